@@ -1,0 +1,56 @@
+# Messages are cli templates. Text from users goes in through `{}` and is never pasted into one.
+
+stop_input <- function(message, class = NULL, .envir = parent.frame()) {
+  cli::cli_abort(message, class = c(class, "predation_error"), call = user_call(), .envir = .envir)
+}
+
+warn_user <- function(message, class = NULL, .envir = parent.frame()) {
+  cli::cli_warn(message, class = c(class, "predation_warning"), .envir = .envir)
+}
+
+inform_user <- function(message, .envir = parent.frame()) {
+  cli::cli_inform(message, class = "predation_message", .envir = .envir)
+}
+
+# The call the user made: the outermost of this package's functions among the callers.
+user_call <- function() {
+  parents <- sys.parents()
+  package <- topenv()
+  frame <- sys.nframe()
+  outermost <- frame
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), package)) outermost <- frame
+    frame <- if (parents[frame] < frame) parents[frame] else 0
+  }
+  sys.frame(outermost)
+}
+
+# Runs user-supplied code, and turns its failure into one of our errors.
+with_user_code <- function(code, doing) {
+  tryCatch(code, error = function(error) {
+    if (inherits(error, "predation_error")) stop(error)
+    stop_input(c("Could not {doing}.", x = "{conditionMessage(error)}"))
+  })
+}
+
+# "1, 2, 3 and 17 more", for naming the rows or animals at fault.
+some_of <- function(x, most = 8) {
+  shown <- paste(utils::head(x, most), collapse = ", ")
+  if (length(x) > most) paste(shown, "and", length(x) - most, "more") else shown
+}
+
+rows_text <- function(rows) {
+  paste(if (length(rows) == 1) "row" else "rows", some_of(rows))
+}
+
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    if (is.character(x)) encodeString(x, quote = '"') else format(x)
+  } else if (is.atomic(x) && is.null(dim(x))) {
+    paste0("a vector of ", length(x), " (", class(x)[1], ")")
+  } else {
+    paste("an object of class", class(x)[1])
+  }
+}

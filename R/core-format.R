@@ -1,0 +1,57 @@
+format_count <- function(x) {
+  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+format_fixed <- function(x, digits = 3, signed = FALSE) {
+  text <- sprintf(paste0("%", if (signed) "+", ".", digits, "f"), round(x, digits) + 0)
+  ifelse(is.na(x), "NA", text)
+}
+
+format_signif <- function(x, digits = 4) {
+  vapply(x, function(value) format(value, digits = digits, big.mark = ",", scientific = 3), "")
+}
+
+format_percent <- function(x, digits = 0) {
+  ifelse(is.na(x), "NA", paste0(format_fixed(100 * x, digits), "%"))
+}
+
+# A proportion that the user chose, with the digits they gave.
+format_share <- function(x) paste0(signif(100 * x, 6), "%")
+
+format_interval <- function(low, high, formatter = format_fixed, ...) {
+  ifelse(is.na(low) & is.na(high), "NA", paste(formatter(low, ...), "to", formatter(high, ...)))
+}
+
+interval_name <- function(level) paste(format_share(level), "interval")
+
+format_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
+}
+
+count_of <- function(n, noun, plural = paste0(noun, "s")) {
+  paste(format_count(n), ifelse(n == 1, noun, plural))
+}
+
+say <- function(...) {
+  writeLines(strwrap(paste0(...), width = getOption("width"), exdent = 2))
+}
+
+say_notes <- function(notes) {
+  if (length(notes) > 0) {
+    cat("\n")
+    say("Note: ", notes)
+  }
+}
+
+# Prints named columns of text, the first `labels` of them aligned left, on one screen.
+say_table <- function(columns, labels = 1, most = 20) {
+  columns <- Filter(Negate(is.null), as.list(columns))
+  rows <- length(columns[[1]])
+  cells <- Map(function(column, header, left) {
+    text <- c(header, as.character(utils::head(column, most)))
+    format(text, justify = if (left) "left" else "right")
+  }, columns, names(columns), seq_along(columns) <= labels)
+  cat("\n")
+  writeLines(trimws(do.call(paste, c(unname(cells), sep = "  ")), "right"))
+  if (rows > most) say("... and ", count_of(rows - most, "more row"), "; see tidy().")
+}

@@ -1,0 +1,56 @@
+# The colour-blind-safe palette of Okabe & Ito, with the weakest colours on white last.
+safe_colours <- c(
+  blue = "#0072B2", vermilion = "#D55E00", green = "#009E73", purple = "#CC79A7",
+  orange = "#E69F00", sky = "#56B4E9", black = "#000000", yellow = "#F0E442"
+)
+
+main_colour <- safe_colours[["blue"]]
+accent_colour <- safe_colours[["vermilion"]]
+
+safe_palette <- function(n) {
+  if (n <= length(safe_colours)) unname(safe_colours[seq_len(n)]) else grDevices::hcl.colors(n)
+}
+
+# A themed plot whose discrete colours and fills, if it has any, use the palette.
+new_plot <- function(data, ..., colours = 0) {
+  plot <- ggplot2::ggplot(data, ggplot2::aes(...)) +
+    ggplot2::theme_minimal(base_size = 12) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      plot.background = ggplot2::element_rect(fill = "white", colour = NA),
+      plot.title.position = "plot",
+      panel.spacing = ggplot2::unit(1, "lines"),
+      strip.text = ggplot2::element_text(face = "bold")
+    )
+  if (colours == 0) {
+    return(plot)
+  }
+  plot + ggplot2::scale_colour_manual(
+    values = safe_palette(colours), aesthetics = c("colour", "fill")
+  )
+}
+
+reference_line <- function(x = NULL, y = NULL) {
+  if (is.null(y)) {
+    ggplot2::geom_vline(xintercept = x, linetype = "dashed", colour = "grey35")
+  } else {
+    ggplot2::geom_hline(yintercept = y, linetype = "dashed", colour = "grey35")
+  }
+}
+
+# A line with its band, from columns `conf.low` and `conf.high`.
+line_and_band <- function(by_colour = FALSE) {
+  limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  if (by_colour) {
+    return(list(
+      ggplot2::geom_ribbon(limits, alpha = 0.18, colour = NA, na.rm = TRUE),
+      ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
+    ))
+  }
+  list(
+    ggplot2::geom_ribbon(limits, alpha = 0.18, fill = main_colour, na.rm = TRUE),
+    ggplot2::geom_line(linewidth = 0.8, colour = main_colour, na.rm = TRUE)
+  )
+}
+
+in_order <- function(x) factor(x, unique(x))

@@ -1,0 +1,133 @@
+#' The mesopredator release that cancels predator control
+#'
+#' Finds the release \eqn{q} at which \eqn{\lambda_{control}(q) = \lambda_{baseline}}. With less
+#' release than this, control helps the prey; with more, it harms them.
+#'
+#' The estimate is for the mean rates. The interval comes from solving the same equation in each of
+#' `n` draws. The answer is `Inf` where control still helps when the released predator has killed
+#' every animal left in a stage, and 0 where control does not help even without release.
+#'
+#' @inheritParams life_stage_simulation
+#' @inheritParams predator_control
+#' @param release Character. The cause, or causes, that control releases.
+#' @return A `predation_break_even`. `tidy()` has `release` (the cause), `estimate`, `conf.low` and
+#'   `conf.high` (proportional rises in its mortality), `lambda.baseline`, and `lambda.control`
+#'   (with no release). `plot()` shows lambda against release.
+#' @inherit predator_control source
+#' @examples
+#' even <- break_even(
+#'   prugh_2015(), vital_rates(dall_sheep),
+#'   reduce = c(wolf = 0.8), compensation = 0.5, release = "coyote", seed = 1
+#' )
+#' even
+#' plot(even)
+#' @export
+break_even <- function(model, rates, reduce, compensation = 0, release, compensate_to = "other",
+                       n = 10000, seed = NULL, level = 0.95,
+                       threads = getOption("predation.threads", 2)) {
+  model <- check_stage_model(model)
+  rates <- as_vital_rates(rates)
+  table <- rates$table
+  check_rates_fit(model, table)
+  check_given(reduce, "reduce")
+  check_given(release, "release")
+  if (!is.character(release) || length(release) == 0) {
+    stop_input("{.arg release} must name the released cause, not be {describe(release)}.")
+  }
+  plan <- control_plan(table, reduce, compensation, setNames(double(length(release)), release), compensate_to)
+  settings <- draw_settings(n, seed, level, "rescale", threads)
+  check_memory(80 * settings$n * nrow(table), count_of(n, "draw"), "Use fewer draws.")
+  program <- matrix_program(model, rates)
+  # The first row is the mean rates.
+  values <- rbind(mean_rates(rates), draw_rates(rate_sampler(rates, settings$seed), 0L, settings$n))
+  controlled <- values %*% t(control_matrix(table, plan))
+  colnames(controlled) <- table$name
+  rise <- values * rep(table$cause %in% release, each = nrow(values))
+  lambda_after <- function(release, rows = seq_len(nrow(values))) {
+    changed <- controlled[rows, , drop = FALSE] + release * rise[rows, , drop = FALSE]
+    lambda_at(model, program, changed, settings$threads)
+  }
+  baseline <- lambda_at(model, program, values, settings$threads)
+  most <- most_release(controlled, rise, mortality_group(table))
+  even <- bisect_release(function(release) lambda_after(release) > baseline, most)
+  interval <- central_interval(even[-1], settings$level)
+  grid <- seq(0, min(most[1], max(1, 2 * even[1])), length.out = 101)
+  curve <- new_table(release = grid, lambda = lambda_after(grid, rep(1, length(grid))))
+  plan$release <- double()
+  new_result(list(
+    table = new_table(
+      release = paste(release, collapse = " and "), estimate = even[1], conf.low = interval[1],
+      conf.high = interval[2], lambda.baseline = baseline[1], lambda.control = curve$lambda[1]
+    ),
+    draws = even[-1], curve = curve, scenario = describe_plan(plan), level = settings$level,
+    seed = settings$seed
+  ), "break_even")
+}
+
+# The release at which some stage's mortalities reach 1, in each row.
+most_release <- function(controlled, rise, group) {
+  most <- rep(1000, nrow(controlled))
+  for (stage in unique(group[!is.na(group)])) {
+    members <- group %in% stage
+    room <- pmax(1 - rowSums(controlled[, members, drop = FALSE]), 0)
+    most <- pmin(most, room / rowSums(rise[, members, drop = FALSE]), na.rm = TRUE)
+  }
+  most
+}
+
+bisect_release <- function(still_helps, most) {
+  low <- double(length(most))
+  high <- most
+  for (step in 1:45) {
+    middle <- (low + high) / 2
+    helps <- still_helps(middle) %in% TRUE
+    low[helps] <- middle[helps]
+    high[!helps] <- middle[!helps]
+  }
+  ifelse(still_helps(most), Inf, ifelse(still_helps(0), low, 0))
+}
+
+#' @export
+tidy.predation_break_even <- function(x, ...) {
+  check_no_dots(...)
+  x$table
+}
+
+#' @export
+print.predation_break_even <- function(x, ...) {
+  row <- x$table
+  rise <- function(q) ifelse(is.infinite(q), "never", format_percent(q, 2))
+  say("Control: ", x$scenario)
+  say(
+    "With no release, lambda goes from ", format_fixed(row$lambda.baseline), " to ",
+    format_fixed(row$lambda.control), "."
+  )
+  if (is.infinite(row$estimate)) {
+    say("No possible rise in ", row$release, " mortality cancels the gain.")
+  } else if (row$estimate == 0) {
+    say("Control brings no gain for release to cancel.")
+  } else {
+    say("The gain is cancelled when ", row$release, " mortality rises by ", rise(row$estimate), ".")
+  }
+  say(
+    interval_name(x$level), " over ", count_of(length(x$draws), "draw"), ": ",
+    format_interval(row$conf.low, row$conf.high, rise)
+  )
+  invisible(x)
+}
+
+#' @export
+plot.predation_break_even <- function(x, ...) {
+  check_no_dots(...)
+  row <- x$table
+  new_plot(x$curve, x = 100 * .data$release, y = .data$lambda) +
+    reference_line(y = row$lambda.baseline) +
+    ggplot2::geom_line(colour = main_colour, linewidth = 0.8) +
+    (if (is.finite(row$estimate)) {
+      ggplot2::annotate("point", 100 * row$estimate, row$lambda.baseline, colour = accent_colour, size = 3)
+    }) +
+    ggplot2::labs(
+      x = paste0("Rise in ", row$release, " mortality (%)"), y = lambda_axis, subtitle = x$scenario,
+      caption = "Dashed line: no control"
+    )
+}

@@ -1,0 +1,122 @@
+#' The projection matrix at the mean rates
+#'
+#' Fills the model's matrix \eqn{A}, where \eqn{a_{ij}} is the number in stage \eqn{i} next year
+#' for each animal in stage \eqn{j} this year.
+#'
+#' @param model A model from [stage_model()] or [leslie_model()].
+#' @param rates Rates from [vital_rates()] or [predator_control()], or the data frame or named
+#'   numbers that [vital_rates()] takes. A model written in numbers alone needs none.
+#' @return A plain numeric matrix, with the stages as row and column names.
+#' @inherit stage_model source
+#' @examples
+#' projection_matrix(prugh_2015(), vital_rates(dall_sheep))
+#' @export
+projection_matrix <- function(model, rates = NULL) {
+  model <- check_stage_model(model)
+  if (!is.null(rates)) rates <- as_vital_rates(rates)
+  check_rates_fit(model, rates$table)
+  matrix_at(model, mean_rates(rates))
+}
+
+check_rates_fit <- function(model, table) {
+  unknown <- setdiff(model$rates, table$name)
+  if (length(unknown) > 0) {
+    stop_input(c(
+      "The model uses {.field {unknown}}, which {?is/are} not in {.arg rates}.",
+      i = if (!is.null(table)) "The rates are {some_of(table$name, 20)}.",
+      i = "Check the spelling, add a row to the rates, or define it in {.arg where}."
+    ))
+  }
+  twice <- intersect(names(model$derived), table$name)
+  if (length(twice) > 0) {
+    stop_input("{.field {twice}} {?is/are} both in {.arg rates} and defined in {.arg where}.")
+  }
+  ignored <- table$name[!is.na(table$cause) & table$mean > 0 & !table$name %in% model$rates]
+  if (length(ignored) > 0) {
+    warn_user(c(
+      "The model does not use the mortalit{?y/ies} {.field {ignored}}.",
+      i = "Those deaths are left out of the result, so growth may be overstated."
+    ))
+  }
+}
+
+# An environment with the given rates, the model's derived rates and its functions.
+rate_scope <- function(model, values, derive = TRUE) {
+  scope <- list2env(as.list(values), parent = list2env(model$functions, parent = standard_functions()))
+  for (name in if (derive) names(model$derived)) {
+    scope[[name]] <- evaluate_rate(model$derived[[name]], scope)
+  }
+  scope
+}
+
+evaluate_rate <- function(expr, scope) {
+  value <- with_user_code(eval(expr, scope), paste0("work out `", deparse1(expr), "`"))
+  if (!is.numeric(value) && !is.logical(value)) {
+    stop_input("{.code {deparse1(expr)}} must give a number, not {describe(value)}.")
+  }
+  as.double(value)
+}
+
+matrix_at <- function(model, values) {
+  scope <- rate_scope(model, values)
+  elements <- lapply(model$elements, evaluate_rate, scope)
+  valid <- vapply(elements, function(x) length(x) == 1 && is.finite(x) && x > -1e-11, logical(1))
+  for (k in utils::head(which(!valid), 1)) {
+    stop_input(c(
+      "At the mean rates, the element from {.field {model$stages[model$from[k]]}} to
+        {.field {model$stages[model$to[k]]}} is {describe(elements[[k]])}.",
+      i = "It is {.code {deparse1(model$elements[[k]])}}, and must be one number of at least 0."
+    ))
+  }
+  n <- length(model$stages)
+  projection <- matrix(0, n, n, dimnames = list(model$stages, model$stages))
+  projection[cbind(model$to, model$from)] <- pmax(as.double(unlist(elements)), 0)
+  projection
+}
+
+# The values of the calls that C cannot make, each followed by its derivative for every rate that it
+# names. `values` has a row a draw. Derivatives are 0 when they are not wanted.
+foreign_columns <- function(model, calls, values, derivatives = TRUE) {
+  if (length(calls) == 0) {
+    return(double())
+  }
+  draws <- nrow(values)
+  scope <- rate_scope(model, lapply(setNames(nm = colnames(values)), function(k) values[, k]))
+  unlist(lapply(calls, function(call) {
+    value <- evaluate_rate(call, scope)
+    slopes <- lapply(all.vars(call), function(name) {
+      if (derivatives) central_difference(call, name, value, scope) else 0
+    })
+    lapply(c(list(value), slopes), rep_len, draws)
+  }))
+}
+
+central_difference <- function(call, name, value, scope) {
+  x <- scope[[name]]
+  step <- 6e-6 * pmax(abs(x), 1e-3)
+  nudged <- function(by) {
+    near <- list2env(setNames(list(x + by), name), parent = scope)
+    tryCatch(suppressWarnings(eval(call, near)), error = function(error) rep(NA_real_, length(x)))
+  }
+  up <- (nudged(step) - value) / step
+  down <- (value - nudged(-step)) / step
+  # At the edge of a function's domain only one side exists.
+  ifelse(is.finite(up) & is.finite(down), (up + down) / 2, ifelse(is.finite(up), up, down))
+}
+
+# A function such as max() or mean() would mix the draws together without any error.
+check_vectorised <- function(model, calls, values) {
+  alone <- vapply(seq_len(nrow(values)), function(row) {
+    vapply(calls, function(call) evaluate_rate(call, rate_scope(model, values[row, ]))[1], 0)
+  }, double(length(calls)))
+  scope <- rate_scope(model, as.data.frame(values))
+  for (k in seq_along(calls)) {
+    together <- rep_len(evaluate_rate(calls[[k]], scope), nrow(values))
+    if (!isTRUE(all.equal(together, matrix(alone, length(calls))[k, ]))) {
+      stop_input(c(
+        "{.code {deparse1(calls[[k]])}} is not vectorised: it must treat each draw on its own.",
+        i = "Use {.fn pmax} and {.fn pmin} for {.fn max} and {.fn min}, and {.fn ifelse} for `if`."
+      ))
+    }
+  }
+}

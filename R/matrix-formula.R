@@ -1,0 +1,134 @@
+# Reads "next year's number ~ terms" into the coefficient of each stage.
+
+# The terms of a sum, each with its sign. A loop, since a long sum nests too deep for recursion.
+summed_terms <- function(expr) {
+  terms <- list()
+  while (rlang::is_call(expr, c("+", "-"), n = 2)) {
+    terms[[length(terms) + 1]] <- list(expr = expr[[3]], negative = rlang::is_call(expr, "-"))
+    expr <- expr[[2]]
+  }
+  rev(c(terms, list(list(expr = expr, negative = FALSE))))
+}
+
+stage_coefficients <- function(expr, stages, target) {
+  found <- list()
+  for (term in summed_terms(expr)) {
+    part <- term_coefficients(term$expr, stages, target)
+    for (stage in names(part)) {
+      operator <- if (term$negative) "-" else "+"
+      found[[stage]] <- if (!is.null(found[[stage]])) {
+        call(operator, found[[stage]], part[[stage]])
+      } else if (term$negative) {
+        call("-", part[[stage]])
+      } else {
+        part[[stage]]
+      }
+    }
+  }
+  found
+}
+
+has_stage <- function(expr, stages) any(all.vars(expr) %in% stages)
+
+term_coefficients <- function(term, stages, target) {
+  if (is_zero(term)) {
+    return(list())
+  }
+  if (!has_stage(term, stages)) {
+    stop_input(c(
+      "In the formula for {.field {target}}, {.code {deparse1(term)}} does not multiply a stage.",
+      i = "Every term is a rate times one of this year's stages: {some_of(stages)}.",
+      i = "Each stage needs a formula of its own; check the spelling too."
+    ))
+  }
+  if (is.name(term)) {
+    return(setNames(list(1), as.character(term)))
+  }
+  inner <- function(k) stage_coefficients(term[[k]], stages, target)
+  staged <- vapply(as.list(term)[-1], has_stage, logical(1), stages)
+  switch(paste(deparse1(term[[1]]), paste(ifelse(staged, "stage", "rate"), collapse = " ")),
+    "( stage" = ,
+    "+ stage" = inner(2),
+    "- stage" = lapply(inner(2), function(x) call("-", x)),
+    "* stage rate" = lapply(inner(2), multiply, term[[3]]),
+    "* rate stage" = lapply(inner(3), function(x) multiply(term[[2]], x)),
+    "/ stage rate" = lapply(inner(2), function(x) call("/", x, term[[3]])),
+    stop_input(c(
+      "The formula for {.field {target}} is not linear in the stages.",
+      x = "{.code {deparse1(term)}} is not a rate times one stage.",
+      i = "A projection matrix cannot hold density dependence."
+    ))
+  )
+}
+
+is_zero <- function(expr) is.numeric(expr) && length(expr) == 1 && isTRUE(expr == 0)
+
+multiply <- function(a, b) {
+  if (identical(a, 1)) b else if (identical(b, 1)) a else call("*", a, b)
+}
+
+formula_names <- function(formulas, what) {
+  named <- vapply(formulas, function(f) {
+    rlang::is_formula(f, lhs = TRUE) && is.name(f[[2]])
+  }, logical(1))
+  if (!all(named)) {
+    stop_input(c(
+      "Each {what} needs a formula with its name on the left, as in {.code name ~ ...}.",
+      x = "Number {which(!named)[1]} is {describe(formulas[[which(!named)[1]]])} without one."
+    ))
+  }
+  check_distinct(vapply(formulas, function(f) as.character(f[[2]]), "", USE.NAMES = FALSE), what)
+}
+
+# Puts derived rates in an order in which each uses only earlier ones.
+order_derived <- function(derived, stages) {
+  uses <- lapply(derived, all.vars)
+  clash <- names(derived)[names(derived) %in% stages | vapply(derived, has_stage, TRUE, stages)]
+  if (length(clash) > 0) {
+    stop_input(c(
+      "In {.arg where}, {.field {clash}} {?is a stage or uses one/are stages or use them}.",
+      i = "The model must be linear in the stages, so derived rates can use rates only."
+    ))
+  }
+  done <- character()
+  while (length(done) < length(derived)) {
+    waiting <- setdiff(names(derived), done)
+    ready <- waiting[vapply(uses[waiting], function(x) !any(x %in% waiting), logical(1))]
+    if (length(ready) == 0) {
+      stop_input("In {.arg where}, {.field {waiting}} {?is/are} defined in a circle.")
+    }
+    done <- c(done, ready)
+  }
+  derived[done]
+}
+
+called_names <- function(expr) {
+  if (!is.call(expr)) {
+    return(character())
+  }
+  unique(c(if (is.name(expr[[1]])) as.character(expr[[1]]), unlist(lapply(expr[-1], called_names))))
+}
+
+standard_functions <- function() {
+  list2env(list(stage_transition = stage_transition), parent = asNamespace("stats"))
+}
+
+# The user's own functions. The model keeps them, so that it still works after saveRDS().
+own_functions <- function(expressions, envs) {
+  standard <- standard_functions()
+  found <- list()
+  for (k in seq_along(expressions)) {
+    for (name in called_names(expressions[[k]])) {
+      usual <- if (name %in% ls(standard)) standard[[name]] else r_function(name)
+      meant <- get0(name, envs[[k]], mode = "function") %||% usual
+      if (is.null(meant)) stop_input("The model calls {.fn {name}}, but there is no such function.")
+      if (!identical(meant, usual)) found[[name]] <- meant
+    }
+  }
+  found
+}
+
+r_function <- function(name) {
+  get0(name, asNamespace("stats"), "function", inherits = FALSE) %||%
+    get0(name, baseenv(), "function")
+}

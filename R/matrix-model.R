@@ -1,0 +1,135 @@
+max_stages <- 2000
+
+#' Describe a life cycle
+#'
+#' Write one formula for each stage: next year's number, as a sum of this year's stages times
+#' rates. The model holds no values. They come from [vital_rates()], so that one model serves many
+#' scenarios.
+#'
+#' The formulas are the rows of the projection matrix \eqn{A} in
+#' \deqn{n_{t+1} = A n_t.}
+#' Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
+#' are not looked up: write a fixed value as a number, or as `name ~ 0.5` in `where`.
+#'
+#' Formulas may call any vectorised R function, your own included. Arithmetic, `^`, `exp()`,
+#' `log()`, `sqrt()` and `plogis()` run in C with exact derivatives. Other functions run in R, and
+#' their derivatives come from central differences.
+#'
+#' @param ... Formulas, one a stage, or a list of them. Or one [expression()] of the matrix's
+#'   elements, row by row, as the popbio package writes them. At most 2,000 stages.
+#' @param where A list of formulas that define derived rates, such as `survival ~ 1 - wolf - other`,
+#'   in any order.
+#' @param stages Character. Names for the stages, when `...` is an expression.
+#' @return A `predation_stage_model`. `tidy()` gives a row for each matrix element, with columns
+#'   `to`, `from` and `expression`.
+#' @source Caswell, H. (2001) *Matrix Population Models*, 2nd edition. Sinauer.
+#' @seealso [leslie_model()] for age classes; [projection_matrix()] and [life_stage_simulation()]
+#'   to use the model.
+#' @examples
+#' stage_model(
+#'   calf ~ fecundity * s_adult * adult,
+#'   adult ~ s_calf * calf + s_adult * adult,
+#'   where = list(s_calf ~ 1 - bear_calf - other_calf, s_adult ~ plogis(logit_adult))
+#' )
+#'
+#' stage_model(expression(0, f * sa, sc, sa), stages = c("calf", "adult"))
+#' @export
+stage_model <- function(..., where = list(), stages = NULL) {
+  parts <- list(...)
+  if (length(parts) == 1 && is.list(parts[[1]])) parts <- parts[[1]]
+  if (length(parts) == 0) stop_input("Give one formula for each stage.")
+  if (rlang::is_formula(where)) where <- list(where)
+  if (!is.list(where) && !is.null(where)) {
+    stop_input("{.arg where} must be a list of formulas, not {describe(where)}.")
+  }
+  cycle <- if (length(parts) == 1 && is.expression(parts[[1]])) {
+    cycle_from_expression(parts[[1]], stages, parent.frame())
+  } else {
+    cycle_from_formulas(parts, stages)
+  }
+  derived <- setNames(lapply(where, rlang::f_rhs), formula_names(where, "derived rate"))
+  new_stage_model(cycle, derived, lapply(where, environment))
+}
+
+new_stage_model <- function(cycle, derived, derived_envs) {
+  expressions <- c(cycle$elements, derived)
+  unusable <- !vapply(expressions, function(x) is.language(x) || is.numeric(x), logical(1))
+  if (any(unusable)) {
+    stop_input("The model can use names and numbers, not {describe(expressions[unusable][[1]])}.")
+  }
+  new_result(list(
+    stages = cycle$stages, to = cycle$to, from = cycle$from, elements = cycle$elements,
+    derived = order_derived(derived, cycle$stages),
+    rates = setdiff(all.vars(as.expression(expressions)), names(derived)),
+    functions = own_functions(expressions, c(cycle$envs, derived_envs))
+  ), "stage_model")
+}
+
+check_stage_count <- function(n) {
+  if (n > max_stages) {
+    stop_input(c(
+      "A model may have {format_count(max_stages)} stages, not {format_count(n)}.",
+      i = "Its analysis would need {format_bytes(50 * n^2)} for each thread."
+    ), class = "predation_too_large")
+  }
+}
+
+cycle_from_formulas <- function(formulas, stages) {
+  check_stage_count(length(formulas))
+  if (!is.null(stages)) stop_input("Formulas name their own stages: leave out {.arg stages}.")
+  stages <- formula_names(formulas, "stage")
+  rows <- Map(function(f, stage) stage_coefficients(f[[3]], stages, stage), formulas, stages)
+  to <- rep(seq_along(stages), lengths(rows))
+  list(
+    stages = stages, to = to, from = match(unlist(lapply(rows, names)), stages),
+    elements = unname(do.call(c, unname(rows))), envs = lapply(formulas, environment)[to]
+  )
+}
+
+cycle_from_expression <- function(elements, stages, env) {
+  n <- sqrt(length(elements))
+  if (n < 1 || n != round(n)) {
+    stop_input("The expression has {length(elements)} element{?s}, which is not a square matrix.")
+  }
+  check_stage_count(n)
+  stages <- check_stage_names(stages %||% paste0("stage", seq_len(n)), n)
+  filled <- which(!vapply(elements, is_zero, logical(1), USE.NAMES = FALSE)) - 1L
+  list(
+    stages = stages, to = as.integer(filled %/% n + 1), from = as.integer(filled %% n + 1),
+    elements = unname(as.list(elements))[filled + 1], envs = rep(list(env), length(filled))
+  )
+}
+
+check_stage_names <- function(stages, n) {
+  if (!is.character(stages) || length(stages) != n || anyNA(stages) || !all(nzchar(stages))) {
+    stop_input("{.arg stages} must be {n} name{?s}, not {describe(stages)}.")
+  }
+  check_distinct(unname(stages), "stage")
+}
+
+check_stage_model <- function(model) {
+  check_class(model, "predation_stage_model", c("stage_model", "leslie_model"), arg = "model")
+}
+
+#' @export
+tidy.predation_stage_model <- function(x, ...) {
+  check_no_dots(...)
+  new_table(
+    to = x$stages[x$to], from = x$stages[x$from], expression = vapply(x$elements, deparse1, "")
+  )
+}
+
+#' @export
+print.predation_stage_model <- function(x, ...) {
+  say("Stage model: ", count_of(length(x$stages), "stage"), ", ", count_of(length(x$rates), "rate"))
+  cells <- tidy(x)
+  say_table(list(From = cells$from, To = cells$to, `Per animal` = cells$expression), labels = 3)
+  if (length(x$derived) > 0) {
+    say_table(list(Derived = names(x$derived), From = vapply(x$derived, deparse1, "")), labels = 2)
+  }
+  if (length(x$rates) > 0) {
+    cat("\n")
+    say("Rates needed: ", some_of(x$rates, 30))
+  }
+  invisible(x)
+}

@@ -1,0 +1,103 @@
+# Checks a table of rates, and fills in what it leaves out.
+
+distributions <- c("beta", "stretched_beta", "lognormal", "normal", "constant")
+
+rate_table <- function(x) {
+  table <- new_table(
+    name = text_column(x, "name"),
+    mean = check_numbers(x[["mean"]], arg = "mean"),
+    sd = check_numbers(x[["sd"]], 0, arg = "sd"),
+    stage = text_column(x, "stage"),
+    cause = text_column(x, "cause"),
+    distribution = gsub("[ -]", "_", tolower(text_column(x, "distribution"))),
+    min = check_numbers(x[["min"]] %||% NA, missing_ok = TRUE, arg = "min"),
+    max = check_numbers(x[["max"]] %||% NA, missing_ok = TRUE, arg = "max")
+  )
+  if (anyNA(table$name)) stop_input("No rate is named in {rows_text(which(is.na(table$name)))}.")
+  if ("lambda" %in% table$name) stop_input("{.val lambda} names the result: rename that rate.")
+  check_distinct(table$name, "rate")
+  table$distribution <- settle_distributions(table)
+  check_supports(table)
+  check_mortality_sums(table, table$mean)
+  table
+}
+
+text_column <- function(x, column) {
+  values <- x[[column]] %||% NA
+  if (!is.atomic(values) || !is.null(dim(values))) {
+    stop_input("Column {.field {column}} must hold text, not {describe(values)}.")
+  }
+  text <- trimws(enc2utf8(as.character(values)))
+  replace(text, !nzchar(text), NA)
+}
+
+refuse_rates <- function(table, bad, problem, advice = NULL) {
+  if (any(bad)) {
+    stop_input(c("{problem}", x = "At fault: {some_of(table$name[bad])}.", i = if (!is.null(advice)) "{advice}"))
+  }
+}
+
+settle_distributions <- function(table) {
+  given <- table$distribution
+  if (!all(is.na(given))) check_choice(given[!is.na(given)], distributions, TRUE, "distribution")
+  refuse_rates(table, given %in% "constant" & table$sd > 0, "A constant rate must have an SD of 0.")
+  open <- is.na(given) & table$sd > 0
+  bounded <- !is.na(table$max)
+  large <- open & !bounded & table$mean > 1 & is.na(table$cause)
+  if (any(large)) {
+    inform_user(c(
+      "Taking {.field {table$name[large]}} as lognormal, since a mean above 1 cannot be beta.",
+      i = "A {.field distribution} column settles this. Probabilities go in as 0.95, not 95."
+    ))
+  }
+  given[open] <- ifelse(large, "lognormal", ifelse(bounded, "stretched_beta", "beta"))[open]
+  replace(given, table$sd == 0, "constant")
+}
+
+# The ends of each rate's range, for those that are beta.
+beta_range <- function(table) {
+  stretched <- table$distribution == "stretched_beta"
+  list(low = ifelse(stretched & !is.na(table$min), table$min, 0), high = ifelse(stretched, table$max, 1))
+}
+
+is_beta <- function(table) table$distribution %in% c("beta", "stretched_beta")
+
+check_supports <- function(table) {
+  range <- beta_range(table)
+  beta <- is_beta(table)
+  refuse_rates(table, is.na(range$high), "A stretched beta needs a value in the column `max`.")
+  refuse_rates(
+    table, beta & (table$mean <= range$low | table$mean >= range$high),
+    "A beta rate that varies needs a mean inside its range (0 to 1, unless it is stretched).",
+    "Give proportions, not percentages; or set its SD to 0, or name another distribution."
+  )
+  refuse_rates(
+    table, table$distribution == "lognormal" & table$mean <= 0,
+    "A lognormal rate needs a mean above 0."
+  )
+  refuse_rates(table, !is.na(table$cause) & table$mean < 0, "A mortality cannot be negative.")
+  limit <- sqrt(pmax((table$mean - range$low) * (range$high - table$mean), 0))
+  for (i in utils::head(which(beta & table$sd >= limit), 1)) {
+    stop_input(c(
+      "The SD of {.field {table$name[i]}}, {signif(table$sd[i], 4)}, is too large for a beta.",
+      i = "With a mean of {signif(table$mean[i], 4)} it must be below {signif(limit[i], 3)}."
+    ))
+  }
+}
+
+# The stage whose mortalities each rate adds to, or NA. Stages with unbounded rates are left out:
+# those are hazards or coefficients, which may sum past 1.
+mortality_group <- function(table) {
+  stage <- ifelse(is.na(table$cause), NA, ifelse(is.na(table$stage), "", table$stage))
+  replace(stage, stage %in% stage[table$distribution %in% c("lognormal", "normal")], NA)
+}
+
+check_mortality_sums <- function(table, means) {
+  sums <- tapply(means, mortality_group(table), sum)
+  for (i in utils::head(which(sums > 1 + 1e-12), 1)) {
+    stop_input(c(
+      "The mean mortalities of stage {.val {names(sums)[i]}} sum to {signif(sums[i], 4)}.",
+      i = "They are shares of the stage, and cannot pass 1. Give proportions, not percentages."
+    ))
+  }
+}

@@ -1,0 +1,154 @@
+#' Vital rates and their uncertainty
+#'
+#' Turns a table of means and SDs into rates that can be drawn at random.
+#'
+#' # Distributions
+#' | `distribution` | For | Parameters, from mean \eqn{m} and SD \eqn{s} |
+#' |---|---|---|
+#' | `"beta"` | Probabilities | Shapes \eqn{mc} and \eqn{(1-m)c}, with \eqn{c = m(1-m)/s^2 - 1} |
+#' | `"stretched_beta"` | Litter sizes | The same, scaled to lie between `min` and `max` |
+#' | `"lognormal"` | Positive rates | Log-scale variance \eqn{\log(1 + s^2/m^2)} |
+#' | `"normal"` | Coefficients, such as logits | \eqn{m} and \eqn{s} |
+#' | `"constant"` | Anything with an SD of 0 | \eqn{m} |
+#'
+#' Where none is named, a rate is beta. The exception, which gets a message, is a mean above 1 that
+#' is not a mortality: it is lognormal. Tails are not trimmed. Beta quantiles are interpolated, to
+#' within 1e-6 of [qbeta()].
+#'
+#' # Correlation
+#' Rates are joined by a Gaussian copula: correlated normal scores \eqn{z_i} become rates
+#' \eqn{F_i^{-1}(\Phi(z_i))}. The *latent* correlation is that of the scores. The *realised*
+#' correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
+#' are printed, and kept as `$correlation` and `$realised_correlation`.
+#'
+#' @param x A data frame with a row for each rate, and columns `name` (text), `mean` and `sd`
+#'   (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share of
+#'   that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
+#'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector of
+#'   constants.
+#' @param correlation A numeric matrix of correlations, or `NULL` for independent rates. With row
+#'   and column names it may cover only some rates; without, it follows the rows of `x`.
+#' @param correlation_scale Whether `correlation` is the `"latent"` or the `"realised"` one.
+#' @param repair Logical. If the correlations contradict each other, use a valid matrix close to
+#'   them (negative eigenvalues are set to 0) instead of stopping.
+#' @param ... Not used.
+#' @return A `predation_vital_rates`. `tidy()` gives its table. `c()` joins sets of rates, or rates
+#'   and data frames; different sets are independent of each other.
+#' @source Morris, W. F. & Doak, D. F. (2002) *Quantitative Conservation Biology*, chapter 8.
+#'   Sinauer.
+#' @examples
+#' vital_rates(dall_sheep)
+#'
+#' survival <- data.frame(name = c("s_young", "s_old"), mean = 0.95, sd = 0.1)
+#' rates <- vital_rates(survival, correlation = matrix(c(1, -0.8, -0.8, 1), 2))
+#' c(rates, data.frame(name = "fecundity", mean = 0.44, sd = 0.036))
+#' @export
+vital_rates <- function(x, ...) {
+  check_given(x, "x")
+  UseMethod("vital_rates")
+}
+
+#' @rdname vital_rates
+#' @export
+vital_rates.default <- function(x, correlation = NULL, correlation_scale = c("latent", "realised"),
+                                repair = FALSE, ...) {
+  check_no_dots(...)
+  scale <- check_choice(correlation_scale, c("latent", "realised"))
+  repair <- check_flag(repair)
+  if (is.numeric(x) && !is.null(names(x))) x <- new_table(name = names(x), mean = x, sd = 0)
+  table <- rate_table(check_table(x, c("name", "mean", "sd")))
+  new_vital_rates(table, latent_correlation(correlation, table, scale, repair))
+}
+
+#' @export
+vital_rates.predation_vital_rates <- function(x, ...) {
+  check_no_dots(...)
+  x
+}
+
+# `control` is a matrix that turns each draw into the rates under management; `scenario` says what
+# the management is.
+new_vital_rates <- function(table, correlation = NULL, control = NULL, scenario = NULL) {
+  new_result(list(
+    table = table, correlation = correlation,
+    realised_correlation = realised_correlation(correlation, table),
+    control = control, scenario = scenario
+  ), "vital_rates")
+}
+
+as_vital_rates <- function(rates, arg = "rates") {
+  check_given(rates, arg)
+  if (!is.data.frame(rates) && !(is.numeric(rates) && !is.null(names(rates)))) {
+    check_class(rates, "predation_vital_rates", "vital_rates", arg = arg)
+  }
+  vital_rates(rates)
+}
+
+mean_rates <- function(rates) {
+  means <- if (is.null(rates$control)) rates$table$mean else rates$control %*% rates$table$mean
+  setNames(as.vector(means), rates$table$name)
+}
+
+#' @export
+c.predation_vital_rates <- function(...) {
+  sets <- lapply(Filter(Negate(is.null), list(...)), as_vital_rates, arg = "...")
+  if (!all(vapply(sets, function(set) is.null(set$scenario), logical(1)))) {
+    stop_input("Join the rates first, and apply {.fn predator_control} afterwards.")
+  }
+  table <- rate_table(bind_tables(lapply(sets, `[[`, "table")))
+  blocks <- Filter(Negate(is.null), lapply(sets, `[[`, "correlation"))
+  new_vital_rates(table, if (length(blocks) > 0) {
+    embed_correlations(blocks, unlist(lapply(blocks, rownames)))
+  })
+}
+
+#' @export
+tidy.predation_vital_rates <- function(x, ...) {
+  check_no_dots(...)
+  table <- x$table
+  if (!is.null(x$control)) {
+    spread <- x$control * rep(table$sd, each = nrow(table))
+    realised <- embed_correlations(list(x$realised_correlation), table$name)
+    table$mean <- unname(mean_rates(x))
+    table$sd <- unname(sqrt(pmax(rowSums((spread %*% realised) * spread), 0)))
+    table$distribution[rowSums(x$control != diag(nrow(table))) > 0] <- "controlled"
+  }
+  table
+}
+
+#' @export
+print.predation_vital_rates <- function(x, ...) {
+  table <- tidy(x)
+  say("Vital rates", if (!is.null(x$scenario)) paste0(" under control: ", x$scenario))
+  shown <- function(column) if (!all(is.na(column))) ifelse(is.na(column), "", column)
+  labels <- list(
+    Rate = table$name, Stage = shown(table$stage), Cause = shown(table$cause),
+    Distribution = table$distribution
+  )
+  say_table(
+    c(labels, list(Mean = format_signif(table$mean, 3), SD = format_signif(table$sd, 3))),
+    labels = sum(lengths(labels) > 0)
+  )
+  if (!is.null(x$correlation)) {
+    pairs <- which(upper.tri(x$correlation) & x$correlation != 0, arr.ind = TRUE)
+    names <- rownames(x$correlation)
+    say_table(list(
+      Correlated = names[pairs[, 1]], With = names[pairs[, 2]],
+      Latent = format_fixed(x$correlation[pairs], 2),
+      Realised = format_fixed(x$realised_correlation[pairs], 2)
+    ), labels = 2, most = 10)
+  }
+  invisible(x)
+}
+
+#' @export
+plot.predation_vital_rates <- function(x, ...) {
+  check_no_dots(...)
+  table <- tidy(x)
+  new_plot(table, x = .data$mean, y = factor(.data$name, rev(.data$name))) +
+    ggplot2::geom_pointrange(
+      ggplot2::aes(xmin = .data$mean - .data$sd, xmax = .data$mean + .data$sd),
+      colour = main_colour
+    ) +
+    ggplot2::labs(x = "Mean, and one SD each side", y = "Vital rate", subtitle = x$scenario)
+}

@@ -1,0 +1,114 @@
+# Prepares vital rates for src/matrix-sampler.c. Indices count from 0.
+
+rate_families <- c(constant = 0L, beta = 1L, stretched_beta = 1L, lognormal = 2L, normal = 3L)
+excess_choices <- c("rescale", "drop", "keep")
+
+rate_sampler <- function(rates, seed, excess = "rescale") {
+  table <- rates$table
+  group <- as.integer(in_order(mortality_group(table)))
+  root <- rates$correlation
+  if (!is.null(root)) {
+    root[] <- symmetric_root(root)
+    root <- embed_correlations(list(root), table$name)
+  }
+  c(rate_distributions(table), list(
+    name = table$name, seed = seed, correlate = triplets(root), control = triplets(rates$control),
+    group = ifelse(is.na(group), -1L, group - 1L), groups = max(0L, group, na.rm = TRUE),
+    excess = match(excess, excess_choices) - 1L
+  ))
+}
+
+# For matrices whose rates are all given.
+empty_sampler <- function() {
+  list(
+    family = integer(), location = double(), scale = double(), tables = list(), name = character(),
+    seed = 0L, correlate = triplets(NULL), control = triplets(NULL), group = integer(),
+    groups = 0L, excess = 0L
+  )
+}
+
+# The diagonal is always listed, since no entries at all would mean the identity.
+triplets <- function(x) {
+  if (is.null(x)) {
+    return(list(row = integer(), column = integer(), weight = double()))
+  }
+  at <- unname(which(abs(x) > 1e-15 | row(x) == col(x), arr.ind = TRUE))
+  list(row = at[, 1] - 1L, column = at[, 2] - 1L, weight = x[at])
+}
+
+rate_distributions <- function(table) {
+  family <- unname(rate_families[table$distribution])
+  location <- table$mean
+  scale <- table$sd
+  lognormal <- table$distribution == "lognormal"
+  scale[lognormal] <- sqrt(log1p((table$sd / table$mean)[lognormal]^2))
+  location[lognormal] <- log(table$mean[lognormal]) - scale[lognormal]^2 / 2
+
+  range <- beta_range(table)
+  tables <- vector("list", nrow(table))
+  for (i in which(is_beta(table))) {
+    location[i] <- range$low[i]
+    scale[i] <- range$high[i] - range$low[i]
+    tables[[i]] <- beta_table(
+      (table$mean[i] - location[i]) / scale[i], table$sd[i] / scale[i], scale[i], table$name[i]
+    )
+  }
+  list(family = family, location = location, scale = scale, tables = tables)
+}
+
+beta_table <- function(mean, sd, width, name) {
+  size <- mean * (1 - mean) / sd^2 - 1
+  shapes <- c(mean, 1 - mean) * size
+  # qbeta() cannot be trusted outside these shapes, and no field estimate comes near them.
+  if (!isTRUE(min(shapes) >= 1e-3 && size <= 1e12)) {
+    stop_input(c(
+      "{.field {name}} is too extreme to draw: its beta has shapes {signif(shapes, 3)}.",
+      i = "Its SD is tiny (use 0), or so large that nearly every draw is at an end of its range."
+    ))
+  }
+  tolerance <- max(min(1e-6 * sd, 1e-7 / max(width, 1)), 1e-14)
+  # qbeta() warns when a quantile underflows to 0, which is the value wanted.
+  suppressWarnings(
+    .Call(C_beta_table, list(shape1 = shapes[1], shape2 = shapes[2], tolerance = tolerance))$pieces
+  )
+}
+
+# Each rate's value at the given normal scores, a column a rate.
+rate_quantiles <- function(table, scores) {
+  .Call(C_rate_quantiles, list(sampler = rate_sampler(list(table = table), 0L), scores = scores))$values
+}
+
+# A row for each draw and year, draws fastest.
+draw_rates <- function(sampler, first, draws, years = 1L) {
+  values <- .Call(
+    C_draw_rates, list(sampler = sampler, first = first, draws = draws, years = years)
+  )$values
+  colnames(values) <- sampler$name
+  values
+}
+
+trouble_kinds <- c("excess", "negative", "not_finite")
+
+# Says what was done about matrices that were not valid as drawn.
+trouble_notes <- function(trouble, total, excess, unit = "draws") {
+  share <- paste0(
+    "In ", format_count(trouble), " of ", format_count(total), " ", unit, " (",
+    format_signif(100 * trouble / total, 2), "%), "
+  )
+  treatment <- c(
+    rescale = "they were scaled down to sum to 1.", drop = "those draws were left out.",
+    keep = "they were used as drawn."
+  )
+  paste0(share, c(
+    paste("a stage's mortalities summed past 1;", treatment[[excess]]),
+    "a matrix element was negative; it was set to 0.",
+    "a matrix element was not a finite number; those draws were left out."
+  ))[trouble > 0]
+}
+
+warn_trouble <- function(notes) {
+  if (length(notes) > 0) {
+    bullets <- setNames(sprintf("{notes[%d]}", seq_along(notes)), rep("!", length(notes)))
+    warn_user(c("Some draws were not valid as drawn.", bullets), "predation_invalid_draws")
+  }
+}

@@ -1,0 +1,120 @@
+#' Compare management scenarios
+#'
+#' Runs [life_stage_simulation()] for a baseline and each scenario on the same random numbers.
+#'
+#' Draw \eqn{k} gives the paired change \eqn{\lambda_{k,scenario} - \lambda_{k,baseline}}. Much of
+#' the uncertainty in the rates cancels, so the change has a far tighter interval than either
+#' \eqn{\lambda}. Rates are paired by name, so a scenario may also be a table that you edited.
+#'
+#' @inheritParams life_stage_simulation
+#' @param rates The baseline rates, from [vital_rates()].
+#' @param scenarios A list of rates, usually from [predator_control()]. Its names label the
+#'   scenarios; without names, they describe themselves.
+#' @return A `predation_scenarios`. `tidy()` and `as.data.frame()` have a row a scenario: the
+#'   columns of `glance()` in [life_stage_simulation()], the mean paired `change` with `change.low`
+#'   and `change.high`, and `prob.better`, the share of draws in which the scenario beats the
+#'   baseline. `tidy(x, what)` also stacks the tables of `"rates"`, `"elements"` or `"causes"`.
+#'   `plot(x, what)` shows `"change"` (the default), `"lambda"`, `"draws"` (histograms), or the
+#'   elasticities of those tables. `$simulations` holds each run.
+#' @inherit predator_control source
+#' @examples
+#' rates <- vital_rates(dall_sheep)
+#' comparison <- compare_scenarios(prugh_2015(), rates, seed = 1, list(
+#'   "No release" = predator_control(rates, c(wolf = 0.8), compensation = 0.5),
+#'   "Coyotes up 20%" = predator_control(rates, c(wolf = 0.8), 0.5, release = c(coyote = 0.2))
+#' ))
+#' comparison
+#' plot(comparison)
+#' @export
+compare_scenarios <- function(model, rates, scenarios, n = 10000, seed = NULL, level = 0.95,
+                              excess = c("rescale", "drop", "keep"),
+                              threads = getOption("predation.threads", 2)) {
+  model <- check_stage_model(model)
+  all_rates <- c(list(Baseline = as_vital_rates(rates)), name_scenarios(scenarios))
+  check_distinct(names(all_rates), "scenario name")
+  for (table in unique(lapply(all_rates, `[[`, "table"))) check_rates_fit(model, table)
+  settings <- draw_settings(n, seed, level, excess, threads)
+  check_memory(8 * settings$n * (length(all_rates) + 3), count_of(n, "draw"), "Use fewer draws.")
+  runs <- lapply(all_rates, simulate_stages, model = model, settings = settings, keep_draws = FALSE)
+  table <- bind_tables(Map(function(run, name) {
+    change <- run$lambda - runs[[1]]$lambda
+    interval <- central_interval(change, settings$level)
+    cbind(scenario = name, run$growth, new_table(
+      change = mean(change, na.rm = TRUE), change.low = interval[1], change.high = interval[2],
+      prob.better = mean(change > 0, na.rm = TRUE)
+    ))
+  }, runs, names(runs)))
+  table$prob.better[1] <- NA
+  notes <- unlist(Map(function(run, name) sprintf("%s: %s", name, run$notes), runs, names(runs)))
+  warn_trouble(unname(notes))
+  new_result(list(
+    table = table, simulations = runs, level = settings$level, seed = settings$seed,
+    notes = unname(notes)
+  ), "scenarios")
+}
+
+name_scenarios <- function(scenarios) {
+  check_given(scenarios, "scenarios")
+  if (is.object(scenarios)) scenarios <- list(scenarios)
+  if (!is.list(scenarios) || length(scenarios) == 0) {
+    stop_input("{.arg scenarios} must be a list of rates, not {describe(scenarios)}.")
+  }
+  scenarios <- lapply(scenarios, as_vital_rates, arg = "scenarios")
+  labels <- rlang::names2(scenarios)
+  for (k in which(!nzchar(labels))) labels[k] <- scenarios[[k]]$scenario %||% paste("Scenario", k)
+  setNames(scenarios, labels)
+}
+
+#' @export
+tidy.predation_scenarios <- function(x, what = "lambda", ...) {
+  check_no_dots(...)
+  what <- check_choice(what, simulation_parts)
+  if (what == "lambda") {
+    return(x$table)
+  }
+  bind_tables(Map(function(run, name) {
+    cbind(scenario = rep(name, nrow(run[[what]])), run[[what]])
+  }, x$simulations, names(x$simulations)))
+}
+
+#' @export
+print.predation_scenarios <- function(x, ...) {
+  table <- x$table
+  say("Scenarios compared on the same ", count_of(length(x$simulations[[1]]$lambda), "draw"))
+  say_table(rlang::list2(
+    Scenario = table$scenario, Lambda = format_fixed(table$lambda),
+    !!interval_name(x$level) := format_interval(table$conf.low, table$conf.high),
+    `P(decline)` = format_percent(table$prob.decline)
+  ))
+  table <- table[-1, ]
+  say_table(rlang::list2(
+    `Against the baseline` = table$scenario, Change = format_fixed(table$change, signed = TRUE),
+    !!interval_name(x$level) := format_interval(table$change.low, table$change.high, signed = TRUE),
+    `P(better)` = format_percent(table$prob.better)
+  ))
+  cat("\n")
+  say("Lambda is at the mean rates. Change is the mean difference in lambda, draw by draw.")
+  say_notes(x$notes)
+  invisible(x)
+}
+
+#' @export
+plot.predation_scenarios <- function(x, what = "change", ...) {
+  check_no_dots(...)
+  what <- check_choice(what, c("change", "draws", simulation_parts))
+  intervals <- function(table, centre, low, high) {
+    new_plot(table, x = .data[[centre]], y = factor(.data$scenario, rev(.data$scenario))) +
+      ggplot2::geom_pointrange(
+        ggplot2::aes(xmin = .data[[low]], xmax = .data[[high]]), colour = main_colour
+      ) +
+      ggplot2::labs(y = "Scenario", caption = paste("Mean and", interval_name(x$level)))
+  }
+  switch(what,
+    change = intervals(x$table[-1, ], "change", "change.low", "change.high") +
+      reference_line(x = 0) + ggplot2::labs(x = "Change in lambda from the baseline"),
+    lambda = intervals(x$table, "mean", "conf.low", "conf.high") +
+      reference_line(x = 1) + ggplot2::labs(x = lambda_axis),
+    draws = plot_lambda_draws(lapply(x$simulations, `[[`, "lambda")),
+    plot_elasticities(tidy(x, what), what)
+  )
+}

@@ -1,0 +1,166 @@
+#' Life-stage simulation analysis
+#'
+#' Draws many sets of vital rates, builds the matrix for each, and asks how much growth varies and
+#' which rates it depends on.
+#'
+#' For each draw, the sensitivity of \eqn{\lambda} to a rate \eqn{x} and its elasticity are
+#' \deqn{\frac{\partial\lambda}{\partial x} =
+#'   \sum_{ij} \frac{v_i w_j}{v'w} \frac{\partial a_{ij}}{\partial x}, \qquad
+#'   \frac{x}{\lambda} \frac{\partial\lambda}{\partial x}.}
+#' They are summed over the rates of each cause of death. A rate's \eqn{R^2} is that of the simple
+#' regression of \eqn{\lambda} on it across draws; a cause's is the sum of its rates'.
+#'
+#' The interval holds the central draws of \eqn{\lambda}. If the SDs are standard errors, it shows
+#' what is not known about the mean growth rate. If they are year-to-year variation, use
+#' [stochastic_growth()] for the long run.
+#'
+#' Draws that are not valid are counted, kept in `$trouble` and reported with a warning. Mortalities
+#' that sum past 1 are treated as `excess` says. Any matrix element that is still negative is set to
+#' 0. A draw with an element that is not finite gets a `lambda` of `NA`.
+#'
+#' @inheritParams projection_matrix
+#' @param n Integer. The number of draws.
+#' @param seed Integer, or `NULL` to take a seed from R's generator.
+#' @param level Numeric, between 0 and 1. The coverage of intervals.
+#' @param excess What to do with a draw in which a stage's mortalities sum past 1: `"rescale"` them
+#'   in proportion so that none of the stage survives, `"drop"` the draw, or `"keep"` them as drawn
+#'   (for models that multiply their risks).
+#' @param keep_draws Logical. Keep every draw's rates? With `FALSE` only `lambda` is kept, at 8 bytes
+#'   a draw, and the summaries are the same.
+#' @param threads Integer. The most threads to use. It does not change the results.
+#' @return A `predation_life_stage`.
+#' * `as.data.frame()` has a row a draw: each rate, and `lambda`.
+#' * `glance()` has `lambda` (at the mean rates); the `mean`, `sd`, `conf.low` and `conf.high` of
+#'   the draws; `prob.decline`; and `n`, the draws used.
+#' * `tidy(x, what)`, for `"rates"` (the default, derived rates included), `"elements"` or
+#'   `"causes"`, has the mean `sensitivity` and `elasticity`, their SDs (`sensitivity.sd`,
+#'   `elasticity.sd`) and `r.squared`. `what = "lambda"` is `glance()`.
+#' * `plot(x, what)` shows `"lambda"` (the default) or the elasticities of `"rates"`, `"elements"`
+#'   or `"causes"`.
+#' @source Wisdom, M. J., Mills, L. S. & Doak, D. F. (2000) Life stage simulation analysis:
+#'   estimating vital-rate effects on population growth for conservation. *Ecology* 81, 628-641.
+#' @examples
+#' sim <- life_stage_simulation(prugh_2015(), vital_rates(dall_sheep), n = 10000, seed = 1)
+#' sim
+#' tidy(sim, "causes")
+#' plot(sim)
+#' plot(sim, "rates")
+#' @export
+life_stage_simulation <- function(model, rates, n = 10000, seed = NULL, level = 0.95,
+                                  excess = c("rescale", "drop", "keep"), keep_draws = TRUE,
+                                  threads = getOption("predation.threads", 2)) {
+  model <- check_stage_model(model)
+  rates <- as_vital_rates(rates)
+  check_rates_fit(model, rates$table)
+  settings <- draw_settings(n, seed, level, excess, threads)
+  simulation <- simulate_stages(model, rates, settings, check_flag(keep_draws))
+  warn_trouble(simulation$notes)
+  simulation
+}
+
+draw_settings <- function(n, seed, level, excess, threads) {
+  list(
+    n = check_count(n), level = check_level(level), excess = check_choice(excess, excess_choices),
+    threads = resolve_threads(threads), seed = resolve_seed(seed)
+  )
+}
+
+# Blocks of 64 draws in a task: few for a large model, so that it stays easy to interrupt.
+task_blocks <- function(program) {
+  as.integer(max(1, min(64, 20000 %/% (length(program$operation) + 20 * length(program$node) + 1))))
+}
+
+simulate_stages <- function(model, rates, settings, keep_draws) {
+  n <- settings$n
+  names <- rates$table$name
+  check_memory(
+    8 * n * (3 + keep_draws * length(names)), count_of(n, "draw"),
+    "Use fewer draws, or `keep_draws = FALSE`."
+  )
+  program <- matrix_program(model, rates)
+  sampler <- rate_sampler(rates, settings$seed, settings$excess)
+  blocks <- task_blocks(program)
+  lambda <- double(n)
+  draws <- if (keep_draws) matrix(0, n, length(names), dimnames = list(NULL, names))
+  trouble <- setNames(double(3), trouble_kinds)
+  moments <- NULL
+  for_each_chunk(n, 64 * blocks * if (length(program$node) > 2000) 4 else 32, function(first, count) {
+    .Call(C_life_stage_simulation, list(
+      program = program, sampler = sampler, first = first, draws = count,
+      given = foreign_columns(model, program$calls, draw_rates(sampler, first, count)),
+      task_blocks = blocks, summarise = TRUE, keep_rates = keep_draws, threads = settings$threads
+    ))
+  }, function(chunk, rows) {
+    lambda[rows] <<- chunk$lambda
+    if (keep_draws) draws[rows, ] <<- chunk$rates
+    trouble <<- trouble + rowSums(chunk$trouble)
+    moments <<- pool_moments(moments, batch_moments(chunk$moments))
+  })
+  notes <- trouble_notes(trouble, n, settings$excess)
+  used <- moments$n[1]
+  if (used == 0) stop_input(c("No draw gave a valid matrix.", x = "{notes[length(notes)]}"))
+  summary <- summarise_moments(moments)
+  interval <- central_interval(lambda, settings$level)
+  new_result(c(list(
+    lambda = lambda, draws = draws,
+    growth = new_table(
+      lambda = program$centre$lambda, mean = summary$mean[1], sd = summary$sd[1],
+      conf.low = interval[1], conf.high = interval[2],
+      prob.decline = sum(lambda < 1, na.rm = TRUE) / used, n = used
+    ),
+    scenario = rates$scenario, level = settings$level, seed = settings$seed, trouble = trouble,
+    notes = c(notes, undefined_note(used - min(moments$n[-1], used)))
+  ), term_tables(summary, model, rates$table)), "life_stage")
+}
+
+undefined_note <- function(count) {
+  if (count > 0) {
+    paste0(
+      "In up to ", count_of(count, "draw"), " a sensitivity or elasticity was undefined (lambda ",
+      "was 0 or a repeated root, or a formula had no slope); means are over the rest."
+    )
+  }
+}
+
+# C lists lambda, then value, sensitivity and elasticity for each element, rate and cause.
+term_tables <- function(summary, model, table) {
+  causes <- levels(in_order(table$cause))
+  kind <- rep(c("element", "rate", "cause"), c(
+    length(model$elements), nrow(table) + length(model$derived), length(causes)
+  ))
+  measures <- function(wanted) {
+    at <- 3 * which(kind == wanted) - 1
+    new_table(
+      mean = summary$mean[at], sd = summary$sd[at],
+      sensitivity = summary$mean[at + 1], sensitivity.sd = summary$sd[at + 1],
+      elasticity = summary$mean[at + 2], elasticity.sd = summary$sd[at + 2],
+      r.squared = summary$r.squared[at]
+    )
+  }
+  padded <- function(x) c(x, rep(NA, length(model$derived)))
+  rates <- cbind(new_table(
+    name = c(table$name, names(model$derived)), stage = padded(table$stage),
+    cause = padded(table$cause), derived = is.na(padded(table$name))
+  ), measures("rate"))
+  by_cause <- cbind(new_table(cause = causes), measures("cause")[-(1:2)])
+  by_cause$r.squared <- vapply(causes, function(x) sum(rates$r.squared[rates$cause %in% x]), 0, USE.NAMES = FALSE)
+  list(
+    rates = rates, causes = by_cause,
+    elements = cbind(new_table(to = model$stages[model$to], from = model$stages[model$from]), measures("element"))
+  )
+}
+
+# Lambda for each row of `values`, a matrix with a column for each of the program's rates.
+lambda_at <- function(model, program, values, threads = 1L) {
+  lambda <- double(nrow(values))
+  blocks <- task_blocks(program)
+  for_each_chunk(nrow(values), 64 * blocks * 32, function(first, count) {
+    part <- values[first + seq_len(count), , drop = FALSE]
+    .Call(C_life_stage_simulation, list(
+      program = program, sampler = empty_sampler(), first = 0L, draws = count,
+      given = c(part, foreign_columns(model, program$calls, part, derivatives = FALSE)),
+      task_blocks = blocks, summarise = FALSE, keep_rates = FALSE, threads = threads
+    ))$lambda
+  }, function(chunk, rows) lambda[rows] <<- chunk)
+  lambda
+}

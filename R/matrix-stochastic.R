@@ -1,0 +1,172 @@
+#' Stochastic growth and the risk of quasi-extinction
+#'
+#' Projects many populations, drawing new vital rates for each of them every year.
+#'
+#' The stochastic growth rate is the mean, over replicates, of
+#' \deqn{\log\lambda_s = \frac{1}{T} \log\frac{v'n_T}{v'n_0},}
+#' where \eqn{v} holds the reproductive values at the mean rates. Weighting by them removes most of
+#' the effect of the starting stages. Quasi-extinction is being at or below `threshold` in any year
+#' so far.
+#'
+#' The SDs are taken as variation between years, so remove sampling error from them first, or the
+#' risk will be overstated. Years are independent. There is no density dependence, and no chance in
+#' the fates of single animals, so set `threshold` above the sizes at which that matters.
+#'
+#' @inheritParams life_stage_simulation
+#' @inheritParams project_population
+#' @param threshold Numeric. The number of animals at or below which the population is counted as
+#'   lost.
+#' @param count Character. The stages that make up the number reported and compared with
+#'   `threshold`; all of them if `NULL`.
+#' @param n Integer. The number of replicate populations.
+#' @param excess `"rescale"` or `"keep"`, as in [life_stage_simulation()].
+#' @return A `predation_stochastic_growth`. `glance()` has `lambda` (at the mean rates),
+#'   `lambda.stochastic` with its Monte Carlo limits `conf.low` and `conf.high`, and the `risk` by
+#'   the last year. `tidy()` and `as.data.frame()` have a row a year: the `median` number, the
+#'   central range of replicates (`conf.low`, `conf.high`), and the cumulative `risk` with Monte
+#'   Carlo limits `risk.low` and `risk.high`. `plot(x, what)` shows `"numbers"` or `"risk"`.
+#' @source Morris, W. F. & Doak, D. F. (2002) *Quantitative Conservation Biology*, chapter 7.
+#'   Sinauer.
+#' @examples
+#' future <- stochastic_growth(
+#'   prugh_2015(), vital_rates(dall_sheep),
+#'   initial = 100, years = 50, threshold = 75, n = 2000, seed = 1
+#' )
+#' future
+#' plot(future)
+#' plot(future, "risk")
+#' @export
+stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold = 0, count = NULL,
+                              n = 10000, seed = NULL, level = 0.95, excess = c("rescale", "keep"),
+                              threads = getOption("predation.threads", 2)) {
+  model <- check_stage_model(model)
+  rates <- as_vital_rates(rates)
+  check_rates_fit(model, rates$table)
+  years <- check_count(years, max = 1e6)
+  threshold <- check_number(threshold, 0)
+  counted <- as.double(model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count"))
+  settings <- draw_settings(n, seed, level, check_choice(excess, c("rescale", "keep")), threads)
+  check_memory(12 * settings$n * years, "These projections", "Use fewer replicates or years.")
+  program <- matrix_program(model, rates)
+  initial <- initial_numbers(initial, model$stages, program$centre$right)
+  worth <- program$centre$left
+  if (!isTRUE(sum(worth * initial) > 0)) worth <- rep(1, length(initial))
+  design <- list(years = years, initial = initial / sum(initial), counted = counted, worth = worth)
+
+  runs <- project_replicates(model, program, rates, design, settings)
+  notes <- trouble_notes(runs$trouble, as.double(settings$n) * years, settings$excess, "years")
+  if (runs$trouble[3] > 0) {
+    stop_input(c(
+      "In {count_of(runs$trouble[3], 'simulated year')} a matrix element was not a finite number.",
+      i = "Check the model for a log, root or division that some values of the rates rule out."
+    ))
+  }
+  warn_trouble(notes)
+  log_growth <- (runs$log_worth - log(sum(worth * design$initial))) / years
+  table <- yearly_outlook(runs$log_counted, sum(initial), sum(counted * initial), threshold, settings$level)
+  margin <- stats::qnorm((1 + settings$level) / 2) * stats::sd(log_growth) / sqrt(settings$n)
+  limits <- exp(mean(log_growth) + c(0, -1, 1) * if (is.finite(margin)) margin else c(0, NA, NA))
+  new_result(list(
+    growth = new_table(
+      lambda = program$centre$lambda, lambda.stochastic = limits[1], conf.low = limits[2],
+      conf.high = limits[3], risk = table$risk[years + 1], n = settings$n
+    ),
+    table = table, log_growth = log_growth, threshold = threshold, level = settings$level,
+    seed = settings$seed, scenario = rates$scenario, notes = notes
+  ), "stochastic_growth")
+}
+
+project_replicates <- function(model, program, rates, design, settings) {
+  sampler <- rate_sampler(rates, settings$seed, settings$excess)
+  log_counted <- matrix(0, settings$n, design$years)
+  log_worth <- double(settings$n)
+  trouble <- double(3)
+  size <- 64 * max(2, (task_blocks(program) * 64) %/% design$years)
+  if (length(program$calls) > 0) {
+    check_memory(24 * size * design$years * program$leaves, "These projections", "Use fewer years.")
+  }
+  for_each_chunk(settings$n, size, function(first, count) {
+    given <- foreign_columns(
+      model, program$calls, draw_rates(sampler, first, count, design$years), derivatives = FALSE
+    )
+    .Call(C_stochastic_growth, c(design, list(
+      program = program, sampler = sampler, first = first, draws = count, given = given,
+      threads = settings$threads
+    )))
+  }, function(chunk, rows) {
+    log_counted[rows, ] <<- chunk$log_counted
+    log_worth[rows] <<- chunk$log_worth
+    trouble <<- trouble + rowSums(chunk$trouble)
+  })
+  list(log_counted = log_counted, log_worth = log_worth, trouble = trouble)
+}
+
+yearly_outlook <- function(log_counted, total, start, threshold, level) {
+  n <- nrow(log_counted)
+  lost <- rep(start <= threshold, n)
+  rows <- matrix(c(start, start, start, sum(lost)), 4, ncol(log_counted) + 1)
+  for (year in seq_len(ncol(log_counted))) {
+    lost <- lost | log_counted[, year] <= log(threshold / total)
+    numbers <- total * exp(log_counted[, year])
+    rows[, year + 1] <- c(
+      stats::quantile(numbers, c(1, 1 - level, 1 + level) / 2, names = FALSE), sum(lost)
+    )
+  }
+  limits <- binomial_interval(rows[4, ], n, level)
+  new_table(
+    year = seq_len(ncol(rows)) - 1L, median = rows[1, ], conf.low = rows[2, ], conf.high = rows[3, ],
+    risk = rows[4, ] / n, risk.low = limits$low, risk.high = limits$high
+  )
+}
+
+#' @export
+tidy.predation_stochastic_growth <- function(x, ...) {
+  check_no_dots(...)
+  x$table
+}
+
+#' @export
+glance.predation_stochastic_growth <- function(x, ...) x$growth
+
+#' @export
+print.predation_stochastic_growth <- function(x, ...) {
+  growth <- x$growth
+  years <- nrow(x$table) - 1
+  say("Stochastic projection: ", count_of(growth$n, "population"), " over ", count_of(years, "year"))
+  if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
+  say(
+    "Stochastic lambda: ", format_fixed(growth$lambda.stochastic, 4), " (Monte Carlo limits ",
+    format_interval(growth$conf.low, growth$conf.high, digits = 4), ")"
+  )
+  say("Lambda at the mean rates: ", format_fixed(growth$lambda, 4))
+  shown <- x$table[unique(round(seq(0, years, length.out = 6))) + 1, ]
+  say_table(rlang::list2(
+    Year = shown$year, Median = format_signif(shown$median, 3),
+    !!interval_name(x$level) := format_interval(shown$conf.low, shown$conf.high, format_signif, 3),
+    !!paste("Risk of falling to", format_signif(x$threshold)) := format_percent(shown$risk, 1)
+  ))
+  say_notes(x$notes)
+  invisible(x)
+}
+
+#' @export
+plot.predation_stochastic_growth <- function(x, what = c("numbers", "risk"), ...) {
+  check_no_dots(...)
+  table <- x$table
+  if (check_choice(what, c("numbers", "risk")) == "numbers") {
+    return(new_plot(table, x = .data$year, y = .data$median) +
+      line_and_band() +
+      reference_line(y = x$threshold) +
+      ggplot2::labs(
+        x = "Year", y = "Number of animals", subtitle = x$scenario,
+        caption = paste0("Median and ", interval_name(x$level), "; dashed line: the threshold")
+      ))
+  }
+  table[c("conf.low", "conf.high")] <- table[c("risk.low", "risk.high")]
+  new_plot(table, x = .data$year, y = .data$risk) +
+    line_and_band() +
+    ggplot2::labs(
+      x = "Year", y = paste("Chance of having fallen to", format_signif(x$threshold)),
+      subtitle = x$scenario, caption = "Band: Monte Carlo error"
+    )
+}

@@ -1,0 +1,23 @@
+#ifndef PREDATION_CORE_TYPES_H
+#define PREDATION_CORE_TYPES_H
+
+// Cores include this for R_xlen_t and NA_REAL. They never touch a SEXP.
+#define R_NO_REMAP
+#define STRICT_R_HEADERS
+#include <Rinternals.h>
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <string.h>
+
+// Hands a core its working memory. The glue passes one that R frees on return, error or interrupt,
+// so it may be called on the main thread only. The memory comes zeroed.
+typedef void *(*allocator)(R_xlen_t count, size_t size);
+
+static inline R_xlen_t smaller_count(const R_xlen_t a, const R_xlen_t b) {
+  return a < b ? a : b;
+}
+
+#endif

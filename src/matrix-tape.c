@@ -1,0 +1,122 @@
+#include "matrix-tape.h"
+
+static double function_value(const int operation, const double a, const double b) {
+  switch (operation) {
+  case OP_POWER:
+    return pow(a, b);
+  case OP_EXP:
+    return exp(a);
+  case OP_LOG:
+    return log(a);
+  case OP_SQRT:
+    return sqrt(a);
+  default:
+    return 1.0 / (1.0 + exp(-a));
+  }
+}
+
+static double function_slope(const int operation, const double a, const double b,
+                             const double value) {
+  switch (operation) {
+  case OP_POWER:
+    return b == 0.0 ? 0.0 : b * pow(a, b - 1.0);
+  case OP_EXP:
+    return value;
+  case OP_LOG:
+    return 1.0 / a;
+  case OP_SQRT:
+    return 0.5 / value;
+  default:
+    return value * (1.0 - value);
+  }
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a statement.
+#define IN_EACH_LANE(statement)                                                                    \
+  EACH_LANE (l) {                                                                                  \
+    statement;                                                                                     \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+
+WIDE_VECTORS static void run_forward(const model_tape *tape, double *values) {
+  for (int step = 0; step < tape->steps; step++) {
+    double *out = lane_row(values, tape->leaves + step);
+    const double *a = const_row(values, tape->left[step]);
+    const double *b = const_row(values, tape->right[step]);
+    const double constant = tape->constant[step];
+    switch (tape->operation[step]) {
+    case OP_CONSTANT:
+      IN_EACH_LANE(out[l] = constant)
+      break;
+    case OP_COPY:
+    case OP_ATTACH:
+      IN_EACH_LANE(out[l] = a[l])
+      break;
+    case OP_ADD:
+      IN_EACH_LANE(out[l] = a[l] + b[l])
+      break;
+    case OP_SUBTRACT:
+      IN_EACH_LANE(out[l] = a[l] - b[l])
+      break;
+    case OP_MULTIPLY:
+      IN_EACH_LANE(out[l] = a[l] * b[l])
+      break;
+    case OP_DIVIDE:
+      IN_EACH_LANE(out[l] = a[l] / b[l])
+      break;
+    default:
+      IN_EACH_LANE(out[l] = function_value(tape->operation[step], a[l], b[l]))
+    }
+  }
+}
+
+WIDE_VECTORS static void run_backward(const model_tape *tape, const double *values,
+                                      double *slopes) {
+  for (int step = tape->steps - 1; step >= 0; step--) {
+    const int operation = tape->operation[step];
+    const double *out = const_row(values, tape->leaves + step);
+    const double *a = const_row(values, tape->left[step]);
+    const double *b = const_row(values, tape->right[step]);
+    const double *slope = const_row(slopes, tape->leaves + step);
+    double *slope_a = lane_row(slopes, tape->left[step]);
+    double *slope_b = lane_row(slopes, tape->right[step]);
+    switch (operation) {
+    case OP_CONSTANT:
+      break;
+    case OP_COPY:
+      IN_EACH_LANE(slope_a[l] += slope[l])
+      break;
+    case OP_ADD:
+    case OP_ATTACH:
+      IN_EACH_LANE(slope_a[l] += slope[l])
+      IN_EACH_LANE(slope_b[l] += slope[l])
+      break;
+    case OP_SUBTRACT:
+      IN_EACH_LANE(slope_a[l] += slope[l])
+      IN_EACH_LANE(slope_b[l] -= slope[l])
+      break;
+    case OP_MULTIPLY:
+      IN_EACH_LANE(slope_a[l] += slope[l] * b[l])
+      IN_EACH_LANE(slope_b[l] += slope[l] * a[l])
+      break;
+    case OP_DIVIDE:
+      IN_EACH_LANE(slope_a[l] += slope[l] / b[l])
+      IN_EACH_LANE(slope_b[l] -= slope[l] * out[l] / b[l])
+      break;
+    default:
+      IN_EACH_LANE(slope_a[l] += slope[l] * function_slope(operation, a[l], b[l], out[l]))
+      if (operation == OP_POWER) {
+        IN_EACH_LANE(slope_b[l] += a[l] == 0.0 ? 0.0 : slope[l] * out[l] * log(a[l]))
+      }
+    }
+  }
+}
+
+// The versions for each processor stay static: exported ones would ignore symbol visibility.
+void tape_forward(const model_tape *tape, double *values) {
+  run_forward(tape, values);
+}
+
+void tape_backward(const model_tape *tape, const double *values, double *slopes) {
+  run_backward(tape, values, slopes);
+}

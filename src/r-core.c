@@ -1,0 +1,88 @@
+#include "r-core.h"
+
+#include <limits.h>
+
+void *scratch(const R_xlen_t count, const size_t size) {
+  REQUIRE(count >= 0 && size <= INT_MAX && (double)count * (double)size < 0x1p46, "workspace");
+  // The spare bytes keep one thread's memory off the cache line of the next, and an empty request
+  // from being NULL.
+  const size_t bytes = (size_t)count * size + 128;
+  char *memory = R_alloc(bytes, 1);
+  memset(memory, 0, bytes);
+  return memory + (64 - (uintptr_t)memory % 64);
+}
+
+SEXP field(SEXP list, const char *name) {
+  REQUIRE(TYPEOF(list) == VECSXP, name);
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); i++) {
+    if (strcmp(CHAR(STRING_ELT(names, i)), name) == 0) {
+      return VECTOR_ELT(list, i);
+    }
+  }
+  Rf_error("`%s` is missing.", name);
+}
+
+R_xlen_t field_length(SEXP list, const char *name) {
+  return Rf_xlength(field(list, name));
+}
+
+int field_count(SEXP list, const char *name) {
+  const R_xlen_t length = field_length(list, name);
+  REQUIRE(length < INT_MAX / 4, name);
+  return (int)length;
+}
+
+static SEXP typed_field(SEXP list, const char *name, const int type, const R_xlen_t length) {
+  SEXP x = field(list, name);
+  REQUIRE(TYPEOF(x) == type && (length == ANY_LENGTH || XLENGTH(x) == length), name);
+  return x;
+}
+
+const double *field_doubles(SEXP list, const char *name, const R_xlen_t length) {
+  return REAL(typed_field(list, name, REALSXP, length));
+}
+
+const int *field_ints(SEXP list, const char *name, const R_xlen_t length, const int low,
+                      const int high) {
+  SEXP x = typed_field(list, name, INTSXP, length);
+  const int *values = INTEGER(x);
+  const R_xlen_t count = XLENGTH(x);
+  bool in_range = true;
+  for (R_xlen_t i = 0; i < count; i++) {
+    in_range &= values[i] >= low && values[i] <= high;
+  }
+  REQUIRE(in_range, name);
+  return values;
+}
+
+double field_double(SEXP list, const char *name) {
+  const double value = field_doubles(list, name, 1)[0];
+  REQUIRE(!isnan(value), name);
+  return value;
+}
+
+int field_int(SEXP list, const char *name, const int low, const int high) {
+  return field_ints(list, name, 1, low, high)[0];
+}
+
+bool field_flag(SEXP list, const char *name) {
+  return LOGICAL(typed_field(list, name, LGLSXP, 1))[0] == TRUE;
+}
+
+SEXP new_result(const char **names) {
+  return Rf_mkNamed(VECSXP, names);
+}
+
+double *add_doubles(SEXP result, const int slot, const R_xlen_t length) {
+  return REAL(SET_VECTOR_ELT(result, slot, Rf_allocVector(REALSXP, length)));
+}
+
+double *add_matrix(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
+  REQUIRE(rows <= INT_MAX && columns <= INT_MAX, "result size");
+  return REAL(SET_VECTOR_ELT(result, slot, Rf_allocMatrix(REALSXP, (int)rows, (int)columns)));
+}
+
+int *add_ints(SEXP result, const int slot, const R_xlen_t length) {
+  return INTEGER(SET_VECTOR_ELT(result, slot, Rf_allocVector(INTSXP, length)));
+}

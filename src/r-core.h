@@ -1,0 +1,39 @@
+#ifndef PREDATION_R_CORE_H
+#define PREDATION_R_CORE_H
+
+// Unpacks and rechecks arguments. R has checked what users give; these checks keep a damaged object
+// or a direct call from reading out of bounds. Arguments come as named lists, read by name.
+
+#include "core-types.h"
+
+enum { ANY_LENGTH = -1 };
+
+// Ends the call with an R error unless `holds`.
+#define REQUIRE(holds, name)                                                                       \
+  do {                                                                                             \
+    if (!(holds)) {                                                                                \
+      Rf_error("`%s` has the wrong type, length or range.", name);                                 \
+    }                                                                                              \
+  } while (0)
+
+void *scratch(R_xlen_t count, size_t size);
+
+SEXP field(SEXP list, const char *name);
+R_xlen_t field_length(SEXP list, const char *name);
+// The same, for lengths that index with an int.
+int field_count(SEXP list, const char *name);
+
+const double *field_doubles(SEXP list, const char *name, R_xlen_t length);
+// Every value must lie in [low, high].
+const int *field_ints(SEXP list, const char *name, R_xlen_t length, int low, int high);
+double field_double(SEXP list, const char *name);
+int field_int(SEXP list, const char *name, int low, int high);
+bool field_flag(SEXP list, const char *name);
+
+// A list to return. `names` ends with "". The caller protects it; add_*() results live in it.
+SEXP new_result(const char **names);
+double *add_doubles(SEXP result, int slot, R_xlen_t length);
+double *add_matrix(SEXP result, int slot, R_xlen_t rows, R_xlen_t columns);
+int *add_ints(SEXP result, int slot, R_xlen_t length);
+
+#endif

@@ -1,0 +1,106 @@
+#include "r-matrix-sampler.h"
+
+#include "core-random.h"
+#include "r-core.h"
+#include "r-routines.h"
+
+static linear_map read_map(SEXP list, const int rates) {
+  const R_xlen_t count = field_length(list, "weight");
+  return (linear_map){count, field_ints(list, "row", count, 0, rates - 1),
+                      field_ints(list, "column", count, 0, rates - 1),
+                      field_doubles(list, "weight", count)};
+}
+
+static quantile_table read_table(SEXP pieces) {
+  REQUIRE(TYPEOF(pieces) == REALSXP, "tables");
+  const R_xlen_t count = XLENGTH(pieces) / PIECE_FIELDS;
+  REQUIRE(count >= 1 && count <= MAX_PIECES, "tables");
+  return quantile_index(REAL(pieces), (int)count, scratch);
+}
+
+rate_sampler read_sampler(SEXP list) {
+  const int rates = field_count(list, "name");
+  const int seed = field_int(list, "seed", -INT_MAX, INT_MAX);
+  const int groups = field_int(list, "groups", 0, rates);
+  const int *family = field_ints(list, "family", rates, 0, FAMILY_COUNT - 1);
+  SEXP names = field(list, "name");
+  SEXP tables = field(list, "tables");
+  REQUIRE(TYPEOF(names) == STRSXP, "name");
+  REQUIRE(TYPEOF(tables) == VECSXP && XLENGTH(tables) == rates, "tables");
+  uint64_t *key = scratch(rates, sizeof(uint64_t));
+  quantile_table *table = scratch(rates, sizeof(quantile_table));
+  for (int rate = 0; rate < rates; rate++) {
+    key[rate] = random_key(seed, CHAR(STRING_ELT(names, rate)));
+    if (family[rate] == FAMILY_BETA) {
+      table[rate] = read_table(VECTOR_ELT(tables, rate));
+    }
+  }
+  return (rate_sampler){.rates = rates,
+                        .key = key,
+                        .family = family,
+                        .location = field_doubles(list, "location", rates),
+                        .scale = field_doubles(list, "scale", rates),
+                        .table = table,
+                        .correlate = read_map(field(list, "correlate"), rates),
+                        .control = read_map(field(list, "control"), rates),
+                        .groups = groups,
+                        .group = field_ints(list, "group", rates, -1, groups - 1),
+                        .excess = field_int(list, "excess", 0, EXCESS_COUNT - 1)};
+}
+
+SEXP r_beta_table(SEXP args) {
+  const double shape1 = field_double(args, "shape1");
+  const double shape2 = field_double(args, "shape2");
+  const double tolerance = field_double(args, "tolerance");
+  REQUIRE(shape1 > 0.0 && shape2 > 0.0 && isfinite(shape1 + shape2), "shape");
+  double *pieces = (double *)R_alloc((size_t)MAX_PIECES * PIECE_FIELDS, sizeof(double));
+  const int count = quantile_tabulate(shape1, shape2, tolerance, pieces);
+  const char *names[] = {"pieces", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *out = add_matrix(result, 0, PIECE_FIELDS, count);
+  for (int i = 0; i < count * PIECE_FIELDS; i++) {
+    out[i] = pieces[i];
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP r_rate_quantiles(SEXP args) {
+  const rate_sampler sampler = read_sampler(field(args, "sampler"));
+  const R_xlen_t count = field_length(args, "scores");
+  const double *scores = field_doubles(args, "scores", count);
+  const char *names[] = {"values", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *values = add_matrix(result, 0, count, sampler.rates);
+  for (int rate = 0; rate < sampler.rates; rate++) {
+    for (R_xlen_t i = 0; i < count; i++) {
+      values[i + rate * count] = sampler_value(&sampler, rate, scores[i]);
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP r_draw_rates(SEXP args) {
+  const rate_sampler sampler = read_sampler(field(args, "sampler"));
+  const R_xlen_t first = field_int(args, "first", 0, INT_MAX);
+  const R_xlen_t draws = field_int(args, "draws", 1, INT_MAX);
+  const int years = field_int(args, "years", 1, INT_MAX);
+  double *block = new_rows(sampler.rates, scratch);
+  double *spare = new_rows((R_xlen_t)sampler.rates + sampler.groups, scratch);
+  double excess[LANES];
+  const char *names[] = {"values", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *values = add_matrix(result, 0, draws * years, sampler.rates);
+  for (int year = 0; year < years; year++) {
+    for (R_xlen_t start = 0; start < draws; start += LANES) {
+      sampler_draw(&sampler, first + start, year, block, spare, excess);
+      for (R_xlen_t rate = 0; rate < sampler.rates; rate++) {
+        memcpy(values + (rate * years + year) * draws + start, const_row(block, rate),
+               (size_t)smaller_count(LANES, draws - start) * sizeof(double));
+      }
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,102 @@
+#include "core-moments.h"
+#include "matrix-simulate.h"
+#include "matrix-stochastic.h"
+#include "r-core.h"
+#include "r-matrix-sampler.h"
+#include "r-routines.h"
+
+static model_tape read_tape(SEXP list) {
+  const int steps = field_count(list, "operation");
+  const model_tape tape = {.leaves = field_int(list, "leaves", 0, INT_MAX / 4),
+                           .steps = steps,
+                           .operation = field_ints(list, "operation", steps, 0, OP_COUNT - 1),
+                           .left = field_ints(list, "left", steps, 0, INT_MAX),
+                           .right = field_ints(list, "right", steps, 0, INT_MAX),
+                           .constant = field_doubles(list, "constant", steps)};
+  for (int step = 0; step < steps; step++) {
+    const int node = tape.leaves + step;
+    REQUIRE(tape.left[step] <= node && tape.right[step] <= node, "tape");
+  }
+  return tape;
+}
+
+static matrix_pattern read_pattern(SEXP list, const int nodes) {
+  const int stages = field_int(list, "stages", 1, MAX_STAGES);
+  const int count = field_count(list, "node");
+  return (matrix_pattern){stages, count, field_ints(list, "row", count, 0, stages - 1),
+                          field_ints(list, "column", count, 0, stages - 1),
+                          field_ints(list, "node", count, 0, nodes - 1)};
+}
+
+static matrix_source read_source(SEXP args, const int years) {
+  SEXP program = field(args, "program");
+  matrix_source source = {.sampler = read_sampler(field(args, "sampler")),
+                          .tape = read_tape(program),
+                          .first = field_int(args, "first", 0, INT_MAX),
+                          .draws = field_int(args, "draws", 1, INT_MAX),
+                          .years = years};
+  source.pattern = read_pattern(program, (int)tape_nodes(&source.tape));
+  const R_xlen_t columns = source.tape.leaves - source.sampler.rates;
+  REQUIRE(columns >= 0 && (double)source.draws * years * (double)columns < 0x1p52, "given");
+  source.given = field_doubles(args, "given", source.draws * years * columns);
+  return source;
+}
+
+static double *add_zeros(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
+  double *values = add_matrix(result, slot, rows, columns);
+  for (R_xlen_t i = 0; i < rows * columns; i++) {
+    values[i] = 0.0;
+  }
+  return values;
+}
+
+SEXP r_life_stage_simulation(SEXP args) {
+  const matrix_source source = read_source(args, 1);
+  SEXP program = field(args, "program");
+  const int named = field_count(program, "named_node");
+  const int causes = field_int(program, "causes", 0, named);
+  const int last_node = (int)tape_nodes(&source.tape) - 1;
+  const simulation_design design = {
+      .source = source,
+      .anchor = field_int(program, "anchor", 0, source.pattern.stages - 1),
+      .guess = field_double(program, "guess"),
+      .task_draws = (R_xlen_t)LANES * field_int(args, "task_blocks", 1, 1024),
+      .summarise = field_flag(args, "summarise"),
+      .named = named,
+      .named_node = field_ints(program, "named_node", named, 0, last_node),
+      .cause = field_ints(program, "cause", named, -1, causes - 1),
+      .causes = causes};
+  const bool keep_rates = field_flag(args, "keep_rates");
+  const int threads = field_int(args, "threads", 1, INT_MAX);
+  const R_xlen_t tasks = simulation_tasks(&design);
+
+  const char *names[] = {"lambda", "rates", "trouble", "moments", ""};
+  SEXP result = PROTECT(new_result(names));
+  const simulation_output output = {
+      .lambda = add_doubles(result, 0, source.draws),
+      .rates = keep_rates ? add_matrix(result, 1, source.draws, source.sampler.rates) : NULL,
+      .trouble = add_zeros(result, 2, TROUBLE_KINDS, tasks),
+      .moments = add_zeros(result, 3, MOMENT_FIELDS * simulation_quantities(&design), tasks)};
+  simulation_run(&design, &output, threads, scratch);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP r_stochastic_growth(SEXP args) {
+  const matrix_source source = read_source(args, field_int(args, "years", 1, INT_MAX));
+  const int stages = source.pattern.stages;
+  const projection_design design = {source, field_doubles(args, "initial", stages),
+                                    field_doubles(args, "counted", stages),
+                                    field_doubles(args, "worth", stages)};
+  const int threads = field_int(args, "threads", 1, INT_MAX);
+
+  const char *names[] = {"log_counted", "log_worth", "trouble", ""};
+  SEXP result = PROTECT(new_result(names));
+  const projection_output output = {
+      .log_counted = add_matrix(result, 0, source.draws, source.years),
+      .log_worth = add_doubles(result, 1, source.draws),
+      .trouble = add_zeros(result, 2, TROUBLE_KINDS, projection_tasks(&design))};
+  projection_run(&design, &output, threads, scratch);
+  UNPROTECT(1);
+  return result;
+}

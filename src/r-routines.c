@@ -1,0 +1,26 @@
+#include "r-routines.h"
+
+#include "core-random.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+// The cast goes by way of void (*)(void), which compilers accept for any function.
+#define ROUTINE(name)                                                                              \
+  { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
+
+static const R_CallMethodDef routines[] = {
+    ROUTINE(beta_table),     ROUTINE(draw_rates),
+    ROUTINE(eigen_analysis), ROUTINE(life_stage_simulation),
+    ROUTINE(rate_quantiles), ROUTINE(stochastic_growth),
+    {NULL, NULL, 0},
+};
+
+attribute_visible void R_init_predation(DllInfo *library);
+
+void R_init_predation(DllInfo *library) {
+  R_registerRoutines(library, NULL, routines, NULL, NULL);
+  R_useDynamicSymbols(library, FALSE);
+  R_forceSymbols(library, TRUE);
+  random_setup();
+}

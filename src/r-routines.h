@@ -1,0 +1,16 @@
+#ifndef PREDATION_R_ROUTINES_H
+#define PREDATION_R_ROUTINES_H
+
+#include "core-types.h"
+
+#include <limits.h>
+
+// Every entry point takes one named list and returns one. r_name() is C_name in R.
+SEXP r_beta_table(SEXP args);
+SEXP r_draw_rates(SEXP args);
+SEXP r_eigen_analysis(SEXP args);
+SEXP r_life_stage_simulation(SEXP args);
+SEXP r_rate_quantiles(SEXP args);
+SEXP r_stochastic_growth(SEXP args);
+
+#endif
