@@ -15,6 +15,14 @@ format_percent <- function(x, digits = 0) {
   ifelse(is.na(x), "NA", paste0(format_fixed(100 * x, digits), "%"))
 }
 
+# Never rounds a chance to certainty.
+format_chance <- function(x) {
+  text <- format_percent(x)
+  text[which(x > 0 & x < 0.005)] <- "<1%"
+  text[which(x < 1 & x >= 0.995)] <- ">99%"
+  text
+}
+
 # A proportion that the user chose, with the digits they gave.
 format_share <- function(x) paste0(signif(100 * x, 6), "%")
 

@@ -40,15 +40,3 @@ summarise_moments <- function(pooled) {
     r.squared = ifelse(varies, pmin(drop(pooled$products)^2 / (squares * squares[1]), 1), 0)
   )
 }
-
-central_interval <- function(x, level) {
-  stats::quantile(x, c(1 - level, 1 + level) / 2, na.rm = TRUE, names = FALSE)
-}
-
-# Clopper and Pearson's exact limits.
-binomial_interval <- function(count, n, level) {
-  list(
-    low = stats::qbeta((1 - level) / 2, count, n - count + 1),
-    high = stats::qbeta((1 + level) / 2, count + 1, n - count)
-  )
-}

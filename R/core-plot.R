@@ -25,9 +25,8 @@ new_plot <- function(data, ..., colours = 0) {
   if (colours == 0) {
     return(plot)
   }
-  plot + ggplot2::scale_colour_manual(
-    values = safe_palette(colours), aesthetics = c("colour", "fill")
-  )
+  values <- safe_palette(colours)
+  plot + ggplot2::scale_colour_manual(values = values) + ggplot2::scale_fill_manual(values = values)
 }
 
 reference_line <- function(x = NULL, y = NULL) {

@@ -8,7 +8,9 @@
 #' and the damping ratio is \eqn{\lambda} over the next largest modulus of an eigenvalue.
 #'
 #' Matrices that cycle for ever (imprimitive) or have stages that never breed again (reducible) are
-#' handled. What is undefined is `NA`, and `$notes` gives the reason.
+#' handled. What is undefined is `NA`, and `$notes` gives the reason. In a chain of dozens of stages
+#' with identical rates the lesser eigenvalues hang on rounding, so the damping ratio is rough there;
+#' the other results are not affected.
 #'
 #' @param x A square numeric matrix with no negative or missing values and at most 2,000 stages,
 #'   such as [projection_matrix()] returns. Columns are this year's stages and rows next year's.

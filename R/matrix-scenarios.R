@@ -84,13 +84,13 @@ print.predation_scenarios <- function(x, ...) {
   say_table(rlang::list2(
     Scenario = table$scenario, Lambda = format_fixed(table$lambda),
     !!interval_name(x$level) := format_interval(table$conf.low, table$conf.high),
-    `P(decline)` = format_percent(table$prob.decline)
+    `P(decline)` = format_chance(table$prob.decline)
   ))
   table <- table[-1, ]
   say_table(rlang::list2(
     `Against the baseline` = table$scenario, Change = format_fixed(table$change, signed = TRUE),
     !!interval_name(x$level) := format_interval(table$change.low, table$change.high, signed = TRUE),
-    `P(better)` = format_percent(table$prob.better)
+    `P(better)` = format_chance(table$prob.better)
   ))
   cat("\n")
   say("Lambda is at the mean rates. Change is the mean difference in lambda, draw by draw.")
@@ -105,7 +105,8 @@ plot.predation_scenarios <- function(x, what = "change", ...) {
   intervals <- function(table, centre, low, high) {
     new_plot(table, x = .data[[centre]], y = factor(.data$scenario, rev(.data$scenario))) +
       ggplot2::geom_pointrange(
-        ggplot2::aes(xmin = .data[[low]], xmax = .data[[high]]), colour = main_colour
+        ggplot2::aes(xmin = .data[[low]], xmax = .data[[high]]),
+        colour = main_colour
       ) +
       ggplot2::labs(y = "Scenario", caption = paste("Mean and", interval_name(x$level)))
   }

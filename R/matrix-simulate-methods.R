@@ -12,8 +12,9 @@ glance.predation_life_stage <- function(x, ...) x$growth
 
 #' @export
 as.data.frame.predation_life_stage <- function(x, ...) {
-  draws <- if (!is.null(x$draws)) as.data.frame(x$draws)
-  list2DF(c(draws, list(lambda = x$lambda)))
+  kept <- seq_len(if (length(x$draws) > 0) ncol(x$draws[[1]]) else 0)
+  draws <- lapply(kept, function(k) unlist(lapply(x$draws, function(chunk) chunk[, k])))
+  list2DF(c(setNames(draws, x$rates$name[kept]), list(lambda = x$lambda)))
 }
 
 #' @export
@@ -26,7 +27,7 @@ print.predation_life_stage <- function(x, ...) {
     "Over the draws: mean ", format_fixed(growth$mean), ", ", interval_name(x$level), " ",
     format_interval(growth$conf.low, growth$conf.high)
   )
-  say("Chance of decline: ", format_percent(growth$prob.decline))
+  say("Chance of decline: ", format_chance(growth$prob.decline))
   influence <- function(table, header, names) {
     rank <- order(-table$r.squared)
     say_table(setNames(list(

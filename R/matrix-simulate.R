@@ -16,7 +16,8 @@
 #'
 #' Draws that are not valid are counted, kept in `$trouble` and reported with a warning. Mortalities
 #' that sum past 1 are treated as `excess` says. Any matrix element that is still negative is set to
-#' 0. A draw with an element that is not finite gets a `lambda` of `NA`.
+#' 0. A draw with an element that is not finite gets a `lambda` of `NA`. Where a draw all but cuts
+#' the life cycle, its sensitivities can be huge, and a few such draws inflate their SDs.
 #'
 #' @inheritParams projection_matrix
 #' @param n Integer. The number of draws.
@@ -81,7 +82,8 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   sampler <- rate_sampler(rates, settings$seed, settings$excess)
   blocks <- task_blocks(program)
   lambda <- double(n)
-  draws <- if (keep_draws) matrix(0, n, length(names), dimnames = list(NULL, names))
+  # Kept as the chunks they come in: copying them into one matrix takes as long as drawing them.
+  draws <- list()
   trouble <- setNames(double(3), trouble_kinds)
   moments <- NULL
   for_each_chunk(n, 64 * blocks * if (length(program$node) > 2000) 4 else 32, function(first, count) {
@@ -92,7 +94,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
     ))
   }, function(chunk, rows) {
     lambda[rows] <<- chunk$lambda
-    if (keep_draws) draws[rows, ] <<- chunk$rates
+    if (keep_draws) draws[[length(draws) + 1]] <<- chunk$rates
     trouble <<- trouble + rowSums(chunk$trouble)
     moments <<- pool_moments(moments, batch_moments(chunk$moments))
   })

@@ -87,7 +87,8 @@ project_replicates <- function(model, program, rates, design, settings) {
   }
   for_each_chunk(settings$n, size, function(first, count) {
     given <- foreign_columns(
-      model, program$calls, draw_rates(sampler, first, count, design$years), derivatives = FALSE
+      model, program$calls, draw_rates(sampler, first, count, design$years),
+      derivatives = FALSE
     )
     .Call(C_stochastic_growth, c(design, list(
       program = program, sampler = sampler, first = first, draws = count, given = given,
@@ -104,18 +105,16 @@ project_replicates <- function(model, program, rates, design, settings) {
 yearly_outlook <- function(log_counted, total, start, threshold, level) {
   n <- nrow(log_counted)
   lost <- rep(start <= threshold, n)
-  rows <- matrix(c(start, start, start, sum(lost)), 4, ncol(log_counted) + 1)
+  losses <- c(sum(lost), double(ncol(log_counted)))
   for (year in seq_len(ncol(log_counted))) {
     lost <- lost | log_counted[, year] <= log(threshold / total)
-    numbers <- total * exp(log_counted[, year])
-    rows[, year + 1] <- c(
-      stats::quantile(numbers, c(1, 1 - level, 1 + level) / 2, names = FALSE), sum(lost)
-    )
+    losses[year + 1] <- sum(lost)
   }
-  limits <- binomial_interval(rows[4, ], n, level)
+  band <- rbind(start, total * exp(column_quantiles(log_counted, c(1, 1 - level, 1 + level) / 2)))
+  limits <- binomial_interval(losses, n, level)
   new_table(
-    year = seq_len(ncol(rows)) - 1L, median = rows[1, ], conf.low = rows[2, ], conf.high = rows[3, ],
-    risk = rows[4, ] / n, risk.low = limits$low, risk.high = limits$high
+    year = seq_along(losses) - 1L, median = band[, 1], conf.low = band[, 2], conf.high = band[, 3],
+    risk = losses / n, risk.low = limits$low, risk.high = limits$high
   )
 }
 

@@ -71,7 +71,8 @@ what is not known about the mean growth rate. If they are year-to-year variation
 
 Draws that are not valid are counted, kept in \verb{$trouble} and reported with a warning. Mortalities
 that sum past 1 are treated as \code{excess} says. Any matrix element that is still negative is set to
-0. A draw with an element that is not finite gets a \code{lambda} of \code{NA}.
+0. A draw with an element that is not finite gets a \code{lambda} of \code{NA}. Where a draw all but cuts
+the life cycle, its sensitivities can be huge, and a few such draws inflate their SDs.
 }
 \examples{
 sim <- life_stage_simulation(prugh_2015(), vital_rates(dall_sheep), n = 10000, seed = 1)

@@ -10,7 +10,7 @@
 #define SCORE_LIMIT 8.5
 
 enum { PIECE_START, PIECE_VALUE, PIECE_C1, PIECE_C2, PIECE_C3, PIECE_END_VALUE, PIECE_FIELDS };
-enum { MAX_PIECES = 20000, GUIDE_CELLS = 17 * 64 };
+enum { MAX_PIECES = 4096, GUIDE_CELLS = 17 * 64 };
 
 typedef struct {
   const double *pieces;

@@ -10,9 +10,13 @@
   { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
 
 static const R_CallMethodDef routines[] = {
-    ROUTINE(beta_table),     ROUTINE(draw_rates),
-    ROUTINE(eigen_analysis), ROUTINE(life_stage_simulation),
-    ROUTINE(rate_quantiles), ROUTINE(stochastic_growth),
+    ROUTINE(beta_table),
+    ROUTINE(column_quantiles),
+    ROUTINE(draw_rates),
+    ROUTINE(eigen_analysis),
+    ROUTINE(life_stage_simulation),
+    ROUTINE(rate_quantiles),
+    ROUTINE(stochastic_growth),
     {NULL, NULL, 0},
 };
 

@@ -7,6 +7,7 @@
 
 // Every entry point takes one named list and returns one. r_name() is C_name in R.
 SEXP r_beta_table(SEXP args);
+SEXP r_column_quantiles(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
 SEXP r_life_stage_simulation(SEXP args);

@@ -1,0 +1,38 @@
+.PHONY: demo test install docs style lint check bench clean
+
+demo: install
+	Rscript tools/demo.R
+
+test: install
+	Rscript tools/dependencies.R Suggests
+	Rscript tools/test.R
+
+install:
+	Rscript tools/dependencies.R
+	R CMD INSTALL --preclean --clean .
+
+docs:
+	Rscript tools/dependencies.R Config/Needs/development
+	Rscript -e 'roxygen2::roxygenise()'
+
+style:
+	Rscript tools/dependencies.R Config/Needs/style
+	Rscript -e 'invisible(styler::style_dir(filetype = c("R", "Rmd")))'
+	clang-format -i src/*.c src/*.h
+
+# lintr reads the installed package to learn which functions exist.
+lint: install
+	Rscript tools/dependencies.R Config/Needs/development
+	Rscript tools/lint.R
+	bash tools/lint-c.sh
+
+check:
+	Rscript tools/dependencies.R Suggests
+	bash tools/check.sh
+
+bench: install
+	Rscript tools/dependencies.R Suggests
+	Rscript tools/bench.R
+
+clean:
+	rm -f src/*.o src/*.so src/*.dll sheep-control.png

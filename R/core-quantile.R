@@ -1,0 +1,19 @@
+# quantile() with na.rm = TRUE for each column of a matrix, or for a vector: a row for each column.
+column_quantiles <- function(x, probabilities, threads = 1L) {
+  .Call(C_column_quantiles, list(
+    x = x, rows = NROW(x), columns = NCOL(x), probabilities = probabilities, threads = threads
+  ))$quantiles
+}
+
+# The lower and upper limits that hold the central `level` of the values.
+central_interval <- function(x, level, threads = 1L) {
+  column_quantiles(x, c(1 - level, 1 + level) / 2, threads)
+}
+
+# Clopper and Pearson's exact limits.
+binomial_interval <- function(count, n, level) {
+  list(
+    low = stats::qbeta((1 - level) / 2, count, n - count + 1),
+    high = stats::qbeta((1 + level) / 2, count + 1, n - count)
+  )
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(predation)
+
+test_check("predation")

@@ -1,0 +1,21 @@
+expect_refusal <- function(code, pattern) {
+  testthat::expect_error({{ code }}, pattern, class = "predation_error")
+}
+
+# An absolute tolerance, as published values are given to so many decimals.
+expect_near <- function(actual, expected, within) {
+  testthat::expect_length(actual, length(expected))
+  testthat::expect_lte(max(abs(unname(actual) - unname(expected))), within)
+}
+
+# Draws the plot, so that a missing column or a dropped row shows up.
+expect_plot <- function(plot) {
+  testthat::expect_s3_class(plot, "ggplot")
+  withr::local_pdf(NULL)
+  testthat::expect_silent(print(plot))
+  testthat::expect_false(any(grepl(".data", c(plot$labels$x, plot$labels$y), fixed = TRUE)))
+}
+
+without_draw_warnings <- function(code) {
+  suppressWarnings(code, classes = "predation_invalid_draws")
+}

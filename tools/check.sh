@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# R CMD check --as-cran, where any note fails.
+set -euo pipefail
+source=$PWD
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# These would test the machine, not the package: they need the network, a JavaScript engine and a
+# font that basic TeX lacks.
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+export _R_CHECK_RD_MATH_RENDERING_=false R_RD4PDF=times,hyper
+
+R CMD build "$source"
+R CMD check --as-cran predation_*.tar.gz
+grep -q '^Status: OK' predation.Rcheck/00check.log
