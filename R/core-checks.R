@@ -88,13 +88,14 @@ check_choice <- function(x, choices, several = FALSE, arg = arg_name(x)) {
   if (!several && identical(x, choices)) {
     return(choices[1])
   }
-  right_length <- length(x) == 1 || (several && length(x) > 1)
-  if (!is.character(x) || !right_length || !all(x %in% choices)) {
-    if (is.character(x) && right_length) {
-      force(arg)
-      x <- setdiff(x, choices)[1]
-    }
-    stop_input("{.arg {arg}} must be one of {.or {.val {choices}}}, not {describe(x)}.")
+  force(arg)
+  if (is.character(x) && several && length(x) > 0) {
+    wrong <- utils::head(setdiff(x, choices), 1)
+  } else {
+    wrong <- if (rlang::is_string(x) && x %in% choices) character() else list(x)
+  }
+  if (length(wrong) > 0) {
+    stop_input("{.arg {arg}} must be one of {.or {.val {choices}}}, not {describe(wrong[[1]])}.")
   }
   unique(unname(x))
 }
@@ -106,6 +107,8 @@ check_class <- function(x, class, made_by, arg = arg_name(x)) {
   }
   x
 }
+
+is_square <- function(x) is.matrix(x) && is.numeric(x) && nrow(x) == ncol(x) && nrow(x) > 0
 
 # Returns a plain data frame, whatever kind came in.
 check_table <- function(x, columns = NULL, arg = arg_name(x)) {
@@ -123,7 +126,9 @@ check_table <- function(x, columns = NULL, arg = arg_name(x)) {
 
 check_distinct <- function(x, what) {
   if (anyDuplicated(x)) {
-    stop_input("Each {what} may appear once, but {.val {unique(x[duplicated(x)])}} {?is/are} repeated.")
+    stop_input(
+      "Each {what} may appear once, but {.val {unique(x[duplicated(x)])}} {?is/are} repeated."
+    )
   }
   x
 }

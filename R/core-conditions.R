@@ -1,11 +1,12 @@
 # Messages are cli templates. Text from users goes in through `{}` and is never pasted into one.
 
-stop_input <- function(message, class = NULL, .envir = parent.frame()) {
-  cli::cli_abort(message, class = c(class, "predation_error"), call = user_call(), .envir = .envir)
+stop_input <- function(message, class = NULL, ..., .envir = parent.frame()) {
+  class <- c(class, "predation_error")
+  cli::cli_abort(message, class = class, ..., call = user_call(), .envir = .envir)
 }
 
-warn_user <- function(message, class = NULL, .envir = parent.frame()) {
-  cli::cli_warn(message, class = c(class, "predation_warning"), .envir = .envir)
+warn_user <- function(message, class = NULL, ..., .envir = parent.frame()) {
+  cli::cli_warn(message, class = c(class, "predation_warning"), ..., .envir = .envir)
 }
 
 inform_user <- function(message, .envir = parent.frame()) {
@@ -31,6 +32,11 @@ with_user_code <- function(code, doing) {
     if (inherits(error, "predation_error")) stop(error)
     stop_input(c("Could not {doing}.", x = "{conditionMessage(error)}"))
   })
+}
+
+# Finished text as the lines of a message, with its braces made harmless.
+bullets <- function(lines, mark) {
+  setNames(gsub("([{}])", "\\1\\1", lines), rep(mark, length(lines)))
 }
 
 # "1, 2, 3 and 17 more", for naming the rows or animals at fault.

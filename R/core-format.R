@@ -63,3 +63,5 @@ say_table <- function(columns, labels = 1, most = 20) {
   writeLines(trimws(do.call(paste, c(unname(cells), sep = "  ")), "right"))
   if (rows > most) say("... and ", count_of(rows - most, "more row"), "; see tidy().")
 }
+
+format_p <- function(p) ifelse(!is.na(p) & p < 0.001, "<0.001", format_fixed(p))

@@ -17,3 +17,14 @@ binomial_interval <- function(count, n, level) {
     high = stats::qbeta((1 + level) / 2, count + 1, n - count)
   )
 }
+
+# The SD, limits and number of the values in each column of bootstrap replicates.
+replicate_summary <- function(replicates, level, threads) {
+  n <- nrow(replicates)
+  used <- if (anyNA(replicates)) colSums(!is.na(replicates)) else rep(n, ncol(replicates))
+  sd <- vapply(
+    seq_len(ncol(replicates)), function(k) stats::sd(replicates[, k], na.rm = used[k] < n), 0
+  )
+  limits <- central_interval(replicates, level, threads)
+  list(std.error = sd, conf.low = limits[, 1], conf.high = limits[, 2], replicates = used)
+}

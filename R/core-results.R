@@ -8,7 +8,9 @@ new_result <- function(fields, class) {
 new_table <- function(...) {
   columns <- Filter(Negate(is.null), rlang::list2(...))
   rows <- if (any(lengths(columns) == 0)) 0 else max(lengths(columns))
-  list2DF(lapply(columns, function(x) unname(if (length(x) == rows) x else rep(x, length.out = rows))))
+  list2DF(
+    lapply(columns, function(x) unname(if (length(x) == rows) x else rep(x, length.out = rows)))
+  )
 }
 
 bind_tables <- function(tables) {
@@ -18,14 +20,19 @@ bind_tables <- function(tables) {
 }
 
 take_rows <- function(table, rows) {
-  list2DF(lapply(table, `[`, rows), nrow = length(seq_len(nrow(table))[rows]))
+  columns <- lapply(table, function(x) if (is.null(dim(x))) x[rows] else x[rows, , drop = FALSE])
+  structure(
+    columns,
+    class = "data.frame", row.names = .set_row_names(length(seq_len(nrow(table))[rows]))
+  )
 }
 
 #' @export
 as.data.frame.predation_result <- function(x, ...) {
   # data.frame() and write.csv() pass these to every method.
-  passed_on <- function(row.names, optional, stringsAsFactors, ...) tidy(x, ...) # nolint
-  passed_on(...)
+  options <- list(...)
+  options <- options[!rlang::names2(options) %in% c("row.names", "optional", "stringsAsFactors")]
+  do.call(tidy, c(list(x), options))
 }
 
 #' @export

@@ -34,7 +34,9 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
   if (!is.character(release) || length(release) == 0) {
     stop_input("{.arg release} must name the released cause, not be {describe(release)}.")
   }
-  plan <- control_plan(table, reduce, compensation, setNames(double(length(release)), release), compensate_to)
+  plan <- control_plan(
+    table, reduce, compensation, setNames(double(length(release)), release), compensate_to
+  )
   settings <- draw_settings(n, seed, level, "rescale", threads)
   check_memory(80 * settings$n * nrow(table), count_of(n, "draw"), "Use fewer draws.")
   program <- matrix_program(model, rates)
@@ -124,7 +126,10 @@ plot.predation_break_even <- function(x, ...) {
     reference_line(y = row$lambda.baseline) +
     ggplot2::geom_line(colour = main_colour, linewidth = 0.8) +
     (if (is.finite(row$estimate)) {
-      ggplot2::annotate("point", 100 * row$estimate, row$lambda.baseline, colour = accent_colour, size = 3)
+      ggplot2::annotate(
+        "point", 100 * row$estimate, row$lambda.baseline,
+        colour = accent_colour, size = 3
+      )
     }) +
     ggplot2::labs(
       x = paste0("Rise in ", row$release, " mortality (%)"), y = lambda_axis, subtitle = x$scenario,

@@ -29,7 +29,9 @@ control_map <- function(model, rates, reduce, compensation = 0, release, compens
     }
     setNames(rep(1, length(causes)), causes)
   }
-  plan <- control_plan(table, whole(reduce, "reduce"), compensation, whole(release, "release"), compensate_to)
+  plan <- control_plan(
+    table, whole(reduce, "reduce"), compensation, whole(release, "release"), compensate_to
+  )
   reductions <- sort(unique(check_numbers(reductions, 0, 1)))
   releases <- sort(unique(check_numbers(releases, 0)))
   check_memory(
@@ -39,8 +41,12 @@ control_map <- function(model, rates, reduce, compensation = 0, release, compens
 
   # Control is linear in both, so the full reduction and a doubling span the whole map.
   means <- mean_rates(rates)
-  shift <- function(left_out) drop(control_matrix(table, replace(plan, left_out, list(double()))) %*% means) - means
-  values <- cbind(1, grid$reduction, grid$release) %*% rbind(means, shift("release"), shift(c("reduce", "compensation")))
+  shift <- function(left_out) {
+    drop(control_matrix(table, replace(plan, left_out, list(double()))) %*% means) - means
+  }
+  values <- cbind(1, grid$reduction, grid$release) %*% rbind(
+    means, shift("release"), shift(c("reduce", "compensation"))
+  )
   program <- matrix_program(model, rates)
   grid$lambda <- lambda_at(model, program, values)
   impossible <- most_excess(values, mortality_group(table)) > 1e-12
@@ -81,7 +87,9 @@ print.predation_control_map <- function(x, ...) {
   columns <- lapply(releases, function(release) {
     format_fixed(x$table$lambda[x$table$release == release & x$table$reduction %in% reductions])
   })
-  say_table(c(list(Cut = format_share(reductions)), setNames(columns, paste0("+", format_share(releases)))))
+  say_table(c(
+    list(Cut = format_share(reductions)), setNames(columns, paste0("+", format_share(releases)))
+  ))
   invisible(x)
 }
 
@@ -93,7 +101,12 @@ plot.predation_control_map <- function(x, ...) {
     min(lengths(lapply(table[1:2], unique))) > 1
   new_plot(table, x = 100 * .data$reduction, y = 100 * .data$release) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$lambda)) +
-    (if (crosses) ggplot2::geom_contour(ggplot2::aes(z = .data$change), breaks = 0, colour = "black", na.rm = TRUE)) +
+    (if (crosses) {
+      ggplot2::geom_contour(
+        ggplot2::aes(z = .data$change),
+        breaks = 0, colour = "black", na.rm = TRUE
+      )
+    }) +
     ggplot2::scale_fill_gradient2(low = accent_colour, high = main_colour, midpoint = x$baseline) +
     ggplot2::coord_cartesian(expand = FALSE) +
     ggplot2::labs(

@@ -49,7 +49,9 @@ predator_control <- function(rates, reduce = NULL, compensation = 0, release = N
     return(rates)
   }
   if (!is.null(rates$control)) {
-    stop_input("These rates are already controlled by draw: use {.code apply_to = \"draws\"} again.")
+    stop_input(
+      "These rates are already controlled by draw: use {.code apply_to = \"draws\"} again."
+    )
   }
   table$sd[means == 0 & table$mean > 0] <- 0
   table$mean <- unname(means)
@@ -71,7 +73,8 @@ control_plan <- function(table, reduce, compensation, release, compensate_to) {
     compensation <- compensation[names(reduce)]
   }
   list(
-    reduce = reduce, release = release, compensation = rep_len(unname(compensation), length(reduce)),
+    reduce = reduce, release = release,
+    compensation = rep_len(unname(compensation), length(reduce)),
     compensate_to = check_string(compensate_to)
   )
 }
@@ -98,7 +101,9 @@ check_by_cause <- function(x, table, max, arg) {
     return(double())
   }
   x <- check_numbers(x, 0, max, arg = arg)
-  if (is.null(names(x))) stop_input("{.arg {arg}} must name its cause, as in {.code c(wolf = 0.8)}.")
+  if (is.null(names(x))) {
+    stop_input("{.arg {arg}} must name its cause, as in {.code c(wolf = 0.8)}.")
+  }
   check_causes(names(x), table, arg)
   x
 }
@@ -128,7 +133,9 @@ describe_plan <- function(plan) {
     plan$compensation > 0, paste0(" (", format_share(plan$compensation), " compensated)"), ""
   )
   parts <- c(
-    paste0(names(plan$reduce), " -", format_share(plan$reduce), compensated)[seq_along(plan$reduce)],
+    paste0(
+      names(plan$reduce), " -", format_share(plan$reduce), compensated
+    )[seq_along(plan$reduce)],
     paste0(names(plan$release), " +", format_share(plan$release))[seq_along(plan$release)]
   )
   if (length(parts) == 0) "no change" else paste(parts, collapse = ", ")

@@ -14,7 +14,7 @@ latent_correlation <- function(correlation, table, scale, repair) {
 
 check_correlation <- function(correlation, table) {
   if (is.data.frame(correlation)) correlation <- as.matrix(correlation)
-  if (!is.matrix(correlation) || !is.numeric(correlation) || diff(dim(correlation)) != 0) {
+  if (!is_square(correlation)) {
     stop_input("{.arg correlation} must be a square numeric matrix, not {describe(correlation)}.")
   }
   names <- correlation_names(correlation, table)
@@ -56,7 +56,8 @@ ensure_consistent <- function(correlation, repair) {
   }
   if (!repair) {
     stop_input(c(
-      "The correlations contradict each other: their matrix has an eigenvalue of {signif(least, 3)}.",
+      "The correlations contradict each other: their matrix has an eigenvalue of
+        {signif(least, 3)}.",
       i = "Correct them, or use {.code repair = TRUE} to take a valid matrix close to them."
     ))
   }
@@ -110,7 +111,9 @@ map_correlated_pairs <- function(correlation, table, change) {
     i <- pairs[k, 1]
     j <- pairs[k, 2]
     correlation[i, j] <- correlation[j, i] <-
-      change(correlation[i, j], function(latent) curve(i, j, latent), rownames(correlation)[c(i, j)])
+      change(
+        correlation[i, j], function(latent) curve(i, j, latent), rownames(correlation)[c(i, j)]
+      )
   }
   correlation
 }

@@ -9,8 +9,8 @@
 #'
 #' Matrices that cycle for ever (imprimitive) or have stages that never breed again (reducible) are
 #' handled. What is undefined is `NA`, and `$notes` gives the reason. In a chain of dozens of stages
-#' with identical rates the lesser eigenvalues hang on rounding, so the damping ratio is rough there;
-#' the other results are not affected.
+#' with identical rates the lesser eigenvalues hang on rounding, so the damping ratio is rough
+#' there; the other results are not affected.
 #'
 #' @param x A square numeric matrix with no negative or missing values and at most 2,000 stages,
 #'   such as [projection_matrix()] returns. Columns are this year's stages and rows next year's.
@@ -55,7 +55,7 @@ perron <- function(x, damping = FALSE) {
 check_projection <- function(x) {
   check_given(x, "x")
   if (is.data.frame(x) || (is.numeric(x) && length(x) == 1)) x <- as.matrix(x)
-  if (!is.matrix(x) || !is.numeric(x) || nrow(x) != ncol(x) || nrow(x) == 0) {
+  if (!is_square(x)) {
     stop_input(c(
       "{.arg x} must be a square numeric matrix, not {describe(x)}.",
       i = "{.fn projection_matrix} makes one from a model and its rates."
@@ -98,7 +98,9 @@ eigen_notes <- function(root, stages, unit) {
       "The matrix is imprimitive: stage shares repeat every ", root$period,
       " steps, about the stable ones, and never settle."
     ),
-    paste0("The first stage has no reproductive value, so values are relative to ", stages[unit], "."),
+    paste0(
+      "The first stage has no reproductive value, so values are relative to ", stages[unit], "."
+    ),
     "The other eigenvalues could not be found, so there is no damping ratio."
   )
   reasons[c(
@@ -158,7 +160,11 @@ plot.predation_eigen_analysis <- function(x, ...) {
   breaks <- stages[unique(round(seq(1, length(stages), length.out = 10)))]
   new_plot(cells, x = .data$from, y = .data$to) +
     ggplot2::geom_tile(ggplot2::aes(fill = .data$elasticity), colour = "white") +
-    (if (length(stages) <= 10) ggplot2::geom_text(ggplot2::aes(label = format_fixed(.data$elasticity)))) +
+    (if (length(stages) <= 10) {
+      ggplot2::geom_text(
+        ggplot2::aes(label = format_fixed(.data$elasticity))
+      )
+    }) +
     ggplot2::scale_fill_gradient(low = "#EAF4FB", high = safe_colours[["sky"]], limits = c(0, NA)) +
     ggplot2::scale_x_discrete(limits = stages, breaks = breaks) +
     ggplot2::scale_y_discrete(limits = rev(stages), breaks = breaks) +

@@ -42,7 +42,10 @@ check_rates_fit <- function(model, table) {
 
 # An environment with the given rates, the model's derived rates and its functions.
 rate_scope <- function(model, values, derive = TRUE) {
-  scope <- list2env(as.list(values), parent = list2env(model$functions, parent = standard_functions()))
+  scope <- list2env(
+    as.list(values),
+    parent = list2env(model$functions, parent = standard_functions())
+  )
   for (name in if (derive) names(model$derived)) {
     scope[[name]] <- evaluate_rate(model$derived[[name]], scope)
   }

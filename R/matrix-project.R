@@ -38,7 +38,9 @@ initial_numbers <- function(initial, stages, stable) {
   if (length(initial) == 1 && !any(names(initial) %in% stages)) {
     if (length(stages) == 1) stable <- 1
     if (anyNA(stable)) {
-      stop_input("This model has no stable stages, so {.arg initial} needs a number for each stage.")
+      stop_input(
+        "This model has no stable stages, so {.arg initial} needs a number for each stage."
+      )
     }
     return(unname(initial) * stable / sum(stable))
   }
@@ -79,7 +81,11 @@ print.predation_projection <- function(x, ...) {
 #' @export
 plot.predation_projection <- function(x, ...) {
   check_no_dots(...)
-  new_plot(tidy(x), x = .data$year, y = .data$number, fill = in_order(.data$stage), colours = ncol(x$numbers)) +
+  new_plot(
+    tidy(x),
+    x = .data$year, y = .data$number, fill = in_order(.data$stage),
+    colours = ncol(x$numbers)
+  ) +
     ggplot2::geom_area(show.legend = ncol(x$numbers) <= 20) +
     ggplot2::labs(x = "Year", y = "Number of animals", fill = "Stage")
 }

@@ -33,7 +33,10 @@ text_column <- function(x, column) {
 
 refuse_rates <- function(table, bad, problem, advice = NULL) {
   if (any(bad)) {
-    stop_input(c("{problem}", x = "At fault: {some_of(table$name[bad])}.", i = if (!is.null(advice)) "{advice}"))
+    stop_input(c(
+      "{problem}",
+      x = "At fault: {some_of(table$name[bad])}.", i = if (!is.null(advice)) "{advice}"
+    ))
   }
 }
 
@@ -57,7 +60,10 @@ settle_distributions <- function(table) {
 # The ends of each rate's range, for those that are beta.
 beta_range <- function(table) {
   stretched <- table$distribution == "stretched_beta"
-  list(low = ifelse(stretched & !is.na(table$min), table$min, 0), high = ifelse(stretched, table$max, 1))
+  list(
+    low = ifelse(stretched & !is.na(table$min), table$min, 0),
+    high = ifelse(stretched, table$max, 1)
+  )
 }
 
 is_beta <- function(table) table$distribution %in% c("beta", "stretched_beta")

@@ -75,7 +75,9 @@ beta_table <- function(mean, sd, width, name) {
 
 # Each rate's value at the given normal scores, a column a rate.
 rate_quantiles <- function(table, scores) {
-  .Call(C_rate_quantiles, list(sampler = rate_sampler(list(table = table), 0L), scores = scores))$values
+  .Call(
+    C_rate_quantiles, list(sampler = rate_sampler(list(table = table), 0L), scores = scores)
+  )$values
 }
 
 # A row for each draw and year, draws fastest.
@@ -108,7 +110,8 @@ trouble_notes <- function(trouble, total, excess, unit = "draws") {
 
 warn_trouble <- function(notes) {
   if (length(notes) > 0) {
-    bullets <- setNames(sprintf("{notes[%d]}", seq_along(notes)), rep("!", length(notes)))
-    warn_user(c("Some draws were not valid as drawn.", bullets), "predation_invalid_draws")
+    warn_user(
+      c("Some draws were not valid as drawn.", bullets(notes, "!")), "predation_invalid_draws"
+    )
   }
 }

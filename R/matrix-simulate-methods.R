@@ -22,7 +22,10 @@ print.predation_life_stage <- function(x, ...) {
   growth <- x$growth
   say("Life-stage simulation: ", count_of(length(x$lambda), "draw"))
   if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
-  say("Lambda at the mean rates: ", format_fixed(growth$lambda), " (", growth_in_words(growth$lambda), ")")
+  say(
+    "Lambda at the mean rates: ", format_fixed(growth$lambda), " (", growth_in_words(growth$lambda),
+    ")"
+  )
   say(
     "Over the draws: mean ", format_fixed(growth$mean), ", ", interval_name(x$level), " ",
     format_interval(growth$conf.low, growth$conf.high)
@@ -71,7 +74,12 @@ plot_lambda_draws <- function(draws) {
     ggplot2::geom_col(width = width) +
     ggplot2::scale_fill_manual(values = c(Growing = main_colour, Declining = accent_colour)) +
     reference_line(x = 1) +
-    (if (!is.null(names(draws))) ggplot2::facet_wrap(~ in_order(scenario), ncol = 1 + (length(draws) > 3))) +
+    (if (!is.null(names(draws))) {
+      ggplot2::facet_wrap(
+        ~ in_order(scenario),
+        ncol = 1 + (length(draws) > 3)
+      )
+    }) +
     ggplot2::labs(x = lambda_axis, y = "Share of draws", fill = NULL)
 }
 

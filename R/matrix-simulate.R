@@ -26,8 +26,8 @@
 #' @param excess What to do with a draw in which a stage's mortalities sum past 1: `"rescale"` them
 #'   in proportion so that none of the stage survives, `"drop"` the draw, or `"keep"` them as drawn
 #'   (for models that multiply their risks).
-#' @param keep_draws Logical. Keep every draw's rates? With `FALSE` only `lambda` is kept, at 8 bytes
-#'   a draw, and the summaries are the same.
+#' @param keep_draws Logical. Keep every draw's rates? With `FALSE` only `lambda` is kept, at 8
+#'   bytes a draw, and the summaries are the same.
 #' @param threads Integer. The most threads to use. It does not change the results.
 #' @return A `predation_life_stage`.
 #' * `as.data.frame()` has a row a draw: each rate, and `lambda`.
@@ -86,7 +86,13 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   draws <- list()
   trouble <- setNames(double(3), trouble_kinds)
   moments <- NULL
-  for_each_chunk(n, 64 * blocks * if (length(program$node) > 2000) 4 else 32, function(first, count) {
+  for_each_chunk(n, 64 * blocks * if (length(
+    program$node
+  ) > 2000) {
+    4
+  } else {
+    32
+  }, function(first, count) {
     .Call(C_life_stage_simulation, list(
       program = program, sampler = sampler, first = first, draws = count,
       given = foreign_columns(model, program$calls, draw_rates(sampler, first, count)),
@@ -145,10 +151,15 @@ term_tables <- function(summary, model, table) {
     cause = padded(table$cause), derived = is.na(padded(table$name))
   ), measures("rate"))
   by_cause <- cbind(new_table(cause = causes), measures("cause")[-(1:2)])
-  by_cause$r.squared <- vapply(causes, function(x) sum(rates$r.squared[rates$cause %in% x]), 0, USE.NAMES = FALSE)
+  by_cause$r.squared <- vapply(
+    causes, function(x) sum(rates$r.squared[rates$cause %in% x]), 0,
+    USE.NAMES = FALSE
+  )
   list(
     rates = rates, causes = by_cause,
-    elements = cbind(new_table(to = model$stages[model$to], from = model$stages[model$from]), measures("element"))
+    elements = cbind(
+      new_table(to = model$stages[model$to], from = model$stages[model$from]), measures("element")
+    )
   )
 }
 

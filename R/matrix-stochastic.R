@@ -44,7 +44,9 @@ stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold
   check_rates_fit(model, rates$table)
   years <- check_count(years, max = 1e6)
   threshold <- check_number(threshold, 0)
-  counted <- as.double(model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count"))
+  counted <- as.double(
+    model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count")
+  )
   settings <- draw_settings(n, seed, level, check_choice(excess, c("rescale", "keep")), threads)
   check_memory(12 * settings$n * years, "These projections", "Use fewer replicates or years.")
   program <- matrix_program(model, rates)
@@ -63,7 +65,9 @@ stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold
   }
   warn_trouble(notes)
   log_growth <- (runs$log_worth - log(sum(worth * design$initial))) / years
-  table <- yearly_outlook(runs$log_counted, sum(initial), sum(counted * initial), threshold, settings$level)
+  table <- yearly_outlook(
+    runs$log_counted, sum(initial), sum(counted * initial), threshold, settings$level
+  )
   margin <- stats::qnorm((1 + settings$level) / 2) * stats::sd(log_growth) / sqrt(settings$n)
   limits <- exp(mean(log_growth) + c(0, -1, 1) * if (is.finite(margin)) margin else c(0, NA, NA))
   new_result(list(
@@ -131,7 +135,9 @@ glance.predation_stochastic_growth <- function(x, ...) x$growth
 print.predation_stochastic_growth <- function(x, ...) {
   growth <- x$growth
   years <- nrow(x$table) - 1
-  say("Stochastic projection: ", count_of(growth$n, "population"), " over ", count_of(years, "year"))
+  say(
+    "Stochastic projection: ", count_of(growth$n, "population"), " over ", count_of(years, "year")
+  )
   if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
   say(
     "Stochastic lambda: ", format_fixed(growth$lambda.stochastic, 4), " (Monte Carlo limits ",
@@ -161,7 +167,8 @@ plot.predation_stochastic_growth <- function(x, what = c("numbers", "risk"), ...
         caption = paste0("Median and ", interval_name(x$level), "; dashed line: the threshold")
       ))
   }
-  table[c("conf.low", "conf.high")] <- table[c("risk.low", "risk.high")]
+  table$conf.low <- table$risk.low
+  table$conf.high <- table$risk.high
   new_plot(table, x = .data$year, y = .data$risk) +
     line_and_band() +
     ggplot2::labs(

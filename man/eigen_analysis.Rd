@@ -31,8 +31,8 @@ and the damping ratio is \eqn{\lambda} over the next largest modulus of an eigen
 
 Matrices that cycle for ever (imprimitive) or have stages that never breed again (reducible) are
 handled. What is undefined is \code{NA}, and \verb{$notes} gives the reason. In a chain of dozens of stages
-with identical rates the lesser eigenvalues hang on rounding, so the damping ratio is rough there;
-the other results are not affected.
+with identical rates the lesser eigenvalues hang on rounding, so the damping ratio is rough
+there; the other results are not affected.
 }
 \examples{
 sheep <- eigen_analysis(projection_matrix(prugh_2015(), dall_sheep))

@@ -35,8 +35,8 @@ numbers that \code{\link[=vital_rates]{vital_rates()}} takes. A model written in
 in proportion so that none of the stage survives, \code{"drop"} the draw, or \code{"keep"} them as drawn
 (for models that multiply their risks).}
 
-\item{keep_draws}{Logical. Keep every draw's rates? With \code{FALSE} only \code{lambda} is kept, at 8 bytes
-a draw, and the summaries are the same.}
+\item{keep_draws}{Logical. Keep every draw's rates? With \code{FALSE} only \code{lambda} is kept, at 8
+bytes a draw, and the summaries are the same.}
 
 \item{threads}{Integer. The most threads to use. It does not change the results.}
 }

@@ -47,6 +47,11 @@ static inline double random_uniform(random_stream *stream) {
   return ((double)(int64_t)(random_bits(stream) >> 12U) + 0.5) * 0x1p-52;
 }
 
+// One of 0 .. count - 1.
+static inline int random_index(random_stream *stream, const int count) {
+  return (int)(random_uniform(stream) * count);
+}
+
 // Standard normal, by the ziggurat method (Marsaglia & Tsang 2000). The layer and the position
 // come from separate bits, which avoids the correlation that Doornik (2005) found.
 static inline double random_normal(random_stream *stream) {

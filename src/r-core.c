@@ -1,15 +1,21 @@
 #include "r-core.h"
 
+#include "core-random.h"
+
 #include <limits.h>
 
-void *scratch(const R_xlen_t count, const size_t size) {
+void *loose_scratch(const R_xlen_t count, const size_t size) {
   REQUIRE(count >= 0 && size <= INT_MAX && (double)count * (double)size < 0x1p46, "workspace");
   // The spare bytes keep one thread's memory off the cache line of the next, and an empty request
   // from being NULL.
   const size_t bytes = (size_t)count * size + 128;
   char *memory = R_alloc(bytes, 1);
-  memset(memory, 0, bytes);
   return memory + (64 - (uintptr_t)memory % 64);
+}
+
+void *scratch(const R_xlen_t count, const size_t size) {
+  void *memory = loose_scratch(count, size);
+  return memset(memory, 0, (size_t)count * size);
 }
 
 SEXP field(SEXP list, const char *name) {
@@ -56,6 +62,21 @@ const int *field_ints(SEXP list, const char *name, const R_xlen_t length, const 
   return values;
 }
 
+const int *field_offsets(SEXP list, const char *name, const int last) {
+  const int count = field_count(list, name);
+  const int *offsets = field_ints(list, name, count, 0, last);
+  REQUIRE(count >= 2 && offsets[0] == 0 && offsets[count - 1] == last, name);
+  for (int i = 1; i < count; i++) {
+    REQUIRE(offsets[i] >= offsets[i - 1], name);
+  }
+  return offsets;
+}
+
+uint64_t field_key(SEXP list) {
+  SEXP label = typed_field(list, "label", STRSXP, 1);
+  return random_key(field_int(list, "seed", -INT_MAX, INT_MAX), CHAR(STRING_ELT(label, 0)));
+}
+
 double field_double(SEXP list, const char *name) {
   const double value = field_doubles(list, name, 1)[0];
   REQUIRE(!isnan(value), name);
@@ -81,6 +102,14 @@ double *add_doubles(SEXP result, const int slot, const R_xlen_t length) {
 double *add_matrix(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
   REQUIRE(rows <= INT_MAX && columns <= INT_MAX, "result size");
   return REAL(SET_VECTOR_ELT(result, slot, Rf_allocMatrix(REALSXP, (int)rows, (int)columns)));
+}
+
+double *add_zeros(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
+  double *values = add_matrix(result, slot, rows, columns);
+  for (R_xlen_t i = 0; i < rows * columns; i++) {
+    values[i] = 0.0;
+  }
+  return values;
 }
 
 int *add_ints(SEXP result, const int slot, const R_xlen_t length) {

@@ -17,6 +17,8 @@ enum { ANY_LENGTH = -1 };
   } while (0)
 
 void *scratch(R_xlen_t count, size_t size);
+// The same without zeroing, for room that may go unused.
+void *loose_scratch(R_xlen_t count, size_t size);
 
 SEXP field(SEXP list, const char *name);
 R_xlen_t field_length(SEXP list, const char *name);
@@ -26,6 +28,10 @@ int field_count(SEXP list, const char *name);
 const double *field_doubles(SEXP list, const char *name, R_xlen_t length);
 // Every value must lie in [low, high].
 const int *field_ints(SEXP list, const char *name, R_xlen_t length, int low, int high);
+// At least two offsets that rise from 0 to `last`.
+const int *field_offsets(SEXP list, const char *name, int last);
+// The key of the random streams, from the fields `seed` and `label`.
+uint64_t field_key(SEXP list);
 double field_double(SEXP list, const char *name);
 int field_int(SEXP list, const char *name, int low, int high);
 bool field_flag(SEXP list, const char *name);
@@ -34,6 +40,7 @@ bool field_flag(SEXP list, const char *name);
 SEXP new_result(const char **names);
 double *add_doubles(SEXP result, int slot, R_xlen_t length);
 double *add_matrix(SEXP result, int slot, R_xlen_t rows, R_xlen_t columns);
+double *add_zeros(SEXP result, int slot, R_xlen_t rows, R_xlen_t columns);
 int *add_ints(SEXP result, int slot, R_xlen_t length);
 
 #endif

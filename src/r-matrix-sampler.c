@@ -53,7 +53,7 @@ SEXP r_beta_table(SEXP args) {
   const double shape2 = field_double(args, "shape2");
   const double tolerance = field_double(args, "tolerance");
   REQUIRE(shape1 > 0.0 && shape2 > 0.0 && isfinite(shape1 + shape2), "shape");
-  double *pieces = (double *)R_alloc((size_t)MAX_PIECES * PIECE_FIELDS, sizeof(double));
+  double *pieces = loose_scratch(MAX_PIECES, PIECE_FIELDS * sizeof(double));
   const int count = quantile_tabulate(shape1, shape2, tolerance, pieces);
   const char *names[] = {"pieces", ""};
   SEXP result = PROTECT(new_result(names));

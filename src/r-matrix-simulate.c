@@ -42,14 +42,6 @@ static matrix_source read_source(SEXP args, const int years) {
   return source;
 }
 
-static double *add_zeros(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
-  double *values = add_matrix(result, slot, rows, columns);
-  for (R_xlen_t i = 0; i < rows * columns; i++) {
-    values[i] = 0.0;
-  }
-  return values;
-}
-
 SEXP r_life_stage_simulation(SEXP args) {
   const matrix_source source = read_source(args, 1);
   SEXP program = field(args, "program");

@@ -10,13 +10,12 @@
   { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
 
 static const R_CallMethodDef routines[] = {
-    ROUTINE(beta_table),
-    ROUTINE(column_quantiles),
-    ROUTINE(draw_rates),
-    ROUTINE(eigen_analysis),
-    ROUTINE(life_stage_simulation),
-    ROUTINE(rate_quantiles),
-    ROUTINE(stochastic_growth),
+    ROUTINE(beta_table),       ROUTINE(bootstrap_mortality),
+    ROUTINE(column_quantiles), ROUTINE(draw_rates),
+    ROUTINE(eigen_analysis),   ROUTINE(heisey_fuller),
+    ROUTINE(incidence),        ROUTINE(life_stage_simulation),
+    ROUTINE(random_uniforms),  ROUTINE(rate_quantiles),
+    ROUTINE(risk_sets),        ROUTINE(stochastic_growth),
     {NULL, NULL, 0},
 };
 

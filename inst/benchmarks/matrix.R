@@ -26,7 +26,9 @@ ours <- function(n, ...) {
 
 set.seed(1)
 peer <- seconds(popbio_draw(), repeats = 200)
-report("Life-stage draw, in a run of 10,000", seconds(ours(1e4), repeats = 10) / 1e4, "popbio", peer)
+report(
+  "Life-stage draw, in a run of 10,000", seconds(ours(1e4), repeats = 10) / 1e4, "popbio", peer
+)
 report("Life-stage draw, in a run of 1,000,000", seconds(ours(1e6)) / 1e6, "popbio", peer)
 report("  on one thread", seconds(ours(1e6, threads = 1)) / 1e6, "popbio", peer)
 report("  summaries only", seconds(ours(1e6, keep_draws = FALSE)) / 1e6, "popbio", peer)

@@ -19,3 +19,12 @@ expect_plot <- function(plot) {
 without_draw_warnings <- function(code) {
   suppressWarnings(code, classes = "predation_invalid_draws")
 }
+
+# Other people's field data is never shipped. PREDATION_DATA names the folder that holds it.
+field_file <- function(name) {
+  folder <- Sys.getenv("PREDATION_DATA")
+  testthat::skip_if(!nzchar(folder), "PREDATION_DATA does not name a folder of field data")
+  file.path(folder, name)
+}
+
+field_data <- function(name) utils::read.csv(field_file(name))

@@ -10,13 +10,3 @@ reference_lambda <- function(x) max(Re(eigen(x, symmetric = FALSE, only.values =
 draws_of <- function(rates, n, seed = 1, ...) {
   as.data.frame(life_stage_simulation(stage_model(a ~ 0.9 * a), rates, n, seed, ...))
 }
-
-# Lambda and its derivative for each rate in one draw, from base R alone.
-reference_draw <- function(model, values) {
-  lambda <- function(x) reference_lambda(projection_matrix(model, x))
-  slopes <- vapply(seq_along(values), function(k) {
-    step <- replace(0 * values, k, 1e-6)
-    (lambda(values + step) - lambda(values - step)) / 2e-6
-  }, 0)
-  c(lambda(values), slopes)
-}

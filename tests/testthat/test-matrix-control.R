@@ -74,7 +74,11 @@ test_that("a break-even that does not exist is said so", {
 
 test_that("the map is predator_control() at each point, and marks the impossible", {
   expect_warning(
-    map <- control_map(prugh_2015(), dall_sheep, "wolf", 0.5, "coyote", reductions = c(0, 0.8), releases = c(0, 0.6, 2)),
+    map <- control_map(
+      prugh_2015(), dall_sheep, "wolf", 0.5, "coyote",
+      reductions = c(0, 0.8),
+      releases = c(0, 0.6, 2)
+    ),
     "2 points"
   )
   lambda <- function(rates) reference_lambda(projection_matrix(prugh_2015(), rates))

@@ -44,7 +44,9 @@ test_that("an imprimitive matrix has its vectors, and never settles", {
 })
 
 test_that("stages past breeding have no value, and sensitivities stay finite", {
-  result <- eigen_analysis(by_rows(c(0, 2, 0, 0), c(0.5, 0.5, 0, 0), c(0, 0.5, 0, 0), c(0, 0, 0.5, 0)))
+  result <- eigen_analysis(
+    by_rows(c(0, 2, 0, 0), c(0.5, 0.5, 0, 0), c(0, 0.5, 0, 0), c(0, 0, 0.5, 0))
+  )
   expect_equal(result$lambda, (0.5 + sqrt(4.25)) / 2)
   expect_identical(unname(result$reproductive_value[3:4]), c(0, 0))
   expect_true(all(is.finite(result$sensitivity)))

@@ -22,10 +22,13 @@ test_that("interpolated quantiles are within 1e-6 of qbeta(), for skewed and U-s
     sd <- sqrt(mean * (1 - mean) / (sum(shape) + 1))
     tail <- pnorm(-abs(scores))
     exact <- suppressWarnings(ifelse(
-      scores < 0, qbeta(tail, shape[1], shape[2]), qbeta(tail, shape[1], shape[2], lower.tail = FALSE)
+      scores < 0, qbeta(tail, shape[1], shape[2]),
+      qbeta(tail, shape[1], shape[2], lower.tail = FALSE)
     ))
     for (width in c(1, 500)) {
-      rates <- vital_rates(data.frame(name = "x", mean = width * mean, sd = width * sd, max = width))
+      rates <- vital_rates(
+        data.frame(name = "x", mean = width * mean, sd = width * sd, max = width)
+      )
       expect_near(rate_quantiles(rates$table, scores), width * exact, 1e-6)
     }
   }
@@ -64,7 +67,9 @@ test_that("faults in the table are named", {
 
 test_that("tibbles and factors work, and sets of rates join", {
   plain <- vital_rates(dall_sheep)
-  factors <- tibble::as_tibble(lapply(dall_sheep, function(x) if (is.character(x)) factor(x) else x))
+  factors <- tibble::as_tibble(
+    lapply(dall_sheep, function(x) if (is.character(x)) factor(x) else x)
+  )
   expect_identical(vital_rates(factors), plain)
   expect_identical(c(vital_rates(dall_sheep[1:3, ]), dall_sheep[4:10, ]), plain)
   expect_identical(vital_rates(as.data.frame(plain)), plain)

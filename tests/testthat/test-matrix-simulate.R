@@ -1,3 +1,13 @@
+# Lambda and its derivative for each rate in one draw, from base R alone.
+reference_draw <- function(model, values) {
+  lambda <- function(x) max(Re(eigen(projection_matrix(model, x), symmetric = FALSE)$values))
+  slopes <- vapply(seq_along(values), function(k) {
+    step <- replace(0 * values, k, 1e-6)
+    (lambda(values + step) - lambda(values - step)) / 2e-6
+  }, 0)
+  c(lambda(values), slopes)
+}
+
 expect_matches_reference <- function(model, rates, n = 70) {
   sim <- life_stage_simulation(model, rates, n, seed = 1)
   draws <- as.matrix(as.data.frame(sim))
@@ -20,7 +30,10 @@ test_that("the sheep's lambdas and elasticities agree with base R, and sum by ca
   wolf <- rowSums(result$elasticity[, dall_sheep$cause %in% "wolf"])
   causes <- tidy(result$sim, "causes")
   expect_equal(causes$cause, c("wolf", "coyote", "other"))
-  expect_equal(c(causes$elasticity[1], causes$elasticity.sd[1]), c(mean(wolf), sd(wolf)), tolerance = 1e-6)
+  expect_equal(
+    c(causes$elasticity[1], causes$elasticity.sd[1]), c(mean(wolf), sd(wolf)),
+    tolerance = 1e-6
+  )
 })
 
 test_that("every operation that runs in C has the right derivative", {
@@ -100,7 +113,9 @@ test_that("mortalities past 1 are counted and treated as asked", {
   expect_equal(rescaled$lambda, kept$lambda)
   expect_identical(is.na(dropped$lambda), over)
   expect_equal(glance(dropped)$mean, mean(kept$lambda[!over]))
-  expect_equal(tidy(dropped)$r.squared[1], with(as.data.frame(kept)[!over, ], cor(fecundity, lambda)^2))
+  expect_equal(
+    tidy(dropped)$r.squared[1], with(as.data.frame(kept)[!over, ], cor(fecundity, lambda)^2)
+  )
 })
 
 test_that("draws with no finite matrix, or no sensitivity, are reported", {

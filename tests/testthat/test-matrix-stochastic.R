@@ -1,6 +1,9 @@
 test_that("a lognormal random walk has its known growth rate, spread and risk", {
   rates <- data.frame(name = "g", mean = 1, sd = 0.3, distribution = "lognormal")
-  result <- stochastic_growth(stage_model(a ~ g * a), rates, 100, 20, threshold = 70, n = 1e5, seed = 1)
+  result <- stochastic_growth(
+    stage_model(a ~ g * a), rates, 100, 20,
+    threshold = 70, n = 1e5, seed = 1
+  )
   sigma <- sqrt(log(1.09))
   table <- tidy(result)
   expect_near(log(glance(result)$lambda.stochastic), -sigma^2 / 2, 4 * sigma / sqrt(2e6))
@@ -22,7 +25,9 @@ test_that("without noise it is the plain projection, and transients do not bias 
 test_that("it agrees with a loop in R, with functions that run in R, on any threads", {
   model <- stage_model(a ~ pmin(2 * p, 0.7) * b, b ~ q * a + 0.8 * b)
   rates <- vital_rates(data.frame(name = c("p", "q"), mean = c(0.3, 0.6), sd = 0.1))
-  run <- function(threads) stochastic_growth(model, rates, c(1, 1), 6, n = 130, seed = 4, threads = threads)
+  run <- function(threads) {
+    stochastic_growth(model, rates, c(1, 1), 6, n = 130, seed = 4, threads = threads)
+  }
   draws <- draw_rates(rate_sampler(rates, 4L), 0L, 130L, 6L)
   totals <- vapply(1:130, function(k) {
     n <- c(1, 1)
@@ -30,7 +35,10 @@ test_that("it agrees with a loop in R, with functions that run in R, on any thre
     sum(n)
   }, 0)
   expect_equal(tidy(run(1))$median[7], exp(median(log(totals))), tolerance = 1e-12)
-  expect_equal(tidy(run(1))$conf.low[7], exp(quantile(log(totals), 0.025, names = FALSE)), tolerance = 1e-12)
+  expect_equal(
+    tidy(run(1))$conf.low[7], exp(quantile(log(totals), 0.025, names = FALSE)),
+    tolerance = 1e-12
+  )
   expect_identical(run(2), run(1))
 })
 
@@ -43,7 +51,10 @@ test_that("long horizons and certain extinction stay finite", {
 })
 
 test_that("the outlook prints and plots", {
-  result <- stochastic_growth(prugh_2015(), dall_sheep, years = 10, threshold = 90, n = 500, seed = 1)
+  result <- stochastic_growth(
+    prugh_2015(), dall_sheep,
+    years = 10, threshold = 90, n = 500, seed = 1
+  )
   expect_snapshot(result)
   expect_plot(plot(result))
   expect_plot(plot(result, "risk"))

@@ -1,0 +1,134 @@
+# Columns named in formulas and arguments, and the groups that they define.
+
+check_formula <- function(formula, example, two_sided = TRUE) {
+  check_given(formula, "formula")
+  if (!rlang::is_formula(formula, lhs = if (two_sided) TRUE, scoped = TRUE)) {
+    stop_input("{.arg formula} must look like {.code {example}}, not be {describe(formula)}.")
+  }
+  formula
+}
+
+optional_table <- function(data) if (!is.null(data)) check_table(data, arg = "data")
+
+expression_name <- function(expr) if (is.name(expr)) as.character(expr) else deparse1(expr)
+
+evaluate_in <- function(expr, data, env) {
+  tryCatch(eval(expr, data, env), error = function(error) {
+    if (inherits(error, "predation_error")) stop(error)
+    stop_input(c(
+      "Could not work out {.code {deparse1(expr)}}.",
+      x = "{conditionMessage(error)}",
+      i = if (!is.null(data)) "The columns are {some_of(names(data), 20)}."
+    ))
+  })
+}
+
+is_column <- function(x) {
+  types <- c("logical", "integer", "double", "character")
+  length(x) > 0 && is.null(dim(x)) && (typeof(x) %in% types || inherits(x, "POSIXlt"))
+}
+
+# One value for each of `n` rows.
+column_values <- function(expr, data, env, n = nrow(data)) {
+  values <- evaluate_in(expr, data, env)
+  if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
+  if (NCOL(values) == 1 && is.atomic(values)) dim(values) <- NULL
+  if (!is_column(values) || !length(values) %in% c(1, n %||% length(values))) {
+    stop_input(
+      "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}."
+    )
+  }
+  if (!is.null(n) && length(values) != n) rep(values, n) else values
+}
+
+# An argument that names a column, bare or in quotes, or gives its values. NULL if it was not given.
+argument_column <- function(quo, data, n = nrow(data)) {
+  if (rlang::quo_is_missing(quo) || rlang::quo_is_null(quo)) {
+    return(NULL)
+  }
+  expr <- rlang::quo_get_expr(quo)
+  env <- rlang::quo_get_env(quo)
+  value <- evaluate_in(expr, data, env)
+  if (rlang::is_string(value) && value %in% names(data)) expr <- as.name(value)
+  if (!is.null(value)) column_values(expr, data, env, n)
+}
+
+formula_terms <- function(expr) {
+  if (rlang::is_call(expr, c("+", "*", ":"), n = 2)) {
+    return(unique(c(formula_terms(expr[[2]]), formula_terms(expr[[3]]))))
+  }
+  if (is.null(expr) || is.numeric(expr)) list() else list(expr)
+}
+
+term_columns <- function(expr, data, env, n = nrow(data)) {
+  terms <- formula_terms(expr)
+  setNames(lapply(terms, column_values, data, env, n), vapply(terms, expression_name, ""))
+}
+
+# Each row's group (`index`) and a table of the groups in sorted order (`keys`). `rows` are the
+# user's row numbers, and `reserved` the result's own column names.
+find_groups <- function(columns, rows, reserved = character()) {
+  clash <- intersect(names(columns), reserved)
+  if (length(clash) > 0) stop_input("The result has its own column {.field {clash}}: rename yours.")
+  index <- rep(1L, length(rows))
+  for (name in names(columns)) {
+    x <- columns[[name]]
+    if (anyNA(x)) {
+      stop_input(c(
+        "{.field {name}} is missing in {rows_text(rows[is.na(x)])}.",
+        i = "Fill it in, perhaps as \"unknown\", or leave those rows out."
+      ))
+    }
+    code <- sorted_codes(x)
+    index <- if (max(index) == 1) code else sorted_codes((index - 1) * max(code) + code)
+  }
+  count <- max(index)
+  first <- if (length(columns) > 0) match(seq_len(count), index)
+  list(index = index, keys = list2DF(lapply(columns, function(x) unname(x[first])), nrow = count))
+}
+
+# Radix sorting ignores the locale, so groups come in the same order everywhere.
+sorted_codes <- function(x) {
+  x <- if (is.character(x)) enc2utf8(x) else as.vector(unclass(x))
+  match(x, sort(unique(x), method = "radix"))
+}
+
+group_labels <- function(keys, separator = ", ") {
+  if (ncol(keys) == 0) rep("all", nrow(keys)) else do.call(paste, c(unname(keys), sep = separator))
+}
+
+# " in lamb, 2001" or nothing, for messages.
+in_group <- function(keys, groups) {
+  if (ncol(keys) == 0) rep("", length(groups)) else paste0(" in ", group_labels(keys)[groups])
+}
+
+with_keys <- function(keys, groups, table) {
+  list2DF(c(lapply(keys, `[`, groups), table), nrow = nrow(table))
+}
+
+# The groups as a column for say_table(), blank where they repeat; nothing if there are none.
+group_column <- function(table, keys) {
+  if (ncol(keys) == 0) {
+    return(list())
+  }
+  labels <- group_labels(table[names(keys)])
+  repeated <- c(FALSE, labels[-1] == labels[-length(labels)])
+  setNames(list(replace(labels, repeated, "")), paste(names(keys), collapse = ", "))
+}
+
+# Adds `panel`, for facet_panels().
+with_panels <- function(table, keys) {
+  table$panel <- in_order(group_labels(table[names(keys)]))
+  table
+}
+
+facet_panels <- function(keys, ...) if (ncol(keys) > 0) ggplot2::facet_wrap("panel", ...)
+
+# Titles a legend of `panel`, or hides it if there are no groups.
+group_legend <- function(keys) {
+  title <- paste(names(keys), collapse = ", ")
+  list(
+    ggplot2::labs(colour = title, fill = title),
+    if (ncol(keys) == 0) ggplot2::guides(colour = "none", fill = "none")
+  )
+}

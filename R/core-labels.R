@@ -1,0 +1,29 @@
+# Labels as people type them: "Wolf", "wolf " and "WOLF" are one label.
+
+# Bytes that are not valid text are shown as codes, since no string function could take them.
+squish <- function(x) {
+  text <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
+  trimws(gsub("[\\h\\v]+", " ", text, perl = TRUE))
+}
+
+label_key <- function(x) {
+  key <- tolower(squish(x))
+  replace(key, is.na(key), "")
+}
+
+# A factor with one level for each label, spelt as it most often is. Blanks become NA.
+merge_spellings <- function(x, what) {
+  spellings <- if (is.factor(x)) levels(x) else sort(unique(x), method = "radix")
+  code <- if (is.factor(x)) as.integer(x) else match(x, spellings)
+  key <- label_key(spellings)
+  keys <- setdiff(if (is.character(x)) sort(key, method = "radix") else key, "")
+  tidied <- squish(spellings)
+  preferred <- order(-tabulate(code, length(spellings)), tidied != key)
+  labels <- tidied[preferred][match(keys, key[preferred])]
+  for (merged in utils::head(intersect(keys, key[duplicated(key)]), 10)) {
+    inform_user(
+      "Reading {.val {spellings[key == merged]}} as one {what}, {.val {labels[keys == merged]}}."
+    )
+  }
+  structure(match(key, keys)[code], levels = labels, class = "factor")
+}

@@ -1,0 +1,72 @@
+# nolint start: object_name_linter, object_length_linter. Methods of a generic in another file.
+
+#' Vital rates from collar data
+#'
+#' Hands each group's mortality by cause to the matrix model, with its uncertainty.
+#'
+#' Each rate is the incidence \eqn{F_k(t)}, as a beta with the standard error as its SD. It is named
+#' `cause_group`, as in `wolf_lamb` (spaces become `_`), and the group is its stage. The causes
+#' within a group keep their estimated correlation, as the realised one. A cause with no deaths is a
+#' constant 0, though its upper limit in the fit is not.
+#'
+#' @param x A fit from [cause_mortality()] or [heisey_fuller()].
+#' @param time A number or date: the end of the model's time step, such as 365 days. By default the
+#'   end of monitoring, or the whole year for Heisey-Fuller.
+#' @param ... Not used.
+#' @return Vital rates, as from [vital_rates()]. Add fecundity with `c()`.
+#' @inherit collar source
+#' @examples
+#' sheet <- simulate_collars(dall_sheep, c(lamb = 120, young = 100, old = 30), seed = 1)
+#' years <- split_histories(collar(captured, last_seen, fate, "alive"), sheet, year_start = "06-01")
+#' fit <- cause_mortality(~stage, years, causes = c("wolf", "coyote", "other"))
+#' rates <- c(vital_rates(fit, time = 365), data.frame(name = "fecundity", mean = 0.44, sd = 0.036))
+#' rates
+#' glance(life_stage_simulation(prugh_2015(), rates, n = 1000, seed = 1))
+#' @export
+vital_rates.predation_cause_mortality <- function(x, time = NULL, ...) {
+  check_no_dots(...)
+  if (length(x$causes) == 0) {
+    stop_input("There are no causes of death: name them in {.arg causes} when fitting.")
+  }
+  final <- final_states(x, time)
+  warn_not_annual(x, time)
+  dead <- final$table$state != "alive"
+  table <- final$table[dead, ]
+  names <- gsub(" ", "_", estimate_names(x, table))
+  if (anyNA(table$estimate)) {
+    stop_input("There is no estimate for {.field {names[is.na(table$estimate)]}}.")
+  }
+  sd <- ifelse(table$estimate >= 1 - 1e-12, 0, table$std.error)
+  correlation <- block_diagonal(final$covariance, dead)[dead, dead, drop = FALSE] / outer(sd, sd)
+  dimnames(correlation) <- list(names, names)
+  vital_rates(
+    new_table(
+      name = names, mean = table$estimate, sd = sd, cause = table$state,
+      stage = if (ncol(x$keys) > 0) group_labels(table[names(x$keys)], "_")
+    ),
+    correlation = correlation, correlation_scale = "realised", repair = TRUE
+  )
+}
+
+#' @rdname vital_rates.predation_cause_mortality
+#' @export
+vital_rates.predation_heisey_fuller <- function(x, time = NULL, ...) {
+  vital_rates.predation_cause_mortality(x, time, ...)
+}
+
+# nolint end
+
+warn_not_annual <- function(fit, time) {
+  if (inherits(fit, "predation_heisey_fuller")) {
+    return()
+  }
+  if (fit$dated && max(fit$last_exit) - fit$origin > 400) {
+    warn_user(c(
+      "These rates run from {time_text(fit, fit$origin)} on the calendar, and do not pool the
+        years.",
+      i = "For annual rates, pass the sheet through {.fn split_histories} first."
+    ))
+  } else if (isTRUE(time == 365) && max(fit$last_exit) == 366 && 366 %in% fit$steps$time) {
+    warn_user("There are deaths on day 366, of a leap year: use {.code time = 366} to count them.")
+  }
+}

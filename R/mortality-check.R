@@ -1,0 +1,169 @@
+#' List every problem in a collar sheet
+#'
+#' Finds missing or unreadable times and fates, exits before entries, deaths on the day of capture,
+#' and, given an `id`, rows that overlap or follow the animal's death. A row is valid when
+#' \eqn{entry < exit}. A gap in monitoring is not a problem.
+#'
+#' @param histories A call to [collar()], in terms of the columns of `data`.
+#' @param data A data frame: the collar sheet.
+#' @return A `predation_history_check`. `as.data.frame()` has `row`, `id` and `problem`, and no rows
+#'   if all is well.
+#' @inherit collar source
+#' @examples
+#' sheet <- data.frame(
+#'   animal = c("A1", "A1", "A2", "A3"), caught = c(0, 20, 3, 50), last = c(10, 30, 3, 40),
+#'   fate = c("wolf", "alive", "bear", "alive")
+#' )
+#' check_histories(collar(caught, last, fate, censored = "alive", id = animal), sheet)
+#' @export
+check_histories <- function(histories, data = NULL) {
+  histories <- rlang::enquo(histories)
+  data <- optional_table(data)
+  found <- function(condition) condition$problems
+  problems <- tryCatch(
+    {
+      argument_histories(histories, data)
+      new_table(row = integer(), id = character(), problem = character())
+    },
+    predation_bad_histories = found
+  )
+  new_result(list(problems = problems), "history_check")
+}
+
+argument_histories <- function(quo, data) {
+  if (rlang::quo_is_missing(quo) || rlang::quo_is_null(quo)) {
+    stop_input("{.arg histories} is missing.")
+  }
+  histories <- formula_histories(rlang::quo_get_expr(quo), data, rlang::quo_get_env(quo))
+  check_class(histories, "predation_collar", "collar")
+}
+
+# Times closer than this are the same time: 0.1 + 0.2 is 0.3.
+time_tolerance <- function(entry, exit) {
+  1e-13 * max(abs(range(0, entry, exit, finite = TRUE)))
+}
+
+vet_histories <- function(histories, same_day, invalid) {
+  tolerance <- 4 * time_tolerance(histories$entry, histories$exit)
+  instant <- which(abs(histories$exit - histories$entry) <= tolerance)
+  sudden <- instant[which(histories$cause[instant] > 0)]
+  if (is.numeric(same_day)) histories$exit[sudden] <- histories$exit[sudden] + same_day
+  faults <- history_faults(histories, if (same_day == "stop") sudden, tolerance)
+  report_faults(histories, faults, invalid)
+
+  idle <- instant[which(histories$cause[instant] == 0)]
+  captures <- if (same_day == "drop") sudden
+  if (length(idle) > 0) {
+    inform_user("Leaving out {rows_text(histories$row[idle])}: alive, with no time at risk.")
+  }
+  if (length(captures) > 0) {
+    inform_user("Leaving out {rows_text(histories$row[captures])}: dead on the day of capture.")
+  }
+  dropped <- c(unlist(faults), idle, captures)
+  if (length(dropped) > 0) {
+    columns <- intersect(c("entry", "exit", "cause", "id", "year", "row"), names(histories))
+    histories[columns] <- lapply(histories[columns], `[`, -dropped)
+  }
+  if (length(histories$row) == 0) stop_input("No row has any time at risk.")
+  new_result(histories, "collar")
+}
+
+# The positions at fault, for each kind of problem.
+history_faults <- function(histories, sudden, tolerance) {
+  not_finite <- function(x) if (!is.finite(sum(x))) which(!is.finite(x))
+  id <- histories$id
+  unnamed <- if (!is.null(id)) which(is.na(id) | (if (is.numeric(id)) FALSE else id == ""))
+  faults <- list(
+    "the entry is missing or unreadable" = not_finite(histories$entry),
+    "the exit is missing or unreadable" = not_finite(histories$exit),
+    "the fate is missing" = if (anyNA(histories$cause)) which(is.na(histories$cause)),
+    "the id is missing" = unnamed,
+    "the exit is before the entry" = which(histories$exit < histories$entry - tolerance),
+    "it died on the day of capture" = sudden
+  )
+  if (is.null(id) || !anyDuplicated(id)) {
+    return(faults)
+  }
+  usable <- setdiff(seq_along(id), unlist(faults[c(1, 2, 4, 5)]))
+  c(faults, sequence_faults(histories, usable, tolerance))
+}
+
+sequence_faults <- function(histories, usable, tolerance) {
+  year <- histories$year %||% double(length(histories$entry))
+  animal <- match(histories$id, histories$id)
+  rows <- usable[order(
+    animal[usable], year[usable], histories$entry[usable], histories$exit[usable]
+  )]
+  later <- rows[-1]
+  earlier <- rows[-length(rows)]
+  same_animal <- animal[later] == animal[earlier]
+  same_year <- same_animal & year[later] == year[earlier]
+  # A long row can overlap several later ones, so the latest exit so far is what counts.
+  latest <- running_max(histories$exit[rows], c(TRUE, !same_year))
+  dead <- running_max(
+    as.double(histories$cause[rows] %in% seq_along(histories$causes)), c(TRUE, !same_animal)
+  )
+  list(
+    "it overlaps another row of the animal" =
+      later[same_year & histories$entry[later] < latest[-length(rows)] - tolerance],
+    "it comes after the animal's death" = later[same_animal & dead[-length(rows)] > 0]
+  )
+}
+
+# cummax() that starts again wherever `restart` is set.
+running_max <- function(x, restart) {
+  values <- sort(unique(x))
+  offset <- as.double(cumsum(restart[seq_along(x)])) * length(values)
+  values[cummax(match(x, values) + offset) - offset]
+}
+
+report_faults <- function(histories, faults, invalid) {
+  at <- unlist(faults, use.names = FALSE)
+  if (length(at) == 0) {
+    return()
+  }
+  problems <- take_rows(new_table(
+    row = histories$row[at], id = as.character(histories$id[at] %||% NA),
+    problem = rep(names(faults), lengths(faults))
+  ), order(at))
+  kinds <- split(problems, in_order(problems$problem))
+  lines <- vapply(kinds, function(kind) {
+    animals <- ifelse(is.na(kind$id), "", paste0(" (", kind$id, ")"))
+    paste0("In ", rows_text(paste0(kind$row, animals)), ", ", kind$problem[1], ".")
+  }, "")
+  if (invalid == "drop") {
+    return(warn_user(
+      c("Leaving out {length(unique(at))} impossible row{?s}.", bullets(lines, "x")),
+      "predation_bad_histories",
+      problems = problems
+    ))
+  }
+  stop_input(c(
+    "The collar histories have {nrow(problems)} problem{?s}.", bullets(lines, "x"),
+    i = if (length(faults[["it died on the day of capture"]]) > 0) {
+      "For deaths at capture, choose {.code same_day = \"half_day\"} or {.code \"drop\"} in
+        {.fn collar}."
+    },
+    i = "{.fn check_histories} lists them all. Correct them, or use {.code invalid = \"drop\"}."
+  ), "predation_bad_histories", problems = problems)
+}
+
+#' @export
+tidy.predation_history_check <- function(x, ...) {
+  check_no_dots(...)
+  x$problems
+}
+
+#' @export
+print.predation_history_check <- function(x, ...) {
+  problems <- x$problems
+  say(
+    "Collar histories: ",
+    if (nrow(problems) == 0) "no problems" else count_of(nrow(problems), "problem")
+  )
+  if (nrow(problems) > 0) {
+    animal <- if (!all(is.na(problems$id))) problems$id
+    say_table(list(Row = problems$row, Animal = animal, Problem = problems$problem), labels = 3)
+  }
+  invisible(x)
+}

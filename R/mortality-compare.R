@@ -1,0 +1,111 @@
+#' Differences in survival and mortality between groups
+#'
+#' Compares each group with a reference group, for survival and for every cause.
+#'
+#' For a fit, the difference \eqn{d} has the standard error \eqn{\sqrt{se_1^2 + se_2^2}} and the
+#' test is of \eqn{d/se} against the normal. Its limits combine those of the two estimates (Newcombe
+#' 1998), so they stay inside -1 to 1. For a bootstrap, both come from the replicates' differences,
+#' which allows for animals that are in both groups. P values are two-sided, and not adjusted for
+#' the number of comparisons.
+#'
+#' @param fit A result of [cause_mortality()], [heisey_fuller()] or [bootstrap_mortality()].
+#' @param time A number or date at which to compare a [cause_mortality()] fit; by default the last
+#'   time that every group reached.
+#' @param reference Character. The group to compare with; the first by default. Join the values of
+#'   several columns with `", "`.
+#' @return A `predation_group_comparison`. `tidy()` has `group`, `reference`, `time` (where there is
+#'   one), `state`, `estimate` (group minus reference), `std.error`, `conf.low`, `conf.high` and
+#'   `p.value`. `plot()` shows the intervals.
+#' @source Newcombe, R. G. (1998) Interval estimation for the difference between independent
+#'   proportions. *Statistics in Medicine* 17, 873-890.
+#' @examples
+#' sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)
+#' fit <- cause_mortality(collar(captured, last_seen, fate, "alive") ~ stage, sheet)
+#' compare_groups(fit, reference = "young")
+#' @export
+compare_groups <- function(fit, time = NULL, reference = NULL) {
+  resampled <- inherits(
+    check_mortality_fit(fit, "predation_mortality_bootstrap"), "predation_mortality_bootstrap"
+  )
+  labels <- group_labels(fit$keys)
+  if (length(labels) < 2) {
+    stop_input("There is only one group: name a column on the right of the formula.")
+  }
+  if (is.numeric(reference) || is.factor(reference)) reference <- as.character(reference)
+  reference <- match(check_choice(reference %||% labels[1], labels, arg = "reference"), labels)
+  table <- compared_table(fit, time)
+  size <- nrow(table) / length(labels)
+  group <- rep(seq_along(labels), each = size)
+  rows <- which(group != reference)
+  base <- rep(which(group == reference), length(labels) - 1)
+  estimate <- table$estimate[rows] - table$estimate[base]
+  spread <- if (resampled) {
+    columns <- bootstrap_rows(fit, "annual")
+    resampled_difference(
+      fit$replicates[, columns[rows], drop = FALSE] - fit$replicates[, columns[base], drop = FALSE],
+      fit$level
+    )
+  } else {
+    combined_difference(table[rows, ], table[base, ], estimate)
+  }
+  new_result(list(level = fit$level, resampled = resampled, table = new_table(
+    group = labels[group[rows]], reference = labels[reference], time = table[["time"]][rows],
+    state = table$state[rows], estimate = estimate, !!!spread
+  )), "group_comparison")
+}
+
+compared_table <- function(fit, time) {
+  if (inherits(fit, "predation_cause_mortality")) {
+    return(tidy(fit, time %||% shown_times(min(fit$last_exit), fit$dated)))
+  }
+  if (!is.null(time)) stop_input("This result has its own times: leave out {.arg time}.")
+  tidy(fit)
+}
+
+combined_difference <- function(a, b, estimate) {
+  se <- sqrt(a$std.error^2 + b$std.error^2)
+  list(
+    std.error = se,
+    conf.low = estimate - sqrt((a$estimate - a$conf.low)^2 + (b$conf.high - b$estimate)^2),
+    conf.high = estimate + sqrt((a$conf.high - a$estimate)^2 + (b$estimate - b$conf.low)^2),
+    p.value = ifelse(se > 0, 2 * stats::pnorm(-abs(estimate) / se), NA_real_)
+  )
+}
+
+resampled_difference <- function(differences, level) {
+  summary <- replicate_summary(differences, level, 1L)
+  beyond <- pmin(colSums(differences <= 0, na.rm = TRUE), colSums(differences >= 0, na.rm = TRUE))
+  p <- pmin(2 * (beyond + 1) / (summary$replicates + 1), 1)
+  c(summary[1:3], list(p.value = ifelse(summary$std.error > 0, p, NA_real_)))
+}
+
+#' @export
+tidy.predation_group_comparison <- function(x, ...) {
+  check_no_dots(...)
+  x$table
+}
+
+#' @export
+print.predation_group_comparison <- function(x, ...) {
+  table <- x$table
+  say("Differences from ", table$reference[1], if (x$resampled) ", by bootstrap")
+  by <- if (!is.null(table[["time"]])) list(By = format(table$time))
+  say_table(rlang::list2(
+    Group = table$group, !!!by, State = table$state,
+    Difference = format_fixed(table$estimate, signed = TRUE),
+    !!interval_name(x$level) := format_interval(table$conf.low, table$conf.high, signed = TRUE),
+    P = format_p(table$p.value)
+  ), labels = 2 + length(by))
+  invisible(x)
+}
+
+#' @export
+plot.predation_group_comparison <- function(x, ...) {
+  check_no_dots(...)
+  table <- x$table
+  plot_states(table, table[c("group", if (length(unique(table[["time"]])) > 1) "time")], x$level) +
+    reference_line(y = 0) +
+    ggplot2::labs(
+      y = paste0("Difference from ", table$reference[1], " (", interval_name(x$level), ")")
+    )
+}

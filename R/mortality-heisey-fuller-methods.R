@@ -1,0 +1,67 @@
+#' @export
+tidy.predation_heisey_fuller <- function(x, what = "annual", level = x$level, ...) {
+  check_no_dots(...)
+  take_rows(all_rates(x, check_level(level)), rows_of_kind(x, what))
+}
+
+#' @export
+predict.predation_heisey_fuller <- function(object, ...) tidy(object, ...)
+
+#' @export
+coef.predation_heisey_fuller <- function(object, ...) coef.predation_cause_mortality(object, ...)
+
+#' @export
+vcov.predation_heisey_fuller <- function(object, ...) vcov.predation_cause_mortality(object, ...)
+
+#' @export
+confint.predation_heisey_fuller <- function(object, parm, level = object$level, ...) {
+  confint.predation_cause_mortality(object, parm, level, ...)
+}
+
+#' @export
+nobs.predation_heisey_fuller <- function(object, ...) sum(object$deaths)
+
+#' @export
+logLik.predation_heisey_fuller <- function(object, ...) {
+  trials <- pmax(as.vector(object$days), colSums(object$deaths))
+  new_loglik(
+    multinomial_loglik(object$deaths, trials), sum(trials > 0) * nrow(object$deaths), nobs(object)
+  )
+}
+
+#' @export
+glance.predation_heisey_fuller <- function(x, ...) {
+  new_table(
+    deaths = sum(x$deaths), time.at.risk = sum(x$days), periods = length(x$periods),
+    logLik = as.double(logLik(x)), AIC = stats::AIC(x)
+  )
+}
+
+#' @export
+print.predation_heisey_fuller <- function(x, ...) {
+  say(
+    "Heisey-Fuller rates: ", count_of(sum(x$deaths), "death"), " in ",
+    count_of(round(sum(x$days)), "day"), " at risk"
+  )
+  say("Over ", count_of(sum(x$duration), "day"), " (", some_of(x$periods, 12), "):")
+  print_states(tidy(x), x$keys, x$level)
+  say_notes(x$notes)
+  invisible(x)
+}
+
+#' @export
+plot.predation_heisey_fuller <- function(x, what = c("interval", "annual"), ...) {
+  check_no_dots(...)
+  if (check_choice(what, c("interval", "annual")) == "annual" || length(x$causes) == 0) {
+    return(plot_states(tidy(x), x$keys, x$level))
+  }
+  table <- with_panels(tidy(x, "interval"), x$keys)
+  new_plot(
+    table[table$state != "alive", ],
+    x = in_order(.data$period), y = .data$estimate, fill = in_order(.data$state),
+    colours = length(x$causes)
+  ) +
+    ggplot2::geom_col(na.rm = TRUE) +
+    facet_panels(x$keys, ncol = 1 + (nrow(x$keys) > 3)) +
+    ggplot2::labs(x = "Period", y = "Share dying in the period", fill = "Cause")
+}

@@ -1,0 +1,153 @@
+# Dates as people and spreadsheets write them. The order of day and month is decided once, for all
+# the values together.
+
+date_orders <- c("dmy", "mdy", "ymd")
+
+# Days from 1970 for a calendar date, or NA if there is no such date.
+civil_days <- function(year, month, day) {
+  march_year <- year - (month <= 2)
+  days <- 365 * march_year + march_year %/% 4 - march_year %/% 100 + march_year %/% 400 +
+    (153 * ((month + 9) %% 12) + 2) %/% 5 + day - 719469
+  leap <- year %% 4 == 0 & (year %% 100 != 0 | year %% 400 == 0)
+  longest <- c(31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)[match(month, 1:12)] +
+    (leap & month == 2)
+  ifelse(day >= 1 & day <= longest, days, NA_real_)
+}
+
+as_date <- function(days) structure(as.double(days), class = "Date")
+
+# Excel counts days from 1900. Only 1927 to 2118 is taken, so that years and counts are not.
+is_excel_serial <- function(x) !is.na(x) & x >= 1e4 & x < 8e4
+
+from_excel_serial <- function(x) ifelse(is_excel_serial(x), x - 25569, NA_real_)
+
+# A year of two digits is the latest such year that is not beyond next year.
+full_year <- function(digits) {
+  year <- as.double(digits)
+  latest <- as.POSIXlt(Sys.Date())$year + 1901
+  ifelse(nchar(digits) == 4, year, ifelse(nchar(digits) == 2, latest - (latest - year) %% 100, NA))
+}
+
+# The three parts of each date, with month names as numbers, and any time of day as a fraction.
+date_parts <- function(text) {
+  text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", tolower(text))
+  clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?(?:z| utc)?$"
+  time <- captured(text, clock)
+  text <- sub(clock, "", text, perl = TRUE)
+  text <- sub("^((?:19|20)\\d{2})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", text, perl = TRUE)
+  text <- gsub("(?<=\\d)(st|nd|rd|th)\\b", "", text, perl = TRUE)
+  text <- gsub("(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d)", " ", text, perl = TRUE)
+  parts <- captured(text, "^(\\d{1,4}|[a-z]+)[-/., ]+(\\d{1,2}|[a-z]+)[-/., ]+'?(\\d{1,4})$")
+  months <- tolower(c(month.abb, month.name, "Sept"))
+  named <- matrix(c(1:12, 1:12, 9)[match(parts, months)], ncol = 3)
+  parts[!is.na(named)] <- named[!is.na(named)]
+  parts[!grepl("^\\d+$", parts)] <- NA
+  hour <- as.double(time[, 1])
+  hour <- ifelse(time[, 4] %in% c("am", "pm"), hour %% 12 + 12 * (time[, 4] == "pm"), hour)
+  seconds <- 3600 * hour + 60 * as.double(time[, 2]) + as.double(sub("^$", "0", time[, 3]))
+  list(
+    parts = parts, named = !is.na(named),
+    fraction = ifelse(is.na(seconds), 0, ifelse(seconds < 86400, seconds / 86400, NA))
+  )
+}
+
+# A column for each bracket of the pattern; NA where the text does not match.
+captured <- function(text, pattern) {
+  found <- regexpr(pattern, text, perl = TRUE)
+  start <- attr(found, "capture.start")
+  pieces <- matrix(
+    substring(text, start, start + attr(found, "capture.length") - 1),
+    ncol = ncol(start)
+  )
+  pieces[is.na(found) | found < 0, ] <- NA
+  pieces
+}
+
+# Each text's date under each order. A month's name or a leading year leaves only one reading.
+date_readings <- function(text) {
+  pieces <- date_parts(text)
+  parts <- pieces$parts
+  read <- function(year, month, day) {
+    civil_days(full_year(parts[, year]), as.double(parts[, month]), as.double(parts[, day]))
+  }
+  readings <- cbind(dmy = read(3, 2, 1), mdy = read(3, 1, 2), ymd = read(1, 2, 3))
+  readings[pieces$named[, 1], ] <- readings[pieces$named[, 1], "mdy"]
+  readings[pieces$named[, 2], "mdy"] <- readings[pieces$named[, 2], "dmy"]
+  year_first <- nchar(parts[, 1]) %in% 4
+  readings[year_first, ] <- readings[year_first, "ymd"]
+  serial <- grepl("^\\d{5}([.,]\\d+)?$", text)
+  readings[serial, ] <- from_excel_serial(as.double(sub(",", ".", text[serial])))
+  readings + pieces$fraction
+}
+
+# Days from 1970, with NA for text that is no date.
+parse_dates <- function(text, order = NULL, name = "the dates") {
+  distinct <- unique(text)
+  readings <- date_readings(squish(distinct))
+  order <- order %||% settle_date_order(readings, distinct, name)
+  unname(readings[match(text, distinct), order])
+}
+
+settle_date_order <- function(readings, text, name) {
+  day_first <- !is.na(readings[, "dmy"])
+  month_first <- !is.na(readings[, "mdy"])
+  advice <- "Say which with {.code date_order = \"dmy\"} or {.code date_order = \"mdy\"}."
+  if (any(day_first & !month_first) && any(month_first & !day_first)) {
+    stop_input(c(
+      "In {name}, {.val {text[day_first & !month_first][1]}} has the day first, but
+        {.val {text[month_first & !day_first][1]}} has the month first.",
+      i = "Correct the sheet, or set {.arg date_order} to list the dates that do not fit."
+    ), class = "predation_ambiguous")
+  }
+  if (any(day_first != month_first)) {
+    return(if (any(day_first & !month_first)) "dmy" else "mdy")
+  }
+  differing <- which(readings[, "dmy"] != readings[, "mdy"])
+  if (length(differing) > 0) {
+    stop_input(
+      c(
+        "In {name}, {.val {text[differing[1]]}} could have the day or the month first.",
+        i = advice
+      ),
+      class = "predation_ambiguous"
+    )
+  }
+  if (any(day_first)) "dmy" else "ymd"
+}
+
+check_date_order <- function(date_order) {
+  if (!is.null(date_order)) check_choice(date_order[1], date_orders, arg = "date_order")
+}
+
+is_date <- function(x) inherits(x, c("Date", "POSIXt"))
+
+# Days from 1970 on the clock of the value's own time zone, so that no date shifts.
+date_days <- function(x) {
+  if (inherits(x, "Date")) {
+    return(as.double(x))
+  }
+  local <- as.POSIXlt(x)
+  as.double(as.Date(local)) + (3600 * local$hour + 60 * local$min + local$sec) / 86400
+}
+
+# Dates in any form, as days from 1970. Numbers are Excel's.
+any_date_days <- function(x, order, name) {
+  if (is_date(x)) {
+    date_days(x)
+  } else if (is.numeric(x)) {
+    from_excel_serial(as.double(x))
+  } else {
+    parse_dates(as.character(x), order, name)
+  }
+}
+
+check_dates <- function(x, order = NULL, arg = arg_name(x)) {
+  days <- if (is.atomic(x) || is_date(x)) any_date_days(x, order, paste0("`", arg, "`"))
+  if (length(days) == 0 || !all(is.finite(days))) {
+    stop_input(c(
+      "{.arg {arg}} must hold dates, such as \"2014-06-03\".",
+      x = if (length(days) > 1) "See {rows_text(which(!is.finite(days)))}."
+    ))
+  }
+  days
+}

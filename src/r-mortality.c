@@ -1,0 +1,157 @@
+#include "mortality-bootstrap.h"
+#include "mortality-heisey-fuller.h"
+#include "mortality-incidence.h"
+#include "mortality-risk.h"
+#include "r-core.h"
+#include "r-routines.h"
+
+static cause_layout read_layout(SEXP args) {
+  return (cause_layout){field_int(args, "causes", 0, MAX_CAUSES), field_flag(args, "share")};
+}
+
+static void copy_doubles(SEXP result, const int slot, const double *x, const R_xlen_t length) {
+  double *out = add_doubles(result, slot, length);
+  for (R_xlen_t i = 0; i < length; i++) {
+    out[i] = x[i];
+  }
+}
+
+SEXP r_risk_sets(SEXP args) {
+  const int n = field_count(args, "entry");
+  const int groups = field_count(args, "group_start") - 1;
+  const R_xlen_t columns = death_columns(read_layout(args));
+  const sorted_records records = {.count = n,
+                                  .groups = groups,
+                                  .entry = field_doubles(args, "entry", n),
+                                  .exit = field_doubles(args, "exit", n),
+                                  .cause = field_ints(args, "cause", n, 0, (int)columns),
+                                  .group_start = field_offsets(args, "group_start", n),
+                                  .by_entry = field_ints(args, "by_entry", n, 1, n),
+                                  .by_exit = field_ints(args, "by_exit", n, 1, n),
+                                  .tolerance = field_double(args, "tolerance")};
+  const char *names[] = {"step_start", "first",     "end",      "time",   "at_risk",
+                         "deaths",     "gap_group", "gap_from", "gap_to", ""};
+  SEXP result = PROTECT(new_result(names));
+  risk_sets sets = {.step_start = add_ints(result, 0, groups + 1),
+                    .first_step = add_ints(result, 1, n),
+                    .end_step = add_ints(result, 2, n),
+                    .time = loose_scratch(n, sizeof(double)),
+                    .at_risk = loose_scratch(n, sizeof(double)),
+                    .gap_group = loose_scratch(n, sizeof(int)),
+                    .gap_from = loose_scratch(n, sizeof(double)),
+                    .gap_to = loose_scratch(n, sizeof(double))};
+  for (int r = 0; r < n; r++) {
+    sets.first_step[r] = sets.end_step[r] = 0;
+  }
+  find_risk_sets(&records, &sets);
+  copy_doubles(result, 3, sets.time, sets.steps);
+  copy_doubles(result, 4, sets.at_risk, sets.steps);
+  double *deaths = add_zeros(result, 5, columns, sets.steps);
+  for (int r = 0; r < n; r++) {
+    if (records.cause[r] > 0) {
+      REQUIRE(sets.end_step[r] > 0, "by_exit");
+      deaths[(sets.end_step[r] - 1) * columns + records.cause[r] - 1] += 1.0;
+    }
+  }
+  int *gap_group = add_ints(result, 6, sets.gaps);
+  for (int gap = 0; gap < sets.gaps; gap++) {
+    gap_group[gap] = sets.gap_group[gap];
+  }
+  copy_doubles(result, 7, sets.gap_from, sets.gaps);
+  copy_doubles(result, 8, sets.gap_to, sets.gaps);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP r_incidence(SEXP args) {
+  const cause_layout layout = read_layout(args);
+  const R_xlen_t width = layout.causes + 1;
+  const R_xlen_t columns = death_columns(layout);
+  const int count = field_count(args, "at_risk");
+  const int groups = field_count(args, "step_start") - 1;
+  const int *start = field_offsets(args, "step_start", count);
+  const int *stops = field_ints(args, "stops", groups, 0, count);
+  const double *at_risk = field_doubles(args, "at_risk", count);
+  const double *deaths = field_doubles(args, "deaths", count * columns);
+  const double min_risk = field_double(args, "min_risk");
+  double *work = scratch(incidence_workspace(layout), sizeof(double));
+
+  const char *names[] = {"estimate", "variance", "covariance", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *states = add_matrix(result, 0, width, count);
+  double *variances = add_matrix(result, 1, width, count);
+  double *covariance = add_matrix(result, 2, width * width, groups);
+  for (int g = 0; g < groups; g++) {
+    const death_steps steps = {layout, start[g + 1] - start[g], at_risk + start[g],
+                               deaths + start[g] * columns, min_risk};
+    incidence_curve(&steps, states + start[g] * width, variances + start[g] * width, stops[g],
+                    covariance + g * width * width, work);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+// Rates for each of several tables of deaths, which share their periods and days at risk.
+SEXP r_heisey_fuller(SEXP args) {
+  const cause_layout layout = read_layout(args);
+  const int count = field_count(args, "duration");
+  const R_xlen_t tables = field_int(args, "tables", 1, INT_MAX / MAX_CAUSES / 2);
+  const R_xlen_t cells = (R_xlen_t)count * death_columns(layout);
+  const R_xlen_t size = heisey_fuller_size(layout, count);
+  const double *deaths = field_doubles(args, "deaths", cells * tables);
+  death_periods periods = {layout, count, field_doubles(args, "duration", count),
+                           field_doubles(args, "days", count), NULL};
+  const char *names[] = {"states", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *states = add_matrix(result, 0, size, tables);
+  for (R_xlen_t table = 0; table < tables; table++) {
+    periods.deaths = deaths + table * cells;
+    heisey_fuller_rates(&periods, states + table * size);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP r_bootstrap_mortality(SEXP args) {
+  const cause_layout layout = read_layout(args);
+  const int n = field_count(args, "animal");
+  const int animals = field_int(args, "animals", 1, n);
+  const int groups = field_count(args, "cell_start") - 1;
+  const int cells = field_int(args, "cells", 0, INT_MAX - 1);
+  const bool by_period = field_length(args, "duration") > 0;
+  const int stop_count = field_int(args, "stop_count", 0, INT_MAX);
+  const mortality_bootstrap design = {
+      .layout = layout,
+      .records = n,
+      .animal = field_ints(args, "animal", n, 0, animals - 1),
+      .group = field_ints(args, "group", n, 0, groups - 1),
+      .cause = field_ints(args, "cause", n, 0, death_columns(layout)),
+      .first = field_ints(args, "first", n, 0, cells),
+      .end = field_ints(args, "end", n, 0, cells),
+      .exposure = field_doubles(args, "exposure", n),
+      .animals = animals,
+      .strata = field_count(args, "stratum_start") - 1,
+      .stratum_start = field_offsets(args, "stratum_start", animals),
+      .groups = groups,
+      .cell_start = field_offsets(args, "cell_start", cells),
+      .duration = by_period ? field_doubles(args, "duration", cells) : NULL,
+      .stop_count = stop_count,
+      .stops = field_ints(args, "stops", (R_xlen_t)stop_count * groups, 0, INT_MAX),
+      .min_risk = field_double(args, "min_risk"),
+      .key = field_key(args),
+      .first_replicate = field_int(args, "first_replicate", 0, INT_MAX),
+      .replicates = field_int(args, "replicates", 1, INT_MAX)};
+  for (int r = 0; r < n; r++) {
+    REQUIRE(design.cause[r] == 0 || design.end[r] > 0, "end");
+  }
+  for (int g = 0; by_period && g < groups; g++) {
+    REQUIRE(design.cell_start[g + 1] - design.cell_start[g] == design.cell_start[1], "cell_start");
+  }
+  const int threads = field_int(args, "threads", 1, INT_MAX);
+  const char *names[] = {"estimates", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *out = add_matrix(result, 0, design.replicates, groups * bootstrap_group_size(&design));
+  bootstrap_run(&design, out, threads, scratch);
+  UNPROTECT(1);
+  return result;
+}
