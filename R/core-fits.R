@@ -34,3 +34,41 @@ r_squared <- function(y, fitted, weights = rep(1, length(y))) {
   total <- sum(weights * (y - stats::weighted.mean(y, weights))^2)
   if (total > 0) 1 - sum(weights * (y - fitted)^2) / total else NA_real_
 }
+
+# The derivatives of f(theta), a column for each parameter. `scale` is each one's natural size.
+numeric_slopes <- function(f, theta, scale) {
+  do.call(cbind, lapply(seq_along(theta), function(k) {
+    step <- replace(0 * theta, k, 1e-5 * scale[k])
+    (f(theta + step) - f(theta - step)) / (2 * step[k])
+  }))
+}
+
+delta_errors <- function(slopes, covariance) {
+  sqrt(pmax(rowSums((slopes %*% covariance) * slopes), 0))
+}
+
+wald_table <- function(estimate, se, level, df = Inf) {
+  margin <- if (df > 0) stats::qt((1 + level) / 2, df) * se else NA_real_
+  new_table(
+    estimate = estimate, std.error = se, conf.low = estimate - margin, conf.high = estimate + margin
+  )
+}
+
+# `newdata`, followed by the columns of a prediction.
+beside <- function(newdata, table) {
+  take_rows(cbind(newdata[!names(newdata) %in% names(table)], table), TRUE)
+}
+
+# A predictor's values in new data. Fits do not keep the user's workspace, so only columns and base
+# R are in reach.
+numeric_column <- function(expr, newdata) {
+  newdata <- check_table(newdata, all.vars(expr), "newdata")
+  check_numbers(
+    column_values(expr, newdata, baseenv()),
+    missing_ok = TRUE, arg = expression_name(expr)
+  )
+}
+
+two_sided_p <- function(estimate, se) {
+  ifelse(se > 0, 2 * stats::pnorm(-abs(estimate / se)), NA_real_)
+}

@@ -132,3 +132,32 @@ group_legend <- function(keys) {
     if (ncol(keys) == 0) ggplot2::guides(colour = "none", fill = "none")
   )
 }
+
+# The two sides of the `|` in `y ~ x | group`. `by` is NULL if there is none.
+split_at_bar <- function(expr) {
+  if (rlang::is_call(expr, "|", n = 2)) {
+    list(main = expr[[2]], by = expr[[3]])
+  } else {
+    list(main = expr)
+  }
+}
+
+single_term <- function(expr, example) {
+  if (length(formula_terms(expr)) != 1) {
+    stop_input("{.arg formula} takes one column after the {.code ~}, as in {.code {example}}.")
+  }
+  expr
+}
+
+# The rows in which none of the columns is missing. Says which are left out.
+complete_rows <- function(columns) {
+  columns <- Filter(Negate(is.null), columns)
+  gaps <- lapply(columns, function(x) !stats::complete.cases(x))
+  missing <- Reduce(`|`, gaps)
+  culprits <- names(columns)[vapply(gaps, any, logical(1))]
+  if (all(missing)) stop_input("No row is complete: {.field {culprits}} {?is/are} missing.")
+  if (any(missing)) {
+    inform_user("Leaving out {rows_text(which(missing))}: {.or {.field {culprits}}} is missing.")
+  }
+  which(!missing)
+}

@@ -27,3 +27,10 @@ merge_spellings <- function(x, what) {
   }
   structure(match(key, keys)[code], levels = labels, class = "factor")
 }
+
+check_labels <- function(x, arg) {
+  if (!is.character(x) || length(x) == 0 || anyNA(x) || !all(nzchar(x))) {
+    stop_input("{.arg {arg}} must hold names, not {describe(x)}.")
+  }
+  unname(x)
+}

@@ -53,3 +53,13 @@ line_and_band <- function(by_colour = FALSE) {
 }
 
 in_order <- function(x) factor(x, unique(x))
+
+# Data under a fitted line, from columns `x` and `y`.
+observed_points <- function(points) {
+  ggplot2::geom_point(
+    ggplot2::aes(.data$x, .data$y), points,
+    colour = "grey20", alpha = 0.75, inherit.aes = FALSE
+  )
+}
+
+band_caption <- function(level) paste("Band:", interval_name(level), "of the fitted line")

@@ -86,13 +86,8 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   draws <- list()
   trouble <- setNames(double(3), trouble_kinds)
   moments <- NULL
-  for_each_chunk(n, 64 * blocks * if (length(
-    program$node
-  ) > 2000) {
-    4
-  } else {
-    32
-  }, function(first, count) {
+  tasks <- if (length(program$node) > 2000) 4 else 32
+  for_each_chunk(n, 64 * blocks * tasks, function(first, count) {
     .Call(C_life_stage_simulation, list(
       program = program, sampler = sampler, first = first, draws = count,
       given = foreign_columns(model, program$calls, draw_rates(sampler, first, count)),

@@ -144,11 +144,12 @@ print.predation_stochastic_growth <- function(x, ...) {
     format_interval(growth$conf.low, growth$conf.high, digits = 4), ")"
   )
   say("Lambda at the mean rates: ", format_fixed(growth$lambda, 4))
+  risk_name <- paste("Risk of falling to", format_signif(x$threshold))
   shown <- x$table[unique(round(seq(0, years, length.out = 6))) + 1, ]
   say_table(rlang::list2(
     Year = shown$year, Median = format_signif(shown$median, 3),
     !!interval_name(x$level) := format_interval(shown$conf.low, shown$conf.high, format_signif, 3),
-    !!paste("Risk of falling to", format_signif(x$threshold)) := format_percent(shown$risk, 1)
+    !!risk_name := format_percent(shown$risk, 1)
   ))
   say_notes(x$notes)
   invisible(x)

@@ -38,13 +38,6 @@ check_cause_names <- function(names) {
   if ("alive" %in% names) stop_input("A cause of death cannot be named {.val alive}.")
 }
 
-check_labels <- function(x, arg) {
-  if (!is.character(x) || length(x) == 0 || anyNA(x) || !all(nzchar(x))) {
-    stop_input("{.arg {arg}} must hold names, not {describe(x)}.")
-  }
-  unname(x)
-}
-
 pooled_labels <- function(labels, pool) {
   if (is.null(pool)) {
     return(labels)

@@ -68,7 +68,7 @@ combined_difference <- function(a, b, estimate) {
     std.error = se,
     conf.low = estimate - sqrt((a$estimate - a$conf.low)^2 + (b$conf.high - b$estimate)^2),
     conf.high = estimate + sqrt((a$conf.high - a$estimate)^2 + (b$estimate - b$conf.low)^2),
-    p.value = ifelse(se > 0, 2 * stats::pnorm(-abs(estimate) / se), NA_real_)
+    p.value = two_sided_p(estimate, se)
   )
 }
 

@@ -136,8 +136,8 @@ group_rates <- function(fit, group) {
     duration = fit$duration, days = days, tables = 1L + 2L * length(seen),
     deaths = as.vector(deaths) + cbind(double(length(deaths)), nudges, -nudges)
   )))$states
-  slopes <- (states[, 1 + seq_along(seen), drop = FALSE] - states[, 1 + length(seen) + seq_along(seen), drop = FALSE]) /
-    rep(2 * step, each = nrow(states))
+  nudged <- function(skip) states[, skip + seq_along(seen), drop = FALSE]
+  slopes <- (nudged(1) - nudged(1 + length(seen))) / rep(2 * step, each = nrow(states))
   period <- col(deaths)[seen]
   trials <- pmax(days, colSums(deaths))[period]
   list(

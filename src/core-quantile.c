@@ -42,7 +42,10 @@ static void select_rank(double *x, R_xlen_t n, R_xlen_t rank) {
   }
 }
 
-static double quantile_of(double *x, const R_xlen_t n, const double probability) {
+double sample_quantile(double *x, const R_xlen_t n, const double probability) {
+  if (n == 0) {
+    return NA_REAL;
+  }
   const double position = probability * (double)(n - 1);
   const R_xlen_t rank = (R_xlen_t)position;
   const double fraction = position - (double)rank;
@@ -71,8 +74,7 @@ static void run_column(const R_xlen_t column, const int thread, const void *cont
     n += !isnan(values[i]);
   }
   for (int k = 0; k < job->count; k++) {
-    job->out[column + k * job->columns] =
-        n == 0 ? NA_REAL : quantile_of(copy, n, job->probabilities[k]);
+    job->out[column + k * job->columns] = sample_quantile(copy, n, job->probabilities[k]);
   }
 }
 

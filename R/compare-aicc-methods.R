@@ -1,0 +1,107 @@
+plain_table <- function(x) list2DF(unclass(x)[seq_along(x)], nrow = nrow(x))
+
+# The columns that come before `model` are groups.
+table_keys <- function(x) plain_table(x)[seq_len(match("model", names(x), nomatch = 1) - 1)]
+
+# Each row's fit, which still holds after the table is sorted or cut down.
+row_fits <- function(x) {
+  fits <- attr(x, "fits")
+  if (is.null(fits) || !all(c("model", "weight") %in% names(x))) {
+    stop_input("This table does not hold its fits.")
+  }
+  fits[match(fit_names(table_keys(x), x$model), names(fits))]
+}
+
+fit_names <- function(keys, model) {
+  if (ncol(keys) == 0) model else paste0(group_labels(keys), ": ", model)
+}
+
+#' @export
+as.data.frame.predation_aicc <- function(x, ...) plain_table(x)
+
+#' @export
+tidy.predation_aicc <- function(x, what = c("models", "coefficients"), ...) {
+  check_no_dots(...)
+  if (check_choice(what, c("models", "coefficients")) == "models") {
+    return(plain_table(x))
+  }
+  tables <- lapply(row_fits(x), coefficient_table)
+  rows <- rep(seq_len(nrow(x)), vapply(tables, nrow, 1L))
+  with_keys(table_keys(x), rows, cbind(model = x$model[rows], bind_tables(tables)))
+}
+
+#' @export
+print.predation_aicc <- function(x, ...) {
+  table <- plain_table(x)
+  if (nrow(table) == 0 || !all(c("model", "n", "k", "delta", "weight") %in% names(table))) {
+    print(table)
+    return(invisible(x))
+  }
+  criterion <- c(intersect("QAICc", names(table)), "AICc")[1]
+  one_size <- all(table$n == table$n[1])
+  say("Models ranked by ", criterion, if (one_size) paste0(" (n = ", format_count(table$n[1]), ")"))
+  shown <- function(column, formatter, ...) {
+    if (!all(is.na(table[[column]]))) formatter(table[[column]], ...)
+  }
+  groups <- group_column(table, table_keys(x))
+  say_table(rlang::list2(
+    !!!groups,
+    Model = table$model, n = if (!one_size) table$n, k = table$k,
+    logLik = shown("logLik", format_fixed, 2), !!criterion := shown(criterion, format_fixed, 2),
+    Delta = format_fixed(table$delta, 2), Published = shown("published.delta", format_signif),
+    Weight = format_fixed(table$weight), R2 = shown("r.squared", format_fixed, 2),
+    SSR = shown("ssr", format_signif), P = shown("p.value", format_p)
+  ), labels = length(groups) + 1, most = 25)
+  labelled <- function(text) paste0(fit_names(table_keys(x), table$model), ": ", text)[!is.na(text)]
+  if (!is.null(table[["coefficients"]])) {
+    cat("\nCoefficients (SE)\n")
+    say(labelled(table$coefficients))
+  }
+  say_notes(if (!is.null(table[["note"]])) labelled(table$note))
+  invisible(x)
+}
+
+#' @rdname aicc_table
+#' @param object A table from `aicc_table()`.
+#' @param newdata A data frame of the predictors' values.
+#' @param level Numeric, between 0 and 1. The coverage of intervals.
+#' @export
+predict.predation_aicc <- function(object, newdata, level = 0.95, ...) {
+  check_no_dots(...)
+  newdata <- check_table(newdata)
+  level <- check_level(level)
+  keys <- table_keys(object)
+  fits <- row_fits(object)
+  usable <- which(object$weight > 0)
+  if (length(usable) == 0) stop_input("No model has any weight.")
+  bind_tables(lapply(split(usable, in_order(group_labels(keys)[usable])), function(rows) {
+    predictions <- lapply(rows, function(row) {
+      with_user_code(
+        fit_predictions(fits[[row]], newdata), paste("predict from", object$model[row])
+      )
+    })
+    across <- function(column) {
+      do.call(cbind, lapply(predictions, function(x) rep_len(x[[column]], nrow(newdata))))
+    }
+    weight <- proportions(object$weight[rows])
+    average <- drop(across("estimate") %*% weight)
+    se <- sqrt(drop((across("std.error")^2 + (across("estimate") - average)^2) %*% weight))
+    table <- beside(newdata[!names(newdata) %in% names(keys)], wald_table(average, se, level))
+    with_keys(keys, rep(rows[1], nrow(newdata)), table)
+  }))
+}
+
+#' @export
+plot.predation_aicc <- function(x, ...) {
+  check_no_dots(...)
+  table <- with_panels(check_table(plain_table(x), c("model", "weight"), "x"), table_keys(x))
+  new_plot(table, x = .data$weight, y = factor(.data$model, rev(unique(.data$model)))) +
+    ggplot2::geom_col(fill = main_colour, na.rm = TRUE) +
+    facet_panels(table_keys(x)) +
+    ggplot2::labs(x = "Akaike weight", y = "Model")
+}
+
+#' @exportS3Method ggplot2::autoplot
+autoplot.predation_aicc <- function(object, ...) { # nolint: object_name_linter. A method.
+  plot(object, ...)
+}

@@ -1,0 +1,139 @@
+#' Rank models by AICc
+#'
+#' Builds the table of Burnham and Anderson for any fits that have [logLik()] and [nobs()], such as
+#' those of [lm()], [glm()], [nls()] and this package.
+#'
+#' With \eqn{k} parameters (the residual variance among them) and \eqn{n} observations,
+#' \deqn{AIC_c = -2\log L + 2k + \frac{2k(k+1)}{n-k-1}, \qquad
+#'   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
+#' It is undefined when \eqn{n \le k + 1}: such a model gets `NA`, no weight, and a warning. QAICc
+#' divides \eqn{\log L} by `c_hat` and counts one more parameter. \eqn{R^2} is
+#' \eqn{1 - SSR/SST} on the scale of the response, for every kind of fit.
+#'
+#' Fits are comparable only if they describe the same response values. Fits to different rows, or
+#' to `y` and `log(y)`, are refused.
+#'
+#' `predict()` averages the models' predictions by weight, on the scale of the response. Its
+#' standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their
+#' disagreement.
+#'
+#' @param ... Named fits, or one list of them.
+#' @param c_hat Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.
+#' @param coefficients Logical. Add a column of each model's coefficients and standard errors?
+#' @return A data frame, best model first: `model`, `n`, `k`, `logLik`, `AICc` (or `QAICc`),
+#'   `delta`, `weight`, `r.squared`, and `evidence.ratio` (the best model's weight over this one's).
+#'   `tidy(x, "coefficients")` has a row a coefficient, `attr(x, "fits")` holds the fits by name,
+#'   and `plot()` shows the weights. `predict()` gives `newdata` with `estimate`, `std.error`,
+#'   `conf.low` and `conf.high`.
+#' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
+#'   edition. Springer.
+#' @seealso [candidate_models()], [compare_curves()] and [aicc_from_table()].
+#' @examples
+#' ranking <- aicc_table(
+#'   constant = lm(dist ~ 1, cars),
+#'   linear = lm(dist ~ speed, cars),
+#'   power = nls(dist ~ a * speed^b, cars, start = c(a = 1, b = 1))
+#' )
+#' ranking
+#' predict(ranking, data.frame(speed = c(10, 20)))
+#' @export
+aicc_table <- function(..., c_hat = 1, coefficients = FALSE) {
+  fits <- rlang::dots_list(..., .named = TRUE)
+  if (length(fits) == 1 && is.list(fits[[1]]) && !is.object(fits[[1]])) {
+    fits <- fits[[1]]
+    unnamed <- !nzchar(rlang::names2(fits))
+    names(fits)[unnamed] <- paste0("model", which(unnamed))
+  }
+  if (length(fits) == 0) stop_input("Give the fits to compare.")
+  check_distinct(names(fits), "model name")
+  table <- rank_fits(fits, check_number(c_hat, 1))
+  if (check_flag(coefficients)) table$coefficients <- coefficient_text(fits[table$model])
+  table
+}
+
+rank_fits <- function(fits, c_hat = 1) {
+  facts <- Map(fit_facts, fits, names(fits))
+  check_comparable(facts)
+  fact <- function(name) vapply(facts, `[[`, 0, name)
+  table <- rank_models(new_table(
+    model = names(fits), n = fact("n"), k = fact("k") + (c_hat > 1), logLik = fact("logLik"),
+    r.squared = fact("r.squared")
+  ), c_hat)
+  new_aicc_table(table, fits)
+}
+
+new_aicc_table <- function(table, fits = NULL, class = NULL, ...) {
+  structure(table, fits = fits, ..., class = c(class, "predation_aicc", "data.frame"))
+}
+
+small_sample_aic <- function(loglik, n, k) {
+  ifelse(n > k + 1, -2 * loglik + 2 * k * n / (n - k - 1), NA_real_)
+}
+
+# Adds the criterion and what follows from it to `model`, `n`, `k`, `logLik` and any other columns.
+rank_models <- function(table, c_hat = 1, where = "") {
+  aicc <- small_sample_aic(table$logLik / c_hat, table$n, table$k)
+  crowded <- table$n <= table$k + 1 & !is.na(table$logLik)
+  if (any(crowded)) {
+    warn_user(c(
+      "{.val {table$model[crowded]}} {?has/have} too many parameters for the data{where}.",
+      i = "AICc needs n above k + 1, so it is NA and carries no weight."
+    ))
+  }
+  best <- min(aicc, Inf, na.rm = TRUE)
+  # Perfect fits have an AICc of -Inf, and tie.
+  delta <- ifelse(aicc == best, 0, aicc - best) + 0
+  ranked <- new_table(
+    !!!table[c("model", "n", "k", "logLik")], !!(if (c_hat > 1) "QAICc" else "AICc") := aicc,
+    delta = delta, weight = exp(-delta / 2) / sum(exp(-delta / 2), na.rm = TRUE),
+    !!!table[setdiff(names(table), c("model", "n", "k", "logLik"))], evidence.ratio = exp(delta / 2)
+  )
+  take_rows(ranked, order(aicc))
+}
+
+#' AICc from a published table
+#'
+#' Recomputes a table of least-squares models from what a paper prints, to check it or to add
+#' weights.
+#'
+#' For normal errors \eqn{\log L = -\frac{n}{2}(\log(2\pi\,SSR/n) + 1)}. Since
+#' \eqn{SSR = (1 - R^2)\,SST}, and \eqn{SST} is common to the models, \eqn{R^2} gives the same
+#' deltas and weights, though not `logLik` or `AICc` themselves. Rounding in the printed values
+#' limits the agreement: 0.005 in \eqn{R^2} moves AICc by about \eqn{0.005\,n/(1 - R^2)}.
+#'
+#' @param n Integer. The number of observations.
+#' @param k Integers. Each model's number of parameters, counting the residual variance.
+#' @param ssr,r_squared Numeric. Each model's sum of squared residuals, or its \eqn{R^2}; give one.
+#' @param model Character. The models' names.
+#' @param published Numeric. The printed deltas, to be shown beside the computed ones.
+#' @return A table as from [aicc_table()], with `published.delta` if that was given.
+#' @inherit aicc_table source
+#' @examples
+#' # Selection for elk calves, from Table 1 of Hoy et al. (2021).
+#' aicc_from_table(
+#'   n = 12, k = c(2, 3, 3, 3), r_squared = c(0, 0.04, 0.07, 0.34),
+#'   model = c("null", "frequency", "winter", "wolf"), published = c(1.4, 4.6, 4.2, 0)
+#' )
+#' @export
+aicc_from_table <- function(n, k, ssr = NULL, r_squared = NULL, model = NULL, published = NULL) {
+  n <- check_count(n)
+  k <- check_numbers(k, 1)
+  if (is.null(ssr) == is.null(r_squared)) stop_input("Give either {.arg ssr} or {.arg r_squared}.")
+  if (!is.null(ssr)) ssr <- check_numbers(ssr, 0, open = TRUE)
+  if (!is.null(r_squared)) r_squared <- check_numbers(r_squared, max = 1, open = TRUE)
+  if (!is.null(published)) published <- check_numbers(published, missing_ok = TRUE)
+  if (is.factor(model)) model <- as.character(model)
+  if (!is.null(model)) model <- check_labels(model, "model")
+  rows <- common_length(
+    k = k, ssr = ssr, r_squared = r_squared, model = model, published = published
+  )
+  table <- rank_models(new_table(
+    model = model %||% names(ssr %||% r_squared) %||% paste0("model", seq_len(rows)), n = n, k = k,
+    logLik = normal_loglik(ssr %||% (1 - r_squared), n), r.squared = r_squared %||% NA_real_,
+    ssr = ssr, published.delta = published
+  ))
+  if (is.null(ssr)) table[names(table) %in% c("logLik", "AICc")] <- NA_real_
+  new_aicc_table(table)
+}
+
+normal_loglik <- function(ssr, n) -n / 2 * (log(2 * pi * ssr / n) + 1)

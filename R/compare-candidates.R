@@ -1,0 +1,117 @@
+#' Build and rank a set of regressions from one formula
+#'
+#' `method = "forward"` is the procedure of Hoy et al. (2021): the null model; each predictor alone;
+#' then, from the best model so far, each remaining predictor in turn for as long as one lowers
+#' \eqn{AIC_c}; and last, each two-way interaction of the predictors that were kept. `"all"` fits
+#' every subset of the predictors. Every model that was tried is in the table.
+#'
+#' All models use the same rows: those with no missing value in any predictor. A search makes the
+#' best model's P values and \eqn{R^2} look better than they are.
+#'
+#' @param formula The response and every candidate predictor, as in `y ~ a + b + c`.
+#' @param data A data frame.
+#' @param method `"forward"` or `"all"` (at most 4,096 models).
+#' @param log Character. Predictors that are also tried as their logarithm, in place of themselves.
+#' @param family A family for [glm()], such as `poisson()`; `NULL` for [lm()].
+#' @inheritParams aicc_table
+#' @return A table as from [aicc_table()].
+#' @source Hoy, S. R. et al. (2021) Negative frequency-dependent prey selection by wolves and its
+#'   implications on predator-prey dynamics. *Animal Behaviour* 179, 247-265.
+#' @examples
+#' candidate_models(mpg ~ wt + hp + qsec, mtcars, log = "wt")
+#' @export
+candidate_models <- function(formula, data, method = c("forward", "all"), log = NULL, family = NULL,
+                             c_hat = 1, coefficients = FALSE) {
+  check_formula(formula, "y ~ a + b + c")
+  data <- check_table(data)
+  method <- check_choice(method, c("forward", "all"))
+  c_hat <- check_number(c_hat, 1)
+  design <- candidate_design(formula, data, log)
+  fits <- list()
+  score <- function(terms) {
+    name <- if (length(terms) == 0) {
+      "null"
+    } else {
+      paste(vapply(terms, expression_name, ""), collapse = " + ")
+    }
+    fits[[name]] <<- fit_candidate(design, terms, family, name)
+    facts <- fit_facts(fits[[name]], name)
+    min(small_sample_aic(facts$logLik / c_hat, facts$n, facts$k + (c_hat > 1)), Inf, na.rm = TRUE)
+  }
+  if (method == "forward") search_forward(design$forms, score) else search_all(design$forms, score)
+  aicc_table(fits, c_hat = c_hat, coefficients = coefficients)
+}
+
+# `forms` holds the ways in which each predictor may enter: itself, and perhaps its log.
+candidate_design <- function(formula, data, log) {
+  terms <- with_user_code(stats::terms(formula, data = data), "read the formula")
+  if (any(attr(terms, "order") > 1) || attr(terms, "intercept") == 0 ||
+    length(attr(terms, "order")) == 0) {
+    stop_input("{.arg formula} must list the predictors alone, as in {.code y ~ a + b}.")
+  }
+  variables <- as.list(attr(terms, "variables"))[-1]
+  names(variables) <- vapply(variables, expression_name, "")
+  values <- lapply(variables, evaluate_in, data, environment(formula))
+  if (!all(vapply(values, NROW, 1) == nrow(data))) {
+    stop_input("Every part of {.arg formula} needs a value for each row.")
+  }
+  rows <- complete_rows(values)
+  predictors <- variables[apply(attr(terms, "factors") > 0, 2, which)]
+  forms <- lapply(predictors, list)
+  for (name in if (!is.null(log)) check_choice(log, names(predictors), several = TRUE)) {
+    check_numbers(values[[name]], 0, open = TRUE, missing_ok = TRUE, arg = name)
+    forms[[name]][[2]] <- call("log", predictors[[name]])
+  }
+  list(
+    data = data, rows = rows, forms = unname(forms), response = formula[[2]],
+    offsets = variables[attr(terms, "offset")], env = environment(formula)
+  )
+}
+
+fit_candidate <- function(design, terms, family, name) {
+  right <- Reduce(function(a, b) call("+", a, b), c(terms, design$offsets)) %||% 1
+  formula <- stats::as.formula(call("~", design$response, right), design$env)
+  fitter <- if (is.null(family)) quote(stats::lm) else quote(stats::glm)
+  call <- rlang::call2(fitter, formula, data = quote(design$data), subset = design$rows)
+  if (!is.null(family)) call$family <- quote(family)
+  fit <- with_user_code(eval(call), paste("fit", name))
+  fit$call <- rlang::call2(fitter, formula)
+  fit
+}
+
+search_forward <- function(forms, score) {
+  kept <- list()
+  best <- score(kept)
+  # Each choice is a list of alternative terms, of which at most one is kept.
+  add_while_better <- function(choices) {
+    while (length(choices) > 0) {
+      terms <- do.call(c, choices)
+      scores <- vapply(terms, function(term) score(c(kept, term)), 0)
+      if (!(min(scores) < best)) break
+      best <<- min(scores)
+      kept <<- c(kept, terms[[which.min(scores)]])
+      choices <- choices[-rep(seq_along(choices), lengths(choices))[which.min(scores)]]
+    }
+  }
+  add_while_better(forms)
+  if (length(kept) > 1) {
+    add_while_better(
+      utils::combn(kept, 2, function(pair) list(call(":", pair[[1]], pair[[2]])), simplify = FALSE)
+    )
+  }
+}
+
+search_all <- function(forms, score) {
+  count <- prod(lengths(forms) + 1)
+  if (count > 4096) {
+    stop_input(c(
+      "All subsets would be {format_count(count)} models, and the limit is 4,096.",
+      i = "Use fewer predictors, or {.code method = \"forward\"}."
+    ), class = "predation_too_large")
+  }
+  picks <- as.matrix(expand.grid(lapply(lengths(forms), function(n) 0:n)))
+  for_each_chunk(count, 1, function(first, count) {
+    pick <- picks[first + 1, ]
+    score(Map(`[[`, forms[pick > 0], pick[pick > 0]))
+  }, function(result, rows) result, "Fitting")
+}

@@ -1,0 +1,75 @@
+# Turns kills and availability, in one table or two, into cells: classes within sorted strata.
+
+selection_columns <- c(
+  "class", "used", "available", "estimate", "conf.low", "conf.high", "std.error", "n.used",
+  "n.available", "p.value", "panel", "frequency", "alpha"
+)
+
+selection_cells <- function(formula, data, available, availability) {
+  env <- environment(formula)
+  right <- split_at_bar(rlang::f_rhs(formula))
+  class_term <- single_term(right$main, "kills ~ class | year")
+  left <- rlang::f_lhs(formula)
+  separate <- !is.null(availability)
+  if (is.null(left) && !separate) {
+    stop_input(
+      "With a row for each carcass, give the living prey as a table in {.arg availability}."
+    )
+  }
+  living <- if (separate) check_table(availability) else data
+  used <- if (is.null(left)) {
+    rep(1, nrow(data))
+  } else {
+    check_numbers(column_values(left, data, env), 0, 1e100, arg = expression_name(left))
+  }
+  available <- argument_column(available, living) %||% living[["abundance"]]
+  if (is.null(available)) stop_input("{.arg available} must name the column of living prey.")
+  available <- check_numbers(available, 0, 1e100)
+
+  labels <- function(table) {
+    columns <- c(
+      list(class = column_values(class_term, table, env)), term_columns(right$by, table, env)
+    )
+    find_groups(columns[-1], seq_len(nrow(table)), selection_columns)
+    if (anyNA(columns$class)) {
+      stop_input("The class is missing in {rows_text(which(is.na(columns$class)))}.")
+    }
+    columns
+  }
+  columns <- labels(living)
+  if (separate) {
+    columns <- Map(join_columns, columns, labels(data))
+    used <- c(double(nrow(living)), used)
+    available <- c(available, double(nrow(data)))
+  }
+  sum_cells(columns, used, available, seq_len(nrow(living)))
+}
+
+join_columns <- function(a, b) {
+  if (is.factor(a) || is.factor(b)) {
+    both <- c(as.character(a), as.character(b))
+    return(factor(both, unique(c(levels(a), levels(b), both))))
+  }
+  if (identical(oldClass(a), oldClass(b))) c(a, b) else c(as.character(a), as.character(b))
+}
+
+sum_cells <- function(columns, used, available, living_rows) {
+  strata <- find_groups(columns[-1], seq_along(used))
+  class <- columns$class
+  if (is.character(class) || is.factor(class)) {
+    merged <- merge_spellings(if (is.factor(class)) class else in_order(class), "class")
+    if (anyNA(merged)) stop_input("Some classes are blank.")
+    class <- if (is.factor(class)) merged else as.character(merged)
+  }
+  rank <- if (is.character(class)) match(class, class) else class
+  cell <- find_groups(list(stratum = strata$index, class = rank), seq_along(used))$index
+  if (anyDuplicated(cell[living_rows])) {
+    inform_user("Adding up the rows that share a class and stratum, availability included.")
+  }
+  first <- match(seq_len(max(cell)), cell)
+  sums <- rowsum(cbind(used, available), cell)
+  list(
+    keys = strata$keys, stratum = strata$index[first], class = class[first],
+    used = unname(sums[, 1]), available = unname(sums[, 2])
+  )
+}

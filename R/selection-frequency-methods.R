@@ -1,0 +1,90 @@
+#' @export
+tidy.predation_frequency_dependence <- function(x, ...) tidy(x$table, ...)
+
+#' @export
+glance.predation_frequency_dependence <- function(x, ...) utils::head(tidy(x)[1:8], 1)
+
+#' @export
+coef.predation_frequency_dependence <- function(object, ...) coef(chosen_model(object, ...))
+
+#' @export
+vcov.predation_frequency_dependence <- function(object, ...) vcov(chosen_model(object, ...))
+
+#' @export
+logLik.predation_frequency_dependence <- function(object, ...) logLik(chosen_model(object))
+
+#' @export
+nobs.predation_frequency_dependence <- function(object, ...) nobs(chosen_model(object))
+
+#' @export
+confint.predation_frequency_dependence <- function(object, parm, level = 0.95, ...) {
+  limits <- confint(chosen_model(object, ...), level = check_level(level))
+  limits_matrix(limits[, 1], limits[, 2], rownames(limits), level, if (!missing(parm)) parm)
+}
+
+#' @export
+predict.predation_frequency_dependence <- function(object, newdata = object$points, model = NULL,
+                                                   level = 0.95, ...) {
+  check_no_dots(...)
+  fit <- chosen_model(object, model)
+  alpha_band(fit, check_table(newdata, model_predictors(fit)), check_level(level))
+}
+
+alpha_band <- function(fit, newdata, level) {
+  logits <- with_user_code(
+    predict(fit, newdata, interval = "confidence", level = level), "predict alpha"
+  )
+  alpha <- stats::plogis(logits)
+  beside(newdata, new_table(estimate = alpha[, 1], conf.low = alpha[, 2], conf.high = alpha[, 3]))
+}
+
+#' @export
+print.predation_frequency_dependence <- function(x, ...) {
+  best <- chosen_model(x)
+  slope <- coef(best)[names(coef(best)) %in% c("frequency", "log(frequency)")]
+  verdict <- if (length(slope) == 0 || is.na(slope)) {
+    "does not change"
+  } else if (any(grepl(":.*frequency|frequency.*:", names(coef(best))))) {
+    "changes, by an amount that depends on a covariate,"
+  } else if (slope < 0) {
+    "falls"
+  } else {
+    "rises"
+  }
+  say("In the best model, selection for ", x$class, " ", verdict, " as the class becomes common.")
+  table <- x$table
+  table$coefficients[-1] <- NA
+  print(table)
+  invisible(x)
+}
+
+#' @export
+plot.predation_frequency_dependence <- function(x, model = NULL, level = 0.95, ...) {
+  check_no_dots(...)
+  fit <- chosen_model(x, model, with_frequency = TRUE)
+  points <- x$points
+  others <- points[setdiff(model_predictors(fit), "frequency")]
+  settings <- lapply(others, function(values) {
+    if (is.numeric(values)) stats::median(values, na.rm = TRUE) else sort(values)[1]
+  })
+  varied <- utils::head(names(others)[vapply(others, is.numeric, TRUE)], 1)
+  for (name in varied) {
+    settings[[name]] <- unique(stats::quantile(others[[name]], c(0.15, 0.85), na.rm = TRUE))
+  }
+  frequency <- seq(min(points$frequency), max(points$frequency), length.out = 100)
+  grid <- expand.grid(c(list(frequency = frequency), settings), stringsAsFactors = FALSE)
+  lines <- alpha_band(fit, grid, check_level(level))
+  lines$panel <- in_order(if (length(varied) > 0) format_signif(lines[[varied]], 3) else "all")
+  new_plot(
+    lines,
+    x = .data$frequency, y = .data$estimate, colour = .data$panel, fill = .data$panel,
+    colours = 2
+  ) +
+    line_and_band(by_colour = TRUE) +
+    observed_points(new_table(x = points$frequency, y = points$alpha)) +
+    group_legend(others[varied]) +
+    ggplot2::labs(
+      x = paste0("Share of the prey (", x$class, ")"), y = "Selection (alpha)",
+      caption = band_caption(level)
+    )
+}

@@ -1,0 +1,172 @@
+#' Does selection change with frequency?
+#'
+#' Regresses one class's selection, across strata such as years, on its share of the prey and on
+#' any covariates, and ranks the models with [candidate_models()].
+#'
+#' \deqn{\mathrm{logit}(\alpha_t) = \beta_0 + \beta_1 e_t + \dots}
+#' where \eqn{e_t} is the class's environmental frequency. A negative slope means that the predator
+#' seeks a class harder when it is rare.
+#'
+#' Alpha has frequency in its denominator, so errors in the frequencies alone make the slope
+#' negative. Check a result with [frequency_null()] and [diet_share_test()].
+#'
+#' @param selection A result of [prey_selection()] with strata.
+#' @param class Character. The class to study.
+#' @param covariates A one-sided formula of other predictors, such as `~ wolves + winter`.
+#' @param data A data frame with the strata columns and the covariates, which must have one value
+#'   in each stratum. By default, the data given to [prey_selection()].
+#' @param log Character. Predictors, such as `"frequency"`, that are also tried as their logarithm.
+#' @param adjust What to do where alpha is 0 or 1, which has no logit: `"stop"`; add `"half"` a kill
+#'   to each class in those strata; `"drop"` them; or a number, such as 0.01, by which to move alpha
+#'   inside its range.
+#' @inheritParams candidate_models
+#' @return A `predation_frequency_dependence`. `tidy()` is the table of models, or with
+#'   `"coefficients"` their terms. `coef()`, `vcov()`, `confint()`, `logLik()`, `nobs()` and
+#'   `glance()` are those of the best model, on the logit scale. `predict(x, newdata, model, level)`
+#'   gives alpha with its limits. `plot(x, model)` draws the best model that has frequency in it, at
+#'   the 15th and 85th percentiles of its first numeric covariate.
+#' @inherit candidate_models source
+#' @examples
+#' # Simulated: selection for calves falls as they become common.
+#' set.seed(1)
+#' calves <- runif(25, 0.08, 0.25)
+#' killed <- rbinom(25, 60, diet_share(plogis(3 - 9 * calves), calves))
+#' winters <- data.frame(
+#'   year = 1:25, class = rep(c("calf", "adult"), each = 25), kills = c(killed, 60 - killed),
+#'   abundance = c(calves, 1 - calves), wolves = rpois(25, 24)
+#' )
+#' selection <- prey_selection(kills ~ class | year, winters, abundance)
+#' dependence <- frequency_dependence(selection, "calf", ~wolves)
+#' dependence
+#' plot(dependence)
+#' diet_share_test(selection, "calf")
+#' frequency_null(selection, "calf", surveyed = 300, n = 500, checks = 50)
+#' @export
+frequency_dependence <- function(selection, class, covariates = NULL, data = NULL, log = NULL,
+                                 adjust = "stop", method = c("forward", "all")) {
+  cells <- class_cells(selection, class)
+  points <- with_keys(selection$keys, selection$stratum[cells], new_table(
+    frequency = cell_shares(selection)$p[cells], alpha = adjusted_alpha(selection, cells, adjust)
+  ))
+  right <- quote(frequency)
+  if (!is.null(covariates)) {
+    if (!rlang::is_formula(covariates, lhs = FALSE)) {
+      stop_input("{.arg covariates} must look like {.code ~ wolves + winter}.")
+    }
+    needed <- setdiff(all.vars(covariates), names(points))
+    points[needed] <- stratum_covariates(
+      points[names(selection$keys)], data %||% selection$data, needed
+    )
+    right <- call("+", right, covariates[[2]])
+  }
+  points <- take_rows(points, !is.na(points$alpha))
+  if (nrow(points) < 5) {
+    stop_input("There are {nrow(points)} usable strata, and a regression needs at least 5.")
+  }
+  # The formula does not keep the user's workspace, so that the result stays small when saved.
+  formula <- stats::as.formula(call("~", quote(qlogis(alpha)), right), asNamespace("stats"))
+  table <- candidate_models(formula, points, method, log, coefficients = TRUE)
+  new_result(
+    list(table = table, points = points, class = as.character(selection$class[cells[1]])),
+    "frequency_dependence"
+  )
+}
+
+# The class's cells, in the strata where it has an index.
+class_cells <- function(selection, class) {
+  check_class(selection, "predation_selection", "prey_selection")
+  if (nrow(selection$keys) < 3) {
+    stop_input(
+      "This needs several strata, as in {.code prey_selection(kills ~ class | year, ...)}."
+    )
+  }
+  check_given(class, "class")
+  if (is.numeric(class) || is.factor(class)) class <- as.character(class)
+  own <- as.character(selection$class) == check_choice(
+    class[1], unique(as.character(selection$class)),
+    arg = "class"
+  )
+  if (length(class) != 1) stop_input("{.arg class} must be one class.")
+  shares <- cell_shares(selection)
+  usable <- own & shares$kills > 0 & selection$available > 0 & shares$p < 1
+  left_out <- setdiff(seq_len(nrow(selection$keys)), selection$stratum[usable])
+  if (sum(usable) < 3) {
+    stop_input("{.val {class}} has an index in only {sum(usable)} of the strata.")
+  }
+  if (length(left_out) > 0) {
+    inform_user(
+      "Leaving out {some_of(group_labels(selection$keys)[left_out])}: no kills, or no choice
+        involving {.val {class}}."
+    )
+  }
+  which(usable)
+}
+
+alpha_values <- function(selection, used = selection$used, available = selection$available) {
+  selection$index <- "chesson"
+  index_values(selection, used, available)
+}
+
+adjusted_alpha <- function(selection, cells, adjust) {
+  adjust <- if (is.numeric(adjust)) {
+    check_number(adjust, 0, 0.5, open = TRUE)
+  } else {
+    check_choice(adjust, c("stop", "half", "drop"))
+  }
+  alpha <- alpha_values(selection)[cells]
+  extreme <- alpha %in% 0:1
+  if (!any(extreme)) {
+    return(alpha)
+  }
+  where <- some_of(group_labels(selection$keys)[selection$stratum[cells[extreme]]], 20)
+  if (adjust == "stop") {
+    stop_input(c(
+      bullets(paste0("Alpha is 0 or 1, which has no logit, in ", where, "."), ""),
+      i = "Set {.arg adjust} to {.val half} (half a kill more of each class), {.val drop}, or a
+        number."
+    ))
+  }
+  if (adjust == "half" && (!selection$counts || selection$depletion)) {
+    stop_input(
+      "Half a kill can only be added to counts, without depletion: give {.arg adjust} a number."
+    )
+  }
+  inform_user(
+    "{if (adjust == 'drop') 'Leaving out' else 'Adjusting'} {where}, where alpha is 0 or 1."
+  )
+  alpha[extreme] <- switch(as.character(adjust),
+    half = alpha_values(
+      selection, selection$used + 0.5 * (selection$available > 0)
+    )[cells[extreme]],
+    drop = NA,
+    abs(alpha[extreme] - adjust)
+  )
+  alpha
+}
+
+stratum_covariates <- function(keys, data, needed) {
+  data <- check_table(data, c(names(keys), needed), "data")
+  labels <- group_labels(data[names(keys)])
+  wanted <- group_labels(keys)
+  lapply(needed, function(name) {
+    distinct <- !duplicated(data.frame(labels, data[[name]])) & labels %in% wanted
+    varying <- labels[distinct][duplicated(labels[distinct])]
+    if (length(varying) > 0) {
+      stop_input("{.field {name}} has more than one value in {some_of(unique(varying))}.")
+    }
+    data[[name]][match(wanted, labels)]
+  })
+}
+
+# The named model, or the best one; perhaps the best of those that have frequency in them.
+chosen_model <- function(x, model = NULL, with_frequency = FALSE) {
+  fits <- row_fits(x$table)
+  if (!is.null(model)) {
+    return(fits[[check_choice(model[1], names(fits), arg = "model")]])
+  }
+  fits[[which(
+    !with_frequency | vapply(fits, function(fit) "frequency" %in% model_predictors(fit), TRUE)
+  )[1]]]
+}
+
+model_predictors <- function(fit) all.vars(stats::formula(fit)[[3]])

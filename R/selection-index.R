@@ -1,0 +1,169 @@
+index_names <- c(
+  chesson = "Manly-Chesson alpha", manly = "Manly's selection ratio", ivlev = "Ivlev's electivity",
+  jacobs_d = "Jacobs' D", jacobs_q = "Jacobs' Q", strauss = "Strauss' L",
+  vanderploeg = "Vanderploeg and Scavia's E*"
+)
+index_codes <- c(names(index_names), "depletion")
+
+#' Prey selection
+#'
+#' Compares the classes of prey that were killed with those that were there to be killed.
+#'
+#' For a class with share \eqn{r_i} of the kills and \eqn{p_i} of the prey, among \eqn{m} classes:
+#'
+#' | `index` | Equation | No selection |
+#' |---|---|---|
+#' | `"chesson"` | \eqn{\alpha_i = (r_i/p_i) / \sum_j (r_j/p_j)} | \eqn{1/m} |
+#' | `"manly"` | \eqn{w_i = r_i/p_i} | 1 |
+#' | `"ivlev"` | \eqn{(r_i - p_i)/(r_i + p_i)} | 0 |
+#' | `"jacobs_d"` | \eqn{(r_i - p_i)/(r_i + p_i - 2 r_i p_i)} | 0 |
+#' | `"jacobs_q"` | \eqn{r_i(1 - p_i)/(p_i(1 - r_i))} | 1 |
+#' | `"strauss"` | \eqn{r_i - p_i} | 0 |
+#' | `"vanderploeg"` | \eqn{(\alpha_i - 1/m)/(\alpha_i + 1/m)} | 0 |
+#'
+#' With `depletion`, alpha uses \eqn{-\log(1 - u_i/n_i)} in place of \eqn{r_i/p_i}, for \eqn{u_i}
+#' killed of \eqn{n_i}. A class that is neither present nor killed is `NA`, and is not counted in
+#' \eqn{m}. One that is killed but absent is an error.
+#'
+#' When the kills are whole numbers they are resampled within each stratum, as is availability if it
+#' is `sampled`, and the limits are percentiles. A class with no kills has no spread in a bootstrap,
+#' so its interval is too narrow. Percentages look like counts: give them as proportions.
+#'
+#' Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
+#' \eqn{w_i = 1}. P values are not adjusted for the number of tests.
+#'
+#' @param formula `kills ~ class`, or `kills ~ class | year + site` for strata. With a row for each
+#'   carcass, leave out the left side: `~ class | year`.
+#' @param data A data frame of kills, as counts or proportions.
+#' @param available The column of numbers or proportions of living prey. By default `abundance`.
+#' @param index Character. The index; see Details.
+#' @param availability A separate data frame that holds `available`, with the same class and strata
+#'   columns, such as [reconstruct_cohorts()] returns.
+#' @param sampled Logical. Is `available` a count of classified animals, rather than known exactly?
+#' @param depletion Logical. For `"chesson"`: were the prey used up, and not replaced, as they were
+#'   killed? Both columns must then be numbers of animals.
+#' @param n Integer. The number of bootstrap replicates; 0 for none.
+#' @inheritParams life_stage_simulation
+#' @return A `predation_selection`. `tidy()` has the strata, `class`, `used` and `available` (as
+#'   shares), `estimate`, `conf.low`, `conf.high`, `std.error`, the amounts as given (`n.used`,
+#'   `n.available`) and, for Manly's ratios, `p.value`. For counts, `tidy(x, "tests")` has each
+#'   stratum's likelihood-ratio and Pearson tests of no selection, and `tidy(x, "pairs")` the
+#'   differences between Manly's ratios. `plot(x, what)` shows the `"index"` or the `"shares"`.
+#' @source Chesson, J. (1983) The estimation and analysis of preference and its relationship to
+#'   foraging models. *Ecology* 64, 1297-1304.
+#'
+#'   Lechowicz, M. J. (1982) The sampling characteristics of electivity indices. *Oecologia* 52,
+#'   22-30.
+#'
+#'   Manly, B. F. J. et al. (2002) *Resource Selection by Animals*, 2nd edition. Kluwer.
+#' @seealso [prey_classes()] and [frequency_dependence()].
+#' @examples
+#' winter <- data.frame(
+#'   class = c("calf", "prime", "old"), kills = c(31, 12, 27), abundance = c(150, 640, 210)
+#' )
+#' selection <- prey_selection(kills ~ class, winter, available = abundance, seed = 1)
+#' selection
+#' tidy(selection, "pairs")
+#' plot(selection)
+#' @export
+prey_selection <- function(formula, data, available, index = "chesson", availability = NULL,
+                           sampled = FALSE, depletion = FALSE, n = 2000, seed = NULL, level = 0.95,
+                           threads = getOption("predation.threads", 2)) {
+  check_formula(formula, "kills ~ class | year", two_sided = FALSE)
+  data <- check_table(data)
+  fit <- c(selection_cells(formula, data, rlang::enquo(available), availability), list(
+    index = check_choice(index, names(index_names)), sampled = check_flag(sampled),
+    depletion = check_flag(depletion), level = check_level(level), data = data
+  ))
+  n <- check_count(n, min = 0)
+  threads <- resolve_threads(threads)
+  check_amounts(fit)
+  fit$counts <- is_whole(fit$used)
+  fit$estimate <- drop(index_values(fit, fit$used, fit$available))
+  fit$estimate[is.nan(fit$estimate)] <- NA
+  fit$replicates <- if (fit$counts) n else 0L
+  if (fit$replicates > 0) {
+    fit$seed <- resolve_seed(seed)
+    fit$spread <- resample_selection(fit, threads)
+  }
+  new_result(fit, "selection")
+}
+
+is_whole <- function(x) all(x == round(x) & x <= 1e12)
+
+index_code <- function(fit) match(if (fit$depletion) "depletion" else fit$index, index_codes) - 1L
+
+stratum_starts <- function(stratum) c(0L, cumsum(tabulate(stratum)))
+
+stratum_totals <- function(fit, x) as.vector(rowsum(x, fit$stratum))
+
+# Amounts have a column for each cell, and may have a row for each of several samples.
+index_values <- function(fit, used, available) {
+  cells <- length(fit$stratum)
+  .Call(C_selection_index, list(
+    index = index_code(fit), samples = length(used) %/% cells, cells = cells,
+    start = stratum_starts(fit$stratum), used = used, available = available
+  ))$values
+}
+
+resample_selection <- function(fit, threads) {
+  start <- stratum_starts(fit$stratum)
+  work <- as.double(fit$replicates) * max(diff(start))
+  check_memory(
+    threads * (24 * work + 32 * fit$replicates), count_of(fit$replicates, "replicate"), "Use fewer."
+  )
+  spread <- matrix(NA_real_, 3, length(fit$used))
+  for_each_chunk(nrow(fit$keys), max(32, 1e7 %/% work), function(first, count) {
+    own <- start[first + 1 + 0:count]
+    cells <- (own[1] + 1):own[count + 1]
+    .Call(C_bootstrap_selection, list(
+      index = index_code(fit), start = own - own[1], used = fit$used[cells],
+      available = fit$available[cells], sampled = fit$sampled, replicates = fit$replicates,
+      level = fit$level, seed = fit$seed, label = "selection", first_stratum = first,
+      threads = threads
+    ))$summary
+  }, function(chunk, strata) spread[, fit$stratum %in% strata] <<- chunk, "Resampling")
+  list(std.error = spread[1, ], conf.low = spread[2, ], conf.high = spread[3, ])
+}
+
+cell_text <- function(fit, cells) {
+  some_of(paste0(fit$class[cells], in_group(fit$keys, fit$stratum[cells])))
+}
+
+check_amounts <- function(fit) {
+  phantom <- which(fit$used > 0 & fit$available == 0)
+  if (length(phantom) > 0) {
+    stop_input(c(
+      "Some prey were killed but not available: {cell_text(fit, phantom)}.",
+      i = "Check the numbers and the spelling of classes and strata, or merge rare classes."
+    ))
+  }
+  if (fit$sampled && !is_whole(fit$available)) {
+    stop_input("With {.code sampled = TRUE}, {.arg available} must be counts of animals.")
+  }
+  if (fit$depletion) check_depletion(fit)
+  idle <- which(stratum_totals(fit, fit$used) == 0)
+  if (length(idle) == nrow(fit$keys)) {
+    stop_input("Nothing was killed, so there is no selection to measure.")
+  }
+  if (length(idle) > 0) {
+    warn_user(
+      "There are no kills in {some_of(group_labels(fit$keys)[idle])}, so the index is NA there."
+    )
+  }
+}
+
+check_depletion <- function(fit) {
+  if (fit$index != "chesson" || fit$sampled) {
+    stop_input("{.arg depletion} is for {.code index = \"chesson\"}, with known numbers of prey.")
+  }
+  if (!is_whole(fit$available)) {
+    stop_input("With {.arg depletion}, {.arg available} must be numbers of animals.")
+  }
+  excess <- which(fit$used > fit$available)
+  if (length(excess) > 0) stop_input("More were killed than there were: {cell_text(fit, excess)}.")
+  gone <- which(fit$used == fit$available & fit$used > 0)
+  if (length(gone) > 0) {
+    warn_user("Every animal was killed, so alpha is only a limit: {cell_text(fit, gone)}.")
+  }
+}
