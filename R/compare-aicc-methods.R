@@ -16,6 +16,14 @@ fit_names <- function(keys, model) {
   if (ncol(keys) == 0) model else paste0(group_labels(keys), ": ", model)
 }
 
+# One named list from a list of fits for each group.
+name_group_fits <- function(by_group, keys) {
+  fits <- do.call(c, unname(by_group))
+  setNames(
+    fits, fit_names(take_rows(keys, rep(seq_along(by_group), lengths(by_group))), names(fits))
+  )
+}
+
 #' @export
 as.data.frame.predation_aicc <- function(x, ...) plain_table(x)
 

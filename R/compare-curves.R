@@ -36,9 +36,7 @@ compare_curves <- function(formula, data, curves = NULL) {
   right <- split_at_bar(formula[[3]])
   sides <- list(x = single_term(right$main, "y ~ x | site"), y = formula[[2]])
   labels <- vapply(sides, expression_name, "")
-  values <- Map(function(expr, label) {
-    check_numbers(column_values(expr, data, env), -1e100, 1e100, missing_ok = TRUE, arg = label)
-  }, sides, labels)
+  values <- lapply(sides, formula_numbers, data, env)
   rows <- complete_rows(setNames(values, labels))
   groups <- find_groups(
     lapply(term_columns(right$by, data, env), `[`, rows), rows,
@@ -58,12 +56,8 @@ compare_curves <- function(formula, data, curves = NULL) {
     )
     with_keys(groups$keys, rep(g, nrow(ranked)), ranked[c(setdiff(names(ranked), "note"), "note")])
   }))
-  fits <- do.call(c, unname(results))
-  names(fits) <- fit_names(
-    take_rows(groups$keys, rep(seq_along(results), each = length(curves))), names(fits)
-  )
   new_aicc_table(
-    table, Filter(is.list, fits), "predation_curves",
+    table, Filter(is.list, name_group_fits(results, groups$keys)), "predation_curves",
     labels = labels,
     points = with_keys(groups$keys, groups$index, new_table(x = values$x[rows], y = values$y[rows]))
   )

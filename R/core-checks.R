@@ -6,9 +6,11 @@ check_given <- function(x, arg) {
   if (rlang::is_missing(rlang::maybe_missing(x))) stop_input("{.arg {arg}} is missing.")
 }
 
+limit_text <- function(x) if (abs(x) < 1e12) format_count(x) else format(x)
+
 range_text <- function(min, max, open) {
   if (is.finite(min) && is.finite(max)) {
-    paste0(" between ", format_count(min), " and ", format_count(max), if (open) ", ends excluded")
+    paste0(" between ", limit_text(min), " and ", limit_text(max), if (open) ", ends excluded")
   } else if (is.finite(min)) {
     paste(if (open) " above" else " of at least", min)
   } else if (is.finite(max)) {

@@ -1,6 +1,6 @@
 # Pieces of the methods that every fitted model has.
 
-#' @importFrom stats coef confint logLik nobs predict vcov
+#' @importFrom stats coef confint logLik nobs predict residuals vcov
 NULL
 
 new_loglik <- function(value, df, nobs) structure(value, df = df, nobs = nobs, class = "logLik")

@@ -161,3 +161,12 @@ complete_rows <- function(columns) {
   }
   which(!missing)
 }
+
+# A numeric column that a formula names. It may have gaps.
+formula_numbers <- function(expr, data, env, min = -Inf) {
+  name <- expression_name(expr)
+  values <- check_numbers(column_values(expr, data, env), min, missing_ok = TRUE, arg = name)
+  huge <- which(abs(values) > 1e100)
+  if (length(huge) > 0) stop_input("{.arg {name}} is too large to work with in {rows_text(huge)}.")
+  values
+}

@@ -40,14 +40,16 @@ reference_line <- function(x = NULL, y = NULL) {
 # A line with its band, from columns `conf.low` and `conf.high`.
 line_and_band <- function(by_colour = FALSE) {
   limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  # ggplot2 fails on a band that is missing throughout.
+  known <- function(data) data[!is.na(data$conf.low + data$conf.high), ]
   if (by_colour) {
     return(list(
-      ggplot2::geom_ribbon(limits, alpha = 0.18, colour = NA, na.rm = TRUE),
+      ggplot2::geom_ribbon(limits, known, alpha = 0.18, colour = NA),
       ggplot2::geom_line(linewidth = 0.8, na.rm = TRUE)
     ))
   }
   list(
-    ggplot2::geom_ribbon(limits, alpha = 0.18, fill = main_colour, na.rm = TRUE),
+    ggplot2::geom_ribbon(limits, known, alpha = 0.18, fill = main_colour),
     ggplot2::geom_line(linewidth = 0.8, colour = main_colour, na.rm = TRUE)
   )
 }
@@ -63,3 +65,14 @@ observed_points <- function(points) {
 }
 
 band_caption <- function(level) paste("Band:", interval_name(level), "of the fitted line")
+
+# Estimates with their limits, where there are any.
+points_and_intervals <- function(table) {
+  limits <- ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  list(
+    if (!all(is.na(table$conf.low))) {
+      ggplot2::geom_linerange(limits, colour = main_colour, alpha = 0.6, na.rm = TRUE)
+    },
+    ggplot2::geom_point(colour = main_colour, size = 2, na.rm = TRUE)
+  )
+}

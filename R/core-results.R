@@ -7,7 +7,7 @@ new_result <- function(fields, class) {
 # data.frame() without its cost or its renaming of columns.
 new_table <- function(...) {
   columns <- Filter(Negate(is.null), rlang::list2(...))
-  rows <- if (any(lengths(columns) == 0)) 0 else max(lengths(columns))
+  rows <- if (any(lengths(columns) == 0)) 0 else max(lengths(columns), 0)
   list2DF(
     lapply(columns, function(x) unname(if (length(x) == rows) x else rep(x, length.out = rows)))
   )

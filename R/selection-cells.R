@@ -20,11 +20,11 @@ selection_cells <- function(formula, data, available, availability) {
   used <- if (is.null(left)) {
     rep(1, nrow(data))
   } else {
-    check_numbers(column_values(left, data, env), 0, 1e100, arg = expression_name(left))
+    check_numbers(formula_numbers(left, data, env), 0, arg = expression_name(left))
   }
   available <- argument_column(available, living) %||% living[["abundance"]]
   if (is.null(available)) stop_input("{.arg available} must name the column of living prey.")
-  available <- check_numbers(available, 0, 1e100)
+  available <- check_numbers(check_numbers(available, 0), max = 1e100, arg = "available")
 
   labels <- function(table) {
     columns <- c(

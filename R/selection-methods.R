@@ -105,15 +105,10 @@ plot.predation_selection <- function(x, what = c("index", "shares"), ...) {
   neutral <- neutral_value(x)
   new_plot(
     table,
-    x = .data$position, y = .data$estimate, ymin = .data$conf.low, ymax = .data$conf.high
+    x = .data$position, y = .data$estimate
   ) +
     (if (!is.null(neutral)) reference_line(y = neutral)) +
-    (if (!all(is.na(table$conf.low))) {
-      ggplot2::geom_linerange(
-        colour = main_colour, alpha = 0.6, na.rm = TRUE
-      )
-    }) +
-    ggplot2::geom_point(colour = main_colour, size = 2, na.rm = TRUE) +
+    points_and_intervals(table) +
     (if (stratified) ggplot2::facet_wrap("class")) +
     ggplot2::labs(
       x = if (stratified) paste(names(x$keys), collapse = ", ") else "Class",

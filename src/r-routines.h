@@ -8,16 +8,19 @@
 // Every entry point takes one named list and returns one. r_name() is C_name in R.
 SEXP r_beta_table(SEXP args);
 SEXP r_bootstrap_mortality(SEXP args);
+SEXP r_bootstrap_response(SEXP args);
 SEXP r_bootstrap_selection(SEXP args);
 SEXP r_column_quantiles(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
+SEXP r_fit_response(SEXP args);
 SEXP r_heisey_fuller(SEXP args);
 SEXP r_incidence(SEXP args);
 SEXP r_life_stage_simulation(SEXP args);
 SEXP r_random_counts(SEXP args);
 SEXP r_random_uniforms(SEXP args);
 SEXP r_rate_quantiles(SEXP args);
+SEXP r_response_values(SEXP args);
 SEXP r_risk_sets(SEXP args);
 SEXP r_selection_index(SEXP args);
 SEXP r_stochastic_growth(SEXP args);

@@ -1,0 +1,65 @@
+# Reads and checks the columns of a response fit.
+
+response_inputs <- function(formula, data, columns, types) {
+  env <- environment(formula)
+  left <- formula[[2]]
+  terms <- list(
+    y = if (rlang::is_call(left, "cbind")) unname(as.list(left)[-1]) else list(left),
+    x = formula_terms(split_at_bar(formula[[3]])$main)
+  )
+  classes <- length(terms$x)
+  if (classes != length(terms$y) || classes > 10 || any(is_multi_class(types) != (classes > 1))) {
+    stop_input(c(
+      "The formula does not suit the {.arg type}.",
+      i = "Most types take {.code kill_rate ~ prey}. {.val selective} and {.val multi_prey} take 2
+        to 10 classes, as in {.code cbind(elk_kills, bison_kills) ~ elk + bison}."
+    ))
+  }
+  read <- function(exprs, min) {
+    setNames(lapply(exprs, formula_numbers, data, env, min), vapply(exprs, expression_name, ""))
+  }
+  sides <- list(y = read(terms$y, -Inf), x = read(terms$x, 0))
+  if (!any(uses_predators(types))) columns$predators <- NULL
+  extras <- Filter(Negate(is.null), lapply(columns, argument_column, data))
+  extras <- Map(
+    function(x, arg) check_numbers(x, 0, 1e100, open = TRUE, missing_ok = TRUE, arg = arg), extras,
+    names(extras)
+  )
+  if (any(uses_predators(types)) && is.null(extras$predators)) {
+    stop_input("{.val {types[uses_predators(types)]}} need{?s/} the column of {.arg predators}.")
+  }
+  terms[names(extras)] <- lapply(
+    names(extras), function(name) column_term(columns[[name]], data, name)
+  )
+  ones <- rep(1, nrow(data))
+  list(terms = terms, rows = complete_rows(c(sides$y, sides$x, extras)), values = list(
+    y = do.call(cbind, sides$y), x = do.call(cbind, sides$x),
+    predators = unname(extras$predators %||% ones), effort = unname(extras$effort %||% ones)
+  ))
+}
+
+# How to find an argument's column again in new data. Values from outside go by the argument's name.
+column_term <- function(quo, data, name) {
+  expr <- rlang::quo_get_expr(quo)
+  if (rlang::is_string(expr)) expr <- as.name(expr)
+  if (length(all.vars(expr)) > 0 && all(all.vars(expr) %in% names(data))) expr else as.name(name)
+}
+
+check_observations <- function(inputs, types, errors) {
+  x <- inputs$values$x
+  y <- inputs$values$y
+  refuse <- function(bad, problem) {
+    rows <- intersect(which(rowSums(bad) > 0), inputs$rows)
+    if (length(rows) > 0) stop_input(c("{problem}", x = "See {rows_text(rows)}."))
+  }
+  refuse(errors == "lognormal" & y <= 0, "Lognormal errors need a response above 0.")
+  refuse(
+    !errors %in% c("normal", "lognormal") & (y < 0 | y != round(y)),
+    "These errors need whole counts. Put the kills on the left, and the predator-days in `effort`."
+  )
+  refuse(
+    errors == "binomial" & (y > x | x != round(x)),
+    "Binomial errors need whole numbers of prey, with no more eaten than offered."
+  )
+  refuse("growth_log" %in% types & x == 0, "A kill rate of 0 has no logarithm.")
+}

@@ -1,0 +1,213 @@
+#' Intervals, predictions and plots of a fitted response
+#'
+#' Methods for the results of [fit_functional_response()] and [fit_numerical_response()].
+#'
+#' A profile interval holds the values at which \eqn{2(\log L_{max} - \log L)} is below its cut-off;
+#' it may reach 0 or `Inf`. The bootstrap resamples rows and refits, with a negative binomial's size
+#' held fixed. `"confidence"` bands are by the delta method, and `"prediction"` bands add the
+#' scatter of a new observation, as a normal approximation for counts.
+#'
+#' @param x,object A fitted response.
+#' @param parm Character or integer. The parameters wanted; all by default.
+#' @param level Numeric, between 0 and 1. The coverage of intervals.
+#' @param method `"profile"`, `"bootstrap"` or `"wald"`.
+#' @param n Integer. The number of bootstrap refits.
+#' @inheritParams life_stage_simulation
+#' @param newdata A data frame with the fit's columns of prey, and predators if it used them. Effort
+#'   is 1 unless its column is there too. By default, the data that were fitted.
+#' @param interval `"none"`, `"confidence"`, `"prediction"` or `"bootstrap"`.
+#' @param ... Passed from `tidy()` to `confint()`, and from `plot()` to `predict()`.
+#' @return `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()` has
+#'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size` and `converged`.
+#'   `predict()` gives a vector (a matrix for several classes), or with an interval a data frame of
+#'   `estimate`, `std.error`, `conf.low` and `conf.high`. `coef()`, `vcov()`, `logLik()`, `nobs()`,
+#'   `fitted()` and `residuals()` work as usual.
+#' @inherit fit_functional_response source
+#' @examples
+#' trials <- data.frame(
+#'   prey = rep(c(5, 10, 20, 40, 80), 2), eaten = c(2, 4, 8, 11, 15, 3, 5, 7, 13, 14)
+#' )
+#' fit <- fit_functional_response(eaten ~ prey, trials, "rogers", errors = "binomial")
+#' confint(fit)
+#' confint(fit, method = "bootstrap", seed = 1)
+#' predict(fit, data.frame(prey = 30), interval = "confidence")
+#' @name response-methods
+#' @export
+confint.predation_response_fit <- function(object, parm, level = object$level,
+                                           method = c("profile", "bootstrap", "wald"), n = 1000,
+                                           seed = NULL, threads = getOption("predation.threads", 2),
+                                           ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  limits <- switch(check_choice(method, c("profile", "bootstrap", "wald")),
+    profile = if (level == object$level) object$limits else profile_limits(object, level),
+    wald = wald_table(coef(object), sqrt(diag(vcov(object))), level, residual_df(object))[3:4],
+    bootstrap = {
+      working <- resample_response(object, n, seed, threads)
+      empty <- lapply(object$problem[c("x", "y", "predators", "effort")], `[`, 0)
+      values <- evaluate_working(replace(object$problem, names(empty), empty), working)$parameters
+      values <- values[seq_len(nrow(working)), , drop = FALSE]
+      values[working <= object$problem$lower & object$problem$lower > 0] <- Inf
+      as.data.frame(central_interval(t(values), level))
+    }
+  )
+  limits_matrix(limits[[1]], limits[[2]], names(coef(object)), level, if (!missing(parm)) parm)
+}
+
+# The working values of each refit that converged, a column a refit.
+resample_response <- function(fit, n, seed, threads) {
+  n <- check_count(n, min = 2)
+  check_memory(64 * n * length(fit$working), count_of(n, "refit"), "Use fewer.")
+  design <- list(
+    problem = fit$problem, start = fit$working, seed = resolve_seed(seed), label = "rows",
+    threads = resolve_threads(threads)
+  )
+  working <- matrix(0, length(fit$working), n)
+  for_each_chunk(n, max(8, 3e5 %/% length(fit$y)), function(first, count) {
+    .Call(C_bootstrap_response, c(design, list(first = first, replicates = count)))$working
+  }, function(chunk, columns) working[, columns] <<- chunk, "Refitting")
+  failed <- is.na(working[1, ])
+  if (all(failed)) stop_input("No bootstrap refit converged.")
+  if (any(failed)) {
+    warn_user("{sum(failed)} of {n} bootstrap refits did not converge, and were left out.")
+  }
+  working[, !failed, drop = FALSE]
+}
+
+#' @export
+vcov.predation_response_fit <- function(object, ...) {
+  slopes <- working_slopes(
+    object$problem, object$working
+  )$parameters[seq_along(object$working), , drop = FALSE]
+  slopes[unbounded(object), ] <- NA
+  rownames(slopes) <- names(coef(object))
+  slopes %*% object$covariance %*% t(slopes)
+}
+
+#' @export
+nobs.predation_response_fit <- function(object, ...) length(object$y)
+
+#' @export
+logLik.predation_response_fit <- function(object, ...) {
+  spread <- !object$errors %in% c("poisson", "binomial")
+  new_loglik(object$loglik, length(object$working) + spread, nobs(object))
+}
+
+#' @export
+residuals.predation_response_fit <- function(object, ...) object$y - object$fitted.values
+
+#' @rdname response-methods
+#' @export
+tidy.predation_response_fit <- function(x, ...) {
+  limits <- confint(x, ...)
+  cbind(coefficient_table(x), conf.low = unname(limits[, 1]), conf.high = unname(limits[, 2]))
+}
+
+#' @export
+glance.predation_response_fit <- function(x, ...) {
+  k <- attr(logLik(x), "df")
+  new_table(
+    type = x$type, errors = x$errors, n = nobs(x), k = k, logLik = x$loglik,
+    AICc = small_sample_aic(x$loglik, nobs(x), k), r.squared = r_squared(x$y, x$fitted.values),
+    sigma = x$sigma %||% NA_real_,
+    size = if (x$errors == "negative_binomial") 1 / x$problem$dispersion else NA_real_,
+    converged = x$converged
+  )
+}
+
+#' @rdname response-methods
+#' @export
+predict.predation_response_fit <- function(object, newdata = NULL, interval = "none",
+                                           level = object$level, n = 1000, seed = NULL,
+                                           threads = getOption("predation.threads", 2), ...) {
+  check_no_dots(...)
+  interval <- check_choice(interval, c("none", "confidence", "prediction", "bootstrap"))
+  problem <- if (is.null(newdata)) {
+    object$problem
+  } else {
+    with_observed(object$problem, new_observations(object, newdata))
+  }
+  band <- response_band(object, problem, interval, check_level(level), n, seed, threads)
+  if (length(object$classes) == 1) {
+    return(if (interval == "none") band$estimate else band)
+  }
+  if (interval != "none") {
+    return(cbind(class = object$classes, band))
+  }
+  matrix(
+    band$estimate,
+    ncol = length(object$classes), byrow = TRUE,
+    dimnames = list(NULL, object$classes)
+  )
+}
+
+new_observations <- function(fit, newdata) {
+  newdata <- check_table(newdata)
+  column <- function(expr, wanted = TRUE) {
+    if (is.null(expr) || !wanted) {
+      return(rep(1, nrow(newdata)))
+    }
+    unname(
+      check_numbers(
+        numeric_column(expr, newdata), 0,
+        missing_ok = TRUE, arg = expression_name(expr)
+      )
+    )
+  }
+  list(
+    x = do.call(cbind, lapply(fit$terms$x, column)),
+    predators = column(fit$terms$predators, uses_predators(fit$type)),
+    effort = column(fit$terms$effort, all(all.vars(fit$terms$effort) %in% names(newdata)))
+  )
+}
+
+response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
+                          threads = getOption("predation.threads", 2)) {
+  estimate <- drop(evaluate_working(problem, fit$working)$means)
+  estimate[is.na(problem$x + rep(problem$predators + problem$effort, each = problem$classes))] <- NA
+  if (interval == "none") {
+    return(new_table(estimate = estimate))
+  }
+  if (interval == "bootstrap") {
+    check_memory(
+      24 * check_count(n) * length(estimate), "These predictions", "Use fewer refits or rows."
+    )
+    means <- t(
+      evaluate_working(problem, resample_response(fit, n, seed, threads))$means + 0 * estimate
+    )
+    return(new_table(estimate = estimate, !!!replicate_summary(means, level, 1L)[1:3]))
+  }
+  se <- delta_errors(working_slopes(problem, fit$working)$means, fit$covariance) + 0 * estimate
+  if (interval == "prediction") {
+    se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
+  }
+  band <- wald_table(estimate, se, level, residual_df(fit))
+  if (fit$errors == "lognormal") {
+    band[3:4] <- estimate * exp((band[3:4] - estimate) / pmax(estimate, 1e-300))
+  }
+  if (is_functional(fit$type)) band$conf.low <- pmax(band$conf.low, 0)
+  band
+}
+
+#' @export
+print.predation_response_fit <- function(x, ...) {
+  say_response(x$response)
+  table <- tidy(x)
+  say_table(rlang::list2(
+    Term = table$term, Estimate = ifelse(unbounded(x), "unbounded", format_signif(table$estimate)),
+    SE = format_signif(table$std.error, 3),
+    !!paste(interval_name(x$level), "(profile)") := format_interval(
+      table$conf.low, table$conf.high, format_signif, 3
+    )
+  ))
+  cat("\n")
+  if (!any(unbounded(x))) say_saturation(x$response)
+  fit <- glance(x)
+  say(
+    "n = ", format_count(fit$n), ", ", sub("_", " ", x$errors), " errors",
+    if (!is.na(fit$size)) paste0(" (size ", format_signif(fit$size, 3), ")"),
+    ", AICc = ", format_fixed(fit$AICc, 2), ", R2 = ", format_fixed(fit$r.squared, 2)
+  )
+  say_notes(c(if (!x$converged) "The fit did not converge.", x$notes))
+  invisible(x)
+}

@@ -1,0 +1,255 @@
+#' Predation rate against prey density
+#'
+#' Multiplies a functional and a numerical response, to show where predation can hold prey in
+#' check, and where it speeds their decline.
+#'
+#' \deqn{PR(N) = \frac{f(N, P)\,P(N)}{N}}
+#' is *density dependent* where it rises with \eqn{N}, *density independent* where it is level, and
+#' *depensatory* where it falls. For a numerical response that is a growth rate, \eqn{P(N)} is the
+#' number at which predators just replace themselves.
+#'
+#' The prey are at equilibrium where their growth without predation equals \eqn{PR}. It is stable if
+#' their net growth falls there, given that predators keep up with them. With two stable points, the
+#' lower is a *predator pit*, and the unstable one between is the number that the prey must pass to
+#' escape it.
+#'
+#' @param functional,numerical Responses, or fits of them, in the same units of prey and predators.
+#' @param prey Numeric. The range of prey to study, or just its upper end.
+#' @param growth The prey's yearly growth rate without predation: `c(r = , K = , theta = 1)` for
+#'   \eqn{r(1 - (N/K)^\theta)}, or a vectorised function of \eqn{N}; `NULL` for none.
+#' @return A `predation_predation_curve`. `tidy(x, what)` gives the `"curve"` (`prey`, `predators`,
+#'   `kill_rate` per year, `predation_rate`, `growth`), its `"regions"` (`from`, `to`, `regime`) or
+#'   the `"equilibria"` (`prey`, `predators`, `predation_rate`, `stable`). `glance()` has
+#'   `peak.prey`, `peak.rate` (`NA` with no peak inside the range) and `predator.pit`. `predict(x,
+#'   prey)` gives the curve at any prey. `plot(x, against)` draws it against `"prey"` or
+#'   `"kill_rate"`.
+#' @inherit numerical_response source
+#' @examples
+#' messier <- messier_1994(area = 1000)
+#' curve <- predation_curve(
+#'   messier$functional, messier$numerical, 4000, c(r = 0.18, K = 4000, theta = 4)
+#' )
+#' curve
+#' plot(curve)
+#' @export
+predation_curve <- function(functional, numerical, prey, growth = NULL) {
+  system <- list(
+    functional = as_response(functional, "functional"),
+    numerical = as_response(numerical, "numerical")
+  )
+  check_single_class(system$functional)
+  if (is_growth(system$numerical$type) && !uses_predators(system$functional$type)) {
+    stop_input(
+      "With kills that ignore predator numbers, a growth rate sets no number of predators."
+    )
+  }
+  prey <- check_numbers(prey, 0, 1e100)
+  span <- if (length(prey) == 1) c(0, prey) else range(prey)
+  if (!(span[2] > span[1] * (1 + 1e-6) && span[2] > 1e-100)) {
+    stop_input("{.arg prey} must span a range above 0.")
+  }
+  span[1] <- max(span[1], 1e-6 * span[2])
+  # Even steps draw the curve, and log steps catch what happens among few prey.
+  grid <- sort(c(
+    seq(span[1], span[2], length.out = 400),
+    exp(seq(log(span[1]), log(span[2]), length.out = 402))[2:401]
+  ))
+  curve <- system_at(system, grid)
+  rate <- function(n) system_at(system, n)$predation_rate
+  regions <- predation_regions(grid, rate)
+  tops <- regions$to[regions$regime == "density dependent" & c(
+    regions$regime[-1], ""
+  ) == "depensatory"]
+  growth <- prey_growth(growth)
+  curve$growth <- if (is.null(growth)) NA_real_ else growth(grid)
+  new_result(c(system, list(
+    curve = curve, regions = regions, peak = system_at(system, tops[which.max(rate(tops))]),
+    equilibria = if (!is.null(growth)) prey_equilibria(system, curve, growth)
+  )), "predation_curve")
+}
+
+check_single_class <- function(functional) {
+  if (is_multi_class(functional$type)) {
+    stop_input("{.arg functional} must be for one class of prey.")
+  }
+  yearly_factor(functional)
+  functional
+}
+
+system_at <- function(system, prey) {
+  kills <- function(predators) {
+    drop(response_values(system$functional, prey, predators)) * yearly_factor(system$functional)
+  }
+  follows <- function(x) drop(response_values(system$numerical, x))
+  predators <- if (is_growth(system$numerical$type)) {
+    steady_predators(function(p) follows(kills(p)) > 0, prey)
+  } else {
+    pmax(follows(prey), 0)
+  }
+  kill_rate <- kills(predators)
+  new_table(
+    prey = prey, predators = predators, kill_rate = kill_rate,
+    predation_rate = ifelse(predators > 0, kill_rate * predators / prey, 0)
+  )
+}
+
+steady_predators <- function(would_grow, prey) {
+  low <- log(prey) - 40
+  high <- log(prey) + 40
+  for (step in 1:60) {
+    middle <- (low + high) / 2
+    growing <- would_grow(exp(middle)) %in% TRUE
+    low[growing] <- middle[growing]
+    high[!growing] <- middle[!growing]
+  }
+  ifelse(low == log(prey) - 40, 0, exp(low))
+}
+
+predation_regions <- function(grid, rate) {
+  regime <- function(n) {
+    up <- rate(n * (1 + 1e-5))
+    down <- rate(n * (1 - 1e-5))
+    ifelse(up == 0, 4, ifelse(abs(up - down) <= 1e-13 * up, 2, 2 - sign(up - down)))
+  }
+  runs <- rle(regime(grid))
+  low <- grid[cumsum(runs$lengths)[-length(runs$lengths)]]
+  high <- grid[cumsum(runs$lengths)[-length(runs$lengths)] + 1]
+  for (step in seq_len(40 * (length(low) > 0))) {
+    middle <- (low + high) / 2
+    same <- regime(middle) == runs$values[seq_along(low)]
+    low[same] <- middle[same]
+    high[!same] <- middle[!same]
+  }
+  new_table(
+    from = c(grid[1], low), to = c(low, grid[length(grid)]),
+    regime = c(
+      "density dependent", "density independent", "depensatory", "no predation"
+    )[runs$values]
+  )
+}
+
+prey_growth <- function(growth) {
+  if (is.null(growth)) {
+    return(NULL)
+  }
+  if (is.function(growth)) {
+    return(function(n) {
+      values <- check_numbers(
+        with_user_code(growth(n), "work out the growth"),
+        arg = "growth(prey)"
+      )
+      if (!length(values) %in% c(1, length(n))) {
+        stop_input("{.arg growth} must give one rate for each number of prey.")
+      }
+      values
+    })
+  }
+  p <- c(check_numbers(growth, 0, open = TRUE), theta = 1)
+  if (!setequal(names(p), c("r", "K", "theta"))) {
+    stop_input("{.arg growth} must be a function, or {.code c(r = , K = , theta = )}.")
+  }
+  function(n) p[["r"]] * (1 - (n / p[["K"]])^p[["theta"]])
+}
+
+prey_equilibria <- function(system, curve, growth) {
+  growing <- curve$growth > curve$predation_rate
+  before <- which(diff(growing) != 0)
+  roots <- vapply(before, function(k) {
+    net <- function(n) growth(n) - system_at(system, n)$predation_rate
+    stats::uniroot(net, curve$prey[k + 0:1], tol = 1e-12 * curve$prey[k])$root
+  }, 0)
+  cbind(system_at(system, roots)[-3], stable = growing[before])
+}
+
+#' @export
+tidy.predation_predation_curve <- function(x, what = c("curve", "regions", "equilibria"), ...) {
+  check_no_dots(...)
+  x[[check_choice(what, c("curve", "regions", "equilibria"))]] %||% stop_input(
+    "Equilibria need the prey's {.arg growth}."
+  )
+}
+
+#' @export
+glance.predation_predation_curve <- function(x, ...) {
+  new_table(
+    peak.prey = x$peak$prey[1], peak.rate = x$peak$predation_rate[1],
+    predator.pit = if (is.null(x$equilibria)) NA else sum(x$equilibria$stable) > 1
+  )
+}
+
+#' @export
+predict.predation_predation_curve <- function(object, prey, ...) {
+  check_no_dots(...)
+  system_at(object, check_numbers(prey, 0, open = TRUE))
+}
+
+#' @export
+print.predation_predation_curve <- function(x, ...) {
+  say("Predation rate against prey")
+  say_table(
+    list(
+      Predation = x$regions$regime,
+      Prey = format_interval(x$regions$from, x$regions$to, format_signif, 3)
+    )
+  )
+  if (nrow(x$peak) > 0) {
+    cat("\n")
+    say(
+      "It peaks at ", format_percent(x$peak$predation_rate, 1), " a year, among ",
+      format_signif(x$peak$prey, 3), " prey."
+    )
+  }
+  balance <- x$equilibria
+  if (!is.null(balance) && nrow(balance) == 0) {
+    say_notes("The prey have no equilibrium in this range.")
+  }
+  if (NROW(balance) > 0) {
+    say_table(list(
+      Equilibrium = ifelse(balance$stable, "stable", "unstable"),
+      Prey = format_signif(balance$prey, 3),
+      Predators = format_signif(balance$predators, 3),
+      Predation = format_percent(balance$predation_rate, 1)
+    ))
+  }
+  if (isTRUE(glance(x)$predator.pit)) say_notes("The lower stable point is a predator pit.")
+  invisible(x)
+}
+
+#' @export
+plot.predation_predation_curve <- function(x, against = c("prey", "kill_rate"), ...) {
+  check_no_dots(...)
+  rate_axis <- "Share of the prey, per year"
+  if (check_choice(against, c("prey", "kill_rate")) == "kill_rate") {
+    return(new_plot(
+      x$curve[x$curve$predators > 0, ],
+      x = .data$kill_rate, y = .data$predation_rate
+    ) +
+      ggplot2::geom_path(colour = main_colour, linewidth = 0.8) +
+      ggplot2::expand_limits(y = 0) +
+      ggplot2::labs(x = "Kills per predator per year", y = "Predation rate"))
+  }
+  lines <- new_table(
+    prey = x$curve$prey, rate = c(x$curve$predation_rate, x$curve$growth),
+    line = rep(in_order(c("Killed", "Growth without predation")), each = nrow(x$curve))
+  )
+  balance <- x$equilibria
+  # A rate that soars among the last few prey would flatten the rest of the picture.
+  top <- max(lines$rate[lines$prey > 0.02 * max(lines$prey)], 0, na.rm = TRUE)
+  new_plot(
+    lines[!is.na(lines$rate), ],
+    x = .data$prey, y = .data$rate, colour = .data$line, colours = 2
+  ) +
+    ggplot2::geom_line(linewidth = 0.8, show.legend = !is.null(balance)) +
+    (if (NROW(balance) > 0) {
+      fill <- ifelse(balance$stable, "black", "white")
+      ggplot2::annotate(
+        "point", balance$prey, balance$predation_rate,
+        shape = 21, size = 3, fill = fill
+      )
+    }) +
+    ggplot2::coord_cartesian(ylim = c(0, 1.05 * top)) +
+    ggplot2::labs(
+      x = "Prey", y = if (is.null(balance)) "Predation rate" else rate_axis, colour = NULL,
+      caption = if (NROW(balance) > 0) "Equilibria: filled are stable, open unstable"
+    )
+}

@@ -1,0 +1,179 @@
+# Sets up and solves one fit for src/response-fit.c. `observed` holds the matrices `x` and `y` (a
+# column a class), and `predators` and `effort`.
+
+error_models <- c("normal", "lognormal", "poisson", "negative_binomial", "binomial")
+working_forms <- c("plain", "inverse", "relative")
+
+# An inverse cannot reach 0. At this bound its parameter is, in effect, infinite.
+least_inverse <- 1e-9
+
+# Each fitted parameter's name, form, typical working size and lower bound, and where to start.
+working_layout <- function(type, observed) {
+  x <- observed$x
+  typical <- function(values) {
+    apply(as.matrix(abs(values)), 2, function(v) if (any(v > 0)) mean(v) else 1)
+  }
+  rate <- typical(observed$y / observed$effort)
+  spread <- c(0.5, 0.9, 0.999, 0.1, 0.01, 0.001)
+  layout <- function(name, form, scale, starts,
+                     lower = ifelse(form == "inverse", least_inverse, 0)) {
+    list(
+      name = name, form = match(form, working_forms) - 1L, scale = unname(scale), lower = lower,
+      starts = starts
+    )
+  }
+  if (!is_functional(type)) {
+    size <- typical(if (type == "growth_log") log(x) else x)
+    return(switch(type,
+      constant = layout("level", "plain", rate, cbind(1)),
+      asymptotic = layout(
+        c("maximum", "half_saturation", "threshold"), c("inverse", "relative", "plain"),
+        c(1, size, size * rate) / rate,
+        rbind(
+          rep(spread, 3), 1 - spread,
+          rep(c(0, 0.9 * min(x), stats::quantile(x, 0.25)) / size, each = 6)
+        )
+      ),
+      layout(
+        c("intercept", "slope"), c("plain", "plain"), rate / c(1, size), cbind(c(1, 0), c(0.1, 1)),
+        c(-Inf, -Inf)
+      )
+    ))
+  }
+  search <- typical(
+    if (type == "type3") x^2 else if (is_ratio(type)) x / observed$predators else x
+  ) / rate
+  classes <- ncol(x)
+  starts <- rbind(spread, 1 - spread)[rep(1:2, each = classes), ]
+  # Starts that predict few kills are possible even where a binomial caps them.
+  starts <- cbind(starts, 4 * starts[, 1:2], 100 * starts[, 1])
+  names <- if (is_multi_class(type)) {
+    paste(rep(c("a", "h"), each = classes), colnames(x), sep = "_")
+  } else {
+    c("a", "h")
+  }
+  forms <- rep(c("inverse", "plain"), each = classes)
+  third <- function(name, form, scale, values) {
+    layout(
+      c(names, name), c(forms, form), c(search, 1 / rate, scale),
+      do.call(cbind, lapply(values, rbind, starts))[c(2, 3, 1), ]
+    )
+  }
+  switch(type,
+    type1 = ,
+    ratio1 = layout("a", "inverse", search, cbind(1, 100)),
+    beddington = third("c", "relative", search / mean(observed$predators), c(0, 0.5)),
+    hassell_varley = third("m", "plain", 1, c(0, 1, 2)),
+    layout(names, forms, c(search, 1 / rate), starts)
+  )
+}
+
+response_problem <- function(type, observed, errors, layout) {
+  classes <- ncol(observed$x)
+  with_observed(list(
+    type = type_code(type), classes = classes, errors = match(errors, error_models) - 1L,
+    parameters = c(double(2 * classes), if (type == "type3") 2 else 0), dispersion = 0,
+    form = layout$form, scale = layout$scale, lower = layout$lower, pinned = -1L, pinned_value = 0,
+    typical_predators = exp(mean(log(observed$predators)))
+  ), observed)
+}
+
+with_observed <- function(problem, observed) {
+  problem[c("x", "y", "predators", "effort")] <- list(
+    as.vector(t(observed$x)), as.vector(t(observed$y %||% observed$x)), observed$predators,
+    observed$effort
+  )
+  problem
+}
+
+evaluate_working <- function(problem, working, search = FALSE) {
+  .Call(C_fit_response, list(problem = problem, working = working, search = search))
+}
+
+# The best fit from any of the starts. The negative binomial alternates with its dispersion, which
+# is nearly independent of the curve.
+maximise_likelihood <- function(problem, starts) {
+  for (round in 1:100) {
+    runs <- evaluate_working(problem, starts, search = TRUE)
+    near_best <- runs$deviance <= min(runs$deviance) + 1e-9 * abs(min(runs$deviance))
+    best <- order(!near_best, !runs$converged, runs$deviance)[1]
+    fit <- list(
+      working = runs$working[, best], parameters = runs$parameters[seq_along(problem$form), best],
+      means = runs$means[, best], deviance = runs$deviance[best],
+      converged = runs$converged[best] == 1,
+      dispersion = problem$dispersion
+    )
+    fit$loglik <- if (is.finite(fit$deviance)) response_loglik(problem, fit$means) else -Inf
+    if (error_models[problem$errors + 1] != "negative_binomial" || !is.finite(fit$loglik)) break
+    problem$dispersion <- best_dispersion(problem, fit$means)
+    if (response_loglik(problem, fit$means) - fit$loglik < 1e-9) break
+    starts <- if (round == 1) runs$working else fit$working
+  }
+  fit
+}
+
+# Would the fit gain from going past the bound that stands in for infinity?
+held_back <- function(problem, fit) {
+  edge <- fit$working <= problem$lower & problem$lower > 0
+  further <- evaluate_working(problem, fit$working / ifelse(edge, 10, 1))$means
+  any(edge) && isTRUE(response_loglik(problem, drop(further)) > fit$loglik + 1e-5)
+}
+
+best_dispersion <- function(problem, means) {
+  loglik <- function(dispersion) response_loglik(replace(problem, "dispersion", dispersion), means)
+  best <- exp(
+    stats::optimize(
+      function(x) loglik(exp(x)), log(c(1e-5 / max(means), 1e4)),
+      maximum = TRUE, tol = 1e-7
+    )$maximum
+  )
+  if (loglik(best) > loglik(0) + 1e-6) best else 0
+}
+
+response_loglik <- function(problem, means) {
+  y <- problem$y
+  # As in compare_curves(), rounding must not decide between exact fits.
+  normal <- function(residuals, size) {
+    normal_loglik(max(sum(residuals^2), length(y) * (1e-11 * size)^2), length(y))
+  }
+  switch(error_models[problem$errors + 1],
+    normal = normal(y - means, max(abs(y))),
+    lognormal = normal(log(y / means), 1) - sum(log(y)),
+    binomial = sum(stats::dbinom(y, problem$x, pmin(means / pmax(problem$x, 1), 1), log = TRUE)),
+    sum(stats::dnbinom(y, size = 1 / problem$dispersion, mu = means, log = TRUE))
+  )
+}
+
+# The derivatives of the parameters and of the expected values for each working value.
+working_slopes <- function(problem, working) {
+  step <- 1e-6 * pmax(abs(working), 1e-4)
+  below <- pmax(working - step, problem$lower)
+  count <- length(working)
+  runs <- evaluate_working(
+    problem, working + cbind(diag(step, count), diag(below - working, count))
+  )
+  lapply(runs[c("parameters", "means")], function(x) {
+    (x[, seq_len(count), drop = FALSE] - x[, count + seq_len(count), drop = FALSE]) /
+      rep(working + step - below, each = nrow(x))
+  })
+}
+
+# The variance of an observation about its expected value.
+observation_variance <- function(fit, means, offered) {
+  switch(fit$errors,
+    normal = rep(fit$sigma^2, length(means)),
+    lognormal = (fit$sigma * means)^2,
+    binomial = pmax(means * (1 - means / offered), 0),
+    means * (1 + fit$problem$dispersion * means)
+  )
+}
+
+working_covariance <- function(fit) {
+  slopes <- working_slopes(fit$problem, fit$working)$means
+  variance <- observation_variance(replace(fit, "sigma", 1), fit$fitted.values, fit$problem$x)
+  used <- which(variance > 0)
+  information <- crossprod(slopes[used, , drop = FALSE] / sqrt(variance[used]))
+  size <- outer(sqrt(diag(information)), sqrt(diag(information)))
+  inverse <- or_null(solve(information / size, tol = 1e-11) / size) %||% (NA * information)
+  inverse * (fit$sigma %||% 1)^2
+}
