@@ -115,8 +115,8 @@ maximise_likelihood <- function(problem, starts) {
 # Would the fit gain from going past the bound that stands in for infinity?
 held_back <- function(problem, fit) {
   edge <- fit$working <= problem$lower & problem$lower > 0
-  further <- evaluate_working(problem, fit$working / ifelse(edge, 10, 1))$means
-  any(edge) && isTRUE(response_loglik(problem, drop(further)) > fit$loglik + 1e-5)
+  problem$lower <- problem$lower / 1000
+  any(edge) && maximise_likelihood(problem, fit$working)$loglik > fit$loglik + 1e-5
 }
 
 best_dispersion <- function(problem, means) {

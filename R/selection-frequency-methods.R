@@ -64,9 +64,7 @@ plot.predation_frequency_dependence <- function(x, model = NULL, level = 0.95, .
   fit <- chosen_model(x, model, with_frequency = TRUE)
   points <- x$points
   others <- points[setdiff(model_predictors(fit), "frequency")]
-  settings <- lapply(others, function(values) {
-    if (is.numeric(values)) stats::median(values, na.rm = TRUE) else sort(values)[1]
-  })
+  settings <- typical_covariates(x, fit)
   varied <- utils::head(names(others)[vapply(others, is.numeric, TRUE)], 1)
   for (name in varied) {
     settings[[name]] <- unique(stats::quantile(others[[name]], c(0.15, 0.85), na.rm = TRUE))

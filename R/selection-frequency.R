@@ -170,3 +170,10 @@ chosen_model <- function(x, model = NULL, with_frequency = FALSE) {
 }
 
 model_predictors <- function(fit) all.vars(stats::formula(fit)[[3]])
+
+# The median of each numeric covariate in a model, and the first level of any other.
+typical_covariates <- function(x, fit) {
+  lapply(x$points[setdiff(model_predictors(fit), "frequency")], function(values) {
+    if (is.numeric(values)) stats::median(values, na.rm = TRUE) else sort(values)[1]
+  })
+}

@@ -17,6 +17,10 @@ enum { LANES = 64 };
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the argument names the loop variable.
 #define EACH_LANE(l) VECTOR_LOOP for (int l = 0; l < LANES; l++)
 
+// The same for a block that may be short. The caller has the count in `used`.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): as above.
+#define EACH_USED_LANE(l) VECTOR_LOOP for (int l = 0; l < used; l++)
+
 // Picks AVX2 at run time where the toolchain can. Fused multiply-add stays off, so both versions
 // round alike.
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
@@ -39,6 +43,10 @@ static inline double *new_rows(const R_xlen_t count, const allocator allocate) {
 
 static inline void clear_rows(double *rows, const R_xlen_t count) {
   memset(rows, 0, (size_t)count * LANES * sizeof(double));
+}
+
+static inline void copy_lanes(double *to, const double *from, const int used) {
+  memcpy(to, from, (size_t)used * sizeof(double));
 }
 
 static inline void copy_rows(double *to, const double *from, const R_xlen_t count) {

@@ -16,6 +16,15 @@
 // so it may be called on the main thread only. The memory comes zeroed.
 typedef void *(*allocator)(R_xlen_t count, size_t size);
 
+// Unlike fmin() and fmax() these compile to one instruction. If `x` is NaN they give `limit`.
+static inline double smaller(const double x, const double limit) {
+  return x < limit ? x : limit;
+}
+
+static inline double larger(const double x, const double limit) {
+  return x > limit ? x : limit;
+}
+
 static inline R_xlen_t smaller_count(const R_xlen_t a, const R_xlen_t b) {
   return a < b ? a : b;
 }

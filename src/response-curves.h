@@ -34,7 +34,8 @@ double rogers_eaten(double attack, double handling, double duration, double prey
 static inline double disc_equation(const double attack, const double handling, const double prey,
                                    const double crowding) {
   const double encounters = attack * prey;
-  return encounters > 0.0 ? encounters / (crowding + encounters * handling) : 0.0;
+  // With no prey and no predators this is 0 / 0, which counts as no kills.
+  return larger(encounters / (crowding + encounters * handling), 0.0);
 }
 
 // Kills of class k by each predator; for a numerical response, its value at x[0].

@@ -1,0 +1,180 @@
+# What a simulator must tell the code that runs it and experiments on it. A simulator is a list of
+# its constructor's checked `arguments`. simulator_parts() returns a list of:
+#
+# title          its name, for printing
+# per_year       time steps in a year, 1 or 12
+# origin         the time of the first record
+# years          the default length of a run
+# settle         the years it takes to come to equilibrium
+# columns        the names in a record, starting with prey and predators
+# tracked        those that are summarised; `ranged` of them also get a minimum and a maximum
+# unreported     those of them that only the pairs need
+# pairs          a table of `name`, `x`, `y`, and whether to report the `line` or the correlation
+# events         a description of each count in the outcomes, by name
+# serious        the names of the events that also get a warning
+# noisy          whether replicates differ
+# cost           about how many nanoseconds one step takes
+# parameters     a named list of the numbers that experiments may change
+# rebuild        function(values): the simulator with those arguments or parameters changed
+# initial        function(): the starting state, as a vector
+# scale          function(state, factors): the states (a row each) with populations multiplied
+# run            function(models, job): see run_simulators()
+simulator_parts <- function(model) UseMethod("simulator_parts")
+
+new_simulator <- function(arguments, class) {
+  new_result(list(arguments = arguments), c(class, "simulator"))
+}
+
+check_simulator <- function(model, arg = "model") {
+  makers <- c(
+    "stage_predation_model", "logistic_predation_model", "harvest_model", "bioenergetic_model"
+  )
+  check_class(model, "predation_simulator", makers, arg = arg)
+}
+
+time_name <- function(parts) if (parts$per_year == 12) "month" else "year"
+
+summary_plan <- function(parts) {
+  list(
+    columns = length(parts$columns), column = match(parts$tracked, parts$columns) - 1L,
+    ranged = parts$ranged, x = match(parts$pairs$x, parts$tracked) - 1L,
+    y = match(parts$pairs$y, parts$tracked) - 1L
+  )
+}
+
+run_settings <- function(nsim, seed, steps, stochastic, threads, burn_in = 0L,
+                         keep_records = TRUE) {
+  stochastic <- check_flag(stochastic)
+  list(
+    nsim = check_count(nsim), steps = as.integer(steps), start = 0L, stochastic = stochastic,
+    # A run without noise has no use for a seed, and should not disturb R's generator.
+    seed = resolve_seed(seed %||% if (!stochastic) 0), label = "simulate",
+    threads = resolve_threads(threads), burn_in = as.integer(burn_in), keep_records = keep_records
+  )
+}
+
+# Runs every replicate of every model, which must all be of one shape. Runs go model by model, and
+# `initial` has a state for each. Returns `outcomes` and `final` states, with a row a run; and
+# either `records`, with a row for each time of each run, or `summary`, a list of columns.
+run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) {
+  parts <- simulator_parts(models[[1]])
+  runs <- as.double(length(models)) * settings$nsim
+  times <- settings$steps + 1
+  kept <- if (settings$keep_records) times * length(parts$columns) else 4 * length(parts$tracked)
+  state <- length(parts$initial())
+  check_memory(
+    16 * runs * (kept + keep_final * state), count_of(runs, "run"),
+    "Use fewer or shorter runs, or keep only their summaries."
+  )
+  # About a second's work, and at most 160 MB.
+  size <- max(settings$threads, min(1e9 %/% (parts$cost * times), 2^14, 2e7 %/% (kept + state)))
+  chunks <- plan_chunks(length(models), settings$nsim, size)
+  whole <- list()
+  summary <- list()
+  for_each_chunk(nrow(chunks), 1, function(index, count) {
+    result <- run_chunk(chunks[index + 1, ], models, settings, initial)
+    if (!keep_final) result$final <- NULL
+    Filter(Negate(is.null), result)
+  }, function(result, index) {
+    chunk <- chunks[index, ]
+    for (name in names(result$summary)) {
+      if (index == 1) summary[[name]] <<- double(runs)
+      summary[[name]][chunk$before + seq_len(chunk$runs)] <<- result$summary[[name]]
+    }
+    for (name in setdiff(names(result), "summary")) {
+      piece <- result[[name]]
+      per_run <- nrow(piece) %/% chunk$runs
+      if (chunk$runs == runs) {
+        whole[[name]] <<- piece
+        next
+      }
+      if (index == 1) whole[[name]] <<- matrix(0, runs * per_run, ncol(piece))
+      whole[[name]][chunk$before * per_run + seq_len(nrow(piece)), ] <<- piece
+    }
+  })
+  c(whole, if (!settings$keep_records) list(summary = summary))
+}
+
+# A chunk is several whole models, or some replicates of one.
+plan_chunks <- function(models, nsim, size) {
+  together <- max(size %/% nsim, 1)
+  chunks <- expand.grid(first = seq(0, nsim - 1, by = size), model = seq(1, models, by = together))
+  chunks$last_model <- pmin(chunks$model + together - 1, models)
+  chunks$replicates <- pmin(size, nsim - chunks$first)
+  chunks$runs <- chunks$replicates * (chunks$last_model - chunks$model + 1)
+  chunks$before <- cumsum(chunks$runs) - chunks$runs
+  chunks
+}
+
+run_chunk <- function(chunk, models, settings, initial) {
+  models <- models[chunk$model:chunk$last_model]
+  parts <- simulator_parts(models[[1]])
+  initial <- if (is.null(initial)) {
+    starts <- do.call(rbind, lapply(models, function(model) simulator_parts(model)$initial()))
+    starts[rep(seq_along(models), each = chunk$replicates), , drop = FALSE]
+  } else {
+    initial[chunk$before + seq_len(chunk$runs), , drop = FALSE]
+  }
+  result <- parts$run(models, c(settings, list(
+    first = as.integer(chunk$first), replicates = as.integer(chunk$replicates),
+    plan = summary_plan(parts), initial = initial
+  )))
+  if (!settings$keep_records) {
+    result$summary <- summary_columns(result$summary, result$outcomes, parts, settings$start)
+  }
+  result
+}
+
+#' Change a simulator
+#'
+#' `update()` returns the simulator with some parameters or arguments replaced, and checks them as
+#' its constructor does. `coef()` and `tidy()` list the parameters, those of its responses included.
+#'
+#' @param object A simulator, such as [hoy_2021()] returns.
+#' @param ... New values, by name.
+#' @return A simulator.
+#' @seealso [simulate.predation_simulator()]; the constructors give the equations and sources.
+#' @examples
+#' model <- vucetich_2011()
+#' coef(model)
+#' equilibrium(update(model, K = 3000, a = 0.2))
+#' @importFrom stats update
+#' @export
+update.predation_simulator <- function(object, ...) {
+  values <- rlang::list2(...)
+  if (length(values) > 0 && !rlang::is_named(values)) {
+    stop_input("Name each value to change, as in {.code K = 3000}.")
+  }
+  check_distinct(names(values), "parameter")
+  simulator_parts(object)$rebuild(values)
+}
+
+refuse_unknown <- function(names, known) {
+  if (!all(names %in% known)) {
+    stop_input(c(
+      "The model has no parameter {.or {.field {setdiff(names, known)}}}.",
+      i = "It has {some_of(known, 60)}."
+    ))
+  }
+}
+
+#' @export
+coef.predation_simulator <- function(object, ...) unlist(simulator_parts(object)$parameters)
+
+#' @export
+tidy.predation_simulator <- function(x, ...) {
+  check_no_dots(...)
+  new_table(term = names(coef(x)), value = coef(x))
+}
+
+# The rows of a run that hold the given years or months.
+observed_rows <- function(times, parts) {
+  rows <- times - parts$origin + 1
+  if (any(rows < 1 | rows > 1e6 | rows != round(rows))) {
+    stop_input(
+      "Each observed {time_name(parts)} must be a whole number from the model's start,
+        {parts$origin}."
+    )
+  }
+  rows
+}

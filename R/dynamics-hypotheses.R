@@ -1,0 +1,154 @@
+#' Rank hypotheses against observed counts
+#'
+#' Runs each model, and compares its prey with the counts.
+#'
+#' A perfect model has the line of observed on predicted at slope 1 and intercept 0, and no
+#' \eqn{RSS = \sum (observed - predicted)^2}. AICc is that of normal errors about the predictions.
+#' The models are not fitted here, so by default each has one parameter, the error variance.
+#'
+#' Each bootstrap replicate draws the model's uncertain inputs, moves each count by its `se`, and,
+#' with six or more counts, resamples the years. Every model gets the same random numbers. A count
+#' that the models start from is matched by all of them, and is better left out.
+#'
+#' @param models A named list of yearly simulators, such as those of [harvest_model()].
+#' @param observed A data frame with numeric columns `year` and `prey`, and optionally `se`.
+#' @param k Integers. Each model's number of parameters that were fitted to these counts, plus 1.
+#' @param n Integer. The number of bootstrap replicates.
+#' @inheritParams life_stage_simulation
+#' @return A table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
+#'   `rss`, and the bootstrap medians `slope.median`, `intercept.median` and `rss.median`.
+#'   `plot(x, what)` shows `"agreement"`, observed against predicted, or the `"trajectories"`.
+#' @inherit harvest_model source
+#' @examples
+#' counts <- data.frame(year = c(2003, 2007, 2012), prey = c(1650, 1056, 466))
+#' ranking <- rank_hypotheses(observed = counts, seed = 1, list(
+#'   depensatory = serrouya_2015("depensatory"), independent = serrouya_2015("density_independent")
+#' ))
+#' ranking
+#' plot(ranking)
+#' @export
+rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
+                            threads = getOption("predation.threads", 2)) {
+  check_given(models, "models")
+  if (!is.list(models) || is.object(models) || !rlang::is_named(models)) {
+    stop_input("{.arg models} must be a named list of simulators.")
+  }
+  check_distinct(names(models), "model name")
+  observed <- observed_counts(observed)
+  k <- check_numbers(k, 0)
+  if (!length(k) %in% c(1, length(models))) {
+    stop_input("{.arg k} must be one number, or one for each model.")
+  }
+  n <- check_count(n)
+  seed <- resolve_seed(seed)
+  count <- nrow(observed)
+  check_memory(60 * n * count, count_of(n, "replicate"), "Use fewer.")
+  chance <- t(random_uniforms(n, 2 * count, seed, "counts"))
+  rows <- if (count >= 6) {
+    ceiling(count * chance[seq_len(count), , drop = FALSE])
+  } else {
+    matrix(seq_len(count), count, n)
+  }
+  cells <- cbind(as.vector(rows), rep(seq_len(n), each = count))
+  seen <- observed$prey + observed$se * stats::qnorm(chance[count + seq_len(count), , drop = FALSE])
+
+  results <- lapply(models, function(model) {
+    plain <- run_to(model, observed$year, 1, seed, FALSE, threads)
+    noisy <- run_to(model, observed$year, n, seed, TRUE, threads)
+    replicates <- agreement(matrix(seen[cells], count), matrix(noisy$at[cells], count))
+    medians <- drop(column_quantiles(replicates, 0.5))
+    c(plain, list(row = c(agreement(cbind(observed$prey), plain$at), medians)))
+  })
+  statistics <- t(vapply(results, `[[`, double(6), "row"))
+  colnames(statistics) <- c(outer(c("slope", "intercept", "rss"), c("", ".median"), paste0))
+  table <- rank_models(new_table(
+    model = names(models), n = count, k = k, logLik = normal_loglik(statistics[, "rss"], count),
+    r.squared = vapply(results, function(x) r_squared(observed$prey, x$at), 0),
+    !!!as.data.frame(statistics)
+  ))
+  paths <- bind_tables(Map(function(x, name) cbind(model = name, x$path), results, names(models)))
+  new_aicc_table(table, class = "predation_hypotheses", observed = observed, paths = paths)
+}
+
+observed_counts <- function(observed) {
+  observed <- check_table(observed, c("year", "prey"))
+  table <- new_table(
+    year = check_numbers(observed$year, arg = "year"),
+    prey = check_numbers(observed$prey, 0, 1e100, missing_ok = TRUE, arg = "prey"),
+    se = check_numbers(observed[["se"]] %||% 0, 0, 1e100, missing_ok = TRUE, arg = "se")
+  )
+  table <- take_rows(table, complete_rows(table))
+  if (nrow(table) < 2) stop_input("{.arg observed} needs at least two counts.")
+  table
+}
+
+run_to <- function(model, years, nsim, seed, stochastic, threads) {
+  parts <- simulator_parts(check_simulator(model, "models"))
+  if (parts$per_year != 1) stop_input("{.arg models} must be yearly simulators.")
+  rows <- observed_rows(years, parts)
+  settings <- run_settings(nsim, seed, max(rows) - 1, stochastic, threads)
+  run <- simulate_each(list(model), settings)[[1]]
+  prey <- simulated_values(run, "prey")
+  list(
+    at = prey[rows, , drop = FALSE],
+    path = new_table(year = simulation_times(run), prey = prey[, 1])
+  )
+}
+
+# The line of each column of `observed` on the same one of `predicted`, and their squared gaps.
+agreement <- function(observed, predicted) {
+  centred <- predicted - rep(colMeans(predicted), each = nrow(predicted))
+  slope <- colSums(centred * observed) / colSums(centred^2)
+  slope[!is.finite(slope)] <- NA
+  cbind(slope, colMeans(observed) - slope * colMeans(predicted), colSums((observed - predicted)^2))
+}
+
+#' @export
+print.predation_hypotheses <- function(x, ...) {
+  if (!all(c("model", "slope", "rss.median") %in% names(x)) || nrow(x) == 0) {
+    return(NextMethod())
+  }
+  say("Hypotheses against ", count_of(x$n[1], "count"), ": observed on predicted")
+  say_table(list(
+    Model = x$model, Slope = format_fixed(x$slope, 2), Intercept = format_signif(x$intercept, 3),
+    RSS = format_signif(x$rss, 3), `Median RSS` = format_signif(x$rss.median, 3),
+    Delta = format_fixed(x$delta, 2), Weight = format_fixed(x$weight)
+  ))
+  invisible(x)
+}
+
+#' @export
+plot.predation_hypotheses <- function(x, what = c("agreement", "trajectories"), ...) {
+  check_no_dots(...)
+  observed <- attr(x, "observed")
+  paths <- attr(x, "paths")
+  if (is.null(paths)) stop_input("This table no longer holds its runs.")
+  paths <- paths[paths$model %in% x$model, ]
+  paths$model <- factor(paths$model, x$model)
+  if (check_choice(what, c("agreement", "trajectories")) == "trajectories") {
+    return(new_plot(
+      paths,
+      x = .data$year, y = .data$prey, colour = .data$model, colours = nrow(x)
+    ) +
+      ggplot2::geom_line(linewidth = 0.8) +
+      observed_points(new_table(x = observed$year, y = observed$prey)) +
+      ggplot2::expand_limits(y = 0) +
+      time_axis(list(per_year = 1)) +
+      ggplot2::labs(y = "Prey", colour = "Hypothesis", caption = "Points: observed"))
+  }
+  points <- merge(paths, new_table(year = observed$year, observed = observed$prey))
+  lines <- new_table(model = factor(x$model, x$model), slope = x$slope, intercept = x$intercept)
+  new_plot(points, x = .data$prey, y = .data$observed) +
+    ggplot2::geom_abline(linetype = "dashed", colour = "grey35") +
+    ggplot2::geom_abline(
+      ggplot2::aes(slope = .data$slope, intercept = .data$intercept), lines,
+      colour = main_colour,
+      na.rm = TRUE
+    ) +
+    ggplot2::geom_point() +
+    ggplot2::facet_wrap("model") +
+    ggplot2::expand_limits(x = 0, y = 0) +
+    ggplot2::labs(
+      x = "Predicted prey", y = "Observed prey", caption = "Dashed line: perfect agreement"
+    )
+}

@@ -1,0 +1,52 @@
+#' The selective predation model of Hoy et al. (2021)
+#'
+#' Calves, prime adults and senescent adults of a large ungulate, under one of three patterns of
+#' selection. See [stage_predation_model()] for the equations.
+#'
+#' With \eqn{e} a stage's share of the prey, and prime adults taking the rest of \eqn{\alpha}:
+#'
+#' | `selection` | Calves | Senescent |
+#' |---|---|---|
+#' | `"constant"` | 0.53 | 0.39 |
+#' | `"nfd_senescent"` | 0.5 | \eqn{0.504 - 0.462e} |
+#' | `"nfd_calves"` | \eqn{0.925 - 3.067e} | \eqn{0.527 - 0.666e} |
+#'
+#' **The default `z` and `h` are calibrated, not published.** The printed 0.1 and 0.57 give about
+#' 1,450 prey per predator, where the paper states 50 to 100. The defaults were chosen to match that
+#' ratio, the fall in prey and the return time. Two misprints are also corrected: the noise reflects
+#' at its lower bound, and \eqn{b_0 + b_1 X} is a growth rate. The starting stages are our choice.
+#'
+#' @param selection Character; see Details.
+#' @param z,h Numeric. The attack rate per year, and the handling time of an adult in years.
+#' @return A [stage_predation_model()]. In it, `z` is `a`, and \eqn{b_0} and \eqn{b_1} are
+#'   `intercept` and `slope`.
+#' @inherit candidate_models source
+#' @seealso `vignette("predator-prey")`
+#' @examples
+#' equilibrium(hoy_2021("nfd_calves"))
+#' equilibrium(hoy_2021("nfd_calves", z = 0.1, h = 0.57))
+#' @export
+hoy_2021 <- function(selection = c("constant", "nfd_senescent", "nfd_calves"), z = 0.45, h = 0.2) {
+  patterns <- list(
+    constant = list(),
+    nfd_senescent = list(calf = 0.5, senescent = c(intercept = 0.504, slope = -0.462)),
+    nfd_calves = list(
+      calf = c(intercept = 0.925, slope = -3.067), senescent = c(intercept = 0.527, slope = -0.666)
+    )
+  )
+  size <- c(calf = 0.38, prime = 1, senescent = 1)
+  ageing <- 0.95 * stage_transition(8, survival = 0.95)
+  stage_predation_model(
+    transitions = rbind(c(0, 0, 0), c(0.65, 0.95 - ageing, 0), c(0, ageing, 0.7)),
+    fecundity = c(0, 1, 0.8), Q = 2.9, V = -6.5, Y = 1.43e-3, fecundity_range = c(0.15, 0.4),
+    noise_sd = 0.02, noise_bound = 0.09,
+    selection = patterns[[check_choice(selection, names(patterns))]],
+    functional = functional_response(
+      "selective",
+      a = check_number(z, 0), h = check_number(h, 0) * size,
+      alpha = c(0.53, 0.08, 0.39)
+    ),
+    numerical = numerical_response("growth_linear", intercept = -0.302, slope = 0.072),
+    food_value = size, prey = 3500 * c(calf = 0.15, prime = 0.65, senescent = 0.2), predators = 50
+  )
+}

@@ -1,0 +1,112 @@
+#include "core-trajectory.h"
+
+running_summary *summary_allocate(const summary_plan *plan, const allocator allocate) {
+  running_summary *summary = allocate(1, sizeof(running_summary));
+  *summary = (running_summary){.shift = new_rows(plan->tracked, allocate),
+                               .centred = new_rows(plan->tracked, allocate),
+                               .sum = new_rows(plan->tracked, allocate),
+                               .squares = new_rows(plan->tracked, allocate),
+                               .least = new_rows(plan->ranged, allocate),
+                               .most = new_rows(plan->ranged, allocate),
+                               .products = new_rows(plan->pairs, allocate)};
+  return summary;
+}
+
+static void begin(const summary_plan *plan, const running_summary *summary, const double *record) {
+  for (int k = 0; k < plan->tracked; k++) {
+    copy_rows(lane_row(summary->shift, k), const_row(record, plan->column[k]), 1);
+  }
+  copy_rows(summary->least, summary->shift, plan->ranged);
+  copy_rows(summary->most, summary->shift, plan->ranged);
+  clear_rows(summary->sum, plan->tracked);
+  clear_rows(summary->squares, plan->tracked);
+  clear_rows(summary->products, plan->pairs);
+}
+
+WIDE_VECTORS static void accumulate(const summary_plan *plan, const running_summary *summary,
+                                    const double *record, const int used) {
+  for (int k = 0; k < plan->tracked; k++) {
+    const double *value = const_row(record, plan->column[k]);
+    const double *shift = const_row(summary->shift, k);
+    double *centred = lane_row(summary->centred, k);
+    double *sum = lane_row(summary->sum, k);
+    double *squares = lane_row(summary->squares, k);
+    EACH_USED_LANE (l) {
+      const double gap = centred[l] = value[l] - shift[l];
+      sum[l] += gap;
+      squares[l] += gap * gap;
+    }
+  }
+  for (int k = 0; k < plan->ranged; k++) {
+    const double *value = const_row(record, plan->column[k]);
+    double *least = lane_row(summary->least, k);
+    double *most = lane_row(summary->most, k);
+    EACH_USED_LANE (l) {
+      least[l] = smaller(value[l], least[l]);
+      most[l] = larger(value[l], most[l]);
+    }
+  }
+  for (int k = 0; k < plan->pairs; k++) {
+    const double *x = const_row(summary->centred, plan->x[k]);
+    const double *y = const_row(summary->centred, plan->y[k]);
+    double *products = lane_row(summary->products, k);
+    EACH_USED_LANE (l) {
+      products[l] += x[l] * y[l];
+    }
+  }
+}
+
+void summary_add(const summary_plan *plan, running_summary *summary, const double *record,
+                 const int used) {
+  if (summary->count == 0.0) {
+    begin(plan, summary, record);
+  }
+  summary->count += 1.0;
+  accumulate(plan, summary, record, used);
+}
+
+static double mean_of(const running_summary *summary, const int k, const int l) {
+  return const_row(summary->shift, k)[l] + const_row(summary->sum, k)[l] / summary->count;
+}
+
+// The sum of squares about the mean; 0 for a series that varies by rounding alone.
+static double spread_of(const running_summary *summary, const int k, const int l) {
+  const double sum = const_row(summary->sum, k)[l];
+  const double spread = const_row(summary->squares, k)[l] - sum * sum / summary->count;
+  const double rounding = 1e-13 * (fabs(mean_of(summary, k, l)) + 1e-2);
+  return spread < summary->count * rounding * rounding ? 0.0 : spread;
+}
+
+static inline double *put(double *out, const R_xlen_t stride, const double value) {
+  *out = isfinite(value) ? value : NA_REAL;
+  return out + stride;
+}
+
+void summary_write(const summary_plan *plan, const running_summary *summary, const int used,
+                   double *out, const R_xlen_t stride) {
+  for (int l = 0; l < used; l++) {
+    double *next = out + l;
+    for (int k = 0; k < plan->tracked; k++) {
+      next = put(next, stride, mean_of(summary, k, l));
+    }
+    for (int k = 0; k < plan->tracked; k++) {
+      next = put(next, stride, sqrt(spread_of(summary, k, l) / (summary->count - 1.0)));
+    }
+    for (int k = 0; k < 2 * plan->ranged; k++) {
+      next = put(next, stride,
+                 const_row(k < plan->ranged ? summary->least : summary->most, k % plan->ranged)[l]);
+    }
+    for (int k = 0; k < plan->pairs; k++) {
+      const int x = plan->x[k];
+      const int y = plan->y[k];
+      const double products =
+          const_row(summary->products, k)[l] -
+          const_row(summary->sum, x)[l] * const_row(summary->sum, y)[l] / summary->count;
+      const double slope = products / spread_of(summary, x, l);
+      next = put(next, stride, slope);
+      next = put(next, stride, mean_of(summary, y, l) - slope * mean_of(summary, x, l));
+      next =
+          put(next, stride, products / sqrt(spread_of(summary, x, l) * spread_of(summary, y, l)));
+    }
+  }
+}

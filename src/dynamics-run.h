@@ -1,0 +1,34 @@
+#ifndef PREDATION_DYNAMICS_RUN_H
+#define PREDATION_DYNAMICS_RUN_H
+
+// Runs replicates of several models of one shape. A run is a replicate of a model, and runs are
+// numbered model by model.
+
+#include "core-trajectory.h"
+#include "dynamics-model.h"
+
+// After the counts of events come the times at which the prey and the predators were first gone.
+enum { OUTCOME_PREY_GONE = EVENT_KINDS, OUTCOME_PREDATORS_GONE, OUTCOME_FIELDS };
+
+typedef struct {
+  const dynamics_model *models;
+  int model_count;
+  R_xlen_t first, replicates;
+  int start, steps, burn_in; // years; `start` counts from the model's own
+  bool stochastic;
+  uint64_t key;
+  const double *initial; // runs x state rows
+  summary_plan plan;
+} dynamics_design;
+
+typedef struct {
+  double *records;  // (steps + 1) x runs x record rows, or NULL
+  double *summary;  // runs x summary_size(), or NULL
+  double *outcomes; // runs x OUTCOME_FIELDS
+  double *final;    // runs x state rows
+} dynamics_output;
+
+void dynamics_run(const dynamics_design *design, const dynamics_output *output, int threads,
+                  allocator allocate);
+
+#endif
