@@ -113,16 +113,21 @@ check_class <- function(x, class, made_by, arg = arg_name(x)) {
 is_square <- function(x) is.matrix(x) && is.numeric(x) && nrow(x) == ncol(x) && nrow(x) > 0
 
 # Returns a plain data frame, whatever kind came in.
-check_table <- function(x, columns = NULL, arg = arg_name(x)) {
+check_table <- function(x, columns = NULL, arg = arg_name(x), optional = NULL) {
   check_given(x, arg)
+  force(arg)
   if (!is.data.frame(x)) stop_input("{.arg {arg}} must be a data frame, not {describe(x)}.")
   if (nrow(x) == 0) stop_input("{.arg {arg}} has no rows.")
+  # A column that we name may be typed as "Mean" or "SD".
+  typed <- match(setdiff(c(columns, optional), names(x)), tolower(names(x)), nomatch = 0)
+  names(x)[typed] <- tolower(names(x)[typed])
   if (!all(columns %in% names(x))) {
     stop_input(c(
       "{.arg {arg}} has no column named {.or {.field {setdiff(columns, names(x))}}}.",
       i = "Its columns are {some_of(names(x), 20)}."
     ))
   }
+  check_memory(100 * nrow(x), count_of(nrow(x), "row"), "Analyse the data in parts.")
   as.data.frame(x)
 }
 

@@ -65,3 +65,9 @@ say_table <- function(columns, labels = 1, most = 20) {
 }
 
 format_p <- function(p) ifelse(!is.na(p) & p < 0.001, "<0.001", format_fixed(p))
+
+# The fewest digits that read back as the same number.
+exact_text <- function(x) {
+  short <- sprintf("%.15g", x)
+  ifelse(as.double(short) == x, short, sprintf("%.17g", x))
+}

@@ -1,4 +1,4 @@
-# Labels as people type them: "Wolf", "wolf " and "WOLF" are one label.
+# Labels as people type them: "Wolf", "wolf " and "WOLF." are one label.
 
 # Bytes that are not valid text are shown as codes, since no string function could take them.
 squish <- function(x) {
@@ -7,7 +7,7 @@ squish <- function(x) {
 }
 
 label_key <- function(x) {
-  key <- tolower(squish(x))
+  key <- sub("(?<=[[:alpha:]])\\.$", "", tolower(squish(x)), perl = TRUE)
   replace(key, is.na(key), "")
 }
 
@@ -33,4 +33,13 @@ check_labels <- function(x, arg) {
     stop_input("{.arg {arg}} must hold names, not {describe(x)}.")
   }
   unname(x)
+}
+
+text_column <- function(x, column) {
+  values <- x[[column]] %||% NA
+  if (!is.atomic(values) || !is.null(dim(values))) {
+    stop_input("Column {.field {column}} must hold text, not {describe(values)}.")
+  }
+  text <- squish(values)
+  replace(text, !nzchar(text), NA)
 }

@@ -41,7 +41,7 @@
 #' @param keep `"all"`, or only each replicate's `"summary"`, whose memory does not grow with
 #'   `years`.
 #' @param burn_in Integer. The years to leave out of summaries.
-#' @param threads Integer. The most threads to use. It does not change the results.
+#' @inheritParams life_stage_simulation
 #' @param ... Not used.
 #' @return A `predation_simulation`. `as.data.frame()` and `tidy()` have a row for each `replicate`
 #'   and `year` (or `month`), or the summaries if only those were kept. `glance()` averages the

@@ -62,7 +62,7 @@ print.predation_simulation <- function(x, ...) {
       if (x$nsim > 1) ", averaged over replicates", "."
     )
   }
-  say_notes(outcome_notes(x$outcomes, parts))
+  say_notes(c(outcome_notes(x$outcomes, parts), parts$notes))
   invisible(x)
 }
 

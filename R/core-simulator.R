@@ -6,12 +6,13 @@
 # origin         the time of the first record
 # years          the default length of a run
 # settle         the years it takes to come to equilibrium
-# columns        the names in a record, starting with prey and predators
+# columns        the names in a record
 # tracked        those that are summarised; `ranged` of them also get a minimum and a maximum
 # unreported     those of them that only the pairs need
 # pairs          a table of `name`, `x`, `y`, and whether to report the `line` or the correlation
 # events         a description of each count in the outcomes, by name
 # serious        the names of the events that also get a warning
+# notes          anything to print with every run
 # noisy          whether replicates differ
 # cost           about how many nanoseconds one step takes
 # parameters     a named list of the numbers that experiments may change
@@ -68,7 +69,7 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
   )
   # About a second's work, and at most 160 MB.
   size <- max(settings$threads, min(1e9 %/% (parts$cost * times), 2^14, 2e7 %/% (kept + state)))
-  chunks <- plan_chunks(length(models), settings$nsim, size)
+  chunks <- plan_chunks(length(models), settings$nsim, shared_chunk(runs, size, settings$threads))
   whole <- list()
   summary <- list()
   for_each_chunk(nrow(chunks), 1, function(index, count) {
@@ -91,7 +92,7 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
       if (index == 1) whole[[name]] <<- matrix(0, runs * per_run, ncol(piece))
       whole[[name]][chunk$before * per_run + seq_len(nrow(piece)), ] <<- piece
     }
-  })
+  }, threads = settings$threads)
   c(whole, if (!settings$keep_records) list(summary = summary))
 }
 

@@ -29,6 +29,12 @@ enum { LANES = 64 };
 #define WIDE_VECTORS
 #endif
 
+#ifdef __GNUC__
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#else
+#define ALWAYS_INLINE static inline
+#endif
+
 static inline double *lane_row(double *rows, const R_xlen_t k) {
   return rows + k * LANES;
 }

@@ -8,9 +8,12 @@ void *loose_scratch(const R_xlen_t count, const size_t size) {
   REQUIRE(count >= 0 && size <= INT_MAX && (double)count * (double)size < 0x1p46, "workspace");
   // The spare bytes keep one thread's memory off the cache line of the next, and an empty request
   // from being NULL.
-  const size_t bytes = (size_t)count * size + 128;
-  char *memory = R_alloc(bytes, 1);
+  char *memory = R_alloc((size_t)count * size + 128, 1);
+#ifdef __SANITIZE_ADDRESS__
+  return memory + 128; // so that any overrun leaves the allocation, and is seen
+#else
   return memory + (64 - (uintptr_t)memory % 64);
+#endif
 }
 
 void *scratch(const R_xlen_t count, const size_t size) {

@@ -10,13 +10,28 @@
   { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
 
 static const R_CallMethodDef routines[] = {
-    ROUTINE(beta_table),          ROUTINE(bootstrap_mortality),   ROUTINE(bootstrap_response),
-    ROUTINE(bootstrap_selection), ROUTINE(column_quantiles),      ROUTINE(draw_rates),
-    ROUTINE(eigen_analysis),      ROUTINE(fit_response),          ROUTINE(heisey_fuller),
-    ROUTINE(incidence),           ROUTINE(life_stage_simulation), ROUTINE(random_counts),
-    ROUTINE(random_uniforms),     ROUTINE(rate_quantiles),        ROUTINE(response_values),
-    ROUTINE(risk_sets),           ROUTINE(selection_index),       ROUTINE(simulate_dynamics),
-    ROUTINE(stochastic_growth),   ROUTINE(summarise_runs),        {NULL, NULL, 0},
+    ROUTINE(beta_table),
+    ROUTINE(bootstrap_mortality),
+    ROUTINE(bootstrap_response),
+    ROUTINE(bootstrap_selection),
+    ROUTINE(column_quantiles),
+    ROUTINE(draw_rates),
+    ROUTINE(eigen_analysis),
+    ROUTINE(fit_response),
+    ROUTINE(heisey_fuller),
+    ROUTINE(incidence),
+    ROUTINE(life_stage_simulation),
+    ROUTINE(random_counts),
+    ROUTINE(random_uniforms),
+    ROUTINE(rate_quantiles),
+    ROUTINE(response_values),
+    ROUTINE(risk_sets),
+    ROUTINE(selection_index),
+    ROUTINE(simulate_dynamics),
+    ROUTINE(simulate_ipm),
+    ROUTINE(stochastic_growth),
+    ROUTINE(summarise_runs),
+    {NULL, NULL, 0},
 };
 
 attribute_visible void R_init_predation(DllInfo *library);

@@ -1,0 +1,114 @@
+# Runs the bioenergetic model; see src/ipm-run.h.
+
+ipm_own_columns <- c(
+  "births", "deaths", "intake", "mass", "structure", "reserve", "adults", "adult_survival",
+  "least_structure", "most_structure", "least_reserve", "most_reserve"
+)
+ipm_columns <- c(
+  "vegetation", "prey", "predators", "kills", "dead_prey_mass", paste0("prey_", ipm_own_columns),
+  paste0("predator_", ipm_own_columns)
+)
+
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
+#' @export
+simulator_parts.predation_bioenergetic_model <- function(model) {
+  arguments <- model$arguments
+  list(
+    title = "Bioenergetic model", per_year = 12L, origin = 1L, years = 125, settle = 250,
+    columns = ipm_columns, ranged = 3L,
+    tracked = c(ipm_columns[1:4], "prey_mass", "predator_mass", "prey_births", "predator_births"),
+    events = c(
+      edge = "Over 5% of a species was at the top of its grid, so widen the grid",
+      rationed = "The prey ate all the vegetation within reach"
+    ),
+    serious = "edge", noisy = any(arguments$vegetation$values[c("growth_cv", "snow_sd")] > 0),
+    cost = month_cost(arguments$nodes), parameters = ipm_parameters(model),
+    notes = provenance_note(model),
+    rebuild = function(changes) rebuild_ipm(model, changes),
+    initial = function() ipm_start(model), scale = scale_ipm, run = run_ipm
+  )
+}
+# nolint end
+
+month_cost <- function(nodes) 4000 + 40 * nodes^2 + 0.5 * nodes^3
+
+# An absent predator is one with no animals.
+ipm_spec <- function(model) {
+  arguments <- model$arguments
+  list(
+    scheme = match(arguments$scheme, ipm_schemes) - 1L,
+    vegetation = unname(arguments$vegetation$values),
+    prey = consumer_grid(arguments$prey, arguments),
+    predator = consumer_grid(arguments$predator %||% arguments$prey, arguments),
+    events = as.double(t(arguments$events)), extinct_below = arguments$extinct_below
+  )
+}
+
+ipm_start <- function(model) {
+  arguments <- model$arguments
+  spec <- ipm_spec(model)
+  c(
+    arguments$vegetation$values[["v_max"]],
+    arguments$prey$values[["start_number"]] * spec$prey$founders,
+    (arguments$predator$values[["start_number"]] %||% 0) * spec$predator$founders
+  )
+}
+
+scale_ipm <- function(state, factors) {
+  refuse_unknown(names(factors), ipm_columns[1:3])
+  factors <- c(factors, vegetation = 1, prey = 1, predators = 1)[ipm_columns[1:3]]
+  state * rep(unname(factors), nrow(state) * c(1, rep((ncol(state) - 1) / 2, 2)))
+}
+
+# Long runs go a stretch at a time, so that they show progress and can be interrupted.
+run_ipm <- function(models, job) {
+  arguments <- models[[1]]$arguments
+  runs <- nrow(job$initial)
+  wanted <- if (job$keep_records) intersect(arguments$snapshots, job$start + 0:job$steps + 1)
+  check_memory(
+    8 * runs * length(wanted) * ncol(job$initial), "These snapshots", "Keep fewer months."
+  )
+  job <- c(job, list(
+    models = lapply(models, ipm_spec), nodes = arguments$nodes, snapshots = as.integer(wanted),
+    edge_limit = edge_limit
+  ))
+  stretch <- max(1e9 %/% (month_cost(arguments$nodes) * ceiling(runs / job$threads)), 4)
+  records <- matrix(0, (job$steps + 1) * runs, length(ipm_columns))
+  whole <- list(final = job$initial, outcomes = matrix(c(0, 0, Inf, Inf), runs, 4, byrow = TRUE))
+  for_each_chunk(max(job$steps, 1), stretch, function(first, count) {
+    piece <- list(start = job$start + first, steps = min(count, job$steps), initial = whole$final)
+    c(.Call(C_simulate_ipm, replace(job, names(piece), piece)), piece[1:2], list(first = first))
+  }, function(piece, rows) {
+    records[outer(
+      piece$first + 0:piece$steps + 1, (seq_len(runs) - 1) * (job$steps + 1), `+`
+    ), ] <<- piece$records
+    reached <- rep(wanted > piece$start, runs)
+    whole$snapshots <<- whole$snapshots %||% piece$snapshots
+    whole$snapshots[reached, ] <<- piece$snapshots[reached, ]
+    whole$outcomes[, 1:2] <<- whole$outcomes[, 1:2] + piece$outcomes[, 1:2]
+    whole$outcomes[, 3:4] <<- pmin(whole$outcomes[, 3:4], piece$outcomes[, 3:4] + piece$first)
+    whole$final <<- piece$final
+  })
+  if (length(wanted) == 0) whole$snapshots <- NULL
+  if (job$keep_records) {
+    c(whole, list(records = records))
+  } else {
+    c(whole, list(summary = summarise_records(records, job$plan, job$steps, job$burn_in)))
+  }
+}
+
+#' @rdname simulate.predation_simulator
+#' @param events,snapshots For the bioenergetic model: as in [bioenergetic_model()].
+#' @export
+simulate.predation_bioenergetic_model <- function(object, nsim = 1, seed = NULL, ..., events = NULL,
+                                                  snapshots = NULL) {
+  model <- update(object, !!!Filter(Negate(is.null), list(events = events, snapshots = snapshots)))
+  from <- list(...)[["from"]]
+  if (missing(nsim) && inherits(from, "predation_simulation")) nsim <- from$nsim
+  run <- simulate.predation_simulator(model, nsim, seed, ...)
+  missed <- setdiff(c(snapshots, check_events(events)$month), simulation_times(run))
+  if (length(missed) > 0) {
+    warn_user("The run does not include the event or snapshot in month {some_of(missed)}.")
+  }
+  run
+}

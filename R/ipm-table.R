@@ -1,0 +1,141 @@
+#' Read and write a bioenergetic model's parameters
+#'
+#' A parameter table has a row for each value, and can be edited in a spreadsheet. `tidy()` of a
+#' model gives the same table.
+#'
+#' | Column | Holds |
+#' |---|---|
+#' | `level` | `model`, `vegetation`, or a species' name; the prey comes first |
+#' | `name` | A parameter of [ipm_vegetation()] or [ipm_consumer()] |
+#' | `value` | Its number |
+#' | `unit` | Optional. If given it must be the parameter's own; nothing is converted. |
+#' | `provenance`, `note` | Optional text, which is kept |
+#'
+#' The `model` level may set `n_grid` (the nodes), `grid_min` (the least mass), `extinct_below`, and
+#' one of `scheme_integrated`, `scheme_moment` and `scheme_point` to 1. `n_grid` is used only with a
+#' scheme, from the table or the argument. `n_months` is ignored: give it to `simulate()`.
+#' `predator_effect` may be named for the species, as in `wolf_effect`. Events are not in the table.
+#' See [bioenergetic_model()] for the equations.
+#'
+#' @param x A data frame, or the path of a file that [read_field_data()] can read.
+#' @param scheme,nodes As in [bioenergetic_model()]; by default those in the table.
+#' @param model A [bioenergetic_model()].
+#' @param path Character. The CSV file to write.
+#' @param overwrite Logical. Replace the file if it exists?
+#' @return `read_parameters()` returns a [bioenergetic_model()]. `write_parameters()` returns
+#'   `path`, invisibly.
+#' @inherit ipm_vegetation source
+#' @examples
+#' path <- tempfile(fileext = ".csv")
+#' write_parameters(passoni_2023(), path)
+#' read_parameters(path, scheme = "point", nodes = 25)
+#' @export
+read_parameters <- function(x, scheme = NULL, nodes = NULL) {
+  check_given(x, "x")
+  table <- parameter_rows(if (is.character(x)) read_field_data(x) else x)
+  rows <- split(table, in_order(table$level))
+  species <- setdiff(names(rows), c("model", "vegetation"))
+  if (is.null(rows[["vegetation"]]) || !length(species) %in% 1:2) {
+    stop_input(c(
+      "The table needs rows for the vegetation, and for one or two species.",
+      x = "Its levels are {some_of(names(rows))}."
+    ))
+  }
+  settings <- as.list(setNames(rows[["model"]]$value, rows[["model"]]$name))
+  refuse_unknown(
+    check_distinct(names(settings), "parameter"),
+    c("n_grid", "n_months", "grid_min", "extinct_below", paste0("scheme_", ipm_schemes))
+  )
+  stated <- ipm_schemes[paste0("scheme_", ipm_schemes) %in% names(
+    Filter(function(x) x != 0, settings)
+  )]
+  if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
+  scheme <- scheme %||% if (length(stated) == 1) stated
+  # A number of nodes belongs to the scheme that it was chosen for.
+  if (is.null(nodes) && !is.null(scheme) && all(stated %in% scheme)) nodes <- settings[["n_grid"]]
+  if (is.null(scheme)) {
+    inform_user(
+      "The table names no scheme, so the integrated one is used. Set {.arg scheme} for another."
+    )
+  }
+  consumers <- lapply(species, function(name) level_from_rows("consumer", rows[[name]], species[2]))
+  bioenergetic_model(
+    level_from_rows("vegetation", rows[["vegetation"]]), consumers[[1]],
+    if (length(species) == 2) consumers[[2]],
+    scheme %||% "integrated", nodes,
+    least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1
+  )
+}
+
+parameter_rows <- function(x) {
+  x <- check_table(x, c("level", "name", "value"), optional = c("unit", "provenance", "note"))
+  table <- new_table(
+    !!!lapply(setNames(nm = c("level", "name", "unit", "provenance", "note")), text_column, x = x),
+    value = check_numbers(x[["value"]], arg = "value")
+  )
+  blank <- which(is.na(table$level) | is.na(table$name))
+  if (length(blank) > 0) stop_input("The level or name is missing in {rows_text(blank)}.")
+  table
+}
+
+level_from_rows <- function(kind, rows, predator = NA) {
+  rules <- level_rules(kind)
+  rows$name[rows$name == paste0(predator, "_effect")] <- "predator_effect"
+  expected <- rules$unit[match(rows$name, rules$name)]
+  for (k in utils::head(which(gsub(" ", "", rows$unit) != gsub(" ", "", expected)), 1)) {
+    stop_input(c(
+      "For {.val {rows$level[k]}}, {.field {rows$name[k]}} is in {.val {rows$unit[k]}}, but must
+        be in {.val {expected[k]}}.",
+      i = "Convert the value, and change the unit."
+    ))
+  }
+  by_name <- function(x) setNames(x, rows$name)
+  new_level(
+    kind, rows$level[1], as.list(by_name(rows$value)), by_name(rows$provenance), by_name(rows$note)
+  )
+}
+
+#' @export
+tidy.predation_bioenergetic_model <- function(x, ...) {
+  check_no_dots(...)
+  arguments <- x$arguments
+  levels <- model_levels(x)
+  species <- vapply(levels, `[[`, "", "species")
+  if (anyDuplicated(c(species, "model"))) species <- names(levels)
+  settings <- new_table(
+    level = "model",
+    name = c(paste0("scheme_", arguments$scheme), "n_grid", "grid_min", "extinct_below"),
+    symbol = "-",
+    value = c(1, arguments$nodes, arguments$least_mass, arguments$extinct_below),
+    unit = c("-", "nodes per axis", "kg", "individuals"), provenance = "setting",
+    note = NA_character_
+  )
+  bind_tables(c(
+    list(settings), Map(function(level, name) cbind(level = name, tidy(level)), levels, species)
+  ))
+}
+
+#' @rdname read_parameters
+#' @export
+write_parameters <- function(model, path, overwrite = FALSE) {
+  table <- tidy(check_bioenergetic(model))
+  if (!check_flag(overwrite) && file.exists(check_string(path))) {
+    stop_input("{.file {path}} exists. Use {.code overwrite = TRUE} to replace it.")
+  }
+  if (!dir.exists(dirname(check_string(path)))) {
+    stop_input("There is no folder {.file {dirname(path)}}.")
+  }
+  table$value <- exact_text(table$value)
+  with_user_code(
+    suppressWarnings(
+      utils::write.csv(
+        table, path,
+        row.names = FALSE, na = "", quote = which(names(table) != "value"),
+        fileEncoding = "UTF-8"
+      )
+    ),
+    "write the file"
+  )
+  if (nrow(model$arguments$events) > 0) inform_user("The model's events are not part of the table.")
+  invisible(path)
+}

@@ -1,0 +1,38 @@
+#' The grass, elk and wolf model of Passoni et al. (2023)
+#'
+#' The northern range of Yellowstone, as a [bioenergetic_model()], which gives the equations.
+#'
+#' **The parameter values are a reconstruction, not the authors'.** Their table was not available.
+#' `tidy()` labels each value as stated in the paper, found in other literature, assumed or
+#' calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
+#' is no evidence for the model.
+#'
+#' `"calibrated"` was fitted on the integrated scheme. `"reference"` was fitted on the moment scheme
+#' with 25 nodes, where the results depend on the grid; it is kept to test against. If you have the
+#' authors' values, put them in a table for [read_parameters()], and give it here with
+#' `scheme = "point"`.
+#'
+#' @param wolves Logical. Start with wolves? Without, they can be brought in by [ipm_event()].
+#' @param parameters `"calibrated"`, `"reference"`, or your own table or file.
+#' @inheritParams read_parameters
+#' @return A [bioenergetic_model()].
+#' @inherit ipm_vegetation source
+#' @seealso `vignette("bioenergetics")`
+#' @examples
+#' passoni_2023()
+#' simulate(passoni_2023(wolves = TRUE), months = 1500, burn_in = 120)
+#' @export
+passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL) {
+  wolves <- check_flag(wolves)
+  if (rlang::is_string(parameters, c("calibrated", "reference"))) {
+    parameters <- utils::read.csv(
+      system.file("extdata", paste0("passoni-", parameters, ".csv"), package = "predation")
+    )
+  }
+  model <- read_parameters(parameters, scheme, nodes)
+  if (wolves || is.null(model$arguments$predator)) {
+    model
+  } else {
+    update(model, predator_start_number = 0)
+  }
+}

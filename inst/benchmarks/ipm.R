@@ -1,0 +1,51 @@
+# 1,500 months of grass, elk and wolves, on one thread.
+library(predation)
+beside <- function(name) system.file("benchmarks", name, package = "predation")
+source(beside("timing.R"))
+source(beside("ipm-dense.R"))
+
+reference <- passoni_2023(parameters = "reference")
+ours <- seconds(simulate(reference, months = 1500))
+start <- mass_distribution(reference)
+report("1,500 months, 25 nodes", ours, "dense kernel in R", seconds(runs = 1, {
+  state <- c(start[c("month", "vegetation")], lapply(start$numbers, as.vector))
+  for (month in 1:1499) state <- dense_month(reference, state)
+}))
+
+# ipmr has no state of two masses at once, so it gets a lighter stand-in: one species, with one
+# density-dependent kernel of the same 625 x 625 size.
+if (requireNamespace("ipmr", quietly = TRUE)) {
+  stand_in <- ipmr::init_ipm("simple", "dd", "det") |>
+    ipmr::define_kernel(
+      "P",
+      family = "CC", formula = lives * dnorm(z_2, 0.95 * z_1 + 11, 3),
+      lives = plogis(2.5 + 0.01 * z_1 - 1e-5 * sum(n_z_t)), states = list("z"), data_list = list()
+    ) |>
+    ipmr::define_impl(list(P = list(int_rule = "midpoint", state_start = "z", state_end = "z"))) |>
+    ipmr::define_domains(z = c(0, 335, 625)) |>
+    ipmr::define_pop_state(n_z = rep(16, 625))
+  peer <- seconds(ipmr::make_ipm(stand_in, iterations = 30, normalize_pop_size = FALSE), 3)
+  report("  one month", ours / 1500, "ipmr, one species", peer / 30)
+}
+
+folder <- tempfile()
+dir.create(folder)
+invisible(file.copy(beside("ipm-scalar.c"), folder))
+system2(
+  file.path(R.home("bin"), "R"), c("CMD SHLIB", file.path(folder, "ipm-scalar.c")),
+  stdout = FALSE
+)
+dyn.load(file.path(folder, paste0("ipm-scalar", .Platform$dynlib.ext)))
+fine <- update(reference, nodes = 100)
+start <- lapply(mass_distribution(fine)$numbers, function(x) t(x[, , 1]))
+levels <- lapply(fine$arguments[c("vegetation", "prey", "predator")], coef)
+peer <- seconds(runs = 1, scalar <- .C(
+  "scalar_run", 100L, 1500L, levels$prey, levels$predator, levels$vegetation[c(1, 2, 1)],
+  herd = start$prey, start$predators
+))
+report(
+  "1,500 months, 100 nodes", seconds(run <- simulate(fine, months = 1500), 3), "scalar C", peer
+)
+stopifnot(abs(sum(scalar$herd) / tidy(run)$prey[1500] - 1) < 1e-6)
+
+report_memory("1,500 months, 200 nodes", simulate(passoni_2023(nodes = 200), months = 1500))

@@ -1,0 +1,33 @@
+#ifndef PREDATION_IPM_AXIS_H
+#define PREDATION_IPM_AXIS_H
+
+// The nodes of one axis of mass, which need not be evenly spaced.
+
+#include "core-types.h"
+
+// In the order of `ipm_schemes` in R.
+enum { SCHEME_INTEGRATED, SCHEME_MOMENT, SCHEME_POINT, SCHEME_COUNT };
+
+// Weights come in whole packs, filled out with zeros, so that loops over them need no remainder.
+enum { PACK = 4 };
+
+// A kernel is followed for this many SDs.
+#define REACH 5.0
+
+typedef struct {
+  int count, scheme;
+  // Ghost nodes continue the spacing beyond each end, so these take indices from -ghosts to
+  // count + ghosts - 1.
+  int ghosts;
+  const double *node, *width;
+  double guide_scale;
+  const int *guide; // the node at or below each of guide_count even steps
+  int guide_count;
+} mass_axis;
+
+// The nodes must rise, and `widest` is the largest SD that will be spread.
+mass_axis axis_prepare(const double *nodes, int count, int scheme, double widest,
+                       allocator allocate);
+int axis_ghosts(const double *nodes, int count, double widest);
+
+#endif

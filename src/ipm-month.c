@@ -1,0 +1,130 @@
+#include "ipm-month.h"
+
+#include "core-random.h"
+
+static void multiply_and_add(const consumer *species, double *numbers, const double factor,
+                             const double founders) {
+  for (R_xlen_t i = 0; i < species->n; i++) {
+    for (R_xlen_t j = 0; j < species->n; j++) {
+      double *cell = numbers + j + i * row_stride(species->n);
+      *cell = *cell * factor + founders * species->founders[j + i * species->n];
+    }
+  }
+}
+
+static inline bool under_way(const double *event, const int month) {
+  return month >= event[EVENT_MONTH] && month < event[EVENT_MONTH] + event[EVENT_DURATION];
+}
+
+void apply_events(const ipm_model *model, const int month, ipm_state *state) {
+  for (R_xlen_t k = 0; k < model->event_count; k++) {
+    const double *event = model->events + k * EVENT_FIELDS;
+    if (under_way(event, month)) {
+      state->vegetation *= event[EVENT_VEGETATION];
+      multiply_and_add(model->species + PREY, state->numbers[PREY], event[EVENT_PREY], 0.0);
+      multiply_and_add(model->species + PREDATOR, state->numbers[PREDATOR], event[EVENT_PREDATORS],
+                       month == event[EVENT_MONTH] ? event[EVENT_INTRODUCE] : 0.0);
+    }
+  }
+}
+
+// A season's noise is the same in all of its months, even across the new year. NaN out of season.
+static double season_noise(const double *start_and_length, const int month, const int source,
+                           const ipm_weather *weather) {
+  const int since = month + 12 - (int)smaller(larger(start_and_length[0], 1.0), 12.0);
+  if (since % 12 >= start_and_length[1]) {
+    return NAN;
+  }
+  random_stream stream = random_open(random_subkey(random_subkey(weather->key, source), since / 12),
+                                     weather->replicate);
+  return weather->stochastic ? random_normal(&stream) : 0.0;
+}
+
+static double regrown(const ipm_model *model, const int month, const ipm_weather *weather,
+                      const double vegetation) {
+  const double *p = model->vegetation;
+  const double noise = season_noise(p + GROWTH_START, month, 0, weather);
+  if (isnan(noise)) {
+    return vegetation;
+  }
+  const double variance = weather->stochastic ? log1p(p[GROWTH_CV] * p[GROWTH_CV]) : 0.0;
+  double ceiling = p[V_MAX] * exp(sqrt(variance) * noise - 0.5 * variance);
+  for (R_xlen_t k = 0; k < model->event_count; k++) {
+    const double *event = model->events + k * EVENT_FIELDS;
+    ceiling *= under_way(event, month) ? event[EVENT_GROWTH] : 1.0;
+  }
+  return (1.0 - p[REGROWTH]) * ceiling + p[REGROWTH] * vegetation;
+}
+
+static double snow_factor(const double *p, const int month, const ipm_weather *weather) {
+  const double noise = season_noise(p + SNOW_START, month, 1, weather);
+  const double odds = exp(p[SNOW_SD] * noise);
+  return isnan(noise) ? 1.0 : p[SNOW_FACTOR] * odds / (1.0 + p[SNOW_FACTOR] * (odds - 1.0));
+}
+
+static inline double saturation(const double food, const double half) {
+  return food > 0.0 ? food / (half + food) : 0.0;
+}
+
+static void record_species(const consumer_census *census, const consumer_losses *losses,
+                           const double fed, double *own) {
+  own[OWN_DEATHS] = losses->deaths;
+  own[OWN_INTAKE] = fed * census->appetite;
+  own[OWN_MASS] = (census->structure + census->reserve) / census->number;
+  own[OWN_STRUCTURE] = census->structure / census->number;
+  own[OWN_RESERVE] = census->reserve / census->number;
+  own[OWN_ADULTS] = losses->adults;
+  own[OWN_ADULT_SURVIVAL] = losses->adult_survivors / losses->adults;
+  for (int edge = 0; edge < 4; edge++) {
+    own[OWN_EDGES + edge] = census->edge[edge] / census->number;
+  }
+}
+
+bool step_month(const ipm_model *model, const int month, const ipm_weather *weather,
+                ipm_state *state, double *record, consumer_workspace *work) {
+  consumer_census census[SPECIES];
+  consumer_losses losses[SPECIES] = {{0}};
+  for (int who = 0; who < SPECIES; who++) {
+    census[who] = take_census(model->species + who, state->numbers[who]);
+    if (census[who].number > 0.0 && census[who].number < model->extinct_below) {
+      multiply_and_add(model->species + who, state->numbers[who], 0.0, 0.0);
+      census[who] = (consumer_census){0};
+    }
+  }
+  const double predator_mass = census[PREDATOR].structure + census[PREDATOR].reserve;
+  for (int who = 0; who < SPECIES; who++) {
+    if (census[who].number > 0.0) {
+      losses[who] =
+          count_losses(model->species + who, state->numbers[who], predator_mass, work + who);
+    }
+  }
+
+  const double grazing = snow_factor(model->vegetation, month, weather) *
+                         saturation(state->vegetation, model->species[PREY].p[HALF_SATURATION]);
+  const double demand = grazing * census[PREY].appetite;
+  const double within_reach = larger(state->vegetation - model->vegetation[V_MIN], 0.0);
+  const bool rationed = demand > within_reach;
+  const double fed[SPECIES] = {
+      rationed ? grazing * within_reach / demand : grazing,
+      saturation(losses[PREY].dead_mass, model->species[PREDATOR].p[HALF_SATURATION])};
+
+  record[MONTH_VEGETATION] = state->vegetation;
+  record[MONTH_KILLS] = losses[PREY].kills;
+  record[MONTH_DEAD_MASS] = losses[PREY].dead_mass;
+  for (R_xlen_t who = 0; who < SPECIES; who++) {
+    const consumer *species = model->species + who;
+    const double number = census[who].number;
+    const bool breeding = (month - 1) % 12 + 1 == species->p[BREEDING_MONTH];
+    double *own = record + MONTH_SHARED + who * OWN_COLUMNS;
+    record[MONTH_NUMBERS + who] = number;
+    record_species(census + who, losses + who, fed[who], own);
+    // Past 1e100 nothing more is born, so that no run reaches infinity.
+    own[OWN_BIRTHS] = number > 0.0
+                          ? advance_consumer(species, state->numbers[who], number, fed[who],
+                                             breeding && number < 1e100, work + who)
+                          : 0.0;
+  }
+  state->vegetation = larger(
+      regrown(model, month, weather, state->vegetation) - smaller(demand, within_reach), 0.0);
+  return rationed;
+}

@@ -1,0 +1,86 @@
+#ifndef PREDATION_IPM_MONTH_H
+#define PREDATION_IPM_MONTH_H
+
+// One month of vegetation, prey and predator. Every rate comes from the state at the start of the
+// month, and the three levels are then replaced together.
+
+#include "ipm-consumer.h"
+
+// In the order of `vegetation_parameters` in R.
+enum {
+  V_MAX,
+  V_MIN,
+  REGROWTH,
+  GROWTH_START,
+  GROWTH_MONTHS,
+  SNOW_FACTOR,
+  SNOW_START,
+  SNOW_MONTHS,
+  GROWTH_CV,
+  SNOW_SD,
+  VEGETATION_PARAMETERS
+};
+
+// In the order of the columns of ipm_event() in R. The first three multiply a population.
+enum {
+  EVENT_VEGETATION,
+  EVENT_PREY,
+  EVENT_PREDATORS,
+  EVENT_INTRODUCE,
+  EVENT_GROWTH,
+  EVENT_MONTH,
+  EVENT_DURATION,
+  EVENT_FIELDS
+};
+
+enum { PREY, PREDATOR, SPECIES };
+
+// A record, in the order of `ipm_columns` in R: the shared values, then each species' own.
+enum {
+  MONTH_VEGETATION,
+  MONTH_NUMBERS,
+  MONTH_KILLS = MONTH_NUMBERS + SPECIES,
+  MONTH_DEAD_MASS,
+  MONTH_SHARED
+};
+enum {
+  OWN_BIRTHS,
+  OWN_DEATHS,
+  OWN_INTAKE,
+  OWN_MASS,
+  OWN_STRUCTURE,
+  OWN_RESERVE,
+  OWN_ADULTS,
+  OWN_ADULT_SURVIVAL,
+  OWN_EDGES,
+  OWN_COLUMNS = OWN_EDGES + 4
+};
+enum { MONTH_COLUMNS = MONTH_SHARED + SPECIES * OWN_COLUMNS };
+
+typedef struct {
+  const double *vegetation;
+  consumer species[SPECIES];
+  const double *events; // EVENT_FIELDS each
+  R_xlen_t event_count;
+  double extinct_below;
+} ipm_model;
+
+typedef struct {
+  double vegetation;
+  double *numbers[SPECIES];
+} ipm_state;
+
+typedef struct {
+  bool stochastic;
+  uint64_t key;
+  R_xlen_t replicate;
+} ipm_weather;
+
+// Months count from 1, which is a January.
+void apply_events(const ipm_model *model, int month, ipm_state *state);
+
+// Writes the month's record. Returns whether the prey ate all the vegetation within reach.
+bool step_month(const ipm_model *model, int month, const ipm_weather *weather, ipm_state *state,
+                double *record, consumer_workspace *work);
+
+#endif

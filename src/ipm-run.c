@@ -1,0 +1,120 @@
+#include "ipm-run.h"
+
+#include "core-threads.h"
+
+typedef struct {
+  double *numbers[SPECIES];
+  consumer_workspace species[SPECIES];
+} ipm_workspace;
+
+typedef struct {
+  const ipm_design *design;
+  const ipm_output *output;
+  const ipm_workspace *work;
+} ipm_job;
+
+// Where the kth number of a saved state, after the vegetation, is held while running.
+static inline double *held_at(const ipm_state *state, const int n, const R_xlen_t k) {
+  const R_xlen_t row = k / n;
+  return state->numbers[row / n] + row % n * row_stride(n) + k % n;
+}
+
+static void load_state(ipm_state *state, const int n, const double *saved, const R_xlen_t stride) {
+  state->vegetation = saved[0];
+  for (R_xlen_t k = 1; k < ipm_state_size(n); k++) {
+    *held_at(state, n, k - 1) = saved[k * stride];
+  }
+}
+
+static void save_state(const ipm_state *state, const int n, double *saved, const R_xlen_t stride) {
+  saved[0] = state->vegetation;
+  for (R_xlen_t k = 1; k < ipm_state_size(n); k++) {
+    saved[k * stride] = *held_at(state, n, k - 1);
+  }
+}
+
+// Only the upper edges count: animals at the lower ones are starving or newborn, as they should be.
+static bool crowds_an_edge(const double *record, const double limit) {
+  bool crowded = false;
+  for (R_xlen_t who = 0; who < SPECIES; who++) {
+    const double *edges = record + MONTH_SHARED + who * OWN_COLUMNS + OWN_EDGES;
+    crowded |= edges[1] > limit || edges[3] > limit;
+  }
+  return crowded;
+}
+
+static void run_one(const R_xlen_t run, const int thread, const void *context) {
+  const ipm_job *job = context;
+  const ipm_design *design = job->design;
+  const ipm_output *output = job->output;
+  const ipm_model *model = design->models + run / design->replicates;
+  const ipm_weather weather = {design->stochastic, design->key,
+                               design->first + run % design->replicates};
+  const R_xlen_t runs = design->model_count * design->replicates;
+  const R_xlen_t times = (R_xlen_t)design->steps + 1;
+  const R_xlen_t shots = design->snapshot_count;
+  const int n = model->species->n;
+  ipm_workspace work = job->work[thread];
+  ipm_state state = {0.0, {work.numbers[PREY], work.numbers[PREDATOR]}};
+  double outcomes[IPM_OUTCOMES] = {0.0, 0.0, INFINITY, INFINITY};
+  bool present[SPECIES] = {false, false};
+  load_state(&state, n, design->initial + run, runs);
+
+  for (int step = 0; step <= design->steps; step++) {
+    const int month = design->start + step + 1;
+    const bool last = step == design->steps;
+    double record[MONTH_COLUMNS];
+    // Saved before the month's events, which a run that goes on from here will apply.
+    if (last) {
+      save_state(&state, n, output->final + run, runs);
+    }
+    apply_events(model, month, &state);
+    for (R_xlen_t shot = 0; shot < shots; shot++) {
+      if (design->snapshots[shot] == month) {
+        save_state(&state, n, output->snapshots + shot + run * shots, runs * shots);
+      }
+    }
+    const bool rationed = step_month(model, month, &weather, &state, record, work.species);
+    outcomes[IPM_RATIONED] += rationed && !last;
+    outcomes[IPM_CROWDED_EDGE] += !last && crowds_an_edge(record, design->edge_limit);
+    for (int who = 0; who < SPECIES; who++) {
+      const bool here = record[MONTH_NUMBERS + who] > 0.0;
+      outcomes[IPM_GONE + who] =
+          smaller(present[who] && !here ? (double)step : INFINITY, outcomes[IPM_GONE + who]);
+      present[who] = here;
+    }
+    for (R_xlen_t column = 0; column < MONTH_COLUMNS; column++) {
+      output->records[step + (run + column * runs) * times] =
+          isfinite(record[column]) ? record[column] : NA_REAL;
+    }
+  }
+  for (R_xlen_t k = 0; k < IPM_OUTCOMES; k++) {
+    output->outcomes[run + k * runs] = outcomes[k];
+  }
+}
+
+static R_xlen_t longest_axis(const ipm_design *design) {
+  int ghosts = 0;
+  for (R_xlen_t k = 0; k < (R_xlen_t)design->model_count * SPECIES; k++) {
+    const consumer *species = design->models[k / SPECIES].species + k % SPECIES;
+    ghosts = species->structure.ghosts > ghosts ? species->structure.ghosts : ghosts;
+    ghosts = species->reserve.ghosts > ghosts ? species->reserve.ghosts : ghosts;
+  }
+  return design->models->species->n + 2 * (R_xlen_t)ghosts;
+}
+
+void ipm_run(const ipm_design *design, const ipm_output *output, const int threads,
+             const allocator allocate) {
+  const R_xlen_t runs = design->model_count * design->replicates;
+  const int workers = usable_threads(threads, runs);
+  const int n = design->models->species->n;
+  ipm_workspace *work = allocate(workers, sizeof(ipm_workspace));
+  for (int thread = 0; thread < workers; thread++) {
+    for (int who = 0; who < SPECIES; who++) {
+      work[thread].numbers[who] = allocate(n * row_stride(n), sizeof(double));
+      work[thread].species[who] = consumer_allocate(n, longest_axis(design), allocate);
+    }
+  }
+  const ipm_job job = {design, output, work};
+  run_tasks(runs, workers, run_one, &job);
+}

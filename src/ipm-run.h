@@ -1,0 +1,39 @@
+#ifndef PREDATION_IPM_RUN_H
+#define PREDATION_IPM_RUN_H
+
+// Runs replicates of several models on one size of grid. A run is a replicate of a model, and runs
+// are numbered model by model. A saved state is the vegetation, then each species' n x n numbers,
+// with reserve changing fastest.
+
+#include "ipm-month.h"
+
+// Months with crowded edges or rationed food; then when the prey and the predators were first gone.
+enum { IPM_CROWDED_EDGE, IPM_RATIONED, IPM_GONE, IPM_OUTCOMES = IPM_GONE + SPECIES };
+
+typedef struct {
+  const ipm_model *models;
+  int model_count;
+  R_xlen_t first, replicates;
+  int start, steps; // `start` months have gone before
+  bool stochastic;
+  uint64_t key;
+  const double *initial; // runs x state size
+  const int *snapshots;  // the months whose states are kept
+  int snapshot_count;
+  double edge_limit;
+} ipm_design;
+
+typedef struct {
+  double *records;   // (steps + 1) x runs x MONTH_COLUMNS
+  double *outcomes;  // runs x IPM_OUTCOMES
+  double *final;     // runs x state size
+  double *snapshots; // snapshot_count x runs x state size
+} ipm_output;
+
+static inline R_xlen_t ipm_state_size(const R_xlen_t n) {
+  return 1 + SPECIES * n * n;
+}
+
+void ipm_run(const ipm_design *design, const ipm_output *output, int threads, allocator allocate);
+
+#endif

@@ -1,0 +1,36 @@
+last_two_years <- function(model) utils::tail(tidy(stats::simulate(model, months = 1500)), 24)
+
+test_that("the default preset is within 10% of the published equilibria, and switches limitation", {
+  alone <- last_two_years(passoni_2023(wolves = FALSE))
+  hunted <- last_two_years(passoni_2023())
+  elk <- function(x) {
+    c(range(x$prey), mean(x$prey), mean(x$prey_mass[c(3, 15)]), mean(x$vegetation[c(6, 18)]))
+  }
+  computed <- c(
+    elk(alone), elk(hunted), range(hunted$predators), mean(hunted$predators),
+    hunted$predator_mass[3],
+    sum(hunted$predator_births) / 2
+  )
+  published <- c(14938, 25289, 19944, 210, 8e6, 5805, 10280, 7911, 214, 11.4e6, 56, 100, 67, 44, 45)
+  expect_near(computed / published, rep(1, 15), 0.1)
+  expect_equal(min(alone$vegetation), 5e5)
+  expect_gt(abs(alone$prey[6] / alone$prey[18] - 1), 0.01)
+  expect_gt(min(hunted$vegetation), 5e6)
+  expect_near(hunted$prey[6] / hunted$prey[18], 1, 0.002)
+  expect_near(prod(hunted$predator_adult_survival[1:12]), 0.725, 0.125)
+})
+
+test_that("the moment scheme depends on its grid, and the check says so", {
+  check <- grid_convergence(passoni_2023(parameters = "reference"), nodes = c(24, 26))
+  expect_equal(signif(subset(tidy(check), quantity == "prey")$mean, 4), c(12470, 7724, 9453))
+  expect_false(glance(check)$converged)
+  expect_snapshot(check)
+  expect_plot(plot(check))
+})
+
+test_that("the integrated scheme is within 3% on its neighbours, and 5% of 200 nodes", {
+  skip_on_cran()
+  differences <- tidy(grid_convergence(passoni_2023(), nodes = c(59, 61, 200)))
+  expect_lt(max(abs(differences$difference[differences$nodes < 200])), 0.03)
+  expect_lt(max(abs(differences$difference[differences$nodes == 200])), 0.05)
+})
