@@ -28,7 +28,8 @@ by default.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_mortality_bootstrap}. \code{tidy()} has the columns of the fit's own table, with

@@ -43,7 +43,8 @@ number, or one for each cause in \code{reduce}, by name.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_break_even}. \code{tidy()} has \code{release} (the cause), \code{estimate}, \code{conf.low} and

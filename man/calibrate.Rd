@@ -53,7 +53,8 @@ describes.}
 
 \item{iterations}{Integer. The most steps that the search may take.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_calibration}. \verb{$model} is the calibrated simulator, and \code{coef()} its new

@@ -37,7 +37,8 @@ scenarios; without names, they describe themselves.}
 in proportion so that none of the stage survives, \code{"drop"} the draw, or \code{"keep"} them as drawn
 (for models that multiply their risks).}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_scenarios}. \code{tidy()} and \code{as.data.frame()} have a row a scenario: the

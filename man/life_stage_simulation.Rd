@@ -38,7 +38,8 @@ in proportion so that none of the stage survives, \code{"drop"} the draw, or \co
 \item{keep_draws}{Logical. Keep every draw's rates? With \code{FALSE} only \code{lambda} is kept, at 8
 bytes a draw, and the summaries are the same.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_life_stage}.

@@ -47,7 +47,8 @@ parameter_grid(
 
 \item{stochastic}{Logical. \code{FALSE} turns off all noise.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 
 \item{values}{A named list of the values that each parameter takes.}
 }

@@ -17,6 +17,28 @@ set. A larger job is refused before it starts.
 }
 }
 
+\section{Clusters}{
+
+With \code{threads = "future"}, or \code{options(predation.threads = "future")}, Monte Carlo runs,
+bootstraps, sensitivity designs and calibration go to the workers of your \code{future::plan()}, one
+thread each. The results are identical to those on one computer. Every worker needs this package
+installed. On Slurm, use \code{plan(future.batchtools::batchtools_slurm)}. Sending work has a cost, so
+this pays only for jobs of many seconds.
+}
+
+\section{Limits}{
+\tabular{ll}{
+   What \tab At most \cr
+   Draws or replicates \tab 2.1e9, and what fits the memory limit \cr
+   Stages \tab 2,000 in a matrix model; 500 in a simulator \cr
+   Nodes on each axis of mass \tab 1,000 \cr
+   Years in a run \tab 1e6 \cr
+   Causes of death \tab 50 \cr
+   Rows of data \tab What fits the memory limit: tens of millions \cr
+   File size \tab A fortieth of the memory limit: 100 MB \cr
+}
+}
+
 \section{Random numbers}{
 
 With \code{seed = NULL} a seed is taken from R's generator, so \code{\link[=set.seed]{set.seed()}} works. A given \code{seed}

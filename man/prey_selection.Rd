@@ -51,7 +51,8 @@ killed? Both columns must then be numbers of animals.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_selection}. \code{tidy()} has the strata, \code{class}, \code{used} and \code{available} (as

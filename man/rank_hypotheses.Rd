@@ -29,7 +29,8 @@ rank_hypotheses(
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A table as from \code{\link[=aicc_table]{aicc_table()}}, for the runs without noise, with \code{slope}, \code{intercept} and

@@ -48,7 +48,8 @@ Bolker, B. M. (2008) \emph{Ecological Models and Data in R}. Princeton Universit
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 
 \item{...}{Passed from \code{tidy()} to \code{confint()}, and from \code{plot()} to \code{predict()}.}
 

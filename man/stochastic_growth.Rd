@@ -47,7 +47,8 @@ lost.}
 
 \item{excess}{\code{"rescale"} or \code{"keep"}, as in \code{\link[=life_stage_simulation]{life_stage_simulation()}}.}
 
-\item{threads}{Integer. The most threads to use. It does not change the results.}
+\item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
+plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_stochastic_growth}. \code{glance()} has \code{lambda} (at the mean rates),

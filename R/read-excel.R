@@ -1,0 +1,58 @@
+# An Excel sheet as a grid of text. `exact` marks the cells that Excel holds as numbers, which no
+# decimal convention may then touch.
+
+read_excel_grid <- function(path, format, sheet) {
+  if (!requireNamespace("readxl", quietly = TRUE)) {
+    stop_input(
+      "Reading Excel files needs the readxl package: run {.code install.packages(\"readxl\")}."
+    )
+  }
+  unpacked <- if (format == "xlsx") {
+    with_user_code(sum(utils::unzip(path, list = TRUE)$Length), "open the workbook")
+  }
+  check_file_size((unpacked %||% file.size(path)) / 4)
+  # readxl goes by a name's ending.
+  if (!identical(tolower(tools::file_ext(path)), format)) {
+    copy <- tempfile(fileext = paste0(".", format))
+    on.exit(unlink(copy))
+    file.copy(path, copy)
+    path <- copy
+  }
+  sheets <- with_user_code(readxl::excel_sheets(path), "open the workbook")
+  wanted <- if (is.numeric(sheet)) {
+    sheets[check_count(sheet, max = length(sheets))]
+  } else if (!is.null(sheet)) {
+    check_choice(check_string(sheet), sheets, arg = "sheet")
+  }
+  read <- function(name, rows = NA) {
+    with_user_code(readxl::read_excel(
+      path, name,
+      range = readxl::cell_limits(c(1, 1), c(rows, NA)), col_names = FALSE, col_types = "list",
+      progress = FALSE, .name_repair = "minimal"
+    ), "read the sheet")
+  }
+  # A sheet of notes about the data has a single column.
+  is_table <- function(name) sum(colSums(!is.na(read(name, 50))) > 0) > 1
+  name <- wanted %||% Find(function(name) length(sheets) == 1 || is_table(name), sheets)
+  name <- name %||% sheets[1]
+  columns <- read(name)
+  if (length(columns) == 0) stop_input("The sheet is empty.")
+  if (is.null(sheet) && length(sheets) > 1) {
+    inform_user(
+      "Reading sheet {.val {name}}. For {.or {.val {setdiff(sheets, name)}}}, set {.arg sheet}."
+    )
+  }
+  lapply(excel_cells(do.call(c, unname(as.list(columns)))), matrix, nrow = nrow(columns))
+}
+
+excel_cells <- function(values) {
+  dated <- vapply(values, is.object, logical(1))
+  exact <- vapply(values, is.double, logical(1)) & !dated
+  cells <- character(length(values))
+  cells[!exact & !dated] <- vapply(values[!exact & !dated], as.character, "")
+  cells[exact] <- exact_text(as.double(unlist(values[exact])))
+  moments <- .POSIXct(round(as.double(unlist(values[dated]))), "UTC")
+  # A time of day alone comes with Excel's day 0.
+  cells[dated] <- sub("^1899-12-31 | 00:00:00$", "", format(moments, "%Y-%m-%d %H:%M:%S"))
+  list(cells = replace(cells, is.na(cells), ""), exact = exact)
+}

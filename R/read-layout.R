@@ -1,0 +1,146 @@
+# Finds the table within a grid. Returns its column `names`, its `cells`, which of them are `exact`,
+# and the `sheet_row` of each row.
+
+# Applies a function of text to each distinct value once.
+by_distinct <- function(x, f, ...) {
+  distinct <- unique(x)
+  f(distinct, ...)[match(x, distinct)]
+}
+
+clean_cells <- function(text) {
+  text <- squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE))
+  # ="007" and '007 are how spreadsheets are told to keep a leading zero.
+  sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*)$", "\\1\\2", text, perl = TRUE)
+}
+
+is_missing_text <- function(text, na) chartr("\u2013\u2014", "--", tolower(text)) %in% c("", na)
+
+find_table <- function(grid, header, na) {
+  cells <- grid$cells
+  cells[] <- by_distinct(as.vector(cells), clean_cells)
+  filled <- cells != ""
+  rows <- which(rowSums(filled) > 0)
+  if (length(rows) == 0) stop_input("The file has no cells with anything in them.")
+  top <- header %||% guess_header(cells[, colSums(filled) > 0, drop = FALSE], rows, na)
+  if (top > 0 && !top %in% rows) {
+    stop_input("Sheet row {top} is empty, so it cannot be the {.arg header}.")
+  }
+  if (is.null(header)) set_aside(cells, rows[rows < top], "above the column names")
+  names <- if (top > 0) cells[top, ] else character(ncol(cells))
+  rows <- data_rows(cells, rows[rows > top], names, na)
+  if (length(rows) == 0) stop_input("The file has column names, but no rows of data.")
+
+  columns <- which(names != "" | colSums(filled[rows, , drop = FALSE]) > 0)
+  if (top > 0) warn_ragged(grid$fields, filled, rows, top)
+  names <- ifelse(names == "", paste0("column", seq_along(names)), names)[columns]
+  if (anyDuplicated(names)) {
+    inform_user(
+      "{.field {unique(names[duplicated(names)])}} name{?s/} more than one column, so the repeats
+        are numbered."
+    )
+  }
+  list(
+    names = make.unique(names, "_"), cells = cells[rows, columns, drop = FALSE], sheet_row = rows,
+    exact = (grid$exact %||% (filled & FALSE))[rows, columns, drop = FALSE]
+  )
+}
+
+set_aside <- function(cells, rows, what, say = inform_user) {
+  if (length(rows) > 0) {
+    first <- cells[rows[1], ]
+    text <- strtrim(paste(first[first != ""], collapse = " | "), 60)
+    say(c("Set aside sheet {rows_text(rows)}, {what}.", " " = "{text}"))
+  }
+}
+
+looks_like_value <- function(text) {
+  !is.na(number_values(text, ".")) | !is.na(number_values(text, ",")) |
+    rowSums(!is.na(date_readings(text))) > 0
+}
+
+# The header is the first of the fullest and wordiest rows near the top.
+guess_header <- function(cells, rows, na) {
+  rows <- utils::head(rows, 50)
+  block <- cells[rows, , drop = FALSE]
+  filled <- block != ""
+  values <- filled & looks_like_value(as.vector(block))
+  wordy <- rowSums(filled & !values & !is_missing_text(block, na))
+  # Row names, as R writes them, have no name of their own.
+  unnamed_first <- !filled[, 1] & rowSums(filled) == ncol(block) - 1 & seq_along(rows) == 1
+  score <- rowSums(filled) + wordy + 2 * unnamed_first
+  score[startsWith(block[, 1], "# ")] <- 0
+  top <- which.max(score)
+  # Years are often column names, but other values are not.
+  data_like <- any(values[top, ] & !grepl("^(19|20)\\d\\d$", block[top, ]))
+  if (data_like && wordy[top] <= max(wordy[-seq_len(top)], 0)) {
+    stop_input(c(
+      "No row looks like column names; the likeliest is {.val {some_of(block[top, ], 5)}}.",
+      i = "Set {.arg header} to their row, or to 0 if there are none. Check {.arg delimiter} too."
+    ), "predation_ambiguous")
+  }
+  rows[top]
+}
+
+data_rows <- function(cells, rows, names, na) {
+  known <- matrix(
+    by_distinct(as.vector(cells), function(text) !is_missing_text(text, na)), nrow(cells)
+  )
+  hollow <- rows[rowSums(known)[rows] == 0 & length(names) > 1]
+  set_aside(cells, hollow, "with every value missing")
+  rows <- setdiff(rows, hollow)
+  named <- which.max(names != "")
+  repeats <- rows[cells[rows, named] == names[named]]
+  repeats <- repeats[colSums(t(cells[repeats, , drop = FALSE]) != names) == 0]
+  set_aside(cells, repeats, "repeating the column names")
+  rows <- setdiff(rows, repeats)
+  if (length(rows) > 1 && is_units_row(
+    cells[rows[1], ], cells[utils::head(rows[-1], 20), , drop = FALSE]
+  )) {
+    set_aside(cells, rows[1], "as units or a second row of names")
+    rows <- rows[-1]
+  }
+  ending <- trailing_rows(cells, rows, sum(names != ""))
+  set_aside(cells, ending, "as totals or footnotes", warn_user)
+  setdiff(rows, ending)
+}
+
+# Words above every one of several columns of values, or nothing but brackets.
+is_units_row <- function(first, below) {
+  valued <- colSums(matrix(looks_like_value(as.vector(below)), nrow(below))) > nrow(below) / 2
+  words <- grepl("[[:alpha:]%]", first) & !looks_like_value(first) & !grepl("^n.?a", tolower(first))
+  all(grepl("^([([].*[])])?$", first)) || (sum(valued) > 1 && all(words[valued]))
+}
+
+trailing_rows <- function(cells, rows, width) {
+  last <- utils::tail(rows[-1], 20)
+  aside <- vapply(last, function(row) {
+    own <- cells[row, cells[row, ] != ""]
+    total <- grepl("^(grand |sub)?(totals?|sum|mean|average):?$", tolower(own[1]))
+    total || (width > 1 && length(own) == 1 && grepl(
+      "^[#*]|: |\\S+ \\S+ \\S+|^\\(?\\d+ (rows|records)", own
+    ))
+  }, logical(1))
+  last[rev(cumprod(rev(aside))) == 1]
+}
+
+# A stray delimiter pushes a row's later cells one column along; a lost one pulls them back.
+warn_ragged <- function(fields, filled, rows, top) {
+  if (is.null(fields)) {
+    return()
+  }
+  long <- rows[rowSums(filled[rows, -seq_len(fields[top]), drop = FALSE]) > 0]
+  if (length(long) > 0) {
+    stop_input(c(
+      "Sheet {rows_text(long)} {cli::qty(length(long))}{?has/have} more cells than there are
+        column names.",
+      i = "Look for a delimiter inside a number or a note, and quote that cell; or name the column."
+    ))
+  }
+  short <- rows[fields[rows] < max(which(filled[top, ]))]
+  if (length(short) > 0) {
+    warn_user(
+      "Sheet {rows_text(short)} {cli::qty(length(short))}{?has/have} fewer cells than there are
+        column names; the last ones are taken as missing."
+    )
+  }
+}

@@ -1,0 +1,70 @@
+# Numbers as people write them.
+
+# NA for text that is not a number when `decimal` is the decimal mark.
+number_values <- function(text, decimal) {
+  marks <- paste0("[ '\u2019", setdiff(c(".", ","), decimal), "]")
+  point <- paste0("[", decimal, "]")
+  text <- sub("^[\u2212\u2013]", "-", sub(" ?%$", "", text), perl = TRUE)
+  grouped <- paste0("[1-9]\\d{0,2}(", marks, ")\\d{3}(?:\\1\\d{3})*")
+  # A bare 12E3 is more likely a tag than 12,000.
+  exponent <- paste0("(?:[eE][-+]\\d+|(?<=\\d)e\\d+)?|\\d", point, "\\d+E\\d+")
+  pattern <- paste0(
+    "^[-+]?(?:(?:(?:\\d+|", grouped, ")(?:", point, "\\d*)?|", point, "\\d+)", exponent, ")$"
+  )
+  valid <- grepl(pattern, text, perl = TRUE)
+  values <- rep(NA_real_, length(text))
+  values[valid] <- as.double(chartr(decimal, ".", gsub(marks, "", text[valid], perl = TRUE)))
+  replace(values, is.infinite(values), NA)
+}
+
+# The readings of some distinct texts under each mark.
+number_readings <- function(text) cbind(number_values(text, "."), number_values(text, ","))
+
+# Which mark most of the texts that only one can read call for; NA if there are none, or a tie.
+evident_decimal <- function(readings) {
+  votes <- colSums(!is.na(readings) & is.na(readings[, 2:1, drop = FALSE]))
+  if (votes[1] == votes[2]) NA_integer_ else unname(which.max(votes))
+}
+
+# 1 for a point, 2 for a comma. `elsewhere` is what the file's other columns show.
+column_decimal <- function(text, readings, elsewhere, name, options) {
+  chosen <- c(match(options$decimal, c(".", ",")), evident_decimal(readings))
+  doubtful <- which(readings[, 1] != readings[, 2])
+  if (length(doubtful) == 0 || !is.na(chosen[1])) {
+    return(c(stats::na.omit(c(chosen, elsewhere)), 1L)[1])
+  }
+  if (!is.na(elsewhere)) {
+    return(elsewhere)
+  }
+  example <- text[doubtful[1]]
+  comma <- grepl(",", example, fixed = TRUE)
+  if (!comma && !identical(options$delimiter, ";")) {
+    return(1L)
+  }
+  # Beside a 538, 1,183 is a thousand and more.
+  if (any(grepl("^\\d{3}$", text)) || identical(options$delimiter, ",")) {
+    mark <- if (comma) 1L else 2L
+    inform_user(
+      "In {.field {name}}, reading {.val {example}} as {readings[doubtful[1], mark]}. If that is
+        wrong, set {.arg decimal}."
+    )
+    return(mark)
+  }
+  stop_input(c(
+    "In {.field {name}}, {.val {example}} could be {readings[doubtful[1], 1]} or
+      {readings[doubtful[1], 2]}.",
+    i = "Say which mark is the decimal one, with {.code decimal = \".\"} or
+      {.code decimal = \",\"}."
+  ), "predation_ambiguous")
+}
+
+# Digits that name rather than count.
+holds_identifiers <- function(text, is_number, name) {
+  any(grepl("^0\\d+$|^\\d{16,}$", text)) ||
+    any(
+      !is_number & grepl(
+        "^[[:alpha:]]+[-_.]?\\d[[:alnum:]_.-]*$|^\\d+[[:upper:]]\\d*$|^\\d+-\\d+$", text
+      )
+    ) ||
+    (!all(is_number) && grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", tolower(name)))
+}
