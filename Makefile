@@ -18,7 +18,7 @@ docs:
 style:
 	Rscript tools/dependencies.R Config/Needs/style
 	Rscript -e 'invisible(styler::style_dir(filetype = c("R", "Rmd")))'
-	clang-format -i src/*.c src/*.h
+	clang-format -i src/*.c src/*.h inst/benchmarks/*.c
 
 # lintr reads the installed package to learn which functions exist.
 lint: install

@@ -71,7 +71,7 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
 }
 
 observed_counts <- function(observed) {
-  observed <- check_table(observed, c("year", "prey"))
+  observed <- check_table(observed, c("year", "prey"), optional = "se")
   table <- new_table(
     year = check_numbers(observed$year, arg = "year"),
     prey = check_numbers(observed$prey, 0, 1e100, missing_ok = TRUE, arg = "prey"),

@@ -207,6 +207,7 @@ series_goal <- function(observed, parts) {
 
 # Gauss-Newton through nlminb(). `residuals` takes a list of places, and gives a column for each.
 least_squares <- function(residuals, start, iterations, names) {
+  advance <- progress_bar("Calibrating")
   missing <- !is.finite(residuals(list(start)))
   if (any(missing)) {
     stop_input("At the starting values the run gives no number for {.field {names[missing]}}.")
@@ -214,6 +215,7 @@ least_squares <- function(residuals, start, iterations, names) {
   latest <- NULL
   linearised <- function(place) {
     if (!identical(place, latest$place)) {
+      advance()
       step <- ifelse(place > 0.5, -1e-6, 1e-6)
       values <- residuals(c(
         list(place), lapply(seq_along(place), function(k) replace(place, k, place[k] + step[k]))

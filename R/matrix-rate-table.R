@@ -7,8 +7,8 @@ rate_table <- function(x) {
     name = text_column(x, "name"),
     mean = check_numbers(x[["mean"]], arg = "mean"),
     sd = check_numbers(x[["sd"]], 0, arg = "sd"),
-    stage = text_column(x, "stage"),
-    cause = text_column(x, "cause"),
+    stage = as.character(merge_spellings(text_column(x, "stage"), "stage")),
+    cause = as.character(merge_spellings(text_column(x, "cause"), "cause")),
     distribution = gsub("[ -]", "_", tolower(text_column(x, "distribution"))),
     min = check_numbers(x[["min"]] %||% NA, missing_ok = TRUE, arg = "min"),
     max = check_numbers(x[["max"]] %||% NA, missing_ok = TRUE, arg = "max")
@@ -20,15 +20,6 @@ rate_table <- function(x) {
   check_supports(table)
   check_mortality_sums(table, table$mean)
   table
-}
-
-text_column <- function(x, column) {
-  values <- x[[column]] %||% NA
-  if (!is.atomic(values) || !is.null(dim(values))) {
-    stop_input("Column {.field {column}} must hold text, not {describe(values)}.")
-  }
-  text <- trimws(enc2utf8(as.character(values)))
-  replace(text, !nzchar(text), NA)
 }
 
 refuse_rates <- function(table, bad, problem, advice = NULL) {

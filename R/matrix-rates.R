@@ -56,7 +56,8 @@ vital_rates.default <- function(x, correlation = NULL, correlation_scale = c("la
   scale <- check_choice(correlation_scale, c("latent", "realised"))
   repair <- check_flag(repair)
   if (is.numeric(x) && !is.null(names(x))) x <- new_table(name = names(x), mean = x, sd = 0)
-  table <- rate_table(check_table(x, c("name", "mean", "sd")))
+  optional <- c("stage", "cause", "distribution", "min", "max")
+  table <- rate_table(check_table(x, c("name", "mean", "sd"), optional = optional))
   new_vital_rates(table, latent_correlation(correlation, table, scale, repair))
 }
 

@@ -28,7 +28,8 @@
 #'   (for models that multiply their risks).
 #' @param keep_draws Logical. Keep every draw's rates? With `FALSE` only `lambda` is kept, at 8
 #'   bytes a draw, and the summaries are the same.
-#' @param threads Integer. The most threads to use. It does not change the results.
+#' @param threads Integer: the most threads to use. Or `"future"`, to use the workers of a future
+#'   plan; see [predation-package]. It does not change the results.
 #' @return A `predation_life_stage`.
 #' * `as.data.frame()` has a row a draw: each rate, and `lambda`.
 #' * `glance()` has `lambda` (at the mean rates); the `mean`, `sd`, `conf.low` and `conf.high` of
@@ -98,7 +99,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
     if (keep_draws) draws[[length(draws) + 1]] <<- chunk$rates
     trouble <<- trouble + rowSums(chunk$trouble)
     moments <<- pool_moments(moments, batch_moments(chunk$moments))
-  })
+  }, threads = settings$threads)
   notes <- trouble_notes(trouble, n, settings$excess)
   used <- moments$n[1]
   if (used == 0) stop_input(c("No draw gave a valid matrix.", x = "{notes[length(notes)]}"))

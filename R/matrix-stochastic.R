@@ -89,7 +89,9 @@ project_replicates <- function(model, program, rates, design, settings) {
   if (length(program$calls) > 0) {
     check_memory(24 * size * design$years * program$leaves, "These projections", "Use fewer years.")
   }
-  for_each_chunk(settings$n, size, function(first, count) {
+  for_each_chunk(settings$n, shared_chunk(
+    settings$n, size, settings$threads
+  ), function(first, count) {
     given <- foreign_columns(
       model, program$calls, draw_rates(sampler, first, count, design$years),
       derivatives = FALSE
@@ -102,7 +104,7 @@ project_replicates <- function(model, program, rates, design, settings) {
     log_counted[rows, ] <<- chunk$log_counted
     log_worth[rows] <<- chunk$log_worth
     trouble <<- trouble + rowSums(chunk$trouble)
-  })
+  }, threads = settings$threads)
   list(log_counted = log_counted, log_worth = log_worth, trouble = trouble)
 }
 

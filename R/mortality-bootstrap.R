@@ -43,11 +43,12 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
     list(seed = resolve_seed(seed), label = "animals", threads = threads)
   )
   replicates <- matrix(0, n, nrow(table))
-  for_each_chunk(n, max(32, 2e7 %/% (length(design$animal) + nrow(table))), function(first, count) {
+  size <- shared_chunk(n, max(32, 2e7 %/% (length(design$animal) + nrow(table))), threads)
+  for_each_chunk(n, size, function(first, count) {
     .Call(
       C_bootstrap_mortality, c(design, list(first_replicate = first, replicates = count))
     )$estimates
-  }, function(chunk, rows) replicates[rows, ] <<- chunk, "Resampling")
+  }, function(chunk, rows) replicates[rows, ] <<- chunk, "Resampling", threads)
 
   table[c(
     "std.error", "conf.low", "conf.high", "replicates"

@@ -3,6 +3,24 @@
 #' * `predation.max_memory`: the most memory, in bytes, that one call may plan to use; 4e9 unless
 #'   set. A larger job is refused before it starts.
 #'
+#' @section Clusters:
+#' With `threads = "future"`, or `options(predation.threads = "future")`, Monte Carlo runs,
+#' bootstraps, sensitivity designs and calibration go to the workers of your `future::plan()`, one
+#' thread each. The results are identical to those on one computer. Every worker needs this package
+#' installed. On Slurm, use `plan(future.batchtools::batchtools_slurm)`. Sending work has a cost, so
+#' this pays only for jobs of many seconds.
+#'
+#' @section Limits:
+#' | What | At most |
+#' |---|---|
+#' | Draws or replicates | 2.1e9, and what fits the memory limit |
+#' | Stages | 2,000 in a matrix model; 500 in a simulator |
+#' | Nodes on each axis of mass | 1,000 |
+#' | Years in a run | 1e6 |
+#' | Causes of death | 50 |
+#' | Rows of data | What fits the memory limit: tens of millions |
+#' | File size | A fortieth of the memory limit: 100 MB |
+#'
 #' @section Random numbers:
 #' With `seed = NULL` a seed is taken from R's generator, so [set.seed()] works. A given `seed`
 #' leaves R's generator as it was. Each replicate has a stream of its own, so the first 100

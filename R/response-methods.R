@@ -63,9 +63,10 @@ resample_response <- function(fit, n, seed, threads) {
     threads = resolve_threads(threads)
   )
   working <- matrix(0, length(fit$working), n)
-  for_each_chunk(n, max(8, 3e5 %/% length(fit$y)), function(first, count) {
+  size <- shared_chunk(n, max(8, 3e5 %/% length(fit$y)), design$threads)
+  for_each_chunk(n, size, function(first, count) {
     .Call(C_bootstrap_response, c(design, list(first = first, replicates = count)))$working
-  }, function(chunk, columns) working[, columns] <<- chunk, "Refitting")
+  }, function(chunk, columns) working[, columns] <<- chunk, "Refitting", design$threads)
   failed <- is.na(working[1, ])
   if (all(failed)) stop_input("No bootstrap refit converged.")
   if (any(failed)) {

@@ -113,7 +113,8 @@ resample_selection <- function(fit, threads) {
     threads * (24 * work + 32 * fit$replicates), count_of(fit$replicates, "replicate"), "Use fewer."
   )
   spread <- matrix(NA_real_, 3, length(fit$used))
-  for_each_chunk(nrow(fit$keys), max(32, 1e7 %/% work), function(first, count) {
+  size <- shared_chunk(nrow(fit$keys), max(threads, 1e7 %/% work), threads)
+  for_each_chunk(nrow(fit$keys), size, function(first, count) {
     own <- start[first + 1 + 0:count]
     cells <- (own[1] + 1):own[count + 1]
     .Call(C_bootstrap_selection, list(
@@ -122,7 +123,7 @@ resample_selection <- function(fit, threads) {
       level = fit$level, seed = fit$seed, label = "selection", first_stratum = first,
       threads = threads
     ))$summary
-  }, function(chunk, strata) spread[, fit$stratum %in% strata] <<- chunk, "Resampling")
+  }, function(chunk, strata) spread[, fit$stratum %in% strata] <<- chunk, "Resampling", threads)
   list(std.error = spread[1, ], conf.low = spread[2, ], conf.high = spread[3, ])
 }
 

@@ -5,7 +5,7 @@ include=$(Rscript -e 'cat(R.home("include"))')
 flags=(-std=c11 -isystem "$include" -Wall -Wextra -Wpedantic -Wshadow -Wvla -Wstrict-prototypes
   -Wmissing-prototypes -Werror)
 
-clang-format --dry-run --Werror src/*.c src/*.h
+clang-format --dry-run --Werror src/*.c src/*.h inst/benchmarks/*.c
 printf '%s\n' src/*.c | xargs -P 2 -I {} gcc "${flags[@]}" -O2 -fopenmp -c {} -o /dev/null
 gcc "${flags[@]}" -fsyntax-only src/*.c
 printf '%s\n' src/*.c | xargs -P 2 -I {} clang-tidy --quiet {} -- "${flags[@]}" -fopenmp 2>&1 |

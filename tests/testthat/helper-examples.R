@@ -1,0 +1,140 @@
+# One small, valid call of every export, as a function's name and its arguments. The hardening tests
+# spoil these, and the saved fixtures are their results.
+example_calls <- function() {
+  rates <- predation::dall_sheep
+  sheep <- prugh_2015()
+  projection <- projection_matrix(sheep, rates)
+  control <- list(model = sheep, rates = rates, compensation = 0.5, release = "coyote")
+  sheet <- simulate_collars(rates, c(lamb = 25, old = 25), years = 2, seed = 1)
+  histories <- rlang::new_formula(
+    quote(collar(captured, last_seen, fate, "alive")), quote(stage), asNamespace("predation")
+  )
+  mortality <- cause_mortality(histories, sheet)
+  winters <- data.frame(
+    year = rep(1:8, each = 2), class = c("calf", "adult"),
+    wolves = rep(c(20, 24, 19, 30, 27, 22, 25, 31), each = 2),
+    kills = c(21, 30, 25, 28, 18, 35, 23, 31, 27, 22, 20, 33, 26, 29, 19, 30),
+    abundance = c(150, 800, 110, 900, 210, 850, 140, 700, 90, 950, 180, 760, 120, 880, 230, 720)
+  )
+  by_year <- stats::as.formula("kills ~ class | year", baseenv())
+  by_prey <- stats::as.formula("kills ~ abundance", baseenv())
+  selection <- list(
+    selection = prey_selection(by_year, winters, sampled = TRUE, n = 0), class = "calf"
+  )
+  wolves <- messier_1994()
+  moose <- serrouya_2015()
+  logistic <- vucetich_2011()
+  park <- passoni_2023(parameters = "reference", nodes = 12)
+  ages <- c(calf = 0, adult = 1)
+  list(
+    stage_model = list(expression(0, f, s, s), stages = c("calf", "adult")),
+    leslie_model = list(survival = c(0.5, 0.9), fecundity = c(0, 0.5)),
+    stage_transition = list(duration = 3, survival = 0.9),
+    vital_rates = list(x = rates[1:2, ], correlation = matrix(c(1, 0.5, 0.5, 1), 2)),
+    projection_matrix = list(model = sheep, rates = rates),
+    eigen_analysis = list(x = projection),
+    project_population = list(x = projection, initial = 100, years = 5),
+    life_stage_simulation = list(model = sheep, rates = rates, n = 70, seed = 1),
+    predator_control = list(
+      rates = rates, reduce = c(wolf = 0.8), compensation = 0.5, release = c(coyote = 0.1)
+    ),
+    compare_scenarios = list(
+      model = sheep, rates = rates, scenarios = list(same = rates), n = 20, seed = 1
+    ),
+    break_even = c(control, list(reduce = c(wolf = 0.8), n = 5, seed = 1)),
+    control_map = c(control, list(reduce = "wolf", reductions = 0:2 / 2, releases = 0:2 / 2)),
+    stochastic_growth = list(model = sheep, rates = rates, years = 4, n = 10, seed = 1),
+    prugh_2015 = list(),
+    collar = list(
+      entry = c(0, 2), exit = c(5, 9), fate = c("wolf", "alive"), censored = "alive", id = 1:2
+    ),
+    check_histories = list(histories = histories[[2]], data = sheet),
+    split_histories = list(
+      histories = histories[[2]], data = sheet, year_start = "06-01", age = 0, age_classes = ages
+    ),
+    cause_mortality = list(formula = histories, data = sheet),
+    death_counts = list(
+      period = c("a", "b"), duration = c(184, 181), days = c(900, 800), wolf = c(1, 2)
+    ),
+    heisey_fuller = list(formula = histories, data = sheet),
+    bootstrap_mortality = list(fit = mortality, times = 300, n = 10, seed = 1),
+    compare_groups = list(fit = mortality),
+    simulate_collars = list(rates = rates, animals = c(lamb = 5), seed = 1),
+    collar_precision = list(rates = rates, stage = "old", collars = c(10, 20), n = 5, seed = 1),
+    aicc_table = list(line = stats::lm(by_prey, winters), coefficients = TRUE),
+    aicc_from_table = list(n = 12, k = 2:3, ssr = c(3, 2)),
+    candidate_models = list(formula = by_prey, data = winters),
+    compare_curves = list(formula = by_prey, data = winters),
+    prey_selection = list(
+      formula = by_year, data = winters, available = "abundance", n = 20, seed = 1
+    ),
+    prey_classes = list(age = c(0, 3), age_classes = ages),
+    reconstruct_cohorts = list(data = winters, year = "year", age = 1, age_classes = ages),
+    frequency_dependence = c(
+      selection, list(covariates = stats::as.formula("~ wolves", baseenv()))
+    ),
+    frequency_null = c(selection, list(n = 99, checks = 1, seed = 1)),
+    diet_share_test = selection,
+    diet_share = list(alpha = 0.7, frequency = 0.2),
+    alpha_from_diet = list(diet = 0.4, frequency = 0.2),
+    kill_rate = list(formula = by_prey, data = winters[1:3, ], days = 40, predators = "wolves"),
+    annual_kill_rate = list(x = 0.02, weights = 0.5, per = "day"),
+    predation_rate = list(kill_rate = 4, predators = 24, prey = 1000, prey_se = 100),
+    functional_response = list(type = "ratio2", a = 0.2, h = 0.1),
+    numerical_response = list(type = "asymptotic", maximum = 50, half_saturation = 700),
+    fit_functional_response = list(
+      formula = by_prey, data = winters, type = "ratio2", predators = "wolves"
+    ),
+    fit_numerical_response = list(
+      formula = by_prey, data = winters, type = c("constant", "linear")
+    ),
+    predation_curve = c(wolves, list(prey = 4000, growth = c(r = 0.18, K = 4000))),
+    messier_1994 = list(area = 500),
+    fuller_2003 = list(area = 500),
+    stage_predation_model = hoy_2021("nfd_calves")$arguments,
+    logistic_predation_model = logistic$arguments,
+    harvest_model = moose$arguments,
+    hoy_2021 = list(), vucetich_2011 = list(), serrouya_2015 = list(),
+    simulate = list(object = hoy_2021(), nsim = 2, seed = 1, years = 6),
+    update = list(object = logistic, K = 2000, a = 0.2),
+    sustainable_harvest = list(model = moose, prey = c(200, 900)),
+    rank_hypotheses = list(
+      models = list(a = moose), observed = data.frame(year = 2005:2008, prey = 12:9 * 90), n = 5,
+      seed = 1
+    ),
+    equilibrium = list(model = logistic, years = 20),
+    perturb = list(model = logistic, prey = 0.5, follow = 10, years = 20),
+    parameter_sensitivity = list(
+      model = logistic, parameters = "K", nsim = 2, years = 10, seed = 1
+    ),
+    parameter_grid = list(
+      model = logistic, values = list(K = c(2000, 3000)), nsim = 2, years = 10, seed = 1
+    ),
+    calibrate = list(
+      model = logistic, parameters = list(K = c(1000, 4000)), targets = c(prey.mean = 1000),
+      years = 10
+    ),
+    ipm_vegetation = as.list(stats::coef(park$arguments$vegetation)),
+    ipm_consumer = as.list(stats::coef(park$arguments$prey)),
+    ipm_event = list(month = 3, prey = 0.5),
+    bioenergetic_model = park$arguments,
+    passoni_2023 = list(nodes = 12),
+    mass_distribution = list(x = stats::simulate(park, months = 4, snapshots = 2)),
+    ipm_step = list(model = park, state = mass_distribution(park)),
+    grid_convergence = list(model = park, nodes = 13, years = 2),
+    read_parameters = list(x = tidy(park)),
+    write_parameters = list(model = park, path = "parameters.csv", overwrite = TRUE),
+    read_field_data = list(path = system.file("extdata", "rates.csv", package = "predation"))
+  )
+}
+
+quietly <- function(code) {
+  suppressMessages(suppressWarnings(code, classes = "predation_warning"))
+}
+
+example_results <- function(calls = quietly(example_calls())) {
+  withr::local_dir(withr::local_tempdir())
+  Map(function(name, arguments) quietly(do.call(name, arguments)), names(calls), calls)
+}
+
+is_result <- function(x) inherits(x, c("predation_result", "predation_aicc"))

@@ -1,0 +1,130 @@
+awkward_values <- list(
+  NULL, NA, NA_real_, NaN, Inf, -Inf, -1, 0, 0.5, 1L, 2, 1e15, 1e300, 1e-300, .Machine$integer.max,
+  TRUE,
+  "", "text", "{stop('evaluated')}", NA_character_, character(), numeric(), c(1, NA), c(2, 1, 3),
+  c(a = 1), c("a", "b"), factor("a"), 1i, as.raw(1), as.Date("2020-01-01"), list(), list(1, "a"),
+  list(a = 1), matrix(1, 2, 2), data.frame(), data.frame(a = 1), mean, y ~ x, ~1, globalenv()
+)
+
+# Ways to spoil one column of a table, or the table itself.
+spoil_table <- function(table) {
+  column <- sample(ncol(table), 1)
+  value <- sample(list(NA, NaN, Inf, -1, 0, 1e300, 1e-300, "text", ""), 1)[[1]]
+  switch(sample(8, 1),
+    table[0, ],
+    table[1, ],
+    table[-column],
+    rbind(table, table),
+    replace(table, column, value),
+    replace(table, column, list(factor(table[[column]]))),
+    replace(table, column, list(as.list(table[[column]]))),
+    replace(table, column, list(replace(as.vector(table[[column]]), 1, value)))
+  )
+}
+
+# What went wrong, if it was anything but one of our own conditions.
+foreign_trouble <- function(code) {
+  trouble <- function(condition) {
+    ours <- inherits(condition, c("predation_error", "predation_warning"))
+    evaluated <- grepl("^evaluated$", conditionMessage(condition))
+    if (!ours || evaluated) conditionMessage(condition)
+  }
+  tryCatch(
+    {
+      suppressMessages(suppressWarnings(code, classes = "predation_warning"))
+      NULL
+    },
+    error = trouble,
+    warning = trouble
+  )
+}
+
+argument_names <- function(f, arguments) {
+  method <- if (length(arguments) > 0) {
+    Filter(is.function, lapply(c(class(arguments[[1]]), "default"), function(class) {
+      get0(paste(f, class, sep = "."), asNamespace("predation"))
+    }))
+  }
+  formal <- names(formals(c(method, match.fun(f))[[1]]))
+  # An unnamed first argument is the object whose method is being tried.
+  if (length(arguments) > 0 && !nzchar(rlang::names2(arguments)[1])) formal <- formal[-1]
+  setdiff(c(names(arguments), formal), c("", "..."))
+}
+
+# Spoils one argument at a time, and uses any result that comes back.
+try_spoiled <- function(f, arguments, each) {
+  unlist(lapply(argument_names(f, arguments), function(name) {
+    values <- sample(awkward_values, each)
+    if (is.data.frame(arguments[[name]]) && nrow(arguments[[name]]) > 0) {
+      values <- c(values, replicate(3 * each, spoil_table(arguments[[name]]), simplify = FALSE))
+    }
+    lapply(values, function(value) {
+      trouble <- foreign_trouble({
+        result <- do.call(f, replace(arguments, name, list(value)))
+        if (inherits(result, "predation_simulator")) result <- stats::simulate(result, years = 2)
+        if (inherits(result, c("predation_result", "predation_aicc"))) {
+          utils::capture.output(print(result), as.data.frame(result))
+        }
+      })
+      if (!is.null(trouble)) {
+        paste0(f, "(", name, " = ", strtrim(deparse1(value), 60), "): ", trouble)
+      }
+    })
+  }))
+}
+
+# PREDATION_FUZZ=40 tries every value in every argument.
+values_each <- as.integer(Sys.getenv("PREDATION_FUZZ", "2"))
+
+test_that("every export has an example call", {
+  expect_setequal(
+    c(names(quietly(example_calls())), "tidy", "glance"),
+    c(getNamespaceExports("predation"), "simulate", "update")
+  )
+})
+
+test_that("awkward arguments give a result or one of our errors, in every export", {
+  skip_on_cran()
+  withr::local_seed(1)
+  withr::local_dir(withr::local_tempdir())
+  withr::local_options(predation.max_memory = 5e8, rlang_backtrace_on_error = "none")
+  calls <- quietly(example_calls())
+  for (name in names(calls)) {
+    expect_null(try_spoiled(name, calls[[name]], values_each), label = name)
+  }
+})
+
+test_that("awkward arguments give a result or one of our errors, in the methods", {
+  skip_on_cran()
+  withr::local_seed(2)
+  withr::local_options(predation.max_memory = 5e8)
+  results <- Filter(is_result, example_results())
+  for (result in results[!duplicated(lapply(results, class))]) {
+    for (method in c("tidy", "glance", "plot", "predict", "confint", "coef", "vcov", "summary")) {
+      if (any(paste(method, class(result), sep = ".") %in% ls(asNamespace("predation")))) {
+        arguments <- list(result)
+        expect_null(
+          try_spoiled(method, arguments, values_each),
+          label = paste(method, class(result)[1])
+        )
+      }
+    }
+  }
+})
+
+test_that("a user's text is never run as code, nor used as a template", {
+  nasty <- c("{stop()}", "`); stop(); (`", "%s %d")
+  fit <- cause_mortality(collar(0, 1:4, c(nasty, "alive"), "alive") ~ 1)
+  expect_setequal(tidy(vital_rates(fit))$cause, nasty)
+  expect_output(
+    print(predator_control(vital_rates(fit), setNames(0.5, nasty[1]))), "{stop()} -50%",
+    fixed = TRUE
+  )
+  expect_error(collar(5, 1, "wolf", NULL, id = nasty[1]), "{stop()}", fixed = TRUE)
+  data <- setNames(data.frame(cars, cars$speed %% 3), c("y", nasty[1:2]))
+  expect_true(nasty[2] %in% candidate_models(y ~ ., data)$model)
+  model <- leslie_model(nasty[1:2], c(0, 1))
+  expect_equal(
+    projection_matrix(model, setNames(c(0.5, 0.9), nasty[1:2]))[2, ], c(age0 = 0.5, age1 = 0.9)
+  )
+})

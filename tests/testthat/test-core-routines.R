@@ -1,0 +1,97 @@
+# Valid arguments for each registered routine, caught on their way to .Call() in a copy of the
+# package.
+routine_arguments <- function(calls) {
+  copy <- list2env(as.list(asNamespace("predation")), parent = asNamespace("predation"))
+  for (name in ls(copy)) {
+    if (identical(environment(copy[[name]]), asNamespace("predation"))) {
+      environment(copy[[name]]) <- copy
+    }
+  }
+  caught <- list()
+  copy[[".Call"]] <- function(routine, arguments) {
+    kind <- paste(routine$name, arguments$models[[1]]$kind, length(arguments$duration) > 0)
+    caught[[kind]] <<- list(routine = routine, arguments = arguments)
+    base::.Call(routine, arguments)
+  }
+  withr::local_dir(withr::local_tempdir())
+  for (name in names(calls)) {
+    result <- do.call(name, calls[[name]], envir = copy)
+    if (inherits(result, "predation_result")) {
+      utils::capture.output(do.call("print", list(result), envir = copy))
+    }
+    if (name == "fit_functional_response") copy$resample_response(result, 3, 1, 2)
+    if (name == "heisey_fuller") copy$bootstrap_mortality(result, n = 3, seed = 1)
+  }
+  caught
+}
+
+routines <- quietly(routine_arguments(example_calls()))
+
+leaf_paths <- function(x) {
+  if (!is.list(x)) {
+    return(list())
+  }
+  do.call(
+    c,
+    lapply(
+      seq_along(x), function(k) c(list(k), lapply(leaf_paths(x[[k]]), function(path) c(k, path)))
+    )
+  )
+}
+
+spoilers <- list(
+  function(x) "text", function(x) list(), function(x) x[0], function(x) x[-1], function(x) c(x, x),
+  function(x) rev(x), function(x) if (is.double(x)) seq_along(x) else as.double(seq_along(x)),
+  function(x) replace(x, 1, NA), function(x) replace(x, TRUE, NA)
+)
+numeric_spoilers <- list(
+  function(x) x + 1L, function(x) x + 100L, function(x) -x - 1L, function(x) x * 0L,
+  function(x) replace(x, length(x), 0L), function(x) x * Inf, function(x) x * 1e300,
+  function(x) x * 1e-300
+)
+
+test_that("every registered routine is reached, and only by its symbol", {
+  registered <- names(getDLLRegisteredRoutines("predation")$.Call)
+  expect_setequal(vapply(routines, function(x) x$routine$name, ""), registered)
+  expect_error(.Call("eigen_analysis", list(), PACKAGE = "predation"))
+})
+
+test_that("a routine refuses anything but its list", {
+  for (caught in routines) {
+    for (wrong in list(
+      NULL, 1, "text", list(), unname(caught$arguments), as.environment(caught$arguments)
+    )) {
+      expect_error(.Call(caught$routine, wrong), "wrong type|is missing")
+    }
+  }
+})
+
+test_that("wrong types, lengths and values give a result or an R error, never a crash", {
+  for (caught in routines) {
+    outcomes <- unlist(lapply(leaf_paths(caught$arguments), function(path) {
+      old <- caught$arguments[[path]]
+      lapply(c(spoilers, if (is.numeric(old)) numeric_spoilers), function(spoil) {
+        arguments <- caught$arguments
+        arguments[[path]] <- suppressWarnings(spoil(old))
+        tryCatch(
+          class(suppressWarnings(.Call(caught$routine, arguments))),
+          error = conditionMessage
+        )
+      })
+    }))
+    expect_match(outcomes, "^list$|wrong type|is missing", label = caught$routine$name)
+    expect_true(any(outcomes != "list"))
+  }
+})
+
+test_that("results are the same when R collects garbage at every allocation", {
+  skip_if(Sys.getenv("NOT_CRAN") != "true" && Sys.getenv("PREDATION_TORTURE") != "true", "slow")
+  for (caught in routines) {
+    routine <- caught$routine
+    arguments <- caught$arguments
+    gctorture(TRUE)
+    tortured <- .Call(routine, arguments)
+    gctorture(FALSE)
+    expect_identical(tortured, .Call(routine, arguments), label = routine$name)
+  }
+})
