@@ -1,4 +1,4 @@
-.PHONY: demo test install docs style lint check bench clean
+.PHONY: demo test install docs style lint check sanitize coverage site bench clean
 
 demo: install
 	Rscript tools/demo.R
@@ -29,6 +29,18 @@ lint: install
 check:
 	Rscript tools/dependencies.R Suggests
 	bash tools/check.sh
+
+sanitize:
+	Rscript tools/dependencies.R Suggests
+	bash tools/sanitize.sh
+
+coverage:
+	Rscript tools/dependencies.R Suggests Config/Needs/coverage
+	Rscript tools/coverage.R
+
+site: install
+	Rscript tools/dependencies.R Suggests Config/Needs/website
+	Rscript tools/site.R
 
 bench: install
 	Rscript tools/dependencies.R Suggests

@@ -27,6 +27,9 @@ candidate_models <- function(formula, data, method = c("forward", "all"), log = 
   method <- check_choice(method, c("forward", "all"))
   c_hat <- check_number(c_hat, 1)
   design <- candidate_design(formula, data, log)
+  if (is.null(family) && !design$numeric_response) {
+    stop_input("The response must be numbers; for a yes-or-no response, set {.arg family}.")
+  }
   fits <- list()
   score <- function(terms) {
     name <- if (length(terms) == 0) {
@@ -64,6 +67,7 @@ candidate_design <- function(formula, data, log) {
   }
   list(
     data = data, rows = rows, forms = unname(forms), response = formula[[2]],
+    numeric_response = is.numeric(values[[1]]) || is.logical(values[[1]]),
     offsets = variables[attr(terms, "offset")], env = environment(formula)
   )
 }

@@ -88,6 +88,7 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
     line_and_band() +
     ggplot2::facet_wrap(~ in_order(panel), scales = "free_y", ncol = 1 + (length(columns) > 3)) +
     ggplot2::expand_limits(y = 0) +
+    ggplot2::scale_y_continuous(labels = function(x) format_signif(x)) +
     time_axis(parts) +
     ggplot2::labs(
       y = if (all(columns %in% c("prey", "predators"))) "Number of animals" else "Value",

@@ -83,7 +83,7 @@ class_cells <- function(selection, class) {
   check_given(class, "class")
   if (is.numeric(class) || is.factor(class)) class <- as.character(class)
   own <- as.character(selection$class) == check_choice(
-    class[1], unique(as.character(selection$class)),
+    check_string(class), unique(as.character(selection$class)),
     arg = "class"
   )
   if (length(class) != 1) stop_input("{.arg class} must be one class.")
@@ -162,7 +162,7 @@ stratum_covariates <- function(keys, data, needed) {
 chosen_model <- function(x, model = NULL, with_frequency = FALSE) {
   fits <- row_fits(x$table)
   if (!is.null(model)) {
-    return(fits[[check_choice(model[1], names(fits), arg = "model")]])
+    return(fits[[check_choice(check_string(model), names(fits), arg = "model")]])
   }
   fits[[which(
     !with_frequency | vapply(fits, function(fit) "frequency" %in% model_predictors(fit), TRUE)

@@ -78,6 +78,7 @@ simulated_p <- function(observed, simulated) {
 
 # The classes that are present in the usable strata. Sampled availability is held as counts.
 null_study <- function(selection, cells, surveyed) {
+  force(cells)
   if (!selection$counts || selection$depletion) {
     stop_input("The simulation needs counts of kills, without depletion.")
   }

@@ -46,6 +46,10 @@ argument_names <- function(f, arguments) {
     }))
   }
   formal <- names(formals(c(method, match.fun(f))[[1]]))
+  # R's own generics, not ours, answer for objects of other classes.
+  if (f %in% c("simulate", "update")) {
+    return(setdiff(c(names(arguments), formal), c("object", "...")))
+  }
   # An unnamed first argument is the object whose method is being tried.
   if (length(arguments) > 0 && !nzchar(rlang::names2(arguments)[1])) formal <- formal[-1]
   setdiff(c(names(arguments), formal), c("", "..."))
