@@ -83,8 +83,9 @@ rank_models <- function(table, c_hat = 1, where = "") {
   best <- min(aicc, Inf, na.rm = TRUE)
   # Perfect fits have an AICc of -Inf, and tie.
   delta <- ifelse(aicc == best, 0, aicc - best) + 0
+  criterion <- if (c_hat > 1) "QAICc" else "AICc"
   ranked <- new_table(
-    !!!table[c("model", "n", "k", "logLik")], !!(if (c_hat > 1) "QAICc" else "AICc") := aicc,
+    !!!table[c("model", "n", "k", "logLik")], !!criterion := aicc,
     delta = delta, weight = exp(-delta / 2) / sum(exp(-delta / 2), na.rm = TRUE),
     !!!table[setdiff(names(table), c("model", "n", "k", "logLik"))], evidence.ratio = exp(delta / 2)
   )

@@ -156,7 +156,7 @@ complete_rows <- function(columns) {
   missing <- Reduce(`|`, gaps)
   culprits <- names(columns)[vapply(gaps, any, logical(1))]
   if (all(missing)) stop_input("No row is complete: {.field {culprits}} {?is/are} missing.")
-  if (any(missing)) {
+  if (length(culprits) > 0) {
     inform_user("Leaving out {rows_text(which(missing))}: {.or {.field {culprits}}} is missing.")
   }
   which(!missing)

@@ -77,10 +77,11 @@ glance.predation_sustainable_harvest <- function(x, ...) x$best
 print.predation_sustainable_harvest <- function(x, ...) {
   best <- x$best
   say("Sustainable harvest, in animals a year")
+  heading <- paste("With", format_signif(x$reference), "prey")
   say_table(rlang::list2(
     Predation = c("As modelled", paste("Always", format_percent(x$reference_rate, 1))),
     Greatest = format_fixed(best$max.harvest, 1), `With prey at` = format_signif(best$prey, 3),
-    !!paste("With", format_signif(x$reference), "prey") := format_fixed(best$reference.harvest, 1)
+    !!heading := format_fixed(best$reference.harvest, 1)
   ))
   say_notes(
     if (any(best$reference.harvest < 0)) "A negative harvest is a decline that needs no hunting."

@@ -39,9 +39,8 @@
 #' equilibrium(fitted$model)
 #' @export
 calibrate <- function(model, parameters, targets = NULL, observed = NULL, measure = NULL,
-                      weights = 1,
-                      years = NULL, burn_in = 0, stochastic = FALSE, nsim = 1, seed = NULL,
-                      iterations = 100, threads = getOption("predation.threads", 2)) {
+                      weights = 1, years = NULL, burn_in = 0, stochastic = FALSE, nsim = 1,
+                      seed = NULL, iterations = 100, threads = getOption("predation.threads", 2)) {
   check_given(model, "model")
   several <- is.list(model) && !is.object(model) && rlang::is_named(model)
   models <- lapply(if (several) model else list(model), check_simulator)
@@ -121,7 +120,7 @@ set_sizes <- function(parts, sizes) {
 
 calibration_bounds <- function(parameters, parts) {
   check_given(parameters, "parameters")
-  if (!is.list(parameters) || !rlang::is_named(parameters)) {
+  if (!is.list(parameters) || length(parameters) == 0 || !rlang::is_named(parameters)) {
     stop_input(
       "{.arg parameters} must be a named list of bounds, as in {.code list(K = c(1000, 5000))}."
     )

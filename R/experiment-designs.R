@@ -67,7 +67,8 @@ parameter_grid <- function(model, values, nsim = 10, years = NULL, burn_in = 0, 
                            stochastic = TRUE, threads = getOption("predation.threads", 2)) {
   check_simulator(model)
   check_given(values, "values")
-  if (!is.list(values) || !rlang::is_named(values) || !all(vapply(values, is_column, TRUE))) {
+  if (!is.list(values) || length(values) == 0 || !rlang::is_named(values) ||
+    !all(vapply(values, is_column, TRUE))) {
     stop_input(
       "{.arg values} must be a named list of vectors, as in {.code list(K = c(1000, 2000))}."
     )

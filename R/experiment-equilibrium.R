@@ -176,10 +176,11 @@ print.predation_perturbation <- function(x, ...) {
     )
   }
   say("After multiplying ", paste(names(x$factors), "by", x$factors, collapse = " and "))
+  heading <- paste("Years to stay within", format_share(x$within))
   say_table(rlang::list2(
     ` ` = table$quantity, Lowest = extreme(table$lowest, table$lowest.year),
     Highest = extreme(table$highest, table$highest.year),
-    !!paste("Years to stay within", format_share(x$within)) := ifelse(
+    !!heading := ifelse(
       is.na(table$return.time) & !is.na(table$lowest), paste("over", max(x$table$year)),
       format_signif(table$return.time, 3)
     )

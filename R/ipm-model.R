@@ -51,7 +51,7 @@ edge_limit <- 0.05
 #' @param least_mass Numeric. The lower end of every axis, in kg.
 #' @param extinct_below Numeric. A population smaller than this is set to 0.
 #' @return A simulator, for [simulate()][simulate.predation_simulator], which also takes `events`
-#'   and `snapshots`. For [update()][update.predation_simulator] and the experiments, the consumers'
+#'   and `snapshots`. For [update()][update.predation_simulator] and the experiments, a consumer's
 #'   parameters start with `prey_` or `predator_`.
 #'
 #'   Its runs have `vegetation` (kg), `prey` and `predators` on each month's first day; the month's

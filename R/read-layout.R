@@ -48,8 +48,8 @@ find_table <- function(grid, header, na) {
 set_aside <- function(cells, rows, what, say = inform_user) {
   if (length(rows) > 0) {
     first <- cells[rows[1], ]
-    text <- strtrim(paste(first[first != ""], collapse = " | "), 60)
-    say(c("Set aside sheet {rows_text(rows)}, {what}.", " " = "{text}"))
+    first <- strtrim(paste(first[first != ""], collapse = " | "), 60)
+    say(c("Set aside sheet {rows_text(rows)}, {what}.", " " = "{first}"))
   }
 }
 

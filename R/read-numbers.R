@@ -36,7 +36,11 @@ column_decimal <- function(text, readings, elsewhere, name, options) {
   if (!is.na(elsewhere)) {
     return(elsewhere)
   }
-  example <- text[doubtful[1]]
+  likely_decimal(text, text[doubtful[1]], readings[doubtful[1], ], name, options)
+}
+
+# `example` has two `readings`, and no number in the file rules either out.
+likely_decimal <- function(text, example, readings, name, options) {
   comma <- grepl(",", example, fixed = TRUE)
   if (!comma && !identical(options$delimiter, ";")) {
     return(1L)
@@ -45,14 +49,13 @@ column_decimal <- function(text, readings, elsewhere, name, options) {
   if (any(grepl("^\\d{3}$", text)) || identical(options$delimiter, ",")) {
     mark <- if (comma) 1L else 2L
     inform_user(
-      "In {.field {name}}, reading {.val {example}} as {readings[doubtful[1], mark]}. If that is
+      "In {.field {name}}, reading {.val {example}} as {readings[mark]}. If that is
         wrong, set {.arg decimal}."
     )
     return(mark)
   }
   stop_input(c(
-    "In {.field {name}}, {.val {example}} could be {readings[doubtful[1], 1]} or
-      {readings[doubtful[1], 2]}.",
+    "In {.field {name}}, {.val {example}} could be {readings[1]} or {readings[2]}.",
     i = "Say which mark is the decimal one, with {.code decimal = \".\"} or
       {.code decimal = \",\"}."
   ), "predation_ambiguous")

@@ -140,7 +140,8 @@ fit_one_response <- function(type, observed, errors, days, level, where) {
   fit <- list(
     type = type, errors = errors, level = level, problem = problem, working = best$working,
     starts = layout$starts, coefficients = setNames(best$parameters, layout$name), y = problem$y,
-    fitted.values = best$means, loglik = best$loglik, converged = best$converged && !held_back(problem, best),
+    fitted.values = best$means, loglik = best$loglik,
+    converged = best$converged && !held_back(problem, best),
     sigma = if (errors %in% c("normal", "lognormal")) sqrt(best$deviance / (n - size)),
     classes = colnames(observed$x),
     response = fitted_response(type, best$parameters, colnames(observed$x), days)

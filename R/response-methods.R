@@ -194,10 +194,11 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
 print.predation_response_fit <- function(x, ...) {
   say_response(x$response)
   table <- tidy(x)
+  heading <- paste(interval_name(x$level), "(profile)")
   say_table(rlang::list2(
     Term = table$term, Estimate = ifelse(unbounded(x), "unbounded", format_signif(table$estimate)),
     SE = format_signif(table$std.error, 3),
-    !!paste(interval_name(x$level), "(profile)") := format_interval(
+    !!heading := format_interval(
       table$conf.low, table$conf.high, format_signif, 3
     )
   ))

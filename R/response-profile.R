@@ -40,22 +40,25 @@ profile_limit <- function(fit, k, side, cutoff) {
     min(2 * (fit$loglik - profile$loglik) - cutoff, 1e10)
   }
   step <- if (unbounded(fit)[k] && form == "relative") here else max(0.2 * abs(here), 0.02 * unit)
+  root <- walk_to_root(excess, here, side * step, least, 1e-9 * unit)
+  # So far out, the fit worsens only because another parameter has met the edge of the search.
+  endless <- c(plain = FALSE, inverse = root < 1e-6 * unit, relative = root > 1e6 * unit)
+  if (endless[[form]]) Inf else natural(root)
+}
+
+# Where `excess` first turns positive, or the end of the range if it never does.
+walk_to_root <- function(excess, here, step, least, tolerance) {
   for (attempt in 1:45) {
-    beyond <- max(here + side * step, least)
+    beyond <- max(here + step, least)
     if (excess(beyond) > 0) {
-      root <- or_null(
-        stats::uniroot(excess, sort(c(here, beyond)), tol = 1e-9 * min(step, unit))$root
-      )
-      root <- root %||% here
-      # So far out, the fit worsens only because another parameter has met the edge of the search.
-      endless <- c(plain = FALSE, inverse = root < 1e-6 * unit, relative = root > 1e6 * unit)
-      return(if (endless[[form]]) Inf else natural(root))
+      tolerance <- min(1e-9 * abs(step), tolerance)
+      return(or_null(stats::uniroot(excess, sort(c(here, beyond)), tol = tolerance)$root) %||% here)
     }
     if (beyond == least) break
     here <- beyond
     step <- 2 * step
   }
-  natural(if (side < 0) least else Inf)
+  if (step < 0) least else Inf
 }
 
 identification_notes <- function(fit) {

@@ -168,10 +168,11 @@ tidy.predation_frequency_null <- function(x, ...) {
 print.predation_frequency_null <- function(x, ...) {
   table <- x$table
   say("Slope of logit(alpha) on the frequency of ", x$class, ": ", format_signif(table$slope[1], 3))
+  heading <- paste("False positives at", format_share(x$size))
   say_table(rlang::list2(
     Test = table$test, `Expected slope` = format_signif(table$null.slope, 3),
     P = format_p(table$p.value),
-    !!paste("False positives at", format_share(x$size)) := format_percent(table$false.positive, 1),
+    !!heading := format_percent(table$false.positive, 1),
     SE = format_percent(table$false.positive.se, 1)
   ))
   cat("\n")

@@ -40,7 +40,7 @@ schemes.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which also takes \code{events}
-and \code{snapshots}. For \link[=update.predation_simulator]{update()} and the experiments, the consumers'
+and \code{snapshots}. For \link[=update.predation_simulator]{update()} and the experiments, a consumer's
 parameters start with \code{prey_} or \code{predator_}.
 
 Its runs have \code{vegetation} (kg), \code{prey} and \code{predators} on each month's first day; the month's

@@ -6,7 +6,7 @@
 \alias{predation-package}
 \title{predation: What Predators Do to Prey Populations, and What Management Would Change}
 \description{
-Takes wildlife biologists from field data to a management answer. Measures prey selection and ranks models by small-sample information criteria. Estimates kill and predation rates, and fits functional and numerical responses. Estimates survival and cause-specific mortality from collars. Simulates predator-prey dynamics, with sensitivity analysis and calibration. Builds stage-structured matrix models from formulas, runs life-stage simulation analysis, and compares predator control scenarios with compensatory mortality and mesopredator release. The numerical work is done in C, on threads, with results that do not depend on the number of threads.
+Takes wildlife biologists from field sheets to a management answer. Reads text and spreadsheet files as people save them. Measures prey selection and ranks models by small-sample information criteria. Estimates kill and predation rates, and fits functional and numerical responses. Estimates survival and cause-specific mortality from collars. Simulates predator-prey dynamics, with sensitivity analysis and calibration, by the year or as a bioenergetic integral projection model. Builds stage-structured matrix models from formulas, runs life-stage simulation analysis, and compares predator control scenarios with compensatory mortality and mesopredator release. The numerical work is done in C, on threads, with results that do not depend on the number of threads.
 }
 \section{Options}{
 

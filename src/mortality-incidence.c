@@ -92,13 +92,12 @@ static void step_covariance(const death_steps *steps, const R_xlen_t step,
   double carried[MAX_TRACKED]; // how each value moves with the earlier survival
   double with_survival[MAX_TRACKED];
   double effect[MAX_TRACKED];
-  double mean_effect[MAX_TRACKED];
+  double mean_effect[MAX_TRACKED] = {0.0};
   for (int i = 0; i < size; i++) {
     const bool is_cause = i >= 1 && i <= layout.causes;
     carried[i] = is_cause ? cause_deaths(layout, deaths, now->shares, now->known, i - 1) : 0.0;
     carried[i] = (i == 0 ? -total_deaths(layout, deaths) : carried[i]) * inverse_risk;
     with_survival[i] = covariance[i] + 0.5 * covariance[0] * carried[i];
-    mean_effect[i] = 0.0;
   }
   add_outer(covariance, size, 1.0, carried, with_survival);
   add_outer(covariance, size, 1.0, with_survival, carried);

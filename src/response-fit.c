@@ -165,15 +165,18 @@ static double damped_step(const local_model *local, const double damping, double
 // A step that stays feasible: a value that is on its bound and would cross it is held there.
 static double bounded_step(const fit_problem *problem, const local_model *local,
                            const double *working, const double damping, double *step) {
-  const double gain = damped_step(local, damping, step);
-  for (int k = 0; k < local->size; k++) {
-    if (working[k] <= problem->lower[k] && step[k] < 0.0) {
-      local_model held = *local;
-      held.moves[k] = false;
-      return bounded_step(problem, &held, working, damping, step);
+  local_model held = *local;
+  for (;;) {
+    const double gain = damped_step(&held, damping, step);
+    int k = 0;
+    while (k < held.size && !(working[k] <= problem->lower[k] && step[k] < 0.0)) {
+      k++;
     }
+    if (k == held.size || !held.moves[k]) {
+      return gain;
+    }
+    held.moves[k] = false;
   }
-  return gain;
 }
 
 R_xlen_t fit_workspace(const fit_problem *problem) {

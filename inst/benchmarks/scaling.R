@@ -1,0 +1,47 @@
+# Each main job at a usual size, and at ten times that. A ratio near 10 is linear growth.
+library(predation)
+source(system.file("benchmarks", "timing.R", package = "predation"))
+
+set.seed(1)
+sheets <- lapply(c(1e4, 1e5), function(rows) {
+  captured <- as.Date("2010-01-01") + sample(3000, rows, TRUE)
+  path <- tempfile(fileext = ".csv")
+  utils::write.csv(row.names = FALSE, file = path, data.frame(
+    tag = sprintf("%06d", seq_len(rows)), captured = format(captured, "%d.%m.%Y"),
+    last_seen = captured + sample(900, rows, TRUE), mass = round(stats::rnorm(rows, 60, 5), 1),
+    fate = sample(c("alive", "wolf", "other"), rows, TRUE)
+  ))
+  path
+})
+winters <- lapply(c(50, 500), function(years) {
+  prey <- stats::runif(3 * years, 100, 2000)
+  data.frame(
+    year = rep(seq_len(years), each = 3), class = 1:3, abundance = prey,
+    kills = stats::rpois(3 * years, 40 * prey / (500 + prey))
+  )
+})
+
+jobs <- list(
+  `Reading a sheet of 10,000 rows` = function(k) read_field_data(sheets[[k]]),
+  `100,000 life-stage draws` = function(k) {
+    life_stage_simulation(prugh_2015(), dall_sheep, 10^(4 + k), seed = 1)
+  },
+  `Selection in 50 winters, with bootstrap` = function(k) {
+    prey_selection(kills ~ class | year, winters[[k]], seed = 1)
+  },
+  `A functional response to 150 rows` = function(k) {
+    fit_functional_response(kills ~ abundance, winters[[k]], "type2")
+  },
+  `1,000 runs of a simulator` = function(k) simulate(hoy_2021(), 10^(2 + k), 1),
+  `125 years of the bioenergetic model` = function(k) {
+    simulate(passoni_2023(), years = 12.5 * 10^k)
+  }
+)
+for (name in names(jobs)) {
+  times <- vapply(1:2, function(k) seconds(suppressWarnings(jobs[[name]](k)), 3), 0)
+  megabytes <- vapply(1:2, function(k) {
+    as.double(utils::object.size(suppressWarnings(jobs[[name]](k)))) / 1e6
+  }, 0)
+  report(name, times[1], "ten times as much", times[2])
+  cat(sprintf("  its result: %.2g MB, then %.2g MB\n", megabytes[1], megabytes[2]))
+}

@@ -1,0 +1,3 @@
+# Builds the website in docs/ from the installed package, without the network.
+options(pkgdown.internet = FALSE)
+pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)
