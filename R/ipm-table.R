@@ -50,6 +50,7 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
     Filter(function(x) x != 0, settings)
   )]
   if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
+  if (!is.null(scheme)) scheme <- check_choice(scheme, ipm_schemes)
   scheme <- scheme %||% if (length(stated) == 1) stated
   # A number of nodes belongs to the scheme that it was chosen for.
   if (is.null(nodes) && !is.null(scheme) && all(stated %in% scheme)) nodes <- settings[["n_grid"]]

@@ -116,7 +116,7 @@ settle_date_order <- function(readings, text, name) {
 }
 
 check_date_order <- function(date_order) {
-  if (!is.null(date_order)) check_choice(date_order[1], date_orders, arg = "date_order")
+  if (!is.null(date_order)) check_choice(check_string(date_order), date_orders, arg = "date_order")
 }
 
 is_date <- function(x) inherits(x, c("Date", "POSIXt"))

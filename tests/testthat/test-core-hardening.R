@@ -3,7 +3,7 @@ awkward_values <- list(
   TRUE,
   "", "text", "{stop('evaluated')}", NA_character_, character(), numeric(), c(1, NA), c(2, 1, 3),
   c(a = 1), c("a", "b"), factor("a"), 1i, as.raw(1), as.Date("2020-01-01"), list(), list(1, "a"),
-  list(a = 1), matrix(1, 2, 2), data.frame(), data.frame(a = 1), mean, y ~ x, ~1, globalenv()
+  list(a = 1), matrix(1, 2, 2), data.frame(), data.frame(a = 1), identity, y ~ x, ~1, globalenv()
 )
 
 # Ways to spoil one column of a table, or the table itself.
