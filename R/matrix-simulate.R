@@ -87,6 +87,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   draws <- list()
   trouble <- setNames(double(3), trouble_kinds)
   moments <- NULL
+  declines <- 0
   tasks <- if (length(program$node) > 2000) 4 else 32
   for_each_chunk(n, 64 * blocks * tasks, function(first, count) {
     .Call(C_life_stage_simulation, list(
@@ -96,6 +97,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
     ))
   }, function(chunk, rows) {
     lambda[rows] <<- chunk$lambda
+    declines <<- declines + sum(chunk$lambda < 1, na.rm = TRUE)
     if (keep_draws) draws[[length(draws) + 1]] <<- chunk$rates
     trouble <<- trouble + rowSums(chunk$trouble)
     moments <<- pool_moments(moments, batch_moments(chunk$moments))
@@ -110,7 +112,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
     growth = new_table(
       lambda = program$centre$lambda, mean = summary$mean[1], sd = summary$sd[1],
       conf.low = interval[1], conf.high = interval[2],
-      prob.decline = sum(lambda < 1, na.rm = TRUE) / used, n = used
+      prob.decline = declines / used, n = used
     ),
     scenario = rates$scenario, level = settings$level, seed = settings$seed, trouble = trouble,
     notes = c(notes, undefined_note(used - min(moments$n[-1], used)))

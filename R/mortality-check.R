@@ -40,7 +40,9 @@ argument_histories <- function(quo, data) {
 
 # Times closer than this are the same time: 0.1 + 0.2 is 0.3.
 time_tolerance <- function(entry, exit) {
-  1e-13 * max(abs(range(0, entry, exit, finite = TRUE)))
+  # min() and max() copy nothing, so the slower search for finite times is a last resort.
+  reach <- max(0, entry, exit, -min(0, entry, exit))
+  1e-13 * if (is.finite(reach)) reach else max(abs(range(0, entry, exit, finite = TRUE)))
 }
 
 vet_histories <- function(histories, same_day, invalid) {

@@ -15,6 +15,7 @@ report("1,500 months, 25 nodes", ours, "dense kernel in R", seconds(runs = 1, {
 # ipmr has no state of two masses at once, so it gets a lighter stand-in: one species, with one
 # density-dependent kernel of the same 625 x 625 size.
 if (requireNamespace("ipmr", quietly = TRUE)) {
+  library(ipmr) # It looks for its own helpers on the search path.
   stand_in <- ipmr::init_ipm("simple", "dd", "det") |>
     ipmr::define_kernel(
       "P",

@@ -1,5 +1,5 @@
-# Cumulative incidence of three causes with late entry, beside prodlim. Times are continuous, so
-# nearly every death is a step of its own.
+# Cumulative incidence of three causes with late entry, beside prodlim. With continuous times
+# nearly every death is a step of its own; in whole days many share one.
 library(predation)
 source(system.file("benchmarks", "timing.R", package = "predation"))
 
@@ -20,8 +20,10 @@ set.seed(1)
 large <- histories(1e5)
 taken <- seconds(ours(large), 9)
 report("Incidence, 100,000 rows", taken, "prodlim", seconds(peer(large), 9))
+daily <- transform(large, entry = floor(entry), exit = ceiling(exit))
+report("  in whole days", seconds(ours(daily), 9), "prodlim", seconds(peer(daily), 9))
 huge <- histories(1e6)
-report("  100,000 rows, against ten times as many", taken, "1,000,000 rows", seconds(ours(huge)))
+report("100,000 rows, against ten times as many", taken, "1,000,000 rows", seconds(ours(huge)))
 
 small <- histories(300)
 report(

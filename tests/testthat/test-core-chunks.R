@@ -1,7 +1,9 @@
 # One job of each kind that can go to a cluster, each large enough to be cut into chunks.
 shared_jobs <- function(threads) {
   sheet <- simulate_collars(predation::dall_sheep, c(lamb = 40), seed = 1)
-  mortality <- cause_mortality(stats::as.formula("collar(captured, last_seen, fate, 'alive') ~ 1"), sheet)
+  mortality <- cause_mortality(
+    stats::as.formula("collar(captured, last_seen, fate, 'alive') ~ 1"), sheet
+  )
   winters <- data.frame(year = rep(1:4, each = 2), class = 1:2, kills = 11:18, abundance = 1:2)
   response <- fit_numerical_response(dist ~ speed, datasets::cars)
   softened <- stage_model(a ~ pmin(fecundity, 0.45) * a + 0.5 * a)
