@@ -41,31 +41,35 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
       x = "Its levels are {some_of(names(rows))}."
     ))
   }
-  settings <- as.list(setNames(rows[["model"]]$value, rows[["model"]]$name))
-  refuse_unknown(
-    check_distinct(names(settings), "parameter"),
-    c("n_grid", "n_months", "grid_min", "extinct_below", paste0("scheme_", ipm_schemes))
-  )
-  stated <- ipm_schemes[paste0("scheme_", ipm_schemes) %in% names(
-    Filter(function(x) x != 0, settings)
-  )]
-  if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
-  if (!is.null(scheme)) scheme <- check_choice(scheme, ipm_schemes)
-  scheme <- scheme %||% if (length(stated) == 1) stated
-  # A number of nodes belongs to the scheme that it was chosen for.
-  if (is.null(nodes) && !is.null(scheme) && all(stated %in% scheme)) nodes <- settings[["n_grid"]]
-  if (is.null(scheme)) {
-    inform_user(
-      "The table names no scheme, so the integrated one is used. Set {.arg scheme} for another."
-    )
-  }
+  settings <- model_settings(rows[["model"]], scheme)
   consumers <- lapply(species, function(name) level_from_rows("consumer", rows[[name]], species[2]))
   bioenergetic_model(
     level_from_rows("vegetation", rows[["vegetation"]]), consumers[[1]],
     if (length(species) == 2) consumers[[2]],
-    scheme %||% "integrated", nodes,
+    settings$scheme, nodes %||% settings[["n_grid"]],
     least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1
   )
+}
+
+# The table's settings, with the `scheme` that is to be used.
+model_settings <- function(rows, scheme) {
+  settings <- as.list(setNames(rows$value, rows$name))
+  switches <- paste0("scheme_", ipm_schemes)
+  refuse_unknown(
+    check_distinct(names(settings), "parameter"),
+    c("n_grid", "n_months", "grid_min", "extinct_below", switches)
+  )
+  stated <- ipm_schemes[switches %in% rows$name[rows$value != 0]]
+  if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
+  chosen <- c(if (!is.null(scheme)) check_choice(scheme, ipm_schemes), stated)
+  if (length(chosen) == 0) {
+    inform_user(
+      "The table names no scheme, so the integrated one is used. Set {.arg scheme} for another."
+    )
+  }
+  # A number of nodes belongs to the scheme that it was chosen for.
+  if (length(unique(chosen)) != 1) settings$n_grid <- NULL
+  c(settings, list(scheme = c(chosen, "integrated")[1]))
 }
 
 parameter_rows <- function(x) {

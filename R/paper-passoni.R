@@ -12,6 +12,9 @@
 #' authors' values, put them in a table for [read_parameters()], and give it here with
 #' `scheme = "point"`.
 #'
+#' Keep the default 60 nodes for results that you will report. Some examples use 30 to be quick,
+#' which gives about a quarter too many elk.
+#'
 #' @param wolves Logical. Start with wolves? Without, they can be brought in by [ipm_event()].
 #' @param parameters `"calibrated"`, `"reference"`, or your own table or file.
 #' @inheritParams read_parameters

@@ -38,6 +38,9 @@ is no evidence for the model.
 with 25 nodes, where the results depend on the grid; it is kept to test against. If you have the
 authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give it here with
 \code{scheme = "point"}.
+
+Keep the default 60 nodes for results that you will report. Some examples use 30 to be quick,
+which gives about a quarter too many elk.
 }
 \examples{
 passoni_2023()

@@ -166,7 +166,7 @@ static int advance(newton_state *state) {
       state->open[l] = 0.0;
       continue;
     }
-    double *end = valid & (residual > 0.0) ? state->high : state->low;
+    double *end = (valid & (residual > 0.0)) ? state->high : state->low;
     end[l] = trial;
     const double next = trial - residual / state->slope[l];
     if (valid && next > state->low[l] && next < state->high[l]) {

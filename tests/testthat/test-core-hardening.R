@@ -132,3 +132,14 @@ test_that("a user's text is never run as code, nor used as a template", {
     projection_matrix(model, setNames(c(0.5, 0.9), nasty[1:2]))[2, ], c(age0 = 0.5, age1 = 0.9)
   )
 })
+
+test_that("arguments that are subset before they are checked still get our errors", {
+  calls <- quietly(example_calls())
+  spoiled <- function(name, ...) do.call(name, utils::modifyList(calls[[name]], list(...)))
+  expect_refusal(spoiled("frequency_null", selection = 1), "prey_selection")
+  expect_refusal(spoiled("diet_share_test", class = identity), "class")
+  expect_refusal(spoiled("read_field_data", date_order = identity), "date_order")
+  expect_refusal(spoiled("read_parameters", scheme = identity), "scheme")
+  expect_refusal(parameter_grid(vucetich_2011(), data.frame()), "named list")
+  expect_refusal(candidate_models(Species ~ Petal.Width, iris), "must be numbers")
+})

@@ -34,3 +34,12 @@ test_that("the integrated scheme is within 3% on its neighbours, and 5% of 200 n
   expect_lt(max(abs(differences$difference[differences$nodes < 200])), 0.03)
   expect_lt(max(abs(differences$difference[differences$nodes == 200])), 0.05)
 })
+
+test_that("a cut in wolves starts the published slow swing", {
+  run <- tidy(simulate(passoni_2023(), years = 165, events = ipm_event(1503, predators = 0.75)))
+  junes <- run[1506 + 12 * 0:39, ]
+  expect_near(max(junes$prey) / run$prey[1494], 1.43, 0.03)
+  expect_near(which.max(junes$prey) - 1, 11, 1.5)
+  expect_near(max(junes$predators) / run$predators[1494], 1.09, 0.03)
+  expect_near(which.max(junes$predators) - 1, 22, 2.5)
+})
