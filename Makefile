@@ -1,15 +1,18 @@
 .PHONY: demo test install docs style lint check sanitize coverage site bench clean
 
+# Packages that only this checkout needs are kept apart from the user's own.
+export PREDATION_LIBRARY ?= $(CURDIR)/.packages
+export R_LIBS := $(PREDATION_LIBRARY)$(if $(R_LIBS),$(if $(filter Windows_NT,$(OS)),;,:)$(R_LIBS))
+
 demo: install
 	Rscript tools/demo.R
 
 test: install
-	Rscript tools/dependencies.R Suggests
+	Rscript tools/dependencies.R Config/Needs/test
 	Rscript tools/test.R
 
 install:
-	Rscript tools/dependencies.R
-	R CMD INSTALL --preclean --clean .
+	Rscript tools/install.R
 
 docs:
 	Rscript tools/dependencies.R Config/Needs/development

@@ -9,6 +9,20 @@ clang-format --dry-run --Werror src/*.c src/*.h inst/benchmarks/*.c
 printf '%s\n' src/*.c | xargs -P 2 -I {} gcc "${flags[@]}" -O2 -fopenmp -c {} -o /dev/null
 gcc "${flags[@]}" -fsyntax-only src/*.c
 clang "${flags[@]}" -fsyntax-only src/*.c
+
+# Windows' compiler, with this machine's R headers.
+printf '%s\n' src/*.c | xargs -P 2 -I {} x86_64-w64-mingw32-gcc "${flags[@]}" -O1 -fopenmp -c {} -o /dev/null
+
+# On a processor that has fused multiply-add, neither compiler may use it.
+if [ "$(uname -m)" = x86_64 ]; then
+  for compiler in gcc clang; do
+    if "$compiler" -isystem "$include" -O2 -mfma -S src/matrix-newton.c -o - | grep 'vfn\?m\(add\|sub\)'; then
+      echo "$compiler fused a multiply and an add." >&2
+      exit 1
+    fi
+  done
+fi
+
 printf '%s\n' src/*.c | xargs -P 2 -I {} clang-tidy --quiet {} -- "${flags[@]}" -fopenmp 2>&1 |
   { grep -v 'warnings\? generated' || true; }
 echo "C source: no findings"

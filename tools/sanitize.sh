@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs the tests with the C code under gcc's address and undefined-behaviour sanitizers, and each
-# registered routine under gctorture. The first finding ends the run. Needs Linux.
+# registered routine under gctorture. The first finding ends the run. Then it looks for leaks, after
+# the tests and after errors and interrupts. Needs Linux.
 set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -13,9 +14,30 @@ FLAGS
 R_MAKEVARS_USER="$work/Makevars" R CMD INSTALL --preclean --no-test-load --no-byte-compile \
   --library="$work/library" "$work/predation"
 
-# R itself is not instrumented, so the runtime must be preloaded. R does not free its heap on exit.
+# R itself is not instrumented, so the runtime must be preloaded. R does not free its heap on exit,
+# so the leaks that count are those whose allocation was made by this package's own code.
+sanitized() {
+  LD_PRELOAD=$(gcc -print-file-name=libasan.so) UBSAN_OPTIONS=print_stacktrace=1 \
+    ASAN_OPTIONS="detect_leaks=1:malloc_context_size=2:log_path=$work/$1" LSAN_OPTIONS=exitcode=0 \
+    R_LIBS="$work/library${R_LIBS:+:$R_LIBS}" NOT_CRAN=false PREDATION_TORTURE=true Rscript "${@:2}"
+}
+findings() { cat "$work/$1".* 2>/dev/null | grep -E "ERROR: Address|runtime error|#1 .*$2"; }
+
+# A deliberate leak shows that the check can see one.
+echo '#include <stdlib.h>
+void canary(void) { for (int i = 0; i < 99; i++) { void *volatile lost = malloc(999); (void)lost; } }' >"$work/canary.c"
+gcc -g -shared -fPIC -fsanitize=address "$work/canary.c" -o "$work/canary.so"
+sanitized planted -e 'dyn.load(commandArgs(TRUE)); invisible(.C("canary"))' "$work/canary.so"
+findings planted canary >/dev/null || { echo "The leak check missed a planted leak." >&2; exit 1; }
+
+status=0
+sanitized found "$PWD/tools/interrupts.R" || status=1
 cd "$work/predation"
-LD_PRELOAD=$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
-  UBSAN_OPTIONS=print_stacktrace=1 R_LIBS="$work/library${R_LIBS:+:$R_LIBS}" \
-  NOT_CRAN=false PREDATION_TORTURE=true Rscript -e 'testthat::test_dir(
-    "tests/testthat", package = "predation", load_package = "installed", reporter = "check")'
+sanitized found -e 'testthat::test_dir(
+  "tests/testthat", package = "predation", load_package = "installed", reporter = "check")' || status=1
+if findings found "(predation\.so|$work/predation/src)" || [ "$status" != 0 ]; then
+  grep -h -A 30 -E 'ERROR: Address|runtime error' "$work"/found.* >&2 || true
+  echo "The sanitizer run failed." >&2
+  exit 1
+fi
+echo "Sanitizers: no findings and no leaks"

@@ -1,0 +1,25 @@
+# Interrupts each kind of long run, for the leak check. The package's C takes its memory from R's
+# heap, where the sanitizer cannot see it, so that is measured too.
+library(predation)
+
+long_runs <- expression(
+  simulate(passoni_2023(nodes = 150), years = 5000),
+  simulate(hoy_2021(), 1e5, years = 1e5, keep = "summary"),
+  life_stage_simulation(
+    leslie_model(rep("s", 300), rep("s", 300)), c(s = 0.5), 2e7,
+    keep_draws = FALSE
+  )
+)
+
+interrupt_each <- function() {
+  for (run in long_runs) {
+    system(paste("(sleep 2; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+    outcome <- tryCatch(eval(run), interrupt = function(condition) "stopped")
+    stopifnot(identical(outcome, "stopped"))
+  }
+  sum(gc()[, 2])
+}
+
+# The first round loads and compiles what it needs.
+megabytes <- c(interrupt_each(), interrupt_each())
+stopifnot(diff(megabytes) < 3)
