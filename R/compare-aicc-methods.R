@@ -29,7 +29,7 @@ as.data.frame.predation_aicc <- function(x, ...) plain_table(x)
 
 #' @export
 tidy.predation_aicc <- function(x, what = c("models", "coefficients"), ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   if (check_choice(what, c("models", "coefficients")) == "models") {
     return(plain_table(x))
   }

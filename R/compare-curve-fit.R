@@ -138,21 +138,35 @@ logLik.predation_curve <- function(object, ...) {
 
 #' @export
 tidy.predation_curve <- function(x, level = 0.95, ...) {
-  check_no_dots(...)
+  level <- tidy_level(level, ...)
   terms <- coefficient_table(x)
-  cbind(
-    terms[1], wald_table(terms$estimate, terms$std.error, check_level(level), nobs(x) - nrow(terms))
-  )
+  limits <- wald_table(terms$estimate, terms$std.error, level, nobs(x) - nrow(terms))
+  tidy_limits(cbind(terms[1], limits), ...)
 }
 
 #' @export
 confint.predation_curve <- function(object, parm, level = 0.95, ...) {
-  terms <- tidy(object, level, ...)
+  check_no_dots(...)
+  terms <- tidy(object, level)
   limits_matrix(terms$conf.low, terms$conf.high, terms$term, level, if (!missing(parm)) parm)
 }
 
 #' @export
-glance.predation_curve <- function(x, ...) curve_rows(setNames(list(x), x$family), nobs(x))[1:7]
+glance.predation_curve <- function(x, ...) {
+  cbind(curve_rows(setNames(list(x), x$family), nobs(x))[1:7], nobs = nobs(x))
+}
+
+#' @export
+augment.predation_curve <- function(x, newdata = NULL, ...) {
+  check_no_dots(...)
+  if (!is.null(newdata)) {
+    return(beside(check_table(newdata), new_table(.fitted = predict(x, newdata))))
+  }
+  new_table(
+    !!expression_name(x$predictor) := x$x,
+    .observed = x$y, .fitted = x$fitted.values, .resid = x$y - x$fitted.values
+  )
+}
 
 #' @export
 predict.predation_curve <- function(object, newdata = NULL, interval = c("none", "confidence"),

@@ -1,7 +1,5 @@
 # What a model table needs from a fit of any class.
 
-or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
-
 fit_facts <- function(fit, name) {
   loglik <- or_null(logLik(fit))
   n <- or_null(nobs(fit)) %||% attr(loglik, "nobs")
@@ -26,7 +24,7 @@ fit_facts <- function(fit, name) {
     n = as.double(n), k = as.double(attr(loglik, "df")), logLik = as.double(loglik),
     r.squared = if (matched) r_squared(response, fitted, weights) else NA_real_,
     response = response, omitted = as.integer(part("na.action")),
-    discrete = grepl("poisson|binomial", tolower(family[1])),
+    discrete = grepl("poisson|binomial", fold_case(family[1])),
     restricted = identical(part("method"), "REML") ||
       isTRUE(or_null(fit@devcomp$dims[["REML"]] > 0))
   )

@@ -91,6 +91,11 @@ check_choice <- function(x, choices, several = FALSE, arg = arg_name(x)) {
     return(choices[1])
   }
   force(arg)
+  if (is.character(x) && is.character(choices)) {
+    # The same text may come in another encoding.
+    same <- match(as_utf8(x), as_utf8(choices))
+    x[!is.na(same)] <- choices[same[!is.na(same)]]
+  }
   if (is.character(x) && several && length(x) > 0) {
     wrong <- utils::head(setdiff(x, choices), 1)
   } else {
@@ -119,8 +124,8 @@ check_table <- function(x, columns = NULL, arg = arg_name(x), optional = NULL) {
   if (!is.data.frame(x)) stop_input("{.arg {arg}} must be a data frame, not {describe(x)}.")
   if (nrow(x) == 0) stop_input("{.arg {arg}} has no rows.")
   # A column that we name may be typed as "Mean" or "SD".
-  typed <- match(setdiff(c(columns, optional), names(x)), tolower(names(x)), nomatch = 0)
-  names(x)[typed] <- tolower(names(x)[typed])
+  typed <- match(setdiff(c(columns, optional), names(x)), fold_case(names(x)), nomatch = 0)
+  names(x)[typed] <- fold_case(names(x)[typed])
   if (!all(columns %in% names(x))) {
     stop_input(c(
       "{.arg {arg}} has no column named {.or {.field {setdiff(columns, names(x))}}}.",

@@ -41,8 +41,8 @@ bullets <- function(lines, mark) {
 
 # "1, 2, 3 and 17 more", for naming the rows or animals at fault.
 some_of <- function(x, most = 8) {
-  shown <- paste(utils::head(x, most), collapse = ", ")
-  if (length(x) > most) paste(shown, "and", length(x) - most, "more") else shown
+  shown <- paste(plain_text(utils::head(x, most)), collapse = ", ")
+  if (length(x) > most) paste(shown, "and", format_count(length(x) - most), "more") else shown
 }
 
 rows_text <- function(rows) {
@@ -60,3 +60,5 @@ describe <- function(x) {
     paste("an object of class", class(x)[1])
   }
 }
+
+or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)

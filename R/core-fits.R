@@ -20,9 +20,8 @@ block_diagonal <- function(blocks, names) {
 # Limits laid out as confint() returns them.
 limits_matrix <- function(low, high, names, level, parm = NULL) {
   limits <- cbind(low, high)
-  dimnames(limits) <- list(
-    names, paste(format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, digits = 3), "%")
-  )
+  tails <- with_plain_numbers(format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, digits = 3))
+  dimnames(limits) <- list(names, paste(tails, "%"))
   if (is.null(parm)) {
     return(limits)
   }

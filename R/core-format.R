@@ -1,5 +1,13 @@
+# Numbers that become names or labels must not follow the user's print options.
+with_plain_numbers <- function(code) {
+  rlang::local_options(OutDec = ".", scipen = 0)
+  code
+}
+
+plain_text <- function(x) if (is.character(x)) x else with_plain_numbers(as.character(x))
+
 format_count <- function(x) {
-  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+  format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE, digits = 7)
 }
 
 format_fixed <- function(x, digits = 3, signed = FALSE) {
@@ -8,7 +16,7 @@ format_fixed <- function(x, digits = 3, signed = FALSE) {
 }
 
 format_signif <- function(x, digits = 4) {
-  vapply(x, function(value) format(value, digits = digits, big.mark = ",", scientific = 3), "")
+  vapply(x, format, "", digits = digits, big.mark = ",", decimal.mark = ".", scientific = 3)
 }
 
 format_percent <- function(x, digits = 0) {
@@ -24,7 +32,7 @@ format_chance <- function(x) {
 }
 
 # A proportion that the user chose, with the digits they gave.
-format_share <- function(x) paste0(signif(100 * x, 6), "%")
+format_share <- function(x) paste0(plain_text(signif(100 * x, 6)), "%")
 
 format_interval <- function(low, high, formatter = format_fixed, ...) {
   ifelse(is.na(low) & is.na(high), "NA", paste(formatter(low, ...), "to", formatter(high, ...)))
@@ -33,7 +41,8 @@ format_interval <- function(low, high, formatter = format_fixed, ...) {
 interval_name <- function(level) paste(format_share(level), "interval")
 
 format_bytes <- function(bytes) {
-  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
+  size <- structure(bytes, class = "object_size")
+  with_plain_numbers(format(size, units = "auto", standard = "SI"))
 }
 
 count_of <- function(n, noun, plural = paste0(noun, "s")) {
@@ -41,7 +50,7 @@ count_of <- function(n, noun, plural = paste0(noun, "s")) {
 }
 
 say <- function(...) {
-  writeLines(strwrap(paste0(...), width = getOption("width"), exdent = 2))
+  writeLines(strwrap(with_plain_numbers(paste0(...)), width = getOption("width"), exdent = 2))
 }
 
 say_notes <- function(notes) {
@@ -53,10 +62,11 @@ say_notes <- function(notes) {
 
 # Prints named columns of text, the first `labels` of them aligned left, on one screen.
 say_table <- function(columns, labels = 1, most = 20) {
+  rlang::local_options(OutDec = ".", scipen = 0)
   columns <- Filter(Negate(is.null), as.list(columns))
   rows <- length(columns[[1]])
   cells <- Map(function(column, header, left) {
-    text <- c(header, as.character(utils::head(column, most)))
+    text <- c(header, plain_text(utils::head(column, most)))
     format(text, justify = if (left) "left" else "right")
   }, columns, names(columns), seq_along(columns) <= labels)
   cat("\n")

@@ -5,12 +5,14 @@ check_formula <- function(formula, example, two_sided = TRUE) {
   if (!rlang::is_formula(formula, lhs = if (two_sided) TRUE, scoped = TRUE)) {
     stop_input("{.arg formula} must look like {.code {example}}, not be {describe(formula)}.")
   }
-  formula
+  check_formula_size(formula)
 }
 
 optional_table <- function(data) if (!is.null(data)) check_table(data, arg = "data")
 
-expression_name <- function(expr) if (is.name(expr)) as.character(expr) else deparse1(expr)
+expression_name <- function(expr) {
+  if (is.name(expr)) as.character(expr) else with_plain_numbers(deparse1(expr))
+}
 
 evaluate_in <- function(expr, data, env) {
   tryCatch(eval(expr, data, env), error = function(error) {
@@ -54,8 +56,9 @@ argument_column <- function(quo, data, n = nrow(data)) {
 }
 
 formula_terms <- function(expr) {
-  if (rlang::is_call(expr, c("+", "*", ":"), n = 2)) {
-    return(unique(c(formula_terms(expr[[2]]), formula_terms(expr[[3]]))))
+  terms <- operator_chain(expr, c("+", "*", ":"))$operands
+  if (length(terms) > 1) {
+    return(unique(do.call(c, lapply(terms, formula_terms))))
   }
   if (is.null(expr) || is.numeric(expr)) list() else list(expr)
 }
@@ -89,12 +92,20 @@ find_groups <- function(columns, rows, reserved = character()) {
 
 # Radix sorting ignores the locale, so groups come in the same order everywhere.
 sorted_codes <- function(x) {
-  x <- if (is.character(x)) enc2utf8(x) else as.vector(unclass(x))
-  match(x, sort(unique(x), method = "radix"))
+  if (!is.character(x)) {
+    x <- as.vector(unclass(x))
+    return(match(x, sort(unique(x), method = "radix")))
+  }
+  distinct <- unique(x)
+  text <- as_utf8(distinct)
+  match(text, sort(unique(text), method = "radix"))[match(x, distinct)]
 }
 
 group_labels <- function(keys, separator = ", ") {
-  if (ncol(keys) == 0) rep("all", nrow(keys)) else do.call(paste, c(unname(keys), sep = separator))
+  if (ncol(keys) == 0) {
+    return(rep("all", nrow(keys)))
+  }
+  do.call(paste, c(lapply(unname(keys), function(x) as_utf8(plain_text(x))), sep = separator))
 }
 
 # " in lamb, 2001" or nothing, for messages.
@@ -125,11 +136,11 @@ with_panels <- function(table, keys) {
 facet_panels <- function(keys, ...) if (ncol(keys) > 0) ggplot2::facet_wrap("panel", ...)
 
 # Titles a legend of `panel`, or hides it if there are no groups.
-group_legend <- function(keys) {
-  title <- paste(names(keys), collapse = ", ")
+group_legend <- function(keys, aesthetics = c("colour", "fill")) {
+  each <- function(value) setNames(rep(list(value), length(aesthetics)), aesthetics)
   list(
-    ggplot2::labs(colour = title, fill = title),
-    if (ncol(keys) == 0) ggplot2::guides(colour = "none", fill = "none")
+    do.call(ggplot2::labs, each(paste(names(keys), collapse = ", "))),
+    if (ncol(keys) == 0) do.call(ggplot2::guides, each("none"))
   )
 }
 

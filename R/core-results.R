@@ -44,3 +44,37 @@ plot.predation_result <- function(x, ...) {
 autoplot.predation_result <- function(object, ...) { # nolint: object_name_linter. A method.
   plot(object, ...)
 }
+
+# The arguments that broom's clients send to every tidy() method. A table with no limits has no use
+# for them, as in broom itself.
+# nolint start: object_name_linter. The names are broom's.
+tidy_level <- function(level, ..., conf.int = TRUE, conf.level = NULL, exponentiate = FALSE) {
+  check_no_dots(...)
+  check_flag(conf.int)
+  if (check_flag(exponentiate)) {
+    stop_input("These estimates are not logarithms, so {.arg exponentiate} must be FALSE.")
+  }
+  if (is.null(conf.level)) check_level(level) else check_number(conf.level, 0, 1, open = TRUE)
+}
+
+tidy_limits <- function(table, ..., conf.int = TRUE) {
+  if (conf.int) table else table[!grepl("\\.(low|high)$", names(table))]
+}
+# nolint end
+
+check_tidy_dots <- function(...) invisible(tidy_level(0.95, ...))
+
+# For results whose limits need the whole computation: `$again` is the function's name and its
+# arguments.
+at_level <- function(x, level) {
+  if (level == x$level) {
+    return(x)
+  }
+  if (is.null(x$again)) {
+    stop_input("This saved result holds only its {interval_name(x$level)}s: run the analysis again.")
+  }
+  suppressMessages(suppressWarnings(
+    do.call(x$again$name, c(x$again$arguments, list(level = level))),
+    classes = "predation_warning"
+  ))
+}

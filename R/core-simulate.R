@@ -127,7 +127,7 @@ simulated_values <- function(x, column) {
 
 #' @export
 tidy.predation_simulation <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   if (is.null(x$records)) {
     return(summary(x))
   }

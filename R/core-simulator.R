@@ -164,7 +164,7 @@ coef.predation_simulator <- function(object, ...) unlist(simulator_parts(object)
 
 #' @export
 tidy.predation_simulator <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   new_table(term = names(coef(x)), value = coef(x))
 }
 

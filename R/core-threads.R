@@ -2,6 +2,18 @@ loaded <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   loaded$process <- Sys.getpid()
+  # The variable may list a number for each level of nesting.
+  asked <- strtoi(trimws(sub(",.*", "", Sys.getenv("OMP_NUM_THREADS"))), 10L)
+  if (is.null(getOption("predation.threads")) && isTRUE(asked >= 1)) {
+    options(predation.threads = asked)
+  }
+}
+
+# A child that was the first to load this package has no earlier process number to compare with, so
+# the parallel package is asked as well.
+is_forked <- function() {
+  is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")[["isChild"]]
+  !identical(Sys.getpid(), loaded$process) || (is.function(is_child) && isTRUE(is_child()))
 }
 
 resolve_threads <- function(threads) {
@@ -14,5 +26,5 @@ resolve_threads <- function(threads) {
   }
   threads <- check_count(threads)
   # GNU OpenMP hangs in a forked child, such as a worker of parallel::mclapply().
-  if (identical(Sys.getpid(), loaded$process)) threads else 1L
+  if (is_forked()) 1L else threads
 }

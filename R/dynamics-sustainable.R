@@ -66,7 +66,7 @@ sustainable_harvest <- function(model, prey = NULL, reference = NULL) {
 
 #' @export
 tidy.predation_sustainable_harvest <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

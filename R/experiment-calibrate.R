@@ -10,6 +10,9 @@
 #' The search is local: start from sensible values, and try others. Agreement with a calibrated
 #' target is no evidence for the model, so keep some results back as checks.
 #'
+#' `calibrate_simulator()` is the same function, under a name that the vegan, survey and rms packages
+#' do not mask.
+#'
 #' @param model A simulator; or a named list of them, which share the parameters that they have.
 #' @param parameters A named list: the lower and upper bound of each parameter. The search starts
 #'   from the model's values. A parameter with several values is scaled as a whole, and its bounds
@@ -105,6 +108,10 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
   ), "calibration")
 }
 
+#' @rdname calibrate
+#' @export
+calibrate_simulator <- calibrate
+
 parameter_size <- function(x) x[which.max(abs(x))][1]
 
 set_sizes <- function(parts, sizes) {
@@ -194,7 +201,7 @@ series_goal <- function(observed, parts) {
   if (!any(known)) stop_input("{.arg observed} has no values.")
   size <- colMeans(abs(values), na.rm = TRUE)
   list(
-    name = paste(columns[col(values)], times)[known], value = values[known],
+    name = paste(columns[col(values)], plain_text(times))[known], value = values[known],
     size = unname(ifelse(size > 0, size, 1))[col(values)][known], steps = max(rows) - 1,
     measure = function(run) {
       unlist(
@@ -250,12 +257,21 @@ coef.predation_calibration <- function(object, ...) {
 
 #' @export
 tidy.predation_calibration <- function(x, what = c("targets", "parameters"), ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x[[check_choice(what, c("targets", "parameters"))]]
 }
 
 #' @export
-glance.predation_calibration <- function(x, ...) new_table(loss = x$loss, converged = x$converged)
+glance.predation_calibration <- function(x, ...) {
+  new_table(loss = x$loss, converged = x$converged, nobs = nrow(x$targets))
+}
+
+#' @export
+augment.predation_calibration <- function(x, ...) {
+  check_no_dots(...)
+  targets <- x$targets
+  cbind(targets[1:2], .fitted = targets$computed, .resid = targets$value - targets$computed)
+}
 
 #' @export
 print.predation_calibration <- function(x, ...) {

@@ -115,10 +115,9 @@ as.data.frame.predation_experiment <- function(x, ...) {
 
 #' @export
 tidy.predation_experiment <- function(x, measures = NULL, level = 0.95, ...) {
-  check_no_dots(...)
   measures <- check_choice(measures %||% names(x$summaries), names(x$summaries), TRUE, "measures")
-  level <- check_level(level)
-  bind_tables(Map(function(values, measure) {
+  level <- tidy_level(level, ...)
+  table <- bind_tables(Map(function(values, measure) {
     values <- matrix(values, x$nsim)
     used <- colSums(!is.na(values))
     table <- wald_table(
@@ -130,6 +129,7 @@ tidy.predation_experiment <- function(x, measures = NULL, level = 0.95, ...) {
     }
     with_keys(x$designs, seq_len(nrow(x$designs)), cbind(measure = measure, table))
   }, as_measures(x$summaries[measures]), measures))
+  tidy_limits(table, ...)
 }
 
 #' @export

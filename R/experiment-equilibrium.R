@@ -68,7 +68,7 @@ equilibrium <- function(model, years = NULL, tolerance = 1e-4) {
 
 #' @export
 tidy.predation_equilibrium <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 
@@ -139,7 +139,7 @@ perturb <- function(model, ..., follow = NULL, within = 0.05, years = NULL, mont
 
 #' @export
 tidy.predation_perturbation <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

@@ -41,7 +41,7 @@ grid_convergence <- function(model, nodes = NULL, years = 125, tolerance = 0.05)
 
 #' @export
 tidy.predation_grid_convergence <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

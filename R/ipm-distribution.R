@@ -89,7 +89,7 @@ ipm_step <- function(model, state = mass_distribution(model)) {
 
 #' @export
 tidy.predation_ipm_state <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   bind_tables(Map(function(numbers, nodes, species) {
     new_table(
       month = x$month[slice.index(numbers, 3)], species = species,

@@ -159,7 +159,7 @@ coef.predation_ipm_level <- function(object, ...) object$values
 
 #' @export
 tidy.predation_ipm_level <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   rules <- level_rules(x$kind)
   new_table(
     name = rules$name, symbol = rules$symbol, value = x$values, unit = rules$unit,

@@ -17,6 +17,9 @@
 #' `predator_effect` may be named for the species, as in `wolf_effect`. Events are not in the table.
 #' See [bioenergetic_model()] for the equations.
 #'
+#' The file is UTF-8, marked so that Excel knows it. Text that a spreadsheet would run as a formula
+#' gets a leading apostrophe, which reading removes.
+#'
 #' @param x A data frame, or the path of a file that [read_field_data()] can read.
 #' @param scheme,nodes As in [bioenergetic_model()]; by default those in the table.
 #' @param model A [bioenergetic_model()].
@@ -32,7 +35,7 @@
 #' @export
 read_parameters <- function(x, scheme = NULL, nodes = NULL) {
   check_given(x, "x")
-  table <- parameter_rows(if (is.character(x)) read_field_data(x) else x)
+  table <- parameter_rows(if (is.character(x)) read_parameter_file(x) else x)
   rows <- split(table, in_order(table$level))
   species <- setdiff(names(rows), c("model", "vegetation"))
   if (is.null(rows[["vegetation"]]) || !length(species) %in% 1:2) {
@@ -49,6 +52,15 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
     settings$scheme, nodes %||% settings[["n_grid"]],
     least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1
   )
+}
+
+# Notes such as "1.50" or "?" are text, whatever they look like.
+read_parameter_file <- function(path) {
+  table <- find_table(read_grid(check_file(path)), NULL, character())
+  words <- table$names[fold_case(table$names) %in% c("level", "name", "provenance", "note")]
+  typed <- type_table(table, list(text = words), list(na = c("na", "n/a", "-")))
+  typed[words] <- lapply(match(words, table$names), function(k) table$cells[, k])
+  typed
 }
 
 # The table's settings, with the `scheme` that is to be used.
@@ -102,7 +114,7 @@ level_from_rows <- function(kind, rows, predator = NA) {
 
 #' @export
 tidy.predation_bioenergetic_model <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   arguments <- x$arguments
   levels <- model_levels(x)
   species <- vapply(levels, `[[`, "", "species")
@@ -130,17 +142,7 @@ write_parameters <- function(model, path, overwrite = FALSE) {
   if (!dir.exists(dirname(check_string(path)))) {
     stop_input("There is no folder {.file {dirname(path)}}.")
   }
-  table$value <- exact_text(table$value)
-  with_user_code(
-    suppressWarnings(
-      utils::write.csv(
-        table, path,
-        row.names = FALSE, na = "", quote = which(names(table) != "value"),
-        fileEncoding = "UTF-8"
-      )
-    ),
-    "write the file"
-  )
+  with_user_code(suppressWarnings(write_sheet(table, path)), "write the file")
   if (nrow(model$arguments$events) > 0) inform_user("The model's events are not part of the table.")
   invisible(path)
 }

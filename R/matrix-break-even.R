@@ -90,9 +90,10 @@ bisect_release <- function(still_helps, most) {
 }
 
 #' @export
-tidy.predation_break_even <- function(x, ...) {
-  check_no_dots(...)
-  x$table
+tidy.predation_break_even <- function(x, level = x$level, ...) {
+  table <- x$table
+  table[c("conf.low", "conf.high")] <- central_interval(x$draws, tidy_level(level, ...))
+  tidy_limits(table, ...)
 }
 
 #' @export

@@ -70,7 +70,7 @@ most_excess <- function(values, group) {
 
 #' @export
 tidy.predation_control_map <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

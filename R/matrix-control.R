@@ -104,7 +104,7 @@ check_by_cause <- function(x, table, max, arg) {
   if (is.null(names(x))) {
     stop_input("{.arg {arg}} must name its cause, as in {.code c(wolf = 0.8)}.")
   }
-  check_causes(names(x), table, arg)
+  names(x) <- check_causes(as_utf8(names(x)), table, arg)
   x
 }
 

@@ -28,7 +28,8 @@
 #' @export
 eigen_analysis <- function(x) {
   x <- check_projection(x)
-  root <- perron(x, damping = TRUE)
+  root <- perron(x)
+  root$second <- second_modulus(x, root)
   stages <- rownames(x)
   simple <- root$multiplicity == 1
   sensitivity <- outer(root$left, root$right) / if (simple) sum(root$left * root$right) else NA
@@ -46,10 +47,17 @@ eigen_analysis <- function(x) {
   ), "eigen_analysis")
 }
 
-perron <- function(x, damping = FALSE) {
-  root <- .Call(C_eigen_analysis, list(matrix = x, stages = nrow(x), damping = damping))
+perron <- function(x) {
+  root <- .Call(C_eigen_analysis, list(matrix = x, stages = nrow(x)))
   if (!is.finite(root$lambda)) stop_input("The matrix's elements are too large to add up.")
   root
+}
+
+# Calling LAPACK through R, not from C, spares users a Fortran toolchain.
+second_modulus <- function(x, root) {
+  block <- x[root$dominant == 1, root$dominant == 1, drop = FALSE]
+  values <- or_null(eigen(block, symmetric = FALSE, only.values = TRUE)$values)
+  if (is.null(values)) NA_real_ else max(Mod(values[-which.max(Re(values))]), root$lesser)
 }
 
 check_projection <- function(x) {
@@ -112,7 +120,7 @@ eigen_notes <- function(root, stages, unit) {
 
 #' @export
 tidy.predation_eigen_analysis <- function(x, what = c("stages", "elements"), ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   stages <- rownames(x$matrix)
   if (check_choice(what, c("stages", "elements")) == "stages") {
     return(new_table(

@@ -1,13 +1,8 @@
 # Reads "next year's number ~ terms" into the coefficient of each stage.
 
-# The terms of a sum, each with its sign. A loop, since a long sum nests too deep for recursion.
 summed_terms <- function(expr) {
-  terms <- list()
-  while (rlang::is_call(expr, c("+", "-"), n = 2)) {
-    terms[[length(terms) + 1]] <- list(expr = expr[[3]], negative = rlang::is_call(expr, "-"))
-    expr <- expr[[2]]
-  }
-  rev(c(terms, list(list(expr = expr, negative = FALSE))))
+  chain <- operator_chain(expr, c("+", "-"))
+  Map(list, expr = chain$operands, negative = c(FALSE, chain$operators == "-"))
 }
 
 stage_coefficients <- function(expr, stages, target) {
@@ -44,21 +39,41 @@ term_coefficients <- function(term, stages, target) {
   if (is.name(term)) {
     return(setNames(list(1), as.character(term)))
   }
+  if (rlang::is_call(term, c("*", "/"), n = 2)) {
+    return(product_coefficients(term, stages, target))
+  }
   inner <- function(k) stage_coefficients(term[[k]], stages, target)
   staged <- vapply(as.list(term)[-1], has_stage, logical(1), stages)
   switch(paste(deparse1(term[[1]]), paste(ifelse(staged, "stage", "rate"), collapse = " ")),
     "( stage" = ,
     "+ stage" = inner(2),
     "- stage" = lapply(inner(2), function(x) call("-", x)),
-    "* stage rate" = lapply(inner(2), multiply, term[[3]]),
-    "* rate stage" = lapply(inner(3), function(x) multiply(term[[2]], x)),
-    "/ stage rate" = lapply(inner(2), function(x) call("/", x, term[[3]])),
-    stop_input(c(
-      "The formula for {.field {target}} is not linear in the stages.",
-      x = "{.code {deparse1(term)}} is not a rate times one stage.",
-      i = "A projection matrix cannot hold density dependence."
-    ))
+    refuse_nonlinear(term, target)
   )
+}
+
+product_coefficients <- function(term, stages, target) {
+  chain <- operator_chain(term, c("*", "/"))
+  operators <- c("*", chain$operators)
+  staged <- which(vapply(chain$operands, has_stage, logical(1), stages))
+  if (length(staged) > 1 || operators[staged] == "/") refuse_nonlinear(term, target)
+  lapply(stage_coefficients(chain$operands[[staged]], stages, target), function(coefficient) {
+    factors <- replace(chain$operands, staged, list(coefficient))
+    product <- 1
+    for (k in seq_along(factors)) {
+      divides <- operators[k] == "/"
+      product <- if (divides) call("/", product, factors[[k]]) else multiply(product, factors[[k]])
+    }
+    product
+  })
+}
+
+refuse_nonlinear <- function(term, target) {
+  stop_input(c(
+    "The formula for {.field {target}} is not linear in the stages.",
+    x = "{.code {deparse1(term)}} is not a rate times one stage.",
+    i = "A projection matrix cannot hold density dependence."
+  ))
 }
 
 is_zero <- function(expr) is.numeric(expr) && length(expr) == 1 && isTRUE(expr == 0)
@@ -100,35 +115,4 @@ order_derived <- function(derived, stages) {
     done <- c(done, ready)
   }
   derived[done]
-}
-
-called_names <- function(expr) {
-  if (!is.call(expr)) {
-    return(character())
-  }
-  unique(c(if (is.name(expr[[1]])) as.character(expr[[1]]), unlist(lapply(expr[-1], called_names))))
-}
-
-standard_functions <- function() {
-  list2env(list(stage_transition = stage_transition), parent = asNamespace("stats"))
-}
-
-# The user's own functions. The model keeps them, so that it still works after saveRDS().
-own_functions <- function(expressions, envs) {
-  standard <- standard_functions()
-  found <- list()
-  for (k in seq_along(expressions)) {
-    for (name in called_names(expressions[[k]])) {
-      usual <- if (name %in% ls(standard)) standard[[name]] else r_function(name)
-      meant <- get0(name, envs[[k]], mode = "function") %||% usual
-      if (is.null(meant)) stop_input("The model calls {.fn {name}}, but there is no such function.")
-      if (!identical(meant, usual)) found[[name]] <- meant
-    }
-  }
-  found
-}
-
-r_function <- function(name) {
-  get0(name, asNamespace("stats"), "function", inherits = FALSE) %||%
-    get0(name, baseenv(), "function")
 }

@@ -35,7 +35,7 @@ leslie_model <- function(survival, fecundity, census = c("post", "pre"), open_en
   if (length(f) != k) {
     stop_input("{.arg survival} has {k} age{?s}, but {.arg fecundity} has {length(f)}.")
   }
-  stages <- lapply(paste0("age", seq_len(k) - post), as.name)
+  stages <- lapply(paste0("age", seq_len(k) - as.integer(post)), as.name)
   births <- Map(multiply, Map(multiply, if (post) s else s[1], f), stages)
   ageing <- Map(multiply, if (post) s[-k] else s[-1], stages[-k])
   rows <- c(list(Reduce(add, births[!vapply(f, is_zero, logical(1))], 0)), ageing)

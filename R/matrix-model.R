@@ -13,7 +13,8 @@ max_stages <- 2000
 #'
 #' Formulas may call any vectorised R function, your own included. Arithmetic, `^`, `exp()`,
 #' `log()`, `sqrt()` and `plogis()` run in C with exact derivatives. Other functions run in R, and
-#' their derivatives come from central differences.
+#' their derivatives come from central differences. The model keeps your functions, and a copy of
+#' whatever they use from your workspace, so that it works on a cluster and after [saveRDS()].
 #'
 #' @param ... Formulas, one a stage, or a list of them. Or one [expression()] of the matrix's
 #'   elements, row by row, as the popbio package writes them. At most 2,000 stages.
@@ -57,11 +58,13 @@ new_stage_model <- function(cycle, derived, derived_envs) {
   if (any(unusable)) {
     stop_input("The model can use names and numbers, not {describe(expressions[unusable][[1]])}.")
   }
+  lapply(expressions, check_formula_size)
+  functions <- own_functions(expressions, c(cycle$envs, derived_envs))
   new_result(list(
     stages = cycle$stages, to = cycle$to, from = cycle$from, elements = cycle$elements,
     derived = order_derived(derived, cycle$stages),
     rates = setdiff(all.vars(as.expression(expressions)), names(derived)),
-    functions = own_functions(expressions, c(cycle$envs, derived_envs))
+    functions = functions, workspace = workspace_values(functions)
   ), "stage_model")
 }
 
@@ -78,6 +81,8 @@ cycle_from_formulas <- function(formulas, stages) {
   check_stage_count(length(formulas))
   if (!is.null(stages)) stop_input("Formulas name their own stages: leave out {.arg stages}.")
   stages <- formula_names(formulas, "stage")
+  # A stage's formula may have a term for every stage.
+  for (f in formulas) check_formula_size(f[[3]], max_terms + length(stages))
   rows <- Map(function(f, stage) stage_coefficients(f[[3]], stages, stage), formulas, stages)
   to <- rep(seq_along(stages), lengths(rows))
   list(
@@ -109,13 +114,15 @@ check_stage_names <- function(stages, n) {
 
 check_stage_model <- function(model) {
   check_class(model, "predation_stage_model", c("stage_model", "leslie_model"), arg = "model")
+  self_contained(model)
 }
 
 #' @export
 tidy.predation_stage_model <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   new_table(
-    to = x$stages[x$to], from = x$stages[x$from], expression = vapply(x$elements, deparse1, "")
+    to = x$stages[x$to], from = x$stages[x$from],
+    expression = vapply(x$elements, expression_name, "")
   )
 }
 

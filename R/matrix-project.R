@@ -52,7 +52,7 @@ initial_numbers <- function(initial, stages, stable) {
 
 #' @export
 tidy.predation_projection <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   new_table(
     year = as.vector(row(x$numbers)) - 1L, stage = colnames(x$numbers)[col(x$numbers)],
     number = as.vector(x$numbers)

@@ -9,7 +9,7 @@ rate_table <- function(x) {
     sd = check_numbers(x[["sd"]], 0, arg = "sd"),
     stage = as.character(merge_spellings(text_column(x, "stage"), "stage")),
     cause = as.character(merge_spellings(text_column(x, "cause"), "cause")),
-    distribution = gsub("[ -]", "_", tolower(text_column(x, "distribution"))),
+    distribution = gsub("[ -]", "_", fold_case(text_column(x, "distribution"))),
     min = check_numbers(x[["min"]] %||% NA, missing_ok = TRUE, arg = "min"),
     max = check_numbers(x[["max"]] %||% NA, missing_ok = TRUE, arg = "max")
   )

@@ -105,7 +105,7 @@ c.predation_vital_rates <- function(...) {
 
 #' @export
 tidy.predation_vital_rates <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   table <- x$table
   if (!is.null(x$control)) {
     spread <- x$control * rep(table$sd, each = nrow(table))

@@ -36,21 +36,26 @@ compare_scenarios <- function(model, rates, scenarios, n = 10000, seed = NULL, l
   settings <- draw_settings(n, seed, level, excess, threads)
   check_memory(8 * settings$n * (length(all_rates) + 3), count_of(n, "draw"), "Use fewer draws.")
   runs <- lapply(all_rates, simulate_stages, model = model, settings = settings, keep_draws = FALSE)
-  table <- bind_tables(Map(function(run, name) {
-    change <- run$lambda - runs[[1]]$lambda
-    interval <- central_interval(change, settings$level)
-    cbind(scenario = name, run$growth, new_table(
-      change = mean(change, na.rm = TRUE), change.low = interval[1], change.high = interval[2],
-      prob.better = mean(change > 0, na.rm = TRUE)
-    ))
-  }, runs, names(runs)))
-  table$prob.better[1] <- NA
+  table <- scenario_table(runs, settings$level)
   notes <- unlist(Map(function(run, name) sprintf("%s: %s", name, run$notes), runs, names(runs)))
   warn_trouble(unname(notes))
   new_result(list(
     table = table, simulations = runs, level = settings$level, seed = settings$seed,
     notes = unname(notes)
   ), "scenarios")
+}
+
+scenario_table <- function(runs, level) {
+  table <- bind_tables(Map(function(run, name) {
+    change <- run$lambda - runs[[1]]$lambda
+    interval <- central_interval(change, level)
+    cbind(scenario = name, tidy(run, "lambda", level), new_table(
+      change = mean(change, na.rm = TRUE), change.low = interval[1], change.high = interval[2],
+      prob.better = mean(change > 0, na.rm = TRUE)
+    ))
+  }, runs, names(runs)))
+  table$prob.better[1] <- NA
+  table
 }
 
 name_scenarios <- function(scenarios) {
@@ -66,11 +71,11 @@ name_scenarios <- function(scenarios) {
 }
 
 #' @export
-tidy.predation_scenarios <- function(x, what = "lambda", ...) {
-  check_no_dots(...)
+tidy.predation_scenarios <- function(x, what = "lambda", level = x$level, ...) {
+  level <- tidy_level(level, ...)
   what <- check_choice(what, simulation_parts)
   if (what == "lambda") {
-    return(x$table)
+    return(tidy_limits(scenario_table(x$simulations, level), ...))
   }
   bind_tables(Map(function(run, name) {
     cbind(scenario = rep(name, nrow(run[[what]])), run[[what]])

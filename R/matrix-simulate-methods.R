@@ -1,10 +1,14 @@
 simulation_parts <- c("rates", "elements", "causes", "lambda")
 
 #' @export
-tidy.predation_life_stage <- function(x, what = "rates", ...) {
-  check_no_dots(...)
+tidy.predation_life_stage <- function(x, what = "rates", level = x$level, ...) {
+  level <- tidy_level(level, ...)
   what <- check_choice(what, simulation_parts)
-  x[[if (what == "lambda") "growth" else what]]
+  if (what != "lambda") {
+    return(x[[what]])
+  }
+  x$growth[c("conf.low", "conf.high")] <- central_interval(x$lambda, level)
+  tidy_limits(x$growth, ...)
 }
 
 #' @export

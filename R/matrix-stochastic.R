@@ -76,7 +76,12 @@ stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold
       conf.high = limits[3], risk = table$risk[years + 1], n = settings$n
     ),
     table = table, log_growth = log_growth, threshold = threshold, level = settings$level,
-    seed = settings$seed, scenario = rates$scenario, notes = notes
+    seed = settings$seed, scenario = rates$scenario, notes = notes,
+    again = list(name = "stochastic_growth", arguments = list(
+      model, rates, setNames(initial, model$stages), years, threshold, count, settings$n,
+      settings$seed,
+      excess = settings$excess
+    ))
   ), "stochastic_growth")
 }
 
@@ -125,9 +130,8 @@ yearly_outlook <- function(log_counted, total, start, threshold, level) {
 }
 
 #' @export
-tidy.predation_stochastic_growth <- function(x, ...) {
-  check_no_dots(...)
-  x$table
+tidy.predation_stochastic_growth <- function(x, level = x$level, ...) {
+  tidy_limits(at_level(x, tidy_level(level, ...))$table, ...)
 }
 
 #' @export

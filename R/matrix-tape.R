@@ -44,7 +44,7 @@ new_recorder <- function(rate_count) {
 
 native_operation <- function(expr, model) {
   name <- sub("^(base|stats)::", "", deparse1(expr[[1]]))
-  native <- switch(as.character(length(expr) - 1),
+  native <- switch(as.character(length(expr) - 1L),
     "1" = c("(", "+", "-", "exp", "log", "sqrt", "plogis"),
     "2" = c("+", "-", "*", "/", "^")
   )
@@ -62,6 +62,14 @@ record <- function(expr, nodes, tape, model) {
   operation <- native_operation(expr, model)
   if (is.null(operation)) {
     return(record_foreign(expr, nodes, tape))
+  }
+  chain <- operator_chain(expr, setdiff(arithmetic, names(model$functions)))
+  if (length(chain$operators) > 0) {
+    node <- record(chain$operands[[1]], nodes, tape, model)
+    for (k in seq_along(chain$operators)) {
+      node <- tape$step(chain$operators[k], node, record(chain$operands[[k + 1]], nodes, tape, model))
+    }
+    return(node)
   }
   a <- record(expr[[2]], nodes, tape, model)
   if (length(expr) == 3) {

@@ -116,7 +116,7 @@ bootstrap_rows <- function(x, what) {
 
 #' @export
 tidy.predation_mortality_bootstrap <- function(x, what = "annual", ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   take_rows(x$table, bootstrap_rows(x, what))
 }
 

@@ -69,7 +69,7 @@ unknown_note <- function(scheme, deaths_by_label) {
 # `deaths` has a row for each cause, then one for unknown deaths, and a column for each `group`.
 check_shareable <- function(deaths, group, keys) {
   totals <- rowsum(cbind(colSums(deaths), deaths[nrow(deaths), ]), group)
-  stuck <- as.integer(rownames(totals))[totals[, 2] > 0 & totals[, 1] == totals[, 2]]
+  stuck <- sort(unique(group))[totals[, 2] > 0 & totals[, 1] == totals[, 2]]
   if (length(stuck) > 0) {
     stop_input(c(
       "No death has a known cause{in_group(keys, stuck[1])}, so the unknown ones cannot be shared.",

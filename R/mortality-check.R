@@ -152,7 +152,7 @@ report_faults <- function(histories, faults, invalid) {
 
 #' @export
 tidy.predation_history_check <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$problems
 }
 

@@ -141,7 +141,7 @@ collar_from_surv <- function(surv) {
   }
   times <- unclass(surv)
   last <- ncol(times)
-  fate <- factor(times[, last], 0:length(causes), c("alive", causes))
+  fate <- fate_factor(times[, last], causes)
   collar(if (last == 3) times[, 1] else 0, times[, last - 1], fate, censored = "alive")
 }
 
@@ -179,11 +179,13 @@ split_columns <- function(data) {
 
 shown_times <- function(time, dated) if (dated) as_date(time) else time
 
-fate_factor <- function(cause, causes) factor(cause, 0:length(causes), c("alive", causes))
+fate_factor <- function(cause, causes) {
+  structure(as.integer(cause) + 1L, levels = c("alive", causes), class = "factor")
+}
 
 #' @export
 tidy.predation_collar <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   new_table(
     row = x$row, id = x$id %||% x$row, year = x$year, entry = shown_times(x$entry, x$dated),
     exit = shown_times(x$exit, x$dated), fate = fate_factor(x$cause, x$causes)

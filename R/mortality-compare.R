@@ -31,7 +31,7 @@ compare_groups <- function(fit, time = NULL, reference = NULL) {
   if (length(labels) < 2) {
     stop_input("There is only one group: name a column on the right of the formula.")
   }
-  if (is.numeric(reference) || is.factor(reference)) reference <- as.character(reference)
+  if (is.numeric(reference) || is.factor(reference)) reference <- plain_text(reference)
   reference <- match(check_choice(reference %||% labels[1], labels, arg = "reference"), labels)
   table <- compared_table(fit, time)
   size <- nrow(table) / length(labels)
@@ -81,7 +81,7 @@ resampled_difference <- function(differences, level) {
 
 #' @export
 tidy.predation_group_comparison <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

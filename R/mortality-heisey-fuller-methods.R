@@ -1,7 +1,17 @@
 #' @export
 tidy.predation_heisey_fuller <- function(x, what = "annual", level = x$level, ...) {
+  tidy_limits(take_rows(all_rates(x, tidy_level(level, ...)), rows_of_kind(x, what)), ...)
+}
+
+#' @export
+augment.predation_heisey_fuller <- function(x, ...) {
   check_no_dots(...)
-  take_rows(all_rates(x, check_level(level)), rows_of_kind(x, what))
+  table <- tidy(x, "daily")
+  table <- table[table$state != "alive", ]
+  take_rows(cbind(
+    table[c(names(x$keys), "period", "state", "days", "deaths")],
+    .fitted = table$estimate
+  ), TRUE)
 }
 
 #' @export
@@ -33,7 +43,7 @@ logLik.predation_heisey_fuller <- function(object, ...) {
 glance.predation_heisey_fuller <- function(x, ...) {
   new_table(
     deaths = sum(x$deaths), time.at.risk = sum(x$days), periods = length(x$periods),
-    logLik = as.double(logLik(x)), AIC = stats::AIC(x)
+    logLik = as.double(logLik(x)), AIC = stats::AIC(x), nobs = nobs(x)
   )
 }
 

@@ -17,7 +17,8 @@
 #'   `estimate`, `std.error`, `conf.low`, `conf.high` and `n.risk`. `coef()`, `vcov()` and
 #'   `confint()` give the same estimates at one time, with the covariance between causes. `glance()`
 #'   gives `nobs` (rows), `animals`, `deaths` and `time.at.risk`. `logLik()` is that of the
-#'   multinomial deaths at each time. `plot()` returns a ggplot.
+#'   multinomial deaths at each time. `augment()` has a row a history, with its expected deaths
+#'   (`.fitted`) and martingale residual (`.resid`). `plot()` returns a ggplot.
 #' @inherit collar source
 #' @examples
 #' sheet <- simulate_collars(dall_sheep, c(lamb = 100), seed = 1)
@@ -28,8 +29,7 @@
 #' @name mortality-methods
 #' @export
 tidy.predation_cause_mortality <- function(x, times = NULL, level = x$level, ...) {
-  check_no_dots(...)
-  level <- check_level(level)
+  level <- tidy_level(level, ...)
   groups <- seq_len(nrow(x$keys))
   if (is.null(times)) {
     last_death <- c(-Inf, x$steps$time)[ifelse(
@@ -48,7 +48,21 @@ tidy.predation_cause_mortality <- function(x, times = NULL, level = x$level, ...
     table <- states_at(x, rep(groups, each = length(at)), rep(at, length(groups)), level)
   }
   if (x$dated) table$time <- if (is.numeric(times)) table$time - x$origin else as_date(table$time)
-  table
+  tidy_limits(table, ...)
+}
+
+#' @export
+augment.predation_cause_mortality <- function(x, ...) {
+  check_no_dots(...)
+  records <- x$records
+  hazard <- colSums(x$steps$deaths) / x$steps$at_risk * (x$steps$at_risk >= x$min_risk)
+  cumulative <- c(0, cumsum(hazard))
+  expected <- cumulative[records$end + 1] - cumulative[records$first + 1]
+  with_keys(x$keys, records$group, new_table(
+    row = records$row, entry = shown_times(records$entry, x$dated),
+    exit = shown_times(records$exit, x$dated), dead = records$cause > 0, .fitted = expected,
+    .resid = (records$cause > 0) - expected
+  ))
 }
 
 #' @rdname mortality-methods
@@ -195,7 +209,7 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
       y = .data$n.risk, colour = .data$panel, colours = nrow(x$keys)
     ) +
       ggplot2::geom_step(direction = "vh", linewidth = 0.8) + ggplot2::expand_limits(y = 0) +
-      group_legend(x$keys) + ggplot2::labs(y = "Number at risk")
+      group_legend(x$keys, "colour") + ggplot2::labs(y = "Number at risk")
   )
 }
 

@@ -35,7 +35,7 @@ death_counts <- function(period, duration, days, ...) {
       "There are more deaths than days at risk in {rows_text(which(colSums(deaths) > days))}."
     )
   }
-  period <- if (is.factor(period)) droplevels(period) else in_order(as.character(period))
+  period <- if (is.factor(period)) droplevels(period) else in_order(plain_text(period))
   new_result(list(
     period = rep(period, length.out = n), duration = rep_len(duration, n), days = days,
     deaths = deaths, causes = rownames(deaths), row = seq_len(n), rows = n
@@ -44,7 +44,7 @@ death_counts <- function(period, duration, days, ...) {
 
 #' @export
 tidy.predation_death_counts <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   cbind(new_table(period = x$period, duration = x$duration, days = x$days), t(x$deaths))
 }
 
@@ -76,8 +76,9 @@ period_calendar <- function(periods, year_start) {
   if (is.null(year_start)) origin <- if (is.character(periods)) first[1] else 0
   sequence <- order((first - origin) %% 365)
   first <- unname(first[sequence])
+  names <- names(periods) %||% paste("from", plain_text(periods))
   list(
-    name = check_distinct((names(periods) %||% paste("from", periods))[sequence], "period"),
+    name = check_distinct(names[sequence], "period"),
     first = first, duration = (diff(c(first, first[1])) - 1) %% 365 + 1, origin = origin
   )
 }

@@ -53,7 +53,7 @@ study_precision <- function(sheet, n, shares, level) {
 
 #' @export
 tidy.predation_collar_precision <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

@@ -1,12 +1,14 @@
 #' @section Options:
-#' * `predation.threads`: the default number of threads, 2. Results never depend on it.
+#' * `predation.threads`: the default number of threads: the environment variable `OMP_NUM_THREADS`
+#'   if it is set, or else 2. Results never depend on it. A forked worker, as of
+#'   [parallel::mclapply()], uses one.
 #' * `predation.max_memory`: the most memory, in bytes, that one call may plan to use; 4e9 unless
 #'   set. A larger job is refused before it starts.
 #'
 #' @section Clusters:
 #' With `threads = "future"`, or `options(predation.threads = "future")`, Monte Carlo runs,
 #' bootstraps, sensitivity designs and calibration go to the workers of your `future::plan()`, one
-#' thread each. The results are identical to those on one computer. Every worker needs this package
+#' thread each. The results are those of one computer. Every worker needs this package
 #' installed. On Slurm, use `plan(future.batchtools::batchtools_slurm)`. Sending work has a cost, so
 #' this pays only for jobs of many seconds.
 #'
@@ -15,6 +17,7 @@
 #' |---|---|
 #' | Draws or replicates | 2.1e9, and what fits the memory limit |
 #' | Stages | 2,000 in a matrix model; 500 in a simulator |
+#' | Terms in a formula | 1,000, in brackets or calls up to 25 deep |
 #' | Nodes on each axis of mass | 1,000 |
 #' | Years in a run | 1e6 |
 #' | Causes of death | 50 |
@@ -25,6 +28,15 @@
 #' With `seed = NULL` a seed is taken from R's generator, so [set.seed()] works. A given `seed`
 #' leaves R's generator as it was. Each replicate has a stream of its own, so the first 100
 #' replicates of a long run are those of a run of 100.
+#'
+#' On one system, a seed gives identical results on any number of threads or workers. Between
+#' systems the uniform random numbers are the same and the compiler may not fuse arithmetic, but
+#' `exp()`, `log()` and linear algebra can round differently. Results then differ in their last
+#' digits, or by Monte Carlo error where a run magnifies small differences.
+#'
+#' @section Tables:
+#' Every result has `tidy()`, which takes broom's `conf.int` and `conf.level`. A fit's `glance()` is
+#' one row, with `nobs`, and its `augment()` gives the data with `.fitted` values.
 #'
 #' @section Conditions:
 #' Errors inherit `predation_error`, warnings `predation_warning` and messages
@@ -42,3 +54,7 @@ generics::tidy
 #' @importFrom generics glance
 #' @export
 generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment

@@ -30,7 +30,7 @@ full_year <- function(digits) {
 
 # The three parts of each date, with month names as numbers, and any time of day as a fraction.
 date_parts <- function(text) {
-  text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", tolower(text))
+  text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
   clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?(?:z| utc)?$"
   time <- captured(text, clock)
   text <- sub(clock, "", text, perl = TRUE)
@@ -38,7 +38,7 @@ date_parts <- function(text) {
   text <- gsub("(?<=\\d)(st|nd|rd|th)\\b", "", text, perl = TRUE)
   text <- gsub("(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d)", " ", text, perl = TRUE)
   parts <- captured(text, "^(\\d{1,4}|[a-z]+)[-/., ]+(\\d{1,2}|[a-z]+)[-/., ]+'?(\\d{1,4})$")
-  months <- tolower(c(month.abb, month.name, "Sept"))
+  months <- fold_case(c(month.abb, month.name, "Sept"))
   named <- matrix(c(1:12, 1:12, 9)[match(parts, months)], ncol = 3)
   parts[!is.na(named)] <- named[!is.na(named)]
   parts[!grepl("^\\d+$", parts)] <- NA
@@ -64,7 +64,7 @@ captured <- function(text, pattern) {
 }
 
 # Each text's date under each order. A month's name or a leading year leaves only one reading.
-date_readings <- function(text) {
+date_readings <- function(text, serial_shift = 0) {
   pieces <- date_parts(text)
   parts <- pieces$parts
   read <- function(year, month, day) {
@@ -76,7 +76,7 @@ date_readings <- function(text) {
   year_first <- nchar(parts[, 1]) %in% 4
   readings[year_first, ] <- readings[year_first, "ymd"]
   serial <- grepl("^\\d{5}([.,]\\d+)?$", text)
-  readings[serial, ] <- from_excel_serial(as.double(sub(",", ".", text[serial])))
+  readings[serial, ] <- from_excel_serial(as.double(sub(",", ".", text[serial]))) + serial_shift
   readings + pieces$fraction
 }
 

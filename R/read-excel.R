@@ -12,7 +12,7 @@ read_excel_grid <- function(path, format, sheet) {
   }
   check_file_size((unpacked %||% file.size(path)) / 4)
   # readxl goes by a name's ending.
-  if (!identical(tolower(tools::file_ext(path)), format)) {
+  if (!identical(fold_case(tools::file_ext(path)), format)) {
     copy <- tempfile(fileext = paste0(".", format))
     on.exit(unlink(copy))
     file.copy(path, copy)
@@ -24,25 +24,38 @@ read_excel_grid <- function(path, format, sheet) {
   } else if (!is.null(sheet)) {
     check_choice(check_string(sheet), sheets, arg = "sheet")
   }
-  read <- function(name, rows = NA) {
-    with_user_code(readxl::read_excel(
-      path, name,
-      range = readxl::cell_limits(c(1, 1), c(rows, NA)), col_names = FALSE, col_types = "list",
-      progress = FALSE, .name_repair = "minimal"
-    ), "read the sheet")
-  }
   # A sheet of notes about the data has a single column.
-  is_table <- function(name) sum(colSums(!is.na(read(name, 50))) > 0) > 1
+  is_table <- function(name) {
+    extent <- sheet_extent(path, format, match(name, sheets))
+    sum(colSums(!is.na(read_cells(path, name, 50, extent$columns))) > 0) > 1
+  }
   name <- wanted %||% Find(function(name) length(sheets) == 1 || is_table(name), sheets)
   name <- name %||% sheets[1]
-  columns <- read(name)
+  extent <- sheet_extent(path, format, match(name, sheets))
+  check_memory(
+    100 * prod(extent$rows, extent$columns, na.rm = TRUE), "This sheet",
+    "Copy the table alone to a new sheet."
+  )
+  columns <- read_cells(path, name, extent$rows, extent$columns)
   if (length(columns) == 0) stop_input("The sheet is empty.")
   if (is.null(sheet) && length(sheets) > 1) {
     inform_user(
       "Reading sheet {.val {name}}. For {.or {.val {setdiff(sheets, name)}}}, set {.arg sheet}."
     )
   }
-  lapply(excel_cells(do.call(c, unname(as.list(columns)))), matrix, nrow = nrow(columns))
+  if (length(extent$strays) > 0) {
+    warn_user("Set aside {some_of(extent$strays)}, far from the table.")
+  }
+  grid <- lapply(excel_cells(do.call(c, unname(as.list(columns)))), matrix, nrow = nrow(columns))
+  c(grid, list(serial_shift = if (counts_from_1904(path, format)) 1462 else 0))
+}
+
+read_cells <- function(path, sheet, rows = NA, columns = NA, type = "list") {
+  with_user_code(readxl::read_excel(
+    path, sheet,
+    range = readxl::cell_limits(c(1, 1), c(rows, columns)), col_names = FALSE, col_types = type,
+    progress = FALSE, .name_repair = "minimal"
+  ), "read the sheet")
 }
 
 excel_cells <- function(values) {

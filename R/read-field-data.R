@@ -24,7 +24,8 @@
 #' * `TRUE` and `FALSE` are logical, but `T` and `F` are text.
 #'
 #' In an Excel file, cells with errors read as missing, a merged cell fills only its first row, and
-#' zeros that are only a display format are not seen.
+#' zeros that are only a display format are not seen. Day numbers follow the workbook's own date
+#' system, 1900 or 1904. A few stray cells far from the table are set aside, with a warning.
 #'
 #' @param path Character. The file.
 #' @param sheet An Excel sheet's name or number. By default the first with two or more columns.
@@ -58,25 +59,30 @@ read_field_data <- function(path, sheet = NULL, header = NULL, text = NULL, numb
     decimal <- check_choice(check_string(decimal), c(".", ","), arg = "decimal")
   }
   date_order <- check_date_order(date_order)
-  format <- file_format(path)
-  if (format == "text" && !is.null(sheet)) {
-    stop_input("{.file {path}} is a text file, so it has no {.arg sheet}.")
-  }
-  grid <- if (format == "text") {
-    read_text_grid(path, delimiter, encoding)
-  } else {
-    read_excel_grid(path, format, sheet)
-  }
-  table <- find_table(grid, header, tolower(na))
+  grid <- read_grid(path, sheet, delimiter, encoding)
+  table <- find_table(grid, header, fold_case(na))
   forced <- list(text = text, numbers = numbers, dates = dates)
   forced <- Map(
     function(x, arg) if (!is.null(x)) check_choice(x, table$names, TRUE, arg), forced, names(forced)
   )
   check_distinct(unlist(forced), "column in `text`, `numbers` and `dates`")
   type_table(
-    table, forced,
-    list(na = tolower(na), decimal = decimal, date_order = date_order, delimiter = grid$delimiter)
+    table, forced, list(na = fold_case(na), decimal = decimal, date_order = date_order)
   )
+}
+
+read_grid <- function(path, sheet = NULL, delimiter = NULL, encoding = NULL) {
+  format <- file_format(path)
+  if (format == "text" && !is.null(sheet)) {
+    stop_input("{.file {path}} is a text file, so it has no {.arg sheet}.")
+  }
+  if (format == "text") {
+    return(read_text_grid(path, delimiter, encoding))
+  }
+  if (!is.null(delimiter) || !is.null(encoding)) {
+    stop_input("{.file {path}} is a workbook, so it has no {.arg delimiter} or {.arg encoding}.")
+  }
+  read_excel_grid(path, format, sheet)
 }
 
 check_file <- function(path) {

@@ -10,10 +10,11 @@ by_distinct <- function(x, f, ...) {
 clean_cells <- function(text) {
   text <- squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE))
   # ="007" and '007 are how spreadsheets are told to keep a leading zero.
-  sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*)$", "\\1\\2", text, perl = TRUE)
+  # An apostrophe also keeps text from being run as a formula.
+  sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*|'*[-=+@].*)$", "\\1\\2", text, perl = TRUE)
 }
 
-is_missing_text <- function(text, na) chartr("\u2013\u2014", "--", tolower(text)) %in% c("", na)
+is_missing_text <- function(text, na) chartr("\u2013\u2014", "--", fold_case(text)) %in% c("", na)
 
 find_table <- function(grid, header, na) {
   cells <- grid$cells
@@ -41,7 +42,8 @@ find_table <- function(grid, header, na) {
   }
   list(
     names = make.unique(names, "_"), cells = cells[rows, columns, drop = FALSE], sheet_row = rows,
-    exact = (grid$exact %||% (filled & FALSE))[rows, columns, drop = FALSE]
+    exact = (grid$exact %||% (filled & FALSE))[rows, columns, drop = FALSE],
+    delimiter = grid$delimiter, serial_shift = grid$serial_shift %||% 0
   )
 }
 
@@ -107,7 +109,8 @@ data_rows <- function(cells, rows, names, na) {
 # Words above every one of several columns of values, or nothing but brackets.
 is_units_row <- function(first, below) {
   valued <- colSums(matrix(looks_like_value(as.vector(below)), nrow(below))) > nrow(below) / 2
-  words <- grepl("[[:alpha:]%]", first) & !looks_like_value(first) & !grepl("^n.?a", tolower(first))
+  words <- grepl("[\\p{L}%]", first, perl = TRUE) & !looks_like_value(first) &
+    !grepl("^n.?a", fold_case(first))
   all(grepl("^([([].*[])])?$", first)) || (sum(valued) > 1 && all(words[valued]))
 }
 
@@ -115,7 +118,7 @@ trailing_rows <- function(cells, rows, width) {
   last <- utils::tail(rows[-1], 20)
   aside <- vapply(last, function(row) {
     own <- cells[row, cells[row, ] != ""]
-    total <- grepl("^(grand |sub)?(totals?|sum|mean|average):?$", tolower(own[1]))
+    total <- grepl("^(grand |sub)?(totals?|sum|mean|average):?$", fold_case(own[1]))
     total || (width > 1 && length(own) == 1 && grepl(
       "^[#*]|: |\\S+ \\S+ \\S+|^\\(?\\d+ (rows|records)", own
     ))

@@ -66,8 +66,9 @@ holds_identifiers <- function(text, is_number, name) {
   any(grepl("^0\\d+$|^\\d{16,}$", text)) ||
     any(
       !is_number & grepl(
-        "^[[:alpha:]]+[-_.]?\\d[[:alnum:]_.-]*$|^\\d+[[:upper:]]\\d*$|^\\d+-\\d+$", text
+        "^\\p{L}+[-_.]?\\d[\\p{L}\\d_.-]*$|^\\d+\\p{Lu}\\d*$|^\\d+-\\d+$", text,
+        perl = TRUE
       )
     ) ||
-    (!all(is_number) && grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", tolower(name)))
+    (!all(is_number) && grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", fold_case(name)))
 }

@@ -7,6 +7,7 @@ date_words <- paste0(
 )
 
 type_table <- function(table, forced, options) {
+  options <- c(options, table[c("delimiter", "serial_shift")])
   columns <- lapply(seq_along(table$names), function(k) {
     name <- table$names[k]
     wanted <- names(Filter(function(names) name %in% names, forced))
@@ -19,7 +20,7 @@ type_table <- function(table, forced, options) {
     switch(column$kind,
       numbers = as_numbers(column, elsewhere, options),
       dates = as_dates(column, columns[kinds == "dates"], options$date_order),
-      logical = toupper(column$text) == "TRUE",
+      logical = fold_case(column$text) == "true",
       column$text
     )[column$at]
   })
@@ -50,9 +51,9 @@ survey_column <- function(cells, exact, name, wanted, options) {
   column$numbers <- number_readings(column$text)
   column$numbers[column$exact, ] <- as.double(column$text[column$exact])
   is_number <- rowSums(!is.na(column$numbers)) > 0
-  dated_name <- grepl(date_words, tolower(name))
+  dated_name <- grepl(date_words, fold_case(name))
   if (!all(is_number) || dated_name || wanted %in% "dates") {
-    column$dates <- date_readings(column$text)
+    column$dates <- date_readings(column$text, options$serial_shift)
   }
   column$kind <- if (is.na(wanted)) column_kind(column, is_number, dated_name) else wanted
   column
@@ -63,7 +64,7 @@ column_kind <- function(column, is_number, dated_name) {
   # One note, such as "unkn", may fill most of a column of measurements.
   most <- function(holds) 2 * sum(counts[holds]) >= sum(counts) || sum(holds) > 3 * sum(!holds)
   is_date <- if (is.null(column$dates)) FALSE else rowSums(!is.na(column$dates)) > 0
-  if (all(toupper(column$text) %in% c("TRUE", "FALSE"))) {
+  if (all(fold_case(column$text) %in% c("true", "false"))) {
     "logical"
   } else if (most(is_date) && (dated_name || any(is_date & !is_number))) {
     "dates"
@@ -87,15 +88,7 @@ as_numbers <- function(column, elsewhere, options) {
   }
   # Among plain numbers, 26% could mean 26 or 0.26.
   values[percent] <- NA
-  if (length(values) > 2 && all(
-    values > 32000 & values < 50000 & values == round(values),
-    na.rm = TRUE
-  )) {
-    inform_user(
-      "{.field {column$name}} is read as numbers. If they are Excel's dates, name it in
-        {.arg dates}."
-    )
-  }
+  mention_day_numbers(values, column$name, options$serial_shift)
   codes <- values %in% c(-99, -999, -9999)
   if (any(codes) && all(values[!codes] >= 0, na.rm = TRUE)) {
     warn_user(
@@ -104,6 +97,20 @@ as_numbers <- function(column, elsewhere, options) {
     )
   }
   values
+}
+
+# Later steps take day numbers to count from 1900, so those from 1904 must become dates here.
+mention_day_numbers <- function(values, name, shift) {
+  known <- values[!is.na(values)] + shift
+  if (length(known) == 0 || !all(known > 32000 & known < 50000 & known == round(known))) {
+    return()
+  }
+  advice <- "{.field {name}} is read as numbers. If they are Excel's dates, name it in {.arg dates}"
+  if (shift > 0) {
+    warn_user(paste0(advice, ": this workbook counts days from 1904, not 1900."))
+  } else if (length(values) > 2) {
+    inform_user(paste0(advice, "."))
+  }
 }
 
 # A column that does not show its own order takes that of the file's other dates.

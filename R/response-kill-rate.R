@@ -12,7 +12,7 @@ per_text <- function(days) {
   if (is.na(days)) {
     "unit of time"
   } else {
-    c(names(unit_days)[unit_days == days], paste(days, "days"))[1]
+    c(names(unit_days)[unit_days == days], paste(plain_text(days), "days"))[1]
   }
 }
 
@@ -125,7 +125,7 @@ annual_kill_rate <- function(x, weights, per = NULL) {
 
 #' @export
 tidy.predation_kill_rate <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   table <- cbind(x$table[rate_columns], per = per_text(x$days), x$table[-seq_along(rate_columns)])
   with_keys(x$keys, seq_len(nrow(table)), table)
 }

@@ -16,7 +16,7 @@
 #' @param newdata A data frame with the fit's columns of prey, and predators if it used them. Effort
 #'   is 1 unless its column is there too. By default, the data that were fitted.
 #' @param interval `"none"`, `"confidence"`, `"prediction"` or `"bootstrap"`.
-#' @param ... Passed from `tidy()` to `confint()`, and from `plot()` to `predict()`.
+#' @param ... For `tidy()`, broom's `conf.int` and `conf.level`; for `plot()`, passed to `predict()`.
 #' @return `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()` has
 #'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size` and `converged`.
 #'   `predict()` gives a vector (a matrix for several classes), or with an interval a data frame of
@@ -99,9 +99,31 @@ residuals.predation_response_fit <- function(object, ...) object$y - object$fitt
 
 #' @rdname response-methods
 #' @export
-tidy.predation_response_fit <- function(x, ...) {
-  limits <- confint(x, ...)
-  cbind(coefficient_table(x), conf.low = unname(limits[, 1]), conf.high = unname(limits[, 2]))
+tidy.predation_response_fit <- function(x, parm, level = x$level, method = "profile", n = 1000,
+                                        seed = NULL, threads = getOption("predation.threads", 2),
+                                        ...) {
+  limits <- confint(x, parm, tidy_level(level, ...), method, n, seed, threads)
+  terms <- coefficient_table(x)
+  terms <- take_rows(terms, match(rownames(limits), terms$term))
+  tidy_limits(cbind(terms, conf.low = unname(limits[, 1]), conf.high = unname(limits[, 2])), ...)
+}
+
+#' @export
+augment.predation_response_fit <- function(x, newdata = NULL, ...) {
+  check_no_dots(...)
+  if (!is.null(newdata)) {
+    fitted <- as.matrix(predict(x, newdata))
+    colnames(fitted) <- if (ncol(fitted) == 1) ".fitted" else paste0(".fitted_", x$classes)
+    return(beside(check_table(newdata), as.data.frame(fitted)))
+  }
+  by_row <- function(values) rep(values, each = length(x$classes))
+  new_table(
+    class = if (length(x$classes) > 1) x$classes,
+    !!(if (length(x$classes) > 1) "prey" else x$classes) := x$problem$x,
+    predators = if (uses_predators(x$type)) by_row(x$problem$predators),
+    effort = if (!is.null(x$terms$effort)) by_row(x$problem$effort),
+    .observed = x$y, .fitted = x$fitted.values, .resid = residuals(x)
+  )
 }
 
 #' @export
@@ -112,7 +134,7 @@ glance.predation_response_fit <- function(x, ...) {
     AICc = small_sample_aic(x$loglik, nobs(x), k), r.squared = r_squared(x$y, x$fitted.values),
     sigma = x$sigma %||% NA_real_,
     size = if (x$errors == "negative_binomial") 1 / x$problem$dispersion else NA_real_,
-    converged = x$converged
+    converged = x$converged, nobs = nobs(x)
   )
 }
 

@@ -154,7 +154,7 @@ coef.predation_response <- function(object, ...) {
 
 #' @export
 tidy.predation_response <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   new_table(term = names(coef(x)), value = coef(x))
 }
 

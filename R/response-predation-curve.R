@@ -163,7 +163,7 @@ prey_equilibria <- function(system, curve, growth) {
 
 #' @export
 tidy.predation_predation_curve <- function(x, what = c("curve", "regions", "equilibria"), ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x[[check_choice(what, c("curve", "regions", "equilibria"))]] %||% stop_input(
     "Equilibria need the prey's {.arg growth}."
   )

@@ -111,7 +111,7 @@ numeric_kills <- function(kill_rate, se, per, level) {
 
 #' @export
 tidy.predation_predation_rate <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   with_keys(x$keys, seq_len(nrow(x$table)), x$table)
 }
 

@@ -47,10 +47,10 @@ selection_cells <- function(formula, data, available, availability) {
 
 join_columns <- function(a, b) {
   if (is.factor(a) || is.factor(b)) {
-    both <- c(as.character(a), as.character(b))
+    both <- c(plain_text(a), plain_text(b))
     return(factor(both, unique(c(levels(a), levels(b), both))))
   }
-  if (identical(oldClass(a), oldClass(b))) c(a, b) else c(as.character(a), as.character(b))
+  if (identical(oldClass(a), oldClass(b))) c(a, b) else c(plain_text(a), plain_text(b))
 }
 
 sum_cells <- function(columns, used, available, living_rows) {

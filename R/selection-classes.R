@@ -114,7 +114,7 @@ reconstruct_cohorts <- function(data, year, age, age_classes = NULL, sex = NULL,
     )
   }
   years <- min(year):max(year)
-  counts <- table(class, factor(year[animal] - ago, years))
+  counts <- table(class, factor(match(year[animal] - ago, years), seq_along(years)))
   complete <- years + longevity <= max(year)
   if (!all(complete)) {
     warn_user(c(

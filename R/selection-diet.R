@@ -54,7 +54,7 @@ diet_share_test <- function(selection, class) {
   table$p.value <- stats::pt(c(-1, 1) * table$statistic, length(cells) - 2)
   new_result(list(
     table = table, points = new_table(x = shares$p, y = shares$r),
-    class = as.character(selection$class[cells[1]])
+    class = plain_text(selection$class[cells[1]])
   ), "diet_share_test")
 }
 
@@ -66,7 +66,7 @@ check_frequency_varies <- function(frequency) {
 
 #' @export
 tidy.predation_diet_share_test <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

@@ -2,7 +2,18 @@
 tidy.predation_frequency_dependence <- function(x, ...) tidy(x$table, ...)
 
 #' @export
-glance.predation_frequency_dependence <- function(x, ...) utils::head(tidy(x)[1:8], 1)
+glance.predation_frequency_dependence <- function(x, ...) {
+  cbind(utils::head(tidy(x)[1:8], 1), nobs = nobs(x))
+}
+
+#' @export
+augment.predation_frequency_dependence <- function(x, newdata = x$points, model = NULL, ...) {
+  check_no_dots(...)
+  table <- check_table(newdata)
+  table$.fitted <- predict(x, table, model)$estimate
+  if (!is.null(table[["alpha"]])) table$.resid <- table$alpha - table$.fitted
+  table
+}
 
 #' @export
 coef.predation_frequency_dependence <- function(object, ...) coef(chosen_model(object, ...))

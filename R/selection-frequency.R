@@ -67,7 +67,7 @@ frequency_dependence <- function(selection, class, covariates = NULL, data = NUL
   formula <- stats::as.formula(call("~", quote(qlogis(alpha)), right), asNamespace("stats"))
   table <- candidate_models(formula, points, method, log, coefficients = TRUE)
   new_result(
-    list(table = table, points = points, class = as.character(selection$class[cells[1]])),
+    list(table = table, points = points, class = plain_text(selection$class[cells[1]])),
     "frequency_dependence"
   )
 }
@@ -81,9 +81,9 @@ class_cells <- function(selection, class) {
     )
   }
   check_given(class, "class")
-  if (is.numeric(class) || is.factor(class)) class <- as.character(class)
-  own <- as.character(selection$class) == check_choice(
-    check_string(class), unique(as.character(selection$class)),
+  if (is.numeric(class) || is.factor(class)) class <- plain_text(class)
+  own <- plain_text(selection$class) == check_choice(
+    check_string(class), unique(plain_text(selection$class)),
     arg = "class"
   )
   if (length(class) != 1) stop_input("{.arg class} must be one class.")

@@ -1,6 +1,6 @@
 #' @export
 tidy.predation_selection <- function(x, what = c("index", "tests", "pairs"), ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   what <- check_choice(what, c("index", "tests", "pairs"))
   if (what != "index") {
     if (!x$counts) stop_input("Tests need counts of kills, and these are not whole numbers.")

@@ -52,7 +52,7 @@ frequency_null <- function(selection, class, surveyed = NULL, n = 2000, checks =
   if (checks > 0) {
     for_each_chunk(checks, 1, function(first, count) {
       again <- replace(study, c("used", "available"), lapply(simulated, function(x) x[first + 1, ]))
-      inner <- simulate_constant(again, 199L, seed, paste("check", first))
+      inner <- simulate_constant(again, 199L, seed, sprintf("check %d", first))
       scores <- frequency_slopes(study, inner$used, inner$available)$corrected
       simulated_p(slopes$corrected[first + 1], scores) <= size + 1e-12
     }, function(result, row) rejected[row] <<- result, "Checking")
@@ -105,7 +105,7 @@ null_study <- function(selection, cells, surveyed) {
     own = match(cells, kept), used = selection$used[kept], kills = shares$kills[cells],
     available = shares$p[kept] * if (exact) 1 else surveyed[stratum], surveyed = surveyed,
     exact = exact,
-    depletion = FALSE, name = as.character(selection$class[cells[1]])
+    depletion = FALSE, name = plain_text(selection$class[cells[1]])
   )
 }
 
@@ -160,7 +160,7 @@ frequency_slopes <- function(study, used, available) {
 
 #' @export
 tidy.predation_frequency_null <- function(x, ...) {
-  check_no_dots(...)
+  check_tidy_dots(...)
   x$table
 }
 

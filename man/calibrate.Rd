@@ -2,6 +2,7 @@
 % Please edit documentation in R/experiment-calibrate.R
 \name{calibrate}
 \alias{calibrate}
+\alias{calibrate_simulator}
 \title{Calibrate a simulator}
 \source{
 Gay, D. M. (1990) \emph{Usage Summary for Selected Optimization Routines}. Computing Science
@@ -9,6 +10,22 @@ Technical Report 153, AT&T Bell Laboratories.
 }
 \usage{
 calibrate(
+  model,
+  parameters,
+  targets = NULL,
+  observed = NULL,
+  measure = NULL,
+  weights = 1,
+  years = NULL,
+  burn_in = 0,
+  stochastic = FALSE,
+  nsim = 1,
+  seed = NULL,
+  iterations = 100,
+  threads = getOption("predation.threads", 2)
+)
+
+calibrate_simulator(
   model,
   parameters,
   targets = NULL,
@@ -73,6 +90,9 @@ gradient go together, on threads. With noise, every run has the same seed.
 
 The search is local: start from sensible values, and try others. Agreement with a calibrated
 target is no evidence for the model, so keep some results back as checks.
+
+\code{calibrate_simulator()} is the same function, under a name that the vegan, survey and rms packages
+do not mask.
 }
 \examples{
 fitted <- calibrate(

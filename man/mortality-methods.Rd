@@ -56,7 +56,8 @@ a polynomial to fit through their survival.}
 \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and \code{n.risk}. \code{coef()}, \code{vcov()} and
 \code{confint()} give the same estimates at one time, with the covariance between causes. \code{glance()}
 gives \code{nobs} (rows), \code{animals}, \code{deaths} and \code{time.at.risk}. \code{logLik()} is that of the
-multinomial deaths at each time. \code{plot()} returns a ggplot.
+multinomial deaths at each time. \code{augment()} has a row a history, with its expected deaths
+(\code{.fitted}) and martingale residual (\code{.resid}). \code{plot()} returns a ggplot.
 }
 \description{
 Methods for the result of \code{\link[=cause_mortality]{cause_mortality()}}, which gives the equations.

@@ -11,7 +11,9 @@ Takes wildlife biologists from field sheets to a management answer. Reads text a
 \section{Options}{
 
 \itemize{
-\item \code{predation.threads}: the default number of threads, 2. Results never depend on it.
+\item \code{predation.threads}: the default number of threads: the environment variable \code{OMP_NUM_THREADS}
+if it is set, or else 2. Results never depend on it. A forked worker, as of
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one.
 \item \code{predation.max_memory}: the most memory, in bytes, that one call may plan to use; 4e9 unless
 set. A larger job is refused before it starts.
 }
@@ -21,7 +23,7 @@ set. A larger job is refused before it starts.
 
 With \code{threads = "future"}, or \code{options(predation.threads = "future")}, Monte Carlo runs,
 bootstraps, sensitivity designs and calibration go to the workers of your \code{future::plan()}, one
-thread each. The results are identical to those on one computer. Every worker needs this package
+thread each. The results are those of one computer. Every worker needs this package
 installed. On Slurm, use \code{plan(future.batchtools::batchtools_slurm)}. Sending work has a cost, so
 this pays only for jobs of many seconds.
 }
@@ -31,6 +33,7 @@ this pays only for jobs of many seconds.
    What \tab At most \cr
    Draws or replicates \tab 2.1e9, and what fits the memory limit \cr
    Stages \tab 2,000 in a matrix model; 500 in a simulator \cr
+   Terms in a formula \tab 1,000, in brackets or calls up to 25 deep \cr
    Nodes on each axis of mass \tab 1,000 \cr
    Years in a run \tab 1e6 \cr
    Causes of death \tab 50 \cr
@@ -44,6 +47,17 @@ this pays only for jobs of many seconds.
 With \code{seed = NULL} a seed is taken from R's generator, so \code{\link[=set.seed]{set.seed()}} works. A given \code{seed}
 leaves R's generator as it was. Each replicate has a stream of its own, so the first 100
 replicates of a long run are those of a run of 100.
+
+On one system, a seed gives identical results on any number of threads or workers. Between
+systems the uniform random numbers are the same and the compiler may not fuse arithmetic, but
+\code{exp()}, \code{log()} and linear algebra can round differently. Results then differ in their last
+digits, or by Monte Carlo error where a run magnifies small differences.
+}
+
+\section{Tables}{
+
+Every result has \code{tidy()}, which takes broom's \code{conf.int} and \code{conf.level}. A fit's \code{glance()} is
+one row, with \code{nobs}, and its \code{augment()} gives the data with \code{.fitted} values.
 }
 
 \section{Conditions}{

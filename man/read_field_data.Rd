@@ -72,7 +72,8 @@ with times of day is a date-time in UTC.
 }
 
 In an Excel file, cells with errors read as missing, a merged cell fills only its first row, and
-zeros that are only a display format are not seen.
+zeros that are only a display format are not seen. Day numbers follow the workbook's own date
+system, 1900 or 1904. A few stray cells far from the table are set aside, with a warning.
 }
 
 \examples{

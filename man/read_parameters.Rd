@@ -48,6 +48,9 @@ one of \code{scheme_integrated}, \code{scheme_moment} and \code{scheme_point} to
 scheme, from the table or the argument. \code{n_months} is ignored: give it to \code{simulate()}.
 \code{predator_effect} may be named for the species, as in \code{wolf_effect}. Events are not in the table.
 See \code{\link[=bioenergetic_model]{bioenergetic_model()}} for the equations.
+
+The file is UTF-8, marked so that Excel knows it. Text that a spreadsheet would run as a formula
+gets a leading apostrophe, which reading removes.
 }
 \examples{
 path <- tempfile(fileext = ".csv")

@@ -22,7 +22,16 @@ Bolker, B. M. (2008) \emph{Ecological Models and Data in R}. Princeton Universit
   ...
 )
 
-\method{tidy}{predation_response_fit}(x, ...)
+\method{tidy}{predation_response_fit}(
+  x,
+  parm,
+  level = x$level,
+  method = "profile",
+  n = 1000,
+  seed = NULL,
+  threads = getOption("predation.threads", 2),
+  ...
+)
 
 \method{predict}{predation_response_fit}(
   object,
@@ -51,7 +60,7 @@ Bolker, B. M. (2008) \emph{Ecological Models and Data in R}. Princeton Universit
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{...}{Passed from \code{tidy()} to \code{confint()}, and from \code{plot()} to \code{predict()}.}
+\item{...}{For \code{tidy()}, broom's \code{conf.int} and \code{conf.level}; for \code{plot()}, passed to \code{predict()}.}
 
 \item{x, object}{A fitted response.}
 

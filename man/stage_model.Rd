@@ -35,7 +35,8 @@ are not looked up: write a fixed value as a number, or as \code{name ~ 0.5} in \
 
 Formulas may call any vectorised R function, your own included. Arithmetic, \code{^}, \code{exp()},
 \code{log()}, \code{sqrt()} and \code{plogis()} run in C with exact derivatives. Other functions run in R, and
-their derivatives come from central differences.
+their derivatives come from central differences. The model keeps your functions, and a copy of
+whatever they use from your workspace, so that it works on a cluster and after \code{\link[=saveRDS]{saveRDS()}}.
 }
 \examples{
 stage_model(

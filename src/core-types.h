@@ -2,8 +2,20 @@
 #define PREDATION_CORE_TYPES_H
 
 // Cores include this for R_xlen_t and NA_REAL. They never touch a SEXP.
+#ifndef R_NO_REMAP
 #define R_NO_REMAP
+#endif
+#ifndef STRICT_R_HEADERS
 #define STRICT_R_HEADERS
+#endif
+
+// Where the processor can, compilers fuse a * b + c into one step that rounds differently.
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__) && defined(__FP_FAST_FMA)
+#pragma GCC optimize("fp-contract=off")
+#endif
+
 #include <Rinternals.h>
 
 #include <float.h>

@@ -1,7 +1,5 @@
-#define USE_FC_LEN_T
 #include "matrix-damping.h"
 
-#include <R_ext/Lapack.h>
 #include <stdlib.h>
 
 static int common_divisor(int a, int b) {
@@ -36,34 +34,12 @@ int class_period(const double *matrix, const int class_id, const perron_workspac
   return period > 1 ? period : 1;
 }
 
-double second_modulus(const double *matrix, const int dominant_class, const perron_workspace *work,
-                      const allocator allocate) {
-  double second = 0.0;
+double lesser_class_root(const int dominant_class, const perron_workspace *work) {
+  double largest = 0.0;
   for (int c = 0; c < work->n; c++) {
     if (work->class_of[c] == c && c != dominant_class) {
-      second = fmax(second, work->class_root[c]);
+      largest = fmax(largest, work->class_root[c]);
     }
   }
-  const int size = perron_class_block(matrix, dominant_class, work);
-  const int space = 64 * size;
-  const int one = 1;
-  double *real = work->x;
-  double *imaginary = work->y;
-  double unused = 0.0;
-  int status = 0;
-  // clang-format off
-  F77_CALL(dgeev)("N", "N", &size, work->block, &size, real, imaginary, &unused, &one, &unused,
-                  &one, allocate(space, sizeof(double)), &space, &status FCONE FCONE);
-  // clang-format on
-  if (status != 0) {
-    return NAN;
-  }
-  int dominant = 0;
-  for (int i = 1; i < size; i++) {
-    dominant = real[i] > real[dominant] ? i : dominant;
-  }
-  for (int i = 0; i < size; i++) {
-    second = i == dominant ? second : fmax(second, hypot(real[i], imaginary[i]));
-  }
-  return second;
+  return largest;
 }

@@ -10,8 +10,7 @@
 int class_period(const double *matrix, int class_id, const perron_workspace *work,
                  allocator allocate);
 
-// The largest modulus among the eigenvalues other than the dominant one; NaN if LAPACK fails.
-double second_modulus(const double *matrix, int dominant_class, const perron_workspace *work,
-                      allocator allocate);
+// The largest root among the classes other than the dominant one.
+double lesser_class_root(int dominant_class, const perron_workspace *work);
 
 #endif

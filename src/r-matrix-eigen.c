@@ -12,12 +12,11 @@ SEXP r_eigen_analysis(SEXP args) {
   const int n = field_int(args, "stages", 1, MAX_STAGES);
   const R_xlen_t cells = (R_xlen_t)n * n;
   const double *matrix = field_doubles(args, "matrix", cells);
-  const bool want_damping = field_flag(args, "damping");
   for (R_xlen_t i = 0; i < cells; i++) {
     REQUIRE(isfinite(matrix[i]) && matrix[i] >= 0.0, "matrix");
   }
 
-  const char *names[] = {"right", "left", "lambda", "multiplicity", "period", "second", ""};
+  const char *names[] = {"right", "left", "lambda", "multiplicity", "period", "lesser", "dominant", ""};
   SEXP result = PROTECT(new_result(names));
   double *right = add_doubles(result, 0, n);
   double *left = add_doubles(result, 1, n);
@@ -28,8 +27,11 @@ SEXP r_eigen_analysis(SEXP args) {
   *add_doubles(result, 2, 1) = root.lambda;
   *add_ints(result, 3, 1) = root.dominant_classes;
   *add_ints(result, 4, 1) = class_period(matrix, root.dominant_class, &work, scratch);
-  *add_doubles(result, 5, 1) =
-      want_damping ? second_modulus(matrix, root.dominant_class, &work, scratch) : NA_REAL;
+  *add_doubles(result, 5, 1) = lesser_class_root(root.dominant_class, &work);
+  int *dominant = add_ints(result, 6, n);
+  for (int stage = 0; stage < n; stage++) {
+    dominant[stage] = work.class_of[stage] == root.dominant_class;
+  }
   UNPROTECT(1);
   return result;
 }

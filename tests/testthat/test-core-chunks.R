@@ -49,7 +49,8 @@ test_that("chunks run on the workers, with one thread each, and results stay at 
   expect_length(setdiff(results[, 1], Sys.getpid()), 2)
   expect_true(all(results[, 2] == 1))
   a_large_buffer <- double(1e6)
-  expect_lt(length(serialize(travelling(function(first, count) threads), NULL)), 1e5)
+  work <- utils::removeSource(function(first, count) threads)
+  expect_lt(length(serialize(travelling(work), NULL)), 1e5)
 })
 
 test_that("a worker that dies gives a clear error", {
@@ -73,6 +74,35 @@ test_that("a forked child does not hang after the parent has used threads", {
   expected <- run()
   child <- parallel::mcparallel(run())
   expect_identical(parallel::mccollect(child, wait = FALSE, timeout = 60)[[1]], expected)
+})
+
+test_that("a forked child that is the first to load the package uses one thread", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  # The package's own library stands in for any other that has used OpenMP in the parent.
+  results <- callr::r(function() {
+    run <- function(...) {
+      final <- stats::simulate(predation::hoy_2021(), 200, 1, years = 5, threads = 2)$final
+      list(final, asNamespace("predation")$resolve_threads(2))
+    }
+    parent <- run()
+    unloadNamespace("predation")
+    c(list(parent), parallel::mclapply(1:2, run, mc.cores = 2))
+  }, timeout = 120)
+  expect_identical(results[[2]][[1]], results[[1]][[1]])
+  expect_identical(vapply(results, `[[`, 1L, 2), c(2L, 1L, 1L))
+})
+
+test_that("OMP_NUM_THREADS sets the default number of threads", {
+  default_with <- function(value, option = NULL) {
+    withr::local_envvar(OMP_NUM_THREADS = value)
+    withr::local_options(predation.threads = option)
+    .onLoad()
+    eval(formals(life_stage_simulation)$threads)
+  }
+  expect_equal(vapply(c("1", "4,2", "", "none"), default_with, 0), c(1, 4, 2, 2), ignore_attr = TRUE)
+  expect_equal(default_with("1", option = 3), 3)
 })
 
 test_that("an interrupt ends a long run, leaves R usable and holds no memory", {

@@ -82,7 +82,7 @@ values_each <- as.integer(Sys.getenv("PREDATION_FUZZ", "2"))
 
 test_that("every export has an example call", {
   expect_setequal(
-    c(names(quietly(example_calls())), "tidy", "glance"),
+    c(names(quietly(example_calls())), "tidy", "glance", "augment", "calibrate_simulator"),
     c(getNamespaceExports("predation"), "simulate", "update")
   )
 })

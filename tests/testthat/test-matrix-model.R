@@ -55,3 +55,57 @@ test_that("rates that do not fit the model are named", {
 test_that("a model prints its elements", {
   expect_snapshot(prugh_2015())
 })
+
+test_that("long formulas work, up to a stated limit", {
+  long <- function(terms, operator) {
+    rates <- paste0("r", seq_len(terms), collapse = operator)
+    stats::as.formula(paste("a ~ (", rates, ") * a"))
+  }
+  rates <- function(terms, value) setNames(rep(value, terms), paste0("r", seq_len(terms)))
+  growth <- function(formula, rates) {
+    glance(life_stage_simulation(stage_model(formula), rates, n = 2, seed = 1))$mean
+  }
+  expect_equal(growth(long(900, " + "), rates(900, 0.001)), 0.9)
+  expect_equal(growth(long(900, " * "), rates(900, 0.999)), 0.999^900)
+  product <- stats::as.formula(paste("a ~ a *", paste0("r", 1:300, collapse = " / ")))
+  expect_equal(growth(product, rates(300, 0.999)), 0.999^-298)
+  expect_refusal(stage_model(long(1500, " + ")), "terms")
+  nested <- function(depth) {
+    stats::as.formula(paste("a ~ a *", strrep("sqrt(", depth), "r1", strrep(")", depth)))
+  }
+  expect_equal(growth(nested(23), c(r1 = 1)), 1)
+  expect_refusal(stage_model(nested(40)), "25 deep")
+  wide <- stats::as.formula(paste("collar(0, 1, 'wolf', NULL) ~", strrep("x + ", 150), "x"))
+  expect_equal(nobs(cause_mortality(wide, data.frame(x = 1))), 1)
+})
+
+test_that("a function that uses the workspace works on a cluster and after saveRDS()", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  skip_if_not_installed("future.apply")
+  path <- withr::local_tempfile()
+  made <- callr::r(function(path) {
+    evalq(envir = globalenv(), {
+      cap <- 0.8
+      lesser <- function(x) pmin(x, cap)
+      capped <- local({
+        scale <- 0.5
+        function(x) scale * lesser(x)
+      })
+      model <- predation::stage_model(a ~ capped(s) * a)
+    })
+    saveRDS(globalenv()$model, path)
+    future::plan(future::multisession, workers = 2)
+    run <- function() {
+      predation::life_stage_simulation(globalenv()$model, c(s = 0.9), 1, threads = "future")$lambda
+    }
+    first <- run()
+    assign("cap", 0.6, globalenv())
+    c(first, run())
+  }, list(path))
+  expect_equal(made, c(0.4, 0.3))
+  expect_equal(projection_matrix(readRDS(path), c(s = 0.9))[[1]], 0.4)
+
+  lost <- local(function(x) x * no_such_value, globalenv())
+  expect_refusal(projection_matrix(stage_model(a ~ lost(s) * a), c(s = 1)), "no_such_value")
+})

@@ -49,24 +49,43 @@ test_that("a sheet as a European spreadsheet saves it gives the same table", {
 })
 
 test_that("a workbook gives the same table, from typed cells or from text", {
-  skip_if_not_installed("openxlsx")
   skip_if_not_installed("readxl")
-  path <- withr::local_tempfile(fileext = ".xlsx")
-  as_text <- replace(
-    clean, 3:4, list(c("17-May-11", "03-Jun-11", "40910"), c("61.5", "n/a", "1,072.25"))
-  )
-  openxlsx::write.xlsx(
-    list(About = "Read me", typed = clean, text = as_text), path,
-    startRow = 3, startCol = 2
-  )
+  path <- test_path("fixtures", "sheets.xlsx")
   expect_message(expect_identical(read_field_data(path), clean), "typed")
   expect_identical(suppressMessages(read_field_data(path, "text")), clean)
   renamed <- withr::local_tempfile(fileext = ".csv")
   file.copy(path, renamed)
   expect_identical(read_field_data(renamed, 2), clean)
   expect_refusal(read_field_data(path, "kills"), "typed")
-  openxlsx::write.xlsx(data.frame(a = c(1.234, 2.5), b = c("1,5", "2,5")), path)
-  expect_equal(read_field_data(path), data.frame(a = c(1.234, 2.5), b = c(1.5, 2.5)))
+  expect_equal(
+    read_field_data(test_path("fixtures", "commas.xlsx")),
+    data.frame(a = c(1.234, 2.5), b = c(1.5, 2.5))
+  )
+})
+
+test_that("day numbers follow the workbook's own date system", {
+  skip_if_not_installed("readxl")
+  path <- test_path("fixtures", "from-1904.xlsx")
+  expect_warning(table <- suppressMessages(read_field_data(path)), "x.*1904")
+  expect_equal(table$captured, as.Date(c("2011-05-17", "2011-06-03")))
+  expect_equal(suppressMessages(read_field_data(path, dates = "x"))$x, table$captured)
+  # readxl ships the same workbooks in both formats.
+  system_of <- function(format) {
+    vapply(c("type-me", "datasets"), function(name) {
+      counts_from_1904(readxl::readxl_example(paste0(name, ".", format)), format)
+    }, logical(1))
+  }
+  expect_identical(system_of("xls"), system_of("xlsx"))
+  expect_setequal(system_of("xls"), c(TRUE, FALSE))
+})
+
+test_that("stray cells far from the table are named, and do not size it", {
+  skip_if_not_installed("readxl")
+  withr::local_options(predation.max_memory = 1e6)
+  expect_warning(
+    table <- read_field_data(test_path("fixtures", "stray-cells.xlsx")), "XFD2, Z1048576"
+  )
+  expect_identical(table, clean)
 })
 
 test_that("numbers are read by the evidence of their column, or the user is asked", {
