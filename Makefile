@@ -1,4 +1,4 @@
-.PHONY: demo test install docs style lint check sanitize coverage site bench clean
+.PHONY: demo test install docs style lint check sanitize coverage site bench validate clean
 
 # Packages that only this checkout needs are kept apart from the user's own.
 export PREDATION_LIBRARY ?= $(CURDIR)/.packages
@@ -48,6 +48,10 @@ site: install
 bench: install
 	Rscript tools/dependencies.R Suggests
 	Rscript tools/bench.R
+
+validate: install
+	Rscript tools/dependencies.R Suggests
+	Rscript inst/validation/intervals.R
 
 clean:
 	rm -f src/*.o src/*.so src/*.dll sheep-control.png

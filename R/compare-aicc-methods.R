@@ -25,21 +25,56 @@ name_group_fits <- function(by_group, keys) {
 }
 
 #' @export
-as.data.frame.predation_aicc <- function(x, ...) plain_table(x)
+as.data.frame.predation_aicc <- function(x, ...) {
+  check_table_dots(...)
+  plain_table(x)
+}
 
 #' @export
-tidy.predation_aicc <- function(x, what = c("models", "coefficients"), ...) {
-  check_tidy_dots(...)
+tidy.predation_aicc <- function(x, what = c("models", "coefficients"), level = 0.95, ...) {
+  level <- tidy_level(level, ...)
   if (check_choice(what, c("models", "coefficients")) == "models") {
     return(plain_table(x))
   }
-  tables <- lapply(row_fits(x), coefficient_table)
+  tables <- lapply(row_fits(x), coefficient_limits, level, table_c_hat(x))
   rows <- rep(seq_len(nrow(x)), vapply(tables, nrow, 1L))
-  with_keys(table_keys(x), rows, cbind(model = x$model[rows], bind_tables(tables)))
+  tidy_limits(with_keys(table_keys(x), rows, cbind(model = x$model[rows], bind_tables(tables))), ...)
+}
+
+# A QAICc table that 0.1.0 saved did not keep its c_hat, but its columns imply it.
+table_c_hat <- function(x) {
+  implied <- if (!is.null(x[["QAICc"]])) {
+    stats::na.omit(-2 * x$logLik / (x$QAICc - 2 * x$k * x$n / (x$n - x$k - 1)))
+  }
+  c(attr(x, "c_hat"), implied, 1)[1]
+}
+
+#' @export
+coef.predation_aicc <- function(object, ...) {
+  check_no_dots(...)
+  tables <- lapply(row_fits(object), coefficient_table)
+  terms <- unique(unlist(lapply(tables, `[[`, "term")))
+  values <- lapply(tables, function(table) table$estimate[match(terms, table$term)])
+  matrix(
+    unlist(values), length(tables),
+    byrow = TRUE, dimnames = list(fit_names(table_keys(object), object$model), terms)
+  )
+}
+
+#' @export
+confint.predation_aicc <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  table <- tidy(object, "coefficients", level)
+  if (!missing(parm)) {
+    table <- table[table$term %in% check_choice(parm, unique(table$term), several = TRUE), ]
+  }
+  fits <- fit_names(table[names(table_keys(object))], table$model)
+  limits_matrix(table$conf.low, table$conf.high, paste0(fits, ": ", table$term), level)
 }
 
 #' @export
 print.predation_aicc <- function(x, ...) {
+  check_print_dots(...)
   table <- plain_table(x)
   if (nrow(table) == 0 || !all(c("model", "n", "k", "delta", "weight") %in% names(table))) {
     print(table)
@@ -47,7 +82,10 @@ print.predation_aicc <- function(x, ...) {
   }
   criterion <- c(intersect("QAICc", names(table)), "AICc")[1]
   one_size <- all(table$n == table$n[1])
-  say("Models ranked by ", criterion, if (one_size) paste0(" (n = ", format_count(table$n[1]), ")"))
+  say(
+    "Models ranked by ", criterion, if (one_size) paste0(" (n = ", format_count(table$n[1]), ")"),
+    if (criterion == "QAICc") paste(", with c-hat =", format_signif(table_c_hat(x), 3))
+  )
   shown <- function(column, formatter, ...) {
     if (!all(is.na(table[[column]]))) formatter(table[[column]], ...)
   }
@@ -85,7 +123,8 @@ predict.predation_aicc <- function(object, newdata, level = 0.95, ...) {
   bind_tables(lapply(split(usable, in_order(group_labels(keys)[usable])), function(rows) {
     predictions <- lapply(rows, function(row) {
       with_user_code(
-        fit_predictions(fits[[row]], newdata), paste("predict from", object$model[row])
+        fit_predictions(fits[[row]], newdata, level, table_c_hat(object)),
+        paste("predict from", object$model[row])
       )
     })
     across <- function(column) {
@@ -94,7 +133,13 @@ predict.predation_aicc <- function(object, newdata, level = 0.95, ...) {
     weight <- proportions(object$weight[rows])
     average <- drop(across("estimate") %*% weight)
     se <- sqrt(drop((across("std.error")^2 + (across("estimate") - average)^2) %*% weight))
-    table <- beside(newdata[!names(newdata) %in% names(keys)], wald_table(average, se, level))
+    limits <- lapply(c(conf.low = -1, conf.high = 1), function(side) {
+      averaged_limit(across("estimate"), across("conf.low"), across("conf.high"), weight, level, side)
+    })
+    table <- beside(
+      newdata[!names(newdata) %in% names(keys)],
+      new_table(estimate = average, std.error = se, !!!limits)
+    )
     with_keys(keys, rep(rows[1], nrow(newdata)), table)
   }))
 }

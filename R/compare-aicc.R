@@ -7,18 +7,25 @@
 #' \deqn{AIC_c = -2\log L + 2k + \frac{2k(k+1)}{n-k-1}, \qquad
 #'   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
 #' It is undefined when \eqn{n \le k + 1}: such a model gets `NA`, no weight, and a warning. QAICc
-#' divides \eqn{\log L} by `c_hat` and counts one more parameter. \eqn{R^2} is
-#' \eqn{1 - SSR/SST} on the scale of the response, for every kind of fit.
+#' divides \eqn{\log L} by `c_hat`, counts one more parameter, and multiplies every variance by
+#' `c_hat`. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
 #'
-#' Fits are comparable only if they describe the same response values. Fits to different rows, or
-#' to `y` and `log(y)`, are refused.
+#' Fits are comparable only if they describe the same response values. These are refused: fits to
+#' different rows; to `y` and `log(y)`; to counts with different weights; and Cox models with
+#' different strata.
+#'
+#' Mixed models from lme4 show their fixed effects, have no \eqn{R^2}, and predict for a group whose
+#' random effects are 0. Those fitted by REML are refitted. \eqn{n} counts rows, not groups.
 #'
 #' `predict()` averages the models' predictions by weight, on the scale of the response. Its
 #' standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their
-#' disagreement.
+#' disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they follow
+#' t for a small normal sample, and a share stays within 0 and 1.
 #'
 #' @param ... Named fits, or one list of them.
 #' @param c_hat Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.
+#'   `"estimate"` takes Pearson's dispersion from the model with the most parameters. If it is not
+#'   given, and the counts are overdispersed, there is a warning.
 #' @param coefficients Logical. Add a column of each model's coefficients and standard errors?
 #' @return A data frame, best model first: `model`, `n`, `k`, `logLik`, `AICc` (or `QAICc`),
 #'   `delta`, `weight`, `r.squared`, and `evidence.ratio` (the best model's weight over this one's).
@@ -27,6 +34,9 @@
 #'   `conf.low` and `conf.high`.
 #' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
 #'   edition. Springer.
+#'
+#'   Turek, D. & Fletcher, D. (2012) Model-averaged Wald confidence intervals. *Computational
+#'   Statistics & Data Analysis* 56, 2809-2815.
 #' @seealso [candidate_models()], [compare_curves()] and [aicc_from_table()].
 #' @examples
 #' ranking <- aicc_table(
@@ -46,20 +56,26 @@ aicc_table <- function(..., c_hat = 1, coefficients = FALSE) {
   }
   if (length(fits) == 0) stop_input("Give the fits to compare.")
   check_distinct(names(fits), "model name")
-  table <- rank_fits(fits, check_number(c_hat, 1))
-  if (check_flag(coefficients)) table$coefficients <- coefficient_text(fits[table$model])
+  ranked_fits(fits, check_c_hat(c_hat), !missing(c_hat), check_flag(coefficients))
+}
+
+ranked_fits <- function(fits, c_hat, c_hat_given, coefficients) {
+  fits <- without_reml(fits)
+  check_comparable(Map(fit_facts, fits, names(fits)))
+  c_hat <- settle_c_hat(c_hat, fits, c_hat_given)
+  table <- rank_fits(fits, c_hat)
+  if (coefficients) table$coefficients <- coefficient_text(fits[table$model], c_hat)
   table
 }
 
 rank_fits <- function(fits, c_hat = 1) {
   facts <- Map(fit_facts, fits, names(fits))
-  check_comparable(facts)
   fact <- function(name) vapply(facts, `[[`, 0, name)
   table <- rank_models(new_table(
     model = names(fits), n = fact("n"), k = fact("k") + (c_hat > 1), logLik = fact("logLik"),
     r.squared = fact("r.squared")
   ), c_hat)
-  new_aicc_table(table, fits)
+  new_aicc_table(table, fits, c_hat = if (c_hat > 1) c_hat)
 }
 
 new_aicc_table <- function(table, fits = NULL, class = NULL, ...) {
@@ -108,7 +124,8 @@ rank_models <- function(table, c_hat = 1, where = "") {
 #' @param model Character. The models' names.
 #' @param published Numeric. The printed deltas, to be shown beside the computed ones.
 #' @return A table as from [aicc_table()], with `published.delta` if that was given.
-#' @inherit aicc_table source
+#' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
+#'   edition. Springer.
 #' @examples
 #' # Selection for elk calves, from Table 1 of Hoy et al. (2021).
 #' aicc_from_table(

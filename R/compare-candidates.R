@@ -8,7 +8,8 @@
 #' All models use the same rows: those with no missing value in any predictor. A search makes the
 #' best model's P values and \eqn{R^2} look better than they are.
 #'
-#' @param formula The response and every candidate predictor, as in `y ~ a + b + c`.
+#' @param formula The response and every candidate predictor, as in `y ~ a + b + c`. Random
+#'   effects, such as `(1 | pack)`, are kept in every model, and need the lme4 package.
 #' @param data A data frame.
 #' @param method `"forward"` or `"all"` (at most 4,096 models).
 #' @param log Character. Predictors that are also tried as their logarithm, in place of themselves.
@@ -25,10 +26,15 @@ candidate_models <- function(formula, data, method = c("forward", "all"), log = 
   check_formula(formula, "y ~ a + b + c")
   data <- check_table(data)
   method <- check_choice(method, c("forward", "all"))
-  c_hat <- check_number(c_hat, 1)
+  c_hat_given <- !missing(c_hat)
+  c_hat <- check_c_hat(c_hat)
   design <- candidate_design(formula, data, log)
   if (is.null(family) && !design$numeric_response) {
     stop_input("The response must be numbers; for a yes-or-no response, set {.arg family}.")
+  }
+  if (identical(c_hat, "estimate")) {
+    global <- fit_candidate(design, lapply(design$forms, `[[`, 1), family, "the global model")
+    c_hat <- settle_c_hat(c_hat, list(global = global), TRUE)
   }
   fits <- list()
   score <- function(terms) {
@@ -42,11 +48,15 @@ candidate_models <- function(formula, data, method = c("forward", "all"), log = 
     min(small_sample_aic(facts$logLik / c_hat, facts$n, facts$k + (c_hat > 1)), Inf, na.rm = TRUE)
   }
   if (method == "forward") search_forward(design$forms, score) else search_all(design$forms, score)
-  aicc_table(fits, c_hat = c_hat, coefficients = coefficients)
+  ranked_fits(fits, c_hat, c_hat_given, check_flag(coefficients))
 }
 
 # `forms` holds the ways in which each predictor may enter: itself, and perhaps its log.
 candidate_design <- function(formula, data, log) {
+  parts <- split_random_terms(formula)
+  formula <- parts$formula
+  grouping <- lapply(setNames(nm = all.vars(as.expression(parts$random))), as.name)
+  grouping <- lapply(grouping, column_values, data, environment(formula))
   terms <- with_user_code(stats::terms(formula, data = data), "read the formula")
   if (any(attr(terms, "order") > 1) || attr(terms, "intercept") == 0 ||
     length(attr(terms, "order")) == 0) {
@@ -58,7 +68,7 @@ candidate_design <- function(formula, data, log) {
   if (!all(vapply(values, NROW, 1) == nrow(data))) {
     stop_input("Every part of {.arg formula} needs a value for each row.")
   }
-  rows <- complete_rows(values)
+  rows <- complete_rows(c(values, grouping))
   predictors <- variables[apply(attr(terms, "factors") > 0, 2, which)]
   forms <- lapply(predictors, list)
   for (name in if (!is.null(log)) check_choice(log, names(predictors), several = TRUE)) {
@@ -68,19 +78,34 @@ candidate_design <- function(formula, data, log) {
   list(
     data = data, rows = rows, forms = unname(forms), response = formula[[2]],
     numeric_response = is.numeric(values[[1]]) || is.logical(values[[1]]),
-    offsets = variables[attr(terms, "offset")], env = environment(formula)
+    offsets = variables[attr(terms, "offset")], random = parts$random,
+    env = environment(formula)
   )
 }
 
 fit_candidate <- function(design, terms, family, name) {
-  right <- Reduce(function(a, b) call("+", a, b), c(terms, design$offsets)) %||% 1
+  right <- Reduce(function(a, b) call("+", a, b), c(terms, design$offsets, design$random)) %||% 1
   formula <- stats::as.formula(call("~", design$response, right), design$env)
+  if (length(design$random) > 0) {
+    return(fit_mixed_candidate(formula, design$data[design$rows, ], family, name))
+  }
   fitter <- if (is.null(family)) quote(stats::lm) else quote(stats::glm)
   call <- rlang::call2(fitter, formula, data = quote(design$data), subset = design$rows)
   if (!is.null(family)) call$family <- quote(family)
   fit <- with_user_code(eval(call), paste("fit", name))
   fit$call <- rlang::call2(fitter, formula)
   fit
+}
+
+fit_mixed_candidate <- function(formula, data, family, name) {
+  # A variance of 0 is a result, and no fault of one candidate.
+  with_user_code(suppressMessages(
+    if (is.null(family)) {
+      lme4::lmer(formula, data, REML = FALSE)
+    } else {
+      lme4::glmer(formula, data, family)
+    }
+  ), paste("fit", name))
 }
 
 search_forward <- function(forms, score) {

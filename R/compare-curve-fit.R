@@ -117,19 +117,27 @@ natural_terms <- function(fit) {
 }
 
 #' @export
-coef.predation_curve <- function(object, ...) natural_terms(object)$value
+coef.predation_curve <- function(object, ...) {
+  check_no_dots(...)
+  natural_terms(object)$value
+}
 
 #' @export
 vcov.predation_curve <- function(object, ...) {
+  check_no_dots(...)
   slopes <- natural_terms(object)$slopes
   slopes %*% object$covariance %*% t(slopes)
 }
 
 #' @export
-nobs.predation_curve <- function(object, ...) length(object$y)
+nobs.predation_curve <- function(object, ...) {
+  check_no_dots(...)
+  length(object$y)
+}
 
 #' @export
 logLik.predation_curve <- function(object, ...) {
+  check_no_dots(...)
   n <- length(object$y)
   # Exact fits differ by rounding alone, which must not decide between them.
   rounding <- n * (1e-13 * max(abs(object$y)))^2
@@ -153,6 +161,7 @@ confint.predation_curve <- function(object, parm, level = 0.95, ...) {
 
 #' @export
 glance.predation_curve <- function(x, ...) {
+  check_no_dots(...)
   cbind(curve_rows(setNames(list(x), x$family), nobs(x))[1:7], nobs = nobs(x))
 }
 
@@ -179,6 +188,7 @@ predict.predation_curve <- function(object, newdata = NULL, interval = c("none",
 
 #' @export
 print.predation_curve <- function(x, ...) {
+  check_print_dots(...)
   say("Fitted ", x$family, " curve: ", coefficient_text(list(x)))
   invisible(x)
 }

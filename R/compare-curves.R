@@ -21,7 +21,8 @@
 #' @param curves Character. The curves to fit; all five by default.
 #' @return A table as from [aicc_table()], with the groups first, and `ssr`, `p.value` and `note`.
 #'   `plot()` draws the data and the best curve with its band, or the curves named in `model`.
-#' @inherit aicc_table source
+#' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
+#'   edition. Springer.
 #' @examples
 #' curves <- compare_curves(dist ~ speed, cars)
 #' curves

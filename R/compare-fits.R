@@ -17,21 +17,51 @@ fit_facts <- function(fit, name) {
   part <- function(element) or_null(fit[[element]])
   response <- fit_response(fit)
   fitted <- or_null(as.vector(part("fitted.values") %||% stats::na.omit(stats::fitted(fit))))
-  weights <- part("prior.weights") %||% part("weights") %||% rep(1, length(response))
+  weights <- fit_weights(fit) %||% rep(1, length(response))
   matched <- length(response) > 0 && all(lengths(list(fitted, weights)) == length(response))
-  family <- or_null(stats::family(fit)$family) %||% part("errors") %||% "normal"
+  discrete <- grepl("poisson|binomial", fit_family(fit))
+  # A mixed model's fitted values include its random effects, so their R2 is of another kind.
+  explained <- if (matched && !is_mixed(fit)) r_squared(response, fitted, weights)
   list(
     n = as.double(n), k = as.double(attr(loglik, "df")), logLik = as.double(loglik),
-    r.squared = if (matched) r_squared(response, fitted, weights) else NA_real_,
-    response = response, omitted = as.integer(part("na.action")),
-    discrete = grepl("poisson|binomial", fold_case(family[1])),
-    restricted = identical(part("method"), "REML") ||
-      isTRUE(or_null(fit@devcomp$dims[["REML"]] > 0))
+    r.squared = explained %||% NA_real_, response = response,
+    omitted = as.integer(part("na.action")), discrete = discrete,
+    trials = if (discrete) sort(as.double(weights)), likelihood = likelihood_kind(fit),
+    restricted = identical(part("method"), "REML")
   )
+}
+
+fit_family <- function(fit) {
+  fold_case((or_null(stats::family(fit)$family) %||% or_null(fit[["errors"]]) %||% "normal")[1])
+}
+
+fit_weights <- function(fit) {
+  if (inherits(fit, "merMod")) {
+    return(stats::weights(fit))
+  }
+  or_null(fit[["prior.weights"]]) %||% or_null(fit[["weights"]])
+}
+
+# Likelihoods can be compared only if this is the same.
+likelihood_kind <- function(fit) {
+  if (inherits(fit, "coxph")) {
+    terms <- stats::terms(fit)
+    strata <- as.list(attr(terms, "variables"))[1 + attr(terms, "specials")$strata]
+    return(paste0(
+      "a partial likelihood (", fit$method, " ties; ",
+      if (length(strata) > 0) some_of(sort(vapply(strata, deparse1, ""))) else "no strata",
+      if (!is.null(fit$weights)) paste("; weights that sum to", format_signif(sum(fit$weights))), ")"
+    ))
+  }
+  if (inherits(fit, "glmerMod") && lme4::getME(fit, "devcomp")$dims[["nAGQ"]] > 1) {
+    return("lme4's quadrature likelihood (nAGQ above 1), which leaves out a constant")
+  }
+  or_null(fit[["likelihood"]]) %||% "a full likelihood"
 }
 
 fit_response <- function(fit) {
   response <- if (inherits(fit, "nls")) fit$m$lhs() else or_null(fit[["y"]])
+  if (inherits(fit, "merMod")) response <- lme4::getME(fit, "y")
   response <- response %||% or_null(stats::model.response(stats::model.frame(fit))) %||%
     or_null(stats::na.omit(stats::fitted(fit) + stats::residuals(fit, type = "response")))
   or_null(as.double(unclass(response)))
@@ -48,6 +78,13 @@ check_comparable <- function(facts) {
       i = "Missing values are the usual cause. Remove incomplete rows, and fit every model again."
     ))
   }
+  kinds <- vapply(facts, `[[`, "", "likelihood")
+  if (any(kinds != kinds[1])) {
+    stop_input(c(
+      "The fits have different kinds of likelihood, so their AICc cannot be compared.",
+      bullets(paste(names(kinds), "has", kinds)[!duplicated(kinds)], "x")
+    ))
+  }
   responses <- lapply(facts[known], function(fact) sort(fact$response))
   same <- vapply(
     responses, function(x) isTRUE(all.equal(x, responses[[1]], tolerance = 1e-9)), TRUE
@@ -57,6 +94,14 @@ check_comparable <- function(facts) {
       "{.val {names(same)[!same]}} and {.val {names(same)[1]}} have different response values.",
       i = "AICc cannot compare {.code y} with {.code log(y)}. {.fn compare_curves} fits power and
         exponential curves on the scale of the response."
+    ))
+  }
+  trials <- Filter(length, lapply(facts, `[[`, "trials"))
+  same <- vapply(trials, function(x) isTRUE(all.equal(x, trials[[1]])), TRUE)
+  if (!all(same)) {
+    stop_input(c(
+      "{.val {names(same)[!same]}} and {.val {names(same)[1]}} have different weights.",
+      i = "For counts and shares, weights say how many trials there were. Give every fit the same."
     ))
   }
   if (length(facts) > 1) warn_doubtful(facts, known)
@@ -76,44 +121,4 @@ warn_doubtful <- function(facts, known) {
   if (length(flagged("restricted")) > 0) {
     warn_user("{.val {flagged('restricted')}} used REML, which cannot compare fixed effects.")
   }
-}
-
-coefficient_table <- function(fit) {
-  estimate <- or_null(coef(fit))
-  if (!is.numeric(estimate)) estimate <- double()
-  se <- or_null(sqrt(diag(as.matrix(vcov(fit))))[names(estimate)])
-  new_table(term = as.character(names(estimate)), estimate = estimate, std.error = se %||% NA_real_)
-}
-
-coefficient_text <- function(fits) {
-  vapply(fits, function(fit) {
-    terms <- coefficient_table(fit)
-    paste(
-      sprintf(
-        "%s %s (%s)", terms$term, format_signif(terms$estimate, 3),
-        format_signif(terms$std.error, 2)
-      ),
-      collapse = "; "
-    )
-  }, "", USE.NAMES = FALSE)
-}
-
-# Predictions on the scale of the response, with standard errors where the fit can give them.
-fit_predictions <- function(fit, newdata) {
-  if (inherits(fit, "predation_result")) {
-    return(predict(fit, newdata, interval = "confidence")[c("estimate", "std.error")])
-  }
-  if (inherits(fit, "nls")) {
-    curve <- function(theta) {
-      eval(stats::formula(fit)[[3]], c(as.list(theta), newdata), environment(stats::formula(fit)))
-    }
-    slopes <- or_null(numeric_slopes(curve, coef(fit), sqrt(diag(vcov(fit)))))
-    se <- if (!is.null(slopes)) delta_errors(slopes, vcov(fit))
-    return(new_table(estimate = as.vector(predict(fit, newdata)), std.error = se %||% NA_real_))
-  }
-  predicted <- or_null(
-    predict(fit, newdata, type = "response", se.fit = TRUE)
-  ) %||% predict(fit, newdata)
-  if (!is.list(predicted)) predicted <- list(fit = predicted, se.fit = NA_real_)
-  new_table(estimate = as.vector(predicted$fit), std.error = as.vector(predicted$se.fit))
 }

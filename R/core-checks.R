@@ -154,6 +154,14 @@ check_no_dots <- function(...) {
   }
 }
 
+# R's own functions pass options such as `digits` to print(), so there it is no error.
+check_print_dots <- function(...) {
+  if (...length() > 0) warn_unused(...names() %||% "...", "print() has one layout; see tidy()")
+}
+
+# A difference of dates counts in days, whatever unit R chose for it.
+as_days <- function(x) if (inherits(x, "difftime")) as.double(x, units = "days") else x
+
 check_memory <- function(bytes, job, advice) {
   limit <- check_number(getOption("predation.max_memory", 4e9), 0, arg = "predation.max_memory")
   if (bytes > limit) {

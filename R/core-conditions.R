@@ -62,3 +62,18 @@ describe <- function(x) {
 }
 
 or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
+
+# For a released argument that has no part in this call.
+warn_unused <- function(arg, reason) {
+  warn_user("{.arg {arg}} {?is/are} not used: {reason}.", "predation_unused")
+}
+
+warn_extrapolation <- function(notes) {
+  if (length(notes) > 0) {
+    warn_user(c(
+      bullets(notes, ""),
+      i = "If it was fitted to densities and these are numbers, convert it with
+        {.code functional_response(fit, area = )} or {.code numerical_response(fit, area = )}."
+    ), "predation_extrapolation")
+  }
+}

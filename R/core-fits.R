@@ -1,6 +1,6 @@
 # Pieces of the methods that every fitted model has.
 
-#' @importFrom stats coef confint logLik nobs predict residuals vcov
+#' @importFrom stats coef confint fitted logLik nobs predict residuals vcov
 NULL
 
 new_loglik <- function(value, df, nobs) structure(value, df = df, nobs = nobs, class = "logLik")
@@ -63,7 +63,7 @@ beside <- function(newdata, table) {
 numeric_column <- function(expr, newdata) {
   newdata <- check_table(newdata, all.vars(expr), "newdata")
   check_numbers(
-    column_values(expr, newdata, baseenv()),
+    as_days(column_values(expr, newdata, baseenv())),
     missing_ok = TRUE, arg = expression_name(expr)
   )
 }

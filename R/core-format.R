@@ -4,14 +4,17 @@ with_plain_numbers <- function(code) {
   code
 }
 
-plain_text <- function(x) if (is.character(x)) x else with_plain_numbers(as.character(x))
+# Without paste0(), as.character() puts off the work until the options are back.
+plain_text <- function(x) {
+  if (is.character(x)) x else replace(with_plain_numbers(paste0(as.character(x))), is.na(x), NA)
+}
 
 format_count <- function(x) {
   format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE, digits = 7)
 }
 
 format_fixed <- function(x, digits = 3, signed = FALSE) {
-  text <- sprintf(paste0("%", if (signed) "+", ".", digits, "f"), round(x, digits) + 0)
+  text <- sprintf(if (signed) "%+.*f" else "%.*f", as.integer(digits), round(x, digits) + 0)
   ifelse(is.na(x), "NA", text)
 }
 
@@ -32,7 +35,7 @@ format_chance <- function(x) {
 }
 
 # A proportion that the user chose, with the digits they gave.
-format_share <- function(x) paste0(plain_text(signif(100 * x, 6)), "%")
+format_share <- function(x) sprintf("%.6g%%", 100 * x)
 
 format_interval <- function(low, high, formatter = format_fixed, ...) {
   ifelse(is.na(low) & is.na(high), "NA", paste(formatter(low, ...), "to", formatter(high, ...)))

@@ -54,7 +54,7 @@ line_and_band <- function(by_colour = FALSE) {
   )
 }
 
-in_order <- function(x) with_plain_numbers(factor(x, unique(x)))
+in_order <- function(x) factor(plain_text(x), unique(plain_text(x)))
 
 # Data under a fitted line, from columns `x` and `y`.
 observed_points <- function(points) {

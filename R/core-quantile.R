@@ -10,14 +10,6 @@ central_interval <- function(x, level, threads = 1L) {
   column_quantiles(x, c(1 - level, 1 + level) / 2, threads)
 }
 
-# Clopper and Pearson's exact limits.
-binomial_interval <- function(count, n, level) {
-  list(
-    low = stats::qbeta((1 - level) / 2, count, n - count + 1),
-    high = stats::qbeta((1 + level) / 2, count + 1, n - count)
-  )
-}
-
 # The SD, limits and number of the values in each column of bootstrap replicates.
 replicate_summary <- function(replicates, level, threads) {
   n <- nrow(replicates)

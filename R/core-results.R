@@ -28,12 +28,16 @@ take_rows <- function(table, rows) {
 }
 
 #' @export
-as.data.frame.predation_result <- function(x, ...) {
-  # data.frame() and write.csv() pass these to every method.
+as.data.frame.predation_result <- function(x, ...) do.call(tidy, c(list(x), table_options(...)))
+
+# data.frame() and write.csv() pass three arguments to every method.
+table_options <- function(...) {
   options <- list(...)
-  options <- options[!rlang::names2(options) %in% c("row.names", "optional", "stringsAsFactors")]
-  do.call(tidy, c(list(x), options))
+  if (!is.null(options[["row.names"]])) stop_input("These tables take no {.arg row.names}.")
+  options[!rlang::names2(options) %in% c("row.names", "optional", "stringsAsFactors")]
 }
+
+check_table_dots <- function(...) do.call(check_no_dots, table_options(...))
 
 #' @export
 plot.predation_result <- function(x, ...) {

@@ -44,8 +44,9 @@
 #' @inheritParams life_stage_simulation
 #' @param ... Not used.
 #' @return A `predation_simulation`. `as.data.frame()` and `tidy()` have a row for each `replicate`
-#'   and `year` (or `month`), or the summaries if only those were kept. `glance()` averages the
-#'   summaries. `plot(x, columns, level)` draws the median of the replicates, with a band.
+#'   and `year` (or `month`, and `year` too if the model has a `start`), or the summaries if only
+#'   those were kept. `glance()` averages the summaries.
+#'   `plot(x, columns, level)` draws the median of the replicates, with a band.
 #' @examples
 #' runs <- simulate(hoy_2021("nfd_calves"), nsim = 50, seed = 1, years = 200, burn_in = 50)
 #' runs
@@ -72,6 +73,7 @@ simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = 
     settings$start <- from$start + from$steps
   }
   simulation <- new_simulation(object, settings, run_simulators(list(object), settings, initial))
+  simulation$cautions <- if (!is.null(parts$cautions)) parts$cautions(simulation)
   warn_serious(simulation)
   simulation
 }
@@ -134,6 +136,7 @@ tidy.predation_simulation <- function(x, ...) {
   parts <- simulator_parts(x$model)
   new_table(
     replicate = rep(seq_len(x$nsim), each = x$steps + 1), !!time_name(parts) := simulation_times(x),
-    !!!lapply(setNames(seq_along(parts$columns), parts$columns), function(k) x$records[, k])
+    !!!lapply(setNames(seq_along(parts$columns), parts$columns), function(k) x$records[, k]),
+    !!!if (!is.null(parts$start)) list(year = parts$start + (simulation_times(x) - 1) %/% 12)
   )
 }

@@ -32,6 +32,7 @@ warn_serious <- function(simulation) {
   for (k in serious[colSums(simulation$outcomes[, serious, drop = FALSE]) > 0]) {
     warn_user("{parts$events[[k]]}.")
   }
+  warn_extrapolation(simulation$cautions)
   if (max(simulation$final) >= 1e100) {
     warn_user("A population grew without limit, and was held at 1e100.")
   }
@@ -39,12 +40,14 @@ warn_serious <- function(simulation) {
 
 #' @export
 print.predation_simulation <- function(x, ...) {
+  check_print_dots(...)
   parts <- simulator_parts(x$model)
   times <- range(simulation_times(x))
   say(
     parts$title, ": ",
     if (x$stochastic && parts$noisy) count_of(x$nsim, "replicate") else "no noise", ", ",
-    time_name(parts), "s ", times[1], " to ", times[2]
+    time_name(parts), "s ", times[1], " to ", times[2],
+    if (!is.null(parts$start)) paste0(" (month 1 is January ", parts$start, ")")
   )
   means <- glance(x)
   totals <- parts$tracked[seq_len(parts$ranged)]
@@ -62,7 +65,7 @@ print.predation_simulation <- function(x, ...) {
       if (x$nsim > 1) ", averaged over replicates", "."
     )
   }
-  say_notes(c(outcome_notes(x$outcomes, parts), parts$notes))
+  say_notes(c(outcome_notes(x$outcomes, parts), parts$notes, x$cautions))
   invisible(x)
 }
 
@@ -80,8 +83,8 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
   bands <- bind_tables(lapply(columns, function(column) {
     limits <- column_quantiles(t(simulated_values(x, column)), c(1, 1 - level, 1 + level) / 2)
     new_table(
-      time = simulation_times(x), panel = column, value = limits[, 1], conf.low = limits[, 2],
-      conf.high = limits[, 3]
+      time = calendar_times(x, parts), panel = quantity_label(column), value = limits[, 1],
+      conf.low = limits[, 2], conf.high = limits[, 3]
     )
   }))
   new_plot(bands, x = .data$time, y = .data$value) +
@@ -91,14 +94,42 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
     ggplot2::scale_y_continuous(labels = function(x) format_signif(x)) +
     time_axis(parts) +
     ggplot2::labs(
-      y = if (all(columns %in% c("prey", "predators"))) "Number of animals" else "Value",
+      y = if (all(columns %in% c("prey", "predators"))) "Number of animals" else "As named above",
       caption = if (x$nsim > 1) {
         paste("Median and", format_share(level), "of", count_of(x$nsim, "replicate"))
       }
     )
 }
 
+calendar_times <- function(x, parts) {
+  if (is.null(parts$start)) simulation_times(x) else parts$start + (simulation_times(x) - 1) / 12
+}
+
 time_axis <- function(parts) {
   whole <- function(limits) unique(round(pretty(limits)))
-  ggplot2::scale_x_continuous(if (parts$per_year == 12) "Month" else "Year", breaks = whole)
+  monthly <- parts$per_year == 12 && is.null(parts$start)
+  ggplot2::scale_x_continuous(if (monthly) "Month" else "Year", breaks = whole)
+}
+
+quantity_names <- c(
+  prey = "prey", predators = "predators", vegetation = "vegetation (kg)", kills = "prey killed",
+  kill_rate = "kills per predator per year", predation_rate = "share of the prey killed a year",
+  prey_growth = "prey growth rate", predator_growth = "predator growth rate",
+  harvest = "prey harvested", prey_mass = "prey body mass (kg)",
+  predator_mass = "predator body mass (kg)"
+)
+
+# A column of a run, or of its summary, in words: "prey.cv" is "CV of prey".
+quantity_label <- function(name) {
+  statistics <- c(
+    mean = "mean ", sd = "SD of ", cv = "CV of ", min = "lowest ", max = "highest ",
+    extinct = "share of runs that lose all "
+  )
+  suffix <- sub(".*\\.", "", name)
+  summarised <- grepl(".", name, fixed = TRUE) & suffix %in% names(statistics)
+  column <- ifelse(summarised, sub("\\.[a-z]+$", "", name), name)
+  words <- ifelse(column %in% names(quantity_names), quantity_names[column], chartr("_.", "  ", column))
+  words <- paste0(ifelse(summarised, statistics[suffix], ""), words)
+  first <- match(substr(words, 1, 1), letters)
+  ifelse(is.na(first), words, paste0(LETTERS[first], substring(words, 2)))
 }

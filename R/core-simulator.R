@@ -12,7 +12,9 @@
 # pairs          a table of `name`, `x`, `y`, and whether to report the `line` or the correlation
 # events         a description of each count in the outcomes, by name
 # serious        the names of the events that also get a warning
+# start          for a monthly model, the calendar year of its first month, if it has one
 # notes          anything to print with every run
+# cautions       function(simulation): what it should warn of, such as running outside its data
 # noisy          whether replicates differ
 # cost           about how many nanoseconds one step takes
 # parameters     a named list of the numbers that experiments may change
@@ -160,7 +162,10 @@ refuse_unknown <- function(names, known) {
 }
 
 #' @export
-coef.predation_simulator <- function(object, ...) unlist(simulator_parts(object)$parameters)
+coef.predation_simulator <- function(object, ...) {
+  check_no_dots(...)
+  unlist(simulator_parts(object)$parameters)
+}
 
 #' @export
 tidy.predation_simulator <- function(x, ...) {
@@ -170,12 +175,43 @@ tidy.predation_simulator <- function(x, ...) {
 
 # The rows of a run that hold the given years or months.
 observed_rows <- function(times, parts) {
+  if (parts$per_year == 1 && parts$origin < 1000 && all(times >= 1500 & times <= 2500)) {
+    stop_input(c(
+      "The observations begin in {min(times)}, but the model starts in year {parts$origin}.",
+      i = "Set its {.arg start} to the calendar year of its starting numbers, as in
+        {.code update(model, start = {min(times)})}."
+    ))
+  }
   rows <- times - parts$origin + 1
   if (any(rows < 1 | rows > 1e6 | rows != round(rows))) {
     stop_input(
-      "Each observed {time_name(parts)} must be a whole number from the model's start,
+      "Each observed {time_name(parts)} must be a whole number from the model's {.arg start},
         {parts$origin}."
     )
   }
   rows
 }
+
+# The times of a table of observations. A monthly model takes months of its run, or a calendar
+# `year` with an optional `month` of it.
+observed_times <- function(observed, parts) {
+  observed <- check_table(observed, optional = c("year", "month"))
+  if (parts$per_year == 1 || is.null(observed[["year"]])) {
+    time <- time_name(parts)
+    return(check_numbers(check_table(observed, time)[[time]], arg = time))
+  }
+  month <- check_numbers(observed[["month"]] %||% 1, 1, arg = "month")
+  if (any(month > 12)) {
+    return(month)
+  }
+  run_month(check_numbers(observed$year, arg = "year"), month, parts$start)
+}
+
+run_month <- function(year, month, start) {
+  if (is.null(start) || any(year < start)) {
+    stop_input("To use the year {min(year)}, set the model's {.arg start} to that year or before.")
+  }
+  12 * (year - start) + month
+}
+
+check_start_year <- function(start) check_count(start, -1e6, 1e6, arg = "start")

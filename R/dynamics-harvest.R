@@ -30,7 +30,8 @@ harvest_series <- c(
 #' @param predators Numeric. Counts of predators, used in place of the numerical response in the
 #'   years in which they are not `NA`.
 #' @param functional A [functional_response()] for one class of prey, or a fit of one.
-#' @param numerical A [numerical_response()] that gives a number of predators, or a fit of one.
+#' @param numerical A [numerical_response()] that gives a number of predators, or a fit of one. It is
+#'   not needed if every year has a count.
 #' @param lag Logical. Do predators follow last year's prey?
 #' @param predation_compensation,hunting_compensation `"none"`, `"full"`, `"density"`, or a number
 #'   from 0 to 1.
@@ -38,7 +39,9 @@ harvest_series <- c(
 #' @param uncertainty,variation Named numbers: coefficients of variation between replicates, and
 #'   between years, for any of `prey` (at the start), `recruitment`, `female_share`,
 #'   `other_mortality`, `harvest` and `kills`.
-#' @param start Integer. The first year.
+#' @param gaps What fills the years in which `predators` is `NA`: the numerical `"response"`; or
+#'   `"interpolate"`, for straight lines between counts, with the nearest count before and after
+#'   them. The default is the response, with a warning if there are gaps between counts.
 #' @inheritParams stage_predation_model
 #' @return A simulator, for [simulate()][simulate.predation_simulator], which by default runs to the
 #'   end of the longest series, or for 25 years if there is none. Its runs also have `recruits`,
@@ -56,17 +59,16 @@ harvest_series <- c(
 #' )
 #' plot(simulate(moose, nsim = 500, seed = 1, years = 15))
 #' @export
-harvest_model <- function(prey, recruitment, female_share, other_mortality, functional, numerical,
-                          recruitment_slope = 0, harvest = 0, harvest_rate = 0, predators = NA,
-                          lag = FALSE, predation_compensation = "none",
+harvest_model <- function(prey, recruitment, female_share, other_mortality, functional,
+                          numerical = NULL, recruitment_slope = 0, harvest = 0, harvest_rate = 0,
+                          predators = NA, lag = FALSE, predation_compensation = "none",
                           hunting_compensation = "none",
                           capacity = NULL, uncertainty = NULL, variation = NULL, start = 0,
-                          extinct_below = 1) {
+                          extinct_below = 1, gaps = NULL) {
   prey <- check_number(prey, 0, 1e50)
-  numerical <- as_response(numerical, "numerical")
-  if (is_growth(numerical$type)) {
-    stop_input("{.arg numerical} must give a number of predators, not a growth rate.")
-  }
+  predators <- check_numbers(predators, 0, 1e50, missing_ok = TRUE)
+  gaps <- check_gaps(gaps, predators, is.null(numerical))
+  numerical <- check_following(numerical, counted_predators(list(predators = predators, gaps = gaps)))
   compensation <- list(
     predation_compensation = check_compensation(predation_compensation, "predation_compensation"),
     hunting_compensation = check_compensation(hunting_compensation, "hunting_compensation")
@@ -74,21 +76,65 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
   if ("density" %in% compensation && is.null(capacity)) {
     stop_input("Compensation that grows with density needs {.arg capacity}.")
   }
+  if (!"density" %in% compensation && !is.null(capacity)) {
+    inform_user("{.arg capacity} sets only {.val density} compensation; it does not limit the prey.")
+  }
   if (is.numeric(lag) && length(lag) == 1 && lag %in% 0:1) lag <- lag == 1
-  new_simulator(c(list(
+  new_dynamics(c(list(
     prey = prey, recruitment = check_numbers(recruitment, -1e6, 1e6),
     recruitment_slope = check_numbers(recruitment_slope, -1e6, 1e6),
     female_share = check_numbers(female_share, 0, 1),
     other_mortality = check_numbers(other_mortality, 0, 1),
     harvest = check_numbers(harvest, 0, 1e50), harvest_rate = check_numbers(harvest_rate, 0, 1),
-    predators = check_numbers(predators, 0, 1e50, missing_ok = TRUE),
+    predators = predators, gaps = gaps,
     functional = check_single_class(as_response(functional, "functional")), numerical = numerical,
     lag = check_flag(lag),
     capacity = if (!is.null(capacity)) check_number(capacity, 0, open = TRUE),
     uncertainty = check_variation(uncertainty, uncertain_inputs, "uncertainty"),
     variation = check_variation(variation, uncertain_inputs[-1], "variation"),
-    start = check_count(start, -1e6, 1e6), extinct_below = check_start(prey, extinct_below)
+    start = check_start_year(start), extinct_below = check_start(prey, extinct_below)
   ), compensation), "harvest_model")
+}
+
+check_gaps <- function(gaps, predators, without_response) {
+  if (!is.null(gaps)) {
+    return(check_choice(check_string(gaps), c("response", "interpolate"), arg = "gaps"))
+  }
+  counted <- which(!is.na(predators))
+  if (!any(diff(counted) > 1) || without_response) {
+    return(NULL)
+  }
+  warn_user(c(
+    "In the years between counts, predators follow the numerical response, whatever the counts.",
+    i = "Set {.code gaps = \"interpolate\"} to join the counts, or {.code \"response\"} to confirm."
+  ))
+  "response"
+}
+
+counted_predators <- function(arguments) {
+  counts <- arguments$predators
+  known <- which(!is.na(counts))
+  if (!identical(arguments[["gaps"]], "interpolate") || length(known) == 0) {
+    return(counts)
+  }
+  stats::approx(c(0, known), counts[c(known[1], known)], seq_along(counts), rule = 2)$y
+}
+
+check_following <- function(numerical, counts) {
+  if (is.null(numerical)) {
+    if (anyNA(counts)) {
+      stop_input(c(
+        "Years with no count of {.arg predators} need a {.arg numerical} response.",
+        i = if (!all(is.na(counts))) "Or set {.code gaps = \"interpolate\"}."
+      ))
+    }
+    return(NULL)
+  }
+  numerical <- as_response(numerical, "numerical")
+  if (is_growth(numerical$type)) {
+    stop_input("{.arg numerical} must give a number of predators, not a growth rate.")
+  }
+  numerical
 }
 
 check_compensation <- function(x, arg) {
@@ -114,6 +160,7 @@ harvest_values <- function(arguments) {
     sqrt(log1p(c(cv, setNames(double(6), uncertain_inputs))[uncertain_inputs]^2))
   }
   compensation <- arguments[c("predation_compensation", "hunting_compensation")]
+  arguments$predators <- counted_predators(arguments)
   years <- seq_len(max(lengths(arguments[harvest_series])))
   c(
     log_sds(arguments$uncertainty), log_sds(arguments$variation), arguments$lag,
@@ -127,12 +174,16 @@ harvest_values <- function(arguments) {
 simulator_parts.predation_harvest_model <- function(model) {
   arguments <- model$arguments
   longest <- max(lengths(arguments[harvest_series]))
-  dynamics_parts(
+  parts <- dynamics_parts(
     model, harvest_values,
-    title = "Harvested prey", years = if (longest > 1) longest else 25, origin = arguments$start,
+    title = "Harvested prey", years = if (longest > 1) longest else 25,
     noisy = any(c(arguments$uncertainty, arguments$variation) > 0),
     own_columns = c("recruits", "other_deaths", "harvest"), own_tracked = "harvest",
     forced = "A rate was forced into its range"
   )
+  # 0.1.0 listed the start among this model's parameters.
+  at <- match("extinct_below", names(parts$parameters)) - 1
+  parts$parameters <- append(parts$parameters, arguments["start"], at)
+  parts
 }
 # nolint end

@@ -108,12 +108,16 @@ print.predation_hypotheses <- function(x, ...) {
   if (!all(c("model", "slope", "rss.median") %in% names(x)) || nrow(x) == 0) {
     return(NextMethod())
   }
+  check_print_dots(...)
   say("Hypotheses against ", count_of(x$n[1], "count"), ": observed on predicted")
   say_table(list(
     Model = x$model, Slope = format_fixed(x$slope, 2), Intercept = format_signif(x$intercept, 3),
     RSS = format_signif(x$rss, 3), `Median RSS` = format_signif(x$rss.median, 3),
     Delta = format_fixed(x$delta, 2), Weight = format_fixed(x$weight)
   ))
+  say_notes(if (isTRUE(max(x$r.squared) < 0)) {
+    "Every model is further from the counts than their mean is, so the best of them is still poor."
+  })
   invisible(x)
 }
 

@@ -32,16 +32,17 @@
 logistic_predation_model <- function(r, K, # nolint: object_name_linter.
                                      functional, numerical, prey, predators, theta = 1, kill_sd = 0,
                                      prey_sd = 0, predator_sd = 0, min_kill_rate = 0,
-                                     extinct_below = 1) {
+                                     extinct_below = 1, start = 0) {
   prey <- check_number(prey, 0, 1e50)
-  new_simulator(list(
+  new_dynamics(list(
     r = check_number(r, 0), K = check_number(K, 0, open = TRUE),
     theta = check_number(theta, 0, open = TRUE),
     kill_sd = check_number(kill_sd, 0), prey_sd = check_number(prey_sd, 0),
     predator_sd = check_number(predator_sd, 0), min_kill_rate = check_number(min_kill_rate, 0),
     functional = check_single_class(as_response(functional, "functional")),
     numerical = as_response(numerical, "numerical"), prey = prey,
-    predators = check_number(predators, 0, 1e50), extinct_below = check_start(prey, extinct_below)
+    predators = check_number(predators, 0, 1e50), extinct_below = check_start(prey, extinct_below),
+    start = check_start_year(start)
   ), "logistic_predation_model")
 }
 

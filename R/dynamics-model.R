@@ -26,14 +26,17 @@ dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked =
   arguments <- model$arguments
   unreported <- dynamics_columns[6:9]
   utils::modifyList(list(
-    per_year = 1L, origin = 0L, settle = 3000, ranged = 2L, pairs = dynamics_pairs,
+    per_year = 1L, origin = arguments[["start"]] %||% 0L, settle = 3000, ranged = 2L,
+    pairs = dynamics_pairs,
     columns = c(dynamics_columns, own_columns), unreported = unreported,
     tracked = c(dynamics_columns[c(1, 2, 4, 5)], own_tracked, unreported),
     events = c(capped = "Kills were cut to the prey there were", forced = forced),
     cost = 50 * length(arguments$prey),
     parameters = c(
-      Filter(is.numeric, arguments), arguments$functional$parameters, arguments$numerical$parameters
+      Filter(is.numeric, arguments[names(arguments) != "start"]), arguments$functional$parameters,
+      arguments$numerical$parameters
     ),
+    cautions = function(simulation) run_extrapolation(arguments, simulation),
     rebuild = function(changes) rebuild_dynamics(model, changes),
     initial = function() unname(c(arguments$predators[1], sum(arguments$prey), 0, arguments$prey)),
     scale = scale_dynamics,
@@ -43,27 +46,49 @@ dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked =
   ), list(...))
 }
 
+# A model warns when it is made, from its starting numbers, and after a run, from the typical ones.
+new_dynamics <- function(arguments, kind) {
+  start <- list(prey = rbind(arguments$prey), predators = arguments$predators[1])
+  warn_extrapolation(system_extrapolation(arguments, start))
+  new_simulator(arguments, kind)
+}
+
+run_extrapolation <- function(arguments, simulation) {
+  if (is.null(arguments$functional$fitted_to) && is.null(arguments$numerical$fitted_to)) {
+    return(NULL)
+  }
+  typical <- glance(simulation)
+  shares <- if (length(arguments$prey) > 1) typical[paste0("share_", names(arguments$prey), ".mean")]
+  system_extrapolation(arguments, list(
+    prey = rbind(typical$prey.mean * unlist(shares %||% 1)), predators = typical$predators.mean,
+    kill_rate = typical$kill_rate.mean
+  ))
+}
+
 dynamics_spec <- function(model, values) {
   arguments <- model$arguments
   functional <- arguments$functional
   # The stage model applies selection itself, year by year.
   if (functional$type == "selective") functional$parameters$alpha[] <- 1
+  # Where every year's predators are counted, C never looks at this.
+  numerical <- arguments$numerical %||% numerical_response("constant", level = 0)
   list(
     kind = match(dynamics_kind(model), dynamics_kinds) - 1L,
     functional = response_curve(functional),
-    numerical = response_curve(arguments$numerical), yearly = yearly_factor(functional),
-    rule = match(arguments$numerical$type, predator_rules, nomatch = 1L) - 1L,
+    numerical = response_curve(numerical), yearly = yearly_factor(functional),
+    rule = match(numerical$type, predator_rules, nomatch = 1L) - 1L,
     extinct_below = arguments$extinct_below, values = unname(values(arguments))
   )
 }
 
 rebuild_dynamics <- function(model, changes) {
   arguments <- model$arguments
-  responses <- c("functional", "numerical")
+  accepted <- names(formals(dynamics_kind(model)))
+  for (name in intersect(names(changes), accepted)) arguments[name] <- changes[name]
+  responses <- c("functional", if (!is.null(arguments$numerical)) "numerical")
   owned <- function() unlist(lapply(arguments[responses], function(x) names(x$parameters)))
-  for (name in intersect(names(changes), names(arguments))) arguments[name] <- changes[name]
   for (part in responses) arguments[[part]] <- as_response(arguments[[part]], part)
-  refuse_unknown(names(changes), c(names(arguments), owned()))
+  refuse_unknown(names(changes), c(accepted, owned()))
   for (part in responses) {
     old <- arguments[[part]]
     own <- changes[intersect(names(changes), names(old$parameters))]
@@ -71,7 +96,8 @@ rebuild_dynamics <- function(model, changes) {
       old$type, replace(old$parameters, names(own), own)
     )$parameters
   }
-  do.call(dynamics_kind(model), arguments)
+  # Experiments rebuild a model many times, and its runs warn of this anyway.
+  suppressWarnings(do.call(dynamics_kind(model), arguments), classes = "predation_extrapolation")
 }
 
 # Last year's prey are cut too: the survivors breed as a small population at once.
@@ -95,16 +121,31 @@ check_start <- function(prey, extinct_below) {
   extinct_below
 }
 
+predator_source <- function(arguments) {
+  follow <- if (!is.null(arguments$numerical)) response_title(arguments$numerical$type)
+  counts <- if (!is.null(arguments$harvest)) counted_predators(arguments) else NA
+  if (all(is.na(counts))) {
+    follow
+  } else if (anyNA(counts)) {
+    paste0("as counted, and in other years by the response: ", follow)
+  } else {
+    "as counted; the last count holds from then on"
+  }
+}
+
 #' @export
 print.predation_simulator <- function(x, ...) {
+  check_print_dots(...)
   parts <- simulator_parts(x)
   say(parts$title)
   say(
     "Kills: ", response_title(x$arguments$functional$type), ", per ",
     per_text(x$arguments$functional$days)
   )
-  say("Predators: ", response_title(x$arguments$numerical$type))
+  say("Predators: ", predator_source(x$arguments))
+  if (parts$origin != 0) say("Starts in ", parts$origin)
   shown <- Filter(function(value) !all(is.na(value)), parts$parameters)
+  shown$start <- NULL
   values <- vapply(shown, function(value) some_of(format_signif(value), 9), "")
   say_table(list(Parameter = names(shown), Value = values), labels = 2, most = 30)
   invisible(x)

@@ -33,6 +33,7 @@
 #' @param noise_sd,noise_bound Numeric. The SD of the walk's yearly step, and its bound, in young
 #'   per female.
 #' @param extinct_below Numeric. A population smaller than this is set to 0. Use 0 for densities.
+#' @param start Integer. The calendar year of the starting numbers.
 #' @return A simulator, for [simulate()][simulate.predation_simulator]. Its runs also have each
 #'   stage's number, `share_`, `alpha_` and `kills_`.
 #' @inherit candidate_models source
@@ -50,7 +51,7 @@
 stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: object_name_linter.
                                   functional, numerical, prey, predators, selection = list(),
                                   food_value = 1, fecundity_range = c(0, 1e3), noise_sd = 0,
-                                  noise_bound = 1, extinct_below = 1) {
+                                  noise_bound = 1, extinct_below = 1, start = 0) {
   prey <- check_numbers(prey, 0, 1e50)
   stages <- check_stage_labels(prey)
   functional <- as_response(functional, "functional")
@@ -68,7 +69,7 @@ stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: obj
   if (length(fecundity_range) != 2 || is.unsorted(fecundity_range)) {
     stop_input("{.arg fecundity_range} must be two rising numbers.")
   }
-  new_simulator(list(
+  new_dynamics(list(
     transitions = check_transitions(transitions, stages),
     fecundity = by_stage(fecundity, stages, "fecundity"),
     Q = check_number(Q, 0), V = check_number(V), Y = check_number(Y), functional = functional,
@@ -76,7 +77,7 @@ stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: obj
     predators = check_number(predators, 0, 1e50), selection = check_selection(selection, stages),
     food_value = by_stage(food_value, stages, "food_value"), fecundity_range = fecundity_range,
     noise_sd = check_number(noise_sd, 0, 1e3), noise_bound = check_number(noise_bound, 0, 1e3),
-    extinct_below = check_start(prey, extinct_below)
+    extinct_below = check_start(prey, extinct_below), start = check_start_year(start)
   ), "stage_predation_model")
 }
 
@@ -101,6 +102,10 @@ by_stage <- function(x, stages, arg) {
   if (!length(x) %in% c(1, length(stages))) {
     stop_input("{.arg {arg}} must have a value for each of: {some_of(stages)}.")
   }
+  if (length(x) > 1 && any(names(x) %in% stages) && !setequal(names(x), stages)) {
+    stop_input("{.arg {arg}} names {.field {setdiff(names(x), stages)}}, but the stages are
+      {some_of(stages)}.")
+  }
   setNames(if (setequal(names(x), stages)) x[stages] else rep_len(x, length(stages)), stages)
 }
 
@@ -111,6 +116,9 @@ check_transitions <- function(transitions, stages) {
       "{.arg transitions} must be a matrix with a row and a column for each of the
         {length(stages)} stage{?s}."
     )
+  }
+  if (setequal(rownames(transitions), stages) && setequal(colnames(transitions), stages)) {
+    transitions <- transitions[stages, stages, drop = FALSE]
   }
   transitions <- matrix(
     check_numbers(transitions, 0, 1), length(stages),

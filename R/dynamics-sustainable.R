@@ -5,6 +5,7 @@
 #'
 #' \deqn{H(N) = recruits - other\ deaths - kills,}
 #' with compensation allowed for, predators caught up with the prey, and each series at its mean.
+#' Counts of predators are used, at their mean, unless the series ends in `NA`.
 #' Under depensatory predation the share killed rises as the prey fall. A harvest that assumes a
 #' constant share is then too high, and each year's shortfall makes the next one worse.
 #'
@@ -15,8 +16,8 @@
 #' @return A `predation_sustainable_harvest`. `tidy()` has `prey`, `predation_rate`, the sustainable
 #'   `harvest` and `harvest_constant` (negative where the prey decline with no hunting), and
 #'   `stable`: whether a fixed quota of that size corrects itself. `glance()` has a row for each
-#'   assumption: `max.harvest`, the `prey` at which it comes, and `reference.harvest`. `plot()`
-#'   shows both curves.
+#'   assumption: `max.harvest` over all sizes (`Inf` if there is no maximum), the `prey` at which
+#'   it comes, and `reference.harvest`. `plot()` shows both curves.
 #' @inherit harvest_model source
 #' @examples
 #' yields <- sustainable_harvest(serrouya_2015(cow_fraction = 0.57))
@@ -29,39 +30,69 @@ sustainable_harvest <- function(model, prey = NULL, reference = NULL) {
   prey <- sort(
     unique(check_numbers(prey %||% (reference * 1:400 / 200), 0, 1e50, open = TRUE, arg = "prey"))
   )
+  counts <- counted_predators(arguments)
+  counted <- !is.na(counts[length(counts)])
   steady <- update(
     model, !!!lapply(arguments[harvest_series[1:4]], mean),
-    harvest = 0, harvest_rate = 0, predators = NA, extinct_below = 0
+    harvest = 0, harvest_rate = 0, extinct_below = 0,
+    predators = if (counted) mean(counts, na.rm = TRUE) else NA
   )
-  # One year from each size, and from a slightly larger one, to find the slope.
-  sizes <- c(reference, prey, prey * (1 + 1e-6))
-  settings <- run_settings(length(sizes), NULL, 0, FALSE, 1)
-  year <- tidy(simulate_each(list(steady), settings, cbind(0, sizes, 0, sizes))[[1]])
-  additive <- function(x) 1 - if (is.numeric(x)) x else pmin(sizes / arguments$capacity, 1)
-  yield <- function(kills) {
-    surplus <- year$recruits - year$other_deaths - kills * additive(
-      arguments$predation_compensation
-    )
-    ifelse(surplus > 0, surplus / additive(arguments$hunting_compensation), surplus)
-  }
-  yields <- list(model = yield(year$kills), constant = yield(year$predation_rate[1] * sizes))
-  own <- 1 + seq_along(prey)
+  at_reference <- steady_year(steady, reference)
+  yields <- list(
+    `as modelled` = function(prey) steady_yield(steady, prey),
+    `constant share` = function(prey) steady_yield(steady, prey, at_reference$predation_rate)
+  )
+  harvest <- yields[[1]](prey)
+  best <- bind_tables(Map(function(yield, name) {
+    new_table(predation = name, !!!greatest_yield(yield, reference), reference.harvest = yield(reference))
+  }, yields, names(yields)))
+  warn_extrapolation(system_extrapolation(arguments, at_reference))
   new_result(list(
     table = new_table(
-      prey = prey, predation_rate = year$predation_rate[own], harvest = yields$model[own],
-      harvest_constant = yields$constant[own],
-      stable = yields$model[own + length(prey)] < yields$model[own]
+      prey = prey, predation_rate = steady_year(steady, prey)$predation_rate, harvest = harvest,
+      harvest_constant = yields[[2]](prey), stable = yields[[1]](prey * (1 + 1e-6)) < harvest
     ),
-    best = bind_tables(Map(function(yield, name) {
-      top <- which.max(yield[own])
-      new_table(
-        predation = name, max.harvest = max(yield[own], 0),
-        prey = if (yield[own][top] > 0) prey[top] else NA_real_,
-        reference.harvest = yield[1]
-      )
-    }, yields, c("as modelled", "constant share"))),
-    reference = reference, reference_rate = year$predation_rate[1]
+    best = best, reference = reference, reference_rate = at_reference$predation_rate,
+    notes = c(
+      if (counted) {
+        paste0("Predators stay at ", format_signif(steady$arguments$predators), ", the mean count.")
+      } else if (!all(is.na(counts))) {
+        "Predators follow the numerical response, as they do once the counts end."
+      },
+      system_extrapolation(arguments, at_reference)
+    )
   ), "sustainable_harvest")
+}
+
+# One year from each size.
+steady_year <- function(model, prey) {
+  settings <- run_settings(length(prey), NULL, 0, FALSE, 1)
+  tidy(simulate_each(list(model), settings, cbind(0, prey, 0, prey))[[1]])
+}
+
+steady_yield <- function(model, prey, predation_rate = NULL) {
+  arguments <- model$arguments
+  year <- steady_year(model, prey)
+  additive <- function(x) 1 - if (is.numeric(x)) x else pmin(prey / arguments$capacity, 1)
+  kills <- if (is.null(predation_rate)) year$kills else predation_rate * prey
+  surplus <- year$recruits - year$other_deaths - kills * additive(arguments$predation_compensation)
+  ifelse(surplus > 0, surplus / additive(arguments$hunting_compensation), surplus)
+}
+
+# Searches from a ten-thousandth of the reference to a million times it.
+greatest_yield <- function(yield, reference) {
+  sizes <- reference * 10^seq(-4, 6, by = 0.01)
+  values <- yield(sizes)
+  top <- which.max(values)
+  if (!(values[top] > 0)) {
+    return(list(max.harvest = 0, prey = NA_real_))
+  }
+  if (top == length(sizes) || is.infinite(values[top])) {
+    return(list(max.harvest = Inf, prey = NA_real_))
+  }
+  around <- sizes[c(max(top - 1, 1), top + 1)]
+  peak <- stats::optimize(yield, around, maximum = TRUE, tol = 1e-7 * around[1])
+  list(max.harvest = peak$objective, prey = peak$maximum)
 }
 
 #' @export
@@ -71,21 +102,33 @@ tidy.predation_sustainable_harvest <- function(x, ...) {
 }
 
 #' @export
-glance.predation_sustainable_harvest <- function(x, ...) x$best
+glance.predation_sustainable_harvest <- function(x, ...) {
+  check_no_dots(...)
+  x$best
+}
 
 #' @export
 print.predation_sustainable_harvest <- function(x, ...) {
+  check_print_dots(...)
   best <- x$best
-  say("Sustainable harvest, in animals a year")
+  say("The harvest that holds the prey steady, in animals a year")
   heading <- paste("With", format_signif(x$reference), "prey")
+  endless <- is.infinite(best$max.harvest)
   say_table(rlang::list2(
-    Predation = c("As modelled", paste("Always", format_percent(x$reference_rate, 1))),
-    Greatest = format_fixed(best$max.harvest, 1), `With prey at` = format_signif(best$prey, 3),
-    !!heading := format_fixed(best$reference.harvest, 1)
+    `Share killed by predators` = c(
+      "As modelled", paste("Always", format_percent(x$reference_rate, 1))
+    ),
+    !!heading := format_fixed(best$reference.harvest, 1),
+    Greatest = ifelse(endless, "no maximum", format_fixed(best$max.harvest, 1)),
+    `With prey at` = ifelse(is.na(best$prey), "-", format_signif(best$prey, 3))
   ))
-  say_notes(
-    if (any(best$reference.harvest < 0)) "A negative harvest is a decline that needs no hunting."
-  )
+  say_notes(c(
+    if (any(best$reference.harvest < 0)) {
+      "A negative harvest means that the prey decline by that many even with no hunting."
+    },
+    if (any(endless)) "There is no maximum, because nothing in this model limits the prey.",
+    x$notes
+  ))
   invisible(x)
 }
 
@@ -99,7 +142,7 @@ plot.predation_sustainable_harvest <- function(x, ...) {
   )
   top <- max(
     abs(lines$harvest[is.finite(lines$harvest) & lines$prey <= x$reference]),
-    x$best$max.harvest[is.finite(x$best$max.harvest)], 0
+    lines$harvest[is.finite(lines$harvest)], 0
   )
   new_plot(lines, x = .data$prey, y = .data$harvest, colour = .data$predation, colours = 2) +
     reference_line(y = 0) +

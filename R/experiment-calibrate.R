@@ -7,6 +7,10 @@
 #' \eqn{s_i} is the target's size (1 if it is 0), or for a series its mean. The runs for each
 #' gradient go together, on threads. With noise, every run has the same seed.
 #'
+#' For a series, standard errors come from the slopes of the run at the best fit. They are the larger
+#' of the least-squares and the jackknife (HC3) ones. They assume that the model is right and that the
+#' observations err independently, and a note says when the errors run in streaks.
+#'
 #' The search is local: start from sensible values, and try others. Agreement with a calibrated
 #' target is no evidence for the model, so keep some results back as checks.
 #'
@@ -19,8 +23,9 @@
 #'   are for the largest.
 #' @param targets Named numbers: summaries of a run, such as `c(prey.mean = 1000)`, or the values
 #'   that `measure` returns.
-#' @param observed In place of `targets`: a data frame with `year` (or `month`) and any of the
-#'   model's columns, such as `prey`.
+#' @param observed In place of `targets`: a data frame with `year` and any of the model's columns,
+#'   such as `prey`. For the bioenergetic model, `month` of the run; or `year`, and `month` of that
+#'   year (January if there is none).
 #' @param measure A function that takes a simulation (or a named list of them) and returns named
 #'   numbers. By default [glance()], the summaries that [simulate()][simulate.predation_simulator]
 #'   describes.
@@ -29,8 +34,9 @@
 #' @inheritParams parameter_sensitivity
 #' @return A `predation_calibration`. `$model` is the calibrated simulator, and `coef()` its new
 #'   values. `tidy()` has each `target`, its `value`, the `computed` one and their relative `error`;
-#'   `tidy(x, "parameters")` has each `term` with its `start`, `estimate` and bounds. `glance()` has
-#'   `loss` and `converged`. `plot()` shows the errors.
+#'   `tidy(x, "parameters")` has each `term` with its `start`, `estimate` and bounds, and for a series
+#'   `std.error`, `conf.low` and `conf.high`. `glance()` has `loss`, `converged` and `nobs`. `plot()`
+#'   shows the errors, or a series with the fitted run.
 #' @source Gay, D. M. (1990) *Usage Summary for Selected Optimization Routines*. Computing Science
 #'   Technical Report 153, AT&T Bell Laboratories.
 #' @examples
@@ -55,7 +61,11 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
     stop_input("{.arg weights} must be one number, or one for each target.")
   }
   if (setequal(names(weights), goal$name)) weights <- weights[goal$name]
+  if (!is.null(observed) && (!is.null(years) || !identical(burn_in, 0))) {
+    warn_unused(c("years", "burn_in"), "the run covers the observed times")
+  }
   steps <- goal$steps %||% run_steps(parts[[1]], years)
+  if (!check_flag(stochastic) && check_count(nsim) > 1) warn_unused("nsim", "stochastic is FALSE")
   settings <- run_settings(
     nsim, seed, steps, stochastic, threads, burn_in_steps(burn_in, parts[[1]], steps)
   )
@@ -85,6 +95,7 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
 
   computed <- drop(computed_at(list(search$par)))
   bounds$estimate <- unname(values_at(search$par))
+  errors <- if (!is.null(observed)) series_errors(search, bounds$upper - bounds$lower)
   calibrated <- lapply(parts, set_sizes, values_at(search$par))
   if (!search$converged) {
     warn_user("The calibration stopped before it converged ({search$message}).")
@@ -95,15 +106,17 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
     parameters = bounds[c("term", "start", "estimate", "lower", "upper")],
     targets = new_table(
       target = goal$name, value = goal$value, computed = computed,
-      error = (computed - goal$value) / goal$size
+      error = (computed - goal$value) / ifelse(goal$value == 0, goal$size, abs(goal$value))
     ),
+    series = goal$series, errors = errors,
     loss = search$objective, converged = search$converged,
     notes = c(
       if (!search$converged) "The search did not converge.",
       if (length(at_bound) > 0) paste0("At a bound: ", some_of(at_bound), "."),
       if (search$rank < length(start)) {
         "The targets do not determine every parameter: other values would fit as well."
-      }
+      },
+      if (!is.null(observed)) serial_note(computed - goal$value, goal$series$column)
     )
   ), "calibration")
 }
@@ -183,12 +196,11 @@ calibration_goal <- function(targets, observed, measure, parts, several) {
 }
 
 series_goal <- function(observed, parts) {
-  observed <- check_table(observed, time_name(parts))
+  times <- observed_times(observed, parts)
   columns <- intersect(names(observed), parts$columns)
   if (length(columns) == 0) {
     stop_input("{.arg observed} needs one of the model's columns: {some_of(parts$columns)}.")
   }
-  times <- check_numbers(observed[[time_name(parts)]], arg = time_name(parts))
   rows <- observed_rows(times, parts)
   values <- do.call(
     cbind,
@@ -203,103 +215,11 @@ series_goal <- function(observed, parts) {
   list(
     name = paste(columns[col(values)], plain_text(times))[known], value = values[known],
     size = unname(ifelse(size > 0, size, 1))[col(values)][known], steps = max(rows) - 1,
+    series = new_table(column = columns[col(values)][known], time = times[row(values)][known]),
     measure = function(run) {
       unlist(
         lapply(columns, function(column) rowMeans(simulated_values(run, column))[rows])
       )[known]
     }
   )
-}
-
-# Gauss-Newton through nlminb(). `residuals` takes a list of places, and gives a column for each.
-least_squares <- function(residuals, start, iterations, names) {
-  advance <- progress_bar("Calibrating")
-  missing <- !is.finite(residuals(list(start)))
-  if (any(missing)) {
-    stop_input("At the starting values the run gives no number for {.field {names[missing]}}.")
-  }
-  latest <- NULL
-  linearised <- function(place) {
-    if (!identical(place, latest$place)) {
-      advance()
-      step <- ifelse(place > 0.5, -1e-6, 1e-6)
-      values <- residuals(c(
-        list(place), lapply(seq_along(place), function(k) replace(place, k, place[k] + step[k]))
-      ))
-      slopes <- (values[, -1, drop = FALSE] - values[, 1]) / rep(step, each = nrow(values))
-      latest <<- list(
-        place = place + 0, value = values[, 1], slopes = replace(slopes, !is.finite(slopes), 0)
-      )
-    }
-    latest
-  }
-  search <- stats::nlminb(
-    start, function(place) min(sum(residuals(list(place))^2), Inf, na.rm = TRUE),
-    gradient = function(place) 2 * drop(linearised(place)$value %*% linearised(place)$slopes),
-    hessian = function(place) 2 * crossprod(linearised(place)$slopes), lower = 0, upper = 1,
-    control = list(
-      iter.max = iterations, eval.max = min(3 * iterations + 10, 1e9), abs.tol = 1e-18,
-      rel.tol = 1e-8, step.min = 0.1
-    )
-  )
-  # Singular convergence is a minimum too, on a ridge.
-  search$converged <- search$convergence == 0 || grepl("singular", search$message) ||
-    search$objective < 1e-12
-  sizes <- svd(linearised(search$par)$slopes)$d
-  search$rank <- sum(sizes > 1e-5 * sizes[1])
-  search
-}
-
-#' @export
-coef.predation_calibration <- function(object, ...) {
-  setNames(object$parameters$estimate, object$parameters$term)
-}
-
-#' @export
-tidy.predation_calibration <- function(x, what = c("targets", "parameters"), ...) {
-  check_tidy_dots(...)
-  x[[check_choice(what, c("targets", "parameters"))]]
-}
-
-#' @export
-glance.predation_calibration <- function(x, ...) {
-  new_table(loss = x$loss, converged = x$converged, nobs = nrow(x$targets))
-}
-
-#' @export
-augment.predation_calibration <- function(x, ...) {
-  check_no_dots(...)
-  targets <- x$targets
-  cbind(targets[1:2], .fitted = targets$computed, .resid = targets$value - targets$computed)
-}
-
-#' @export
-print.predation_calibration <- function(x, ...) {
-  say(
-    "Calibration of ", count_of(nrow(x$parameters), "parameter"), " to ",
-    count_of(nrow(x$targets), "target")
-  )
-  say_table(
-    list(
-      Parameter = x$parameters$term, Start = format_signif(x$parameters$start),
-      Calibrated = format_signif(x$parameters$estimate)
-    )
-  )
-  say_table(list(
-    Target = x$targets$target, Value = format_signif(x$targets$value),
-    Computed = format_signif(x$targets$computed),
-    Error = paste0(format_fixed(100 * x$targets$error, 1, signed = TRUE), "%")
-  ))
-  say_notes(x$notes)
-  invisible(x)
-}
-
-#' @export
-plot.predation_calibration <- function(x, ...) {
-  check_no_dots(...)
-  new_plot(x$targets, x = 100 * .data$error, y = factor(.data$target, rev(unique(.data$target)))) +
-    reference_line(x = 0) +
-    ggplot2::expand_limits(x = c(-1, 1)) +
-    ggplot2::geom_point(colour = main_colour, size = 2.5) +
-    ggplot2::labs(x = "Error after calibration (%)", y = "Target")
 }

@@ -17,7 +17,8 @@
 #' @return A `predation_experiment`. `as.data.frame()` has a row for each design and `replicate`,
 #'   with the summaries that [simulate()][simulate.predation_simulator] describes. `tidy(x,
 #'   measures, level)` has a row for each design and `measure`: the mean as `estimate`, its
-#'   `std.error`, `conf.low` and `conf.high`, and for a sensitivity design its `relative.change`
+#'   Monte Carlo `std.error`, `conf.low` and `conf.high`,
+#'   and for a sensitivity design its `relative.change`
 #'   from the baseline. Extinctions become shares of the replicates. `glance()` averages over all
 #'   runs, and `plot(x, measure)` shows one measure.
 #' @inherit candidate_models source
@@ -101,7 +102,7 @@ run_designs <- function(model, designs, changes, nsim, years, burn_in, seed, sto
   new_result(list(
     designs = designs, nsim = nsim, seed = settings$seed, title = parts$title,
     summaries = bind_tables(lapply(batches, function(batch) list2DF(batch$summary))),
-    notes = outcome_notes(do.call(rbind, lapply(batches, `[[`, "outcomes")), parts)
+    notes = c(outcome_notes(do.call(rbind, lapply(batches, `[[`, "outcomes")), parts), parts$notes)
   ), "experiment")
 }
 
@@ -109,6 +110,7 @@ is_sensitivity <- function(x) identical(names(x$designs), c("parameter", "change
 
 #' @export
 as.data.frame.predation_experiment <- function(x, ...) {
+  check_table_dots(...)
   rows <- rep(seq_len(nrow(x$designs)), each = x$nsim)
   with_keys(x$designs, rows, new_table(replicate = seq_len(x$nsim), !!!x$summaries))
 }
@@ -124,6 +126,9 @@ tidy.predation_experiment <- function(x, measures = NULL, level = 0.95, ...) {
       apply(values, 2, known_mean), apply(values, 2, stats::sd, na.rm = TRUE) / sqrt(used), level,
       x$nsim - 1
     )
+    if (endsWith(measure, ".extinct") && x$nsim > 1) {
+      table[c("conf.low", "conf.high")] <- binomial_interval(colSums(values), x$nsim, level)
+    }
     if (is_sensitivity(x)) {
       table$relative.change <- (table$estimate - table$estimate[1]) / abs(table$estimate[1])
     }
@@ -134,11 +139,13 @@ tidy.predation_experiment <- function(x, measures = NULL, level = 0.95, ...) {
 
 #' @export
 glance.predation_experiment <- function(x, ...) {
+  check_no_dots(...)
   list2DF(lapply(as_measures(x$summaries), known_mean))
 }
 
 #' @export
 print.predation_experiment <- function(x, ...) {
+  check_print_dots(...)
   say(x$title, ": ", count_of(nrow(x$designs), "design"), ", ", count_of(x$nsim, "run"), " of each")
   measures <- c(
     `Mean prey` = "prey.mean", `Prey CV` = "prey.cv", `Mean predators` = "predators.mean"
@@ -175,7 +182,7 @@ plot.predation_experiment <- function(x, measure = "prey.mean", ...) {
     (if (length(unique(table$position)) > 1) line_and_band(by_colour = TRUE)) +
     ggplot2::geom_point(na.rm = TRUE) +
     group_legend(others) +
-    ggplot2::labs(x = names(x$designs)[1], y = measure)
+    ggplot2::labs(x = names(x$designs)[1], y = quantity_label(measure))
 }
 
 plot_sensitivity <- function(table, measure) {
@@ -195,6 +202,7 @@ plot_sensitivity <- function(table, measure) {
     ) +
     ggplot2::geom_point(size = 2.5, na.rm = TRUE) +
     ggplot2::labs(
-      x = measure, y = "Parameter", colour = "Change", caption = "Dashed line: the baseline"
+      x = quantity_label(measure), y = "Parameter", colour = "Change in the parameter",
+      caption = "Dashed line: the baseline"
     )
 }

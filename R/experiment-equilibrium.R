@@ -61,7 +61,7 @@ equilibrium <- function(model, years = NULL, tolerance = 1e-4) {
           "It was still changing or cycling after", years, "years; these are over the last quarter."
         )
       },
-      outcome_notes(run$outcomes, parts)
+      outcome_notes(run$outcomes, parts), run$cautions
     )
   ), "equilibrium")
 }
@@ -74,17 +74,19 @@ tidy.predation_equilibrium <- function(x, ...) {
 
 #' @export
 glance.predation_equilibrium <- function(x, ...) {
+  check_no_dots(...)
   new_table(!!!setNames(x$table$mean, x$table$quantity), settled = x$settled)
 }
 
 #' @export
 print.predation_equilibrium <- function(x, ...) {
+  check_print_dots(...)
   parts <- simulator_parts(x$simulation$model)
   table <- x$table[x$table$quantity %in% setdiff(parts$tracked, parts$unreported), ]
   varies <- !x$settled || parts$per_year > 1
   say(parts$title, if (x$settled) " at equilibrium" else ": no equilibrium")
   say_table(list(
-    ` ` = table$quantity, Mean = format_signif(table$mean, 5),
+    ` ` = quantity_label(table$quantity), Mean = format_signif(table$mean, 5),
     Lowest = if (varies) format_signif(table$min), Highest = if (varies) format_signif(table$max)
   ))
   say_notes(x$notes)
@@ -145,6 +147,7 @@ tidy.predation_perturbation <- function(x, ...) {
 
 #' @export
 glance.predation_perturbation <- function(x, ...) {
+  check_no_dots(...)
   bind_tables(lapply(split(x$table, in_order(x$table$quantity)), function(path) {
     away <- abs(path$change) > x$within
     left <- which(away)[1]
@@ -168,6 +171,7 @@ glance.predation_perturbation <- function(x, ...) {
 
 #' @export
 print.predation_perturbation <- function(x, ...) {
+  check_print_dots(...)
   table <- glance(x)
   extreme <- function(change, year) {
     ifelse(

@@ -47,12 +47,14 @@ tidy.predation_grid_convergence <- function(x, ...) {
 
 #' @export
 glance.predation_grid_convergence <- function(x, ...) {
+  check_no_dots(...)
   largest <- max(abs(x$table$difference))
   new_table(largest = largest, converged = largest <= x$tolerance)
 }
 
 #' @export
 print.predation_grid_convergence <- function(x, ...) {
+  check_print_dots(...)
   verdict <- glance(x)
   say(
     if (verdict$converged) "Converged" else "Not converged", ": other grids differ from ", x$own,

@@ -101,6 +101,7 @@ tidy.predation_ipm_state <- function(x, ...) {
 
 #' @export
 glance.predation_ipm_state <- function(x, ...) {
+  check_no_dots(...)
   new_table(month = x$month, vegetation = x$vegetation, !!!lapply(x$numbers, colSums, dims = 2))
 }
 
@@ -108,6 +109,7 @@ month_labels <- function(months) paste0(months, " (", month.abb[(months - 1) %% 
 
 #' @export
 print.predation_ipm_state <- function(x, ...) {
+  check_print_dots(...)
   totals <- glance(x)
   say("Numbers by structural and reserve mass")
   say_table(list(

@@ -50,6 +50,8 @@ edge_limit <- 0.05
 #' @param snapshots Integers. The months for which to keep the whole [mass_distribution()].
 #' @param least_mass Numeric. The lower end of every axis, in kg.
 #' @param extinct_below Numeric. A population smaller than this is set to 0.
+#' @param start Integer, or `NULL`. The calendar year of month 1. With it, events and observations can
+#'   be given by year, and runs have a `year` column.
 #' @return A simulator, for [simulate()][simulate.predation_simulator], which also takes `events`
 #'   and `snapshots`. For [update()][update.predation_simulator] and the experiments, a consumer's
 #'   parameters start with `prey_` or `predator_`.
@@ -71,7 +73,7 @@ edge_limit <- 0.05
 bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "integrated",
                                nodes = NULL,
                                events = NULL, snapshots = NULL, least_mass = 0.1,
-                               extinct_below = 1) {
+                               extinct_below = 1, start = NULL) {
   scheme <- check_choice(scheme, ipm_schemes)
   least_mass <- check_number(least_mass, 1e-9)
   nodes <- check_count(nodes %||% default_nodes[[scheme]], min = 5, arg = "nodes")
@@ -86,7 +88,8 @@ bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "inte
     check_consumer_grid(check_level_kind(level, "consumer", arg), least_mass)
     level
   }
-  events <- check_events(events)
+  if (!is.null(start)) start <- check_start_year(start)
+  events <- check_events(events, start)
   if (is.null(predator) && any(events$introduce > 0)) {
     stop_input("An introduction needs a {.arg predator}; give it a {.field start_number} of 0.")
   }
@@ -99,7 +102,7 @@ bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "inte
     snapshots = if (length(snapshots) > 0) {
       sort(unique(vapply(check_numbers(snapshots), check_count, 1L, arg = "snapshots")))
     },
-    least_mass = least_mass, extinct_below = check_number(extinct_below, 0)
+    least_mass = least_mass, extinct_below = check_number(extinct_below, 0), start = start
   ), "bioenergetic_model")
 }
 
@@ -128,6 +131,7 @@ ipm_parameters <- function(model) {
 
 rebuild_ipm <- function(model, changes) {
   arguments <- model$arguments
+  arguments["start"] <- list(arguments[["start"]])
   refuse_unknown(names(changes), c(names(arguments), names(ipm_parameters(model))))
   for (name in names(model_levels(model))) {
     prefixed <- paste0(level_prefixes[[name]], names(arguments[[name]]$values))
@@ -141,6 +145,7 @@ rebuild_ipm <- function(model, changes) {
 
 #' @export
 print.predation_bioenergetic_model <- function(x, ...) {
+  check_print_dots(...)
   arguments <- x$arguments
   levels <- model_levels(x)
   say("Bioenergetic model: ", paste(vapply(levels, `[[`, "", "species"), collapse = ", "))
@@ -177,6 +182,8 @@ provenance_note <- function(model) {
 #' \eqn{n} becomes \eqn{n \times} `prey` (or `predators`), so that the mass distribution is kept.
 #'
 #' @param month Integer. The month of the run in which it begins; month 1 is the first January.
+#'   With `year`, the month of that year; January by default.
+#' @param year Integer, or `NULL`. The calendar year, for a model that has a `start`.
 #' @param prey,predators,vegetation Numeric. What each is multiplied by: 0.75 is a cut of 25%.
 #' @param introduce Numeric. The number of predators released in the first month, with the starting
 #'   spread of masses.
@@ -189,23 +196,28 @@ provenance_note <- function(model) {
 #' plot(simulate(passoni_2023(wolves = FALSE, nodes = 30), years = 50, events = history))
 #' @export
 ipm_event <- function(month, prey = 1, predators = 1, vegetation = 1, introduce = 0, growth = 1,
-                      duration = 1) {
+                      duration = 1, year = NULL) {
+  if (!is.null(year)) month <- if (missing(month)) 1 else check_count(month, max = 12)
   new_table(
     vegetation = check_number(vegetation, 0, 1e6), prey = check_number(prey, 0, 1e6),
     predators = check_number(predators, 0, 1e6), introduce = check_number(introduce, 0, 1e30),
     growth = check_number(growth, 0, 1e6), month = check_count(month),
-    duration = check_count(duration)
+    duration = check_count(duration), year = if (!is.null(year)) check_count(year, -1e6, 1e6)
   )
 }
 
-check_events <- function(events) {
+check_events <- function(events, start = NULL) {
   if (is.data.frame(events)) events <- list(events)
   if (!is.null(events) && (!is.list(events) || !all(vapply(events, is.data.frame, TRUE)))) {
     stop_input("{.arg events} must come from {.fn ipm_event}, not be {describe(events)}.")
   }
   rows <- lapply(events, function(table) {
     refuse_unknown(names(table), names(formals(ipm_event)))
-    lapply(seq_len(nrow(table)), function(row) do.call(ipm_event, lapply(table, `[[`, row)))
+    lapply(seq_len(nrow(table)), function(row) {
+      event <- do.call(ipm_event, lapply(table, `[[`, row))
+      if (!is.null(event$year)) event$month <- as.integer(run_month(event$year, event$month, start))
+      event[names(event) != "year"]
+    })
   })
   bind_tables(c(list(ipm_event(1)[0, ]), do.call(c, rows)))
 }

@@ -155,7 +155,10 @@ change_level <- function(level, changes) {
 }
 
 #' @export
-coef.predation_ipm_level <- function(object, ...) object$values
+coef.predation_ipm_level <- function(object, ...) {
+  check_no_dots(...)
+  object$values
+}
 
 #' @export
 tidy.predation_ipm_level <- function(x, ...) {
@@ -169,6 +172,7 @@ tidy.predation_ipm_level <- function(x, ...) {
 
 #' @export
 print.predation_ipm_level <- function(x, ...) {
+  check_print_dots(...)
   table <- tidy(x)
   say("Parameters of ", x$species)
   say_table(

@@ -23,7 +23,7 @@ simulator_parts.predation_bioenergetic_model <- function(model) {
     ),
     serious = "edge", noisy = any(arguments$vegetation$values[c("growth_cv", "snow_sd")] > 0),
     cost = month_cost(arguments$nodes), parameters = ipm_parameters(model),
-    notes = provenance_note(model),
+    notes = provenance_note(model), start = arguments[["start"]],
     rebuild = function(changes) rebuild_ipm(model, changes),
     initial = function() ipm_start(model), scale = scale_ipm, run = run_ipm
   )
@@ -106,7 +106,9 @@ simulate.predation_bioenergetic_model <- function(object, nsim = 1, seed = NULL,
   from <- list(...)[["from"]]
   if (missing(nsim) && inherits(from, "predation_simulation")) nsim <- from$nsim
   run <- simulate.predation_simulator(model, nsim, seed, ...)
-  missed <- setdiff(c(snapshots, check_events(events)$month), simulation_times(run))
+  missed <- setdiff(
+    c(snapshots, check_events(events, model$arguments[["start"]])$month), simulation_times(run)
+  )
   if (length(missed) > 0) {
     warn_user("The run does not include the event or snapshot in month {some_of(missed)}.")
   }

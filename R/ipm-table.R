@@ -11,8 +11,8 @@
 #' | `unit` | Optional. If given it must be the parameter's own; nothing is converted. |
 #' | `provenance`, `note` | Optional text, which is kept |
 #'
-#' The `model` level may set `n_grid` (the nodes), `grid_min` (the least mass), `extinct_below`, and
-#' one of `scheme_integrated`, `scheme_moment` and `scheme_point` to 1. `n_grid` is used only with a
+#' The `model` level may set `n_grid` (the nodes), `grid_min` (the least mass), `extinct_below`,
+#' `start`, and one of `scheme_integrated`, `scheme_moment` and `scheme_point` to 1. `n_grid` is used only with a
 #' scheme, from the table or the argument. `n_months` is ignored: give it to `simulate()`.
 #' `predator_effect` may be named for the species, as in `wolf_effect`. Events are not in the table.
 #' See [bioenergetic_model()] for the equations.
@@ -50,7 +50,8 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
     level_from_rows("vegetation", rows[["vegetation"]]), consumers[[1]],
     if (length(species) == 2) consumers[[2]],
     settings$scheme, nodes %||% settings[["n_grid"]],
-    least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1
+    least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1,
+    start = settings[["start"]]
   )
 }
 
@@ -69,7 +70,7 @@ model_settings <- function(rows, scheme) {
   switches <- paste0("scheme_", ipm_schemes)
   refuse_unknown(
     check_distinct(names(settings), "parameter"),
-    c("n_grid", "n_months", "grid_min", "extinct_below", switches)
+    c("n_grid", "n_months", "grid_min", "extinct_below", "start", switches)
   )
   stated <- ipm_schemes[switches %in% rows$name[rows$value != 0]]
   if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
@@ -127,6 +128,9 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
     unit = c("-", "nodes per axis", "kg", "individuals"), provenance = "setting",
     note = NA_character_
   )
+  if (!is.null(arguments[["start"]])) {
+    settings[5, ] <- list("model", "start", "-", arguments$start, "year", "setting", NA)
+  }
   bind_tables(c(
     list(settings), Map(function(level, name) cbind(level = name, tidy(level)), levels, species)
   ))

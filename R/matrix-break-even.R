@@ -62,7 +62,7 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
       conf.high = interval[2], lambda.baseline = baseline[1], lambda.control = curve$lambda[1]
     ),
     draws = even[-1], curve = curve, scenario = describe_plan(plan), level = settings$level,
-    seed = settings$seed
+    seed = settings$seed, certain = all(table$sd == 0)
   ), "break_even")
 }
 
@@ -98,24 +98,29 @@ tidy.predation_break_even <- function(x, level = x$level, ...) {
 
 #' @export
 print.predation_break_even <- function(x, ...) {
+  check_print_dots(...)
   row <- x$table
   rise <- function(q) ifelse(is.infinite(q), "never", format_percent(q, 2))
   say("Control: ", x$scenario)
   say(
-    "With no release, lambda goes from ", format_fixed(row$lambda.baseline), " to ",
-    format_fixed(row$lambda.control), "."
+    "If ", row$release, "-caused mortality stays the same, lambda goes from ",
+    format_fixed(row$lambda.baseline), " to ", format_fixed(row$lambda.control), "."
   )
   if (is.infinite(row$estimate)) {
-    say("No possible rise in ", row$release, " mortality cancels the gain.")
+    say("No possible rise in ", row$release, "-caused mortality cancels the gain.")
   } else if (row$estimate == 0) {
     say("Control brings no gain for release to cancel.")
   } else {
-    say("The gain is cancelled when ", row$release, " mortality rises by ", rise(row$estimate), ".")
+    say(
+      "The gain is cancelled when ", row$release, "-caused mortality rises by ", rise(row$estimate),
+      "."
+    )
   }
   say(
     interval_name(x$level), " over ", count_of(length(x$draws), "draw"), ": ",
     format_interval(row$conf.low, row$conf.high, rise)
   )
+  say_notes(certainty_note(x))
   invisible(x)
 }
 
@@ -133,7 +138,8 @@ plot.predation_break_even <- function(x, ...) {
       )
     }) +
     ggplot2::labs(
-      x = paste0("Rise in ", row$release, " mortality (%)"), y = lambda_axis, subtitle = x$scenario,
+      x = paste0("Rise in ", row$release, "-caused mortality (%)"), y = lambda_axis,
+      subtitle = x$scenario,
       caption = "Dashed line: no control"
     )
 }

@@ -36,12 +36,19 @@ vital_rates.predation_cause_mortality <- function(x, time = NULL, ...) {
   if (anyNA(table$estimate)) {
     stop_input("There is no estimate for {.field {names[is.na(table$estimate)]}}.")
   }
+  unseen <- table$estimate == 0
+  if (any(unseen)) {
+    inform_user(
+      "With no deaths, {.field {names[unseen]}} {?is/are} taken as exactly 0. The collars allow up to
+        {format_fixed(max(table$conf.high[unseen]), 2)}."
+    )
+  }
   sd <- ifelse(table$estimate >= 1 - 1e-12, 0, table$std.error)
   correlation <- block_diagonal(final$covariance, dead)[dead, dead, drop = FALSE] / outer(sd, sd)
   dimnames(correlation) <- list(names, names)
   vital_rates(
     new_table(
-      name = names, mean = table$estimate, sd = sd, cause = table$state,
+      name = names, mean = table$estimate, sd = sd, cause = table$state, distribution = "beta",
       stage = if (ncol(x$keys) > 0) group_labels(table[names(x$keys)], "_")
     ),
     correlation = correlation, correlation_scale = "realised", repair = TRUE

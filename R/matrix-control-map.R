@@ -76,6 +76,7 @@ tidy.predation_control_map <- function(x, ...) {
 
 #' @export
 print.predation_control_map <- function(x, ...) {
+  check_print_dots(...)
   spread <- function(values) {
     values <- unique(values)
     values[unique(round(seq(1, length(values), length.out = 6)))]
@@ -83,7 +84,10 @@ print.predation_control_map <- function(x, ...) {
   reductions <- spread(x$table$reduction)
   releases <- spread(x$table$release)
   say("Lambda under control (baseline ", format_fixed(x$baseline), ")")
-  say("Rows: cut in ", x$reduce, " mortality. Columns: rise in ", x$release, " mortality.")
+  say(
+    "Rows: cut in ", x$reduce, "-caused mortality. Columns: rise in ", x$release,
+    "-caused mortality."
+  )
   columns <- lapply(releases, function(release) {
     format_fixed(x$table$lambda[x$table$release == release & x$table$reduction %in% reductions])
   })
@@ -110,8 +114,8 @@ plot.predation_control_map <- function(x, ...) {
     ggplot2::scale_fill_gradient2(low = accent_colour, high = main_colour, midpoint = x$baseline) +
     ggplot2::coord_cartesian(expand = FALSE) +
     ggplot2::labs(
-      x = paste0("Cut in ", x$reduce, " mortality (%)"), fill = "Lambda",
-      y = paste0("Rise in ", x$release, " mortality (%)"),
+      x = paste0("Cut in ", x$reduce, "-caused mortality (%)"), fill = "Lambda",
+      y = paste0("Rise in ", x$release, "-caused mortality (%)"),
       caption = if (crosses) "Line: the same growth as with no control"
     )
 }

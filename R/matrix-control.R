@@ -39,6 +39,9 @@ predator_control <- function(rates, reduce = NULL, compensation = 0, release = N
   apply_to <- check_choice(apply_to, c("draws", "means"))
   table <- rates$table
   plan <- control_plan(table, reduce, compensation, release, compensate_to)
+  if (length(plan$reduce) == 0 && any(compensation > 0)) {
+    warn_unused("compensation", "no cause is reduced")
+  }
   change <- control_matrix(table, plan)
   means <- drop(change %*% mean_rates(rates))
   check_mortality_sums(table, means)
@@ -138,5 +141,5 @@ describe_plan <- function(plan) {
     )[seq_along(plan$reduce)],
     paste0(names(plan$release), " +", format_share(plan$release))[seq_along(plan$release)]
   )
-  if (length(parts) == 0) "no change" else paste(parts, collapse = ", ")
+  if (length(parts) == 0) "no change" else paste("deaths", paste("by", parts, collapse = ", "))
 }

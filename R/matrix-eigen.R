@@ -14,6 +14,7 @@
 #'
 #' @param x A square numeric matrix with no negative or missing values and at most 2,000 stages,
 #'   such as [projection_matrix()] returns. Columns are this year's stages and rows next year's.
+#'   Or a model that is written in numbers alone.
 #' @return A `predation_eigen_analysis`: a list with `lambda`, `stable_stage` (summing to 1),
 #'   `reproductive_value` (1 for the first stage), the matrices `sensitivity` and `elasticity`,
 #'   `damping_ratio`, and `notes`. `tidy()` gives a row a stage, or with `what = "elements"` a row
@@ -62,6 +63,7 @@ second_modulus <- function(x, root) {
 
 check_projection <- function(x) {
   check_given(x, "x")
+  if (inherits(x, "predation_stage_model") && length(x$rates) == 0) x <- projection_matrix(x)
   if (is.data.frame(x) || (is.numeric(x) && length(x) == 1)) x <- as.matrix(x)
   if (!is_square(x)) {
     stop_input(c(
@@ -137,6 +139,7 @@ tidy.predation_eigen_analysis <- function(x, what = c("stages", "elements"), ...
 
 #' @export
 glance.predation_eigen_analysis <- function(x, ...) {
+  check_no_dots(...)
   new_table(lambda = x$lambda, damping_ratio = x$damping_ratio)
 }
 
@@ -146,8 +149,9 @@ growth_in_words <- function(lambda) {
 
 #' @export
 print.predation_eigen_analysis <- function(x, ...) {
+  check_print_dots(...)
   say(
-    "Lambda ", format_fixed(x$lambda, 6), " (", growth_in_words(x$lambda), "); damping ratio ",
+    "Long-run growth: lambda ", format_fixed(x$lambda, 6), " (", growth_in_words(x$lambda), "); damping ratio ",
     format_signif(x$damping_ratio)
   )
   stages <- tidy(x)

@@ -13,9 +13,7 @@
 #' @export
 projection_matrix <- function(model, rates = NULL) {
   model <- check_stage_model(model)
-  if (!is.null(rates)) rates <- as_vital_rates(rates)
-  check_rates_fit(model, rates$table)
-  matrix_at(model, mean_rates(rates))
+  matrix_at(model, mean_rates(model_rates(model, rates)))
 }
 
 check_rates_fit <- function(model, table) {
@@ -23,7 +21,7 @@ check_rates_fit <- function(model, table) {
   if (length(unknown) > 0) {
     stop_input(c(
       "The model uses {.field {unknown}}, which {?is/are} not in {.arg rates}.",
-      i = if (!is.null(table)) "The rates are {some_of(table$name, 20)}.",
+      i = if (nrow(table) > 0) "The rates are {some_of(table$name, 20)}.",
       i = "Check the spelling, add a row to the rates, or define it in {.arg where}."
     ))
   }
@@ -36,6 +34,36 @@ check_rates_fit <- function(model, table) {
     warn_user(c(
       "The model does not use the mortalit{?y/ies} {.field {ignored}}.",
       i = "Those deaths are left out of the result, so growth may be overstated."
+    ))
+  }
+  check_probabilities(model, table)
+}
+
+# A Leslie model knows which of its rates are survivals. Any other can only guess.
+check_probabilities <- function(model, table) {
+  scope <- rate_scope(model, setNames(table$mean, table$name))
+  if (!is.null(model$survivals)) {
+    values <- vapply(model$survivals, function(name) scope[[name]][1], 0)
+    if (any(values > 1, na.rm = TRUE)) {
+      stop_input(c(
+        "Survival cannot be above 1, but {some_of(paste(names(values), '=', values)[which(values > 1)])}.",
+        i = if (max(values) <= 100) "These look like percentages: give 0.45 for 45%."
+      ))
+    }
+    own <- table[table$name %in% model$survivals & table$distribution %in% c("lognormal", "normal"), ]
+    risky <- own$name[own$mean + 2.5 * own$sd > 1]
+    if (length(risky) > 0) {
+      warn_user("Survival {.field {risky}} will often be drawn above 1. Make {?it/them} beta.")
+    }
+    return()
+  }
+  moving_on <- which(model$to > 1 & (model$to - model$from) %in% 0:1)
+  values <- vapply(model$elements[moving_on], function(x) evaluate_rate(x, scope)[1], 0)
+  for (k in utils::head(moving_on[which(values > 5 & values <= 100)], 1)) {
+    warn_user(c(
+      "Each {.field {model$stages[model$from[k]]}} becomes
+        {format_signif(values[moving_on == k])} {.field {model$stages[model$to[k]]}} next year.",
+      i = "If that is a survival, it looks like a percentage: give 0.45 for 45%."
     ))
   }
 }

@@ -40,7 +40,9 @@ leslie_model <- function(survival, fecundity, census = c("post", "pre"), open_en
   ageing <- Map(multiply, if (post) s[-k] else s[-1], stages[-k])
   rows <- c(list(Reduce(add, births[!vapply(f, is_zero, logical(1))], 0)), ageing)
   if (check_flag(open_ended)) rows[[k]] <- add(rows[[k]], multiply(s[[k]], stages[[k]]))
-  stage_model(Map(rlang::new_formula, stages, rows, list(baseenv())), where = where)
+  model <- stage_model(Map(rlang::new_formula, stages, rows, list(baseenv())), where = where)
+  model$survivals <- intersect(all.vars(as.expression(s)), c(model$rates, names(model$derived)))
+  model
 }
 
 add <- function(a, b) if (is_zero(a)) b else call("+", a, b)

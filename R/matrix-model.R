@@ -128,6 +128,7 @@ tidy.predation_stage_model <- function(x, ...) {
 
 #' @export
 print.predation_stage_model <- function(x, ...) {
+  check_print_dots(...)
   say("Stage model: ", count_of(length(x$stages), "stage"), ", ", count_of(length(x$rates), "rate"))
   cells <- tidy(x)
   say_table(list(From = cells$from, To = cells$to, `Per animal` = cells$expression), labels = 3)

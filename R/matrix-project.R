@@ -61,11 +61,13 @@ tidy.predation_projection <- function(x, ...) {
 
 #' @export
 as.data.frame.predation_projection <- function(x, ...) {
+  check_table_dots(...)
   cbind(year = seq_len(nrow(x$numbers)) - 1L, as.data.frame(x$numbers), total = rowSums(x$numbers))
 }
 
 #' @export
 print.predation_projection <- function(x, ...) {
+  check_print_dots(...)
   last <- nrow(x$numbers)
   say(
     "Projection: ", format_signif(sum(x$numbers[1, ])), " animals become ",

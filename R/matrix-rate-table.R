@@ -16,8 +16,10 @@ rate_table <- function(x) {
   if (anyNA(table$name)) stop_input("No rate is named in {rows_text(which(is.na(table$name)))}.")
   if ("lambda" %in% table$name) stop_input("{.val lambda} names the result: rename that rate.")
   check_distinct(table$name, "rate")
+  guessed <- is.na(table$distribution)
   table$distribution <- settle_distributions(table)
   check_supports(table)
+  warn_two_peaked(table[guessed, ])
   check_mortality_sums(table, table$mean)
   table
 }
@@ -78,6 +80,19 @@ check_supports <- function(table) {
     stop_input(c(
       "The SD of {.field {table$name[i]}}, {signif(table$sd[i], 4)}, is too large for a beta.",
       i = "With a mean of {signif(table$mean[i], 4)} it must be below {signif(limit[i], 3)}."
+    ))
+  }
+}
+
+# With both shapes under 1 a beta is U-shaped, which is seldom what was meant.
+warn_two_peaked <- function(table) {
+  size <- table$mean * (1 - table$mean) / table$sd^2 - 1
+  peaked <- table$distribution == "beta" & pmax(table$mean, 1 - table$mean) * size < 1
+  if (any(peaked)) {
+    warn_user(c(
+      "As a beta, {.field {table$name[peaked]}} would have nearly all draws close to 0 or 1.",
+      i = "If it can pass 1, as a fecundity may, set its {.field distribution} to {.val lognormal}.
+        Otherwise check the SD, or set {.val beta} to confirm."
     ))
   }
 }

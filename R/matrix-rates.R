@@ -24,8 +24,8 @@
 #' @param x A data frame with a row for each rate, and columns `name` (text), `mean` and `sd`
 #'   (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share of
 #'   that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
-#'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector of
-#'   constants.
+#'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector or list
+#'   of constants.
 #' @param correlation A numeric matrix of correlations, or `NULL` for independent rates. With row
 #'   and column names it may cover only some rates; without, it follows the rows of `x`.
 #' @param correlation_scale Whether `correlation` is the `"latent"` or the `"realised"` one.
@@ -55,6 +55,7 @@ vital_rates.default <- function(x, correlation = NULL, correlation_scale = c("la
   check_no_dots(...)
   scale <- check_choice(correlation_scale, c("latent", "realised"))
   repair <- check_flag(repair)
+  if (is_named_values(x)) x <- unlist(lapply(x, as.double))
   if (is.numeric(x) && !is.null(names(x))) x <- new_table(name = names(x), mean = x, sd = 0)
   optional <- c("stage", "cause", "distribution", "min", "max")
   table <- rate_table(check_table(x, c("name", "mean", "sd"), optional = optional))
@@ -77,12 +78,33 @@ new_vital_rates <- function(table, correlation = NULL, control = NULL, scenario 
   ), "vital_rates")
 }
 
+# A list of single numbers, as the popbio package takes rates.
+is_named_values <- function(x) {
+  is.list(x) && !is.object(x) && rlang::is_named(x) &&
+    all(vapply(x, function(value) is.numeric(value) && length(value) == 1, logical(1)))
+}
+
 as_vital_rates <- function(rates, arg = "rates") {
   check_given(rates, arg)
-  if (!is.data.frame(rates) && !(is.numeric(rates) && !is.null(names(rates)))) {
+  numbers <- is_named_values(rates) || (is.numeric(rates) && !is.null(names(rates)))
+  if (!is.data.frame(rates) && !numbers) {
     check_class(rates, "predation_vital_rates", "vital_rates", arg = arg)
   }
   vital_rates(rates)
+}
+
+# The rates for a model, checked against it. A model written in numbers alone needs none.
+model_rates <- function(model, rates) {
+  if (is.null(rates) && length(model$rates) > 0) {
+    stop_input("{.arg rates} is missing, and the model uses {.field {model$rates}}.")
+  }
+  rates <- if (is.null(rates)) {
+    new_vital_rates(take_rows(rate_table(new_table(name = "none", mean = 0, sd = 0)), 0))
+  } else {
+    as_vital_rates(rates)
+  }
+  check_rates_fit(model, rates$table)
+  rates
 }
 
 mean_rates <- function(rates) {
@@ -119,6 +141,7 @@ tidy.predation_vital_rates <- function(x, ...) {
 
 #' @export
 print.predation_vital_rates <- function(x, ...) {
+  check_print_dots(...)
   table <- tidy(x)
   say("Vital rates", if (!is.null(x$scenario)) paste0(" under control: ", x$scenario))
   shown <- function(column) if (!all(is.na(column))) ifelse(is.na(column), "", column)

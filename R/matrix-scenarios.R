@@ -4,7 +4,8 @@
 #'
 #' Draw \eqn{k} gives the paired change \eqn{\lambda_{k,scenario} - \lambda_{k,baseline}}. Much of
 #' the uncertainty in the rates cancels, so the change has a far tighter interval than either
-#' \eqn{\lambda}. Rates are paired by name, so a scenario may also be a table that you edited.
+#' \eqn{\lambda}. Rates are paired by name, so a scenario may also be a table that you edited. A
+#' scenario with no correlations of its own keeps those of the baseline.
 #'
 #' @inheritParams life_stage_simulation
 #' @param rates The baseline rates, from [vital_rates()].
@@ -30,9 +31,11 @@ compare_scenarios <- function(model, rates, scenarios, n = 10000, seed = NULL, l
                               excess = c("rescale", "drop", "keep"),
                               threads = getOption("predation.threads", 2)) {
   model <- check_stage_model(model)
-  all_rates <- c(list(Baseline = as_vital_rates(rates)), name_scenarios(scenarios))
+  baseline <- as_vital_rates(rates)
+  all_rates <- c(list(Baseline = baseline), name_scenarios(scenarios, baseline))
   check_distinct(names(all_rates), "scenario name")
   for (table in unique(lapply(all_rates, `[[`, "table"))) check_rates_fit(model, table)
+  for (name in names(all_rates)[-1]) warn_unpaired(all_rates[[name]], baseline, name, model)
   settings <- draw_settings(n, seed, level, excess, threads)
   check_memory(8 * settings$n * (length(all_rates) + 3), count_of(n, "draw"), "Use fewer draws.")
   runs <- lapply(all_rates, simulate_stages, model = model, settings = settings, keep_draws = FALSE)
@@ -58,16 +61,45 @@ scenario_table <- function(runs, level) {
   table
 }
 
-name_scenarios <- function(scenarios) {
+name_scenarios <- function(scenarios, baseline) {
   check_given(scenarios, "scenarios")
   if (is.object(scenarios)) scenarios <- list(scenarios)
   if (!is.list(scenarios) || length(scenarios) == 0) {
     stop_input("{.arg scenarios} must be a list of rates, not {describe(scenarios)}.")
   }
-  scenarios <- lapply(scenarios, as_vital_rates, arg = "scenarios")
+  scenarios <- lapply(scenarios, scenario_rates, baseline)
   labels <- rlang::names2(scenarios)
   for (k in which(!nzchar(labels))) labels[k] <- scenarios[[k]]$scenario %||% paste("Scenario", k)
   setNames(scenarios, labels)
+}
+
+# Rates that have no correlations of their own keep the baseline's.
+scenario_rates <- function(scenario, baseline) {
+  rates <- as_vital_rates(scenario, "scenarios")
+  if (is.null(rates$correlation) && !is.null(baseline$correlation)) {
+    shared <- intersect(rownames(baseline$correlation), rates$table$name)
+    kept <- baseline$correlation[shared, shared, drop = FALSE]
+    if (length(shared) > 1) rates$correlation <- latent_correlation(kept, rates$table, "latent", FALSE)
+    rates$realised_correlation <- realised_correlation(rates$correlation, rates$table)
+  }
+  rates
+}
+
+warn_unpaired <- function(rates, baseline, name, model) {
+  table <- rates$table
+  before <- baseline$table[match(table$name, baseline$table$name), ]
+  frozen <- table$name[which(table$sd == 0 & table$mean > 0 & before$sd > 0)]
+  if (length(frozen) > 0) {
+    warn_user(c(
+      "In {.val {name}}, {.field {frozen}} {?has/have} no SD, but {?does/do} in the baseline.",
+      i = "The change then shows the baseline's uncertainty, not the scenario's. Give the SDs."
+    ))
+  }
+  changed <- is.na(before$mean) | before$mean != table$mean
+  idle <- setdiff(table$name[changed], model$rates)
+  if (length(idle) > 0) {
+    warn_user("{.val {name}} changes {.field {idle}}, which the model does not use.")
+  }
 }
 
 #' @export
@@ -84,6 +116,7 @@ tidy.predation_scenarios <- function(x, what = "lambda", level = x$level, ...) {
 
 #' @export
 print.predation_scenarios <- function(x, ...) {
+  check_print_dots(...)
   table <- x$table
   say("Scenarios compared on the same ", count_of(length(x$simulations[[1]]$lambda), "draw"))
   say_table(rlang::list2(
@@ -98,8 +131,11 @@ print.predation_scenarios <- function(x, ...) {
     `P(better)` = format_chance(table$prob.better)
   ))
   cat("\n")
-  say("Lambda is at the mean rates. Change is the mean difference in lambda, draw by draw.")
-  say_notes(x$notes)
+  say(
+    "Lambda is the yearly growth factor at the mean rates; 1 is no change. Change is the mean ",
+    "difference in lambda, draw by draw."
+  )
+  say_notes(c(x$notes, certainty_note(x$simulations[[1]])))
   invisible(x)
 }
 

@@ -12,10 +12,14 @@ tidy.predation_life_stage <- function(x, what = "rates", level = x$level, ...) {
 }
 
 #' @export
-glance.predation_life_stage <- function(x, ...) x$growth
+glance.predation_life_stage <- function(x, ...) {
+  check_no_dots(...)
+  x$growth
+}
 
 #' @export
 as.data.frame.predation_life_stage <- function(x, ...) {
+  check_table_dots(...)
   kept <- seq_len(if (length(x$draws) > 0) ncol(x$draws[[1]]) else 0)
   draws <- lapply(kept, function(k) unlist(lapply(x$draws, function(chunk) chunk[, k])))
   list2DF(c(setNames(draws, x$rates$name[kept]), list(lambda = x$lambda)))
@@ -23,6 +27,7 @@ as.data.frame.predation_life_stage <- function(x, ...) {
 
 #' @export
 print.predation_life_stage <- function(x, ...) {
+  check_print_dots(...)
   growth <- x$growth
   say("Life-stage simulation: ", count_of(length(x$lambda), "draw"))
   if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
@@ -34,7 +39,7 @@ print.predation_life_stage <- function(x, ...) {
     "Over the draws: mean ", format_fixed(growth$mean), ", ", interval_name(x$level), " ",
     format_interval(growth$conf.low, growth$conf.high)
   )
-  say("Chance of decline: ", format_chance(growth$prob.decline))
+  say("Chance of long-run decline (lambda under 1): ", format_chance(growth$prob.decline))
   influence <- function(table, header, names) {
     rank <- order(-table$r.squared)
     say_table(setNames(list(
@@ -45,8 +50,12 @@ print.predation_life_stage <- function(x, ...) {
   varying <- x$rates[!x$rates$derived & !x$rates$sd %in% 0, ]
   if (nrow(varying) > 0) influence(varying, "Rate", varying$name)
   if (nrow(x$causes) > 0) influence(x$causes, "Cause", x$causes$cause)
-  say_notes(x$notes)
+  say_notes(c(x$notes, certainty_note(x)))
   invisible(x)
+}
+
+certainty_note <- function(x) {
+  if (isTRUE(x$certain)) "No rate has an SD, so the intervals and chances show no uncertainty at all."
 }
 
 lambda_axis <- "Growth factor (lambda)"

@@ -48,12 +48,11 @@
 #' plot(sim)
 #' plot(sim, "rates")
 #' @export
-life_stage_simulation <- function(model, rates, n = 10000, seed = NULL, level = 0.95,
+life_stage_simulation <- function(model, rates = NULL, n = 10000, seed = NULL, level = 0.95,
                                   excess = c("rescale", "drop", "keep"), keep_draws = TRUE,
                                   threads = getOption("predation.threads", 2)) {
   model <- check_stage_model(model)
-  rates <- as_vital_rates(rates)
-  check_rates_fit(model, rates$table)
+  rates <- model_rates(model, rates)
   settings <- draw_settings(n, seed, level, excess, threads)
   simulation <- simulate_stages(model, rates, settings, check_flag(keep_draws))
   warn_trouble(simulation$notes)
@@ -115,7 +114,8 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
       prob.decline = declines / used, n = used
     ),
     scenario = rates$scenario, level = settings$level, seed = settings$seed, trouble = trouble,
-    notes = c(notes, undefined_note(used - min(moments$n[-1], used)))
+    notes = c(notes, undefined_note(used - min(moments$n[-1], used))),
+    certain = all(rates$table$sd == 0)
   ), term_tables(summary, model, rates$table)), "life_stage")
 }
 
@@ -143,7 +143,7 @@ term_tables <- function(summary, model, table) {
       r.squared = summary$r.squared[at]
     )
   }
-  padded <- function(x) c(x, rep(NA, length(model$derived)))
+  padded <- function(x) c(x, rep(NA_character_, length(model$derived)))
   rates <- cbind(new_table(
     name = c(table$name, names(model$derived)), stage = padded(table$stage),
     cause = padded(table$cause), derived = is.na(padded(table$name))

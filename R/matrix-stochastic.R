@@ -15,7 +15,7 @@
 #' @inheritParams life_stage_simulation
 #' @inheritParams project_population
 #' @param threshold Numeric. The number of animals at or below which the population is counted as
-#'   lost.
+#'   lost; 1 by default. Numbers here shrink without reaching 0, so a threshold of 0 prints no risk.
 #' @param count Character. The stages that make up the number reported and compared with
 #'   `threshold`; all of them if `NULL`.
 #' @param n Integer. The number of replicate populations.
@@ -36,14 +36,14 @@
 #' plot(future)
 #' plot(future, "risk")
 #' @export
-stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold = 0, count = NULL,
-                              n = 10000, seed = NULL, level = 0.95, excess = c("rescale", "keep"),
+stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, threshold = NULL,
+                              count = NULL, n = 10000, seed = NULL, level = 0.95,
+                              excess = c("rescale", "keep"),
                               threads = getOption("predation.threads", 2)) {
   model <- check_stage_model(model)
-  rates <- as_vital_rates(rates)
-  check_rates_fit(model, rates$table)
+  rates <- model_rates(model, rates)
   years <- check_count(years, max = 1e6)
-  threshold <- check_number(threshold, 0)
+  if (!is.null(threshold)) threshold <- check_number(threshold, 0)
   counted <- as.double(
     model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count")
   )
@@ -51,6 +51,8 @@ stochastic_growth <- function(model, rates, initial = 100, years = 50, threshold
   check_memory(12 * settings$n * years, "These projections", "Use fewer replicates or years.")
   program <- matrix_program(model, rates)
   initial <- initial_numbers(initial, model$stages, program$centre$right)
+  # A start of one animal or less is a share or a density, for which 1 is no threshold.
+  threshold <- threshold %||% as.double(sum(counted * initial) > 1)
   worth <- program$centre$left
   if (!isTRUE(sum(worth * initial) > 0)) worth <- rep(1, length(initial))
   design <- list(years = years, initial = initial / sum(initial), counted = counted, worth = worth)
@@ -135,10 +137,16 @@ tidy.predation_stochastic_growth <- function(x, level = x$level, ...) {
 }
 
 #' @export
-glance.predation_stochastic_growth <- function(x, ...) x$growth
+glance.predation_stochastic_growth <- function(x, ...) {
+  check_no_dots(...)
+  x$growth
+}
+
+has_risk <- function(x) x$threshold > 0 || x$growth$risk > 0
 
 #' @export
 print.predation_stochastic_growth <- function(x, ...) {
+  check_print_dots(...)
   growth <- x$growth
   years <- nrow(x$table) - 1
   say(
@@ -146,18 +154,20 @@ print.predation_stochastic_growth <- function(x, ...) {
   )
   if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
   say(
-    "Stochastic lambda: ", format_fixed(growth$lambda.stochastic, 4), " (Monte Carlo limits ",
+    "Stochastic lambda: ", format_fixed(growth$lambda.stochastic, 4), " (simulation error only: ",
     format_interval(growth$conf.low, growth$conf.high, digits = 4), ")"
   )
   say("Lambda at the mean rates: ", format_fixed(growth$lambda, 4))
   risk_name <- paste("Risk of falling to", format_signif(x$threshold))
   shown <- x$table[unique(round(seq(0, years, length.out = 6))) + 1, ]
   say_table(rlang::list2(
-    Year = shown$year, Median = format_signif(shown$median, 3),
+    Year = shown$year, `Median number` = format_signif(shown$median, 3),
     !!interval_name(x$level) := format_interval(shown$conf.low, shown$conf.high, format_signif, 3),
-    !!risk_name := format_percent(shown$risk, 1)
+    !!risk_name := if (has_risk(x)) format_percent(shown$risk, 1)
   ))
-  say_notes(x$notes)
+  say_notes(c(
+    x$notes, if (!has_risk(x)) "Numbers here shrink without reaching 0. For a risk, set threshold."
+  ))
   invisible(x)
 }
 
@@ -174,6 +184,7 @@ plot.predation_stochastic_growth <- function(x, what = c("numbers", "risk"), ...
         caption = paste0("Median and ", interval_name(x$level), "; dashed line: the threshold")
       ))
   }
+  if (!has_risk(x)) stop_input("Numbers never reach 0 here: for a risk, set {.arg threshold}.")
   table$conf.low <- table$risk.low
   table$conf.high <- table$risk.high
   new_plot(table, x = .data$year, y = .data$risk) +

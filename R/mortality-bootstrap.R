@@ -5,8 +5,8 @@
 #' Limits are the \eqn{\alpha/2} and \eqn{1 - \alpha/2} quantiles of the replicates, and the
 #' standard error is their SD. Animals are drawn within the group of their first row, so group sizes
 #' stay as they were. Without an `id`, each row is an animal. A replicate in which an estimate does
-#' not exist is left out for that estimate, with a warning. A cause with no deaths has no spread
-#' here: use the fit's own limit for it.
+#' not exist is left out for that estimate, with a warning. A bootstrap is too sure of a small count,
+#' so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
 #'
 #' @param fit A fit to histories, from [cause_mortality()] or [heisey_fuller()].
 #' @param times Numbers or dates at which to report a [cause_mortality()] fit; the end of monitoring
@@ -31,9 +31,9 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
   level <- check_level(level)
   threads <- resolve_threads(threads)
   plan <- if (inherits(fit, "predation_heisey_fuller")) {
-    period_plan(fit, times)
+    period_plan(fit, times, level)
   } else {
-    step_plan(fit, times)
+    step_plan(fit, times, level)
   }
   table <- plan$table
   check_memory(24 * n * nrow(table), count_of(n, "replicate"), "Use fewer replicates or times.")
@@ -53,6 +53,9 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
   table[c(
     "std.error", "conf.low", "conf.high", "replicates"
   )] <- replicate_summary(replicates, level, threads)
+  few <- rests_on_few(plan$table)
+  table$conf.low[few] <- pmin(table$conf.low, plan$table$conf.low)[few]
+  table$conf.high[few] <- pmax(table$conf.high, plan$table$conf.high)[few]
   lost <- n - min(n, table$replicates[!is.na(table$estimate)])
   notes <- if (lost > 0) {
     paste0(
@@ -65,7 +68,8 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
   new_result(list(
     table = table, replicates = replicates, keys = fit$keys, causes = fit$causes,
     periods = fit$periods, level = level, seed = design$seed, animals = design$animals,
-    notes = notes
+    notes = notes, small_sample = TRUE,
+    again = list(name = "bootstrap_mortality", arguments = list(fit, times, n, design$seed))
   ), "mortality_bootstrap")
 }
 
@@ -74,26 +78,26 @@ check_mortality_fit <- function(fit, also = NULL) {
   check_class(fit, c(paste0("predation_", makers), also), makers, arg = "fit")
 }
 
-step_plan <- function(fit, times) {
+step_plan <- function(fit, times, level) {
   if (is.null(times)) {
     times <- shown_times(max(fit$last_exit), fit$dated)
   }
   times <- times[order(report_times(fit, times))]
-  list(table = tidy(fit, times), design = list(
+  list(table = tidy(fit, times, level), design = list(
     cell_start = fit$steps$step_start, cells = length(fit$steps$time), duration = double(),
     exposure = rep(1, length(fit$records$cause)), stop_count = length(times),
     stops = steps_taken(fit, report_times(fit, times)), min_risk = fit$min_risk
   ))
 }
 
-period_plan <- function(fit, times) {
+period_plan <- function(fit, times, level) {
   if (is.null(fit$records)) {
     stop_input("A table of deaths has no animals to resample: fit the histories.")
   }
   if (!is.null(times)) {
     stop_input("Heisey-Fuller rates are for whole periods: leave out {.arg times}.")
   }
-  list(table = all_rates(fit, fit$level), design = list(
+  list(table = all_rates(fit, level), design = list(
     cell_start = nrow(fit$days) * 0:ncol(fit$days), cells = length(fit$days),
     duration = rep(fit$duration, ncol(fit$days)), exposure = fit$records$exposure, stop_count = 0L,
     stops = integer(), min_risk = 0
@@ -115,20 +119,23 @@ bootstrap_rows <- function(x, what) {
 }
 
 #' @export
-tidy.predation_mortality_bootstrap <- function(x, what = "annual", ...) {
-  check_tidy_dots(...)
-  take_rows(x$table, bootstrap_rows(x, what))
+tidy.predation_mortality_bootstrap <- function(x, what = "annual", level = x$level, ...) {
+  if (is.null(x$periods) && !identical(what, "annual")) {
+    stop_input("{.arg what} is for a bootstrap of {.fn heisey_fuller}.")
+  }
+  tidy_limits(take_rows(at_level(x, tidy_level(level, ...))$table, bootstrap_rows(x, what)), ...)
 }
 
 #' @export
 print.predation_mortality_bootstrap <- function(x, ...) {
+  check_print_dots(...)
   say(
     "Bootstrap: ", count_of(nrow(x$replicates), "replicate"), " of ", count_of(x$animals, "animal")
   )
   table <- tidy(x)
-  by <- if (is.null(x$periods)) list(By = ifelse(table$state == "alive", format(table$time), ""))
+  by <- if (is.null(x$periods)) list(By = ifelse(table$state == "alive", plain_text(table$time), ""))
   print_states(table, x$keys, x$level, as.list(by))
-  say_notes(x$notes)
+  say_notes(c(x$notes, old_mortality_note(x, table)))
   invisible(x)
 }
 

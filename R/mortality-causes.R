@@ -78,25 +78,6 @@ check_shareable <- function(deaths, group, keys) {
   }
 }
 
-# Limits for survival (`alive`) or a cause's share, found on the scale of the log cumulative hazard
-# so that they stay inside 0-1. An estimate of 0 or 1 has no spread, so it takes the exact limit for
-# `trials` animals.
-mortality_limits <- function(estimate, se, alive, trials, level) {
-  dead <- ifelse(alive, 1 - estimate, estimate)
-  hazard <- -log1p(-dead)
-  factor <- exp(stats::qnorm((1 + level) / 2) * se / ((1 - dead) * hazard))
-  low <- -expm1(-hazard / factor)
-  high <- -expm1(-hazard * factor)
-  exact <- ((1 - level) / 2)^(1 / trials)
-  none <- which(dead <= 0)
-  all <- which(dead >= 1 - 1e-12)
-  low[none] <- 0
-  high[none] <- 1 - exact[none]
-  low[all] <- exact[all]
-  high[all] <- 1
-  list(conf.low = ifelse(alive, 1 - high, low), conf.high = ifelse(alive, 1 - low, high))
-}
-
 mortality_columns <- c(
   "time", "state", "estimate", "std.error", "conf.low", "conf.high", "n.risk", "period", "days",
   "deaths", "panel"

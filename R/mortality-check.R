@@ -158,6 +158,7 @@ tidy.predation_history_check <- function(x, ...) {
 
 #' @export
 print.predation_history_check <- function(x, ...) {
+  check_print_dots(...)
   problems <- x$problems
   say(
     "Collar histories: ",

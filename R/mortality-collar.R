@@ -78,7 +78,7 @@ check_same_day <- function(same_day) {
 }
 
 collar_times <- function(entry, exit, n, date_order) {
-  sides <- list(entry = entry, exit = exit)
+  sides <- list(entry = as_days(entry), exit = as_days(exit))
   numbers <- lapply(sides, function(x) {
     if (is_date(x)) NA else if (is.numeric(x)) as.double(x) else plain_numbers(x)
   })
@@ -95,7 +95,7 @@ collar_times <- function(entry, exit, n, date_order) {
   c(lapply(numbers, function(x) if (length(x) == n) x else rep_len(x, n)), list(dated = dated))
 }
 
-plain_numbers <- function(x) suppressWarnings(as.double(squish(x)))
+plain_numbers <- function(x) suppressWarnings(as.double(ascii_numbers(squish(x))))
 
 # Digits alone are a date only as yyyymmdd. Other numbers are times.
 holds_dates <- function(x) {
@@ -150,6 +150,7 @@ formula_histories <- function(expr, data, env, id = rlang::quo(NULL)) {
   histories <- if (is.null(expr)) split_columns(data) else evaluate_in(expr, data, env)
   if (inherits(histories, "Surv")) histories <- collar_from_surv(histories)
   if (inherits(histories, "predation_death_counts")) {
+    if (!rlang::quo_is_null(id)) warn_unused("id", "a table of deaths has no animals")
     return(histories)
   }
   if (!inherits(histories, "predation_collar")) {
@@ -194,6 +195,7 @@ tidy.predation_collar <- function(x, ...) {
 
 #' @export
 print.predation_collar <- function(x, ...) {
+  check_print_dots(...)
   span <- format(shown_times(range(x$entry, x$exit), x$dated), trim = TRUE)
   say(
     "Collar histories: ", count_of(length(x$row), "row"),

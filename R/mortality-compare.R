@@ -5,14 +5,16 @@
 #' For a fit, the difference \eqn{d} has the standard error \eqn{\sqrt{se_1^2 + se_2^2}} and the
 #' test is of \eqn{d/se} against the normal. Its limits combine those of the two estimates (Newcombe
 #' 1998), so they stay inside -1 to 1. For a bootstrap, both come from the replicates' differences,
-#' which allows for animals that are in both groups. P values are two-sided, and not adjusted for
-#' the number of comparisons.
+#' which allows for animals that are in both groups. With under 10 deaths or survivors in
+#' either group, the limits are at least as wide as Newcombe's, and P is read from those. P values
+#' are two-sided, and not adjusted for the number of comparisons.
 #'
 #' @param fit A result of [cause_mortality()], [heisey_fuller()] or [bootstrap_mortality()].
 #' @param time A number or date at which to compare a [cause_mortality()] fit; by default the last
 #'   time that every group reached.
 #' @param reference Character. The group to compare with; the first by default. Join the values of
 #'   several columns with `", "`.
+#' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @return A `predation_group_comparison`. `tidy()` has `group`, `reference`, `time` (where there is
 #'   one), `state`, `estimate` (group minus reference), `std.error`, `conf.low`, `conf.high` and
 #'   `p.value`. `plot()` shows the intervals.
@@ -23,7 +25,7 @@
 #' fit <- cause_mortality(collar(captured, last_seen, fate, "alive") ~ stage, sheet)
 #' compare_groups(fit, reference = "young")
 #' @export
-compare_groups <- function(fit, time = NULL, reference = NULL) {
+compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level) {
   resampled <- inherits(
     check_mortality_fit(fit, "predation_mortality_bootstrap"), "predation_mortality_bootstrap"
   )
@@ -33,43 +35,57 @@ compare_groups <- function(fit, time = NULL, reference = NULL) {
   }
   if (is.numeric(reference) || is.factor(reference)) reference <- plain_text(reference)
   reference <- match(check_choice(reference %||% labels[1], labels, arg = "reference"), labels)
-  table <- compared_table(fit, time)
+  level <- check_level(level)
+  table <- compared_table(fit, time, level)
   size <- nrow(table) / length(labels)
   group <- rep(seq_along(labels), each = size)
   rows <- which(group != reference)
   base <- rep(which(group == reference), length(labels) - 1)
   estimate <- table$estimate[rows] - table$estimate[base]
-  spread <- if (resampled) {
+  spread <- combined_difference(table[rows, ], table[base, ])
+  few <- rests_on_few(table)[rows] | rests_on_few(table)[base]
+  usual <- if (level == 0.95) table else suppressWarnings(compared_table(fit, time, 0.95))
+  from_limits <- p_from_limits(estimate, combined_difference(usual[rows, ], usual[base, ]))
+  if (resampled) {
     columns <- bootstrap_rows(fit, "annual")
-    resampled_difference(
+    combined <- spread
+    spread <- resampled_difference(
       fit$replicates[, columns[rows], drop = FALSE] - fit$replicates[, columns[base], drop = FALSE],
-      fit$level
+      level
     )
-  } else {
-    combined_difference(table[rows, ], table[base, ], estimate)
+    spread$conf.low[few] <- pmin(spread$conf.low, combined$conf.low)[few]
+    spread$conf.high[few] <- pmax(spread$conf.high, combined$conf.high)[few]
   }
-  new_result(list(level = fit$level, resampled = resampled, table = new_table(
+  spread$p.value[few] <- pmax(spread$p.value, from_limits, na.rm = TRUE)[few]
+  again <- list(name = "compare_groups", arguments = list(fit, time, labels[reference]))
+  new_result(list(level = level, resampled = resampled, again = again, table = new_table(
     group = labels[group[rows]], reference = labels[reference], time = table[["time"]][rows],
     state = table$state[rows], estimate = estimate, !!!spread
   )), "group_comparison")
 }
 
-compared_table <- function(fit, time) {
+compared_table <- function(fit, time, level) {
   if (inherits(fit, "predation_cause_mortality")) {
-    return(tidy(fit, time %||% shown_times(min(fit$last_exit), fit$dated)))
+    return(tidy(fit, time %||% shown_times(min(fit$last_exit), fit$dated), level))
   }
   if (!is.null(time)) stop_input("This result has its own times: leave out {.arg time}.")
-  tidy(fit)
+  tidy(fit, level = level)
 }
 
-combined_difference <- function(a, b, estimate) {
+combined_difference <- function(a, b) {
   se <- sqrt(a$std.error^2 + b$std.error^2)
+  own <- function(x) list(estimate = x$estimate, low = x$conf.low, high = x$conf.high)
+  limits <- difference_interval(own(a), own(b))
   list(
-    std.error = se,
-    conf.low = estimate - sqrt((a$estimate - a$conf.low)^2 + (b$conf.high - b$estimate)^2),
-    conf.high = estimate + sqrt((a$conf.high - a$estimate)^2 + (b$estimate - b$conf.low)^2),
-    p.value = two_sided_p(estimate, se)
+    std.error = se, conf.low = limits$low, conf.high = limits$high,
+    p.value = two_sided_p(a$estimate - b$estimate, se)
   )
+}
+
+# The P value that is 0.05 just when the 95% limit on the side of 0 reaches it.
+p_from_limits <- function(estimate, limits) {
+  reach <- ifelse(estimate > 0, estimate - limits$conf.low, limits$conf.high - estimate)
+  two_sided_p(estimate, reach / stats::qnorm(0.975))
 }
 
 resampled_difference <- function(differences, level) {
@@ -80,16 +96,19 @@ resampled_difference <- function(differences, level) {
 }
 
 #' @export
-tidy.predation_group_comparison <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
+tidy.predation_group_comparison <- function(x, level = x$level, ...) {
+  tidy_limits(at_level(x, tidy_level(level, ...))$table, ...)
 }
 
 #' @export
 print.predation_group_comparison <- function(x, ...) {
+  check_print_dots(...)
   table <- x$table
-  say("Differences from ", table$reference[1], if (x$resampled) ", by bootstrap")
-  by <- if (!is.null(table[["time"]])) list(By = format(table$time))
+  say(
+    "Share alive, and dead of each cause: each group minus ", table$reference[1],
+    if (x$resampled) ", by bootstrap"
+  )
+  by <- if (!is.null(table[["time"]])) list(By = plain_text(table$time))
   say_table(rlang::list2(
     Group = table$group, !!!by, State = table$state,
     Difference = format_fixed(table$estimate, signed = TRUE),

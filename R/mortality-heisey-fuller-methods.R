@@ -29,10 +29,14 @@ confint.predation_heisey_fuller <- function(object, parm, level = object$level, 
 }
 
 #' @export
-nobs.predation_heisey_fuller <- function(object, ...) sum(object$deaths)
+nobs.predation_heisey_fuller <- function(object, ...) {
+  check_no_dots(...)
+  sum(object$deaths)
+}
 
 #' @export
 logLik.predation_heisey_fuller <- function(object, ...) {
+  check_no_dots(...)
   trials <- pmax(as.vector(object$days), colSums(object$deaths))
   new_loglik(
     multinomial_loglik(object$deaths, trials), sum(trials > 0) * nrow(object$deaths), nobs(object)
@@ -41,6 +45,7 @@ logLik.predation_heisey_fuller <- function(object, ...) {
 
 #' @export
 glance.predation_heisey_fuller <- function(x, ...) {
+  check_no_dots(...)
   new_table(
     deaths = sum(x$deaths), time.at.risk = sum(x$days), periods = length(x$periods),
     logLik = as.double(logLik(x)), AIC = stats::AIC(x), nobs = nobs(x)
@@ -49,13 +54,17 @@ glance.predation_heisey_fuller <- function(x, ...) {
 
 #' @export
 print.predation_heisey_fuller <- function(x, ...) {
+  check_print_dots(...)
   say(
     "Heisey-Fuller rates: ", count_of(sum(x$deaths), "death"), " in ",
     count_of(round(sum(x$days)), "day"), " at risk"
   )
-  say("Over ", count_of(sum(x$duration), "day"), " (", some_of(x$periods, 12), "):")
+  say(
+    "The share still alive, and dead of each cause, after ", count_of(sum(x$duration), "day"), " (",
+    some_of(x$periods, 12), "):"
+  )
   print_states(tidy(x), x$keys, x$level)
-  say_notes(x$notes)
+  say_notes(c(x$notes, old_mortality_note(x, tidy(x))))
   invisible(x)
 }
 

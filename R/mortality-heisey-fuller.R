@@ -46,11 +46,15 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   scheme <- cause_scheme(histories$causes, causes, pool, unknown, unknown_as)
   groups <- find_groups(lapply(source$groups, `[`, histories$row), histories$row, mortality_columns)
   fit <- list(
-    causes = scheme$causes, share = scheme$share, level = check_level(level), keys = groups$keys
+    causes = scheme$causes, share = scheme$share, level = check_level(level), keys = groups$keys,
+    small_sample = TRUE
   )
   cells <- if (inherits(histories, "predation_collar")) {
     cells_from_histories(histories, groups$index, scheme, period_calendar(periods, year_start))
   } else {
+    if (!missing(periods) || !is.null(year_start)) {
+      warn_unused(c("periods", "year_start"), "a table of deaths has its own periods")
+    }
     cells_from_counts(histories, groups$index)
   }
   # A row for each label becomes a row for each cause that is reported.
@@ -159,7 +163,8 @@ all_rates <- function(fit, level) {
     state <- rep(state_names(fit), 1 + 2 * count)
     cover <- rates$days / fit$duration
     limits <- mortality_limits(
-      rates$estimate, se, state == "alive", by_state(c(min(cover), cover, rates$days)), level
+      rates$estimate, se, state == "alive", by_state(c(min(cover), cover, rates$days)), level,
+      small_sample = has_small_sample_limits(fit)
     )
     with_keys(fit$keys, rep(group, length(state)), new_table(
       period = by_state(c("all", fit$periods, fit$periods)), state = state,

@@ -130,10 +130,14 @@ confint.predation_cause_mortality <- function(object, parm, level = object$level
 }
 
 #' @export
-nobs.predation_cause_mortality <- function(object, ...) length(object$records$entry)
+nobs.predation_cause_mortality <- function(object, ...) {
+  check_no_dots(...)
+  length(object$records$entry)
+}
 
 #' @export
 logLik.predation_cause_mortality <- function(object, ...) {
+  check_no_dots(...)
   used <- object$steps$at_risk >= object$min_risk
   deaths <- object$steps$deaths[, used, drop = FALSE]
   new_loglik(
@@ -150,6 +154,7 @@ multinomial_loglik <- function(deaths, trials) {
 
 #' @export
 glance.predation_cause_mortality <- function(x, ...) {
+  check_no_dots(...)
   records <- x$records
   new_table(
     nobs = length(records$entry), animals = length(unique(records$animal)),
@@ -159,17 +164,21 @@ glance.predation_cause_mortality <- function(x, ...) {
 
 #' @export
 print.predation_cause_mortality <- function(x, ...) {
+  check_print_dots(...)
   totals <- glance(x)
   say(
     "Mortality by cause: ", count_of(totals$deaths, "death"), " in ", count_of(totals$nobs, "row"),
     if (totals$animals < totals$nobs) paste0(" (", count_of(totals$animals, "animal"), ")")
   )
-  say("Shares of the animals alive at ", if (!x$dated) "time ", time_text(x, x$origin), ":")
+  say(
+    "Of the animals alive at ", if (!x$dated) "time ", time_text(x, x$origin),
+    ", the share still alive, and dead of each cause:"
+  )
   table <- final_states(x)$table
   print_states(
     table, x$keys, x$level, list(By = ifelse(table$state == "alive", time_text(x, table$time), ""))
   )
-  say_notes(x$notes)
+  say_notes(c(x$notes, old_mortality_note(x, table)))
   invisible(x)
 }
 
@@ -181,6 +190,9 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
   what <- check_choice(what, c("stacked", "curves", "risk", "groups"))
   if (what == "groups") {
     return(plot_groups(x, final_states(x, time)$table, curve))
+  }
+  if (!is.null(time) || !is.null(curve)) {
+    stop_input("{.arg time} and {.arg curve} are for {.code what = \"groups\"}.")
   }
   table <- with_panels(stepped_states(x), x$keys)
   table$state <- in_order(table$state)

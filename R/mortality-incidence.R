@@ -8,8 +8,10 @@
 #'   F_k(t) = \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.}
 #' Survival and the incidences sum to 1. Standard errors and covariances are of Greenwood's type.
 #' Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
-#' to 1. An estimate of exactly 0 or 1 gets the exact binomial limit for the mean number at risk so
-#' far.
+#' to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
+#' for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
+#' never more than the animals at risk support, where thinly watched stretches weigh most, and so an
+#' estimate of 0 or 1 has a real interval too. [predation-validation] gives the coverage.
 #'
 #' Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
 #' scale, pass the sheet through [split_histories()] first.
@@ -36,6 +38,9 @@
 #' @source Heisey, D. M. & Patterson, B. R. (2006) A review of methods to estimate cause-specific
 #'   mortality in presence of competing risks. *Journal of Wildlife Management* 70, 1544-1555.
 #'
+#'   Korn, E. L. & Graubard, B. I. (1998) Confidence intervals for proportions with small expected
+#'   number of positive counts estimated from survey data. *Survey Methodology* 24, 193-201.
+#'
 #'   Lai, T. L. & Ying, Z. (1991) Estimating a distribution function with truncated and censored
 #'   data. *Annals of Statistics* 19, 417-442.
 #' @seealso [bootstrap_mortality()], [compare_groups()], [vital_rates()] and [heisey_fuller()].
@@ -56,7 +61,7 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   fit <- list(
     causes = scheme$causes, share = scheme$share, min_risk = as.double(check_count(min_risk)),
     level = check_level(level), dated = histories$dated, origin = min(histories$entry),
-    tolerance = time_tolerance(histories$entry, histories$exit)
+    tolerance = time_tolerance(histories$entry, histories$exit), small_sample = TRUE
   )
   records <- list(
     entry = histories$entry, exit = histories$exit,
@@ -174,6 +179,7 @@ warn_gaps <- function(fit, sets) {
 
 # Times on the fit's own scale. For a fit to dates, numbers are days from its start.
 report_times <- function(fit, times, arg = "times") {
+  times <- as_days(times)
   if (!fit$dated) {
     if (is_date(times)) stop_input("{.arg {arg}} must be numbers, as the histories are.")
     return(unname(check_numbers(times, arg = arg)))
@@ -218,10 +224,20 @@ states_at <- function(fit, group, time, level) {
     own <- starts[g] + seq_len(starts[g + 1] - starts[g])
     step <- c(NA, own)[findInterval(times + fit$tolerance, fit$steps$time[own]) + 1]
     rows <- members[[g]]
-    c(
-      list(step = step),
-      risk_at(fit$records$entry[rows], fit$records$exit[rows], times, fit$tolerance)
-    )
+    entry <- fit$records$entry[rows]
+    exit <- fit$records$exit[rows]
+    risk <- risk_at(entry, exit, times, fit$tolerance)
+    if (has_small_sample_limits(fit)) {
+      survival <- c(1, fit$estimate[1, own])
+      risk$mean <- equivalent_cohort(entry, exit, times, function(time) {
+        survival[findInterval(time + fit$tolerance, fit$steps$time[own]) + 1]
+      })
+      # A survival of 0 rests on the last animals alone.
+      last <- match(0, survival) - 1
+      ended <- which(step >= own[last])
+      risk$mean[ended] <- pmin(risk$mean[ended], fit$steps$at_risk[own[last]] / survival[last])
+    }
+    c(list(step = step), risk)
   }, unique(group), split(time, group))
   gather <- function(part) rep(unlist(lapply(found, `[[`, part), use.names = FALSE), each = width)
   state <- rep(seq_len(width), length(time))
@@ -231,10 +247,14 @@ states_at <- function(fit, group, time, level) {
   se <- ifelse(
     unstarted | estimate == 0 | estimate >= 1 - 1e-12, 0, sqrt(pmax(fit$variance[at], 0))
   )
+  modern <- has_small_sample_limits(fit)
+  cohort <- gather("mean")
+  limits <- mortality_limits(
+    estimate, se, state == 1, cohort, level, if (modern) cohort else Inf, modern
+  )
   with_keys(fit$keys, rep(group, each = width), new_table(
     time = rep(time, each = width), state = state_names(fit)[state], estimate = estimate,
-    std.error = se, !!!mortality_limits(estimate, se, state == 1, gather("mean"), level),
-    n.risk = gather("now")
+    std.error = se, !!!limits, n.risk = gather("now")
   ))
 }
 

@@ -20,12 +20,14 @@
 #' @export
 death_counts <- function(period, duration, days, ...) {
   check_given(period, "period")
+  check_given(duration, "duration")
+  check_given(days, "days")
   deaths <- rlang::dots_list(..., .named = TRUE)
   if (length(deaths) == 0) stop_input("Give a column of deaths for each cause.")
   names(deaths) <- check_distinct(gsub("^`|`$", "", names(deaths)), "cause")
   deaths <- Map(function(x, name) check_numbers(x, 0, arg = name), deaths, names(deaths))
-  duration <- check_numbers(duration, 0, open = TRUE)
-  days <- check_numbers(days, 0)
+  duration <- check_numbers(as_days(duration), 0, open = TRUE, arg = "duration")
+  days <- check_numbers(as_days(days), 0, arg = "days")
   if (!is_column(period) || anyNA(period)) stop_input("{.arg period} must name each row's period.")
   n <- do.call(common_length, c(list(period = period, duration = duration, days = days), deaths))
   deaths <- do.call(rbind, lapply(deaths, rep_len, n))
@@ -50,6 +52,7 @@ tidy.predation_death_counts <- function(x, ...) {
 
 #' @export
 print.predation_death_counts <- function(x, ...) {
+  check_print_dots(...)
   say("Days at risk and deaths")
   say_table(tidy(x))
   invisible(x)

@@ -59,6 +59,7 @@ tidy.predation_collar_precision <- function(x, ...) {
 
 #' @export
 print.predation_collar_precision <- function(x, ...) {
+  check_print_dots(...)
   table <- x$table
   say(
     "Precision of a one-year study, from ", count_of(x$n, "simulated study", "simulated studies"),

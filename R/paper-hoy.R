@@ -18,6 +18,7 @@
 #'
 #' @param selection Character; see Details.
 #' @param z,h Numeric. The attack rate per year, and the handling time of an adult in years.
+#' @inheritParams stage_predation_model
 #' @return A [stage_predation_model()]. In it, `z` is `a`, and \eqn{b_0} and \eqn{b_1} are
 #'   `intercept` and `slope`.
 #' @inherit candidate_models source
@@ -26,7 +27,8 @@
 #' equilibrium(hoy_2021("nfd_calves"))
 #' equilibrium(hoy_2021("nfd_calves", z = 0.1, h = 0.57))
 #' @export
-hoy_2021 <- function(selection = c("constant", "nfd_senescent", "nfd_calves"), z = 0.45, h = 0.2) {
+hoy_2021 <- function(selection = c("constant", "nfd_senescent", "nfd_calves"), z = 0.45, h = 0.2,
+                     start = 0) {
   patterns <- list(
     constant = list(),
     nfd_senescent = list(calf = 0.5, senescent = c(intercept = 0.504, slope = -0.462)),
@@ -47,6 +49,7 @@ hoy_2021 <- function(selection = c("constant", "nfd_senescent", "nfd_calves"), z
       alpha = c(0.53, 0.08, 0.39)
     ),
     numerical = numerical_response("growth_linear", intercept = -0.302, slope = 0.072),
-    food_value = size, prey = 3500 * c(calf = 0.15, prime = 0.65, senescent = 0.2), predators = 50
+    food_value = size, prey = 3500 * c(calf = 0.15, prime = 0.65, senescent = 0.2), predators = 50,
+    start = start
   )
 }

@@ -18,6 +18,7 @@
 #' @param wolves Logical. Start with wolves? Without, they can be brought in by [ipm_event()].
 #' @param parameters `"calibrated"`, `"reference"`, or your own table or file.
 #' @inheritParams read_parameters
+#' @inheritParams bioenergetic_model
 #' @return A [bioenergetic_model()].
 #' @inherit ipm_vegetation source
 #' @seealso `vignette("bioenergetics")`
@@ -25,7 +26,8 @@
 #' passoni_2023()
 #' simulate(passoni_2023(wolves = TRUE), months = 1500, burn_in = 120)
 #' @export
-passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL) {
+passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL,
+                         start = NULL) {
   wolves <- check_flag(wolves)
   if (rlang::is_string(parameters, c("calibrated", "reference"))) {
     parameters <- utils::read.csv(
@@ -33,6 +35,7 @@ passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL
     )
   }
   model <- read_parameters(parameters, scheme, nodes)
+  if (!is.null(start)) model <- update(model, start = start)
   if (wolves || is.null(model$arguments$predator)) {
     model
   } else {

@@ -31,13 +31,14 @@
 #' @param response `"ratio"` or `"prey"`: what the kill rate depends on.
 #' @param theta 1 or 4.
 #' @param kill_sd Numeric. The noise in the annual kill rate; the paper uses 1.2 and 0.3.
+#' @inheritParams stage_predation_model
 #' @return A [logistic_predation_model()].
 #' @inherit predation_rate source
 #' @seealso `vignette("predator-prey")`
 #' @examples
 #' simulate(vucetich_2011("ratio", theta = 1), nsim = 100, seed = 1, years = 500, burn_in = 400)
 #' @export
-vucetich_2011 <- function(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2) {
+vucetich_2011 <- function(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2, start = 0) {
   ratio <- check_choice(response, c("ratio", "prey")) == "ratio"
   if (!check_number(theta) %in% c(1, 4)) {
     stop_input(c(
@@ -53,6 +54,7 @@ vucetich_2011 <- function(response = c("ratio", "prey"), theta = 1, kill_sd = 1.
       functional_response("type2", maximum = 6, half_saturation = 500)
     },
     numerical = numerical_response("growth_log", intercept = -0.62, slope = 0.41), prey = 1000,
-    predators = 24, kill_sd = kill_sd, prey_sd = 0.06, predator_sd = 0.12, min_kill_rate = 0.1
+    predators = 24, kill_sd = kill_sd, prey_sd = 0.06, predator_sd = 0.12, min_kill_rate = 0.1,
+    start = start
   )
 }

@@ -30,6 +30,7 @@ full_year <- function(digits) {
 
 # The three parts of each date, with month names as numbers, and any time of day as a fraction.
 date_parts <- function(text) {
+  text <- ascii_numbers(text)
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
   clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?(?:z| utc)?$"
   time <- captured(text, clock)

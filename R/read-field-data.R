@@ -80,7 +80,7 @@ read_grid <- function(path, sheet = NULL, delimiter = NULL, encoding = NULL) {
     return(read_text_grid(path, delimiter, encoding))
   }
   if (!is.null(delimiter) || !is.null(encoding)) {
-    stop_input("{.file {path}} is a workbook, so it has no {.arg delimiter} or {.arg encoding}.")
+    warn_unused(c("delimiter", "encoding")[lengths(list(delimiter, encoding)) > 0], "it is a workbook")
   }
   read_excel_grid(path, format, sheet)
 }

@@ -8,7 +8,7 @@ by_distinct <- function(x, f, ...) {
 }
 
 clean_cells <- function(text) {
-  text <- squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE))
+  text <- ascii_numbers(squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE)))
   # ="007" and '007 are how spreadsheets are told to keep a leading zero.
   # An apostrophe also keeps text from being run as a formula.
   sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*|'*[-=+@].*)$", "\\1\\2", text, perl = TRUE)

@@ -12,10 +12,18 @@
 #' | `"poisson"` | A count with mean \eqn{Ef} |
 #' | `"negative_binomial"` | The same, with variance \eqn{\mu + \mu^2/size} |
 #' | `"binomial"` | A count of the \eqn{N} prey offered, each eaten with chance \eqn{Ef/N} |
+#' | `"beta_binomial"` | The same, with a chance that is beta, with shapes that sum to \eqn{size} |
 #'
 #' For `"rogers"`, effort is the trial's duration. `"type3"` has \eqn{q = 2}. For `"selective"` each
-#' class's `a` is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact, and rows as
-#' independent.
+#' class's `a` is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact.
+#'
+#' Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken as
+#' independent unless `pack` says which belong together. Standard errors then come from a jackknife
+#' that leaves out a pack at a time, and limits use one degree of freedom less than there are packs.
+#' [predation-validation] gives the coverage.
+#'
+#' The fit remembers the range of its data. A prediction or a model warns if it goes three times
+#' beyond the largest value, or below a tenth of the smallest.
 #'
 #' A message says when the data cannot identify a parameter: when it is at a bound, or its profile
 #' interval is open. An estimate that is in effect infinite is held as a very large number, with no
@@ -32,10 +40,15 @@
 #' @param per The unit of time of the kill rates, as in [kill_rate()]. The fit needs it only to go
 #'   into [predation_curve()] or a simulator.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
+#' @param pack The column that names each row's pack, or other unit of sampling.
+#' @param unit Character. The unit of the prey column, such as `"per km2"`, for labels and messages.
 #' @return A `predation_response_fit`; see [response-methods]. It can be used wherever a response
 #'   can. For several types or groups, a table as from [aicc_table()], whose `attr(x, "fits")` holds
 #'   the fits and whose `plot()` draws them.
 #' @source Bolker, B. M. (2008) *Ecological Models and Data in R*. Princeton University Press.
+#'
+#'   Bell, R. M. & McCaffrey, D. F. (2002) Bias reduction in standard errors for linear regression
+#'   with multi-stage samples. *Survey Methodology* 28, 169-181.
 #' @examples
 #' # Simulated from a ratio-dependent response.
 #' set.seed(1)
@@ -50,24 +63,29 @@
 #' fit_numerical_response(wolves ~ moose, winters, c("constant", "linear"))
 #' @export
 fit_functional_response <- function(formula, data, type = "type2", predators = NULL,
-                                    errors = "normal", effort = NULL, per = NULL, level = 0.95) {
+                                    errors = "normal", effort = NULL, per = NULL, level = 0.95,
+                                    pack = NULL, unit = NULL) {
   type <- check_choice(type, names(functional_types), several = TRUE)
-  columns <- list(predators = rlang::enquo(predators), effort = rlang::enquo(effort))
+  columns <- list(
+    predators = rlang::enquo(predators), effort = rlang::enquo(effort), pack = rlang::enquo(pack)
+  )
   fit_responses(
-    formula, data, type, columns, errors, if (is.null(per)) NA else check_per(per), level
+    formula, data, type, columns, errors, if (is.null(per)) NA else check_per(per), level, unit
   )
 }
 
 #' @rdname fit_functional_response
 #' @export
 fit_numerical_response <- function(formula, data, type = "linear", errors = "normal", effort = NULL,
-                                   level = 0.95) {
+                                   level = 0.95, pack = NULL, unit = NULL) {
   type <- check_choice(type, names(numerical_types), several = TRUE)
-  errors <- check_choice(errors, setdiff(error_models, "binomial"))
-  fit_responses(formula, data, type, list(effort = rlang::enquo(effort)), errors, 365, level)
+  errors <- check_choice(errors, setdiff(error_models, trial_errors))
+  columns <- list(effort = rlang::enquo(effort), pack = rlang::enquo(pack))
+  fit_responses(formula, data, type, columns, errors, 365, level, unit)
 }
 
-fit_responses <- function(formula, data, types, columns, errors, days, level) {
+fit_responses <- function(formula, data, types, columns, errors, days, level, unit) {
+  if (!is.null(unit)) unit <- check_string(unit)
   check_formula(formula, "kill_rate ~ moose")
   data <- check_table(data)
   errors <- check_choice(errors, error_models)
@@ -78,6 +96,7 @@ fit_responses <- function(formula, data, types, columns, errors, days, level) {
     term_columns(split_at_bar(formula[[3]])$by, data, environment(formula)), `[`, inputs$rows
   )
   groups <- find_groups(by, inputs$rows, c("model", "n", "k", "x", "y", "panel"))
+  if (is.null(inputs$values$pack)) mention_pack_column(data[inputs$rows, , drop = FALSE], groups$index)
   alone <- length(types) == 1 && length(by) == 0
   fits <- lapply(seq_len(nrow(groups$keys)), function(g) {
     own <- inputs$rows[groups$index == g]
@@ -87,6 +106,7 @@ fit_responses <- function(formula, data, types, columns, errors, days, level) {
     lapply(setNames(nm = types), function(type) {
       fit <- fit_one_response(type, observed, errors, days, level, in_group(groups$keys, g))
       fit$terms <- inputs$terms
+      fit$response$fitted_to <- data_range(type, observed, unit)
       if (!fit$converged) {
         warn_user(
           "The {.val {type}} fit{in_group(groups$keys, g)} did not converge, so do not rely on it."
@@ -96,7 +116,16 @@ fit_responses <- function(formula, data, types, columns, errors, days, level) {
       fit
     })
   })
+  for (g in seq_along(fits)) warn_overdispersed(fits[[g]], in_group(groups$keys, g))
   if (alone) fits[[1]][[1]] else response_table(fits, groups$keys)
+}
+
+# A poor curve looks overdispersed too, so the one that fits best is the judge.
+warn_overdispersed <- function(fits, where) {
+  note <- overdispersion_note(fits[[which.max(vapply(fits, `[[`, 0, "loglik"))]])
+  if (!is.null(note)) {
+    warn_user("{sub('counts', paste0('counts', where), note)}", "predation_overdispersed")
+  }
 }
 
 response_table <- function(fits, keys) {
@@ -104,15 +133,19 @@ response_table <- function(fits, keys) {
     ranked <- plain_table(rank_fits(fits[[g]]))
     own <- fits[[g]][ranked$model]
     ranked$coefficients <- coefficient_text(own)
-    ranked$note <- vapply(
-      own,
-      function(fit) if (length(fit$notes) > 0) paste(fit$notes, collapse = " ") else NA_character_,
-      "",
-      USE.NAMES = FALSE
-    )
+    ranked$note <- vapply(seq_along(own), function(k) {
+      notes <- c(own[[k]]$notes, if (k == 1) c(overdispersion_note(own[[k]]), pack_note(own)))
+      if (length(notes) > 0) paste(notes, collapse = " ") else NA_character_
+    }, "")
     with_keys(keys, rep(g, nrow(ranked)), ranked)
   }))
   new_aicc_table(table, name_group_fits(fits, keys), "predation_responses")
+}
+
+pack_note <- function(fits) {
+  if (length(fits) > 1 && !is.null(fits[[1]]$packs)) {
+    "AICc takes the rows as independent, so it overstates the evidence for the best curve."
+  }
 }
 
 fit_one_response <- function(type, observed, errors, days, level, where) {
@@ -147,6 +180,7 @@ fit_one_response <- function(type, observed, errors, days, level, where) {
     response = fitted_response(type, best$parameters, colnames(observed$x), days)
   )
   fit$covariance <- working_covariance(fit)
+  if (!is.null(observed$pack)) fit <- allow_for_packs(fit, observed$pack, where)
   fit$limits <- profile_limits(fit, level)
   fit$notes <- identification_notes(fit)
   new_result(fit, "response_fit")

@@ -19,8 +19,14 @@ response_inputs <- function(formula, data, columns, types) {
     setNames(lapply(exprs, formula_numbers, data, env, min), vapply(exprs, expression_name, ""))
   }
   sides <- list(y = read(terms$y, -Inf), x = read(terms$x, 0))
-  if (!any(uses_predators(types))) columns$predators <- NULL
-  extras <- Filter(Negate(is.null), lapply(columns, argument_column, data))
+  extras <- Filter(Negate(is.null), lapply(lapply(columns, argument_column, data), as_days))
+  pack <- extras$pack
+  if (is.character(pack) || is.factor(pack)) pack <- merge_spellings(pack, "pack")
+  if (!is.null(extras$predators) && !any(uses_predators(types))) {
+    inform_user("{.arg predators} is not used: a {.val {types}} response depends on the prey alone.")
+    extras$predators <- NULL
+  }
+  extras$pack <- NULL
   extras <- Map(
     function(x, arg) check_numbers(x, 0, 1e100, open = TRUE, missing_ok = TRUE, arg = arg), extras,
     names(extras)
@@ -32,8 +38,9 @@ response_inputs <- function(formula, data, columns, types) {
     names(extras), function(name) column_term(columns[[name]], data, name)
   )
   ones <- rep(1, nrow(data))
-  list(terms = terms, rows = complete_rows(c(sides$y, sides$x, extras)), values = list(
-    y = do.call(cbind, sides$y), x = do.call(cbind, sides$x),
+  rows <- complete_rows(c(sides$y, sides$x, extras, list(pack = pack)))
+  list(terms = terms, rows = rows, values = list(
+    pack = pack, y = do.call(cbind, sides$y), x = do.call(cbind, sides$x),
     predators = unname(extras$predators %||% ones), effort = unname(extras$effort %||% ones)
   ))
 }
@@ -58,7 +65,7 @@ check_observations <- function(inputs, types, errors) {
     "These errors need whole counts. Put the kills on the left, and the predator-days in `effort`."
   )
   refuse(
-    errors == "binomial" & (y > x | x != round(x)),
+    errors %in% trial_errors & (y > x | x != round(x)),
     "Binomial errors need whole numbers of prey, with no more eaten than offered."
   )
   refuse("growth_log" %in% types & x == 0, "A kill rate of 0 has no logarithm.")

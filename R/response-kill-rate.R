@@ -21,22 +21,32 @@ per_text <- function(days) {
 #' `kill_rate()` estimates kills per predator from packs or periods of observation.
 #' `annual_kill_rate()` turns a winter rate into kills per predator per year.
 #'
-#' With \eqn{k_i} kills in \eqn{x_i} predator-days, the rate and its variance over \eqn{n} rows are
+#' With \eqn{k_i} kills in \eqn{x_i} predator-days, the rate and its variance over \eqn{n} packs are
 #' \deqn{R = \frac{\sum k_i}{\sum x_i}, \qquad
 #'   \frac{n}{n - 1} \frac{\sum (k_i - R x_i)^2}{(\sum x_i)^2},}
-#' and the t interval is found on the log scale. A group with one row, no kills or no variation
-#' gets the exact Poisson interval instead. The annual rate is \eqn{365\,\bar w R} for a daily rate
-#' \eqn{R} and monthly weights \eqn{w}.
+#' and the t interval, on \eqn{n - 1} degrees of freedom, is found on the log scale. Without `pack`,
+#' each row is taken as a pack of its own. Rows can agree by luck, so neither the standard error nor
+#' either limit is tighter than the exact Poisson one. The annual rate is \eqn{365\,\bar w R} for a
+#' daily rate \eqn{R} and monthly weights \eqn{w}. [predation-validation] gives the coverage.
 #'
-#' @param formula `kills ~ 1`, or `kills ~ year` for a rate in each group.
-#' @param data A data frame with a row for each pack or period.
-#' @param days,predators The columns of days observed and of predators in the pack.
+#' @param formula `kills ~ 1`, or `kills ~ year` for a rate in each group. With a row for each
+#'   carcass, leave out the left side: `~ year`.
+#' @param data A data frame with a row for each pack and period, or for each carcass.
+#' @param days,predators The numeric columns of days observed (or a difference of dates) and of
+#'   predators in the pack.
+#' @param pack The column that names each row's pack, or other unit of sampling.
+#' @param errors `"empirical"`, as in Details; `"poisson"`; or `"negative_binomial"`, in which each
+#'   pack has its own gamma-distributed rate, and the estimate is the mean of those.
+#' @param effort For carcass rows: a data frame with a row for each pack and period, which holds
+#'   `days`, `predators` and the same group and `pack` columns. Without it, each carcass row must
+#'   repeat its period's days and predators, and periods with no kills cannot be counted.
 #' @param per The rate's unit of time: `"day"`, `"week"`, `"month"`, `"year"` or a number of days.
 #'   `annual_kill_rate()` needs it for plain numbers.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @return A `predation_kill_rate`, which knows its unit. `tidy()` has the groups, `estimate`,
 #'   `std.error`, `conf.low`, `conf.high` and `per`; and from `kill_rate()`, `kills`,
-#'   `predator.days` and the interval's `method`. `plot()` shows the intervals.
+#'   `predator.days`, the interval's `method` and the degrees of freedom, `df`. `plot()` shows the
+#'   intervals.
 #' @source Hebblewhite, M., Paquet, P. C., Pletscher, D. H., Lessard, R. B. & Callaghan, C. J.
 #'   (2003) Development and application of a ratio estimator to estimate wolf kill rates and
 #'   variance in a multiple-prey system. *Wildlife Society Bulletin* 31, 933-946.
@@ -50,39 +60,73 @@ per_text <- function(days) {
 #' annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0.21, 1))
 #' predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
 #' @export
-kill_rate <- function(formula, data, days, predators, per = "day", level = 0.95) {
-  check_formula(formula, "kills ~ year")
+kill_rate <- function(formula, data, days, predators, per = "day", level = 0.95, pack = NULL,
+                      errors = c("empirical", "poisson", "negative_binomial"), effort = NULL) {
+  check_formula(formula, "kills ~ year", two_sided = FALSE)
   data <- check_table(data)
-  level <- check_level(level)
-  unit <- check_per(per)
-  positive <- function(quo, arg) {
-    check_numbers(argument_column(quo, data), 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
-  }
-  values <- list(
-    kills = formula_numbers(formula[[2]], data, environment(formula), min = 0),
-    days = positive(rlang::enquo(days), "days"),
-    predators = positive(rlang::enquo(predators), "predators")
+  columns <- list(
+    days = rlang::enquo(days), predators = rlang::enquo(predators), pack = rlang::enquo(pack)
   )
-  rows <- complete_rows(values)
-  columns <- lapply(term_columns(formula[[3]], data, environment(formula)), `[`, rows)
-  groups <- find_groups(columns, rows, c("estimate", "per", "kills", "method", "panel"))
-  total <- function(x) as.vector(rowsum(x, groups$index))
-  effort <- (values$days * values$predators)[rows]
-  kills <- total(values$kills[rows])
-  rate <- kills / total(effort)
-  n <- tabulate(groups$index)
-  se <- sqrt(
-    total((values$kills[rows] - rate[groups$index] * effort)^2) * n / pmax(n - 1, 1)
-  ) / total(effort)
-  poisson <- !(se > 1e-9 * rate)
-  factor <- exp(stats::qt((1 + level) / 2, pmax(n - 1, 1)) * se / rate)
-  exact <- function(p, count) stats::qgamma(p, count) / total(effort)
-  new_kill_rate(groups$keys, unit, level, new_table(
-    estimate = unit * rate, std.error = unit * ifelse(poisson, sqrt(kills) / total(effort), se),
-    conf.low = unit * ifelse(poisson, exact((1 - level) / 2, kills), rate / factor),
-    conf.high = unit * ifelse(poisson, exact((1 + level) / 2, kills + 1), rate * factor),
-    kills = kills, predator.days = total(effort), method = ifelse(poisson, "Poisson", "ratio")
-  ))
+  errors <- check_choice(errors, c("empirical", "poisson", "negative_binomial"))
+  sampled <- kill_units(formula, data, columns, effort)
+  estimate_kill_rate(sampled, errors, check_per(per), check_level(level), warn = TRUE)
+}
+
+estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
+  units <- sampled$units
+  table <- bind_tables(lapply(split(units, units$group), function(own) {
+    group_kill_rate(own$kills, own$effort, errors, level)
+  }))
+  table[rate_columns] <- days * table[rate_columns]
+  scattered <- errors == "poisson" & table$scattered
+  notes <- c(sampled$notes, if (any(scattered)) {
+    paste0(
+      "The kills vary more than Poisson counts do", some_of(in_group(sampled$keys, which(scattered))),
+      ", so the limits are too narrow. Use errors = \"empirical\"."
+    )
+  })
+  if (warn && length(notes) > 0) warn_user(bullets(notes, ""))
+  rate <- new_kill_rate(sampled$keys, days, level, table[names(table) != "scattered"])
+  rate$notes <- notes
+  rate$again <- list(name = "estimate_kill_rate", arguments = list(sampled, errors, days))
+  rate
+}
+
+group_kill_rate <- function(kills, effort, errors, level) {
+  n <- length(kills)
+  rate <- sum(kills) / sum(effort)
+  scatter <- dispersion_test((kills - rate * effort) / sqrt(pmax(rate * effort, 1e-300)), n - 1)
+  exact <- lapply(poisson_interval(sum(kills), level), `/`, sum(effort))
+  least_se <- sqrt(sum(kills)) / sum(effort)
+  se <- 0
+  if (n > 1 && rate > 0 && errors != "poisson") {
+    # Weights of 1 give the ratio estimator.
+    weight <- if (errors == "empirical") rep(1, n) else gamma_poisson_weights(kills, effort)
+    rate <- sum(weight * kills) / sum(weight * effort)
+    se <- sqrt(sum((weight * (kills - rate * effort))^2) * n / (n - 1)) / sum(weight * effort)
+  }
+  factor <- if (se > 0) exp(stats::qt((1 + level) / 2, n - 1) * se / rate) else 1
+  own_limits <- rate * factor > exact$high || rate / factor < exact$low
+  new_table(
+    estimate = rate, std.error = if (rate > 0) max(se, least_se) else NA_real_,
+    conf.low = min(rate / factor, exact$low), conf.high = max(rate * factor, exact$high),
+    kills = sum(kills), predator.days = sum(effort),
+    method = if (!own_limits) "Poisson" else if (errors == "empirical") "ratio" else "neg. binomial",
+    df = n - 1, scattered = scatter$excess
+  )
+}
+
+# The weights under which the ratio estimate is the negative binomial's most likely mean.
+gamma_poisson_weights <- function(kills, effort) {
+  if (any(kills != round(kills))) stop_input("Negative binomial errors need whole counts of kills.")
+  observed <- list(
+    x = cbind(x = rep(1, length(kills))), y = cbind(kills), predators = rep(1, length(kills)),
+    effort = effort
+  )
+  layout <- working_layout("constant", observed)
+  problem <- response_problem("constant", observed, "negative_binomial", layout)
+  fit <- maximise_likelihood(problem, layout$starts)
+  1 / (1 + fit$dispersion * fit$means)
 }
 
 new_kill_rate <- function(keys, days, level, table, annual = FALSE) {
@@ -117,21 +161,30 @@ annual_kill_rate <- function(x, weights, per = NULL) {
         {per_text(x$days)}{if (x$annual) ', over the whole year'}."
     )
   }
-  new_kill_rate(
+  annual <- new_kill_rate(
     x$keys, 365, x$level, x$table[rate_columns] * 365 / x$days * mean(weights),
     annual = TRUE
   )
+  annual$notes <- x$notes
+  annual$again <- list(name = "annual_at_level", arguments = list(x, weights))
+  annual
+}
+
+annual_at_level <- function(x, weights, level) {
+  x <- if (all(is.na(x$table$conf.low))) replace(x, "level", level) else at_level(x, level)
+  annual_kill_rate(x, weights)
 }
 
 #' @export
-tidy.predation_kill_rate <- function(x, ...) {
-  check_tidy_dots(...)
+tidy.predation_kill_rate <- function(x, level = x$level, ...) {
+  x <- at_level(x, tidy_level(level, ...))
   table <- cbind(x$table[rate_columns], per = per_text(x$days), x$table[-seq_along(rate_columns)])
-  with_keys(x$keys, seq_len(nrow(table)), table)
+  tidy_limits(with_keys(x$keys, seq_len(nrow(table)), table), ...)
 }
 
 #' @export
 print.predation_kill_rate <- function(x, ...) {
+  check_print_dots(...)
   say("Kills per predator per ", per_text(x$days), if (x$annual) ", over the whole year")
   print_rates(x)
 }
@@ -148,8 +201,9 @@ print_rates <- function(x) {
         table$conf.low, table$conf.high, format_signif, 3
       )
     },
-    Kills = table[["kills"]], Interval = table[["method"]]
+    Kills = table[["kills"]], df = table[["df"]], Interval = table[["method"]]
   ), labels = length(groups))
+  say_notes(x$notes)
   invisible(x)
 }
 
@@ -170,6 +224,6 @@ plot_rates <- function(x, label) {
     points_and_intervals(table) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
-      x = if (ncol(x$keys) > 0) paste(names(x$keys), collapse = ", ") else "Estimate", y = label
+      x = if (ncol(x$keys) > 0) paste(names(x$keys), collapse = ", ") else "Row of the result", y = label
     )
 }

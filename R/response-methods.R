@@ -3,9 +3,10 @@
 #' Methods for the results of [fit_functional_response()] and [fit_numerical_response()].
 #'
 #' A profile interval holds the values at which \eqn{2(\log L_{max} - \log L)} is below its cut-off;
-#' it may reach 0 or `Inf`. The bootstrap resamples rows and refits, with a negative binomial's size
-#' held fixed. `"confidence"` bands are by the delta method, and `"prediction"` bands add the
-#' scatter of a new observation, as a normal approximation for counts.
+#' it may reach 0 or `Inf`. The bootstrap resamples rows and refits, with any `size` held fixed, and
+#' its percentiles are widened as t widens z. It and the Wald interval are too narrow for a small
+#' study, and warn below 30 rows. `"confidence"` bands are by the delta method, on the log or logit
+#' scale for counts, and `"prediction"` bands add the scatter of a new observation.
 #'
 #' @param x,object A fitted response.
 #' @param parm Character or integer. The parameters wanted; all by default.
@@ -18,10 +19,13 @@
 #' @param interval `"none"`, `"confidence"`, `"prediction"` or `"bootstrap"`.
 #' @param ... For `tidy()`, broom's `conf.int` and `conf.level`; for `plot()`, passed to `predict()`.
 #' @return `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()` has
-#'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size` and `converged`.
+#'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size`, `converged`,
+#'   `nobs` and, for counts, Pearson's `dispersion`.
 #'   `predict()` gives a vector (a matrix for several classes), or with an interval a data frame of
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`. `coef()`, `vcov()`, `logLik()`, `nobs()`,
-#'   `fitted()` and `residuals()` work as usual.
+#'   `fitted()` and `augment()` work as usual, and `residuals(x, type)` takes `"response"`,
+#'   `"pearson"` or `"deviance"`. For a table of fits, `coef()` has a row a fit, and `confint()` a row
+#'   for each term of each.
 #' @inherit fit_functional_response source
 #' @examples
 #' trials <- data.frame(
@@ -29,7 +33,6 @@
 #' )
 #' fit <- fit_functional_response(eaten ~ prey, trials, "rogers", errors = "binomial")
 #' confint(fit)
-#' confint(fit, method = "bootstrap", seed = 1)
 #' predict(fit, data.frame(prey = 30), interval = "confidence")
 #' @name response-methods
 #' @export
@@ -39,7 +42,9 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
                                            ...) {
   check_no_dots(...)
   level <- check_level(level)
-  limits <- switch(check_choice(method, c("profile", "bootstrap", "wald")),
+  method <- check_choice(method, c("profile", "bootstrap", "wald"))
+  if (method != "profile") warn_small_study(object, method)
+  limits <- switch(method,
     profile = if (level == object$level) object$limits else profile_limits(object, level),
     wald = wald_table(coef(object), sqrt(diag(vcov(object))), level, residual_df(object))[3:4],
     bootstrap = {
@@ -48,14 +53,29 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
       values <- evaluate_working(replace(object$problem, names(empty), empty), working)$parameters
       values <- values[seq_len(nrow(working)), , drop = FALSE]
       values[working <= object$problem$lower & object$problem$lower > 0] <- Inf
-      as.data.frame(central_interval(t(values), level))
+      as.data.frame(central_interval(t(values), widened_level(object, level)))
     }
   )
   limits_matrix(limits[[1]], limits[[2]], names(coef(object)), level, if (!missing(parm)) parm)
 }
 
+warn_small_study <- function(fit, method) {
+  if (nobs(fit) < 30) {
+    warn_user("With {nobs(fit)} observations, {method} limits may be too narrow. Use the default.")
+  }
+}
+
+# Percentiles take the sample's spread as known, and so are too close (Hesterberg 2015).
+widened_level <- function(fit, level) {
+  df <- nobs(fit) - length(fit$working)
+  2 * stats::pnorm(sqrt(nobs(fit) / df) * stats::qt((1 + level) / 2, df)) - 1
+}
+
 # The working values of each refit that converged, a column a refit.
 resample_response <- function(fit, n, seed, threads) {
+  if (!is.null(fit$packs)) {
+    stop_input("The bootstrap resamples rows, so it cannot allow for {.arg pack}. Use the default.")
+  }
   n <- check_count(n, min = 2)
   check_memory(64 * n * length(fit$working), count_of(n, "refit"), "Use fewer.")
   design <- list(
@@ -77,6 +97,7 @@ resample_response <- function(fit, n, seed, threads) {
 
 #' @export
 vcov.predation_response_fit <- function(object, ...) {
+  check_no_dots(...)
   slopes <- working_slopes(
     object$problem, object$working
   )$parameters[seq_along(object$working), , drop = FALSE]
@@ -86,16 +107,34 @@ vcov.predation_response_fit <- function(object, ...) {
 }
 
 #' @export
-nobs.predation_response_fit <- function(object, ...) length(object$y)
+nobs.predation_response_fit <- function(object, ...) {
+  check_no_dots(...)
+  length(object$y)
+}
 
 #' @export
 logLik.predation_response_fit <- function(object, ...) {
+  check_no_dots(...)
   spread <- !object$errors %in% c("poisson", "binomial")
   new_loglik(object$loglik, length(object$working) + spread, nobs(object))
 }
 
 #' @export
-residuals.predation_response_fit <- function(object, ...) object$y - object$fitted.values
+residuals.predation_response_fit <- function(object, type = c("response", "pearson", "deviance"),
+                                             ...) {
+  check_no_dots(...)
+  switch(check_choice(type, c("response", "pearson", "deviance")),
+    response = object$y - object$fitted.values,
+    pearson = pearson_residuals(object),
+    deviance = deviance_residuals(object)
+  )
+}
+
+#' @export
+fitted.predation_response_fit <- function(object, ...) {
+  check_no_dots(...)
+  object$fitted.values
+}
 
 #' @rdname response-methods
 #' @export
@@ -128,13 +167,15 @@ augment.predation_response_fit <- function(x, newdata = NULL, ...) {
 
 #' @export
 glance.predation_response_fit <- function(x, ...) {
+  check_no_dots(...)
   k <- attr(logLik(x), "df")
   new_table(
     type = x$type, errors = x$errors, n = nobs(x), k = k, logLik = x$loglik,
     AICc = small_sample_aic(x$loglik, nobs(x), k), r.squared = r_squared(x$y, x$fitted.values),
     sigma = x$sigma %||% NA_real_,
-    size = if (x$errors == "negative_binomial") 1 / x$problem$dispersion else NA_real_,
-    converged = x$converged, nobs = nobs(x)
+    size = if (x$errors %in% dispersed_errors) 1 / x$problem$dispersion else NA_real_,
+    converged = x$converged, nobs = nobs(x),
+    dispersion = if (is.null(x$sigma)) response_dispersion(x)$ratio else NA_real_
   )
 }
 
@@ -148,7 +189,9 @@ predict.predation_response_fit <- function(object, newdata = NULL, interval = "n
   problem <- if (is.null(newdata)) {
     object$problem
   } else {
-    with_observed(object$problem, new_observations(object, newdata))
+    observed <- new_observations(object, newdata)
+    warn_extrapolation(extrapolation_note(object$response, observed$x, observed$predators))
+    with_observed(object$problem, observed)
   }
   band <- response_band(object, problem, interval, check_level(level), n, seed, threads)
   if (length(object$classes) == 1) {
@@ -198,22 +241,52 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
     means <- t(
       evaluate_working(problem, resample_response(fit, n, seed, threads))$means + 0 * estimate
     )
-    return(new_table(estimate = estimate, !!!replicate_summary(means, level, 1L)[1:3]))
+    warn_small_study(fit, "bootstrap")
+    spread <- replicate_summary(means, widened_level(fit, level), 1L)
+    return(new_table(estimate = estimate, !!!spread[1:3]))
   }
   se <- delta_errors(working_slopes(problem, fit$working)$means, fit$covariance) + 0 * estimate
   if (interval == "prediction") {
     se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
   }
   band <- wald_table(estimate, se, level, residual_df(fit))
-  if (fit$errors == "lognormal") {
-    band[3:4] <- estimate * exp((band[3:4] - estimate) / pmax(estimate, 1e-300))
+  if (fit$errors != "normal") {
+    band[3:4] <- bounded_limits(band, if (is_trial_errors(fit)) problem$x else Inf)
+  }
+  if (interval == "prediction" && is.null(fit$sigma)) {
+    band[3:4] <- count_limits(band, level, if (is_trial_errors(fit)) problem$x else Inf)
   }
   if (is_functional(fit$type)) band$conf.low <- pmax(band$conf.low, 0)
   band
 }
 
+# Symmetric limits, moved to the log scale, or the logit scale if there is a `most`.
+bounded_limits <- function(band, most) {
+  estimate <- band$estimate
+  room <- 1 - estimate / most
+  lapply(band[3:4], function(limit) {
+    factor <- exp(pmin((limit - estimate) / (estimate * room), 700))
+    moved <- estimate * factor / (room + (1 - room) * factor)
+    ifelse(estimate > 0 & room > 0, moved, pmin(pmax(limit, 0), most))
+  })
+}
+
+# Limits for a new count, from a negative binomial with its mean and variance; or the normal curve,
+# widened to whole counts, where the prey can run out.
+count_limits <- function(band, level, most) {
+  mean <- pmax(band$estimate, 0)
+  size <- ifelse(band$std.error^2 > mean, mean^2 / (band$std.error^2 - mean), Inf)
+  lapply(c(1 - level, 1 + level) / 2, function(p) {
+    if (all(is.infinite(most))) {
+      return(stats::qnbinom(p, size = pmax(size, 1e-9), mu = mean))
+    }
+    pmin(pmax((if (p < 0.5) floor else ceiling)(stats::qnorm(p, mean, band$std.error)), 0), most)
+  })
+}
+
 #' @export
 print.predation_response_fit <- function(x, ...) {
+  check_print_dots(...)
   say_response(x$response)
   table <- tidy(x)
   heading <- paste(interval_name(x$level), "(profile)")
@@ -226,12 +299,15 @@ print.predation_response_fit <- function(x, ...) {
   ))
   cat("\n")
   if (!any(unbounded(x))) say_saturation(x$response)
+  say_range(x$response)
   fit <- glance(x)
   say(
-    "n = ", format_count(fit$n), ", ", sub("_", " ", x$errors), " errors",
+    "n = ", format_count(fit$n), if (!is.null(x$packs)) paste(" from", count_of(x$packs, "pack")),
+    ", ", sub("_", " ", x$errors), " errors",
     if (!is.na(fit$size)) paste0(" (size ", format_signif(fit$size, 3), ")"),
+    if (!is.na(fit$dispersion)) paste0(", dispersion = ", format_fixed(fit$dispersion, 1)),
     ", AICc = ", format_fixed(fit$AICc, 2), ", R2 = ", format_fixed(fit$r.squared, 2)
   )
-  say_notes(c(if (!x$converged) "The fit did not converge.", x$notes))
+  say_notes(c(if (!x$converged) "The fit did not converge.", overdispersion_note(x), x$notes))
   invisible(x)
 }

@@ -18,11 +18,13 @@
 #' In place of the attack rate `a` and handling time `h`, give the `maximum` kill rate, \eqn{1/h},
 #' and the `half_saturation` number of prey (or prey per predator), \eqn{(ah)^{-1/q}}.
 #'
-#' @param type Character; see Details. Or a response or fit, to give it a unit.
+#' @param type Character; see Details. Or a response or fit, to give it a unit or an area.
 #' @param ... The parameters, by name: numbers of at least 0, in the unit of time `per`.
 #' @param per The unit of time: `"year"`, `"month"`, `"week"`, `"day"` or a number of days.
 #' @param season Numeric. The year's mean kill rate over the one described, such as 0.71 for a
 #'   winter rate. Only [predation_curve()] and the simulators, which work in years, apply it.
+#' @param area Numeric. For a response to densities: the area, in their unit, of the model that is to
+#'   use it. The result takes numbers of prey and predators in that area.
 #' @return A `predation_response`. `predict(x, prey, predators)` gives kills per predator, in the
 #'   response's own unit; for several classes, `prey` and the result have a column for each.
 #'   `coef()` and `tidy()` give the parameters, and `plot(x, prey, predators)` draws the curve.
@@ -41,7 +43,7 @@
 #' predict(wolves, prey = c(100, 500, 2000))
 #' plot(wolves)
 #' @export
-functional_response <- function(type, ..., per = "year", season = 1) {
+functional_response <- function(type, ..., per = "year", season = 1, area = 1) {
   check_given(type, "type")
   response <- if (is.object(type) && !is.factor(type)) {
     check_no_dots(...)
@@ -53,7 +55,7 @@ functional_response <- function(type, ..., per = "year", season = 1) {
   restated <- is.object(type)
   if (!restated || !missing(per)) response$days <- check_per(per)
   if (!restated || !missing(season)) response$season <- check_number(season, 0)
-  response
+  over_area(response, area)
 }
 
 attack_and_handling <- function(given, type) {
@@ -89,7 +91,8 @@ attack_and_handling <- function(given, type) {
 #' \eqn{P} is never below 0. Prey and predators must be numbers in the same area, or densities in
 #' the same unit.
 #'
-#' @param type Character; see Details.
+#' @param type Character; see Details. Or a response or fit, to give it an area.
+#' @inheritParams functional_response
 #' @param ... The numeric parameters, by name. `threshold`, and a linear `intercept`, are 0 unless
 #'   given.
 #' @return A `predation_response`, as from [functional_response()]. The second argument of
@@ -101,8 +104,13 @@ attack_and_handling <- function(given, type) {
 #' predict(wolves, c(20, 500, 1500))
 #' plot(numerical_response("growth_log", intercept = -0.62, slope = 0.41))
 #' @export
-numerical_response <- function(type, ...) {
-  new_response(check_choice(type, names(numerical_types)), list(...))
+numerical_response <- function(type, ..., area = 1) {
+  check_given(type, "type")
+  if (is.object(type) && !is.factor(type)) {
+    check_no_dots(...)
+    return(over_area(as_response(type, "numerical", "type"), area))
+  }
+  over_area(new_response(check_choice(type, names(numerical_types)), list(...)), area)
 }
 
 new_response <- function(type, given, days = 365) {
@@ -144,6 +152,7 @@ class_names <- function(response) {
 
 #' @export
 coef.predation_response <- function(object, ...) {
+  check_no_dots(...)
   values <- object$parameters
   labels <- Map(
     function(x, name) if (length(x) > 1) paste(name, class_names(object), sep = "_") else name,
@@ -168,6 +177,7 @@ predict.predation_response <- function(object, prey, predators = NULL, ...) {
   predators <- check_numbers(predators %||% 1, 0, missing_ok = TRUE, arg = "predators")
   rows <- common_length(prey = prey[, 1], predators = predators)
   prey <- prey[rep_len(seq_len(nrow(prey)), rows), , drop = FALSE]
+  warn_extrapolation(extrapolation_note(object, prey, predators))
   values <- response_values(object, prey, predators)
   values[is.na(rowSums(prey) + predators), ] <- NA
   if (is_multi_class(object$type)) {
@@ -234,15 +244,20 @@ say_saturation <- function(response) {
 
 #' @export
 print.predation_response <- function(x, ...) {
+  check_print_dots(...)
   say_response(x)
   say(paste(names(coef(x)), "=", format_signif(coef(x)), collapse = ", "))
   say_saturation(x)
+  say_range(x)
   if (x$season != 1) say("Over the year, kills average ", format_share(x$season), " of this.")
   invisible(x)
 }
 
 # A range of prey, or of kills, that shows the curve's shape.
 telling_range <- function(response, predators) {
+  if (!is.null(response$fitted_to)) {
+    return(c(0, max(response$fitted_to$high) * if (is_ratio(response$type)) min(predators) else 1))
+  }
   p <- response$parameters
   size <- if (is_growth(response$type)) {
     (if (response$type == "growth_log") exp else abs)(-p$intercept / p$slope) / 2

@@ -14,7 +14,7 @@ plot.predation_responses <- function(x, level = 0.95, ...) {
 }
 
 # Trials are drawn as the numbers eaten, and other data as rates.
-is_trial <- function(fit) fit$type == "rogers" || fit$errors == "binomial"
+is_trial <- function(fit) fit$type == "rogers" || is_trial_errors(fit)
 
 # A fit's data and curves. Ratio-dependent curves go against prey per predator, other curves that
 # use predators are drawn for few and for many, and other classes of prey stay at their means.
@@ -39,7 +39,7 @@ response_layers <- function(fit, panel, interval, level, ...) {
       problem, list(x = at, predators = grid$predators, effort = rep(effort, nrow(grid)))
     )
     band <- response_band(fit, drawn, interval, level, ...)
-    axis <- paste0(fit$classes[k], if (is_ratio(fit$type)) " per predator")
+    axis <- paste0(fit$classes[k], unit_text(fit$response), if (is_ratio(fit$type)) " per predator")
     label <- paste(c(panel, axis), collapse = ": ")
     list(
       lines = cbind(

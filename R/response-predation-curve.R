@@ -55,6 +55,8 @@ predation_curve <- function(functional, numerical, prey, growth = NULL) {
     exp(seq(log(span[1]), log(span[2]), length.out = 402))[2:401]
   ))
   curve <- system_at(system, grid)
+  notes <- system_extrapolation(system, curve[nrow(curve), ])
+  warn_extrapolation(notes)
   rate <- function(n) system_at(system, n)$predation_rate
   regions <- predation_regions(grid, rate)
   tops <- regions$to[regions$regime == "density dependent" & c(
@@ -64,7 +66,7 @@ predation_curve <- function(functional, numerical, prey, growth = NULL) {
   curve$growth <- if (is.null(growth)) NA_real_ else growth(grid)
   new_result(c(system, list(
     curve = curve, regions = regions, peak = system_at(system, tops[which.max(rate(tops))]),
-    equilibria = if (!is.null(growth)) prey_equilibria(system, curve, growth)
+    notes = notes, equilibria = if (!is.null(growth)) prey_equilibria(system, curve, growth)
   )), "predation_curve")
 }
 
@@ -171,6 +173,7 @@ tidy.predation_predation_curve <- function(x, what = c("curve", "regions", "equi
 
 #' @export
 glance.predation_predation_curve <- function(x, ...) {
+  check_no_dots(...)
   new_table(
     peak.prey = x$peak$prey[1], peak.rate = x$peak$predation_rate[1],
     predator.pit = if (is.null(x$equilibria)) NA else sum(x$equilibria$stable) > 1
@@ -183,12 +186,19 @@ predict.predation_predation_curve <- function(object, prey, ...) {
   system_at(object, check_numbers(prey, 0, open = TRUE))
 }
 
+regime_words <- c(
+  `density dependent` = "rises (density dependent)",
+  `density independent` = "is level (density independent)", depensatory = "falls (depensatory)",
+  `no predation` = "is 0 (no predation)"
+)
+
 #' @export
 print.predation_predation_curve <- function(x, ...) {
+  check_print_dots(...)
   say("Predation rate against prey")
   say_table(
     list(
-      Predation = x$regions$regime,
+      `As prey increase, the share killed` = regime_words[x$regions$regime],
       Prey = format_interval(x$regions$from, x$regions$to, format_signif, 3)
     )
   )
@@ -208,10 +218,11 @@ print.predation_predation_curve <- function(x, ...) {
       Equilibrium = ifelse(balance$stable, "stable", "unstable"),
       Prey = format_signif(balance$prey, 3),
       Predators = format_signif(balance$predators, 3),
-      Predation = format_percent(balance$predation_rate, 1)
+      `Prey killed a year` = format_percent(balance$predation_rate, 1)
     ))
   }
   if (isTRUE(glance(x)$predator.pit)) say_notes("The lower stable point is a predator pit.")
+  say_notes(x$notes)
   invisible(x)
 }
 
@@ -226,7 +237,7 @@ plot.predation_predation_curve <- function(x, against = c("prey", "kill_rate"), 
     ) +
       ggplot2::geom_path(colour = main_colour, linewidth = 0.8) +
       ggplot2::expand_limits(y = 0) +
-      ggplot2::labs(x = "Kills per predator per year", y = "Predation rate"))
+      ggplot2::labs(x = "Kills per predator per year", y = "Share of the prey killed in a year"))
   }
   lines <- new_table(
     prey = x$curve$prey, rate = c(x$curve$predation_rate, x$curve$growth),
@@ -249,7 +260,7 @@ plot.predation_predation_curve <- function(x, against = c("prey", "kill_rate"), 
     }) +
     ggplot2::coord_cartesian(ylim = c(0, 1.05 * top)) +
     ggplot2::labs(
-      x = "Prey", y = if (is.null(balance)) "Predation rate" else rate_axis, colour = NULL,
+      x = "Prey", y = if (is.null(balance)) "Share of the prey killed in a year" else rate_axis, colour = NULL,
       caption = if (NROW(balance) > 0) "Equilibria: filled are stable, open unstable"
     )
 }

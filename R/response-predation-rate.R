@@ -29,6 +29,9 @@
 predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, predators_se = NULL,
                            prey_se = NULL, per = NULL, level = 0.95) {
   check_given(kill_rate, "kill_rate")
+  check_given(predators, "predators")
+  check_given(prey, "prey")
+  arguments <- list(kill_rate, predators, prey, kill_rate_se, predators_se, prey_se, per)
   estimated <- inherits(kill_rate, "predation_kill_rate")
   level <- check_level(if (estimated && missing(level)) kill_rate$level else level)
   kills <- if (estimated) {
@@ -64,10 +67,21 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
     ifelse(rep_len(kills$estimate, n) > 0, rate * exp(side * spread), limit * ratio)
   }
   keys <- if (estimated && nrow(kill_rate$keys) == n) kill_rate$keys else list2DF(nrow = n)
-  new_result(list(keys = keys, level = level, table = new_table(
+  table <- new_table(
     estimate = rep_len(rate, n), std.error = sqrt((kills$std.error * ratio)^2 + rate^2 * counts),
     conf.low = widened(kills$conf.low, -1), conf.high = widened(kills$conf.high, 1)
-  )), "predation_rate")
+  )
+  table[which(table$conf.low == table$conf.high), rate_columns[-1]] <- NA
+  exact <- c(`the kill rate` = all(kills$conf.high == kills$estimate, na.rm = TRUE))
+  exact[c("the number of predators", "the number of prey")] <- lengths(arguments[5:6]) == 0
+  new_result(list(
+    keys = keys, level = level, table = table,
+    notes = c(
+      if (estimated) kill_rate$notes,
+      if (any(exact)) paste0("Taken as exact: ", some_of(names(exact)[exact]), ".")
+    ),
+    again = list(name = "predation_rate", arguments = arguments)
+  ), "predation_rate")
 }
 
 estimated_kills <- function(kill_rate, level, not_wanted) {
@@ -81,13 +95,10 @@ estimated_kills <- function(kill_rate, level, not_wanted) {
     stop_input("This kill rate has its own unit and standard error.")
   }
   table <- kill_rate$table
-  if (all(is.na(table$std.error))) {
+  if (all(is.na(table$conf.high))) {
     return(numeric_kills(table$estimate, NULL, "year", level))
   }
-  if (level != kill_rate$level) {
-    stop_input("Set {.arg level} in {.fn kill_rate}, which used {kill_rate$level}.")
-  }
-  table
+  at_level(kill_rate, level)$table
 }
 
 numeric_kills <- function(kill_rate, se, per, level) {
@@ -105,18 +116,19 @@ numeric_kills <- function(kill_rate, se, per, level) {
   factor <- exp(stats::qnorm((1 + level) / 2) * se / pmax(kill_rate, 1e-300) * (kill_rate > 0))
   new_table(
     estimate = kill_rate, std.error = se, conf.low = kill_rate / factor,
-    conf.high = kill_rate * factor
+    conf.high = kill_rate * factor + (kill_rate == 0) * stats::qnorm((1 + level) / 2) * se
   ) * yearly
 }
 
 #' @export
-tidy.predation_predation_rate <- function(x, ...) {
-  check_tidy_dots(...)
-  with_keys(x$keys, seq_len(nrow(x$table)), x$table)
+tidy.predation_predation_rate <- function(x, level = x$level, ...) {
+  table <- at_level(x, tidy_level(level, ...))$table
+  tidy_limits(with_keys(x$keys, seq_len(nrow(table)), table), ...)
 }
 
 #' @export
 print.predation_predation_rate <- function(x, ...) {
+  check_print_dots(...)
   say("Share of the prey killed in a year")
   print_rates(x)
 }

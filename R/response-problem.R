@@ -1,7 +1,11 @@
 # Sets up and solves one fit for src/response-fit.c. `observed` holds the matrices `x` and `y` (a
 # column a class), and `predators` and `effort`.
 
-error_models <- c("normal", "lognormal", "poisson", "negative_binomial", "binomial")
+error_models <- c(
+  "normal", "lognormal", "poisson", "negative_binomial", "binomial", "beta_binomial"
+)
+trial_errors <- c("binomial", "beta_binomial")
+dispersed_errors <- c("negative_binomial", "beta_binomial")
 working_forms <- c("plain", "inverse", "relative")
 
 # An inverse cannot reach 0. At this bound its parameter is, in effect, infinite.
@@ -90,7 +94,7 @@ evaluate_working <- function(problem, working, search = FALSE) {
   .Call(C_fit_response, list(problem = problem, working = working, search = search))
 }
 
-# The best fit from any of the starts. The negative binomial alternates with its dispersion, which
+# The best fit from any of the starts. It alternates with any dispersion, which
 # is nearly independent of the curve.
 maximise_likelihood <- function(problem, starts) {
   for (round in 1:100) {
@@ -104,7 +108,7 @@ maximise_likelihood <- function(problem, starts) {
       dispersion = problem$dispersion
     )
     fit$loglik <- if (is.finite(fit$deviance)) response_loglik(problem, fit$means) else -Inf
-    if (error_models[problem$errors + 1] != "negative_binomial" || !is.finite(fit$loglik)) break
+    if (!error_models[problem$errors + 1] %in% dispersed_errors || !is.finite(fit$loglik)) break
     problem$dispersion <- best_dispersion(problem, fit$means)
     if (response_loglik(problem, fit$means) - fit$loglik < 1e-9) break
     starts <- if (round == 1) runs$working else fit$working
@@ -121,9 +125,11 @@ held_back <- function(problem, fit) {
 
 best_dispersion <- function(problem, means) {
   loglik <- function(dispersion) response_loglik(replace(problem, "dispersion", dispersion), means)
+  # Below 1e-5, rounding swamps the beta-binomial's departure from the binomial.
+  least <- 1e-5 / if (error_models[problem$errors + 1] == "beta_binomial") 1 else max(means)
   best <- exp(
     stats::optimize(
-      function(x) loglik(exp(x)), log(c(1e-5 / max(means), 1e4)),
+      function(x) loglik(exp(x)), log(c(least, 1e4)),
       maximum = TRUE, tol = 1e-7
     )$maximum
   )
@@ -139,9 +145,25 @@ response_loglik <- function(problem, means) {
   switch(error_models[problem$errors + 1],
     normal = normal(y - means, max(abs(y))),
     lognormal = normal(log(y / means), 1) - sum(log(y)),
-    binomial = sum(stats::dbinom(y, problem$x, pmin(means / pmax(problem$x, 1), 1), log = TRUE)),
-    sum(stats::dnbinom(y, size = 1 / problem$dispersion, mu = means, log = TRUE))
+    sum(count_loglik(problem, means))
   )
+}
+
+count_loglik <- function(problem, means) {
+  y <- problem$y
+  size <- 1 / problem$dispersion
+  if (!error_models[problem$errors + 1] %in% trial_errors) {
+    return(stats::dnbinom(y, size = size, mu = means, log = TRUE))
+  }
+  offered <- problem$x
+  chance <- pmin(means / pmax(offered, 1), 1)
+  loglik <- stats::dbinom(y, offered, chance, log = TRUE)
+  varies <- is.finite(size) & chance > 0 & chance < 1
+  a <- chance[varies] * size
+  b <- (1 - chance[varies]) * size
+  loglik[varies] <- lchoose(offered, y)[varies] +
+    lbeta(y[varies] + a, (offered - y)[varies] + b) - lbeta(a, b)
+  loglik
 }
 
 # The derivatives of the parameters and of the expected values for each working value.
@@ -156,24 +178,4 @@ working_slopes <- function(problem, working) {
     (x[, seq_len(count), drop = FALSE] - x[, count + seq_len(count), drop = FALSE]) /
       rep(working + step - below, each = nrow(x))
   })
-}
-
-# The variance of an observation about its expected value.
-observation_variance <- function(fit, means, offered) {
-  switch(fit$errors,
-    normal = rep(fit$sigma^2, length(means)),
-    lognormal = (fit$sigma * means)^2,
-    binomial = pmax(means * (1 - means / offered), 0),
-    means * (1 + fit$problem$dispersion * means)
-  )
-}
-
-working_covariance <- function(fit) {
-  slopes <- working_slopes(fit$problem, fit$working)$means
-  variance <- observation_variance(replace(fit, "sigma", 1), fit$fitted.values, fit$problem$x)
-  used <- which(variance > 0)
-  information <- crossprod(slopes[used, , drop = FALSE] / sqrt(variance[used]))
-  size <- outer(sqrt(diag(information)), sqrt(diag(information)))
-  inverse <- or_null(solve(information / size, tol = 1e-11) / size) %||% (NA * information)
-  inverse * (fit$sigma %||% 1)^2
 }

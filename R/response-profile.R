@@ -2,6 +2,8 @@
 
 at_bound <- function(fit) fit$working <= fit$problem$lower
 
+is_trial_errors <- function(fit) fit$errors %in% trial_errors
+
 # An estimate that is infinite in all but name.
 unbounded <- function(fit) {
   form <- working_forms[fit$problem$form + 1]
@@ -9,15 +11,23 @@ unbounded <- function(fit) {
   (form == "inverse" & bound) | (form == "relative" & bound[1] & !bound)
 }
 
-residual_df <- function(fit) if (is.null(fit$sigma)) Inf else length(fit$y) - length(fit$working)
+# A spread that was estimated costs degrees of freedom.
+residual_df <- function(fit) {
+  if (!is.null(fit$packs)) {
+    return(fit$packs - 1)
+  }
+  if (fit$errors %in% c("poisson", "binomial")) Inf else length(fit$y) - length(fit$working)
+}
 
 profile_limits <- function(fit, level) {
   # With an estimated variance the cut-off follows t, as it does for nls().
-  df <- residual_df(fit)
-  cutoff <- stats::qt((1 + level) / 2, df)^2
-  if (is.finite(df)) cutoff <- length(fit$y) * log1p(cutoff / df)
+  effect <- fit$design_effect %||% rep(1, length(fit$working))
+  cutoff <- stats::qt((1 + level) / 2, residual_df(fit))^2 * pmax(effect, 1, na.rm = TRUE)
+  if (!fit$errors %in% c("poisson", "binomial")) {
+    cutoff <- length(fit$y) * log1p(cutoff / (length(fit$y) - length(fit$working)))
+  }
   limits <- vapply(seq_along(fit$working), function(k) {
-    sort(c(profile_limit(fit, k, -1, cutoff), profile_limit(fit, k, 1, cutoff)))
+    sort(c(profile_limit(fit, k, -1, cutoff[k]), profile_limit(fit, k, 1, cutoff[k])))
   }, double(2))
   list(low = limits[1, ], high = limits[2, ])
 }
@@ -88,8 +98,8 @@ identification_notes <- function(fit) {
       "The data cannot tell the parameters apart, so there are no standard errors."
     },
     unname(notes[!is.na(notes)]),
-    if (fit$errors == "negative_binomial" && fit$problem$dispersion == 0) {
-      "The counts vary no more than Poisson ones."
+    if (fit$errors %in% dispersed_errors && fit$problem$dispersion == 0) {
+      paste("The counts vary no more than", if (is_trial_errors(fit)) "binomial" else "Poisson", "ones.")
     }
   )
 }

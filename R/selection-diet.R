@@ -52,7 +52,9 @@ diet_share_test <- function(selection, class) {
   table$null <- c(mean(alpha), 0, line(diet_share(mean(alpha), shares$p))$estimate)
   table$statistic <- (table$estimate - table$null) / table$std.error
   table$p.value <- stats::pt(c(-1, 1) * table$statistic, length(cells) - 2)
+  if (selection$sampled) warn_user("{sampled_frequency_note}")
   new_result(list(
+    notes = if (selection$sampled) sampled_frequency_note,
     table = table, points = new_table(x = shares$p, y = shares$r),
     class = plain_text(selection$class[cells[1]])
   ), "diet_share_test")
@@ -72,6 +74,7 @@ tidy.predation_diet_share_test <- function(x, ...) {
 
 #' @export
 print.predation_diet_share_test <- function(x, ...) {
+  check_print_dots(...)
   table <- x$table
   say(
     "Lines against the frequency of ", x$class, ", in ",
@@ -82,6 +85,7 @@ print.predation_diet_share_test <- function(x, ...) {
     SE = format_fixed(table$std.error), `If constant` = format_fixed(table$null),
     `One-tailed P` = format_p(table$p.value)
   ), labels = 2)
+  say_notes(x$notes)
   invisible(x)
 }
 

@@ -3,6 +3,7 @@ tidy.predation_frequency_dependence <- function(x, ...) tidy(x$table, ...)
 
 #' @export
 glance.predation_frequency_dependence <- function(x, ...) {
+  check_no_dots(...)
   cbind(utils::head(tidy(x)[1:8], 1), nobs = nobs(x))
 }
 
@@ -22,10 +23,15 @@ coef.predation_frequency_dependence <- function(object, ...) coef(chosen_model(o
 vcov.predation_frequency_dependence <- function(object, ...) vcov(chosen_model(object, ...))
 
 #' @export
-logLik.predation_frequency_dependence <- function(object, ...) logLik(chosen_model(object))
+logLik.predation_frequency_dependence <- function(object, ...) {
+  logLik(chosen_model(object, ...))
+}
 
 #' @export
-nobs.predation_frequency_dependence <- function(object, ...) nobs(chosen_model(object))
+nobs.predation_frequency_dependence <- function(object, ...) {
+  check_no_dots(...)
+  nobs(chosen_model(object))
+}
 
 #' @export
 confint.predation_frequency_dependence <- function(object, parm, level = 0.95, ...) {
@@ -51,22 +57,44 @@ alpha_band <- function(fit, newdata, level) {
 
 #' @export
 print.predation_frequency_dependence <- function(x, ...) {
-  best <- chosen_model(x)
-  slope <- coef(best)[names(coef(best)) %in% c("frequency", "log(frequency)")]
-  verdict <- if (length(slope) == 0 || is.na(slope)) {
-    "does not change"
-  } else if (any(grepl(":.*frequency|frequency.*:", names(coef(best))))) {
+  check_print_dots(...)
+  say(frequency_verdict(x))
+  table <- x$table
+  table$coefficients[-1] <- NA
+  print(table)
+  say_notes(if (isTRUE(x$sampled)) sampled_frequency_note)
+  invisible(x)
+}
+
+sampled_frequency_note <- paste(
+  "The frequencies come from surveys, whose errors alone make selection seem to fall.",
+  "frequency_null() allows for that."
+)
+
+# Frequency counts only if the best model with it leads the best without by 2 AICc.
+frequency_verdict <- function(x) {
+  uses <- vapply(row_fits(x$table), function(fit) "frequency" %in% model_predictors(fit), TRUE)
+  best <- function(rows) min(x$table$delta[rows], Inf, na.rm = TRUE)
+  lead <- best(!uses) - best(uses)
+  if (!isTRUE(lead >= 2)) {
+    return(paste0(
+      "The data cannot tell whether selection for ", x$class, " changes as the class becomes ",
+      "common: the best model with frequency ", if (isTRUE(lead > 0)) "leads" else "trails",
+      " the best without it by ", if (isTRUE(lead > 0)) "only ", format_fixed(abs(lead), 2), " AICc."
+    ))
+  }
+  terms <- coef(chosen_model(x))
+  change <- if (any(grepl(":.*frequency|frequency.*:", names(terms)))) {
     "changes, by an amount that depends on a covariate,"
-  } else if (slope < 0) {
+  } else if (terms[names(terms) %in% c("frequency", "log(frequency)")] < 0) {
     "falls"
   } else {
     "rises"
   }
-  say("In the best model, selection for ", x$class, " ", verdict, " as the class becomes common.")
-  table <- x$table
-  table$coefficients[-1] <- NA
-  print(table)
-  invisible(x)
+  paste0(
+    "In the best model, selection for ", x$class, " ", change, " as the class becomes common. It ",
+    "leads the best without frequency by ", format_fixed(lead, 2), " AICc."
+  )
 }
 
 #' @export

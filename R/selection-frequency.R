@@ -49,6 +49,7 @@ frequency_dependence <- function(selection, class, covariates = NULL, data = NUL
     frequency = cell_shares(selection)$p[cells], alpha = adjusted_alpha(selection, cells, adjust)
   ))
   right <- quote(frequency)
+  if (is.null(covariates) && !is.null(data)) warn_unused("data", "there are no covariates")
   if (!is.null(covariates)) {
     if (!rlang::is_formula(covariates, lhs = FALSE)) {
       stop_input("{.arg covariates} must look like {.code ~ wolves + winter}.")
@@ -67,7 +68,10 @@ frequency_dependence <- function(selection, class, covariates = NULL, data = NUL
   formula <- stats::as.formula(call("~", quote(qlogis(alpha)), right), asNamespace("stats"))
   table <- candidate_models(formula, points, method, log, coefficients = TRUE)
   new_result(
-    list(table = table, points = points, class = plain_text(selection$class[cells[1]])),
+    list(
+      table = table, points = points, class = plain_text(selection$class[cells[1]]),
+      sampled = selection$sampled
+    ),
     "frequency_dependence"
   )
 }
@@ -159,7 +163,8 @@ stratum_covariates <- function(keys, data, needed) {
 }
 
 # The named model, or the best one; perhaps the best of those that have frequency in them.
-chosen_model <- function(x, model = NULL, with_frequency = FALSE) {
+chosen_model <- function(x, model = NULL, ..., with_frequency = FALSE) {
+  check_no_dots(...)
   fits <- row_fits(x$table)
   if (!is.null(model)) {
     return(fits[[check_choice(check_string(model), names(fits), arg = "model")]])

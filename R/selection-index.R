@@ -25,12 +25,18 @@ index_codes <- c(names(index_names), "depletion")
 #' killed of \eqn{n_i}. A class that is neither present nor killed is `NA`, and is not counted in
 #' \eqn{m}. One that is killed but absent is an error.
 #'
+#' # Limits and tests
 #' When the kills are whole numbers they are resampled within each stratum, as is availability if it
-#' is `sampled`, and the limits are percentiles. A class with no kills has no spread in a bootstrap,
-#' so its interval is too narrow. Percentages look like counts: give them as proportions.
+#' is `sampled`, and the limits are percentiles. A bootstrap is too sure of a small count. So where a
+#' class has under 10 kills (or sampled animals, or survivors), or `n` is under 500, the stratum's
+#' limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise by
+#' that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no standard
+#' error. Kills are taken as independent. Percentages look like counts: give them as proportions.
 #'
 #' Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
-#' \eqn{w_i = 1}. P values are not adjusted for the number of tests.
+#' \eqn{w_i = 1}. Where under 5 kills are expected, tests are exact or simulated. With `depletion`
+#' they compare the killed with the survivors. P values are not adjusted for the number of tests.
+#' [predation-validation] gives the coverage of all these.
 #'
 #' @param formula `kills ~ class`, or `kills ~ class | year + site` for strata. With a row for each
 #'   carcass, leave out the left side: `~ class | year`.
@@ -51,6 +57,12 @@ index_codes <- c(names(index_names), "depletion")
 #'   differences between Manly's ratios. `plot(x, what)` shows the `"index"` or the `"shares"`.
 #' @source Chesson, J. (1983) The estimation and analysis of preference and its relationship to
 #'   foraging models. *Ecology* 64, 1297-1304.
+#'
+#'   Donner, A. & Zou, G. Y. (2012) Closed-form confidence intervals for functions of the normal mean
+#'   and standard deviation. *Statistical Methods in Medical Research* 21, 347-359.
+#'
+#'   Fay, M. P. (1999) Approximate confidence intervals for rate ratios from directly standardized
+#'   rates with sparse data. *Communications in Statistics: Theory and Methods* 28, 2141-2160.
 #'
 #'   Lechowicz, M. J. (1982) The sampling characteristics of electivity indices. *Oecologia* 52,
 #'   22-30.
@@ -73,12 +85,19 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
   data <- check_table(data)
   fit <- c(selection_cells(formula, data, rlang::enquo(available), availability), list(
     index = check_choice(index, names(index_names)), sampled = check_flag(sampled),
-    depletion = check_flag(depletion), level = check_level(level), data = data
+    depletion = check_flag(depletion), level = check_level(level), data = data,
+    small_sample = TRUE
   ))
   n <- check_count(n, min = 0)
   threads <- resolve_threads(threads)
   check_amounts(fit)
   fit$counts <- is_whole(fit$used)
+  if (fit$counts && nrow(fit$keys) > 2 && all(stratum_totals(fit, fit$used) == 100)) {
+    warn_user(c(
+      "The kills sum to 100 in every stratum, like percentages, but are being read as counts.",
+      i = "Give the numbers of kills; or proportions, which get no intervals."
+    ))
+  }
   fit$estimate <- drop(index_values(fit, fit$used, fit$available))
   fit$estimate[is.nan(fit$estimate)] <- NA
   fit$replicates <- if (fit$counts) n else 0L

@@ -1,24 +1,17 @@
 #' @export
-tidy.predation_selection <- function(x, what = c("index", "tests", "pairs"), ...) {
-  check_tidy_dots(...)
+tidy.predation_selection <- function(x, what = c("index", "tests", "pairs"), level = x$level, ...) {
+  level <- tidy_level(level, ...)
   what <- check_choice(what, c("index", "tests", "pairs"))
   if (what != "index") {
     if (!x$counts) stop_input("Tests need counts of kills, and these are not whole numbers.")
-    return(if (what == "tests") selection_tests(x) else ratio_pairs(x))
+    return(if (what == "tests") selection_tests(x) else tidy_limits(ratio_pairs(x, level), ...))
   }
   shares <- cell_shares(x)
-  spread <- x$spread %||% list(std.error = NA_real_, conf.low = NA_real_, conf.high = NA_real_)
-  analytic <- x$index == "manly" && x$counts
-  if (analytic) {
-    wald <- wald_table(x$estimate, sqrt(ratio_variance(shares)), x$level)
-    spread <- x$spread %||% list(conf.low = pmax(wald$conf.low, 0), conf.high = wald$conf.high)
-    spread$std.error <- wald$std.error
-  }
-  with_keys(x$keys, x$stratum, new_table(
+  tidy_limits(with_keys(x$keys, x$stratum, new_table(
     class = x$class, used = shares$r, available = shares$p, estimate = x$estimate,
-    !!!spread[c("conf.low", "conf.high", "std.error")], n.used = x$used, n.available = x$available,
-    p.value = if (analytic) ratio_p_values(shares)
-  ))
+    !!!selection_spread(x, level)[c("conf.low", "conf.high", "std.error")], n.used = x$used,
+    n.available = x$available, p.value = if (x$index == "manly" && x$counts) ratio_p_values(x)
+  )), ...)
 }
 
 # The index's value under no selection, if every stratum has the same one.
@@ -34,6 +27,7 @@ neutral_value <- function(x) {
 
 #' @export
 print.predation_selection <- function(x, ...) {
+  check_print_dots(...)
   table <- tidy(x)
   neutral <- neutral_value(x)
   say(
@@ -43,9 +37,7 @@ print.predation_selection <- function(x, ...) {
   if (nrow(table) > 20 && nrow(x$keys) > 1) print_class_means(x, table) else print_cells(x, table)
   say_notes(c(
     if (!x$counts) "The kills are not counts, so there are no intervals or tests.",
-    if (x$replicates > 0 && any(x$used == 0 & !is.na(x$estimate))) {
-      "Intervals for classes with no kills are too narrow."
-    }
+    if (is_old_selection(x) && any(sparse_cells(x))) old_limits_note
   ))
   invisible(x)
 }
@@ -54,7 +46,8 @@ print_cells <- function(x, table) {
   groups <- group_column(table, x$keys)
   say_table(rlang::list2(
     !!!groups,
-    Class = table$class, Used = format_fixed(table$used), Available = format_fixed(table$available),
+    Class = table$class, `Share of kills` = format_fixed(table$used),
+    `Share of prey` = format_fixed(table$available),
     Index = format_fixed(table$estimate),
     !!interval_name(x$level) := if (!all(is.na(table$conf.low))) {
       format_interval(
@@ -63,7 +56,7 @@ print_cells <- function(x, table) {
     },
     P = if (!is.null(table[["p.value"]])) format_p(table$p.value)
   ), labels = length(groups) + 1)
-  if (x$counts && nrow(x$keys) == 1 && !x$depletion) {
+  if (x$counts && nrow(x$keys) == 1) {
     test <- selection_tests(x)
     cat("\n")
     say(
@@ -82,8 +75,9 @@ print_class_means <- function(x, table) {
     )
   }
   say_table(list(
-    Class = levels(in_order(table$class)), Used = format_fixed(over("used", mean)),
-    Available = format_fixed(over("available", mean)), Index = format_fixed(over("estimate", mean)),
+    Class = levels(in_order(table$class)), `Share of kills` = format_fixed(over("used", mean)),
+    `Share of prey` = format_fixed(over("available", mean)),
+    Index = format_fixed(over("estimate", mean)),
     Range = format_interval(over("estimate", min), over("estimate", max))
   ))
 }

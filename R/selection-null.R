@@ -166,6 +166,7 @@ tidy.predation_frequency_null <- function(x, ...) {
 
 #' @export
 print.predation_frequency_null <- function(x, ...) {
+  check_print_dots(...)
   table <- x$table
   say("Slope of logit(alpha) on the frequency of ", x$class, ": ", format_signif(table$slope[1], 3))
   heading <- paste("False positives at", format_share(x$size))

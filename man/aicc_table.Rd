@@ -7,6 +7,9 @@
 \source{
 Burnham, K. P. & Anderson, D. R. (2002) \emph{Model Selection and Multimodel Inference}, 2nd
 edition. Springer.
+
+Turek, D. & Fletcher, D. (2012) Model-averaged Wald confidence intervals. \emph{Computational
+Statistics & Data Analysis} 56, 2809-2815.
 }
 \usage{
 \method{predict}{predation_aicc}(object, newdata, level = 0.95, ...)
@@ -22,7 +25,9 @@ aicc_table(..., c_hat = 1, coefficients = FALSE)
 
 \item{...}{Named fits, or one list of them.}
 
-\item{c_hat}{Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.}
+\item{c_hat}{Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.
+\code{"estimate"} takes Pearson's dispersion from the model with the most parameters. If it is not
+given, and the counts are overdispersed, there is a warning.}
 
 \item{coefficients}{Logical. Add a column of each model's coefficients and standard errors?}
 }
@@ -42,15 +47,20 @@ With \eqn{k} parameters (the residual variance among them) and \eqn{n} observati
 \deqn{AIC_c = -2\log L + 2k + \frac{2k(k+1)}{n-k-1}, \qquad
   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
 It is undefined when \eqn{n \le k + 1}: such a model gets \code{NA}, no weight, and a warning. QAICc
-divides \eqn{\log L} by \code{c_hat} and counts one more parameter. \eqn{R^2} is
-\eqn{1 - SSR/SST} on the scale of the response, for every kind of fit.
+divides \eqn{\log L} by \code{c_hat}, counts one more parameter, and multiplies every variance by
+\code{c_hat}. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
 
-Fits are comparable only if they describe the same response values. Fits to different rows, or
-to \code{y} and \code{log(y)}, are refused.
+Fits are comparable only if they describe the same response values. These are refused: fits to
+different rows; to \code{y} and \code{log(y)}; to counts with different weights; and Cox models with
+different strata.
+
+Mixed models from lme4 show their fixed effects, have no \eqn{R^2}, and predict for a group whose
+random effects are 0. Those fitted by REML are refitted. \eqn{n} counts rows, not groups.
 
 \code{predict()} averages the models' predictions by weight, on the scale of the response. Its
 standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their
-disagreement.
+disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they follow
+t for a small normal sample, and a share stays within 0 and 1.
 }
 \examples{
 ranking <- aicc_table(

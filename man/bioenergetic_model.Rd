@@ -17,7 +17,8 @@ bioenergetic_model(
   events = NULL,
   snapshots = NULL,
   least_mass = 0.1,
-  extinct_below = 1
+  extinct_below = 1,
+  start = NULL
 )
 }
 \arguments{
@@ -37,6 +38,9 @@ schemes.}
 \item{least_mass}{Numeric. The lower end of every axis, in kg.}
 
 \item{extinct_below}{Numeric. A population smaller than this is set to 0.}
+
+\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations can
+be given by year, and runs have a \code{year} column.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which also takes \code{events}

@@ -51,8 +51,9 @@ are for the largest.}
 \item{targets}{Named numbers: summaries of a run, such as \code{c(prey.mean = 1000)}, or the values
 that \code{measure} returns.}
 
-\item{observed}{In place of \code{targets}: a data frame with \code{year} (or \code{month}) and any of the
-model's columns, such as \code{prey}.}
+\item{observed}{In place of \code{targets}: a data frame with \code{year} and any of the model's columns,
+such as \code{prey}. For the bioenergetic model, \code{month} of the run; or \code{year}, and \code{month} of that
+year (January if there is none).}
 
 \item{measure}{A function that takes a simulation (or a named list of them) and returns named
 numbers. By default \code{\link[=glance]{glance()}}, the summaries that \link[=simulate.predation_simulator]{simulate()}
@@ -76,8 +77,9 @@ plan; see \link{predation-package}. It does not change the results.}
 \value{
 A \code{predation_calibration}. \verb{$model} is the calibrated simulator, and \code{coef()} its new
 values. \code{tidy()} has each \code{target}, its \code{value}, the \code{computed} one and their relative \code{error};
-\code{tidy(x, "parameters")} has each \code{term} with its \code{start}, \code{estimate} and bounds. \code{glance()} has
-\code{loss} and \code{converged}. \code{plot()} shows the errors.
+\code{tidy(x, "parameters")} has each \code{term} with its \code{start}, \code{estimate} and bounds, and for a series
+\code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} has \code{loss}, \code{converged} and \code{nobs}. \code{plot()}
+shows the errors, or a series with the fitted run.
 }
 \description{
 Finds the values of chosen parameters that bring a simulator closest to targets, or to an
@@ -87,6 +89,10 @@ observed series.
 \code{\link[=nlminb]{nlminb()}} minimises \eqn{\sum_i w_i ((computed_i - target_i)/s_i)^2} within the bounds, where
 \eqn{s_i} is the target's size (1 if it is 0), or for a series its mean. The runs for each
 gradient go together, on threads. With noise, every run has the same seed.
+
+For a series, standard errors come from the slopes of the run at the best fit. They are the larger
+of the least-squares and the jackknife (HC3) ones. They assume that the model is right and that the
+observations err independently, and a note says when the errors run in streaks.
 
 The search is local: start from sensible values, and try others. Agreement with a calibrated
 target is no evidence for the model, so keep some results back as checks.

@@ -19,7 +19,8 @@ candidate_models(
 )
 }
 \arguments{
-\item{formula}{The response and every candidate predictor, as in \code{y ~ a + b + c}.}
+\item{formula}{The response and every candidate predictor, as in \code{y ~ a + b + c}. Random
+effects, such as \code{(1 | pack)}, are kept in every model, and need the lme4 package.}
 
 \item{data}{A data frame.}
 
@@ -29,7 +30,9 @@ candidate_models(
 
 \item{family}{A family for \code{\link[=glm]{glm()}}, such as \code{poisson()}; \code{NULL} for \code{\link[=lm]{lm()}}.}
 
-\item{c_hat}{Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.}
+\item{c_hat}{Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.
+\code{"estimate"} takes Pearson's dispersion from the model with the most parameters. If it is not
+given, and the counts are overdispersed, there is a warning.}
 
 \item{coefficients}{Logical. Add a column of each model's coefficients and standard errors?}
 }

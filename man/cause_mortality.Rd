@@ -7,6 +7,9 @@
 Heisey, D. M. & Patterson, B. R. (2006) A review of methods to estimate cause-specific
 mortality in presence of competing risks. \emph{Journal of Wildlife Management} 70, 1544-1555.
 
+Korn, E. L. & Graubard, B. I. (1998) Confidence intervals for proportions with small expected
+number of positive counts estimated from survey data. \emph{Survey Methodology} 24, 193-201.
+
 Lai, T. L. & Ying, Z. (1991) Estimating a distribution function with truncated and censored
 data. \emph{Annals of Statistics} 19, 417-442.
 }
@@ -62,8 +65,10 @@ With \eqn{n_j} animals at risk at time \eqn{t_j}, of which \eqn{d_{jk}} die of c
   F_k(t) = \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.}
 Survival and the incidences sum to 1. Standard errors and covariances are of Greenwood's type.
 Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
-to 1. An estimate of exactly 0 or 1 gets the exact binomial limit for the mean number at risk so
-far.
+to 1. With under 10 deaths or survivors that is too narrow, so the limits are exact binomial ones
+for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
+never more than the animals at risk support, where thinly watched stretches weigh most, and so an
+estimate of 0 or 1 has a real interval too. \link{predation-validation} gives the coverage.
 
 Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
 scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first.

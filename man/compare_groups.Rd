@@ -8,7 +8,7 @@ Newcombe, R. G. (1998) Interval estimation for the difference between independen
 proportions. \emph{Statistics in Medicine} 17, 873-890.
 }
 \usage{
-compare_groups(fit, time = NULL, reference = NULL)
+compare_groups(fit, time = NULL, reference = NULL, level = fit$level)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey_fuller]{heisey_fuller()}} or \code{\link[=bootstrap_mortality]{bootstrap_mortality()}}.}
@@ -18,6 +18,8 @@ time that every group reached.}
 
 \item{reference}{Character. The group to compare with; the first by default. Join the values of
 several columns with \code{", "}.}
+
+\item{level}{Numeric, between 0 and 1. The coverage of intervals.}
 }
 \value{
 A \code{predation_group_comparison}. \code{tidy()} has \code{group}, \code{reference}, \code{time} (where there is
@@ -31,8 +33,9 @@ Compares each group with a reference group, for survival and for every cause.
 For a fit, the difference \eqn{d} has the standard error \eqn{\sqrt{se_1^2 + se_2^2}} and the
 test is of \eqn{d/se} against the normal. Its limits combine those of the two estimates (Newcombe
 1998), so they stay inside -1 to 1. For a bootstrap, both come from the replicates' differences,
-which allows for animals that are in both groups. P values are two-sided, and not adjusted for
-the number of comparisons.
+which allows for animals that are in both groups. With under 10 deaths or survivors in
+either group, the limits are at least as wide as Newcombe's, and P is read from those. P values
+are two-sided, and not adjusted for the number of comparisons.
 }
 \examples{
 sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)

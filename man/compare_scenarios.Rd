@@ -54,7 +54,8 @@ Runs \code{\link[=life_stage_simulation]{life_stage_simulation()}} for a baselin
 \details{
 Draw \eqn{k} gives the paired change \eqn{\lambda_{k,scenario} - \lambda_{k,baseline}}. Much of
 the uncertainty in the rates cancels, so the change has a far tighter interval than either
-\eqn{\lambda}. Rates are paired by name, so a scenario may also be a table that you edited.
+\eqn{\lambda}. Rates are paired by name, so a scenario may also be a table that you edited. A
+scenario with no correlations of its own keeps those of the baseline.
 }
 \examples{
 rates <- vital_rates(dall_sheep)

@@ -11,7 +11,8 @@ eigen_analysis(x)
 }
 \arguments{
 \item{x}{A square numeric matrix with no negative or missing values and at most 2,000 stages,
-such as \code{\link[=projection_matrix]{projection_matrix()}} returns. Columns are this year's stages and rows next year's.}
+such as \code{\link[=projection_matrix]{projection_matrix()}} returns. Columns are this year's stages and rows next year's.
+Or a model that is written in numbers alone.}
 }
 \value{
 A \code{predation_eigen_analysis}: a list with \code{lambda}, \code{stable_stage} (summing to 1),

@@ -6,6 +6,9 @@
 \title{Fit a functional or numerical response}
 \source{
 Bolker, B. M. (2008) \emph{Ecological Models and Data in R}. Princeton University Press.
+
+Bell, R. M. & McCaffrey, D. F. (2002) Bias reduction in standard errors for linear regression
+with multi-stage samples. \emph{Survey Methodology} 28, 169-181.
 }
 \usage{
 fit_functional_response(
@@ -16,7 +19,9 @@ fit_functional_response(
   errors = "normal",
   effort = NULL,
   per = NULL,
-  level = 0.95
+  level = 0.95,
+  pack = NULL,
+  unit = NULL
 )
 
 fit_numerical_response(
@@ -25,7 +30,9 @@ fit_numerical_response(
   type = "linear",
   errors = "normal",
   effort = NULL,
-  level = 0.95
+  level = 0.95,
+  pack = NULL,
+  unit = NULL
 )
 }
 \arguments{
@@ -47,6 +54,10 @@ classes of prey, \code{cbind(elk_kills, bison_kills) ~ elk + bison}.}
 into \code{\link[=predation_curve]{predation_curve()}} or a simulator.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
+
+\item{pack}{The column that names each row's pack, or other unit of sampling.}
+
+\item{unit}{Character. The unit of the prey column, such as \code{"per km2"}, for labels and messages.}
 }
 \value{
 A \code{predation_response_fit}; see \link{response-methods}. It can be used wherever a response
@@ -65,12 +76,20 @@ For a curve \eqn{f} and effort \eqn{E} (1 if there is none), the \code{errors} a
    \code{"poisson"} \tab A count with mean \eqn{Ef} \cr
    \code{"negative_binomial"} \tab The same, with variance \eqn{\mu + \mu^2/size} \cr
    \code{"binomial"} \tab A count of the \eqn{N} prey offered, each eaten with chance \eqn{Ef/N} \cr
+   \code{"beta_binomial"} \tab The same, with a chance that is beta, with shapes that sum to \eqn{size} \cr
 }
 
 
 For \code{"rogers"}, effort is the trial's duration. \code{"type3"} has \eqn{q = 2}. For \code{"selective"} each
-class's \code{a} is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact, and rows as
-independent.
+class's \code{a} is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact.
+
+Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken as
+independent unless \code{pack} says which belong together. Standard errors then come from a jackknife
+that leaves out a pack at a time, and limits use one degree of freedom less than there are packs.
+\link{predation-validation} gives the coverage.
+
+The fit remembers the range of its data. A prediction or a model warns if it goes three times
+beyond the largest value, or below a tenth of the smallest.
 
 A message says when the data cannot identify a parameter: when it is at a bound, or its profile
 interval is open. An estimate that is in effect infinite is held as a very large number, with no

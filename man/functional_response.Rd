@@ -14,10 +14,10 @@ Skalski, G. T. & Gilliam, J. F. (2001) Functional responses with predator interf
 \emph{Ecology} 82, 3083-3092.
 }
 \usage{
-functional_response(type, ..., per = "year", season = 1)
+functional_response(type, ..., per = "year", season = 1, area = 1)
 }
 \arguments{
-\item{type}{Character; see Details. Or a response or fit, to give it a unit.}
+\item{type}{Character; see Details. Or a response or fit, to give it a unit or an area.}
 
 \item{...}{The parameters, by name: numbers of at least 0, in the unit of time \code{per}.}
 
@@ -25,6 +25,9 @@ functional_response(type, ..., per = "year", season = 1)
 
 \item{season}{Numeric. The year's mean kill rate over the one described, such as 0.71 for a
 winter rate. Only \code{\link[=predation_curve]{predation_curve()}} and the simulators, which work in years, apply it.}
+
+\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is to
+use it. The result takes numbers of prey and predators in that area.}
 }
 \value{
 A \code{predation_response}. \code{predict(x, prey, predators)} gives kills per predator, in the

@@ -15,7 +15,7 @@ harvest_model(
   female_share,
   other_mortality,
   functional,
-  numerical,
+  numerical = NULL,
   recruitment_slope = 0,
   harvest = 0,
   harvest_rate = 0,
@@ -27,7 +27,8 @@ harvest_model(
   uncertainty = NULL,
   variation = NULL,
   start = 0,
-  extinct_below = 1
+  extinct_below = 1,
+  gaps = NULL
 )
 }
 \arguments{
@@ -42,7 +43,8 @@ counted, per adult female.}
 
 \item{functional}{A \code{\link[=functional_response]{functional_response()}} for one class of prey, or a fit of one.}
 
-\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}} that gives a number of predators, or a fit of one.}
+\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}} that gives a number of predators, or a fit of one. It is
+not needed if every year has a count.}
 
 \item{harvest, harvest_rate}{Numeric. The harvest \eqn{H}, as animals or as a share of them; if
 both, the sum.}
@@ -61,9 +63,13 @@ from 0 to 1.}
 between years, for any of \code{prey} (at the start), \code{recruitment}, \code{female_share},
 \code{other_mortality}, \code{harvest} and \code{kills}.}
 
-\item{start}{Integer. The first year.}
+\item{start}{Integer. The calendar year of the starting numbers.}
 
 \item{extinct_below}{Numeric. A population smaller than this is set to 0. Use 0 for densities.}
+
+\item{gaps}{What fills the years in which \code{predators} is \code{NA}: the numerical \code{"response"}; or
+\code{"interpolate"}, for straight lines between counts, with the nearest count before and after
+them. The default is the response, with a warning if there are gaps between counts.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which by default runs to the

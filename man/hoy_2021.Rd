@@ -11,13 +11,16 @@ implications on predator-prey dynamics. \emph{Animal Behaviour} 179, 247-265.
 hoy_2021(
   selection = c("constant", "nfd_senescent", "nfd_calves"),
   z = 0.45,
-  h = 0.2
+  h = 0.2,
+  start = 0
 )
 }
 \arguments{
 \item{selection}{Character; see Details.}
 
 \item{z, h}{Numeric. The attack rate per year, and the handling time of an adult in years.}
+
+\item{start}{Integer. The calendar year of the starting numbers.}
 }
 \value{
 A \code{\link[=stage_predation_model]{stage_predation_model()}}. In it, \code{z} is \code{a}, and \eqn{b_0} and \eqn{b_1} are

@@ -15,11 +15,13 @@ ipm_event(
   vegetation = 1,
   introduce = 0,
   growth = 1,
-  duration = 1
+  duration = 1,
+  year = NULL
 )
 }
 \arguments{
-\item{month}{Integer. The month of the run in which it begins; month 1 is the first January.}
+\item{month}{Integer. The month of the run in which it begins; month 1 is the first January.
+With \code{year}, the month of that year; January by default.}
 
 \item{prey, predators, vegetation}{Numeric. What each is multiplied by: 0.75 is a cut of 25\%.}
 
@@ -29,6 +31,8 @@ spread of masses.}
 \item{growth}{Numeric. What the vegetation's \code{v_max} is multiplied by during the event.}
 
 \item{duration}{Integer. The number of months for which it goes on.}
+
+\item{year}{Integer, or \code{NULL}. The calendar year, for a model that has a \code{start}.}
 }
 \value{
 A data frame of one row, for \code{events} in \code{\link[=bioenergetic_model]{bioenergetic_model()}} or \code{simulate()}.

@@ -10,21 +10,42 @@ Hebblewhite, M., Paquet, P. C., Pletscher, D. H., Lessard, R. B. & Callaghan, C.
 variance in a multiple-prey system. \emph{Wildlife Society Bulletin} 31, 933-946.
 }
 \usage{
-kill_rate(formula, data, days, predators, per = "day", level = 0.95)
+kill_rate(
+  formula,
+  data,
+  days,
+  predators,
+  per = "day",
+  level = 0.95,
+  pack = NULL,
+  errors = c("empirical", "poisson", "negative_binomial"),
+  effort = NULL
+)
 
 annual_kill_rate(x, weights, per = NULL)
 }
 \arguments{
-\item{formula}{\code{kills ~ 1}, or \code{kills ~ year} for a rate in each group.}
+\item{formula}{\code{kills ~ 1}, or \code{kills ~ year} for a rate in each group. With a row for each
+carcass, leave out the left side: \code{~ year}.}
 
-\item{data}{A data frame with a row for each pack or period.}
+\item{data}{A data frame with a row for each pack and period, or for each carcass.}
 
-\item{days, predators}{The columns of days observed and of predators in the pack.}
+\item{days, predators}{The numeric columns of days observed (or a difference of dates) and of
+predators in the pack.}
 
 \item{per}{The rate's unit of time: \code{"day"}, \code{"week"}, \code{"month"}, \code{"year"} or a number of days.
 \code{annual_kill_rate()} needs it for plain numbers.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
+
+\item{pack}{The column that names each row's pack, or other unit of sampling.}
+
+\item{errors}{\code{"empirical"}, as in Details; \code{"poisson"}; or \code{"negative_binomial"}, in which each
+pack has its own gamma-distributed rate, and the estimate is the mean of those.}
+
+\item{effort}{For carcass rows: a data frame with a row for each pack and period, which holds
+\code{days}, \code{predators} and the same group and \code{pack} columns. Without it, each carcass row must
+repeat its period's days and predators, and periods with no kills cannot be counted.}
 
 \item{x}{A result of \code{kill_rate()}, or numeric kill rates.}
 
@@ -34,19 +55,21 @@ mean.}
 \value{
 A \code{predation_kill_rate}, which knows its unit. \code{tidy()} has the groups, \code{estimate},
 \code{std.error}, \code{conf.low}, \code{conf.high} and \code{per}; and from \code{kill_rate()}, \code{kills},
-\code{predator.days} and the interval's \code{method}. \code{plot()} shows the intervals.
+\code{predator.days}, the interval's \code{method} and the degrees of freedom, \code{df}. \code{plot()} shows the
+intervals.
 }
 \description{
 \code{kill_rate()} estimates kills per predator from packs or periods of observation.
 \code{annual_kill_rate()} turns a winter rate into kills per predator per year.
 }
 \details{
-With \eqn{k_i} kills in \eqn{x_i} predator-days, the rate and its variance over \eqn{n} rows are
+With \eqn{k_i} kills in \eqn{x_i} predator-days, the rate and its variance over \eqn{n} packs are
 \deqn{R = \frac{\sum k_i}{\sum x_i}, \qquad
   \frac{n}{n - 1} \frac{\sum (k_i - R x_i)^2}{(\sum x_i)^2},}
-and the t interval is found on the log scale. A group with one row, no kills or no variation
-gets the exact Poisson interval instead. The annual rate is \eqn{365\,\bar w R} for a daily rate
-\eqn{R} and monthly weights \eqn{w}.
+and the t interval, on \eqn{n - 1} degrees of freedom, is found on the log scale. Without \code{pack},
+each row is taken as a pack of its own. Rows can agree by luck, so neither the standard error nor
+either limit is tighter than the exact Poisson one. The annual rate is \eqn{365\,\bar w R} for a
+daily rate \eqn{R} and monthly weights \eqn{w}. \link{predation-validation} gives the coverage.
 }
 \examples{
 packs <- data.frame(kills = c(9, 6, 12), days = c(44, 40, 51), wolves = c(8, 5, 11))

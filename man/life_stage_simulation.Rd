@@ -10,7 +10,7 @@ estimating vital-rate effects on population growth for conservation. \emph{Ecolo
 \usage{
 life_stage_simulation(
   model,
-  rates,
+  rates = NULL,
   n = 10000,
   seed = NULL,
   level = 0.95,

@@ -21,7 +21,8 @@ logistic_predation_model(
   prey_sd = 0,
   predator_sd = 0,
   min_kill_rate = 0,
-  extinct_below = 1
+  extinct_below = 1,
+  start = 0
 )
 }
 \arguments{
@@ -43,6 +44,8 @@ year), \eqn{\epsilon_2} and \eqn{\epsilon_3}.}
 \item{min_kill_rate}{Numeric. The floor \eqn{k_{min}}, in kills per predator per year.}
 
 \item{extinct_below}{Numeric. A population smaller than this is set to 0. Use 0 for densities.}
+
+\item{start}{Integer. The calendar year of the starting numbers.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}.

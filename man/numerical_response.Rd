@@ -8,13 +8,16 @@ Messier, F. (1994) Ungulate population models with predation: a case study with 
 American moose. \emph{Ecology} 75, 478-488.
 }
 \usage{
-numerical_response(type, ...)
+numerical_response(type, ..., area = 1)
 }
 \arguments{
-\item{type}{Character; see Details.}
+\item{type}{Character; see Details. Or a response or fit, to give it an area.}
 
 \item{...}{The numeric parameters, by name. \code{threshold}, and a linear \code{intercept}, are 0 unless
 given.}
+
+\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is to
+use it. The result takes numbers of prey and predators in that area.}
 }
 \value{
 A \code{predation_response}, as from \code{\link[=functional_response]{functional_response()}}. The second argument of

@@ -55,7 +55,8 @@ plan; see \link{predation-package}. It does not change the results.}
 \value{
 A \code{predation_experiment}. \code{as.data.frame()} has a row for each design and \code{replicate},
 with the summaries that \link[=simulate.predation_simulator]{simulate()} describes. \code{tidy(x, measures, level)} has a row for each design and \code{measure}: the mean as \code{estimate}, its
-\code{std.error}, \code{conf.low} and \code{conf.high}, and for a sensitivity design its \code{relative.change}
+Monte Carlo \code{std.error}, \code{conf.low} and \code{conf.high},
+and for a sensitivity design its \code{relative.change}
 from the baseline. Extinctions become shares of the replicates. \code{glance()} averages over all
 runs, and \code{plot(x, measure)} shows one measure.
 }

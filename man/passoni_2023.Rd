@@ -12,7 +12,8 @@ passoni_2023(
   wolves = TRUE,
   parameters = "calibrated",
   scheme = NULL,
-  nodes = NULL
+  nodes = NULL,
+  start = NULL
 )
 }
 \arguments{
@@ -21,6 +22,9 @@ passoni_2023(
 \item{parameters}{\code{"calibrated"}, \code{"reference"}, or your own table or file.}
 
 \item{scheme, nodes}{As in \code{\link[=bioenergetic_model]{bioenergetic_model()}}; by default those in the table.}
+
+\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations can
+be given by year, and runs have a \code{year} column.}
 }
 \value{
 A \code{\link[=bioenergetic_model]{bioenergetic_model()}}.

@@ -7,6 +7,12 @@
 Chesson, J. (1983) The estimation and analysis of preference and its relationship to
 foraging models. \emph{Ecology} 64, 1297-1304.
 
+Donner, A. & Zou, G. Y. (2012) Closed-form confidence intervals for functions of the normal mean
+and standard deviation. \emph{Statistical Methods in Medical Research} 21, 347-359.
+
+Fay, M. P. (1999) Approximate confidence intervals for rate ratios from directly standardized
+rates with sparse data. \emph{Communications in Statistics: Theory and Methods} 28, 2141-2160.
+
 Lechowicz, M. J. (1982) The sampling characteristics of electivity indices. \emph{Oecologia} 52,
 22-30.
 
@@ -80,14 +86,21 @@ For a class with share \eqn{r_i} of the kills and \eqn{p_i} of the prey, among \
 With \code{depletion}, alpha uses \eqn{-\log(1 - u_i/n_i)} in place of \eqn{r_i/p_i}, for \eqn{u_i}
 killed of \eqn{n_i}. A class that is neither present nor killed is \code{NA}, and is not counted in
 \eqn{m}. One that is killed but absent is an error.
-
+}
+\section{Limits and tests}{
 When the kills are whole numbers they are resampled within each stratum, as is availability if it
-is \code{sampled}, and the limits are percentiles. A class with no kills has no spread in a bootstrap,
-so its interval is too narrow. Percentages look like counts: give them as proportions.
+is \code{sampled}, and the limits are percentiles. A bootstrap is too sure of a small count. So where a
+class has under 10 kills (or sampled animals, or survivors), or \code{n} is under 500, the stratum's
+limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise by
+that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no standard
+error. Kills are taken as independent. Percentages look like counts: give them as proportions.
 
 Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
-\eqn{w_i = 1}. P values are not adjusted for the number of tests.
+\eqn{w_i = 1}. Where under 5 kills are expected, tests are exact or simulated. With \code{depletion}
+they compare the killed with the survivors. P values are not adjusted for the number of tests.
+\link{predation-validation} gives the coverage of all these.
 }
+
 \examples{
 winter <- data.frame(
   class = c("calf", "prime", "old"), kills = c(31, 12, 27), abundance = c(150, 640, 210)

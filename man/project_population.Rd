@@ -11,7 +11,8 @@ project_population(x, initial, years = 25)
 }
 \arguments{
 \item{x}{A square numeric matrix with no negative or missing values and at most 2,000 stages,
-such as \code{\link[=projection_matrix]{projection_matrix()}} returns. Columns are this year's stages and rows next year's.}
+such as \code{\link[=projection_matrix]{projection_matrix()}} returns. Columns are this year's stages and rows next year's.
+Or a model that is written in numbers alone.}
 
 \item{initial}{Numeric. The number of animals in each stage, matched by name if named; or one
 total, to be spread over the stable stages.}

@@ -43,8 +43,8 @@ model gives the same table.
 }
 
 
-The \code{model} level may set \code{n_grid} (the nodes), \code{grid_min} (the least mass), \code{extinct_below}, and
-one of \code{scheme_integrated}, \code{scheme_moment} and \code{scheme_point} to 1. \code{n_grid} is used only with a
+The \code{model} level may set \code{n_grid} (the nodes), \code{grid_min} (the least mass), \code{extinct_below},
+\code{start}, and one of \code{scheme_integrated}, \code{scheme_moment} and \code{scheme_point} to 1. \code{n_grid} is used only with a
 scheme, from the table or the argument. \code{n_months} is ignored: give it to \code{simulate()}.
 \code{predator_effect} may be named for the species, as in \code{wolf_effect}. Events are not in the table.
 See \code{\link[=bioenergetic_model]{bioenergetic_model()}} for the equations.

@@ -9,6 +9,9 @@
 \title{Intervals, predictions and plots of a fitted response}
 \source{
 Bolker, B. M. (2008) \emph{Ecological Models and Data in R}. Princeton University Press.
+
+Bell, R. M. & McCaffrey, D. F. (2002) Bias reduction in standard errors for linear regression
+with multi-stage samples. \emph{Survey Methodology} 28, 169-181.
 }
 \usage{
 \method{confint}{predation_response_fit}(
@@ -71,19 +74,23 @@ is 1 unless its column is there too. By default, the data that were fitted.}
 }
 \value{
 \code{tidy()} has \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} has
-\code{type}, \code{errors}, \code{n}, \code{k}, \code{logLik}, \code{AICc}, \code{r.squared}, \code{sigma}, \code{size} and \code{converged}.
+\code{type}, \code{errors}, \code{n}, \code{k}, \code{logLik}, \code{AICc}, \code{r.squared}, \code{sigma}, \code{size}, \code{converged},
+\code{nobs} and, for counts, Pearson's \code{dispersion}.
 \code{predict()} gives a vector (a matrix for several classes), or with an interval a data frame of
 \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{coef()}, \code{vcov()}, \code{logLik()}, \code{nobs()},
-\code{fitted()} and \code{residuals()} work as usual.
+\code{fitted()} and \code{augment()} work as usual, and \code{residuals(x, type)} takes \code{"response"},
+\code{"pearson"} or \code{"deviance"}. For a table of fits, \code{coef()} has a row a fit, and \code{confint()} a row
+for each term of each.
 }
 \description{
 Methods for the results of \code{\link[=fit_functional_response]{fit_functional_response()}} and \code{\link[=fit_numerical_response]{fit_numerical_response()}}.
 }
 \details{
 A profile interval holds the values at which \eqn{2(\log L_{max} - \log L)} is below its cut-off;
-it may reach 0 or \code{Inf}. The bootstrap resamples rows and refits, with a negative binomial's size
-held fixed. \code{"confidence"} bands are by the delta method, and \code{"prediction"} bands add the
-scatter of a new observation, as a normal approximation for counts.
+it may reach 0 or \code{Inf}. The bootstrap resamples rows and refits, with any \code{size} held fixed, and
+its percentiles are widened as t widens z. It and the Wald interval are too narrow for a small
+study, and warn below 30 rows. \code{"confidence"} bands are by the delta method, on the log or logit
+scale for counts, and \code{"prediction"} bands add the scatter of a new observation.
 }
 \examples{
 trials <- data.frame(
@@ -91,6 +98,5 @@ trials <- data.frame(
 )
 fit <- fit_functional_response(eaten ~ prey, trials, "rogers", errors = "binomial")
 confint(fit)
-confint(fit, method = "bootstrap", seed = 1)
 predict(fit, data.frame(prey = 30), interval = "confidence")
 }

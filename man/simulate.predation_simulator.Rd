@@ -54,8 +54,9 @@ plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A \code{predation_simulation}. \code{as.data.frame()} and \code{tidy()} have a row for each \code{replicate}
-and \code{year} (or \code{month}), or the summaries if only those were kept. \code{glance()} averages the
-summaries. \code{plot(x, columns, level)} draws the median of the replicates, with a band.
+and \code{year} (or \code{month}, and \code{year} too if the model has a \code{start}), or the summaries if only
+those were kept. \code{glance()} averages the summaries.
+\code{plot(x, columns, level)} draws the median of the replicates, with a band.
 }
 \description{
 Runs any of the package's predator-prey models. Their equations and sources are with their

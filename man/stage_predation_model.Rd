@@ -23,7 +23,8 @@ stage_predation_model(
   fecundity_range = c(0, 1000),
   noise_sd = 0,
   noise_bound = 1,
-  extinct_below = 1
+  extinct_below = 1,
+  start = 0
 )
 }
 \arguments{
@@ -52,6 +53,8 @@ to each stage (row), without predation. At most 500 stages.}
 per female.}
 
 \item{extinct_below}{Numeric. A population smaller than this is set to 0. Use 0 for densities.}
+
+\item{start}{Integer. The calendar year of the starting numbers.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}. Its runs also have each

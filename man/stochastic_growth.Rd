@@ -10,10 +10,10 @@ Sinauer.
 \usage{
 stochastic_growth(
   model,
-  rates,
+  rates = NULL,
   initial = 100,
   years = 50,
-  threshold = 0,
+  threshold = NULL,
   count = NULL,
   n = 10000,
   seed = NULL,
@@ -34,7 +34,7 @@ total, to be spread over the stable stages.}
 \item{years}{Integer. The number of time steps.}
 
 \item{threshold}{Numeric. The number of animals at or below which the population is counted as
-lost.}
+lost; 1 by default. Numbers here shrink without reaching 0, so a threshold of 0 prints no risk.}
 
 \item{count}{Character. The stages that make up the number reported and compared with
 \code{threshold}; all of them if \code{NULL}.}

@@ -23,8 +23,8 @@ number.}
 A \code{predation_sustainable_harvest}. \code{tidy()} has \code{prey}, \code{predation_rate}, the sustainable
 \code{harvest} and \code{harvest_constant} (negative where the prey decline with no hunting), and
 \code{stable}: whether a fixed quota of that size corrects itself. \code{glance()} has a row for each
-assumption: \code{max.harvest}, the \code{prey} at which it comes, and \code{reference.harvest}. \code{plot()}
-shows both curves.
+assumption: \code{max.harvest} over all sizes (\code{Inf} if there is no maximum), the \code{prey} at which
+it comes, and \code{reference.harvest}. \code{plot()} shows both curves.
 }
 \description{
 The harvest that would hold the population steady at each size, with the model's own predation,
@@ -33,6 +33,7 @@ and if predators always took the same share of the prey.
 \details{
 \deqn{H(N) = recruits - other\ deaths - kills,}
 with compensation allowed for, predators caught up with the prey, and each series at its mean.
+Counts of predators are used, at their mean, unless the series ends in \code{NA}.
 Under depensatory predation the share killed rises as the prey fall. A harvest that assumes a
 constant share is then too high, and each year's shortfall makes the next one worse.
 }

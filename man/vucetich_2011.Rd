@@ -9,7 +9,12 @@ population dynamics from kill rate, predation rate and predator-prey ratios in t
 wolf-ungulate systems. \emph{Journal of Animal Ecology} 80, 1236-1245.
 }
 \usage{
-vucetich_2011(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2)
+vucetich_2011(
+  response = c("ratio", "prey"),
+  theta = 1,
+  kill_sd = 1.2,
+  start = 0
+)
 }
 \arguments{
 \item{response}{\code{"ratio"} or \code{"prey"}: what the kill rate depends on.}
@@ -17,6 +22,8 @@ vucetich_2011(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2)
 \item{theta}{1 or 4.}
 
 \item{kill_sd}{Numeric. The noise in the annual kill rate; the paper uses 1.2 and 0.3.}
+
+\item{start}{Integer. The calendar year of the starting numbers.}
 }
 \value{
 A \code{\link[=logistic_predation_model]{logistic_predation_model()}}.

@@ -1,5 +1,7 @@
 #include "response-fit.h"
 
+#include "core-gamma.h"
+
 enum { MAX_ITERATIONS = 2000 };
 
 // A fit has converged when a full step would gain less than this share of the deviance; or, once
@@ -41,6 +43,21 @@ static inline double log_ratio_term(const double count, const double mean) {
   return count > 0.0 ? count * log(count / mean) : 0.0;
 }
 
+static inline bool is_beta_binomial(const fit_problem *problem) {
+  return problem->errors == ERRORS_BETA_BINOMIAL && problem->dispersion > 0.0;
+}
+
+// Minus twice the log-likelihood, since the saturated fit has no closed form.
+static double beta_binomial_deviance(const double y, const double offered, const double mean,
+                                     const double size) {
+  const double chance = offered > 0.0 ? fmin(mean / offered, 1.0) : 0.0;
+  if ((chance == 0.0 && y > 0.0) || (chance == 1.0 && y < offered)) {
+    return INFINITY;
+  }
+  return -2.0 * (log_choose(offered, y) + log_rising(chance * size, y) +
+                 log_rising((1.0 - chance) * size, offered - y) - log_rising(size, offered));
+}
+
 // Not finite where the mean makes the observation impossible.
 static double unit_deviance(const fit_problem *problem, const R_xlen_t cell, const double mean) {
   const double y = problem->y[cell];
@@ -54,7 +71,10 @@ static double unit_deviance(const fit_problem *problem, const R_xlen_t cell, con
   if (problem->errors == ERRORS_LOGNORMAL) {
     return log(y / mean) * log(y / mean);
   }
-  if (problem->errors == ERRORS_BINOMIAL) {
+  if (is_beta_binomial(problem)) {
+    return beta_binomial_deviance(y, problem->x[cell], mean, 1.0 / d);
+  }
+  if (problem->errors >= ERRORS_BINOMIAL) {
     const double offered = problem->x[cell];
     const double eaten = fmin(mean, offered);
     return 2.0 * (log_ratio_term(y, eaten) + log_ratio_term(offered - y, offered - eaten));
@@ -81,10 +101,26 @@ static double variance_at(const fit_problem *problem, const R_xlen_t cell, const
   case ERRORS_LOGNORMAL:
     return mean * mean;
   case ERRORS_BINOMIAL:
-    return mean * (1.0 - mean / problem->x[cell]);
+  case ERRORS_BETA_BINOMIAL:
+    return mean * (1.0 - mean / problem->x[cell]) * (1.0 + problem->dispersion * problem->x[cell]) /
+           (1.0 + problem->dispersion);
   default:
     return mean * (1.0 + problem->dispersion * mean);
   }
+}
+
+// The log-likelihood's slope for the mean, times the variance.
+static double scaled_score(const fit_problem *problem, const R_xlen_t cell, const double mean,
+                           const double variance) {
+  const double y = problem->y[cell];
+  if (is_beta_binomial(problem)) {
+    const double offered = problem->x[cell];
+    const double per_prey = 1.0 / (problem->dispersion * offered);
+    return variance * per_prey *
+           (log_rising_slope(mean * per_prey, y) -
+            log_rising_slope((offered - mean) * per_prey, offered - y));
+  }
+  return problem->errors == ERRORS_LOGNORMAL ? mean * log(y / mean) : y - mean;
 }
 
 typedef struct {
@@ -115,8 +151,7 @@ static void linearise(const fit_problem *problem, const double *weight, double *
     if (!(variance > 0.0)) {
       continue;
     }
-    const double y = problem->y[cell];
-    const double residual = problem->errors == ERRORS_LOGNORMAL ? mean * log(y / mean) : y - mean;
+    const double residual = scaled_score(problem, cell, mean, variance);
     double slope[MAX_FITTED];
     for (int i = 0; i < size; i++) {
       slope[i] = (nudged[cell + i * cells] - mean) / step[i];

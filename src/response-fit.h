@@ -19,6 +19,7 @@ enum {
   ERRORS_POISSON,
   ERRORS_NEGATIVE_BINOMIAL,
   ERRORS_BINOMIAL,
+  ERRORS_BETA_BINOMIAL,
   ERRORS_COUNT
 };
 
@@ -31,7 +32,7 @@ typedef struct {
   const double *x; // classes values a row
   const double *y; // the same
   const double *predators, *effort;
-  double dispersion; // 1/size, for the negative binomial
+  double dispersion; // 1/size, for the negative binomial and the beta-binomial
 
   int fitted;             // the first `fitted` parameters are estimated
   const double *defaults; // and the rest keep these values

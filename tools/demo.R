@@ -7,7 +7,7 @@ releases <- c(0, 0.2, 0.4, 0.6, 0.8)
 scenarios <- lapply(releases, function(release) {
   predator_control(rates, reduce = c(wolf = 0.8), compensation = 0.5, release = c(coyote = release))
 })
-names(scenarios) <- paste0("Control, coyote +", 100 * releases, "%")
+names(scenarios) <- paste0("Control, coyote kills +", 100 * releases, "%")
 
 # The printed notes repeat this warning.
 comparison <- suppressWarnings(

@@ -1,0 +1,103 @@
+# Sums kills and predator-days into units of sampling: packs within groups, or else rows.
+
+kill_units <- function(formula, data, columns, effort) {
+  env <- environment(formula)
+  left <- rlang::f_lhs(formula)
+  if (!is.null(left) && !is.null(effort)) {
+    stop_input("{.arg effort} is for a row a carcass: leave out the left side of {.arg formula}.")
+  }
+  periods <- if (is.null(effort)) data else check_table(effort)
+  positive <- function(arg) {
+    values <- as_days(argument_column(columns[[arg]], periods))
+    check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
+  }
+  labels_of <- function(table) {
+    pack <- argument_column(columns$pack, table)
+    if (is.character(pack) || is.factor(pack)) pack <- as.character(merge_spellings(pack, "pack"))
+    list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)
+  }
+  values <- list(days = positive("days"), predators = positive("predators"))
+  labels <- labels_of(periods)
+  if (!is.null(left)) {
+    values$kills <- formula_numbers(left, data, env, min = 0)
+  } else if (is.null(effort)) {
+    values <- count_repeated_periods(values, labels)
+  } else {
+    values$kills <- count_carcasses(labels_of(data), nrow(data), labels, values)
+  }
+
+  rows <- complete_rows(values)
+  rows <- rows[values$days[rows] > 0]
+  reserved <- c("estimate", "per", "kills", "method", "panel")
+  groups <- find_groups(lapply(labels$groups, `[`, rows), rows, reserved)
+  pooled <- !is.null(labels$pack) || !is.null(effort)
+  unit <- if (pooled) {
+    find_groups(c(list(group = groups$index), if (!is.null(labels$pack)) {
+      list(pack = labels$pack[rows])
+    }), rows)$index
+  } else {
+    seq_along(rows)
+  }
+  sums <- rowsum(cbind(values$kills, values$days * values$predators)[rows, , drop = FALSE], unit)
+  group <- groups$index[match(seq_len(max(unit)), unit)]
+  if (is.null(labels$pack)) mention_pack_column(periods[rows, , drop = FALSE], groups$index)
+  lone <- which(tabulate(group) == 1)
+  list(
+    keys = groups$keys, units = new_table(group = group, kills = sums[, 1], effort = sums[, 2]),
+    notes = if (pooled && length(lone) > 0) {
+      paste0(
+        "There is only one pack", some_of(in_group(groups$keys, lone)),
+        ", so the limits do not allow for differences between packs."
+      )
+    }
+  )
+}
+
+mention_pack_column <- function(data, group) {
+  name <- grep("^(pack|pride|clan)([_. ]?(id|name))?$", fold_case(names(data)))[1]
+  if (!is.na(name) && anyDuplicated(data.frame(group, data[[name]]))) {
+    inform_user(
+      "Taking each row as independent, though {.field {names(data)[name]}} repeats. If rows share a
+        pack, name that column in {.arg pack}."
+    )
+  }
+}
+
+period_labels <- function(labels, n, ...) {
+  columns <- c(labels$groups, Filter(Negate(is.null), list(labels$pack, ...)))
+  label_key(group_labels(list2DF(unname(columns), nrow = n), "|"))
+}
+
+# Each period's first row takes all of its kills, and its other rows add no days.
+count_repeated_periods <- function(values, labels) {
+  incomplete <- which(is.na(values$days + values$predators))
+  if (length(incomplete) > 0) {
+    stop_input("The days or predators are missing for the carcass in {rows_text(incomplete)}.")
+  }
+  period <- period_labels(labels, length(values$days), values$days, values$predators)
+  first <- !duplicated(period)
+  inform_user(c(
+    "Reading {count_of(length(period), 'carcass', 'carcasses')} from
+      {count_of(sum(first), 'period')}, told apart by group, pack, days and predators.",
+    i = "Periods with no kills have no row, which overstates the rate. List every period in
+      {.arg effort}."
+  ))
+  values$kills <- tabulate(match(period, period), length(period))
+  values$days[!first] <- 0
+  values
+}
+
+# Carcasses are counted against the first row of their group and pack.
+count_carcasses <- function(carcasses, n, periods, values) {
+  rows <- length(values$days)
+  watched <- period_labels(periods, rows)
+  incomplete <- which(is.na(values$days + values$predators))
+  if (length(incomplete) > 0) {
+    stop_input("In {.arg effort}, the days or predators are missing in {rows_text(incomplete)}.")
+  }
+  found <- match(period_labels(carcasses, n), watched)
+  if (anyNA(found)) {
+    stop_input("{.arg effort} has no days for the carcass in {rows_text(which(is.na(found)))}.")
+  }
+  tabulate(found, rows)
+}
