@@ -24,7 +24,10 @@ run_study <- function(seed, study) {
 }
 
 on_workers <- function(x, f, ...) {
-  future.apply::future_lapply(x, f, ..., future.packages = "predation", future.seed = NULL)
+  future.apply::future_lapply(
+    x, f, ...,
+    future.packages = "predation", future.seed = NULL, future.globals = FALSE
+  )
 }
 
 # The worst of a design's intervals and tests. A miss that came with a warning is not counted.

@@ -1,6 +1,5 @@
 # The coverage of every interval, and the size of every test. Writes the table that
 # ?`predation-validation` shows. Name some parts on the command line to run only those.
-source("inst/validation/harness.R")
 future::plan(future::multisession)
 
 parts <- commandArgs(trailingOnly = TRUE)
@@ -8,8 +7,10 @@ files <- list.files("inst/validation", "^intervals-.*R$", full.names = TRUE)
 if (length(parts) > 0) files <- sprintf("inst/validation/intervals-%s.R", parts)
 
 passed <- vapply(files, function(file) {
-  source(file)
-  table <- do.call(rbind, lapply(get("designs"), run_design))
+  # Unlike the workspace, this environment travels to the workers with its functions.
+  own <- new.env()
+  for (script in c("inst/validation/harness.R", file)) source(script, own)
+  table <- do.call(rbind, lapply(own$designs, own$run_design))
   utils::write.csv(table, sub("R$", "csv", file), row.names = FALSE)
   failing <- table[which(table$covered < 92 | table$rejected > 8), ]
   if (nrow(failing) > 0) print(failing)
