@@ -158,3 +158,6 @@ plot.predation_aicc <- function(x, ...) {
 autoplot.predation_aicc <- function(object, ...) { # nolint: object_name_linter. A method.
   plot(object, ...)
 }
+
+#' @export
+summary.predation_aicc <- function(object, ...) summary.predation_result(object, ...)

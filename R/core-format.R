@@ -68,13 +68,14 @@ say_table <- function(columns, labels = 1, most = 20) {
   rlang::local_options(OutDec = ".", scipen = 0)
   columns <- Filter(Negate(is.null), as.list(columns))
   rows <- length(columns[[1]])
+  most <- getOption("predation.rows", most)
   cells <- Map(function(column, header, left) {
     text <- c(header, plain_text(utils::head(column, most)))
     format(text, justify = if (left) "left" else "right")
   }, columns, names(columns), seq_along(columns) <= labels)
   cat("\n")
   writeLines(trimws(do.call(paste, c(unname(cells), sep = "  ")), "right"))
-  if (rows > most) say("... and ", count_of(rows - most, "more row"), "; see tidy().")
+  if (rows > most) say("... and ", count_of(rows - most, "more row"), "; see summary() or tidy().")
 }
 
 format_p <- function(p) ifelse(!is.na(p) & p < 0.001, "<0.001", format_fixed(p))

@@ -181,3 +181,15 @@ formula_numbers <- function(expr, data, env, min = -Inf) {
   if (length(huge) > 0) stop_input("{.arg {name}} is too large to work with in {rows_text(huge)}.")
   values
 }
+
+# Applies a function of text to each distinct value once.
+by_distinct <- function(x, f, ...) {
+  distinct <- unique(x)
+  f(distinct, ...)[match(x, distinct)]
+}
+
+cell_sums <- function(x, cell, cells) {
+  sums <- matrix(0, cells, NCOL(x))
+  sums[sort(unique(cell)), ] <- rowsum(x, cell)
+  sums
+}

@@ -76,3 +76,9 @@ points_and_intervals <- function(table) {
     ggplot2::geom_point(colour = main_colour, size = 2, na.rm = TRUE)
   )
 }
+
+# Breaks for an axis of years.
+whole_breaks <- function(limits) {
+  breaks <- pretty(limits, 4)
+  if (diff(limits) < 2) breaks else unique(round(breaks))
+}

@@ -82,3 +82,21 @@ at_level <- function(x, level) {
     classes = "predation_warning"
   ))
 }
+
+#' @export
+summary.predation_result <- function(object, ...) {
+  check_no_dots(...)
+  structure(list(result = object), class = "predation_summary")
+}
+
+# The result's own account of itself, with no table cut short.
+#' @export
+print.predation_summary <- function(x, ...) {
+  check_print_dots(...)
+  rlang::local_options(predation.rows = 1000)
+  print(x$result)
+  invisible(x)
+}
+
+#' @export
+as.data.frame.predation_summary <- function(x, ...) as.data.frame(x$result, ...)

@@ -53,6 +53,7 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
   table[c(
     "std.error", "conf.low", "conf.high", "replicates"
   )] <- replicate_summary(replicates, level, threads)
+  table[is.na(table$estimate), c("std.error", "conf.low", "conf.high")] <- NA
   few <- rests_on_few(plan$table)
   table$conf.low[few] <- pmin(table$conf.low, plan$table$conf.low)[few]
   table$conf.high[few] <- pmax(table$conf.high, plan$table$conf.high)[few]
@@ -68,7 +69,7 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
   new_result(list(
     table = table, replicates = replicates, keys = fit$keys, causes = fit$causes,
     periods = fit$periods, level = level, seed = design$seed, animals = design$animals,
-    notes = notes, small_sample = TRUE,
+    notes = c(notes, part_year_note(fit)), watched = fit$watched, small_sample = TRUE,
     again = list(name = "bootstrap_mortality", arguments = list(fit, times, n, design$seed))
   ), "mortality_bootstrap")
 }

@@ -3,29 +3,56 @@
 
 max_causes <- 50
 
-cause_scheme <- function(labels, causes, pool, unknown, unknown_as) {
+cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_among = NULL) {
+  labels <- histories$causes
   unknown_as <- check_choice(unknown_as, c("keep", "censor", "share"))
-  keys <- label_key(labels)
-  target <- pooled_labels(labels, pool)
-  if (!is.null(causes)) {
-    causes <- check_distinct(check_labels(causes, "causes"), "cause")
-    target <- causes[match(label_key(target), label_key(causes))]
-    target[is.na(target)] <- c(causes[label_key(causes) == "other"], "other")[1]
-  }
-  set_aside <- unknown_as != "keep" & keys %in% label_key(check_labels(unknown, "unknown"))
+  is_unknown <- label_key(labels) %in% label_key(check_labels(unknown, "unknown"))
+  set_aside <- unknown_as != "keep" & is_unknown
   if (unknown_as != "keep" && !any(set_aside)) {
     warn_user(c(
       "No cause is {.or {.val {unknown}}}, so {.arg unknown_as} does nothing.",
       i = "Name the unknown causes in {.arg unknown}. The causes are {some_of(labels, 20)}."
     ))
   }
+  if (unknown_as == "keep" && !identical(unknown, "unknown")) {
+    warn_unused("unknown", "unknown_as is \"keep\"")
+  }
+  target <- pooled_labels(labels, pool)
+  lumped <- character()
+  if (!is.null(causes)) {
+    causes <- check_distinct(check_labels(causes, "causes"), "cause")
+    named <- match(label_key(target), label_key(causes))
+    lumped <- labels[is.na(named) & !set_aside]
+    report_unmatched_causes(causes[!label_key(causes) %in% c(label_key(target), "other")], lumped)
+    target <- replace(causes[named], is.na(named), c(causes[label_key(causes) == "other"], "other")[1])
+  }
   names <- unique(c(causes, target[!set_aside]))
   check_cause_names(names)
   share <- unknown_as == "share" && any(set_aside)
   list(
-    causes = names, share = share, unknown_as = unknown_as, set_aside = set_aside,
+    causes = names, share = share, unknown_as = unknown_as, set_aside = set_aside, lumped = lumped,
+    receives = receiving_causes(share_among, names, unknown_as),
     code = replace(match(target, names), set_aside, if (share) length(names) + 1L else 0L)
   )
+}
+
+# With nothing left over, a name that matches no fate is a cause with no deaths, and no misspelling.
+report_unmatched_causes <- function(unmatched, lumped) {
+  if (length(lumped) > 0) inform_user("Counting {.val {lumped}} as {.val other} deaths.")
+  if (length(unmatched) > 0) {
+    (if (length(lumped) > 0) warn_user else inform_user)(
+      "In {.arg causes}, {.val {unmatched}} match{?es/} no fate, and so {?has/have} no deaths."
+    )
+  }
+}
+
+receiving_causes <- function(share_among, causes, unknown_as) {
+  if (is.null(share_among)) {
+    return(rep(TRUE, length(causes)))
+  }
+  if (unknown_as != "share") stop_input("{.arg share_among} needs {.code unknown_as = \"share\"}.")
+  named <- causes[match(label_key(check_labels(share_among, "share_among")), label_key(causes))]
+  causes %in% check_choice(ifelse(is.na(named), share_among, named), causes, TRUE, "share_among")
 }
 
 check_cause_names <- function(names) {
@@ -56,20 +83,26 @@ pooled_labels <- function(labels, pool) {
   ifelse(is.na(pooled), labels, pooled)
 }
 
-unknown_note <- function(scheme, deaths_by_label) {
+scheme_notes <- function(scheme, deaths_by_label) {
   count <- sum(deaths_by_label[scheme$set_aside])
-  if (count > 0) {
-    paste0(count_of(count, "death"), " of unknown cause: ", switch(scheme$unknown_as,
-      censor = "censored, which overstates survival.",
-      share = "shared out in proportion to the known causes."
-    ))
-  }
+  among <- if (all(scheme$receives)) "the known causes" else some_of(scheme$causes[scheme$receives])
+  c(
+    if (count > 0) {
+      paste0(count_of(count, "death"), " of unknown cause: ", switch(scheme$unknown_as,
+        censor = "censored, which overstates survival.",
+        share = paste0("shared out in proportion to ", among, ".")
+      ))
+    },
+    if (length(scheme$lumped) > 0) paste0("Other deaths are: ", some_of(scheme$lumped, 20), ".")
+  )
 }
 
 # `deaths` has a row for each cause, then one for unknown deaths, and a column for each `group`.
-check_shareable <- function(deaths, group, keys) {
-  totals <- rowsum(cbind(colSums(deaths), deaths[nrow(deaths), ]), group)
-  stuck <- sort(unique(group))[totals[, 2] > 0 & totals[, 1] == totals[, 2]]
+check_shareable <- function(deaths, group, fit) {
+  keys <- fit$keys
+  known <- colSums(deaths[which(fit$receives), , drop = FALSE])
+  totals <- rowsum(cbind(known, deaths[nrow(deaths), ]), group)
+  stuck <- sort(unique(group))[totals[, 2] > 0 & totals[, 1] == 0]
   if (length(stuck) > 0) {
     stop_input(c(
       "No death has a known cause{in_group(keys, stuck[1])}, so the unknown ones cannot be shared.",
@@ -80,33 +113,7 @@ check_shareable <- function(deaths, group, keys) {
 
 mortality_columns <- c(
   "time", "state", "estimate", "std.error", "conf.low", "conf.high", "n.risk", "period", "days",
-  "deaths", "panel"
+  "deaths", "panel", "n.animals", "n.deaths", "part.year"
 )
 
 state_names <- function(fit) c("alive", fit$causes)
-
-print_states <- function(table, keys, level, extra = list()) {
-  groups <- group_column(table, keys)
-  say_table(rlang::list2(
-    !!!groups, !!!extra,
-    State = table$state, Estimate = format_fixed(table$estimate),
-    SE = format_fixed(table$std.error),
-    !!interval_name(level) := format_interval(table$conf.low, table$conf.high)
-  ), labels = length(groups) + length(extra) + 1, most = 24)
-}
-
-plot_states <- function(table, keys, level, x = NULL) {
-  table <- with_panels(table, keys)
-  table$state <- in_order(table$state)
-  new_plot(
-    table,
-    x = if (is.null(x)) .data$panel else .data[[x]], y = .data$estimate, ymin = .data$conf.low,
-    ymax = .data$conf.high
-  ) +
-    ggplot2::geom_pointrange(colour = main_colour, size = 0.3, na.rm = TRUE) +
-    ggplot2::facet_wrap("state", scales = "free_y") +
-    ggplot2::labs(
-      x = x %||% paste(names(keys), collapse = ", "),
-      y = paste0("Share of animals (", interval_name(level), ")")
-    )
-}

@@ -1,6 +1,7 @@
 #' List every problem in a collar sheet
 #'
 #' Finds missing or unreadable times and fates, exits before entries, deaths on the day of capture,
+#' dates in the future, over 20 years under one collar,
 #' and, given an `id`, rows that overlap or follow the animal's death. A row is valid when
 #' \eqn{entry < exit}. A gap in monitoring is not a problem.
 #'
@@ -19,14 +20,18 @@
 check_histories <- function(histories, data = NULL) {
   histories <- rlang::enquo(histories)
   data <- optional_table(data)
-  found <- function(condition) condition$problems
-  problems <- tryCatch(
-    {
-      argument_histories(histories, data)
-      new_table(row = integer(), id = character(), problem = character())
-    },
+  problems <- new_table(row = integer(), id = character(), problem = character())
+  found <- function(condition) problems <<- rbind(problems, condition$problems)
+  tryCatch(
+    withCallingHandlers(argument_histories(histories, data), warning = function(warning) {
+      if (inherits(warning, "predation_bad_histories")) {
+        found(warning)
+        invokeRestart("muffleWarning")
+      }
+    }),
     predation_bad_histories = found
   )
+  problems <- take_rows(problems, order(problems$row))
   new_result(list(problems = problems), "history_check")
 }
 
@@ -45,7 +50,8 @@ time_tolerance <- function(entry, exit) {
   1e-13 * if (is.finite(reach)) reach else max(abs(range(0, entry, exit, finite = TRUE)))
 }
 
-vet_histories <- function(histories, same_day, invalid) {
+vet_histories <- function(histories, same_day, invalid, doubts = TRUE) {
+  if (doubts) warn_doubtful_dates(histories)
   tolerance <- 4 * time_tolerance(histories$entry, histories$exit)
   instant <- which(abs(histories$exit - histories$entry) <= tolerance)
   sudden <- instant[which(histories$cause[instant] > 0)]
@@ -62,12 +68,32 @@ vet_histories <- function(histories, same_day, invalid) {
     inform_user("Leaving out {rows_text(histories$row[captures])}: dead on the day of capture.")
   }
   dropped <- c(unlist(faults), idle, captures)
-  if (length(dropped) > 0) {
-    columns <- intersect(c("entry", "exit", "cause", "id", "year", "row"), names(histories))
-    histories[columns] <- lapply(histories[columns], `[`, -dropped)
-  }
+  if (length(dropped) > 0) histories <- keep_histories(histories, -dropped)
+  histories$open <- NULL
   if (length(histories$row) == 0) stop_input("No row has any time at risk.")
   new_result(histories, "collar")
+}
+
+# Possible, but far more often a slip of the keyboard. A study that is all to come is a plan.
+warn_doubtful_dates <- function(histories) {
+  if (!histories$dated) {
+    return()
+  }
+  today <- as.double(Sys.Date()) + 2
+  faults <- list(
+    "the exit is in the future" = if (any(histories$entry < today, na.rm = TRUE)) {
+      which(histories$exit > today)
+    },
+    "the collar is worn for over 20 years" = which(histories$exit - histories$entry > 20 * 365.25)
+  )
+  if (length(unlist(faults)) > 0) {
+    problems <- problem_table(histories, faults)
+    warn_user(
+      c("Check these dates, which are being used as they are.", problem_lines(problems)),
+      "predation_bad_histories",
+      problems = problems
+    )
+  }
 }
 
 # The positions at fault, for each kind of problem.
@@ -119,34 +145,59 @@ running_max <- function(x, restart) {
   values[cummax(match(x, values) + offset) - offset]
 }
 
-report_faults <- function(histories, faults, invalid) {
+problem_table <- function(histories, faults) {
   at <- unlist(faults, use.names = FALSE)
+  take_rows(new_table(
+    row = histories$row[at], id = plain_text(histories$id[at] %||% NA_character_),
+    problem = rep(names(faults), lengths(faults))
+  ), order(at))
+}
+
+problem_lines <- function(problems) {
+  bullets(vapply(split(problems, in_order(problems$problem)), function(kind) {
+    animals <- ifelse(is.na(kind$id), "", paste0(" (", kind$id, ")"))
+    paste0("In ", rows_text(paste0(kind$row, animals)), ", ", kind$problem[1], ".")
+  }, ""), "x")
+}
+
+report_faults <- function(histories, faults, invalid) {
+  at <- unique(unlist(faults, use.names = FALSE))
   if (length(at) == 0) {
     return()
   }
-  problems <- take_rows(new_table(
-    row = histories$row[at], id = as.character(histories$id[at] %||% NA),
-    problem = rep(names(faults), lengths(faults))
-  ), order(at))
-  kinds <- split(problems, in_order(problems$problem))
-  lines <- vapply(kinds, function(kind) {
-    animals <- ifelse(is.na(kind$id), "", paste0(" (", kind$id, ")"))
-    paste0("In ", rows_text(paste0(kind$row, animals)), ", ", kind$problem[1], ".")
-  }, "")
+  problems <- problem_table(histories, faults)
+  on_air <- any(histories$row[at] %in% histories$open)
+  end_advice <- if (on_air) {
+    "For animals that are still on the air, give {.fn collar} the last day of the study, as
+      {.arg end}."
+  }
   if (invalid == "drop") {
+    dead <- histories$cause[at] %in% seq_along(histories$causes)
+    one_sided <- (length(at) > 1 || on_air) && (all(dead) || !any(dead))
     return(warn_user(
-      c("Leaving out {length(unique(at))} impossible row{?s}.", bullets(lines, "x")),
+      c(
+        "Leaving out {length(at)} impossible row{?s}.", problem_lines(problems),
+        "!" = if (one_sided) {
+          "{if (all(dead)) 'All' else 'None'} of them died, so this will bias survival
+            {if (all(dead)) 'upwards' else 'downwards'}."
+        },
+        i = end_advice
+      ),
       "predation_bad_histories",
       problems = problems
     ))
   }
   stop_input(c(
-    "The collar histories have {nrow(problems)} problem{?s}.", bullets(lines, "x"),
+    "The collar histories have {nrow(problems)} problem{?s}.", problem_lines(problems),
+    i = end_advice,
     i = if (length(faults[["it died on the day of capture"]]) > 0) {
       "For deaths at capture, choose {.code same_day = \"half_day\"} or {.code \"drop\"} in
-        {.fn collar}."
+        {.fn collar}, or set {.arg acclimation}."
     },
-    i = "{.fn check_histories} lists them all. Correct them, or use {.code invalid = \"drop\"}."
+    i = paste0(
+      "{.fn check_histories} lists them all.",
+      if (!on_air) " Correct them, or use {.code invalid = \"drop\"}."
+    )
   ), "predation_bad_histories", problems = problems)
 }
 

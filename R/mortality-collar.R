@@ -6,18 +6,30 @@
 #' An animal is at risk over \eqn{(entry, exit]}: not on the day it is caught, but on the day it
 #' dies or is last known alive. It may have several rows, with gaps between them.
 #'
+#' # Fates
 #' Fates that differ only in case or spaces are read as one, with a message. Every fate that is not
-#' in `censored` is a cause of death. A factor's unused levels are causes with no deaths.
+#' in `censored` is a cause of death, and one that reads like no death, such as "collar failure", gets
+#' a warning. A factor's unused levels are causes with no deaths. With `dead`, that column says who
+#' died and `fate` only says of what: a death with no cause is `"unknown"`, and a living animal's
+#' note is ignored.
 #'
-#' Dates may be text, such as `2002-04-08`, `08-Apr-02`, `5/17/11`, `17.05.2011` or Excel's day
-#' numbers. The order of day and month is decided for both columns together. A two-digit year is
-#' never put later than next year.
+#' # Dates
+#' Dates may be text, such as `2002-04-08`, `08-Apr-02`, `5/17/11`, `17.05.2011`, `20140515` or
+#' Excel's day numbers. The order of day and month is decided for all the columns together. A
+#' two-digit year is never put later than next year. Times with a zone are instants, read on the
+#' clock of the first entry. A date in the future, or over 20 years under one collar, gets a warning.
 #'
 #' @param entry,exit When monitoring began and ended: dates, text that holds dates, or numbers
 #'   (usually days).
 #' @param fate Character or factor. The cause of death, or a label in `censored`.
 #' @param censored Character. The fates that mean "not dead", such as `c("alive", "collar failed")`.
-#'   Include `NA` if blanks do. `NULL` if every animal died.
+#'   Include `NA` if blanks do. `NULL` if every animal died. With `dead`, it is needed only for
+#'   statuses other than the usual ones.
+#' @param dead A column that says who died: `TRUE` or `FALSE`, 1 or 0, or a status such as `"dead"`,
+#'   `"alive"`, `"yes"` or `"no"`. Or the date of death, blank for the rest, whose date is in `exit`.
+#' @param end A date or number: the end of the study. Animals with a blank exit, unless they are
+#'   dead, are alive until then. Anything later is cut off.
+#' @param acclimation Numeric. The days after capture that do not count, with any deaths in them.
 #' @param id The animal's identifier. With it, an animal's rows are checked against each other, and
 #'   are resampled together by [bootstrap_mortality()].
 #' @param year Numeric. The year of each row, when `entry` and `exit` start again each year.
@@ -29,40 +41,65 @@
 #'   and `fate`, a factor whose first level is `"alive"`.
 #' @source Heisey, D. M. & Patterson, B. R. (2006) A review of methods to estimate cause-specific
 #'   mortality in presence of competing risks. *Journal of Wildlife Management* 70, 1544-1555.
-#' @seealso [check_histories()] to list the problems in a sheet.
+#' @seealso [check_histories()] to list the problems in a sheet; [histories_from_checks()] for other
+#'   layouts.
 #' @examples
 #' collar(
 #'   entry = c("08-Apr-02", "09-Apr-02", "15-Mar-03"),
 #'   exit = c("24-Jun-06", "23-Jan-03", "02-Feb-05"),
 #'   fate = c("wolf", "alive", "bear"), censored = "alive"
 #' )
+#'
+#' collar(
+#'   entry = "2020-01-01", exit = c("2020-03-05", "2020-07-19", ""), fate = c("wolf", "?", ""),
+#'   dead = c(1, 1, 0), end = "2020-12-31"
+#' )
 #' @export
 collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day = "stop",
-                   invalid = c("stop", "drop"), date_order = NULL) {
-  n <- check_collar_columns(entry = entry, exit = exit, fate = fate, id = id, year = year)
-  fates <- merge_spellings(if (length(fate) == n) fate else rep(fate, n), "fate")
-  if (missing(censored)) {
+                   invalid = c("stop", "drop"), date_order = NULL, dead = NULL, end = NULL,
+                   acclimation = 0) {
+  if (missing(fate) && !is.null(dead)) fate <- "dead"
+  n <- check_collar_columns(entry, exit, fate, id = id, year = year, dead = dead)
+  filled <- function(x) if (is.null(x) || length(x) == n) x else rep(x, n)
+  fates <- merge_spellings(filled(fate), "fate")
+  if (missing(censored) && is.null(dead)) {
     stop_input(c(
       "Say which fates mean that the animal did not die, as in {.code censored = \"alive\"}.",
-      i = "The fates are {some_of(levels(fates), 20)}."
+      i = "The fates are {some_of(levels(fates), 20)}.",
+      i = "If another column says who died, name it in {.arg dead}."
     ))
   }
-  if (!is.null(year)) year <- rep_len(check_numbers(year), n)
-  if (!is.null(id) && length(id) != n) id <- rep(id, n)
-  histories <- c(
-    collar_times(entry, exit, n, check_date_order(date_order)), collar_causes(fates, censored),
-    list(id = id, year = year, row = seq_len(n), rows = n)
-  )
+  censored <- if (!missing(censored)) check_censored(censored)
+  if (!is.null(end) && (!is_column(end) || length(end) != 1)) {
+    stop_input("{.arg end} must be one date or number, not {describe(end)}.")
+  }
+  date_order <- check_date_order(date_order)
+  died <- if (is_death_date(dead)) filled(dead)
+  times <- collar_times(list(entry = entry, exit = exit, died = died, end = end), n, date_order)
+  causes <- if (is.null(dead)) {
+    collar_causes(fates, censored)
+  } else {
+    causes_of_the_dead(fates, if (is.null(died)) read_status(filled(dead), censored) else !is_blank(died))
+  }
+  histories <- c(times[c("entry", "exit", "dated")], causes, list(
+    id = filled(id), year = if (!is.null(year)) rep_len(check_numbers(year), n), row = seq_len(n),
+    rows = n
+  ))
+  blank <- filled(is_blank(exit))
+  if (!is.null(died)) histories$exit <- exit_or_death(times, !is_blank(died))
+  histories$open <- which(blank & histories$cause %in% c(0L, NA))
+  if (!is.null(end)) histories <- close_study(histories, times$end[1])
+  histories <- after_acclimation(histories, check_number(as_days(acclimation), 0, arg = "acclimation"))
   vet_histories(histories, check_same_day(same_day), check_choice(invalid, c("stop", "drop")))
 }
 
-check_collar_columns <- function(entry, exit, fate, id, year) {
+check_collar_columns <- function(entry, exit, fate, ...) {
   check_given(entry, "entry")
   check_given(exit, "exit")
   check_given(fate, "fate")
-  columns <- list(entry = entry, exit = exit, fate = fate, id = id, year = year)
+  columns <- list(entry = entry, exit = exit, fate = fate, ...)
   for (name in names(columns)) {
-    if (!is_column(columns[[name]]) && !(name %in% c("id", "year") && is.null(columns[[name]]))) {
+    if (!is_column(columns[[name]]) && !(name %in% c("id", "year", "dead") && is.null(columns[[name]]))) {
       stop_input("{.arg {name}} must be a column of the sheet, not {describe(columns[[name]])}.")
     }
   }
@@ -75,50 +112,6 @@ check_same_day <- function(same_day) {
   }
   same_day <- check_choice(same_day, c("stop", "half_day", "drop"))
   if (same_day == "half_day") 0.5 else same_day
-}
-
-collar_times <- function(entry, exit, n, date_order) {
-  sides <- list(entry = as_days(entry), exit = as_days(exit))
-  numbers <- lapply(sides, function(x) {
-    if (is_date(x)) NA else if (is.numeric(x)) as.double(x) else plain_numbers(x)
-  })
-  text <- !vapply(sides, function(x) is_date(x) || is.numeric(x), logical(1))
-  dated <- any(vapply(sides, is_date, logical(1))) ||
-    any(vapply(sides[text], holds_dates, logical(1)))
-  if (dated) {
-    if (is.null(date_order) && any(text)) {
-      written <- unique(unlist(lapply(sides[text], as.character)))
-      date_order <- settle_date_order(date_readings(squish(written)), written, "the collar dates")
-    }
-    numbers <- lapply(sides, any_date_days, date_order, "the collar dates")
-  }
-  c(lapply(numbers, function(x) if (length(x) == n) x else rep_len(x, n)), list(dated = dated))
-}
-
-plain_numbers <- function(x) suppressWarnings(as.double(ascii_numbers(squish(x))))
-
-# Digits alone are a date only as yyyymmdd. Other numbers are times.
-holds_dates <- function(x) {
-  text <- squish(unique(x))
-  text <- text[is.na(plain_numbers(text)) | grepl("^\\d{8}$", text)]
-  length(text) > 0 && !all(is.na(date_readings(text)))
-}
-
-collar_causes <- function(fates, censored) {
-  if (!is.null(censored) && !is.atomic(censored)) {
-    stop_input("{.arg censored} must hold fates, not {describe(censored)}.")
-  }
-  living <- label_key(levels(fates)) %in% label_key(censored)
-  causes <- levels(fates)[!living]
-  if ("alive" %in% label_key(causes)) {
-    stop_input("{.val alive} would be a cause of death: add it to {.arg censored}.")
-  }
-  cause <- match(levels(fates), causes, nomatch = 0L)[as.integer(fates)]
-  if ("" %in% label_key(censored)) cause[is.na(cause)] <- 0L
-  if (length(censored) > 0 && !any(living) && !any(cause == 0L, na.rm = TRUE)) {
-    inform_user("No fate is {.or {.val {censored}}}, so every row is read as a death.")
-  }
-  list(cause = cause, causes = causes)
 }
 
 collar_from_surv <- function(surv) {
@@ -158,24 +151,13 @@ formula_histories <- function(expr, data, env, id = rlang::quo(NULL)) {
       "The histories must come from {.fn collar} or {.fn Surv}, not be {describe(histories)}."
     )
   }
+  histories$calendar <- split_calendar(data, histories)
   id <- argument_column(id, data, histories$rows)
   if (is.null(id)) {
     return(histories)
   }
   histories$id <- id[histories$row]
-  vet_histories(unclass(histories), "stop", "stop")
-}
-
-split_columns <- function(data) {
-  if (!all(c("entry", "exit", "fate", "id", "year") %in% names(data)) ||
-    !identical(levels(data$fate)[1], "alive")) {
-    stop_input(c(
-      "The formula needs a left side, such as
-        {.code collar(entry, exit, fate, censored = \"alive\")}.",
-      i = "Only data from {.fn split_histories} can do without."
-    ))
-  }
-  collar(data$entry, data$exit, data$fate, "alive", id = data$id, year = data$year)
+  vet_histories(unclass(histories), "stop", "stop", doubts = FALSE)
 }
 
 shown_times <- function(time, dated) if (dated) as_date(time) else time

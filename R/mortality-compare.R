@@ -57,11 +57,39 @@ compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level
     spread$conf.high[few] <- pmax(spread$conf.high, combined$conf.high)[few]
   }
   spread$p.value[few] <- pmax(spread$p.value, from_limits, na.rm = TRUE)[few]
+  unlike <- unlike_windows(fit, reference, table[["time"]])
+  spread <- lapply(spread, replace, unlike$beyond_use[group[rows]], NA)
+  estimate[unlike$beyond_use[group[rows]]] <- NA
   again <- list(name = "compare_groups", arguments = list(fit, time, labels[reference]))
-  new_result(list(level = level, resampled = resampled, again = again, table = new_table(
+  new_result(list(level = level, resampled = resampled, again = again,
+    notes = unlike$note, table = new_table(
     group = labels[group[rows]], reference = labels[reference], time = table[["time"]][rows],
     state = table$state[rows], estimate = estimate, !!!spread
   )), "group_comparison")
+}
+
+# Groups that were watched over different stretches differ for that reason alone. Past a quarter of
+# the time, there is no comparison.
+unlike_windows <- function(fit, reference, times) {
+  fit <- if (inherits(fit, "predation_mortality_bootstrap")) fit$again$arguments[[1]] %||% fit else fit
+  gap <- if (!is.null(fit$first_entry)) {
+    time <- max(report_times(fit, unique(times)))
+    ends <- pmin(fit$last_exit, time)
+    (abs(fit$first_entry - fit$first_entry[reference]) + abs(ends - ends[reference])) /
+      max(time - fit$origin, 1e-300)
+  } else {
+    abs((fit$watched %||% double(nrow(fit$keys))) - (fit$watched[reference] %||% 0)) / 365
+  }
+  if (!any(gap > 0.1)) {
+    return(list(beyond_use = gap > 0.25))
+  }
+  labels <- group_labels(fit$keys)
+  note <- paste0(
+    some_of(labels[gap > 0.1]), " and ", labels[reference], " were not watched over the same time, so ",
+    if (any(gap > 0.25)) "not all can be compared." else "their differences may be due to that."
+  )
+  warn_user(c("{note}", i = "Compare them over a common stretch, with {.arg start} and {.arg time}."))
+  list(beyond_use = gap > 0.25, note = note)
 }
 
 compared_table <- function(fit, time, level) {
@@ -115,6 +143,7 @@ print.predation_group_comparison <- function(x, ...) {
     !!interval_name(x$level) := format_interval(table$conf.low, table$conf.high, signed = TRUE),
     P = format_p(table$p.value)
   ), labels = 2 + length(by))
+  say_notes(x$notes)
   invisible(x)
 }
 

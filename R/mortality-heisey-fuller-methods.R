@@ -1,6 +1,8 @@
 #' @export
 tidy.predation_heisey_fuller <- function(x, what = "annual", level = x$level, ...) {
-  tidy_limits(take_rows(all_rates(x, tidy_level(level, ...)), rows_of_kind(x, what)), ...)
+  table <- take_rows(all_rates(x, tidy_level(level, ...)), rows_of_kind(x, what))
+  if (any(is_part_year(x))) table$part.year <- rep(is_part_year(x), each = nrow(table) / nrow(x$keys))
+  tidy_limits(table, ...)
 }
 
 #' @export
@@ -76,9 +78,9 @@ plot.predation_heisey_fuller <- function(x, what = c("interval", "annual"), ...)
   }
   table <- with_panels(tidy(x, "interval"), x$keys)
   new_plot(
-    table[table$state != "alive", ],
+    pool_least_causes(table[table$state != "alive", ], x$causes),
     x = in_order(.data$period), y = .data$estimate, fill = in_order(.data$state),
-    colours = length(x$causes)
+    colours = min(length(x$causes), length(safe_colours))
   ) +
     ggplot2::geom_col(na.rm = TRUE) +
     facet_panels(x$keys, ncol = 1 + (nrow(x$keys) > 3)) +

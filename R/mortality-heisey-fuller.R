@@ -18,7 +18,8 @@
 #'   named text such as `c(summer = "05-01", winter = "11-01")` or as named numbers of days after
 #'   `year_start`.
 #' @param year_start Character. The month and day on which the year begins, as `"06-01"`; by default
-#'   the start of the first period. Give it for numeric times, which are days of that year.
+#'   that of [split_histories()], or else the start of the first period.
+#'   Give it for numeric times, which are days of that year.
 #' @return A `predation_heisey_fuller`. `tidy(x, what)` gives the `"annual"` rates (the default; for
 #'   a table, over all its periods), or each period's `"interval"` or `"daily"` rates. Its columns
 #'   are the groups, `period`, `state`, `estimate`, `std.error`, `conf.low`, `conf.high`, `days` (at
@@ -40,17 +41,21 @@
 #' @export
 heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", year_start = NULL,
                           causes = NULL, pool = NULL, unknown = "unknown",
-                          unknown_as = c("keep", "censor", "share"), level = 0.95) {
+                          unknown_as = c("keep", "censor", "share"), level = 0.95,
+                          share_among = NULL) {
   source <- mortality_source(formula, data, rlang::enquo(id))
   histories <- source$histories
-  scheme <- cause_scheme(histories$causes, causes, pool, unknown, unknown_as)
+  scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
   groups <- find_groups(lapply(source$groups, `[`, histories$row), histories$row, mortality_columns)
   fit <- list(
     causes = scheme$causes, share = scheme$share, level = check_level(level), keys = groups$keys,
-    small_sample = TRUE
+    small_sample = TRUE, receives = scheme$receives
   )
   cells <- if (inherits(histories, "predation_collar")) {
-    cells_from_histories(histories, groups$index, scheme, period_calendar(periods, year_start))
+    calendar <- period_calendar(periods, settle_year_start(year_start, histories))
+    histories <- place_in_year(on_the_calendar(histories), periods, year_start)
+    fit$watched <- watched_days(histories, groups$index)
+    cells_from_histories(histories, groups$index, scheme, calendar)
   } else {
     if (!missing(periods) || !is.null(year_start)) {
       warn_unused(c("periods", "year_start"), "a table of deaths has its own periods")
@@ -62,15 +67,25 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   fit <- c(
     fit, cells[c("periods", "duration", "days", "records")], list(deaths = merge %*% cells$deaths)
   )
-  if (fit$share) check_shareable(fit$deaths, as.vector(col(fit$days)), fit$keys)
-  fit$notes <- c(unknown_note(scheme, rowSums(cells$deaths)), warn_empty_periods(fit))
+  if (fit$share) check_shareable(fit$deaths, as.vector(col(fit$days)), fit)
+  empty <- warn_empty_periods(fit)
+  # Where a whole period is empty, there is no annual rate to mistake.
+  if (!is.null(fit$watched)) fit$watched[colSums(fit$days == 0) > 0] <- 365
+  warn_part_years(fit)
+  fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, part_year_note(fit))
   new_result(fit, "heisey_fuller")
 }
 
-cell_sums <- function(x, cell, cells) {
-  sums <- matrix(0, cells, NCOL(x))
-  sums[sort(unique(cell)), ] <- rowsum(x, cell)
-  sums
+# Days of a year say nothing of months until the year's start is known.
+place_in_year <- function(histories, periods, year_start) {
+  if (histories$dated || max(histories$exit) > 1e4) {
+    return(dated_histories(histories))
+  }
+  if (is.null(year_start) && is.character(periods) && !identical(periods, "year")) {
+    first <- if (identical(periods, "months")) "1 January" else periods[[1]]
+    inform_user("Taking day 1 to be {first}. If the year starts on another date, set {.arg year_start}.")
+  }
+  histories
 }
 
 # A cell is a period within a group. `deaths` has a row for each label and a column for each cell.

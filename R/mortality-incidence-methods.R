@@ -14,7 +14,8 @@
 #' @param parm Character or integer. The estimates wanted; all by default.
 #' @param ... Not used.
 #' @return `tidy()` and `predict()` give the groups, then `time`, `state` (`"alive"` or a cause),
-#'   `estimate`, `std.error`, `conf.low`, `conf.high` and `n.risk`. `coef()`, `vcov()` and
+#'   `estimate`, `std.error`, `conf.low`, `conf.high` and `n.risk`; and on the scale of a year,
+#'   each group's `n.animals`, `n.deaths` and `part.year`. `coef()`, `vcov()` and
 #'   `confint()` give the same estimates at one time, with the covariance between causes. `glance()`
 #'   gives `nobs` (rows), `animals`, `deaths` and `time.at.risk`. `logLik()` is that of the
 #'   multinomial deaths at each time. `augment()` has a row a history, with its expected deaths
@@ -106,6 +107,7 @@ estimate_names <- function(fit, table) {
 #' @export
 coef.predation_cause_mortality <- function(object, time = NULL, ...) {
   check_no_dots(...)
+  warn_part_years(object)
   table <- final_states(object, time)$table
   setNames(table$estimate, estimate_names(object, table))
 }
@@ -114,6 +116,7 @@ coef.predation_cause_mortality <- function(object, time = NULL, ...) {
 #' @export
 vcov.predation_cause_mortality <- function(object, time = NULL, ...) {
   check_no_dots(...)
+  warn_part_years(object)
   final <- final_states(object, time)
   block_diagonal(final$covariance, estimate_names(object, final$table))
 }
@@ -123,6 +126,7 @@ vcov.predation_cause_mortality <- function(object, time = NULL, ...) {
 confint.predation_cause_mortality <- function(object, parm, level = object$level, time = NULL,
                                               ...) {
   check_no_dots(...)
+  warn_part_years(object)
   table <- final_states(object, time, check_level(level))$table
   limits_matrix(
     table$conf.low, table$conf.high, estimate_names(object, table), level, if (!missing(parm)) parm
@@ -175,11 +179,33 @@ print.predation_cause_mortality <- function(x, ...) {
     ", the share still alive, and dead of each cause:"
   )
   table <- final_states(x)$table
-  print_states(
-    table, x$keys, x$level, list(By = ifelse(table$state == "alive", time_text(x, table$time), ""))
-  )
+  if (nrow(table) > 24 && nrow(x$keys) > 1) {
+    print_group_rows(x, table)
+  } else {
+    by <- paste0(time_text(x, table$time), ifelse(table[["part.year"]] %||% FALSE, " (part year)", ""))
+    sizes <- lapply(group_sizes(x), rep, each = length(x$causes) + 1)
+    extra <- c(if (nrow(x$keys) > 1) list(Animals = sizes$animals, Deaths = sizes$deaths), list(By = by))
+    print_states(table, x$keys, x$level, lapply(extra, function(v) ifelse(table$state == "alive", v, "")))
+  }
   say_notes(c(x$notes, old_mortality_note(x, table)))
   invisible(x)
+}
+
+# A row a group, with the five largest causes.
+print_group_rows <- function(fit, table) {
+  alive <- table[table$state == "alive", ]
+  shares <- matrix(table$estimate, length(fit$causes) + 1)[-1, , drop = FALSE]
+  shown <- sort(utils::head(order(-rowSums(shares)), 5))
+  sizes <- group_sizes(fit)
+  say_table(rlang::list2(
+    !!!group_column(alive, fit$keys),
+    Animals = sizes$animals, Deaths = sizes$deaths, By = time_text(fit, alive$time),
+    Alive = paste0(format_fixed(alive$estimate), ifelse(is_part_year(fit), "*", " ")),
+    !!interval_name(fit$level) := format_interval(alive$conf.low, alive$conf.high),
+    !!!lapply(setNames(shown, fit$causes[shown]), function(k) format_fixed(shares[k, ], 2))
+  ), most = 50)
+  if (any(is_part_year(fit))) say("* Part of the year only.")
+  if (length(shown) < length(fit$causes)) say("tidy() has the other causes.")
 }
 
 #' @rdname mortality-methods
@@ -197,14 +223,15 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
   table <- with_panels(stepped_states(x), x$keys)
   table$state <- in_order(table$state)
   canvas <- function(rows, ...) {
-    new_plot(table[rows, ], x = .data$time, ...) +
-      ggplot2::labs(x = if (x$dated) "Date" else "Time")
+    new_plot(if (is.data.frame(rows)) rows else table[rows, ], x = .data$time, ...) +
+      mortality_axis(x) +
+      ggplot2::labs(caption = if (any(is_part_year(x))) "Some groups were watched for only part of the year")
   }
   causes <- length(x$causes)
   switch(what,
     stacked = canvas(
-      table$state != "alive",
-      y = .data$estimate, fill = .data$state, colours = causes
+      pool_least_causes(table[table$state != "alive", ], x$causes),
+      y = .data$estimate, fill = in_order(.data$state), colours = min(causes, length(safe_colours))
     ) +
       ggplot2::geom_area(stat = "identity") + (if (causes > 0) facet_panels(x$keys)) +
       ggplot2::labs(y = "Cumulative share dead", fill = "Cause"),
@@ -214,7 +241,7 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
     ) +
       line_and_band(by_colour = TRUE) + ggplot2::facet_wrap("state", scales = "free_y") +
       group_legend(x$keys) + ggplot2::labs(
-        y = paste0("Share of animals (", interval_name(x$level), ")")
+        y = paste0("Share alive, or dead of each cause (", interval_name(x$level), ")")
       ),
     risk = canvas(
       table$state == "alive",

@@ -88,7 +88,6 @@ period_calendar <- function(periods, year_start) {
 
 # Cuts the histories at the periods' boundaries, and adds each piece's `period`.
 cut_into_periods <- function(histories, calendar) {
-  if (!histories$dated && max(histories$exit) > 1e4) histories <- dated_histories(histories)
   if (histories$dated) {
     years <- range(
       as.POSIXlt(as_date(range(dated_histories(histories)[c("entry", "exit")])))$year

@@ -24,7 +24,9 @@
 #'   `fate` (a factor; `"alive"` until the last piece), `entry_date`, `exit_date`, and the sheet's
 #'   own columns, which get `.original` added if their name is taken.
 #'
-#'   It goes into [cause_mortality()] with a one-sided formula, and into [survival::coxph()].
+#'   It goes into [cause_mortality()], [heisey_fuller()], [cause_hazards()] and [annual_survival()]
+#'   with a one-sided formula. They find the start of the year from `entry` and `entry_date`, so keep
+#'   both if you edit the table or save it.
 #' @inherit collar source
 #' @examples
 #' fawn <- data.frame(caught = "2014-06-03", last = "2015-09-30", fate = "shot", age = 0)
@@ -67,10 +69,7 @@ split_histories <- function(histories, data = NULL, year_start = "01-01", age = 
     fate = fate_factor(piece_causes(pieces, histories), histories$causes),
     entry_date = as_date(pieces$entry), exit_date = as_date(pieces$exit)
   )
-  original <- take_rows(data %||% list2DF(nrow = histories$rows), histories$row[from])
-  taken <- names(original) %in% names(table)
-  names(original)[taken] <- paste0(names(original)[taken], ".original")
-  take_rows(cbind(table, original), TRUE)
+  with_original(table, take_rows(data %||% list2DF(nrow = histories$rows), histories$row[from]))
 }
 
 piece_causes <- function(pieces, histories) {
@@ -79,6 +78,7 @@ piece_causes <- function(pieces, histories) {
 
 dated_histories <- function(histories) {
   if (!histories$dated && all(is_excel_serial(c(histories$entry, histories$exit)))) {
+    for (side in c("entry", "exit")) refuse_stripped_dates(histories[[side]], side)
     inform_user("Reading the times as Excel's day numbers.")
     histories[c("entry", "exit")] <- lapply(histories[c("entry", "exit")], from_excel_serial)
     histories$dated <- TRUE

@@ -35,6 +35,7 @@
 #' digits, or by Monte Carlo error where a run magnifies small differences.
 #'
 #' @section Tables:
+#' `summary()` prints a result with no table cut short.
 #' Every result has `tidy()`, which takes broom's `conf.int` and `conf.level`. A fit's `glance()` is
 #' one row, with `nobs`, and its `augment()` gives the data with `.fitted` values.
 #'

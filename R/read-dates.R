@@ -28,11 +28,47 @@ full_year <- function(digits) {
   ifelse(nchar(digits) == 4, year, ifelse(nchar(digits) == 2, latest - (latest - year) %% 100, NA))
 }
 
+zone_pattern <- " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)"
+
+# How far a zone is ahead of UTC, in days; NA if none is given.
+zone_days <- function(zone) {
+  parts <- captured(zone, "^([-+])(\\d{2}):?(\\d*)$")
+  minutes <- 60 * as.double(parts[, 2]) + as.double(sub("^$", "0", parts[, 3]))
+  ifelse(zone %in% c("z", "utc", "gmt"), 0, ifelse(parts[, 1] == "-", -1, 1) * minutes / 1440)
+}
+
+first_zone <- function(text) {
+  timed <- grep(":", text, fixed = TRUE, value = TRUE)
+  c(if (length(timed) > 0) stats::na.omit(date_parts(squish(timed))$zone), 0)[1]
+}
+
+# Numbers such as 20140515 or 140513. One that began with a zero has lost it.
+compact_dates <- function(numbers, order) {
+  long <- any(numbers >= 1e6, na.rm = TRUE)
+  text <- sprintf(if (long) "%08.0f" else "%06.0f", numbers)
+  widths <- if (!long) c(2, 2, 2) else if (order == "ymd") c(4, 2, 2) else c(2, 2, 4)
+  pattern <- paste0("^", paste0("(\\d{", as.integer(widths), "})", collapse = ""), "$")
+  unname(date_readings(sub(pattern, "\\1-\\2-\\3", text))[, order])
+}
+
+# ifelse() turns dates into days since 1970, which as Excel's days fall before 1970.
+refuse_stripped_dates <- function(x, name) {
+  early <- if (is.numeric(x)) x[is_excel_serial(x) & x < 25569]
+  if (length(early) > 0) {
+    stop_input(c(
+      "{.arg {name}} holds numbers such as {early[1]}, not dates.",
+      i = "{.fn ifelse} does that to dates: this one was {format(as_date(early[1]))}. Turn them back
+        with {.code as.Date({name}, origin = \"1970-01-01\")}."
+    ))
+  }
+}
+
 # The three parts of each date, with month names as numbers, and any time of day as a fraction.
 date_parts <- function(text) {
   text <- ascii_numbers(text)
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
-  clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?(?:z| utc)?$"
+  clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?"
+  clock <- paste0(clock, zone_pattern, "?$")
   time <- captured(text, clock)
   text <- sub(clock, "", text, perl = TRUE)
   text <- sub("^((?:19|20)\\d{2})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", text, perl = TRUE)
@@ -47,7 +83,7 @@ date_parts <- function(text) {
   hour <- ifelse(time[, 4] %in% c("am", "pm"), hour %% 12 + 12 * (time[, 4] == "pm"), hour)
   seconds <- 3600 * hour + 60 * as.double(time[, 2]) + as.double(sub("^$", "0", time[, 3]))
   list(
-    parts = parts, named = !is.na(named),
+    parts = parts, named = !is.na(named), zone = zone_days(time[, 5]),
     fraction = ifelse(is.na(seconds), 0, ifelse(seconds < 86400, seconds / 86400, NA))
   )
 }
@@ -65,7 +101,8 @@ captured <- function(text, pattern) {
 }
 
 # Each text's date under each order. A month's name or a leading year leaves only one reading.
-date_readings <- function(text, serial_shift = 0) {
+# Times with a zone are put on the `clock` of that one.
+date_readings <- function(text, serial_shift = 0, clock = 0) {
   pieces <- date_parts(text)
   parts <- pieces$parts
   read <- function(year, month, day) {
@@ -78,13 +115,13 @@ date_readings <- function(text, serial_shift = 0) {
   readings[year_first, ] <- readings[year_first, "ymd"]
   serial <- grepl("^\\d{5}([.,]\\d+)?$", text)
   readings[serial, ] <- from_excel_serial(as.double(sub(",", ".", text[serial]))) + serial_shift
-  readings + pieces$fraction
+  readings + pieces$fraction + ifelse(is.na(pieces$zone), 0, clock - pieces$zone)
 }
 
 # Days from 1970, with NA for text that is no date.
-parse_dates <- function(text, order = NULL, name = "the dates") {
+parse_dates <- function(text, order = NULL, name = "the dates", clock = 0) {
   distinct <- unique(text)
-  readings <- date_readings(squish(distinct))
+  readings <- date_readings(squish(distinct), clock = clock)
   order <- order %||% settle_date_order(readings, distinct, name)
   unname(readings[match(text, distinct), order])
 }
@@ -132,17 +169,19 @@ date_days <- function(x) {
 }
 
 # Dates in any form, as days from 1970. Numbers are Excel's.
-any_date_days <- function(x, order, name) {
+any_date_days <- function(x, order, name, clock = 0) {
   if (is_date(x)) {
     date_days(x)
   } else if (is.numeric(x)) {
-    from_excel_serial(as.double(x))
+    compact <- any(x >= 8e4, na.rm = TRUE) && (!is.null(order) || any(x > 1e7, na.rm = TRUE))
+    if (compact) compact_dates(x, order %||% "ymd") else from_excel_serial(as.double(x))
   } else {
-    parse_dates(as.character(x), order, name)
+    parse_dates(as.character(x), order, name, clock)
   }
 }
 
 check_dates <- function(x, order = NULL, arg = arg_name(x)) {
+  refuse_stripped_dates(x, arg)
   days <- if (is.atomic(x) || is_date(x)) any_date_days(x, order, paste0("`", arg, "`"))
   if (length(days) == 0 || !all(is.finite(days))) {
     stop_input(c(

@@ -5,8 +5,8 @@
 #'
 #' # Layout
 #' The encoding, the delimiter and the row of column names are found from the file. Title rows,
-#' empty rows and columns, repeated headers, a row of units, and totals or footnotes at the end are
-#' set aside. Names and cells lose their stray spaces. Cells are never run as code.
+#' empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
+#' a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as code.
 #'
 #' # Types
 #' A column is numbers or dates when those fill half of its cells, or make up over three quarters of
@@ -16,8 +16,8 @@
 #' * **Numbers** may have decimal commas and thousands separators. `1,234` is read as the rest of
 #'   the file suggests; if nothing does, you are asked for `decimal`. A column of percentages
 #'   becomes proportions.
-#' * **Identifiers** stay text: digits with a leading zero, more than 15 digits, or a mixture such
-#'   as `101` and `F12`.
+#' * **Identifiers** stay text: digits with a leading zero, more than 15 digits, a mixture such as
+#'   `101` and `F12`, or encounter histories such as `101011`.
 #' * **Dates** may be spelt as in [collar()]. Excel's day numbers are dates if the column's name
 #'   suggests so (`date`, `captured`, `last seen` and the like), or it is named in `dates`. A column
 #'   with times of day is a date-time in UTC.

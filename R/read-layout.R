@@ -1,12 +1,6 @@
 # Finds the table within a grid. Returns its column `names`, its `cells`, which of them are `exact`,
 # and the `sheet_row` of each row.
 
-# Applies a function of text to each distinct value once.
-by_distinct <- function(x, f, ...) {
-  distinct <- unique(x)
-  f(distinct, ...)[match(x, distinct)]
-}
-
 clean_cells <- function(text) {
   text <- ascii_numbers(squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE)))
   # ="007" and '007 are how spreadsheets are told to keep a leading zero.
@@ -22,9 +16,20 @@ find_table <- function(grid, header, na) {
   filled <- cells != ""
   rows <- which(rowSums(filled) > 0)
   if (length(rows) == 0) stop_input("The file has no cells with anything in them.")
-  top <- header %||% guess_header(cells[, colSums(filled) > 0, drop = FALSE], rows, na)
+  main <- main_columns(filled)
+  top <- header %||% guess_header(cells[, main, drop = FALSE], rows[rowSums(filled[rows, main, drop = FALSE]) > 0], na)
   if (top > 0 && !top %in% rows) {
     stop_input("Sheet row {top} is empty, so it cannot be the {.arg header}.")
+  }
+  beside <- side_columns(cells, main, top)
+  if (length(beside) > 0) {
+    set_aside(
+      cells[, beside, drop = FALSE], which(rowSums(filled[, beside, drop = FALSE]) > 0),
+      paste("in", some_of(column_letters()[beside]), "only: a block beside the table"), warn_user
+    )
+    cells[, beside] <- ""
+    filled[, beside] <- FALSE
+    rows <- which(rowSums(filled) > 0)
   }
   if (is.null(header)) set_aside(cells, rows[rows < top], "above the column names")
   names <- if (top > 0) cells[top, ] else character(ncol(cells))
@@ -45,6 +50,38 @@ find_table <- function(grid, header, na) {
     exact = (grid$exact %||% (filled & FALSE))[rows, columns, drop = FALSE],
     delimiter = grid$delimiter, serial_shift = grid$serial_shift %||% 0
   )
+}
+
+# Empty columns divide a sheet into blocks. Each column's block, or 0 if it is empty.
+column_blocks <- function(filled) {
+  used <- colSums(filled) > 0
+  cumsum(used & !c(FALSE, used[-length(used)])) * used
+}
+
+# The fullest block, and any other that runs down nearly as many rows.
+main_columns <- function(filled) {
+  block <- column_blocks(filled)
+  height <- vapply(seq_len(max(block)), function(k) {
+    sum(rowSums(filled[, block == k, drop = FALSE]) > 0)
+  }, 0)
+  fullest <- which.max(rowsum(colSums(filled)[block > 0], block[block > 0]))
+  which(block %in% which(height >= 0.75 * height[fullest] & seq_along(height) <= fullest))
+}
+
+# Other blocks are summaries or notes, unless the header names them as it would columns of data.
+side_columns <- function(cells, main, top) {
+  if (top == 0) {
+    return(integer())
+  }
+  block <- column_blocks(cells != "")
+  names <- cells[top, ]
+  named <- names != "" & (!looks_like_value(names) | grepl("^(19|20)\\d\\d$", names))
+  aside <- Filter(function(k) {
+    own <- block == k
+    !any(named[own]) || (sum(own) > 1 && any(!named[own] & names[own] != ""))
+  }, setdiff(block[-main], 0))
+  # One column with no name is kept, as it may be the rows' labels.
+  which(block %in% aside[tabulate(block)[aside] > 1])
 }
 
 set_aside <- function(cells, rows, what, say = inform_user) {
@@ -72,6 +109,7 @@ guess_header <- function(cells, rows, na) {
   score <- rowSums(filled) + wordy + 2 * unnamed_first
   score[startsWith(block[, 1], "# ")] <- 0
   top <- which.max(score)
+  top <- earlier_header(block, filled & !values, values, top) %||% top
   # Years are often column names, but other values are not.
   data_like <- any(values[top, ] & !grepl("^(19|20)\\d\\d$", block[top, ]))
   if (data_like && wordy[top] <= max(wordy[-seq_len(top)], 0)) {
@@ -81,6 +119,20 @@ guess_header <- function(cells, rows, na) {
     ), "predation_ambiguous")
   }
   rows[top]
+}
+
+# A column with no name, or a block that touches the table, can make a row of data the fullest. Such
+# a row has values, or words that come again, under an earlier row that names most of its columns.
+earlier_header <- function(block, words, values, top) {
+  filled <- block != ""
+  Find(function(row) {
+    usual <- colMeans(filled[-seq_len(row), , drop = FALSE]) > 0.6
+    named <- words[row, ]
+    repeated <- colSums(block[-top, , drop = FALSE] == rep(block[top, ], each = nrow(block) - 1)) > 0
+    sum(named) >= 2 && sum(usual & !named) <= 1 && !any(values[row, usual]) &&
+      any(named & (values[top, ] | (repeated & filled[top, ] & block[row, ] != block[top, ]))) &&
+      !startsWith(block[row, 1], "# ")
+  }, seq_len(top - 1))
 }
 
 data_rows <- function(cells, rows, names, na) {

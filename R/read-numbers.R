@@ -82,3 +82,10 @@ holds_identifiers <- function(text, is_number, name) {
     ) ||
     (!all(is_number) && grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", fold_case(name)))
 }
+
+# Known-fate and encounter histories, such as 101011.
+holds_encounter_strings <- function(text, name) {
+  named <- grepl("^(ch|eh|ldld)$|hist|encounter", fold_case(name))
+  all(grepl("^[01]+$", text)) && all(nchar(text) == nchar(text[1])) &&
+    nchar(text[1]) >= if (named) 2 else 6
+}

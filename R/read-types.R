@@ -54,6 +54,11 @@ survey_column <- function(cells, exact, name, wanted, options) {
   dated_name <- grepl(date_words, fold_case(name))
   if (!all(is_number) || dated_name || wanted %in% "dates") {
     column$dates <- date_readings(column$text, options$serial_shift)
+    compact <- grepl("^\\d{6}(\\d{2})?$", column$text) & !is.null(options$date_order)
+    if (any(compact) && (dated_name || wanted %in% "dates")) {
+      digits <- grepl("^\\d{5,8}$", column$text)
+      column$dates[digits, ] <- compact_dates(as.double(column$text[digits]), options$date_order)
+    }
   }
   column$kind <- if (is.na(wanted)) column_kind(column, is_number, dated_name) else wanted
   column
@@ -66,6 +71,8 @@ column_kind <- function(column, is_number, dated_name) {
   is_date <- if (is.null(column$dates)) FALSE else rowSums(!is.na(column$dates)) > 0
   if (all(fold_case(column$text) %in% c("true", "false"))) {
     "logical"
+  } else if (holds_encounter_strings(column$text, column$name)) {
+    "text"
   } else if (most(is_date) && (dated_name || any(is_date & !is_number))) {
     "dates"
   } else if (most(is_number) && !holds_identifiers(

@@ -24,7 +24,8 @@ cause_mortality(
   pool = NULL,
   unknown = "unknown",
   unknown_as = c("keep", "censor", "share"),
-  level = 0.95
+  level = 0.95,
+  share_among = NULL
 )
 }
 \arguments{
@@ -51,6 +52,9 @@ or \code{"share"} each among the causes in proportion to its group's known death
 errors include the uncertainty in the shares.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
+
+\item{share_among}{Character. The causes that unknown deaths are shared among, such as the
+predators for \code{unknown = "unknown predator"}; all by default.}
 }
 \value{
 A \code{predation_cause_mortality}; see \link{mortality-methods} for its tables and plots.
@@ -65,13 +69,15 @@ With \eqn{n_j} animals at risk at time \eqn{t_j}, of which \eqn{d_{jk}} die of c
   F_k(t) = \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.}
 Survival and the incidences sum to 1. Standard errors and covariances are of Greenwood's type.
 Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
-to 1. With under 10 deaths or survivors that is too narrow, so the limits are exact binomial ones
+to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
 for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
 never more than the animals at risk support, where thinly watched stretches weigh most, and so an
 estimate of 0 or 1 has a real interval too. \link{predation-validation} gives the coverage.
 
 Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
-scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first.
+scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first. A leap year's day 366 then joins day 365,
+and a group that was unwatched for over 14 days of the year is flagged as a part year. Before a
+group's first entry its estimates are \code{NA}.
 
 An early death among very few animals can sink the whole curve. \code{start} and \code{min_risk} guard
 against that, and there is a warning if survival reaches 0 before the study ends. Where nobody is
@@ -86,5 +92,6 @@ tidy(fit, times = 180)
 plot(fit)
 }
 \seealso{
-\code{\link[=bootstrap_mortality]{bootstrap_mortality()}}, \code{\link[=compare_groups]{compare_groups()}}, \code{\link[=vital_rates]{vital_rates()}} and \code{\link[=heisey_fuller]{heisey_fuller()}}.
+\code{\link[=bootstrap_mortality]{bootstrap_mortality()}}, \code{\link[=compare_groups]{compare_groups()}}, \code{\link[=vital_rates]{vital_rates()}} and \code{\link[=heisey_fuller]{heisey_fuller()}};
+\code{\link[=annual_survival]{annual_survival()}} for a table by year, and \code{\link[=cause_hazards]{cause_hazards()}} for measurements such as mass.
 }

@@ -21,6 +21,7 @@ if all is well.
 }
 \description{
 Finds missing or unreadable times and fates, exits before entries, deaths on the day of capture,
+dates in the future, over 20 years under one collar,
 and, given an \code{id}, rows that overlap or follow the animal's death. A row is valid when
 \eqn{entry < exit}. A gap in monitoring is not a problem.
 }

@@ -17,7 +17,10 @@ collar(
   year = NULL,
   same_day = "stop",
   invalid = c("stop", "drop"),
-  date_order = NULL
+  date_order = NULL,
+  dead = NULL,
+  end = NULL,
+  acclimation = 0
 )
 }
 \arguments{
@@ -27,7 +30,8 @@ collar(
 \item{fate}{Character or factor. The cause of death, or a label in \code{censored}.}
 
 \item{censored}{Character. The fates that mean "not dead", such as \code{c("alive", "collar failed")}.
-Include \code{NA} if blanks do. \code{NULL} if every animal died.}
+Include \code{NA} if blanks do. \code{NULL} if every animal died. With \code{dead}, it is needed only for
+statuses other than the usual ones.}
 
 \item{id}{The animal's identifier. With it, an animal's rows are checked against each other, and
 are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality()}}.}
@@ -40,6 +44,14 @@ are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality(
 \item{invalid}{\code{"stop"} at impossible rows, or \code{"drop"} them with a warning that names them.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates whose order the text does not show.}
+
+\item{dead}{A column that says who died: \code{TRUE} or \code{FALSE}, 1 or 0, or a status such as \code{"dead"},
+\code{"alive"}, \code{"yes"} or \code{"no"}. Or the date of death, blank for the rest, whose date is in \code{exit}.}
+
+\item{end}{A date or number: the end of the study. Animals with a blank exit, unless they are
+dead, are alive until then. Anything later is cut off.}
+
+\item{acclimation}{Numeric. The days after capture that do not count, with any deaths in them.}
 }
 \value{
 A \code{predation_collar}. \code{as.data.frame()} has \code{row} (in the sheet), \code{id}, \code{entry}, \code{exit}
@@ -52,21 +64,35 @@ left of the formula in \code{\link[=cause_mortality]{cause_mortality()}} or \cod
 \details{
 An animal is at risk over \eqn{(entry, exit]}: not on the day it is caught, but on the day it
 dies or is last known alive. It may have several rows, with gaps between them.
-
-Fates that differ only in case or spaces are read as one, with a message. Every fate that is not
-in \code{censored} is a cause of death. A factor's unused levels are causes with no deaths.
-
-Dates may be text, such as \code{2002-04-08}, \code{08-Apr-02}, \code{5/17/11}, \verb{17.05.2011} or Excel's day
-numbers. The order of day and month is decided for both columns together. A two-digit year is
-never put later than next year.
 }
+\section{Fates}{
+Fates that differ only in case or spaces are read as one, with a message. Every fate that is not
+in \code{censored} is a cause of death, and one that reads like no death, such as "collar failure", gets
+a warning. A factor's unused levels are causes with no deaths. With \code{dead}, that column says who
+died and \code{fate} only says of what: a death with no cause is \code{"unknown"}, and a living animal's
+note is ignored.
+}
+
+\section{Dates}{
+Dates may be text, such as \code{2002-04-08}, \code{08-Apr-02}, \code{5/17/11}, \verb{17.05.2011}, \code{20140515} or
+Excel's day numbers. The order of day and month is decided for all the columns together. A
+two-digit year is never put later than next year. Times with a zone are instants, read on the
+clock of the first entry. A date in the future, or over 20 years under one collar, gets a warning.
+}
+
 \examples{
 collar(
   entry = c("08-Apr-02", "09-Apr-02", "15-Mar-03"),
   exit = c("24-Jun-06", "23-Jan-03", "02-Feb-05"),
   fate = c("wolf", "alive", "bear"), censored = "alive"
 )
+
+collar(
+  entry = "2020-01-01", exit = c("2020-03-05", "2020-07-19", ""), fate = c("wolf", "?", ""),
+  dead = c(1, 1, 0), end = "2020-12-31"
+)
 }
 \seealso{
-\code{\link[=check_histories]{check_histories()}} to list the problems in a sheet.
+\code{\link[=check_histories]{check_histories()}} to list the problems in a sheet; \code{\link[=histories_from_checks]{histories_from_checks()}} for other
+layouts.
 }

@@ -18,7 +18,8 @@ heisey_fuller(
   pool = NULL,
   unknown = "unknown",
   unknown_as = c("keep", "censor", "share"),
-  level = 0.95
+  level = 0.95,
+  share_among = NULL
 )
 }
 \arguments{
@@ -33,7 +34,8 @@ named text such as \code{c(summer = "05-01", winter = "11-01")} or as named numb
 \code{year_start}.}
 
 \item{year_start}{Character. The month and day on which the year begins, as \code{"06-01"}; by default
-the start of the first period. Give it for numeric times, which are days of that year.}
+that of \code{\link[=split_histories]{split_histories()}}, or else the start of the first period.
+Give it for numeric times, which are days of that year.}
 
 \item{causes}{Character. The causes to report; any others are pooled as \code{"other"}.}
 
@@ -46,6 +48,9 @@ or \code{"share"} each among the causes in proportion to its group's known death
 errors include the uncertainty in the shares.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
+
+\item{share_among}{Character. The causes that unknown deaths are shared among, such as the
+predators for \code{unknown = "unknown predator"}; all by default.}
 }
 \value{
 A \code{predation_heisey_fuller}. \code{tidy(x, what)} gives the \code{"annual"} rates (the default; for

@@ -53,7 +53,8 @@ a polynomial to fit through their survival.}
 }
 \value{
 \code{tidy()} and \code{predict()} give the groups, then \code{time}, \code{state} (\code{"alive"} or a cause),
-\code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and \code{n.risk}. \code{coef()}, \code{vcov()} and
+\code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and \code{n.risk}; and on the scale of a year,
+each group's \code{n.animals}, \code{n.deaths} and \code{part.year}. \code{coef()}, \code{vcov()} and
 \code{confint()} give the same estimates at one time, with the covariance between causes. \code{glance()}
 gives \code{nobs} (rows), \code{animals}, \code{deaths} and \code{time.at.risk}. \code{logLik()} is that of the
 multinomial deaths at each time. \code{augment()} has a row a history, with its expected deaths

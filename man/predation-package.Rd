@@ -56,6 +56,7 @@ digits, or by Monte Carlo error where a run magnifies small differences.
 
 \section{Tables}{
 
+\code{summary()} prints a result with no table cut short.
 Every result has \code{tidy()}, which takes broom's \code{conf.int} and \code{conf.level}. A fit's \code{glance()} is
 one row, with \code{nobs}, and its \code{augment()} gives the data with \code{.fitted} values.
 }

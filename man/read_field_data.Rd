@@ -51,8 +51,8 @@ sets aside, it reports; what it cannot decide, it asks you.
 }
 \section{Layout}{
 The encoding, the delimiter and the row of column names are found from the file. Title rows,
-empty rows and columns, repeated headers, a row of units, and totals or footnotes at the end are
-set aside. Names and cells lose their stray spaces. Cells are never run as code.
+empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
+a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as code.
 }
 
 \section{Types}{
@@ -63,8 +63,8 @@ a warning that names their rows.
 \item \strong{Numbers} may have decimal commas and thousands separators. \verb{1,234} is read as the rest of
 the file suggests; if nothing does, you are asked for \code{decimal}. A column of percentages
 becomes proportions.
-\item \strong{Identifiers} stay text: digits with a leading zero, more than 15 digits, or a mixture such
-as \code{101} and \code{F12}.
+\item \strong{Identifiers} stay text: digits with a leading zero, more than 15 digits, a mixture such as
+\code{101} and \code{F12}, or encounter histories such as \code{101011}.
 \item \strong{Dates} may be spelt as in \code{\link[=collar]{collar()}}. Excel's day numbers are dates if the column's name
 suggests so (\code{date}, \code{captured}, \verb{last seen} and the like), or it is named in \code{dates}. A column
 with times of day is a date-time in UTC.

@@ -45,7 +45,9 @@ biological year began), \code{age} and \code{age_class} (if known), \code{entry}
 \code{fate} (a factor; \code{"alive"} until the last piece), \code{entry_date}, \code{exit_date}, and the sheet's
 own columns, which get \code{.original} added if their name is taken.
 
-It goes into \code{\link[=cause_mortality]{cause_mortality()}} with a one-sided formula, and into \code{\link[survival:coxph]{survival::coxph()}}.
+It goes into \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey_fuller]{heisey_fuller()}}, \code{\link[=cause_hazards]{cause_hazards()}} and \code{\link[=annual_survival]{annual_survival()}}
+with a one-sided formula. They find the start of the year from \code{entry} and \code{entry_date}, so keep
+both if you edit the table or save it.
 }
 \description{
 Cuts each history at the start of every biological year and at every birthday, so that years can

@@ -11,19 +11,20 @@ enum { MAX_CAUSES = 50 };
 typedef struct {
   int causes;
   bool share_unknown; // deaths then have one more column, to be shared out
+  const int *receives; // 1 for each cause that takes a share of it
 } cause_layout;
 
 static inline int death_columns(const cause_layout layout) {
   return layout.causes + layout.share_unknown;
 }
 
-// Each cause's share of the deaths of known cause in `rows` rows. Returns their number.
+// Each receiving cause's share of their deaths in `rows` rows. Returns the number of those.
 static inline double known_shares(const cause_layout layout, const double *deaths,
                                   const R_xlen_t rows, double *shares) {
   double known = 0.0;
   for (int k = 0; k < layout.causes; k++) {
     shares[k] = 0.0;
-    for (R_xlen_t row = 0; layout.share_unknown && row < rows; row++) {
+    for (R_xlen_t row = 0; layout.share_unknown && layout.receives[k] && row < rows; row++) {
       shares[k] += deaths[row * death_columns(layout) + k];
     }
     known += shares[k];

@@ -67,8 +67,8 @@ static void hazard_effect(const death_steps *steps, const R_xlen_t step,
     const double own = k == column;
     effect[1 + k] = survival * (column == causes ? now->shares[k] : own);
     if (steps->layout.share_unknown) {
-      effect[1 + causes + k] =
-          column == causes ? 0.0 : steps->at_risk[step] * (own - now->shares[k]) / now->known;
+      const bool informs = column < causes && steps->layout.receives[column] && now->known > 0.0;
+      effect[1 + causes + k] = !informs ? 0.0 : steps->at_risk[step] * (own - now->shares[k]) / now->known;
     }
   }
 }

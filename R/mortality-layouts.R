@@ -1,0 +1,164 @@
+#' Histories from a log of checks, or from known-fate strings
+#'
+#' Each turns another way of keeping collar records into a sheet for [collar()], with a row for each
+#' stretch over which an animal was at risk.
+#'
+#' With a row a check, an animal is at risk from its first check to its last. One that was alive at
+#' \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day.
+#'
+#' A known-fate string, as program MARK takes it, has two digits for each interval: `10` for an animal
+#' that lived through it, `11` for one that died in it, and `00` if it was not monitored. A death is
+#' put at the end of its interval, so Kaplan-Meier survival is MARK's \eqn{S(t)} model.
+#'
+#' @param data A data frame with a row for each check, or for each string.
+#' @param id The column that identifies animals.
+#' @param date The column of dates, spelt as in [collar()], or of numbers.
+#' @param status The column of what was found: a label in `alive` or `unheard`, or else a death or its
+#'   cause.
+#' @param alive,unheard Character. The statuses that mean "known to be alive", and those that mean
+#'   that nothing was learnt. A blank is unheard.
+#' @param death_at `"midpoint"`, or the check at which it was `"found"`.
+#' @param history The column of strings, as text.
+#' @param start A date: the first day of the first interval. Without it, times count intervals.
+#' @param interval With `start`: `"month"`, `"week"`, `"year"` or a number of days.
+#' @param count A column of whole numbers: how many animals share each string.
+#' @inheritParams collar
+#' @return A data frame with `id`, `entry`, `exit` and `fate` (`"alive"`, or the status at death, or
+#'   `"dead"`), and the other columns of `data`, as at the first check.
+#' @source White, G. C. & Burnham, K. P. (1999) Program MARK: survival estimation from populations of
+#'   marked animals. *Bird Study* 46, S120-S139.
+#' @examples
+#' flights <- data.frame(
+#'   animal = c("A", "A", "A", "B", "B", "B"), day = c("2020-01-05", "2020-02-04", "2020-03-05"),
+#'   signal = c("active", "active", "wolf", "active", "not heard", "active")
+#' )
+#' sheet <- histories_from_checks(flights, animal, day, signal, "active", unheard = "not heard")
+#' cause_mortality(collar(entry, exit, fate, "alive") ~ 1, sheet)
+#'
+#' marked <- data.frame(ch = c("101010", "101100", "001010"), n = c(20, 3, 5))
+#' sheet <- histories_from_strings(marked, ch, count = n)
+#' cause_mortality(collar(entry, exit, fate, "alive", id = id) ~ 1, sheet)
+#' @export
+histories_from_checks <- function(data, id, date, status, alive = "alive", unheard = NULL,
+                                  death_at = c("midpoint", "found"), date_order = NULL) {
+  data <- check_table(data)
+  id <- needed_column(rlang::enquo(id), data, "id")
+  date <- needed_column(rlang::enquo(date), data, "date")
+  status <- needed_column(rlang::enquo(status), data, "status")
+  midpoint <- check_choice(death_at, c("midpoint", "found")) == "midpoint"
+  times <- collar_times(list(entry = date, exit = date), nrow(data), check_date_order(date_order))
+  time <- times$entry
+  bad <- which(!is.finite(time) | is_blank(id))
+  if (length(bad) > 0) stop_input("The animal or date is missing or unreadable in {rows_text(bad)}.")
+
+  fates <- merge_spellings(status, "status")
+  fates[label_key(levels(fates))[fates] %in% label_key(check_censored(unheard))] <- NA
+  found <- collar_causes(droplevels(fates), check_labels(alive, "alive"))
+  rows <- which(!is.na(found$cause))
+  rows <- rows[order(sorted_codes(id)[rows], time[rows], found$cause[rows])]
+  checks <- check_spans(id, found$cause, rows)
+  exit <- time[checks$last]
+  died <- found$cause[checks$last] > 0
+  if (midpoint) {
+    middle <- (time[checks$last_alive] + exit) / 2
+    exit[died] <- pmin(if (times$dated) ceiling(middle) else middle, exit)[died]
+  }
+  with_original(new_table(
+    id = id[checks$first], entry = shown_times(time[checks$first], times$dated),
+    exit = shown_times(exit, times$dated), fate = c("alive", found$causes)[found$cause[checks$last] + 1]
+  ), take_rows(data, checks$first))
+}
+
+needed_column <- function(quo, data, arg) {
+  argument_column(quo, data) %||% stop_input("{.arg {arg}} must name a column.")
+}
+
+# Each animal's `first` check, its `last_alive` one, and its `last`: the first at which it was dead.
+check_spans <- function(id, cause, rows) {
+  living <- rows[cause[rows] == 0]
+  deaths <- rows[cause[rows] > 0]
+  unseen <- unique(id[!id %in% id[living]])
+  if (length(living) == 0) stop_input("No check found an animal {.arg alive}.")
+  if (length(unseen) > 0) {
+    warn_user(c(
+      "Leaving out {some_of(unseen)}: never checked alive.",
+      i = "Add each animal's capture as its first check."
+    ))
+  }
+  first <- living[!duplicated(id[living])]
+  last_alive <- living[!duplicated(id[living], fromLast = TRUE)]
+  death <- deaths[match(id[first], id[deaths])]
+  revived <- which(match(death, rows) < match(last_alive, rows))
+  if (length(revived) > 0) {
+    stop_input(c(
+      "{some_of(id[first][revived])} {cli::qty(length(revived))}{?is/are} alive after being dead, in
+        {rows_text(death[revived])}.",
+      i = "If that status is no death, list it in {.arg alive} or {.arg unheard}."
+    ))
+  }
+  list(first = first, last_alive = last_alive, last = ifelse(is.na(death), last_alive, death))
+}
+
+#' @rdname histories_from_checks
+#' @export
+histories_from_strings <- function(data, history, start = NULL, interval = "month", count = NULL) {
+  data <- check_table(data)
+  history <- check_known_fates(needed_column(rlang::enquo(history), data, "history"))
+  count <- check_numbers(argument_column(rlang::enquo(count), data) %||% 1, 0, 1e7, arg = "count")
+  if (any(count != round(count)) || sum(count) == 0) stop_input("{.arg count} must be whole numbers.")
+  if (is.null(start) && !missing(interval)) warn_unused("interval", "there is no start")
+  animal <- rep(seq_along(history), rep_len(count, length(history)))
+  intervals <- nchar(history[1]) / 2
+  check_memory(100 * length(animal) * intervals, count_of(length(animal), "animal"), "Use fewer.")
+  digits <- matrix(utf8ToInt(paste(history, collapse = "")) == utf8ToInt("1"), 2 * intervals)
+  watched <- digits[c(TRUE, FALSE), animal, drop = FALSE]
+  died <- digits[c(FALSE, TRUE), animal, drop = FALSE]
+  change <- diff(rbind(FALSE, watched, FALSE))
+  opens <- which(change > 0, arr.ind = TRUE)
+  closes <- which(change < 0, arr.ind = TRUE)[, 1]
+  edges <- interval_edges(start, interval, intervals)
+  with_original(new_table(
+    id = opens[, 2], entry = edges[opens[, 1]], exit = edges[closes],
+    fate = ifelse(died[cbind(closes - 1, opens[, 2])], "dead", "alive")
+  ), take_rows(data, animal[opens[, 2]]))
+}
+
+check_known_fates <- function(history) {
+  if (is.numeric(history)) {
+    stop_input(c(
+      "{.arg history} holds numbers, which have lost any leading zeros.",
+      i = "Read the column as text, as {.fn read_field_data} does."
+    ))
+  }
+  history <- gsub("[ ;]", "", squish(history))
+  bad <- !grepl("^(00|10)*(10|11)(00)*$", history) | nchar(history) != nchar(history[1])
+  if (any(bad)) {
+    stop_input(c(
+      "{.arg history} is not a known-fate string in {rows_text(which(bad))}.",
+      i = "All are of one length, in pairs of 00, 10 or 11, with only 00 after a death."
+    ))
+  }
+  history
+}
+
+# An interval's edges are the eve of its first day, and its last day.
+interval_edges <- function(start, interval, intervals) {
+  if (is.null(start)) {
+    return(as.double(0:intervals))
+  }
+  by <- if (is.numeric(interval)) {
+    check_count(interval, max = 1e4)
+  } else {
+    check_choice(interval, c("month", "week", "year"))
+  }
+  first <- floor(check_dates(start)[1])
+  if (abs(first) > 1e5) stop_input("{.arg start} is centuries out.")
+  seq(as_date(first), by = by, length.out = intervals + 1) - 1
+}
+
+# A table's own columns, then the sheet's, which get ".original" added if their name is taken.
+with_original <- function(table, original) {
+  taken <- names(original) %in% names(table)
+  names(original)[taken] <- paste0(names(original)[taken], ".original")
+  take_rows(cbind(table, original), TRUE)
+}
