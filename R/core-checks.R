@@ -61,6 +61,16 @@ check_numbers <- function(x, min = -Inf, max = Inf, open = FALSE, missing_ok = F
   setNames(as.double(x), names(x))
 }
 
+check_whole <- function(x, min = -Inf, max = Inf, missing_ok = FALSE, arg = arg_name(x)) {
+  force(arg)
+  x <- check_numbers(x, min, max, missing_ok = missing_ok, arg = arg)
+  broken <- which(x != round(x))
+  if (length(broken) > 0) {
+    stop_input("{.arg {arg}} must hold whole numbers, but has {x[broken[1]]} in {rows_text(broken)}.")
+  }
+  x
+}
+
 text_in_numbers <- function(x) {
   if (!is.character(x) && !is.factor(x)) {
     return(NULL)

@@ -13,7 +13,7 @@ rate_sampler <- function(rates, seed, excess = "rescale") {
   }
   c(rate_distributions(table), list(
     name = table$name, seed = seed, correlate = triplets(root), control = triplets(rates$control),
-    group = ifelse(is.na(group), -1L, group - 1L), groups = max(0L, group, na.rm = TRUE),
+    group = replace(group, is.na(group), 0L) - 1L, groups = max(0L, group, na.rm = TRUE),
     excess = match(excess, excess_choices) - 1L
   ))
 }

@@ -124,7 +124,7 @@ matrix_program <- function(model, rates) {
   )
   c(program, list(
     stages = n, row = model$to - 1L, column = model$from - 1L, centre = centre,
-    cause = ifelse(is.na(cause), -1L, cause - 1L), causes = max(0L, cause, na.rm = TRUE),
+    cause = replace(cause, is.na(cause), 0L) - 1L, causes = max(0L, cause, na.rm = TRUE),
     # Newton's method is best behaved at the stage that most of the life cycle passes through.
     anchor = c(which.max(centre$left * centre$right), 1L)[1] - 1L,
     guess = if (centre$lambda > 0) centre$lambda else 1

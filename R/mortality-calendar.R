@@ -81,9 +81,10 @@ without_leap_day <- function(histories) {
   common_years <- !histories$dated && max(exit) == 366 && sum(exit == 365) > sum(exit == 366) &&
     mean(exit == 365) > 0.25
   if (common_years || (!is.null(histories$calendar) && is_yearly(histories))) {
+    days <- sum(exit - histories$entry)
     histories$entry[histories$entry >= 365] <- 364.5
     histories$exit <- pmin(exit, 365)
-    histories$leap_day <- TRUE
+    histories$leap_days <- days - sum(histories$exit - histories$entry)
   }
   histories
 }

@@ -142,8 +142,8 @@ collar_from_surv <- function(surv) {
 formula_histories <- function(expr, data, env, id = rlang::quo(NULL)) {
   histories <- if (is.null(expr)) split_columns(data) else evaluate_in(expr, data, env)
   if (inherits(histories, "Surv")) histories <- collar_from_surv(histories)
-  if (inherits(histories, "predation_death_counts")) {
-    if (!rlang::quo_is_null(id)) warn_unused("id", "a table of deaths has no animals")
+  if (inherits(histories, c("predation_death_counts", "predation_collar_counts"))) {
+    if (!rlang::quo_is_null(id)) warn_unused("id", "a table of counts has no animals")
     return(histories)
   }
   if (!inherits(histories, "predation_collar")) {

@@ -32,7 +32,7 @@ plot_states <- function(table, keys, level, x = NULL) {
     (if (is.null(x) && nlevels(table$panel) > 4) ggplot2::guides(x = ggplot2::guide_axis(angle = 90))) +
     ggplot2::labs(
       x = x %||% paste(names(keys), collapse = ", "),
-      y = paste0("Share alive, or dead of each cause (", interval_name(level), ")"),
+      y = paste0("Share of the animals (", interval_name(level), ")"),
       caption = if (part) "Open points: watched for only part of the year"
     )
 }

@@ -162,7 +162,8 @@ glance.predation_cause_mortality <- function(x, ...) {
   records <- x$records
   new_table(
     nobs = length(records$entry), animals = length(unique(records$animal)),
-    deaths = sum(records$cause > 0), time.at.risk = sum(records$exit - records$entry)
+    deaths = sum(records$cause > 0),
+    time.at.risk = sum(records$exit - records$entry, x$leap_days)
   )
 }
 
@@ -241,7 +242,7 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
     ) +
       line_and_band(by_colour = TRUE) + ggplot2::facet_wrap("state", scales = "free_y") +
       group_legend(x$keys) + ggplot2::labs(
-        y = paste0("Share alive, or dead of each cause (", interval_name(x$level), ")")
+        y = paste0("Share of the animals (", interval_name(x$level), ")")
       ),
     risk = canvas(
       table$state == "alive",

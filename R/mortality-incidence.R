@@ -10,8 +10,8 @@
 #' Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
 #' to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
 #' for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
-#' never more than the animals at risk support, where thinly watched stretches weigh most, and so an
-#' estimate of 0 or 1 has a real interval too. [predation-validation] gives the coverage.
+#' held to twice the number that the study's thinly watched stretches support, and an
+#' estimate of 0 or 1 takes that number itself. [predation-validation] gives the coverage.
 #'
 #' Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
 #' scale, pass the sheet through [split_histories()] first. A leap year's day 366 then joins day 365,
@@ -67,7 +67,7 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   histories <- without_leap_day(histories)
   scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
   fit <- list(
-    scale = histories$calendar$scale %||% if (yearly) "year", leap_day = histories$leap_day,
+    scale = histories$calendar$scale %||% if (yearly) "year", leap_days = histories$leap_days,
     year_start = histories$calendar$year_start, receives = scheme$receives,
     causes = scheme$causes, share = scheme$share, min_risk = as.double(check_count(min_risk)),
     level = check_level(level), dated = histories$dated, origin = min(histories$entry),

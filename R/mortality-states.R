@@ -73,7 +73,7 @@ states_at <- function(fit, group, time, level) {
   modern <- has_small_sample_limits(fit)
   cohort <- gather("mean")
   limits <- mortality_limits(
-    estimate, se, state == 1, cohort, level, if (modern) cohort else Inf, modern
+    estimate, se, state == 1, cohort, level, if (modern) 2 * cohort else Inf, modern
   )
   table <- new_table(
     time = rep(time, each = width), state = state_names(fit)[state], estimate = estimate,
@@ -113,7 +113,7 @@ warn_past_follow_up <- function(fit, times) {
       i = if (is.null(fit$scale)) "To set years side by side, use {.fn split_histories} first."
     ), "predation_before_entry")
   }
-  if (isTRUE(fit$leap_day)) times[times == 366] <- 365
+  if (!is.null(fit$leap_days)) times[times == 366] <- 365
   last <- fit$steps$step_start[-1]
   extinct <- diff(fit$steps$step_start) > 0 & c(1, fit$estimate[1, ])[last + 1] == 0
   short <- which(fit$last_exit < max(times) - fit$tolerance & !extinct)

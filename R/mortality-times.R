@@ -58,6 +58,8 @@ spell_out_compact_dates <- function(columns, date_order) {
     x <- x[!is.na(x)]
     length(x) > 0 && min(x) >= 1e4 && max(x) >= 8e4 && max(x) < 1e8 && all(x == round(x))
   }, logical(1))
+  # Beside a small number, such as an entry of 0, a large one is a time too.
+  if (any(vapply(digits, function(x) any(x < 1e4, na.rm = TRUE), logical(1)))) compact[] <- FALSE
   for (name in names(columns)[compact]) {
     numbers <- digits[[name]]
     days <- by_distinct(numbers, compact_dates, date_order %||% "ymd")

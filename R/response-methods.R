@@ -43,7 +43,6 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
   check_no_dots(...)
   level <- check_level(level)
   method <- check_choice(method, c("profile", "bootstrap", "wald"))
-  if (method != "profile") warn_small_study(object, method)
   limits <- switch(method,
     profile = if (level == object$level) object$limits else profile_limits(object, level),
     wald = wald_table(coef(object), sqrt(diag(vcov(object))), level, residual_df(object))[3:4],
@@ -56,6 +55,7 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
       as.data.frame(central_interval(t(values), widened_level(object, level)))
     }
   )
+  if (method != "profile") warn_small_study(object, method)
   limits_matrix(limits[[1]], limits[[2]], names(coef(object)), level, if (!missing(parm)) parm)
 }
 
@@ -246,6 +246,8 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
     return(new_table(estimate = estimate, !!!spread[1:3]))
   }
   se <- delta_errors(working_slopes(problem, fit$working)$means, fit$covariance) + 0 * estimate
+  # Maximum likelihood understates a dispersion, as it does a variance.
+  if (fit$errors %in% dispersed_errors) se <- se * sqrt(nobs(fit) / (nobs(fit) - length(fit$working)))
   if (interval == "prediction") {
     se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
   }

@@ -31,3 +31,40 @@ kills$`mean marrow fat` <- c(
 write_sheet(kills, "kills.csv", title = "Made-up winter kills", delimiter = ";")
 
 utils::write.csv(dall_sheep, file.path("inst", "extdata", "rates.csv"), row.names = FALSE, na = "")
+
+# A caribou sheet as people keep one: blank exits, a status beside a cause, and mixed spellings. Wolf
+# control from 2016 cuts the risk from wolves to a third.
+set.seed(1)
+cows <- data.frame(caught = as.Date("2009-03-10") + 365 * rep(0:12, c(45, rep(14, 12))))
+cows$caught <- cows$caught + sample(0:20, nrow(cows), TRUE)
+cows$mass <- round(rnorm(nrow(cows), 115, 10))
+hazards <- function(day, mass) {
+  year <- as.POSIXlt(day - 90)$year + 1900
+  weather <- exp(c(0.3, -0.2, 0.4, -0.4, 0.1, 0.5, -0.3, 0.2, -0.1, 0.3, -0.4, 0, 0.2, -0.3, 0.1))
+  cbind(
+    wolf = ifelse(year >= 2016, 0.04, 0.12) * weather[year - 2007], bear = 0.03,
+    malnutrition = 0.03 * exp(-0.08 * (mass - 115))
+  ) / 365
+}
+fates <- lapply(seq_len(nrow(cows)), function(k) {
+  days <- seq(cows$caught[k] + 1, min(cows$caught[k] + rpois(1, 50) * 35, as.Date("2023-03-31")), 1)
+  risk <- hazards(days, cows$mass[k])
+  dies <- match(TRUE, runif(length(days)) < rowSums(risk))
+  cause <- if (is.na(dies)) "" else sample(colnames(risk), 1, prob = risk[dies, ])
+  data.frame(day = days[min(dies, length(days), na.rm = TRUE)], cause)
+})
+fates <- do.call(rbind, fates)
+dead <- fates$cause != ""
+on_air <- !dead & fates$day == "2023-03-31"
+cause <- ifelse(dead & runif(nrow(cows)) < 0.12, sample(c("?", ""), nrow(cows), TRUE), fates$cause)
+cause[cause == "wolf"] <- sample(c("wolf", "wolf", "Wolf", "WOLF "), sum(cause == "wolf"), TRUE)
+write_sheet(data.frame(
+  tag = sprintf("C%03d", seq_len(nrow(cows))), mass = cows$mass, captured = spelt(cows$caught),
+  ended = ifelse(on_air, "", spelt(fates$day)),
+  status = ifelse(dead, "Dead", ifelse(on_air, "active", "collar dropped")), cause
+), "caribou-collars.csv", title = c("Simulated caribou collars,,,,,", ",,,,,"))
+
+groups <- data.frame(year = rep(2009:2022, each = 30), cows = 1 + rpois(420, 3))
+calves <- plogis(-1.3 + 0.5 * (2009:2022 >= 2016) + rnorm(14, 0, 0.25))
+groups$calves <- rbinom(420, groups$cows, calves[groups$year - 2008])
+write_sheet(groups, "caribou-groups.csv")

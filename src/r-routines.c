@@ -27,6 +27,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(response_values),
     ROUTINE(risk_sets),
     ROUTINE(selection_index),
+    ROUTINE(shrink_years),
     ROUTINE(simulate_dynamics),
     ROUTINE(simulate_ipm),
     ROUTINE(stochastic_growth),

@@ -23,6 +23,7 @@ SEXP r_rate_quantiles(SEXP args);
 SEXP r_response_values(SEXP args);
 SEXP r_risk_sets(SEXP args);
 SEXP r_selection_index(SEXP args);
+SEXP r_shrink_years(SEXP args);
 SEXP r_simulate_dynamics(SEXP args);
 SEXP r_simulate_ipm(SEXP args);
 SEXP r_stochastic_growth(SEXP args);

@@ -15,7 +15,7 @@ kill_design <- function(packs, kills, cv, errors = "empirical") {
 
 type2 <- function(prey) 0.5 * prey / (1 + 0.5 * 0.05 * prey)
 
-response_design <- function(name, errors, draw, each = 4, packs = NULL, studies = 500) {
+response_design <- function(name, errors, draw, each = 4, packs = NULL, studies = 1000) {
   design("fit_functional_response", name, function() {
     rows <- data.frame(prey = rep(c(5, 10, 20, 40, 80), each))
     rows$unit <- if (!is.null(packs)) rep(seq_len(packs), each = 5)

@@ -53,13 +53,16 @@ visible <- function(x) {
 # Whether any of the candidates gives a result, and one that differs.
 argument_matters <- function(f, arguments, name, candidates) {
   seen <- function(arguments) {
-    tryCatch(quietly(visible(do.call(f, arguments))), predation_error = function(error) NULL)
+    # Most candidates are meant for other functions, and are refused.
+    or_null(quietly(visible(do.call(f, arguments))))
   }
   usual <- NULL
   for (candidate in candidates) {
     base <- arguments
     if (inherits(candidate, "given")) {
+      if (!all(names(candidate$others) %in% c(names(formals(f)), names(arguments), "intercept", "slope"))) next
       base[names(candidate$others)] <- candidate$others
+      base <- base[!names(base) %in% names(Filter(is.null, candidate$others))]
       before <- seen(base)
       candidate <- candidate$value
     } else {
@@ -78,7 +81,7 @@ idle_arguments <- function(f, arguments, others, formal = formals(f)) {
   names <- setdiff(names(formal), c("...", "threads"))
   Filter(function(name) {
     value <- if (name %in% names(arguments)) arguments[[name]] else or_null(eval(formal[[name]]))
-    candidates <- c(unname(others[names(others) == name]), varied_values(value))
+    candidates <- c(varied_values(value), unname(others[names(others) == name]))
     !argument_matters(f, arguments, name, candidates)
   }, names)
 }

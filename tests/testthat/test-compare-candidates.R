@@ -26,7 +26,7 @@ test_that("all subsets share their rows, and never hold a predictor beside its l
 test_that("a family and an offset reach every model", {
   table <- candidate_models(
     breaks ~ wool + offset(log(as.numeric(tension))), warpbreaks,
-    family = poisson
+    family = poisson, c_hat = 1
   )
   null <- glm(breaks ~ offset(log(as.numeric(tension))), poisson, warpbreaks)
   expect_equal(table$logLik[table$model == "null"], as.double(logLik(null)))

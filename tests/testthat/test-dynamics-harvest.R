@@ -19,7 +19,8 @@ test_that("the C loop agrees with a plain R transcription, under each option", {
   wolves <- c(NA, NA, 30, 25, NA, 20, NA, NA, NA)
   expect_near(prey_of(model), moose_in_r(cows), 1e-10)
   expect_near(prey_of(update(model, lag = TRUE)), moose_in_r(cows, lag = TRUE), 1e-10)
-  expect_near(prey_of(update(model, predators = wolves)), moose_in_r(cows, wolves = wolves), 1e-10)
+  counted <- update(model, predators = wolves, gaps = "response")
+  expect_near(prey_of(counted), moose_in_r(cows, wolves = wolves), 1e-10)
   expect_near(
     prey_of(update(model, predation_compensation = "density", capacity = 1500)),
     moose_in_r(cows, additive = function(n) 1 - min(n / 1500, 1)), 1e-10

@@ -57,7 +57,10 @@ test_that("dates, split years and the summed table all give the same rates", {
     stage = rep(c("lamb", "old"), each = 12), month = dated$periods, length = dated$duration,
     days = c(dated$days), setNames(data.frame(t(dated$deaths)), c(dated$causes, "unknown"))
   )
-  counted <- fit(death_counts(month, length, days, coyote, other, wolf, unknown) ~ stage, table)
+  counted <- heisey_fuller(
+    death_counts(month, length, days, coyote, other, wolf, unknown) ~ stage, table,
+    unknown_as = "share"
+  )
   expect_equal(tidy(counted), tidy(dated))
   expect_near(coef(dated), coef(cause_mortality(~stage, pieces, unknown_as = "share")), 0.02)
   expect_lt(

@@ -211,3 +211,31 @@ test_that("the caribou sheet goes from file to annual mortality, with its imposs
   expect_equal(glance(fit)$time.at.risk, sum(as.double(adults$rend_dat - adults$rstart_dat)))
   expect_near(coef(fit)[1], exp(-365 * glance(fit)$deaths / glance(fit)$time.at.risk), 0.005)
 })
+
+test_that("Markdown fences and full-width digits are read", {
+  expected <- data.frame(id = c("a", "b"), n = c(12, 3.5))
+  expect_equal(read_lines(c("```csv", "id,n", "a,\uff11\uff12", "b,\uff13\uff0e\uff15", "```")), expected)
+  expect_equal(read_lines(c("| id | n |", "|---|--:|", "| a | 12 |", "| b | 3.5 |")), expected)
+})
+
+test_that("a block beside the table, or a column with no name, does not move the header", {
+  rows <- c("1,F,2,bear", "2,M,5,wolf", "3,F,9,bear", "4,M,3,eagle")
+  table <- read_lines(c("id,sex,days,cause", rows))
+  for (heading in c("area,caught,died", "area,2019,2020", "area,1,2")) {
+    beside <- c(",,,,", ",,,,", paste0(",,", heading), ",,north,7,12", ",,,,")
+    expect_warning(read <- read_lines(paste0(c("id,sex,days,cause", rows), beside)), "beside")
+    expect_identical(read, table)
+    touching <- quietly(read_lines(paste0(c("id,sex,days,cause", rows), sub(",", "", beside))))
+    expect_identical(touching[1:4], table)
+  }
+  expect_identical(setNames(read_lines(c("id,,days,cause", rows)), names(table)), table)
+  expect_identical(setNames(read_lines(c("id,sex,,cause", rows)), names(table)), table)
+})
+
+test_that("known-fate strings stay text, and compact dates take their stated order", {
+  expect_identical(read_column("101011", "101010"), c("101011", "101010"))
+  expect_identical(
+    read_column("140513", "90602", name = "date", options = list(date_order = "ymd")),
+    as.Date(c("2014-05-13", "2009-06-02"))
+  )
+})

@@ -1,7 +1,7 @@
 packs <- data.frame(kills = c(2, 6, 4), days = 10, wolves = c(2, 4, 4), year = c(1, 1, 2))
 
 test_that("the ratio estimator is worked by hand, and a lone row is Poisson", {
-  rate <- tidy(kill_rate(kills ~ 1, packs, days, wolves))
+  rate <- tidy(kill_rate(10 * kills ~ 1, packs, 10 * days, wolves))
   se <- sqrt(1.5 * (0.4^2 + 1.2^2 + 0.8^2)) / 100
   expect_equal(c(rate$estimate, rate$std.error), c(0.12, se))
   expect_equal(rate$conf.high, 0.12 * exp(qt(0.975, 2) * se / 0.12))
@@ -53,4 +53,47 @@ test_that("an estimated kill rate keeps its groups and limits", {
   rate <- tidy(predation_rate(annual, 10, c(1000, 2000)))
   expect_equal(rate$year, 1:2)
   expect_equal(rate$conf.high, tidy(annual)$conf.high * c(0.01, 0.005))
+})
+
+watched <- function(kills, pack = seq_along(kills)) data.frame(kills, days = 30, wolves = 6, unit = pack)
+
+test_that("rows of one pack are one unit", {
+  rows <- watched(c(2, 3, 2, 3, 9, 11, 10, 12, 5, 6, 4, 5), rep(c("a", "b", "c"), each = 4))
+  rate <- tidy(kill_rate(kills ~ 1, rows, days, wolves, pack = unit))
+  expect_equal(c(rate$std.error, rate$df), c(sd(c(10, 42, 20) / 720) / sqrt(3), 2))
+  expect_message(kill_rate(kills ~ 1, transform(rows, Pack = unit), days, wolves), "Pack.*`pack`")
+  expect_warning(kill_rate(kills ~ 1, rows[1:4, ], days, wolves, pack = unit), "only one pack")
+  expect_warning(kill_rate(kills ~ 1, rows, days, wolves, errors = "poisson"), "too narrow")
+})
+
+test_that("rows that agree by luck are no more precise than Poisson counts", {
+  for (last in 6:7) {
+    rate <- tidy(kill_rate(kills ~ 1, watched(c(6, 6, 6, last)), days, wolves))
+    expect_equal(rate$std.error, sqrt(18 + last) / 720)
+    expect_equal(c(rate$conf.low, rate$conf.high), c(poisson.test(18 + last, 720)$conf.int))
+  }
+})
+
+test_that("the negative binomial rate is its maximum-likelihood mean", {
+  rows <- data.frame(kills = c(1, 30, 4, 9, 22), days = c(10, 60, 50, 20, 35), wolves = 5)
+  loss <- function(p) -sum(dnbinom(rows$kills, exp(p[2]), mu = exp(p[1]) * rows$days * 5, log = TRUE))
+  best <- optim(c(-2, 0), loss, control = list(reltol = 1e-14))$par
+  rate <- kill_rate(kills ~ 1, rows, days, wolves, errors = "negative_binomial")
+  expect_near(tidy(rate)$estimate, exp(best[1]), 1e-5)
+})
+
+test_that("days may be a difference of dates, in any unit", {
+  for (span in list(as.Date("2020-01-11") - as.Date("2020-01-01"), as.difftime(240, units = "hours"))) {
+    expect_equal(tidy(kill_rate(kills ~ 1, packs, span, wolves))$estimate, 0.12)
+  }
+})
+
+test_that("a row a carcass gives the rate of the summed table", {
+  periods <- data.frame(unit = c("a", "b", "c"), days = 10, wolves = c(2, 4, 5), kills = c(2, 6, 0))
+  carcasses <- periods[rep(1:3, periods$kills), 1:3]
+  summed <- function(rows) tidy(kill_rate(kills ~ 1, periods[rows, ], days, wolves))
+  expect_equal(tidy(kill_rate(~1, carcasses[1], days, wolves, pack = unit, effort = periods)), summed(1:3))
+  expect_message(rate <- kill_rate(~1, carcasses, days, wolves, pack = unit), "no kills")
+  expect_equal(tidy(rate), summed(1:2))
+  expect_refusal(kill_rate(~1, carcasses, days, wolves, pack = unit, effort = periods[-1, ]), "rows 1, 2")
 })

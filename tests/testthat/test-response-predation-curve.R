@@ -52,7 +52,7 @@ test_that("a growth response sets the predators that just replace themselves", {
 
 test_that("a fit must know its unit of time", {
   fit <- fit_functional_response(y ~ x, data.frame(x = 1:5 * 100, y = c(10, 16, 21, 23, 25) / 1e3))
-  expect_refusal(predation_curve(fit, levelling, 4000), "unit of time")
-  curve <- predation_curve(functional_response(fit, per = "day", season = 0.5), levelling, 4000)
+  expect_refusal(predation_curve(fit, levelling, 1000), "unit of time")
+  curve <- predation_curve(functional_response(fit, per = "day", season = 0.5), levelling, 1000)
   expect_equal(predict(curve, 300)$kill_rate, 182.5 * predict(fit, data.frame(x = 300)))
 })

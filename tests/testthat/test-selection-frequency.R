@@ -56,7 +56,7 @@ test_that("diet share and alpha are inverses, and the test is Hoy's", {
   withr::local_seed(3)
   selection <- yearly(winters(-8))
   calves <- subset(tidy(selection), class == "calf")
-  test <- diet_share_test(selection, "calf")
+  expect_warning(test <- diet_share_test(selection, "calf"), "surveys")
   null <- fitted(lm(diet_share(mean(estimate), available) ~ available, calves))
   gap <- coef(summary(lm(used - null ~ available, calves)))
   expect_equal(tidy(test)$p.value[3:4], unname(gap[, 4] / 2))
@@ -87,4 +87,20 @@ test_that("real dependence survives the null, which reports its own false-positi
   expect_plot(plot(null))
   exact <- tidy(frequency_null(selection, "calf", surveyed = Inf, checks = 0, seed = 1))
   expect_near(exact$false.positive[1], 0.05, 0.025)
+})
+
+test_that("the headline claims no more than the AICc lead supports", {
+  headline <- function(slope) {
+    calves <- seq(0.1, 0.3, length.out = 12)
+    diet <- diet_share(plogis(1 + slope * calves + 0.3 * rep(c(1, -1, -1, 1), 3)), calves)
+    winters <- data.frame(
+      year = 1:12, class = rep(c("calf", "adult"), each = 12), kills = c(diet, 1 - diet),
+      abundance = c(calves, 1 - calves)
+    )
+    fit <- frequency_dependence(prey_selection(kills ~ class | year, winters), "calf")
+    paste(utils::capture.output(print(fit))[1:3], collapse = " ")
+  }
+  expect_match(headline(0), "cannot tell.*trails")
+  expect_match(headline(-3), "cannot tell.*leads")
+  expect_match(headline(-9), "calf falls")
 })

@@ -131,3 +131,37 @@ test_that("selection prints and plots", {
   expect_plot(plot(fit))
   expect_plot(plot(fit, "shares"))
 })
+
+test_that("a class with no kills has a real interval, and its pairs no false significance", {
+  fit <- selection_of(c(12, 18, 0), c(390, 600, 10), index = "manly")
+  expect_equal(tidy(fit)$conf.high[3], binom.test(0, 30)$conf.int[2] / 0.01)
+  pairs <- tidy(fit, "pairs")
+  expect_equal(pairs$p.value[3], 1)
+  expect_true(pairs$conf.low[3] < 0 && pairs$conf.high[3] > 0)
+  for (index in names(index_names)) {
+    for (kills in list(c(12, 18, 0), c(5, 0, 0))) {
+      for (sampled in c(FALSE, TRUE)) {
+        table <- tidy(selection_of(kills, c(390, 600, 10), index = index, sampled = sampled))
+        expect_true(with(table, all(conf.low < conf.high & conf.low <= estimate & estimate <= conf.high)))
+      }
+    }
+  }
+})
+
+test_that("with two classes, alpha's small-sample limits are the exact binomial ones", {
+  limits <- unlist(tidy(selection_of(c(2, 9), c(1, 3)))[1, c("conf.low", "conf.high")])
+  expect_equal(unname(limits), alpha_from_diet(c(binom.test(2, 11)$conf.int), 0.25))
+})
+
+test_that("with depletion, tests set the killed against the survivors", {
+  fit <- selection_of(c(80, 60), c(100, 100), depletion = TRUE)
+  counts <- cbind(c(80, 60), c(20, 40))
+  expect_equal(tidy(fit, "tests")$pearson.p.value, chisq.test(counts, correct = FALSE)$p.value)
+  expect_equal(tidy(fit, "pairs")$p.value, fisher.test(counts)$p.value)
+})
+
+test_that("where few kills are expected, the test of no selection is the multinomial one", {
+  # Only 2 or more of the rare class are as extreme as what was seen.
+  test <- tidy(selection_of(c(2, 18), c(1, 99)), "tests")
+  expect_near(test$pearson.p.value, pbinom(1, 20, 0.01, lower.tail = FALSE), 0.006)
+})

@@ -1,0 +1,115 @@
+# Turns histories or monthly counts into one form: a row for each herd and year.
+#
+# `years` has `herd`, `year`, `animals`, `deaths`, `collar_days` and the days `watched`. `at_risk` and
+# `deaths` are matrices with a column for each of those rows, and a row for each month of the
+# biological year. `steps` has the row (`unit`), `at_risk` and `deaths` of each time of death.
+
+year_units <- function(herd, year) {
+  units <- find_groups(list(herd = herd, year = year), seq_along(herd))
+  check_memory(600 * nrow(units$keys), count_of(nrow(units$keys), "herd-year"), "Use fewer herds.")
+  units
+}
+
+# The eve of each month of each biological year, and of the next year: 13 rows.
+month_eves <- function(year, start) {
+  distinct <- unique(year)
+  month <- start$month - 1 + 0:12
+  eves <- anniversary(outer(month %/% 12, distinct, `+`), month %% 12 + 1, start$day) - 1
+  matrix(eves, 13)[, match(year, distinct), drop = FALSE]
+}
+
+months_from_counts <- function(counts, herd, start) {
+  if (start$day != 1) stop_input("For monthly counts, {.arg year_start} must be the first of a month.")
+  month <- (counts$month - start$month) %% 12 + 1
+  year <- counts$year - (counts$month < start$month)
+  repeated <- duplicated((year_units(herd, year)$index - 1) * 12 + month)
+  if (any(repeated)) {
+    stop_input(c(
+      "The same month comes again in {rows_text(counts$row[repeated])}.",
+      i = "If the sheet has several herds or sexes, name that column on the right of the formula."
+    ))
+  }
+  used <- which(counts$at_risk > 0)
+  if (length(used) == 0) stop_input("No month has any collars {.arg at_risk}.")
+  units <- year_units(herd[used], year[used])
+  by_month <- function(x) replace(matrix(0, 12, nrow(units$keys)), cbind(month[used], units$index), x[used])
+  at_risk <- by_month(counts$at_risk)
+  deaths <- by_month(counts$deaths)
+  days <- diff(month_eves(units$keys$year, start))
+  fatal <- which(deaths > 0)
+  list(
+    years = new_table(
+      !!!units$keys,
+      animals = at_risk[cbind(max.col(t(at_risk), "first"), seq_len(ncol(at_risk)))],
+      deaths = colSums(deaths),
+      collar_days = colSums((at_risk - deaths / 2) * days), watched = colSums((at_risk > 0) * days)
+    ),
+    at_risk = at_risk, deaths = deaths,
+    steps = list(unit = (fatal - 1) %/% 12 + 1, at_risk = at_risk[fatal], deaths = deaths[fatal])
+  )
+}
+
+# Numeric times that start again each year are given dates, so that one method serves.
+histories_with_dates <- function(histories, start) {
+  histories <- on_the_calendar(histories)
+  if (histories$dated || is.null(histories$year)) {
+    if (!histories$dated && max(histories$exit) < 1e4) {
+      stop_input(
+        "Yearly rates need dates; or days of the year, with each row's {.arg year} in {.fn collar}."
+      )
+    }
+    return(dated_histories(histories))
+  }
+  outside <- which(histories$entry < 0 | histories$exit > 366)
+  if (length(outside) > 0) {
+    stop_input("With a {.arg year}, times run from 0 to 366: see {rows_text(histories$row[outside])}.")
+  }
+  eves <- month_eves(check_whole(histories$year, -1e4, 1e4, arg = "year"), start)
+  histories$exit <- pmin(eves[1, ] + histories$exit, eves[13, ])
+  histories$entry <- pmin(eves[1, ] + histories$entry, histories$exit - 1e-3)
+  histories
+}
+
+months_from_histories <- function(histories, herd, start) {
+  histories <- histories_with_dates(histories, start)
+  pieces <- cut_yearly(histories$entry, histories$exit, start$month, start$day)
+  units <- year_units(herd[pieces$from], pieces$year)
+  count <- nrow(units$keys)
+  unit <- units$index
+  dead <- piece_causes(pieces, histories) > 0
+  records <- list(entry = pieces$entry, exit = pieces$exit, cause = as.integer(dead), group = unit)
+  sets <- risk_sets(
+    records, count, list(causes = 1L, share = FALSE, receives = 1L),
+    time_tolerance(pieces$entry, pieces$exit)
+  )
+  animal <- sorted_codes(histories$id %||% histories$row)[pieces$from]
+  c(monthly_exposure(records, month_eves(units$keys$year, start)), list(
+    years = new_table(
+      !!!units$keys,
+      animals = tabulate(unit[!duplicated((animal - 1) * count + unit)], count),
+      deaths = tabulate(unit[dead], count),
+      collar_days = drop(cell_sums(pieces$exit - pieces$entry, unit, count)),
+      watched = watched_time(pieces$entry, pieces$exit, unit)
+    ),
+    steps = list(
+      unit = rep(seq_len(count), diff(sets$step_start)), at_risk = sets$at_risk,
+      deaths = as.vector(sets$deaths)
+    )
+  ))
+}
+
+# An animal counts for the share of a month that it was watched, and for the whole of the month in
+# which it died, as it would in a monthly count.
+monthly_exposure <- function(records, eves) {
+  count <- ncol(eves)
+  at_risk <- deaths <- matrix(0, 12, count)
+  for (month in 1:12) {
+    opens <- eves[month, records$group]
+    closes <- eves[month + 1, records$group]
+    died <- records$cause > 0 & records$exit > opens & records$exit <= closes
+    share <- pmax(pmin(records$exit, closes) - pmax(records$entry, opens), 0) / (closes - opens)
+    at_risk[month, ] <- cell_sums(replace(share, died, 1), records$group, count)
+    deaths[month, ] <- tabulate(records$group[died], count)
+  }
+  list(at_risk = at_risk, deaths = deaths)
+}

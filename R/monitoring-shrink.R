@@ -1,0 +1,121 @@
+# Fits the model of src/monitoring-shrink.h to one herd.
+
+# Fewer years than this say nothing of how years differ.
+fewest_years <- 3
+
+# `events` and `trials` have a row a month and a column a year. Rates come back as cumulative hazards
+# over the year: `hazard` and its limits for each year, and `herd`, the model's own values.
+shrink_herd <- function(events, trials, level, poisson = FALSE, dispersion = 1) {
+  years <- ncol(events)
+  if (years < fewest_years || sum(events) == 0 || (!poisson && sum(events) >= sum(trials))) {
+    return(unshrunk(years))
+  }
+  laplace <- laplace_function(events, trials, poisson)
+  monthly <- nrow(events) > 1
+  overall <- sum(events) / sum(trials)
+  best <- stats::nlminb(
+    c(if (poisson) log(overall) else stats::qlogis(overall), 0.3, if (monthly) 0.3),
+    function(p) min(-laplace(p[2], c(p, 0)[3], p[1])$loglik, 1e100, na.rm = TRUE),
+    lower = c(-30, 0, 0)[seq_len(2 + monthly)], upper = c(30, 5, 5)[seq_len(2 + monthly)],
+    control = list(rel.tol = 1e-9)
+  )
+  p <- c(best$par, 0)
+  p[2:3][p[2:3] < 1e-3] <- 0
+  effects <- laplace(p[2], p[3], p[1])$effects
+  months <- p[1] + p[3] * effects[years + seq_len(nrow(events))]
+  hazard_at <- function(u) {
+    odds <- exp(outer(months, p[2] * u, `+`))
+    colSums(if (poisson) odds else log1p(odds))
+  }
+  hazard <- hazard_at(effects[seq_len(years)])
+  spread <- over_year_sds(laplace, p, years, level)
+  margin <- stats::qnorm((1 + level) / 2) * sqrt(spread$variance * dispersion)
+  constant <- if (poisson) events * log(trials) - lgamma(events + 1) else log_ways(trials, events)
+  list(
+    hazard = hazard, low = pmin(exp(spread$mean - margin), hazard),
+    high = pmax(exp(spread$mean + margin), hazard), hazard_at = hazard_at,
+    herd = c(
+      intercept = p[1], sd.year = p[2], sd.year.low = min(spread$sd[1], p[2]),
+      sd.year.high = max(spread$sd[2], p[2]), sd.month = if (monthly) p[3] else NA,
+      logLik = sum(constant[trials > 0]) - best$objective
+    )
+  )
+}
+
+log_ways <- function(n, k) lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
+
+unshrunk <- function(years) {
+  blank <- rep(NA_real_, years)
+  names <- c("intercept", "sd.year", "sd.year.low", "sd.year.high", "sd.month", "logLik")
+  list(
+    hazard = blank, low = blank, high = blank, hazard_at = function(u) NA * u,
+    herd = setNames(rep(NA_real_, length(names)), names)
+  )
+}
+
+# Each call starts from the last one's mode. Without an `intercept`, that is integrated out.
+laplace_function <- function(events, trials, poisson) {
+  effects <- double(sum(dim(events)) + 1)
+  function(year_sd, month_sd, intercept = NULL) {
+    start <- effects
+    if (!is.null(intercept)) start[length(start)] <- intercept
+    result <- .Call(C_shrink_years, list(
+      months = nrow(events), events = events, trials = trials, poisson = poisson, year_sd = year_sd,
+      month_sd = month_sd, free_intercept = is.null(intercept), effects = start
+    ))
+    if (!is.na(result$loglik)) effects <<- result$effects
+    result
+  }
+}
+
+# Limits that took the years' SD as known would be too narrow, most of all when it is estimated as 0.
+# So each year's log hazard is averaged over that SD, weighted by its likelihood and an Exponential(1)
+# prior.
+over_year_sds <- function(laplace, p, years, level) {
+  reach <- (1 + 4 * p[2]) / years^0.4 + 2 / years
+  edges <- seq(max(p[2] - reach, 0), p[2] + 2 * reach, length.out = 17)
+  sds <- (edges[-1] + edges[-17]) / 2
+  fits <- lapply(sds, laplace, p[3])
+  density <- vapply(fits, `[[`, 0, "loglik") - sds
+  weight <- proportions(replace(exp(density - max(density, na.rm = TRUE)), is.na(density), 0))
+  across <- function(part) vapply(fits[weight > 0], `[[`, double(years), part)
+  mean <- drop(across("log_hazard") %*% weight[weight > 0])
+  list(
+    mean = mean,
+    variance = drop((across("variance") + (across("log_hazard") - mean)^2) %*% weight[weight > 0]),
+    sd = stats::approx(c(0, cumsum(weight)), edges, c(1 - level, 1 + level) / 2, ties = min)$y
+  )
+}
+
+# The mean and SD of a rate over the years that the model could produce. `rate` converts a hazard.
+process_moments <- function(shrunk, rate) {
+  scores <- seq(-5, 5, by = 0.5)
+  weight <- proportions(stats::dnorm(scores))
+  rates <- rate(shrunk$hazard_at(scores))
+  mean <- sum(weight * rates)
+  c(mean = mean, sd.process = if (isTRUE(shrunk$herd[["sd.year"]] == 0)) 0 else sqrt(sum(weight * (rates - mean)^2)))
+}
+
+# Shrinks every herd. `herd` says which herd each column of the counts belongs to, and `rate` turns
+# a binomial model's hazard into the rate.
+shrink_herds <- function(events, trials, herd, level, rate, poisson = FALSE, dispersion = 1) {
+  columns <- split(seq_along(herd), herd)
+  poisson <- rep_len(poisson, length(columns))
+  dispersion <- rep_len(dispersion, length(columns))
+  advance <- progress_bar("Shrinking", length(columns))
+  fits <- lapply(seq_along(columns), function(k) {
+    advance()
+    own <- function(x) x[, columns[[k]], drop = FALSE]
+    fit <- shrink_herd(own(events), own(trials), level, poisson[k], dispersion[k])
+    convert <- if (poisson[k]) identity else rate
+    c(lapply(fit[c("hazard", "low", "high")], convert), list(herd = c(process_moments(fit, convert), fit$herd)))
+  })
+  gather <- function(part) unlist(lapply(fits, `[[`, part))
+  list(
+    years = list(
+      shrunk = gather("hazard"), shrunk.low = pmin(gather("low"), gather("high")),
+      shrunk.high = pmax(gather("low"), gather("high"))
+    ),
+    herds = as.data.frame(do.call(rbind, lapply(fits, `[[`, "herd")))
+  )
+}

@@ -1,0 +1,148 @@
+# Cumulative incidence from cause-specific hazards.
+
+# For each time, the column sums of `values` over the records then at risk.
+risk_sums <- function(records, values, times) {
+  passed <- function(edge) {
+    sorted <- order(edge)
+    sums <- rbind(0, apply(values[sorted, , drop = FALSE], 2, cumsum))
+    sums[findInterval(times, edge[sorted], left.open = TRUE) + 1, , drop = FALSE]
+  }
+  passed(records$entry) - passed(records$exit)
+}
+
+# Breslow's steps for each cause, at the mean covariates: the `hazard`, its `variance`, and the
+# `mean` covariates of those at risk.
+baseline_hazards <- function(fit, times) {
+  centred <- sweep(fit$x, 2, colMeans(fit$x))
+  Map(function(own, cause) {
+    known <- !is.na(own$coefficients)
+    beta <- replace(own$coefficients, !known, 0)
+    risk <- exp(drop(centred %*% beta))
+    sums <- risk_sums(fit$records, risk * cbind(1, centred), times)
+    deaths <- tabulate(match(fit$records$exit[fit$records$cause == cause], times), length(times))
+    total <- pmax(sums[, 1], 1e-300)
+    usable <- known & !own$endless
+    list(
+      beta = beta, risk = risk, hazard = deaths / total, variance = deaths / total / total,
+      mean = sums[, -1, drop = FALSE] / total,
+      covariance = replace(own$covariance, !outer(usable, usable, `&`), 0)
+    )
+  }, fit$fits, seq_along(fit$fits))
+}
+
+death_times <- function(fit) sort(unique(fit$records$exit[fit$records$cause > 0]))
+
+# Each state's estimate and variance after the first `steps` deaths, for the centred covariates `x`.
+incidence_for <- function(baselines, x, steps) {
+  used <- seq_len(steps)
+  risk <- vapply(baselines, function(own) exp(sum(own$beta * x)), 0)
+  jumps <- matrix(unlist(Map(function(own, r) r * own$hazard[used], baselines, risk)), steps, length(risk))
+  total <- rowSums(jumps)
+  after <- exp(-cumsum(total))
+  gained <- jumps * ifelse(total > 0, -diff(c(1, after)) / total, 0)
+  estimate <- c(exp(-sum(total)), colSums(gained))
+  variance <- vapply(seq_along(estimate), function(state) {
+    later <- estimate[state] - if (state > 1) cumsum(gained[, state - 1]) else 0
+    sum(vapply(seq_along(baselines), function(k) {
+      own <- baselines[[k]]
+      # How the state moves with each step of this cause's hazard.
+      effect <- rep_len((k == state - 1) * after - later, steps)
+      slope <- colSums(effect * jumps[, k] * -sweep(own$mean[used, , drop = FALSE], 2, x))
+      sum((effect * risk[k])^2 * own$variance[used]) + sum(slope * (own$covariance %*% slope))
+    }, 0))
+  }, 0)
+  list(estimate = estimate, variance = variance)
+}
+
+new_covariates <- function(fit, newdata) {
+  design <- fit$design
+  frame <- with_user_code(
+    stats::model.frame(design$terms, newdata, na.action = stats::na.pass, xlev = design$levels),
+    "work out the covariates of `newdata`"
+  )
+  x <- with_user_code(stats::model.matrix(design$terms, frame, design$contrasts), "use `newdata`")
+  x <- x[, -1, drop = FALSE]
+  if (!identical(colnames(x), colnames(fit$x)) || !all(is.finite(x))) {
+    stop_input("{.arg newdata} must have every covariate, of the type that was fitted, with no blanks.")
+  }
+  ranges <- matrix(apply(fit$x, 2, range), 2)
+  beyond <- colSums(abs(sweep(x, 2, colMeans(ranges))) > rep(diff(ranges), each = nrow(x))) > 0
+  if (any(beyond)) {
+    warn_user("{.field {colnames(x)[beyond]}} {?is/are} far outside the fitted data.", "predation_extrapolation")
+  }
+  x
+}
+
+#' @rdname hazard-methods
+#' @export
+predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL, level = object$level,
+                                            ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  records <- object$records
+  if (!is.null(newdata)) newdata <- check_table(newdata)
+  x <- if (is.null(newdata)) rbind(colMeans(object$x)) else new_covariates(object, newdata)
+  at <- if (is.null(times)) max(records$exit) else report_times(object, times)
+  if (max(at) > max(records$exit) + 1) {
+    warn_user(
+      "Nobody is at risk after {time_text(object, max(records$exit))}, so the last estimates are
+        carried forward, which overstates survival.", "predation_past_follow_up"
+    )
+  }
+  width <- length(object$causes) + 1
+  check_memory(300 * width * nrow(x) * length(at), "These predictions", "Ask for fewer.")
+  steps <- death_times(object)
+  baselines <- baseline_hazards(object, steps)
+  grid <- expand.grid(time = at, row = seq_len(nrow(x)))
+  states <- Map(function(row, time) {
+    incidence_for(baselines, x[row, ] - colMeans(object$x), findInterval(time, steps))
+  }, grid$row, grid$time)
+  estimate <- unlist(lapply(states, `[[`, "estimate"), use.names = FALSE)
+  se <- sqrt(unlist(lapply(states, `[[`, "variance")))
+  state <- rep(state_names(object), nrow(grid))
+  time <- rep(grid$time, each = width)
+  cohort <- equivalent_cohort(records$entry, records$exit, time, function(time) 1 + 0 * time)
+  table <- new_table(
+    time = if (is.numeric(times) && object$dated) time - object$origin else shown_times(time, object$dated),
+    state = state, estimate = estimate, std.error = se,
+    !!!mortality_limits(estimate, se, state == "alive", cohort, level, 2 * cohort)
+  )
+  # Where a ratio is 0 the delta method has nothing to work from.
+  endless <- c(FALSE, vapply(object$fits, function(own) any(own$endless), logical(1)))
+  table[rep_len(endless, nrow(table)) & estimate < 1e-6, 3:6] <- list(0, NA_real_, 0, NA_real_)
+  table[time < object$origin, 3:6] <- NA_real_
+  if (is.null(newdata)) table else beside(take_rows(newdata, rep(grid$row, each = width)), table)
+}
+
+#' @export
+augment.predation_cause_hazards <- function(x, ...) {
+  check_no_dots(...)
+  records <- x$records
+  steps <- death_times(x)
+  expected <- Reduce(`+`, lapply(baseline_hazards(x, steps), function(own) {
+    cumulative <- c(0, cumsum(own$hazard))
+    own$risk * (cumulative[findInterval(records$exit, steps) + 1] - cumulative[findInterval(records$entry, steps) + 1])
+  }))
+  new_table(
+    row = records$row, entry = shown_times(records$entry, x$dated), exit = shown_times(records$exit, x$dated),
+    fate = fate_factor(records$cause, x$causes), .fitted = expected, .resid = (records$cause > 0) - expected
+  )
+}
+
+plot_predicted_incidence <- function(fit, newdata) {
+  times <- seq(fit$origin, max(fit$records$exit), length.out = 60)
+  table <- predict(fit, newdata, shown_times(times, fit$dated))
+  keys <- table[setdiff(names(table), mortality_columns)]
+  table <- with_panels(table, keys)
+  table <- table[table$state != "alive", ]
+  new_plot(
+    table,
+    x = .data$time, y = .data$estimate, colour = .data$panel, fill = .data$panel,
+    colours = nlevels(table$panel)
+  ) +
+    line_and_band(by_colour = TRUE) +
+    ggplot2::facet_wrap(~ in_order(state)) +
+    group_legend(keys) +
+    mortality_axis(fit) +
+    ggplot2::labs(y = paste0("Predicted share dead (", interval_name(fit$level), ")"))
+}

@@ -1,0 +1,188 @@
+# Every argument of every export and method is changed in turn, and must change what the user sees.
+calls <- quietly(example_calls())
+results <- example_results(calls)
+sheet <- calls$cause_mortality$data
+winters <- calls$prey_selection$data
+selection <- calls$frequency_null$selection
+
+# Arguments that rightly make no difference to a result, and why.
+exceptions <- c(
+  threads = "Results never depend on it, as test-core-chunks.R checks.",
+  `collar(same_day)` = "Tested with its errors, in test-mortality-collar.R.",
+  `collar(invalid)` = "It turns an error into a result.",
+  `vital_rates(repair)` = "It turns an error into a result.",
+  `write_parameters(overwrite)` = "It turns an error into a result.",
+  `write_parameters(model)` = "Its result is the path; the file is tested in test-ipm-model.R.",
+  `read_field_data(encoding)` = "It turns an error into a result.",
+  `tidy(parm)` = "Passed to confint(), where it is tested."
+)
+
+as_formula <- function(text) stats::as.formula(text, asNamespace("predation"))
+text_file <- function(...) {
+  path <- tempfile(fileext = ".csv")
+  writeLines(c(...), path)
+  path
+}
+
+unknown_deaths <- transform(sheet, fate = replace(fate, fate == "coyote", "unknown"))
+risky <- transform(dall_sheep, sd = 3 * sd)
+counts <- transform(winters, site = year %% 4, kills = kills + 9 * (year %% 4))
+later_sheet <- transform(sheet, last_seen = replace(last_seen, 1, captured[1] - 1))
+other_selection <- prey_selection(kills ~ class | year, counts, sampled = TRUE, n = 0)
+monthly_run <- simulate(small_park(snapshots = 2:3), months = 4)
+snowy_run <- simulate(update(small_park(), snow_sd = 0.5), 2, 1, months = 30)
+
+# Values to try, by the argument's name, in any function that has it.
+others <- list(
+  level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
+  correlation = matrix(c(1, -0.2, -0.2, 1), 2), excess = given("keep", rates = risky),
+  compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
+  release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
+  censored = c("wolf", "alive"), year = 2001:2002, year = 1, year = given(2001, month = 3),
+  date_order = given("mdy", entry = "1/2/2020", exit = "3/4/2020", date_order = "dmy"),
+  date_order = given("mdy", birth = "1/2/1990", age = NULL, date_order = "dmy"),
+  date_order = given("mdy", date = c("1/2/2020", "3/4/2020", "5/6/2020")[c(1:3, 1:3)], date_order = "dmy"),
+  date_order = given("mdy", path = text_file("a,date", "x,1/2/2020"), date_order = "dmy"),
+  dead = c(0, 0), end = 4, acclimation = 1,
+  histories = quote(collar(last_seen, last_seen + 9 * (fate == "alive") + 9, fate, "alive")),
+  histories = quote(collar(last_seen, captured, fate, "alive")), data = later_sheet,
+  year_start = "03-01", year_start = given("01-01", month = 3, year_start = "04-01"),
+  birth = given("1991-01-01", age = NULL, birth = "1990-01-01"),
+  formula = as_formula("collar(captured, last_seen, fate, 'alive') ~ 1"),
+  formula = as_formula("kills ~ wolves"), formula = as_formula("kills ~ class"),
+  formula = as_formula("wolves ~ year"),
+  formula = as_formula("collar_counts(year, month, collars + 1, dead) ~ 1"),
+  id = given(rep(1:2, 25), formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, 'wolf' , NULL) ~ 1")),
+  id = given(c(1, 1, 3:50), data = transform(sheet, fate = replace(fate, 1, "alive"), last_seen = replace(last_seen, 1, captured[1] + 1), captured = replace(captured, 2, captured[2] + 1))),
+  id = c(1, 1, 1, 2, 2, 3),
+  start = 100, start = "2001-01-01", causes = "wolf", causes = "any", causes = given("wolf", pool = NULL),
+  pool = list(dog = c("wolf", "coyote")), pool = given("calf", age_classes = list(m = c(calf = 0, adult = 1), f = c(calf = 0, adult = 2)), sex = "m"),
+  pool = given("calf", age_classes = list(m = c(calf = 0, adult = 1)), sex = c("m", "m")),
+  unknown = given("wolf", unknown_as = "censor", data = unknown_deaths),
+  unknown_as = given("share", data = unknown_deaths),
+  share_among = given("wolf", unknown_as = "share", data = unknown_deaths),
+  periods = "year", fit = results$heisey_fuller, fit = cause_mortality(calls$cause_mortality$formula, sheet[-1, ]),
+  time = 100, times = 100, reference = "old", reference = 900,
+  capture_years = given(2, years = 2), collar_years = 0.2,
+  age_classes = c(lamb = 0, young = 1, old = 12), age_classes = c(calf = 0, adult = 5),
+  stage = "young", r_squared = given(c(0.1, 0.3), ssr = NULL, r_squared = c(0.1, 0.2)),
+  model = c("a", "b"), model = "frequency", model = "null", model = "linear", model = "power",
+  model = update(small_park(), v_max = 9e7), published = c(0, 1), method = "bootstrap",
+  method = given("all", formula = as_formula("kills ~ abundance + wolves + year")),
+  method = given("all", covariates = as_formula("~ wolves + year")),
+  log = "abundance", log = "frequency", family = stats::poisson(), curves = "linear",
+  available = "wolves", index = "ivlev", availability = transform(winters, abundance = abundance + 50),
+  sex = given(c("f", "f"), age_classes = list(m = c(calf = 0), f = c(calf = 0)), sex = c("m", "m")),
+  sex = given("f", age_classes = list(m = c(calf = 0), f = c(calf = 0)), sex = "m"),
+  longevity = 3, selection = other_selection, selection = list(calf = 0.3), class = "adult",
+  covariates = as_formula("~ year"), data = transform(winters, wolves = year^2),
+  adjust = given("drop", adjust = "half", selection = prey_selection(kills ~ class | year, transform(winters, kills = replace(kills, 1, 0)), n = 0)),
+  surveyed = 50, predators = "year", predators = 30, predators = given(c(5, 9), x = functional_response("ratio1", a = 1)),
+  per = "week", pack = given("site", data = counts), pack = given("site", data = counts, formula = as_formula("kills ~ 1")),
+  pack = given("site", data = counts, type = "constant"),
+  errors = given("poisson", data = counts, formula = as_formula("kills ~ 1")), errors = "lognormal",
+  effort = "wolves", effort = given("wolves", type = "constant"),
+  effort = given(winters[1:8, ], formula = as_formula("~ 1"), effort = winters),
+  unit = "per km2", unit = given("per km2", type = "type1"), unit = given("per km2", type = "linear"),
+  level = given(0.8, type = "linear"),
+  kill_rate_se = 0.5, predators_se = 2, type = "type2", type = "linear",
+  type = given("linear", type = "growth_linear", intercept = 1, slope = 1, maximum = NULL, half_saturation = NULL),
+  area = given(2, type = "type2"), predator_area = 100,
+  capacity = given(2000, predation_compensation = "density", capacity = 3000),
+  uncertainty = c(prey = 0.2), variation = c(kills = 0.2),
+  gaps = given("interpolate", predators = c(20, NA, 40), gaps = "response"), theta = 4,
+  hypothesis = "no_hunting", models = list(b = serrouya_2015(lag = TRUE)),
+  n = given(50, observed = data.frame(year = 2005:2008, prey = 12:9 * 90, se = 90)),
+  seed = given(7, observed = data.frame(year = 2005:2008, prey = 12:9 * 90, se = 90)),
+  n = given(30, method = "bootstrap", seed = 1), seed = given(7, method = "bootstrap", seed = 1, n = 30),
+  n = given(30, interval = "bootstrap", seed = 1), seed = given(7, interval = "bootstrap", seed = 1, n = 30),
+  month = given(5, model = small_park()), month = given(3, year_start = "04-01"),
+  parameters = "r", parameters = list(r = c(0.1, 0.3)), parameters = "reference",
+  values = list(r = 0.3), observed = given(data.frame(year = 1:3, prey = 900), targets = NULL, years = NULL, observed = data.frame(year = 1:3, prey = 1000)),
+  measure = function(run) c(prey.mean = glance(run)$prey.max), measure = "prey.cv",
+  nsim = given(3, stochastic = TRUE, seed = 1), seed = given(7, stochastic = TRUE, seed = 1),
+  iterations = 1, species = "moose", species = "prey", scheme = "point", nodes = 14,
+  events = ipm_event(2, prey = 0.5), snapshots = 99999, start = 1990,
+  x = monthly_run, months = given(3, x = monthly_run), months = 3,
+  replicate = given(2, x = snowy_run), state = results$ipm_step, tolerance = 1e-9,
+  path = "other.csv", path = text_file("a,b", "1,2"), header = 2, text = "mean",
+  sheet = given("text", path = normalizePath(test_path("fixtures", "sheets.xlsx")), text = "mass"),
+  numbers = "stage", dates = "stage", na = "lamb", delimiter = ";",
+  decimal = given(",", path = text_file("a;b", "x;1,234"), decimal = "."),
+  date = c(1, 15, 21, 1, 15, 30), status = rep("alive", 6), alive = c("alive", "wolf"), unheard = "wolf",
+  history = c("101010", "001010"), interval = given("week", start = "2020-01-01"),
+  females = "wolves", survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
+  recruitment = annual_recruitment(kills ~ year, winters, abundance / 2),
+  yearly = given(data.frame(year = 2000:2001, x = 2:1), yearly = data.frame(year = 2000:2001, x = 1:2), year_start = "06-01", formula = as_formula("collar(captured, last_seen, fate, 'alive') ~ x"))
+)
+
+not_excepted <- function(name, idle) {
+  setdiff(sprintf("%s(%s)", name, idle), names(exceptions))
+}
+
+test_that("every argument of every export makes a difference", {
+  skip_on_cran()
+  skip_if_not_installed("readxl")
+  withr::local_dir(withr::local_tempdir())
+  idle <- lapply(setdiff(names(calls), c("simulate", "update")), function(name) {
+    f <- get(if (name == "vital_rates") "vital_rates.default" else name)
+    not_excepted(name, idle_arguments(f, calls[[name]], others))
+  })
+  expect_identical(unlist(idle), character())
+})
+
+methods <- getNamespaceInfo("predation", "S3methods")
+methods <- methods[methods[, 1] != "simulator_parts", ]
+objects <- c(Filter(is_result, results), list(
+  attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,
+  calibrate(vucetich_2011(), list(K = c(1e3, 5e3)), observed = data.frame(year = 1:4, prey = 990 + 1:4)),
+  bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
+  fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
+))
+of_class <- function(class) Filter(function(x) inherits(x, class), objects)
+
+new_rows <- data.frame(abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old")
+method_needs <- list(
+  predict = list(newdata = new_rows, prey = 300, predators = 20), simulate = list(seed = 1, years = 3)
+)
+method_others <- c(others, list(
+  parm = 1, parm = "alive_old", parm = "abundance", newdata = new_rows[1, ],
+  newdata = given(new_rows[1, ], what = "incidence"), name = "s", name = c("s", "r"),
+  interval = "prediction", interval = "confidence", level = given(0.8, interval = "confidence"),
+  level = given(0.8, what = "coefficients"), level = given(0.8, what = "lambda"),
+  level = given(0.8, what = "parameters"),
+  what = "causes", what = "interval", what = "lambda", columns = "kills", measures = "prey.cv",
+  prey = c(0, 50), burn_in = 2, years = 5, months = given(9, years = NULL, months = 5),
+  from = results$simulate, from = monthly_run, time = given(100, what = "groups"),
+  curve = given(2, what = "groups", x = quietly(cause_mortality(collar(0, 1:40, c("wolf", "alive", "alive", "alive", "alive")[1 + 1:40 %% 5], "alive") ~ I(1:40 %% 4)))),
+  seed = given(7, object = snowy_run$model), nsim = 2,
+  predators = given(9, object = functional_response("ratio1", a = 1))
+))
+
+test_that("every argument of every method makes a difference", {
+  skip_on_cran()
+  idle <- lapply(which(methods[, 2] != "default"), function(row) {
+    f <- get(methods[row, 3])
+    left <- formals(f)[-1]
+    for (object in of_class(methods[row, 2])) {
+      if (length(setdiff(names(left), "...")) == 0) break
+      needs <- method_needs[[methods[row, 1]]]
+      arguments <- c(setNames(list(object), names(formals(f))[1]), needs[names(needs) %in% names(left)])
+      left <- left[idle_arguments(f, arguments, method_others, left)]
+    }
+    sprintf("%s: %s", methods[row, 3], not_excepted(methods[row, 1], setdiff(names(left), "...")))
+  })
+  expect_identical(unlist(idle), character())
+})
+
+test_that("no method swallows an argument", {
+  for (row in which(!methods[, 2] %in% c("default", "predation_result"))) {
+    object <- of_class(methods[row, 2])[[1]]
+    call <- function() get(methods[row, 3])(object, no_such_argument = 1)
+    if (methods[row, 1] == "print") {
+      expect_warning(utils::capture.output(call()), "no_such_argument", label = methods[row, 3])
+    } else {
+      expect_error(call(), class = "predation_error", label = methods[row, 3])
+    }
+  }
+})

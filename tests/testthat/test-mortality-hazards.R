@@ -1,0 +1,83 @@
+rates <- data.frame(
+  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2), mean = c(0.05, 0.2, 0.1, 0.1)
+)
+sheet <- simulate_collars(rates, c(prime = 150, old = 100), years = 3, capture_days = 200, seed = 1)
+sheet$mass <- 45 + seq_len(250) %% 13
+histories <- function(right) {
+  stats::as.formula(paste("collar(captured, last_seen, fate, 'alive', id = id) ~", right))
+}
+fit <- cause_hazards(histories("stage + mass"), sheet)
+
+test_that("ratios, errors and the check of proportionality are those of coxph()", {
+  theirs <- survival::coxph(
+    survival::Surv(as.double(captured), as.double(last_seen), fate == "wolf") ~ stage + mass, sheet,
+    cluster = id
+  )
+  ours <- subset(tidy(fit), cause == "wolf")
+  expect_equal(ours$estimate, unname(exp(coef(theirs))))
+  expect_equal(ours$std.error, unname(sqrt(pmax(diag(theirs$var), diag(theirs$naive.var)))))
+  expect_equal(
+    subset(tidy(fit, "proportionality"), cause == "wolf")$p.value,
+    unname(survival::cox.zph(theirs, terms = FALSE, global = FALSE)$table[, "p"])
+  )
+  expect_equal(nobs(fit), sum(sheet$fate != "alive"))
+})
+
+test_that("predicted survival and its error are those of survfit(), and the states sum to 1", {
+  sheet$last_seen <- sheet$last_seen + seq_len(250) / 1000
+  at <- data.frame(stage = "old", mass = 50)
+  one_cause <- cause_hazards(histories("stage + mass"), sheet, pool = list(any = c("wolf", "other")))
+  model <- survival::coxph(
+    survival::Surv(as.double(captured), as.double(last_seen), fate != "alive") ~ stage + mass, sheet
+  )
+  theirs <- summary(survival::survfit(model, at), times = as.double(as.Date("2002-01-01")))
+  one_cause$fits$any$covariance <- model$var
+  ours <- predict(one_cause, at, "2002-01-01")
+  expect_equal(ours$estimate, c(theirs$surv, 1 - theirs$surv))
+  expect_equal(ours$std.error, rep(theirs$std.err, 2))
+  table <- predict(fit, data.frame(stage = c("prime", "old"), mass = 50), c(200, 700))
+  expect_equal(colSums(matrix(table$estimate, 3)), rep(1, 4))
+  plain <- cause_mortality(histories("1"), sheet)
+  null <- predict(cause_hazards(histories("1"), sheet), times = 700)
+  expect_near(null$estimate, coef(plain, 700), 0.003)
+  expect_near(null$std.error, sqrt(diag(vcov(plain, 700))), 0.001)
+})
+
+test_that("a covariate may change by year", {
+  treated <- data.frame(year = 2000:2002, control = c(0, 1, 0))
+  direct <- cause_hazards(histories("control"), sheet, year_start = "06-01", yearly = treated)
+  years <- merge(split_histories(collar(captured, last_seen, fate, "alive", id = id), sheet, "06-01"), treated)
+  expect_equal(tidy(direct), tidy(cause_hazards(~control, years)))
+  expect_refusal(cause_hazards(histories("control"), sheet, yearly = treated), "year_start")
+  expect_refusal(cause_hazards(histories("control"), sheet, year_start = "06-01", yearly = treated[-1, ]), "2000")
+  expect_warning(cause_hazards(collar(entry_date, exit_date, fate, "alive") ~ control, years), "year_start")
+})
+
+test_that("a cause with too few deaths is flagged, and a count of 0 has one real limit", {
+  sheet$fate[which(sheet$fate == "other" & sheet$stage == "old")[1:3]] <- "bear"
+  expect_warning(sparse <- cause_hazards(histories("stage"), sheet), "bear \\(3\\)")
+  bear <- subset(tidy(sparse), cause == "bear")
+  expect_true(bear$few.deaths)
+  expect_equal(c(bear$estimate, bear$conf.low), c(0, 0))
+  # As for two Poisson counts, 0 against 3, with about twice the exposure.
+  expect_true(bear$conf.high > 0.8 && bear$conf.high < 2)
+  expect_plot(plot(sparse))
+})
+
+test_that("fits go into aicc_table() only if they share rows, causes and a time scale", {
+  table <- aicc_table(both = fit, null = cause_hazards(histories("1"), sheet))
+  expect_equal(table$k, c(4, 0))
+  expect_equal(table$AICc[1], glance(fit)$AICc)
+  expect_refusal(aicc_table(fit, cause_hazards(histories("mass"), sheet, year_start = "06-01")), "likelihood")
+  expect_refusal(cause_hazards(histories("strata(stage)"), sheet), "strata")
+})
+
+test_that("the fit prints and plots its ratios", {
+  expect_snapshot(fit)
+  picture <- plot(fit)
+  expect_plot(picture)
+  expect_equal(10^picture$data$conf.high, tidy(fit)$conf.high)
+  expect_identical(picture$labels$x, "Hazard ratio (95% interval)")
+  expect_plot(plot(fit, "incidence", data.frame(stage = c("prime", "old"), mass = 50)))
+  expect_near(sum(augment(fit)$.resid), 0, 1e-8)
+})
