@@ -83,7 +83,7 @@ yearly_kaplan_meier <- function(months, level) {
   steps <- months$steps
   count <- nrow(months$years)
   left <- steps$at_risk - steps$deaths
-  sums <- function(x) drop(cell_sums(ifelse(left > 0, x, 0), steps$unit, count))
+  sums <- function(x) drop(cell_sums(replace(x, left == 0, 0), steps$unit, count))
   before_the_end <- exp(sums(log(left / steps$at_risk)))
   ended <- which(left == 0)
   estimate <- replace(before_the_end, steps$unit[ended], 0)

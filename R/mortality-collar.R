@@ -178,7 +178,7 @@ tidy.predation_collar <- function(x, ...) {
 #' @export
 print.predation_collar <- function(x, ...) {
   check_print_dots(...)
-  span <- format(shown_times(range(x$entry, x$exit), x$dated), trim = TRUE)
+  span <- with_plain_numbers(format(shown_times(range(x$entry, x$exit), x$dated), trim = TRUE))
   say(
     "Collar histories: ", count_of(length(x$row), "row"),
     if (!is.null(x$id)) paste(" for", count_of(length(unique(x$id)), "animal")),

@@ -228,7 +228,8 @@ new_observations <- function(fit, newdata) {
 }
 
 response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
-                          threads = getOption("predation.threads", 2)) {
+                          threads = getOption("predation.threads", 2), ...) {
+  check_no_dots(...)
   estimate <- drop(evaluate_working(problem, fit$working)$means)
   estimate[is.na(problem$x + rep(problem$predators + problem$effort, each = problem$classes))] <- NA
   if (interval == "none") {

@@ -14,6 +14,10 @@ exceptions <- c(
   `write_parameters(overwrite)` = "It turns an error into a result.",
   `write_parameters(model)` = "Its result is the path; the file is tested in test-ipm-model.R.",
   `read_field_data(encoding)` = "It turns an error into a result.",
+  `bioenergetic_model(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
+  `simulate(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
+  `heisey_fuller(id)` = "It finds overlapping rows, and the animals for bootstrap_mortality().",
+  `vital_rates(time)` = "A Heisey-Fuller fit has one time, so for it any other is an error.",
   `tidy(parm)` = "Passed to confint(), where it is tested."
 )
 
@@ -29,13 +33,17 @@ risky <- transform(dall_sheep, sd = 3 * sd)
 counts <- transform(winters, site = year %% 4, kills = kills + 9 * (year %% 4))
 later_sheet <- transform(sheet, last_seen = replace(last_seen, 1, captured[1] - 1))
 other_selection <- prey_selection(kills ~ class | year, counts, sampled = TRUE, n = 0)
-monthly_run <- simulate(small_park(snapshots = 2:3), months = 4)
+monthly_run <- simulate(small_park(), months = 4, snapshots = 2:3)
 snowy_run <- simulate(update(small_park(), snow_sd = 0.5), 2, 1, months = 30)
 
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
   correlation = matrix(c(1, -0.2, -0.2, 1), 2), excess = given("keep", rates = risky),
+  compensate_to = given("coyote", release = "other", reduce = c(wolf = 0.8)),
+  compensate_to = given("coyote", release = "other", reduce = "wolf"), capture_days = 200,
+  model = serrouya_2015(cow_fraction = 0.3), model = update(small_park(), regrowth = 0.01),
+  id = given(rep(1:25, each = 2), formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, fate, 'alive') ~ 1"), data = transform(sheet, fate = c("alive", "wolf"), row = 1:50)),
   compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
   release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
   censored = c("wolf", "alive"), year = 2001:2002, year = 1, year = given(2001, month = 3),
@@ -137,7 +145,7 @@ objects <- c(Filter(is_result, results), list(
   attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,
   calibrate(vucetich_2011(), list(K = c(1e3, 5e3)), observed = data.frame(year = 1:4, prey = 990 + 1:4)),
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
-  fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
+  cause_hazards(calls$cause_hazards$formula, sheet), fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
 
@@ -146,7 +154,7 @@ method_needs <- list(
   predict = list(newdata = new_rows, prey = 300, predators = 20), simulate = list(seed = 1, years = 3)
 )
 method_others <- c(others, list(
-  parm = 1, parm = "alive_old", parm = "abundance", newdata = new_rows[1, ],
+  parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance", newdata = new_rows[1, ],
   newdata = given(new_rows[1, ], what = "incidence"), name = "s", name = c("s", "r"),
   interval = "prediction", interval = "confidence", level = given(0.8, interval = "confidence"),
   level = given(0.8, what = "coefficients"), level = given(0.8, what = "lambda"),

@@ -23,7 +23,7 @@ for (locale in c("C", "C.UTF-8", "tr_TR.UTF-8", "de_DE.ISO-8859-1")) {
     fit <- suppressMessages(cause_mortality(collar("2020-01-01", exit, fate, censored) ~ area, sheet))
     expect_equal(unname(coef(fit)), c(0.5, 0.5))
     expect_identical(fit$causes, "bj\u00f8rn")
-    control <- predator_control(vital_rates(fit), setNames(0.5, native("bj\u00f8rn")))
+    control <- predator_control(vital_rates(fit, "2020-05-01"), setNames(0.5, native("bj\u00f8rn")))
     expect_equal(tidy(control)$mean, 0.25)
 
     winter <- data.frame(class = native(c("\u00e5rskalv", "ku")), kills = 6:5, abundance = 1:2)

@@ -119,3 +119,10 @@ test_that("the boreal caribou have their reference values", {
   expect_lt(tidy(vital_rates(s))$sd, glance(s)$sd.raw / 2)
   expect_near(unlist(glance(r)[c("intercept", "sd.year")]), c(-1.4553, 0.3194), 1e-4)
 })
+
+test_that("a herd with no deaths at all has survival 1, with a real lower limit", {
+  months <- data.frame(year = 2020, month = 1:12, collars = 40, dead = 0)
+  survival <- quietly(annual_survival(collar_counts(year, month, collars, dead) ~ 1, months))
+  expect_identical(tidy(survival)$estimate, 1)
+  expect_equal(tidy(survival)$conf.low, 0.025^(1 / 40))
+})
