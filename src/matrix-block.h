@@ -4,7 +4,7 @@
 // Builds a block of projection matrices, one a lane, from drawn or given rates.
 
 #include "matrix-sampler.h"
-#include "matrix-tape.h"
+#include "formula-tape.h"
 
 // The elements that the model's formulas fill.
 typedef struct {

@@ -2,23 +2,9 @@
 #include "matrix-simulate.h"
 #include "matrix-stochastic.h"
 #include "r-core.h"
+#include "r-formula.h"
 #include "r-matrix-sampler.h"
 #include "r-routines.h"
-
-static model_tape read_tape(SEXP list) {
-  const int steps = field_count(list, "operation");
-  const model_tape tape = {.leaves = field_int(list, "leaves", 0, INT_MAX / 4),
-                           .steps = steps,
-                           .operation = field_ints(list, "operation", steps, 0, OP_COUNT - 1),
-                           .left = field_ints(list, "left", steps, 0, INT_MAX),
-                           .right = field_ints(list, "right", steps, 0, INT_MAX),
-                           .constant = field_doubles(list, "constant", steps)};
-  for (int step = 0; step < steps; step++) {
-    const int node = tape.leaves + step;
-    REQUIRE(tape.left[step] <= node && tape.right[step] <= node, "tape");
-  }
-  return tape;
-}
 
 static matrix_pattern read_pattern(SEXP list, const int nodes) {
   const int stages = field_int(list, "stages", 1, MAX_STAGES);

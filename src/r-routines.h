@@ -17,16 +17,20 @@ SEXP r_fit_response(SEXP args);
 SEXP r_heisey_fuller(SEXP args);
 SEXP r_incidence(SEXP args);
 SEXP r_life_stage_simulation(SEXP args);
+SEXP r_population_values(SEXP args);
 SEXP r_random_counts(SEXP args);
 SEXP r_random_uniforms(SEXP args);
 SEXP r_rate_quantiles(SEXP args);
 SEXP r_response_values(SEXP args);
 SEXP r_risk_sets(SEXP args);
+SEXP r_sample_formula(SEXP args);
+SEXP r_sample_population(SEXP args);
 SEXP r_selection_index(SEXP args);
 SEXP r_shrink_years(SEXP args);
 SEXP r_simulate_dynamics(SEXP args);
 SEXP r_simulate_ipm(SEXP args);
 SEXP r_stochastic_growth(SEXP args);
 SEXP r_summarise_runs(SEXP args);
+SEXP r_tune_population(SEXP args);
 
 #endif

@@ -1,35 +1,4 @@
-#include "matrix-tape.h"
-
-static double function_value(const int operation, const double a, const double b) {
-  switch (operation) {
-  case OP_POWER:
-    return pow(a, b);
-  case OP_EXP:
-    return exp(a);
-  case OP_LOG:
-    return log(a);
-  case OP_SQRT:
-    return sqrt(a);
-  default:
-    return 1.0 / (1.0 + exp(-a));
-  }
-}
-
-static double function_slope(const int operation, const double a, const double b,
-                             const double value) {
-  switch (operation) {
-  case OP_POWER:
-    return b == 0.0 ? 0.0 : b * pow(a, b - 1.0);
-  case OP_EXP:
-    return value;
-  case OP_LOG:
-    return 1.0 / a;
-  case OP_SQRT:
-    return 0.5 / value;
-  default:
-    return value * (1.0 - value);
-  }
-}
+#include "formula-tape.h"
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a statement.
 #define IN_EACH_LANE(statement)                                                                    \

@@ -1,0 +1,74 @@
+#include "r-sampler.h"
+
+#include "r-core.h"
+#include "r-formula.h"
+#include "r-routines.h"
+
+static double *add_copy(SEXP result, const int slot, const double *values, const R_xlen_t rows,
+                        const R_xlen_t columns) {
+  return memcpy(add_matrix(result, slot, rows, columns), values,
+                (size_t)(rows * columns) * sizeof(double));
+}
+
+SEXP sample_target(const sampler_target *target, SEXP run) {
+  const R_xlen_t size = target->size;
+  const int dense = field_count(run, "centre");
+  REQUIRE(dense <= size, "centre");
+  const sampler_metric metric = {dense, field_doubles(run, "centre", dense),
+                                 field_doubles(run, "factor", (R_xlen_t)dense * dense),
+                                 field_doubles(run, "scale", size)};
+  const sampler_plan plan = {.chains = field_count(run, "step"),
+                             .kept = field_int(run, "kept", 0, INT_MAX),
+                             .thin = field_int(run, "thin", 1, 1024),
+                             .depth = field_int(run, "depth", 1, DEEPEST_TREE),
+                             .first = field_int(run, "first", 0, INT_MAX),
+                             .tuned = field_int(run, "tuned", 0, INT_MAX),
+                             .acceptance = field_double(run, "acceptance"),
+                             .key = field_key(run)};
+  const double *position = field_doubles(run, "position", size * plan.chains);
+  const double *step = field_doubles(run, "step", plan.chains);
+  const int threads = field_int(run, "threads", 1, INT_MAX);
+  const R_xlen_t draws = (R_xlen_t)plan.kept * plan.chains;
+
+  const char *names[] = {"position", "step", "density", "gradient", "draws", "stats", ""};
+  SEXP result = PROTECT(new_result(names));
+  const sampler_chains chains = {.position = add_copy(result, 0, position, size, plan.chains),
+                                 .step = add_copy(result, 1, step, plan.chains, 1),
+                                 .density = add_doubles(result, 2, plan.chains),
+                                 .gradient = add_matrix(result, 3, size, plan.chains),
+                                 .draws = add_matrix(result, 4, size, draws),
+                                 .stats = add_zeros(result, 5, STAT_COUNT, draws)};
+  sampler_run(target, &metric, &plan, &chains, threads, scratch);
+  UNPROTECT(1);
+  return result;
+}
+
+// A log density written as one formula, by which the sampler is checked on known targets.
+typedef struct {
+  model_tape tape;
+  int node;
+} formula_density;
+
+static void *formula_workspace(const void *model, const allocator allocate) {
+  return allocate(2 * tape_nodes(&((const formula_density *)model)->tape), sizeof(double));
+}
+
+static double formula_value(const void *model, void *workspace, const double *x, double *gradient) {
+  const formula_density *formula = model;
+  const size_t bytes = (size_t)formula->tape.leaves * sizeof(double);
+  double *values = memcpy(workspace, x, bytes);
+  double *slopes = memset(values + tape_nodes(&formula->tape), 0, bytes);
+  tape_forward_one(&formula->tape, values);
+  slopes[formula->node] = 1.0;
+  tape_backward_one(&formula->tape, values, slopes);
+  memcpy(gradient, slopes, bytes);
+  return values[formula->node];
+}
+
+SEXP r_sample_formula(SEXP args) {
+  SEXP model = field(args, "model");
+  const model_tape tape = read_tape(model);
+  const formula_density formula = {tape, field_int(model, "node", 0, (int)tape_nodes(&tape) - 1)};
+  const sampler_target target = {tape.leaves, &formula, formula_workspace, formula_value};
+  return sample_target(&target, field(args, "run"));
+}
