@@ -68,15 +68,16 @@ static inline double softplus(const double x) {
 }
 
 // Sets the number that is left after a harvest, which must be positive whatever the coordinate. So
-// the coordinate moves it in a straight line that bends away from 0. Returns what turns the density
-// of the coordinate into that of the lognormal number before the harvest.
+// a cubic, which reaches every number, stands in for exp(), and what is left bends away from 0.
+// Returns what turns the coordinate's density into that of the lognormal number before the harvest.
 static inline double take_harvest(const double harvest, latent_value *number) {
   const double sd = number->sd;
   const double departure = sd * number->noise;
   const double median = exp(number->mean);
   const double taken = harvest / median;
   const double bend = 0.5 * sd;
-  const double room = (1.0 + departure - taken) / bend;
+  const double rise = 1.0 + departure * (1.0 + 0.5 * departure);
+  const double room = (rise + departure * departure * departure / 6.0 - taken) / bend;
   const double soft = softplus(room);
   const double log_tilt = room - soft;
   const double tilt = exp(log_tilt);
@@ -89,13 +90,13 @@ static inline double take_harvest(const double harvest, latent_value *number) {
   const double by_line = by_before * tilt + (1.0 - tilt) / bend;
   const double left_by_bend = soft - room * tilt;
   number->number_slope[0] = number->value + harvest * tilt;
-  number->number_slope[1] = median * tilt;
+  number->number_slope[1] = median * tilt * rise;
   number->number_slope[2] = 0.5 * median * left_by_bend;
   number->density_slope[0] = (by_line - by_before) * taken;
-  number->density_slope[1] = by_line + departure / (sd * sd);
+  number->density_slope[1] = by_line * rise + departure / (sd * sd) + (1.0 + departure) / rise;
   number->density_slope[2] =
       0.5 * (by_before * left_by_bend - (1.0 - tilt) * room / bend) - gap / sd;
-  return 0.5 * gap + log_tilt - actual;
+  return 0.5 * gap + log_tilt + log(rise) - actual;
 }
 
 #endif

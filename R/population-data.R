@@ -1,0 +1,175 @@
+# The table of years that a population model is fitted to.
+
+# Returns `data`, the names of its `time` and `by` columns, and each row's `herd` among the `keys`.
+yearly_table <- function(data, time, by) {
+  check_given(data, "data")
+  if (inherits(data, "predation_annual")) data <- list(data)
+  if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
+    data <- join_yearly(data, column_name(by, NULL, "by"))
+  }
+  data <- check_table(data, arg = "data")
+  time <- column_name(time, data, "time")
+  by <- column_name(by, data, "by")
+  years <- data[[time]]
+  if (is.factor(years) || is.character(years)) years <- plain_numbers(as.character(years))
+  data[[time]] <- check_whole(years, -1e6, 1e6, arg = time)
+
+  herds <- find_groups(data[by], seq_len(nrow(data)), population_columns)
+  if (nrow(herds$keys) > most_herds) {
+    stop_input("This takes up to {most_herds} herds, not {nrow(herds$keys)}.", "predation_too_large")
+  }
+  table <- list(data = data, time = time, by = by, herd = herds$index, keys = herds$keys)
+  check_years(table)
+  table
+}
+
+population_columns <- c("term", "estimate", "std.error", "conf.low", "conf.high", "scenario")
+
+# A column named bare or in quotes, or by a variable that holds its name.
+column_name <- function(quo, data, arg) {
+  if (rlang::quo_is_null(quo)) {
+    return(NULL)
+  }
+  expr <- rlang::quo_get_expr(quo)
+  name <- if (is.name(expr)) as.character(expr)
+  if (!isTRUE(name %in% names(data))) {
+    value <- or_null(list(rlang::eval_tidy(quo)))
+    if (identical(value, list(NULL))) {
+      return(NULL)
+    }
+    if (rlang::is_string(value[[1]])) name <- value[[1]]
+  }
+  found <- c(intersect(name, names(data)), names(data)[fold_case(names(data)) %in% name])
+  if (is.null(name) || (!is.null(data) && length(found) == 0)) {
+    stop_input(c(
+      "{.arg {arg}} must name a column of {.arg data}, and {.code {rlang::as_label(quo)}} does not.",
+      i = if (!is.null(data)) "The columns are {some_of(names(data), 20)}."
+    ))
+  }
+  c(found, name)[1]
+}
+
+check_years <- function(table) {
+  years <- table$data[[table$time]]
+  cell <- paste(table$herd, years)
+  for (row in utils::head(which(duplicated(cell)), 1)) {
+    stop_input(c(
+      "The year {years[row]} appears twice{in_group(table$keys, table$herd[row])}, in
+        {rows_text(which(cell == cell[row]))}.",
+      i = if (is.null(table$by)) "If the rows are of several herds, name their column in {.arg by}."
+    ))
+  }
+  span <- tapply(years, table$herd, function(x) diff(range(x)) + 1)
+  for (herd in utils::head(which(span > most_fitted_years), 1)) {
+    stop_input(c(
+      "The years{in_group(table$keys, herd)} run from {min(years[table$herd == herd])} to
+        {max(years[table$herd == herd])}, and the limit is {most_fitted_years}.",
+      i = "Is one of them mistyped?"
+    ), "predation_too_large")
+  }
+}
+
+# Yearly results and data frames, matched by herd and year.
+join_yearly <- function(parts, by) {
+  tables <- do.call(c, lapply(unname(parts), function(part) {
+    if (!inherits(part, "predation_annual")) {
+      return(list(check_table(part, "year", "data")))
+    }
+    lapply(if (part$rate == "growth") part$parts[1:2] else list(part), annual_data)
+  }))
+  Reduce(function(a, b) {
+    shared <- intersect(names(a), names(b))
+    clash <- setdiff(shared, c("year", by))
+    if (length(clash) > 0) {
+      stop_input(c(
+        "More than one part of {.arg data} has {.field {clash}}.",
+        i = "Name a column of herds in {.arg by}; rename or drop any other."
+      ))
+    }
+    merge(a, b, by = shared, all = TRUE)
+  }, tables)
+}
+
+annual_data <- function(x) {
+  table <- tidy(x)
+  whole <- !(table[["part.year"]] %||% logical(nrow(table)))
+  known <- function(values) replace(values, !whole | is.na(table$std.error), NA)
+  counts <- if (x$rate == "survival") c("deaths", "collar_days") else c("calves", "females")
+  new_table(
+    !!!table[c(names(x$keys), "year", counts)],
+    "{x$rate}" := known(table$estimate), "{x$rate}_se" := known(table$std.error)
+  )
+}
+
+# The rows of some herds, in order, with one for every missing year. A missing year repeats the
+# covariates of the year before; `row` is NA for it, and otherwise the user's row number.
+herd_years <- function(table, herds) {
+  years <- table$data[[table$time]]
+  pieces <- lapply(seq_along(herds), function(k) {
+    own <- which(table$herd == herds[k])
+    own <- own[order(years[own])]
+    year <- seq(years[own[1]], years[own[length(own)]])
+    new_table(
+      herd = k, year = as.integer(year), row = own[match(year, years[own])],
+      source = own[findInterval(year, years[own])]
+    )
+  })
+  rows <- bind_tables(pieces)
+  data <- take_rows(table$data, rows$source)
+  data[[table$time]] <- rows$year
+  list(rows = rows[c("herd", "year", "row")], data = data, keys = take_rows(table$keys, herds))
+}
+
+# "row 3 (2004 in north)", for messages.
+years_text <- function(unit, at) {
+  rows <- take_rows(unit$rows, at)
+  where <- paste0(rows$year, in_group(unit$keys, rows$herd))
+  if (all(is.na(rows$row))) {
+    return(some_of(where, 4))
+  }
+  paste0(rows_text(rows$row[!is.na(rows$row)]), " (", some_of(where[!is.na(rows$row)], 4), ")")
+}
+
+refuse_years <- function(unit, bad, problem, advice = NULL, .envir = parent.frame()) {
+  bad <- which(bad)
+  if (length(bad) > 0) {
+    stop_input(
+      c(problem, bullets(paste0("See ", years_text(unit, bad), "."), "x"), i = advice),
+      .envir = .envir
+    )
+  }
+}
+
+# The values of an expression in the columns, a number a row.
+data_numbers <- function(expr, data, spec) {
+  values <- as_days(column_values(expr, data, function_scope(spec)))
+  if (is.logical(values)) values <- as.double(values)
+  if (!is.numeric(values)) {
+    stop_input(c("{.code {expression_name(expr)}} must hold numbers.", i = text_in_numbers(values)))
+  }
+  as.double(values)
+}
+
+function_scope <- function(spec) list2env(spec$functions, parent = standard_functions())
+
+# Replaces what sums up a whole column, such as mean(snow), by its value, so that the expression
+# means the same in a forecast.
+frozen <- function(expr, data, spec) {
+  uses <- all.vars(expr)
+  if (!is.call(expr) || nrow(data) < 2 || length(uses) == 0) {
+    return(expr)
+  }
+  if (all(uses %in% names(data))) {
+    value <- or_null(eval(expr, data, function_scope(spec)))
+    if (is.atomic(value) && length(value) == 1) {
+      return(as.vector(value))
+    }
+    if (rlang::is_call(expr, "scale") && !is.null(value)) {
+      return(stats::makepredictcall(value, expr))
+    }
+  }
+  if (length(operator_chain(expr, arithmetic)$operators) > max_nesting) {
+    return(expr)
+  }
+  as.call(c(expr[[1]], lapply(as.list(expr)[-1], frozen, data, spec)))
+}

@@ -1,0 +1,119 @@
+# The formulas that put covariates, year effects and herd effects on a rate.
+
+# Returns the `variables`, each fixed term as the names of those that it multiplies, whether there
+# is a `year` effect, and the terms that vary by `herd`, where "1" is the rate itself.
+read_effect <- function(formula, table) {
+  effect <- c(fixed_terms(formula[[3]], formula), list(year = FALSE, herd = character()))
+  for (bar in effect$bars) {
+    group <- expression_name(bar[[3]])
+    inside <- fixed_terms(bar[[2]], formula, intercept_needed = FALSE)
+    if (group %in% c(table$time, "year") && length(inside$terms) == 0) {
+      effect$year <- TRUE
+    } else if (identical(group, table$by)) {
+      effect$herd <- union(effect$herd, c(if (inside$intercept) "1", names(inside$terms)))
+      effect$terms[names(inside$terms)] <- inside$terms
+      effect$variables[names(inside$variables)] <- inside$variables
+    } else {
+      stop_input(c(
+        "{.code ({deparse1(bar)})} is not a random effect that this model has.",
+        i = "There is {.code (1 | {table$time})}; and for herds, once their column is named in
+          {.arg by}, {.code (1 | herd)} and {.code (covariate | herd)}."
+      ))
+    }
+  }
+  effect[c("variables", "terms", "year", "herd")]
+}
+
+fixed_terms <- function(right, formula, intercept_needed = TRUE) {
+  terms <- with_user_code(
+    stats::terms(rlang::new_formula(NULL, right, baseenv())), paste0("read `", deparse1(formula), "`")
+  )
+  intercept <- attr(terms, "intercept") == 1
+  if ((intercept_needed && !intercept) || !is.null(attr(terms, "offset"))) {
+    stop_input(
+      "Effects add to the rate in {.arg prior}, so {.code {deparse1(formula)}} can neither drop the
+        intercept nor have an offset."
+    )
+  }
+  variables <- as.list(attr(terms, "variables"))[-1]
+  names(variables) <- vapply(variables, expression_name, "")
+  bars <- vapply(variables, rlang::is_call, logical(1), c("|", "||"))
+  members <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
+    names(variables)[attr(terms, "factors")[, k] > 0]
+  })
+  members <- Filter(function(names) !any(bars[names]), members)
+  names(members) <- vapply(members, paste, "", collapse = ":")
+  list(
+    variables = variables[unique(unlist(members))], terms = members, bars = variables[bars],
+    intercept = intercept
+  )
+}
+
+# What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0 is
+# ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation.
+covariate_scale <- function(values) {
+  if (!is.numeric(values) && !is.logical(values)) {
+    return(list(levels = as.character(values[match(seq_len(max(sorted_codes(values))), sorted_codes(values))])))
+  }
+  if (all(values %in% 0:1)) {
+    return(list(reference = 0, step = 1, binary = TRUE))
+  }
+  spread <- if (length(values) > 1) stats::sd(values) else 0
+  list(
+    reference = if (min(values) <= 0 && max(values) >= 0) 0 else mean(values),
+    step = if (spread > 0) spread else 1
+  )
+}
+
+# A covariate as the columns of a design: their `label`, `expression` and `step`. One that the model
+# itself supplies is measured from a column of usual values, which are known only later.
+covariate_columns <- function(name, expr, unit, spec) {
+  if (any(all.vars(expr) %in% model_names(spec))) {
+    centred <- call("-", expr, as.name(usual_column(name)))
+    return(list(list(label = name, expression = centred, step = 1, dynamic = name)))
+  }
+  expr <- frozen(expr, unit$data, spec)
+  values <- column_values(expr, unit$data, function_scope(spec))
+  if (!is.character(values) && !is.factor(values)) values <- data_numbers(expr, unit$data, spec)
+  blank <- if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values))
+  refuse_years(
+    unit, blank, "The covariate {.field {name}} is blank or not finite.",
+    "A covariate is needed in every year. Fill it in, or leave it out of {.arg effects}."
+  )
+
+  scale <- covariate_scale(values)
+  if (is.null(scale$levels)) {
+    centred <- if (scale$reference == 0) expr else call("-", expr, scale$reference)
+    return(list(list(label = name, expression = centred, step = scale$step)))
+  }
+  if (length(scale$levels) > 12 && !is.null(text_in_numbers(values))) {
+    if (mean(!is.na(plain_numbers(scale$levels))) > 0.5) data_numbers(expr, unit$data, spec)
+  }
+  # A factor with one level keeps a column of zeros, and so is reported as never varying.
+  lapply(if (length(scale$levels) > 1) scale$levels[-1] else "", function(level) {
+    is_level <- call("==", call("as.character", expr), level)
+    list(label = paste0(name, level), expression = is_level, step = 1)
+  })
+}
+
+usual_column <- function(name) paste0(".usual ", name)
+
+# A rate's coefficients, each with the `term` of the formula that it belongs to.
+effect_columns <- function(effect, unit, spec) {
+  columns <- Map(covariate_columns, names(effect$variables), effect$variables, list(unit), list(spec))
+  do.call(c, lapply(names(effect$terms), function(term) {
+    products <- Reduce(crossed_columns, columns[effect$terms[[term]]])
+    lapply(products, c, list(term = term))
+  }))
+}
+
+crossed_columns <- function(left, right) {
+  do.call(c, lapply(right, function(b) {
+    lapply(left, function(a) {
+      list(
+        label = paste0(a$label, ":", b$label), expression = call("*", a$expression, b$expression),
+        step = a$step * b$step, dynamic = c(a$dynamic, b$dynamic)
+      )
+    })
+  }))
+}

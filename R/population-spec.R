@@ -1,0 +1,125 @@
+# Reads the formulas of a fitted population model into one description, and checks their names.
+
+most_fitted_stages <- 50
+most_parameters <- 200
+most_fitted_years <- 500
+most_herds <- 500
+
+formula_list <- function(x, arg, example) {
+  if (rlang::is_formula(x)) x <- list(x)
+  if (!is.null(x) && !(is.list(x) && all(vapply(x, rlang::is_formula, logical(1), lhs = TRUE)))) {
+    stop_input("{.arg {arg}} must be a list of formulas, such as {.code {example}}.")
+  }
+  lapply(x, check_formula_size)
+}
+
+right_sides <- function(formulas, what) {
+  setNames(lapply(formulas, rlang::f_rhs), formula_names(formulas, what))
+}
+
+# The life cycle alone, which a forecast without data also needs.
+cycle_spec <- function(model, where, newborn, process_sd) {
+  model <- check_stage_model(model)
+  if (length(model$stages) > most_fitted_stages) {
+    stop_input(
+      "This takes up to {most_fitted_stages} stages, not {length(model$stages)}.",
+      "predation_too_large"
+    )
+  }
+  where <- formula_list(where, "where", "total ~ calf + adult")
+  derived <- c(model$derived, right_sides(where, "quantity"))
+  check_distinct(c(model$stages, names(derived), "lambda"), "name of a stage or quantity")
+  newborn <- check_choice(newborn %||% model$stages[1], model$stages, TRUE, "newborn")
+  list(
+    model = model, stages = model$stages, newborn = model$stages %in% newborn, derived = derived,
+    functions = c(model$functions, formula_functions(lapply(where, rlang::f_rhs), where)),
+    process_sd = check_number(process_sd, 0, 2)
+  )
+}
+
+formula_functions <- function(expressions, formulas) {
+  found <- own_functions(expressions, lapply(formulas, function(f) environment(f) %||% baseenv()))
+  self_contained(list(functions = found, workspace = list()))$functions
+}
+
+population_spec <- function(cycle, prior, table, effects, observed, removals) {
+  effects <- formula_list(effects, "effects", "survival ~ wolf_control + (1 | year)")
+  observed <- formula_list(observed, "observed", "count ~ lognormal(adult, cv = 0.1)")
+  removals <- formula_list(removals, "removals", "adult ~ females_shot")
+  if (length(observed) == 0) stop_input("{.arg observed} must tie at least one column to the model.")
+
+  spec <- c(cycle, table[c("time", "by")], list(
+    prior = prior_table(prior), removals = right_sides(removals, "stage in `removals`"),
+    effects = setNames(lapply(effects, read_effect, table), formula_names(effects, "rate")),
+    streams = setNames(lapply(observed, read_stream), stream_names(observed))
+  ))
+  written <- c(
+    lapply(spec$effects, function(effect) as.call(c(quote(c), unname(effect$variables)))),
+    lapply(spec$streams, function(stream) as.call(c(quote(c), stream$y, stream$arguments))),
+    spec$removals
+  )
+  spec$functions <- c(spec$functions, formula_functions(written, c(effects, observed, removals)))
+
+  used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
+  spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
+  check_spec_names(spec, used, names(table$data))
+  with_size(spec)
+}
+
+model_names <- function(spec) c(spec$stages, spec$rates, names(spec$derived))
+
+check_spec_names <- function(spec, used, columns) {
+  twice <- intersect(spec$prior$name, c(spec$stages, names(spec$derived)))
+  if (length(twice) > 0) {
+    stop_input("{.field {twice}} {?is/are} in {.arg prior}, but also a stage or in {.arg where}.")
+  }
+  unknown <- setdiff(used, c(model_names(spec), columns))
+  if (length(unknown) > 0) {
+    stop_input(c(
+      "{.field {unknown}} {?is/are} not a stage, a rate, a {.arg where} quantity or a column.",
+      i = did_you_mean(unknown[1], c(model_names(spec), spec$prior$name, columns)),
+      i = "The stages are {some_of(spec$stages)}; {.arg prior} has {some_of(spec$prior$name, 12)};
+        the columns are {some_of(columns, 20)}."
+    ))
+  }
+  not_rates <- setdiff(names(spec$effects), spec$rates)
+  if (length(not_rates) > 0) {
+    stop_input(c(
+      "{.arg effects} act on the rates in {.arg prior}, and {.field {not_rates}} {?is/are} not one.",
+      i = "The rates are {some_of(spec$prior$name, 20)}."
+    ))
+  }
+  not_stages <- setdiff(names(spec$removals), spec$stages)
+  if (length(not_stages) > 0) {
+    stop_input("{.arg removals} come from the stages ({some_of(spec$stages)}), not {not_stages}.")
+  }
+  not_data <- setdiff(all.vars(as.expression(spec$removals)), columns)
+  if (length(not_data) > 0) {
+    stop_input("{.arg removals} are known numbers, but {.field {not_data}} {?is/are} no column.")
+  }
+}
+
+did_you_mean <- function(name, known) {
+  distance <- drop(utils::adist(name, known, ignore.case = TRUE))
+  if (any(distance <= 2)) bullets(paste0("Did you mean ", known[which.min(distance)], "?"), "")
+}
+
+# The herd's size is the user's `total`, or else the quantity that a count measures, or else the sum
+# of the stages.
+with_size <- function(spec) {
+  of_stages <- function(name) {
+    uses <- all.vars(spec$derived[[name]])
+    length(uses) > 0 && all(uses %in% spec$stages)
+  }
+  counted <- unlist(lapply(spec$streams, function(stream) {
+    counts <- stream$family %in% c("lognormal", "poisson", "negative_binomial", "at_least")
+    if (counts && is.name(stream$arguments$mean)) as.character(stream$arguments$mean)
+  }))
+  named <- c(
+    intersect("total", c(spec$stages, names(spec$derived))),
+    Filter(of_stages, intersect(counted, names(spec$derived)))
+  )
+  spec$size <- c(named, setdiff(c("total", "all stages"), model_names(spec)))[[1]]
+  if (length(named) == 0) spec$derived[[spec$size]] <- Reduce(add, lapply(spec$stages, as.name), 0)
+  spec
+}

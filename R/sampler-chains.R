@@ -1,0 +1,129 @@
+# Drives src/sampler-nuts.c.
+#
+# A target is a list: `model`; `run(model, run)`, which calls the sampler on it; and optionally
+# `learn(model, draws, window)`, which may change the model's coordinates after a window of warm-up.
+# That returns the new `model`, the same `draws` in its coordinates, and perhaps their `scale`.
+
+stat_names <- c("density", "divergent", "leapfrogs", "acceptance", "log_step")
+
+# `start` has a column a chain. Its first coordinates, one for each `spread`, get a dense metric.
+new_chains <- function(start, spread, seed, label) {
+  chains <- list(step = rep(0.2, ncol(start)), iteration = 0L, seed = seed, label = label)
+  place_chains(chains, start, rowMeans(start)[seq_along(spread)], diag(spread, length(spread)))
+}
+
+place_chains <- function(chains, positions, centre, factor, scale = 1) {
+  dense <- seq_along(centre)
+  chains[c("centre", "factor")] <- list(centre, factor)
+  chains$scale <- rep_len(scale, nrow(positions))
+  chains$position <- positions / chains$scale
+  if (length(dense) > 0) {
+    chains$position[dense, ] <- forwardsolve(factor, positions[dense, , drop = FALSE] - centre)
+  }
+  chains
+}
+
+call_sampler <- function(target, chains, kept, thin = 1, depth = 10, acceptance = 0, tuned = 0,
+                         threads = 1L) {
+  target$run(target$model, list(
+    position = chains$position, step = as.double(chains$step), centre = as.double(chains$centre),
+    factor = t(chains$factor), scale = chains$scale, first = chains$iteration, seed = chains$seed,
+    label = chains$label, kept = as.integer(kept), thin = as.integer(thin),
+    depth = as.integer(depth), acceptance = acceptance, tuned = as.integer(tuned),
+    threads = as.integer(threads)
+  ))
+}
+
+# Runs in pieces, between which R can show progress and be interrupted. `collect(draws, rows)` gets
+# each piece's draws, a column each, and their places when the chains are laid end to end.
+advance_chains <- function(target, chains, kept, settings, collect, acceptance = 0, depth = 10) {
+  count <- length(chains$step)
+  stats <- matrix(0, kept * count, length(stat_names), dimnames = list(NULL, stat_names))
+  leapfrogs <- min(3 / min(chains$step), 2^depth)
+  done <- 0
+  while (done < kept) {
+    cost <- length(chains$position) * settings$thin * leapfrogs
+    piece <- min(kept - done, ceiling(5e6 / cost))
+    run <- call_sampler(
+      target, chains, piece, settings$thin, depth, acceptance, done * settings$thin,
+      settings$threads
+    )
+    rows <- as.vector(outer(done + seq_len(piece), kept * (seq_len(count) - 1), `+`))
+    stats[rows, ] <- t(run$stats)
+    collect(run$draws, rows)
+
+    chains[c("position", "step")] <- run[c("position", "step")]
+    chains$iteration <- chains$iteration + as.integer(piece * settings$thin)
+    leapfrogs <- mean(stats[rows, "leapfrogs"]) / settings$thin
+    done <- done + piece
+    settings$advance(piece)
+  }
+  chains$stats <- stats
+  chains
+}
+
+# A window has its `iterations`, the `share` of them to learn from, and the `depth` of its trees.
+# All chains learn together, which takes a fraction of the iterations that each would need alone.
+tune_window <- function(state, window, settings) {
+  kept <- window$iterations
+  count <- length(state$chains$step)
+  draws <- matrix(0, nrow(state$chains$position), kept * count)
+  chains <- advance_chains(
+    state$target, state$chains, kept, settings, function(piece, rows) draws[, rows] <<- piece,
+    acceptance = 0.8, depth = window$depth
+  )
+
+  late <- rep(seq_len(kept) > (1 - window$share) * kept, count)
+  usable <- late & is.finite(chains$stats[, "density"])
+  if (!any(usable)) stop_input("The sampler could find no values that make the data possible.")
+  lesson <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
+  if (!is.null(state$target$learn)) lesson <- state$target$learn(lesson$model, lesson$draws, window)
+  state$target$model <- lesson$model
+
+  # A chain that is stuck where the density is 0 goes on from another's place.
+  last <- pmax(cumsum(usable)[kept * seq_len(count)], 1)
+  dense <- t(lesson$draws[seq_along(chains$centre), , drop = FALSE])
+  chains$step[] <- settled_step(chains, usable)
+  state$chains <- place_chains(
+    chains, lesson$draws[, last, drop = FALSE], colMeans(dense),
+    covariance_factor(dense, chains$factor), lesson$scale %||% 1
+  )
+  state
+}
+
+settled_step <- function(chains, rows) exp(mean(chains$stats[rows, "log_step"]))
+
+# Few draws for their dimension give a poor covariance, so a little of the last one is kept.
+covariance_factor <- function(draws, previous) {
+  if (ncol(draws) == 0) {
+    return(previous)
+  }
+  covariance <- stats::cov(draws)
+  weight <- min(ncol(draws) / nrow(draws), 1)
+  blend <- (1 - weight^2) * covariance + weight^2 * diag(diag(covariance), ncol(draws)) +
+    0.01 * weight * tcrossprod(previous)
+  or_null(t(chol(blend))) %||% previous
+}
+
+# The step is tuned last, for the metric with which the draws will be made.
+warm_up <- function(state, windows, settings) {
+  for (k in seq_len(nrow(windows))) state <- tune_window(state, windows[k, ], settings)
+  chains <- advance_chains(
+    state$target, state$chains, step_iterations, settings, function(draws, rows) NULL,
+    acceptance = settings$acceptance
+  )
+  chains$step[] <- settled_step(chains, seq_len(step_iterations) > step_iterations / 3)
+  state$chains <- chains
+  state
+}
+
+step_iterations <- 45
+
+# A log density that is one formula in the named `variables`. It checks the sampler on known targets.
+formula_target <- function(density, variables) {
+  density <- native_form(density, list(), function(expr) NULL)
+  list(
+    model = native_tape(variables, list(), list(node = list(density))),
+    run = function(model, run) .Call(C_sample_formula, list(model = model, run = run))
+  )
+}
