@@ -1,6 +1,9 @@
 # What a model table needs from a fit of any class.
 
 fit_facts <- function(fit, name) {
+  if (inherits(fit, "predation_population_fit")) {
+    stop_input("{.val {name}} is a Bayesian fit, which has no AICc. Compare such fits with {.fn loo::loo}.")
+  }
   loglik <- or_null(logLik(fit))
   n <- or_null(nobs(fit)) %||% attr(loglik, "nobs")
   if (length(loglik) != 1 || length(attr(loglik, "df")) != 1 || length(n) != 1) {

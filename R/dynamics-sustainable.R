@@ -13,6 +13,8 @@
 #' @param prey Numeric. The population sizes to study; by default up to twice the starting number.
 #' @param reference Numeric. The size whose predation rate is held constant; by default the starting
 #'   number.
+#' @param ... Only for a result of [fit_population()], whose harvest is described with
+#'   [treatment_years()].
 #' @return A `predation_sustainable_harvest`. `tidy()` has `prey`, `predation_rate`, the sustainable
 #'   `harvest` and `harvest_constant` (negative where the prey decline with no hunting), and
 #'   `stable`: whether a fixed quota of that size corrects itself. `glance()` has a row for each
@@ -24,7 +26,14 @@
 #' yields
 #' plot(yields)
 #' @export
-sustainable_harvest <- function(model, prey = NULL, reference = NULL) {
+sustainable_harvest <- function(model, prey = NULL, reference = NULL, ...) {
+  check_given(model, "model")
+  UseMethod("sustainable_harvest")
+}
+
+#' @export
+sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ...) {
+  check_no_dots(...)
   arguments <- check_class(model, "predation_harvest_model", "harvest_model")$arguments
   reference <- check_number(reference %||% arguments$prey, 0, 1e50, open = TRUE, arg = "reference")
   prey <- sort(

@@ -55,7 +55,7 @@ native_form <- function(expr, functions, known, depth = 0) {
 
 refuse_call <- function(expr) {
   stop_input(c(
-    "{.code {deparse1(expr)}} has no exact derivative here, so it cannot be fitted.",
+    "{.code {deparse1(expr)}} cannot be worked out in C, as fits and forecasts need.",
     i = "Rates and stages may pass through arithmetic, comparisons, {.fn exp}, {.fn log},
       {.fn sqrt}, {.fn plogis}, {.fn qlogis}, {.fn abs}, {.fn ifelse}, {.fn pmin}, {.fn pmax},
       {.fn stage_transition}, and functions of your own that are made of those."

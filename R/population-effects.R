@@ -53,7 +53,8 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
 # ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation.
 covariate_scale <- function(values) {
   if (!is.numeric(values) && !is.logical(values)) {
-    return(list(levels = as.character(values[match(seq_len(max(sorted_codes(values))), sorted_codes(values))])))
+    codes <- sorted_codes(values)
+    return(list(levels = as.character(values[match(seq_len(max(codes)), codes)])))
   }
   if (all(values %in% 0:1)) {
     return(list(reference = 0, step = 1, binary = TRUE))
@@ -65,32 +66,50 @@ covariate_scale <- function(values) {
   )
 }
 
-# A covariate as the columns of a design: their `label`, `expression` and `step`. One that the model
-# itself supplies is measured from a column of usual values, which are known only later.
-covariate_columns <- function(name, expr, unit, spec) {
-  if (any(all.vars(expr) %in% model_names(spec))) {
+# Each covariate's `expression` and scale. One that the model itself supplies is `dynamic`.
+read_covariates <- function(unit, spec) {
+  variables <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
+  lapply(setNames(nm = unique(names(variables))), function(name) {
+    expr <- variables[[name]]
+    if (any(all.vars(expr) %in% model_names(spec))) {
+      return(list(expression = expr, dynamic = TRUE))
+    }
+    expr <- frozen(expr, unit$data, spec)
+    values <- column_values(expr, unit$data, function_scope(spec))
+    if (!is_category(values)) values <- data_numbers(expr, unit$data, spec)
+    refuse_years(
+      unit, if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values)),
+      "The covariate {.field {name}} is blank or not finite.",
+      "A covariate is needed in every year. Fill it in, or leave it out of {.arg effects}."
+    )
+    varies <- length(unique(values)) > 1
+    c(list(expression = expr, dynamic = FALSE, varies = varies), covariate_scale(values))
+  })
+}
+
+# Text that is mostly numbers is a column of numbers with a slip in it.
+is_category <- function(values) {
+  if (!is.character(values)) {
+    return(is.factor(values))
+  }
+  numbers <- !is.na(plain_numbers(values[!is_blank(values)]))
+  all(numbers) || mean(numbers) < 0.5
+}
+
+# A covariate as the columns of a design: their `label`, `expression` and `step`. A dynamic one is
+# measured from a column of usual values, which are known only later.
+covariate_columns <- function(name, covariate) {
+  expr <- covariate$expression
+  if (covariate$dynamic) {
     centred <- call("-", expr, as.name(usual_column(name)))
     return(list(list(label = name, expression = centred, step = 1, dynamic = name)))
   }
-  expr <- frozen(expr, unit$data, spec)
-  values <- column_values(expr, unit$data, function_scope(spec))
-  if (!is.character(values) && !is.factor(values)) values <- data_numbers(expr, unit$data, spec)
-  blank <- if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values))
-  refuse_years(
-    unit, blank, "The covariate {.field {name}} is blank or not finite.",
-    "A covariate is needed in every year. Fill it in, or leave it out of {.arg effects}."
-  )
-
-  scale <- covariate_scale(values)
-  if (is.null(scale$levels)) {
-    centred <- if (scale$reference == 0) expr else call("-", expr, scale$reference)
-    return(list(list(label = name, expression = centred, step = scale$step)))
-  }
-  if (length(scale$levels) > 12 && !is.null(text_in_numbers(values))) {
-    if (mean(!is.na(plain_numbers(scale$levels))) > 0.5) data_numbers(expr, unit$data, spec)
+  if (is.null(covariate$levels)) {
+    centred <- if (covariate$reference == 0) expr else call("-", expr, covariate$reference)
+    return(list(list(label = name, expression = centred, step = covariate$step)))
   }
   # A factor with one level keeps a column of zeros, and so is reported as never varying.
-  lapply(if (length(scale$levels) > 1) scale$levels[-1] else "", function(level) {
+  lapply(if (covariate$varies) covariate$levels[-1] else "", function(level) {
     is_level <- call("==", call("as.character", expr), level)
     list(label = paste0(name, level), expression = is_level, step = 1)
   })
@@ -99,8 +118,8 @@ covariate_columns <- function(name, expr, unit, spec) {
 usual_column <- function(name) paste0(".usual ", name)
 
 # A rate's coefficients, each with the `term` of the formula that it belongs to.
-effect_columns <- function(effect, unit, spec) {
-  columns <- Map(covariate_columns, names(effect$variables), effect$variables, list(unit), list(spec))
+effect_columns <- function(effect, covariates) {
+  columns <- Map(covariate_columns, names(covariates), covariates)
   do.call(c, lapply(names(effect$terms), function(term) {
     products <- Reduce(crossed_columns, columns[effect$terms[[term]]])
     lapply(products, c, list(term = term))
@@ -116,4 +135,11 @@ crossed_columns <- function(left, right) {
       )
     })
   }))
+}
+
+# The values of a rate's coefficients' columns, without those that the model itself supplies.
+effect_design <- function(coefficients, data, spec) {
+  known <- Filter(function(column) is.null(column$dynamic), coefficients)
+  expressions <- setNames(lapply(as.list(known), `[[`, "expression"), vapply(known, `[[`, "", "label"))
+  structure(t(column_matrix(expressions, data, spec)), uses = lapply(expressions, all.vars))
 }

@@ -3,14 +3,18 @@
 # Early windows add `noise` to the process. That loosens the ties between years, so that chains
 # find the data from a poor start; the guide then follows as the noise is taken away.
 population_windows <- function(unit, spec) {
+  # A harvest magnifies errors, so there the noise must go slowly.
+  noise <- if (any(unit$removals > 0)) 0.2 * 0.7^(0:10) else c(0.2, 0.1, 0.04, 0.015)
+  noise <- noise[noise > spec$process_sd]
+  early <- rep(1, length(noise))
   seen <- nrow(unit$parameters) + length(spec$stages) + length(unit$year_sd)
-  windows <- new_table(
-    iterations = round(c(30, 20, 20, 20, 30, 50, 100) * max(1, seen / 16)),
-    share = c(0.5, 0.75, 0.75, 0.75, 0.8, 1, 1), depth = c(6, 6, 6, 6, 7, 8, 9),
-    noise = c(0.2, 0.1, 0.04, 0.015, 0, 0, 0), last = 1:7 == 7
+  iterations <- c(20 * early, 30, 50, 100)
+  iterations[1] <- 30
+  new_table(
+    iterations = round(iterations * max(1, seen / 16)), share = c(0.5, 0.75 * early, 1, 1),
+    depth = c(6 * early, 7, 8, 9), noise = c(noise, 0, 0, 0), next_noise = c(noise, 0, 0, 0, 0)[-1],
+    last = seq_along(iterations) == length(iterations)
   )
-  windows$next_noise <- c(windows$noise[-1], 0)
-  windows
 }
 
 population_program <- function(unit, spec) {
@@ -26,8 +30,18 @@ population_program <- function(unit, spec) {
     size_known = as.integer(unlist(part("size_known"))), y = do.call(rbind, unname(y)),
     first_row = c(0L, cumsum(tabulate(unit$rows$herd))), herd_target = unit$herd_target - 1L,
     herd_sd = unit$herd_sd - 1L, columns = unit$column_values, removals = unit$removals,
-    log_initial = log(unit$initial), initial_sd = spec$initial_sd, guide = first_guide(unit, spec)
+    log_initial = log(unit$initial), initial_sd = spec$initial_sd, guide = first_guide(unit, spec),
+    eased = eased_rates(unit, any(unit$removals > 0) || nrow(unit$keys) > 1)
   ))
+}
+
+# For each year effect, the survival-like rate that it acts on, or -1. Easing costs time, so a
+# single herd with no harvest first tries without it.
+eased_rates <- function(unit, wanted) {
+  parameters <- unit$parameters
+  rate <- match(parameters$rate[unit$year_sd], parameters$term)
+  high <- parameters$link[rate] == "logit" & prior_values(parameters)[rate] > 0
+  rate * (wanted & high & parameters$kind[unit$year_sd] != "constant") - 1L
 }
 
 # At first each number is drawn towards the rough size that the counts suggest: firmly, if a
@@ -60,7 +74,7 @@ population_target <- function(unit, spec, threads) {
       lesson <- .Call(C_tune_population, list(model = model, draws = draws, threads = threads))
       model$guide <- lesson$guide
       model$process_variance <- max(spec$process_sd, window$next_noise)^2
-      scale <- if (window$last && getOption("sc", TRUE)) pmax(lesson$steepness, 1)^getOption("pw", -0.25)
+      scale <- if (window$last) (rowMeans(lesson$draws^2) / pmax(lesson$steepness, 0.5))^0.25
       list(model = model, draws = lesson$draws, scale = as.vector(scale))
     }
   )
@@ -93,7 +107,7 @@ sample_unit <- function(unit, spec, settings) {
   target <- population_target(unit, spec, settings$threads)
   target$model$process_variance <- max(spec$process_sd, windows$noise[1])^2
   state <- list(target = target, chains = first_chains(target, unit, spec, settings))
-  settings[c("thin", "acceptance")] <- list(1, getOption("acc", 0.85))
+  settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.92 else 0.85)
   for (attempt in seq_len(settings$attempts)) {
     unit[c("draws", "latent")] <- NULL
     done <- sample_once(state, unit, spec, windows, settings)
@@ -104,7 +118,11 @@ sample_unit <- function(unit, spec, settings) {
 
     # Shorter steps cure divergences, and longer chains the rest.
     diverged <- unit$divergent >= most_divergent / 2
-    if (diverged) settings$acceptance <- 1 - (1 - settings$acceptance) / 3
+    if (diverged) {
+      refused <- (1 - settings$acceptance) / if (unit$divergent > 2 * most_divergent) 5 else 3
+      settings$acceptance <- 1 - max(refused, 0.003)
+      state$target$model$eased <- eased_rates(unit, TRUE)
+    }
     if (!diverged || length(unit$faults) > 1) settings$thin <- 2 * settings$thin
     windows <- windows[c(nrow(windows), nrow(windows)), ]
   }

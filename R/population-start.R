@@ -11,6 +11,7 @@ with_start <- function(unit, spec, initial) {
   if (anyNA(shares)) shares <- even / sum(even)
   implied <- implied_sizes(unit, spec, shares)
 
+  unit$counted <- as.vector(tapply(!is.na(implied), unit$rows$herd, any))
   unit$initial_given <- !is.null(initial)
   unit$initial <- do.call(cbind, lapply(herds, function(herd) {
     sizes <- implied[unit$rows$herd == herd]
@@ -104,13 +105,13 @@ stage_numbers <- function(initial, stages, shares, open) {
 # default prior of its effect is for a change of half that size.
 with_usual_values <- function(unit, spec) {
   count <- nrow(unit$rows)
-  variables <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
   for (name in dynamic_covariates(unit)) {
+    expr <- unit$covariates[[name]]$expression
     at <- function(times) {
       scope <- prior_scope(unit, times * unit$usual[, unit$rows$herd, drop = FALSE])
-      own <- intersect(all.vars(variables[[name]]), model_names(spec))
+      own <- intersect(all.vars(expr), model_names(spec))
       values <- c(mget(own, scope), unit$data[setdiff(names(unit$data), own)])
-      rep_len(evaluate_in(variables[[name]], values, function_scope(spec)), count)
+      rep_len(evaluate_in(expr, values, function_scope(spec)), count)
     }
     usual <- stats::ave(at(1), unit$rows$herd)
     refuse_years(unit, !is.finite(usual), "The covariate {.field {name}} is blank or not finite.")

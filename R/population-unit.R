@@ -11,7 +11,9 @@ leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 new_unit <- function(spec, table, herds) {
   unit <- herd_years(table, herds)
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
-  unit$coefficients <- lapply(spec$effects, effect_columns, unit, spec)
+  unit$covariates <- read_covariates(unit, spec)
+  unit$coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
+  unit$designs <- lapply(unit$coefficients, effect_design, unit$data, spec)
   unit <- with_parameters(unit, spec)
   unit <- with_stream_sizes(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
@@ -19,9 +21,7 @@ new_unit <- function(spec, table, herds) {
   with_formulas(unit, spec)
 }
 
-dynamic_covariates <- function(unit) {
-  unique(unlist(lapply(do.call(c, unname(unit$coefficients)), `[[`, "dynamic")))
-}
+dynamic_covariates <- function(unit) names(Filter(function(x) x$dynamic, unit$covariates))
 
 # Adds `parameters`, and the SDs and targets of the random effects.
 with_parameters <- function(unit, spec) {

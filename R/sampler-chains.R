@@ -62,9 +62,24 @@ advance_chains <- function(target, chains, kept, settings, collect, acceptance =
   chains
 }
 
+# A change of model can strand a chain. It is moved towards the centre while that helps much.
+rescue_chains <- function(target, chains) {
+  density_at <- function(position) {
+    density <- call_sampler(target, replace(chains, "position", list(position)), 0)$density
+    replace(density, !is.finite(density), -1e300)
+  }
+  for (share in c(0.5, 0)) {
+    nearer <- share * chains$position
+    stranded <- density_at(nearer) > density_at(chains$position) + 100 + 2 * nrow(nearer)
+    chains$position[, stranded] <- nearer[, stranded]
+  }
+  chains
+}
+
 # A window has its `iterations`, the `share` of them to learn from, and the `depth` of its trees.
 # All chains learn together, which takes a fraction of the iterations that each would need alone.
 tune_window <- function(state, window, settings) {
+  state$chains <- rescue_chains(state$target, state$chains)
   kept <- window$iterations
   count <- length(state$chains$step)
   draws <- matrix(0, nrow(state$chains$position), kept * count)
@@ -74,13 +89,13 @@ tune_window <- function(state, window, settings) {
   )
 
   late <- rep(seq_len(kept) > (1 - window$share) * kept, count)
-  usable <- late & is.finite(chains$stats[, "density"])
+  usable <- late & near_the_best(chains$stats[, "density"], nrow(draws))
   if (!any(usable)) stop_input("The sampler could find no values that make the data possible.")
   lesson <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
   if (!is.null(state$target$learn)) lesson <- state$target$learn(lesson$model, lesson$draws, window)
   state$target$model <- lesson$model
 
-  # A chain that is stuck where the density is 0 goes on from another's place.
+  # A chain that is stuck far from the rest goes on from another's place.
   last <- pmax(cumsum(usable)[kept * seq_len(count)], 1)
   dense <- t(lesson$draws[seq_along(chains$centre), , drop = FALSE])
   chains$step[] <- settled_step(chains, usable)
@@ -89,6 +104,12 @@ tune_window <- function(state, window, settings) {
     covariance_factor(dense, chains$factor), lesson$scale %||% 1
   )
   state
+}
+
+# Draws from one posterior differ in log density by about the root of its dimension.
+near_the_best <- function(density, size) {
+  possible <- is.finite(density)
+  possible & density > stats::quantile(density[possible], 0.9) - 50 - 10 * sqrt(size)
 }
 
 settled_step <- function(chains, rows) exp(mean(chains$stats[rows, "log_step"]))

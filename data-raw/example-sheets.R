@@ -68,3 +68,35 @@ groups <- data.frame(year = rep(2009:2022, each = 30), cows = 1 + rpois(420, 3))
 calves <- plogis(-1.3 + 0.5 * (2009:2022 >= 2016) + rnorm(14, 0, 0.25))
 groups$calves <- rbinom(420, groups$cows, calves[groups$year - 2008])
 write_sheet(groups, "caribou-groups.csv")
+
+# The same herd, counted in some years. Its females live and breed at the rates above, and the total
+# adds bulls and male calves.
+set.seed(2)
+years <- 2008:2023
+risk <- t(vapply(years[-16], function(year) {
+  colMeans(hazards(as.Date(paste0(year, "-10-01")), cows$mass)) * 365
+}, double(3)))
+truth <- data.frame(
+  year = years, true_survival = c(exp(-rowSums(risk)), NA), true_recruitment = c(NA, calves / 2, NA)
+)
+females <- matrix(c(25, 230), length(years), 2, byrow = TRUE)
+for (k in seq_along(years)[-1]) {
+  survivors <- rbinom(1, sum(females[k - 1, ]), truth$true_survival[k - 1])
+  females[k, ] <- c(rpois(1, survivors * c(plogis(-1.3), calves)[k - 1] / 2), survivors)
+}
+truth$true_total <- round(2 * females[, 1] + females[, 2] / 0.65)
+counts <- data.frame(year = years, wolf_control = as.integer(years >= 2016))
+counts$estimate <- round(truth$true_total * exp(rnorm(length(years), 0, 0.1)))
+counts$estimate[!years %in% c(2008, 2011, 2014, 2016, 2019, 2021, 2023)] <- NA
+counts$se <- round(0.1 * counts$estimate)
+write_sheet(lapply(counts, function(x) ifelse(is.na(x), "", x)) |> as.data.frame(), "caribou-counts.csv")
+
+sheet <- read_field_data("inst/extdata/caribou-collars.csv")
+survival <- annual_survival(
+  collar(captured, ended, cause, dead = status, end = "2023-03-31", id = tag) ~ 1, sheet, "04-01"
+)
+simulated_herd <- Reduce(function(a, b) merge(a, b, all = TRUE), list(
+  counts, tidy(survival)[c("year", "deaths", "collar_days")],
+  tidy(annual_recruitment(calves ~ year, groups, cows))[c("year", "calves", "females")], truth
+))
+save(simulated_herd, file = "data/simulated_herd.rda", compress = "xz", version = 2)

@@ -54,7 +54,7 @@ A lasting change, such as a treatment, is shrunk like any other difference betwe
 estimate one, use \code{\link[=fit_population]{fit_population()}}.
 
 The \emph{process SD} is that of the true yearly survival under this model. The SD of the raw estimates
-is larger, because it includes their sampling error, and it would overstate the risk in a projection.
+includes their sampling error too, and would overstate the risk in a projection.
 }
 \examples{
 sheet <- simulate_collars(

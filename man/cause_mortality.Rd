@@ -71,8 +71,8 @@ Survival and the incidences sum to 1. Standard errors and covariances are of Gre
 Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
 to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
 for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
-never more than the animals at risk support, where thinly watched stretches weigh most, and so an
-estimate of 0 or 1 has a real interval too. \link{predation-validation} gives the coverage.
+held to twice the number that the study's thinly watched stretches support, and an
+estimate of 0 or 1 takes that number itself. \link{predation-validation} gives the coverage.
 
 Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
 scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first. A leap year's day 366 then joins day 365,

@@ -9,7 +9,7 @@ broad-scale manipulations and independent validation. \emph{Journal of Animal Ec
 1600-1609.
 }
 \usage{
-sustainable_harvest(model, prey = NULL, reference = NULL)
+sustainable_harvest(model, prey = NULL, reference = NULL, ...)
 }
 \arguments{
 \item{model}{A model from \code{\link[=harvest_model]{harvest_model()}}.}
@@ -18,6 +18,9 @@ sustainable_harvest(model, prey = NULL, reference = NULL)
 
 \item{reference}{Numeric. The size whose predation rate is held constant; by default the starting
 number.}
+
+\item{...}{Only for a result of \code{\link[=fit_population]{fit_population()}}, whose harvest is described with
+\code{\link[=treatment_years]{treatment_years()}}.}
 }
 \value{
 A \code{predation_sustainable_harvest}. \code{tidy()} has \code{prey}, \code{predation_rate}, the sustainable

@@ -188,6 +188,12 @@ ALWAYS_INLINE void draw_numbers(herd_pass *pass, const double *removals, double 
   }
 }
 
+ALWAYS_INLINE void chain_slopes(const latent_value *latent, const double by_value, double *by) {
+  for (int k = 0; k < 3; k++) {
+    by[k] = by_value * latent->value_slope[k] + latent->density_slope[k];
+  }
+}
+
 // Leaves the slopes for each stage's mean and variance in the workspace.
 ALWAYS_INLINE void numbers_backward(herd_pass *pass, const double *removals, const bool first) {
   const population_workspace *work = pass->work;
@@ -199,8 +205,8 @@ ALWAYS_INLINE void numbers_backward(herd_pass *pass, const double *removals, con
     const latent_value *own = number + stage;
     double by[3] = {by_number[stage] * (own->value + removals[stage]), 0.0, 0.0};
     by[1] = by[0];
-    for (int k = 0; k < 3 && removals[stage] > 0.0; k++) {
-      by[k] = by_number[stage] * own->number_slope[k] + own->density_slope[k];
+    if (removals[stage] > 0.0) {
+      chain_slopes(own, by_number[stage], by);
     }
     work->mean[stage] = by[0];
     work->variance[stage] =
@@ -222,7 +228,12 @@ ALWAYS_INLINE void draw_year_effects(herd_pass *pass, double *effects) {
     latent_value *effect = pass->work->latent + pass->at;
     effect->mean = 0.0;
     effect->sd = seen[1 + cycle->year_sd[k]];
-    effects[k] = seen[first + k] = effect->value = draw(pass, first + k);
+    seen[first + k] = effect->value = draw(pass, first + k);
+    const int survival = pass->model->eased[k];
+    if (survival >= 0) {
+      pass->density += ease_bad_year(seen[1 + survival], effect);
+    }
+    effects[k] = effect->value;
   }
 }
 
@@ -232,7 +243,14 @@ ALWAYS_INLINE void year_effects_backward(herd_pass *pass) {
   double *by_effect = pass->work->slopes + cycle->parameters + cycle->stages;
   double *by_seen = pass->work->seen_slopes;
   for (int k = cycle->year_effects - 1; k >= 0; k--) {
-    const double by_sd = draw_backward(pass, first + k, by_effect[k] + by_seen[first + k]);
+    const latent_value *effect = pass->work->latent + pass->at - 1;
+    const int survival = pass->model->eased[k];
+    double by[3] = {0.0, by_effect[k], 0.0};
+    if (survival >= 0) {
+      chain_slopes(effect, by_effect[k], by);
+      by_seen[1 + survival] += by[0];
+    }
+    const double by_sd = by[2] + draw_backward(pass, first + k, by[1] + by_seen[first + k]);
     by_seen[1 + cycle->year_sd[k]] += by_sd;
     by_effect[k] = by_seen[first + k] = 0.0;
   }

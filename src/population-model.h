@@ -61,6 +61,7 @@ typedef struct {
   int herds, herd_effects;
   const int *first_row;             // herds + 1 offsets
   const int *herd_target, *herd_sd; // a herd effect: the parameter it adds to, and its SD
+  const int *eased; // a year effect: the survival that it acts on, or -1; see ease_bad_year()
   const double *columns;            // columns x rows
   const double *removals;           // stages x rows
   const double *log_initial;        // stages x herds
@@ -74,9 +75,9 @@ typedef struct {
   double pull, shrink;    // the weighted sum of what was seen; 1 / sqrt(1 + sd^2 precision)
   double value;           // as it is reported: an effect, or a number of animals
   double expected, ratio; // for a number: its mean, and its squared CV
-  // After a removal: the derivatives of the number, and of the extra density, for the mean, the
-  // departure from it and the SD.
-  double number_slope[3], density_slope[3];
+  // For a harvested number or an eased effect: the derivatives of the value, and of the extra
+  // density, for the mean (or the rate itself), the departure from it and the SD.
+  double value_slope[3], density_slope[3];
 } latent_value;
 
 typedef struct {

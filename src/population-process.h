@@ -10,6 +10,9 @@
 static const double LEAST_MEAN = 1e-9;
 static const double LEAST_VARIANCE = 1e-12;
 
+// A share of the herd. Half of this, or twice it, mixed worse on real herds.
+static const double EASED_DEATHS = 0.2;
+
 // `values` is this year's tape. Fails if a matrix element is negative.
 ALWAYS_INLINE bool stage_moments(const life_cycle *cycle, const double *values, double *mean,
                                  double *variance) {
@@ -84,19 +87,46 @@ static inline double take_harvest(const double harvest, latent_value *number) {
   const double before = bend * soft + taken;
   const double actual = log(before);
   const double gap = (departure * departure - actual * actual) / (sd * sd);
-  number->value = median * bend * soft;
+  number->value = median * bend * soft + LEAST_MEAN;
 
   const double by_before = -(actual / (sd * sd) + 1.0) / before;
   const double by_line = by_before * tilt + (1.0 - tilt) / bend;
   const double left_by_bend = soft - room * tilt;
-  number->number_slope[0] = number->value + harvest * tilt;
-  number->number_slope[1] = median * tilt * rise;
-  number->number_slope[2] = 0.5 * median * left_by_bend;
+  number->value_slope[0] = median * bend * soft + harvest * tilt;
+  number->value_slope[1] = median * tilt * rise;
+  number->value_slope[2] = 0.5 * median * left_by_bend;
   number->density_slope[0] = (by_line - by_before) * taken;
   number->density_slope[1] = by_line * rise + departure / (sd * sd) + (1.0 + departure) / rise;
   number->density_slope[2] =
       0.5 * (by_before * left_by_bend - (1.0 - tilt) * room / bend) - gap / sd;
   return 0.5 * gap + log_tilt + log(rise) - actual;
+}
+
+// On the logit scale a bad year's deaths grow exponentially, and a well-counted herd makes a wall of
+// that. So past the point where `sd` moves deaths by EASED_DEATHS, the effect is eased until they
+// grow in a straight line. Returns what turns the coordinate's density into that of the effect.
+static inline double ease_bad_year(const double base, latent_value *effect) {
+  const double sd = effect->sd;
+  const double departure = sd * effect->noise;
+  const double odds = sd / EASED_DEATHS * exp(-departure - base);
+  const double soft = log(1.0 + odds);
+  const double tilt = odds / (1.0 + odds);
+  const double per_soft = 1.0 / (1.0 + soft);
+  const double easing = soft - log1p(soft);
+  const double rate = tilt * soft * per_soft;
+  const double per_sd = 1.0 / sd;
+  const double gap = -easing * (2.0 * departure + easing) * per_sd * per_sd;
+  effect->value = departure + easing;
+
+  const double curve = rate * (1.0 - tilt) + tilt * tilt * per_soft * per_soft;
+  const double by_odds = -effect->value * rate * per_sd * per_sd - curve / (1.0 - rate);
+  effect->value_slope[0] = -rate;
+  effect->value_slope[1] = 1.0 - rate;
+  effect->value_slope[2] = rate * per_sd;
+  effect->density_slope[0] = -by_odds;
+  effect->density_slope[1] = -easing * per_sd * per_sd - by_odds;
+  effect->density_slope[2] = (by_odds - gap) * per_sd;
+  return 0.5 * gap + log(1.0 - rate);
 }
 
 #endif

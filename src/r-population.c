@@ -65,6 +65,7 @@ static population_model read_model(SEXP list) {
       .first_row = field_offsets(list, "first_row", (int)rows),
       .herd_target = field_ints(list, "herd_target", effects, 0, cycle.parameters - 1),
       .herd_sd = field_ints(list, "herd_sd", effects, 0, cycle.parameters - 1),
+      .eased = field_ints(list, "eased", cycle.year_effects, -1, cycle.parameters - 1),
       .columns = field_doubles(list, "columns", rows * cycle.columns),
       .removals = field_doubles(list, "removals", rows * cycle.stages),
       .initial_sd = field_double(list, "initial_sd")};

@@ -18,6 +18,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(draw_rates),
     ROUTINE(eigen_analysis),
     ROUTINE(fit_response),
+    ROUTINE(forecast_population),
     ROUTINE(heisey_fuller),
     ROUTINE(incidence),
     ROUTINE(life_stage_simulation),

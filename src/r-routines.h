@@ -14,6 +14,7 @@ SEXP r_column_quantiles(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
 SEXP r_fit_response(SEXP args);
+SEXP r_forecast_population(SEXP args);
 SEXP r_heisey_fuller(SEXP args);
 SEXP r_incidence(SEXP args);
 SEXP r_life_stage_simulation(SEXP args);

@@ -3,7 +3,7 @@
 set -euo pipefail
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
-cp -R DESCRIPTION NAMESPACE R data src man "$copy"
+cp -R DESCRIPTION NAMESPACE R data inst src man "$copy"
 rm "$copy"/man/*.Rd
 Rscript -e 'roxygen2::roxygenise(commandArgs(TRUE))' "$copy" >"$copy/log" 2>&1 ||
   { cat "$copy/log"; exit 1; }

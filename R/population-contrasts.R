@@ -1,0 +1,122 @@
+# The rates in an ordinary year, and what each covariate does to them.
+
+# The user's columns that the life cycle or the effects depend on.
+driving_data <- function(unit, spec) {
+  names <- all.vars(as.expression(driving_columns(unit, spec)))
+  setdiff(names, usual_column(dynamic_covariates(unit)))
+}
+
+is_discrete <- function(covariate) !is.null(covariate$levels) || isTRUE(covariate$binary)
+
+# Among pooled herds, the one of middling size stands for all where a size is needed.
+typical_herd <- function(unit) order(colSums(unit$usual))[ceiling(ncol(unit$usual) / 2)]
+
+replace_part <- function(expr, part, value) {
+  if (identical(expr, part)) {
+    return(value)
+  }
+  if (!is.call(expr)) {
+    return(expr)
+  }
+  as.call(c(expr[[1]], lapply(as.list(expr)[-1], replace_part, part, value)))
+}
+
+# The columns of an ordinary year, but for the `setting`: values for columns of the `data`, or for
+# `discrete` covariates.
+setting_columns <- function(unit, spec, herd, setting = list()) {
+  row <- take_rows(unit$data, match(herd, unit$rows$herd))
+  for (name in driving_data(unit, spec)) {
+    scale <- covariate_scale(unit$data[[name]])
+    row[[name]] <- setting$data[[name]] %||% scale$reference %||% scale$levels[1]
+  }
+  columns <- driving_columns(unit, spec)
+  for (name in names(Filter(is_discrete, unit$covariates))) {
+    covariate <- unit$covariates[[name]]
+    if (!any(all.vars(covariate$expression) %in% names(setting$data)) || !is.null(setting$contrast)) {
+      value <- setting$discrete[[name]] %||% covariate$reference %||% covariate$levels[1]
+      columns <- lapply(columns, replace_part, covariate$expression, value)
+    }
+  }
+  structure(column_matrix(columns, row, spec), row = row)
+}
+
+setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
+  parameters <- if (is.null(herd)) unit$draws else herd_parameters(unit, herd)
+  herd <- herd %||% typical_herd(unit)
+  numbers <- setNames(unit$usual[, herd], spec$stages) * (setting$times %||% 1)
+  ordinary_scope(unit, parameters, numbers, setting_columns(unit, spec, herd, setting))
+}
+
+# The changes worth reporting: a discrete covariate's from its first value, any other column's by
+# one SD, and the herd's size by a tenth.
+covariate_contrasts <- function(unit, spec) {
+  contrast <- function(covariate, change, setting, varies = TRUE) {
+    list(covariate = covariate, change = change, varies = varies, setting = c(setting, contrast = TRUE))
+  }
+  discrete <- Filter(is_discrete, unit$covariates)
+  by_level <- lapply(names(discrete), function(name) {
+    values <- discrete[[name]]$levels %||% c(0, 1)
+    lapply(values[-1], function(value) {
+      setting <- list(discrete = setNames(list(value), name))
+      contrast(name, paste(values[1], "to", value), setting, discrete[[name]]$varies)
+    })
+  })
+
+  in_discrete <- all.vars(as.expression(lapply(discrete, `[[`, "expression")))
+  in_others <- all.vars(as.expression(lapply(Filter(Negate(is_discrete), unit$covariates), `[[`, "expression")))
+  stepped <- setdiff(driving_data(unit, spec), setdiff(in_discrete, in_others))
+  by_step <- lapply(Filter(function(name) !is_category(unit$data[[name]]), stepped), function(name) {
+    scale <- covariate_scale(unit$data[[name]])
+    ends <- scale$reference + c(0, scale$step)
+    contrast(
+      name, paste(format_signif(ends, 3 + (name == spec$time)), collapse = " to "),
+      list(data = setNames(list(ends[2]), name)), length(unique(unit$data[[name]])) > 1
+    )
+  })
+  by_size <- if (is_density_dependent(unit, spec)) {
+    list(contrast(c(dynamic_covariates(unit), spec$size)[1], "10% more animals", list(times = 1.1)))
+  }
+  c(do.call(c, by_level), by_step, by_size)
+}
+
+is_density_dependent <- function(unit, spec) {
+  any(spec$stages %in% names_behind(unit$elements, unit$definitions))
+}
+
+# The rates and what is derived from them, without mere sums of stages.
+rate_names <- function(unit, spec) {
+  behind <- names_behind(c(unit$elements, lapply(names(spec$effects), as.name)), unit$definitions)
+  names <- intersect(c(spec$rates, names(spec$derived)), behind)
+  Filter(function(name) !all(all.vars(unit$definitions[[name]]) %in% spec$stages), names)
+}
+
+scope_rates <- function(unit, spec, scope) {
+  count <- nrow(unit$draws)
+  rates <- lapply(setNames(nm = rate_names(unit, spec)), function(name) {
+    values_in(as.name(name), scope, count)
+  })
+  do.call(cbind, c(rates, list(lambda = scope_lambda(unit, spec, scope, count))))
+}
+
+effect_table <- function(unit, spec, level) {
+  before <- scope_rates(unit, spec, setting_scope(unit, spec))
+  tables <- lapply(covariate_contrasts(unit, spec), function(contrast) {
+    after <- scope_rates(unit, spec, setting_scope(unit, spec, contrast$setting))
+    moved <- which(colSums(abs(after - before) > 1e-12, na.rm = TRUE) > 0)
+    change <- (after - before)[, moved, drop = FALSE]
+    # Where the covariate never varied, these would be the prior alone.
+    shown <- if (contrast$varies) 1 else NA
+    if (length(moved) > 0) {
+      new_table(
+        covariate = contrast$covariate, change = contrast$change, term = colnames(change),
+        before = colMeans(before)[moved], after = shown * colMeans(after)[moved],
+        !!!lapply(draw_summary(change, level), `*`, shown), probability = shown * colMeans(change > 0)
+      )
+    }
+  })
+  empty <- new_table(
+    covariate = character(), change = "", term = "", before = 0, after = 0, estimate = 0,
+    std.error = 0, conf.low = 0, conf.high = 0, probability = 0
+  )
+  bind_tables(c(list(empty), tables))
+}

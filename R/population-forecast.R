@@ -1,0 +1,261 @@
+#' Forecast a herd under management scenarios
+#'
+#' What will happen if the treatment goes on, or stops? And what would have happened without it?
+#' `forecast()` runs a fitted population model forward under each scenario. With no series of data, it
+#' runs a stage model with a table of rates.
+#'
+#' # Scenarios
+#' A scenario is a list. Each element has one value, or one for each year.
+#'
+#' | Element | Sets |
+#' |---|---|
+#' | `wolf_control = c(1, 1, 0)` | A covariate |
+#' | `survival = 0.9` | A rate, with no good or bad years |
+#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead. |
+#' | `shares = list(adult = 0.05)` | The share taken from a stage |
+#' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
+#'
+#' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate or a
+#' category stays as it last was, any other covariate is at its mean, and nothing is removed.
+#'
+#' As in the data, a year's removals come before its count, and its rates carry that count to the next
+#' year's. So a treatment that stops in the first year after the data shows in the second year's count.
+#'
+#' For a stage model, a scenario may also be a set of rates, as from [predator_control()], and its first
+#' year's rates act on `initial`.
+#'
+#' # The paths
+#' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
+#' effects, and demographic chance as in [fit_population()]:
+#' \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
+#' A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
+#' survival, so that a herd can die out. A removal takes no more than there are. Scenarios share their
+#' random numbers, so that differences between them are paired.
+#'
+#' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
+#' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
+#'
+#' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means
+#' and `initial` are taken as known.
+#'
+#' A forecast assumes that the future is like the past, and that removals add to other deaths. It warns
+#' if a scenario goes beyond the data, or if a model with no density dependence has grown to twice any
+#' fitted size (five times `initial`, for a stage model). [predation-validation] says how well it did on
+#' real herds.
+#'
+#' @param object A result of [fit_population()], or a model from [stage_model()].
+#' @param years Integer. The years to run beyond the data: 10, or with `from`, 0.
+#' @param scenarios A named list of scenarios.
+#' @param from Integer. A year of the data from which the scenarios apply, for a counterfactual.
+#' @param threshold,target Numeric, in animals: a size to stay at or above, and one to reach. One
+#'   number, or one for each herd.
+#' @param baseline Character. The scenario that the others are compared with; by default the first.
+#' @param herds Character. The herds to forecast; all by default.
+#' @param n Integer. The paths for each scenario.
+#' @param rates Rates from [vital_rates()].
+#' @param initial Numeric. The number in each stage, or a total to be shared as in the stable stage
+#'   distribution.
+#' @param start Integer. The year of `initial`.
+#' @inheritParams fit_population
+#' @param x A forecast.
+#' @param what `"years"`, or `"scenarios"` for the table that `glance()` gives.
+#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
+#' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`, `estimate`
+#'   (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and scenario:
+#'   * `size` in the last `year`, and the mean yearly `growth` factor, each with its limits;
+#'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
+#'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`);
+#'   * the `difference` in last size from the baseline, its limits, and the chance that it is above 0
+#'     (`p.higher`);
+#'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`).
+#'
+#'   `plot()` joins the fitted past to a fan for each scenario.
+#' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapter 10. Academic Press.
+#' @seealso [treatment_years()] and [sustainable_harvest()], for what it takes to meet a goal.
+#' @example inst/examples/fit.R
+#' @examples
+#' ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
+#'   continue = list(wolf_control = 1), stop = list(wolf_control = 0)
+#' ))
+#' ahead
+#' plot(ahead)
+#'
+#' # Had nothing been done:
+#' forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)
+#'
+#' # With no series of data:
+#' control <- predator_control(dall_sheep, reduce = c(wolf = 0.8), compensation = 0.5)
+#' forecast(prugh_2015(), dall_sheep,
+#'   initial = 300, n = 1000, seed = 1,
+#'   scenarios = list(nothing = list(), control = control, hunt = list(removals = c(old = 5)))
+#' )
+#' @name forecast-population
+#' @export
+forecast.predation_population_fit <- function(object, years = NULL, scenarios = list(), from = NULL,
+                                              threshold = NULL, target = NULL, baseline = NULL,
+                                              herds = NULL, n = 4000, level = 0.95, seed = NULL,
+                                              threads = getOption("predation.threads", 2), ...) {
+  check_no_dots(...)
+  if (!is.null(from)) from <- check_count(from, -1e6, 1e6)
+  ahead <- check_count(years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years")
+  herds <- chosen_herds(object, herds, "herds")
+  scenarios <- scenario_list(scenarios)
+  if (!is.null(from)) {
+    if ("actual" %in% names(scenarios)) stop_input("{.val actual} names what happened: rename that scenario.")
+    scenarios <- c(list(actual = list()), scenarios)
+  }
+
+  settings <- forecast_settings(n, level, seed, threads)
+  result <- new_forecast(
+    function(k) fit_plan(object, herds[k], ahead, from), take_rows(object$keys, herds), scenarios,
+    list(threshold = threshold, target = target, baseline = baseline), settings
+  )
+  result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
+  result$from <- from
+  result$unconverged <- convergence_text(object, herds)
+  fitted <- if (length(herds) > 1) result$past$lines$panel else rep(1, nrow(result$past$lines))
+  with_forecast_doubts(result, 2 * tapply(result$past$lines$estimate, fitted, max), "twice any fitted size")
+}
+
+#' @rdname forecast-population
+#' @export
+forecast.predation_stage_model <- function(object, rates = NULL, initial, years = 10,
+                                           scenarios = list(), where = list(), newborn = NULL,
+                                           process_sd = 0, start = 0, threshold = NULL,
+                                           target = NULL, baseline = NULL, n = 4000, level = 0.95,
+                                           seed = NULL, threads = getOption("predation.threads", 2),
+                                           ...) {
+  check_no_dots(...)
+  check_given(initial, "initial")
+  cycle <- cycle_spec(object, where, newborn, process_sd)
+  rates <- model_rates(cycle$model, rates)
+  years <- check_count(years, max = most_forecast_years)
+  settings <- forecast_settings(n, level, seed, threads)
+  plan <- model_plan(cycle, rates, initial, years, check_count(start, -1e6, 1e6), settings$seed)
+  result <- new_forecast(
+    function(k) plan, list2DF(nrow = 1), scenario_list(scenarios),
+    list(threshold = threshold, target = target, baseline = baseline), settings
+  )
+  with_forecast_doubts(result, 5 * result$herds[[1]]$sizes[[1]][1, 1], "five times its first size")
+}
+
+most_forecast_years <- 1000
+
+forecast_settings <- function(n, level, seed, threads) {
+  list(
+    n = check_count(n, 2), level = check_level(level), seed = resolve_seed(seed),
+    threads = resolve_threads(threads)
+  )
+}
+
+new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
+  if (length(scenarios) == 0) scenarios <- list(`no change` = list())
+  goals$baseline <- check_choice(goals$baseline %||% names(scenarios)[1], names(scenarios), arg = "baseline")
+  for (goal in c("threshold", "target")) goals[[goal]] <- herd_goals(goals[[goal]], keys, goal)
+  advance <- progress_bar("Forecasting", nrow(keys) * length(scenarios))
+  herds <- lapply(seq_len(nrow(keys)), function(k) {
+    plan <- plan_for(k)
+    read <- Map(plan_scenario, scenarios, names(scenarios), list(plan))
+    width <- length(forecast_terms(plan)) + length(plan$unit$elements) + nrow(keys) * length(scenarios)
+    check_memory(8 * settings$n * length(plan$years) * width, "This forecast", "Use a smaller `n`.")
+    runs <- lapply(read, function(scenario) {
+      advance()
+      run_scenario(plan, scenario, settings)
+    })
+    part <- function(name) lapply(runs, `[[`, name)
+    list(
+      years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
+      sizes = part("size"), facts = part("facts"), doubts = lapply(read, scenario_doubts, plan),
+      regulated = is_density_dependent(plan$unit, plan$spec), silent = silent_text(read, plan)
+    )
+  })
+  new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")
+}
+
+herd_goals <- function(values, keys, arg) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  values <- check_numbers(values, 0, arg = arg)
+  if (ncol(keys) > 0 && !is.null(names(values))) values <- values[group_labels(keys)]
+  if (anyNA(values) || !length(values) %in% c(1, nrow(keys))) {
+    stop_input("{.arg {arg}} must be one number of animals, or one for each herd.")
+  }
+  rep_len(unname(values), nrow(keys))
+}
+
+# A stage model's scenario may be a whole set of rates.
+plan_scenario <- function(scenario, name, plan) {
+  is_table <- is.data.frame(scenario) && all(c("name", "mean") %in% fold_case(names(scenario)))
+  if (!is_table && !inherits(scenario, "predation_result")) {
+    return(read_scenario(scenario, name, plan))
+  }
+  if (!is.null(plan$unit$draws)) {
+    stop_input("For a fitted model, scenario {.val {name}} must be a list of covariates, rates or removals.")
+  }
+  rates <- as_vital_rates(scenario, name)
+  if (!setequal(rates$table$name, plan$spec$rates)) {
+    stop_input("Scenario {.val {name}} must have the same rates as {.arg rates}: {some_of(plan$spec$rates, 20)}.")
+  }
+  c(read_scenario(list(), name, plan), list(table = rates))
+}
+
+# The stages, and whatever else needs no more data than the life cycle does.
+forecast_terms <- function(plan) {
+  unit <- plan$unit
+  lacking <- setdiff(names(unit$columns), names(driving_columns(unit, plan$spec)))
+  Filter(function(term) {
+    !any(lacking %in% names_behind(list(as.name(term)), unit$definitions))
+  }, setdiff(yearly_terms(plan$spec), "lambda"))
+}
+
+run_scenario <- function(plan, scenario, settings) {
+  terms <- forecast_terms(plan)
+  years <- plan$years
+  paths <- run_paths(plan, scenario, lapply(terms, as.name), settings)
+  limits <- column_quantiles(paths$values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2), as.vector(settings$threads))
+  list(
+    table = new_table(
+      year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
+      conf.low = limits[, 2], conf.high = limits[, 3]
+    ),
+    size = paths$values[, (match(plan$spec$size, terms) - 1) * length(years) + seq_along(years), drop = FALSE],
+    facts = vapply(paths$facts, mean, 0)
+  )
+}
+
+# What the scenarios leave unsaid about the years after the data.
+silent_text <- function(scenarios, plan) {
+  in_all <- Reduce(intersect, lapply(scenarios, function(scenario) names(scenario$covariates)))
+  held <- plan$held[setdiff(names(plan$held), in_all)]
+  values <- vapply(held, function(x) plain_text(if (is.numeric(x)) signif(x, 3) else x), "")
+  said <- c(
+    sprintf("%s stays at %s", names(held), values),
+    if (length(plan$spec$removals) > 0 && !is.null(plan$held)) "nothing is removed"
+  )
+  if (length(said) > 0) paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
+}
+
+# `limits` is the size, for each herd, past which growth with no density dependence is doubted.
+with_forecast_doubts <- function(result, limits, limit_text) {
+  result$doubts <- unlist(lapply(seq_along(result$herds), function(k) {
+    herd <- result$herds[[k]]
+    lapply(names(herd$sizes), function(name) {
+      highest <- max(herd$tables[[name]]$estimate[herd$tables[[name]]$term == herd$size])
+      impossible <- herd$facts[[name]][["impossible"]]
+      doubts <- c(
+        herd$doubts[[name]],
+        if (!herd$regulated && isTRUE(highest > limits[k])) {
+          paste0("The herd grows past ", limit_text, ", and the model has no density dependence to slow it.")
+        },
+        if (impossible > 0) {
+          paste0("In ", format_chance(impossible), " of paths a rate made a negative number of animals.")
+        }
+      )
+      sprintf("Scenario \"%s\"%s: %s", name, in_group(result$keys, k), doubts)
+    })
+  }))
+  warn_unconverged(result$unconverged)
+  if (length(result$doubts) > 0) warn_user(bullets(utils::head(result$doubts, 5), "!"), "predation_extrapolation")
+  result
+}

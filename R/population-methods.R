@@ -1,0 +1,221 @@
+#' Tables from a fitted population model
+#'
+#' Methods for the result of [fit_population()], whose page states the model. Estimates are posterior
+#' means, and intervals are central credible intervals. If the fit has not converged, each of these
+#' warns.
+#'
+#' | `what` | A row for each | Columns, after any herds |
+#' |---|---|---|
+#' | `"parameters"` | Parameter | `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat`, `ess` (bulk), `ess.tail` |
+#' | `"years"` | Year, and stage, rate, `where` quantity or `lambda` | `year`, `term`, `estimate`, `std.error`, `conf.low`, `conf.high` |
+#' | `"effects"` | Covariate, and rate that it moves | `covariate`, its `change`, `term`, the rate `before` and `after`, their difference as `estimate` with its limits, and the `probability` that this is above 0 |
+#' | `"herds"` | Pooled herd, and term that varies by herd | `term`, `estimate` and its limits |
+#' | `"checks"` | Stream of data | `stream`, `n`, the `side` of the predictions on which the data lie, `p.bias`, `p.scatter` |
+#' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
+#'
+#' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit or
+#' log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
+#' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
+#' which the herd would grow each year if those rates lasted, with no removals.
+#'
+#' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
+#' their correlations.
+#'
+#' `posterior::as_draws_array()` and its relatives take the parameters, or with `what = "years"` the
+#' yearly values. `loo::loo()` and `loo::waic()` take the pointwise log-likelihoods, which
+#' `logLik(fit, pointwise = TRUE)` also gives. These leave out one observation, not one year, and an
+#' observation that alone pins its year will have a high Pareto k. Plain `logLik()` is their total's
+#' posterior mean, and is not meant for AIC.
+#'
+#' @param x,object A result of [fit_population()].
+#' @param what Character. The table wanted; see above.
+#' @param level Numeric, between 0 and 1. The probability of the intervals.
+#' @param parm Character or integer. The parameters wanted; all by default.
+#' @param pointwise Logical. Whether to give a matrix of draws by observations.
+#' @param covariates A named list with one value for each covariate that is not to be as in an
+#'   ordinary year, such as `list(wolf_control = 1)`.
+#' @param herd Character. One herd's name. Pooled herds need none, for a typical herd.
+#' @param variation What the SDs hold: variation between `"years"`, for [stochastic_growth()]; the
+#'   `"uncertainty"` of an ordinary year's rates; or `"both"`.
+#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo.
+#' @return `tidy()` returns the table; `predict()` and `augment()` that of the observations.
+#'   `glance()` has a row a herd: its years, last size, mean yearly `growth` factor and convergence.
+#' @inherit fit_population source examples
+#' @name population-methods
+#' @export
+tidy.predation_population_fit <- function(x, what = "parameters", level = x$level, ...) {
+  level <- tidy_level(level, ...)
+  what <- check_choice(what, c("parameters", "years", "effects", "herds", "checks", "observations"))
+  warn_unconverged(convergence_text(x))
+  tidy_limits(fit_table(x, what, level), ...)
+}
+
+fit_table <- function(fit, what, level = fit$level) {
+  spec <- fit$spec
+  apart <- function(unit, table) {
+    if (spec$pooled) table else with_keys(unit$keys, rep(1, nrow(table)), table)
+  }
+  bind_tables(lapply(fit$units, function(unit) {
+    switch(what,
+      parameters = apart(unit, parameter_table(unit, level)),
+      effects = apart(unit, effect_table(unit, spec, level)),
+      checks = apart(unit, unit$checks),
+      years = by_herd_table(unit, year_table, spec, level),
+      herds = by_herd_table(unit, herd_table, spec, level),
+      observations = observation_table(unit, spec, fit$settings$seed, level)
+    )
+  }))
+}
+
+by_herd_table <- function(unit, make, ...) {
+  bind_tables(lapply(seq_along(unit$latent), function(herd) {
+    table <- make(unit, herd, ...)
+    with_keys(unit$keys, rep(herd, nrow(table)), table)
+  }))
+}
+
+parameter_table <- function(unit, level) {
+  diagnostics <- take_rows(unit$diagnostics, match(unit$parameters$term, unit$diagnostics$term))
+  new_table(
+    term = unit$parameters$term, !!!draw_summary(reported_parameters(unit), level),
+    !!!diagnostics[-1]
+  )
+}
+
+yearly_terms <- function(spec) c(spec$stages, spec$rates, names(spec$derived), "lambda")
+
+year_table <- function(unit, herd, spec, level, terms = yearly_terms(spec)) {
+  years <- unit$rows$year[unit$rows$herd == herd]
+  draws <- yearly_draws(unit, spec, herd, terms)
+  bind_tables(Map(function(term, values) {
+    new_table(year = years, term = term, !!!draw_summary(values, level))
+  }, terms, draws))
+}
+
+herd_table <- function(unit, herd, spec, level) {
+  targets <- unit$herd_target
+  if (length(targets) == 0) {
+    stop_input("No term of this model varies by herd, as with {.code (1 | herd)}.")
+  }
+  values <- reported_parameters(unit, herd_parameters(unit, herd))[, targets, drop = FALSE]
+  new_table(term = colnames(values), !!!draw_summary(values, level))
+}
+
+# A herd's size in its first and last years, and the mean yearly growth factor between them.
+trend_draws <- function(unit, spec, herd, span = Inf) {
+  years <- unit$rows$year[unit$rows$herd == herd]
+  ends <- c(max(length(years) - span, 1), length(years))
+  size <- yearly_draws(unit, spec, herd, spec$size, years = ends)[[1]]
+  growth <- if (diff(ends) > 0) (size[, 2] / size[, 1])^(1 / diff(ends)) else NA * size[, 1]
+  list(years = years[ends], values = cbind(size, growth))
+}
+
+trend_table <- function(fit, level = fit$level) {
+  bind_tables(lapply(fit$units, by_herd_table, function(unit, herd) {
+    trend <- trend_draws(unit, fit$spec, herd)
+    summary <- draw_summary(trend$values, level)
+    limits <- function(name, row) {
+      setNames(summary[row, c("estimate", "conf.low", "conf.high")], paste0(name, c("", ".low", ".high")))
+    }
+    own <- unit$rows$herd == herd
+    new_table(
+      nobs = sum(vapply(unit$streams, function(s) sum(!is.na(s$y[own])), integer(1))),
+      first = trend$years[1], last = trend$years[2], !!!limits("size", 2), !!!limits("growth", 3),
+      p.decline = mean(trend$values[, 3] < 1), converged = length(unit$faults) == 0,
+      rhat = max(unit$diagnostics$rhat), ess = min(unit$diagnostics$ess),
+      ess.tail = min(unit$diagnostics$ess.tail), divergent = unit$divergent
+    )
+  }))
+}
+
+#' @export
+glance.predation_population_fit <- function(x, ...) {
+  check_no_dots(...)
+  warn_unconverged(convergence_text(x))
+  trend_table(x)
+}
+
+#' @export
+augment.predation_population_fit <- function(x, ...) {
+  check_no_dots(...)
+  table <- tidy(x, "observations")
+  cbind(table, .fitted = table$estimate, .resid = table$observed - table$estimate)
+}
+
+#' @rdname population-methods
+#' @export
+predict.predation_population_fit <- function(object, level = object$level, ...) {
+  if (...length() > 0) {
+    stop_input("This predicts the fitted data. For other years or treatments, use {.fn forecast}.")
+  }
+  tidy(object, "observations", level)
+}
+
+# A column a parameter. Those of herds that were fitted apart carry the herd's name.
+parameter_draws <- function(fit) {
+  warn_unconverged(convergence_text(fit))
+  do.call(cbind, lapply(fit$units, function(unit) {
+    values <- reported_parameters(unit)
+    if (length(fit$units) > 1) colnames(values) <- paste0(colnames(values), "[", group_labels(unit$keys), "]")
+    values
+  }))
+}
+
+#' @export
+coef.predation_population_fit <- function(object, ...) {
+  check_no_dots(...)
+  colMeans(parameter_draws(object))
+}
+
+#' @export
+vcov.predation_population_fit <- function(object, ...) {
+  check_no_dots(...)
+  stats::cov(parameter_draws(object))
+}
+
+#' @rdname population-methods
+#' @export
+confint.predation_population_fit <- function(object, parm, level = object$level, ...) {
+  check_no_dots(...)
+  draws <- parameter_draws(object)
+  limits <- central_interval(draws, check_level(level))
+  limits_matrix(limits[, 1], limits[, 2], colnames(draws), level, if (!missing(parm)) parm)
+}
+
+#' @export
+nobs.predation_population_fit <- function(object, ...) {
+  check_no_dots(...)
+  sum(unlist(lapply(object$units, function(unit) unit$checks$n)))
+}
+
+#' @rdname population-methods
+#' @export
+logLik.predation_population_fit <- function(object, pointwise = FALSE, ...) {
+  check_no_dots(...)
+  warn_unconverged(convergence_text(object))
+  values <- do.call(cbind, lapply(object$units, pointwise_log_likelihood, object$spec))
+  if (is.null(values)) stop_input("This fit has no observations.")
+  if (check_flag(pointwise)) {
+    return(values)
+  }
+  new_loglik(sum(colMeans(values)), sum(apply(values, 2, stats::var)), ncol(values))
+}
+
+# The unit that holds a herd, and the herd's place in it. `index` is a place in the fit's keys.
+locate_herd <- function(fit, index) {
+  if (length(fit$units) == 1) {
+    list(unit = fit$units[[1]], herd = index)
+  } else {
+    list(unit = fit$units[[index]], herd = 1)
+  }
+}
+
+chosen_herds <- function(fit, herds, arg, several = TRUE) {
+  labels <- group_labels(fit$keys)
+  if (is.null(herds) && (several || length(labels) == 1)) {
+    return(seq_along(labels))
+  }
+  if (ncol(fit$keys) == 0) stop_input("This fit has one unnamed herd, so leave out {.arg {arg}}.")
+  if (is.null(herds)) stop_input("Name one {.arg {arg}}: {some_of(labels)}.")
+  match(check_choice(plain_text(herds), labels, several, arg), labels)
+}

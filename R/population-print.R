@@ -1,0 +1,151 @@
+# One screen: any failure to converge, the trend, the effects, the rates, and reasons for doubt.
+
+#' @export
+print.predation_population_fit <- function(x, ...) {
+  check_print_dots(...)
+  say_unconverged(convergence_text(x))
+  say_fitted_data(x)
+  if (nrow(x$keys) == 1) say_trend(x) else say_herd_trends(x)
+
+  effects <- fit_table(x, "effects")
+  if (length(x$units) > 1) effects <- effects[effects$term == "lambda", ]
+  say_effects(effects[!is.na(effects$estimate), ], x)
+  if (length(x$units) == 1) say_rates(x$units[[1]], x$spec, x$level)
+
+  notes <- c(
+    merged_notes(x, lapply(x$units, `[[`, "doubts")), experiment_note(x),
+    merged_notes(x, lapply(x$units, unit_remarks, x$spec))
+  )
+  most <- getOption("predation.rows", 10)
+  say_notes(utils::head(notes, most))
+  if (length(notes) > most) say("... and ", count_of(length(notes) - most, "more note"), "; see summary().")
+  invisible(x)
+}
+
+#' @export
+summary.predation_population_fit <- function(object, ...) {
+  check_no_dots(...)
+  structure(list(result = object), class = c("predation_population_summary", "predation_summary"))
+}
+
+#' @export
+print.predation_population_summary <- function(x, ...) {
+  NextMethod()
+  fit <- x$result
+  table <- fit_table(fit, "parameters")
+  herds <- if (length(fit$units) > 1) group_column(table, fit$keys)
+  say_table(c(herds, setNames(
+    list(
+      table$term, format_signif(table$estimate, 3), format_signif(table$std.error, 2),
+      format_interval(table$conf.low, table$conf.high, format_signif, 3), format_fixed(table$rhat),
+      format_fixed(table$ess, 0)
+    ),
+    c("Parameter", "Estimate", "SD", interval_name(fit$level), "R-hat", "ESS")
+  )), labels = length(herds) + 1, most = 1000)
+  invisible(x)
+}
+
+say_fitted_data <- function(fit) {
+  years <- range(unlist(lapply(fit$units, function(unit) unit$rows$year)))
+  checks <- bind_tables(lapply(fit$units, `[[`, "checks"))
+  counts <- tapply(checks$n, in_order(checks$stream), sum)
+  herds <- if (nrow(fit$keys) > 1) {
+    paste0(" of ", nrow(fit$keys), " herds, ", if (fit$spec$pooled) "pooled" else "each fitted apart")
+  } else if (ncol(fit$keys) > 0) {
+    paste(" of", group_labels(fit$keys))
+  }
+  data <- if (length(counts) > 0) toString(paste0(names(counts), " (", count_of(counts, "year"), ")"))
+  say("Population model", herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
+}
+
+format_size <- function(x) vapply(ifelse(abs(x) < 10, round(x, 1), signif(round(x), 3)), format_count, "")
+
+format_growth <- function(factor) {
+  ifelse(is.na(factor), "NA", paste0(format_fixed(100 * (factor - 1), 1, signed = TRUE), "%"))
+}
+
+with_interval <- function(estimate, low, high, formatter) {
+  paste0(formatter(estimate), " (", format_interval(low, high, formatter), ")")
+}
+
+say_trend <- function(fit) {
+  unit <- fit$units[[1]]
+  spans <- c(Inf, if (nrow(unit$rows) > 10) 5)
+  trends <- lapply(spans, function(span) trend_draws(unit, fit$spec, 1, span))
+  text <- function(row, formatter) {
+    vapply(trends, function(trend) {
+      summary <- draw_summary(trend$values[, row], fit$level)
+      with_interval(summary$estimate, summary$conf.low, summary$conf.high, formatter)
+    }, "")
+  }
+  cat("\n")
+  say(
+    "The herd (", fit$spec$size, ") went from ", text(1, format_size)[1], " to ",
+    text(2, format_size)[1], ". Brackets hold ", interval_name(fit$level), "s."
+  )
+  say_table(list(
+    Trend = vapply(trends, function(trend) paste(trend$years, collapse = " to "), ""),
+    `Change a year` = text(3, format_growth),
+    `Chance that it fell` = format_sampled_chance(vapply(trends, function(x) mean(x$values[, 3] < 1), 0))
+  ))
+}
+
+# A chance that comes from draws is never quite certain.
+format_sampled_chance <- function(x) format_chance(pmin(pmax(x, 1e-6), 1 - 1e-6))
+
+say_herd_trends <- function(fit) {
+  table <- trend_table(fit)
+  say_table(c(group_column(table, fit$keys), list(
+    Years = paste0(table$first, "-", table$last),
+    `Last size` = with_interval(table$size, table$size.low, table$size.high, format_size),
+    `Change a year` = with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
+  )), labels = 2, most = 10)
+}
+
+rate_label <- function(term) replace(term, term == "lambda", "growth (lambda)")
+
+say_effects <- function(effects, fit) {
+  for (title in unique(paste0(effects$covariate, ", ", effects$change))[nrow(effects) > 0]) {
+    table <- effects[paste0(effects$covariate, ", ", effects$change) == title, ]
+    apart <- length(fit$units) > 1
+    signed <- function(x) format_fixed(x, 3, signed = TRUE)
+    say_table(setNames(
+      list(
+        if (apart) group_labels(table[names(fit$keys)]) else rate_label(table$term),
+        format_fixed(table$before), format_fixed(table$after),
+        with_interval(table$estimate, table$conf.low, table$conf.high, signed),
+        format_sampled_chance(table$probability)
+      ),
+      c(title, if (apart) "Lambda from" else "From", "To", "Effect", "Chance of a rise")
+    ), most = 10)
+  }
+}
+
+say_rates <- function(unit, spec, level) {
+  values <- reported_parameters(unit)[, unit$parameters$role == "rate", drop = FALSE]
+  lambda <- scope_lambda(unit, spec, setting_scope(unit, spec), nrow(values))
+  table <- draw_summary(cbind(values, lambda), level)
+  title <- if (length(unit$latent) > 1) "Typical herd, ordinary year" else "In an ordinary year"
+  say_table(setNames(
+    list(
+      rate_label(c(colnames(values), "lambda")),
+      with_interval(table$estimate, table$conf.low, table$conf.high, format_fixed)
+    ),
+    c(title, "Estimate")
+  ), most = 12)
+}
+
+experiment_note <- function(fit) {
+  varied <- vapply(fit$units, function(unit) {
+    any(vapply(unit$covariates, function(x) isTRUE(x$varies), logical(1)))
+  }, logical(1))
+  if (!any(varied)) {
+    return(NULL)
+  }
+  if (fit$spec$pooled) {
+    return("Unless herds and years were treated at random, this is no experiment: an effect may
+      belong to whatever else set them apart.")
+  }
+  "A before-after contrast in one herd is no experiment: whatever else changed in the same years is
+    counted in the effect."
+}
