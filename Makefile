@@ -52,6 +52,7 @@ bench: install
 validate: install
 	Rscript tools/dependencies.R Suggests
 	Rscript inst/validation/intervals.R
+	Rscript inst/validation/population.R
 
 clean:
 	rm -f src/*.o src/*.so src/*.dll sheep-control.png

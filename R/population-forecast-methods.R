@@ -1,10 +1,19 @@
 #' @rdname forecast-population
 #' @export
-tidy.predation_forecast <- function(x, what = c("years", "scenarios"), ...) {
+tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), ...) {
   level <- tidy_level(x$level, ...)
+  what <- check_choice(what, c("years", "scenarios", "paths"))
   warn_unconverged(x$unconverged)
-  if (check_choice(what, c("years", "scenarios")) == "scenarios") {
+  if (what == "scenarios") {
     return(tidy_limits(scenario_table(x, level), ...))
+  }
+  if (what == "paths") {
+    return(over_scenarios(x, function(herd, name, k) {
+      sizes <- herd$sizes[[name]]
+      new_table(
+        path = seq_len(nrow(sizes)), year = rep(herd$years, each = nrow(sizes)), size = c(sizes)
+      )
+    }))
   }
   if (level != x$level) {
     stop_input("This forecast holds its {interval_name(x$level)}s: run it again with another {.arg level}.")

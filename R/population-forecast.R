@@ -58,7 +58,8 @@
 #' @param start Integer. The year of `initial`.
 #' @inheritParams fit_population
 #' @param x A forecast.
-#' @param what `"years"`, or `"scenarios"` for the table that `glance()` gives.
+#' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; or `"paths"`, for the
+#'   `size` in each `path` and year.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`, `estimate`
 #'   (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and scenario:

@@ -58,7 +58,7 @@ say_fitted_data <- function(fit) {
   say("Population model", herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
 }
 
-format_size <- function(x) vapply(ifelse(abs(x) < 10, round(x, 1), signif(round(x), 3)), format_count, "")
+format_size <- function(x) vapply(ifelse(abs(x) < 3, round(x, 1), signif(round(x), 3)), format_count, "")
 
 format_growth <- function(factor) {
   ifelse(is.na(factor), "NA", paste0(format_fixed(100 * (factor - 1), 1, signed = TRUE), "%"))

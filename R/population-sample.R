@@ -31,17 +31,17 @@ population_program <- function(unit, spec) {
     first_row = c(0L, cumsum(tabulate(unit$rows$herd))), herd_target = unit$herd_target - 1L,
     herd_sd = unit$herd_sd - 1L, columns = unit$column_values, removals = unit$removals,
     log_initial = log(unit$initial), initial_sd = spec$initial_sd, guide = first_guide(unit, spec),
-    eased = eased_rates(unit, any(unit$removals > 0) || nrow(unit$keys) > 1)
+    eased = eased_rates(unit)
   ))
 }
 
-# For each year effect, the survival-like rate that it acts on, or -1. Easing costs time, so a
-# single herd with no harvest first tries without it.
-eased_rates <- function(unit, wanted) {
+# For each year effect, the survival-like rate that it acts on, or -1. Easing is what lets a
+# harvested herd mix, but it slows small herds with few data.
+eased_rates <- function(unit) {
   parameters <- unit$parameters
   rate <- match(parameters$rate[unit$year_sd], parameters$term)
   high <- parameters$link[rate] == "logit" & prior_values(parameters)[rate] > 0
-  rate * (wanted & high & parameters$kind[unit$year_sd] != "constant") - 1L
+  rate * (any(unit$removals > 0) & high & parameters$kind[unit$year_sd] != "constant") - 1L
 }
 
 # At first each number is drawn towards the rough size that the counts suggest: firmly, if a
@@ -74,7 +74,7 @@ population_target <- function(unit, spec, threads) {
       lesson <- .Call(C_tune_population, list(model = model, draws = draws, threads = threads))
       model$guide <- lesson$guide
       model$process_variance <- max(spec$process_sd, window$next_noise)^2
-      scale <- if (window$last) (rowMeans(lesson$draws^2) / pmax(lesson$steepness, 0.5))^0.25
+      scale <- if (window$last) pmax(lesson$steepness, 0.5)^-0.25
       list(model = model, draws = lesson$draws, scale = as.vector(scale))
     }
   )
@@ -107,7 +107,8 @@ sample_unit <- function(unit, spec, settings) {
   target <- population_target(unit, spec, settings$threads)
   target$model$process_variance <- max(spec$process_sd, windows$noise[1])^2
   state <- list(target = target, chains = first_chains(target, unit, spec, settings))
-  settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.92 else 0.85)
+  # Pooled herds must all take the short steps that the hardest of them needs.
+  settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
   for (attempt in seq_len(settings$attempts)) {
     unit[c("draws", "latent")] <- NULL
     done <- sample_once(state, unit, spec, windows, settings)
@@ -121,7 +122,6 @@ sample_unit <- function(unit, spec, settings) {
     if (diverged) {
       refused <- (1 - settings$acceptance) / if (unit$divergent > 2 * most_divergent) 5 else 3
       settings$acceptance <- 1 - max(refused, 0.003)
-      state$target$model$eased <- eased_rates(unit, TRUE)
     }
     if (!diverged || length(unit$faults) > 1) settings$thin <- 2 * settings$thin
     windows <- windows[c(nrow(windows), nrow(windows)), ]

@@ -11,7 +11,7 @@
 Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. Academic Press.
 }
 \usage{
-\method{tidy}{predation_forecast}(x, what = c("years", "scenarios"), ...)
+\method{tidy}{predation_forecast}(x, what = c("years", "scenarios", "paths"), ...)
 
 \method{forecast}{predation_population_fit}(
   object,
@@ -52,7 +52,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \arguments{
 \item{x}{A forecast.}
 
-\item{what}{\code{"years"}, or \code{"scenarios"} for the table that \code{glance()} gives.}
+\item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; or \code{"paths"}, for the
+\code{size} in each \code{path} and year.}
 
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
 

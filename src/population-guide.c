@@ -170,7 +170,11 @@ static void learn_value(const lesson_job *job, const lesson_workspace *work, con
       lesson->moved[i * population_size(model) + coordinate] = work->response[i];
     }
   }
-  lesson->steepness[coordinate] = dot_product(slope, slope, count) / (double)count;
+  for (R_xlen_t i = 0; i < count; i++) {
+    work->weight[i] = slope[i] * slope[i];
+  }
+  lesson->steepness[coordinate] =
+      sqrt(dot_product(work->weight, work->weight, count) / (3.0 * (double)count));
   for (R_xlen_t i = 0; i < count; i++) {
     const R_xlen_t cell = latent * count + i;
     work->seen[slot * count + i] = work->mean[cell] + sd[i] * work->noise[cell];

@@ -10,7 +10,9 @@ typedef struct {
   const double *draws; // coordinates x count, under the model's present guide
   double *guide;       // the new guide
   double *moved;       // the same draws, under the new guide
-  double *steepness;   // a coordinate: the mean squared gradient, under the present guide
+  // A coordinate: the squared gradient under the present guide, averaged so that its largest values
+  // count most. It is 1 for a standard normal.
+  double *steepness;
 } guide_lesson;
 
 void population_learn(const population_model *model, const guide_lesson *lesson, int threads,

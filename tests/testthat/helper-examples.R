@@ -32,6 +32,8 @@ example_calls <- function() {
   logistic <- vucetich_2011()
   park <- passoni_2023(parameters = "reference", nodes = 12)
   ages <- c(calf = 0, adult = 1)
+  herd <- small_herd_call()
+  fitted <- do.call(fit_population, herd)
   list(
     stage_model = list(expression(0, f, s, s), stages = c("calf", "adult")),
     leslie_model = list(survival = c(0.5, 0.9), fecundity = c(0, 0.5)),
@@ -75,6 +77,15 @@ example_calls <- function() {
     annual_recruitment = surveys,
     annual_growth = list(
       survival = annual_survival(monthly, months), recruitment = do.call(annual_recruitment, surveys)
+    ),
+    fit_population = herd,
+    forecast = list(
+      object = fitted, years = 3, scenarios = list(on = list(), off = list(wolf_control = 0)),
+      n = 50, seed = 1
+    ),
+    growth_contributions = list(fit = fitted),
+    treatment_years = list(
+      fit = fitted, treatment = list(wolf_control = 1), years = 3, n = 50, seed = 1
     ),
     aicc_table = list(line = stats::lm(by_prey, winters), coefficients = TRUE),
     aicc_from_table = list(n = 12, k = 2:3, ssr = c(3, 2)),
@@ -140,6 +151,21 @@ example_calls <- function() {
     read_parameters = list(x = tidy(park)),
     write_parameters = list(model = park, path = "parameters.csv", overwrite = TRUE),
     read_field_data = list(path = system.file("extdata", "rates.csv", package = "predation"))
+  )
+}
+
+# Far too short a run to converge.
+small_herd_call <- function() {
+  formulas <- function(...) lapply(c(...), stats::as.formula, baseenv())
+  list(
+    model = stage_model(expression(f * s, f * s, s, s), stages = c("calf", "adult")),
+    prior = data.frame(name = c("s", "f"), mean = c(0.85, 0.15), sd = c(0.1, 0.05)),
+    data = predation::simulated_herd[7:12, 1:6],
+    effects = formulas("s ~ wolf_control + (1 | year)"),
+    observed = formulas(
+      "deaths ~ collar_deaths(s, collar_days)", "estimate ~ lognormal(calf + adult, se = se)"
+    ),
+    chains = 2, draws = 20, seed = 1
   )
 }
 

@@ -36,6 +36,15 @@ other_selection <- prey_selection(kills ~ class | year, counts, sampled = TRUE, 
 monthly_run <- simulate(small_park(), months = 4, snapshots = 2:3)
 snowy_run <- simulate(update(small_park(), snow_sd = 0.5), 2, 1, months = 30)
 
+two_herds <- transform(
+  calls$fit_population$data[c(1:6, 1:6), ],
+  herd = rep(c("north", "south"), each = 6), twin = rep(1:2, each = 6), later = year + 1,
+  estimate = estimate * rep(1:2, each = 6)
+)
+herd_fits <- quietly(do.call(
+  fit_population, replace(small_herd_call(), c("data", "by"), list(two_herds, "herd"))
+))
+
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
@@ -44,6 +53,14 @@ others <- list(
   compensate_to = given("coyote", release = "other", reduce = "wolf"), capture_days = 200,
   model = serrouya_2015(cow_fraction = 0.3), model = update(small_park(), regrowth = 0.01),
   id = given(rep(1:25, each = 2), formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, fate, 'alive') ~ 1"), data = transform(sheet, fate = c("alive", "wolf"), row = 1:50)),
+  effects = list(), where = list(total ~ adult), observed = calls$fit_population$observed[2],
+  removals = list(adult ~ deaths), initial = 50, time = given("later", data = two_herds[1:6, ]),
+  by = given("twin", data = two_herds, by = "herd"), newborn = c("calf", "adult"), chains = 1,
+  pool = given(TRUE, data = two_herds, by = "herd"), draws = 30,
+  attempts = given(2, attempts = 1, draws = 202), periods = list(2014:2015, 2016:2018),
+  fit = quietly(do.call(fit_population, replace(small_herd_call(), "seed", 2))),
+  herd = given("south", fit = herd_fits, herd = "north"), treatment = list(wolf_control = 0),
+  otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
   compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
   release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
   censored = c("wolf", "alive"), year = 2001:2002, year = 1, year = given(2001, month = 3),
@@ -132,7 +149,7 @@ test_that("every argument of every export makes a difference", {
   skip_on_cran()
   skip_if_not_installed("readxl")
   withr::local_dir(withr::local_tempdir())
-  idle <- lapply(setdiff(names(calls), c("simulate", "update")), function(name) {
+  idle <- lapply(setdiff(names(calls), c("simulate", "update", "forecast")), function(name) {
     f <- get(if (name == "vital_rates") "vital_rates.default" else name)
     not_excepted(name, idle_arguments(f, calls[[name]], others))
   })
@@ -140,20 +157,28 @@ test_that("every argument of every export makes a difference", {
 })
 
 methods <- getNamespaceInfo("predation", "S3methods")
-methods <- methods[methods[, 1] != "simulator_parts", ]
+# Methods for other packages' generics are tested in test-population-methods.R.
+foreign <- c("simulator_parts", "as_draws", "as_draws_array", "loo", "waic", "autoplot")
+methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
   attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,
   calibrate(vucetich_2011(), list(K = c(1e3, 5e3)), observed = data.frame(year = 1:4, prey = 990 + 1:4)),
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
-  cause_hazards(calls$cause_hazards$formula, sheet), fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
+  herd_fits, summary(herd_fits), cause_hazards(calls$cause_hazards$formula, sheet), fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
 
 new_rows <- data.frame(abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old")
 method_needs <- list(
+  forecast = list(seed = 1, n = 50, years = 3, scenarios = list(a = list(), b = list(shares = c(adult = 0.1)))),
+  sustainable_harvest = list(seed = 1, n = 50, years = 3, risk = 0.9),
   predict = list(newdata = new_rows, prey = 300, predators = 20), simulate = list(seed = 1, years = 3)
 )
 method_others <- c(others, list(
+  what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b", herds = "south",
+  herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
+  variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",
+  rates = c(f = 0.1, s = 0.9), process_sd = 0.3,
   parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance", newdata = new_rows[1, ],
   newdata = given(new_rows[1, ], what = "incidence"), name = "s", name = c("s", "r"),
   interval = "prediction", interval = "confidence", level = given(0.8, interval = "confidence"),
@@ -175,6 +200,7 @@ test_that("every argument of every method makes a difference", {
     for (object in of_class(methods[row, 2])) {
       if (length(setdiff(names(left), "...")) == 0) break
       needs <- method_needs[[methods[row, 1]]]
+      if (inherits(object, "predation_stage_model")) needs <- c(needs, list(initial = 100, rates = c(f = 0.2, s = 0.8)))
       arguments <- c(setNames(list(object), names(formals(f))[1]), needs[names(needs) %in% names(left)])
       left <- left[idle_arguments(f, arguments, method_others, left)]
     }

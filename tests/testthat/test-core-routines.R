@@ -10,7 +10,9 @@ routine_arguments <- function(calls) {
   caught <- list()
   copy[[".Call"]] <- function(routine, arguments) {
     kind <- paste(routine$name, arguments$models[[1]]$kind, length(arguments$duration) > 0)
-    caught[[kind]] <<- list(routine = routine, arguments = arguments)
+    brief <- arguments
+    if (!is.null(brief[["run"]])) brief$run[c("kept", "depth")] <- list(2L, 3L)
+    caught[[kind]] <<- list(routine = routine, arguments = brief)
     base::.Call(routine, arguments)
   }
   withr::local_dir(withr::local_tempdir())
@@ -22,6 +24,8 @@ routine_arguments <- function(calls) {
     if (name == "fit_functional_response") copy$resample_response(result, 3, 1, 2)
     if (name == "heisey_fuller") copy$bootstrap_mortality(result, n = 3, seed = 1)
   }
+  target <- copy$formula_target(quote(-x^2 - y^2), c("x", "y"))
+  copy$call_sampler(target, new_chains(matrix(0, 2, 2), 1, 1L, "test"), 3)
   caught
 }
 

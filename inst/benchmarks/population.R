@@ -1,0 +1,72 @@
+# fit_population() beside JAGS, and forecast() beside a vectorised R loop.
+source("inst/benchmarks/timing.R")
+source("inst/validation/population-models.R")
+
+set.seed(1)
+truth <- c(0.85, 0.14, 0.5, 0.4, 0.5, 0.15)
+herd <- simulate_caribou(truth, c(15, 100), rep(0:1, c(14, 8)))
+if (has_field_data) herd <- subset(field_data("caribou_herds.csv"), herd == "Quintette")
+fit <- fit_caribou(herd, initial = c(15, 100))
+
+# The whole call counts, warm-up and all. The figure is CPU seconds for 1,000 effective draws of the
+# worst parameter.
+cpu_seconds <- function(code) sum(system.time(code)[1:2])
+ours <- cpu_seconds(fit <- fit_caribou(herd, initial = c(15, 100), threads = 1))
+ours <- 1000 * ours / min(tidy(fit)$ess)
+if (requireNamespace("rjags", quietly = TRUE)) {
+  jags <- cpu_seconds(draws <- jags_draws(jags_caribou(herd, c(15, 100)), 50000, 10))
+  jags <- 1000 * jags / min(apply(draws[, , 1:6], 3, posterior::ess_bulk))
+  report("1,000 effective draws of one herd, CPU time", ours, "JAGS", jags)
+}
+cat(sprintf("%-52s %9.3g s\n", "One herd's default fit", seconds(fit_caribou(herd))))
+
+# A gradient's cost, from runs with a fixed number of them.
+gradient_seconds <- function(years, herds) {
+  data <- do.call(rbind, lapply(seq_len(herds), function(herd) {
+    cbind(simulate_caribou(c(0.86, 0.16, 0, 0, 0.1, 0.1), c(900, 6000), rep_len(0:1, years)), herd)
+  }))
+  small <- suppressWarnings(fit_caribou(data, by = "herd", pool = TRUE, chains = 1, draws = 10))
+  inside <- asNamespace("predation")
+  target <- inside$population_target(small$units[[1]], small$spec, 1L)
+  chains <- inside$first_chains(target, small$units[[1]], small$spec, list(chains = 1, seed = 1L))
+  chains$step <- 1e-6
+  seconds(inside$call_sampler(target, chains, 10, depth = 7)) / 1270
+}
+for (size in list(c(20, 1), c(200, 1), c(20, 10))) {
+  job <- sprintf("A gradient: %d years, %d herds", size[1], size[2])
+  cat(sprintf("%-52s %9.3g s\n", job, gradient_seconds(size[1], size[2])))
+}
+
+schedules <- lapply(c(a = 0, b = 5, c = 10, d = 20, e = 30), function(years) 1 * (1:50 <= years))
+scenarios <- lapply(schedules, function(schedule) list(wolf_control = schedule))
+draws <- as.data.frame(posterior::as_draws_df(fit))[rep_len(1:4000, 10000), ]
+
+# The same yearly medians and limits, for the two stages, the two rates and the total.
+forecast_in_r <- function(schedule) {
+  females <- rep(70, 10000)
+  vapply(schedule, function(treated) {
+    noise <- matrix(rnorm(20000), ncol = 2) * draws[5:6]
+    survival <- plogis(qlogis(draws$survival) + treated * draws[[3]] + noise[[1]])
+    recruitment <- draws$recruitment * exp(treated * draws[[4]] + noise[[2]])
+    calves <- rpois(10000, recruitment * survival * females)
+    adults <- rbinom(10000, females, survival)
+    females <<- calves + adults
+    terms <- list(calves, adults, survival, recruitment, 2 * calves + adults / 0.65)
+    vapply(terms, quantile, double(3), c(0.5, 0.025, 0.975), names = FALSE)
+  }, double(15))
+}
+report(
+  "10,000 paths of 50 years, five scenarios",
+  seconds(suppressWarnings(forecast(fit, 50, scenarios, n = 10000, seed = 1))),
+  "vectorised R", seconds(lapply(schedules, forecast_in_r), 3)
+)
+
+if (has_field_data) {
+  took <- system.time(report_memory("30 herds, pooled", {
+    source("inst/validation/population-models.R")
+    terms <- c("wolf_control", "(1 | herd)", "(1 | year)")
+    effects <- list(reformulate(terms, "survival"), reformulate(terms, "recruitment"))
+    fit_caribou(field_data("caribou_herds.csv"), effects = effects, by = "herd")
+  }))
+  cat(sprintf("%-52s %9.3g s\n", "30 herds, pooled", took[["elapsed"]]))
+}

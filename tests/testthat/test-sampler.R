@@ -1,0 +1,91 @@
+sample_known <- function(density, variables, draws = 2000, threads = 2L, acceptance = 0.85) {
+  settings <- list(thin = 1, threads = threads, acceptance = acceptance, advance = identity)
+  start <- 2 * t(random_uniforms(4, length(variables), 1L, "start")) - 1
+  state <- list(
+    target = formula_target(density, variables),
+    chains = new_chains(start, rep(1, length(variables)), 1L, "test")
+  )
+  state <- warm_up(state, data.frame(iterations = c(50, 100, 200), share = 0.8, depth = 8), settings)
+  values <- matrix(0, 4 * draws, length(variables), dimnames = list(NULL, variables))
+  chains <- advance_chains(state$target, state$chains, draws, settings, function(piece, rows) {
+    values[rows, ] <<- t(piece)
+  })
+  list(values = values, divergent = mean(chains$stats[, "divergent"]))
+}
+
+test_that("a correlated normal on unequal scales is recovered", {
+  run <- sample_known(
+    quote(-((x - 3)^2 - 2 * 0.99 * (x - 3) * y / 50 + (y / 50)^2) / (2 * (1 - 0.99^2))), c("x", "y")
+  )
+  expect_near(colMeans(run$values) / c(1, 50), c(3, 0), 0.05)
+  expect_near(apply(run$values, 2, sd) / c(1, 50), c(1, 1), 0.04)
+  expect_near(cor(run$values)[1, 2], 0.99, 0.002)
+  expect_identical(run$divergent, 0)
+})
+
+test_that("a skewed target is recovered, out to its tails", {
+  run <- sample_known(quote(2 * x - exp(x)), "x", 5000)
+  chances <- c(0.01, 0.1, 0.5, 0.9, 0.99)
+  below <- colMeans(outer(exp(run$values[, 1]), qgamma(chances, 2), `<`))
+  expect_lt(max(abs(below - chances) / sqrt(chances * (1 - chances) / 5000)), 3.5)
+})
+
+test_that("a funnel diverges as it stands, and is recovered when it is not centred", {
+  squares <- quote(a^2 + b^2 + c^2 + d^2 + e^2 + f^2 + g^2 + h^2)
+  variables <- c("v", letters[1:8])
+  centred <- sample_known(bquote(-v^2 / 18 - 4 * v - (.(squares)) / (2 * exp(v))), variables, acceptance = 0.6)
+  faults <- convergence_faults(chain_diagnostics(centred$values, 4), centred$divergent)
+  expect_gt(centred$divergent, 0)
+  expect_match(faults, "chains disagree|too few|diverged")
+
+  apart <- sample_known(bquote(-v^2 / 18 - (.(squares)) / 2), variables)
+  expect_near(c(mean(apart$values[, "v"]), sd(apart$values[, "v"])), c(0, 3), 0.12)
+  expect_null(convergence_faults(chain_diagnostics(apart$values, 4), apart$divergent))
+})
+
+test_that("a wall is reported as divergence, and never crossed", {
+  run <- sample_known(quote(-x^2 / 2 + 0 * log(x + 1.01)), "x", 500)
+  expect_gt(min(run$values), -1.01)
+  expect_gt(run$divergent, 0.01)
+})
+
+test_that("draws depend neither on the threads nor on how a run is cut", {
+  target <- formula_target(quote(-x^2 - y^4), c("x", "y"))
+  chains <- new_chains(matrix(0.1, 2, 3), 1, 1L, "test")
+  whole <- call_sampler(target, chains, 20, threads = 2L)
+  chains$position <- call_sampler(target, chains, 12)$position
+  chains$iteration <- 12L
+  expect_identical(call_sampler(target, chains, 8)$position, whole$position)
+})
+
+test_that("every operation has the value that R gives it, and the gradient of finite differences", {
+  withr::local_seed(1)
+  unary <- c("exp", "log", "sqrt", "plogis", "log1p", "expm1", "abs", "log10", "log2", "-", "qlogis")
+  binary <- c("+", "-", "*", "/", "^", "pmin", "pmax", "log")
+  operations <- c(
+    lapply(unary, function(f) call(f, quote(x * y))),
+    lapply(binary, function(f) call(f, quote(x), quote(y))),
+    expression(x * x, x / x, ifelse(x > y & x <= 2, x^2, 3 * y), stage_transition(3, x, 1 + y))
+  )
+  for (operation in operations) {
+    density <- call("*", quote(exp(x) + y), operation)
+    at <- runif(2, 0.1, 0.9)
+    value <- function(at) eval(density, list(x = at[1], y = at[2]))
+    run <- call_sampler(formula_target(density, c("x", "y")), new_chains(cbind(at), NULL, 1L, ""), 0)
+    expect_equal(run$density, value(at), tolerance = 1e-7)
+    expect_equal(c(run$gradient), c(numeric_slopes(value, at, c(1, 1))), tolerance = 1e-6)
+  }
+})
+
+test_that("a user's own functions are written out, and others are refused", {
+  slope <- 3
+  inner <- function(x) plogis(slope * x)
+  outer <- function(x, scale = 2) {
+    half <- x / scale
+    inner(half) + half
+  }
+  native <- native_form(quote(outer(a + 1)), list(outer = outer), function(expr) NULL)
+  expect_equal(eval(native, list(a = 0.4)), outer(1.4))
+  expect_setequal(called_names(native), c("+", "*", "/", "plogis"))
+  expect_refusal(native_form(quote(gamma(a)), list(), function(expr) NULL), "gamma\\(a\\)")
+})
