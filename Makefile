@@ -55,4 +55,4 @@ validate: install
 	Rscript inst/validation/population.R
 
 clean:
-	rm -f src/*.o src/*.so src/*.dll sheep-control.png
+	rm -f src/*.o src/*.so src/*.dll herd-forecast.png sheep-control.png

@@ -5,46 +5,53 @@ articles:
   - title: Guides
     navbar: ~
     contents:
-      [predation, dall-sheep, collars, prey-selection, predation-rate, predator-prey, moose-harvest,
-       bioenergetics]
+      [predation, treatment, collars, dall-sheep, prey-selection, predation-rate, predator-prey,
+       moose-harvest, bioenergetics]
 
 reference:
-  - title: Field sheets
-    contents: [read_field_data]
-  - title: Mortality from collars
+  - title: Start here
+    desc: A dozen functions answer most questions.
     contents:
-      [collar, check_histories, split_histories, cause_mortality, heisey_fuller, death_counts,
-       mortality-methods, bootstrap_mortality, compare_groups, simulate_collars,
-       vital_rates.predation_cause_mortality]
-  - title: Prey selection
+      [read_field_data, collar, annual_survival, annual_recruitment, cause_mortality, stage_model,
+       fit_population, forecast-population, compare_scenarios, prey_selection, kill_rate, aicc_table]
+  - title: Did the treatment work, and what next?
+    contents:
+      [fit_population, population-methods, plot.predation_population_fit, forecast-population,
+       growth_contributions, treatment_years, simulated_herd]
+  - title: How is the herd doing, year by year?
+    contents: [annual_survival, annual_recruitment, annual-methods, collar_counts]
+  - title: What kills my animals?
+    contents:
+      [collar, check_histories, histories_from_checks, split_histories, cause_mortality,
+       heisey_fuller, death_counts, mortality-methods, bootstrap_mortality, compare_groups,
+       cause_hazards, hazard-methods, simulate_collars, vital_rates.predation_cause_mortality]
+  - title: Which prey do predators select?
     contents:
       [prey_selection, prey_classes, reconstruct_cohorts, frequency_dependence, frequency_null,
        diet_share]
-  - title: Model tables
-    contents: [aicc_table, aicc_from_table, candidate_models, compare_curves]
-  - title: Kill rates and responses
+  - title: How many do they kill?
     contents:
       [kill_rate, predation_rate, functional_response, numerical_response, fit_functional_response,
        response-methods, predation_curve]
-  - title: Matrix models and predator control
+  - title: Which model do my data support?
+    contents: [aicc_table, aicc_from_table, candidate_models, compare_curves]
+  - title: Which rates matter, and would predator control help?
     contents:
       [stage_model, leslie_model, stage_transition, vital_rates, projection_matrix, eigen_analysis,
        project_population, life_stage_simulation, stochastic_growth, predator_control,
        compare_scenarios, break_even, control_map]
-  - title: Simulators
+  - title: What happens to predator and prey over decades?
     contents:
       [stage_predation_model, logistic_predation_model, harvest_model,
        simulate.predation_simulator, update.predation_simulator, sustainable_harvest,
-       rank_hypotheses]
-  - title: The bioenergetic model
+       rank_hypotheses, equilibrium, parameter_sensitivity, calibrate]
+  - title: How do food, body condition and predators interact?
     contents:
       [bioenergetic_model, ipm_vegetation, ipm_event, mass_distribution, grid_convergence,
        read_parameters]
-  - title: Experiments on any simulator
-    contents: [equilibrium, parameter_sensitivity, calibrate]
   - title: Published models and data
     contents:
       [prugh_2015, dall_sheep, hoy_2021, vucetich_2011, isle_royale_fits, serrouya_2015,
        passoni_2023, messier_1994]
-  - title: Options, limits and clusters
-    contents: [predation-package]
+  - title: Can I trust it?
+    contents: [predation-validation, predation-package]

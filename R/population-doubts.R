@@ -148,6 +148,7 @@ unit_remarks <- function(unit, spec) {
         paste(filled, collapse = " and "), "."
       )
     },
+    if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(
       "An ordinary year has %s at its mean, %s.", names(centred),

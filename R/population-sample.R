@@ -120,7 +120,7 @@ sample_unit <- function(unit, spec, settings) {
     # Shorter steps cure divergences, and longer chains the rest.
     diverged <- unit$divergent >= most_divergent / 2
     if (diverged) {
-      refused <- (1 - settings$acceptance) / if (unit$divergent > 2 * most_divergent) 5 else 3
+      refused <- (1 - settings$acceptance) / if (unit$divergent > 2 * most_divergent) 6 else 4
       settings$acceptance <- 1 - max(refused, 0.003)
     }
     if (!diverged || length(unit$faults) > 1) settings$thin <- 2 * settings$thin

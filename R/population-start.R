@@ -58,9 +58,9 @@ prior_cycle <- function(unit, spec, numbers) {
 implied_sizes <- function(unit, spec, shares) {
   count <- nrow(unit$rows)
   expected <- function(stream, size) {
-    scope <- prior_scope(unit, size * shares)
+    at <- function(expr, size) values_in(expr, prior_scope(unit, size * shares), count)
     trials <- stream$family %in% c("binomial", "beta_binomial")
-    values_in(if (trials) call("*", stream$mean, stream$size) else stream$mean, scope, count)
+    if (trials) at(stream$mean, 100) * at(stream$size, size) else at(stream$mean, size)
   }
   sizes <- vapply(unit$streams, function(stream) {
     each <- expected(stream, 100) / 100

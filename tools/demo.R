@@ -1,6 +1,22 @@
-# Does wolf control help Dall sheep? The published rates of Prugh & Arthur (2015).
+# The README's two questions, and their figures.
 library(predation)
 
+save_plot <- function(plot, title, path) {
+  ggplot2::ggsave(path, plot + ggplot2::ggtitle(title), width = 7, height = 3.4, dpi = 110)
+  cat("\nThe plot is in ", path, "\n", sep = "")
+}
+
+cat("\nDid wolf control work, and what next? (A simulated caribou herd.)\n\n")
+source(system.file("examples", "fit.R", package = "predation"))
+print(fit)
+ahead <- forecast(fit, years = 10, threshold = 75, seed = 1, scenarios = list(
+  continue = list(wolf_control = 1), stop = list(wolf_control = 0)
+))
+cat("\n")
+print(ahead)
+save_plot(plot(ahead), "A simulated herd, if wolf control goes on or stops", "herd-forecast.png")
+
+# The published rates of Prugh & Arthur (2015).
 model <- prugh_2015()
 rates <- vital_rates(dall_sheep)
 releases <- c(0, 0.2, 0.4, 0.6, 0.8)
@@ -18,8 +34,4 @@ cat("\nDoes wolf control help Dall sheep?\n\n")
 print(comparison)
 cat("\n")
 print(break_even(model, rates, c(wolf = 0.8), compensation = 0.5, release = "coyote", seed = 1))
-
-picture <- plot(comparison) +
-  ggplot2::ggtitle("Wolf control helps sheep only if coyotes gain little")
-ggplot2::ggsave("sheep-control.png", picture, width = 7, height = 3.2, dpi = 110)
-cat("\nThe plot is in sheep-control.png\n")
+save_plot(plot(comparison), "Wolf control helps sheep only if coyotes gain little", "sheep-control.png")
