@@ -9,7 +9,7 @@ calibration_prior <- data.frame(
 
 draw_lognormal <- function(mean, sd) draw_number(mean, sd^2)
 
-# Every other herd is hunted. One that could not have met its harvest would have left other data, so
+# Every other herd is hunted. One that ran out of animals would have left other data, so
 # drawing again does not bias the ranks.
 calibration_study <- function(seed) {
   set.seed(seed, kind = "Mersenne-Twister")
@@ -20,7 +20,7 @@ calibration_study <- function(seed) {
       draw_lognormal(0.2, 0.1)
     )
     data <- simulate_caribou(truth, c(25, 140), rep(0:1, c(8, 12)), shot)
-    if (!is.null(data)) break
+    if (!is.null(data) && min(data$estimate[1:15], na.rm = TRUE) >= 1) break
   }
   fit <- suppressWarnings(fit_caribou(
     data[1:15, ], calibration_prior,

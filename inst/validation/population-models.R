@@ -43,7 +43,7 @@ simulate_caribou <- function(p, initial, treated, shot = 0 * treated) {
   for (t in seq_len(years - 1)) {
     mean <- survival[t] * sum(numbers[t, ]) * c(recruitment[t], 1)
     numbers[t + 1, ] <- draw_number(mean, mean * c(1, 1 - survival[t])) - c(0, shot[t + 1])
-    if (numbers[t + 1, 2] <= 0) {
+    if (!all(is.finite(numbers[t + 1, ]) & numbers[t + 1, ] > 1e-100)) {
       return(NULL)
     }
   }

@@ -2,6 +2,7 @@
 # vignette("treatment") show. Name some parts on the command line to run only those. The first needs
 # JAGS and the rjags package.
 future::plan(future::multisession)
+options(cli.progress_show_after = Inf)
 
 parts <- commandArgs(trailingOnly = TRUE)
 if (length(parts) == 0) parts <- c("jags", "calibration", "herds")
