@@ -64,7 +64,7 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
                           predators = NA, lag = FALSE, predation_compensation = "none",
                           hunting_compensation = "none",
                           capacity = NULL, uncertainty = NULL, variation = NULL, start = 0,
-                          extinct_below = 1, gaps = NULL) {
+                          extinct_below = 1, gaps = NULL, management = NULL) {
   prey <- check_number(prey, 0, 1e50)
   predators <- check_numbers(predators, 0, 1e50, missing_ok = TRUE)
   gaps <- check_gaps(gaps, predators, is.null(numerical))
@@ -93,7 +93,7 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
     uncertainty = check_variation(uncertainty, uncertain_inputs, "uncertainty"),
     variation = check_variation(variation, uncertain_inputs[-1], "variation"),
     start = check_start_year(start), extinct_below = check_start(prey, extinct_below)
-  ), compensation), "harvest_model")
+  ), compensation), "harvest_model", management)
 }
 
 check_gaps <- function(gaps, predators, without_response) {
@@ -156,16 +156,18 @@ check_variation <- function(x, inputs, arg) {
 }
 
 harvest_values <- function(arguments) {
-  log_sds <- function(cv) {
-    sqrt(log1p(c(cv, setNames(double(6), uncertain_inputs))[uncertain_inputs]^2))
+  log_sds <- function(cv, suffix) {
+    sds <- sqrt(log1p(c(cv, setNames(double(6), uncertain_inputs))[uncertain_inputs]^2))
+    setNames(as.list(sds), paste0(uncertain_inputs, suffix))
   }
   compensation <- arguments[c("predation_compensation", "hunting_compensation")]
   arguments$predators <- counted_predators(arguments)
   years <- seq_len(max(lengths(arguments[harvest_series])))
   c(
-    log_sds(arguments$uncertainty), log_sds(arguments$variation), arguments$lag,
-    vapply(compensation, function(x) if (is.numeric(x)) x else -1, 0), arguments$capacity %||% Inf,
-    do.call(rbind, lapply(arguments[harvest_series], function(x) x[pmin(years, length(x))]))
+    log_sds(arguments$uncertainty, "_uncertainty"), log_sds(arguments$variation, "_variation"),
+    list(lag = arguments$lag, capacity = arguments$capacity %||% Inf),
+    lapply(compensation, function(x) if (is.numeric(x)) x else -1),
+    lapply(arguments[harvest_series], function(x) x[pmin(years, length(x))])
   )
 }
 

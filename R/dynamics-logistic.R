@@ -32,7 +32,7 @@
 logistic_predation_model <- function(r, K, # nolint: object_name_linter.
                                      functional, numerical, prey, predators, theta = 1, kill_sd = 0,
                                      prey_sd = 0, predator_sd = 0, min_kill_rate = 0,
-                                     extinct_below = 1, start = 0) {
+                                     extinct_below = 1, start = 0, management = NULL) {
   prey <- check_number(prey, 0, 1e50)
   new_dynamics(list(
     r = check_number(r, 0), K = check_number(K, 0, open = TRUE),
@@ -43,11 +43,11 @@ logistic_predation_model <- function(r, K, # nolint: object_name_linter.
     numerical = as_response(numerical, "numerical"), prey = prey,
     predators = check_number(predators, 0, 1e50), extinct_below = check_start(prey, extinct_below),
     start = check_start_year(start)
-  ), "logistic_predation_model")
+  ), "logistic_predation_model", management)
 }
 
 logistic_values <- function(arguments) {
-  unlist(arguments[c("r", "K", "theta", "kill_sd", "prey_sd", "predator_sd", "min_kill_rate")])
+  arguments[c("r", "K", "theta", "kill_sd", "prey_sd", "predator_sd", "min_kill_rate")]
 }
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
@@ -56,7 +56,7 @@ simulator_parts.predation_logistic_predation_model <- function(model) {
   dynamics_parts(
     model, logistic_values,
     title = "Theta-logistic prey", years = 200,
-    noisy = any(logistic_values(model$arguments)[4:6] > 0),
+    noisy = any(unlist(model$arguments[c("kill_sd", "prey_sd", "predator_sd")]) > 0),
     forced = "The kill rate was raised to its floor"
   )
 }

@@ -1,6 +1,5 @@
 # What the three yearly simulators share; see src/dynamics-model.h.
 
-dynamics_kinds <- c("stage_predation_model", "logistic_predation_model", "harvest_model")
 predator_rules <- c("follow", "growth_linear", "growth_log")
 dynamics_columns <- c(
   "prey", "predators", "kills", "kill_rate", "predation_rate", "prey_growth", "predator_growth",
@@ -21,14 +20,22 @@ dynamics_pairs <- data.frame(
 
 dynamics_kind <- function(model) sub("^predation_", "", class(model)[1])
 
-# `values` turns a model's arguments into the numbers that its step function reads.
+# `values` turns a model's arguments into a named list of the numbers that its step function reads.
 dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked = NULL, forced) {
   arguments <- model$arguments
   unreported <- dynamics_columns[6:9]
+  managed <- if (!is.null(arguments[["management"]])) c("harvest", "predators_removed")
   utils::modifyList(list(
     per_year = 1L, origin = arguments[["start"]] %||% 0L, settle = 3000, ranged = 2L,
     pairs = dynamics_pairs,
-    columns = c(dynamics_columns, own_columns), unreported = unreported,
+    description = c(
+      paste0(
+        "Kills: ", response_title(arguments$functional$type), ", per ",
+        per_text(arguments$functional$days)
+      ),
+      paste("Predators:", predator_source(arguments))
+    ),
+    columns = unique(c(dynamics_columns, own_columns, managed)), unreported = unreported,
     tracked = c(dynamics_columns[c(1, 2, 4, 5)], own_tracked, unreported),
     events = c(capped = "Kills were cut to the prey there were", forced = forced),
     cost = 50 * length(arguments$prey),
@@ -47,7 +54,8 @@ dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked =
 }
 
 # A model warns when it is made, from its starting numbers, and after a run, from the typical ones.
-new_dynamics <- function(arguments, kind) {
+new_dynamics <- function(arguments, kind, management) {
+  arguments$management <- check_management(management, arguments$start)
   start <- list(prey = rbind(arguments$prey), predators = arguments$predators[1])
   warn_extrapolation(system_extrapolation(arguments, start))
   new_simulator(arguments, kind)
@@ -73,12 +81,22 @@ dynamics_spec <- function(model, values) {
   # Where every year's predators are counted, C never looks at this.
   numerical <- arguments$numerical %||% numerical_response("constant", level = 0)
   list(
-    kind = match(dynamics_kind(model), dynamics_kinds) - 1L,
+    kind = dynamics_kind(model),
     functional = response_curve(functional),
     numerical = response_curve(numerical), yearly = yearly_factor(functional),
     rule = match(numerical$type, predator_rules, nomatch = 1L) - 1L,
-    extinct_below = arguments$extinct_below, values = unname(values(arguments))
+    extinct_below = arguments$extinct_below, values = lapply(values(arguments), as.double),
+    management = management_by_step(arguments)
   )
+}
+
+# Each action for every year from the start to the last that has any.
+management_by_step <- function(arguments) {
+  schedule <- arguments[["management"]]
+  step <- schedule$year - (arguments[["start"]] %||% 0) + 1
+  lapply(setNames(nm = names(management_limits)), function(action) {
+    replace(double(max(step, 0)), step, schedule[[action]] %||% double())
+  })
 }
 
 rebuild_dynamics <- function(model, changes) {
@@ -131,22 +149,4 @@ predator_source <- function(arguments) {
   } else {
     "as counted; the last count holds from then on"
   }
-}
-
-#' @export
-print.predation_simulator <- function(x, ...) {
-  check_print_dots(...)
-  parts <- simulator_parts(x)
-  say(parts$title)
-  say(
-    "Kills: ", response_title(x$arguments$functional$type), ", per ",
-    per_text(x$arguments$functional$days)
-  )
-  say("Predators: ", predator_source(x$arguments))
-  if (parts$origin != 0) say("Starts in ", parts$origin)
-  shown <- Filter(function(value) !all(is.na(value)), parts$parameters)
-  shown$start <- NULL
-  values <- vapply(shown, function(value) some_of(format_signif(value), 9), "")
-  say_table(list(Parameter = names(shown), Value = values), labels = 2, most = 30)
-  invisible(x)
 }

@@ -34,6 +34,7 @@
 #'   per female.
 #' @param extinct_below Numeric. A population smaller than this is set to 0. Use 0 for densities.
 #' @param start Integer. The calendar year of the starting numbers.
+#' @inheritParams simulate.predation_simulator
 #' @return A simulator, for [simulate()][simulate.predation_simulator]. Its runs also have each
 #'   stage's number, `share_`, `alpha_` and `kills_`.
 #' @inherit candidate_models source
@@ -51,7 +52,8 @@
 stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: object_name_linter.
                                   functional, numerical, prey, predators, selection = list(),
                                   food_value = 1, fecundity_range = c(0, 1e3), noise_sd = 0,
-                                  noise_bound = 1, extinct_below = 1, start = 0) {
+                                  noise_bound = 1, extinct_below = 1, start = 0,
+ management = NULL) {
   prey <- check_numbers(prey, 0, 1e50)
   stages <- check_stage_labels(prey)
   functional <- as_response(functional, "functional")
@@ -78,7 +80,7 @@ stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: obj
     food_value = by_stage(food_value, stages, "food_value"), fecundity_range = fecundity_range,
     noise_sd = check_number(noise_sd, 0, 1e3), noise_bound = check_number(noise_bound, 0, 1e3),
     extinct_below = check_start(prey, extinct_below), start = check_start_year(start)
-  ), "stage_predation_model")
+  ), "stage_predation_model", management)
 }
 
 stage_columns <- function(stages) {
@@ -186,8 +188,10 @@ stage_values <- function(arguments) {
       arguments$functional$parameters$alpha[[stage]]
     )
   }, double(4))
-  scalars <- c("Q", "V", "Y", "fecundity_range", "noise_sd", "noise_bound")
-  c(unlist(arguments[c(scalars, "transitions", "fecundity", "food_value")]), rules)
+  c(arguments[c("Q", "V", "Y", "noise_sd", "noise_bound", "transitions", "fecundity", "food_value")], list(
+    least_fecundity = arguments$fecundity_range[1], most_fecundity = arguments$fecundity_range[2],
+    rule = rules[1, ], intercept = rules[2, ], slope = rules[3, ], weight = rules[4, ]
+  ))
 }
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.

@@ -43,7 +43,7 @@ sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ..
   counted <- !is.na(counts[length(counts)])
   steady <- update(
     model, !!!lapply(arguments[harvest_series[1:4]], mean),
-    harvest = 0, harvest_rate = 0, extinct_below = 0,
+    management = NULL, harvest = 0, harvest_rate = 0, extinct_below = 0,
     predators = if (counted) mean(counts, na.rm = TRUE) else NA
   )
   at_reference <- steady_year(steady, reference)

@@ -5,11 +5,22 @@ least_squares <- function(residuals, start, iterations, names) {
   if (any(missing)) {
     stop_input("At the starting values the run gives no number for {.field {names[missing]}}.")
   }
+  search <- gauss_newton(residuals, start, iterations, 1e-6, 1e-8, advance)
+  # A model on a grid is rough at the finest scale, which stalls the search. Longer steps see past that.
+  if (grepl("false convergence", search$message) && search$iterations < iterations) {
+    search <- gauss_newton(residuals, search$par, iterations - search$iterations, 5e-4, 1e-3, advance)
+  }
+  sizes <- svd(search$local$slopes)$d
+  search$rank <- sum(sizes > 1e-5 * sizes[1])
+  search
+}
+
+gauss_newton <- function(residuals, start, iterations, nudge, tolerance, advance) {
   latest <- NULL
   linearised <- function(place) {
     if (!identical(place, latest$place)) {
       advance()
-      step <- ifelse(place > 0.5, -1e-6, 1e-6)
+      step <- ifelse(place > 0.5, -nudge, nudge)
       values <- residuals(c(
         list(place), lapply(seq_along(place), function(k) replace(place, k, place[k] + step[k]))
       ))
@@ -26,15 +37,13 @@ least_squares <- function(residuals, start, iterations, names) {
     hessian = function(place) 2 * crossprod(linearised(place)$slopes), lower = 0, upper = 1,
     control = list(
       iter.max = iterations, eval.max = min(3 * iterations + 10, 1e9), abs.tol = 1e-18,
-      rel.tol = 1e-8, step.min = 0.1
+      rel.tol = tolerance, step.min = 0.1
     )
   )
   # Singular convergence is a minimum too, on a ridge.
   search$converged <- search$convergence == 0 || grepl("singular", search$message) ||
     search$objective < 1e-12
   search$local <- linearised(search$par)
-  sizes <- svd(linearised(search$par)$slopes)$d
-  search$rank <- sum(sizes > 1e-5 * sizes[1])
   search
 }
 

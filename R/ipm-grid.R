@@ -1,36 +1,58 @@
-ipm_schemes <- c("integrated", "moment", "point")
+ipm_schemes <- c("integrated", "moment", "point", "resolved")
 
 # A species' nodes on both axes, and the share of its founders in each cell, reserve fastest.
 consumer_grid <- function(level, arguments) {
-  p <- level$values
+  p <- level_values(level)
   n <- arguments$nodes
   least <- arguments$least_mass
-  if (arguments$scheme != "integrated") {
+  if (arguments$scheme %in% c("moment", "point")) {
     structure <- least + 0:(n - 1) * (p[["structure_max"]] - least) / (n - 1)
     reserve <- least + 0:(n - 1) * (p[["reserve_max"]] - least) / (n - 1)
     founders <- outer(reserve <= p[["start_reserve_max"]], structure <= p[["start_structure_max"]])
   } else {
-    structure <- graded_nodes(least, p[["structure_max"]], n, function(s) structure_density(s, p))
-    reserve <- graded_nodes(least, p[["reserve_max"]], n, function(r) reserve_density(r, p))
+    densities <- node_densities[[arguments$scheme]]
+    graded <- function(axis) {
+      graded_nodes(least, p[[paste0(axis, "_max")]], n, function(x) (getOption(axis) %||% densities[[axis]])(x, p))
+    }
+    structure <- graded("structure")
+    reserve <- graded("reserve")
     founders <- outer(
       lengths_below(reserve, p[["start_reserve_max"]]),
       lengths_below(structure, p[["start_structure_max"]])
     )
   }
   list(
-    parameters = unname(p), structure = structure, reserve = reserve,
+    parameters = as.list(p), structure = structure, reserve = reserve,
     founders = as.vector(founders / sum(founders))
   )
 }
 
-# Adults stay within a few kg of the mass at which they matured, so that is where nodes count most.
-# The young, and the nearly starved, are the other places where rates change fast.
-structure_density <- function(s, p) {
-  span <- p[["structure_max"]]
-  1 + 4 / (1 + ((s - p[["maturity_mass"]]) / (0.05 * span))^2) + exp(-s / (0.15 * span))
-}
+bump <- function(x, centre, width) 1 / (1 + ((x - centre) / width)^2)
 
-reserve_density <- function(r, p) 1 + exp(-r / (0.3 * p[["reserve_max"]]))
+# How closely the nodes crowd at each mass. A scheme's grid is part of its saved states, so these
+# cannot change.
+node_densities <- list(
+  integrated = list(
+    structure = function(s, p) {
+      span <- p[["structure_max"]]
+      1 + 4 * bump(s, p[["maturity_mass"]], 0.05 * span) + exp(-s / (0.15 * span))
+    },
+    reserve = function(r, p) 1 + exp(-r / (0.3 * p[["reserve_max"]]))
+  ),
+  # The young live within a small part of a kg of starving, and an error in their survival is
+  # magnified a hundredfold in the prey's numbers. So most nodes go to the least masses; the rest go
+  # to the thresholds of maturity and of breeding.
+  resolved = list(
+    structure = function(s, p) {
+      size <- s / max(p[["maturity_mass"]], 0.2 * p[["structure_max"]])
+      0.3 + 0.7 * exp(-(pmax(size - 1, 0) / 0.15)^2) + bump(size, 1, 0.04) + 0.15 / (size + 0.03)
+    },
+    reserve = function(r, p) {
+      share <- r / p[["reserve_max"]]
+      1 / (share + 0.008) + 4 * bump(share, 0.5, 0.25)
+    }
+  )
+)
 
 # Nodes from `low` to `high` that crowd together where `density` is high.
 graded_nodes <- function(low, high, n, density) {
@@ -69,11 +91,7 @@ check_consumer_grid <- function(level, least) {
   )
   intercepts <- p[outer(c("growth_var_", "offspring_var_"), c("structure", "reserve"), paste0)]
   slopes <- p[c("growth_var_slope", "offspring_var_slope")]
-  refuse(
-    intercepts < exp(-slopes * least),
-    paste(names(intercepts), "makes a negative variance for small animals; 1 is safe.")
-  )
-  widest <- sqrt(intercepts - exp(-slopes * rep(limits, each = 2)))
+  widest <- sqrt(pmax(intercepts - exp(-slopes * rep(limits, each = 2)), 0))
   refuse(
     widest > rep(limits, each = 2),
     paste(names(intercepts), "gives an SD wider than the whole grid.")

@@ -1,5 +1,5 @@
 max_nodes <- 1000
-default_nodes <- c(integrated = 60, moment = 25, point = 25)
+default_nodes <- c(integrated = 60, moment = 25, point = 25, resolved = 60)
 
 # More than this share of a species at its grid's upper edge gets a warning.
 edge_limit <- 0.05
@@ -21,17 +21,21 @@ edge_limit <- 0.05
 #' * has the new reserve \eqn{r^* = r + (j\,d\,(1 - l)\,C - 30\,\delta z^{0.75})/m}, with \eqn{m^+}
 #'   for a surplus and \eqn{m^-} for a deficit;
 #' * if \eqn{s \le k}, turns the share \eqn{\psi} of \eqn{r^*} into structure;
-#' * otherwise, in its breeding month and if \eqn{r^*/z > g}, puts \eqn{\tau r^*} into one young,
-#'   \eqn{\nu} of it as structure. The young lives with chance \eqn{1 - \omega}.
+#' * otherwise, in its breeding month and if \eqn{r^*/z > g}, shares \eqn{\tau r^*} among its
+#'   `litter_size` young, \eqn{\nu} of it as structure. Each lives with chance \eqn{1 - \omega}.
 #'
 #' New masses are normal about these values, with variance \eqn{\vartheta - e^{-\gamma x}} for mass
-#' \eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). In a growing month
+#' \eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). Where that could be
+#' negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could not meet
+#' its needs at maturity, even with unlimited food, is refused. In a growing month
 #' \eqn{V' = (1 - a)V_{max} + aV} less what was eaten.
 #'
 #' # Schemes
-#' * `"integrated"` gives each cell the share of it that is past each threshold, and puts nodes
-#'   closest together around maturity. Its results converge as `nodes` grows; check with
-#'   [grid_convergence()].
+#' * `"resolved"` gives each cell the share of it that is past each threshold, and puts nodes closest
+#'   together at the least masses, where the young starve or not. Its results converge as `nodes`
+#'   grows; check with [grid_convergence()].
+#' * `"integrated"` is the same but for the nodes, of which it has too few at the least masses. It is
+#'   kept for the models and runs that were saved with it.
 #' * `"moment"` has even nodes, and tests thresholds at the nodes. Its results can jump by half when
 #'   a node is added. It is kept as a reference.
 #' * `"point"` also samples the normal curves at the nodes however narrow they are, as most integral
@@ -44,14 +48,15 @@ edge_limit <- 0.05
 #' @param vegetation From [ipm_vegetation()].
 #' @param prey,predator From [ipm_consumer()]. `predator` may be `NULL`.
 #' @param scheme Character; see Schemes.
-#' @param nodes Integer. The number on each axis, up to 1,000: by default 60, or 25 for the other
-#'   schemes.
+#' @param nodes Integer. The number on each axis, up to 1,000: by default 60, or 25 for the moment
+#'   and point schemes.
 #' @param events One or a list of [ipm_event()].
 #' @param snapshots Integers. The months for which to keep the whole [mass_distribution()].
 #' @param least_mass Numeric. The lower end of every axis, in kg.
 #' @param extinct_below Numeric. A population smaller than this is set to 0.
 #' @param start Integer, or `NULL`. The calendar year of month 1. With it, events and observations can
 #'   be given by year, and runs have a `year` column.
+#' @inheritParams simulate.predation_simulator
 #' @return A simulator, for [simulate()][simulate.predation_simulator], which also takes `events`
 #'   and `snapshots`. For [update()][update.predation_simulator] and the experiments, a consumer's
 #'   parameters start with `prey_` or `predator_`.
@@ -60,7 +65,8 @@ edge_limit <- 0.05
 #'   `kills` (prey deaths that would not have happened without predators) and `dead_prey_mass` (kg);
 #'   and, after `prey_` and `predator_`: `births`, `deaths`, `intake` (kg), the mean `mass`,
 #'   `structure` and `reserve` (kg), `adults`, their monthly `adult_survival`, and the shares at the
-#'   four edges, `least_structure` to `most_reserve`.
+#'   four edges, `least_structure` to `most_reserve`. Last come the prey taken by people (`harvest`), and
+#'   `predators_removed`.
 #' @inherit ipm_vegetation source
 #' @seealso [passoni_2023()], [read_parameters()] and `vignette("bioenergetics")`.
 #' @examples
@@ -70,10 +76,26 @@ edge_limit <- 0.05
 #' run
 #' plot(run)
 #' @export
-bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "integrated",
-                               nodes = NULL,
+bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "resolved", nodes = NULL,
                                events = NULL, snapshots = NULL, least_mass = 0.1,
-                               extinct_below = 1, start = NULL) {
+                               extinct_below = 1, start = NULL, management = NULL) {
+  model <- new_bioenergetic(
+    vegetation, prey, predator, scheme, nodes, events, snapshots, least_mass, extinct_below, start,
+    management
+  )
+  for (text in starvation_notes(model)) {
+    stop_input(c(
+      "{text}",
+      i = "Raise {.field intake_coef} or {.field food_energy}, or lower {.field maintenance}. Intake is
+        by the month, and maintenance by the day."
+    ))
+  }
+  model
+}
+
+# Experiments may pass through budgets that cannot be lived on, so this does not refuse them.
+new_bioenergetic <- function(vegetation, prey, predator, scheme, nodes, events, snapshots,
+                             least_mass, extinct_below, start, management = NULL) {
   scheme <- check_choice(scheme, ipm_schemes)
   least_mass <- check_number(least_mass, 1e-9)
   nodes <- check_count(nodes %||% default_nodes[[scheme]], min = 5, arg = "nodes")
@@ -90,7 +112,8 @@ bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "inte
   }
   if (!is.null(start)) start <- check_start_year(start)
   events <- check_events(events, start)
-  if (is.null(predator) && any(events$introduce > 0)) {
+  management <- check_management(management, start %||% 1L)
+  if (is.null(predator) && any(c(events$introduce, management$introduce) > 0)) {
     stop_input("An introduction needs a {.arg predator}; give it a {.field start_number} of 0.")
   }
   new_simulator(list(
@@ -102,7 +125,8 @@ bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "inte
     snapshots = if (length(snapshots) > 0) {
       sort(unique(vapply(check_numbers(snapshots), check_count, 1L, arg = "snapshots")))
     },
-    least_mass = least_mass, extinct_below = check_number(extinct_below, 0), start = start
+    least_mass = least_mass, extinct_below = check_number(extinct_below, 0), start = start,
+    management = management
   ), "bioenergetic_model")
 }
 
@@ -125,22 +149,22 @@ model_levels <- function(model) Filter(Negate(is.null), model$arguments[names(le
 ipm_parameters <- function(model) {
   levels <- model_levels(model)
   as.list(unlist(unname(Map(function(level, prefix) {
-    setNames(level$values, paste0(prefix, names(level$values)))
+    setNames(level_values(level), paste0(prefix, names(level_values(level))))
   }, levels, level_prefixes[names(levels)]))))
 }
 
 rebuild_ipm <- function(model, changes) {
   arguments <- model$arguments
-  arguments["start"] <- list(arguments[["start"]])
+  arguments[c("start", "management")] <- list(arguments[["start"]], arguments[["management"]])
   refuse_unknown(names(changes), c(names(arguments), names(ipm_parameters(model))))
   for (name in names(model_levels(model))) {
-    prefixed <- paste0(level_prefixes[[name]], names(arguments[[name]]$values))
+    prefixed <- paste0(level_prefixes[[name]], names(level_values(arguments[[name]])))
     own <- changes[names(changes) %in% prefixed]
     names(own) <- substring(names(own), nchar(level_prefixes[[name]]) + 1)
     if (length(own) > 0) arguments[[name]] <- change_level(arguments[[name]], own)
   }
   for (name in intersect(names(changes), names(arguments))) arguments[name] <- changes[name]
-  do.call(bioenergetic_model, arguments)
+  do.call(new_bioenergetic, arguments)
 }
 
 #' @export
@@ -163,7 +187,8 @@ print.predation_bioenergetic_model <- function(x, ...) {
     ". tidy() lists them."
   )
   if (nrow(arguments$events) > 0) say("Events in months: ", some_of(arguments$events$month))
-  say_notes(provenance_note(x))
+  say_management(arguments[["management"]])
+  say_notes(c(starvation_notes(x), provenance_note(x)))
   invisible(x)
 }
 
@@ -172,52 +197,4 @@ provenance_note <- function(model) {
   if (any(sources %in% c("assumed", "calibrated"))) {
     "These values are a reconstruction, not the authors': many are assumed or calibrated."
   }
-}
-
-#' Events in a bioenergetic model
-#'
-#' A cull, a pulse of disease, a fire, a spell of poor growth, or a predator's introduction.
-#'
-#' On the first day of each month of the event, before that month is recorded, every cell's number
-#' \eqn{n} becomes \eqn{n \times} `prey` (or `predators`), so that the mass distribution is kept.
-#'
-#' @param month Integer. The month of the run in which it begins; month 1 is the first January.
-#'   With `year`, the month of that year; January by default.
-#' @param year Integer, or `NULL`. The calendar year, for a model that has a `start`.
-#' @param prey,predators,vegetation Numeric. What each is multiplied by: 0.75 is a cut of 25%.
-#' @param introduce Numeric. The number of predators released in the first month, with the starting
-#'   spread of masses.
-#' @param growth Numeric. What the vegetation's `v_max` is multiplied by during the event.
-#' @param duration Integer. The number of months for which it goes on.
-#' @return A data frame of one row, for `events` in [bioenergetic_model()] or `simulate()`.
-#' @inherit ipm_vegetation source
-#' @examples
-#' history <- list(ipm_event(241, introduce = 30), ipm_event(483, growth = 0.75, duration = 12))
-#' plot(simulate(passoni_2023(wolves = FALSE, nodes = 30), years = 50, events = history))
-#' @export
-ipm_event <- function(month, prey = 1, predators = 1, vegetation = 1, introduce = 0, growth = 1,
-                      duration = 1, year = NULL) {
-  if (!is.null(year)) month <- if (missing(month)) 1 else check_count(month, max = 12)
-  new_table(
-    vegetation = check_number(vegetation, 0, 1e6), prey = check_number(prey, 0, 1e6),
-    predators = check_number(predators, 0, 1e6), introduce = check_number(introduce, 0, 1e30),
-    growth = check_number(growth, 0, 1e6), month = check_count(month),
-    duration = check_count(duration), year = if (!is.null(year)) check_count(year, -1e6, 1e6)
-  )
-}
-
-check_events <- function(events, start = NULL) {
-  if (is.data.frame(events)) events <- list(events)
-  if (!is.null(events) && (!is.list(events) || !all(vapply(events, is.data.frame, TRUE)))) {
-    stop_input("{.arg events} must come from {.fn ipm_event}, not be {describe(events)}.")
-  }
-  rows <- lapply(events, function(table) {
-    refuse_unknown(names(table), names(formals(ipm_event)))
-    lapply(seq_len(nrow(table)), function(row) {
-      event <- do.call(ipm_event, lapply(table, `[[`, row))
-      if (!is.null(event$year)) event$month <- as.integer(run_month(event$year, event$month, start))
-      event[names(event) != "year"]
-    })
-  })
-  bind_tables(c(list(ipm_event(1)[0, ]), do.call(c, rows)))
 }

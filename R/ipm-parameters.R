@@ -1,78 +1,3 @@
-# Each parameter's symbol in Passoni et al. (2023), its unit and its range, in the order that the C
-# code reads them. A `default` makes it optional.
-parameter_rules <- function(text) {
-  utils::read.table(
-    text = text, col.names = c("name", "symbol", "unit", "min", "max", "default"), sep = "|",
-    strip.white = TRUE, quote = "", colClasses = rep(c("character", "numeric"), each = 3)
-  )
-}
-
-vegetation_parameters <- parameter_rules("
-  v_max         | Vmax     | kg             | 1e-9 | 1e30 |
-  v_min         | Vmin     | kg             | 0    | 1e30 |
-  regrowth      | a        | -              | 0    | 1    |
-  growth_start  | -        | calendar month | 1    | 12   |
-  growth_months | -        | month          | 0    | 12   |
-  snow_factor   | varsigma | -              | 0    | 1    | 1
-  snow_start    | -        | calendar month | 1    | 12   | 12
-  snow_months   | -        | month          | 0    | 12   | 0
-  growth_cv     | -        | -              | 0    | 10   | 0
-  snow_sd       | -        | logit          | 0    | 10   | 0
-")
-
-consumer_parameters <- parameter_rules("
-  structure_max                  | Smax       | kg             | 1e-9 | 1e6  |
-  reserve_max                    | Rmax       | kg             | 1e-9 | 1e6  |
-  intake_coef                    | c          | kg^(1/3)/month | 0    | 1e9  |
-  half_saturation                | theta      | kg             | 0    | 1e30 |
-  satiation_steepness            | eta        | 1/kg           | 0    | 1e9  |
-  target_reserve                 | f          | -              | 0    | 1    |
-  food_energy                    | j          | MJ/kg          | 0    | 1e9  |
-  edible_fraction                | d          | -              | 0    | 1    | 1
-  scavenged_fraction             | l          | -              | 0    | 1    | 0
-  maintenance                    | delta      | MJ/kg^0.75/day | 0    | 1e9  |
-  anabolic_cost                  | m+         | MJ/kg          | 1e-9 | 1e9  | 54.6
-  catabolic_yield                | m-         | MJ/kg          | 1e-9 | 1e9  | 39.3
-  starvation_ratio               | b          | -              | 0    | 1    |
-  survival_intercept             | beta0      | logit          | -1e3 | 1e3  |
-  survival_slope                 | beta1      | 1/kg           | -1e9 | 1e9  |
-  predator_effect                | xi, rho    | 1/kg           | 0    | 1e9  | 0
-  maturity_mass                  | k          | kg             | 0    | 1e6  |
-  growth_fraction                | psi        | -              | 0    | 1    |
-  growth_efficiency              | eps1       | -              | 0    | 1    | 1
-  breeding_ratio                 | g          | -              | 0    | 1    |
-  breeding_fraction              | tau        | -              | 0    | 1    |
-  offspring_structure_share      | nu         | -              | 0    | 1    |
-  offspring_structure_efficiency | eps2       | -              | 0    | 1    | 1
-  offspring_reserve_efficiency   | eps3       | -              | 0    | 1    | 1
-  neonatal_mortality             | omega      | -              | 0    | 1    |
-  growth_var_structure           | vartheta_S | kg^2           | 0    | 1e12 |
-  growth_var_reserve             | vartheta_R | kg^2           | 0    | 1e12 |
-  growth_var_slope               | gamma      | 1/kg           | 0    | 1e12 |
-  offspring_var_structure        | lambda_S   | kg^2           | 0    | 1e12 |
-  offspring_var_reserve          | lambda_R   | kg^2           | 0    | 1e12 |
-  offspring_var_slope            | zeta       | 1/kg           | 0    | 1e12 |
-  breeding_month                 | -          | calendar month | 1    | 12   |
-  start_number                   | N0         | individuals    | 0    | 1e30 |
-  start_structure_max            | S0         | kg             | 0    | 1e6  |
-  start_reserve_max              | R0         | kg             | 0    | 1e6  |
-")
-
-level_rules <- function(kind) {
-  if (kind == "vegetation") vegetation_parameters else consumer_parameters
-}
-
-# The table for the help page.
-describe_parameters <- function(rules) {
-  c(
-    "| Parameter | Symbol | Unit | Default |", "|---|---|---|---|",
-    paste0(
-      "| `", rules$name, "` | ", rules$symbol, " | `", rules$unit, "` | ",
-      ifelse(is.na(rules$default), "", rules$default), " |"
-    )
-  )
-}
-
 #' The levels of a bioenergetic model
 #'
 #' The vegetation, and a consumer: an animal whose body is structural mass \eqn{s} and reserve
@@ -80,23 +5,18 @@ describe_parameters <- function(rules) {
 #' species. [bioenergetic_model()] joins them, and gives the equations.
 #'
 #' # Vegetation
-#' It regrows for `growth_months` from `growth_start`, each month keeping the share `regrowth` of
-#' its gap to `v_max`. Nothing below `v_min` can be eaten. For `snow_months` from `snow_start`,
-#' grazing is multiplied by `snow_factor`. Between years, `v_max` varies with coefficient
-#' `growth_cv`, and the logit of `snow_factor` with SD `snow_sd`.
-#'
 #' `r paste(describe_parameters(vegetation_parameters), collapse = "\n")`
 #'
 #' # Consumers
-#' The grid reaches `structure_max` and `reserve_max`. The run starts with `start_number` animals,
-#' spread evenly up to `start_structure_max` and `start_reserve_max`.
+#' Masses are in kg, so for small animals set `least_mass` in [bioenergetic_model()] well under the
+#' mass at birth. `vignette("bioenergetics")` builds a system of hares and lynx.
 #'
 #' `r paste(describe_parameters(consumer_parameters), collapse = "\n")`
 #'
 #' @param ... The parameters, by name: single numbers, in the units of the tables.
 #' @param species Character. A name for printing.
 #' @return A `predation_ipm_level`. `tidy()` has each parameter's `name`, `symbol`, `value`, `unit`,
-#'   `provenance` and `note`, and `coef()` the values.
+#'   `provenance`, `note` and `meaning`, and `coef()` the values.
 #' @source Passoni, G. et al. (2023) Investigating tritrophic interactions using bioenergetic
 #'   demographic models. *Ecology*, e4197.
 #' @examples
@@ -147,7 +67,7 @@ new_level <- function(kind, species, given, provenance = character(), note = cha
 }
 
 change_level <- function(level, changes) {
-  changed <- names(changes)[!mapply(identical, changes, level$values[names(changes)])]
+  changed <- names(changes)[!mapply(identical, changes, level_values(level)[names(changes)])]
   new_level(
     level$kind, level$species, replace(as.list(level$values), names(changes), changes),
     replace(level$provenance, changed, "user"), replace(level$note, changed, NA)
@@ -163,10 +83,10 @@ coef.predation_ipm_level <- function(object, ...) {
 #' @export
 tidy.predation_ipm_level <- function(x, ...) {
   check_tidy_dots(...)
-  rules <- level_rules(x$kind)
+  rules <- take_rows(level_rules(x$kind), seq_along(x$values))
   new_table(
     name = rules$name, symbol = rules$symbol, value = x$values, unit = rules$unit,
-    provenance = x$provenance, note = x$note
+    provenance = x$provenance, note = x$note, meaning = rules$meaning
   )
 }
 
@@ -180,7 +100,7 @@ print.predation_ipm_level <- function(x, ...) {
       Name = table$name, Unit = table$unit, Source = table$provenance,
       Value = format_signif(table$value)
     ),
-    labels = 3, most = 40
+    labels = 3, most = 45
   )
   invisible(x)
 }

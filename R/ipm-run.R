@@ -6,7 +6,7 @@ ipm_own_columns <- c(
 )
 ipm_columns <- c(
   "vegetation", "prey", "predators", "kills", "dead_prey_mass", paste0("prey_", ipm_own_columns),
-  paste0("predator_", ipm_own_columns)
+  paste0("predator_", ipm_own_columns), "harvest", "predators_removed"
 )
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
@@ -23,7 +23,7 @@ simulator_parts.predation_bioenergetic_model <- function(model) {
     ),
     serious = "edge", noisy = any(arguments$vegetation$values[c("growth_cv", "snow_sd")] > 0),
     cost = month_cost(arguments$nodes), parameters = ipm_parameters(model),
-    notes = provenance_note(model), start = arguments[["start"]],
+    notes = c(starvation_notes(model), provenance_note(model)), start = arguments[["start"]],
     rebuild = function(changes) rebuild_ipm(model, changes),
     initial = function() ipm_start(model), scale = scale_ipm, run = run_ipm
   )
@@ -37,10 +37,10 @@ ipm_spec <- function(model) {
   arguments <- model$arguments
   list(
     scheme = match(arguments$scheme, ipm_schemes) - 1L,
-    vegetation = unname(arguments$vegetation$values),
+    vegetation = as.list(arguments$vegetation$values),
     prey = consumer_grid(arguments$prey, arguments),
     predator = consumer_grid(arguments$predator %||% arguments$prey, arguments),
-    events = as.double(t(arguments$events)), extinct_below = arguments$extinct_below
+    events = lapply(all_events(arguments), as.double), extinct_below = arguments$extinct_below
   )
 }
 

@@ -10,9 +10,10 @@
 #' | `value` | Its number |
 #' | `unit` | Optional. If given it must be the parameter's own; nothing is converted. |
 #' | `provenance`, `note` | Optional text, which is kept |
+#' | `symbol`, `meaning` | Written for the reader, and not read |
 #'
 #' The `model` level may set `n_grid` (the nodes), `grid_min` (the least mass), `extinct_below`,
-#' `start`, and one of `scheme_integrated`, `scheme_moment` and `scheme_point` to 1. `n_grid` is used only with a
+#' `start`, and one scheme, as in `scheme_resolved`, to 1. `n_grid` is used only with a
 #' scheme, from the table or the argument. `n_months` is ignored: give it to `simulate()`.
 #' `predator_effect` may be named for the species, as in `wolf_effect`. Events are not in the table.
 #' See [bioenergetic_model()] for the equations.
@@ -58,7 +59,7 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
 # Notes such as "1.50" or "?" are text, whatever they look like.
 read_parameter_file <- function(path) {
   table <- find_table(read_grid(check_file(path)), NULL, character())
-  words <- table$names[fold_case(table$names) %in% c("level", "name", "provenance", "note")]
+  words <- table$names[fold_case(table$names) %in% c("level", "name", "provenance", "note", "meaning")]
   typed <- type_table(table, list(text = words), list(na = c("na", "n/a", "-")))
   typed[words] <- lapply(match(words, table$names), function(k) table$cells[, k])
   typed
@@ -77,12 +78,12 @@ model_settings <- function(rows, scheme) {
   chosen <- c(if (!is.null(scheme)) check_choice(scheme, ipm_schemes), stated)
   if (length(chosen) == 0) {
     inform_user(
-      "The table names no scheme, so the integrated one is used. Set {.arg scheme} for another."
+      "The table names no scheme, so the resolved one is used. Set {.arg scheme} for another."
     )
   }
   # A number of nodes belongs to the scheme that it was chosen for.
   if (length(unique(chosen)) != 1) settings$n_grid <- NULL
-  c(settings, list(scheme = c(chosen, "integrated")[1]))
+  c(settings, list(scheme = c(chosen, "resolved")[1]))
 }
 
 parameter_rows <- function(x) {
@@ -126,10 +127,14 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
     symbol = "-",
     value = c(1, arguments$nodes, arguments$least_mass, arguments$extinct_below),
     unit = c("-", "nodes per axis", "kg", "individuals"), provenance = "setting",
-    note = NA_character_
+    note = NA_character_,
+    meaning = c(
+      "How the masses are put on a grid", "The size of that grid", "The lower end of every axis",
+      "A population smaller than this is set to 0"
+    )
   )
   if (!is.null(arguments[["start"]])) {
-    settings[5, ] <- list("model", "start", "-", arguments$start, "year", "setting", NA)
+    settings[5, ] <- list("model", "start", "-", arguments$start, "year", "setting", NA, "The year of month 1")
   }
   bind_tables(c(
     list(settings), Map(function(level, name) cbind(level = name, tidy(level)), levels, species)

@@ -7,16 +7,16 @@
 #' calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 #' is no evidence for the model.
 #'
-#' `"calibrated"` was fitted on the integrated scheme. `"reference"` was fitted on the moment scheme
-#' with 25 nodes, where the results depend on the grid; it is kept to test against. If you have the
-#' authors' values, put them in a table for [read_parameters()], and give it here with
+#' `"calibrated"` was fitted on the resolved scheme, with the wolves near their threshold for breeding.
+#' `"0.1.0"` is that release's set, on its integrated scheme. `"reference"` was fitted on the moment
+#' scheme with 25 nodes, where the results depend on the grid; it is kept to test against. If you have
+#' the authors' values, put them in a table for [read_parameters()], and give it here with
 #' `scheme = "point"`.
 #'
-#' Keep the default 60 nodes for results that you will report. Some examples use 30 to be quick,
-#' which gives about a quarter too many elk.
+#' Keep the default nodes for results that you will report. Some examples use 30 to be quick.
 #'
 #' @param wolves Logical. Start with wolves? Without, they can be brought in by [ipm_event()].
-#' @param parameters `"calibrated"`, `"reference"`, or your own table or file.
+#' @param parameters `"calibrated"`, `"0.1.0"`, `"reference"`, or your own table or file.
 #' @inheritParams read_parameters
 #' @inheritParams bioenergetic_model
 #' @return A [bioenergetic_model()].
@@ -29,7 +29,7 @@
 passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL,
                          start = NULL) {
   wolves <- check_flag(wolves)
-  if (rlang::is_string(parameters, c("calibrated", "reference"))) {
+  if (rlang::is_string(parameters, c("calibrated", "0.1.0", "reference"))) {
     parameters <- utils::read.csv(
       system.file("extdata", paste0("passoni-", parameters, ".csv"), package = "predation")
     )

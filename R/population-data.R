@@ -5,7 +5,7 @@ yearly_table <- function(data, time, by) {
   check_given(data, "data")
   if (inherits(data, "predation_annual")) data <- list(data)
   if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
-    data <- join_yearly(data, column_name(by, NULL, "by"))
+    data <- join_annual(data, column_name(by, NULL, "by"))
   }
   data <- check_table(data, arg = "data")
   time <- column_name(time, data, "time")
@@ -70,7 +70,7 @@ check_years <- function(table) {
 }
 
 # Yearly results and data frames, matched by herd and year.
-join_yearly <- function(parts, by) {
+join_annual <- function(parts, by) {
   tables <- do.call(c, lapply(unname(parts), function(part) {
     if (!inherits(part, "predation_annual")) {
       return(list(check_table(part, "year", "data")))

@@ -5,7 +5,7 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), 
   what <- check_choice(what, c("years", "scenarios", "paths"))
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {
-    return(tidy_limits(scenario_table(x, level), ...))
+    return(tidy_limits(outlook_table(x, level), ...))
   }
   if (what == "paths") {
     return(over_scenarios(x, function(herd, name, k) {
@@ -39,7 +39,7 @@ over_scenarios <- function(x, make) {
   })))
 }
 
-scenario_table <- function(x, level = x$level) {
+outlook_table <- function(x, level = x$level) {
   over_scenarios(x, function(herd, name, k) {
     sizes <- herd$sizes[[name]]
     steps <- ncol(sizes) - 1
@@ -67,7 +67,7 @@ scenario_table <- function(x, level = x$level) {
 print.predation_forecast <- function(x, ...) {
   check_print_dots(...)
   say_unconverged(x$unconverged)
-  table <- scenario_table(x)
+  table <- outlook_table(x)
   first <- x$herds[[1]]
   one <- length(x$herds) == 1
   say(

@@ -117,13 +117,12 @@ sample_unit <- function(unit, spec, settings) {
     unit$attempts <- attempt
     if (length(unit$faults) == 0 || settings$chains * settings$draws <= least_ess) break
 
-    # Shorter steps cure divergences, and longer chains the rest.
-    diverged <- unit$divergent >= most_divergent / 2
-    if (diverged) {
-      refused <- (1 - settings$acceptance) / if (unit$divergent > 2 * most_divergent) 6 else 4
-      settings$acceptance <- 1 - max(refused, 0.003)
+    # Shorter steps, cut up where they fail, cure divergences; longer chains cure the rest.
+    if (unit$divergent >= most_divergent / 2) {
+      state$chains$halvings <- 6L
+      settings$acceptance <- 1 - (1 - settings$acceptance) / 2.5
     }
-    if (!diverged || length(unit$faults) > 1) settings$thin <- 2 * settings$thin
+    settings$thin <- 2 * settings$thin
     windows <- windows[c(nrow(windows), nrow(windows)), ]
   }
   unit

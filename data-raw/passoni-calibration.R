@@ -1,8 +1,8 @@
-# Calibrates the grass-elk-wolf preset on the integrated scheme, starting from the reference values.
-# Run from the package's root, with the package installed. It takes about a quarter of an hour.
+# Calibrates the grass-elk-wolf preset on the resolved scheme, starting from the values of 0.1.0.
+# Run from the package's root, with the package installed. It takes about ten minutes.
 #
-# The targets are the paper's equilibria and its response to a cut in wolves. Its responses to cuts
-# in elk and in vegetation are left out, as checks.
+# The targets are the paper's equilibria, and the elk's peak after a cut in wolves. Kept out, as tests:
+# the gains in vegetation, every sensitivity, and all other responses to the cuts.
 library(predation)
 
 cull <- 1503 # the March after the paper's 1,500 months
@@ -17,13 +17,14 @@ published <- c(
 )
 # Each of these is 0 when the condition holds.
 conditions <- c(
-  peak_timing = 0, steady = 0, wolf_survival = 0, elk_survival = 0, starves = 0, biennial = 0
+  peak_timing = 0, steady1 = 0, steady2 = 0, wolf_survival = 0, elk_survival = 0, starves = 0,
+  biennial = 0, breeding = 0
 )
 weights <- c(
   replace(published, TRUE, 1) * ifelse(endsWith(names(published), "mass"), 4, 1),
   c(
-    peak_timing = 0.25, steady = 1, wolf_survival = 100, elk_survival = 100, starves = 1,
-    biennial = 4
+    peak_timing = 0.25, steady1 = 1, steady2 = 1, wolf_survival = 100, elk_survival = 100,
+    starves = 1, biennial = 4, breeding = 4
   )
 )
 
@@ -44,7 +45,9 @@ measure <- function(runs) {
     wolves = describe(hunted$predators, hunted$predator_mass),
     pups = sum(hunted$predator_births) / 2, elk_after_cull = june_elk(11),
     peak_timing = june_elk(14) - june_elk(8),
-    steady = abs(june_elk(-16) - 1) + abs(june_elk(-28) - 1),
+    steady1 = june_elk(-16) - 1, steady2 = june_elk(-28) - 1,
+    # 45 pups from 56 wolves, when a tenth of pups die, means that nine in ten breed.
+    breeding = hunted$predator_births[4] / (0.9 * hunted$predator_adults[4]) - 45 / (0.9 * 56),
     # The paper gives the wolves' range. For elk it gives none, so that range is ours.
     wolf_survival = outside(hunted$predator_adult_survival, 0.6, 0.845),
     elk_survival = outside(hunted$prey_adult_survival, 0.8, 0.97),
@@ -59,12 +62,15 @@ bounds <- list(
   prey_predator_effect = c(5e-5, 1e-3), prey_neonatal_mortality = c(0, 0.6),
   predator_half_saturation = c(200, 4e4), predator_survival_intercept = c(1, 6),
   predator_survival_slope = c(0, 0.5), predator_growth_fraction = c(0.1, 0.8),
-  predator_predator_effect = c(0, 6e-4), predator_intake_coef = c(25, 90)
+  predator_predator_effect = c(0, 6e-4), predator_intake_coef = c(25, 90),
+  predator_breeding_ratio = c(0.2, 0.34)
 )
 
 # A coarse grid gets close cheaply, and the default grid finishes.
-model <- passoni_2023(parameters = "reference", scheme = "integrated")
-for (stage in list(c(nodes = 36, iterations = 150), c(nodes = 60, iterations = 40))) {
+model <- passoni_2023(parameters = "0.1.0", scheme = "resolved")
+default_nodes <- model$arguments$nodes
+model <- update(model, predator_breeding_ratio = 0.29, prey_predator_effect = 7.5e-4)
+for (stage in list(c(nodes = 40, iterations = 30), c(nodes = default_nodes, iterations = 40))) {
   model <- update(model, nodes = stage[["nodes"]])
   models <- list(
     alone = update(model, predator_start_number = 0),
@@ -76,13 +82,11 @@ for (stage in list(c(nodes = 36, iterations = 150), c(nodes = 60, iterations = 4
   )
   print(tidy(fitted))
   print(coef(fitted))
+  print(glance(fitted))
   model <- do.call(update, c(list(model), as.list(signif(coef(fitted), 4))))
 }
 
+stopifnot(glance(fitted)$converged)
 table <- tidy(model)
 table$provenance[table$provenance == "user"] <- "calibrated"
-# Without wolves, the fitted elk live long enough for 9% to drift to the top of the structure grid.
-# Widening it moves no equilibrium by more than 3%.
-widened <- table$level == "elk" & table$name == "structure_max"
-table[widened, c("value", "note")] <- list(250, "Leaves 2% of elk at the top of the grid")
 write_parameters(read_parameters(table), "inst/extdata/passoni-calibrated.csv", overwrite = TRUE)

@@ -1,11 +1,11 @@
 // A harvested population under predation (Serrouya et al. 2015).
 //
-// The values are the scalars below, then the series, year by year; the last year holds for ever.
+// The values are the scalars below, then the series, whose last year holds for ever.
 // The record's own rows are recruits, other deaths and harvest.
 
 #include "dynamics-model.h"
 
-// The inputs that may be uncertain, in the order of `uncertain_inputs` in R.
+// The inputs that may be uncertain.
 enum {
   INPUT_PREY,
   INPUT_RECRUITMENT,
@@ -17,7 +17,7 @@ enum {
 };
 
 // The log-scale SDs of each input between replicates, and between years, come first.
-enum { LAG = 2 * INPUTS, PREDATION_COMPENSATION, HUNTING_COMPENSATION, CAPACITY };
+enum { LAG = 2 * INPUTS, PREDATION_COMPENSATION, HUNTING_COMPENSATION, CAPACITY, SCALARS };
 
 enum {
   RECRUITMENT,
@@ -26,17 +26,20 @@ enum {
   MORTALITY,
   HARVEST,
   HARVEST_RATE,
-  COUNTED_PREDATORS
+  COUNTED_PREDATORS,
+  SERIES
 };
+
+static const named_value NAMES[SCALARS + SERIES] = {[INPUT_PREY] = {"prey_uncertainty", ONE_VALUE}, [INPUT_RECRUITMENT] = {"recruitment_uncertainty", ONE_VALUE}, [INPUT_FEMALES] = {"female_share_uncertainty", ONE_VALUE}, [INPUT_MORTALITY] = {"other_mortality_uncertainty", ONE_VALUE}, [INPUT_HARVEST] = {"harvest_uncertainty", ONE_VALUE}, [INPUT_KILLS] = {"kills_uncertainty", ONE_VALUE}, [INPUTS + INPUT_PREY] = {"prey_variation", ONE_VALUE}, [INPUTS + INPUT_RECRUITMENT] = {"recruitment_variation", ONE_VALUE}, [INPUTS + INPUT_FEMALES] = {"female_share_variation", ONE_VALUE}, [INPUTS + INPUT_MORTALITY] = {"other_mortality_variation", ONE_VALUE}, [INPUTS + INPUT_HARVEST] = {"harvest_variation", ONE_VALUE}, [INPUTS + INPUT_KILLS] = {"kills_variation", ONE_VALUE}, [LAG] = {"lag", ONE_VALUE}, [PREDATION_COMPENSATION] = {"predation_compensation", ONE_VALUE}, [HUNTING_COMPENSATION] = {"hunting_compensation", ONE_VALUE}, [CAPACITY] = {"capacity", ONE_VALUE}, [SCALARS + RECRUITMENT] = {"recruitment", BY_YEAR}, [SCALARS + RECRUITMENT_SLOPE] = {"recruitment_slope", BY_YEAR}, [SCALARS + FEMALES] = {"female_share", BY_YEAR}, [SCALARS + MORTALITY] = {"other_mortality", BY_YEAR}, [SCALARS + HARVEST] = {"harvest", BY_YEAR}, [SCALARS + HARVEST_RATE] = {"harvest_rate", BY_YEAR}, [SCALARS + COUNTED_PREDATORS] = {"predators", BY_YEAR}};
 
 // A compensation below 0 stands for one that grows with density.
 static inline double additive_share(const double compensation, const double fullness) {
   return 1.0 - (compensation < 0.0 ? smaller(fullness, 1.0) : compensation);
 }
 
-static const double *series_at(const dynamics_model *model, const R_xlen_t time) {
-  const R_xlen_t years = (model->value_count - HARVEST_VALUES) / HARVEST_SERIES;
-  return model->values + HARVEST_VALUES + smaller_count(time, years - 1) * HARVEST_SERIES;
+static double series_at(const dynamics_model *model, const int series, const R_xlen_t time) {
+  const R_xlen_t years = model->series_years;
+  return model->values[SCALARS + series * years + smaller_count(time, years - 1)];
 }
 
 // Lognormal multipliers with a mean of 1.
@@ -56,7 +59,7 @@ static void draw_multipliers(const dynamics_model *model, const year_block *bloc
 // Counted predators are used in the years that have them; otherwise they follow the prey.
 static void set_predators(const dynamics_model *model, const year_block *block, const int time,
                           const double *prey, const double *earlier_prey) {
-  const double counted = series_at(model, time)[COUNTED_PREDATORS];
+  const double counted = series_at(model, COUNTED_PREDATORS, time);
   const double *followed = model->values[LAG] > 0.0 ? earlier_prey : prey;
   for (int l = 0; l < block->used; l++) {
     lane_row(block->state, STATE_PREDATORS)[l] =
@@ -65,9 +68,14 @@ static void set_predators(const dynamics_model *model, const year_block *block, 
   }
 }
 
-void step_harvest(const dynamics_model *model, const year_block *block) {
+static void step_harvest(const dynamics_model *model, const year_block *block) {
   const double *p = model->values;
-  const double *year = series_at(model, block->time);
+  double year[SERIES];
+  for (int series = 0; series < SERIES; series++) {
+    year[series] = series_at(model, series, block->time);
+  }
+  year[HARVEST] += managed(model, block->time, DO_HARVEST);
+  year[HARVEST_RATE] += managed(model, block->time, DO_HARVEST_RATE);
   double *prey = lane_row(block->state, STATE_PREY);
   const double *predators = const_row(block->state, STATE_PREDATORS);
   double *record = block->record;
@@ -113,3 +121,5 @@ void step_harvest(const dynamics_model *model, const year_block *block) {
   set_predators(model, block, block->time + 1, prey, const_row(record, RECORD_PREY));
   finish_year(model, block, NULL, NULL);
 }
+
+const dynamics_kind HARVEST_KIND = {.name = "harvest_model", .values = NAMES, .value_count = SCALARS + SERIES, .own_rows = 3, .takes_harvest = true, .step = step_harvest};

@@ -6,21 +6,9 @@
 static const double MOST_ANIMALS = 1e100;
 
 R_xlen_t record_rows(const dynamics_model *model) {
-  const R_xlen_t own[KIND_COUNT] = {4 * (R_xlen_t)model->stages, 0, HARVEST_RECORDS};
-  return RECORD_SHARED + own[model->kind];
-}
-
-bool values_fit(const dynamics_model *model) {
-  const R_xlen_t stages = model->stages;
-  const R_xlen_t count = model->value_count;
-  switch (model->kind) {
-  case KIND_STAGES:
-    return count == STAGE_VALUES + stages * (stages + 2 + SELECTION_FIELDS);
-  case KIND_LOGISTIC:
-    return stages == 1 && count == LOGISTIC_VALUES;
-  default:
-    return stages == 1 && count > HARVEST_VALUES && (count - HARVEST_VALUES) % HARVEST_SERIES == 0;
-  }
+  const dynamics_kind *kind = model->kind;
+  const int taken = model->managed_years == 0 ? 0 : kind->takes_harvest ? 1 : 2;
+  return RECORD_SHARED + kind->own_rows + (R_xlen_t)kind->own_stage_rows * model->stages + taken;
 }
 
 void draw_noise(const year_block *block, const int source, const int time, const double sd,
@@ -105,12 +93,47 @@ WIDE_VECTORS static void record_rates(const year_block *block, const double *nex
   }
 }
 
+static void harvest_prey(const dynamics_model *model, const year_block *block) {
+  const double number = managed(model, block->time, DO_HARVEST);
+  const double share = managed(model, block->time, DO_HARVEST_RATE);
+  double *taken = lane_row(block->record, record_rows(model) - 2);
+  for (int l = 0; l < block->used; l++) {
+    double total = 0.0;
+    for (int stage = 0; stage < model->stages; stage++) {
+      total += larger(const_row(block->state, STATE_PREY + stage)[l], 0.0);
+    }
+    taken[l] = smaller(number + share * total, total);
+    for (int stage = 0; stage < model->stages && taken[l] > 0.0; stage++) {
+      lane_row(block->state, STATE_PREY + stage)[l] *= 1.0 - taken[l] / total;
+    }
+  }
+}
+
+static void manage_predators(const dynamics_model *model, const year_block *block) {
+  const double number = managed(model, block->time, DO_REMOVAL);
+  const double share = managed(model, block->time, DO_REMOVAL_RATE);
+  const double least = model->predator_rule == PREDATORS_FOLLOW ? 0.0 : model->extinct_below;
+  double *predators = lane_row(block->state, STATE_PREDATORS);
+  double *taken = lane_row(block->record, record_rows(model) - 1);
+  for (int l = 0; l < block->used; l++) {
+    taken[l] = smaller(number + share * predators[l], predators[l]);
+    const double left = predators[l] - taken[l] + managed(model, block->time, DO_INTRODUCE);
+    predators[l] = left < least ? 0.0 : left;
+  }
+}
+
 void finish_year(const dynamics_model *model, const year_block *block, const double *food,
                  const double *noise) {
   double next_prey[LANES];
+  if (model->managed_years > 0 && !model->kind->takes_harvest) {
+    harvest_prey(model, block);
+  }
   close_prey(model, block, next_prey);
   if (food != NULL) {
     next_predators(model, block, food, noise, next_prey);
+  }
+  if (model->managed_years > 0) {
+    manage_predators(model, block);
   }
   record_rates(block, next_prey);
 }

@@ -7,8 +7,6 @@
 #include "core-lanes.h"
 #include "response-curves.h"
 
-// In the order of `dynamics_kinds` in R.
-enum { KIND_STAGES, KIND_LOGISTIC, KIND_HARVEST, KIND_COUNT };
 
 // The first rows of every record, in the order of `dynamics_columns` in R. Rates are for the year
 // that begins at the record's time.
@@ -35,14 +33,22 @@ enum { EVENT_CAPPED, EVENT_FORCED, EVENT_KINDS };
 // In the order of `predator_rules` in R.
 enum { PREDATORS_FOLLOW, PREDATORS_GROW, PREDATORS_GROW_LOG, PREDATOR_RULES };
 
+// What people do in a year.
+enum { DO_HARVEST, DO_HARVEST_RATE, DO_REMOVAL, DO_REMOVAL_RATE, DO_INTRODUCE, DO_COUNT };
+
+typedef struct dynamics_kind dynamics_kind;
+
 typedef struct {
-  int kind, stages;
+  const dynamics_kind *kind;
+  int stages;
   response_curve functional, numerical;
   double yearly; // turns the functional response into kills per year
   int predator_rule;
   double extinct_below;
-  const double *values; // the kind's own parameters; see its step function
-  R_xlen_t value_count;
+  const double *values;     // those that the kind names, laid end to end
+  R_xlen_t series_years;    // the length of any that are by year
+  const double *management; // managed_years x DO_COUNT
+  R_xlen_t managed_years;
 } dynamics_model;
 
 typedef struct {
@@ -54,9 +60,32 @@ typedef struct {
   double *state, *record, *events;
 } year_block;
 
+typedef enum { ONE_VALUE, BY_STAGE, BY_STAGE_SQUARED, BY_YEAR } value_shape;
+
+typedef struct {
+  const char *name;
+  value_shape shape;
+} named_value;
+
+// A kind of model: the values that it takes from R, the rows that it adds to a record, and its step.
+struct dynamics_kind {
+  const char *name;
+  const named_value *values;
+  int value_count;
+  int own_rows, own_stage_rows;
+  bool staged;        // whether it takes more than one stage
+  bool takes_harvest; // whether it harvests the prey itself, and has that as its last row
+  void (*step)(const dynamics_model *model, const year_block *block);
+};
+
+extern const dynamics_kind STAGES_KIND, LOGISTIC_KIND, HARVEST_KIND;
+
+// With management, a record ends with the prey and the predators that were taken.
 R_xlen_t record_rows(const dynamics_model *model);
-// Whether `values` has the length that the kind reads.
-bool values_fit(const dynamics_model *model);
+
+static inline double managed(const dynamics_model *model, const int time, const int action) {
+  return time < model->managed_years ? model->management[action * model->managed_years + time] : 0.0;
+}
 
 // Normal noise with that SD for each replicate, or 0s. It depends on the seed, the replicate, the
 // source and the time alone, so runs with other parameters share it.
@@ -71,14 +100,5 @@ void yearly_kills(const dynamics_model *model, int used, const double *prey,
 // completes the record.
 void finish_year(const dynamics_model *model, const year_block *block, const double *food,
                  const double *noise);
-
-enum { STAGE_VALUES = 7, SELECTION_FIELDS = 4 };
-void step_stages(const dynamics_model *model, const year_block *block);
-
-enum { LOGISTIC_VALUES = 7 };
-void step_logistic(const dynamics_model *model, const year_block *block);
-
-enum { HARVEST_VALUES = 16, HARVEST_SERIES = 7, HARVEST_RECORDS = 3 };
-void step_harvest(const dynamics_model *model, const year_block *block);
 
 #endif

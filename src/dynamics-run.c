@@ -2,6 +2,8 @@
 
 #include "core-threads.h"
 
+enum { HELD_YEARS = 32 };
+
 typedef struct {
   double *state, *record, *outcomes;
   running_summary *summary;
@@ -17,19 +19,6 @@ static R_xlen_t blocks_per_model(const dynamics_design *design) {
   return (design->replicates + LANES - 1) / LANES;
 }
 
-static void step_model(const dynamics_model *model, const year_block *block) {
-  switch (model->kind) {
-  case KIND_STAGES:
-    step_stages(model, block);
-    break;
-  case KIND_LOGISTIC:
-    step_logistic(model, block);
-    break;
-  default:
-    step_harvest(model, block);
-  }
-}
-
 static void store_rows(double *out, const R_xlen_t runs, const double *rows, const R_xlen_t count,
                        const int used) {
   for (R_xlen_t row = 0; row < count; row++) {
@@ -37,12 +26,18 @@ static void store_rows(double *out, const R_xlen_t runs, const double *rows, con
   }
 }
 
-static void store_record(const year_block *block, const R_xlen_t rows, const R_xlen_t times,
-                         const R_xlen_t runs, double *out) {
+// A replicate's years are side by side in the output. So several years are held back, and written
+// together, which touches each line of memory once.
+static void store_records(const double *held, const int years, const R_xlen_t rows, const int used,
+                          const R_xlen_t times, const R_xlen_t runs, double *out) {
+  const double missing = NA_REAL;
   for (R_xlen_t row = 0; row < rows; row++) {
-    const double *value = const_row(block->record, row);
-    for (int l = 0; l < block->used; l++) {
-      out[(l + row * runs) * times] = isfinite(value[l]) ? value[l] : NA_REAL;
+    for (int l = 0; l < used; l++) {
+      double *to = out + (l + row * runs) * times;
+      for (int year = 0; year < years; year++) {
+        const double value = const_row(held, year * rows + row)[l];
+        to[year] = fabs(value) <= DBL_MAX ? value : missing;
+      }
     }
   }
 }
@@ -66,12 +61,12 @@ static void run_block(const R_xlen_t task, const int thread, const void *context
   const R_xlen_t runs = design->model_count * design->replicates;
   const dynamics_model *model = design->models + index;
   const R_xlen_t state_rows = STATE_PREY + model->stages;
+  const R_xlen_t rows = record_rows(model);
   year_block block = {.used = (int)smaller_count(LANES, design->replicates - offset),
                       .first = design->first + offset,
                       .stochastic = design->stochastic,
                       .key = design->key,
                       .state = work->state,
-                      .record = work->record,
                       .events = work->outcomes};
   for (R_xlen_t row = 0; row < state_rows; row++) {
     copy_lanes(lane_row(block.state, row), design->initial + run + row * runs, block.used);
@@ -87,15 +82,17 @@ static void run_block(const R_xlen_t task, const int thread, const void *context
       store_rows(output->final + run, runs, block.state, state_rows, block.used);
       store_rows(output->outcomes + run, runs, block.events, EVENT_KINDS, block.used);
     }
+    const int held = output->records == NULL ? 0 : step % HELD_YEARS;
+    block.record = lane_row(work->record, held * rows);
     block.time = design->start + step;
-    step_model(model, &block);
+    model->kind->step(model, &block);
     for (int who = 0; who < 2; who++) {
       note_extinction(const_row(block.record, RECORD_PREY + who), step,
                       lane_row(work->outcomes, OUTCOME_PREY_GONE + who), block.used);
     }
-    if (output->records != NULL) {
+    if (output->records != NULL && (held == HELD_YEARS - 1 || step == design->steps)) {
       const R_xlen_t times = (R_xlen_t)design->steps + 1;
-      store_record(&block, record_rows(model), times, runs, output->records + step + run * times);
+      store_records(work->record, held + 1, rows, block.used, times, runs, output->records + step - held + run * times);
     }
     if (output->summary != NULL && step >= design->burn_in) {
       summary_add(&design->plan, work->summary, block.record, block.used);
@@ -112,10 +109,11 @@ void dynamics_run(const dynamics_design *design, const dynamics_output *output, 
                   const allocator allocate) {
   const R_xlen_t tasks = design->model_count * blocks_per_model(design);
   const int workers = usable_threads(threads, tasks);
+  const int held = output->records == NULL ? 1 : HELD_YEARS;
   run_workspace *work = allocate(workers, sizeof(run_workspace));
   for (int thread = 0; thread < workers; thread++) {
     work[thread] = (run_workspace){new_rows(STATE_PREY + design->models->stages, allocate),
-                                   new_rows(record_rows(design->models), allocate),
+                                   new_rows(held * record_rows(design->models), allocate),
                                    new_rows(OUTCOME_FIELDS, allocate),
                                    summary_allocate(&design->plan, allocate)};
   }

@@ -4,7 +4,7 @@
 // Runs replicates of several models of one shape. A run is a replicate of a model, and runs are
 // numbered model by model.
 
-#include "core-trajectory.h"
+#include "simulator-trajectory.h"
 #include "dynamics-model.h"
 
 // After the counts of events come the times at which the prey and the predators were first gone.

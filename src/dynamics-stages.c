@@ -6,12 +6,14 @@
 
 #include "dynamics-model.h"
 
-enum { FLOOR_Q, OFFSET_V, CROWDING_Y, LEAST_FECUNDITY, MOST_FECUNDITY, NOISE_SD, NOISE_BOUND };
+enum { FLOOR_Q, OFFSET_V, CROWDING_Y, LEAST_FECUNDITY, MOST_FECUNDITY, NOISE_SD, NOISE_BOUND, SCALARS };
 
 // In the order of `selection_rules` in R.
 enum { RULE_REMAINDER, RULE_LINEAR, RULE_LOGIT, RULE_LOGIT_LOG };
 enum { SELECTION_RULE, SELECTION_INTERCEPT, SELECTION_SLOPE, SELECTION_WEIGHT };
-enum { OWN_NUMBERS, OWN_SHARES, OWN_ALPHAS, OWN_KILLS };
+enum { OWN_NUMBERS, OWN_SHARES, OWN_ALPHAS, OWN_KILLS, OWN_PARTS };
+
+static const named_value NAMES[] = {[FLOOR_Q] = {"Q", ONE_VALUE}, [OFFSET_V] = {"V", ONE_VALUE}, [CROWDING_Y] = {"Y", ONE_VALUE}, [LEAST_FECUNDITY] = {"least_fecundity", ONE_VALUE}, [MOST_FECUNDITY] = {"most_fecundity", ONE_VALUE}, [NOISE_SD] = {"noise_sd", ONE_VALUE}, [NOISE_BOUND] = {"noise_bound", ONE_VALUE}, [SCALARS] = {"transitions", BY_STAGE_SQUARED}, {"fecundity", BY_STAGE}, {"food_value", BY_STAGE}, {"rule", BY_STAGE}, {"intercept", BY_STAGE}, {"slope", BY_STAGE}, {"weight", BY_STAGE}};
 
 static inline double *own_rows(const dynamics_model *model, const year_block *block,
                                const int part) {
@@ -66,18 +68,19 @@ WIDE_VECTORS static void record_stages(const dynamics_model *model, const year_b
 WIDE_VECTORS static void choose_prey(const dynamics_model *model, const year_block *block,
                                      const double *rules) {
   const int used = block->used;
+  const R_xlen_t stages = model->stages;
   double *forced = lane_row(block->events, EVENT_FORCED);
   double claimed[LANES] = {0.0};
   double moved[LANES] = {0.0};
   double open_weight = 0.0;
   for (R_xlen_t stage = 0; stage < model->stages; stage++) {
-    const double *rule = rules + stage * SELECTION_FIELDS;
+    const double *rule = rules + stage;
     const double *share = const_row(own_rows(model, block, OWN_SHARES), stage);
     double *alpha = lane_row(own_rows(model, block, OWN_ALPHAS), stage);
-    const double intercept = rule[SELECTION_INTERCEPT];
-    const double slope = rule[SELECTION_SLOPE];
+    const double intercept = rule[SELECTION_INTERCEPT * stages];
+    const double slope = rule[SELECTION_SLOPE * stages];
     if (rule[SELECTION_RULE] == RULE_REMAINDER) {
-      open_weight += rule[SELECTION_WEIGHT];
+      open_weight += rule[SELECTION_WEIGHT * stages];
       continue;
     }
     EACH_USED_LANE (l) {
@@ -96,9 +99,9 @@ WIDE_VECTORS static void choose_prey(const dynamics_model *model, const year_blo
   }
   const double least_total = open_weight > 0.0 ? 1.0 : DBL_MIN;
   for (R_xlen_t stage = 0; stage < model->stages; stage++) {
-    const double *rule = rules + stage * SELECTION_FIELDS;
+    const double *rule = rules + stage;
     double *alpha = lane_row(own_rows(model, block, OWN_ALPHAS), stage);
-    const double part = open_weight > 0.0 ? rule[SELECTION_WEIGHT] / open_weight : 0.0;
+    const double part = open_weight > 0.0 ? rule[SELECTION_WEIGHT * stages] / open_weight : 0.0;
     if (rule[SELECTION_RULE] == RULE_REMAINDER) {
       EACH_USED_LANE (l) {
         alpha[l] = part * larger(1.0 - claimed[l], 0.0);
@@ -118,7 +121,7 @@ WIDE_VECTORS static void grow_stages(const dynamics_model *model, const year_blo
                                      const double *fecundity) {
   const int used = block->used;
   const R_xlen_t stages = model->stages;
-  const double *transitions = model->values + STAGE_VALUES;
+  const double *transitions = model->values + SCALARS;
   const double *breeding = transitions + stages * stages;
   double *young = lane_row(block->state, STATE_PREY);
   for (R_xlen_t stage = 0; stage < stages; stage++) {
@@ -177,9 +180,9 @@ WIDE_VECTORS static void hunt_stages(const dynamics_model *model, const year_blo
   }
 }
 
-void step_stages(const dynamics_model *model, const year_block *block) {
+static void step_stages(const dynamics_model *model, const year_block *block) {
   const R_xlen_t stages = model->stages;
-  const double *worth = model->values + STAGE_VALUES + stages * (stages + 1);
+  const double *worth = model->values + SCALARS + stages * (stages + 1);
   const double no_noise[LANES] = {0.0};
   double fecundity[LANES];
   double food[LANES];
@@ -190,3 +193,5 @@ void step_stages(const dynamics_model *model, const year_block *block) {
   hunt_stages(model, block, worth, food);
   finish_year(model, block, food, no_noise);
 }
+
+const dynamics_kind STAGES_KIND = {.name = "stage_predation_model", .values = NAMES, .value_count = sizeof(NAMES) / sizeof(NAMES[0]), .own_stage_rows = OWN_PARTS, .staged = true, .step = step_stages};

@@ -11,6 +11,7 @@ mass_axis axis_prepare(const double *nodes, const int count, const int scheme, c
   const int all = count + 2 * ghosts;
   double *node = (double *)allocate(all, sizeof(double)) + ghosts;
   double *width = (double *)allocate(all, sizeof(double)) + ghosts;
+  double *per_gap = (double *)allocate(all, sizeof(double)) + ghosts;
   memcpy(node, nodes, (size_t)count * sizeof(double));
   for (int k = 1; k <= ghosts; k++) {
     node[-k] = nodes[0] - k * (nodes[1] - nodes[0]);
@@ -18,6 +19,7 @@ mass_axis axis_prepare(const double *nodes, const int count, const int scheme, c
   }
   for (int k = 1 - ghosts; k < count + ghosts - 1; k++) {
     width[k] = 0.5 * (node[k + 1] - node[k - 1]);
+    per_gap[k] = 1.0 / (node[k + 1] - node[k]);
   }
   const int guide_count = 8 * all;
   const double scale = guide_count / (node[count + ghosts - 1] - node[-ghosts]);
@@ -28,5 +30,5 @@ mass_axis axis_prepare(const double *nodes, const int count, const int scheme, c
     }
     guide[step] = k;
   }
-  return (mass_axis){count, scheme, ghosts, node, width, scale, guide, guide_count};
+  return (mass_axis){count, scheme, ghosts, node, width, per_gap, scale, guide, guide_count};
 }

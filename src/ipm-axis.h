@@ -6,7 +6,7 @@
 #include "core-types.h"
 
 // In the order of `ipm_schemes` in R.
-enum { SCHEME_INTEGRATED, SCHEME_MOMENT, SCHEME_POINT, SCHEME_COUNT };
+enum { SCHEME_INTEGRATED, SCHEME_MOMENT, SCHEME_POINT, SCHEME_RESOLVED, SCHEME_COUNT };
 
 // Weights come in whole packs, filled out with zeros, so that loops over them need no remainder.
 enum { PACK = 4 };
@@ -20,6 +20,7 @@ typedef struct {
   // count + ghosts - 1.
   int ghosts;
   const double *node, *width;
+  const double *per_gap; // 1 over the distance to the next node
   double guide_scale;
   const int *guide; // the node at or below each of guide_count even steps
   int guide_count;

@@ -3,6 +3,7 @@
 // Cells with less than this share of the animals are not worth spreading. Their survivors stay
 // where they are, until there are too few for a double to hold quickly.
 static const double NEGLIGIBLE = 1e-13;
+static const double NEGLIGIBLE_IF_RESOLVED = 1e-7;
 static const double VANISHED = 1e-40;
 static const double DAYS_IN_MONTH = 30.0;
 
@@ -11,7 +12,7 @@ static const double DAYS_IN_MONTH = 30.0;
 // happen to fall; the other schemes go by the node alone.
 static inline double share_past(const int scheme, const double margin, const double span,
                                 const bool inclusive) {
-  if (scheme != SCHEME_INTEGRATED || !(span > 0.0)) {
+  if (scheme == SCHEME_MOMENT || scheme == SCHEME_POINT || !(span > 0.0)) {
     return margin > 0.0 || (inclusive && margin == 0.0);
   }
   return smaller(larger(0.5 + margin / span, 0.0), 1.0);
@@ -25,45 +26,48 @@ double widest_noise(const double *p, const int variance) {
 static mass_noise *noise_by_node(const double intercept, const double slope, const double *nodes,
                                  const int n, const allocator allocate) {
   mass_noise *noise = allocate(n, sizeof(mass_noise));
+  // Small animals vary less, by up to 1 kg^2. Where that would be too much, they lose it all.
+  const double drop = intercept >= exp(-slope * nodes[0]) ? 1.0 : intercept;
   for (int k = 0; k < n; k++) {
-    const double variance = larger(intercept - exp(-slope * nodes[k]), 0.0);
+    const double variance = larger(intercept - drop * exp(-slope * nodes[k]), 0.0);
     noise[k] = (mass_noise){variance, sqrt(variance), -0.5 / larger(variance, 1e-12)};
   }
   return noise;
 }
 
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
-                          const double *founders, const int n, const int scheme,
+                          const double *founders, const int rows, const int n, const int scheme,
                           const allocator allocate) {
-  const R_xlen_t cells = (R_xlen_t)n * n;
+  const R_xlen_t cells = (R_xlen_t)rows * n;
   const consumer species = {
       .p = p,
-      .n = n,
+      .rows = rows,
+      .columns = n,
       .structure =
-          axis_prepare(structure, n, scheme, widest_noise(p, GROWTH_VAR_STRUCTURE), allocate),
+          axis_prepare(structure, rows, scheme, widest_noise(p, GROWTH_VAR_STRUCTURE), allocate),
       .reserve = axis_prepare(reserve, n, scheme, widest_noise(p, GROWTH_VAR_RESERVE), allocate),
       .founders = founders,
       .appetite = allocate(cells, sizeof(double)),
       .upkeep = allocate(cells, sizeof(double)),
       .nourished = allocate(cells, sizeof(double)),
-      .immature = allocate(n, sizeof(double)),
+      .immature = allocate(rows, sizeof(double)),
       .frailty = allocate(n, sizeof(double)),
       .structure_noise =
-          noise_by_node(p[GROWTH_VAR_STRUCTURE], p[GROWTH_VAR_SLOPE], structure, n, allocate),
+          noise_by_node(p[GROWTH_VAR_STRUCTURE], p[GROWTH_VAR_SLOPE], structure, rows, allocate),
       .reserve_noise =
           noise_by_node(p[GROWTH_VAR_RESERVE], p[GROWTH_VAR_SLOPE], reserve, n, allocate),
       .young_structure_noise =
-          noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE], structure, n, allocate),
+          noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE], structure, rows, allocate),
       .young_reserve_noise =
           noise_by_node(p[OFFSPRING_VAR_RESERVE], p[OFFSPRING_VAR_SLOPE], reserve, n, allocate)};
   const double b = p[STARVATION_RATIO];
-  for (R_xlen_t i = 0; i < n; i++) {
+  for (R_xlen_t i = 0; i < rows; i++) {
     const double s = structure[i];
     species.immature[i] =
         share_past(scheme, p[MATURITY_MASS] - s, species.structure.width[i], true);
-    species.frailty[i] = -(p[SURVIVAL_INTERCEPT] + p[SURVIVAL_SLOPE] * reserve[i]);
     for (R_xlen_t j = 0; j < n; j++) {
       const double r = reserve[j];
+      species.frailty[j] = -(p[SURVIVAL_INTERCEPT] + p[SURVIVAL_SLOPE] * r);
       const double hunger =
           1.0 / (1.0 + exp(-p[SATIATION_STEEPNESS] * (p[TARGET_RESERVE] * (s + r) - r)));
       const double span =
@@ -77,10 +81,10 @@ consumer consumer_prepare(const double *p, const double *structure, const double
   return species;
 }
 
-consumer_workspace consumer_allocate(const int n, const R_xlen_t longest_axis,
+consumer_workspace consumer_allocate(const int rows, const int n, const R_xlen_t longest_axis,
                                      const allocator allocate) {
   return (consumer_workspace){
-      .next = allocate(n * row_stride(n), sizeof(double)),
+      .next = allocate(rows * row_stride(n), sizeof(double)),
       .staying = allocate(row_stride(n), sizeof(double)),
       .balance = allocate(n, sizeof(double)),
       .survival = allocate(2 * (R_xlen_t)n, sizeof(double)),
@@ -89,10 +93,11 @@ consumer_workspace consumer_allocate(const int n, const R_xlen_t longest_axis,
 }
 
 consumer_census take_census(const consumer *species, const double *numbers) {
-  const R_xlen_t n = species->n;
+  const R_xlen_t rows = species->rows;
+  const R_xlen_t n = species->columns;
   consumer_census census = {0};
-  for (R_xlen_t i = 0; i < n; i++) {
-    const double *row = numbers + i * row_stride(species->n);
+  for (R_xlen_t i = 0; i < rows; i++) {
+    const double *row = numbers + i * row_stride(species->columns);
     double count = 0.0;
     for (R_xlen_t j = 0; j < n; j++) {
       count += row[j];
@@ -102,7 +107,7 @@ consumer_census take_census(const consumer *species, const double *numbers) {
     census.number += count;
     census.structure += count * species->structure.node[i];
     census.edge[0] += i == 0 ? count : 0.0;
-    census.edge[1] += i == n - 1 ? count : 0.0;
+    census.edge[1] += i == rows - 1 ? count : 0.0;
     census.edge[2] += row[0];
     census.edge[3] += row[n - 1];
   }
@@ -111,7 +116,8 @@ consumer_census take_census(const consumer *species, const double *numbers) {
 
 consumer_losses count_losses(const consumer *species, const double *numbers,
                              const double predator_mass, const consumer_workspace *work) {
-  const R_xlen_t n = species->n;
+  const R_xlen_t rows = species->rows;
+  const R_xlen_t n = species->columns;
   double *survival = work->survival;
   double *killed = work->survival + n;
   for (R_xlen_t j = 0; j < n; j++) {
@@ -120,8 +126,8 @@ consumer_losses count_losses(const consumer *species, const double *numbers,
     killed[j] = 1.0 / (1.0 + exp(frailty)) - survival[j];
   }
   consumer_losses losses = {0};
-  for (R_xlen_t i = 0; i < n; i++) {
-    const double *row = numbers + i * row_stride(species->n);
+  for (R_xlen_t i = 0; i < rows; i++) {
+    const double *row = numbers + i * row_stride(species->columns);
     const double *nourished = species->nourished + i * n;
     double count = 0.0;
     double deaths = 0.0;
@@ -155,7 +161,7 @@ ALWAYS_INLINE void add_outer(const consumer *species, const mass_spread *down,
                              const mass_spread *along, const double animals, double *next) {
   const double each = animals * down->scale;
   for (int k = 0; k < down->count; k++) {
-    add_spread(next + (down->first + k) * row_stride(species->n), along, each * down->weight[k]);
+    add_spread(next + (down->first + k) * row_stride(species->columns), along, each * down->weight[k]);
   }
 }
 
@@ -166,7 +172,7 @@ static double breeding_share(const consumer *species, const double *balance, con
   const double *r = species->reserve.node;
   const double z = species->structure.node[i] + r[j];
   const int low = j > 0 ? j - 1 : j;
-  const int high = j < species->n - 1 ? j + 1 : j;
+  const int high = j < species->columns - 1 ? j + 1 : j;
   const double slope = (balance[high] - balance[low]) / (r[high] - r[low]) - g;
   const double span = hypot(slope * species->reserve.width[j], g * species->structure.width[i]);
   return share_past(species->structure.scheme, balance[j] / z - g, span / z, false);
@@ -175,7 +181,7 @@ static double breeding_share(const consumer *species, const double *balance, con
 static void bear_young(const consumer *species, const int i, const int j, const double young,
                        consumer_workspace *work) {
   const double *p = species->p;
-  const double invested = p[BREEDING_FRACTION] * work->balance[j];
+  const double invested = p[BREEDING_FRACTION] * work->balance[j] / p[LITTER_SIZE];
   const double share = p[OFFSPRING_STRUCTURE_SHARE];
   spread_mass(&species->structure, share * p[OFFSPRING_STRUCTURE_EFFICIENCY] * invested,
               species->young_structure_noise[i], &work->down);
@@ -190,13 +196,15 @@ WIDE_VECTORS static double advance_row(const consumer *species, const double *ro
                                        const double total, const bool breeding,
                                        consumer_workspace *work) {
   const double *p = species->p;
-  const int n = species->n;
+  const int n = species->columns;
   const double s = species->structure.node[i];
   double births = 0.0;
+  const double fewest =
+      total * (species->reserve.scheme == SCHEME_RESOLVED ? NEGLIGIBLE_IF_RESOLVED : NEGLIGIBLE);
   bool any_stay = false;
   for (int j = 0; j < n; j++) {
     const double survivors = row[j] * species->nourished[j + (R_xlen_t)i * n] * work->survival[j];
-    if (!(row[j] > NEGLIGIBLE * total)) {
+    if (!(row[j] > fewest)) {
       work->next[j + i * row_stride(n)] += survivors > VANISHED * total ? survivors : 0.0;
       continue;
     }
@@ -213,7 +221,7 @@ WIDE_VECTORS static double advance_row(const consumer *species, const double *ro
       add_outer(species, &work->down, &work->along, growing * survivors, work->next);
     }
     if (breeders > 0.0) {
-      const double young = (1.0 - p[NEONATAL_MORTALITY]) * breeders * row[j];
+      const double young = p[LITTER_SIZE] * (1.0 - p[NEONATAL_MORTALITY]) * breeders * row[j];
       births += young;
       bear_young(species, i, j, young, work);
     }
@@ -239,19 +247,20 @@ WIDE_VECTORS static double advance_row(const consumer *species, const double *ro
 double advance_consumer(const consumer *species, double *numbers, const double total,
                         const double fed, const bool breeding, consumer_workspace *work) {
   const double *p = species->p;
-  const R_xlen_t n = species->n;
-  const size_t bytes = (size_t)(n * row_stride(species->n)) * sizeof(double);
+  const R_xlen_t rows = species->rows;
+  const R_xlen_t n = species->columns;
+  const size_t bytes = (size_t)(rows * row_stride(species->columns)) * sizeof(double);
   const double energy = p[FOOD_ENERGY] * p[EDIBLE_FRACTION] * (1.0 - p[SCAVENGED_FRACTION]) * fed;
   const double stored = 1.0 / p[ANABOLIC_COST];
   const double burnt = 1.0 / p[CATABOLIC_YIELD];
   double births = 0.0;
   memset(work->next, 0, bytes);
-  for (int i = 0; i < n; i++) {
+  for (int i = 0; i < rows; i++) {
     for (R_xlen_t j = 0; j < n; j++) {
       const double surplus = energy * species->appetite[j + i * n] - species->upkeep[j + i * n];
       work->balance[j] = species->reserve.node[j] + surplus * (surplus > 0.0 ? stored : burnt);
     }
-    births += advance_row(species, numbers + i * row_stride(species->n), i, total, breeding, work);
+    births += advance_row(species, numbers + i * row_stride(species->columns), i, total, breeding, work);
   }
   memcpy(numbers, work->next, bytes);
   return births;

@@ -7,10 +7,8 @@
 
 #include "ipm-spread.h"
 
-// In the order of `consumer_parameters` in R.
+// src/r-ipm.c reads these by name.
 enum {
-  STRUCTURE_MAX,
-  RESERVE_MAX,
   INTAKE_COEF,
   HALF_SATURATION,
   SATIATION_STEEPNESS,
@@ -41,40 +39,40 @@ enum {
   OFFSPRING_VAR_RESERVE,
   OFFSPRING_VAR_SLOPE,
   BREEDING_MONTH,
-  START_NUMBER,
-  START_STRUCTURE_MAX,
-  START_RESERVE_MAX,
+  LITTER_SIZE,
+  HARVEST_RATE,
+  HARVEST_MONTH,
   CONSUMER_PARAMETERS
 };
 
 typedef struct {
   const double *p;
-  int n;
+  int rows, columns; // the nodes of structure, and of reserve
   mass_axis structure, reserve;
-  const double *founders; // n x n shares, for animals that are introduced
-  // What does not change from month to month: n x n, then one for each node of an axis.
+  const double *founders; // rows x columns shares, for animals that are introduced
+  // What does not change from month to month: rows x columns, then one for each node of an axis.
   double *appetite, *upkeep, *nourished;
   double *immature, *frailty;
   mass_noise *structure_noise, *reserve_noise, *young_structure_noise, *young_reserve_noise;
 } consumer;
 
 // Rows of numbers are this far apart, which leaves room for a pack past the last node.
-static inline R_xlen_t row_stride(const int n) {
-  return (R_xlen_t)n + PACK;
+static inline R_xlen_t row_stride(const int columns) {
+  return (R_xlen_t)columns + PACK;
 }
 
 // The largest SD on an axis, from the parameter for its survivors' variance.
 double widest_noise(const double *p, int variance);
 
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
-                          const double *founders, int n, int scheme, allocator allocate);
+                          const double *founders, int rows, int columns, int scheme, allocator allocate);
 
 typedef struct {
   double *next, *staying, *balance, *survival;
   mass_spread down, along;
 } consumer_workspace;
 
-consumer_workspace consumer_allocate(int n, R_xlen_t longest_axis, allocator allocate);
+consumer_workspace consumer_allocate(int rows, int columns, R_xlen_t longest_axis, allocator allocate);
 
 typedef struct {
   double number, structure, reserve, appetite; // sums over the animals

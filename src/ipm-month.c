@@ -4,26 +4,49 @@
 
 static void multiply_and_add(const consumer *species, double *numbers, const double factor,
                              const double founders) {
-  for (R_xlen_t i = 0; i < species->n; i++) {
-    for (R_xlen_t j = 0; j < species->n; j++) {
-      double *cell = numbers + j + i * row_stride(species->n);
-      *cell = *cell * factor + founders * species->founders[j + i * species->n];
+  for (R_xlen_t i = 0; i < species->rows; i++) {
+    for (R_xlen_t j = 0; j < species->columns; j++) {
+      double *cell = numbers + j + i * row_stride(species->columns);
+      *cell = *cell * factor + founders * species->founders[j + i * species->columns];
     }
   }
 }
 
-static inline bool under_way(const double *event, const int month) {
-  return month >= event[EVENT_MONTH] && month < event[EVENT_MONTH] + event[EVENT_DURATION];
+static inline double event_value(const ipm_model *model, const R_xlen_t event, const int field) {
+  return model->events[field * model->event_count + event];
 }
 
-void apply_events(const ipm_model *model, const int month, ipm_state *state) {
+static inline bool under_way(const ipm_model *model, const R_xlen_t event, const int month) {
+  const double first = event_value(model, event, EVENT_MONTH);
+  return month >= first && month < first + event_value(model, event, EVENT_DURATION);
+}
+
+// Keeps a share, takes a number from what is kept, and adds founders. Returns the animals taken.
+static double manage(const consumer *species, double *numbers, const double kept,
+                     const double wanted, const double founders) {
+  const double total = take_census(species, numbers).number;
+  const double factor = wanted > 0.0 ? larger(kept - wanted / total, 0.0) : kept;
+  multiply_and_add(species, numbers, factor, founders);
+  return total * larger(1.0 - factor, 0.0);
+}
+
+void apply_events(const ipm_model *model, const int month, ipm_state *state, double *record) {
+  for (int who = 0; who < SPECIES; who++) {
+    const consumer *species = model->species + who;
+    const double share = species->p[HARVEST_RATE];
+    const bool hunted = share > 0.0 && (month - 1) % 12 + 1 == species->p[HARVEST_MONTH];
+    record[MONTH_TAKEN + who] = hunted ? manage(species, state->numbers[who], 1.0 - share, 0.0, 0.0) : 0.0;
+  }
   for (R_xlen_t k = 0; k < model->event_count; k++) {
-    const double *event = model->events + k * EVENT_FIELDS;
-    if (under_way(event, month)) {
-      state->vegetation *= event[EVENT_VEGETATION];
-      multiply_and_add(model->species + PREY, state->numbers[PREY], event[EVENT_PREY], 0.0);
-      multiply_and_add(model->species + PREDATOR, state->numbers[PREDATOR], event[EVENT_PREDATORS],
-                       month == event[EVENT_MONTH] ? event[EVENT_INTRODUCE] : 0.0);
+    if (!under_way(model, k, month)) {
+      continue;
+    }
+    state->vegetation *= event_value(model, k, EVENT_VEGETATION);
+    for (int who = 0; who < SPECIES; who++) {
+      const bool arriving = who == PREDATOR && month == event_value(model, k, EVENT_MONTH);
+      record[MONTH_TAKEN + who] += manage(model->species + who, state->numbers[who],
+          event_value(model, k, EVENT_PREY + who), event_value(model, k, EVENT_HARVEST + who),
+          arriving ? event_value(model, k, EVENT_INTRODUCE) : 0.0);
     }
   }
 }
@@ -50,8 +73,7 @@ static double regrown(const ipm_model *model, const int month, const ipm_weather
   const double variance = weather->stochastic ? log1p(p[GROWTH_CV] * p[GROWTH_CV]) : 0.0;
   double ceiling = p[V_MAX] * exp(sqrt(variance) * noise - 0.5 * variance);
   for (R_xlen_t k = 0; k < model->event_count; k++) {
-    const double *event = model->events + k * EVENT_FIELDS;
-    ceiling *= under_way(event, month) ? event[EVENT_GROWTH] : 1.0;
+    ceiling *= under_way(model, k, month) ? event_value(model, k, EVENT_GROWTH) : 1.0;
   }
   return (1.0 - p[REGROWTH]) * ceiling + p[REGROWTH] * vegetation;
 }

@@ -6,7 +6,7 @@
 
 #include "ipm-consumer.h"
 
-// In the order of `vegetation_parameters` in R.
+// src/r-ipm.c reads these by name, and the fields of events too.
 enum {
   V_MAX,
   V_MIN,
@@ -21,11 +21,13 @@ enum {
   VEGETATION_PARAMETERS
 };
 
-// In the order of the columns of ipm_event() in R. The first three multiply a population.
+// The first three multiply a population, and the next two take a number from one.
 enum {
   EVENT_VEGETATION,
   EVENT_PREY,
   EVENT_PREDATORS,
+  EVENT_HARVEST,
+  EVENT_REMOVAL,
   EVENT_INTRODUCE,
   EVENT_GROWTH,
   EVENT_MONTH,
@@ -35,7 +37,8 @@ enum {
 
 enum { PREY, PREDATOR, SPECIES };
 
-// A record, in the order of `ipm_columns` in R: the shared values, then each species' own.
+// A record, in the order of `ipm_columns` in R: the shared values, each species' own, and
+// the numbers of each that people took.
 enum {
   MONTH_VEGETATION,
   MONTH_NUMBERS,
@@ -55,12 +58,12 @@ enum {
   OWN_EDGES,
   OWN_COLUMNS = OWN_EDGES + 4
 };
-enum { MONTH_COLUMNS = MONTH_SHARED + SPECIES * OWN_COLUMNS };
+enum { MONTH_TAKEN = MONTH_SHARED + SPECIES * OWN_COLUMNS, MONTH_COLUMNS = MONTH_TAKEN + SPECIES };
 
 typedef struct {
   const double *vegetation;
   consumer species[SPECIES];
-  const double *events; // EVENT_FIELDS each
+  const double *events; // event_count x EVENT_FIELDS
   R_xlen_t event_count;
   double extinct_below;
 } ipm_model;
@@ -76,8 +79,8 @@ typedef struct {
   R_xlen_t replicate;
 } ipm_weather;
 
-// Months count from 1, which is a January.
-void apply_events(const ipm_model *model, int month, ipm_state *state);
+// Months count from 1, which is a January. Writes the numbers taken to the month's record.
+void apply_events(const ipm_model *model, int month, ipm_state *state, double *record);
 
 // Writes the month's record. Returns whether the prey ate all the vegetation within reach.
 bool step_month(const ipm_model *model, int month, const ipm_weather *weather, ipm_state *state,

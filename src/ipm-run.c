@@ -14,22 +14,22 @@ typedef struct {
 } ipm_job;
 
 // Where the kth number of a saved state, after the vegetation, is held while running.
-static inline double *held_at(const ipm_state *state, const int n, const R_xlen_t k) {
-  const R_xlen_t row = k / n;
-  return state->numbers[row / n] + row % n * row_stride(n) + k % n;
+static inline double *held_at(const ipm_state *state, const consumer *grid, const R_xlen_t k) {
+  const R_xlen_t row = k / grid->columns;
+  return state->numbers[row / grid->rows] + row % grid->rows * row_stride(grid->columns) + k % grid->columns;
 }
 
-static void load_state(ipm_state *state, const int n, const double *saved, const R_xlen_t stride) {
+static void load_state(ipm_state *state, const consumer *grid, const double *saved, const R_xlen_t stride) {
   state->vegetation = saved[0];
-  for (R_xlen_t k = 1; k < ipm_state_size(n); k++) {
-    *held_at(state, n, k - 1) = saved[k * stride];
+  for (R_xlen_t k = 1; k < ipm_state_size(grid); k++) {
+    *held_at(state, grid, k - 1) = saved[k * stride];
   }
 }
 
-static void save_state(const ipm_state *state, const int n, double *saved, const R_xlen_t stride) {
+static void save_state(const ipm_state *state, const consumer *grid, double *saved, const R_xlen_t stride) {
   saved[0] = state->vegetation;
-  for (R_xlen_t k = 1; k < ipm_state_size(n); k++) {
-    saved[k * stride] = *held_at(state, n, k - 1);
+  for (R_xlen_t k = 1; k < ipm_state_size(grid); k++) {
+    saved[k * stride] = *held_at(state, grid, k - 1);
   }
 }
 
@@ -53,12 +53,12 @@ static void run_one(const R_xlen_t run, const int thread, const void *context) {
   const R_xlen_t runs = design->model_count * design->replicates;
   const R_xlen_t times = (R_xlen_t)design->steps + 1;
   const R_xlen_t shots = design->snapshot_count;
-  const int n = model->species->n;
+  const consumer *grid = model->species;
   ipm_workspace work = job->work[thread];
   ipm_state state = {0.0, {work.numbers[PREY], work.numbers[PREDATOR]}};
   double outcomes[IPM_OUTCOMES] = {0.0, 0.0, INFINITY, INFINITY};
   bool present[SPECIES] = {false, false};
-  load_state(&state, n, design->initial + run, runs);
+  load_state(&state, grid, design->initial + run, runs);
 
   for (int step = 0; step <= design->steps; step++) {
     const int month = design->start + step + 1;
@@ -66,12 +66,12 @@ static void run_one(const R_xlen_t run, const int thread, const void *context) {
     double record[MONTH_COLUMNS];
     // Saved before the month's events, which a run that goes on from here will apply.
     if (last) {
-      save_state(&state, n, output->final + run, runs);
+      save_state(&state, grid, output->final + run, runs);
     }
-    apply_events(model, month, &state);
+    apply_events(model, month, &state, record);
     for (R_xlen_t shot = 0; shot < shots; shot++) {
       if (design->snapshots[shot] == month) {
-        save_state(&state, n, output->snapshots + shot + run * shots, runs * shots);
+        save_state(&state, grid, output->snapshots + shot + run * shots, runs * shots);
       }
     }
     const bool rationed = step_month(model, month, &weather, &state, record, work.species);
@@ -100,19 +100,19 @@ static R_xlen_t longest_axis(const ipm_design *design) {
     ghosts = species->structure.ghosts > ghosts ? species->structure.ghosts : ghosts;
     ghosts = species->reserve.ghosts > ghosts ? species->reserve.ghosts : ghosts;
   }
-  return design->models->species->n + 2 * (R_xlen_t)ghosts;
+  return (R_xlen_t)design->models->species->rows + design->models->species->columns + 2 * (R_xlen_t)ghosts;
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, const int threads,
              const allocator allocate) {
   const R_xlen_t runs = design->model_count * design->replicates;
   const int workers = usable_threads(threads, runs);
-  const int n = design->models->species->n;
+  const consumer *grid = design->models->species;
   ipm_workspace *work = allocate(workers, sizeof(ipm_workspace));
   for (int thread = 0; thread < workers; thread++) {
     for (int who = 0; who < SPECIES; who++) {
-      work[thread].numbers[who] = allocate(n * row_stride(n), sizeof(double));
-      work[thread].species[who] = consumer_allocate(n, longest_axis(design), allocate);
+      work[thread].numbers[who] = allocate(grid->rows * row_stride(grid->columns), sizeof(double));
+      work[thread].species[who] = consumer_allocate(grid->rows, grid->columns, longest_axis(design), allocate);
     }
   }
   const ipm_job job = {design, output, work};

@@ -2,7 +2,7 @@
 #define PREDATION_IPM_RUN_H
 
 // Runs replicates of several models on one size of grid. A run is a replicate of a model, and runs
-// are numbered model by model. A saved state is the vegetation, then each species' n x n numbers,
+// are numbered model by model. A saved state is the vegetation, then each species' numbers,
 // with reserve changing fastest.
 
 #include "ipm-month.h"
@@ -30,8 +30,8 @@ typedef struct {
   double *snapshots; // snapshot_count x runs x state size
 } ipm_output;
 
-static inline R_xlen_t ipm_state_size(const R_xlen_t n) {
-  return 1 + SPECIES * n * n;
+static inline R_xlen_t ipm_state_size(const consumer *grid) {
+  return 1 + SPECIES * (R_xlen_t)grid->rows * grid->columns;
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, int threads, allocator allocate);

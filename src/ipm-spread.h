@@ -134,6 +134,55 @@ ALWAYS_INLINE void sample_points(const mass_axis *axis, const double mean, const
   memset(spread->weight + spread->count, 0, PACK * sizeof(double));
 }
 
+#define SPLIT_REACH 4.0
+
+// The mean of max(z - Z, 0) for a standard normal Z, to 1e-5. Within SPLIT_REACH it is z / 2 plus an
+// even function, for which this polynomial is a least-squares fit at Chebyshev points.
+ALWAYS_INLINE double normal_shortfall(const double z) {
+  static const double C[12] = {1.414905138774e+00, 7.037991056192e-01, -1.686436069444e-01, 7.457942421194e-02, -3.686112663257e-02, 1.801066746272e-02, -8.349420654530e-03, 3.577026716346e-03, -1.345974261737e-03, 4.948451392718e-04, -2.302871960568e-04, 7.136189245827e-05};
+  const double inside = smaller(fabs(z), SPLIT_REACH);
+  const double x = inside * inside * 0.125 - 1.0;
+  const double x2 = x * x;
+  const double x4 = x2 * x2;
+  const double low = (C[0] + x * C[1]) + x2 * (C[2] + x * C[3]);
+  const double middle = (C[4] + x * C[5]) + x2 * (C[6] + x * C[7]);
+  const double high = (C[8] + x * C[9]) + x2 * (C[10] + x * C[11]);
+  return low + x4 * (middle + x4 * high) + 0.5 * (z + fabs(z) - inside);
+}
+
+// The resolved scheme: every mass is split between the two nodes beside it, which keeps the mean on
+// any grid, and puts the right share on the floor. The splitting adds a sixth of the squared spacing
+// to the variance, so the curve is made that much narrower first.
+ALWAYS_INLINE void split_bell(const mass_axis *axis, const double mean, const double variance,
+                              const double gap, mass_spread *spread) {
+  const double sd = sqrt(variance - gap * gap / 6.0);
+  const double per_sd = 1.0 / sd;
+  const int top = axis->count - 1;
+  const int lowest = node_below(axis, mean - SPLIT_REACH * sd);
+  const int highest = node_below(axis, mean + SPLIT_REACH * sd) + 1;
+  const int first = lowest < 0 ? 0 : lowest > top ? top : lowest;
+  const int gaps = (highest < first ? first : highest > top ? top : highest) - first;
+  const double *restrict node = axis->node + first;
+  const double *restrict per_gap = axis->per_gap + first;
+  double *restrict weight = spread->weight;
+
+  for (int start = 0; start <= gaps; start += PACK) {
+    VECTOR_LOOP
+    for (int k = 0; k < PACK; k++) {
+      weight[start + k] = sd * normal_shortfall((node[start + k] - mean) * per_sd);
+    }
+  }
+  double below = 0.0;
+  for (int k = 0; k < gaps; k++) {
+    const double share = larger(smaller((weight[k + 1] - weight[k]) * per_gap[k], 1.0), below);
+    weight[k] = share - below;
+    below = share;
+  }
+  weight[gaps] = 1.0 - below;
+  memset(weight + gaps + 1, 0, PACK * sizeof(double));
+  *spread = (mass_spread){first, gaps + 1, spread->weight, 1.0, spread->room};
+}
+
 ALWAYS_INLINE void spread_mass(const mass_axis *axis, double mean, const mass_noise noise,
                                mass_spread *spread) {
   const double *node = axis->node;
@@ -157,6 +206,8 @@ ALWAYS_INLINE void spread_mass(const mass_axis *axis, double mean, const mass_no
     spread->count = 4;
     spread->scale = 1.0;
     match_moments(node + below, mean, noise.variance, spread->weight);
+  } else if (axis->scheme == SCHEME_RESOLVED) {
+    split_bell(axis, mean, noise.variance, gap, spread);
   } else {
     if (axis->scheme == SCHEME_MOMENT) {
       const int reach = (int)smaller(ceil(REACH * noise.sd / gap), axis->ghosts);

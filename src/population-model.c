@@ -220,7 +220,8 @@ ALWAYS_INLINE void numbers_backward(herd_pass *pass, const double *removals, con
   }
 }
 
-ALWAYS_INLINE void draw_year_effects(herd_pass *pass, double *effects) {
+// Nothing follows the last year to make a wall, so its effects are not eased.
+ALWAYS_INLINE void draw_year_effects(herd_pass *pass, const bool last, double *effects) {
   const life_cycle *cycle = &pass->model->cycle;
   const int first = first_seen_effect(pass->model);
   double *seen = pass->work->seen;
@@ -229,7 +230,7 @@ ALWAYS_INLINE void draw_year_effects(herd_pass *pass, double *effects) {
     effect->mean = 0.0;
     effect->sd = seen[1 + cycle->year_sd[k]];
     seen[first + k] = effect->value = draw(pass, first + k);
-    const int survival = pass->model->eased[k];
+    const int survival = last ? -1 : pass->model->eased[k];
     if (survival >= 0) {
       pass->density += ease_bad_year(seen[1 + survival], effect);
     }
@@ -237,14 +238,14 @@ ALWAYS_INLINE void draw_year_effects(herd_pass *pass, double *effects) {
   }
 }
 
-ALWAYS_INLINE void year_effects_backward(herd_pass *pass) {
+ALWAYS_INLINE void year_effects_backward(herd_pass *pass, const bool last) {
   const life_cycle *cycle = &pass->model->cycle;
   const int first = first_seen_effect(pass->model);
   double *by_effect = pass->work->slopes + cycle->parameters + cycle->stages;
   double *by_seen = pass->work->seen_slopes;
   for (int k = cycle->year_effects - 1; k >= 0; k--) {
     const latent_value *effect = pass->work->latent + pass->at - 1;
-    const int survival = pass->model->eased[k];
+    const int survival = last ? -1 : pass->model->eased[k];
     double by[3] = {0.0, by_effect[k], 0.0};
     if (survival >= 0) {
       chain_slopes(effect, by_effect[k], by);
@@ -301,7 +302,7 @@ static bool years_forward(herd_pass *pass, const int herd) {
     memcpy(effects + cycle->year_effects, model->columns + row * cycle->columns,
            (size_t)cycle->columns * sizeof(double));
     draw_numbers(pass, model->removals + row * cycle->stages, values + cycle->parameters);
-    draw_year_effects(pass, effects);
+    draw_year_effects(pass, year + 1 == rows, effects);
     tape_forward_one(&cycle->tape, values);
     pass->density += observe(&model->streams, row, values,
                              work->stream_slopes + 3 * year * model->streams.count);
@@ -335,7 +336,7 @@ static void years_backward(herd_pass *pass, const int herd) {
     observe_backward(&model->streams, row, work->stream_slopes + 3 * year * model->streams.count,
                      work->slopes);
     tape_backward_one(&cycle->tape, values, work->slopes);
-    year_effects_backward(pass);
+    year_effects_backward(pass, year + 1 == rows);
     numbers_backward(pass, model->removals + row * cycle->stages, year == 0);
   }
 

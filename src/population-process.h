@@ -108,8 +108,9 @@ static inline double take_harvest(const double harvest, latent_value *number) {
 static inline double ease_bad_year(const double base, latent_value *effect) {
   const double sd = effect->sd;
   const double departure = sd * effect->noise;
-  const double odds = sd / EASED_DEATHS * exp(-departure - base);
-  const double soft = log(1.0 + odds);
+  const double excess = -departure - base;
+  const double odds = sd / EASED_DEATHS * exp(smaller(excess, 100.0));
+  const double soft = log(1.0 + odds) + larger(excess - 100.0, 0.0);
   const double tilt = odds / (1.0 + odds);
   const double per_soft = 1.0 / (1.0 + soft);
   const double easing = soft - log1p(soft);

@@ -52,6 +52,24 @@ const double *field_doubles(SEXP list, const char *name, const R_xlen_t length) 
   return REAL(typed_field(list, name, REALSXP, length));
 }
 
+const double *fields_by_name(SEXP list, const char *const *names, const R_xlen_t *lengths,
+                             const int count) {
+  R_xlen_t total = 0;
+  for (int k = 0; k < count; k++) {
+    const R_xlen_t length = lengths == NULL ? 1 : lengths[k];
+    field_doubles(list, names[k], length);
+    total += length;
+  }
+  double *values = scratch(total, sizeof(double));
+  double *next = values;
+  for (int k = 0; k < count; k++) {
+    const R_xlen_t length = field_length(list, names[k]);
+    memcpy(next, field_doubles(list, names[k], length), (size_t)length * sizeof(double));
+    next += length;
+  }
+  return values;
+}
+
 const int *field_ints(SEXP list, const char *name, const R_xlen_t length, const int low,
                       const int high) {
   SEXP x = typed_field(list, name, INTSXP, length);

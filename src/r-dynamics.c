@@ -1,23 +1,58 @@
 #include "dynamics-run.h"
-#include "r-core-trajectory.h"
+#include "r-simulator.h"
 #include "r-core.h"
 #include "r-response.h"
 #include "r-routines.h"
 
+static const dynamics_kind *const KINDS[] = {&STAGES_KIND, &LOGISTIC_KIND, &HARVEST_KIND};
+
+static const char *const ACTIONS[DO_COUNT] = {[DO_HARVEST] = "harvest", [DO_HARVEST_RATE] = "harvest_rate", [DO_REMOVAL] = "removal", [DO_REMOVAL_RATE] = "removal_rate", [DO_INTRODUCE] = "introduce"};
+
+static const dynamics_kind *read_kind(SEXP list) {
+  SEXP name = field(list, "kind");
+  REQUIRE(TYPEOF(name) == STRSXP && XLENGTH(name) == 1, "kind");
+  for (size_t k = 0; k < sizeof(KINDS) / sizeof(KINDS[0]); k++) {
+    if (strcmp(CHAR(STRING_ELT(name, 0)), KINDS[k]->name) == 0) {
+      return KINDS[k];
+    }
+  }
+  Rf_error("That `kind` is missing.");
+}
+
+static void read_values(SEXP list, dynamics_model *model) {
+  const dynamics_kind *kind = model->kind;
+  const R_xlen_t stages = model->stages;
+  const char **names = scratch(kind->value_count, sizeof(char *));
+  R_xlen_t *lengths = scratch(kind->value_count, sizeof(R_xlen_t));
+  for (int k = 0; k < kind->value_count; k++) {
+    names[k] = kind->values[k].name;
+    if (kind->values[k].shape == BY_YEAR && model->series_years == 0) {
+      model->series_years = field_length(list, names[k]);
+      REQUIRE(model->series_years > 0, names[k]);
+    }
+    const R_xlen_t by_shape[] = {1, stages, stages * stages, model->series_years};
+    lengths[k] = by_shape[kind->values[k].shape];
+  }
+  model->values = fields_by_name(list, names, lengths, kind->value_count);
+}
+
 static dynamics_model read_model(SEXP list) {
   const response_curve functional = read_curve(field(list, "functional"));
-  const R_xlen_t count = field_length(list, "values");
-  const dynamics_model model = {.kind = field_int(list, "kind", 0, KIND_COUNT - 1),
-                                .stages = functional.classes,
-                                .functional = functional,
-                                .numerical = read_curve(field(list, "numerical")),
-                                .yearly = field_double(list, "yearly"),
-                                .predator_rule = field_int(list, "rule", 0, PREDATOR_RULES - 1),
-                                .extinct_below = field_double(list, "extinct_below"),
-                                .values = field_doubles(list, "values", count),
-                                .value_count = count};
-  REQUIRE(values_fit(&model), "values");
+  SEXP management = field(list, "management");
+  const R_xlen_t years = field_length(management, ACTIONS[0]);
+  const R_xlen_t lengths[DO_COUNT] = {years, years, years, years, years};
+  dynamics_model model = {.kind = read_kind(list),
+                          .stages = functional.classes,
+                          .functional = functional,
+                          .numerical = read_curve(field(list, "numerical")),
+                          .yearly = field_double(list, "yearly"),
+                          .predator_rule = field_int(list, "rule", 0, PREDATOR_RULES - 1),
+                          .extinct_below = field_double(list, "extinct_below"),
+                          .management = fields_by_name(management, ACTIONS, lengths, DO_COUNT),
+                          .managed_years = years};
+  REQUIRE(model.kind->staged || model.stages == 1, "functional");
   REQUIRE(model.numerical.classes == 1, "numerical");
+  read_values(field(list, "values"), &model);
   return model;
 }
 
@@ -29,6 +64,7 @@ SEXP r_simulate_dynamics(SEXP args) {
   for (int k = 0; k < count; k++) {
     models[k] = read_model(VECTOR_ELT(list, k));
     REQUIRE(models[k].kind == models->kind && models[k].stages == models->stages, "models");
+    REQUIRE(record_rows(models + k) == record_rows(models), "models");
   }
   const R_xlen_t replicates = field_int(args, "replicates", 1, INT_MAX / count);
   const R_xlen_t runs = count * replicates;

@@ -21,6 +21,7 @@ SEXP sample_target(const sampler_target *target, SEXP run) {
                              .kept = field_int(run, "kept", 0, INT_MAX),
                              .thin = field_int(run, "thin", 1, 1024),
                              .depth = field_int(run, "depth", 1, DEEPEST_TREE),
+                             .halvings = field_int(run, "halvings", 0, 10),
                              .first = field_int(run, "first", 0, INT_MAX),
                              .tuned = field_int(run, "tuned", 0, INT_MAX),
                              .acceptance = field_double(run, "acceptance"),

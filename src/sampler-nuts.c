@@ -8,6 +8,9 @@
 // An error in the energy beyond this shows that the integrator has left the trajectory.
 static const double DIVERGENT_ERROR = 1000.0;
 
+// A step that changes the energy by more than this is cut up, if that is allowed.
+static const double STEP_ERROR = 3.0;
+
 // Vectors are padded with zeros to a multiple of this, so that loops over them need no remainder.
 enum { GROUP = 4 };
 
@@ -28,12 +31,15 @@ typedef struct {
   void *model_space;
   double *x, *slope; // the target's own coordinates, and its gradient in them
   point current, proposal, end[2];
-  double *momentum[2];
+  double *momentum[2], end_energy[2];
+  point saved;
+  double *saved_momentum;
+  int halvings;
   // The trajectory so far, then the finished parts of the half that is being added.
   stretch stack[DEEPEST_TREE + 2];
   random_stream stream;
   double energy, accepted;
-  int leapfrogs;
+  int steps, leapfrogs;
   bool divergent;
 } walker;
 
@@ -100,6 +106,48 @@ WIDE_VECTORS static double leapfrog(const walker *w, point *at, double *momentum
   return 0.5 * dot_product(momentum, momentum, padded) - at->density;
 }
 
+// One step in 2^halvings pieces. Returns the energy at its end.
+static double leap_in_pieces(walker *w, point *at, double *momentum, const double step,
+                             const int halvings) {
+  const int pieces = (int)(1U << (unsigned)halvings);
+  double energy = 0.0;
+  for (int piece = 0; piece < pieces && isfinite(energy); piece++) {
+    energy = leapfrog(w, at, momentum, step / pieces);
+    w->leapfrogs++;
+  }
+  return energy;
+}
+
+// Whether fewer halvings would do for the way back, in which case it would not lead back.
+static bool returns_otherwise(walker *w, const int side, const double step, const int halvings) {
+  for (int fewer = 0; fewer < halvings; fewer++) {
+    copy_point(w, &w->saved, &w->end[side]);
+    copy_vector(w, w->saved_momentum, w->momentum[side]);
+    const double energy = leap_in_pieces(w, &w->saved, w->saved_momentum, -step, fewer);
+    if (fabs(energy - w->end_energy[side]) <= STEP_ERROR) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Moves one end of the trajectory on by a step, and returns the halvings that it took.
+static int take_step(walker *w, const int side, const double step) {
+  if (w->halvings > 0) {
+    copy_point(w, &w->saved, &w->end[side]);
+    copy_vector(w, w->saved_momentum, w->momentum[side]);
+  }
+  for (int halvings = 0;; halvings++) {
+    const double energy = leap_in_pieces(w, &w->end[side], w->momentum[side], step, halvings);
+    if (halvings == w->halvings || fabs(energy - w->end_energy[side]) <= STEP_ERROR) {
+      w->end_energy[side] = energy;
+      return halvings;
+    }
+    copy_point(w, &w->end[side], &w->saved);
+    copy_vector(w, w->momentum[side], w->saved_momentum);
+  }
+}
+
 // Adds `later` to `earlier`, and says whether the whole has yet to turn back. A turn can hide at
 // the seam, so each part is also tested with the nearest step of the other.
 WIDE_VECTORS static bool join(const int padded, stretch *earlier, stretch *later) {
@@ -142,16 +190,20 @@ static double extend(walker *w, const int side, const int depth, const double st
   double total = 0.0;
   int top = 0;
   for (unsigned taken = 1; taken <= 1U << (unsigned)depth; taken++) {
-    const double error = leapfrog(w, &w->end[side], w->momentum[side], step) - w->energy;
-    w->leapfrogs++;
+    const int halvings = take_step(w, side, step);
+    const double error = w->end_energy[side] - w->energy;
+    w->steps++;
     if (!isfinite(error) || error > DIVERGENT_ERROR) {
       w->divergent = true;
+      return -1.0;
+    }
+    if (returns_otherwise(w, side, step, halvings)) {
       return -1.0;
     }
 
     const double weight = exp(smaller(-error, 600.0));
     total += weight;
-    w->accepted += smaller(weight, 1.0);
+    w->accepted += halvings == 0 ? smaller(weight, 1.0) : 0.0;
     if (random_uniform(&w->stream) * total <= weight) {
       copy_point(w, &w->proposal, &w->end[side]);
     }
@@ -176,7 +228,8 @@ static void start_trajectory(walker *w) {
   start_stretch(w, &w->stack[0], w->momentum[0]);
   w->energy = 0.5 * dot_product(w->momentum[0], w->momentum[0], w->padded) - w->current.density;
   w->accepted = 0.0;
-  w->leapfrogs = 0;
+  w->end_energy[0] = w->end_energy[1] = w->energy;
+  w->steps = w->leapfrogs = 0;
   w->divergent = false;
 }
 
@@ -219,12 +272,13 @@ static void run_chain(const R_xlen_t chain, const int thread, const void *data) 
   const uint64_t key = random_subkey(plan->key, chain);
   memcpy(w->current.position, chains->position + chain * size, bytes);
   evaluate(w, &w->current);
+  w->halvings = plan->halvings;
 
   double step = chains->step[chain];
   for (R_xlen_t done = 0; done < (R_xlen_t)plan->kept * plan->thin; done++) {
     w->stream = random_open(key, plan->first + done);
     transition(w, step, plan->depth);
-    const double acceptance = w->accepted / w->leapfrogs;
+    const double acceptance = w->accepted / w->steps;
     if (plan->acceptance > 0.0) {
       // Robbins and Monro's (1951) search, in ever smaller moves.
       const double gain = 2.0 * pow((double)(plan->tuned + done + 4), -0.65);
@@ -267,6 +321,8 @@ static walker *new_walker(const sampler_target *target, const sampler_metric *me
   w->slope = new_vector(w, allocate);
   w->current = new_point(w, allocate);
   w->proposal = new_point(w, allocate);
+  w->saved = new_point(w, allocate);
+  w->saved_momentum = new_vector(w, allocate);
   for (int side = 0; side < 2; side++) {
     w->end[side] = new_point(w, allocate);
     w->momentum[side] = new_vector(w, allocate);

@@ -7,6 +7,10 @@
 // A chain moves in whitened coordinates q. The target sees centre + factor q in its first `dense`
 // coordinates, and scale q in the others. Every iteration of every chain has its own random stream,
 // so draws depend neither on the threads nor on how a run is cut into calls.
+//
+// Where the curvature varies, no one step length suits. With `halvings`, a step that goes wrong is
+// taken again in shorter pieces, and stands if the way back would be cut up alike, which keeps the
+// distribution exact (after Bou-Rabee, Carpenter, Kleppe & Liu 2025).
 
 #include "core-types.h"
 
@@ -28,7 +32,7 @@ typedef struct {
 } sampler_metric;
 
 typedef struct {
-  int chains, kept, thin, depth;
+  int chains, kept, thin, depth, halvings;
   int first;         // the number of the first iteration
   int tuned;         // iterations for which the step has been tuned so far
   double acceptance; // what the step is tuned to; 0 leaves it alone

@@ -49,5 +49,7 @@ for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
 
 test_that("a released parameter file reads back as the model it was written from", {
   saved <- readRDS(test_path("fixtures", "results-0.1.0.rds"))$results$bioenergetic_model
-  expect_equal(tidy(read_parameters(test_path("fixtures", "parameters-0.1.0.csv"))), tidy(saved))
+  read <- read_parameters(test_path("fixtures", "parameters-0.1.0.csv"))
+  expect_equal(coef(read), coef(saved))
+  expect_equal(take_rows(tidy(read), tidy(read)$name %in% tidy(saved)$name), tidy(saved))
 })

@@ -111,7 +111,6 @@ test_that("wrong parameters are named", {
   )
   expect_refusal(read_parameters(table[table$name != "maintenance", ]), "still needs maintenance")
   expect_refusal(read_parameters(within(table, value[6] <- "system('ls')")), "text in row 6")
-  expect_refusal(update(small, prey_growth_var_reserve = 0.5), "negative variance")
   expect_refusal(update(small, prey_maturity_mass = 300), "below structure_max")
   expect_refusal(update(small, predator_breeding_month = 4.5), "whole number")
   expect_error(update(small, nodes = 5000), "GB", class = "predation_too_large")

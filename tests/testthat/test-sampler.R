@@ -1,10 +1,11 @@
-sample_known <- function(density, variables, draws = 2000, threads = 2L, acceptance = 0.85) {
+sample_known <- function(density, variables, draws = 2000, threads = 2L, acceptance = 0.85, halvings = 0L) {
   settings <- list(thin = 1, threads = threads, acceptance = acceptance, advance = identity)
   start <- 2 * t(random_uniforms(4, length(variables), 1L, "start")) - 1
   state <- list(
     target = formula_target(density, variables),
     chains = new_chains(start, rep(1, length(variables)), 1L, "test")
   )
+  state$chains$halvings <- halvings
   state <- warm_up(state, data.frame(iterations = c(50, 100, 200), share = 0.8, depth = 8), settings)
   values <- matrix(0, 4 * draws, length(variables), dimnames = list(NULL, variables))
   chains <- advance_chains(state$target, state$chains, draws, settings, function(piece, rows) {
@@ -41,6 +42,17 @@ test_that("a funnel diverges as it stands, and is recovered when it is not centr
   apart <- sample_known(bquote(-v^2 / 18 - (.(squares)) / 2), variables)
   expect_near(c(mean(apart$values[, "v"]), sd(apart$values[, "v"])), c(0, 3), 0.12)
   expect_null(convergence_faults(chain_diagnostics(apart$values, 4), apart$divergent))
+})
+
+test_that("cutting up hard steps gets into a funnel's neck, and keeps its distribution", {
+  skip_on_cran()
+  run <- sample_known(
+    quote(-v^2 / 8 - v - (a^2 + b^2) / (2 * exp(v))), c("v", "a", "b"), 25000,
+    acceptance = 0.7, halvings = 8L
+  )
+  expect_lt(run$divergent, 1e-4)
+  expect_near(colMeans(outer(run$values[, "v"], 2 * qnorm(c(0.02, 0.5, 0.98)), `<`)) / c(0.02, 0.5, 0.98), rep(1, 3), 0.15)
+  expect_near(sd(run$values[, "v"]), 2, 0.05)
 })
 
 test_that("a wall is reported as divergence, and never crossed", {

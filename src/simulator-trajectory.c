@@ -1,4 +1,4 @@
-#include "core-trajectory.h"
+#include "simulator-trajectory.h"
 
 running_summary *summary_allocate(const summary_plan *plan, const allocator allocate) {
   running_summary *summary = allocate(1, sizeof(running_summary));

@@ -1,5 +1,5 @@
-#ifndef PREDATION_CORE_TRAJECTORY_H
-#define PREDATION_CORE_TRAJECTORY_H
+#ifndef PREDATION_SIMULATOR_TRAJECTORY_H
+#define PREDATION_SIMULATOR_TRAJECTORY_H
 
 // Running summaries of simulated series, for a block of replicates, so that a run need not be kept.
 // A record is a row of lanes for each column. Sums are taken about the first record, and a value

@@ -13,6 +13,20 @@
 #' (per prey), `prey_growth` and `predator_growth` (\eqn{N_{t+1}/N_t - 1}), and the ratios
 #' `prey_per_predator` and `predators_per_prey`. A rate with nobody to divide by is `NA`.
 #'
+#' # Management
+#' Every simulator takes the same schedule, here or in its constructor: a data frame with a `year`, and
+#' any of these columns. Years are calendar years, counted from the model's `start`.
+#'
+#' | Column | In that year |
+#' |---|---|
+#' | `harvest`, `harvest_rate` | The number and the share of the prey that hunters take, of every stage or size alike |
+#' | `removal`, `removal_rate` | The number and the share of the predators that are removed |
+#' | `introduce` | The number of predators released |
+#'
+#' It shows in the next year's numbers, and in the columns `harvest` and `predators_removed`. The
+#' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows their
+#' prey are back to it a year later.
+#'
 #' # Summaries
 #' `summary()` has a row a replicate, over the years from `burn_in` on. For the main columns it has
 #' `.mean` and `.sd`, and for totals `.cv`, `.min` and `.max`. The yearly models add the `.slope`,
@@ -41,6 +55,8 @@
 #' @param keep `"all"`, or only each replicate's `"summary"`, whose memory does not grow with
 #'   `years`.
 #' @param burn_in Integer. The years to leave out of summaries.
+#' @param management A data frame of harvests, removals and introductions by year; see
+#'   [simulate()][simulate.predation_simulator].
 #' @inheritParams life_stage_simulation
 #' @param ... Not used.
 #' @return A `predation_simulation`. `as.data.frame()` and `tidy()` have a row for each `replicate`
@@ -52,13 +68,17 @@
 #' runs
 #' plot(runs)
 #' head(summary(runs)[c("prey.mean", "prey.cv", "numerical.slope")])
+#'
+#' control <- data.frame(year = 2025:2029, removal_rate = 0.5, harvest = 30)
+#' plot(simulate(vucetich_2011(start = 2020), 100, seed = 1, years = 40, management = control))
 #' @importFrom stats simulate
 #' @export
 simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = NULL, months = NULL,
                                          stochastic = TRUE, from = NULL, keep = c("all", "summary"),
                                          burn_in = 0, threads = getOption("predation.threads", 2),
-                                         ...) {
+                                         ..., management = NULL) {
   check_no_dots(...)
+  if (!is.null(management)) object <- update(object, management = management)
   parts <- simulator_parts(object)
   steps <- run_steps(parts, years, months, fresh = is.null(from))
   if (!is.null(from)) check_class(from, "predation_simulation", "simulate")
@@ -75,6 +95,7 @@ simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = 
   simulation <- new_simulation(object, settings, run_simulators(list(object), settings, initial))
   simulation$cautions <- if (!is.null(parts$cautions)) parts$cautions(simulation)
   warn_serious(simulation)
+  warn_unmanaged(simulation)
   simulation
 }
 
@@ -122,6 +143,9 @@ simulate_each <- function(models, settings, initial = NULL) {
 
 simulation_times <- function(x) simulator_parts(x$model)$origin + x$start + 0:x$steps
 
+# New columns are added at the end, so a run that an earlier release saved has the first ones.
+recorded_columns <- function(x) simulator_parts(x$model)$columns[seq_len(ncol(x$records))]
+
 # A column of the records, with a row for each time and a column for each replicate.
 simulated_values <- function(x, column) {
   matrix(x$records[, match(column, simulator_parts(x$model)$columns)], x$steps + 1)
@@ -134,9 +158,10 @@ tidy.predation_simulation <- function(x, ...) {
     return(summary(x))
   }
   parts <- simulator_parts(x$model)
+  columns <- recorded_columns(x)
   new_table(
     replicate = rep(seq_len(x$nsim), each = x$steps + 1), !!time_name(parts) := simulation_times(x),
-    !!!lapply(setNames(seq_along(parts$columns), parts$columns), function(k) x$records[, k]),
+    !!!lapply(setNames(seq_along(columns), columns), function(k) x$records[, k]),
     !!!if (!is.null(parts$start)) list(year = parts$start + (simulation_times(x) - 1) %/% 12)
   )
 }

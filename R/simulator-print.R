@@ -77,7 +77,7 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
   }
   parts <- simulator_parts(x$model)
   columns <- check_choice(
-    columns %||% parts$tracked[seq_len(parts$ranged)], parts$columns, TRUE, "columns"
+    columns %||% parts$tracked[seq_len(parts$ranged)], recorded_columns(x), TRUE, "columns"
   )
   level <- check_level(level)
   bands <- bind_tables(lapply(columns, function(column) {
@@ -115,7 +115,7 @@ quantity_names <- c(
   prey = "prey", predators = "predators", vegetation = "vegetation (kg)", kills = "prey killed",
   kill_rate = "kills per predator per year", predation_rate = "share of the prey killed a year",
   prey_growth = "prey growth rate", predator_growth = "predator growth rate",
-  harvest = "prey harvested", prey_mass = "prey body mass (kg)",
+  harvest = "prey harvested", predators_removed = "predators removed", prey_mass = "prey body mass (kg)",
   predator_mass = "predator body mass (kg)"
 )
 
@@ -132,4 +132,19 @@ quantity_label <- function(name) {
   words <- paste0(ifelse(summarised, statistics[suffix], ""), words)
   first <- match(substr(words, 1, 1), letters)
   ifelse(is.na(first), words, paste0(LETTERS[first], substring(words, 2)))
+}
+
+#' @export
+print.predation_simulator <- function(x, ...) {
+  check_print_dots(...)
+  parts <- simulator_parts(x)
+  say(parts$title)
+  for (line in parts$description) say(line)
+  if (parts$origin != 0) say("Starts in ", parts$origin)
+  say_management(x$arguments[["management"]])
+  shown <- Filter(function(value) !all(is.na(value)), parts$parameters)
+  shown$start <- NULL
+  values <- vapply(shown, function(value) some_of(format_signif(value), 9), "")
+  say_table(list(Parameter = names(shown), Value = values), labels = 2, most = 30)
+  invisible(x)
 }

@@ -1,4 +1,4 @@
-#include "r-core-trajectory.h"
+#include "r-simulator.h"
 
 #include "r-core.h"
 #include "r-routines.h"

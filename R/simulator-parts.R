@@ -2,6 +2,7 @@
 # its constructor's checked `arguments`. simulator_parts() returns a list of:
 #
 # title          its name, for printing
+# description    any further lines to print about the model
 # per_year       time steps in a year, 1 or 12
 # origin         the time of the first record
 # years          the default length of a run

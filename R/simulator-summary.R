@@ -16,12 +16,12 @@ summary.predation_simulation <- function(object, burn_in = NULL, ...) {
 
 summarise_records <- function(records, plan, steps, burn_in) {
   .Call(C_summarise_runs, list(
-    records = records, plan = plan, times = steps + 1L, runs = nrow(records) %/% (steps + 1L),
+    records = records, plan = replace(plan, "columns", ncol(records)), times = steps + 1L, runs = nrow(records) %/% (steps + 1L),
     burn_in = as.integer(burn_in)
   ))$summary
 }
 
-# Names the columns of src/core-trajectory.h, and adds what follows from them.
+# Names the columns of src/simulator-trajectory.h, and adds what follows from them.
 summary_columns <- function(values, outcomes, parts, start = 0) {
   count <- length(parts$tracked)
   columns <- list()
