@@ -53,6 +53,7 @@ validate: install
 	Rscript tools/dependencies.R Suggests
 	Rscript inst/validation/intervals.R
 	Rscript inst/validation/population.R
+	Rscript inst/validation/ipm.R
 
 clean:
 	rm -f src/*.o src/*.so src/*.dll herd-forecast.png sheep-control.png

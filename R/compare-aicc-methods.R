@@ -161,3 +161,10 @@ autoplot.predation_aicc <- function(object, ...) { # nolint: object_name_linter.
 
 #' @export
 summary.predation_aicc <- function(object, ...) summary.predation_result(object, ...)
+
+#' @export
+glance.predation_aicc <- function(x, ...) {
+  check_no_dots(...)
+  table <- plain_table(x)
+  take_rows(table, table$delta == 0 & !is.na(table$delta))
+}

@@ -46,6 +46,10 @@
 #' )
 #' ranking
 #' predict(ranking, data.frame(speed = c(10, 20)))
+#' @concept Akaike
+#' @concept QAICc
+#' @concept model selection
+#' @concept model averaging
 #' @export
 aicc_table <- function(..., c_hat = 1, coefficients = FALSE) {
   fits <- rlang::dots_list(..., .named = TRUE)
@@ -80,6 +84,16 @@ rank_fits <- function(fits, c_hat = 1) {
 
 new_aicc_table <- function(table, fits = NULL, class = NULL, ...) {
   structure(table, fits = fits, ..., class = c(class, "predation_aicc", "data.frame"))
+}
+
+# subset() names the columns too, which would otherwise drop the fits.
+#' @export
+`[.predation_aicc` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part) && identical(names(part), names(x))) {
+    for (name in setdiff(names(attributes(x)), names(attributes(part)))) attr(part, name) <- attr(x, name)
+  }
+  part
 }
 
 small_sample_aic <- function(loglik, n, k) {

@@ -100,3 +100,13 @@ print.predation_summary <- function(x, ...) {
 
 #' @export
 as.data.frame.predation_summary <- function(x, ...) as.data.frame(x$result, ...)
+
+# A result that is one row already is its own summary. Any other without a method gives its size.
+#' @export
+glance.predation_result <- function(x, ...) {
+  check_no_dots(...)
+  table <- tidy(x)
+  if (nrow(table) == 1) table else new_table(nobs = nrow(table))
+}
+
+as_row <- function(values) new_table(!!!as.list(values))

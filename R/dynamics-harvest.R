@@ -22,9 +22,12 @@ harvest_series <- c(
 #'
 #' @param prey Numeric. The number of animals in the first year.
 #' @param recruitment,recruitment_slope Numeric. \eqn{c_0} and \eqn{c_1}: young that survive to be
-#'   counted, per adult female.
+#'   counted, per adult female. `recruitment` may be a result of [annual_recruitment()], for its mean.
 #' @param female_share Numeric. \eqn{\phi}, the share of the population that is adult females.
-#' @param other_mortality Numeric. \eqn{m}, the yearly share that dies of other causes.
+#' @param other_mortality Numeric. \eqn{m}, the yearly share that dies of other causes. Or a
+#'   result of [cause_mortality()], [heisey_fuller()] or [annual_survival()].
+#' @param modelled Character. The causes in such a result that the model supplies itself, such as
+#'   `c("wolf", "hunter")`, and that are therefore left out of `other_mortality`.
 #' @param harvest,harvest_rate Numeric. The harvest \eqn{H}, as animals or as a share of them; if
 #'   both, the sum.
 #' @param predators Numeric. Counts of predators, used in place of the numerical response in the
@@ -64,8 +67,10 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
                           predators = NA, lag = FALSE, predation_compensation = "none",
                           hunting_compensation = "none",
                           capacity = NULL, uncertainty = NULL, variation = NULL, start = 0,
-                          extinct_below = 1, gaps = NULL, management = NULL) {
+                          extinct_below = 1, gaps = NULL, management = NULL, modelled = NULL) {
   prey <- check_number(prey, 0, 1e50)
+  check_given(recruitment, "recruitment")
+  check_given(other_mortality, "other_mortality")
   predators <- check_numbers(predators, 0, 1e50, missing_ok = TRUE)
   gaps <- check_gaps(gaps, predators, is.null(numerical))
   numerical <- check_following(numerical, counted_predators(list(predators = predators, gaps = gaps)))
@@ -81,10 +86,10 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
   }
   if (is.numeric(lag) && length(lag) == 1 && lag %in% 0:1) lag <- lag == 1
   new_dynamics(c(list(
-    prey = prey, recruitment = check_numbers(recruitment, -1e6, 1e6),
+    prey = prey, recruitment = recruitment_input(recruitment),
     recruitment_slope = check_numbers(recruitment_slope, -1e6, 1e6),
     female_share = check_numbers(female_share, 0, 1),
-    other_mortality = check_numbers(other_mortality, 0, 1),
+    other_mortality = mortality_input(other_mortality, modelled),
     harvest = check_numbers(harvest, 0, 1e50), harvest_rate = check_numbers(harvest_rate, 0, 1),
     predators = predators, gaps = gaps,
     functional = check_single_class(as_response(functional, "functional")), numerical = numerical,

@@ -16,7 +16,7 @@
 #' @param n Integer. The number of bootstrap replicates.
 #' @inheritParams life_stage_simulation
 #' @return A table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
-#'   `rss`, and the bootstrap medians `slope.median`, `intercept.median` and `rss.median`.
+#'   `ssr` (also named `rss`), and the bootstrap medians `slope.median`, `intercept.median` and `rss.median`.
 #'   `plot(x, what)` shows `"agreement"`, observed against predicted, or the `"trajectories"`.
 #' @inherit harvest_model source
 #' @examples
@@ -64,7 +64,7 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
   table <- rank_models(new_table(
     model = names(models), n = count, k = k, logLik = normal_loglik(statistics[, "rss"], count),
     r.squared = vapply(results, function(x) r_squared(observed$prey, x$at), 0),
-    !!!as.data.frame(statistics)
+    !!!as.data.frame(statistics), ssr = statistics[, "rss"]
   ))
   paths <- bind_tables(Map(function(x, name) cbind(model = name, x$path), results, names(models)))
   new_aicc_table(table, class = "predation_hypotheses", observed = observed, paths = paths)

@@ -44,6 +44,7 @@ dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked =
       arguments$numerical$parameters
     ),
     cautions = function(simulation) run_extrapolation(arguments, simulation),
+    drawn = dynamics_draws(arguments),
     rebuild = function(changes) rebuild_dynamics(model, changes),
     initial = function() unname(c(arguments$predators[1], sum(arguments$prey), 0, arguments$prey)),
     scale = scale_dynamics,

@@ -24,10 +24,12 @@
 #' @param fecundity Numeric. Each stage's fecundity relative to \eqn{f_t}.
 #' @param Q,V,Y Numeric. The shape of density dependence; `Y` is per animal.
 #' @param functional A `"selective"` [functional_response()], or a fit of one.
-#' @param numerical A [numerical_response()], or a fit of one.
+#' @param numerical A [numerical_response()], or a fit of one. From a table of fits, either takes
+#'   the best; to name one, pass its row, as in `subset(fits, model == "linear")`.
 #' @param prey Named numbers: the starting number in each stage.
 #' @param predators Numeric. The starting number of predators.
-#' @param selection A list, named by stage; see Selection.
+#' @param selection A list, named by stage; see Selection. Or a result of [prey_selection()] whose
+#'   classes are the stages, for their mean alphas.
 #' @param food_value Numeric. Each stage's worth to a predator, relative to an adult.
 #' @param fecundity_range Two numbers: the least and most young per female.
 #' @param noise_sd,noise_bound Numeric. The SD of the walk's yearly step, and its bound, in young
@@ -139,6 +141,7 @@ selection_rules <- c("remainder", "linear", "logit", "logit_log")
 
 # Each entry becomes a list of its `rule`, `intercept` and `slope`.
 check_selection <- function(selection, stages) {
+  if (inherits(selection, "predation_selection")) selection <- selection_input(selection, stages)
   if (inherits(selection, "predation_frequency_dependence")) {
     selection <- setNames(list(selection), selection$class)
   }

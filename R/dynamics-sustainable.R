@@ -25,6 +25,10 @@
 #' yields <- sustainable_harvest(serrouya_2015(cow_fraction = 0.57))
 #' yields
 #' plot(yields)
+#' @concept maximum sustained yield
+#' @concept sustainable yield
+#' @concept MSY
+#' @concept quota
 #' @export
 sustainable_harvest <- function(model, prey = NULL, reference = NULL, ...) {
   check_given(model, "model")

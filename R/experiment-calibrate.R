@@ -31,6 +31,8 @@
 #'   describes.
 #' @param weights Numeric. The weight of each target.
 #' @param iterations Integer. The most steps that the search may take.
+#' @param tolerance Numeric. The search has converged when a step promises to cut the loss by less than
+#'   this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.
 #' @inheritParams parameter_sensitivity
 #' @return A `predation_calibration`. `$model` is the calibrated simulator, and `coef()` its new
 #'   values. `tidy()` has each `target`, its `value`, the `computed` one and their relative `error`;
@@ -49,7 +51,8 @@
 #' @export
 calibrate <- function(model, parameters, targets = NULL, observed = NULL, measure = NULL,
                       weights = 1, years = NULL, burn_in = 0, stochastic = FALSE, nsim = 1,
-                      seed = NULL, iterations = 100, threads = getOption("predation.threads", 2)) {
+                      seed = NULL, iterations = 100, threads = getOption("predation.threads", 2),
+ tolerance = 1e-8) {
   check_given(model, "model")
   several <- is.list(model) && !is.object(model) && rlang::is_named(model)
   models <- lapply(if (several) model else list(model), check_simulator)
@@ -90,7 +93,7 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
   start <- (bounds$start - bounds$lower) / (bounds$upper - bounds$lower)
   search <- least_squares(
     function(places) sqrt(weights) * (computed_at(places) - goal$value) / goal$size, start,
-    check_count(iterations), goal$name
+    check_count(iterations), goal$name, check_number(tolerance, 1e-14, 0.1)
   )
 
   computed <- drop(computed_at(list(search$par)))

@@ -11,7 +11,7 @@
 #' @param parameters Character. The parameters to move; [coef()] lists them.
 #' @param change Numeric. The share by which to move them.
 #' @param values A named list of the values that each parameter takes.
-#' @param nsim Integer. The number of replicates of each design.
+#' @param nsim Integer. The number of replicates of each design; `n` works too.
 #' @param years,burn_in Integer. The length of each run, and the years left out of its summaries.
 #' @inheritParams simulate.predation_simulator
 #' @return A `predation_experiment`. `as.data.frame()` has a row for each design and `replicate`,
@@ -151,7 +151,10 @@ print.predation_experiment <- function(x, ...) {
     `Mean prey` = "prey.mean", `Prey CV` = "prey.cv", `Mean predators` = "predators.mean"
   )
   designs <- lapply(
-    x$designs, function(column) if (is.numeric(column)) format_signif(column) else column
+    setNames(nm = names(x$designs)), function(name) {
+ column <- x$designs[[name]]
+ if (is.numeric(column) && name != "start") format_signif(column) else column
+ }
   )
   if (is_sensitivity(x)) {
     designs$change <- c("", paste0(format_fixed(100 * x$designs$change[-1], 0, signed = TRUE), "%"))

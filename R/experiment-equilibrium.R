@@ -176,7 +176,7 @@ print.predation_perturbation <- function(x, ...) {
   extreme <- function(change, year) {
     ifelse(
       is.na(change), "NA",
-      paste0(format_fixed(100 * change, 1, signed = TRUE), "% in year ", format_signif(year, 3))
+      paste0(format_fixed(100 * change, 1, signed = TRUE), "% in year ", plain_text(round(year, 1)))
     )
   }
   say("After multiplying ", paste(names(x$factors), "by", x$factors, collapse = " and "))

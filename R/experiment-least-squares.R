@@ -1,21 +1,19 @@
 # Gauss-Newton through nlminb(). `residuals` takes a list of places, and gives a column for each.
-least_squares <- function(residuals, start, iterations, names) {
+least_squares <- function(residuals, start, iterations, names, tolerance) {
   advance <- progress_bar("Calibrating")
   missing <- !is.finite(residuals(list(start)))
   if (any(missing)) {
     stop_input("At the starting values the run gives no number for {.field {names[missing]}}.")
   }
-  search <- gauss_newton(residuals, start, iterations, 1e-6, 1e-8, advance)
-  # A model on a grid is rough at the finest scale, which stalls the search. Longer steps see past that.
-  if (grepl("false convergence", search$message) && search$iterations < iterations) {
-    search <- gauss_newton(residuals, search$par, iterations - search$iterations, 5e-4, 1e-3, advance)
-  }
+  search <- gauss_newton(residuals, start, iterations, tolerance, advance)
   sizes <- svd(search$local$slopes)$d
   search$rank <- sum(sizes > 1e-5 * sizes[1])
   search
 }
 
-gauss_newton <- function(residuals, start, iterations, nudge, tolerance, advance) {
+gauss_newton <- function(residuals, start, iterations, tolerance, advance) {
+  # Slopes are taken over a distance that sees past any roughness that the tolerance allows.
+  nudge <- max(1e-6, tolerance / 10)
   latest <- NULL
   linearised <- function(place) {
     if (!identical(place, latest$place)) {

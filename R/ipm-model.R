@@ -75,6 +75,9 @@ edge_limit <- 0.05
 #' run <- simulate(model, years = 30)
 #' run
 #' plot(run)
+#' @concept integral projection model
+#' @concept IPM
+#' @concept energy budget
 #' @export
 bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "resolved", nodes = NULL,
                                events = NULL, snapshots = NULL, least_mass = 0.1,

@@ -86,7 +86,7 @@ tidy.predation_ipm_level <- function(x, ...) {
   rules <- take_rows(level_rules(x$kind), seq_along(x$values))
   new_table(
     name = rules$name, symbol = rules$symbol, value = x$values, unit = rules$unit,
-    provenance = x$provenance, note = x$note, meaning = rules$meaning
+    provenance = x$provenance, note = x$note, meaning = rules$meaning, term = rules$name
   )
 }
 
@@ -103,4 +103,10 @@ print.predation_ipm_level <- function(x, ...) {
     labels = 3, most = 45
   )
   invisible(x)
+}
+
+#' @export
+glance.predation_ipm_level <- function(x, ...) {
+  check_no_dots(...)
+  as_row(coef(x))
 }

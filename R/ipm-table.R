@@ -136,6 +136,7 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
   if (!is.null(arguments[["start"]])) {
     settings[5, ] <- list("model", "start", "-", arguments$start, "year", "setting", NA, "The year of month 1")
   }
+  settings$term <- settings$name
   bind_tables(c(
     list(settings), Map(function(level, name) cbind(level = name, tidy(level)), levels, species)
   ))
@@ -151,7 +152,7 @@ write_parameters <- function(model, path, overwrite = FALSE) {
   if (!dir.exists(dirname(check_string(path)))) {
     stop_input("There is no folder {.file {dirname(path)}}.")
   }
-  with_user_code(suppressWarnings(write_sheet(table, path)), "write the file")
+  with_user_code(suppressWarnings(write_sheet(table[names(table) != "term"], path)), "write the file")
   if (nrow(model$arguments$events) > 0) inform_user("The model's events are not part of the table.")
   invisible(path)
 }

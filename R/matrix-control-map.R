@@ -119,3 +119,10 @@ plot.predation_control_map <- function(x, ...) {
       caption = if (crosses) "Line: the same growth as with no control"
     )
 }
+
+#' @export
+glance.predation_control_map <- function(x, ...) {
+  check_no_dots(...)
+  change <- tidy(x)$change
+  new_table(nobs = length(change), helps = mean(change > 0), change.min = min(change), change.max = max(change))
+}

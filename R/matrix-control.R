@@ -32,6 +32,9 @@
 #' )
 #' control
 #' eigen_analysis(projection_matrix(prugh_2015(), control))$lambda
+#' @concept cull
+#' @concept compensatory mortality
+#' @concept mesopredator release
 #' @export
 predator_control <- function(rates, reduce = NULL, compensation = 0, release = NULL,
                              apply_to = c("draws", "means"), compensate_to = "other") {

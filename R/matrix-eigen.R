@@ -26,6 +26,11 @@
 #' sheep
 #' sheep$elasticity
 #' plot(sheep)
+#' @concept lambda
+#' @concept elasticity
+#' @concept sensitivity
+#' @concept stable age distribution
+#' @concept reproductive value
 #' @export
 eigen_analysis <- function(x) {
   x <- check_projection(x)

@@ -34,6 +34,9 @@ max_stages <- 2000
 #' )
 #'
 #' stage_model(expression(0, f * sa, sc, sa), stages = c("calf", "adult"))
+#' @concept Lefkovitch
+#' @concept Leslie matrix
+#' @concept life cycle
 #' @export
 stage_model <- function(..., where = list(), stages = NULL) {
   parts <- list(...)
@@ -140,4 +143,10 @@ print.predation_stage_model <- function(x, ...) {
     say("Rates needed: ", some_of(x$rates, 30))
   }
   invisible(x)
+}
+
+#' @export
+glance.predation_stage_model <- function(x, ...) {
+  check_no_dots(...)
+  new_table(stages = length(x$stages), elements = length(x$elements), rates = length(x$rates))
 }

@@ -91,3 +91,11 @@ plot.predation_projection <- function(x, ...) {
     ggplot2::geom_area(show.legend = ncol(x$numbers) <= 20) +
     ggplot2::labs(x = "Year", y = "Number of animals", fill = "Stage")
 }
+
+#' @export
+glance.predation_projection <- function(x, ...) {
+  check_no_dots(...)
+  total <- unname(rowSums(x$numbers))
+  years <- length(total) - 1
+  new_table(years = years, first = total[1], last = total[years + 1], growth = (total[years + 1] / total[1])^(1 / years))
+}

@@ -21,7 +21,7 @@
 #' correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
 #' are printed, and kept as `$correlation` and `$realised_correlation`.
 #'
-#' @param x A data frame with a row for each rate, and columns `name` (text), `mean` and `sd`
+#' @param x A data frame with a row for each rate, and columns `name` or `term` (text), `mean` and `sd`
 #'   (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share of
 #'   that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
 #'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector or list
@@ -57,6 +57,7 @@ vital_rates.default <- function(x, correlation = NULL, correlation_scale = c("la
   repair <- check_flag(repair)
   if (is_named_values(x)) x <- unlist(lapply(x, as.double))
   if (is.numeric(x) && !is.null(names(x))) x <- new_table(name = names(x), mean = x, sd = 0)
+  if (is.data.frame(x) && !"name" %in% fold_case(names(x))) x$name <- x[["term"]]
   optional <- c("stage", "cause", "distribution", "min", "max")
   table <- rate_table(check_table(x, c("name", "mean", "sd"), optional = optional))
   new_vital_rates(table, latent_correlation(correlation, table, scale, repair))
@@ -136,7 +137,7 @@ tidy.predation_vital_rates <- function(x, ...) {
     table$sd <- unname(sqrt(pmax(rowSums((spread %*% realised) * spread), 0)))
     table$distribution[rowSums(x$control != diag(nrow(table))) > 0] <- "controlled"
   }
-  table
+  cbind(table, term = table$name)
 }
 
 #' @export
@@ -175,4 +176,10 @@ plot.predation_vital_rates <- function(x, ...) {
       colour = main_colour
     ) +
     ggplot2::labs(x = "Mean, and one SD each side", y = "Vital rate", subtitle = x$scenario)
+}
+
+#' @export
+glance.predation_vital_rates <- function(x, ...) {
+  check_no_dots(...)
+  as_row(mean_rates(x))
 }

@@ -160,3 +160,11 @@ plot.predation_scenarios <- function(x, what = "change", ...) {
     plot_elasticities(tidy(x, what), what)
   )
 }
+
+#' @export
+glance.predation_scenarios <- function(x, ...) {
+  check_no_dots(...)
+  table <- tidy(x)
+  best <- which.max(table$lambda)
+  new_table(scenarios = nrow(table) - 1, baseline = table$lambda[1], best = table$scenario[best], lambda = table$lambda[best])
+}

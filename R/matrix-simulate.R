@@ -47,6 +47,9 @@
 #' tidy(sim, "causes")
 #' plot(sim)
 #' plot(sim, "rates")
+#' @concept LSA
+#' @concept Monte Carlo
+#' @concept elasticity
 #' @export
 life_stage_simulation <- function(model, rates = NULL, n = 10000, seed = NULL, level = 0.95,
                                   excess = c("rescale", "drop", "keep"), keep_draws = TRUE,
@@ -148,6 +151,7 @@ term_tables <- function(summary, model, table) {
     name = c(table$name, names(model$derived)), stage = padded(table$stage),
     cause = padded(table$cause), derived = is.na(padded(table$name))
   ), measures("rate"))
+  rates$term <- rates$name
   by_cause <- cbind(new_table(cause = causes), measures("cause")[-(1:2)])
   by_cause$r.squared <- vapply(
     causes, function(x) sum(rates$r.squared[rates$cause %in% x]), 0,

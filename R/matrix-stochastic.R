@@ -35,6 +35,10 @@
 #' future
 #' plot(future)
 #' plot(future, "risk")
+#' @concept population viability analysis
+#' @concept PVA
+#' @concept quasi-extinction
+#' @concept extinction risk
 #' @export
 stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, threshold = NULL,
                               count = NULL, n = 10000, seed = NULL, level = 0.95,

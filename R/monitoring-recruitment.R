@@ -45,6 +45,10 @@
 #' growth
 #' plot(growth)
 #' vital_rates(growth)
+#' @concept calf:cow ratio
+#' @concept Hatter-Bergerud
+#' @concept DeCesare
+#' @concept lambda
 #' @export
 annual_recruitment <- function(formula, data, females, month = NULL, year_start = NULL,
                                level = 0.95) {

@@ -39,6 +39,10 @@
 #' survival <- annual_survival(collar(captured, last_seen, fate, "alive") ~ 1, sheet, "06-01")
 #' survival
 #' plot(survival)
+#' @concept Kaplan-Meier
+#' @concept known fate
+#' @concept bboutools
+#' @concept process variance
 #' @export
 annual_survival <- function(formula, data = NULL, year_start = NULL, id = NULL, level = 0.95) {
   source <- mortality_source(formula, data, rlang::enquo(id))

@@ -221,3 +221,9 @@ print.predation_history_check <- function(x, ...) {
   }
   invisible(x)
 }
+
+#' @export
+glance.predation_history_check <- function(x, ...) {
+  check_no_dots(...)
+  new_table(problems = nrow(x$problems), rows = length(unique(x$problems$row)))
+}

@@ -187,3 +187,9 @@ print.predation_collar <- function(x, ...) {
   say_table(list(Fate = c("alive", x$causes), Rows = tabulate(x$cause + 1, length(x$causes) + 1)))
   invisible(x)
 }
+
+#' @export
+glance.predation_collar <- function(x, ...) {
+  check_no_dots(...)
+  new_table(nobs = length(x$row), animals = if (!is.null(x$id)) length(unique(x$id)), deaths = sum(x$cause > 0), days = sum(x$exit - x$entry))
+}

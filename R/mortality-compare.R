@@ -157,3 +157,9 @@ plot.predation_group_comparison <- function(x, ...) {
       y = paste0("Difference from ", table$reference[1], " (", interval_name(x$level), ")")
     )
 }
+
+#' @export
+glance.predation_group_comparison <- function(x, ...) {
+  check_no_dots(...)
+  new_table(comparisons = nrow(tidy(x)), p.least = c(sort(tidy(x)$p.value), NA)[1])
+}

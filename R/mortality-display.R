@@ -51,3 +51,30 @@ pool_least_causes <- function(table, causes) {
   table$state <- as.character(table$state)
   rbind(table[table$state %in% causes[kept], ], rest)
 }
+
+# A cause has one colour in every plot. The common ones have their own; any other's comes from its
+# name, and moves on only if that colour is taken.
+cause_colours <- function(causes) {
+  usual <- c(
+    blue = "wol(f|ves)", vermilion = "bear|grizzly", orange = "coyote", green = "hunt|harvest|human|shot",
+    purple = "cougar|puma|lion|lynx", sky = "^other", black = "unknown", yellow = "starv|malnutri"
+  )
+  keys <- fold_case(causes)
+  common <- vapply(keys, function(key) match(TRUE, vapply(usual, grepl, TRUE, key)), 1L)
+  wanted <- match(names(usual)[common], names(safe_colours))
+  wanted[is.na(common)] <- vapply(keys[is.na(common)], function(key) sum(as.integer(charToRaw(key))), 0)
+  chosen <- integer(length(causes))
+  for (k in order(is.na(common), keys, method = "radix")) {
+    places <- (wanted[k] + seq_along(safe_colours) - 2) %% length(safe_colours) + 1
+    chosen[k] <- c(setdiff(places, chosen), places)[1]
+  }
+  setNames(safe_colours[chosen], causes)
+}
+
+cause_scale <- function(states, aesthetic) {
+  if (length(states) > 0) {
+    causes <- levels(in_order(states))
+    colours <- c(cause_colours(setdiff(causes, "alive")), alive = "grey55")[causes]
+    ggplot2::scale_discrete_manual(aesthetic, values = colours)
+  }
+}

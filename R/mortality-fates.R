@@ -7,10 +7,6 @@ check_censored <- function(censored) {
   censored
 }
 
-is_blank <- function(x) {
-  if (is.character(x) || is.factor(x)) by_distinct(x, label_key) %in% c("", "na", "n/a", "-") else is.na(x)
-}
-
 reads_like_no_death <- function(labels) {
   grepl(paste0(
     "\\b(alive|censor|surviv)|^(live|living|active|ok|fail(ed|ure)?|lost|missing|dropped|shed)$|",

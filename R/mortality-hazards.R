@@ -45,6 +45,9 @@
 #'
 #' simpler <- cause_hazards(collar(captured, last_seen, fate, "alive", id = id) ~ stage, sheet)
 #' aicc_table(stage = simpler, both = fit)
+#' @concept Cox regression
+#' @concept proportional hazards
+#' @concept competing risks
 #' @export
 cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = NULL, causes = NULL,
                           pool = NULL, level = 0.95) {

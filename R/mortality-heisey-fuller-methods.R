@@ -77,11 +77,9 @@ plot.predation_heisey_fuller <- function(x, what = c("interval", "annual"), ...)
     return(plot_states(tidy(x), x$keys, x$level))
   }
   table <- with_panels(tidy(x, "interval"), x$keys)
-  new_plot(
-    pool_least_causes(table[table$state != "alive", ], x$causes),
-    x = in_order(.data$period), y = .data$estimate, fill = in_order(.data$state),
-    colours = min(length(x$causes), length(safe_colours))
-  ) +
+  table <- pool_least_causes(table[table$state != "alive", ], x$causes)
+  new_plot(table, x = in_order(.data$period), y = .data$estimate, fill = in_order(.data$state)) +
+    cause_scale(table$state, "fill") +
     ggplot2::geom_col(na.rm = TRUE) +
     facet_panels(x$keys, ncol = 1 + (nrow(x$keys) > 3)) +
     ggplot2::labs(x = "Period", y = "Share dying in the period", fill = "Cause")

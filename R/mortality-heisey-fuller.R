@@ -38,6 +38,10 @@
 #' fit
 #' tidy(fit, "daily")
 #' plot(fit)
+#' @concept Mayfield
+#' @concept MICROMORT
+#' @concept known fate
+#' @concept competing risks
 #' @export
 heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", year_start = NULL,
                           causes = NULL, pool = NULL, unknown = "unknown",

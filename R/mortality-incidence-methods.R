@@ -229,11 +229,10 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
       ggplot2::labs(caption = if (any(is_part_year(x))) "Some groups were watched for only part of the year")
   }
   causes <- length(x$causes)
+  dead <- pool_least_causes(table[table$state != "alive", ], x$causes)
   switch(what,
-    stacked = canvas(
-      pool_least_causes(table[table$state != "alive", ], x$causes),
-      y = .data$estimate, fill = in_order(.data$state), colours = min(causes, length(safe_colours))
-    ) +
+    stacked = canvas(dead, y = .data$estimate, fill = in_order(.data$state)) +
+      cause_scale(dead$state, "fill") +
       ggplot2::geom_area(stat = "identity") + (if (causes > 0) facet_panels(x$keys)) +
       ggplot2::labs(y = "Cumulative share dead", fill = "Cause"),
     curves = canvas(

@@ -56,6 +56,13 @@
 #' fit
 #' tidy(fit, times = 180)
 #' plot(fit)
+#' @concept Kaplan-Meier
+#' @concept Aalen-Johansen
+#' @concept competing risks
+#' @concept cumulative incidence
+#' @concept known fate
+#' @concept staggered entry
+#' @concept telemetry
 #' @export
 cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_risk = 1,
                             causes = NULL, pool = NULL, unknown = "unknown",

@@ -38,6 +38,9 @@
 #' marked <- data.frame(ch = c("101010", "101100", "001010"), n = c(20, 3, 5))
 #' sheet <- histories_from_strings(marked, ch, count = n)
 #' cause_mortality(collar(entry, exit, fate, "alive", id = id) ~ 1, sheet)
+#' @concept known fate
+#' @concept encounter history
+#' @concept program MARK
 #' @export
 histories_from_checks <- function(data, id, date, status, alive = "alive", unheard = NULL,
                                   death_at = c("midpoint", "found"), date_order = NULL) {

@@ -78,9 +78,9 @@ plot.predation_collar_precision <- function(x, ...) {
   table <- x$table
   new_plot(
     table,
-    x = .data$collars, y = .data$width, colour = in_order(.data$state),
-    colours = length(unique(table$state))
+    x = .data$collars, y = .data$width, colour = in_order(.data$state)
   ) +
+    cause_scale(table$state, "colour") +
     (if (length(unique(table$collars)) > 1) ggplot2::geom_line()) +
     ggplot2::geom_point() +
     ggplot2::facet_wrap(~ in_order(stage)) +

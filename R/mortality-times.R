@@ -1,9 +1,5 @@
 # Reads the times of a collar sheet, and cuts them to the part of the study that counts.
 
-plain_numbers <- function(x) {
-  by_distinct(x, function(text) suppressWarnings(as.double(ascii_numbers(squish(text)))))
-}
-
 # Digits alone are a date only as yyyymmdd. Other numbers are times.
 holds_dates <- function(x) {
   text <- squish(unique(x))

@@ -42,10 +42,10 @@ hoy_2021 <- function(selection = c("constant", "nfd_senescent", "nfd_calves"), z
     transitions = rbind(c(0, 0, 0), c(0.65, 0.95 - ageing, 0), c(0, ageing, 0.7)),
     fecundity = c(0, 1, 0.8), Q = 2.9, V = -6.5, Y = 1.43e-3, fecundity_range = c(0.15, 0.4),
     noise_sd = 0.02, noise_bound = 0.09,
-    selection = patterns[[check_choice(selection, names(patterns))]],
+    selection = patterns[[preset_choice(selection, names(patterns))]],
     functional = functional_response(
       "selective",
-      a = check_number(z, 0), h = check_number(h, 0) * size,
+      a = preset_number(z), h = preset_number(h) * size,
       alpha = c(0.53, 0.08, 0.39)
     ),
     numerical = numerical_response("growth_linear", intercept = -0.302, slope = 0.072),

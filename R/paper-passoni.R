@@ -28,7 +28,7 @@
 #' @export
 passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL,
                          start = NULL) {
-  wolves <- check_flag(wolves)
+  wolves <- preset_choice(wolves, c(TRUE, FALSE))
   if (rlang::is_string(parameters, c("calibrated", "0.1.0", "reference"))) {
     parameters <- utils::read.csv(
       system.file("extdata", paste0("passoni-", parameters, ".csv"), package = "predation")

@@ -25,8 +25,8 @@
 #' predict(fuller_2003(area = 1000), prey = 1500)
 #' @export
 messier_1994 <- function(area = 1000, predator_area = area) {
-  area <- check_number(area, 0, open = TRUE)
-  share <- check_number(predator_area, 0, open = TRUE) / 1000
+  area <- preset_number(area, positive = TRUE)
+  share <- preset_number(predator_area, positive = TRUE) / 1000
   list(
     functional = functional_response(
       "type2",
@@ -42,10 +42,10 @@ messier_1994 <- function(area = 1000, predator_area = area) {
 #' @rdname messier_1994
 #' @export
 fuller_2003 <- function(area = 1000, predator_area = area, biomass = 6) {
-  area <- check_number(area, 0, open = TRUE)
-  share <- check_number(predator_area, 0, open = TRUE) / 1000
+  area <- preset_number(area, positive = TRUE)
+  share <- preset_number(predator_area, positive = TRUE) / 1000
   numerical_response(
     "linear",
-    intercept = 3.5 * share, slope = 3.3 * check_number(biomass, 0) * share / area
+    intercept = 3.5 * share, slope = 3.3 * preset_number(biomass) * share / area
   )
 }

@@ -39,9 +39,9 @@
 #' simulate(vucetich_2011("ratio", theta = 1), nsim = 100, seed = 1, years = 500, burn_in = 400)
 #' @export
 vucetich_2011 <- function(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2, start = 0) {
-  ratio <- check_choice(response, c("ratio", "prey")) == "ratio"
-  if (!check_number(theta) %in% c(1, 4)) {
-    stop_input(c(
+  ratio <- preset_choice(response, c("ratio", "prey")) == "ratio"
+  if (!preset_number(theta) %in% c(1, 4)) {
+    refuse_preset(c(
       "The paper gives {.arg K} only for {.arg theta} 1 or 4.",
       i = "For others, set both with {.fn update}."
     ))

@@ -69,7 +69,7 @@ covariate_contrasts <- function(unit, spec) {
     scale <- covariate_scale(unit$data[[name]])
     ends <- scale$reference + c(0, scale$step)
     contrast(
-      name, paste(format_signif(ends, 3 + (name == spec$time)), collapse = " to "),
+      name, paste(plain_text(signif(ends, 3 + 2 * (name == spec$time))), collapse = " to "),
       list(data = setNames(list(ends[2]), name)), length(unique(unit$data[[name]])) > 1
     )
   })

@@ -33,6 +33,8 @@
 #' @examples
 #' growth_contributions(fit)
 #' plot(growth_contributions(fit, list(before = 2004:2015, after = 2016:2022)))
+#' @concept LTRE
+#' @concept life table response experiment
 #' @export
 growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$level) {
   check_class(fit, "predation_population_fit", "fit_population")

@@ -152,7 +152,7 @@ unit_remarks <- function(unit, spec) {
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(
       "An ordinary year has %s at its mean, %s.", names(centred),
-      format_signif(vapply(centred, `[[`, 0, "reference"), 3)
+      plain_text(signif(vapply(centred, `[[`, 0, "reference"), 4))
     ),
     sprintf("An ordinary year has %s as at the herd's usual size.", dynamic_covariates(unit)),
     sprintf("%s is fixed, and its effects add on the %s scale.", fixed$term, fixed$link)

@@ -121,6 +121,14 @@
 #' fit
 #' plot(fit)
 #' tidy(fit, "effects")
+#' @concept integrated population model
+#' @concept state-space model
+#' @concept Bayesian
+#' @concept MCMC
+#' @concept JAGS
+#' @concept before-after
+#' @concept BACI
+#' @concept density dependence
 #' @export
 fit_population <- function(model, prior, data, effects = list(), where = list(), observed,
                            initial = NULL, removals = list(), time = "year", by = NULL,

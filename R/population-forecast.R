@@ -91,6 +91,11 @@
 #'   scenarios = list(nothing = list(), control = control, hunt = list(removals = c(old = 5)))
 #' )
 #' @name forecast-population
+#' @concept population viability analysis
+#' @concept PVA
+#' @concept projection
+#' @concept counterfactual
+#' @concept extinction risk
 #' @export
 forecast.predation_population_fit <- function(object, years = NULL, scenarios = list(), from = NULL,
                                               threshold = NULL, target = NULL, baseline = NULL,

@@ -34,6 +34,9 @@
 #' @examples
 #' treatment_years(fit, list(wolf_control = 1), target = 200, n = 1000, seed = 1)
 #' sustainable_harvest(fit, "adult", reference = 200, n = 1000, seed = 1)
+#' @concept sustained yield
+#' @concept quota
+#' @concept recovery target
 #' @export
 treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, years = 10, risk = 0.2,
                             herd = NULL, n = 4000, seed = NULL,

@@ -5,6 +5,8 @@ family_codes <- c(
   "lognormal", "at_least"
 )
 
+continuous_families <- c("normal", "lognormal", "at_least")
+
 # How each family is written. Its first argument is the `mean` of the C code.
 family_arguments <- list(
   collar_deaths = function(S, days, hazard) NULL, # nolint: object_name_linter. As in the equations.
@@ -64,7 +66,7 @@ prepare_stream <- function(stream, name, unit, spec) {
   y <- replace(data_numbers(stream$y, unit$data, spec), is.na(unit$rows$row), NA)
   refuse_years(unit, is.infinite(y) | abs(y) > 1e15, "{.field {name}} is too large.")
   if (stream$family != "normal") refuse_years(unit, y < 0, "{.field {name}} cannot be negative.")
-  if (!stream$family %in% c("normal", "lognormal", "at_least")) {
+  if (!stream$family %in% continuous_families) {
     refuse_years(
       unit, y != round(y), "{.field {name}} must be a count of whole animals.",
       "For an estimate, use {.fn lognormal} or {.fn normal}."

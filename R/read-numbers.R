@@ -1,15 +1,5 @@
 # Numbers as people write them.
 
-# East Asian keyboards type full-width digits and marks. Only text that is a number or a date changes.
-ascii_numbers <- function(text) {
-  wide <- grep("^[-+.,/:% \\d\uff05\uff0b-\uff1a]*[\uff05\uff0b-\uff1a][-+.,/:% \\d]*$", text, perl = TRUE)
-  text[wide] <- vapply(text[wide], function(x) {
-    codes <- utf8ToInt(x)
-    intToUtf8(codes - 0xfee0 * (codes > 0xff00))
-  }, "")
-  text
-}
-
 # NA for text that is not a number when `decimal` is the decimal mark.
 number_values <- function(text, decimal) {
   marks <- paste0("[ '\u2019", setdiff(c(".", ","), decimal), "]")

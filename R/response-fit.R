@@ -61,6 +61,9 @@
 #' plot(fit)
 #' fit_functional_response(kill_rate ~ moose, winters, c("type2", "ratio1", "ratio2"), wolves)
 #' fit_numerical_response(wolves ~ moose, winters, c("constant", "linear"))
+#' @concept Holling
+#' @concept Rogers random predator
+#' @concept disc equation
 #' @export
 fit_functional_response <- function(formula, data, type = "type2", predators = NULL,
                                     errors = "normal", effort = NULL, per = NULL, level = 0.95,
@@ -187,18 +190,14 @@ fit_one_response <- function(type, observed, errors, days, level, where) {
 }
 
 fitted_response <- function(type, values, classes, days) {
+  new_response(type, fitted_values(type, values, classes), days)
+}
+
+fitted_values <- function(type, values, classes) {
   if (!is_multi_class(type)) {
-    return(
-      new_response(
-        type, as.list(setNames(values, type_facts(type)$parameters[seq_along(values)])), days
-      )
-    )
+    return(as.list(setNames(values, type_facts(type)$parameters[seq_along(values)])))
   }
   a <- setNames(values[seq_along(classes)], classes)
   h <- setNames(values[-seq_along(classes)], classes)
-  new_response(
-    type,
-    if (type == "selective") list(a = sum(a), h = h, alpha = a / sum(a)) else list(a = a, h = h),
-    days
-  )
+  if (type == "selective") list(a = sum(a), h = h, alpha = a / sum(a)) else list(a = a, h = h)
 }

@@ -59,6 +59,8 @@ per_text <- function(days) {
 #' # From January: full rates in winter, far lower from May to November.
 #' annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0.21, 1))
 #' predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
+#' @concept kills per wolf
+#' @concept predation
 #' @export
 kill_rate <- function(formula, data, days, predators, per = "day", level = 0.95, pack = NULL,
                       errors = c("empirical", "poisson", "negative_binomial"), effort = NULL) {

@@ -42,6 +42,10 @@
 #' wolves
 #' predict(wolves, prey = c(100, 500, 2000))
 #' plot(wolves)
+#' @concept Holling
+#' @concept disc equation
+#' @concept handling time
+#' @concept ratio dependence
 #' @export
 functional_response <- function(type, ..., per = "year", season = 1, area = 1) {
   check_given(type, "type")
@@ -137,7 +141,8 @@ new_response <- function(type, given, days = 365) {
 # A response of the right kind, from itself or from a fit.
 as_response <- function(x, kind, arg = kind) {
   check_given(x, arg)
-  if (inherits(x, "predation_response_fit")) x <- x$response
+  if (inherits(x, "predation_responses")) x <- best_response_fit(x, arg)
+  if (inherits(x, "predation_response_fit")) x <- with_parameter_ratios(x)
   if (!inherits(x, "predation_response") || is_functional(x$type) != (kind == "functional")) {
     stop_input("{.arg {arg}} must come from {.fn {kind}_response} or {.fn fit_{kind}_response}.")
   }
@@ -295,4 +300,10 @@ plot.predation_response <- function(x, prey = NULL, predators = c(10, 20, 40), .
       },
       y = response_quantity(x), colour = "Predators", subtitle = response_title(x$type)
     )
+}
+
+#' @export
+glance.predation_response <- function(x, ...) {
+  check_no_dots(...)
+  new_table(type = x$type, !!!as.list(coef(x)))
 }

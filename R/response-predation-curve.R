@@ -31,6 +31,9 @@
 #' )
 #' curve
 #' plot(curve)
+#' @concept predator pit
+#' @concept depensation
+#' @concept total response
 #' @export
 predation_curve <- function(functional, numerical, prey, growth = NULL) {
   system <- list(

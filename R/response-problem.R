@@ -57,17 +57,17 @@ working_layout <- function(type, observed) {
     c("a", "h")
   }
   forms <- rep(c("inverse", "plain"), each = classes)
-  third <- function(name, form, scale, values) {
-    layout(
-      c(names, name), c(forms, form), c(search, 1 / rate, scale),
-      do.call(cbind, lapply(values, rbind, starts))[c(2, 3, 1), ]
-    )
+  third <- type_facts(type)$third
+  if (!is.null(third)) {
+    return(layout(
+      type_facts(type)$parameters, c(forms, third$form),
+      c(search, 1 / rate, third$scale(mean(observed$predators %||% 1), search)),
+      do.call(cbind, lapply(third$starts, rbind, starts))[c(2, 3, 1), ]
+    ))
   }
   switch(type,
     type1 = ,
     ratio1 = layout("a", "inverse", search, cbind(1, 100)),
-    beddington = third("c", "relative", search / mean(observed$predators), c(0, 0.5)),
-    hassell_varley = third("m", "plain", 1, c(0, 1, 2)),
     layout(names, forms, c(search, 1 / rate), starts)
   )
 }

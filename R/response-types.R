@@ -5,9 +5,13 @@ response_codes <- c(
   "asymptote", "log_line"
 )
 
-response_type <- function(title, equation, code, parameters, defaults = NULL) {
+# `predators` says whether it needs their number. `third` is for a fitted parameter beside a and h: its
+# working `form`, its `starts`, and its `scale`, from the mean predators and the scale of 1 / a.
+response_type <- function(title, equation, code, parameters, defaults = NULL, third = NULL,
+ predators = FALSE) {
   list(
-    title = title, equation = equation, code = code, parameters = parameters, defaults = defaults
+    title = title, equation = equation, code = code, parameters = parameters, defaults = defaults,
+    third = third, predators = predators
   )
 }
 
@@ -20,10 +24,12 @@ functional_types <- list(
   ratio1 = response_type("Ratio-dependent type I", "a N / P", "ratio", "a"),
   ratio2 = response_type("Ratio-dependent type II", "a N / (P + a h N)", "ratio", c("a", "h")),
   beddington = response_type(
-    "Beddington-DeAngelis", "a N / (1 + a h N + c P)", "beddington", c("a", "h", "c")
+    "Beddington-DeAngelis", "a N / (1 + a h N + c P)", "beddington", c("a", "h", "c"),
+ predators = TRUE, third = list(form = "relative", starts = c(0, 0.5), scale = function(predators, search) search / predators)
   ),
   hassell_varley = response_type(
-    "Hassell-Varley", "a N / (P^m + a h N)", "hassell_varley", c("a", "h", "m")
+    "Hassell-Varley", "a N / (P^m + a h N)", "hassell_varley", c("a", "h", "m"),
+ predators = TRUE, third = list(form = "plain", starts = c(0, 1, 2), scale = function(predators, search) 1)
   ),
   rogers = response_type(
     "Rogers'", "N (1 - exp(a (h kills - duration)))", "rogers", c("a", "h", "duration"),
@@ -61,7 +67,9 @@ is_functional <- function(type) type %in% names(functional_types)
 is_growth <- function(type) type %in% c("growth_linear", "growth_log")
 is_multi_class <- function(type) type %in% c("selective", "multi_prey")
 is_ratio <- function(type) type %in% c("ratio1", "ratio2", "selective")
-uses_predators <- function(type) is_ratio(type) | type %in% c("beddington", "hassell_varley")
+uses_predators <- function(type) {
+  is_ratio(type) | vapply(type, function(one) isTRUE(type_facts(one)$predators), TRUE, USE.NAMES = FALSE)
+}
 
 type_code <- function(type) match(type_facts(type)$code, response_codes) - 1L
 

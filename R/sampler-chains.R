@@ -139,12 +139,3 @@ warm_up <- function(state, windows, settings) {
 }
 
 step_iterations <- 45
-
-# A log density that is one formula in the named `variables`. It checks the sampler on known targets.
-formula_target <- function(density, variables) {
-  density <- native_form(density, list(), function(expr) NULL)
-  list(
-    model = native_tape(variables, list(), list(node = list(density))),
-    run = function(model, run) .Call(C_sample_formula, list(model = model, run = run))
-  )
-}

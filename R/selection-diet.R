@@ -104,3 +104,9 @@ plot.predation_diet_share_test <- function(x, ...) {
       x = paste0("Share of the prey (", x$class, ")"), y = "Share of the kills", colour = NULL
     )
 }
+
+#' @export
+glance.predation_diet_share_test <- function(x, ...) {
+  check_no_dots(...)
+  take_rows(tidy(x), nrow(tidy(x)))
+}

@@ -41,6 +41,7 @@
 #' plot(dependence)
 #' diet_share_test(selection, "calf")
 #' frequency_null(selection, "calf", surveyed = 300, n = 500, checks = 50)
+#' @concept prey switching
 #' @export
 frequency_dependence <- function(selection, class, covariates = NULL, data = NULL, log = NULL,
                                  adjust = "stop", method = c("forward", "all")) {

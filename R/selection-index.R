@@ -77,6 +77,13 @@ index_codes <- c(names(index_names), "depletion")
 #' selection
 #' tidy(selection, "pairs")
 #' plot(selection)
+#' @concept electivity
+#' @concept preference
+#' @concept Manly
+#' @concept Chesson
+#' @concept Ivlev
+#' @concept Jacobs
+#' @concept use and availability
 #' @export
 prey_selection <- function(formula, data, available, index = "chesson", availability = NULL,
                            sampled = FALSE, depletion = FALSE, n = 2000, seed = NULL, level = 0.95,

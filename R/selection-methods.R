@@ -124,3 +124,9 @@ plot_shares <- function(table) {
       fill = NULL
     )
 }
+
+#' @export
+glance.predation_selection <- function(x, ...) {
+  check_no_dots(...)
+  new_table(index = x$index, strata = nrow(x$keys), classes = length(unique(x$class)), used = sum(x$used))
+}

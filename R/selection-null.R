@@ -196,3 +196,9 @@ plot.predation_frequency_null <- function(x, ...) {
       caption = "Bars: constant selection. Solid line: the observed slope."
     )
 }
+
+#' @export
+glance.predation_frequency_null <- function(x, ...) {
+  check_no_dots(...)
+  take_rows(tidy(x), nrow(tidy(x)))
+}

@@ -20,6 +20,7 @@
 # cost           about how many nanoseconds one step takes
 # parameters     a named list of the numbers that experiments may change
 # rebuild        function(values): the simulator with those arguments or parameters changed
+# drawn          function(k): the values for the kth draw of any that were fitted
 # initial        function(): the starting state, as a vector
 # scale          function(state, factors): the states (a row each) with populations multiplied
 # run            function(models, job): see run_simulators()
@@ -46,6 +47,7 @@ summary_plan <- function(parts) {
   )
 }
 
+# Models share their noise, unless they are `staggered`: then each is a replicate of its own.
 run_settings <- function(nsim, seed, steps, stochastic, threads, burn_in = 0L,
                          keep_records = TRUE) {
   stochastic <- check_flag(stochastic)
@@ -53,7 +55,8 @@ run_settings <- function(nsim, seed, steps, stochastic, threads, burn_in = 0L,
     nsim = check_count(nsim), steps = as.integer(steps), start = 0L, stochastic = stochastic,
     # A run without noise has no use for a seed, and should not disturb R's generator.
     seed = resolve_seed(seed %||% if (!stochastic) 0), label = "simulate",
-    threads = resolve_threads(threads), burn_in = as.integer(burn_in), keep_records = keep_records
+    threads = resolve_threads(threads), burn_in = as.integer(burn_in), keep_records = keep_records,
+    staggered = FALSE
   )
 }
 
@@ -120,7 +123,7 @@ run_chunk <- function(chunk, models, settings, initial) {
     initial[chunk$before + seq_len(chunk$runs), , drop = FALSE]
   }
   result <- parts$run(models, c(settings, list(
-    first = as.integer(chunk$first), replicates = as.integer(chunk$replicates),
+    first = as.integer(chunk$first + settings$staggered * (chunk$model - 1)), replicates = as.integer(chunk$replicates),
     plan = summary_plan(parts), initial = initial
   )))
   if (!settings$keep_records) {

@@ -45,7 +45,7 @@ print.predation_simulation <- function(x, ...) {
   times <- range(simulation_times(x))
   say(
     parts$title, ": ",
-    if (x$stochastic && parts$noisy) count_of(x$nsim, "replicate") else "no noise", ", ",
+    if (isTRUE(x$uncertain) || (x$stochastic && parts$noisy)) count_of(x$nsim, "replicate") else "no noise", ", ",
     time_name(parts), "s ", times[1], " to ", times[2],
     if (!is.null(parts$start)) paste0(" (month 1 is January ", parts$start, ")")
   )
@@ -144,7 +144,13 @@ print.predation_simulator <- function(x, ...) {
   say_management(x$arguments[["management"]])
   shown <- Filter(function(value) !all(is.na(value)), parts$parameters)
   shown$start <- NULL
-  values <- vapply(shown, function(value) some_of(format_signif(value), 9), "")
+  values <- vapply(shown, function(value) some_of(format_signif(c(value)), 9), "")
   say_table(list(Parameter = names(shown), Value = values), labels = 2, most = 30)
   invisible(x)
+}
+
+#' @export
+glance.predation_simulator <- function(x, ...) {
+  check_no_dots(...)
+  as_row(coef(x))
 }

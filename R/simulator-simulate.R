@@ -45,7 +45,10 @@
 #' summary of a rate that was ever `NA` is `NA`.
 #'
 #' @param object A simulator; for `summary()`, a simulation.
-#' @param nsim Integer. The number of replicates.
+#' @param nsim Integer. The number of replicates. R's generic gives it this name, but `n` works too, as
+#'   it does everywhere in this package.
+#' @param uncertainty Logical. Whether each replicate draws its own values for the responses and rates
+#'   that came from fits, among 500 draws from their sampling distributions. Selection is not drawn.
 #' @param seed Integer, or `NULL` to take a seed from R's generator.
 #' @param years,months Integer. The length of the run; each model has a default. `months` is for the
 #'   bioenergetic model, and counts the starting state as month 1.
@@ -76,7 +79,7 @@
 simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = NULL, months = NULL,
                                          stochastic = TRUE, from = NULL, keep = c("all", "summary"),
                                          burn_in = 0, threads = getOption("predation.threads", 2),
-                                         ..., management = NULL) {
+                                         ..., management = NULL, uncertainty = FALSE) {
   check_no_dots(...)
   if (!is.null(management)) object <- update(object, management = management)
   parts <- simulator_parts(object)
@@ -92,11 +95,28 @@ simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = 
     initial <- saved_states(from, object, settings$nsim)
     settings$start <- from$start + from$steps
   }
-  simulation <- new_simulation(object, settings, run_simulators(list(object), settings, initial))
+  runs <- if (check_flag(uncertainty)) {
+    run_uncertain(parts, settings, initial)
+  } else {
+    run_simulators(list(object), settings, initial)
+  }
+  simulation <- new_simulation(object, settings, runs)
+  if (uncertainty) simulation$uncertain <- TRUE
   simulation$cautions <- if (!is.null(parts$cautions)) parts$cautions(simulation)
   warn_serious(simulation)
   warn_unmanaged(simulation)
   simulation
+}
+
+# Each replicate is a model of its own, with a draw of the fitted values.
+run_uncertain <- function(parts, settings, initial) {
+  if (is.null(parts$drawn)) {
+    stop_input("No part of this model came from a fit with standard errors, so it has no {.arg uncertainty}.")
+  }
+  check_memory(2e4 * settings$nsim, count_of(settings$nsim, "replicate"), "Use fewer.")
+  distinct <- lapply(seq_len(min(settings$nsim, 500)), function(k) parts$rebuild(parts$drawn(k)))
+  models <- rep_len(distinct, settings$nsim)
+  run_simulators(models, replace(settings, c("nsim", "staggered"), list(1L, TRUE)), initial)
 }
 
 run_steps <- function(parts, years, months = NULL, fresh = TRUE) {

@@ -66,10 +66,15 @@ bounds <- list(
   predator_breeding_ratio = c(0.2, 0.34)
 )
 
-# A coarse grid gets close cheaply, and the default grid finishes.
 model <- passoni_2023(parameters = "0.1.0", scheme = "resolved")
 default_nodes <- model$arguments$nodes
 model <- update(model, predator_breeding_ratio = 0.29, prey_predator_effect = 7.5e-4)
+
+# The targets cannot tell all of these apart, so each is drawn very weakly to its first value.
+values_of <- function(model) coef(model)[names(bounds)]
+first_values <- values_of(model)
+
+# A coarse grid gets close cheaply, and the default grid finishes.
 for (stage in list(c(nodes = 40, iterations = 30), c(nodes = default_nodes, iterations = 40))) {
   model <- update(model, nodes = stage[["nodes"]])
   models <- list(
@@ -77,8 +82,10 @@ for (stage in list(c(nodes = 40, iterations = 30), c(nodes = default_nodes, iter
     hunted = update(model, events = ipm_event(cull, predators = 0.75))
   )
   fitted <- calibrate(
-    models, bounds, c(published, conditions),
-    measure = measure, weights = weights, years = 140, iterations = stage[["iterations"]]
+    models, bounds, c(published, conditions, 0 * first_values),
+    measure = function(runs) c(measure(runs), log(values_of(runs$hunted$model) / first_values)),
+    weights = c(weights, rep(0.003, length(bounds))), years = 140, iterations = stage[["iterations"]],
+    tolerance = 0.02
   )
   print(tidy(fitted))
   print(coef(fitted))

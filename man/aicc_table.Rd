@@ -74,3 +74,7 @@ predict(ranking, data.frame(speed = c(10, 20)))
 \seealso{
 \code{\link[=candidate_models]{candidate_models()}}, \code{\link[=compare_curves]{compare_curves()}} and \code{\link[=aicc_from_table]{aicc_from_table()}}.
 }
+\concept{Akaike}
+\concept{QAICc}
+\concept{model averaging}
+\concept{model selection}

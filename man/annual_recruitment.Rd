@@ -77,3 +77,7 @@ growth
 plot(growth)
 vital_rates(growth)
 }
+\concept{DeCesare}
+\concept{Hatter-Bergerud}
+\concept{calf:cow ratio}
+\concept{lambda}

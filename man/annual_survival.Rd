@@ -68,3 +68,7 @@ plot(survival)
 \seealso{
 \code{\link[=annual_recruitment]{annual_recruitment()}}, \code{\link[=annual_growth]{annual_growth()}}
 }
+\concept{Kaplan-Meier}
+\concept{bboutools}
+\concept{known fate}
+\concept{process variance}

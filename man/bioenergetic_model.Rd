@@ -12,13 +12,14 @@ bioenergetic_model(
   vegetation,
   prey,
   predator = NULL,
-  scheme = "integrated",
+  scheme = "resolved",
   nodes = NULL,
   events = NULL,
   snapshots = NULL,
   least_mass = 0.1,
   extinct_below = 1,
-  start = NULL
+  start = NULL,
+  management = NULL
 )
 }
 \arguments{
@@ -28,8 +29,8 @@ bioenergetic_model(
 
 \item{scheme}{Character; see Schemes.}
 
-\item{nodes}{Integer. The number on each axis, up to 1,000: by default 60, or 25 for the other
-schemes.}
+\item{nodes}{Integer. The number on each axis, up to 1,000: by default 60, or 25 for the moment
+and point schemes.}
 
 \item{events}{One or a list of \code{\link[=ipm_event]{ipm_event()}}.}
 
@@ -41,6 +42,9 @@ schemes.}
 
 \item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations can
 be given by year, and runs have a \code{year} column.}
+
+\item{management}{A data frame of harvests, removals and introductions by year; see
+\link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which also takes \code{events}
@@ -51,7 +55,8 @@ Its runs have \code{vegetation} (kg), \code{prey} and \code{predators} on each m
 \code{kills} (prey deaths that would not have happened without predators) and \code{dead_prey_mass} (kg);
 and, after \code{prey_} and \code{predator_}: \code{births}, \code{deaths}, \code{intake} (kg), the mean \code{mass},
 \code{structure} and \code{reserve} (kg), \code{adults}, their monthly \code{adult_survival}, and the shares at the
-four edges, \code{least_structure} to \code{most_reserve}.
+four edges, \code{least_structure} to \code{most_reserve}. Last come the prey taken by people (\code{harvest}), and
+\code{predators_removed}.
 }
 \description{
 An integral projection model that follows each species' numbers by structural and reserve mass,
@@ -69,20 +74,24 @@ stays above \eqn{V_{min}};
 \item has the new reserve \eqn{r^* = r + (j\,d\,(1 - l)\,C - 30\,\delta z^{0.75})/m}, with \eqn{m^+}
 for a surplus and \eqn{m^-} for a deficit;
 \item if \eqn{s \le k}, turns the share \eqn{\psi} of \eqn{r^*} into structure;
-\item otherwise, in its breeding month and if \eqn{r^*/z > g}, puts \eqn{\tau r^*} into one young,
-\eqn{\nu} of it as structure. The young lives with chance \eqn{1 - \omega}.
+\item otherwise, in its breeding month and if \eqn{r^*/z > g}, shares \eqn{\tau r^*} among its
+\code{litter_size} young, \eqn{\nu} of it as structure. Each lives with chance \eqn{1 - \omega}.
 }
 
 New masses are normal about these values, with variance \eqn{\vartheta - e^{-\gamma x}} for mass
-\eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). In a growing month
+\eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). Where that could be
+negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could not meet
+its needs at maturity, even with unlimited food, is refused. In a growing month
 \eqn{V' = (1 - a)V_{max} + aV} less what was eaten.
 }
 
 \section{Schemes}{
 \itemize{
-\item \code{"integrated"} gives each cell the share of it that is past each threshold, and puts nodes
-closest together around maturity. Its results converge as \code{nodes} grows; check with
-\code{\link[=grid_convergence]{grid_convergence()}}.
+\item \code{"resolved"} gives each cell the share of it that is past each threshold, and puts nodes closest
+together at the least masses, where the young starve or not. Its results converge as \code{nodes}
+grows; check with \code{\link[=grid_convergence]{grid_convergence()}}.
+\item \code{"integrated"} is the same but for the nodes, of which it has too few at the least masses. It is
+kept for the models and runs that were saved with it.
 \item \code{"moment"} has even nodes, and tests thresholds at the nodes. Its results can jump by half when
 a node is added. It is kept as a reference.
 \item \code{"point"} also samples the normal curves at the nodes however narrow they are, as most integral
@@ -104,3 +113,6 @@ plot(run)
 \seealso{
 \code{\link[=passoni_2023]{passoni_2023()}}, \code{\link[=read_parameters]{read_parameters()}} and \code{vignette("bioenergetics")}.
 }
+\concept{IPM}
+\concept{energy budget}
+\concept{integral projection model}

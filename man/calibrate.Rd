@@ -22,7 +22,8 @@ calibrate(
   nsim = 1,
   seed = NULL,
   iterations = 100,
-  threads = getOption("predation.threads", 2)
+  threads = getOption("predation.threads", 2),
+  tolerance = 1e-08
 )
 
 calibrate_simulator(
@@ -38,7 +39,8 @@ calibrate_simulator(
   nsim = 1,
   seed = NULL,
   iterations = 100,
-  threads = getOption("predation.threads", 2)
+  threads = getOption("predation.threads", 2),
+  tolerance = 1e-08
 )
 }
 \arguments{
@@ -65,7 +67,7 @@ describes.}
 
 \item{stochastic}{Logical. \code{FALSE} turns off all noise.}
 
-\item{nsim}{Integer. The number of replicates of each design.}
+\item{nsim}{Integer. The number of replicates of each design; \code{n} works too.}
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 
@@ -73,6 +75,9 @@ describes.}
 
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
+
+\item{tolerance}{Numeric. The search has converged when a step promises to cut the loss by less than
+this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.}
 }
 \value{
 A \code{predation_calibration}. \verb{$model} is the calibrated simulator, and \code{coef()} its new

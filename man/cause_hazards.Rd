@@ -80,3 +80,6 @@ predict(fit, data.frame(stage = c("prime", "old"), mass = 50), times = 365)
 simpler <- cause_hazards(collar(captured, last_seen, fate, "alive", id = id) ~ stage, sheet)
 aicc_table(stage = simpler, both = fit)
 }
+\concept{Cox regression}
+\concept{competing risks}
+\concept{proportional hazards}

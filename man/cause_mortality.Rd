@@ -95,3 +95,10 @@ plot(fit)
 \code{\link[=bootstrap_mortality]{bootstrap_mortality()}}, \code{\link[=compare_groups]{compare_groups()}}, \code{\link[=vital_rates]{vital_rates()}} and \code{\link[=heisey_fuller]{heisey_fuller()}};
 \code{\link[=annual_survival]{annual_survival()}} for a table by year, and \code{\link[=cause_hazards]{cause_hazards()}} for measurements such as mass.
 }
+\concept{Aalen-Johansen}
+\concept{Kaplan-Meier}
+\concept{competing risks}
+\concept{cumulative incidence}
+\concept{known fate}
+\concept{staggered entry}
+\concept{telemetry}

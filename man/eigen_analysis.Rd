@@ -41,3 +41,8 @@ sheep
 sheep$elasticity
 plot(sheep)
 }
+\concept{elasticity}
+\concept{lambda}
+\concept{reproductive value}
+\concept{sensitivity}
+\concept{stable age distribution}

@@ -108,3 +108,6 @@ plot(fit)
 fit_functional_response(kill_rate ~ moose, winters, c("type2", "ratio1", "ratio2"), wolves)
 fit_numerical_response(wolves ~ moose, winters, c("constant", "linear"))
 }
+\concept{Holling}
+\concept{Rogers random predator}
+\concept{disc equation}

@@ -168,8 +168,8 @@ year effects of different years and rates. An effect is a cause only if nothing 
 \section{Sampling and checks}{
 Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is under
 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's first and
-last size, and under 1\% of moves diverged. Otherwise sampling starts again, with shorter steps or
-chains twice as long, up to \code{attempts} times. A fit that still has not converged warns, and so does
+last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains twice as
+long and, after divergences, shorter steps that are cut up where they fail, up to \code{attempts} times. A fit that still has not converged warns, and so does
 all that is made from it.
 
 The printed notes report a parameter that the data did not inform, a prior that they contradict, a
@@ -202,3 +202,11 @@ fit
 plot(fit)
 tidy(fit, "effects")
 }
+\concept{BACI}
+\concept{Bayesian}
+\concept{JAGS}
+\concept{MCMC}
+\concept{before-after}
+\concept{density dependence}
+\concept{integrated population model}
+\concept{state-space model}

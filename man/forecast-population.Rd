@@ -195,3 +195,8 @@ forecast(prugh_2015(), dall_sheep,
 \seealso{
 \code{\link[=treatment_years]{treatment_years()}} and \code{\link[=sustainable_harvest]{sustainable_harvest()}}, for what it takes to meet a goal.
 }
+\concept{PVA}
+\concept{counterfactual}
+\concept{extinction risk}
+\concept{population viability analysis}
+\concept{projection}

@@ -71,3 +71,4 @@ plot(dependence)
 diet_share_test(selection, "calf")
 frequency_null(selection, "calf", surveyed = 300, n = 500, checks = 50)
 }
+\concept{prey switching}

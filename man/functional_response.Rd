@@ -65,3 +65,7 @@ plot(wolves)
 \seealso{
 \code{\link[=fit_functional_response]{fit_functional_response()}}, \code{\link[=numerical_response]{numerical_response()}} and \code{\link[=messier_1994]{messier_1994()}}.
 }
+\concept{Holling}
+\concept{disc equation}
+\concept{handling time}
+\concept{ratio dependence}

@@ -70,3 +70,5 @@ fit <- fit_population(
 growth_contributions(fit)
 plot(growth_contributions(fit, list(before = 2004:2015, after = 2016:2022)))
 }
+\concept{LTRE}
+\concept{life table response experiment}

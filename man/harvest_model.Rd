@@ -28,18 +28,21 @@ harvest_model(
   variation = NULL,
   start = 0,
   extinct_below = 1,
-  gaps = NULL
+  gaps = NULL,
+  management = NULL,
+  modelled = NULL
 )
 }
 \arguments{
 \item{prey}{Numeric. The number of animals in the first year.}
 
 \item{recruitment, recruitment_slope}{Numeric. \eqn{c_0} and \eqn{c_1}: young that survive to be
-counted, per adult female.}
+counted, per adult female. \code{recruitment} may be a result of \code{\link[=annual_recruitment]{annual_recruitment()}}, for its mean.}
 
 \item{female_share}{Numeric. \eqn{\phi}, the share of the population that is adult females.}
 
-\item{other_mortality}{Numeric. \eqn{m}, the yearly share that dies of other causes.}
+\item{other_mortality}{Numeric. \eqn{m}, the yearly share that dies of other causes. Or a
+result of \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey_fuller]{heisey_fuller()}} or \code{\link[=annual_survival]{annual_survival()}}.}
 
 \item{functional}{A \code{\link[=functional_response]{functional_response()}} for one class of prey, or a fit of one.}
 
@@ -70,6 +73,12 @@ between years, for any of \code{prey} (at the start), \code{recruitment}, \code{
 \item{gaps}{What fills the years in which \code{predators} is \code{NA}: the numerical \code{"response"}; or
 \code{"interpolate"}, for straight lines between counts, with the nearest count before and after
 them. The default is the response, with a warning if there are gaps between counts.}
+
+\item{management}{A data frame of harvests, removals and introductions by year; see
+\link[=simulate.predation_simulator]{simulate()}.}
+
+\item{modelled}{Character. The causes in such a result that the model supplies itself, such as
+\code{c("wolf", "hunter")}, and that are therefore left out of \code{other_mortality}.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which by default runs to the

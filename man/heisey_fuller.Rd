@@ -85,3 +85,7 @@ fit
 tidy(fit, "daily")
 plot(fit)
 }
+\concept{MICROMORT}
+\concept{Mayfield}
+\concept{competing risks}
+\concept{known fate}

@@ -81,3 +81,6 @@ marked <- data.frame(ch = c("101010", "101100", "001010"), n = c(20, 3, 5))
 sheet <- histories_from_strings(marked, ch, count = n)
 cause_mortality(collar(entry, exit, fate, "alive", id = id) ~ 1, sheet)
 }
+\concept{encounter history}
+\concept{known fate}
+\concept{program MARK}

@@ -20,7 +20,7 @@ ipm_consumer(..., species = "consumer")
 }
 \value{
 A \code{predation_ipm_level}. \code{tidy()} has each parameter's \code{name}, \code{symbol}, \code{value}, \code{unit},
-\code{provenance} and \code{note}, and \code{coef()} the values.
+\code{provenance}, \code{note} and \code{meaning}, and \code{coef()} the values.
 }
 \description{
 The vegetation, and a consumer: an animal whose body is structural mass \eqn{s} and reserve
@@ -28,63 +28,63 @@ The vegetation, and a consumer: an animal whose body is structural mass \eqn{s} 
 species. \code{\link[=bioenergetic_model]{bioenergetic_model()}} joins them, and gives the equations.
 }
 \section{Vegetation}{
-It regrows for \code{growth_months} from \code{growth_start}, each month keeping the share \code{regrowth} of
-its gap to \code{v_max}. Nothing below \code{v_min} can be eaten. For \code{snow_months} from \code{snow_start},
-grazing is multiplied by \code{snow_factor}. Between years, \code{v_max} varies with coefficient
-\code{growth_cv}, and the logit of \code{snow_factor} with SD \code{snow_sd}.\tabular{llll}{
-   Parameter \tab Symbol \tab Unit \tab Default \cr
-   \code{v_max} \tab Vmax \tab \code{kg} \tab  \cr
-   \code{v_min} \tab Vmin \tab \code{kg} \tab  \cr
-   \code{regrowth} \tab a \tab \code{-} \tab  \cr
-   \code{growth_start} \tab - \tab \verb{calendar month} \tab  \cr
-   \code{growth_months} \tab - \tab \code{month} \tab  \cr
-   \code{snow_factor} \tab varsigma \tab \code{-} \tab 1 \cr
-   \code{snow_start} \tab - \tab \verb{calendar month} \tab 12 \cr
-   \code{snow_months} \tab - \tab \code{month} \tab 0 \cr
-   \code{growth_cv} \tab - \tab \code{-} \tab 0 \cr
-   \code{snow_sd} \tab - \tab \code{logit} \tab 0 \cr
+\tabular{lllll}{
+   Parameter \tab Meaning \tab Symbol \tab Unit \tab Default \cr
+   \code{v_max} \tab The most vegetation that the range can carry \tab Vmax \tab \code{kg} \tab  \cr
+   \code{v_min} \tab Vegetation that cannot be eaten, such as roots \tab Vmin \tab \code{kg} \tab  \cr
+   \code{regrowth} \tab Share of the gap to v_max that is left after a month of growth \tab a \tab \code{-} \tab  \cr
+   \code{growth_start} \tab First month of growth \tab - \tab \verb{calendar month} \tab  \cr
+   \code{growth_months} \tab Length of the growing season \tab - \tab \code{month} \tab  \cr
+   \code{snow_factor} \tab Grazing under snow, as a share of grazing without \tab varsigma \tab \code{-} \tab 1 \cr
+   \code{snow_start} \tab First month of snow \tab - \tab \verb{calendar month} \tab 12 \cr
+   \code{snow_months} \tab Length of the snow season \tab - \tab \code{month} \tab 0 \cr
+   \code{growth_cv} \tab CV of v_max between years \tab - \tab \code{-} \tab 0 \cr
+   \code{snow_sd} \tab SD of snow_factor between years \tab - \tab \code{logit} \tab 0 \cr
 }
 }
 
 \section{Consumers}{
-The grid reaches \code{structure_max} and \code{reserve_max}. The run starts with \code{start_number} animals,
-spread evenly up to \code{start_structure_max} and \code{start_reserve_max}.\tabular{llll}{
-   Parameter \tab Symbol \tab Unit \tab Default \cr
-   \code{structure_max} \tab Smax \tab \code{kg} \tab  \cr
-   \code{reserve_max} \tab Rmax \tab \code{kg} \tab  \cr
-   \code{intake_coef} \tab c \tab \code{kg^(1/3)/month} \tab  \cr
-   \code{half_saturation} \tab theta \tab \code{kg} \tab  \cr
-   \code{satiation_steepness} \tab eta \tab \code{1/kg} \tab  \cr
-   \code{target_reserve} \tab f \tab \code{-} \tab  \cr
-   \code{food_energy} \tab j \tab \code{MJ/kg} \tab  \cr
-   \code{edible_fraction} \tab d \tab \code{-} \tab 1 \cr
-   \code{scavenged_fraction} \tab l \tab \code{-} \tab 0 \cr
-   \code{maintenance} \tab delta \tab \code{MJ/kg^0.75/day} \tab  \cr
-   \code{anabolic_cost} \tab m+ \tab \code{MJ/kg} \tab 54.6 \cr
-   \code{catabolic_yield} \tab m- \tab \code{MJ/kg} \tab 39.3 \cr
-   \code{starvation_ratio} \tab b \tab \code{-} \tab  \cr
-   \code{survival_intercept} \tab beta0 \tab \code{logit} \tab  \cr
-   \code{survival_slope} \tab beta1 \tab \code{1/kg} \tab  \cr
-   \code{predator_effect} \tab xi, rho \tab \code{1/kg} \tab 0 \cr
-   \code{maturity_mass} \tab k \tab \code{kg} \tab  \cr
-   \code{growth_fraction} \tab psi \tab \code{-} \tab  \cr
-   \code{growth_efficiency} \tab eps1 \tab \code{-} \tab 1 \cr
-   \code{breeding_ratio} \tab g \tab \code{-} \tab  \cr
-   \code{breeding_fraction} \tab tau \tab \code{-} \tab  \cr
-   \code{offspring_structure_share} \tab nu \tab \code{-} \tab  \cr
-   \code{offspring_structure_efficiency} \tab eps2 \tab \code{-} \tab 1 \cr
-   \code{offspring_reserve_efficiency} \tab eps3 \tab \code{-} \tab 1 \cr
-   \code{neonatal_mortality} \tab omega \tab \code{-} \tab  \cr
-   \code{growth_var_structure} \tab vartheta_S \tab \code{kg^2} \tab  \cr
-   \code{growth_var_reserve} \tab vartheta_R \tab \code{kg^2} \tab  \cr
-   \code{growth_var_slope} \tab gamma \tab \code{1/kg} \tab  \cr
-   \code{offspring_var_structure} \tab lambda_S \tab \code{kg^2} \tab  \cr
-   \code{offspring_var_reserve} \tab lambda_R \tab \code{kg^2} \tab  \cr
-   \code{offspring_var_slope} \tab zeta \tab \code{1/kg} \tab  \cr
-   \code{breeding_month} \tab - \tab \verb{calendar month} \tab  \cr
-   \code{start_number} \tab N0 \tab \code{individuals} \tab  \cr
-   \code{start_structure_max} \tab S0 \tab \code{kg} \tab  \cr
-   \code{start_reserve_max} \tab R0 \tab \code{kg} \tab  \cr
+Masses are in kg, so for small animals set \code{least_mass} in \code{\link[=bioenergetic_model]{bioenergetic_model()}} well under the
+mass at birth. \code{vignette("bioenergetics")} builds a system of hares and lynx.\tabular{lllll}{
+   Parameter \tab Meaning \tab Symbol \tab Unit \tab Default \cr
+   \code{structure_max} \tab Top of the grid of structure: bone and organs \tab Smax \tab \code{kg} \tab  \cr
+   \code{reserve_max} \tab Top of the grid of reserve: fat and spare muscle \tab Rmax \tab \code{kg} \tab  \cr
+   \code{intake_coef} \tab Most food eaten in a month by an animal of 1 kg of structure \tab c \tab \code{kg^(1/3)/month} \tab  \cr
+   \code{half_saturation} \tab Food on the whole range at which intake is halved \tab theta \tab \code{kg} \tab  \cr
+   \code{satiation_steepness} \tab How sharply appetite falls as reserve passes its target \tab eta \tab \code{1/kg} \tab  \cr
+   \code{target_reserve} \tab Reserve, as a share of body mass, at which appetite is halved \tab f \tab \code{-} \tab  \cr
+   \code{food_energy} \tab Usable energy in food \tab j \tab \code{MJ/kg} \tab  \cr
+   \code{edible_fraction} \tab Share of the food taken that can be eaten \tab d \tab \code{-} \tab 1 \cr
+   \code{scavenged_fraction} \tab Share of that lost to scavengers \tab l \tab \code{-} \tab 0 \cr
+   \code{maintenance} \tab Daily energy need of an animal of 1 kg \tab delta \tab \code{MJ/kg^0.75/day} \tab  \cr
+   \code{anabolic_cost} \tab Energy needed to build reserve \tab m+ \tab \code{MJ/kg} \tab 54.6 \cr
+   \code{catabolic_yield} \tab Energy gained by burning reserve \tab m- \tab \code{MJ/kg} \tab 39.3 \cr
+   \code{starvation_ratio} \tab Reserve, as a share of body mass, under which an animal dies \tab b \tab \code{-} \tab  \cr
+   \code{survival_intercept} \tab Monthly survival with no reserve and no predators \tab beta0 \tab \code{logit} \tab  \cr
+   \code{survival_slope} \tab Rise in logit survival with reserve \tab beta1 \tab \code{1/kg} \tab  \cr
+   \code{predator_effect} \tab Fall in logit survival with the total mass of predators \tab xi, rho \tab \code{1/kg} \tab 0 \cr
+   \code{maturity_mass} \tab Structure at which growth stops and breeding can start \tab k \tab \code{kg} \tab  \cr
+   \code{growth_fraction} \tab Share of reserve that the immature turn into structure each month \tab psi \tab \code{-} \tab  \cr
+   \code{growth_efficiency} \tab Structure gained for each kg of that reserve \tab eps1 \tab \code{-} \tab 1 \cr
+   \code{breeding_ratio} \tab Reserve, as a share of body mass, needed to breed \tab g \tab \code{-} \tab  \cr
+   \code{breeding_fraction} \tab Share of reserve that a mother puts into her litter \tab tau \tab \code{-} \tab  \cr
+   \code{offspring_structure_share} \tab Share of that which goes to the young's structure \tab nu \tab \code{-} \tab  \cr
+   \code{offspring_structure_efficiency} \tab Structure at birth for each kg put into it \tab eps2 \tab \code{-} \tab 1 \cr
+   \code{offspring_reserve_efficiency} \tab Reserve at birth for each kg put into it \tab eps3 \tab \code{-} \tab 1 \cr
+   \code{neonatal_mortality} \tab Share of the young that die at birth \tab omega \tab \code{-} \tab  \cr
+   \code{growth_var_structure} \tab Monthly variance in a large animal's structure \tab vartheta_S \tab \code{kg^2} \tab  \cr
+   \code{growth_var_reserve} \tab Monthly variance in a large animal's reserve \tab vartheta_R \tab \code{kg^2} \tab  \cr
+   \code{growth_var_slope} \tab How fast those two are reached as mass rises \tab gamma \tab \code{1/kg} \tab  \cr
+   \code{offspring_var_structure} \tab Variance in structure at birth, from a large mother \tab lambda_S \tab \code{kg^2} \tab  \cr
+   \code{offspring_var_reserve} \tab Variance in reserve at birth, from a large mother \tab lambda_R \tab \code{kg^2} \tab  \cr
+   \code{offspring_var_slope} \tab How fast those two are reached as the mother's mass rises \tab zeta \tab \code{1/kg} \tab  \cr
+   \code{breeding_month} \tab Month of births \tab - \tab \verb{calendar month} \tab  \cr
+   \code{start_number} \tab Animals at the start \tab N0 \tab \code{individuals} \tab  \cr
+   \code{start_structure_max} \tab Greatest structure at the start \tab S0 \tab \code{kg} \tab  \cr
+   \code{start_reserve_max} \tab Greatest reserve at the start \tab R0 \tab \code{kg} \tab  \cr
+   \code{litter_size} \tab Young in a litter, of the sex that the model follows \tab - \tab \code{young} \tab 1 \cr
+   \code{harvest_rate} \tab Share taken by hunters each year, of every size alike \tab - \tab \code{-} \tab 0 \cr
+   \code{harvest_month} \tab Month on whose first day they are taken \tab - \tab \verb{calendar month} \tab 10 \cr
 }
 }
 

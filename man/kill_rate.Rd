@@ -83,3 +83,5 @@ predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
 \seealso{
 \code{\link[=predation_rate]{predation_rate()}}
 }
+\concept{kills per wolf}
+\concept{predation}

@@ -82,3 +82,6 @@ tidy(sim, "causes")
 plot(sim)
 plot(sim, "rates")
 }
+\concept{LSA}
+\concept{Monte Carlo}
+\concept{elasticity}

@@ -22,7 +22,8 @@ logistic_predation_model(
   predator_sd = 0,
   min_kill_rate = 0,
   extinct_below = 1,
-  start = 0
+  start = 0,
+  management = NULL
 )
 }
 \arguments{
@@ -32,7 +33,8 @@ logistic_predation_model(
 
 \item{functional}{A \code{\link[=functional_response]{functional_response()}} for one class of prey, or a fit of one.}
 
-\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}}, or a fit of one.}
+\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}}, or a fit of one. From a table of fits, either takes
+the best; to name one, pass its row, as in \code{subset(fits, model == "linear")}.}
 
 \item{prey, predators}{Numeric. The starting numbers.}
 
@@ -46,6 +48,9 @@ year), \eqn{\epsilon_2} and \eqn{\epsilon_3}.}
 \item{extinct_below}{Numeric. A population smaller than this is set to 0. Use 0 for densities.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
+
+\item{management}{A data frame of harvests, removals and introductions by year; see
+\link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}.

@@ -39,7 +39,7 @@ parameter_grid(
 
 \item{change}{Numeric. The share by which to move them.}
 
-\item{nsim}{Integer. The number of replicates of each design.}
+\item{nsim}{Integer. The number of replicates of each design; \code{n} works too.}
 
 \item{years, burn_in}{Integer. The length of each run, and the years left out of its summaries.}
 

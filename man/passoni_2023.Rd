@@ -19,7 +19,7 @@ passoni_2023(
 \arguments{
 \item{wolves}{Logical. Start with wolves? Without, they can be brought in by \code{\link[=ipm_event]{ipm_event()}}.}
 
-\item{parameters}{\code{"calibrated"}, \code{"reference"}, or your own table or file.}
+\item{parameters}{\code{"calibrated"}, \code{"0.1.0"}, \code{"reference"}, or your own table or file.}
 
 \item{scheme, nodes}{As in \code{\link[=bioenergetic_model]{bioenergetic_model()}}; by default those in the table.}
 
@@ -38,13 +38,13 @@ The northern range of Yellowstone, as a \code{\link[=bioenergetic_model]{bioener
 calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 is no evidence for the model.
 
-\code{"calibrated"} was fitted on the integrated scheme. \code{"reference"} was fitted on the moment scheme
-with 25 nodes, where the results depend on the grid; it is kept to test against. If you have the
-authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give it here with
+\code{"calibrated"} was fitted on the resolved scheme, with the wolves near their threshold for breeding.
+\code{"0.1.0"} is that release's set, on its integrated scheme. \code{"reference"} was fitted on the moment
+scheme with 25 nodes, where the results depend on the grid; it is kept to test against. If you have
+the authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give it here with
 \code{scheme = "point"}.
 
-Keep the default 60 nodes for results that you will report. Some examples use 30 to be quick,
-which gives about a quarter too many elk.
+Keep the default nodes for results that you will report. Some examples use 30 to be quick.
 }
 \examples{
 passoni_2023()

@@ -48,3 +48,6 @@ curve <- predation_curve(
 curve
 plot(curve)
 }
+\concept{depensation}
+\concept{predator pit}
+\concept{total response}

@@ -61,3 +61,6 @@ eigen_analysis(projection_matrix(prugh_2015(), control))$lambda
 \seealso{
 \code{\link[=compare_scenarios]{compare_scenarios()}}, \code{\link[=break_even]{break_even()}} and \code{\link[=control_map]{control_map()}}.
 }
+\concept{compensatory mortality}
+\concept{cull}
+\concept{mesopredator release}

@@ -113,3 +113,10 @@ plot(selection)
 \seealso{
 \code{\link[=prey_classes]{prey_classes()}} and \code{\link[=frequency_dependence]{frequency_dependence()}}.
 }
+\concept{Chesson}
+\concept{Ivlev}
+\concept{Jacobs}
+\concept{Manly}
+\concept{electivity}
+\concept{preference}
+\concept{use and availability}

@@ -40,11 +40,12 @@ model gives the same table.
    \code{value} \tab Its number \cr
    \code{unit} \tab Optional. If given it must be the parameter's own; nothing is converted. \cr
    \code{provenance}, \code{note} \tab Optional text, which is kept \cr
+   \code{symbol}, \code{meaning} \tab Written for the reader, and not read \cr
 }
 
 
 The \code{model} level may set \code{n_grid} (the nodes), \code{grid_min} (the least mass), \code{extinct_below},
-\code{start}, and one of \code{scheme_integrated}, \code{scheme_moment} and \code{scheme_point} to 1. \code{n_grid} is used only with a
+\code{start}, and one scheme, as in \code{scheme_resolved}, to 1. \code{n_grid} is used only with a
 scheme, from the table or the argument. \code{n_months} is ignored: give it to \code{simulate()}.
 \code{predator_effect} may be named for the species, as in \code{wolf_effect}. Events are not in the table.
 See \code{\link[=bioenergetic_model]{bioenergetic_model()}} for the equations.

@@ -51,3 +51,6 @@ stage_model(expression(0, f * sa, sc, sa), stages = c("calf", "adult"))
 \code{\link[=leslie_model]{leslie_model()}} for age classes; \code{\link[=projection_matrix]{projection_matrix()}} and \code{\link[=life_stage_simulation]{life_stage_simulation()}}
 to use the model.
 }
+\concept{Lefkovitch}
+\concept{Leslie matrix}
+\concept{life cycle}

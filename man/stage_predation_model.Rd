@@ -24,7 +24,8 @@ stage_predation_model(
   noise_sd = 0,
   noise_bound = 1,
   extinct_below = 1,
-  start = 0
+  start = 0,
+  management = NULL
 )
 }
 \arguments{
@@ -37,13 +38,15 @@ to each stage (row), without predation. At most 500 stages.}
 
 \item{functional}{A \code{"selective"} \code{\link[=functional_response]{functional_response()}}, or a fit of one.}
 
-\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}}, or a fit of one.}
+\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}}, or a fit of one. From a table of fits, either takes
+the best; to name one, pass its row, as in \code{subset(fits, model == "linear")}.}
 
 \item{prey}{Named numbers: the starting number in each stage.}
 
 \item{predators}{Numeric. The starting number of predators.}
 
-\item{selection}{A list, named by stage; see Selection.}
+\item{selection}{A list, named by stage; see Selection. Or a result of \code{\link[=prey_selection]{prey_selection()}} whose
+classes are the stages, for their mean alphas.}
 
 \item{food_value}{Numeric. Each stage's worth to a predator, relative to an adult.}
 
@@ -55,6 +58,9 @@ per female.}
 \item{extinct_below}{Numeric. A population smaller than this is set to 0. Use 0 for densities.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
+
+\item{management}{A data frame of harvests, removals and introductions by year; see
+\link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}. Its runs also have each

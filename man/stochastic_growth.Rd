@@ -80,3 +80,7 @@ future
 plot(future)
 plot(future, "risk")
 }
+\concept{PVA}
+\concept{extinction risk}
+\concept{population viability analysis}
+\concept{quasi-extinction}

@@ -45,3 +45,7 @@ yields <- sustainable_harvest(serrouya_2015(cow_fraction = 0.57))
 yields
 plot(yields)
 }
+\concept{MSY}
+\concept{maximum sustained yield}
+\concept{quota}
+\concept{sustainable yield}

@@ -109,3 +109,6 @@ fit <- fit_population(
 treatment_years(fit, list(wolf_control = 1), target = 200, n = 1000, seed = 1)
 sustainable_harvest(fit, "adult", reference = 200, n = 1000, seed = 1)
 }
+\concept{quota}
+\concept{recovery target}
+\concept{sustained yield}

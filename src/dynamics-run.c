@@ -63,7 +63,7 @@ static void run_block(const R_xlen_t task, const int thread, const void *context
   const R_xlen_t state_rows = STATE_PREY + model->stages;
   const R_xlen_t rows = record_rows(model);
   year_block block = {.used = (int)smaller_count(LANES, design->replicates - offset),
-                      .first = design->first + offset,
+                      .first = design->first + offset + (design->staggered ? index : 0),
                       .stochastic = design->stochastic,
                       .key = design->key,
                       .state = work->state,

@@ -16,6 +16,7 @@ typedef struct {
   R_xlen_t first, replicates;
   int start, steps, burn_in; // years; `start` counts from the model's own
   bool stochastic;
+  bool staggered; // whether each model is a replicate of its own, and so has its own noise
   uint64_t key;
   const double *initial; // runs x state rows
   summary_plan plan;

@@ -5,7 +5,20 @@
 // the derivatives for its mean, its size (or SD, or time) and its spread, in that order.
 
 #include "core-gamma.h"
-#include "population-model.h"
+#include "core-lanes.h"
+
+// In the order of `family_codes` in R.
+enum {
+  FAMILY_COLLARS,
+  FAMILY_POISSON,
+  FAMILY_BINOMIAL,
+  FAMILY_BETA_BINOMIAL,
+  FAMILY_NEGATIVE_BINOMIAL,
+  FAMILY_NORMAL,
+  FAMILY_LOGNORMAL,
+  FAMILY_AT_LEAST,
+  FAMILY_COUNT
+};
 
 // Keeps the gamma functions accurate as an estimated spread goes to 0.
 static const double LEAST_SQUARED_SPREAD = 1e-7;

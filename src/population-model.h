@@ -15,19 +15,8 @@
 
 #include "formula-tape.h"
 
-// In the order of `prior_kinds` and `family_codes` in R.
+// In the order of `prior_kinds` in R.
 enum { PRIOR_FIXED, PRIOR_NORMAL, PRIOR_LOGNORMAL, PRIOR_BETA, PRIOR_EXPONENTIAL, PRIOR_KINDS };
-enum {
-  FAMILY_COLLARS,
-  FAMILY_POISSON,
-  FAMILY_BINOMIAL,
-  FAMILY_BETA_BINOMIAL,
-  FAMILY_NEGATIVE_BINOMIAL,
-  FAMILY_NORMAL,
-  FAMILY_LOGNORMAL,
-  FAMILY_AT_LEAST,
-  FAMILY_COUNT
-};
 
 enum { MOST_FITTED_STAGES = 50, MOST_PARAMETERS = 200 };
 

@@ -78,7 +78,8 @@ SEXP r_simulate_dynamics(SEXP args) {
                                   .steps = steps,
                                   .burn_in = field_int(args, "burn_in", 0, steps),
                                   .stochastic = field_flag(args, "stochastic"),
-                                  .key = field_key(args),
+.staggered = field_flag(args, "staggered"),
+.key = field_key(args),
                                   .initial = field_doubles(args, "initial", runs * state_rows),
                                   .plan = read_summary_plan(field(args, "plan"))};
   REQUIRE(design.plan.columns == record_rows(models), "plan");

@@ -1,5 +1,6 @@
 #include "r-population.h"
 
+#include "population-families.h"
 #include "population-guide.h"
 #include "r-core.h"
 #include "r-formula.h"

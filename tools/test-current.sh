@@ -18,5 +18,5 @@ Rscript -e 'for (library in commandArgs(TRUE)) {
 # A copy, since another lane may be building in the checkout.
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
-cp -R DESCRIPTION Makefile NAMESPACE R data inst man src tests tools "$copy"
+cp -R CONTRIBUTING.md DESCRIPTION Makefile NAMESPACE R data inst man src tests tools "$copy"
 make -C "$copy" test | sed 's/^[0-9]* passed, /With current CRAN packages, &/'

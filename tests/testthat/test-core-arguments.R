@@ -158,7 +158,7 @@ test_that("every argument of every export makes a difference", {
 
 methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
-foreign <- c("simulator_parts", "as_draws", "as_draws_array", "loo", "waic", "autoplot")
+foreign <- c("simulator_parts", "as_draws", "as_draws_array", "loo", "waic", "autoplot", "[")
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
   attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,

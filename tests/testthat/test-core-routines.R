@@ -24,7 +24,8 @@ routine_arguments <- function(calls) {
     if (name == "fit_functional_response") copy$resample_response(result, 3, 1, 2)
     if (name == "heisey_fuller") copy$bootstrap_mortality(result, n = 3, seed = 1)
   }
-  target <- copy$formula_target(quote(-x^2 - y^2), c("x", "y"))
+  target <- formula_target(quote(-x^2 - y^2), c("x", "y"))
+  environment(target$run) <- copy
   copy$call_sampler(target, new_chains(matrix(0, 2, 2), 1, 1L, "test"), 3)
   caught
 }

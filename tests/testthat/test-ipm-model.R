@@ -115,3 +115,46 @@ test_that("wrong parameters are named", {
   expect_refusal(update(small, predator_breeding_month = 4.5), "whole number")
   expect_error(update(small, nodes = 5000), "GB", class = "predation_too_large")
 })
+
+test_that("a litter shares what the mother gives", {
+  born <- function(litter) {
+    model <- update(passoni_2023(nodes = 40), prey_litter_size = litter)
+    run <- simulate(model, months = 6, snapshots = 6)
+    young <- subset(tidy(mass_distribution(run)), species == "prey" & structure < 25)
+    c(births = tidy(run)$prey_births[5], structure = sum(young$number * young$structure))
+  }
+  expect_equal(born(3)[["births"]], 3 * born(1)[["births"]])
+  expect_equal(born(3)[["structure"]], born(1)[["structure"]], tolerance = 0.01)
+})
+
+test_that("a yearly harvest takes its share in its month", {
+  run <- tidy(simulate(update(small, prey_harvest_rate = 0.2, prey_harvest_month = 3), months = 15))
+  unhunted <- tidy(simulate(small, months = 3))$prey[3]
+  expect_equal(c(run$harvest[3], run$prey[3]), c(0.2, 0.8) * unhunted)
+  expect_identical(which(run$harvest > 0), c(3L, 15L))
+})
+
+test_that("small variances are taken, and a budget that cannot be lived on is explained", {
+  hares <- read_parameters(system.file("extdata", "hare-lynx.csv", package = "predation"), nodes = 30)
+  expect_lt(coef(hares)[["prey_growth_var_reserve"]], 0.01)
+  expect_gt(min(tidy(simulate(hares, years = 10))$predators), 1)
+
+  starved <- update(small, prey_maintenance = 5)
+  expect_match(printed(starved), "No elk can live on this energy budget")
+  expect_refusal(read_parameters(tidy(starved)), "gains .* MJ a month, and needs")
+})
+
+test_that("every parameter has a meaning and a unit in its file", {
+  table <- utils::read.csv(write_parameters(small, withr::local_tempfile(fileext = ".csv")))
+  expect_true(all(nchar(table$meaning) > 10 & nzchar(table$unit)))
+})
+
+test_that("the grid agrees with a simulation of individuals, which has none", {
+  skip_on_cran()
+  withr::local_seed(1)
+  source(system.file("validation", "ipm-individuals.R", package = "predation"), local = TRUE)
+  model <- passoni_2023()
+  individuals <- simulate_individuals(model, 36, 1e5)[36, ]
+  on_grid <- unlist(tidy(simulate(model, months = 36))[36, c("vegetation", "prey", "predators")])
+  expect_near(on_grid / individuals, rep(1, 3), 0.015)
+})

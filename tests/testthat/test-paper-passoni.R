@@ -28,11 +28,13 @@ test_that("the moment scheme depends on its grid, and the check says so", {
   expect_plot(plot(check))
 })
 
-test_that("the integrated scheme is within 3% on its neighbours, and 5% of 200 nodes", {
+test_that("the set of 0.1.0 gives what it gave then", {
+  expect_equal(mean(last_two_years(passoni_2023(parameters = "0.1.0"))$prey), 7947.4787, tolerance = 1e-6)
+})
+
+test_that("the default grid is within 1% of finer ones", {
   skip_on_cran()
-  differences <- tidy(grid_convergence(passoni_2023(), nodes = c(59, 61, 200)))
-  expect_lt(max(abs(differences$difference[differences$nodes < 200])), 0.03)
-  expect_lt(max(abs(differences$difference[differences$nodes == 200])), 0.05)
+  expect_true(glance(grid_convergence(passoni_2023(), c(61, 75, 100), tolerance = 0.01))$converged)
 })
 
 test_that("a cut in wolves starts the published slow swing", {
