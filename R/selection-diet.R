@@ -52,7 +52,7 @@ diet_share_test <- function(selection, class) {
   table$null <- c(mean(alpha), 0, line(diet_share(mean(alpha), shares$p))$estimate)
   table$statistic <- (table$estimate - table$null) / table$std.error
   table$p.value <- stats::pt(c(-1, 1) * table$statistic, length(cells) - 2)
-  if (selection$sampled) warn_user("{sampled_frequency_note}")
+  if (selection$sampled) inform_user("{sampled_frequency_note}")
   new_result(list(
     notes = if (selection$sampled) sampled_frequency_note,
     table = table, points = new_table(x = shares$p, y = shares$r),
