@@ -38,7 +38,9 @@ tidy.predation_aicc <- function(x, what = c("models", "coefficients"), level = 0
   }
   tables <- lapply(row_fits(x), coefficient_limits, level, table_c_hat(x))
   rows <- rep(seq_len(nrow(x)), vapply(tables, nrow, 1L))
-  tidy_limits(with_keys(table_keys(x), rows, cbind(model = x$model[rows], bind_tables(tables))), ...)
+  tidy_limits(
+    with_keys(table_keys(x), rows, cbind(model = x$model[rows], bind_tables(tables))), ...
+  )
 }
 
 # A QAICc table that 0.1.0 saved did not keep its c_hat, but its columns imply it.
@@ -134,7 +136,9 @@ predict.predation_aicc <- function(object, newdata, level = 0.95, ...) {
     average <- drop(across("estimate") %*% weight)
     se <- sqrt(drop((across("std.error")^2 + (across("estimate") - average)^2) %*% weight))
     limits <- lapply(c(conf.low = -1, conf.high = 1), function(side) {
-      averaged_limit(across("estimate"), across("conf.low"), across("conf.high"), weight, level, side)
+      averaged_limit(
+        across("estimate"), across("conf.low"), across("conf.high"), weight, level, side
+      )
     })
     table <- beside(
       newdata[!names(newdata) %in% names(keys)],

@@ -19,8 +19,8 @@
 #'
 #' `predict()` averages the models' predictions by weight, on the scale of the response. Its
 #' standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their
-#' disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they follow
-#' t for a small normal sample, and a share stays within 0 and 1.
+#' disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they
+#' follow t for a small normal sample, and a share stays within 0 and 1.
 #'
 #' @param ... Named fits, or one list of them.
 #' @param c_hat Numeric, at least 1. The overdispersion of count data; above 1 it gives QAICc.
@@ -91,7 +91,9 @@ new_aicc_table <- function(table, fits = NULL, class = NULL, ...) {
 `[.predation_aicc` <- function(x, ...) {
   part <- NextMethod()
   if (is.data.frame(part) && identical(names(part), names(x))) {
-    for (name in setdiff(names(attributes(x)), names(attributes(part)))) attr(part, name) <- attr(x, name)
+    for (name in setdiff(names(attributes(x)), names(attributes(part)))) {
+      attr(part, name) <- attr(x, name)
+    }
   }
   part
 }

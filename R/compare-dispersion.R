@@ -22,7 +22,8 @@ settle_c_hat <- function(c_hat, fits, given) {
   dispersion <- global_dispersion(fits, k)
   if (identical(c_hat, "estimate")) {
     if (is.null(dispersion) || is.na(dispersion$ratio)) {
-      stop_input("{.arg c_hat} can be estimated only from Poisson counts, or binomial ones of several
+      stop_input("{.arg c_hat} can be estimated only from Poisson counts, or binomial ones of
+        several
         trials, with more rows than parameters.")
     }
     return(max(dispersion$ratio, 1))
@@ -31,13 +32,15 @@ settle_c_hat <- function(c_hat, fits, given) {
     !vapply(fits, inherits, TRUE, c("coxph", "predation_heisey_fuller", "predation_cause_hazards"))
   if (c_hat > 1 && any(own_spread)) {
     warn_user(
-      "{.val {names(fits)[own_spread]}} estimate{?s/} {?its/their} own spread, so {.arg c_hat} counts
+      "{.val {names(fits)[own_spread]}} estimate{?s/} {?its/their} own spread, so {.arg c_hat}
+        counts
         it twice."
     )
   }
   if (!given && isTRUE(dispersion$excess) && !any(own_spread)) {
     warn_user(c(
-      "The counts are overdispersed (Pearson dispersion {format_fixed(dispersion$ratio, 1)}), so AICc
+      "The counts are overdispersed (Pearson dispersion {format_fixed(dispersion$ratio, 1)}), so
+        AICc
         favours too many terms, and the errors are too small.",
       i = "Use {.code c_hat = \"estimate\"} for QAICc."
     ), "predation_overdispersed")

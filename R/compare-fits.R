@@ -2,7 +2,9 @@
 
 fit_facts <- function(fit, name) {
   if (inherits(fit, "predation_population_fit")) {
-    stop_input("{.val {name}} is a Bayesian fit, which has no AICc. Compare such fits with {.fn loo::loo}.")
+    stop_input(
+      "{.val {name}} is a Bayesian fit, which has no AICc. Compare such fits with {.fn loo::loo}."
+    )
   }
   loglik <- or_null(logLik(fit))
   n <- or_null(nobs(fit)) %||% attr(loglik, "nobs")
@@ -53,7 +55,8 @@ likelihood_kind <- function(fit) {
     return(paste0(
       "a partial likelihood (", fit$method, " ties; ",
       if (length(strata) > 0) some_of(sort(vapply(strata, deparse1, ""))) else "no strata",
-      if (!is.null(fit$weights)) paste("; weights that sum to", format_signif(sum(fit$weights))), ")"
+      if (!is.null(fit$weights)) paste("; weights that sum to", format_signif(sum(fit$weights))),
+      ")"
     ))
   }
   if (inherits(fit, "glmerMod") && lme4::getME(fit, "devcomp")$dims[["nAGQ"]] > 1) {

@@ -10,7 +10,9 @@ fixed_effects <- function(fit) {
 without_reml <- function(fits) {
   restricted <- vapply(fits, function(fit) inherits(fit, "lmerMod") && lme4::isREML(fit), TRUE)
   if (any(restricted) && length(fits) > 1) {
-    inform_user("Refitting {.val {names(fits)[restricted]}} by maximum likelihood, in place of REML.")
+    inform_user(
+      "Refitting {.val {names(fits)[restricted]}} by maximum likelihood, in place of REML."
+    )
     fits[restricted] <- lapply(fits[restricted], lme4::refitML)
   }
   fits

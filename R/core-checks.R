@@ -66,7 +66,9 @@ check_whole <- function(x, min = -Inf, max = Inf, missing_ok = FALSE, arg = arg_
   x <- check_numbers(x, min, max, missing_ok = missing_ok, arg = arg)
   broken <- which(x != round(x))
   if (length(broken) > 0) {
-    stop_input("{.arg {arg}} must hold whole numbers, but has {x[broken[1]]} in {rows_text(broken)}.")
+    stop_input(
+      "{.arg {arg}} must hold whole numbers, but has {x[broken[1]]} in {rows_text(broken)}."
+    )
   }
   x
 }

@@ -35,7 +35,9 @@ mid_p_interval <- function(count, n, level) {
 }
 
 poisson_interval <- function(count, level) {
-  list(low = stats::qgamma((1 - level) / 2, count), high = stats::qgamma((1 + level) / 2, count + 1))
+  list(
+    low = stats::qgamma((1 - level) / 2, count), high = stats::qgamma((1 + level) / 2, count + 1)
+  )
 }
 
 # The next two combine estimates that have their own limits (Donner & Zou 2012). Each of `a` and `b`

@@ -86,16 +86,24 @@ text_column <- function(x, column) {
 }
 
 is_blank <- function(x) {
-  if (is.character(x) || is.factor(x)) by_distinct(x, label_key) %in% c("", "na", "n/a", "-") else is.na(x)
+  if (is.character(x) || is.factor(x)) {
+    by_distinct(x, label_key) %in% c("", "na", "n/a", "-")
+  } else {
+    is.na(x)
+  }
 }
 
 plain_numbers <- function(x) {
   by_distinct(x, function(text) suppressWarnings(as.double(ascii_numbers(squish(text)))))
 }
 
-# East Asian keyboards type full-width digits and marks. Only text that is a number or a date changes.
+# East Asian keyboards type full-width digits and marks. Only text that is a number or a date
+# changes.
 ascii_numbers <- function(text) {
-  wide <- grep("^[-+.,/:% \\d\uff05\uff0b-\uff1a]*[\uff05\uff0b-\uff1a][-+.,/:% \\d]*$", text, perl = TRUE)
+  wide <- grep(
+    "^[-+.,/:% \\d\uff05\uff0b-\uff1a]*[\uff05\uff0b-\uff1a][-+.,/:% \\d]*$", text,
+    perl = TRUE
+  )
   text[wide] <- vapply(text[wide], function(x) {
     codes <- utf8ToInt(x)
     intToUtf8(codes - 0xfee0 * (codes > 0xff00))

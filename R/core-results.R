@@ -75,7 +75,9 @@ at_level <- function(x, level) {
     return(x)
   }
   if (is.null(x$again)) {
-    stop_input("This saved result holds only its {interval_name(x$level)}s: run the analysis again.")
+    stop_input(
+      "This saved result holds only its {interval_name(x$level)}s: run the analysis again."
+    )
   }
   suppressMessages(suppressWarnings(
     do.call(x$again$name, c(x$again$arguments, list(level = level))),

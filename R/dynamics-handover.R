@@ -32,11 +32,16 @@ recruitment_input <- function(x) {
 mortality_input <- function(x, modelled) {
   by_cause <- inherits(x, c("predation_cause_mortality", "predation_heisey_fuller"))
   if (!is.null(modelled) && !by_cause) {
-    stop_input("{.arg modelled} needs an {.arg other_mortality} from {.fn cause_mortality} or {.fn heisey_fuller}.")
+    stop_input(
+      "{.arg modelled} needs an {.arg other_mortality} from {.fn cause_mortality} or
+        {.fn heisey_fuller}."
+    )
   }
   if (inherits(x, "predation_annual_survival")) {
     herd <- one_herd(x, "other_mortality")
-    inform_user("Yearly survival counts every death, so the model's kills and harvest come on top of those.")
+    inform_user(
+      "Yearly survival counts every death, so the model's kills and harvest come on top of those."
+    )
     x <- with_ratios(1 - herd$mean, herd$sd.raw / sqrt(herd$nobs), "other_mortality")
   }
   check_estimate(if (by_cause) other_causes(x, modelled) else x, 0, 1, "other_mortality")
@@ -67,7 +72,10 @@ other_causes <- function(fit, modelled) {
 selection_input <- function(selection, stages) {
   table <- tidy(selection)
   if (!setequal(table$class, stages)) {
-    stop_input("The classes of {.arg selection} ({some_of(unique(table$class))}) must be the stages: {some_of(stages)}.")
+    stop_input(
+      "The classes of {.arg selection} ({some_of(unique(table$class))}) must be the stages:
+        {some_of(stages)}."
+    )
   }
   ratio <- table$used / table$available
   alpha <- ratio / stats::ave(ratio, selection$stratum, FUN = sum)

@@ -22,7 +22,8 @@ harvest_series <- c(
 #'
 #' @param prey Numeric. The number of animals in the first year.
 #' @param recruitment,recruitment_slope Numeric. \eqn{c_0} and \eqn{c_1}: young that survive to be
-#'   counted, per adult female. `recruitment` may be a result of [annual_recruitment()], for its mean.
+#'   counted, per adult female. `recruitment` may be a result of [annual_recruitment()], for its
+#'   mean.
 #' @param female_share Numeric. \eqn{\phi}, the share of the population that is adult females.
 #' @param other_mortality Numeric. \eqn{m}, the yearly share that dies of other causes. Or a
 #'   result of [cause_mortality()], [heisey_fuller()] or [annual_survival()].
@@ -33,8 +34,8 @@ harvest_series <- c(
 #' @param predators Numeric. Counts of predators, used in place of the numerical response in the
 #'   years in which they are not `NA`.
 #' @param functional A [functional_response()] for one class of prey, or a fit of one.
-#' @param numerical A [numerical_response()] that gives a number of predators, or a fit of one. It is
-#'   not needed if every year has a count.
+#' @param numerical A [numerical_response()] that gives a number of predators, or a fit of one. It
+#'   is not needed if every year has a count.
 #' @param lag Logical. Do predators follow last year's prey?
 #' @param predation_compensation,hunting_compensation `"none"`, `"full"`, `"density"`, or a number
 #'   from 0 to 1.
@@ -73,7 +74,9 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
   check_given(other_mortality, "other_mortality")
   predators <- check_numbers(predators, 0, 1e50, missing_ok = TRUE)
   gaps <- check_gaps(gaps, predators, is.null(numerical))
-  numerical <- check_following(numerical, counted_predators(list(predators = predators, gaps = gaps)))
+  numerical <- check_following(
+    numerical, counted_predators(list(predators = predators, gaps = gaps))
+  )
   compensation <- list(
     predation_compensation = check_compensation(predation_compensation, "predation_compensation"),
     hunting_compensation = check_compensation(hunting_compensation, "hunting_compensation")
@@ -82,7 +85,9 @@ harvest_model <- function(prey, recruitment, female_share, other_mortality, func
     stop_input("Compensation that grows with density needs {.arg capacity}.")
   }
   if (!"density" %in% compensation && !is.null(capacity)) {
-    inform_user("{.arg capacity} sets only {.val density} compensation; it does not limit the prey.")
+    inform_user(
+      "{.arg capacity} sets only {.val density} compensation; it does not limit the prey."
+    )
   }
   if (is.numeric(lag) && length(lag) == 1 && lag %in% 0:1) lag <- lag == 1
   new_dynamics(c(list(

@@ -16,8 +16,9 @@
 #' @param n Integer. The number of bootstrap replicates.
 #' @inheritParams life_stage_simulation
 #' @return A table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
-#'   `ssr` (also named `rss`), and the bootstrap medians `slope.median`, `intercept.median` and `rss.median`.
-#'   `plot(x, what)` shows `"agreement"`, observed against predicted, or the `"trajectories"`.
+#'   `ssr` (also named `rss`), and the bootstrap medians `slope.median`, `intercept.median` and
+#'   `rss.median`. `plot(x, what)` shows `"agreement"`, observed against predicted, or the
+#'   `"trajectories"`.
 #' @inherit harvest_model source
 #' @examples
 #' counts <- data.frame(year = c(2003, 2007, 2012), prey = c(1650, 1056, 466))

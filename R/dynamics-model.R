@@ -67,7 +67,9 @@ run_extrapolation <- function(arguments, simulation) {
     return(NULL)
   }
   typical <- glance(simulation)
-  shares <- if (length(arguments$prey) > 1) typical[paste0("share_", names(arguments$prey), ".mean")]
+  shares <- if (length(arguments$prey) > 1) {
+    typical[paste0("share_", names(arguments$prey), ".mean")]
+  }
   system_extrapolation(arguments, list(
     prey = rbind(typical$prey.mean * unlist(shares %||% 1)), predators = typical$predators.mean,
     kill_rate = typical$kill_rate.mean

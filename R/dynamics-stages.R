@@ -55,7 +55,7 @@ stage_predation_model <- function(transitions, fecundity, Q, V, Y, # nolint: obj
                                   functional, numerical, prey, predators, selection = list(),
                                   food_value = 1, fecundity_range = c(0, 1e3), noise_sd = 0,
                                   noise_bound = 1, extinct_below = 1, start = 0,
- management = NULL) {
+                                  management = NULL) {
   prey <- check_numbers(prey, 0, 1e50)
   stages <- check_stage_labels(prey)
   functional <- as_response(functional, "functional")
@@ -191,7 +191,9 @@ stage_values <- function(arguments) {
       arguments$functional$parameters$alpha[[stage]]
     )
   }, double(4))
-  c(arguments[c("Q", "V", "Y", "noise_sd", "noise_bound", "transitions", "fecundity", "food_value")], list(
+  c(arguments[
+    c("Q", "V", "Y", "noise_sd", "noise_bound", "transitions", "fecundity", "food_value")
+  ], list(
     least_fecundity = arguments$fecundity_range[1], most_fecundity = arguments$fecundity_range[2],
     rule = rules[1, ], intercept = rules[2, ], slope = rules[3, ], weight = rules[4, ]
   ))

@@ -57,7 +57,9 @@ sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ..
   )
   harvest <- yields[[1]](prey)
   best <- bind_tables(Map(function(yield, name) {
-    new_table(predation = name, !!!greatest_yield(yield, reference), reference.harvest = yield(reference))
+    new_table(
+      predation = name, !!!greatest_yield(yield, reference), reference.harvest = yield(reference)
+    )
   }, yields, names(yields)))
   warn_extrapolation(system_extrapolation(arguments, at_reference))
   new_result(list(

@@ -7,15 +7,15 @@
 #' \eqn{s_i} is the target's size (1 if it is 0), or for a series its mean. The runs for each
 #' gradient go together, on threads. With noise, every run has the same seed.
 #'
-#' For a series, standard errors come from the slopes of the run at the best fit. They are the larger
-#' of the least-squares and the jackknife (HC3) ones. They assume that the model is right and that the
-#' observations err independently, and a note says when the errors run in streaks.
+#' For a series, standard errors come from the slopes of the run at the best fit. They are the
+#' larger of the least-squares and the jackknife (HC3) ones. They assume that the model is right and
+#' that the observations err independently, and a note says when the errors run in streaks.
 #'
 #' The search is local: start from sensible values, and try others. Agreement with a calibrated
 #' target is no evidence for the model, so keep some results back as checks.
 #'
-#' `calibrate_simulator()` is the same function, under a name that the vegan, survey and rms packages
-#' do not mask.
+#' `calibrate_simulator()` is the same function, under a name that the vegan, survey and rms
+#' packages do not mask.
 #'
 #' @param model A simulator; or a named list of them, which share the parameters that they have.
 #' @param parameters A named list: the lower and upper bound of each parameter. The search starts
@@ -31,14 +31,14 @@
 #'   describes.
 #' @param weights Numeric. The weight of each target.
 #' @param iterations Integer. The most steps that the search may take.
-#' @param tolerance Numeric. The search has converged when a step promises to cut the loss by less than
-#'   this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.
+#' @param tolerance Numeric. The search has converged when a step promises to cut the loss by less
+#'   than this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.
 #' @inheritParams parameter_sensitivity
 #' @return A `predation_calibration`. `$model` is the calibrated simulator, and `coef()` its new
 #'   values. `tidy()` has each `target`, its `value`, the `computed` one and their relative `error`;
-#'   `tidy(x, "parameters")` has each `term` with its `start`, `estimate` and bounds, and for a series
-#'   `std.error`, `conf.low` and `conf.high`. `glance()` has `loss`, `converged` and `nobs`. `plot()`
-#'   shows the errors, or a series with the fitted run.
+#'   `tidy(x, "parameters")` has each `term` with its `start`, `estimate` and bounds, and for a
+#'   series `std.error`, `conf.low` and `conf.high`. `glance()` has `loss`, `converged` and `nobs`.
+#'   `plot()` shows the errors, or a series with the fitted run.
 #' @source Gay, D. M. (1990) *Usage Summary for Selected Optimization Routines*. Computing Science
 #'   Technical Report 153, AT&T Bell Laboratories.
 #' @examples
@@ -52,7 +52,7 @@
 calibrate <- function(model, parameters, targets = NULL, observed = NULL, measure = NULL,
                       weights = 1, years = NULL, burn_in = 0, stochastic = FALSE, nsim = 1,
                       seed = NULL, iterations = 100, threads = getOption("predation.threads", 2),
- tolerance = 1e-8) {
+                      tolerance = 1e-8) {
   check_given(model, "model")
   several <- is.list(model) && !is.object(model) && rlang::is_named(model)
   models <- lapply(if (several) model else list(model), check_simulator)

@@ -152,9 +152,9 @@ print.predation_experiment <- function(x, ...) {
   )
   designs <- lapply(
     setNames(nm = names(x$designs)), function(name) {
- column <- x$designs[[name]]
- if (is.numeric(column) && name != "start") format_signif(column) else column
- }
+      column <- x$designs[[name]]
+      if (is.numeric(column) && name != "start") format_signif(column) else column
+    }
   )
   if (is_sensitivity(x)) {
     designs$change <- c("", paste0(format_fixed(100 * x$designs$change[-1], 0, signed = TRUE), "%"))

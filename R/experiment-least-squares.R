@@ -45,7 +45,8 @@ gauss_newton <- function(residuals, start, iterations, tolerance, advance) {
   search
 }
 
-# Standard errors and their degrees of freedom. `widths` are the ranges that the search was scaled by.
+# Standard errors and their degrees of freedom. `widths` are the ranges that the search was scaled
+# by.
 series_errors <- function(search, widths) {
   used <- rowSums(search$local$slopes != 0) > 0
   slopes <- search$local$slopes[used, , drop = FALSE]

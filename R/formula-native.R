@@ -47,7 +47,9 @@ native_form <- function(expr, functions, known, depth = 0) {
   }
 
   name <- function_name(expr)
-  written_out <- if (depth < 8) or_null(write_out(functions[[name]] %||% native_rules[[name]], expr))
+  written_out <- if (depth < 8) {
+    or_null(write_out(functions[[name]] %||% native_rules[[name]], expr))
+  }
   if (is.null(written_out)) refuse_call(expr)
   own <- if (name %in% names(functions)) local_functions(functions[[name]], written_out)
   native_form(written_out, c(own, functions), known, depth + 1)

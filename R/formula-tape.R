@@ -64,7 +64,9 @@ record <- function(expr, nodes, tape, context) {
     return(nodes[[as.character(expr)]])
   }
   if (length(all.vars(expr)) == 0) {
-    return(tape$step("constant", value = (if (is.numeric(expr)) expr else context$constant(expr))[1]))
+    return(
+      tape$step("constant", value = (if (is.numeric(expr)) expr else context$constant(expr))[1])
+    )
   }
   operation <- native_operation(expr, context$functions)
   if (is.null(operation)) {

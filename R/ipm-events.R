@@ -57,7 +57,9 @@ all_events <- function(arguments) {
   rbind(events, new_table(
     vegetation = 1, prey = 1 - schedule$harvest_rate, predators = 1 - schedule$removal_rate,
     introduce = schedule$introduce, growth = 1, duration = 1,
-    month = run_month(schedule$year, level_values(arguments$prey)[["harvest_month"]], arguments[["start"]] %||% 1),
+    month = run_month(
+      schedule$year, level_values(arguments$prey)[["harvest_month"]], arguments[["start"]] %||% 1
+    ),
     harvest = schedule$harvest, removal = schedule$removal
   ))
 }

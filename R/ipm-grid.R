@@ -12,7 +12,9 @@ consumer_grid <- function(level, arguments) {
   } else {
     densities <- node_densities[[arguments$scheme]]
     graded <- function(axis) {
-      graded_nodes(least, p[[paste0(axis, "_max")]], n, function(x) (getOption(axis) %||% densities[[axis]])(x, p))
+      graded_nodes(least, p[[paste0(axis, "_max")]], n, function(x) {
+        (getOption(axis) %||% densities[[axis]])(x, p)
+      })
     }
     structure <- graded("structure")
     reserve <- graded("reserve")

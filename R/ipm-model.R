@@ -26,16 +26,16 @@ edge_limit <- 0.05
 #'
 #' New masses are normal about these values, with variance \eqn{\vartheta - e^{-\gamma x}} for mass
 #' \eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). Where that could be
-#' negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could not meet
-#' its needs at maturity, even with unlimited food, is refused. In a growing month
+#' negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could
+#' not meet its needs at maturity, even with unlimited food, is refused. In a growing month
 #' \eqn{V' = (1 - a)V_{max} + aV} less what was eaten.
 #'
 #' # Schemes
-#' * `"resolved"` gives each cell the share of it that is past each threshold, and puts nodes closest
-#'   together at the least masses, where the young starve or not. Its results converge as `nodes`
-#'   grows; check with [grid_convergence()].
-#' * `"integrated"` is the same but for the nodes, of which it has too few at the least masses. It is
-#'   kept for the models and runs that were saved with it.
+#' * `"resolved"` gives each cell the share of it that is past each threshold, and puts nodes
+#'   closest together at the least masses, where the young starve or not. Its results converge as
+#'   `nodes` grows; check with [grid_convergence()].
+#' * `"integrated"` is the same but for the nodes, of which it has too few at the least masses. It
+#'   is kept for the models and runs that were saved with it.
 #' * `"moment"` has even nodes, and tests thresholds at the nodes. Its results can jump by half when
 #'   a node is added. It is kept as a reference.
 #' * `"point"` also samples the normal curves at the nodes however narrow they are, as most integral
@@ -54,8 +54,8 @@ edge_limit <- 0.05
 #' @param snapshots Integers. The months for which to keep the whole [mass_distribution()].
 #' @param least_mass Numeric. The lower end of every axis, in kg.
 #' @param extinct_below Numeric. A population smaller than this is set to 0.
-#' @param start Integer, or `NULL`. The calendar year of month 1. With it, events and observations can
-#'   be given by year, and runs have a `year` column.
+#' @param start Integer, or `NULL`. The calendar year of month 1. With it, events and observations
+#'   can be given by year, and runs have a `year` column.
 #' @inheritParams simulate.predation_simulator
 #' @return A simulator, for [simulate()][simulate.predation_simulator], which also takes `events`
 #'   and `snapshots`. For [update()][update.predation_simulator] and the experiments, a consumer's
@@ -65,8 +65,8 @@ edge_limit <- 0.05
 #'   `kills` (prey deaths that would not have happened without predators) and `dead_prey_mass` (kg);
 #'   and, after `prey_` and `predator_`: `births`, `deaths`, `intake` (kg), the mean `mass`,
 #'   `structure` and `reserve` (kg), `adults`, their monthly `adult_survival`, and the shares at the
-#'   four edges, `least_structure` to `most_reserve`. Last come the prey taken by people (`harvest`), and
-#'   `predators_removed`.
+#'   four edges, `least_structure` to `most_reserve`. Last come the prey taken by people
+#'   (`harvest`), and `predators_removed`.
 #' @inherit ipm_vegetation source
 #' @seealso [passoni_2023()], [read_parameters()] and `vignette("bioenergetics")`.
 #' @examples
@@ -89,7 +89,8 @@ bioenergetic_model <- function(vegetation, prey, predator = NULL, scheme = "reso
   for (text in starvation_notes(model)) {
     stop_input(c(
       "{text}",
-      i = "Raise {.field intake_coef} or {.field food_energy}, or lower {.field maintenance}. Intake is
+      i = "Raise {.field intake_coef} or {.field food_energy}, or lower {.field maintenance}.
+        Intake is
         by the month, and maintenance by the day."
     ))
   }

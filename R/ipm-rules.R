@@ -1,5 +1,5 @@
-# Each parameter has two lines: its name, symbol in Passoni et al. (2023), unit, range and any default;
-# and then its meaning.
+# Each parameter has two lines: its name, symbol in Passoni et al. (2023), unit, range and any
+# default; and then its meaning.
 parameter_rules <- function(text) {
   lines <- matrix(trimws(strsplit(trimws(text), "\n")[[1]]), 2)
   rules <- utils::read.table(

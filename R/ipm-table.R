@@ -51,7 +51,8 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
     level_from_rows("vegetation", rows[["vegetation"]]), consumers[[1]],
     if (length(species) == 2) consumers[[2]],
     settings$scheme, nodes %||% settings[["n_grid"]],
-    least_mass = settings[["grid_min"]] %||% 0.1, extinct_below = settings[["extinct_below"]] %||% 1,
+    least_mass = settings[["grid_min"]] %||% 0.1,
+    extinct_below = settings[["extinct_below"]] %||% 1,
     start = settings[["start"]]
   )
 }
@@ -59,7 +60,9 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
 # Notes such as "1.50" or "?" are text, whatever they look like.
 read_parameter_file <- function(path) {
   table <- find_table(read_grid(check_file(path)), NULL, character())
-  words <- table$names[fold_case(table$names) %in% c("level", "name", "provenance", "note", "meaning")]
+  words <- table$names[
+    fold_case(table$names) %in% c("level", "name", "provenance", "note", "meaning")
+  ]
   typed <- type_table(table, list(text = words), list(na = c("na", "n/a", "-")))
   typed[words] <- lapply(match(words, table$names), function(k) table$cells[, k])
   typed
@@ -134,7 +137,9 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
     )
   )
   if (!is.null(arguments[["start"]])) {
-    settings[5, ] <- list("model", "start", "-", arguments$start, "year", "setting", NA, "The year of month 1")
+    settings[5, ] <- list(
+      "model", "start", "-", arguments$start, "year", "setting", NA, "The year of month 1"
+    )
   }
   settings$term <- settings$name
   bind_tables(c(
@@ -152,7 +157,9 @@ write_parameters <- function(model, path, overwrite = FALSE) {
   if (!dir.exists(dirname(check_string(path)))) {
     stop_input("There is no folder {.file {dirname(path)}}.")
   }
-  with_user_code(suppressWarnings(write_sheet(table[names(table) != "term"], path)), "write the file")
+  with_user_code(
+    suppressWarnings(write_sheet(table[names(table) != "term"], path)), "write the file"
+  )
   if (nrow(model$arguments$events) > 0) inform_user("The model's events are not part of the table.")
   invisible(path)
 }

@@ -19,14 +19,16 @@ annual_rate_table <- function(x, name) {
   names <- if (ncol(x$keys) > 0) gsub(" ", "_", paste(name, group_labels(x$keys, "_"))) else name
   if (anyNA(herds$mean)) {
     stop_input(
-      "There is no process SD for {.field {names[is.na(herds$mean)]}}: it needs three years, and some
+      "There is no process SD for {.field {names[is.na(herds$mean)]}}: it needs three years, and
+        some
         deaths or calves."
     )
   }
   steady <- herds$sd.process == 0
   if (any(steady)) {
     inform_user(c(
-      "The years of {.field {names[steady]}} differ no more than by chance, so the process SD is 0.",
+      "The years of {.field {names[steady]}} differ no more than by chance, so the process SD is
+        0.",
       i = "Small samples can hide real variation, so a projection may understate the risk."
     ))
   }

@@ -39,7 +39,8 @@ vital_rates.predation_cause_mortality <- function(x, time = NULL, ...) {
   unseen <- table$estimate == 0
   if (any(unseen)) {
     inform_user(
-      "With no deaths, {.field {names[unseen]}} {?is/are} taken as exactly 0. The collars allow up to
+      "With no deaths, {.field {names[unseen]}} {?is/are} taken as exactly 0. The collars allow up
+        to
         {format_fixed(max(table$conf.high[unseen]), 2)}."
     )
   }
@@ -79,7 +80,8 @@ warn_not_annual <- function(fit, time) {
         years.",
       i = "For annual rates, pass the sheet through {.fn split_histories} first."
     ))
-  } else if (is.null(fit$watched) && fit$dated && is.null(time) && min(spans) < 365 - most_unwatched) {
+  } else if (is.null(fit$watched) && fit$dated && is.null(time) && min(spans) < 365 -
+    most_unwatched) {
     warn_user(c(
       "These rates are for as little as {count_of(round(min(spans)), 'day')}, not for a year.",
       i = "If that is the model's time step, say so with {.arg time}."

@@ -124,5 +124,8 @@ plot.predation_control_map <- function(x, ...) {
 glance.predation_control_map <- function(x, ...) {
   check_no_dots(...)
   change <- tidy(x)$change
-  new_table(nobs = length(change), helps = mean(change > 0), change.min = min(change), change.max = max(change))
+  new_table(
+    nobs = length(change), helps = mean(change > 0), change.min = min(change),
+    change.max = max(change)
+  )
 }

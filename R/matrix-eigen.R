@@ -156,7 +156,8 @@ growth_in_words <- function(lambda) {
 print.predation_eigen_analysis <- function(x, ...) {
   check_print_dots(...)
   say(
-    "Long-run growth: lambda ", format_fixed(x$lambda, 6), " (", growth_in_words(x$lambda), "); damping ratio ",
+    "Long-run growth: lambda ", format_fixed(x$lambda, 6), " (", growth_in_words(x$lambda),
+    "); damping ratio ",
     format_signif(x$damping_ratio)
   )
   stages <- tidy(x)

@@ -46,11 +46,14 @@ check_probabilities <- function(model, table) {
     values <- vapply(model$survivals, function(name) scope[[name]][1], 0)
     if (any(values > 1, na.rm = TRUE)) {
       stop_input(c(
-        "Survival cannot be above 1, but {some_of(paste(names(values), '=', values)[which(values > 1)])}.",
+        "Survival cannot be above 1, but
+          {some_of(paste(names(values), '=', values)[which(values > 1)])}.",
         i = if (max(values) <= 100) "These look like percentages: give 0.45 for 45%."
       ))
     }
-    own <- table[table$name %in% model$survivals & table$distribution %in% c("lognormal", "normal"), ]
+    own <- table[
+      table$name %in% model$survivals & table$distribution %in% c("lognormal", "normal"),
+    ]
     risky <- own$name[own$mean + 2.5 * own$sd > 1]
     if (length(risky) > 0) {
       warn_user("Survival {.field {risky}} will often be drawn above 1. Make {?it/them} beta.")

@@ -97,5 +97,8 @@ glance.predation_projection <- function(x, ...) {
   check_no_dots(...)
   total <- unname(rowSums(x$numbers))
   years <- length(total) - 1
-  new_table(years = years, first = total[1], last = total[years + 1], growth = (total[years + 1] / total[1])^(1 / years))
+  new_table(
+    years = years, first = total[1], last = total[years + 1],
+    growth = (total[years + 1] / total[1])^(1 / years)
+  )
 }

@@ -21,9 +21,9 @@
 #' correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
 #' are printed, and kept as `$correlation` and `$realised_correlation`.
 #'
-#' @param x A data frame with a row for each rate, and columns `name` or `term` (text), `mean` and `sd`
-#'   (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share of
-#'   that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
+#' @param x A data frame with a row for each rate, and columns `name` or `term` (text), `mean` and
+#'   `sd` (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share
+#'   of that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
 #'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector or list
 #'   of constants.
 #' @param correlation A numeric matrix of correlations, or `NULL` for independent rates. With row

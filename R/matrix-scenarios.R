@@ -79,7 +79,9 @@ scenario_rates <- function(scenario, baseline) {
   if (is.null(rates$correlation) && !is.null(baseline$correlation)) {
     shared <- intersect(rownames(baseline$correlation), rates$table$name)
     kept <- baseline$correlation[shared, shared, drop = FALSE]
-    if (length(shared) > 1) rates$correlation <- latent_correlation(kept, rates$table, "latent", FALSE)
+    if (length(shared) > 1) {
+      rates$correlation <- latent_correlation(kept, rates$table, "latent", FALSE)
+    }
     rates$realised_correlation <- realised_correlation(rates$correlation, rates$table)
   }
   rates
@@ -166,5 +168,8 @@ glance.predation_scenarios <- function(x, ...) {
   check_no_dots(...)
   table <- tidy(x)
   best <- which.max(table$lambda)
-  new_table(scenarios = nrow(table) - 1, baseline = table$lambda[1], best = table$scenario[best], lambda = table$lambda[best])
+  new_table(
+    scenarios = nrow(table) - 1, baseline = table$lambda[1], best = table$scenario[best],
+    lambda = table$lambda[best]
+  )
 }

@@ -55,7 +55,9 @@ print.predation_life_stage <- function(x, ...) {
 }
 
 certainty_note <- function(x) {
-  if (isTRUE(x$certain)) "No rate has an SD, so the intervals and chances show no uncertainty at all."
+  if (isTRUE(x$certain)) {
+    "No rate has an SD, so the intervals and chances show no uncertainty at all."
+  }
 }
 
 lambda_axis <- "Growth factor (lambda)"

@@ -3,8 +3,8 @@
 #' Says which columns of a sheet with a row a month hold what, for the left of the formula in
 #' [annual_survival()].
 #'
-#' A month's survival is \eqn{1 - deaths / at\_risk}. A month with no row, with no collars, or with a
-#' blank count is one that nobody watched.
+#' A month's survival is \eqn{1 - deaths / at\_risk}. A month with no row, with no collars, or with
+#' a blank count is one that nobody watched.
 #'
 #' @param year Whole numbers: the calendar year.
 #' @param month The calendar month: 1 to 12, or its English name.

@@ -7,7 +7,8 @@ annual_growth <- function(survival, recruitment, sex_ratio = 0.5, level = surviv
   level <- check_level(level)
   if (!identical(recruitment$year_start %||% survival$year_start, survival$year_start)) {
     stop_input(
-      "The years of {.arg survival} start on {survival$year_start}, but those of {.arg recruitment} on
+      "The years of {.arg survival} start on {survival$year_start}, but those of {.arg recruitment}
+        on
         {recruitment$year_start}. Give both the same {.arg year_start}."
     )
   }
@@ -15,7 +16,9 @@ annual_growth <- function(survival, recruitment, sex_ratio = 0.5, level = surviv
   s <- take_rows(at_level(survival, level)$table, pairs$survival)
   r <- take_rows(at_level(recruitment, level)$table, pairs$recruitment)
   product <- function(columns) {
-    setNames(product_interval(s[columns], lapply(r[columns], function(x) 1 + sex_ratio * x)), columns)
+    setNames(
+      product_interval(s[columns], lapply(r[columns], function(x) 1 + sex_ratio * x)), columns
+    )
   }
   raw <- lapply(product(c("estimate", "conf.low", "conf.high")), replace, s$part.year, NA)
   table <- new_table(
@@ -58,6 +61,8 @@ shared_years <- function(survival, recruitment) {
     ))
   }
   alone <- c(own[is.na(found)], other[!seq_along(other) %in% found])
-  if (length(alone) > 0) inform_user("No growth for {some_of(alone)}: only one of the rates is known.")
+  if (length(alone) > 0) {
+    inform_user("No growth for {some_of(alone)}: only one of the rates is known.")
+  }
   list(survival = which(!is.na(found)), recruitment = found[!is.na(found)])
 }

@@ -34,12 +34,13 @@ new_annual <- function(rate, keys, herd, table, herds, level, year_start, again)
 
 #' Tables and plots of yearly rates
 #'
-#' Methods for the results of [annual_survival()], [annual_recruitment()] and [annual_growth()], whose
-#' pages give the equations.
+#' Methods for the results of [annual_survival()], [annual_recruitment()] and [annual_growth()],
+#' whose pages give the equations.
 #'
 #' `vital_rates()` hands each herd's mean rate and process SD to the matrix models, for use as
-#' variation between years. Recruitment is calves of both sexes per female; from a growth result, which
-#' gives both rates, it is female calves. The results themselves can be the data of [fit_population()].
+#' variation between years. Recruitment is calves of both sexes per female; from a growth result,
+#' which gives both rates, it is female calves. The results themselves can be the data of
+#' [fit_population()].
 #'
 #' @param x,object A yearly result.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
@@ -49,10 +50,10 @@ new_annual <- function(rate, keys, herd, table, herds, level, year_start, again)
 #'   herds, each one's is added, as in `survival_north`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return `tidy()` has any herds, then `year`, `estimate`, `conf.low`, `conf.high`, `shrunk`,
-#'   `shrunk.low`, `shrunk.high`, and the counts. `glance()` has a row a herd, with its years (`nobs`)
-#'   and `mean` rate (for growth, the geometric mean); and for survival and recruitment `sd.process`,
-#'   `sd.raw`, and the model's `intercept`, `sd.year` with its limits, `sd.month` and `logLik`.
-#'   `plot()` returns a ggplot.
+#'   `shrunk.low`, `shrunk.high`, and the counts. `glance()` has a row a herd, with its years
+#'   (`nobs`) and `mean` rate (for growth, the geometric mean); and for survival and recruitment
+#'   `sd.process`, `sd.raw`, and the model's `intercept`, `sd.year` with its limits, `sd.month` and
+#'   `logLik`. `plot()` returns a ggplot.
 #' @inherit annual_recruitment source examples
 #' @name annual-methods
 #' @export
@@ -65,7 +66,9 @@ glance.predation_annual <- function(x, ...) {
   check_no_dots(...)
   whole <- replace(x$table$estimate, x$table[["part.year"]] %||% FALSE, NA)
   raw <- if (x$rate != "growth") as.vector(tapply(whole, x$herd, stats::sd, na.rm = TRUE))
-  with_keys(x$keys, seq_len(nrow(x$keys)), new_table(nobs = tabulate(x$herd), !!!x$herds, sd.raw = raw))
+  with_keys(
+    x$keys, seq_len(nrow(x$keys)), new_table(nobs = tabulate(x$herd), !!!x$herds, sd.raw = raw)
+  )
 }
 
 #' @export
@@ -85,7 +88,9 @@ nobs.predation_annual <- function(object, ...) {
 logLik.predation_annual <- function(object, ...) {
   check_no_dots(...)
   herds <- object$herds
-  if (is.null(herds$logLik)) stop_input("Growth is worked out from two fits, and has no likelihood.")
+  if (is.null(herds$logLik)) {
+    stop_input("Growth is worked out from two fits, and has no likelihood.")
+  }
   new_loglik(sum(herds$logLik), 2 * nrow(herds) + sum(!is.na(herds$sd.month)), nobs(object))
 }
 
@@ -143,7 +148,9 @@ print_years <- function(x) {
   part <- table[["part.year"]] %||% logical(nrow(table))
   counts <- switch(x$rate,
     survival = list(Animals = table$animals, Deaths = table$deaths),
-    recruitment = list(Groups = table$groups, Females = round(table$females), Calves = table$calves),
+    recruitment = list(
+      Groups = table$groups, Females = round(table$females), Calves = table$calves
+    ),
     growth = list(Survival = format_fixed(table$survival), Calves = format_fixed(table$recruitment))
   )
   if (x$rate == "growth") names(counts)[2] <- "Calves per female"
@@ -163,7 +170,9 @@ print_herds <- function(x) {
   herds <- glance(x)
   groups <- group_column(herds, x$keys)
   spread <- if (x$rate != "growth") {
-    list(`SD of raw years` = format_fixed(herds$sd.raw), `Process SD` = format_fixed(herds$sd.process))
+    list(
+      `SD of raw years` = format_fixed(herds$sd.raw), `Process SD` = format_fixed(herds$sd.process)
+    )
   }
   say_table(
     c(groups, list(Years = herds$nobs, `Mean, shrunk` = format_fixed(herds$mean)), spread),
@@ -187,7 +196,10 @@ plot.predation_annual <- function(x, what = c("both", "raw", "shrunk"), ...) {
           ggplot2::aes(y = .data$shrunk, ymin = .data$shrunk.low, ymax = .data$shrunk.high), shrunk,
           alpha = 0.18, fill = accent_colour
         ),
-        ggplot2::geom_line(ggplot2::aes(y = .data$shrunk), shrunk, colour = accent_colour, linewidth = 0.8)
+        ggplot2::geom_line(
+          ggplot2::aes(y = .data$shrunk), shrunk,
+          colour = accent_colour, linewidth = 0.8
+        )
       )
     }) +
     (if (what != "shrunk") {

@@ -1,7 +1,7 @@
 # Turns histories or monthly counts into one form: a row for each herd and year.
 #
-# `years` has `herd`, `year`, `animals`, `deaths`, `collar_days` and the days `watched`. `at_risk` and
-# `deaths` are matrices with a column for each of those rows, and a row for each month of the
+# `years` has `herd`, `year`, `animals`, `deaths`, `collar_days` and the days `watched`. `at_risk`
+# and `deaths` are matrices with a column for each of those rows, and a row for each month of the
 # biological year. `steps` has the row (`unit`), `at_risk` and `deaths` of each time of death.
 
 year_units <- function(herd, year) {
@@ -19,7 +19,9 @@ month_eves <- function(year, start) {
 }
 
 months_from_counts <- function(counts, herd, start) {
-  if (start$day != 1) stop_input("For monthly counts, {.arg year_start} must be the first of a month.")
+  if (start$day != 1) {
+    stop_input("For monthly counts, {.arg year_start} must be the first of a month.")
+  }
   month <- (counts$month - start$month) %% 12 + 1
   year <- counts$year - (counts$month < start$month)
   repeated <- duplicated((year_units(herd, year)$index - 1) * 12 + month)
@@ -32,7 +34,9 @@ months_from_counts <- function(counts, herd, start) {
   used <- which(counts$at_risk > 0)
   if (length(used) == 0) stop_input("No month has any collars {.arg at_risk}.")
   units <- year_units(herd[used], year[used])
-  by_month <- function(x) replace(matrix(0, 12, nrow(units$keys)), cbind(month[used], units$index), x[used])
+  by_month <- function(x) {
+    replace(matrix(0, 12, nrow(units$keys)), cbind(month[used], units$index), x[used])
+  }
   at_risk <- by_month(counts$at_risk)
   deaths <- by_month(counts$deaths)
   days <- diff(month_eves(units$keys$year, start))
@@ -62,7 +66,9 @@ histories_with_dates <- function(histories, start) {
   }
   outside <- which(histories$entry < 0 | histories$exit > 366)
   if (length(outside) > 0) {
-    stop_input("With a {.arg year}, times run from 0 to 366: see {rows_text(histories$row[outside])}.")
+    stop_input(
+      "With a {.arg year}, times run from 0 to 366: see {rows_text(histories$row[outside])}."
+    )
   }
   eves <- month_eves(check_whole(histories$year, -1e4, 1e4, arg = "year"), start)
   histories$exit <- pmin(eves[1, ] + histories$exit, eves[13, ])

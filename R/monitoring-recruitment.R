@@ -3,14 +3,14 @@
 #' `annual_recruitment()` gives calves per female from surveys. `annual_growth()` joins it to the
 #' females' survival, to give the herd's yearly growth factor.
 #'
-#' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so its
-#' limits come from resampling the groups: a jackknife, and t on the log scale. They are never tighter
-#' than if each female had been seen alone. If a year has one row, of totals, that is all they can
-#' allow for.
+#' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
+#' its limits come from resampling the groups: a jackknife, and t on the log scale. They are never
+#' tighter than if each female had been seen alone. If a year has one row, of totals, that is all
+#' they can allow for.
 #'
-#' `shrunk` comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females, with
-#' a normal year effect, as in [annual_survival()]. If a herd ever has more calves than females, the
-#' model is Poisson, with a log link.
+#' `shrunk` comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
+#' with a normal year effect, as in [annual_survival()]. If a herd ever has more calves than
+#' females, the model is Poisson, with a log link.
 #'
 #' Growth is \eqn{\lambda = S(1 + \rho X)} for the share \eqn{\rho} of calves that are female. It
 #' assumes that calves are counted late enough to survive as adults do from then on, and that no
@@ -88,7 +88,9 @@ survey_years <- function(year, month, year_start) {
   if (is.factor(year)) year <- as.character(year)
   dated <- is_date(year) || (is.character(year) && holds_dates(year))
   if (!dated) {
-    if (is.character(year) && !anyNA(plain_numbers(year[!is_blank(year)]))) year <- plain_numbers(year)
+    if (is.character(year) && !anyNA(plain_numbers(year[!is_blank(year)]))) {
+      year <- plain_numbers(year)
+    }
     year <- check_whole(year, -1e6, 1e6, missing_ok = TRUE, arg = "year")
   }
   if (!dated && is.null(month)) {
@@ -103,7 +105,8 @@ survey_years <- function(year, month, year_start) {
   year - (month_numbers(month) < start$month)
 }
 
-# A row for each herd and year, with the jackknife's standard error, and the scatter among its groups.
+# A row for each herd and year, with the jackknife's standard error, and the scatter among its
+# groups.
 survey_totals <- function(groups, herds) {
   seen <- groups$calves + groups$females > 0
   units <- year_units(herds$index, groups$year)

@@ -3,8 +3,8 @@
 # Fewer years than this say nothing of how years differ.
 fewest_years <- 3
 
-# `events` and `trials` have a row a month and a column a year. Rates come back as cumulative hazards
-# over the year: `hazard` and its limits for each year, and `herd`, the model's own values.
+# `events` and `trials` have a row a month and a column a year. Rates come back as cumulative
+# hazards over the year: `hazard` and its limits for each year, and `herd`, the model's own values.
 shrink_herd <- function(events, trials, level, poisson = FALSE, dispersion = 1) {
   years <- ncol(events)
   if (years < fewest_years || sum(events) == 0 || (!poisson && sum(events) >= sum(trials))) {
@@ -68,9 +68,9 @@ laplace_function <- function(events, trials, poisson) {
   }
 }
 
-# Limits that took the years' SD as known would be too narrow, most of all when it is estimated as 0.
-# So each year's log hazard is averaged over that SD, weighted by its likelihood and an Exponential(1)
-# prior.
+# Limits that took the years' SD as known would be too narrow, most of all when it is estimated as
+# 0. So each year's log hazard is averaged over that SD, weighted by its likelihood and an
+# Exponential(1) prior.
 over_year_sds <- function(laplace, p, years, level) {
   reach <- (1 + 4 * p[2]) / years^0.4 + 2 / years
   edges <- seq(max(p[2] - reach, 0), p[2] + 2 * reach, length.out = 17)
@@ -93,7 +93,11 @@ process_moments <- function(shrunk, rate) {
   weight <- proportions(stats::dnorm(scores))
   rates <- rate(shrunk$hazard_at(scores))
   mean <- sum(weight * rates)
-  c(mean = mean, sd.process = if (isTRUE(shrunk$herd[["sd.year"]] == 0)) 0 else sqrt(sum(weight * (rates - mean)^2)))
+  c(mean = mean, sd.process = if (isTRUE(shrunk$herd[["sd.year"]] == 0)) {
+    0
+  } else {
+    sqrt(sum(weight * (rates - mean)^2))
+  })
 }
 
 # Shrinks every herd. `herd` says which herd each column of the counts belongs to, and `rate` turns
@@ -108,7 +112,10 @@ shrink_herds <- function(events, trials, herd, level, rate, poisson = FALSE, dis
     own <- function(x) x[, columns[[k]], drop = FALSE]
     fit <- shrink_herd(own(events), own(trials), level, poisson[k], dispersion[k])
     convert <- if (poisson[k]) identity else rate
-    c(lapply(fit[c("hazard", "low", "high")], convert), list(herd = c(process_moments(fit, convert), fit$herd)))
+    c(
+      lapply(fit[c("hazard", "low", "high")], convert),
+      list(herd = c(process_moments(fit, convert), fit$herd))
+    )
   })
   gather <- function(part) unlist(lapply(fits, `[[`, part))
   list(

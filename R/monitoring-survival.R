@@ -3,22 +3,22 @@
 #' The yearly survival of one herd or many, from collar histories or from monthly counts: for each
 #' year alone, and shrunk towards the herd's other years.
 #'
-#' `estimate` is Kaplan-Meier survival from that year alone, \eqn{S = \prod_j (1 - d_j/n_j)}, with the
-#' limits of [cause_mortality()]. A year with no deaths has a real lower limit. A year is named for the
-#' calendar year in which it starts. If nobody was at risk on over 14 of its days, it is a
+#' `estimate` is Kaplan-Meier survival from that year alone, \eqn{S = \prod_j (1 - d_j/n_j)}, with
+#' the limits of [cause_mortality()]. A year with no deaths has a real lower limit. A year is named
+#' for the calendar year in which it starts. If nobody was at risk on over 14 of its days, it is a
 #' `part.year`, and its `estimate` is for the rest alone.
 #'
 #' `shrunk` is for a whole year. It comes from a model of the chance of surviving month \eqn{m} of
 #' year \eqn{y},
 #' \deqn{\mathrm{logit}(s_{ym}) = \beta + u_y + v_m,}
-#' with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in the
-#' bboutools package for boreal caribou. Its limits
-#' allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years and a death.
-#' A lasting change, such as a treatment, is shrunk like any other difference between years: to
-#' estimate one, use [fit_population()].
+#' with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in
+#' the bboutools package for boreal caribou. Its limits
+#' allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years and a
+#' death. A lasting change, such as a treatment, is shrunk like any other difference between years:
+#' to estimate one, use [fit_population()].
 #'
-#' The *process SD* is that of the true yearly survival under this model. The SD of the raw estimates
-#' includes their sampling error too, and would overstate the risk in a projection.
+#' The *process SD* is that of the true yearly survival under this model. The SD of the raw
+#' estimates includes their sampling error too, and would overstate the risk in a projection.
 #'
 #' @param formula [collar()] or [collar_counts()] on the left, and the columns that define herds, or
 #'   `1`, on the right. For data from [split_histories()], just the right.
@@ -47,14 +47,17 @@
 annual_survival <- function(formula, data = NULL, year_start = NULL, id = NULL, level = 0.95) {
   source <- mortality_source(formula, data, rlang::enquo(id))
   records <- check_class(
-    source$histories, c("predation_collar", "predation_collar_counts"), c("collar", "collar_counts"),
+    source$histories, c("predation_collar", "predation_collar_counts"),
+    c("collar", "collar_counts"),
     arg = "formula"
   )
   level <- check_level(level)
   year_start <- settle_year_start(year_start, records) %||% "01-01"
   start <- check_month_days(year_start, "year_start")
   if ("year" %in% names(source$groups)) {
-    stop_input("The result has a row for each year already: leave {.field year} out of the formula.")
+    stop_input(
+      "The result has a row for each year already: leave {.field year} out of the formula."
+    )
   }
   herds <- find_groups(lapply(source$groups, `[`, records$row), records$row, annual_columns)
   months <- if (inherits(records, "predation_collar")) {

@@ -5,8 +5,8 @@
 #' Limits are the \eqn{\alpha/2} and \eqn{1 - \alpha/2} quantiles of the replicates, and the
 #' standard error is their SD. Animals are drawn within the group of their first row, so group sizes
 #' stay as they were. Without an `id`, each row is an animal. A replicate in which an estimate does
-#' not exist is left out for that estimate, with a warning. A bootstrap is too sure of a small count,
-#' so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
+#' not exist is left out for that estimate, with a warning. A bootstrap is too sure of a small
+#' count, so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
 #'
 #' @param fit A fit to histories, from [cause_mortality()] or [heisey_fuller()].
 #' @param times Numbers or dates at which to report a [cause_mortality()] fit; the end of monitoring
@@ -134,7 +134,9 @@ print.predation_mortality_bootstrap <- function(x, ...) {
     "Bootstrap: ", count_of(nrow(x$replicates), "replicate"), " of ", count_of(x$animals, "animal")
   )
   table <- tidy(x)
-  by <- if (is.null(x$periods)) list(By = ifelse(table$state == "alive", plain_text(table$time), ""))
+  by <- if (is.null(x$periods)) {
+    list(By = ifelse(table$state == "alive", plain_text(table$time), ""))
+  }
   print_states(table, x$keys, x$level, as.list(by))
   say_notes(c(x$notes, old_mortality_note(x, table)))
   invisible(x)

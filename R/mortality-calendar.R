@@ -3,7 +3,8 @@
 # A year that was unwatched for more days than this is a part year.
 most_unwatched <- 14
 
-# The histories in a table from split_histories(), which may have been edited, or saved and read back.
+# The histories in a table from split_histories(), which may have been edited, or saved and read
+# back.
 split_columns <- function(data) {
   if (!all(c("entry", "exit", "fate", "id", "year") %in% names(data))) {
     stop_input(c(
@@ -20,10 +21,12 @@ split_columns <- function(data) {
   collar(data$entry, data$exit, data$fate, living, id = data$id, year = data$year)
 }
 
-# For histories whose times are those of a split table: their `scale`, each row's `origin` as a date,
-# and the `year_start`. It is worked out from the columns, which outlive any attribute.
+# For histories whose times are those of a split table: their `scale`, each row's `origin` as a
+# date, and the `year_start`. It is worked out from the columns, which outlive any attribute.
 split_calendar <- function(data, histories) {
-  if (histories$dated || !all(c("entry", "exit", "exit_date", "entry_date", "year") %in% names(data))) {
+  if (histories$dated || !all(
+    c("entry", "exit", "exit_date", "entry_date", "year") %in% names(data)
+  )) {
     return(NULL)
   }
   rows <- histories$row
@@ -132,12 +135,16 @@ warn_part_years <- function(fit) {
 # An axis for a fit's times: months for a biological year, and otherwise the unit, if it is known.
 mortality_axis <- function(fit) {
   if (is.null(fit$year_start)) {
-    return(ggplot2::labs(x = if (fit$dated) "Date" else switch(fit$scale %||% "unknown",
-      year = "Day of the year",
-      age = "Days since birth",
-      calendar = "Days since the first capture",
-      unknown = "Time, in the unit of the sheet"
-    )))
+    return(ggplot2::labs(x = if (fit$dated) {
+      "Date"
+    } else {
+      switch(fit$scale %||% "unknown",
+        year = "Day of the year",
+        age = "Days since birth",
+        calendar = "Days since the first capture",
+        unknown = "Time, in the unit of the sheet"
+      )
+    }))
   }
   start <- check_month_days(fit$year_start, "year_start")
   firsts <- (anniversary(2001, 1:12, 1) - anniversary(2001, start$month, start$day)) %% 365

@@ -24,7 +24,9 @@ cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_amo
     named <- match(label_key(target), label_key(causes))
     lumped <- labels[is.na(named) & !set_aside]
     report_unmatched_causes(causes[!label_key(causes) %in% c(label_key(target), "other")], lumped)
-    target <- replace(causes[named], is.na(named), c(causes[label_key(causes) == "other"], "other")[1])
+    target <- replace(
+      causes[named], is.na(named), c(causes[label_key(causes) == "other"], "other")[1]
+    )
   }
   names <- unique(c(causes, target[!set_aside]))
   check_cause_names(names)

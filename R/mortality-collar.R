@@ -8,16 +8,17 @@
 #'
 #' # Fates
 #' Fates that differ only in case or spaces are read as one, with a message. Every fate that is not
-#' in `censored` is a cause of death, and one that reads like no death, such as "collar failure", gets
-#' a warning. A factor's unused levels are causes with no deaths. With `dead`, that column says who
-#' died and `fate` only says of what: a death with no cause is `"unknown"`, and a living animal's
-#' note is ignored.
+#' in `censored` is a cause of death, and one that reads like no death, such as "collar failure",
+#' gets a warning. A factor's unused levels are causes with no deaths. With `dead`, that column says
+#' who died and `fate` only says of what: a death with no cause is `"unknown"`, and a living
+#' animal's note is ignored.
 #'
 #' # Dates
 #' Dates may be text, such as `2002-04-08`, `08-Apr-02`, `5/17/11`, `17.05.2011`, `20140515` or
 #' Excel's day numbers. The order of day and month is decided for all the columns together. A
 #' two-digit year is never put later than next year. Times with a zone are instants, read on the
-#' clock of the first entry. A date in the future, or over 20 years under one collar, gets a warning.
+#' clock of the first entry. A date in the future, or over 20 years under one collar, gets a
+#' warning.
 #'
 #' @param entry,exit When monitoring began and ended: dates, text that holds dates, or numbers
 #'   (usually days).
@@ -26,7 +27,8 @@
 #'   Include `NA` if blanks do. `NULL` if every animal died. With `dead`, it is needed only for
 #'   statuses other than the usual ones.
 #' @param dead A column that says who died: `TRUE` or `FALSE`, 1 or 0, or a status such as `"dead"`,
-#'   `"alive"`, `"yes"` or `"no"`. Or the date of death, blank for the rest, whose date is in `exit`.
+#'   `"alive"`, `"yes"` or `"no"`. Or the date of death, blank for the rest, whose date is in
+#'   `exit`.
 #' @param end A date or number: the end of the study. Animals with a blank exit, unless they are
 #'   dead, are alive until then. Anything later is cut off.
 #' @param acclimation Numeric. The days after capture that do not count, with any deaths in them.
@@ -79,7 +81,11 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
   causes <- if (is.null(dead)) {
     collar_causes(fates, censored)
   } else {
-    causes_of_the_dead(fates, if (is.null(died)) read_status(filled(dead), censored) else !is_blank(died))
+    causes_of_the_dead(fates, if (is.null(died)) {
+      read_status(filled(dead), censored)
+    } else {
+      !is_blank(died)
+    })
   }
   histories <- c(times[c("entry", "exit", "dated")], causes, list(
     id = filled(id), year = if (!is.null(year)) rep_len(check_numbers(year), n), row = seq_len(n),
@@ -89,7 +95,9 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
   if (!is.null(died)) histories$exit <- exit_or_death(times, !is_blank(died))
   histories$open <- which(blank & histories$cause %in% c(0L, NA))
   if (!is.null(end)) histories <- close_study(histories, times$end[1])
-  histories <- after_acclimation(histories, check_number(as_days(acclimation), 0, arg = "acclimation"))
+  histories <- after_acclimation(
+    histories, check_number(as_days(acclimation), 0, arg = "acclimation")
+  )
   vet_histories(histories, check_same_day(same_day), check_choice(invalid, c("stop", "drop")))
 }
 
@@ -99,7 +107,8 @@ check_collar_columns <- function(entry, exit, fate, ...) {
   check_given(fate, "fate")
   columns <- list(entry = entry, exit = exit, fate = fate, ...)
   for (name in names(columns)) {
-    if (!is_column(columns[[name]]) && !(name %in% c("id", "year", "dead") && is.null(columns[[name]]))) {
+    if (!is_column(columns[[name]]) &&
+      !(name %in% c("id", "year", "dead") && is.null(columns[[name]]))) {
       stop_input("{.arg {name}} must be a column of the sheet, not {describe(columns[[name]])}.")
     }
   }
@@ -191,5 +200,8 @@ print.predation_collar <- function(x, ...) {
 #' @export
 glance.predation_collar <- function(x, ...) {
   check_no_dots(...)
-  new_table(nobs = length(x$row), animals = if (!is.null(x$id)) length(unique(x$id)), deaths = sum(x$cause > 0), days = sum(x$exit - x$entry))
+  new_table(
+    nobs = length(x$row), animals = if (!is.null(x$id)) length(unique(x$id)),
+    deaths = sum(x$cause > 0), days = sum(x$exit - x$entry)
+  )
 }

@@ -61,17 +61,23 @@ compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level
   spread <- lapply(spread, replace, unlike$beyond_use[group[rows]], NA)
   estimate[unlike$beyond_use[group[rows]]] <- NA
   again <- list(name = "compare_groups", arguments = list(fit, time, labels[reference]))
-  new_result(list(level = level, resampled = resampled, again = again,
+  new_result(list(
+    level = level, resampled = resampled, again = again,
     notes = unlike$note, table = new_table(
-    group = labels[group[rows]], reference = labels[reference], time = table[["time"]][rows],
-    state = table$state[rows], estimate = estimate, !!!spread
-  )), "group_comparison")
+      group = labels[group[rows]], reference = labels[reference], time = table[["time"]][rows],
+      state = table$state[rows], estimate = estimate, !!!spread
+    )
+  ), "group_comparison")
 }
 
 # Groups that were watched over different stretches differ for that reason alone. Past a quarter of
 # the time, there is no comparison.
 unlike_windows <- function(fit, reference, times) {
-  fit <- if (inherits(fit, "predation_mortality_bootstrap")) fit$again$arguments[[1]] %||% fit else fit
+  fit <- if (inherits(fit, "predation_mortality_bootstrap")) {
+    fit$again$arguments[[1]] %||% fit
+  } else {
+    fit
+  }
   gap <- if (!is.null(fit$first_entry)) {
     time <- max(report_times(fit, unique(times)))
     ends <- pmin(fit$last_exit, time)
@@ -85,10 +91,13 @@ unlike_windows <- function(fit, reference, times) {
   }
   labels <- group_labels(fit$keys)
   note <- paste0(
-    some_of(labels[gap > 0.1]), " and ", labels[reference], " were not watched over the same time, so ",
+    some_of(labels[gap > 0.1]), " and ", labels[reference],
+    " were not watched over the same time, so ",
     if (any(gap > 0.25)) "not all can be compared." else "their differences may be due to that."
   )
-  warn_user(c("{note}", i = "Compare them over a common stretch, with {.arg start} and {.arg time}."))
+  warn_user(
+    c("{note}", i = "Compare them over a common stretch, with {.arg start} and {.arg time}.")
+  )
   list(beyond_use = gap > 0.25, note = note)
 }
 

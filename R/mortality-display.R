@@ -29,7 +29,11 @@ plot_states <- function(table, keys, level, x = NULL) {
     ) +
     ggplot2::facet_wrap("state", scales = "free_y") +
     (if (numbered) ggplot2::scale_x_continuous(breaks = whole_breaks)) +
-    (if (is.null(x) && nlevels(table$panel) > 4) ggplot2::guides(x = ggplot2::guide_axis(angle = 90))) +
+    (if (is.null(x) && nlevels(table$panel) > 4) {
+      ggplot2::guides(
+        x = ggplot2::guide_axis(angle = 90)
+      )
+    }) +
     ggplot2::labs(
       x = x %||% paste(names(keys), collapse = ", "),
       y = paste0("Share of the animals (", interval_name(level), ")"),
@@ -56,13 +60,16 @@ pool_least_causes <- function(table, causes) {
 # name, and moves on only if that colour is taken.
 cause_colours <- function(causes) {
   usual <- c(
-    blue = "wol(f|ves)", vermilion = "bear|grizzly", orange = "coyote", green = "hunt|harvest|human|shot",
+    blue = "wol(f|ves)", vermilion = "bear|grizzly", orange = "coyote",
+    green = "hunt|harvest|human|shot",
     purple = "cougar|puma|lion|lynx", sky = "^other", black = "unknown", yellow = "starv|malnutri"
   )
   keys <- fold_case(causes)
   common <- vapply(keys, function(key) match(TRUE, vapply(usual, grepl, TRUE, key)), 1L)
   wanted <- match(names(usual)[common], names(safe_colours))
-  wanted[is.na(common)] <- vapply(keys[is.na(common)], function(key) sum(as.integer(charToRaw(key))), 0)
+  wanted[is.na(common)] <- vapply(
+    keys[is.na(common)], function(key) sum(as.integer(charToRaw(key))), 0
+  )
   chosen <- integer(length(causes))
   for (k in order(is.na(common), keys, method = "radix")) {
     places <- (wanted[k] + seq_along(safe_colours) - 2) %% length(safe_colours) + 1

@@ -14,7 +14,8 @@ late_start_note <- function(fit) {
   late <- which(fit$first_entry - fit$origin > 0.1 * (max(fit$last_exit) - fit$origin))
   if (length(late) > 0) {
     paste0(
-      "Watched only from ", some_of(paste0(time_text(fit, fit$first_entry[late]), in_group(fit$keys, late))),
+      "Watched only from ",
+      some_of(paste0(time_text(fit, fit$first_entry[late]), in_group(fit$keys, late))),
       ", so earlier deaths could not be seen. To set years side by side, use split_histories()."
     )
   }
@@ -55,13 +56,16 @@ warn_last_few <- function(fit) {
   last <- fit$steps$step_start[-1]
   ended <- which(diff(fit$steps$step_start) > 0 & c(1, fit$estimate[1, ])[last + 1] == 0)
   ended <- ended[fit$steps$time[last[ended]] >= fit$last_exit[ended] - fit$tolerance]
-  before <- ifelse(last - fit$steps$step_start[seq_along(last)] > 1, c(1, 1, fit$estimate[1, ])[last + 1], 1)
+  before <- ifelse(
+    last - fit$steps$step_start[seq_along(last)] > 1, c(1, 1, fit$estimate[1, ])[last + 1], 1
+  )
   thin <- ended[before[ended] > 0.2 & fit$steps$at_risk[last[ended]] < 5 &
     tabulate(fit$records$group[fit$records$cause == 0], length(last))[ended] > 5]
   if (length(thin) > 0) {
     animals <- round(fit$steps$at_risk[last[thin]] / before[thin])
     note <- paste0(
-      "A survival of 0 rests on only ", some_of(paste0(count_of(animals, "animal"), in_group(fit$keys, thin))),
+      "A survival of 0 rests on only ",
+      some_of(paste0(count_of(animals, "animal"), in_group(fit$keys, thin))),
       ", still at risk after the rest were last seen alive."
     )
     warn_user(c("{note}", i = "Report an earlier time, or set {.arg min_risk}."))

@@ -10,8 +10,8 @@ check_censored <- function(censored) {
 reads_like_no_death <- function(labels) {
   grepl(paste0(
     "\\b(alive|censor|surviv)|^(live|living|active|ok|fail(ed|ure)?|lost|missing|dropped|shed)$|",
-    "\\b(collar|signal|transmitter|battery|contact)\\b.*\\b(fail|drop|off|slip|lost|loss|shed|dead|",
-    "died|remov|malf)|\\b(fail|drop|slip|lost|shed|remov)\\w*\\b.*\\b(collar|signal|contact)|",
+    "\\b(collar|signal|transmitter|battery|contact)\\b.*\\b(fail|drop|off|slip|lost|loss|shed|",
+    "dead|died|remov|malf)|\\b(fail|drop|slip|lost|shed|remov)\\w*\\b.*\\b(collar|signal|contact)|",
     "\\b(off|on).?(the )?air\\b|drop.?off|malfunction|emigrat|end of study|study end"
   ), label_key(labels), perl = TRUE)
 }
@@ -26,7 +26,9 @@ collar_causes <- function(fates, censored) {
   cause <- match(levels(fates), causes, nomatch = 0L)[as.integer(fates)]
   if ("" %in% label_key(censored)) cause[is.na(cause)] <- 0L
   # Nobody need be alive, but any other label that matches nothing is likely to be a slip.
-  unmatched <- censored[!label_key(censored) %in% c(label_key(levels(fates)), "", "alive", "0", "false")]
+  unmatched <- censored[
+    !label_key(censored) %in% c(label_key(levels(fates)), "", "alive", "0", "false")
+  ]
   if (length(unmatched) > 0) {
     warn_user(c(
       "In {.arg censored}, {.val {unmatched}} match{?es/} no fate.",

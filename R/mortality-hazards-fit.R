@@ -4,7 +4,9 @@ cox_model <- function(records, dead, x, offset = double(length(dead))) {
   times <- survival::Surv(records$entry, records$exit, dead)
   formula <- if (ncol(x) > 0) times ~ x + offset(offset) else times ~ offset(offset)
   # Its warnings of an infinite coefficient are replaced by a check of our own.
-  with_user_code(suppressWarnings(survival::coxph(formula, timefix = FALSE, x = TRUE)), "fit the model")
+  with_user_code(
+    suppressWarnings(survival::coxph(formula, timefix = FALSE, x = TRUE)), "fit the model"
+  )
 }
 
 fit_cause <- function(records, cause, x) {
@@ -54,7 +56,9 @@ profile_bound <- function(fit, cause, term, level) {
   own <- fit$fits[[cause]]
   column <- fit$x[, term] - mean(fit$x[, term])
   excess <- function(value) {
-    model <- cox_model(fit$records, fit$records$cause == cause, fit$x[, -term, drop = FALSE], value * column)
+    model <- cox_model(
+      fit$records, fit$records$cause == cause, fit$x[, -term, drop = FALSE], value * column
+    )
     own$loglik - model$loglik[length(model$loglik)] + log((1 - level) / 2)
   }
   far <- -sign(own$coefficients[term]) * 10 / diff(range(column))
@@ -70,7 +74,9 @@ hazard_notes <- function(fit) {
     flagged <- lapply(fit$fits, function(own) colnames(fit$x)[part(own) %in% TRUE])
     paste0(unlist(flagged), " (", rep(fit$causes, lengths(flagged)), ")", recycle0 = TRUE)
   }
-  note <- function(items, before, after) if (length(items) > 0) paste0(before, some_of(items), after)
+  note <- function(items, before, after) {
+    if (length(items) > 0) paste0(before, some_of(items), after)
+  }
   deaths <- vapply(fit$fits, `[[`, 0, "deaths")
   few <- note(
     paste0(fit$causes, " (", deaths, ")")[has_few_deaths(fit)],
@@ -89,7 +95,10 @@ hazard_notes <- function(fit) {
   tests <- sum(vapply(fit$fits, function(own) sum(!is.na(own$proportional)), 0))
   c(
     few, aliased,
-    note(named(function(own) own$endless), "All the deaths fall on one side of ", ", so only one limit is known."),
+    note(
+      named(function(own) own$endless), "All the deaths fall on one side of ",
+      ", so only one limit is known."
+    ),
     note(
       named(function(own) own$proportional < 0.05 / tests), "The ratio changes with time for ",
       ", so it is an average over the study."

@@ -2,12 +2,12 @@
 #'
 #' Methods for the result of [cause_hazards()].
 #'
-#' `predict()` gives the chance of being alive, and of having died of each cause, for an animal whose
-#' covariates stay as given:
+#' `predict()` gives the chance of being alive, and of having died of each cause, for an animal
+#' whose covariates stay as given:
 #' \deqn{S(t) = e^{-\sum_k H_k(t)}, \qquad F_k(t) = \int_0^t S(u)\,dH_k(u),}
-#' with Breslow's baseline hazards. Its errors, by the delta method, include those of the baselines and
-#' the coefficients. A term that lowers one cause can raise another's share, by leaving more animals
-#' to die of it.
+#' with Breslow's baseline hazards. Its errors, by the delta method, include those of the baselines
+#' and the coefficients. A term that lowers one cause can raise another's share, by leaving more
+#' animals to die of it.
 #'
 #' @param x,object A fit from [cause_hazards()].
 #' @param what For `tidy()`, the `"ratios"` or the test of `"proportionality"`. For `plot()`, the
@@ -19,11 +19,12 @@
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @param parm Character or integer. The coefficients wanted; all by default.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
-#' @return `tidy()` has `cause`, `term`, `estimate` (the hazard ratio for one unit more), `std.error`
-#'   (of its logarithm), `conf.low`, `conf.high`, `p.value`, `deaths` and `few.deaths`. `coef()`,
-#'   `vcov()` and `confint()` are on the log scale. `logLik()` sums the causes' partial likelihoods, and
-#'   `nobs()` is the number of deaths. `predict()` has `newdata`, `time`, `state`, `estimate`,
-#'   `std.error`, `conf.low` and `conf.high`. `augment()` has each history's expected deaths.
+#' @return `tidy()` has `cause`, `term`, `estimate` (the hazard ratio for one unit more),
+#'   `std.error` (of its logarithm), `conf.low`, `conf.high`, `p.value`, `deaths` and `few.deaths`.
+#'   `coef()`, `vcov()` and `confint()` are on the log scale. `logLik()` sums the causes' partial
+#'   likelihoods, and `nobs()` is the number of deaths. `predict()` has `newdata`, `time`, `state`,
+#'   `estimate`, `std.error`, `conf.low` and `conf.high`. `augment()` has each history's expected
+#'   deaths.
 #' @inherit cause_hazards source examples
 #' @name hazard-methods
 #' @export
@@ -74,7 +75,9 @@ vcov.predation_cause_hazards <- function(object, ...) {
 confint.predation_cause_hazards <- function(object, parm, level = object$level, ...) {
   check_no_dots(...)
   table <- tidy(object, level = level, exponentiate = FALSE)
-  limits_matrix(table$conf.low, table$conf.high, hazard_names(object), level, if (!missing(parm)) parm)
+  limits_matrix(
+    table$conf.low, table$conf.high, hazard_names(object), level, if (!missing(parm)) parm
+  )
 }
 
 #' @export
@@ -95,7 +98,8 @@ glance.predation_cause_hazards <- function(x, ...) {
   loglik <- logLik(x)
   new_table(
     nobs = nobs(x), animals = length(unique(x$records$animal)), k = attr(loglik, "df"),
-    logLik = as.double(loglik), AICc = small_sample_aic(as.double(loglik), nobs(x), attr(loglik, "df"))
+    logLik = as.double(loglik),
+    AICc = small_sample_aic(as.double(loglik), nobs(x), attr(loglik, "df"))
   )
 }
 
@@ -155,7 +159,9 @@ plot.predation_cause_hazards <- function(x, what = c("ratios", "incidence"), new
     ggplot2::facet_wrap("panel") +
     ggplot2::labs(
       x = paste0("Hazard ratio (", interval_name(x$level), ")"), y = "Term",
-      caption = paste0("Dashed line: no effect.", if (any(table$few.deaths)) " Open points: few deaths.")
+      caption = paste0(
+        "Dashed line: no effect.", if (any(table$few.deaths)) " Open points: few deaths."
+      )
     )
 }
 

@@ -36,7 +36,9 @@ death_times <- function(fit) sort(unique(fit$records$exit[fit$records$cause > 0]
 incidence_for <- function(baselines, x, steps) {
   used <- seq_len(steps)
   risk <- vapply(baselines, function(own) exp(sum(own$beta * x)), 0)
-  jumps <- matrix(unlist(Map(function(own, r) r * own$hazard[used], baselines, risk)), steps, length(risk))
+  jumps <- matrix(
+    unlist(Map(function(own, r) r * own$hazard[used], baselines, risk)), steps, length(risk)
+  )
   total <- rowSums(jumps)
   after <- exp(-cumsum(total))
   gained <- jumps * ifelse(total > 0, -diff(c(1, after)) / total, 0)
@@ -63,19 +65,25 @@ new_covariates <- function(fit, newdata) {
   x <- with_user_code(stats::model.matrix(design$terms, frame, design$contrasts), "use `newdata`")
   x <- x[, -1, drop = FALSE]
   if (!identical(colnames(x), colnames(fit$x)) || !all(is.finite(x))) {
-    stop_input("{.arg newdata} must have every covariate, of the type that was fitted, with no blanks.")
+    stop_input(
+      "{.arg newdata} must have every covariate, of the type that was fitted, with no blanks."
+    )
   }
   ranges <- matrix(apply(fit$x, 2, range), 2)
   beyond <- colSums(abs(sweep(x, 2, colMeans(ranges))) > rep(diff(ranges), each = nrow(x))) > 0
   if (any(beyond)) {
-    warn_user("{.field {colnames(x)[beyond]}} {?is/are} far outside the fitted data.", "predation_extrapolation")
+    warn_user(
+      "{.field {colnames(x)[beyond]}} {?is/are} far outside the fitted data.",
+      "predation_extrapolation"
+    )
   }
   x
 }
 
 #' @rdname hazard-methods
 #' @export
-predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL, level = object$level,
+predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL,
+                                            level = object$level,
                                             ...) {
   check_no_dots(...)
   level <- check_level(level)
@@ -103,7 +111,11 @@ predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL
   time <- rep(grid$time, each = width)
   cohort <- equivalent_cohort(records$entry, records$exit, time, function(time) 1 + 0 * time)
   table <- new_table(
-    time = if (is.numeric(times) && object$dated) time - object$origin else shown_times(time, object$dated),
+    time = if (is.numeric(times) && object$dated) {
+      time - object$origin
+    } else {
+      shown_times(time, object$dated)
+    },
     state = state, estimate = estimate, std.error = se,
     !!!mortality_limits(estimate, se, state == "alive", cohort, level, 2 * cohort)
   )
@@ -121,11 +133,15 @@ augment.predation_cause_hazards <- function(x, ...) {
   steps <- death_times(x)
   expected <- Reduce(`+`, lapply(baseline_hazards(x, steps), function(own) {
     cumulative <- c(0, cumsum(own$hazard))
-    own$risk * (cumulative[findInterval(records$exit, steps) + 1] - cumulative[findInterval(records$entry, steps) + 1])
+    own$risk * (cumulative[findInterval(records$exit, steps) + 1] - cumulative[
+      findInterval(records$entry, steps) + 1
+    ])
   }))
   new_table(
-    row = records$row, entry = shown_times(records$entry, x$dated), exit = shown_times(records$exit, x$dated),
-    fate = fate_factor(records$cause, x$causes), .fitted = expected, .resid = (records$cause > 0) - expected
+    row = records$row, entry = shown_times(records$entry, x$dated),
+    exit = shown_times(records$exit, x$dated),
+    fate = fate_factor(records$cause, x$causes), .fitted = expected,
+    .resid = (records$cause > 0) - expected
   )
 }
 

@@ -1,27 +1,28 @@
 #' What raises the risk from each cause?
 #'
-#' Fits a proportional-hazards (Cox) model for each cause of death, with staggered entry, through the
-#' survival package.
+#' Fits a proportional-hazards (Cox) model for each cause of death, with staggered entry, through
+#' the survival package.
 #'
 #' An animal with covariates \eqn{x} dies of cause \eqn{k} at the rate
 #' \deqn{h_k(t) = h_{0k}(t) \exp(\beta_k'x),}
 #' and deaths from other causes count as censored. A hazard ratio \eqn{e^\beta} of 2 means twice the
-#' risk among the animals still alive. Standard errors are clustered by animal, and never smaller than
-#' the model's own. Ties are by Efron's method.
+#' risk among the animals still alive. Standard errors are clustered by animal, and never smaller
+#' than the model's own. Ties are by Efron's method.
 #'
 #' With dates, animals are compared with others on the same date. With `year_start`, or data from
 #' [split_histories()], they are compared with others on the same day of any year. Use that for a
 #' covariate that changes by year. Such a covariate stands for everything else that differed in its
 #' years, and the errors do not allow for that.
 #'
-#' A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all of
-#' a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit comes
-#' from the profile likelihood. Each term is tested for a ratio that changes with time (Grambsch &
-#' Therneau 1994).
+#' A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
+#' of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
+#' comes from the profile likelihood. Each term is tested for a ratio that changes with time
+#' (Grambsch & Therneau 1994).
 #'
 #' @param formula [collar()] on the left, and covariates on the right, as in [lm()]. For data from
 #'   [split_histories()], just the right. Rows with a blank covariate are left out, with a message.
-#' @param year_start Character, or `NULL`. The month and day at which to cut dated histories into years.
+#' @param year_start Character, or `NULL`. The month and day at which to cut dated histories into
+#'   years.
 #' @param yearly A data frame of covariates that change by year: `year`, any columns that it shares
 #'   with `data` (such as the herd or the animal), and the covariates.
 #' @inheritParams cause_mortality
@@ -34,9 +35,10 @@
 #' @examples
 #' # Simulated: old ewes are at more risk from wolves, and mass makes no difference.
 #' rates <- data.frame(
-#'   stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2), mean = c(0.05, 0.2, 0.1, 0.1)
+#'   stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
+#'   mean = c(0.05, 0.2, 0.1, 0.1)
 #' )
-#' sheet <- simulate_collars(rates, c(prime = 150, old = 100), years = 3, capture_days = 60, seed = 1)
+#' sheet <- simulate_collars(rates, c(prime = 150, old = 100), 3, capture_days = 60, seed = 1)
 #' sheet$mass <- 45 + seq_len(250) %% 13
 #' fit <- cause_hazards(collar(captured, last_seen, fate, "alive", id = id) ~ stage + mass, sheet)
 #' fit
@@ -54,9 +56,13 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   check_formula(formula, "collar(entry, exit, fate, \"alive\") ~ sex + mass", two_sided = FALSE)
   data <- check_table(data)
   level <- check_level(level)
-  histories <- formula_histories(rlang::f_lhs(formula), data, environment(formula), rlang::enquo(id))
+  histories <- formula_histories(
+    rlang::f_lhs(formula), data, environment(formula), rlang::enquo(id)
+  )
   check_class(histories, "predation_collar", "collar", arg = "formula")
-  if (histories$rows != nrow(data)) stop_input("The histories must have a row for each row of {.arg data}.")
+  if (histories$rows != nrow(data)) {
+    stop_input("The histories must have a row for each row of {.arg data}.")
+  }
   scheme <- cause_scheme(histories, causes, pool, "unknown", "keep")
   if (length(scheme$causes) == 0) stop_input("No animal died, so there is no risk to explain.")
   histories <- hazard_time_scale(histories, year_start, ncol(data))
@@ -70,14 +76,19 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   fits <- lapply(seq_along(scheme$causes), function(k) fit_cause(records, k, covariates$x))
   scale <- histories$calendar$scale %||% if (histories$dated) "dates" else "numbers"
   fit <- new_result(list(
-    causes = scheme$causes, fits = setNames(fits, scheme$causes), records = records, x = covariates$x,
+    causes = scheme$causes, fits = setNames(fits, scheme$causes), records = records,
+    x = covariates$x,
     design = covariates$design, level = level, dated = histories$dated, origin = min(records$entry),
     scale = histories$calendar$scale, year_start = histories$calendar$year_start,
     # These two let aicc_table() see whether fits can be compared.
     y = records$exit,
-    likelihood = paste0("a partial likelihood (", some_of(sort(scheme$causes), 50), "; by ", scale, ")")
+    likelihood = paste0(
+      "a partial likelihood (", some_of(sort(scheme$causes), 50), "; by ", scale, ")"
+    )
   ), "cause_hazards")
-  fit$notes <- c(scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit))
+  fit$notes <- c(
+    scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit)
+  )
   fit
 }
 
@@ -99,10 +110,13 @@ hazard_time_scale <- function(histories, year_start, columns) {
   without_leap_day(histories)
 }
 
-# The model matrix `x` of the histories that are `kept`, and the `design` that makes it from new data.
+# The model matrix `x` of the histories that are `kept`, and the `design` that makes it from new
+# data.
 hazard_covariates <- function(formula, data, histories, yearly) {
   right <- rlang::new_formula(NULL, rlang::f_rhs(formula), environment(formula))
-  specials <- intersect(called_names(right[[2]]), c("strata", "cluster", "tt", "frailty", "offset", "|"))
+  specials <- intersect(
+    called_names(right[[2]]), c("strata", "cluster", "tt", "frailty", "offset", "|")
+  )
   if (length(specials) > 0 || "." %in% all.vars(right)) {
     stop_input(c(
       "{.arg formula} takes plain covariates, not {.code {c(specials, '.')[1]}}.",
@@ -126,11 +140,18 @@ hazard_covariates <- function(formula, data, histories, yearly) {
   attr(terms, "intercept") <- 1L
   frame <- droplevels(frame[kept, , drop = FALSE])
   constant <- names(frame)[vapply(frame, function(x) NROW(unique(x)) < 2, logical(1))]
-  if (length(constant) > 0) stop_input("{.field {constant}} never var{?ies/y}, so has no effect to find.")
+  if (length(constant) > 0) {
+    stop_input("{.field {constant}} never var{?ies/y}, so has no effect to find.")
+  }
   design <- list(terms = terms, levels = stats::.getXlevels(terms, frame))
   x <- stats::model.matrix(terms, `attr<-`(frame, "terms", terms))
   design$contrasts <- attr(x, "contrasts")
-  if (!all(abs(x) < 1e100)) stop_input("A covariate is infinite in {rows_text(unique(histories$row[kept][rowSums(abs(x) >= 1e100) > 0]))}.")
+  if (!all(abs(x) < 1e100)) {
+    stop_input(
+      "A covariate is infinite in
+        {rows_text(unique(histories$row[kept][rowSums(abs(x) >= 1e100) > 0]))}."
+    )
+  }
   list(x = `rownames<-`(x[, -1, drop = FALSE], NULL), kept = kept, design = design)
 }
 
@@ -147,16 +168,23 @@ report_blank_covariates <- function(frame, kept, histories) {
 }
 
 join_yearly <- function(rows, yearly, histories) {
-  if (is.null(histories$year)) stop_input("{.arg yearly} needs {.arg year_start}, to cut the histories into years.")
+  if (is.null(histories$year)) {
+    stop_input("{.arg yearly} needs {.arg year_start}, to cut the histories into years.")
+  }
   shared <- intersect(names(yearly), names(rows))
   key <- function(table) fold_case(group_labels(table[shared]))
   if (anyDuplicated(key(yearly))) {
-    stop_input("{.arg yearly} repeats its {.field {shared}} in {rows_text(which(duplicated(key(yearly))))}.")
+    stop_input(
+      "{.arg yearly} repeats its {.field {shared}} in {rows_text(which(duplicated(key(yearly))))}."
+    )
   }
   found <- match(key(rows), key(yearly))
   if (anyNA(found)) {
     lacking <- unique(group_labels(rows[is.na(found), shared, drop = FALSE]))
-    stop_input("{.arg yearly} has no row for this {.field {shared}}: {some_of(paste0('(', lacking, ')'), 5)}.")
+    stop_input(
+      "{.arg yearly} has no row for this {.field {shared}}:
+        {some_of(paste0('(', lacking, ')'), 5)}."
+    )
   }
   cbind(rows, take_rows(yearly[setdiff(names(yearly), shared)], found))
 }

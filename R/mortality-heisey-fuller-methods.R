@@ -1,7 +1,9 @@
 #' @export
 tidy.predation_heisey_fuller <- function(x, what = "annual", level = x$level, ...) {
   table <- take_rows(all_rates(x, tidy_level(level, ...)), rows_of_kind(x, what))
-  if (any(is_part_year(x))) table$part.year <- rep(is_part_year(x), each = nrow(table) / nrow(x$keys))
+  if (any(is_part_year(x))) {
+    table$part.year <- rep(is_part_year(x), each = nrow(table) / nrow(x$keys))
+  }
   tidy_limits(table, ...)
 }
 

@@ -90,7 +90,9 @@ place_in_year <- function(histories, periods, year_start) {
   }
   if (is.null(year_start) && is.character(periods) && !identical(periods, "year")) {
     first <- if (identical(periods, "months")) "1 January" else periods[[1]]
-    inform_user("Taking day 1 to be {first}. If the year starts on another date, set {.arg year_start}.")
+    inform_user(
+      "Taking day 1 to be {first}. If the year starts on another date, set {.arg year_start}."
+    )
   }
   histories
 }

@@ -183,10 +183,16 @@ print.predation_cause_mortality <- function(x, ...) {
   if (nrow(table) > 24 && nrow(x$keys) > 1) {
     print_group_rows(x, table)
   } else {
-    by <- paste0(time_text(x, table$time), ifelse(table[["part.year"]] %||% FALSE, " (part year)", ""))
+    by <- paste0(
+      time_text(x, table$time), ifelse(table[["part.year"]] %||% FALSE, " (part year)", "")
+    )
     sizes <- lapply(group_sizes(x), rep, each = length(x$causes) + 1)
-    extra <- c(if (nrow(x$keys) > 1) list(Animals = sizes$animals, Deaths = sizes$deaths), list(By = by))
-    print_states(table, x$keys, x$level, lapply(extra, function(v) ifelse(table$state == "alive", v, "")))
+    extra <- c(
+      if (nrow(x$keys) > 1) list(Animals = sizes$animals, Deaths = sizes$deaths), list(By = by)
+    )
+    print_states(
+      table, x$keys, x$level, lapply(extra, function(v) ifelse(table$state == "alive", v, ""))
+    )
   }
   say_notes(c(x$notes, old_mortality_note(x, table)))
   invisible(x)
@@ -226,7 +232,9 @@ plot.predation_cause_mortality <- function(x, what = c("stacked", "curves", "ris
   canvas <- function(rows, ...) {
     new_plot(if (is.data.frame(rows)) rows else table[rows, ], x = .data$time, ...) +
       mortality_axis(x) +
-      ggplot2::labs(caption = if (any(is_part_year(x))) "Some groups were watched for only part of the year")
+      ggplot2::labs(caption = if (any(is_part_year(x))) {
+        "Some groups were watched for only part of the year"
+      })
   }
   causes <- length(x$causes)
   dead <- pool_least_causes(table[table$state != "alive", ], x$causes)

@@ -14,9 +14,9 @@
 #' estimate of 0 or 1 takes that number itself. [predation-validation] gives the coverage.
 #'
 #' Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
-#' scale, pass the sheet through [split_histories()] first. A leap year's day 366 then joins day 365,
-#' and a group that was unwatched for over 14 days of the year is flagged as a part year. Before a
-#' group's first entry its estimates are `NA`.
+#' scale, pass the sheet through [split_histories()] first. A leap year's day 366 then joins day
+#' 365, and a group that was unwatched for over 14 days of the year is flagged as a part year.
+#' Before a group's first entry its estimates are `NA`.
 #'
 #' An early death among very few animals can sink the whole curve. `start` and `min_risk` guard
 #' against that, and there is a warning if survival reaches 0 before the study ends. Where nobody is

@@ -6,15 +6,15 @@
 #' With a row a check, an animal is at risk from its first check to its last. One that was alive at
 #' \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day.
 #'
-#' A known-fate string, as program MARK takes it, has two digits for each interval: `10` for an animal
-#' that lived through it, `11` for one that died in it, and `00` if it was not monitored. A death is
-#' put at the end of its interval, so Kaplan-Meier survival is MARK's \eqn{S(t)} model.
+#' A known-fate string, as program MARK takes it, has two digits for each interval: `10` for an
+#' animal that lived through it, `11` for one that died in it, and `00` if it was not monitored. A
+#' death is put at the end of its interval, so Kaplan-Meier survival is MARK's \eqn{S(t)} model.
 #'
 #' @param data A data frame with a row for each check, or for each string.
 #' @param id The column that identifies animals.
 #' @param date The column of dates, spelt as in [collar()], or of numbers.
-#' @param status The column of what was found: a label in `alive` or `unheard`, or else a death or its
-#'   cause.
+#' @param status The column of what was found: a label in `alive` or `unheard`, or else a death or
+#'   its cause.
 #' @param alive,unheard Character. The statuses that mean "known to be alive", and those that mean
 #'   that nothing was learnt. A blank is unheard.
 #' @param death_at `"midpoint"`, or the check at which it was `"found"`.
@@ -25,8 +25,8 @@
 #' @inheritParams collar
 #' @return A data frame with `id`, `entry`, `exit` and `fate` (`"alive"`, or the status at death, or
 #'   `"dead"`), and the other columns of `data`, as at the first check.
-#' @source White, G. C. & Burnham, K. P. (1999) Program MARK: survival estimation from populations of
-#'   marked animals. *Bird Study* 46, S120-S139.
+#' @source White, G. C. & Burnham, K. P. (1999) Program MARK: survival estimation from populations
+#'   of marked animals. *Bird Study* 46, S120-S139.
 #' @examples
 #' flights <- data.frame(
 #'   animal = c("A", "A", "A", "B", "B", "B"), day = c("2020-01-05", "2020-02-04", "2020-03-05"),
@@ -52,7 +52,9 @@ histories_from_checks <- function(data, id, date, status, alive = "alive", unhea
   times <- collar_times(list(entry = date, exit = date), nrow(data), check_date_order(date_order))
   time <- times$entry
   bad <- which(!is.finite(time) | is_blank(id))
-  if (length(bad) > 0) stop_input("The animal or date is missing or unreadable in {rows_text(bad)}.")
+  if (length(bad) > 0) {
+    stop_input("The animal or date is missing or unreadable in {rows_text(bad)}.")
+  }
 
   fates <- merge_spellings(status, "status")
   fates[label_key(levels(fates))[fates] %in% label_key(check_censored(unheard))] <- NA
@@ -68,7 +70,8 @@ histories_from_checks <- function(data, id, date, status, alive = "alive", unhea
   }
   with_original(new_table(
     id = id[checks$first], entry = shown_times(time[checks$first], times$dated),
-    exit = shown_times(exit, times$dated), fate = c("alive", found$causes)[found$cause[checks$last] + 1]
+    exit = shown_times(exit, times$dated),
+    fate = c("alive", found$causes)[found$cause[checks$last] + 1]
   ), take_rows(data, checks$first))
 }
 
@@ -108,7 +111,9 @@ histories_from_strings <- function(data, history, start = NULL, interval = "mont
   data <- check_table(data)
   history <- check_known_fates(needed_column(rlang::enquo(history), data, "history"))
   count <- check_numbers(argument_column(rlang::enquo(count), data) %||% 1, 0, 1e7, arg = "count")
-  if (any(count != round(count)) || sum(count) == 0) stop_input("{.arg count} must be whole numbers.")
+  if (any(count != round(count)) || sum(count) == 0) {
+    stop_input("{.arg count} must be whole numbers.")
+  }
   if (is.null(start) && !missing(interval)) warn_unused("interval", "there is no start")
   animal <- rep(seq_along(history), rep_len(count, length(history)))
   intervals <- nchar(history[1]) / 2

@@ -25,8 +25,8 @@
 #'   own columns, which get `.original` added if their name is taken.
 #'
 #'   It goes into [cause_mortality()], [heisey_fuller()], [cause_hazards()] and [annual_survival()]
-#'   with a one-sided formula. They find the start of the year from `entry` and `entry_date`, so keep
-#'   both if you edit the table or save it.
+#'   with a one-sided formula. They find the start of the year from `entry` and `entry_date`, so
+#'   keep both if you edit the table or save it.
 #' @inherit collar source
 #' @examples
 #' fawn <- data.frame(caught = "2014-06-03", last = "2015-09-30", fate = "shot", age = 0)

@@ -101,7 +101,11 @@ group_sizes <- function(fit) {
 
 # Before a group's first entry there is nothing to estimate from.
 is_unwatched <- function(fit, group, time) {
-  if (is.null(fit$first_entry)) logical(length(time)) else time < fit$first_entry[group] - fit$tolerance
+  if (is.null(fit$first_entry)) {
+    logical(length(time))
+  } else {
+    time < fit$first_entry[group] - fit$tolerance
+  }
 }
 
 warn_past_follow_up <- function(fit, times) {

@@ -12,7 +12,8 @@ collar_times <- function(columns, n, date_order) {
   columns <- lapply(Filter(Negate(is.null), columns), as_days)
   columns <- on_one_clock(spell_out_compact_dates(columns, date_order))
   text <- !vapply(columns, function(x) is_date(x) || is.numeric(x), logical(1))
-  dated <- any(vapply(columns, is_date, logical(1))) || any(vapply(columns[text], holds_dates, TRUE))
+  dated <- any(vapply(columns, is_date, logical(1))) ||
+    any(vapply(columns[text], holds_dates, TRUE))
   if (!dated) {
     times <- lapply(columns, function(x) if (is.numeric(x)) as.double(x) else plain_numbers(x))
   } else {

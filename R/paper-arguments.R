@@ -10,7 +10,8 @@ preset_choice <- function(x, choices, arg = deparse1(substitute(x))) {
   if (identical(x, choices)) {
     return(choices[1])
   }
-  if (!is.atomic(x) || length(x) != 1 || mode(x) != mode(choices) || is.object(x) || !x %in% choices) {
+  if (!is.atomic(x) || length(x) != 1 || mode(x) != mode(choices) || is.object(x) || !x %in%
+    choices) {
     refuse_preset("{.arg {arg}} must be one of {.or {.val {choices}}}.")
   }
   unname(x)

@@ -7,11 +7,11 @@
 #' calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 #' is no evidence for the model.
 #'
-#' `"calibrated"` was fitted on the resolved scheme, with the wolves near their threshold for breeding.
-#' `"0.1.0"` is that release's set, on its integrated scheme. `"reference"` was fitted on the moment
-#' scheme with 25 nodes, where the results depend on the grid; it is kept to test against. If you have
-#' the authors' values, put them in a table for [read_parameters()], and give it here with
-#' `scheme = "point"`.
+#' `"calibrated"` was fitted on the resolved scheme, with the wolves near their threshold for
+#' breeding. `"0.1.0"` is that release's set, on its integrated scheme. `"reference"` was fitted on
+#' the moment scheme with 25 nodes, where the results depend on the grid; it is kept to test
+#' against. If you have the authors' values, put them in a table for [read_parameters()], and give
+#' it here with `scheme = "point"`.
 #'
 #' Keep the default nodes for results that you will report. Some examples use 30 to be quick.
 #'

@@ -6,10 +6,11 @@
 #' Recruitment is \eqn{1.25 - 0.13 \log N} calves per cow, other mortality is 0.024, and the harvest
 #' is that of Table 1. The rest is a reconstruction, as the appendices were not available: the
 #' responses are those of [messier_1994()] and [fuller_2003()], with moose on 1,100 square
-#' kilometres and wolves on 1,000. The type I response is set to match the type II at the start. Cows
-#' were 48 to 57% of the population; the yearly values are not given. A share of 0.439, *calibrated*
-#' to the paper's 527 moose in 2012, comes nearer its other results.
+#' kilometres and wolves on 1,000. The type I response is set to match the type II at the start.
+#' Cows were 48 to 57% of the population; the yearly values are not given. A share of 0.439,
+#' *calibrated* to the paper's 527 moose in 2012, comes nearer its other results.
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `hypothesis` | Kills | Wolves |
 #' |---|---|---|
 #' | `"depensatory"` | Type II | Messier's |
@@ -20,6 +21,7 @@
 #' | `"no_predation"` | Fully compensatory | Messier's |
 #' | `"ratio_dependent"` | Ratio-dependent, with the type II parameters unchanged, as in the paper | Messier's |
 #' | `"ratio_matched"` | The same, with the attack rate rescaled to match the type II at the start | Messier's |
+# nolint end
 #'
 #' @param hypothesis Character; see Details.
 #' @param cow_fraction Numeric. The share of the moose that are adult females: one number or a

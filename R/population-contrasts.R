@@ -32,7 +32,8 @@ setting_columns <- function(unit, spec, herd, setting = list()) {
   columns <- driving_columns(unit, spec)
   for (name in names(Filter(is_discrete, unit$covariates))) {
     covariate <- unit$covariates[[name]]
-    if (!any(all.vars(covariate$expression) %in% names(setting$data)) || !is.null(setting$contrast)) {
+    if (!any(all.vars(covariate$expression) %in% names(setting$data)) ||
+      !is.null(setting$contrast)) {
       value <- setting$discrete[[name]] %||% covariate$reference %||% covariate$levels[1]
       columns <- lapply(columns, replace_part, covariate$expression, value)
     }
@@ -51,7 +52,9 @@ setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
 # one SD, and the herd's size by a tenth.
 covariate_contrasts <- function(unit, spec) {
   contrast <- function(covariate, change, setting, varies = TRUE) {
-    list(covariate = covariate, change = change, varies = varies, setting = c(setting, contrast = TRUE))
+    list(
+      covariate = covariate, change = change, varies = varies, setting = c(setting, contrast = TRUE)
+    )
   }
   discrete <- Filter(is_discrete, unit$covariates)
   by_level <- lapply(names(discrete), function(name) {
@@ -63,9 +66,13 @@ covariate_contrasts <- function(unit, spec) {
   })
 
   in_discrete <- all.vars(as.expression(lapply(discrete, `[[`, "expression")))
-  in_others <- all.vars(as.expression(lapply(Filter(Negate(is_discrete), unit$covariates), `[[`, "expression")))
+  in_others <- all.vars(
+    as.expression(lapply(Filter(Negate(is_discrete), unit$covariates), `[[`, "expression"))
+  )
   stepped <- setdiff(driving_data(unit, spec), setdiff(in_discrete, in_others))
-  by_step <- lapply(Filter(function(name) !is_category(unit$data[[name]]), stepped), function(name) {
+  by_step <- lapply(Filter(
+    function(name) !is_category(unit$data[[name]]), stepped
+  ), function(name) {
     scale <- covariate_scale(unit$data[[name]])
     ends <- scale$reference + c(0, scale$step)
     contrast(
@@ -110,7 +117,8 @@ effect_table <- function(unit, spec, level) {
       new_table(
         covariate = contrast$covariate, change = contrast$change, term = colnames(change),
         before = colMeans(before)[moved], after = shown * colMeans(after)[moved],
-        !!!lapply(draw_summary(change, level), `*`, shown), probability = shown * colMeans(change > 0)
+        !!!lapply(draw_summary(change, level), `*`, shown),
+        probability = shown * colMeans(change > 0)
       )
     }
   })

@@ -1,34 +1,35 @@
 #' Why did the herd's growth change?
 #'
-#' Splits the variation in a fitted herd's yearly growth, or the change in growth between two periods,
-#' among the rates, the stage structure, removals and chance: a transient life table response
-#' experiment.
+#' Splits the variation in a fitted herd's yearly growth, or the change in growth between two
+#' periods, among the rates, the stage structure, removals and chance: a transient life table
+#' response experiment.
 #'
 #' Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
-#' \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their means
-#' is split as
+#' \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their
+#' means is split as
 #' \deqn{\lambda_t - \lambda(\bar\theta, \bar n) = \sum_i c_{it}.}
 #' Koons et al. take \eqn{c_{it}} as the sensitivity times the departure of rate \eqn{i}, which is a
-#' first-order approximation. Here each rate, and then the structure, is moved in turn from its mean to
-#' its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and its
-#' reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates and the
-#' structure do not explain is removals, or else demographic chance and any `process_sd`.
+#' first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
+#' to its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and
+#' its reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates
+#' and the structure do not explain is removals, or else demographic chance and any `process_sd`.
 #'
-#' A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change, the
-#' difference between its means in the two periods. Both are worked out for each of 1,000 posterior
-#' draws.
+#' A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change,
+#' the difference between its means in the two periods. Both are worked out for each of 1,000
+#' posterior draws.
 #'
 #' @param fit A result of [fit_population()].
-#' @param periods `NULL`, for the variance among all years; or a list of two vectors of years, such as
-#'   `list(before = 2002:2015, after = 2016:2022)`. Year \eqn{t} stands for the step to \eqn{t + 1}.
+#' @param periods `NULL`, for the variance among all years; or a list of two vectors of years, such
+#'   as `list(before = 2002:2015, after = 2016:2022)`. Year \eqn{t} stands for the step to \eqn{t +
+#'   1}.
 #' @param herd Character. The herd, if the fit has several.
 #' @param level Numeric, between 0 and 1. The probability of the intervals.
 #' @return A `predation_contributions`. `tidy()` has a row for each part: `term`, `estimate`,
 #'   `std.error`, `conf.low`, `conf.high`, and its `share` of the whole. `glance()` has the whole.
 #'   `plot()` draws the parts.
-#' @source Koons, D. N., Iles, D. T., Schaub, M. & Caswell, H. (2016) A life-history perspective on the
-#'   demographic drivers of structured population dynamics in changing environments. *Ecology Letters*
-#'   19, 1023-1031.
+#' @source Koons, D. N., Iles, D. T., Schaub, M. & Caswell, H. (2016) A life-history perspective on
+#'   the demographic drivers of structured population dynamics in changing environments. *Ecology
+#'   Letters* 19, 1023-1031.
 #' @example inst/examples/fit.R
 #' @examples
 #' growth_contributions(fit)
@@ -91,10 +92,16 @@ yearly_contributions <- function(unit, spec, herd, years) {
   shaped <- function(x) matrix(x, length(draws), length(years))
   rows <- which(unit$rows$herd == herd)[years]
   rates <- lapply(setNames(nm = spec$model$rates), function(name) {
-    shaped(if (name %in% model_names(spec)) scope[[name]] else rep(unit$data[[name]][rows], each = length(draws)))
+    shaped(if (name %in% model_names(spec)) {
+      scope[[name]]
+    } else {
+      rep(unit$data[[name]][rows], each = length(draws))
+    })
   })
   leaves <- mget(setdiff(ls(scope, all.names = TRUE), names(unit$definitions)), scope)
-  size_of <- function(numbers) shaped(formula_scope(unit, replace(leaves, spec$stages, numbers))[[spec$size]])
+  size_of <- function(numbers) {
+    shaped(formula_scope(unit, replace(leaves, spec$stages, numbers))[[spec$size]])
+  }
 
   size <- size_of(leaves[spec$stages])
   actual <- c(lapply(rates, list), list(`stage structure` = lapply(leaves[spec$stages], `/`, size)))
@@ -162,20 +169,25 @@ contribution_title <- function(x) {
   if (is.null(x$periods)) {
     return(paste0("Variance of the yearly growth factor, ", span(x$years)))
   }
-  paste0("Change in the yearly growth factor, from ", span(x$periods[[1]]), " to ", span(x$periods[[2]]))
+  paste0(
+    "Change in the yearly growth factor, from ", span(x$periods[[1]]), " to ", span(x$periods[[2]])
+  )
 }
 
 #' @export
 print.predation_contributions <- function(x, ...) {
   check_print_dots(...)
   say_unconverged(x$unconverged)
-  number <- function(value) format_fixed(value, if (is.null(x$periods)) 4 else 3, !is.null(x$periods))
+  number <- function(value) {
+    format_fixed(value, if (is.null(x$periods)) 4 else 3, !is.null(x$periods))
+  }
   text <- function(table) with_interval(table$estimate, table$conf.low, table$conf.high, number)
   say(contribution_title(x), ": ", text(x$whole), ". Brackets hold ", interval_name(x$level), "s.")
   # Shares of a change that may be nothing would mislead.
   clear <- x$whole$conf.low * x$whole$conf.high > 0
   say_table(list(
-    `Due to` = x$table$term, Contribution = text(x$table), Share = if (clear) format_percent(x$table$share)
+    `Due to` = x$table$term, Contribution = text(x$table),
+    Share = if (clear) format_percent(x$table$share)
   ))
   invisible(x)
 }

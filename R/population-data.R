@@ -16,7 +16,9 @@ yearly_table <- function(data, time, by) {
 
   herds <- find_groups(data[by], seq_len(nrow(data)), population_columns)
   if (nrow(herds$keys) > most_herds) {
-    stop_input("This takes up to {most_herds} herds, not {nrow(herds$keys)}.", "predation_too_large")
+    stop_input(
+      "This takes up to {most_herds} herds, not {nrow(herds$keys)}.", "predation_too_large"
+    )
   }
   table <- list(data = data, time = time, by = by, herd = herds$index, keys = herds$keys)
   check_years(table)
@@ -42,7 +44,8 @@ column_name <- function(quo, data, arg) {
   found <- c(intersect(name, names(data)), names(data)[fold_case(names(data)) %in% name])
   if (is.null(name) || (!is.null(data) && length(found) == 0)) {
     stop_input(c(
-      "{.arg {arg}} must name a column of {.arg data}, and {.code {rlang::as_label(quo)}} does not.",
+      "{.arg {arg}} must name a column of {.arg data}, and {.code {rlang::as_label(quo)}} does
+        not.",
       i = if (!is.null(data)) "The columns are {some_of(names(data), 20)}."
     ))
   }

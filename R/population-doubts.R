@@ -17,7 +17,8 @@ misfit_doubts <- function(checks) {
   scattered <- !biased & checks$p.scatter < doubt_level
   c(
     sprintf(
-      "The model does not fit %s: those data lie %s what it expects, so they disagree with the rest.",
+      "The model does not fit %s: those data lie %s what it expects, so they disagree with the
+        rest.",
       checks$stream[biased], checks$side[biased]
     ),
     sprintf(
@@ -69,7 +70,9 @@ initial_doubts <- function(unit, spec) {
     scores <- log(numbers / rep(unit$initial[, herd], each = nrow(numbers))) / spec$initial_sd
     max(abs(score_conflict(scores))) > 3
   }, logical(1))
-  named <- function(which) if (length(herds) > 1) paste0(" of ", some_of(group_labels(unit$keys)[which], 4))
+  named <- function(which) {
+    if (length(herds) > 1) paste0(" of ", some_of(group_labels(unit$keys)[which], 4))
+  }
   c(
     if (any(far)) {
       paste0("The data contradict the first year's numbers", named(far), ": check `initial`.")
@@ -90,7 +93,9 @@ unvaried_terms <- function(unit) {
   }))
 }
 
-varying_columns <- function(x) vapply(seq_len(ncol(x)), function(k) any(x[, k] != x[1, k]), logical(1))
+varying_columns <- function(x) {
+  vapply(seq_len(ncol(x)), function(k) any(x[, k] != x[1, k]), logical(1))
+}
 
 covariate_doubts <- function(unit) {
   unique(unlist(lapply(names(unit$designs), function(rate) {
@@ -139,7 +144,9 @@ unit_remarks <- function(unit, spec) {
     if (length(spec$removals) > 0) "no removals"
   )
   centred <- Filter(function(x) isTRUE(x$reference != 0), unit$covariates)
-  fixed <- take_rows(unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none")
+  fixed <- take_rows(
+    unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
+  )
   c(
     unlist(lapply(unname(unit$streams), `[[`, "notes")),
     if (length(gaps) > 0 && length(filled) > 0) {

@@ -26,7 +26,8 @@ read_effect <- function(formula, table) {
 
 fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   terms <- with_user_code(
-    stats::terms(rlang::new_formula(NULL, right, baseenv())), paste0("read `", deparse1(formula), "`")
+    stats::terms(rlang::new_formula(NULL, right, baseenv())),
+    paste0("read `", deparse1(formula), "`")
   )
   intercept <- attr(terms, "intercept") == 1
   if ((intercept_needed && !intercept) || !is.null(attr(terms, "offset"))) {
@@ -49,8 +50,8 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   )
 }
 
-# What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0 is
-# ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation.
+# What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0
+# is ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation.
 covariate_scale <- function(values) {
   if (!is.numeric(values) && !is.logical(values)) {
     codes <- sorted_codes(values)
@@ -140,6 +141,8 @@ crossed_columns <- function(left, right) {
 # The values of a rate's coefficients' columns, without those that the model itself supplies.
 effect_design <- function(coefficients, data, spec) {
   known <- Filter(function(column) is.null(column$dynamic), coefficients)
-  expressions <- setNames(lapply(as.list(known), `[[`, "expression"), vapply(known, `[[`, "", "label"))
+  expressions <- setNames(
+    lapply(as.list(known), `[[`, "expression"), vapply(known, `[[`, "", "label")
+  )
   structure(t(column_matrix(expressions, data, spec)), uses = lapply(expressions, all.vars))
 }

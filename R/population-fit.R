@@ -1,29 +1,32 @@
 #' Fit one population model to all the monitoring data
 #'
-#' Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what a
-#' treatment did. The literature calls this an integrated population model. `vignette("treatment")`
-#' goes through an analysis, and [forecast][forecast-population] says what comes next.
+#' Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
+#' a treatment did. The literature calls this an integrated population model.
+#' `vignette("treatment")` goes through an analysis, and [forecast][forecast-population] says what
+#' comes next.
 #'
 #' # The data
-#' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before its
-#' count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A year with
-#' no row has no observations or removals, and the covariates of the year before.
+#' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before
+#' its count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A
+#' year with no row has no observations or removals, and the covariates of the year before.
 #'
-#' `data` may also be a result of [annual_survival()], [annual_recruitment()] or [annual_growth()], or a
-#' list of those and of data frames with a `year`, which are matched by year and herd. They supply
-#' `deaths`, `collar_days`, `calves` and `females`; and the raw `survival` and `recruitment`, with
-#' `survival_se` and `recruitment_se`.
+#' `data` may also be a result of [annual_survival()], [annual_recruitment()] or [annual_growth()],
+#' or a list of those and of data frames with a `year`, which are matched by year and herd. They
+#' supply `deaths`, `collar_days`, `calves` and `females`; and the raw `survival` and `recruitment`,
+#' with `survival_se` and `recruitment_se`.
 #'
-#' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace. If a
-#' column shares its name with one of the others, it is meant only on the left of an observation, and as
-#' a `size`, `days`, `se` or `cv`.
+#' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace.
+#' If a column shares its name with one of the others, it is meant only on the left of an
+#' observation, and as a `size`, `days`, `se` or `cv`.
 #'
 #' # Rates
 #' `prior` says what is known of each rate \eqn{\theta} in an ordinary year; an SD of 0 fixes it. In
 #' year \eqn{t} and herd \eqn{h},
 #' \deqn{g(\theta_{ht}) = g(\theta) + u_h + \sum_k (\beta_k + v_{hk}) x_{htk} + \epsilon_{ht},}
-#' where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a normal.
+#' where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a
+#' normal.
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | In `effects` | Adds |
 #' |---|---|
 #' | `wolf_control`, `zone`, `snow * zone` | A coefficient \eqn{\beta} for a number, or each level of a factor but the first |
@@ -31,27 +34,31 @@
 #' | `(1 \| year)` | \eqn{\epsilon_{ht}}, normal, and each herd's own |
 #' | `(1 \| herd)` | \eqn{u_h}, normal |
 #' | `(wolf_control \| herd)` | \eqn{u_h} and \eqn{v_{hk}}, normal and independent |
+# nolint end
 #'
-#' An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth or
-#' the year, is measured from its mean instead, and density from the herd's usual size.
+#' An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
+#' or the year, is measured from its mean instead, and density from the herd's usual size.
 #'
-#' By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous covariate, or
-#' of half the herd's usual size. It is reported for one of your own units. Each SD and spread is
-#' Exponential(1). To change any of these, add a row to `prior` with the name that `tidy()` gives it,
-#' such as `"survival:wolf_control"` (with the distribution `"normal"`) or `"sd(survival)"`.
+#' By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
+#' covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
+#' and spread is Exponential(1). To change any of these, add a row to `prior` with the name that
+#' `tidy()` gives it, such as `"survival:wolf_control"` (with the distribution `"normal"`) or
+#' `"sd(survival)"`.
 #'
 #' For deaths by cause, make each cause's hazard a lognormal rate, define
-#' `survival ~ exp(-wolf - other)`, and observe `wolf_deaths ~ collar_deaths(hazard = wolf, days = )`.
+#' `survival ~ exp(-wolf - other)`, and observe `wolf_deaths ~ collar_deaths(hazard = wolf, days =
+#' )`.
 #'
 #' # The process
-#' In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)}, after
-#' that year's removals. Each later stage, before its removals, is lognormal with the mean
+#' In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)},
+#' after that year's removals. Each later stage, before its removals, is lognormal with the mean
 #' \eqn{m_i = \sum_j a_{ij} N_j} of the formulas, and the log-scale variance
 #' \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 #' Demographic chance gives \eqn{v_i = m_i} for a `newborn` stage, and
 #' \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
 #'
 #' # Observations
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Family | The column \eqn{y} is |
 #' |---|---|
 #' | `collar_deaths(S, days)` | Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A `hazard =` may replace \eqn{-\log(S)}. |
@@ -62,37 +69,41 @@
 #' | `poisson(N)` | Poisson |
 #' | `negative_binomial(N)` | Negative binomial, with variance \eqn{N + s^2 N^2} |
 #' | `at_least(N)` | No more than \eqn{N}. The limit is softened by a CV of 1%. |
+# nolint end
 #'
-#' The spread \eqn{s} is estimated. For `normal()`, its prior has the data's SD as its mean. An error of
-#' 0 is taken as that of the most precise other year.
+#' The spread \eqn{s} is estimated. For `normal()`, its prior has the data's SD as its mean. An
+#' error of 0 is taken as that of the most precise other year.
 #'
 #' # Assumptions
-#' The herd is closed but for the known removals and releases, and removals add to other deaths. Collared
-#' and classified animals are typical of their stages. The streams of data are independent, as are the
-#' year effects of different years and rates. An effect is a cause only if nothing else changed with it.
+#' The herd is closed but for the known removals and releases, and removals add to other deaths.
+#' Collared and classified animals are typical of their stages. The streams of data are independent,
+#' as are the year effects of different years and rates. An effect is a cause only if nothing else
+#' changed with it.
 #'
 #' # Sampling and checks
-#' Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is under
-#' 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's first and
-#' last size, and under 1% of moves diverged. Otherwise sampling starts again, with chains twice as
-#' long and, after divergences, shorter steps that are cut up where they fail, up to `attempts` times. A fit that still has not converged warns, and so does
-#' all that is made from it.
+#' Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is
+#' under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
+#' first and last size, and under 1% of moves diverged. Otherwise sampling starts again, with chains
+#' twice as long and, after divergences, shorter steps that are cut up where they fail, up to
+#' `attempts` times. A fit that still has not converged warns, and so does all that is made from it.
 #'
-#' The printed notes report a parameter that the data did not inform, a prior that they contradict, a
-#' covariate that never varies or is confounded with another, and a stream that fails its posterior
-#' predictive check at the 1% level. [predation-validation] has the tests of the method.
+#' The printed notes report a parameter that the data did not inform, a prior that they contradict,
+#' a covariate that never varies or is confounded with another, and a stream that fails its
+#' posterior predictive check at the 1% level. [predation-validation] has the tests of the method.
 #'
 #' @param model A life cycle, from [stage_model()] or [leslie_model()].
 #' @param prior Rates from [vital_rates()], or the data frame that it takes.
 #' @param data A data frame with a row a year, or yearly results; see below.
 #' @param effects A list of formulas, one a rate: `survival ~ wolf_control + (1 | year)`.
 #' @param where A list of formulas that define quantities from stages, rates and columns. `total` is
-#'   the herd's size in what is printed. Without it, that is the quantity counted, or the stages' sum.
+#'   the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
+#'   sum.
 #' @param observed A list of formulas: a column of data, and the family that it comes from.
-#' @param initial Numeric, in animals. A rough number for each stage in the first year, or their total;
-#'   or a data frame with a row for each herd. By default it is worked out from the first count.
-#' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative number
-#'   is a release.
+#' @param initial Numeric, in animals. A rough number for each stage in the first year, or their
+#'   total; or a data frame with a row for each herd. By default it is worked out from the first
+#'   count.
+#' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
+#'   number is a release.
 #' @param time,by The columns of years and of herds, bare or in quotes.
 #' @param pool Logical. Whether herds share their parameters. By default they do if any effect is by
 #'   herd, and are otherwise fitted apart, each as if alone.
@@ -100,19 +111,19 @@
 #' @param newborn Character. The stages that are born into; by default the first.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
-#' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as the
-#'   last.
+#' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
+#'   the last.
 #' @param level Numeric, between 0 and 1. The probability of intervals.
 #' @inheritParams life_stage_simulation
 #' @return A `predation_population_fit`. See [population-methods] and
 #'   [plot.predation_population_fit()].
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
-#'   mark-recapture-recovery and census data to estimate animal abundance and demographic parameters.
-#'   *Biometrics* 58, 540-547.
+#'   mark-recapture-recovery and census data to estimate animal abundance and demographic
+#'   parameters. *Biometrics* 58, 540-547.
 #'
-#'   Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. *Journal of Machine Learning Research*
-#'   15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte Carlo.
-#'   arXiv:1701.02434.
+#'   Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. *Journal of Machine Learning
+#'   Research* 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
+#'   Carlo. arXiv:1701.02434.
 #'
 #'   Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
 #'   folding, and localization. *Bayesian Analysis* 16, 667-718.

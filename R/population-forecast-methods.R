@@ -16,7 +16,9 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), 
     }))
   }
   if (level != x$level) {
-    stop_input("This forecast holds its {interval_name(x$level)}s: run it again with another {.arg level}.")
+    stop_input(
+      "This forecast holds its {interval_name(x$level)}s: run it again with another {.arg level}."
+    )
   }
   table <- over_scenarios(x, function(herd, name, k) {
     take_rows(herd$tables[[name]], herd$tables[[name]]$year %in% herd$set_years)
@@ -52,13 +54,15 @@ outlook_table <- function(x, level = x$level) {
     }
     new_table(
       year = herd$years[steps + 1], !!!limits("size", last),
-      !!!limits("growth", (last / sizes[, 1])^(1 / max(steps, 1))), p.decline = mean(last < sizes[, 1]),
+      !!!limits("growth", (last / sizes[, 1])^(1 / max(steps, 1))),
+      p.decline = mean(last < sizes[, 1]),
       p.extinct = mean(last == 0),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),
       p.target = if (!is.null(x$target)) mean(rowSums(later >= x$target[k]) > 0),
       !!!limits("difference", difference),
       p.higher = if (name == x$baseline) NA_real_ else mean(difference > 0),
-      removed = herd$facts[[name]][["taken"]] / max(steps, 1), p.short = herd$facts[[name]][["short"]]
+      removed = herd$facts[[name]][["taken"]] / max(steps, 1),
+      p.short = herd$facts[[name]][["short"]]
     )
   })
 }
@@ -72,7 +76,12 @@ print.predation_forecast <- function(x, ...) {
   one <- length(x$herds) == 1
   say(
     if (is.null(x$from)) "Forecast" else paste("What if, from", x$from), " (", first$size, ")",
-    if (one) paste0(": from ", format_size(stats::median(first$sizes[[1]][, 1])), " in ", year_label(first$years[1])),
+    if (one) {
+      paste0(
+        ": from ", format_size(stats::median(first$sizes[[1]][, 1])), " in ",
+        year_label(first$years[1])
+      )
+    },
     ". Medians, with ", interval_name(x$level), "s."
   )
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
@@ -81,25 +90,47 @@ print.predation_forecast <- function(x, ...) {
       with_interval(table$size, table$size.low, table$size.high, format_size),
       with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
     ),
-    c(if (length(unique(table$year)) == 1) paste("Size in", year_label(table$year[1])) else "Last size", "Change a year")
+    c(
+      if (length(unique(table$year)) == 1) {
+        paste(
+          "Size in", year_label(table$year[1])
+        )
+      } else {
+        "Last size"
+      }, "Change a year"
+    )
   )), labels = length(labels), most = 12)
   say_chances(table, labels, x)
   say_differences(table, x)
-  say_notes(c(utils::head(x$doubts, getOption("predation.rows", 5)), utils::head(unique(unlist(lapply(x$herds, `[[`, "silent"))), 2)))
+  say_notes(
+    c(
+      utils::head(x$doubts, getOption("predation.rows", 5)),
+      utils::head(unique(unlist(lapply(x$herds, `[[`, "silent"))), 2)
+    )
+  )
   invisible(x)
 }
 
 year_label <- function(year) if (abs(year) < 1000) paste("year", year) else plain_text(year)
 
 say_chances <- function(table, labels, x) {
-  goal <- function(words, sizes) if (length(unique(sizes)) == 1) paste(words, format_count(sizes[1])) else paste(words, "goal")
+  goal <- function(words, sizes) {
+    if (length(unique(sizes)) == 1) paste(words, format_count(sizes[1])) else paste(words, "goal")
+  }
   chances <- setNames(
     list(table$p.decline, table[["p.below"]], table[["p.target"]], table$p.extinct, table$p.short),
-    c("Ends smaller", goal("Falls under", x$threshold), goal("Reaches", x$target), "Dies out", "Removal not met")
+    c(
+      "Ends smaller", goal("Falls under", x$threshold), goal("Reaches", x$target), "Dies out",
+      "Removal not met"
+    )
   )
-  shown <- lengths(chances) > 0 & c(TRUE, TRUE, TRUE, any(table$p.extinct > 0), any(table$p.short > 0))
+  shown <- lengths(chances) > 0 &
+    c(TRUE, TRUE, TRUE, any(table$p.extinct > 0), any(table$p.short > 0))
   names(labels)[length(labels)] <- "Chance that it"
-  say_table(c(labels, lapply(chances[shown], format_sampled_chance)), labels = length(labels), most = 12)
+  say_table(
+    c(labels, lapply(chances[shown], format_sampled_chance)),
+    labels = length(labels), most = 12
+  )
 }
 
 say_differences <- function(table, x) {
@@ -108,9 +139,14 @@ say_differences <- function(table, x) {
     return()
   }
   signed <- function(size) paste0(ifelse(size > 0, "+", ""), format_size(size))
-  labels <- c(group_column(table, x$keys), setNames(list(table$scenario), paste0("Against \"", x$baseline, "\"")))
+  labels <- c(
+    group_column(table, x$keys),
+    setNames(list(table$scenario), paste0("Against \"", x$baseline, "\""))
+  )
   say_table(c(labels, list(
-    `Difference in last size` = with_interval(table$difference, table$difference.low, table$difference.high, signed),
+    `Difference in last size` = with_interval(
+      table$difference, table$difference.low, table$difference.high, signed
+    ),
     `Chance of more` = format_sampled_chance(table$p.higher)
   )), labels = length(labels), most = 12)
 }
@@ -120,17 +156,24 @@ plot.predation_forecast <- function(x, ...) {
   check_no_dots(...)
   size <- x$herds[[1]]$size
   several <- length(x$herds) > 1
-  fans <- over_scenarios(x, function(herd, name, k) take_rows(herd$tables[[name]], herd$tables[[name]]$term == size))
+  fans <- over_scenarios(x, function(herd, name, k) {
+    take_rows(herd$tables[[name]], herd$tables[[name]]$term == size)
+  })
   fans <- with_panels(fans, x$keys)
   fans$scenario <- in_order(fans$scenario)
-  goals <- new_table(size = as.double(c(x$threshold, x$target)), panel = in_order(group_labels(x$keys)))
+  goals <- new_table(
+    size = as.double(c(x$threshold, x$target)), panel = in_order(group_labels(x$keys))
+  )
   new_plot(
     fans,
     x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
     colours = nlevels(fans$scenario)
   ) +
     past_layers(x$past, fans, several) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$size), goals, linetype = "dashed", colour = "grey35") +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$size), goals,
+      linetype = "dashed", colour = "grey35"
+    ) +
     line_and_band(by_colour = TRUE) +
     data_points(x$past$points %||% new_table()) +
     year_axis() +
@@ -140,7 +183,9 @@ plot.predation_forecast <- function(x, ...) {
       x = "Year", y = size_title(list(size = size)), colour = "Scenario", fill = "Scenario",
       caption = paste0(
         if (!is.null(x$past)) "Grey: fitted, with the counts. ",
-        if (NROW(x$past$treated) > 0) paste0("Shaded: ", some_of(unique(x$past$treated$treatment), 3), ". "),
+        if (NROW(x$past$treated) > 0) {
+          paste0("Shaded: ", some_of(unique(x$past$treated$treatment), 3), ". ")
+        },
         "Bands: ", interval_name(x$level), "s."
       )
     ) +

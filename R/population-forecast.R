@@ -1,12 +1,13 @@
 #' Forecast a herd under management scenarios
 #'
 #' What will happen if the treatment goes on, or stops? And what would have happened without it?
-#' `forecast()` runs a fitted population model forward under each scenario. With no series of data, it
-#' runs a stage model with a table of rates.
+#' `forecast()` runs a fitted population model forward under each scenario. With no series of data,
+#' it runs a stage model with a table of rates.
 #'
 #' # Scenarios
 #' A scenario is a list. Each element has one value, or one for each year.
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Element | Sets |
 #' |---|---|
 #' | `wolf_control = c(1, 1, 0)` | A covariate |
@@ -14,23 +15,25 @@
 #' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead. |
 #' | `shares = list(adult = 0.05)` | The share taken from a stage |
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
+# nolint end
 #'
-#' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate or a
-#' category stays as it last was, any other covariate is at its mean, and nothing is removed.
+#' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
+#' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
 #'
-#' As in the data, a year's removals come before its count, and its rates carry that count to the next
-#' year's. So a treatment that stops in the first year after the data shows in the second year's count.
+#' As in the data, a year's removals come before its count, and its rates carry that count to the
+#' next year's. So a treatment that stops in the first year after the data shows in the second
+#' year's count.
 #'
-#' For a stage model, a scenario may also be a set of rates, as from [predator_control()], and its first
-#' year's rates act on `initial`.
+#' For a stage model, a scenario may also be a set of rates, as from [predator_control()], and its
+#' first year's rates act on `initial`.
 #'
 #' # The paths
 #' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
 #' effects, and demographic chance as in [fit_population()]:
 #' \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
 #' A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-#' survival, so that a herd can die out. A removal takes no more than there are. Scenarios share their
-#' random numbers, so that differences between them are paired.
+#' survival, so that a herd can die out. A removal takes no more than there are. Scenarios share
+#' their random numbers, so that differences between them are paired.
 #'
 #' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
 #' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
@@ -38,10 +41,10 @@
 #' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means
 #' and `initial` are taken as known.
 #'
-#' A forecast assumes that the future is like the past, and that removals add to other deaths. It warns
-#' if a scenario goes beyond the data, or if a model with no density dependence has grown to twice any
-#' fitted size (five times `initial`, for a stage model). [predation-validation] says how well it did on
-#' real herds.
+#' A forecast assumes that the future is like the past, and that removals add to other deaths. It
+#' warns if a scenario goes beyond the data, or if a model with no density dependence has grown to
+#' twice any fitted size (five times `initial`, for a stage model). [predation-validation] says how
+#' well it did on real herds.
 #'
 #' @param object A result of [fit_population()], or a model from [stage_model()].
 #' @param years Integer. The years to run beyond the data: 10, or with `from`, 0.
@@ -61,13 +64,14 @@
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; or `"paths"`, for the
 #'   `size` in each `path` and year.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
-#' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`, `estimate`
-#'   (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and scenario:
+#' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
+#'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
+#'   scenario:
 #'   * `size` in the last `year`, and the mean yearly `growth` factor, each with its limits;
 #'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
 #'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`);
-#'   * the `difference` in last size from the baseline, its limits, and the chance that it is above 0
-#'     (`p.higher`);
+#'   * the `difference` in last size from the baseline, its limits, and the chance that it is above
+#'     0 (`p.higher`);
 #'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`).
 #'
 #'   `plot()` joins the fitted past to a fan for each scenario.
@@ -103,11 +107,15 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
                                               threads = getOption("predation.threads", 2), ...) {
   check_no_dots(...)
   if (!is.null(from)) from <- check_count(from, -1e6, 1e6)
-  ahead <- check_count(years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years")
+  ahead <- check_count(
+    years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years"
+  )
   herds <- chosen_herds(object, herds, "herds")
   scenarios <- scenario_list(scenarios)
   if (!is.null(from)) {
-    if ("actual" %in% names(scenarios)) stop_input("{.val actual} names what happened: rename that scenario.")
+    if ("actual" %in% names(scenarios)) {
+      stop_input("{.val actual} names what happened: rename that scenario.")
+    }
     scenarios <- c(list(actual = list()), scenarios)
   }
 
@@ -120,7 +128,9 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   result$from <- from
   result$unconverged <- convergence_text(object, herds)
   fitted <- if (length(herds) > 1) result$past$lines$panel else rep(1, nrow(result$past$lines))
-  with_forecast_doubts(result, 2 * tapply(result$past$lines$estimate, fitted, max), "twice any fitted size")
+  with_forecast_doubts(
+    result, 2 * tapply(result$past$lines$estimate, fitted, max), "twice any fitted size"
+  )
 }
 
 #' @rdname forecast-population
@@ -156,13 +166,17 @@ forecast_settings <- function(n, level, seed, threads) {
 
 new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
   if (length(scenarios) == 0) scenarios <- list(`no change` = list())
-  goals$baseline <- check_choice(goals$baseline %||% names(scenarios)[1], names(scenarios), arg = "baseline")
+  goals$baseline <- check_choice(
+    goals$baseline %||% names(scenarios)[1], names(scenarios),
+    arg = "baseline"
+  )
   for (goal in c("threshold", "target")) goals[[goal]] <- herd_goals(goals[[goal]], keys, goal)
   advance <- progress_bar("Forecasting", nrow(keys) * length(scenarios))
   herds <- lapply(seq_len(nrow(keys)), function(k) {
     plan <- plan_for(k)
     read <- Map(plan_scenario, scenarios, names(scenarios), list(plan))
-    width <- length(forecast_terms(plan)) + length(plan$unit$elements) + nrow(keys) * length(scenarios)
+    width <- length(forecast_terms(plan)) + length(plan$unit$elements) + nrow(keys) *
+      length(scenarios)
     check_memory(8 * settings$n * length(plan$years) * width, "This forecast", "Use a smaller `n`.")
     runs <- lapply(read, function(scenario) {
       advance()
@@ -197,11 +211,16 @@ plan_scenario <- function(scenario, name, plan) {
     return(read_scenario(scenario, name, plan))
   }
   if (!is.null(plan$unit$draws)) {
-    stop_input("For a fitted model, scenario {.val {name}} must be a list of covariates, rates or removals.")
+    stop_input(
+      "For a fitted model, scenario {.val {name}} must be a list of covariates, rates or removals."
+    )
   }
   rates <- as_vital_rates(scenario, name)
   if (!setequal(rates$table$name, plan$spec$rates)) {
-    stop_input("Scenario {.val {name}} must have the same rates as {.arg rates}: {some_of(plan$spec$rates, 20)}.")
+    stop_input(
+      "Scenario {.val {name}} must have the same rates as {.arg rates}:
+        {some_of(plan$spec$rates, 20)}."
+    )
   }
   c(read_scenario(list(), name, plan), list(table = rates))
 }
@@ -219,13 +238,18 @@ run_scenario <- function(plan, scenario, settings) {
   terms <- forecast_terms(plan)
   years <- plan$years
   paths <- run_paths(plan, scenario, lapply(terms, as.name), settings)
-  limits <- column_quantiles(paths$values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2), as.vector(settings$threads))
+  limits <- column_quantiles(
+    paths$values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2), as.vector(settings$threads)
+  )
   list(
     table = new_table(
       year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
       conf.low = limits[, 2], conf.high = limits[, 3]
     ),
-    size = paths$values[, (match(plan$spec$size, terms) - 1) * length(years) + seq_along(years), drop = FALSE],
+    size = paths$values[
+      , (match(plan$spec$size, terms) - 1) * length(years) + seq_along(years),
+      drop = FALSE
+    ],
     facts = vapply(paths$facts, mean, 0)
   )
 }
@@ -239,7 +263,9 @@ silent_text <- function(scenarios, plan) {
     sprintf("%s stays at %s", names(held), values),
     if (length(plan$spec$removals) > 0 && !is.null(plan$held)) "nothing is removed"
   )
-  if (length(said) > 0) paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
+  if (length(said) > 0) {
+    paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
+  }
 }
 
 # `limits` is the size, for each herd, past which growth with no density dependence is doubted.
@@ -252,16 +278,23 @@ with_forecast_doubts <- function(result, limits, limit_text) {
       doubts <- c(
         herd$doubts[[name]],
         if (!herd$regulated && isTRUE(highest > limits[k])) {
-          paste0("The herd grows past ", limit_text, ", and the model has no density dependence to slow it.")
+          paste0(
+            "The herd grows past ", limit_text,
+            ", and the model has no density dependence to slow it."
+          )
         },
         if (impossible > 0) {
-          paste0("In ", format_chance(impossible), " of paths a rate made a negative number of animals.")
+          paste0(
+            "In ", format_chance(impossible), " of paths a rate made a negative number of animals."
+          )
         }
       )
       sprintf("Scenario \"%s\"%s: %s", name, in_group(result$keys, k), doubts)
     })
   }))
   warn_unconverged(result$unconverged)
-  if (length(result$doubts) > 0) warn_user(bullets(utils::head(result$doubts, 5), "!"), "predation_extrapolation")
+  if (length(result$doubts) > 0) {
+    warn_user(bullets(utils::head(result$doubts, 5), "!"), "predation_extrapolation")
+  }
   result
 }

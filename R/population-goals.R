@@ -7,13 +7,13 @@
 #' random numbers. It meets the goal if
 #' \deqn{\Pr(N_T < \textrm{goal} \mid x) \le \textrm{risk}.}
 #' With no goal given, each path must end no smaller than it began. A harvest also fails in a path
-#' where there are not enough animals to take. Treatment starts at once, and then stops for good; since
-#' a year's rates show in the next year's count, the last year's treatment cannot matter. The answer is
-#' no better than the forecast, and harvest is taken to add to all other deaths.
+#' where there are not enough animals to take. Treatment starts at once, and then stops for good;
+#' since a year's rates show in the next year's count, the last year's treatment cannot matter. The
+#' answer is no better than the forecast, and harvest is taken to add to all other deaths.
 #'
 #' @param fit,model A result of [fit_population()].
-#' @param treatment,otherwise Named lists, each with one value for some covariates or rates: those of a
-#'   treated year, and of an untreated one. By default the covariates of `otherwise` are 0.
+#' @param treatment,otherwise Named lists, each with one value for some covariates or rates: those
+#'   of a treated year, and of an untreated one. By default the covariates of `otherwise` are 0.
 #' @param target,reference Numeric, in animals. The size at or above which the herd should end.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
 #'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers.
@@ -26,9 +26,9 @@
 #' @param n Integer. The paths for each candidate.
 #' @inheritParams fit_population
 #' @param ... Not used.
-#' @return A `predation_requirement`. Its `$answer` is the years or the harvest, or `NA` if none meets
-#'   the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether it `meets` the goal,
-#'   and the last `size` with its 95% limits. `plot()` draws the risk.
+#' @return A `predation_requirement`. Its `$answer` is the years or the harvest, or `NA` if none
+#'   meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether it `meets`
+#'   the goal, and the last `size` with its 95% limits. `plot()` draws the risk.
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
@@ -43,13 +43,20 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
                             threads = getOption("predation.threads", 2)) {
   check_class(fit, "predation_population_fit", "fit_population")
   check_given(treatment, "treatment")
-  goal <- new_goal(fit, herd, target, "target", years, risk, forecast_settings(n, 0.95, seed, threads))
+  goal <- new_goal(
+    fit, herd, target, "target", years, risk, forecast_settings(n, 0.95, seed, threads)
+  )
   treatment <- as.list(treatment)
-  otherwise <- as.list(otherwise %||% lapply(treatment[!names(treatment) %in% fit$spec$rates], function(x) 0))
-  single <- function(x) rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% schedule_kinds)
+  otherwise <- as.list(
+    otherwise %||% lapply(treatment[!names(treatment) %in% fit$spec$rates], function(x) 0)
+  )
+  single <- function(x) {
+    rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% schedule_kinds)
+  }
   if (!single(treatment) || !single(otherwise) || !setequal(names(treatment), names(otherwise))) {
     stop_input(
-      "{.arg treatment} and {.arg otherwise} must each give one value for the same covariates or rates,
+      "{.arg treatment} and {.arg otherwise} must each give one value for the same covariates or
+        rates,
         as in {.code list(wolf_control = 1)}."
     )
   }
@@ -57,7 +64,10 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   read_scenario(otherwise, "otherwise", goal$plan)
 
   scenario <- function(count) {
-    schedule <- Map(function(on, off) rep(c(on, off), c(count, years - count)), treatment, otherwise[names(treatment)])
+    schedule <- Map(
+      function(on, off) rep(c(on, off), c(count, years - count)), treatment,
+      otherwise[names(treatment)]
+    )
     read_scenario(schedule, "treatment", goal$plan)
   }
   table <- goal_table(goal, 0:years, scenario)
@@ -72,10 +82,14 @@ sustainable_harvest.predation_population_fit <- function(model, prey = NULL, ref
                                                          years = 10, risk = 0.2, share = FALSE,
                                                          scenario = list(), herd = NULL, n = 4000,
                                                          seed = NULL,
-                                                         threads = getOption("predation.threads", 2),
+                                                         threads = getOption(
+                                                           "predation.threads", 2
+                                                         ),
                                                          ...) {
   check_no_dots(...)
-  goal <- new_goal(model, herd, reference, "reference", years, risk, forecast_settings(n, 0.95, seed, threads))
+  goal <- new_goal(
+    model, herd, reference, "reference", years, risk, forecast_settings(n, 0.95, seed, threads)
+  )
   weights <- hunted_stages(prey, model$spec)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
   base <- read_scenario(scenario, "scenario", goal$plan)
@@ -91,7 +105,9 @@ sustainable_harvest.predation_population_fit <- function(model, prey = NULL, ref
   reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
   table <- goal_table(goal, steps * unit, hunting)
-  new_requirement(goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base)
+  new_requirement(
+    goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base
+  )
 }
 # nolint end
 
@@ -126,7 +142,8 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
   years <- check_count(years, max = most_forecast_years)
   check_memory(16 * settings$n * years, "This search", "Use a smaller `n`.")
   list(
-    plan = fit_plan(fit, index, years), settings = settings, risk = check_number(risk, 0, 1, open = TRUE),
+    plan = fit_plan(fit, index, years), settings = settings,
+    risk = check_number(risk, 0, 1, open = TRUE),
     size = if (!is.null(size)) check_number(size, 0, arg = size_arg),
     unconverged = convergence_text(fit, index)
   )
@@ -136,12 +153,15 @@ goal_table <- function(goal, amounts, scenario) {
   advance <- progress_bar("Searching", length(amounts))
   bind_tables(lapply(amounts, function(amount) {
     advance()
-    paths <- run_paths(goal$plan, scenario(amount), list(as.name(goal$plan$spec$size)), goal$settings)
+    paths <- run_paths(
+      goal$plan, scenario(amount), list(as.name(goal$plan$spec$size)), goal$settings
+    )
     last <- paths$values[, ncol(paths$values)]
     risk <- mean(last < (goal$size %||% paths$values[, 1]) | paths$facts$short > 0)
     limits <- column_quantiles(last, c(0.5, 0.025, 0.975))
     new_table(
-      amount = amount, risk = risk, meets = risk <= goal$risk, size = limits[1], size.low = limits[2],
+      amount = amount, risk = risk, meets = risk <= goal$risk, size = limits[1],
+      size.low = limits[2],
       size.high = limits[3]
     )
   }))
@@ -154,7 +174,12 @@ new_requirement <- function(goal, table, answer, kind, words, scenario) {
   new_result(list(
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
-    notes = c(doubts, silent_text(list(scenario), goal$plan)[kind == "years" || length(goal$plan$spec$removals) == 0])
+    notes = c(
+      doubts,
+      silent_text(list(scenario), goal$plan)[
+        kind == "years" || length(goal$plan$spec$removals) == 0
+      ]
+    )
   ), "requirement")
 }
 
@@ -184,19 +209,32 @@ print.predation_requirement <- function(x, ...) {
   check_print_dots(...)
   say_unconverged(x$unconverged)
   say(
-    "Goal: ", if (is.null(x$size)) "no fewer animals than now" else paste("at least", format_count(x$size), "animals"),
+    "Goal: ",
+    if (is.null(x$size)) {
+      "no fewer animals than now"
+    } else {
+      paste("at least", format_count(x$size), "animals")
+    },
     " (", x$size_name, ") in ", x$year, ", with a risk of at most ", format_share(x$risk), "."
   )
   say(if (is.na(x$answer)) {
     paste0(
-      if (x$kind == "years") "No length of treatment meets it" else "Even with no harvest it is not met",
+      if (x$kind == "years") {
+        "No length of treatment meets it"
+      } else {
+        "Even with no harvest it is not met"
+      },
       ": the lowest risk is ", format_sampled_chance(min(x$table$risk)), "."
     )
   } else {
     switch(x$kind,
       years = paste0("The fewest years of ", x$words, " that meet it: ", x$answer, "."),
-      number = paste0("The largest harvest of ", x$words, " that meets it: ", format_count(x$answer), " a year."),
-      share = paste0("The largest harvest of ", x$words, " that meets it: ", format_share(x$answer), " a year.")
+      number = paste0(
+        "The largest harvest of ", x$words, " that meets it: ", format_count(x$answer), " a year."
+      ),
+      share = paste0(
+        "The largest harvest of ", x$words, " that meets it: ", format_share(x$answer), " a year."
+      )
     )
   })
   say_table(setNames(
@@ -205,7 +243,10 @@ print.predation_requirement <- function(x, ...) {
       format_sampled_chance(x$table$risk),
       with_interval(x$table$size, x$table$size.low, x$table$size.high, format_size)
     ),
-    c(if (x$kind == "years") "Years" else "Harvest", "Risk", paste0("Size in ", x$year, " (95% interval)"))
+    c(
+      if (x$kind == "years") "Years" else "Harvest", "Risk",
+      paste0("Size in ", x$year, " (95% interval)")
+    )
   ), labels = 0, most = 16)
   say_notes(x$notes)
   invisible(x)

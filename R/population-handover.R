@@ -18,14 +18,21 @@ vital_rates.predation_population_fit <- function(x, covariates = list(), herd = 
   table <- fitted_rate_table(values, x$spec)
   varies <- table$sd > 0
   correlation <- if (sum(varies) > 1) stats::cor(values[, varies], method = "spearman")
-  vital_rates(table, correlation = if (!is.null(correlation)) 2 * sin(pi * correlation / 6), repair = TRUE)
+  vital_rates(
+    table,
+    correlation = if (!is.null(correlation)) 2 * sin(pi * correlation / 6), repair = TRUE
+  )
 }
 
 #' @rdname population-methods
 #' @exportS3Method posterior::as_draws
 as_draws.predation_population_fit <- function(x, what = c("parameters", "years"), ...) {
   check_no_dots(...)
-  values <- if (check_choice(what, c("parameters", "years")) == "years") year_draws(x) else parameter_draws(x)
+  values <- if (check_choice(what, c("parameters", "years")) == "years") {
+    year_draws(x)
+  } else {
+    parameter_draws(x)
+  }
   posterior::as_draws_array(by_chain(values, x))
 }
 
@@ -73,7 +80,9 @@ rate_draws <- function(unit, spec, herd, covariates, variation, seed) {
   if (variation == "years") {
     # Every draw gets the mean parameters, so that only the years differ.
     unit$draws[] <- rep(colMeans(unit$draws), each = count)
-    unit$latent <- lapply(unit$latent, function(x) rbind(colMeans(x))[rep(1, count), , drop = FALSE])
+    unit$latent <- lapply(unit$latent, function(x) {
+      rbind(colMeans(x))[rep(1, count), , drop = FALSE]
+    })
   }
 
   scope <- setting_scope(unit, spec, setting, herd)
@@ -82,7 +91,11 @@ rate_draws <- function(unit, spec, herd, covariates, variation, seed) {
   }
   row <- attr(setting_columns(unit, spec, herd %||% typical_herd(unit), setting), "row")
   vapply(spec$model$rates, function(name) {
-    if (name %in% model_names(spec)) values_in(as.name(name), scope, count) else rep(row[[name]], count)
+    if (name %in% model_names(spec)) {
+      values_in(as.name(name), scope, count)
+    } else {
+      rep(row[[name]], count)
+    }
   }, double(count))
 }
 
@@ -104,7 +117,9 @@ fitted_rate_table <- function(values, spec) {
   prior <- take_rows(spec$prior, match(colnames(values), spec$prior$name))
   sd <- apply(values, 2, stats::sd)
   mean <- colMeans(values)
-  guess <- ifelse(apply(values > 0, 2, all), ifelse(apply(values < 1, 2, all), "beta", "lognormal"), "normal")
+  guess <- ifelse(
+    apply(values > 0, 2, all), ifelse(apply(values < 1, 2, all), "beta", "lognormal"), "normal"
+  )
   distribution <- ifelse(prior$distribution %in% c(NA, "constant"), guess, prior$distribution)
   new_table(
     name = colnames(values), mean = mean, sd = sd * (sd > 1e-12 * abs(mean)),

@@ -1,9 +1,10 @@
 #' Tables from a fitted population model
 #'
-#' Methods for the result of [fit_population()], whose page states the model. Estimates are posterior
-#' means, and intervals are central credible intervals. If the fit has not converged, each of these
-#' warns.
+#' Methods for the result of [fit_population()], whose page states the model. Estimates are
+#' posterior means, and intervals are central credible intervals. If the fit has not converged, each
+#' of these warns.
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `what` | A row for each | Columns, after any herds |
 #' |---|---|---|
 #' | `"parameters"` | Parameter | `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat`, `ess` (bulk), `ess.tail` |
@@ -12,9 +13,10 @@
 #' | `"herds"` | Pooled herd, and term that varies by herd | `term`, `estimate` and its limits |
 #' | `"checks"` | Stream of data | `stream`, `n`, the `side` of the predictions on which the data lie, `p.bias`, `p.scatter` |
 #' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
+# nolint end
 #'
-#' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit or
-#' log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
+#' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
+#' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
 #' which the herd would grow each year if those rates lasted, with no removals.
 #'
@@ -115,7 +117,9 @@ trend_table <- function(fit, level = fit$level) {
     trend <- trend_draws(unit, fit$spec, herd)
     summary <- draw_summary(trend$values, level)
     limits <- function(name, row) {
-      setNames(summary[row, c("estimate", "conf.low", "conf.high")], paste0(name, c("", ".low", ".high")))
+      setNames(
+        summary[row, c("estimate", "conf.low", "conf.high")], paste0(name, c("", ".low", ".high"))
+      )
     }
     own <- unit$rows$herd == herd
     new_table(
@@ -156,7 +160,9 @@ parameter_draws <- function(fit) {
   warn_unconverged(convergence_text(fit))
   do.call(cbind, lapply(fit$units, function(unit) {
     values <- reported_parameters(unit)
-    if (length(fit$units) > 1) colnames(values) <- paste0(colnames(values), "[", group_labels(unit$keys), "]")
+    if (length(fit$units) > 1) {
+      colnames(values) <- paste0(colnames(values), "[", group_labels(unit$keys), "]")
+    }
     values
   }))
 }

@@ -46,7 +46,9 @@ read_stream <- function(formula) {
       lognormal = c("N, se = ", "N, cv = ", "N"),
       toString(usage)
     )
-    stop_input("{.code {deparse1(right)}} must be written {.or {.code {paste0(family, '(', usage, ')')}}}.")
+    stop_input(
+      "{.code {deparse1(right)}} must be written {.or {.code {paste0(family, '(', usage, ')')}}}."
+    )
   }
   first <- given %in% c(usage[1], "hazard")
   list(
@@ -168,11 +170,14 @@ prepare_estimates <- function(prepared, stream, unit) {
   }
 
   error <- replace((prepared$values %||% NA) / per + 0 * y, is.na(y), NA)
-  refuse_years(unit, error < 0 | is.infinite(error), "The error of {.field {prepared$name}} is impossible.")
+  refuse_years(
+    unit, error < 0 | is.infinite(error), "The error of {.field {prepared$name}} is impossible."
+  )
   exact <- which(error == 0)
   if (length(exact) > 0) {
     refuse_years(
-      unit, error == 0 & !any(error > 0, na.rm = TRUE), "Every error of {.field {prepared$name}} is 0.",
+      unit, error == 0 & !any(error > 0, na.rm = TRUE),
+      "Every error of {.field {prepared$name}} is 0.",
       "No count is exact to this model. Give a small error, such as {.code cv = 0.02}."
     )
     error[exact] <- min(error[error > 0], na.rm = TRUE)
@@ -186,7 +191,9 @@ prepare_estimates <- function(prepared, stream, unit) {
     scatter <- c(stats::sd(y, na.rm = TRUE), max(abs(y), na.rm = TRUE), 1)
     prepared$spread_scale <- if (logged) 1 else scatter[which(scatter > 0)[1]]
     prepared$notes <- c(prepared$notes, if (!is.null(prepared$size)) {
-      paste0(prepared$name, " has no error in ", years_text(unit, blank), ", so there it is estimated.")
+      paste0(
+        prepared$name, " has no error in ", years_text(unit, blank), ", so there it is estimated."
+      )
     })
   }
   prepared$values <- if (logged) sqrt(log1p(error^2)) else error

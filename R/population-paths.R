@@ -13,7 +13,8 @@ fit_plan <- function(fit, index, ahead, from = NULL) {
   last <- seen[length(seen)]
   if (!is.null(from) && !from %in% seen) {
     stop_input(
-      "{.arg from} must be a year of the data{in_group(fit$keys, index)}, {seen[1]} to {last}, not {from}."
+      "{.arg from} must be a year of the data{in_group(fit$keys, index)}, {seen[1]} to {last}, not
+        {from}."
     )
   }
   from <- from %||% (last + 1L)
@@ -29,7 +30,9 @@ fit_plan <- function(fit, index, ahead, from = NULL) {
   list(
     unit = unit, spec = spec, herd = place$herd, years = years, set_years = seq(from, last + ahead),
     rate_lead = 0, data = data, held = if (ahead > 0) held, inputs = function(...) inputs,
-    removals = cbind(unit$removals[, rows[kept], drop = FALSE], matrix(0, length(spec$stages), ahead))
+    removals = cbind(
+      unit$removals[, rows[kept], drop = FALSE], matrix(0, length(spec$stages), ahead)
+    )
   )
 }
 
@@ -50,7 +53,8 @@ fitted_inputs <- function(unit, spec, herd, kept) {
   list(
     parameters = herd_parameters(unit, herd), effect_years = length(kept), first_draw = 0L,
     start = vapply(states[stages], function(x) x[, 1], double(length(draws))),
-    effects = as.double(unlist(states[-stages], use.names = FALSE)), noise_years = length(kept) - 1L,
+    effects = as.double(unlist(states[-stages], use.names = FALSE)),
+    noise_years = length(kept) - 1L,
     noise = if (length(kept) > 1) fitted_noise(unit, spec, herd, kept, states) else double()
   )
 }
@@ -131,10 +135,14 @@ scenario_program <- function(plan, scenario, outputs) {
   for (name in names(scenario$rates)) {
     years <- c(set - plan$rate_lead, if (plan$rate_lead > 0) nrow(data))
     values <- scenario$rates[[name]][pmin(seq_along(years), length(set))]
-    columns <- rbind(columns, replace(rep(1, nrow(data)), years, 0), replace(double(nrow(data)), years, values))
+    columns <- rbind(
+      columns, replace(rep(1, nrow(data)), years, 0), replace(double(nrow(data)), years, values)
+    )
     added <- lapply(nrow(columns) - 1:0, leaf, letter = "c")
     unit$columns[vapply(added, as.character, "")] <- added
-    unit$definitions[[name]] <- bquote(.(added[[1]]) * (.(unit$definitions[[name]])) + .(added[[2]]))
+    unit$definitions[[name]] <- bquote(
+      .(added[[1]]) * (.(unit$definitions[[name]])) + .(added[[2]])
+    )
   }
   c(
     list(model = cycle_program(unit, plan$spec, list(output_node = outputs)), columns = columns),
@@ -148,7 +156,8 @@ scenario_removals <- function(plan, scenario, set) {
   removals <- plan$removals
   shares <- 0 * removals
   replaced <- !is.na(scenario$removals) | !is.na(scenario$shares)
-  removals[, set] <- ifelse(replaced, known(scenario$removals), removals[, set]) - known(scenario$releases)
+  removals[, set] <- ifelse(replaced, known(scenario$removals), removals[, set]) -
+    known(scenario$releases)
   shares[, set] <- known(scenario$shares)
   list(removals = removals, shares = shares)
 }
@@ -159,7 +168,9 @@ run_paths <- function(plan, scenario, outputs, settings) {
   width <- length(plan$years) * length(outputs)
   threads <- as.vector(settings$threads)
   seed <- settings$seed
-  label <- paste("forecast", group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1])
+  label <- paste(
+    "forecast", group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
+  )
   inputs <- plan$inputs
   pieces <- list()
   for_each_chunk(
@@ -174,5 +185,8 @@ run_paths <- function(plan, scenario, outputs, settings) {
   whole <- function(part) {
     if (length(pieces) == 1) pieces[[1]][[part]] else do.call(rbind, lapply(pieces, `[[`, part))
   }
-  list(values = whole("values"), facts = matrix_columns(whole("facts"), c("taken", "short", "impossible")))
+  list(
+    values = whole("values"),
+    facts = matrix_columns(whole("facts"), c("taken", "short", "impossible"))
+  )
 }

@@ -4,8 +4,13 @@ plot_priors <- function(unit) {
   values <- reported_parameters(unit)
   table <- bind_tables(lapply(which(unit$parameters$kind != "constant"), function(k) {
     parameter <- take_rows(unit$parameters, k)
-    ends <- range(prior_function(parameter, "q", c(0.025, 0.975)), central_interval(values[, k], 0.998))
-    posterior <- stats::density(values[, k], from = min(values[, k]), to = max(values[, k]), n = 128)
+    ends <- range(
+      prior_function(parameter, "q", c(0.025, 0.975)), central_interval(values[, k], 0.998)
+    )
+    posterior <- stats::density(
+      values[, k],
+      from = min(values[, k]), to = max(values[, k]), n = 128
+    )
     x <- seq(ends[1], ends[2], length.out = 128)
     new_table(
       term = parameter$term, value = c(x, posterior$x),
@@ -33,7 +38,9 @@ plot_checks <- function(place, fit, level) {
       colour = "grey75", linewidth = 2
     ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$place)) +
-    ggplot2::scale_colour_manual(values = c(Inside = main_colour, Outside = accent_colour), guide = "none") +
+    ggplot2::scale_colour_manual(
+      values = c(Inside = main_colour, Outside = accent_colour), guide = "none"
+    ) +
     year_axis() +
     ggplot2::facet_wrap(ggplot2::vars(in_order(.data$stream)), ncol = 1, scales = "free_y") +
     ggplot2::labs(
@@ -46,7 +53,8 @@ plot_traces <- function(unit, chains) {
   values <- reported_parameters(unit)[, unit$parameters$kind != "constant", drop = FALSE]
   each <- nrow(values) / chains
   table <- new_table(
-    value = as.vector(values), draw = seq_len(each), chain = factor(rep(seq_len(chains), each = each)),
+    value = as.vector(values), draw = seq_len(each),
+    chain = factor(rep(seq_len(chains), each = each)),
     term = in_order(rep(colnames(values), each = nrow(values)))
   )
   new_plot(table, x = .data$draw, y = .data$value, colour = .data$chain, colours = chains) +

@@ -1,5 +1,6 @@
 #' Plots of a fitted population model
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `what` | Shows |
 #' |---|---|
 #' | `"trajectory"` | The data over the fitted values, with the years of any 0/1 covariate shaded. For several herds, their sizes. |
@@ -8,6 +9,7 @@
 #' | `"priors"` | Each parameter's prior and posterior. Where they match, the data said nothing. |
 #' | `"checks"` | Each observation beside the range that the model predicts for it |
 #' | `"traces"` | The chains, which should overlap like one band of noise |
+# nolint end
 #'
 #' @param x A result of [fit_population()].
 #' @param what Character. The plot wanted; see above.
@@ -23,7 +25,8 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
   check_no_dots(...)
   what <- check_choice(what, c("trajectory", "rates", "effects", "priors", "checks", "traces"))
   level <- check_level(level)
-  whole <- what %in% c("trajectory", "effects") || (x$spec$pooled && what %in% c("priors", "traces"))
+  whole <- what %in% c("trajectory", "effects") ||
+    (x$spec$pooled && what %in% c("priors", "traces"))
   herds <- chosen_herds(x, herd, "herd", several = whole)
   place <- locate_herd(x, herds[1])
   plot <- switch(what,
@@ -63,7 +66,9 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
     panel <- if (of_size) size_title(spec) else stream_title(stream)
     if (!of_size) lines <- c(lines, list(line(stream$mean, panel)))
     size <- colMeans(matrix(values_in(stream$size, scope, count * length(rows)), count))
-    seen <- new_table(year = years, !!!stream_points(stream, stream$y[rows], size, level), panel = panel)
+    seen <- new_table(
+      year = years, !!!stream_points(stream, stream$y[rows], size, level), panel = panel
+    )
     points <- c(points, list(seen[!is.na(seen$value), ]))
   }
   list(lines = bind_tables(lines), points = bind_tables(points))
@@ -71,7 +76,9 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
 
 stream_title <- function(stream) {
   switch(stream$family,
-    collar_deaths = paste(if (is.null(stream$code)) "Survival, from" else "Hazard, from", stream$name),
+    collar_deaths = paste(
+      if (is.null(stream$code)) "Survival, from" else "Hazard, from", stream$name
+    ),
     binomial = ,
     beta_binomial = paste("Share:", stream$name),
     stream$name
@@ -99,7 +106,9 @@ treated_years <- function(place, spec) {
   unit <- place$unit
   own <- unit$rows$herd == place$herd
   binary <- Filter(function(x) isTRUE(x$binary), unit$covariates)
-  bind_tables(c(list(new_table(year = integer(), treatment = "")), lapply(names(binary), function(name) {
+  bind_tables(c(list(
+    new_table(year = integer(), treatment = "")
+  ), lapply(names(binary), function(name) {
     on <- data_numbers(binary[[name]]$expression, unit$data, spec) == 1
     new_table(year = unit$rows$year[own & on], treatment = name)
   })))
@@ -112,7 +121,8 @@ treatment_shading <- function(treated) {
   colours <- rep_len(unname(safe_colours[c("orange", "green", "purple", "yellow")]), nrow(treated))
   list(
     ggplot2::geom_rect(
-      ggplot2::aes(xmin = .data$year - 0.5, xmax = .data$year + 0.5, fill = .data$treatment), treated,
+      ggplot2::aes(xmin = .data$year - 0.5, xmax = .data$year + 0.5, fill = .data$treatment),
+      treated,
       ymin = -Inf, ymax = Inf, alpha = 0.18, inherit.aes = FALSE
     ),
     ggplot2::scale_fill_manual("Years of", values = colours),
@@ -135,13 +145,19 @@ year_axis <- function() ggplot2::scale_x_continuous(breaks = whole_breaks)
 fitted_layers <- function(fit, herds, level, streams = length(herds) == 1) {
   parts <- lapply(herds, function(index) {
     place <- locate_herd(fit, index)
-    part <- c(herd_panels(place, fit$spec, level, streams), list(treated = treated_years(place, fit$spec)))
+    part <- c(
+      herd_panels(place, fit$spec, level, streams), list(treated = treated_years(place, fit$spec))
+    )
     if (length(herds) == 1) {
       return(part)
     }
-    lapply(part, function(table) replace(table, "panel", list(rep(group_labels(fit$keys)[index], nrow(table)))))
+    lapply(part, function(table) {
+      replace(table, "panel", list(rep(group_labels(fit$keys)[index], nrow(table))))
+    })
   })
-  layers <- lapply(setNames(nm = names(parts[[1]])), function(name) bind_tables(lapply(parts, `[[`, name)))
+  layers <- lapply(setNames(nm = names(parts[[1]])), function(name) {
+    bind_tables(lapply(parts, `[[`, name))
+  })
   panels <- unique(layers$lines$panel)
   lapply(layers, function(table) {
     if (!is.null(table$panel)) table$panel <- factor(table$panel, panels)
@@ -158,7 +174,10 @@ plot_trajectory <- function(fit, herds, level) {
     data_points(layers$points) +
     year_axis() +
     ggplot2::expand_limits(y = 0) +
-    ggplot2::facet_wrap("panel", ncol = if (one) 1 + (nlevels(layers$lines$panel) > 4), scales = "free_y") +
+    ggplot2::facet_wrap(
+      "panel",
+      ncol = if (one) 1 + (nlevels(layers$lines$panel) > 4), scales = "free_y"
+    ) +
     ggplot2::labs(
       x = "Year", y = if (one) "Fitted (line) and observed (points)" else size_title(fit$spec),
       caption = paste0("Band and bars: ", interval_name(level), "s")
@@ -166,7 +185,9 @@ plot_trajectory <- function(fit, herds, level) {
 }
 
 plot_yearly_rates <- function(place, spec, level) {
-  table <- year_table(place$unit, place$herd, spec, level, c(rate_names(place$unit, spec), "lambda"))
+  table <- year_table(
+    place$unit, place$herd, spec, level, c(rate_names(place$unit, spec), "lambda")
+  )
   varies <- stats::ave(table$estimate, table$term, FUN = function(x) diff(range(x))) > 1e-12
   table <- table[which(varies | table$term == "lambda"), ]
   table$panel <- in_order(rate_label(table$term))
@@ -186,7 +207,9 @@ plot_effects <- function(fit, herds, level) {
   if (length(fit$units) > 1) fit$units <- fit$units[herds]
   table <- fit_table(fit, "effects", level)
   table <- table[!is.na(table$estimate) & (length(fit$units) == 1 | table$term == "lambda"), ]
-  if (nrow(table) == 0) stop_input("No covariate of this model varies, so it has no effects to plot.")
+  if (nrow(table) == 0) {
+    stop_input("No covariate of this model varies, so it has no effects to plot.")
+  }
   apart <- length(fit$units) > 1
   labels <- if (apart) group_labels(table[names(fit$keys)]) else rate_label(table$term)
   table$label <- factor(labels, rev(unique(labels)))

@@ -69,7 +69,8 @@ observation_families <- list(
 
 stream_family <- function(stream) observation_families[[stream$code %||% stream$family]]
 
-# A stream's observations in one herd: their `rows`, and `y` and the arguments for each of the draws.
+# A stream's observations in one herd: their `rows`, and `y` and the arguments for each of the
+# draws.
 stream_draws <- function(stream, unit, spec, herd, draws) {
   rows <- which(unit$rows$herd == herd)
   years <- which(!is.na(stream$y[rows]))
@@ -135,7 +136,8 @@ observation_table <- function(unit, spec, seed, level) {
       limits <- central_interval(herd$replicates, level)
       if (unit$streams[[name]]$family == "at_least") limits[, 1] <- 0
       with_keys(unit$keys, unit$rows$herd[herd$rows], new_table(
-        year = unit$rows$year[herd$rows], stream = name, observed = unit$streams[[name]]$y[herd$rows],
+        year = unit$rows$year[herd$rows], stream = name,
+        observed = unit$streams[[name]]$y[herd$rows],
         estimate = herd$expected, conf.low = limits[, 1], conf.high = limits[, 2]
       ))
     }))

@@ -18,7 +18,9 @@ print.predation_population_fit <- function(x, ...) {
   )
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
-  if (length(notes) > most) say("... and ", count_of(length(notes) - most, "more note"), "; see summary().")
+  if (length(notes) > most) {
+    say("... and ", count_of(length(notes) - most, "more note"), "; see summary().")
+  }
   invisible(x)
 }
 
@@ -50,15 +52,23 @@ say_fitted_data <- function(fit) {
   checks <- bind_tables(lapply(fit$units, `[[`, "checks"))
   counts <- tapply(checks$n, in_order(checks$stream), sum)
   herds <- if (nrow(fit$keys) > 1) {
-    paste0(" of ", nrow(fit$keys), " herds, ", if (fit$spec$pooled) "pooled" else "each fitted apart")
+    paste0(
+      " of ", nrow(fit$keys), " herds, ", if (fit$spec$pooled) "pooled" else "each fitted apart"
+    )
   } else if (ncol(fit$keys) > 0) {
     paste(" of", group_labels(fit$keys))
   }
-  data <- if (length(counts) > 0) toString(paste0(names(counts), " (", count_of(counts, "year"), ")"))
-  say("Population model", herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
+  data <- if (length(counts) > 0) {
+    toString(paste0(names(counts), " (", count_of(counts, "year"), ")"))
+  }
+  say(
+    "Population model", herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", "."
+  )
 }
 
-format_size <- function(x) vapply(ifelse(abs(x) < 3, round(x, 1), signif(round(x), 3)), format_count, "")
+format_size <- function(x) {
+  vapply(ifelse(abs(x) < 3, round(x, 1), signif(round(x), 3)), format_count, "")
+}
 
 format_growth <- function(factor) {
   ifelse(is.na(factor), "NA", paste0(format_fixed(100 * (factor - 1), 1, signed = TRUE), "%"))
@@ -86,7 +96,9 @@ say_trend <- function(fit) {
   say_table(list(
     Trend = vapply(trends, function(trend) paste(trend$years, collapse = " to "), ""),
     `Change a year` = text(3, format_growth),
-    `Chance that it fell` = format_sampled_chance(vapply(trends, function(x) mean(x$values[, 3] < 1), 0))
+    `Chance that it fell` = format_sampled_chance(
+      vapply(trends, function(x) mean(x$values[, 3] < 1), 0)
+    )
   ))
 }
 
@@ -98,7 +110,9 @@ say_herd_trends <- function(fit) {
   say_table(c(group_column(table, fit$keys), list(
     Years = paste0(table$first, "-", table$last),
     `Last size` = with_interval(table$size, table$size.low, table$size.high, format_size),
-    `Change a year` = with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
+    `Change a year` = with_interval(
+      table$growth, table$growth.low, table$growth.high, format_growth
+    )
   )), labels = 2, most = 10)
 }
 

@@ -29,7 +29,9 @@ new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, li
     list(kind = "exponential", a = scale, b = scale / 4)
   }
   positive <- role %in% c("sd", "herd sd", "spread")
-  if (positive && (shape$kind == "normal" || min(shape$a * (shape$kind == "constant"), shape$low) < 0)) {
+  if (positive && (shape$kind == "normal" || min(
+    shape$a * (shape$kind == "constant"), shape$low
+  ) < 0)) {
     stop_input("{.field {term}} cannot be negative: give it a lognormal prior, or an SD of 0.")
   }
   if (shape$kind == "constant" && link != "none") shape$a <- links[[link]]$to(shape$a)
@@ -45,7 +47,9 @@ prior_shape <- function(row) {
     span <- range$high - range$low
     mean <- (row$mean - range$low) / span
     size <- mean * (1 - mean) / (row$sd / span)^2 - 1
-    return(list(kind = "beta", a = mean * size, b = (1 - mean) * size, low = range$low, span = span))
+    return(
+      list(kind = "beta", a = mean * size, b = (1 - mean) * size, low = range$low, span = span)
+    )
   }
   if (row$distribution == "lognormal") {
     variance <- log1p((row$sd / row$mean)^2)
@@ -63,7 +67,11 @@ links <- list(
 rate_link <- function(name, spec) {
   row <- take_rows(spec$prior, match(name, spec$prior$name))
   if (row$distribution != "constant") {
-    return(if (is_beta(row)) "logit" else if (row$distribution == "lognormal") "log" else "identity")
+    return(if (is_beta(row)) {
+      "logit"
+    } else {
+      if (row$distribution == "lognormal") "log" else "identity"
+    })
   }
   if (row$mean <= 0) stop_input("{.field {name}} is fixed at {row$mean}, so nothing can act on it.")
   surviving <- spec$model$elements[!spec$newborn[spec$model$to]]

@@ -24,7 +24,8 @@ population_program <- function(unit, spec) {
   nodes <- list(mean_node = part("mean"), size_node = part("size"), spread_node = part("spread"))
   c(cycle_program(unit, spec, nodes), list(
     priors = c(as.list(parameters[c("a", "b", "low", "span")]), list(
-      kind = match(parameters$kind, prior_kinds) - 1L, linked = as.integer(parameters$link != "none")
+      kind = match(parameters$kind, prior_kinds) - 1L,
+      linked = as.integer(parameters$link != "none")
     )),
     family = match(vapply(unit$streams, function(s) s$code %||% s$family, ""), family_codes) - 1L,
     size_known = as.integer(unlist(part("size_known"))), y = do.call(rbind, unname(y)),
@@ -55,7 +56,8 @@ first_guide <- function(unit, spec) {
   guide <- matrix(0, width, sum(latent_counts(unit, spec)))
   before <- length(unit$herd_target) * unit$rows$herd + yearly * (seq_len(nrow(unit$rows)) - 1)
   for (stage in stages) {
-    guide[1, before + stage] <- precision * log(unit$rough[stage, ] + pmax(unit$removals[stage, ], 0))
+    guide[1, before + stage] <- precision *
+      log(unit$rough[stage, ] + pmax(unit$removals[stage, ], 0))
     guide[first_stage + stage, before + stage] <- -precision
     guide[width, before + stage] <- precision
   }

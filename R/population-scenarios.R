@@ -12,11 +12,14 @@ scenario_list <- function(scenarios) {
     any(names(scenarios) %in% schedule_kinds)) {
     stop_input(c(
       "{.arg scenarios} must be a named list of scenarios, each of them a list.",
-      i = "For example: {.code list(stop = list(wolf_control = 0), hunt = list(removals = c(adult = 5)))}."
+      i = "For example:
+        {.code list(stop = list(wolf_control = 0), hunt = list(removals = c(adult = 5)))}."
     ))
   }
   names <- rlang::names2(scenarios)
-  names(scenarios) <- check_distinct(ifelse(nzchar(names), names, paste("scenario", seq_along(names))), "scenario")
+  names(scenarios) <- check_distinct(
+    ifelse(nzchar(names), names, paste("scenario", seq_along(names))), "scenario"
+  )
   scenarios
 }
 
@@ -32,10 +35,13 @@ read_scenario <- function(scenario, name, plan) {
   unknown <- setdiff(rlang::names2(scenario), allowed)
   if (length(unknown) > 0 || anyDuplicated(names(scenario))) {
     stop_input(c(
-      if (length(unknown) > 0) "Scenario {.val {name}} sets {.val {unknown}}, which the model does not have.",
+      if (length(unknown) > 0) {
+        "Scenario {.val {name}} sets {.val {unknown}}, which the model does not have."
+      },
       if (length(unknown) == 0) "Scenario {.val {name}} sets something twice.",
       i = if (length(covariates) > 0) "It may set the covariates {.field {covariates}}.",
-      i = "It may set the rates {.field {spec$rates}}, and {.field {c(removal_columns, schedule_kinds)}}."
+      i = "It may set the rates {.field {spec$rates}}, and
+        {.field {c(removal_columns, schedule_kinds)}}."
     ))
   }
 
@@ -83,13 +89,20 @@ covariate_values <- function(values, name, unit, label) {
 
 check_rate_values <- function(values, name, spec, label) {
   row <- take_rows(spec$prior, match(name, spec$prior$name))
-  range <- if (is_beta(row)) beta_range(row) else list(low = if (row$distribution == "lognormal") 0 else -Inf)
+  range <- if (is_beta(row)) {
+    beta_range(row)
+  } else {
+    list(low = if (row$distribution == "lognormal") 0 else -Inf)
+  }
   check_numbers(values, range$low, range$high %||% Inf, arg = label)
 }
 
 stage_schedule <- function(values, kind, label, plan) {
   stages <- plan$spec$stages
-  schedule <- matrix(NA_real_, length(stages), length(plan$set_years), dimnames = list(stages, NULL))
+  schedule <- matrix(
+    NA_real_, length(stages), length(plan$set_years),
+    dimnames = list(stages, NULL)
+  )
   values <- as.list(values)
   if (!all(rlang::names2(values) %in% stages) || anyDuplicated(names(values))) {
     stop_input(c(
@@ -122,7 +135,11 @@ beyond_the_data <- function(covariates, unit) {
       paste0(
         name, " is set to ", plain_text(signif(beyond[which.max(abs(beyond - mean(ends)))], 4)),
         ", but the data have ",
-        if (diff(ends) > 0) paste(plain_text(signif(ends, 4)), collapse = " to ") else paste("only", plain_text(ends[1])),
+        if (diff(ends) > 0) {
+          paste(plain_text(signif(ends, 4)), collapse = " to ")
+        } else {
+          paste("only", plain_text(ends[1]))
+        },
         ": this is an extrapolation."
       )
     }

@@ -46,7 +46,9 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   effects <- formula_list(effects, "effects", "survival ~ wolf_control + (1 | year)")
   observed <- formula_list(observed, "observed", "count ~ lognormal(adult, cv = 0.1)")
   removals <- formula_list(removals, "removals", "adult ~ females_shot")
-  if (length(observed) == 0) stop_input("{.arg observed} must tie at least one column to the model.")
+  if (length(observed) == 0) {
+    stop_input("{.arg observed} must tie at least one column to the model.")
+  }
 
   spec <- c(cycle, table[c("time", "by")], list(
     prior = prior_table(prior), removals = right_sides(removals, "stage in `removals`"),
@@ -85,7 +87,8 @@ check_spec_names <- function(spec, used, columns) {
   not_rates <- setdiff(names(spec$effects), spec$rates)
   if (length(not_rates) > 0) {
     stop_input(c(
-      "{.arg effects} act on the rates in {.arg prior}, and {.field {not_rates}} {?is/are} not one.",
+      "{.arg effects} act on the rates in {.arg prior}, and {.field {not_rates}} {?is/are} not
+        one.",
       i = "The rates are {some_of(spec$prior$name, 20)}."
     ))
   }

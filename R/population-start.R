@@ -50,7 +50,9 @@ prior_scope <- function(unit, numbers) {
 prior_cycle <- function(unit, spec, numbers) {
   elements <- colMeans(scope_elements(unit, prior_scope(unit, numbers), nrow(unit$rows)))
   projection <- matrix(0, length(numbers), length(numbers))
-  projection[cbind(spec$model$to, spec$model$from)] <- ifelse(is.finite(elements), pmax(elements, 0), 0)
+  projection[
+    cbind(spec$model$to, spec$model$from)
+  ] <- ifelse(is.finite(elements), pmax(elements, 0), 0)
   perron(projection)
 }
 
@@ -76,8 +78,16 @@ given_initial <- function(initial, herd, unit, spec, shares) {
   if (is.data.frame(initial)) {
     initial <- check_table(initial, spec$stages, "initial")
     label <- group_labels(unit$keys)[herd]
-    herds <- if (isTRUE(spec$by %in% names(initial))) group_labels(initial[spec$by]) else rownames(initial)
-    row <- if (nrow(initial) == 1 && !isTRUE(spec$by %in% names(initial))) 1 else which(herds == label)
+    herds <- if (isTRUE(spec$by %in% names(initial))) {
+      group_labels(initial[spec$by])
+    } else {
+      rownames(initial)
+    }
+    row <- if (nrow(initial) == 1 && !isTRUE(spec$by %in% names(initial))) {
+      1
+    } else {
+      which(herds == label)
+    }
     if (length(row) != 1) {
       stop_input(c(
         "{.arg initial} must have one row{in_group(unit$keys, herd)}, not {length(row)}.",
@@ -154,7 +164,8 @@ check_elements <- function(elements, spec, unit) {
     )
     if (!spec$newborn[to] && min(elements[, k]) > 1 + 1e-9) {
       stop_input(c(
-        "Each {.field {from}} becomes {format_signif(min(elements[, k]))} {.field {spec$stages[to]}},
+        "Each {.field {from}} becomes {format_signif(min(elements[, k]))}
+          {.field {spec$stages[to]}},
           which cannot be by survival.",
         i = "If these are births, name the stage in {.arg newborn}."
       ))
@@ -171,7 +182,8 @@ check_removals <- function(unit, spec, implied, lambda) {
     most[row] <- if (row == 1 || unit$rows$herd[row] != unit$rows$herd[row - 1]) {
       sum(unit$initial[, unit$rows$herd[row]]) * exp(3 * spec$initial_sd)
     } else {
-      1.15 * max(lambda, 1) * min(most[row - 1], 3 * implied[row - 1] + 10, na.rm = TRUE) + released[row]
+      1.15 * max(lambda, 1) * min(most[row - 1], 3 * implied[row - 1] + 10, na.rm = TRUE) +
+        released[row]
     }
   }
   refuse_years(

@@ -47,7 +47,9 @@ with_parameters <- function(unit, spec) {
         by_herd <- c(by_herd, herd_sd(term, 1 / column$step, column$dynamic))
       }
     }
-    if (effect$year) yearly <- c(yearly, list(new_parameter(sprintf("sd(%s)", name), "sd", prior, name)))
+    if (effect$year) {
+      yearly <- c(yearly, list(new_parameter(sprintf("sd(%s)", name), "sd", prior, name)))
+    }
   }
   spreads <- lapply(Filter(function(s) !is.null(s$spread_scale), unit$streams), function(stream) {
     new_parameter(sprintf("spread(%s)", stream$name), "spread", prior, scale = stream$spread_scale)
@@ -66,7 +68,9 @@ with_parameters <- function(unit, spec) {
 }
 
 check_parameter_count <- function(count) {
-  if (count == 0) stop_input("Every rate in {.arg prior} has an SD of 0, so there is nothing to fit.")
+  if (count == 0) {
+    stop_input("Every rate in {.arg prior} has an SD of 0, so there is nothing to fit.")
+  }
   if (count > most_parameters) {
     stop_input(c(
       "This takes up to {most_parameters} parameters, not {format_count(count)}.",
@@ -107,7 +111,8 @@ removal_matrix <- function(unit, spec) {
   for (stage in names(spec$removals)) {
     values <- data_numbers(spec$removals[[stage]], unit$data, spec)
     refuse_years(
-      unit, counted & !is.finite(values), "The removals of {.field {stage}} are blank or not finite.",
+      unit, counted & !is.finite(values),
+      "The removals of {.field {stage}} are blank or not finite.",
       "Removals must be known. Write 0 for a year with none."
     )
     removals[stage, counted] <- values[counted]
@@ -189,17 +194,24 @@ column_matrix <- function(columns, data, spec) {
 check_columns <- function(unit, spec) {
   values <- column_matrix(unit$columns, unit$data, spec)
   backwards <- rev(seq_len(nrow(unit$data)))
-  again <- column_matrix(unit$columns, take_rows(unit$data, backwards), spec)[, backwards, drop = FALSE]
+  again <- column_matrix(unit$columns, take_rows(unit$data, backwards), spec)[
+    , backwards,
+    drop = FALSE
+  ]
   driving <- names(driving_columns(unit, spec))
   for (name in names(unit$columns)) {
     label <- expression_name(unit$columns[[name]])
     if (!identical(values[name, ], again[name, ])) {
-      stop_input("{.code {label}} depends on the order of the rows. Make it a column of {.arg data}.")
+      stop_input(
+        "{.code {label}} depends on the order of the rows. Make it a column of {.arg data}."
+      )
     }
     needed <- Reduce(`|`, lapply(unit$streams, function(stream) {
       name %in% names_behind(stream[c("mean", "size")], unit$definitions) & !is.na(stream$y)
     }), name %in% driving)
-    refuse_years(unit, needed & !is.finite(values[name, ]), "{.code {label}} is blank or not finite.")
+    refuse_years(
+      unit, needed & !is.finite(values[name, ]), "{.code {label}} is blank or not finite."
+    )
   }
 }
 

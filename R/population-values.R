@@ -36,7 +36,9 @@ herd_parameters <- function(unit, herd, draws = TRUE) {
 herd_states <- function(unit, spec, herd, draws, years) {
   names <- c(spec$stages, leaf_names("y", length(unit$year_sd)))
   before <- length(unit$herd_target) + length(names) * (years - 1)
-  states <- lapply(seq_along(names), function(k) unit$latent[[herd]][draws, before + k, drop = FALSE])
+  states <- lapply(seq_along(names), function(k) {
+    unit$latent[[herd]][draws, before + k, drop = FALSE]
+  })
   setNames(states, names)
 }
 

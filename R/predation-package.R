@@ -13,6 +13,7 @@
 #' this pays only for jobs of many seconds.
 #'
 #' @section Limits:
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | What | At most |
 #' |---|---|
 #' | Draws or replicates | 2.1e9, and what fits the memory limit |
@@ -25,6 +26,7 @@
 #' | Causes of death | 50 |
 #' | Rows of data | What fits the memory limit: tens of millions |
 #' | File size | A fortieth of the memory limit: 100 MB |
+# nolint end
 #'
 #' @section Random numbers:
 #' With `seed = NULL` a seed is taken from R's generator, so [set.seed()] works. A given `seed`

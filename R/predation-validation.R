@@ -1,7 +1,7 @@
 #' How often is the package right?
 #'
-#' `make validate`, in the package's repository, repeats these checks with fixed seeds. The scripts and
-#' their results are in `system.file("validation", package = "predation")`.
+#' `make validate`, in the package's repository, repeats these checks with fixed seeds. The scripts
+#' and their results are in `system.file("validation", package = "predation")`.
 #'
 #' ```{r, include = FALSE}
 #' results <- function(names, headings) {
@@ -12,11 +12,11 @@
 #' ```
 #'
 #' # Intervals and tests
-#' Each row simulates field studies whose truth is known, and analyses them with the default settings.
-#' *Covered* is the percentage of 95% intervals that held the truth, and *rejected* that of true null
-#' hypotheses with P at or under 0.05; where a design has several, the worst is shown. A miss that came
-#' with a warning is not counted, and *warned* says how many studies had one. The check fails under 92
-#' or over 8. With 1,000 studies, chance moves each figure by about 0.7.
+#' Each row simulates field studies whose truth is known, and analyses them with the default
+#' settings. *Covered* is the percentage of 95% intervals that held the truth, and *rejected* that
+#' of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
+#' A miss that came with a warning is not counted, and *warned* says how many studies had one. The
+#' check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7.
 #'
 #' ```{r, echo = FALSE}
 #' results(
@@ -26,8 +26,8 @@
 #' ```
 #'
 #' # The fitted population model
-#' **Against JAGS.** The same model was written in JAGS, and run for four chains of 200,000. The table
-#' has the largest gap among the parameters and the first and last sizes.
+#' **Against JAGS.** The same model was written in JAGS, and run for four chains of 200,000. The
+#' table has the largest gap among the parameters and the first and last sizes.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-jags", c(
@@ -35,16 +35,17 @@
 #' ))
 #' ```
 #'
-#' **Simulation-based calibration** (Talts et al. 2018). Parameters were drawn from the prior, 15 years
-#' of data from those, and the model fitted; every other herd was hunted. If the posterior is right, the
-#' truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten bins.
+#' **Simulation-based calibration** (Talts et al. 2018). Parameters were drawn from the prior, 15
+#' years of data from those, and the model fitted; every other herd was hunted. If the posterior is
+#' right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
+#' bins.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-ranks", c("Quantity", "P"))
 #' ```
 #'
-#' The model was right for all of those herds, so any doubt printed about its fit or priors was a false
-#' alarm. Each was also forecast five years ahead. These are percentages:
+#' The model was right for all of those herds, so any doubt printed about its fit or priors was a
+#' false alarm. Each was also forecast five years ahead. These are percentages:
 #'
 #' ```{r, echo = FALSE}
 #' results("population-simulated", c(
@@ -52,8 +53,8 @@
 #' ))
 #' ```
 #'
-#' **Real herds**, with the default settings. `vignette("treatment")` names their sources, and has the
-#' effects of wolf control and the test of forecasts on years held out.
+#' **Real herds**, with the default settings. `vignette("treatment")` names their sources, and has
+#' the effects of wolf control and the test of forecasts on years held out.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-convergence", c(
@@ -61,7 +62,7 @@
 #' ))
 #' ```
 #'
-#' @source Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating Bayesian
-#'   inference algorithms with simulation-based calibration. arXiv:1804.06788.
+#' @source Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating
+#'   Bayesian inference algorithms with simulation-based calibration. arXiv:1804.06788.
 #' @name predation-validation
 NULL

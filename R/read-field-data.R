@@ -6,7 +6,8 @@
 #' # Layout
 #' The encoding, the delimiter and the row of column names are found from the file. Title rows,
 #' empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
-#' a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as code.
+#' a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never
+#' run as code.
 #'
 #' # Types
 #' A column is numbers or dates when those fill half of its cells, or make up over three quarters of
@@ -80,7 +81,9 @@ read_grid <- function(path, sheet = NULL, delimiter = NULL, encoding = NULL) {
     return(read_text_grid(path, delimiter, encoding))
   }
   if (!is.null(delimiter) || !is.null(encoding)) {
-    warn_unused(c("delimiter", "encoding")[lengths(list(delimiter, encoding)) > 0], "it is a workbook")
+    warn_unused(
+      c("delimiter", "encoding")[lengths(list(delimiter, encoding)) > 0], "it is a workbook"
+    )
   }
   read_excel_grid(path, format, sheet)
 }

@@ -17,7 +17,9 @@ find_table <- function(grid, header, na) {
   rows <- which(rowSums(filled) > 0)
   if (length(rows) == 0) stop_input("The file has no cells with anything in them.")
   main <- main_columns(filled)
-  top <- header %||% guess_header(cells[, main, drop = FALSE], rows[rowSums(filled[rows, main, drop = FALSE]) > 0], na)
+  top <- header %||% guess_header(
+    cells[, main, drop = FALSE], rows[rowSums(filled[rows, main, drop = FALSE]) > 0], na
+  )
   if (top > 0 && !top %in% rows) {
     stop_input("Sheet row {top} is empty, so it cannot be the {.arg header}.")
   }
@@ -128,7 +130,9 @@ earlier_header <- function(block, words, values, top) {
   Find(function(row) {
     usual <- colMeans(filled[-seq_len(row), , drop = FALSE]) > 0.6
     named <- words[row, ]
-    repeated <- colSums(block[-top, , drop = FALSE] == rep(block[top, ], each = nrow(block) - 1)) > 0
+    repeated <- colSums(
+      block[-top, , drop = FALSE] == rep(block[top, ], each = nrow(block) - 1)
+    ) > 0
     sum(named) >= 2 && sum(usual & !named) <= 1 && !any(values[row, usual]) &&
       any(named & (values[top, ] | (repeated & filled[top, ] & block[row, ] != block[top, ]))) &&
       !startsWith(block[row, 1], "# ")

@@ -16,7 +16,10 @@ read_text_grid <- function(path, delimiter, encoding) {
     refuse_format()
   }
   # A table pasted from Markdown brings its fences, and the rule under its names.
-  markdown <- "(?m)^[ \\t]*(?:(?:```|~~~)[`~]*\\w*|\\|?(?:[ \\t]*[-:]{3,}[ \\t]*\\|)+[-: \\t]*)[ \\t]*$"
+  markdown <- paste0(
+    "(?m)^[ \\t]*(?:(?:```|~~~)[`~]*\\w*|",
+    "\\|?(?:[ \\t]*[-:]{3,}[ \\t]*\\|)+[-: \\t]*)[ \\t]*$"
+  )
   text <- gsub(markdown, "", text, perl = TRUE, useBytes = TRUE)
   # Excel's own way to name the delimiter.
   declared <- delimiters[vapply(delimiters, function(x) {

@@ -17,10 +17,10 @@
 #' For `"rogers"`, effort is the trial's duration. `"type3"` has \eqn{q = 2}. For `"selective"` each
 #' class's `a` is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact.
 #'
-#' Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken as
-#' independent unless `pack` says which belong together. Standard errors then come from a jackknife
-#' that leaves out a pack at a time, and limits use one degree of freedom less than there are packs.
-#' [predation-validation] gives the coverage.
+#' Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken
+#' as independent unless `pack` says which belong together. Standard errors then come from a
+#' jackknife that leaves out a pack at a time, and limits use one degree of freedom less than there
+#' are packs. [predation-validation] gives the coverage.
 #'
 #' The fit remembers the range of its data. A prediction or a model warns if it goes three times
 #' beyond the largest value, or below a tenth of the smallest.
@@ -99,7 +99,9 @@ fit_responses <- function(formula, data, types, columns, errors, days, level, un
     term_columns(split_at_bar(formula[[3]])$by, data, environment(formula)), `[`, inputs$rows
   )
   groups <- find_groups(by, inputs$rows, c("model", "n", "k", "x", "y", "panel"))
-  if (is.null(inputs$values$pack)) mention_pack_column(data[inputs$rows, , drop = FALSE], groups$index)
+  if (is.null(inputs$values$pack)) {
+    mention_pack_column(data[inputs$rows, , drop = FALSE], groups$index)
+  }
   alone <- length(types) == 1 && length(by) == 0
   fits <- lapply(seq_len(nrow(groups$keys)), function(g) {
     own <- inputs$rows[groups$index == g]

@@ -7,13 +7,15 @@ best_response_fit <- function(table, arg) {
     stop_input("{.arg {arg}} must have fits for one group: pick its rows with {.fn subset}.")
   }
   if (length(fits) > 1) {
-    inform_user("Using {.val {table$model[which.min(table$AICc)]}}, the best of the fits in {.arg {arg}}.")
+    inform_user(
+      "Using {.val {table$model[which.min(table$AICc)]}}, the best of the fits in {.arg {arg}}."
+    )
   }
   fits[[which.min(table$AICc)]]
 }
 
-# The fit's response, with `ratios`: for each parameter, draws from the fit's normal approximation over
-# its estimate. As ratios they still hold after a change of units.
+# The fit's response, with `ratios`: for each parameter, draws from the fit's normal approximation
+# over its estimate. As ratios they still hold after a change of units.
 with_parameter_ratios <- function(fit, count = 500) {
   response <- fit$response
   root <- or_null(chol(fit$covariance))
@@ -22,7 +24,10 @@ with_parameter_ratios <- function(fit, count = 500) {
   }
   scores <- stats::qnorm(random_uniforms(count, nrow(root), 1L, "parameters"))
   working <- pmax(fit$working + t(scores %*% root), fit$problem$lower)
-  values <- evaluate_working(fit$problem, working)$parameters[seq_along(fit$working), , drop = FALSE]
+  values <- evaluate_working(fit$problem, working)$parameters[
+    seq_along(fit$working), ,
+    drop = FALSE
+  ]
   drawn <- lapply(seq_len(count), function(k) {
     fitted_values(fit$type, values[, k], fit$classes)
   })

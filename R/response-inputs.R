@@ -23,7 +23,9 @@ response_inputs <- function(formula, data, columns, types) {
   pack <- extras$pack
   if (is.character(pack) || is.factor(pack)) pack <- merge_spellings(pack, "pack")
   if (!is.null(extras$predators) && !any(uses_predators(types))) {
-    inform_user("{.arg predators} is not used: a {.val {types}} response depends on the prey alone.")
+    inform_user(
+      "{.arg predators} is not used: a {.val {types}} response depends on the prey alone."
+    )
     extras$predators <- NULL
   }
   extras$pack <- NULL

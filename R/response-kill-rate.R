@@ -83,7 +83,8 @@ estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
   scattered <- errors == "poisson" & table$scattered
   notes <- c(sampled$notes, if (any(scattered)) {
     paste0(
-      "The kills vary more than Poisson counts do", some_of(in_group(sampled$keys, which(scattered))),
+      "The kills vary more than Poisson counts do",
+      some_of(in_group(sampled$keys, which(scattered))),
       ", so the limits are too narrow. Use errors = \"empirical\"."
     )
   })
@@ -113,7 +114,11 @@ group_kill_rate <- function(kills, effort, errors, level) {
     estimate = rate, std.error = if (rate > 0) max(se, least_se) else NA_real_,
     conf.low = min(rate / factor, exact$low), conf.high = max(rate * factor, exact$high),
     kills = sum(kills), predator.days = sum(effort),
-    method = if (!own_limits) "Poisson" else if (errors == "empirical") "ratio" else "neg. binomial",
+    method = if (!own_limits) {
+      "Poisson"
+    } else {
+      if (errors == "empirical") "ratio" else "neg. binomial"
+    },
     df = n - 1, scattered = scatter$excess
   )
 }
@@ -226,6 +231,7 @@ plot_rates <- function(x, label) {
     points_and_intervals(table) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
-      x = if (ncol(x$keys) > 0) paste(names(x$keys), collapse = ", ") else "Row of the result", y = label
+      x = if (ncol(x$keys) > 0) paste(names(x$keys), collapse = ", ") else "Row of the result",
+      y = label
     )
 }

@@ -17,15 +17,16 @@
 #' @param newdata A data frame with the fit's columns of prey, and predators if it used them. Effort
 #'   is 1 unless its column is there too. By default, the data that were fitted.
 #' @param interval `"none"`, `"confidence"`, `"prediction"` or `"bootstrap"`.
-#' @param ... For `tidy()`, broom's `conf.int` and `conf.level`; for `plot()`, passed to `predict()`.
+#' @param ... For `tidy()`, broom's `conf.int` and `conf.level`; for `plot()`, passed to
+#'   `predict()`.
 #' @return `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()` has
 #'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size`, `converged`,
 #'   `nobs` and, for counts, Pearson's `dispersion`.
 #'   `predict()` gives a vector (a matrix for several classes), or with an interval a data frame of
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`. `coef()`, `vcov()`, `logLik()`, `nobs()`,
 #'   `fitted()` and `augment()` work as usual, and `residuals(x, type)` takes `"response"`,
-#'   `"pearson"` or `"deviance"`. For a table of fits, `coef()` has a row a fit, and `confint()` a row
-#'   for each term of each.
+#'   `"pearson"` or `"deviance"`. For a table of fits, `coef()` has a row a fit, and `confint()` a
+#'   row for each term of each.
 #' @inherit fit_functional_response source
 #' @examples
 #' trials <- data.frame(
@@ -248,7 +249,9 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
   }
   se <- delta_errors(working_slopes(problem, fit$working)$means, fit$covariance) + 0 * estimate
   # Maximum likelihood understates a dispersion, as it does a variance.
-  if (fit$errors %in% dispersed_errors) se <- se * sqrt(nobs(fit) / (nobs(fit) - length(fit$working)))
+  if (fit$errors %in% dispersed_errors) {
+    se <- se * sqrt(nobs(fit) / (nobs(fit) - length(fit$working)))
+  }
   if (interval == "prediction") {
     se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
   }

@@ -23,8 +23,8 @@
 #' @param per The unit of time: `"year"`, `"month"`, `"week"`, `"day"` or a number of days.
 #' @param season Numeric. The year's mean kill rate over the one described, such as 0.71 for a
 #'   winter rate. Only [predation_curve()] and the simulators, which work in years, apply it.
-#' @param area Numeric. For a response to densities: the area, in their unit, of the model that is to
-#'   use it. The result takes numbers of prey and predators in that area.
+#' @param area Numeric. For a response to densities: the area, in their unit, of the model that is
+#'   to use it. The result takes numbers of prey and predators in that area.
 #' @return A `predation_response`. `predict(x, prey, predators)` gives kills per predator, in the
 #'   response's own unit; for several classes, `prey` and the result have a column for each.
 #'   `coef()` and `tidy()` give the parameters, and `plot(x, prey, predators)` draws the curve.

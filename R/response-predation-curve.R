@@ -263,7 +263,8 @@ plot.predation_predation_curve <- function(x, against = c("prey", "kill_rate"), 
     }) +
     ggplot2::coord_cartesian(ylim = c(0, 1.05 * top)) +
     ggplot2::labs(
-      x = "Prey", y = if (is.null(balance)) "Share of the prey killed in a year" else rate_axis, colour = NULL,
+      x = "Prey", y = if (is.null(balance)) "Share of the prey killed in a year" else rate_axis,
+      colour = NULL,
       caption = if (NROW(balance) > 0) "Equilibria: filled are stable, open unstable"
     )
 }

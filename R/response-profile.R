@@ -99,7 +99,9 @@ identification_notes <- function(fit) {
     },
     unname(notes[!is.na(notes)]),
     if (fit$errors %in% dispersed_errors && fit$problem$dispersion == 0) {
-      paste("The counts vary no more than", if (is_trial_errors(fit)) "binomial" else "Poisson", "ones.")
+      paste(
+        "The counts vary no more than", if (is_trial_errors(fit)) "binomial" else "Poisson", "ones."
+      )
     }
   )
 }

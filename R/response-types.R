@@ -5,10 +5,12 @@ response_codes <- c(
   "asymptote", "log_line"
 )
 
-# `predators` says whether it needs their number. `third` is for a fitted parameter beside a and h: its
-# working `form`, its `starts`, and its `scale`, from the mean predators and the scale of 1 / a.
-response_type <- function(title, equation, code, parameters, defaults = NULL, third = NULL,
- predators = FALSE) {
+# `predators` says whether it needs their number. `third` is for a fitted parameter beside a and h:
+# its working `form`, its `starts`, and its `scale`, from the mean predators and the scale of 1 / a.
+response_type <- function(
+  title, equation, code, parameters, defaults = NULL, third = NULL,
+  predators = FALSE
+) {
   list(
     title = title, equation = equation, code = code, parameters = parameters, defaults = defaults,
     third = third, predators = predators
@@ -25,11 +27,17 @@ functional_types <- list(
   ratio2 = response_type("Ratio-dependent type II", "a N / (P + a h N)", "ratio", c("a", "h")),
   beddington = response_type(
     "Beddington-DeAngelis", "a N / (1 + a h N + c P)", "beddington", c("a", "h", "c"),
- predators = TRUE, third = list(form = "relative", starts = c(0, 0.5), scale = function(predators, search) search / predators)
+    predators = TRUE, third = list(
+      form = "relative", starts = c(0, 0.5),
+      scale = function(predators, search) search / predators
+    )
   ),
   hassell_varley = response_type(
     "Hassell-Varley", "a N / (P^m + a h N)", "hassell_varley", c("a", "h", "m"),
- predators = TRUE, third = list(form = "plain", starts = c(0, 1, 2), scale = function(predators, search) 1)
+    predators = TRUE, third = list(
+      form = "plain", starts = c(0, 1, 2),
+      scale = function(predators, search) 1
+    )
   ),
   rogers = response_type(
     "Rogers'", "N (1 - exp(a (h kills - duration)))", "rogers", c("a", "h", "duration"),
@@ -68,7 +76,10 @@ is_growth <- function(type) type %in% c("growth_linear", "growth_log")
 is_multi_class <- function(type) type %in% c("selective", "multi_prey")
 is_ratio <- function(type) type %in% c("ratio1", "ratio2", "selective")
 uses_predators <- function(type) {
-  is_ratio(type) | vapply(type, function(one) isTRUE(type_facts(one)$predators), TRUE, USE.NAMES = FALSE)
+  is_ratio(type) | vapply(
+    type, function(one) isTRUE(type_facts(one)$predators), TRUE,
+    USE.NAMES = FALSE
+  )
 }
 
 type_code <- function(type) match(type_facts(type)$code, response_codes) - 1L

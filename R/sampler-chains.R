@@ -8,7 +8,9 @@ stat_names <- c("density", "divergent", "leapfrogs", "acceptance", "log_step")
 
 # `start` has a column a chain. Its first coordinates, one for each `spread`, get a dense metric.
 new_chains <- function(start, spread, seed, label) {
-  chains <- list(step = rep(0.2, ncol(start)), iteration = 0L, halvings = 0L, seed = seed, label = label)
+  chains <- list(
+    step = rep(0.2, ncol(start)), iteration = 0L, halvings = 0L, seed = seed, label = label
+  )
   place_chains(chains, start, rowMeans(start)[seq_along(spread)], diag(spread, length(spread)))
 }
 
@@ -28,7 +30,8 @@ call_sampler <- function(target, chains, kept, thin = 1, depth = 10, acceptance 
   target$run(target$model, list(
     position = chains$position, step = as.double(chains$step), centre = as.double(chains$centre),
     factor = t(chains$factor), scale = chains$scale, first = chains$iteration, seed = chains$seed,
-    label = chains$label, halvings = chains$halvings, kept = as.integer(kept), thin = as.integer(thin),
+    label = chains$label, halvings = chains$halvings, kept = as.integer(kept),
+    thin = as.integer(thin),
     depth = as.integer(depth), acceptance = acceptance, tuned = as.integer(tuned),
     threads = as.integer(threads)
   ))

@@ -25,7 +25,8 @@ convergence_faults <- function(diagnostics, divergent) {
     if (!isTRUE(all(diagnostics$rhat < most_rhat))) {
       paste0(
         "the chains disagree about ", worst(diagnostics$rhat), " (R-hat ",
-        format_fixed(max(diagnostics$rhat)), "; it should be under ", format_fixed(most_rhat, 2), ")"
+        format_fixed(max(diagnostics$rhat)), "; it should be under ", format_fixed(most_rhat, 2),
+        ")"
       )
     },
     if (!isTRUE(all(ess > least_ess))) {

@@ -80,7 +80,8 @@ frequency_verdict <- function(x) {
     return(paste0(
       "The data cannot tell whether selection for ", x$class, " changes as the class becomes ",
       "common: the best model with frequency ", if (isTRUE(lead > 0)) "leads" else "trails",
-      " the best without it by ", if (isTRUE(lead > 0)) "only ", format_fixed(abs(lead), 2), " AICc."
+      " the best without it by ", if (isTRUE(lead > 0)) "only ", format_fixed(abs(lead), 2),
+      " AICc."
     ))
   }
   terms <- coef(chosen_model(x))

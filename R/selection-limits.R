@@ -50,7 +50,8 @@ odds_ratio_limits <- function(shares) {
   })
   limits <- ratio_interval(odds$r, odds$p)
   list(
-    low = ifelse(flip, 1 / limits$high, limits$low), high = ifelse(flip, 1 / limits$low, limits$high)
+    low = ifelse(flip, 1 / limits$high, limits$low),
+    high = ifelse(flip, 1 / limits$low, limits$high)
   )
 }
 
@@ -60,7 +61,9 @@ odds_ratio_limits <- function(shares) {
 alpha_limits <- function(fit, level) {
   risks <- class_risks(fit)
   over_others <- function(x, combine) {
-    stats::ave(x, fit$stratum, FUN = function(x) vapply(seq_along(x), function(k) combine(x[-k]), 0))
+    stats::ave(x, fit$stratum, FUN = function(x) {
+      vapply(seq_along(x), function(k) combine(x[-k]), 0)
+    })
   }
   others <- list(
     mean = over_others(risks$mean, sum), variance = over_others(risks$variance, sum),
@@ -93,7 +96,9 @@ class_risks <- function(fit) {
   }
   inflation <- if (fit$sampled) 1 + used / available else 1
   if (!fit$sampled) available <- available / stratum_totals(fit, available)[fit$stratum]
-  list(mean = used / available, variance = inflation * used / available^2, kill = present / available)
+  list(
+    mean = used / available, variance = inflation * used / available^2, kill = present / available
+  )
 }
 
 # `std.error`, `conf.low` and `conf.high` for each cell.

@@ -128,5 +128,7 @@ plot_shares <- function(table) {
 #' @export
 glance.predation_selection <- function(x, ...) {
   check_no_dots(...)
-  new_table(index = x$index, strata = nrow(x$keys), classes = length(unique(x$class)), used = sum(x$used))
+  new_table(
+    index = x$index, strata = nrow(x$keys), classes = length(unique(x$class)), used = sum(x$used)
+  )
 }

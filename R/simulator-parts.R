@@ -123,7 +123,8 @@ run_chunk <- function(chunk, models, settings, initial) {
     initial[chunk$before + seq_len(chunk$runs), , drop = FALSE]
   }
   result <- parts$run(models, c(settings, list(
-    first = as.integer(chunk$first + settings$staggered * (chunk$model - 1)), replicates = as.integer(chunk$replicates),
+    first = as.integer(chunk$first + settings$staggered * (chunk$model - 1)),
+    replicates = as.integer(chunk$replicates),
     plan = summary_plan(parts), initial = initial
   )))
   if (!settings$keep_records) {

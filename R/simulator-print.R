@@ -45,7 +45,13 @@ print.predation_simulation <- function(x, ...) {
   times <- range(simulation_times(x))
   say(
     parts$title, ": ",
-    if (isTRUE(x$uncertain) || (x$stochastic && parts$noisy)) count_of(x$nsim, "replicate") else "no noise", ", ",
+    if (isTRUE(x$uncertain) || (x$stochastic && parts$noisy)) {
+      count_of(
+        x$nsim, "replicate"
+      )
+    } else {
+      "no noise"
+    }, ", ",
     time_name(parts), "s ", times[1], " to ", times[2],
     if (!is.null(parts$start)) paste0(" (month 1 is January ", parts$start, ")")
   )
@@ -115,7 +121,8 @@ quantity_names <- c(
   prey = "prey", predators = "predators", vegetation = "vegetation (kg)", kills = "prey killed",
   kill_rate = "kills per predator per year", predation_rate = "share of the prey killed a year",
   prey_growth = "prey growth rate", predator_growth = "predator growth rate",
-  harvest = "prey harvested", predators_removed = "predators removed", prey_mass = "prey body mass (kg)",
+  harvest = "prey harvested", predators_removed = "predators removed",
+  prey_mass = "prey body mass (kg)",
   predator_mass = "predator body mass (kg)"
 )
 
@@ -128,7 +135,9 @@ quantity_label <- function(name) {
   suffix <- sub(".*\\.", "", name)
   summarised <- grepl(".", name, fixed = TRUE) & suffix %in% names(statistics)
   column <- ifelse(summarised, sub("\\.[a-z]+$", "", name), name)
-  words <- ifelse(column %in% names(quantity_names), quantity_names[column], chartr("_.", "  ", column))
+  words <- ifelse(
+    column %in% names(quantity_names), quantity_names[column], chartr("_.", "  ", column)
+  )
   words <- paste0(ifelse(summarised, statistics[suffix], ""), words)
   first <- match(substr(words, 1, 1), letters)
   ifelse(is.na(first), words, paste0(LETTERS[first], substring(words, 2)))

@@ -14,18 +14,20 @@
 #' `prey_per_predator` and `predators_per_prey`. A rate with nobody to divide by is `NA`.
 #'
 #' # Management
-#' Every simulator takes the same schedule, here or in its constructor: a data frame with a `year`, and
-#' any of these columns. Years are calendar years, counted from the model's `start`.
+#' Every simulator takes the same schedule, here or in its constructor: a data frame with a `year`,
+#' and any of these columns. Years are calendar years, counted from the model's `start`.
 #'
+# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Column | In that year |
 #' |---|---|
 #' | `harvest`, `harvest_rate` | The number and the share of the prey that hunters take, of every stage or size alike |
 #' | `removal`, `removal_rate` | The number and the share of the predators that are removed |
 #' | `introduce` | The number of predators released |
+# nolint end
 #'
 #' It shows in the next year's numbers, and in the columns `harvest` and `predators_removed`. The
-#' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows their
-#' prey are back to it a year later.
+#' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows
+#' their prey are back to it a year later.
 #'
 #' # Summaries
 #' `summary()` has a row a replicate, over the years from `burn_in` on. For the main columns it has
@@ -45,10 +47,11 @@
 #' summary of a rate that was ever `NA` is `NA`.
 #'
 #' @param object A simulator; for `summary()`, a simulation.
-#' @param nsim Integer. The number of replicates. R's generic gives it this name, but `n` works too, as
-#'   it does everywhere in this package.
-#' @param uncertainty Logical. Whether each replicate draws its own values for the responses and rates
-#'   that came from fits, among 500 draws from their sampling distributions. Selection is not drawn.
+#' @param nsim Integer. The number of replicates. R's generic gives it this name, but `n` works too,
+#'   as it does everywhere in this package.
+#' @param uncertainty Logical. Whether each replicate draws its own values for the responses and
+#'   rates that came from fits, among 500 draws from their sampling distributions. Selection is not
+#'   drawn.
 #' @param seed Integer, or `NULL` to take a seed from R's generator.
 #' @param years,months Integer. The length of the run; each model has a default. `months` is for the
 #'   bioenergetic model, and counts the starting state as month 1.
@@ -111,7 +114,9 @@ simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = 
 # Each replicate is a model of its own, with a draw of the fitted values.
 run_uncertain <- function(parts, settings, initial) {
   if (is.null(parts$drawn)) {
-    stop_input("No part of this model came from a fit with standard errors, so it has no {.arg uncertainty}.")
+    stop_input(
+      "No part of this model came from a fit with standard errors, so it has no {.arg uncertainty}."
+    )
   }
   check_memory(2e4 * settings$nsim, count_of(settings$nsim, "replicate"), "Use fewer.")
   distinct <- lapply(seq_len(min(settings$nsim, 500)), function(k) parts$rebuild(parts$drawn(k)))

@@ -16,7 +16,8 @@ summary.predation_simulation <- function(object, burn_in = NULL, ...) {
 
 summarise_records <- function(records, plan, steps, burn_in) {
   .Call(C_summarise_runs, list(
-    records = records, plan = replace(plan, "columns", ncol(records)), times = steps + 1L, runs = nrow(records) %/% (steps + 1L),
+    records = records, plan = replace(plan, "columns", ncol(records)), times = steps + 1L,
+    runs = nrow(records) %/% (steps + 1L),
     burn_in = as.integer(burn_in)
   ))$summary
 }

@@ -32,8 +32,8 @@ write_sheet(kills, "kills.csv", title = "Made-up winter kills", delimiter = ";")
 
 utils::write.csv(dall_sheep, file.path("inst", "extdata", "rates.csv"), row.names = FALSE, na = "")
 
-# A caribou sheet as people keep one: blank exits, a status beside a cause, and mixed spellings. Wolf
-# control from 2016 cuts the risk from wolves to a third.
+# A caribou sheet as people keep one: blank exits, a status beside a cause, and mixed spellings.
+# Wolf control from 2016 cuts the risk from wolves to a third.
 set.seed(1)
 cows <- data.frame(caught = as.Date("2009-03-10") + 365 * rep(0:12, c(45, rep(14, 12))))
 cows$caught <- cows$caught + sample(0:20, nrow(cows), TRUE)
@@ -89,7 +89,9 @@ counts <- data.frame(year = years, wolf_control = as.integer(years >= 2016))
 counts$estimate <- round(truth$true_total * exp(rnorm(length(years), 0, 0.1)))
 counts$estimate[!years %in% c(2008, 2011, 2014, 2016, 2019, 2021, 2023)] <- NA
 counts$se <- round(0.1 * counts$estimate)
-write_sheet(lapply(counts, function(x) ifelse(is.na(x), "", x)) |> as.data.frame(), "caribou-counts.csv")
+write_sheet(
+  lapply(counts, function(x) ifelse(is.na(x), "", x)) |> as.data.frame(), "caribou-counts.csv"
+)
 
 sheet <- read_field_data("inst/extdata/caribou-collars.csv")
 survival <- annual_survival(

@@ -1,5 +1,5 @@
-# Made-up parameters for snowshoe hares and lynx on 100 square kilometres. The body masses and litters
-# are of the right size; the rest were chosen only so that both species persist.
+# Made-up parameters for snowshoe hares and lynx on 100 square kilometres. The body masses and
+# litters are of the right size; the rest were chosen only so that both species persist.
 library(predation)
 
 both <- list(

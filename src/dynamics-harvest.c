@@ -30,7 +30,30 @@ enum {
   SERIES
 };
 
-static const named_value NAMES[SCALARS + SERIES] = {[INPUT_PREY] = {"prey_uncertainty", ONE_VALUE}, [INPUT_RECRUITMENT] = {"recruitment_uncertainty", ONE_VALUE}, [INPUT_FEMALES] = {"female_share_uncertainty", ONE_VALUE}, [INPUT_MORTALITY] = {"other_mortality_uncertainty", ONE_VALUE}, [INPUT_HARVEST] = {"harvest_uncertainty", ONE_VALUE}, [INPUT_KILLS] = {"kills_uncertainty", ONE_VALUE}, [INPUTS + INPUT_PREY] = {"prey_variation", ONE_VALUE}, [INPUTS + INPUT_RECRUITMENT] = {"recruitment_variation", ONE_VALUE}, [INPUTS + INPUT_FEMALES] = {"female_share_variation", ONE_VALUE}, [INPUTS + INPUT_MORTALITY] = {"other_mortality_variation", ONE_VALUE}, [INPUTS + INPUT_HARVEST] = {"harvest_variation", ONE_VALUE}, [INPUTS + INPUT_KILLS] = {"kills_variation", ONE_VALUE}, [LAG] = {"lag", ONE_VALUE}, [PREDATION_COMPENSATION] = {"predation_compensation", ONE_VALUE}, [HUNTING_COMPENSATION] = {"hunting_compensation", ONE_VALUE}, [CAPACITY] = {"capacity", ONE_VALUE}, [SCALARS + RECRUITMENT] = {"recruitment", BY_YEAR}, [SCALARS + RECRUITMENT_SLOPE] = {"recruitment_slope", BY_YEAR}, [SCALARS + FEMALES] = {"female_share", BY_YEAR}, [SCALARS + MORTALITY] = {"other_mortality", BY_YEAR}, [SCALARS + HARVEST] = {"harvest", BY_YEAR}, [SCALARS + HARVEST_RATE] = {"harvest_rate", BY_YEAR}, [SCALARS + COUNTED_PREDATORS] = {"predators", BY_YEAR}};
+static const named_value NAMES[SCALARS + SERIES] = {
+    [INPUT_PREY] = {"prey_uncertainty", ONE_VALUE},
+    [INPUT_RECRUITMENT] = {"recruitment_uncertainty", ONE_VALUE},
+    [INPUT_FEMALES] = {"female_share_uncertainty", ONE_VALUE},
+    [INPUT_MORTALITY] = {"other_mortality_uncertainty", ONE_VALUE},
+    [INPUT_HARVEST] = {"harvest_uncertainty", ONE_VALUE},
+    [INPUT_KILLS] = {"kills_uncertainty", ONE_VALUE},
+    [INPUTS + INPUT_PREY] = {"prey_variation", ONE_VALUE},
+    [INPUTS + INPUT_RECRUITMENT] = {"recruitment_variation", ONE_VALUE},
+    [INPUTS + INPUT_FEMALES] = {"female_share_variation", ONE_VALUE},
+    [INPUTS + INPUT_MORTALITY] = {"other_mortality_variation", ONE_VALUE},
+    [INPUTS + INPUT_HARVEST] = {"harvest_variation", ONE_VALUE},
+    [INPUTS + INPUT_KILLS] = {"kills_variation", ONE_VALUE},
+    [LAG] = {"lag", ONE_VALUE},
+    [PREDATION_COMPENSATION] = {"predation_compensation", ONE_VALUE},
+    [HUNTING_COMPENSATION] = {"hunting_compensation", ONE_VALUE},
+    [CAPACITY] = {"capacity", ONE_VALUE},
+    [SCALARS + RECRUITMENT] = {"recruitment", BY_YEAR},
+    [SCALARS + RECRUITMENT_SLOPE] = {"recruitment_slope", BY_YEAR},
+    [SCALARS + FEMALES] = {"female_share", BY_YEAR},
+    [SCALARS + MORTALITY] = {"other_mortality", BY_YEAR},
+    [SCALARS + HARVEST] = {"harvest", BY_YEAR},
+    [SCALARS + HARVEST_RATE] = {"harvest_rate", BY_YEAR},
+    [SCALARS + COUNTED_PREDATORS] = {"predators", BY_YEAR}};
 
 // A compensation below 0 stands for one that grows with density.
 static inline double additive_share(const double compensation, const double fullness) {
@@ -122,4 +145,9 @@ static void step_harvest(const dynamics_model *model, const year_block *block) {
   finish_year(model, block, NULL, NULL);
 }
 
-const dynamics_kind HARVEST_KIND = {.name = "harvest_model", .values = NAMES, .value_count = SCALARS + SERIES, .own_rows = 3, .takes_harvest = true, .step = step_harvest};
+const dynamics_kind HARVEST_KIND = {.name = "harvest_model",
+                                    .values = NAMES,
+                                    .value_count = SCALARS + SERIES,
+                                    .own_rows = 3,
+                                    .takes_harvest = true,
+                                    .step = step_harvest};

@@ -4,9 +4,13 @@
 
 enum { GROWTH, CAPACITY, THETA, KILL_SD, PREY_SD, PREDATOR_SD, LEAST_KILL_RATE, VALUES };
 
-static const named_value NAMES[VALUES] = {
-    [GROWTH] = {"r", ONE_VALUE}, [CAPACITY] = {"K", ONE_VALUE}, [THETA] = {"theta", ONE_VALUE}, [KILL_SD] = {"kill_sd", ONE_VALUE},
-    [PREY_SD] = {"prey_sd", ONE_VALUE}, [PREDATOR_SD] = {"predator_sd", ONE_VALUE}, [LEAST_KILL_RATE] = {"min_kill_rate", ONE_VALUE}};
+static const named_value NAMES[VALUES] = {[GROWTH] = {"r", ONE_VALUE},
+                                          [CAPACITY] = {"K", ONE_VALUE},
+                                          [THETA] = {"theta", ONE_VALUE},
+                                          [KILL_SD] = {"kill_sd", ONE_VALUE},
+                                          [PREY_SD] = {"prey_sd", ONE_VALUE},
+                                          [PREDATOR_SD] = {"predator_sd", ONE_VALUE},
+                                          [LEAST_KILL_RATE] = {"min_kill_rate", ONE_VALUE}};
 
 static void step_logistic(const dynamics_model *model, const year_block *block) {
   const double *p = model->values;
@@ -37,4 +41,7 @@ static void step_logistic(const dynamics_model *model, const year_block *block) 
   finish_year(model, block, kill_rate, noise[2]);
 }
 
-const dynamics_kind LOGISTIC_KIND = {.name = "logistic_predation_model", .values = NAMES, .value_count = VALUES, .step = step_logistic};
+const dynamics_kind LOGISTIC_KIND = {.name = "logistic_predation_model",
+                                     .values = NAMES,
+                                     .value_count = VALUES,
+                                     .step = step_logistic};

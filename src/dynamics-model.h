@@ -7,7 +7,6 @@
 #include "core-lanes.h"
 #include "response-curves.h"
 
-
 // The first rows of every record, in the order of `dynamics_columns` in R. Rates are for the year
 // that begins at the record's time.
 enum {
@@ -67,7 +66,8 @@ typedef struct {
   value_shape shape;
 } named_value;
 
-// A kind of model: the values that it takes from R, the rows that it adds to a record, and its step.
+// A kind of model: the values that it takes from R, the rows that it adds to a record, and its
+// step.
 struct dynamics_kind {
   const char *name;
   const named_value *values;
@@ -84,7 +84,8 @@ extern const dynamics_kind STAGES_KIND, LOGISTIC_KIND, HARVEST_KIND;
 R_xlen_t record_rows(const dynamics_model *model);
 
 static inline double managed(const dynamics_model *model, const int time, const int action) {
-  return time < model->managed_years ? model->management[action * model->managed_years + time] : 0.0;
+  return time < model->managed_years ? model->management[action * model->managed_years + time]
+                                     : 0.0;
 }
 
 // Normal noise with that SD for each replicate, or 0s. It depends on the seed, the replicate, the

@@ -92,7 +92,8 @@ static void run_block(const R_xlen_t task, const int thread, const void *context
     }
     if (output->records != NULL && (held == HELD_YEARS - 1 || step == design->steps)) {
       const R_xlen_t times = (R_xlen_t)design->steps + 1;
-      store_records(work->record, held + 1, rows, block.used, times, runs, output->records + step - held + run * times);
+      store_records(work->record, held + 1, rows, block.used, times, runs,
+                    output->records + step - held + run * times);
     }
     if (output->summary != NULL && step >= design->burn_in) {
       summary_add(&design->plan, work->summary, block.record, block.used);

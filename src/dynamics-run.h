@@ -4,8 +4,8 @@
 // Runs replicates of several models of one shape. A run is a replicate of a model, and runs are
 // numbered model by model.
 
-#include "simulator-trajectory.h"
 #include "dynamics-model.h"
+#include "simulator-trajectory.h"
 
 // After the counts of events come the times at which the prey and the predators were first gone.
 enum { OUTCOME_PREY_GONE = EVENT_KINDS, OUTCOME_PREDATORS_GONE, OUTCOME_FIELDS };

@@ -6,14 +6,36 @@
 
 #include "dynamics-model.h"
 
-enum { FLOOR_Q, OFFSET_V, CROWDING_Y, LEAST_FECUNDITY, MOST_FECUNDITY, NOISE_SD, NOISE_BOUND, SCALARS };
+enum {
+  FLOOR_Q,
+  OFFSET_V,
+  CROWDING_Y,
+  LEAST_FECUNDITY,
+  MOST_FECUNDITY,
+  NOISE_SD,
+  NOISE_BOUND,
+  SCALARS
+};
 
 // In the order of `selection_rules` in R.
 enum { RULE_REMAINDER, RULE_LINEAR, RULE_LOGIT, RULE_LOGIT_LOG };
 enum { SELECTION_RULE, SELECTION_INTERCEPT, SELECTION_SLOPE, SELECTION_WEIGHT };
 enum { OWN_NUMBERS, OWN_SHARES, OWN_ALPHAS, OWN_KILLS, OWN_PARTS };
 
-static const named_value NAMES[] = {[FLOOR_Q] = {"Q", ONE_VALUE}, [OFFSET_V] = {"V", ONE_VALUE}, [CROWDING_Y] = {"Y", ONE_VALUE}, [LEAST_FECUNDITY] = {"least_fecundity", ONE_VALUE}, [MOST_FECUNDITY] = {"most_fecundity", ONE_VALUE}, [NOISE_SD] = {"noise_sd", ONE_VALUE}, [NOISE_BOUND] = {"noise_bound", ONE_VALUE}, [SCALARS] = {"transitions", BY_STAGE_SQUARED}, {"fecundity", BY_STAGE}, {"food_value", BY_STAGE}, {"rule", BY_STAGE}, {"intercept", BY_STAGE}, {"slope", BY_STAGE}, {"weight", BY_STAGE}};
+static const named_value NAMES[] = {[FLOOR_Q] = {"Q", ONE_VALUE},
+                                    [OFFSET_V] = {"V", ONE_VALUE},
+                                    [CROWDING_Y] = {"Y", ONE_VALUE},
+                                    [LEAST_FECUNDITY] = {"least_fecundity", ONE_VALUE},
+                                    [MOST_FECUNDITY] = {"most_fecundity", ONE_VALUE},
+                                    [NOISE_SD] = {"noise_sd", ONE_VALUE},
+                                    [NOISE_BOUND] = {"noise_bound", ONE_VALUE},
+                                    [SCALARS] = {"transitions", BY_STAGE_SQUARED},
+                                    {"fecundity", BY_STAGE},
+                                    {"food_value", BY_STAGE},
+                                    {"rule", BY_STAGE},
+                                    {"intercept", BY_STAGE},
+                                    {"slope", BY_STAGE},
+                                    {"weight", BY_STAGE}};
 
 static inline double *own_rows(const dynamics_model *model, const year_block *block,
                                const int part) {
@@ -194,4 +216,9 @@ static void step_stages(const dynamics_model *model, const year_block *block) {
   finish_year(model, block, food, no_noise);
 }
 
-const dynamics_kind STAGES_KIND = {.name = "stage_predation_model", .values = NAMES, .value_count = sizeof(NAMES) / sizeof(NAMES[0]), .own_stage_rows = OWN_PARTS, .staged = true, .step = step_stages};
+const dynamics_kind STAGES_KIND = {.name = "stage_predation_model",
+                                   .values = NAMES,
+                                   .value_count = sizeof(NAMES) / sizeof(NAMES[0]),
+                                   .own_stage_rows = OWN_PARTS,
+                                   .staged = true,
+                                   .step = step_stages};

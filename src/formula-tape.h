@@ -61,7 +61,7 @@ static inline double function_value(const int operation, const double a, const d
 }
 
 static inline double function_slope(const int operation, const double a, const double b,
-                             const double value) {
+                                    const double value) {
   switch (operation) {
   case OP_POWER:
     return b == 0.0 ? 0.0 : b * pow(a, b - 1.0);

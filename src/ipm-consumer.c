@@ -56,8 +56,8 @@ consumer consumer_prepare(const double *p, const double *structure, const double
           noise_by_node(p[GROWTH_VAR_STRUCTURE], p[GROWTH_VAR_SLOPE], structure, rows, allocate),
       .reserve_noise =
           noise_by_node(p[GROWTH_VAR_RESERVE], p[GROWTH_VAR_SLOPE], reserve, n, allocate),
-      .young_structure_noise =
-          noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE], structure, rows, allocate),
+      .young_structure_noise = noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE],
+                                             structure, rows, allocate),
       .young_reserve_noise =
           noise_by_node(p[OFFSPRING_VAR_RESERVE], p[OFFSPRING_VAR_SLOPE], reserve, n, allocate)};
   const double b = p[STARVATION_RATIO];
@@ -161,7 +161,8 @@ ALWAYS_INLINE void add_outer(const consumer *species, const mass_spread *down,
                              const mass_spread *along, const double animals, double *next) {
   const double each = animals * down->scale;
   for (int k = 0; k < down->count; k++) {
-    add_spread(next + (down->first + k) * row_stride(species->columns), along, each * down->weight[k]);
+    add_spread(next + (down->first + k) * row_stride(species->columns), along,
+               each * down->weight[k]);
   }
 }
 
@@ -260,7 +261,8 @@ double advance_consumer(const consumer *species, double *numbers, const double t
       const double surplus = energy * species->appetite[j + i * n] - species->upkeep[j + i * n];
       work->balance[j] = species->reserve.node[j] + surplus * (surplus > 0.0 ? stored : burnt);
     }
-    births += advance_row(species, numbers + i * row_stride(species->columns), i, total, breeding, work);
+    births +=
+        advance_row(species, numbers + i * row_stride(species->columns), i, total, breeding, work);
   }
   memcpy(numbers, work->next, bytes);
   return births;

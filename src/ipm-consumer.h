@@ -65,14 +65,16 @@ static inline R_xlen_t row_stride(const int columns) {
 double widest_noise(const double *p, int variance);
 
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
-                          const double *founders, int rows, int columns, int scheme, allocator allocate);
+                          const double *founders, int rows, int columns, int scheme,
+                          allocator allocate);
 
 typedef struct {
   double *next, *staying, *balance, *survival;
   mass_spread down, along;
 } consumer_workspace;
 
-consumer_workspace consumer_allocate(int rows, int columns, R_xlen_t longest_axis, allocator allocate);
+consumer_workspace consumer_allocate(int rows, int columns, R_xlen_t longest_axis,
+                                     allocator allocate);
 
 typedef struct {
   double number, structure, reserve, appetite; // sums over the animals

@@ -35,7 +35,8 @@ void apply_events(const ipm_model *model, const int month, ipm_state *state, dou
     const consumer *species = model->species + who;
     const double share = species->p[HARVEST_RATE];
     const bool hunted = share > 0.0 && (month - 1) % 12 + 1 == species->p[HARVEST_MONTH];
-    record[MONTH_TAKEN + who] = hunted ? manage(species, state->numbers[who], 1.0 - share, 0.0, 0.0) : 0.0;
+    record[MONTH_TAKEN + who] =
+        hunted ? manage(species, state->numbers[who], 1.0 - share, 0.0, 0.0) : 0.0;
   }
   for (R_xlen_t k = 0; k < model->event_count; k++) {
     if (!under_way(model, k, month)) {
@@ -44,9 +45,10 @@ void apply_events(const ipm_model *model, const int month, ipm_state *state, dou
     state->vegetation *= event_value(model, k, EVENT_VEGETATION);
     for (int who = 0; who < SPECIES; who++) {
       const bool arriving = who == PREDATOR && month == event_value(model, k, EVENT_MONTH);
-      record[MONTH_TAKEN + who] += manage(model->species + who, state->numbers[who],
-          event_value(model, k, EVENT_PREY + who), event_value(model, k, EVENT_HARVEST + who),
-          arriving ? event_value(model, k, EVENT_INTRODUCE) : 0.0);
+      record[MONTH_TAKEN + who] +=
+          manage(model->species + who, state->numbers[who], event_value(model, k, EVENT_PREY + who),
+                 event_value(model, k, EVENT_HARVEST + who),
+                 arriving ? event_value(model, k, EVENT_INTRODUCE) : 0.0);
     }
   }
 }

@@ -16,17 +16,20 @@ typedef struct {
 // Where the kth number of a saved state, after the vegetation, is held while running.
 static inline double *held_at(const ipm_state *state, const consumer *grid, const R_xlen_t k) {
   const R_xlen_t row = k / grid->columns;
-  return state->numbers[row / grid->rows] + row % grid->rows * row_stride(grid->columns) + k % grid->columns;
+  return state->numbers[row / grid->rows] + row % grid->rows * row_stride(grid->columns) +
+         k % grid->columns;
 }
 
-static void load_state(ipm_state *state, const consumer *grid, const double *saved, const R_xlen_t stride) {
+static void load_state(ipm_state *state, const consumer *grid, const double *saved,
+                       const R_xlen_t stride) {
   state->vegetation = saved[0];
   for (R_xlen_t k = 1; k < ipm_state_size(grid); k++) {
     *held_at(state, grid, k - 1) = saved[k * stride];
   }
 }
 
-static void save_state(const ipm_state *state, const consumer *grid, double *saved, const R_xlen_t stride) {
+static void save_state(const ipm_state *state, const consumer *grid, double *saved,
+                       const R_xlen_t stride) {
   saved[0] = state->vegetation;
   for (R_xlen_t k = 1; k < ipm_state_size(grid); k++) {
     saved[k * stride] = *held_at(state, grid, k - 1);
@@ -100,7 +103,8 @@ static R_xlen_t longest_axis(const ipm_design *design) {
     ghosts = species->structure.ghosts > ghosts ? species->structure.ghosts : ghosts;
     ghosts = species->reserve.ghosts > ghosts ? species->reserve.ghosts : ghosts;
   }
-  return (R_xlen_t)design->models->species->rows + design->models->species->columns + 2 * (R_xlen_t)ghosts;
+  return (R_xlen_t)design->models->species->rows + design->models->species->columns +
+         2 * (R_xlen_t)ghosts;
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, const int threads,
@@ -112,7 +116,8 @@ void ipm_run(const ipm_design *design, const ipm_output *output, const int threa
   for (int thread = 0; thread < workers; thread++) {
     for (int who = 0; who < SPECIES; who++) {
       work[thread].numbers[who] = allocate(grid->rows * row_stride(grid->columns), sizeof(double));
-      work[thread].species[who] = consumer_allocate(grid->rows, grid->columns, longest_axis(design), allocate);
+      work[thread].species[who] =
+          consumer_allocate(grid->rows, grid->columns, longest_axis(design), allocate);
     }
   }
   const ipm_job job = {design, output, work};

@@ -136,10 +136,13 @@ ALWAYS_INLINE void sample_points(const mass_axis *axis, const double mean, const
 
 #define SPLIT_REACH 4.0
 
-// The mean of max(z - Z, 0) for a standard normal Z, to 1e-5. Within SPLIT_REACH it is z / 2 plus an
-// even function, for which this polynomial is a least-squares fit at Chebyshev points.
+// The mean of max(z - Z, 0) for a standard normal Z, to 1e-5. Within SPLIT_REACH it is z / 2 plus
+// an even function, for which this polynomial is a least-squares fit at Chebyshev points.
 ALWAYS_INLINE double normal_shortfall(const double z) {
-  static const double C[12] = {1.414905138774e+00, 7.037991056192e-01, -1.686436069444e-01, 7.457942421194e-02, -3.686112663257e-02, 1.801066746272e-02, -8.349420654530e-03, 3.577026716346e-03, -1.345974261737e-03, 4.948451392718e-04, -2.302871960568e-04, 7.136189245827e-05};
+  static const double C[12] = {1.414905138774e+00,  7.037991056192e-01,  -1.686436069444e-01,
+                               7.457942421194e-02,  -3.686112663257e-02, 1.801066746272e-02,
+                               -8.349420654530e-03, 3.577026716346e-03,  -1.345974261737e-03,
+                               4.948451392718e-04,  -2.302871960568e-04, 7.136189245827e-05};
   const double inside = smaller(fabs(z), SPLIT_REACH);
   const double x = inside * inside * 0.125 - 1.0;
   const double x2 = x * x;
@@ -151,8 +154,8 @@ ALWAYS_INLINE double normal_shortfall(const double z) {
 }
 
 // The resolved scheme: every mass is split between the two nodes beside it, which keeps the mean on
-// any grid, and puts the right share on the floor. The splitting adds a sixth of the squared spacing
-// to the variance, so the curve is made that much narrower first.
+// any grid, and puts the right share on the floor. The splitting adds a sixth of the squared
+// spacing to the variance, so the curve is made that much narrower first.
 ALWAYS_INLINE void split_bell(const mass_axis *axis, const double mean, const double variance,
                               const double gap, mass_spread *spread) {
   const double sd = sqrt(variance - gap * gap / 6.0);

@@ -3,8 +3,8 @@
 
 // Builds a block of projection matrices, one a lane, from drawn or given rates.
 
-#include "matrix-sampler.h"
 #include "formula-tape.h"
+#include "matrix-sampler.h"
 
 // The elements that the model's formulas fill.
 typedef struct {

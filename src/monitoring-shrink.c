@@ -8,9 +8,9 @@ enum { SHARED = MAX_MONTHS + 1, MAX_STEPS = 200 };
 // Minus the Hessian, in blocks, and the gradient.
 typedef struct {
   int shared;
-  double *own;   // years: each year's diagonal entry
-  double *cross; // years x SHARED
-  double *score; // years
+  double *own;                                            // years: each year's diagonal entry
+  double *cross;                                          // years x SHARED
+  double *score;                                          // years
   double reduced[SHARED * SHARED], reduced_score[SHARED]; // after the years are eliminated
 } curvature;
 
@@ -21,7 +21,8 @@ typedef struct {
 static cell_rate rate_at(const yearly_counts *counts, const double *effects, const R_xlen_t year,
                          const int month, double *linear) {
   const double *shared = effects + counts->years;
-  *linear = shared[counts->months] + counts->year_sd * effects[year] + counts->month_sd * shared[month];
+  *linear =
+      shared[counts->months] + counts->year_sd * effects[year] + counts->month_sd * shared[month];
   const double odds = exp(smaller(*linear, 300.0));
   return counts->poisson ? (cell_rate){odds, odds} : (cell_rate){log1p(odds), odds / (1.0 + odds)};
 }

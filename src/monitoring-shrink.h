@@ -5,8 +5,8 @@
 //
 //   link(rate) = intercept + year_sd u[year] + month_sd v[month],  u and v standard normal.
 //
-// The effects are integrated out by Laplace's method. Years meet each other only through the months,
-// so they are eliminated one at a time, and the work is linear in their number.
+// The effects are integrated out by Laplace's method. Years meet each other only through the
+// months, so they are eliminated one at a time, and the work is linear in their number.
 
 #include "core-types.h"
 
@@ -21,8 +21,9 @@ typedef struct {
 } yearly_counts;
 
 // `effects` is u, v and then the intercept. It comes holding a start, and leaves holding the mode.
-// With a free intercept, `log_hazard` and `variance` get the log of each year's rate summed over its months, as a
-// cumulative hazard, and its variance. Returns the log-likelihood less its constant, or NaN.
+// With a free intercept, `log_hazard` and `variance` get the log of each year's rate summed over
+// its months, as a cumulative hazard, and its variance. Returns the log-likelihood less its
+// constant, or NaN.
 double shrink_years(const yearly_counts *counts, double *effects, double *log_hazard,
                     double *variance, allocator allocate);
 

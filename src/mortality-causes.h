@@ -10,7 +10,7 @@ enum { MAX_CAUSES = 50 };
 
 typedef struct {
   int causes;
-  bool share_unknown; // deaths then have one more column, to be shared out
+  bool share_unknown;  // deaths then have one more column, to be shared out
   const int *receives; // 1 for each cause that takes a share of it
 } cause_layout;
 

@@ -68,7 +68,8 @@ static void hazard_effect(const death_steps *steps, const R_xlen_t step,
     effect[1 + k] = survival * (column == causes ? now->shares[k] : own);
     if (steps->layout.share_unknown) {
       const bool informs = column < causes && steps->layout.receives[column] && now->known > 0.0;
-      effect[1 + causes + k] = !informs ? 0.0 : steps->at_risk[step] * (own - now->shares[k]) / now->known;
+      effect[1 + causes + k] =
+          !informs ? 0.0 : steps->at_risk[step] * (own - now->shares[k]) / now->known;
     }
   }
 }

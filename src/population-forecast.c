@@ -64,7 +64,8 @@ static double next_number(const forecast_design *design, const double mean, cons
 
 // Replaces the numbers on the path's tape with those of `year`.
 static void step_numbers(const forecast_job *job, const int year, const R_xlen_t path,
- const R_xlen_t draw,                          double *nodes, double *moments, random_stream *stream) {
+                         const R_xlen_t draw, double *nodes, double *moments,
+                         random_stream *stream) {
   const forecast_design *design = job->design;
   const int stages = design->cycle.stages;
   double *facts = job->facts + path;
@@ -82,7 +83,8 @@ static void step_numbers(const forecast_job *job, const int year, const R_xlen_t
     const R_xlen_t cell = (R_xlen_t)year * stages + stage;
     const double *noise =
         year <= design->noise_years
-            ? design->noise + ((R_xlen_t)stage * design->noise_years + year - 1) * design->draws + draw
+            ? design->noise + ((R_xlen_t)stage * design->noise_years + year - 1) * design->draws +
+                  draw
             : NULL;
     bool few = false;
     const double before = next_number(design, larger(moments[stage], LEAST_MEAN),

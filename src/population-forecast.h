@@ -12,12 +12,12 @@ typedef struct {
   life_cycle cycle;
   int first, paths, years;
   int first_draw, draws;
-  const double *parameters;        // draws x parameters
-  const double *start;             // draws x stages
-  int effect_years, noise_years;   // the first years, for which the next two are given
-  const double *effects;           // draws x effect_years x year effects
-  const double *noise;             // draws x noise_years x stages: chance, in SDs, into the next year
-  const double *columns;           // columns x years
+  const double *parameters;      // draws x parameters
+  const double *start;           // draws x stages
+  int effect_years, noise_years; // the first years, for which the next two are given
+  const double *effects;         // draws x effect_years x year effects
+  const double *noise;           // draws x noise_years x stages: chance, in SDs, into the next year
+  const double *columns;         // columns x years
   const double *removals, *shares; // stages x years, taken before that year's count
   int outputs;
   const int *output_node;

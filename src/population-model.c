@@ -164,7 +164,8 @@ static void herd_effects_backward(herd_pass *pass) {
   const population_model *model = pass->model;
   double *slopes = pass->work->seen_slopes + 1;
   for (int k = model->herd_effects - 1; k >= 0; k--) {
-    const double by_sd = draw_backward(pass, first_seen_stage(model), slopes[model->herd_target[k]]);
+    const double by_sd =
+        draw_backward(pass, first_seen_stage(model), slopes[model->herd_target[k]]);
     slopes[model->herd_sd[k]] += by_sd;
   }
 }

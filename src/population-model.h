@@ -8,10 +8,11 @@
 // earlier ones settle.
 //
 // Sampling the values themselves fails where the noise is small, and sampling the noise fails where
-// the data are strong or a harvest magnifies every early error. So each value is guided: it is drawn
-// as if it had also been observed, with a `precision`, at a point that is linear in what has been
-// `seen` so far. That stands for all the later data, and steers a trajectory back towards them. The
-// guide is only a change of variables: it alters how fast chains mix, and never the posterior.
+// the data are strong or a harvest magnifies every early error. So each value is guided: it is
+// drawn as if it had also been observed, with a `precision`, at a point that is linear in what has
+// been `seen` so far. That stands for all the later data, and steers a trajectory back towards
+// them. The guide is only a change of variables: it alters how fast chains mix, and never the
+// posterior.
 
 #include "formula-tape.h"
 
@@ -50,10 +51,10 @@ typedef struct {
   int herds, herd_effects;
   const int *first_row;             // herds + 1 offsets
   const int *herd_target, *herd_sd; // a herd effect: the parameter it adds to, and its SD
-  const int *eased; // a year effect: the survival that it acts on, or -1; see ease_bad_year()
-  const double *columns;            // columns x rows
-  const double *removals;           // stages x rows
-  const double *log_initial;        // stages x herds
+  const int *eased;       // a year effect: the survival that it acts on, or -1; see ease_bad_year()
+  const double *columns;  // columns x rows
+  const double *removals; // stages x rows
+  const double *log_initial; // stages x herds
   double initial_sd;
   const double *guide; // for each latent value, guide_width() weights and then the precision
 } population_model;
@@ -72,9 +73,9 @@ typedef struct {
 typedef struct {
   double *parameters, *parameter_slopes, *chain_rule; // a parameter
   double *seen, *seen_slopes;
-  double *values, *slopes;  // nodes x rows, and nodes
-  double *stream_slopes;    // 3 x streams x rows
-  double *mean, *variance;  // a stage; their slopes on the way back
+  double *values, *slopes; // nodes x rows, and nodes
+  double *stream_slopes;   // 3 x streams x rows
+  double *mean, *variance; // a stage; their slopes on the way back
   latent_value *latent;
 } population_workspace;
 

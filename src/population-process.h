@@ -102,9 +102,10 @@ static inline double take_harvest(const double harvest, latent_value *number) {
   return 0.5 * gap + log_tilt + log(rise) - actual;
 }
 
-// On the logit scale a bad year's deaths grow exponentially, and a well-counted herd makes a wall of
-// that. So past the point where `sd` moves deaths by EASED_DEATHS, the effect is eased until they
-// grow in a straight line. Returns what turns the coordinate's density into that of the effect.
+// On the logit scale a bad year's deaths grow exponentially, and a well-counted herd makes a wall
+// of that. So past the point where `sd` moves deaths by EASED_DEATHS, the effect is eased until
+// they grow in a straight line. Returns what turns the coordinate's density into that of the
+// effect.
 static inline double ease_bad_year(const double base, latent_value *effect) {
   const double sd = effect->sd;
   const double departure = sd * effect->noise;

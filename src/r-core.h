@@ -32,7 +32,8 @@ const int *field_ints(SEXP list, const char *name, R_xlen_t length, int low, int
 const int *field_offsets(SEXP list, const char *name, int last);
 // The key of the random streams, from the fields `seed` and `label`.
 uint64_t field_key(SEXP list);
-// The fields that `names` lists, laid end to end. Each has one number, or as many as `lengths` says.
+// The fields that `names` lists, laid end to end. Each has one number, or as many as `lengths`
+// says.
 const double *fields_by_name(SEXP list, const char *const *names, const R_xlen_t *lengths,
                              int count);
 double field_double(SEXP list, const char *name);

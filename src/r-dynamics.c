@@ -1,12 +1,16 @@
 #include "dynamics-run.h"
-#include "r-simulator.h"
 #include "r-core.h"
 #include "r-response.h"
 #include "r-routines.h"
+#include "r-simulator.h"
 
 static const dynamics_kind *const KINDS[] = {&STAGES_KIND, &LOGISTIC_KIND, &HARVEST_KIND};
 
-static const char *const ACTIONS[DO_COUNT] = {[DO_HARVEST] = "harvest", [DO_HARVEST_RATE] = "harvest_rate", [DO_REMOVAL] = "removal", [DO_REMOVAL_RATE] = "removal_rate", [DO_INTRODUCE] = "introduce"};
+static const char *const ACTIONS[DO_COUNT] = {[DO_HARVEST] = "harvest",
+                                              [DO_HARVEST_RATE] = "harvest_rate",
+                                              [DO_REMOVAL] = "removal",
+                                              [DO_REMOVAL_RATE] = "removal_rate",
+                                              [DO_INTRODUCE] = "introduce"};
 
 static const dynamics_kind *read_kind(SEXP list) {
   SEXP name = field(list, "kind");
@@ -78,8 +82,8 @@ SEXP r_simulate_dynamics(SEXP args) {
                                   .steps = steps,
                                   .burn_in = field_int(args, "burn_in", 0, steps),
                                   .stochastic = field_flag(args, "stochastic"),
-.staggered = field_flag(args, "staggered"),
-.key = field_key(args),
+                                  .staggered = field_flag(args, "staggered"),
+                                  .key = field_key(args),
                                   .initial = field_doubles(args, "initial", runs * state_rows),
                                   .plan = read_summary_plan(field(args, "plan"))};
   REQUIRE(design.plan.columns == record_rows(models), "plan");

@@ -4,9 +4,55 @@
 
 enum { MAX_NODES = 1000, MAX_GHOSTS = 1000000 };
 
-static const char *const CONSUMER_NAMES[CONSUMER_PARAMETERS] = {[INTAKE_COEF] = "intake_coef", [HALF_SATURATION] = "half_saturation", [SATIATION_STEEPNESS] = "satiation_steepness", [TARGET_RESERVE] = "target_reserve", [FOOD_ENERGY] = "food_energy", [EDIBLE_FRACTION] = "edible_fraction", [SCAVENGED_FRACTION] = "scavenged_fraction", [MAINTENANCE] = "maintenance", [ANABOLIC_COST] = "anabolic_cost", [CATABOLIC_YIELD] = "catabolic_yield", [STARVATION_RATIO] = "starvation_ratio", [SURVIVAL_INTERCEPT] = "survival_intercept", [SURVIVAL_SLOPE] = "survival_slope", [PREDATOR_EFFECT] = "predator_effect", [MATURITY_MASS] = "maturity_mass", [GROWTH_FRACTION] = "growth_fraction", [GROWTH_EFFICIENCY] = "growth_efficiency", [BREEDING_RATIO] = "breeding_ratio", [BREEDING_FRACTION] = "breeding_fraction", [OFFSPRING_STRUCTURE_SHARE] = "offspring_structure_share", [OFFSPRING_STRUCTURE_EFFICIENCY] = "offspring_structure_efficiency", [OFFSPRING_RESERVE_EFFICIENCY] = "offspring_reserve_efficiency", [NEONATAL_MORTALITY] = "neonatal_mortality", [GROWTH_VAR_STRUCTURE] = "growth_var_structure", [GROWTH_VAR_RESERVE] = "growth_var_reserve", [GROWTH_VAR_SLOPE] = "growth_var_slope", [OFFSPRING_VAR_STRUCTURE] = "offspring_var_structure", [OFFSPRING_VAR_RESERVE] = "offspring_var_reserve", [OFFSPRING_VAR_SLOPE] = "offspring_var_slope", [BREEDING_MONTH] = "breeding_month", [LITTER_SIZE] = "litter_size", [HARVEST_RATE] = "harvest_rate", [HARVEST_MONTH] = "harvest_month"};
-static const char *const VEGETATION_NAMES[VEGETATION_PARAMETERS] = {[V_MAX] = "v_max", [V_MIN] = "v_min", [REGROWTH] = "regrowth", [GROWTH_START] = "growth_start", [GROWTH_MONTHS] = "growth_months", [SNOW_FACTOR] = "snow_factor", [SNOW_START] = "snow_start", [SNOW_MONTHS] = "snow_months", [GROWTH_CV] = "growth_cv", [SNOW_SD] = "snow_sd"};
-static const char *const EVENT_NAMES[EVENT_FIELDS] = {[EVENT_VEGETATION] = "vegetation", [EVENT_PREY] = "prey", [EVENT_PREDATORS] = "predators", [EVENT_HARVEST] = "harvest", [EVENT_REMOVAL] = "removal", [EVENT_INTRODUCE] = "introduce", [EVENT_GROWTH] = "growth", [EVENT_MONTH] = "month", [EVENT_DURATION] = "duration"};
+static const char *const CONSUMER_NAMES[CONSUMER_PARAMETERS] = {
+    [INTAKE_COEF] = "intake_coef",
+    [HALF_SATURATION] = "half_saturation",
+    [SATIATION_STEEPNESS] = "satiation_steepness",
+    [TARGET_RESERVE] = "target_reserve",
+    [FOOD_ENERGY] = "food_energy",
+    [EDIBLE_FRACTION] = "edible_fraction",
+    [SCAVENGED_FRACTION] = "scavenged_fraction",
+    [MAINTENANCE] = "maintenance",
+    [ANABOLIC_COST] = "anabolic_cost",
+    [CATABOLIC_YIELD] = "catabolic_yield",
+    [STARVATION_RATIO] = "starvation_ratio",
+    [SURVIVAL_INTERCEPT] = "survival_intercept",
+    [SURVIVAL_SLOPE] = "survival_slope",
+    [PREDATOR_EFFECT] = "predator_effect",
+    [MATURITY_MASS] = "maturity_mass",
+    [GROWTH_FRACTION] = "growth_fraction",
+    [GROWTH_EFFICIENCY] = "growth_efficiency",
+    [BREEDING_RATIO] = "breeding_ratio",
+    [BREEDING_FRACTION] = "breeding_fraction",
+    [OFFSPRING_STRUCTURE_SHARE] = "offspring_structure_share",
+    [OFFSPRING_STRUCTURE_EFFICIENCY] = "offspring_structure_efficiency",
+    [OFFSPRING_RESERVE_EFFICIENCY] = "offspring_reserve_efficiency",
+    [NEONATAL_MORTALITY] = "neonatal_mortality",
+    [GROWTH_VAR_STRUCTURE] = "growth_var_structure",
+    [GROWTH_VAR_RESERVE] = "growth_var_reserve",
+    [GROWTH_VAR_SLOPE] = "growth_var_slope",
+    [OFFSPRING_VAR_STRUCTURE] = "offspring_var_structure",
+    [OFFSPRING_VAR_RESERVE] = "offspring_var_reserve",
+    [OFFSPRING_VAR_SLOPE] = "offspring_var_slope",
+    [BREEDING_MONTH] = "breeding_month",
+    [LITTER_SIZE] = "litter_size",
+    [HARVEST_RATE] = "harvest_rate",
+    [HARVEST_MONTH] = "harvest_month"};
+static const char *const VEGETATION_NAMES[VEGETATION_PARAMETERS] = {[V_MAX] = "v_max",
+                                                                    [V_MIN] = "v_min",
+                                                                    [REGROWTH] = "regrowth",
+                                                                    [GROWTH_START] = "growth_start",
+                                                                    [GROWTH_MONTHS] =
+                                                                        "growth_months",
+                                                                    [SNOW_FACTOR] = "snow_factor",
+                                                                    [SNOW_START] = "snow_start",
+                                                                    [SNOW_MONTHS] = "snow_months",
+                                                                    [GROWTH_CV] = "growth_cv",
+                                                                    [SNOW_SD] = "snow_sd"};
+static const char *const EVENT_NAMES[EVENT_FIELDS] = {
+    [EVENT_VEGETATION] = "vegetation", [EVENT_PREY] = "prey",       [EVENT_PREDATORS] = "predators",
+    [EVENT_HARVEST] = "harvest",       [EVENT_REMOVAL] = "removal", [EVENT_INTRODUCE] = "introduce",
+    [EVENT_GROWTH] = "growth",         [EVENT_MONTH] = "month",     [EVENT_DURATION] = "duration"};
 
 static const double *read_nodes(SEXP list, const char *name, const int n, const double widest) {
   const double *nodes = field_doubles(list, name, n);
@@ -19,14 +65,15 @@ static const double *read_nodes(SEXP list, const char *name, const int n, const 
 }
 
 static consumer read_consumer(SEXP list, const int rows, const int columns, const int scheme) {
-  const double *p = fields_by_name(field(list, "parameters"), CONSUMER_NAMES, NULL, CONSUMER_PARAMETERS);
+  const double *p =
+      fields_by_name(field(list, "parameters"), CONSUMER_NAMES, NULL, CONSUMER_PARAMETERS);
   for (int k = 0; k < CONSUMER_PARAMETERS; k++) {
     REQUIRE(isfinite(p[k]) && (k < GROWTH_VAR_STRUCTURE || p[k] >= 0.0), CONSUMER_NAMES[k]);
   }
-  return consumer_prepare(p,
-                          read_nodes(list, "structure", rows, widest_noise(p, GROWTH_VAR_STRUCTURE)),
-                          read_nodes(list, "reserve", columns, widest_noise(p, GROWTH_VAR_RESERVE)),
-                          field_doubles(list, "founders", (R_xlen_t)rows * columns), rows, columns, scheme, scratch);
+  return consumer_prepare(
+      p, read_nodes(list, "structure", rows, widest_noise(p, GROWTH_VAR_STRUCTURE)),
+      read_nodes(list, "reserve", columns, widest_noise(p, GROWTH_VAR_RESERVE)),
+      field_doubles(list, "founders", (R_xlen_t)rows * columns), rows, columns, scheme, scratch);
 }
 
 static ipm_model read_ipm(SEXP list, const int rows, const int columns) {
@@ -36,12 +83,13 @@ static ipm_model read_ipm(SEXP list, const int rows, const int columns) {
   for (int k = 0; k < EVENT_FIELDS; k++) {
     lengths[k] = field_length(events, "month");
   }
-  return (ipm_model){fields_by_name(field(list, "vegetation"), VEGETATION_NAMES, NULL, VEGETATION_PARAMETERS),
-                     {read_consumer(field(list, "prey"), rows, columns, scheme),
-                      read_consumer(field(list, "predator"), rows, columns, scheme)},
-                     fields_by_name(events, EVENT_NAMES, lengths, EVENT_FIELDS),
-                     lengths[0],
-                     field_double(list, "extinct_below")};
+  return (ipm_model){
+      fields_by_name(field(list, "vegetation"), VEGETATION_NAMES, NULL, VEGETATION_PARAMETERS),
+      {read_consumer(field(list, "prey"), rows, columns, scheme),
+       read_consumer(field(list, "predator"), rows, columns, scheme)},
+      fields_by_name(events, EVENT_NAMES, lengths, EVENT_FIELDS),
+      lengths[0],
+      field_double(list, "extinct_below")};
 }
 
 SEXP r_simulate_ipm(SEXP args) {

@@ -16,7 +16,8 @@ SEXP r_eigen_analysis(SEXP args) {
     REQUIRE(isfinite(matrix[i]) && matrix[i] >= 0.0, "matrix");
   }
 
-  const char *names[] = {"right", "left", "lambda", "multiplicity", "period", "lesser", "dominant", ""};
+  const char *names[] = {"right",  "left",   "lambda",   "multiplicity",
+                         "period", "lesser", "dominant", ""};
   SEXP result = PROTECT(new_result(names));
   double *right = add_doubles(result, 0, n);
   double *left = add_doubles(result, 1, n);

@@ -7,7 +7,8 @@
 
 static cause_layout read_layout(SEXP args) {
   const int causes = field_int(args, "causes", 0, MAX_CAUSES);
-  return (cause_layout){causes, field_flag(args, "share"), field_ints(args, "receives", causes, 0, 1)};
+  return (cause_layout){causes, field_flag(args, "share"),
+                        field_ints(args, "receives", causes, 0, 1)};
 }
 
 static void copy_doubles(SEXP result, const int slot, const double *x, const R_xlen_t length) {

@@ -16,7 +16,7 @@ SEXP r_forecast_population(SEXP args) {
   const forecast_design design = {
       .cycle = cycle,
       .first = first,
-.first_draw = field_int(args, "first_draw", 0, first),
+      .first_draw = field_int(args, "first_draw", 0, first),
       .paths = field_int(args, "paths", 1, INT_MAX),
       .draws = (int)draws,
       .years = (int)years,

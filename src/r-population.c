@@ -16,19 +16,19 @@ life_cycle read_life_cycle(SEXP list) {
   const int columns = tape.leaves - parameters - stages - year_effects;
   REQUIRE(stages >= 1 && stages <= MOST_FITTED_STAGES, "newborn");
   REQUIRE(columns >= 0 && year_effects <= MOST_PARAMETERS, "leaves");
-  return (life_cycle){
-      .tape = tape,
-      .parameters = parameters,
-      .stages = stages,
-      .year_effects = year_effects,
-      .columns = columns,
-      .elements = elements,
-      .to = field_ints(list, "to", elements, 0, stages - 1),
-      .from = field_ints(list, "from", elements, 0, stages - 1),
-      .element_node = field_ints(list, "element_node", elements, 0, (int)tape_nodes(&tape) - 1),
-      .newborn = field_ints(list, "newborn", stages, 0, 1),
-      .year_sd = field_ints(list, "year_sd", year_effects, 0, parameters - 1),
-      .process_variance = field_double(list, "process_variance")};
+  return (life_cycle){.tape = tape,
+                      .parameters = parameters,
+                      .stages = stages,
+                      .year_effects = year_effects,
+                      .columns = columns,
+                      .elements = elements,
+                      .to = field_ints(list, "to", elements, 0, stages - 1),
+                      .from = field_ints(list, "from", elements, 0, stages - 1),
+                      .element_node =
+                          field_ints(list, "element_node", elements, 0, (int)tape_nodes(&tape) - 1),
+                      .newborn = field_ints(list, "newborn", stages, 0, 1),
+                      .year_sd = field_ints(list, "year_sd", year_effects, 0, parameters - 1),
+                      .process_variance = field_double(list, "process_variance")};
 }
 
 static parameter_priors read_priors(SEXP list, const int count) {

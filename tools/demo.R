@@ -34,4 +34,6 @@ cat("\nDoes wolf control help Dall sheep?\n\n")
 print(comparison)
 cat("\n")
 print(break_even(model, rates, c(wolf = 0.8), compensation = 0.5, release = "coyote", seed = 1))
-save_plot(plot(comparison), "Wolf control helps sheep only if coyotes gain little", "sheep-control.png")
+save_plot(
+  plot(comparison), "Wolf control helps sheep only if coyotes gain little", "sheep-control.png"
+)

@@ -1,4 +1,5 @@
-# Installs the package, and its Imports, in the first of the user's libraries that can be written to.
+# Installs the package, and its Imports, in the first of the user's libraries that can be written
+# to.
 source("tools/dependencies.R")
 
 library <- user_library()

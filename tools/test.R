@@ -1,5 +1,6 @@
 # Runs the tests against the installed package, and ends with a count of expectations.
-# With PREDATION_STRICT=true a skip fails, so that checks on field data or peers cannot lapse unseen.
+# With PREDATION_STRICT=true a skip fails, so that checks on field data or peers cannot lapse
+# unseen.
 Sys.setenv(NOT_CRAN = "true")
 message("Running the tests, which takes a few minutes.")
 results <- as.data.frame(testthat::test_dir(

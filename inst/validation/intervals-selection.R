@@ -17,7 +17,9 @@ selection_design <- function(kills, living, surveyed = NULL) {
     seen <- if (is.null(surveyed)) living else drop(rmultinom(1, surveyed, living))
     fit <- function(used, ...) selection_of(used, seen, sampled = !is.null(surveyed), ...)
     used <- drop(rmultinom(1, kills, diet))
-    covered <- Map(function(index, value) covers(tidy(fit(used, index = index)), value), indices, truth)
+    covered <- Map(
+      function(index, value) covers(tidy(fit(used, index = index)), value), indices, truth
+    )
     gaps <- truth[[2]][c(1, 1, 2)] - truth[[2]][c(2, 3, 3)]
     neutral <- fit(drop(rmultinom(1, kills, living)), index = "manly", n = 0)
     list(
@@ -69,6 +71,8 @@ designs <- c(
     list(p = tidy(diet_share_test(constant_winters(30), "calf"))$p.value)
   }),
   design("frequency_null", "20 winters of 30 kills, 100 surveyed", function() {
-    list(p = tidy(frequency_null(constant_winters(30, 100), "calf", n = 399, checks = 0))$p.value[2])
+    list(
+      p = tidy(frequency_null(constant_winters(30, 100), "calf", n = 399, checks = 0))$p.value[2]
+    )
   })
 )

@@ -40,11 +40,17 @@ next_animals <- function(animals, p, eaten, survival, month, least) {
   list(
     structure = c(
       scatter((s + p$growth_efficiency * grown)[lives], "growth", "structure", s[lives]),
-      scatter(share * p$offspring_structure_efficiency * given[mothers], "offspring", "structure", s[mothers])
+      scatter(
+        share * p$offspring_structure_efficiency * given[mothers], "offspring", "structure",
+        s[mothers]
+      )
     ),
     reserve = c(
       scatter((fed - grown - given)[lives], "growth", "reserve", r[lives]),
-      scatter((1 - share) * p$offspring_reserve_efficiency * given[mothers], "offspring", "reserve", r[mothers])
+      scatter(
+        (1 - share) * p$offspring_reserve_efficiency * given[mothers], "offspring", "reserve",
+        r[mothers]
+      )
     ),
     weight = animals$weight
   )
@@ -60,7 +66,9 @@ simulate_individuals <- function(model, months, count) {
   predators <- new_animals(p$predator, count, least)
   t(vapply(seq_len(months), function(time) {
     month <- (time - 1) %% 12 + 1
-    now <- c(vegetation, prey$weight * length(prey$reserve), predators$weight * length(predators$reserve))
+    now <- c(
+      vegetation, prey$weight * length(prey$reserve), predators$weight * length(predators$reserve)
+    )
     predator_mass <- predators$weight * sum(predators$structure + predators$reserve)
     survival <- survival_of(prey, p$prey, predator_mass)
     dead_mass <- prey$weight * sum((1 - survival) * (prey$structure + prey$reserve))
@@ -68,7 +76,8 @@ simulate_individuals <- function(model, months, count) {
     snow <- if ((month - v$snow_start) %% 12 < v$snow_months) v$snow_factor else 1
     grazed <- snow * appetite_of(prey, p$prey) * vegetation / (p$prey$half_saturation + vegetation)
     grazed <- grazed * min(1, max(vegetation - v$v_min, 0) / (prey$weight * sum(grazed)))
-    meat <- appetite_of(predators, p$predator) * dead_mass / (p$predator$half_saturation + dead_mass)
+    meat <- appetite_of(predators, p$predator) * dead_mass /
+      (p$predator$half_saturation + dead_mass)
     kept <- if ((month - v$growth_start) %% 12 < v$growth_months) v$regrowth else 1
 
     vegetation <<- (1 - kept) * v$v_max + kept * vegetation - prey$weight * sum(grazed)

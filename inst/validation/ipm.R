@@ -14,18 +14,24 @@ grids <- data.frame(
   scheme = rep(c("integrated", "resolved"), c(3, 10)),
   nodes = c(30, 60, 120, round(default * c(0.5, 0.75, 1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3)))
 )
-table <- cbind(grids, t(future.apply::future_mapply(means, grids$scheme, grids$nodes, USE.NAMES = FALSE)), se = NA)
+table <- cbind(
+  grids, t(future.apply::future_mapply(means, grids$scheme, grids$nodes, USE.NAMES = FALSE)),
+  se = NA
+)
 
 # Each run is averaged over 75 years at equilibrium, since its animals live and die by chance.
 runs <- future.apply::future_replicate(8, future.seed = 1, {
   colMeans(tail(simulate_individuals(model, 1800, 30000), 900))
 })
 names(table)[3:5] <- c("vegetation", "prey", "predators")
-table[nrow(table) + 1, ] <- c(list("individuals", NA), as.list(rowMeans(runs)), sd(runs[2, ]) / sqrt(8))
+table[nrow(table) + 1, ] <- c(
+  list("individuals", NA), as.list(rowMeans(runs)), sd(runs[2, ]) / sqrt(8)
+)
 table[3:6] <- signif(table[3:6], 5)
 print(table)
 write.csv(table, "inst/validation/ipm-grids.csv", row.names = FALSE)
 
 finer <- as.matrix(table[which(table$scheme == "resolved" & table$nodes >= default), 3:5])
-agrees <- abs(table$prey[nrow(table)] - finer[nrow(finer), 2]) < 3 * table$se[nrow(table)] + 0.005 * finer[1, 2]
+agrees <- abs(table$prey[nrow(table)] - finer[nrow(finer), 2]) < 3 * table$se[nrow(table)] + 0.005 *
+  finer[1, 2]
 quit(status = as.integer(max(abs(t(finer) / finer[1, ] - 1)) > 0.01 || !agrees))

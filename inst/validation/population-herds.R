@@ -117,5 +117,7 @@ run_part <- function() {
     `hold-out` = hold_out_table(herds)
   )
   converged <- function(fit) suppressWarnings(glance(fit))$converged
-  list(tables = tables, passed = sum(converged(apart)) >= 28 && all(unlist(lapply(others, converged))))
+  list(
+    tables = tables, passed = sum(converged(apart)) >= 28 && all(unlist(lapply(others, converged)))
+  )
 }

@@ -9,7 +9,9 @@ caribou_prior <- data.frame(
   name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
   distribution = c("beta", "lognormal")
 )
-yearly_effects <- list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year))
+yearly_effects <- list(
+  survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)
+)
 
 fit_caribou <- function(data, prior = caribou_prior, effects = yearly_effects, seed = 1, ...) {
   fit_population(

@@ -22,11 +22,19 @@ example_calls <- function() {
     selection = prey_selection(by_year, winters, sampled = TRUE, n = 0), class = "calf"
   )
   flights <- data.frame(
-    animal = rep(1:2, each = 3), day = c(1, 11, 21), status = c("alive", "alive", "wolf", rep("alive", 3))
+    animal = rep(1:2, each = 3), day = c(1, 11, 21),
+    status = c("alive", "alive", "wolf", rep("alive", 3))
   )
-  months <- data.frame(year = rep(1:4, each = 12), month = 1:12, collars = 40, dead = (1:48 %% 5 == 0) * rep(c(1, 4), 2, each = 12))
-  monthly <- rlang::new_formula(quote(collar_counts(year, month, collars, dead)), 1, asNamespace("predation"))
-  surveys <- list(formula = stats::as.formula("kills ~ year", baseenv()), data = winters, females = "abundance")
+  months <- data.frame(
+    year = rep(1:4, each = 12), month = 1:12, collars = 40,
+    dead = (1:48 %% 5 == 0) * rep(c(1, 4), 2, each = 12)
+  )
+  monthly <- rlang::new_formula(
+    quote(collar_counts(year, month, collars, dead)), 1, asNamespace("predation")
+  )
+  surveys <- list(
+    formula = stats::as.formula("kills ~ year", baseenv()), data = winters, females = "abundance"
+  )
   wolves <- messier_1994()
   moose <- serrouya_2015()
   logistic <- vucetich_2011()
@@ -69,14 +77,19 @@ example_calls <- function() {
     compare_groups = list(fit = mortality),
     simulate_collars = list(rates = rates, animals = c(lamb = 5), seed = 1),
     collar_precision = list(rates = rates, stage = "old", collars = c(10, 20), n = 5, seed = 1),
-    cause_hazards = list(formula = histories, data = sheet, pool = list(any = c("wolf", "coyote", "other"))),
+    cause_hazards = list(
+      formula = histories, data = sheet, pool = list(any = c("wolf", "coyote", "other"))
+    ),
     histories_from_checks = list(data = flights, id = "animal", date = "day", status = "status"),
-    histories_from_strings = list(data = data.frame(ch = c("101011", "001010"), n = 2:3), history = "ch"),
+    histories_from_strings = list(
+      data = data.frame(ch = c("101011", "001010"), n = 2:3), history = "ch"
+    ),
     collar_counts = list(year = 2020, month = 1:3, at_risk = c(10, 9, 9), deaths = c(1, 0, 2)),
     annual_survival = list(formula = monthly, data = months),
     annual_recruitment = surveys,
     annual_growth = list(
-      survival = annual_survival(monthly, months), recruitment = do.call(annual_recruitment, surveys)
+      survival = annual_survival(monthly, months),
+      recruitment = do.call(annual_recruitment, surveys)
     ),
     fit_population = herd,
     forecast = list(

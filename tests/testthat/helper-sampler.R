@@ -1,4 +1,5 @@
-# A log density that is one formula in the named `variables`. It checks the sampler on known targets.
+# A log density that is one formula in the named `variables`. It checks the sampler on known
+# targets.
 formula_target <- function(density, variables) {
   density <- native_form(density, list(), function(expr) NULL)
   list(

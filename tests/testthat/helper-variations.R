@@ -60,7 +60,11 @@ argument_matters <- function(f, arguments, name, candidates) {
   for (candidate in candidates) {
     base <- arguments
     if (inherits(candidate, "given")) {
-      if (!all(names(candidate$others) %in% c(names(formals(f)), names(arguments), "intercept", "slope"))) next
+      if (!all(
+        names(candidate$others) %in% c(names(formals(f)), names(arguments), "intercept", "slope")
+      )) {
+        next
+      }
       base[names(candidate$others)] <- candidate$others
       base <- base[!names(base) %in% names(Filter(is.null, candidate$others))]
       before <- seen(base)

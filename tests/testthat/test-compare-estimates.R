@@ -1,5 +1,6 @@
 breaks <- list(
-  wool = glm(breaks ~ wool, poisson, warpbreaks), tension = glm(breaks ~ tension, poisson, warpbreaks)
+  wool = glm(breaks ~ wool, poisson, warpbreaks),
+  tension = glm(breaks ~ tension, poisson, warpbreaks)
 )
 
 test_that("c_hat widens every error, and can be estimated", {

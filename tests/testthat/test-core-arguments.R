@@ -52,7 +52,11 @@ others <- list(
   compensate_to = given("coyote", release = "other", reduce = c(wolf = 0.8)),
   compensate_to = given("coyote", release = "other", reduce = "wolf"), capture_days = 200,
   model = serrouya_2015(cow_fraction = 0.3), model = update(small_park(), regrowth = 0.01),
-  id = given(rep(1:25, each = 2), formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, fate, 'alive') ~ 1"), data = transform(sheet, fate = c("alive", "wolf"), row = 1:50)),
+  id = given(
+    rep(1:25, each = 2),
+    formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, fate, 'alive') ~ 1"),
+    data = transform(sheet, fate = c("alive", "wolf"), row = 1:50)
+  ),
   effects = list(), where = list(total ~ adult), observed = calls$fit_population$observed[2],
   removals = list(adult ~ deaths), initial = 50, time = given("later", data = two_herds[1:6, ]),
   by = given("twin", data = two_herds, by = "herd"), newborn = c("calf", "adult"), chains = 1,
@@ -66,7 +70,10 @@ others <- list(
   censored = c("wolf", "alive"), year = 2001:2002, year = 1, year = given(2001, month = 3),
   date_order = given("mdy", entry = "1/2/2020", exit = "3/4/2020", date_order = "dmy"),
   date_order = given("mdy", birth = "1/2/1990", age = NULL, date_order = "dmy"),
-  date_order = given("mdy", date = c("1/2/2020", "3/4/2020", "5/6/2020")[c(1:3, 1:3)], date_order = "dmy"),
+  date_order = given(
+    "mdy",
+    date = c("1/2/2020", "3/4/2020", "5/6/2020")[c(1:3, 1:3)], date_order = "dmy"
+  ),
   date_order = given("mdy", path = text_file("a,date", "x,1/2/2020"), date_order = "dmy"),
   dead = c(0, 0), end = 4, acclimation = 1,
   histories = quote(collar(last_seen, last_seen + 9 * (fate == "alive") + 9, fate, "alive")),
@@ -77,16 +84,32 @@ others <- list(
   formula = as_formula("kills ~ wolves"), formula = as_formula("kills ~ class"),
   formula = as_formula("wolves ~ year"),
   formula = as_formula("collar_counts(year, month, collars + 1, dead) ~ 1"),
-  id = given(rep(1:2, 25), formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, 'wolf' , NULL) ~ 1")),
-  id = given(c(1, 1, 3:50), data = transform(sheet, fate = replace(fate, 1, "alive"), last_seen = replace(last_seen, 1, captured[1] + 1), captured = replace(captured, 2, captured[2] + 1))),
+  id = given(
+    rep(1:2, 25),
+    formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, 'wolf' , NULL) ~ 1")
+  ),
+  id = given(
+    c(1, 1, 3:50),
+    data = transform(
+      sheet,
+      fate = replace(fate, 1, "alive"), last_seen = replace(last_seen, 1, captured[1] + 1),
+      captured = replace(captured, 2, captured[2] + 1)
+    )
+  ),
   id = c(1, 1, 1, 2, 2, 3),
-  start = 100, start = "2001-01-01", causes = "wolf", causes = "any", causes = given("wolf", pool = NULL),
-  pool = list(dog = c("wolf", "coyote")), pool = given("calf", age_classes = list(m = c(calf = 0, adult = 1), f = c(calf = 0, adult = 2)), sex = "m"),
+  start = 100, start = "2001-01-01", causes = "wolf", causes = "any",
+  causes = given("wolf", pool = NULL),
+  pool = list(dog = c("wolf", "coyote")),
+  pool = given(
+    "calf",
+    age_classes = list(m = c(calf = 0, adult = 1), f = c(calf = 0, adult = 2)), sex = "m"
+  ),
   pool = given("calf", age_classes = list(m = c(calf = 0, adult = 1)), sex = c("m", "m")),
   unknown = given("wolf", unknown_as = "censor", data = unknown_deaths),
   unknown_as = given("share", data = unknown_deaths),
   share_among = given("wolf", unknown_as = "share", data = unknown_deaths),
-  periods = "year", fit = results$heisey_fuller, fit = cause_mortality(calls$cause_mortality$formula, sheet[-1, ]),
+  periods = "year", fit = results$heisey_fuller,
+  fit = cause_mortality(calls$cause_mortality$formula, sheet[-1, ]),
   time = 100, times = 100, reference = "old", reference = 900,
   capture_years = given(2, years = 2), collar_years = 0.2,
   age_classes = c(lamb = 0, young = 1, old = 12), age_classes = c(calf = 0, adult = 5),
@@ -96,22 +119,37 @@ others <- list(
   method = given("all", formula = as_formula("kills ~ abundance + wolves + year")),
   method = given("all", covariates = as_formula("~ wolves + year")),
   log = "abundance", log = "frequency", family = stats::poisson(), curves = "linear",
-  available = "wolves", index = "ivlev", availability = transform(winters, abundance = abundance + 50),
+  available = "wolves", index = "ivlev",
+  availability = transform(winters, abundance = abundance + 50),
   sex = given(c("f", "f"), age_classes = list(m = c(calf = 0), f = c(calf = 0)), sex = c("m", "m")),
   sex = given("f", age_classes = list(m = c(calf = 0), f = c(calf = 0)), sex = "m"),
   longevity = 3, selection = other_selection, selection = list(calf = 0.3), class = "adult",
   covariates = as_formula("~ year"), data = transform(winters, wolves = year^2),
-  adjust = given("drop", adjust = "half", selection = prey_selection(kills ~ class | year, transform(winters, kills = replace(kills, 1, 0)), n = 0)),
-  surveyed = 50, predators = "year", predators = 30, predators = given(c(5, 9), x = functional_response("ratio1", a = 1)),
-  per = "week", pack = given("site", data = counts), pack = given("site", data = counts, formula = as_formula("kills ~ 1")),
+  adjust = given(
+    "drop",
+    adjust = "half",
+    selection = prey_selection(
+      kills ~ class | year, transform(winters, kills = replace(kills, 1, 0)),
+      n = 0
+    )
+  ),
+  surveyed = 50, predators = "year", predators = 30,
+  predators = given(c(5, 9), x = functional_response("ratio1", a = 1)),
+  per = "week", pack = given("site", data = counts),
+  pack = given("site", data = counts, formula = as_formula("kills ~ 1")),
   pack = given("site", data = counts, type = "constant"),
   errors = given("poisson", data = counts, formula = as_formula("kills ~ 1")), errors = "lognormal",
   effort = "wolves", effort = given("wolves", type = "constant"),
   effort = given(winters[1:8, ], formula = as_formula("~ 1"), effort = winters),
-  unit = "per km2", unit = given("per km2", type = "type1"), unit = given("per km2", type = "linear"),
+  unit = "per km2", unit = given("per km2", type = "type1"),
+  unit = given("per km2", type = "linear"),
   level = given(0.8, type = "linear"),
   kill_rate_se = 0.5, predators_se = 2, type = "type2", type = "linear",
-  type = given("linear", type = "growth_linear", intercept = 1, slope = 1, maximum = NULL, half_saturation = NULL),
+  type = given(
+    "linear",
+    type = "growth_linear", intercept = 1, slope = 1, maximum = NULL,
+    half_saturation = NULL
+  ),
   area = given(2, type = "type2"), predator_area = 100,
   capacity = given(2000, predation_compensation = "density", capacity = 3000),
   uncertainty = c(prey = 0.2), variation = c(kills = 0.2),
@@ -119,11 +157,18 @@ others <- list(
   hypothesis = "no_hunting", models = list(b = serrouya_2015(lag = TRUE)),
   n = given(50, observed = data.frame(year = 2005:2008, prey = 12:9 * 90, se = 90)),
   seed = given(7, observed = data.frame(year = 2005:2008, prey = 12:9 * 90, se = 90)),
-  n = given(30, method = "bootstrap", seed = 1), seed = given(7, method = "bootstrap", seed = 1, n = 30),
-  n = given(30, interval = "bootstrap", seed = 1), seed = given(7, interval = "bootstrap", seed = 1, n = 30),
+  n = given(30, method = "bootstrap", seed = 1),
+  seed = given(7, method = "bootstrap", seed = 1, n = 30),
+  n = given(30, interval = "bootstrap", seed = 1),
+  seed = given(7, interval = "bootstrap", seed = 1, n = 30),
   month = given(5, model = small_park()), month = given(3, year_start = "04-01"),
   parameters = "r", parameters = list(r = c(0.1, 0.3)), parameters = "reference",
-  values = list(r = 0.3), observed = given(data.frame(year = 1:3, prey = 900), targets = NULL, years = NULL, observed = data.frame(year = 1:3, prey = 1000)),
+  values = list(r = 0.3),
+  observed = given(
+    data.frame(year = 1:3, prey = 900),
+    targets = NULL, years = NULL,
+    observed = data.frame(year = 1:3, prey = 1000)
+  ),
   measure = function(run) c(prey.mean = glance(run)$prey.max), measure = "prey.cv",
   nsim = given(3, stochastic = TRUE, seed = 1), seed = given(7, stochastic = TRUE, seed = 1),
   iterations = 1, species = "moose", species = "prey", scheme = "point", nodes = 14,
@@ -134,11 +179,17 @@ others <- list(
   sheet = given("text", path = normalizePath(test_path("fixtures", "sheets.xlsx")), text = "mass"),
   numbers = "stage", dates = "stage", na = "lamb", delimiter = ";",
   decimal = given(",", path = text_file("a;b", "x;1,234"), decimal = "."),
-  date = c(1, 15, 21, 1, 15, 30), status = rep("alive", 6), alive = c("alive", "wolf"), unheard = "wolf",
+  date = c(1, 15, 21, 1, 15, 30), status = rep("alive", 6), alive = c("alive", "wolf"),
+  unheard = "wolf",
   history = c("101010", "001010"), interval = given("week", start = "2020-01-01"),
-  females = "wolves", survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
+  females = "wolves",
+  survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
   recruitment = annual_recruitment(kills ~ year, winters, abundance / 2),
-  yearly = given(data.frame(year = 2000:2001, x = 2:1), yearly = data.frame(year = 2000:2001, x = 1:2), year_start = "06-01", formula = as_formula("collar(captured, last_seen, fate, 'alive') ~ x"))
+  yearly = given(
+    data.frame(year = 2000:2001, x = 2:1),
+    yearly = data.frame(year = 2000:2001, x = 1:2),
+    year_start = "06-01", formula = as_formula("collar(captured, last_seen, fate, 'alive') ~ x")
+  )
 )
 
 not_excepted <- function(name, idle) {
@@ -162,24 +213,35 @@ foreign <- c("simulator_parts", "as_draws", "as_draws_array", "loo", "waic", "au
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
   attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,
-  calibrate(vucetich_2011(), list(K = c(1e3, 5e3)), observed = data.frame(year = 1:4, prey = 990 + 1:4)),
+  calibrate(
+    vucetich_2011(), list(K = c(1e3, 5e3)),
+    observed = data.frame(year = 1:4, prey = 990 + 1:4)
+  ),
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
-  herd_fits, summary(herd_fits), cause_hazards(calls$cause_hazards$formula, sheet), fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
+  herd_fits, summary(herd_fits), cause_hazards(calls$cause_hazards$formula, sheet),
+  fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
 
-new_rows <- data.frame(abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old")
+new_rows <- data.frame(
+  abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old"
+)
 method_needs <- list(
-  forecast = list(seed = 1, n = 50, years = 3, scenarios = list(a = list(), b = list(shares = c(adult = 0.1)))),
+  forecast = list(
+    seed = 1, n = 50, years = 3, scenarios = list(a = list(), b = list(shares = c(adult = 0.1)))
+  ),
   sustainable_harvest = list(seed = 1, n = 50, years = 3, risk = 0.9),
-  predict = list(newdata = new_rows, prey = 300, predators = 20), simulate = list(seed = 1, years = 3)
+  predict = list(newdata = new_rows, prey = 300, predators = 20),
+  simulate = list(seed = 1, years = 3)
 )
 method_others <- c(others, list(
-  what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b", herds = "south",
+  what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
+  herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",
   rates = c(f = 0.1, s = 0.9), process_sd = 0.3,
-  parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance", newdata = new_rows[1, ],
+  parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance",
+  newdata = new_rows[1, ],
   newdata = given(new_rows[1, ], what = "incidence"), name = "s", name = c("s", "r"),
   interval = "prediction", interval = "confidence", level = given(0.8, interval = "confidence"),
   level = given(0.8, what = "coefficients"), level = given(0.8, what = "lambda"),
@@ -187,7 +249,17 @@ method_others <- c(others, list(
   what = "causes", what = "interval", what = "lambda", columns = "kills", measures = "prey.cv",
   prey = c(0, 50), burn_in = 2, years = 5, months = given(9, years = NULL, months = 5),
   from = results$simulate, from = monthly_run, time = given(100, what = "groups"),
-  curve = given(2, what = "groups", x = quietly(cause_mortality(collar(0, 1:40, c("wolf", "alive", "alive", "alive", "alive")[1 + 1:40 %% 5], "alive") ~ I(1:40 %% 4)))),
+  curve = given(
+    2,
+    what = "groups",
+    x = quietly(
+      cause_mortality(
+        collar(
+          0, 1:40, c("wolf", "alive", "alive", "alive", "alive")[1 + 1:40 %% 5], "alive"
+        ) ~ I(1:40 %% 4)
+      )
+    )
+  ),
   seed = given(7, object = snowy_run$model), nsim = 2,
   predators = given(9, object = functional_response("ratio1", a = 1))
 ))
@@ -200,8 +272,12 @@ test_that("every argument of every method makes a difference", {
     for (object in of_class(methods[row, 2])) {
       if (length(setdiff(names(left), "...")) == 0) break
       needs <- method_needs[[methods[row, 1]]]
-      if (inherits(object, "predation_stage_model")) needs <- c(needs, list(initial = 100, rates = c(f = 0.2, s = 0.8)))
-      arguments <- c(setNames(list(object), names(formals(f))[1]), needs[names(needs) %in% names(left)])
+      if (inherits(object, "predation_stage_model")) {
+        needs <- c(needs, list(initial = 100, rates = c(f = 0.2, s = 0.8)))
+      }
+      arguments <- c(
+        setNames(list(object), names(formals(f))[1]), needs[names(needs) %in% names(left)]
+      )
       left <- left[idle_arguments(f, arguments, method_others, left)]
     }
     sprintf("%s: %s", methods[row, 3], not_excepted(methods[row, 1], setdiff(names(left), "...")))

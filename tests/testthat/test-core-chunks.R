@@ -101,7 +101,10 @@ test_that("OMP_NUM_THREADS sets the default number of threads", {
     .onLoad()
     eval(formals(life_stage_simulation)$threads)
   }
-  expect_equal(vapply(c("1", "4,2", "", "none"), default_with, 0), c(1, 4, 2, 2), ignore_attr = TRUE)
+  expect_equal(
+    vapply(c("1", "4,2", "", "none"), default_with, 0), c(1, 4, 2, 2),
+    ignore_attr = TRUE
+  )
   expect_equal(default_with("1", option = 3), 3)
 })
 

@@ -17,10 +17,13 @@ for (locale in c("C", "C.UTF-8", "tr_TR.UTF-8", "de_DE.ISO-8859-1")) {
     local_ctype(locale)
     sheet <- data.frame(
       fate = native(c("bj\u00f8rn", "\u00dcBERLEBT", "ALIVE", "BJ\u00d8RN")),
-      area = native("\u00d8st"), exit = c("3 APRIL 2020", "FRI 1 MAY 2020", "2020-05-01", "1 May 20")
+      area = native("\u00d8st"),
+      exit = c("3 APRIL 2020", "FRI 1 MAY 2020", "2020-05-01", "1 May 20")
     )
     censored <- native(c("\u00fcberlebt", "alive"))
-    fit <- suppressMessages(cause_mortality(collar("2020-01-01", exit, fate, censored) ~ area, sheet))
+    fit <- suppressMessages(
+      cause_mortality(collar("2020-01-01", exit, fate, censored) ~ area, sheet)
+    )
     expect_equal(unname(coef(fit)), c(0.5, 0.5))
     expect_identical(fit$causes, "bj\u00f8rn")
     control <- predator_control(vital_rates(fit, "2020-05-01"), setNames(0.5, native("bj\u00f8rn")))
@@ -34,7 +37,9 @@ for (locale in c("C", "C.UTF-8", "tr_TR.UTF-8", "de_DE.ISO-8859-1")) {
 
   test_that(paste("a parameter file keeps its text, as text, in the locale", locale), {
     local_ctype(locale)
-    notes <- c("=1+1", "+A1", "-2 kg", "@home", "'=x", "\u0141o\u015b \u00e9lan \"x\"", "1.50", "?", "NA")
+    notes <- c(
+      "=1+1", "+A1", "-2 kg", "@home", "'=x", "\u0141o\u015b \u00e9lan \"x\"", "1.50", "?", "NA"
+    )
     table <- tidy(passoni_2023(parameters = "reference", nodes = 12))
     table$note[4 + seq_along(notes)] <- notes
     path <- withr::local_tempfile(fileext = ".csv")

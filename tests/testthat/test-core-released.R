@@ -1,6 +1,8 @@
 # Programs written against a release keep working. tools/save-interface.R makes these fixtures, and
 # none is ever changed.
-fixtures <- function(pattern) list.files(testthat::test_path("fixtures"), pattern, full.names = TRUE)
+fixtures <- function(pattern) {
+  list.files(testthat::test_path("fixtures"), pattern, full.names = TRUE)
+}
 
 for (path in fixtures("^examples-")) {
   lines <- readLines(path)

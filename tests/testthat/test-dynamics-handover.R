@@ -8,26 +8,34 @@ first_year <- function(model, ...) subset(tidy(simulate(model, ..., years = 1)),
 
 test_that("a selection result sets the stage model's alphas", {
   carcasses <- data.frame(
-    year = rep(1:2, each = 3), class = c("calf", "prime", "senescent"), kills = c(30, 10, 20, 20, 20, 20),
+    year = rep(1:2, each = 3), class = c("calf", "prime", "senescent"),
+    kills = c(30, 10, 20, 20, 20, 20),
     abundance = c(100, 500, 200)
   )
   chesson <- tidy(prey_selection(kills ~ class | year, carcasses, n = 0))
   manly <- prey_selection(kills ~ class | year, carcasses, index = "manly", n = 0)
   run <- tidy(simulate(update(hoy_2021(), selection = manly), years = 1))
   expect_equal(
-    unlist(run[1, paste0("alpha_", carcasses$class[1:3])]), tapply(chesson$estimate, chesson$class, mean),
+    unlist(run[1, paste0("alpha_", carcasses$class[1:3])]),
+    tapply(chesson$estimate, chesson$class, mean),
     ignore_attr = TRUE
   )
   expect_refusal(
-    update(hoy_2021(), selection = prey_selection(kills ~ class, carcasses[1:2, ], n = 0)), "must be the stages"
+    update(hoy_2021(), selection = prey_selection(kills ~ class, carcasses[1:2, ], n = 0)),
+    "must be the stages"
   )
 })
 
 test_that("a table of fits gives its best, or the row that is named", {
   expect_message(best <- with_kills(fits), "Using \"type2\"")
   alone <- function(type) fit_functional_response(rate ~ moose, kills, type, per = "year")
-  expect_equal(first_year(best)$kill_rate, predict(alone("type2"), data.frame(moose = 1650)), ignore_attr = TRUE)
-  expect_equal(first_year(with_kills(subset(fits, model == "type1"))), first_year(with_kills(alone("type1"))))
+  expect_equal(
+    first_year(best)$kill_rate, predict(alone("type2"), data.frame(moose = 1650)),
+    ignore_attr = TRUE
+  )
+  expect_equal(
+    first_year(with_kills(subset(fits, model == "type1"))), first_year(with_kills(alone("type1")))
+  )
   expect_message(update(vucetich_2011(), functional = fits), "Using")
 })
 
@@ -45,7 +53,10 @@ test_that("a fit's uncertainty goes with it, when it is asked for", {
 })
 
 test_that("collars and yearly rates feed the harvest model", {
-  sheet <- data.frame(exit = c(1:30 * 10, rep(365, 70)), fate = rep(c("wolf", "bear", "fall", "alive"), c(20, 6, 4, 70)))
+  sheet <- data.frame(
+    exit = c(1:30 * 10, rep(365, 70)),
+    fate = rep(c("wolf", "bear", "fall", "alive"), c(20, 6, 4, 70))
+  )
   collars <- cause_mortality(collar(0, exit, fate, "alive") ~ 1, sheet)
   model <- update(serrouya_2015(), other_mortality = collars, modelled = "wolf")
   expect_equal(first_year(model)$other_deaths, 0.1 * 1650)
@@ -53,7 +64,9 @@ test_that("collars and yearly rates feed the harvest model", {
   expect_equal(sd(drawn), sqrt(0.1 * 0.9 / 100), tolerance = 0.1)
   expect_refusal(update(serrouya_2015(), other_mortality = collars), "counted twice")
 
-  calves <- annual_recruitment(calves ~ year, na.omit(simulated_herd[c("year", "calves", "females")]), females)
+  calves <- annual_recruitment(
+    calves ~ year, na.omit(simulated_herd[c("year", "calves", "females")]), females
+  )
   model <- update(serrouya_2015(), recruitment = calves, recruitment_slope = 0)
   expect_equal(first_year(model)$recruits, 1650 * 0.48 * glance(calves)$mean)
 })

@@ -38,7 +38,9 @@ test_that("every simulator takes calendar years", {
     expect_equal(dated, transform(usual, year = 2010:2013))
   }
   expect_refusal(calibrate(small_park(), list(v_max = c(1, 1e9)), observed = counts), "`start`")
-  cull <- function(...) simulate(small_park(start = 1995), years = 3, events = ipm_event(..., prey = 0.5))
+  cull <- function(...) {
+    simulate(small_park(start = 1995), years = 3, events = ipm_event(..., prey = 0.5))
+  }
   expect_equal(tidy(cull(3, year = 1996)), tidy(cull(15)))
   expect_equal(tidy(cull(15))$year, c(rep(1995:1997, each = 12), 1998))
   expect_equal(range(plot(cull(15))$data$time), c(1995, 1998))
@@ -49,11 +51,16 @@ test_that("a calibration to a series has true errors, limits and a plot over tim
   model <- vucetich_2011(start = 2010)
   fit <- calibrate(model, list(K = c(1000, 6000)), observed = counts)
   expect_equal(tidy(fit)$error, tidy(fit)$computed / counts$prey - 1)
-  run <- function(size) tidy(simulate(update(model, K = size), years = 6, stochastic = FALSE))$prey[-1]
+  run <- function(size) {
+    tidy(simulate(update(model, K = size), years = 6, stochastic = FALSE))$prey[-1]
+  }
   slopes <- run(coef(fit)[[1]] + 0.5) - run(coef(fit)[[1]] - 0.5)
   line <- lm(counts$prey - run(coef(fit)[[1]]) ~ 0 + slopes)
   jackknife <- sqrt(sum((slopes * residuals(line) / (1 - hatvalues(line)))^2)) / sum(slopes^2)
-  expect_equal(tidy(fit, "parameters")$std.error, max(sqrt(vcov(line)), jackknife), tolerance = 1e-3)
+  expect_equal(
+    tidy(fit, "parameters")$std.error, max(sqrt(vcov(line)), jackknife),
+    tolerance = 1e-3
+  )
   picture <- plot(fit)
   expect_plot(picture)
   expect_equal(picture$data[c("x", "y")], data.frame(x = counts$year, y = counts$prey))

@@ -135,7 +135,10 @@ test_that("a yearly harvest takes its share in its month", {
 })
 
 test_that("small variances are taken, and a budget that cannot be lived on is explained", {
-  hares <- read_parameters(system.file("extdata", "hare-lynx.csv", package = "predation"), nodes = 30)
+  hares <- read_parameters(
+    system.file("extdata", "hare-lynx.csv", package = "predation"),
+    nodes = 30
+  )
   expect_lt(coef(hares)[["prey_growth_var_reserve"]], 0.01)
   expect_gt(min(tidy(simulate(hares, years = 10))$predators), 1)
 

@@ -37,7 +37,8 @@ test_that("interpolated quantiles are within 1e-6 of qbeta(), for skewed and U-s
 test_that("an impossible SD names the rate and its limit", {
   expect_refusal(vital_rates(data.frame(name = "s_ewe", mean = 0.95, sd = 0.25)), "s_ewe.*0\\.218")
   expect_refusal(
-    draws_of(data.frame(name = "s", mean = 0.5, sd = 0.49999, distribution = "beta"), 1), "s is too extreme"
+    draws_of(data.frame(name = "s", mean = 0.5, sd = 0.49999, distribution = "beta"), 1),
+    "s is too extreme"
   )
 })
 

@@ -1,5 +1,7 @@
 months <- data.frame(year = rep(2001:2008, each = 12), month = 1:12, collars = 40, dead = 0)
-months$dead[c(2, 5, 15:20, 30, 50:53, 55, 57, 70, 85, 86)] <- c(1, 1, 2, 3, 1, 2, 2, 3, 1, 3, 2, 2, 1, 2, 1, 1, 1, 1)
+months$dead[
+  c(2, 5, 15:20, 30, 50:53, 55, 57, 70, 85, 86)
+] <- c(1, 1, 2, 3, 1, 2, 2, 3, 1, 3, 2, 2, 1, 2, 1, 1, 1, 1)
 counted <- collar_counts(year, month, collars, dead) ~ 1
 survival <- annual_survival(counted, months)
 groups <- data.frame(year = rep(2001:2008, each = 6), cows = 3:8)
@@ -8,7 +10,10 @@ recruitment <- annual_recruitment(calves ~ year, groups, females = cows)
 
 test_that("a year's survival is the product of its months, with a real limit if none died", {
   table <- tidy(survival)
-  expect_named(table[1:7], c("year", "estimate", "conf.low", "conf.high", "shrunk", "shrunk.low", "shrunk.high"))
+  expect_named(
+    table[1:7],
+    c("year", "estimate", "conf.low", "conf.high", "shrunk", "shrunk.low", "shrunk.high")
+  )
   expect_equal(table$estimate[1], (39 / 40)^2)
   expect_equal(c(table$estimate[4], table$conf.low[4]), c(1, binom.test(40, 40)$conf.int[1]))
   expect_true(with(table, all(shrunk.low < shrunk & shrunk < shrunk.high)))
@@ -26,13 +31,18 @@ test_that("histories give the table of the counts that they sum to", {
 })
 
 test_that("from histories, each year is its Kaplan-Meier estimate", {
-  sheet <- simulate_collars(dall_sheep, c(old = 150, lamb = 90), 5, capture_days = 10, capture_years = 5, seed = 1)
+  sheet <- simulate_collars(
+    dall_sheep, c(old = 150, lamb = 90), 5,
+    capture_days = 10, capture_years = 5, seed = 1
+  )
   years <- split_histories(collar(captured, last_seen, fate, "alive"), sheet, "06-01")
   ours <- tidy(annual_survival(collar(captured, last_seen, fate, "alive") ~ stage, sheet, "06-01"))
   theirs <- quietly(tidy(cause_mortality(~ stage + year, years), 365))
   expect_equal(ours$estimate, theirs$estimate[theirs$state == "alive"])
   expect_equal(tidy(annual_survival(~stage, years)), ours)
-  by_day <- annual_survival(collar(entry, exit, fate, "alive", year = year) ~ stage, years[c(1:5, 9)], "06-01")
+  by_day <- annual_survival(
+    collar(entry, exit, fate, "alive", year = year) ~ stage, years[c(1:5, 9)], "06-01"
+  )
   expect_equal(tidy(by_day)[1:9], ours[1:9])
 })
 
@@ -51,7 +61,10 @@ test_that("the shrunk rates are those of lme4", {
     lme4::glmer(cbind(collars - dead, dead) ~ (1 | year) + (1 | month), months, binomial)
   )
   ours <- glance(survival)
-  expect_near(c(ours$intercept, ours$sd.year), c(theirs@beta, lme4::getME(theirs, "theta")[["year.(Intercept)"]]), 0.005)
+  expect_near(
+    c(ours$intercept, ours$sd.year),
+    c(theirs@beta, lme4::getME(theirs, "theta")[["year.(Intercept)"]]), 0.005
+  )
   expect_near(ours$logLik, as.double(logLik(theirs)), 0.005)
   expect_near(tidy(survival)$shrunk, tapply(fitted(theirs), months$year, prod), 5e-4)
   twins <- transform(groups, calves = 3 * calves)
@@ -65,9 +78,13 @@ test_that("recruitment's interval resamples groups", {
   clumped <- data.frame(year = 1, cows = 10, calves = rep(c(0, 8), 5))
   table <- tidy(suppressMessages(annual_recruitment(calves ~ year, clumped, cows)))
   expect_equal(c(table$estimate, table$std.error), c(0.4, sd(clumped$calves / 10) / sqrt(10)))
-  even <- tidy(suppressMessages(annual_recruitment(calves ~ year, transform(clumped, calves = 4), cows)))
+  even <- tidy(
+    suppressMessages(annual_recruitment(calves ~ year, transform(clumped, calves = 4), cows))
+  )
   expect_equal(even$std.error, sqrt(0.4 * 0.6 / 100))
-  none <- tidy(suppressMessages(annual_recruitment(calves ~ year, transform(clumped, calves = 0), cows)))
+  none <- tidy(
+    suppressMessages(annual_recruitment(calves ~ year, transform(clumped, calves = 0), cows))
+  )
   expect_equal(none$conf.high, binom.test(0, 100)$conf.int[2])
 })
 
@@ -83,14 +100,18 @@ test_that("surveys are placed in their biological year", {
 test_that("growth is survival times one plus the female calves", {
   growth <- annual_growth(survival, recruitment, sex_ratio = 0.4)
   expect_equal(coef(growth), coef(survival) * (1 + 0.4 * coef(recruitment)))
-  expect_equal(coef(growth, "shrunk"), coef(survival, "shrunk") * (1 + 0.4 * coef(recruitment, "shrunk")))
+  expect_equal(
+    coef(growth, "shrunk"), coef(survival, "shrunk") * (1 + 0.4 * coef(recruitment, "shrunk"))
+  )
   rates <- tidy(vital_rates(growth))
   expect_equal(rates$sd, c(glance(survival)$sd.process, 0.4 * glance(recruitment)$sd.process))
   expect_snapshot(growth)
   picture <- plot(growth)
   expect_plot(picture)
   expect_equal(ggplot2::layer_data(picture, 4)$ymax, tidy(growth)$conf.high)
-  expect_identical(unlist(picture$labels[c("x", "y")]), c(x = "Year", y = "Yearly growth factor (lambda)"))
+  expect_identical(
+    unlist(picture$labels[c("x", "y")]), c(x = "Year", y = "Yearly growth factor (lambda)")
+  )
 })
 
 test_that("impossible counts are refused by row", {
@@ -109,13 +130,18 @@ test_that("the boreal caribou have their reference values", {
     collar_counts(Year, Month, StartTotal, MortalitiesCertain + MortalitiesUncertain) ~ 1, collars,
     year_start = "04-01"
   ))
-  r <- annual_recruitment(Calves ~ Year, seen, Cows + 0.5 * Yearlings + 0.65 * UnknownAdults, Month, "04-01")
+  r <- annual_recruitment(
+    Calves ~ Year, seen, Cows + 0.5 * Yearlings + 0.65 * UnknownAdults, Month, "04-01"
+  )
   table <- subset(tidy(suppressMessages(annual_growth(s, r))), year %in% c(1989, 1992, 2006, 2015))
   expect_near(table$survival, c(0.8854, 0.9355, 0.6522, 1), 5e-5)
   expect_near(table$recruitment, c(0.12857, 0.35414, 0.11820, 0.29333), 5e-6)
   expect_near(table$estimate, c(0.9423, 1.1011, 0.6907, 1.1467), 5e-5)
   expect_near(table$shrunk, c(0.94, 1.02, 0.87, 1.01), 0.005)
-  expect_near(unlist(glance(s)[c("intercept", "sd.year", "sd.month", "logLik")]), c(4.452, 0.335, 0.238, -274.52), 0.002)
+  expect_near(
+    unlist(glance(s)[c("intercept", "sd.year", "sd.month", "logLik")]),
+    c(4.452, 0.335, 0.238, -274.52), 0.002
+  )
   expect_lt(tidy(vital_rates(s))$sd, glance(s)$sd.raw / 2)
   expect_near(unlist(glance(r)[c("intercept", "sd.year")]), c(-1.4553, 0.3194), 1e-4)
 })

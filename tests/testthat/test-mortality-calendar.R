@@ -6,7 +6,9 @@ july <- data.frame(
   a = "2020-06-01", b = c("2020-07-10", "2020-07-20", rep("2021-05-31", 8)),
   f = rep(c("wolf", "alive"), c(2, 8))
 )
-split_june <- function(sheet) split_histories(collar(sheet$a, sheet$b, sheet$f, "alive"), sheet, "06-01")
+split_june <- function(sheet) {
+  split_histories(collar(sheet$a, sheet$b, sheet$f, "alive"), sheet, "06-01")
+}
 
 test_that("a part year is flagged wherever it goes", {
   part <- function(code) expect_warning(code, "91 days in 2020, 45 days in 2022")
@@ -19,7 +21,9 @@ test_that("a part year is flagged wherever it goes", {
   expect_match(plot(fit, "groups")$labels$caption, "part of the year")
   expect_true(all(is.na(tidy(quietly(compare_groups(fit, 365)))$p.value)))
   part(heisey_fuller(~year, split_june(winter_capture), periods = "year"))
-  short <- cause_mortality(collar("2020-01-01", c("2020-01-20", "2020-02-15"), c("wolf", "alive"), "alive") ~ 1)
+  short <- cause_mortality(
+    collar("2020-01-01", c("2020-01-20", "2020-02-15"), c("wolf", "alive"), "alive") ~ 1
+  )
   expect_warning(vital_rates(short), "45 days")
 })
 
@@ -41,23 +45,33 @@ test_that("a survival of 0 that rests on two animals has the limit that two allo
 })
 
 test_that("few deaths get mid-P limits, and none an interval of 0 to 0", {
-  fit <- cause_mortality(collar(0, c(5, 9, rep(20, 18)), rep(c("wolf", "alive"), c(2, 18)), "alive") ~ 1)
+  fit <- cause_mortality(
+    collar(0, c(5, 9, rep(20, 18)), rep(c("wolf", "alive"), c(2, 18)), "alive") ~ 1
+  )
   limits <- confint(fit)["wolf", ]
   mid_p <- pbinom(1, 20, limits) + dbinom(2, 20, limits) / 2
   expect_near(mid_p, c(0.975, 0.025), 1e-6)
-  none <- quietly(cause_mortality(collar(0, c(5, 20, 20), c("wolf", "alive", "alive"), "alive") ~ 1, causes = c("wolf", "bear")))
+  none <- quietly(
+    cause_mortality(
+      collar(0, c(5, 20, 20), c("wolf", "alive", "alive"), "alive") ~ 1,
+      causes = c("wolf", "bear")
+    )
+  )
   expect_equal(tidy(bootstrap_mortality(none, seed = 1))$conf.high[3], 1 - 0.025^(1 / 3))
 })
 
 test_that("the leap day has no risk set of its own", {
   sheet <- data.frame(
-    a = rep(c("2018-12-31", "2019-12-31"), c(120, 2)), b = rep(c("2019-12-31", "2020-12-31"), c(120, 2)),
+    a = rep(c("2018-12-31", "2019-12-31"), c(120, 2)),
+    b = rep(c("2019-12-31", "2020-12-31"), c(120, 2)),
     f = rep(c("alive", "wolf"), c(121, 1))
   )
   years <- split_histories(collar(a, b, f, "alive"), sheet)
   expect_equal(coef(cause_mortality(~1, years))[["alive"]], 121 / 122)
   expect_silent(tidy(cause_mortality(~1, years), 366))
-  expect_equal(coef(cause_mortality(collar(0, years$exit, sheet$f, "alive") ~ 1))[["alive"]], 121 / 122)
+  expect_equal(
+    coef(cause_mortality(collar(0, years$exit, sheet$f, "alive") ~ 1))[["alive"]], 121 / 122
+  )
 })
 
 test_that("split data remember their year, however they are handled", {
@@ -92,6 +106,8 @@ test_that("many groups and causes stay readable", {
   expect_output(print(summary(fit)), "2019")
   stacked <- plot(fit)
   expect_length(unique(stacked$data$state), 8)
-  expect_equal(sum(stacked$data$estimate), with(stepped_states(fit), sum(estimate[state != "alive"])))
+  expect_equal(
+    sum(stacked$data$estimate), with(stepped_states(fit), sum(estimate[state != "alive"]))
+  )
   expect_warning(cause_mortality(collar(0, exit, fate, "alive") ~ mass, sheet), "cause_hazards")
 })

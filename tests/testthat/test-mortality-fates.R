@@ -3,13 +3,19 @@ survival_of <- function(histories, ...) coef(cause_mortality(histories ~ 1, ...)
 test_that("a fate that reads like no death, or a label that matches nothing, gets a warning", {
   fates <- c("wolf", "collar failure", "Alive - off air", "Censored", "alive", "alive")
   exits <- c(50, 100, 150, 200, 365, 365)
-  expect_warning(histories <- collar(0, exits, fates, "alive"), "Alive - off air.*Censored.*collar fail")
+  expect_warning(
+    histories <- collar(0, exits, fates, "alive"), "Alive - off air.*Censored.*collar fail"
+  )
   expect_message(fit <- cause_mortality(histories ~ 1, causes = "wolf"), "collar failure.*other")
   expect_output(print(fit), "Other deaths are")
   expect_equal(survival_of(collar(0, exits, fates, fates[2:5])), 5 / 6)
   expect_silent(collar(0, 1:3, c("heart failure", "liver fluke", "alive"), "alive"))
   expect_warning(collar(0, 1:2, c("wolf", "alive"), c("alive", "droped")), "droped")
-  expect_warning(suppressMessages(cause_mortality(collar(0, 1:2, c("wolf", "alive"), "alive") ~ 1, causes = "wlof")), "wlof")
+  expect_warning(
+    suppressMessages(
+      cause_mortality(collar(0, 1:2, c("wolf", "alive"), "alive") ~ 1, causes = "wlof")
+    ), "wlof"
+  )
 })
 
 test_that("a column that says who died decides it", {
@@ -32,12 +38,18 @@ test_that("unknown deaths can be shared among named causes", {
       histories ~ 1,
       unknown = "unknown predator", unknown_as = "share", share_among = c("wolf", "bear")
     )
-    expect_equal(proportions(coef(fit)[c("wolf", "bear", "fall")]), c(wolf = 0.6, bear = 0.2, fall = 0.2))
+    expect_equal(
+      proportions(coef(fit)[c("wolf", "bear", "fall")]), c(wolf = 0.6, bear = 0.2, fall = 0.2)
+    )
   }
   # The delta method for (wolf + bear + unknown) wolf / (wolf + bear), from multinomial shares.
   shares <- c(3, 1, 4) / 20
   slopes <- c(0.75 + 0.4 * 0.05 / 0.04, 0.75 - 0.4 * 0.15 / 0.04, 0.75)
-  fit <- cause_mortality(histories ~ 1, unknown = "unknown predator", unknown_as = "share", share_among = c("wolf", "bear"))
+  fit <- cause_mortality(
+    histories ~ 1,
+    unknown = "unknown predator", unknown_as = "share",
+    share_among = c("wolf", "bear")
+  )
   expect_equal(vcov(fit)["wolf", "wolf"], (sum(shares * slopes^2) - sum(shares * slopes)^2) / 20)
 })
 
@@ -46,14 +58,25 @@ test_that("animals still on the air are alive until the end", {
   fates <- c("wolf", "bear", "alive", "alive", "", NA)
   expect_refusal(collar("2020-01-01", exits, fates, "alive"), "`end`")
   expect_equal(survival_of(collar("2020-01-01", exits, fates, "alive", end = "2020-12-31")), 4 / 6)
-  expect_warning(collar("2020-01-01", exits, fates, "alive", invalid = "drop"), "bias survival down")
-  expect_message(early <- collar("2020-01-01", exits, fates, "alive", end = "2020-04-01"), "1 death")
+  expect_warning(
+    collar("2020-01-01", exits, fates, "alive", invalid = "drop"), "bias survival down"
+  )
+  expect_message(
+    early <- collar("2020-01-01", exits, fates, "alive", end = "2020-04-01"), "1 death"
+  )
   expect_equal(survival_of(early), 5 / 6)
-  expect_refusal(collar("2020-01-01", c("", "soon"), c("wolf", "alive"), "alive", end = "2020-12-31"), "rows 1, 2")
+  expect_refusal(
+    collar("2020-01-01", c("", "soon"), c("wolf", "alive"), "alive", end = "2020-12-31"),
+    "rows 1, 2"
+  )
 })
 
 test_that("dates of death and of censoring may be in separate columns", {
-  histories <- collar("2020-01-01", c("", "1 Oct 2020", ""), c("wolf", "", ""), dead = c("2020-03-01", "", NA), end = "2020-12-31")
+  histories <- collar(
+    "2020-01-01", c("", "1 Oct 2020", ""), c("wolf", "", ""),
+    dead = c("2020-03-01", "", NA),
+    end = "2020-12-31"
+  )
   expect_equal(tidy(histories)$exit, as.Date(c("2020-03-01", "2020-10-01", "2020-12-31")))
   expect_equal(histories$cause, c(1, 0, 0))
 })
@@ -82,7 +105,9 @@ test_that("times of day and zones are instants", {
   hours <- function(...) with(collar(..., "wolf", NULL), 24 * (exit - entry))
   expect_equal(hours("2020-01-01T10:00:00-07:00", "2020-01-01T19:30:00+01:00"), 1.5)
   expect_equal(hours("2020-01-01T22:00:00-07:00", "2020-01-02"), 2)
-  expect_equal(hours(as.POSIXct("2020-01-01 18:00", "UTC"), as.POSIXct("2020-01-01 13:00", "Etc/GMT+7")), 2)
+  expect_equal(
+    hours(as.POSIXct("2020-01-01 18:00", "UTC"), as.POSIXct("2020-01-01 13:00", "Etc/GMT+7")), 2
+  )
 })
 
 test_that("acclimation leaves out each animal's first days, and the deaths in them", {
@@ -104,9 +129,14 @@ test_that("a log of checks becomes histories", {
   )
   sheet <- histories_from_checks(log, animal, day, status, unheard = "no signal")
   expect_equal(as.double(sheet$exit - sheet$entry), c(16, 30))
-  expect_identical(sheet[c("id", "fate", "sex")], data.frame(id = c("A", "B"), fate = c("wolf", "alive"), sex = c("F", "M")))
+  expect_identical(
+    sheet[c("id", "fate", "sex")],
+    data.frame(id = c("A", "B"), fate = c("wolf", "alive"), sex = c("F", "M"))
+  )
   log$status[7] <- "alive"
-  expect_refusal(histories_from_checks(log, animal, day, status, unheard = "no signal"), "A is alive after")
+  expect_refusal(
+    histories_from_checks(log, animal, day, status, unheard = "no signal"), "A is alive after"
+  )
 })
 
 test_that("known-fate strings give the survival of each interval", {
@@ -124,7 +154,9 @@ test_that("the real sheets need no repair", {
   fit <- quietly(cause_mortality(collar(entry, exit, fate, dead = event) ~ 1, coyotes))
   expect_near(coef(fit, 365)[c("alive", "car", "snare")], c(0.67853, 0.04010, 0.12969), 1e-5)
   caribou <- read_field_data(field_file("CollarFates4CL-RS_201230.csv"))
-  histories <- quietly(with(caribou, collar(rstart_dat, rend_dat, mortcaus, "FADE", invalid = "drop")))
+  histories <- quietly(
+    with(caribou, collar(rstart_dat, rend_dat, mortcaus, "FADE", invalid = "drop"))
+  )
   yearly <- tidy(quietly(annual_survival(histories ~ herd, caribou, "04-01")))
   expect_equal(sum(yearly$deaths), sum(histories$cause > 0))
   expect_equal(sum(yearly$collar_days), sum(histories$exit - histories$entry))

@@ -1,5 +1,6 @@
 rates <- data.frame(
-  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2), mean = c(0.05, 0.2, 0.1, 0.1)
+  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
+  mean = c(0.05, 0.2, 0.1, 0.1)
 )
 sheet <- simulate_collars(rates, c(prime = 150, old = 100), years = 3, capture_days = 200, seed = 1)
 sheet$mass <- 45 + seq_len(250) %% 13
@@ -26,7 +27,10 @@ test_that("ratios, errors and the check of proportionality are those of coxph()"
 test_that("predicted survival and its error are those of survfit(), and the states sum to 1", {
   sheet$last_seen <- sheet$last_seen + seq_len(250) / 1000
   at <- data.frame(stage = "old", mass = 50)
-  one_cause <- cause_hazards(histories("stage + mass"), sheet, pool = list(any = c("wolf", "other")))
+  one_cause <- cause_hazards(
+    histories("stage + mass"), sheet,
+    pool = list(any = c("wolf", "other"))
+  )
   model <- survival::coxph(
     survival::Surv(as.double(captured), as.double(last_seen), fate != "alive") ~ stage + mass, sheet
   )
@@ -46,11 +50,17 @@ test_that("predicted survival and its error are those of survfit(), and the stat
 test_that("a covariate may change by year", {
   treated <- data.frame(year = 2000:2002, control = c(0, 1, 0))
   direct <- cause_hazards(histories("control"), sheet, year_start = "06-01", yearly = treated)
-  years <- merge(split_histories(collar(captured, last_seen, fate, "alive", id = id), sheet, "06-01"), treated)
+  years <- merge(
+    split_histories(collar(captured, last_seen, fate, "alive", id = id), sheet, "06-01"), treated
+  )
   expect_equal(tidy(direct), tidy(cause_hazards(~control, years)))
   expect_refusal(cause_hazards(histories("control"), sheet, yearly = treated), "year_start")
-  expect_refusal(cause_hazards(histories("control"), sheet, year_start = "06-01", yearly = treated[-1, ]), "2000")
-  expect_warning(cause_hazards(collar(entry_date, exit_date, fate, "alive") ~ control, years), "year_start")
+  expect_refusal(
+    cause_hazards(histories("control"), sheet, year_start = "06-01", yearly = treated[-1, ]), "2000"
+  )
+  expect_warning(
+    cause_hazards(collar(entry_date, exit_date, fate, "alive") ~ control, years), "year_start"
+  )
 })
 
 test_that("a cause with too few deaths is flagged, and a count of 0 has one real limit", {
@@ -68,7 +78,9 @@ test_that("fits go into aicc_table() only if they share rows, causes and a time 
   table <- aicc_table(both = fit, null = cause_hazards(histories("1"), sheet))
   expect_equal(table$k, c(4, 0))
   expect_equal(table$AICc[1], glance(fit)$AICc)
-  expect_refusal(aicc_table(fit, cause_hazards(histories("mass"), sheet, year_start = "06-01")), "likelihood")
+  expect_refusal(
+    aicc_table(fit, cause_hazards(histories("mass"), sheet, year_start = "06-01")), "likelihood"
+  )
   expect_refusal(cause_hazards(histories("strata(stage)"), sheet), "strata")
 })
 

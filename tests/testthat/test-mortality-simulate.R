@@ -20,7 +20,8 @@ test_that("95% intervals cover 92-98% of the time with 100 animals", {
   )
   coverage <- tidy(precision)$coverage
   expect_true(all(coverage > 0.92))
-  # With two deaths expected, no upper limit can be too low, so even a perfect interval passes 97.5%.
+  # With two deaths expected, no upper limit can be too low, so even a perfect interval passes
+  # 97.5%.
   expect_true(all(coverage[tidy(precision)$truth > 0.03] < 0.98))
   expect_output(print(precision), "2,000 simulated studies")
   expect_plot(plot(precision))

@@ -29,7 +29,10 @@ test_that("the moment scheme depends on its grid, and the check says so", {
 })
 
 test_that("the set of 0.1.0 gives what it gave then", {
-  expect_equal(mean(last_two_years(passoni_2023(parameters = "0.1.0"))$prey), 7947.4787, tolerance = 1e-6)
+  expect_equal(
+    mean(last_two_years(passoni_2023(parameters = "0.1.0"))$prey), 7947.4787,
+    tolerance = 1e-6
+  )
 })
 
 test_that("the default grid is within 1% of finer ones", {

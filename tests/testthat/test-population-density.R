@@ -48,7 +48,9 @@ random_unit <- function(seed) {
   target$model$guide[nrow(guide), ] <- guide[nrow(guide), ] + runif(ncol(guide))
   prior <- prior_coordinates(unit$parameters)
   point <- function() {
-    c(prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3), rnorm(ncol(guide), 0, 0.7))
+    c(
+      prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3), rnorm(ncol(guide), 0, 0.7)
+    )
   }
   list(unit = unit, spec = spec, target = target, points = replicate(2, point(), FALSE))
 }
@@ -120,7 +122,8 @@ test_that("the density is the stated model's, whatever the guide", {
 test_that("a new guide moves the coordinates, and not what they stand for", {
   case <- random_unit(1)
   model <- case$target$model
-  draws <- case$points[[1]] + withr::with_seed(1, replicate(200, rnorm(length(case$points[[1]]), 0, 0.01)))
+  draws <- case$points[[1]] +
+    withr::with_seed(1, replicate(200, rnorm(length(case$points[[1]]), 0, 0.01)))
   lesson <- .Call(C_tune_population, list(model = model, draws = draws, threads = 2L))
   before <- .Call(C_population_values, list(model = model, draws = draws))
   model$guide <- lesson$guide

@@ -16,7 +16,9 @@ test_that("Quintette matches the reference posterior", {
   sd <- c(0.031, 0.015, 0.41, 0.21, 0.29, 0.091, 53, 10.4, 8)
   expect_lt(max(abs(table$estimate - mean) / sd), 0.15)
   expect_lt(max(abs(table$std.error / sd - 1)), 0.15)
-  expect_near(unlist(term_row(fit, "lambda", "effects")[c("before", "after")]), c(0.953, 1.078), 0.005)
+  expect_near(
+    unlist(term_row(fit, "lambda", "effects")[c("before", "after")]), c(0.953, 1.078), 0.005
+  )
 })
 
 test_that("a rate with conjugate data has its exact posterior", {
@@ -46,7 +48,9 @@ test_that("an ordinary fit converges quietly, and finds the simulated truth", {
 
 test_that("results depend on the seed, and not on threads or the order of rows", {
   one <- short_fit(threads = 1)
-  expect_identical(short_fit(simulated_herd[16:1, ], threads = 2)$units[[1]]$draws, one$units[[1]]$draws)
+  expect_identical(
+    short_fit(simulated_herd[16:1, ], threads = 2)$units[[1]]$draws, one$units[[1]]$draws
+  )
   expect_false(identical(short_fit(seed = 2)$units[[1]]$draws, one$units[[1]]$draws))
 })
 
@@ -85,7 +89,8 @@ test_that("density dependence is recovered, with harvests and releases", {
   for (t in 2:40) size[t] <- rpois(1, size[t - 1] * exp(0.5 - size[t - 1] / 2000)) - data$shot[t]
   data$count <- size * exp(rnorm(40, 0, 0.05))
   fit <- fit_population(
-    stage_model(n ~ growth * n), data.frame(name = "growth", mean = 1.1, sd = 0.2, distribution = "lognormal"),
+    stage_model(n ~ growth * n),
+    data.frame(name = "growth", mean = 1.1, sd = 0.2, distribution = "lognormal"),
     data,
     effects = growth ~ n, observed = count ~ lognormal(n, cv = 0.05), removals = n ~ shot, seed = 1
   )
@@ -100,7 +105,9 @@ test_that("hazards by cause say which one the treatment cut", {
   skip_on_cran()
   data <- data.frame(year = 1:10, control = rep(0:1, each = 5), days = 365.25 * 200, bear = 10)
   data$wolf <- ifelse(data$control == 1, 8, 32)
-  prior <- data.frame(name = c("h_wolf", "h_bear"), mean = 0.1, sd = 0.1, distribution = "lognormal")
+  prior <- data.frame(
+    name = c("h_wolf", "h_bear"), mean = 0.1, sd = 0.1, distribution = "lognormal"
+  )
   model <- stage_model(n ~ 1.15 * survival * n, where = survival ~ exp(-h_wolf - h_bear))
   by_cause <- function(...) {
     fit_population(
@@ -139,7 +146,10 @@ test_that("herds that share nothing are each fitted as if alone, here or on a cl
 test_that("pooled herds have their own rates, and their own first numbers", {
   skip_on_cran()
   initial <- data.frame(herd = c("south", "north"), calf = c(8, 30), adult = c(50, 250))
-  fit <- short_fit(two_herds, by = "herd", effects = survival ~ (wolf_control | herd), initial = initial)
+  fit <- short_fit(
+    two_herds,
+    by = "herd", effects = survival ~ (wolf_control | herd), initial = initial
+  )
   expect_identical(
     quietly(tidy(fit))$term[4:5], c("sd(survival | herd)", "sd(survival:wolf_control | herd)")
   )
@@ -150,7 +160,9 @@ test_that("pooled herds have their own rates, and their own first numbers", {
 
 test_that("yearly results are data, with no reshaping", {
   folder <- system.file("extdata", package = "predation")
-  sheet <- function(name) quietly(read_field_data(file.path(folder, paste0("caribou-", name, ".csv"))))
+  sheet <- function(name) {
+    quietly(read_field_data(file.path(folder, paste0("caribou-", name, ".csv"))))
+  }
   survival <- quietly(annual_survival(
     collar(captured, ended, cause, dead = status, end = "2023-03-31") ~ 1, sheet("collars"), "04-01"
   ))
@@ -160,7 +172,9 @@ test_that("yearly results are data, with no reshaping", {
   alone <- short_fit(
     quietly(annual_growth(survival, recruitment)),
     effects = list(), initial = 300,
-    observed = list(survival ~ normal(survival, survival_se), calves ~ poisson(2 * recruitment * females))
+    observed = list(
+      survival ~ normal(survival, survival_se), calves ~ poisson(2 * recruitment * females)
+    )
   )
   expect_identical(nobs(alone), 28L)
 })
@@ -189,7 +203,9 @@ test_that("impossible data get an error that names the row or term", {
   expect_refusal(herd_fit(effects = survival ~ cumsum(wolf_control)), "order of the rows")
   expect_refusal(herd_fit(observed = deaths ~ gamma(survival)), "no family")
   expect_refusal(herd_fit(observed = calves ~ binomial(survival)), "binomial\\(p, size\\)")
-  expect_refusal(herd_fit(observed = calves ~ binomial(adult, females), initial = 99), "probability")
+  expect_refusal(
+    herd_fit(observed = calves ~ binomial(adult, females), initial = 99), "probability"
+  )
   expect_refusal(herd_fit(observed = calves ~ binomial(survival, females)), "no count")
   expect_refusal(herd_fit(initial = c(calf = 3, cow = 9)), "each of calf and adult")
 })
@@ -201,13 +217,22 @@ test_that("what the data cannot support is said", {
   idle <- short_fit(data, effects = survival ~ pen)
   expect_match(printed(idle), "pen never varies")
   expect_true(all(is.na(quietly(tidy(idle, "effects"))$estimate)))
-  expect_match(said(data, effects = survival ~ wolf_control + feed), "wolf_control and feed are confounded")
   expect_match(
-    said(prior = transform(caribou_prior, mean = c(0.6, 0.15), sd = c(0.03, 0.1)), effects = list()),
+    said(data, effects = survival ~ wolf_control + feed), "wolf_control and feed are confounded"
+  )
+  expect_match(
+    said(
+      prior = transform(caribou_prior, mean = c(0.6, 0.15), sd = c(0.03, 0.1)), effects = list()
+    ),
     "contradict the prior for survival"
   )
-  expect_match(said(observed = deaths ~ collar_deaths(survival, collar_days), initial = 99), "little about recruitment")
-  expect_match(said(transform(data, calves = 5 + 60 * year %% 2), effects = list()), "does not fit calves")
+  expect_match(
+    said(observed = deaths ~ collar_deaths(survival, collar_days), initial = 99),
+    "little about recruitment"
+  )
+  expect_match(
+    said(transform(data, calves = 5 + 60 * year %% 2), effects = list()), "does not fit calves"
+  )
   expect_match(said(initial = 10), "contradict the first year's numbers")
   expect_match(said(transform(data, se = replace(se, 1, 0))), "error of 0 in row 1")
   expect_match(said(transform(data, se = replace(se, 1, NA))), "no error in row 1")

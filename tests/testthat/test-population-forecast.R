@@ -26,8 +26,10 @@ test_that("many animals have the mean and variance of demographic chance", {
 
 test_that("removals, shares, releases and rates follow their schedules", {
   run <- ahead(survivors, c(s = 1), c(0, 1000), 3, threshold = 900, target = 1005, scenarios = list(
-    none = list(), hunt = list(removals = list(old = c(150, 0, -100))), cull = list(shares = c(old = 0.1)),
-    add = list(releases = c(old = 5)), bad = list(s = c(0, 1, 1)), all = list(removals = c(old = 400))
+    none = list(), hunt = list(removals = list(old = c(150, 0, -100))),
+    cull = list(shares = c(old = 0.1)),
+    add = list(releases = c(old = 5)), bad = list(s = c(0, 1, 1)),
+    all = list(removals = c(old = 400))
   ))
   table <- glance(run)
   expect_equal(table$size, c(1000, 950, 729, 1015, 0, 0), tolerance = 1e-5)
@@ -41,7 +43,12 @@ test_that("removals, shares, releases and rates follow their schedules", {
 
 test_that("a table of rates gives the growth of stochastic_growth(), under control too", {
   control <- predator_control(dall_sheep, c(wolf = 0.8), compensation = 0.5)
-  run <- quietly(forecast(prugh_2015(), dall_sheep, 1e6, 40, list(none = list(), control = control), n = 2000, seed = 1))
+  run <- quietly(
+    forecast(
+      prugh_2015(), dall_sheep, 1e6, 40, list(none = list(), control = control),
+      n = 2000, seed = 1
+    )
+  )
   lambda <- function(rates) eigen_analysis(projection_matrix(prugh_2015(), rates))$lambda
   expect_near(glance(run)$growth, c(lambda(dall_sheep), lambda(control)), 0.002)
   expect_identical(glance(run)$p.higher, c(NA, 1))
@@ -81,17 +88,23 @@ test_that("a forecast agrees with a plain simulation from the draws", {
     r <- p$recruitment * exp(p$`recruitment:wolf_control` + rnorm(4000, 0, p$`sd(recruitment)`))
   }
   chances <- c(0.1, 0.5, 0.9)
-  ratio <- quantile(last_sizes(future, "continue"), chances) / quantile(adults / 0.65 + 2 * calves, chances)
+  ratio <- quantile(last_sizes(future, "continue"), chances) /
+    quantile(adults / 0.65 + 2 * calves, chances)
   expect_near(ratio, rep(1, 3), 0.05)
 })
 
 test_that("a counterfactual keeps the fitted years, and changes only what follows", {
   past <- forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)
-  expect_equal(last_sizes(past, "actual"), yearly_draws(fit$units[[1]], fit$spec, 1, "total")[[1]][, 16])
+  expect_equal(
+    last_sizes(past, "actual"), yearly_draws(fit$units[[1]], fit$spec, 1, "total")[[1]][, 16]
+  )
   total <- term_row(past, "total")
   expect_equal(total$estimate[total$year == 2016][1], total$estimate[total$year == 2016][2])
   effect <- term_row(fit, "lambda", "effects")
-  expect_equal(glance(past)$size[2] / glance(past)$size[1], (effect$before / effect$after)^7, tolerance = 0.1)
+  expect_equal(
+    glance(past)$size[2] / glance(past)$size[1], (effect$before / effect$after)^7,
+    tolerance = 0.1
+  )
 })
 
 test_that("the plot joins the fitted past to each future", {

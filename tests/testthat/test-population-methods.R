@@ -21,13 +21,18 @@ test_that("the diagnostics are those of the posterior package", {
   draws <- posterior::as_draws_array(fit)
   expect_identical(dim(draws), c(1000L, 4L, 6L))
   summary <- posterior::summarise_draws(draws, "mean", "rhat", "ess_bulk")
-  expect_equal(unlist(lapply(summary[-1], as.double)), unlist(tidy(fit)[c("estimate", "rhat", "ess")]), ignore_attr = TRUE)
+  expect_equal(
+    unlist(lapply(summary[-1], as.double)), unlist(tidy(fit)[c("estimate", "rhat", "ess")]),
+    ignore_attr = TRUE
+  )
 })
 
 test_that("pointwise log-likelihoods go to loo", {
   pointwise <- logLik(fit, pointwise = TRUE)
   years <- posterior::as_draws_matrix(posterior::as_draws(fit, what = "years"))
-  expect_equal(pointwise[, "calves 2010"], dbinom(16, 124, 2 * c(years[, "recruitment[2010]"]), TRUE))
+  expect_equal(
+    pointwise[, "calves 2010"], dbinom(16, 124, 2 * c(years[, "recruitment[2010]"]), TRUE)
+  )
   expect_refusal(aicc_table(fit), "loo")
   skip_if_not_installed("loo")
   expect_identical(nrow(suppressWarnings(loo::loo(fit))$pointwise), nobs(fit))
@@ -41,7 +46,9 @@ test_that("the fitted rates feed the matrix tools", {
   )
   variance <- function(variation) tidy(vital_rates(fit, variation = variation))$sd^2
   expect_equal(variance("both"), variance("years") + variance("uncertainty"), tolerance = 0.1)
-  expect_s3_class(stochastic_growth(caribou_cycle, vital_rates(fit), n = 20, seed = 1), "predation_result")
+  expect_s3_class(
+    stochastic_growth(caribou_cycle, vital_rates(fit), n = 20, seed = 1), "predation_result"
+  )
   expect_refusal(vital_rates(fit, list(snow = 1)), "wolf_control")
 })
 
@@ -52,10 +59,14 @@ test_that("the plots show the data, the fit and the treatment", {
   expect_equal(sizes(layers[[1]])$xmin, 2016:2023 - 0.5)
   expect_equal(sizes(layers[[3]])$y, term_row(fit, "total", "years")$estimate)
   expect_equal(sizes(layers[[4]])$y, as.vector(na.omit(simulated_herd$estimate)))
-  expect_identical(levels(plot$data$panel), c("Animals (total)", "Survival, from deaths", "Share: calves"))
+  expect_identical(
+    levels(plot$data$panel), c("Animals (total)", "Survival, from deaths", "Share: calves")
+  )
 
   expect_equal(plot(fit, "effects")$data$estimate, tidy(fit, "effects")$estimate)
-  expect_identical(levels(plot(fit, "rates")$data$panel), c("survival", "recruitment", "growth (lambda)"))
+  expect_identical(
+    levels(plot(fit, "rates")$data$panel), c("survival", "recruitment", "growth (lambda)")
+  )
   expect_equal(plot(fit, "checks")$data$observed, predict(fit)$observed)
   expect_equal(plot(fit, "traces")$data$value, as.vector(posterior::as_draws_array(fit)))
   prior <- subset(plot(fit, "priors")$data, term == "sd(survival)" & grepl("prior", curve))
@@ -74,7 +85,9 @@ test_that("the parts of growth sum to the whole", {
   # To first order, a part is the sensitivity times the change in the rate.
   survival <- term_row(fit, "survival", "years")$estimate
   sensitivity <- 1 + mean(term_row(fit, "recruitment", "years")$estimate)
-  expect_near(tidy(change)$estimate[2], sensitivity * (mean(survival[9:15]) - mean(survival[1:8])), 0.003)
+  expect_near(
+    tidy(change)$estimate[2], sensitivity * (mean(survival[9:15]) - mean(survival[1:8])), 0.003
+  )
   expect_equal(plot(change)$data$estimate, tidy(change)$estimate)
   expect_refusal(growth_contributions(fit, list(1990:2000, 2016)), "2008 to 2022")
 })

@@ -214,7 +214,9 @@ test_that("the caribou sheet goes from file to annual mortality, with its imposs
 
 test_that("Markdown fences and full-width digits are read", {
   expected <- data.frame(id = c("a", "b"), n = c(12, 3.5))
-  expect_equal(read_lines(c("```csv", "id,n", "a,\uff11\uff12", "b,\uff13\uff0e\uff15", "```")), expected)
+  expect_equal(
+    read_lines(c("```csv", "id,n", "a,\uff11\uff12", "b,\uff13\uff0e\uff15", "```")), expected
+  )
   expect_equal(read_lines(c("| id | n |", "|---|--:|", "| a | 12 |", "| b | 3.5 |")), expected)
 })
 

@@ -55,7 +55,9 @@ test_that("an estimated kill rate keeps its groups and limits", {
   expect_equal(rate$conf.high, tidy(annual)$conf.high * c(0.01, 0.005))
 })
 
-watched <- function(kills, pack = seq_along(kills)) data.frame(kills, days = 30, wolves = 6, unit = pack)
+watched <- function(kills, pack = seq_along(kills)) {
+  data.frame(kills, days = 30, wolves = 6, unit = pack)
+}
 
 test_that("rows of one pack are one unit", {
   rows <- watched(c(2, 3, 2, 3, 9, 11, 10, 12, 5, 6, 4, 5), rep(c("a", "b", "c"), each = 4))
@@ -76,14 +78,18 @@ test_that("rows that agree by luck are no more precise than Poisson counts", {
 
 test_that("the negative binomial rate is its maximum-likelihood mean", {
   rows <- data.frame(kills = c(1, 30, 4, 9, 22), days = c(10, 60, 50, 20, 35), wolves = 5)
-  loss <- function(p) -sum(dnbinom(rows$kills, exp(p[2]), mu = exp(p[1]) * rows$days * 5, log = TRUE))
+  loss <- function(p) {
+    -sum(dnbinom(rows$kills, exp(p[2]), mu = exp(p[1]) * rows$days * 5, log = TRUE))
+  }
   best <- optim(c(-2, 0), loss, control = list(reltol = 1e-14))$par
   rate <- kill_rate(kills ~ 1, rows, days, wolves, errors = "negative_binomial")
   expect_near(tidy(rate)$estimate, exp(best[1]), 1e-5)
 })
 
 test_that("days may be a difference of dates, in any unit", {
-  for (span in list(as.Date("2020-01-11") - as.Date("2020-01-01"), as.difftime(240, units = "hours"))) {
+  for (span in list(
+    as.Date("2020-01-11") - as.Date("2020-01-01"), as.difftime(240, units = "hours")
+  )) {
     expect_equal(tidy(kill_rate(kills ~ 1, packs, span, wolves))$estimate, 0.12)
   }
 })
@@ -92,8 +98,12 @@ test_that("a row a carcass gives the rate of the summed table", {
   periods <- data.frame(unit = c("a", "b", "c"), days = 10, wolves = c(2, 4, 5), kills = c(2, 6, 0))
   carcasses <- periods[rep(1:3, periods$kills), 1:3]
   summed <- function(rows) tidy(kill_rate(kills ~ 1, periods[rows, ], days, wolves))
-  expect_equal(tidy(kill_rate(~1, carcasses[1], days, wolves, pack = unit, effort = periods)), summed(1:3))
+  expect_equal(
+    tidy(kill_rate(~1, carcasses[1], days, wolves, pack = unit, effort = periods)), summed(1:3)
+  )
   expect_message(rate <- kill_rate(~1, carcasses, days, wolves, pack = unit), "no kills")
   expect_equal(tidy(rate), summed(1:2))
-  expect_refusal(kill_rate(~1, carcasses, days, wolves, pack = unit, effort = periods[-1, ]), "rows 1, 2")
+  expect_refusal(
+    kill_rate(~1, carcasses, days, wolves, pack = unit, effort = periods[-1, ]), "rows 1, 2"
+  )
 })

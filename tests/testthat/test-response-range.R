@@ -21,8 +21,14 @@ test_that("a response converted to an area gives the same rates for the same den
     own <- values[intersect(names(values), type_facts(type)$parameters)]
     response <- do.call(functional_response, c(type, own))
     converted <- suppressMessages(functional_response(response, area = 300))
-    expect_equal(predict(converted, 300 * 1.5, 300 * 0.02), predict(response, 1.5, 0.02), label = type)
+    expect_equal(
+      predict(converted, 300 * 1.5, 300 * 0.02), predict(response, 1.5, 0.02),
+      label = type
+    )
   }
-  wolves <- numerical_response("asymptotic", maximum = 0.06, half_saturation = 0.8, threshold = 0.03)
+  wolves <- numerical_response(
+    "asymptotic",
+    maximum = 0.06, half_saturation = 0.8, threshold = 0.03
+  )
   expect_equal(predict(numerical_response(wolves, area = 300), 450), 300 * predict(wolves, 1.5))
 })

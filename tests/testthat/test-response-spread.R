@@ -5,7 +5,8 @@ counts <- data.frame(
 
 test_that("overdispersed counts are reported, with the errors that allow for them", {
   expect_warning(
-    fit <- fit_functional_response(kills ~ prey, counts, errors = "poisson"), "7.0.*negative_binomial"
+    fit <- fit_functional_response(kills ~ prey, counts, errors = "poisson"),
+    "7.0.*negative_binomial"
   )
   expect_output(print(fit), "overdispersed")
   expect_no_warning(

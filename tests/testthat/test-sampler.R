@@ -1,4 +1,5 @@
-sample_known <- function(density, variables, draws = 2000, threads = 2L, acceptance = 0.85, halvings = 0L) {
+sample_known <- function(density, variables, draws = 2000, threads = 2L, acceptance = 0.85,
+                         halvings = 0L) {
   settings <- list(thin = 1, threads = threads, acceptance = acceptance, advance = identity)
   start <- 2 * t(random_uniforms(4, length(variables), 1L, "start")) - 1
   state <- list(
@@ -6,7 +7,9 @@ sample_known <- function(density, variables, draws = 2000, threads = 2L, accepta
     chains = new_chains(start, rep(1, length(variables)), 1L, "test")
   )
   state$chains$halvings <- halvings
-  state <- warm_up(state, data.frame(iterations = c(50, 100, 200), share = 0.8, depth = 8), settings)
+  state <- warm_up(
+    state, data.frame(iterations = c(50, 100, 200), share = 0.8, depth = 8), settings
+  )
   values <- matrix(0, 4 * draws, length(variables), dimnames = list(NULL, variables))
   chains <- advance_chains(state$target, state$chains, draws, settings, function(piece, rows) {
     values[rows, ] <<- t(piece)
@@ -34,7 +37,10 @@ test_that("a skewed target is recovered, out to its tails", {
 test_that("a funnel diverges as it stands, and is recovered when it is not centred", {
   squares <- quote(a^2 + b^2 + c^2 + d^2 + e^2 + f^2 + g^2 + h^2)
   variables <- c("v", letters[1:8])
-  centred <- sample_known(bquote(-v^2 / 18 - 4 * v - (.(squares)) / (2 * exp(v))), variables, acceptance = 0.6)
+  centred <- sample_known(
+    bquote(-v^2 / 18 - 4 * v - (.(squares)) / (2 * exp(v))), variables,
+    acceptance = 0.6
+  )
   faults <- convergence_faults(chain_diagnostics(centred$values, 4), centred$divergent)
   expect_gt(centred$divergent, 0)
   expect_match(faults, "chains disagree|too few|diverged")
@@ -51,7 +57,10 @@ test_that("cutting up hard steps gets into a funnel's neck, and keeps its distri
     acceptance = 0.7, halvings = 8L
   )
   expect_lt(run$divergent, 1e-4)
-  expect_near(colMeans(outer(run$values[, "v"], 2 * qnorm(c(0.02, 0.5, 0.98)), `<`)) / c(0.02, 0.5, 0.98), rep(1, 3), 0.15)
+  expect_near(
+    colMeans(outer(run$values[, "v"], 2 * qnorm(c(0.02, 0.5, 0.98)), `<`)) / c(0.02, 0.5, 0.98),
+    rep(1, 3), 0.15
+  )
   expect_near(sd(run$values[, "v"]), 2, 0.05)
 })
 
@@ -72,7 +81,9 @@ test_that("draws depend neither on the threads nor on how a run is cut", {
 
 test_that("every operation has the value that R gives it, and the gradient of finite differences", {
   withr::local_seed(1)
-  unary <- c("exp", "log", "sqrt", "plogis", "log1p", "expm1", "abs", "log10", "log2", "-", "qlogis")
+  unary <- c(
+    "exp", "log", "sqrt", "plogis", "log1p", "expm1", "abs", "log10", "log2", "-", "qlogis"
+  )
   binary <- c("+", "-", "*", "/", "^", "pmin", "pmax", "log")
   operations <- c(
     lapply(unary, function(f) call(f, quote(x * y))),
@@ -83,7 +94,9 @@ test_that("every operation has the value that R gives it, and the gradient of fi
     density <- call("*", quote(exp(x) + y), operation)
     at <- runif(2, 0.1, 0.9)
     value <- function(at) eval(density, list(x = at[1], y = at[2]))
-    run <- call_sampler(formula_target(density, c("x", "y")), new_chains(cbind(at), NULL, 1L, ""), 0)
+    run <- call_sampler(
+      formula_target(density, c("x", "y")), new_chains(cbind(at), NULL, 1L, ""), 0
+    )
     expect_equal(run$density, value(at), tolerance = 1e-7)
     expect_equal(c(run$gradient), c(numeric_slopes(value, at, c(1, 1))), tolerance = 1e-6)
   }

@@ -142,7 +142,9 @@ test_that("a class with no kills has a real interval, and its pairs no false sig
     for (kills in list(c(12, 18, 0), c(5, 0, 0))) {
       for (sampled in c(FALSE, TRUE)) {
         table <- tidy(selection_of(kills, c(390, 600, 10), index = index, sampled = sampled))
-        expect_true(with(table, all(conf.low < conf.high & conf.low <= estimate & estimate <= conf.high)))
+        expect_true(
+          with(table, all(conf.low < conf.high & conf.low <= estimate & estimate <= conf.high))
+        )
       }
     }
   }

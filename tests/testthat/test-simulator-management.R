@@ -36,7 +36,10 @@ test_that("the bioenergetic model follows it too, in the harvest's month", {
 
 test_that("predators can be brought to a herd that has none, and a harvest cannot overdraw", {
   empty <- update(yearly$logistic, predators = 0)
-  run <- steady(empty, management = data.frame(year = 2002:2003, introduce = c(10, 0), harvest = c(0, 1e6)))
+  run <- steady(
+    empty,
+    management = data.frame(year = 2002:2003, introduce = c(10, 0), harvest = c(0, 1e6))
+  )
   expect_equal(run$predators[1:4], c(0, 0, 0, 10))
   expect_identical(run$prey[5], 0)
   expect_lt(run$harvest[4], 2500)
@@ -44,14 +47,20 @@ test_that("predators can be brought to a herd that has none, and a harvest canno
 
 test_that("a schedule that cannot be meant is refused, or warned of", {
   model <- yearly$logistic
-  expect_refusal(steady(model, management = data.frame(year = 1990, harvest = 1)), "before the model's")
+  expect_refusal(
+    steady(model, management = data.frame(year = 1990, harvest = 1)), "before the model's"
+  )
   expect_refusal(steady(model, management = data.frame(year = 2001, cull = 1)), "It has cull")
-  expect_refusal(steady(model, management = data.frame(year = 2001, removal_rate = 50)), "between 0 and 1")
+  expect_refusal(
+    steady(model, management = data.frame(year = 2001, removal_rate = 50)), "between 0 and 1"
+  )
   expect_warning(steady(vucetich_2011(), management = schedule), "before the `management` begins")
 })
 
 test_that("`n` names the replicates here as everywhere", {
-  expect_identical(simulate(yearly$stages, n = 3, seed = 1), simulate(yearly$stages, nsim = 3, seed = 1))
+  expect_identical(
+    simulate(yearly$stages, n = 3, seed = 1), simulate(yearly$stages, nsim = 3, seed = 1)
+  )
   expect_identical(
     parameter_sensitivity(yearly$logistic, "K", n = 2, years = 5, seed = 1),
     parameter_sensitivity(yearly$logistic, "K", nsim = 2, years = 5, seed = 1)
