@@ -55,7 +55,12 @@ native_operation <- function(expr, functions) {
   if (name %in% setdiff(native, names(functions))) name
 }
 
-function_name <- function(call) sub("^(base|stats|predation)::", "", deparse1(call[[1]]))
+function_name <- function(call) {
+  if (is.name(call[[1]])) {
+    return(as.character(call[[1]]))
+  }
+  sub("^(base|stats|predation)::", "", deparse1(call[[1]]))
+}
 
 # Returns the node that holds `expr`. `nodes` has those of its names. `context` has the user's own
 # `functions`, and `constant()`, which works out a call that has no names in it.

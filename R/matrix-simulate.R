@@ -139,7 +139,7 @@ term_tables <- function(summary, model, table) {
   ))
   measures <- function(wanted) {
     at <- 3 * which(kind == wanted) - 1
-    new_table(
+    list(
       mean = summary$mean[at], sd = summary$sd[at],
       sensitivity = summary$mean[at + 1], sensitivity.sd = summary$sd[at + 1],
       elasticity = summary$mean[at + 2], elasticity.sd = summary$sd[at + 2],
@@ -147,20 +147,20 @@ term_tables <- function(summary, model, table) {
     )
   }
   padded <- function(x) c(x, rep(NA_character_, length(model$derived)))
-  rates <- cbind(new_table(
-    name = c(table$name, names(model$derived)), stage = padded(table$stage),
-    cause = padded(table$cause), derived = is.na(padded(table$name))
-  ), measures("rate"))
-  rates$term <- rates$name
-  by_cause <- cbind(new_table(cause = causes), measures("cause")[-(1:2)])
+  names <- c(table$name, names(model$derived))
+  rates <- new_table(
+    name = names, stage = padded(table$stage), cause = padded(table$cause),
+    derived = is.na(padded(table$name)), !!!measures("rate"), term = names
+  )
+  by_cause <- new_table(cause = causes, !!!measures("cause")[-(1:2)])
   by_cause$r.squared <- vapply(
     causes, function(x) sum(rates$r.squared[rates$cause %in% x]), 0,
     USE.NAMES = FALSE
   )
   list(
     rates = rates, causes = by_cause,
-    elements = cbind(
-      new_table(to = model$stages[model$to], from = model$stages[model$from]), measures("element")
+    elements = new_table(
+      to = model$stages[model$to], from = model$stages[model$from], !!!measures("element")
     )
   )
 }

@@ -73,8 +73,11 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
     16 * runs * (kept + keep_final * state), count_of(runs, "run"),
     "Use fewer or shorter runs, or keep only their summaries."
   )
-  # About a second's work, and at most 160 MB.
-  size <- max(settings$threads, min(1e9 %/% (parts$cost * times), 2^14, 2e7 %/% (kept + state)))
+  # About a second's work. Joining chunks copies them, so a job that needs no more is kept whole;
+  # otherwise a chunk is at most 160 MB.
+  size <- min(1e9 %/% (parts$cost * times), 2^14)
+  if (runs > size) size <- min(size, 2e7 %/% (kept + state))
+  size <- max(size, settings$threads)
   chunks <- plan_chunks(length(models), settings$nsim, shared_chunk(runs, size, settings$threads))
   whole <- list()
   summary <- list()
@@ -84,6 +87,8 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
     Filter(Negate(is.null), result)
   }, function(result, index) {
     chunk <- chunks[index, ]
+    # Left to itself, R lets spent chunks pile up in proportion to a large result.
+    if (runs * kept > 2e7 && index %% 2 == 0) gc(full = FALSE)
     for (name in names(result$summary)) {
       if (index == 1) summary[[name]] <<- double(runs)
       summary[[name]][chunk$before + seq_len(chunk$runs)] <<- result$summary[[name]]

@@ -59,8 +59,8 @@ random effects are 0. Those fitted by REML are refitted. \eqn{n} counts rows, no
 
 \code{predict()} averages the models' predictions by weight, on the scale of the response. Its
 standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their
-disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they follow
-t for a small normal sample, and a share stays within 0 and 1.
+disagreement. Its limits average the models' own tail areas (Turek & Fletcher 2012), so they
+follow t for a small normal sample, and a share stays within 0 and 1.
 }
 \examples{
 ranking <- aicc_table(

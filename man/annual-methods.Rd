@@ -39,19 +39,20 @@ herds, each one's is added, as in \code{survival_north}.}
 }
 \value{
 \code{tidy()} has any herds, then \code{year}, \code{estimate}, \code{conf.low}, \code{conf.high}, \code{shrunk},
-\code{shrunk.low}, \code{shrunk.high}, and the counts. \code{glance()} has a row a herd, with its years (\code{nobs})
-and \code{mean} rate (for growth, the geometric mean); and for survival and recruitment \code{sd.process},
-\code{sd.raw}, and the model's \code{intercept}, \code{sd.year} with its limits, \code{sd.month} and \code{logLik}.
-\code{plot()} returns a ggplot.
+\code{shrunk.low}, \code{shrunk.high}, and the counts. \code{glance()} has a row a herd, with its years
+(\code{nobs}) and \code{mean} rate (for growth, the geometric mean); and for survival and recruitment
+\code{sd.process}, \code{sd.raw}, and the model's \code{intercept}, \code{sd.year} with its limits, \code{sd.month} and
+\code{logLik}. \code{plot()} returns a ggplot.
 }
 \description{
-Methods for the results of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} and \code{\link[=annual_growth]{annual_growth()}}, whose
-pages give the equations.
+Methods for the results of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} and \code{\link[=annual_growth]{annual_growth()}},
+whose pages give the equations.
 }
 \details{
 \code{vital_rates()} hands each herd's mean rate and process SD to the matrix models, for use as
-variation between years. Recruitment is calves of both sexes per female; from a growth result, which
-gives both rates, it is female calves. The results themselves can be the data of \code{\link[=fit_population]{fit_population()}}.
+variation between years. Recruitment is calves of both sexes per female; from a growth result,
+which gives both rates, it is female calves. The results themselves can be the data of
+\code{\link[=fit_population]{fit_population()}}.
 }
 \examples{
 # Simulated: 25 groups in each of eight winters.

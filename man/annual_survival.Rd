@@ -39,22 +39,22 @@ The yearly survival of one herd or many, from collar histories or from monthly c
 year alone, and shrunk towards the herd's other years.
 }
 \details{
-\code{estimate} is Kaplan-Meier survival from that year alone, \eqn{S = \prod_j (1 - d_j/n_j)}, with the
-limits of \code{\link[=cause_mortality]{cause_mortality()}}. A year with no deaths has a real lower limit. A year is named for the
-calendar year in which it starts. If nobody was at risk on over 14 of its days, it is a
+\code{estimate} is Kaplan-Meier survival from that year alone, \eqn{S = \prod_j (1 - d_j/n_j)}, with
+the limits of \code{\link[=cause_mortality]{cause_mortality()}}. A year with no deaths has a real lower limit. A year is named
+for the calendar year in which it starts. If nobody was at risk on over 14 of its days, it is a
 \code{part.year}, and its \code{estimate} is for the rest alone.
 
 \code{shrunk} is for a whole year. It comes from a model of the chance of surviving month \eqn{m} of
 year \eqn{y},
 \deqn{\mathrm{logit}(s_{ym}) = \beta + u_y + v_m,}
-with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in the
-bboutools package for boreal caribou. Its limits
-allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years and a death.
-A lasting change, such as a treatment, is shrunk like any other difference between years: to
-estimate one, use \code{\link[=fit_population]{fit_population()}}.
+with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in
+the bboutools package for boreal caribou. Its limits
+allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years and a
+death. A lasting change, such as a treatment, is shrunk like any other difference between years:
+to estimate one, use \code{\link[=fit_population]{fit_population()}}.
 
-The \emph{process SD} is that of the true yearly survival under this model. The SD of the raw estimates
-includes their sampling error too, and would overstate the risk in a projection.
+The \emph{process SD} is that of the true yearly survival under this model. The SD of the raw
+estimates includes their sampling error too, and would overstate the risk in a projection.
 }
 \examples{
 sheet <- simulate_collars(

@@ -40,8 +40,8 @@ and point schemes.}
 
 \item{extinct_below}{Numeric. A population smaller than this is set to 0.}
 
-\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations can
-be given by year, and runs have a \code{year} column.}
+\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations
+can be given by year, and runs have a \code{year} column.}
 
 \item{management}{A data frame of harvests, removals and introductions by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
@@ -55,8 +55,8 @@ Its runs have \code{vegetation} (kg), \code{prey} and \code{predators} on each m
 \code{kills} (prey deaths that would not have happened without predators) and \code{dead_prey_mass} (kg);
 and, after \code{prey_} and \code{predator_}: \code{births}, \code{deaths}, \code{intake} (kg), the mean \code{mass},
 \code{structure} and \code{reserve} (kg), \code{adults}, their monthly \code{adult_survival}, and the shares at the
-four edges, \code{least_structure} to \code{most_reserve}. Last come the prey taken by people (\code{harvest}), and
-\code{predators_removed}.
+four edges, \code{least_structure} to \code{most_reserve}. Last come the prey taken by people
+(\code{harvest}), and \code{predators_removed}.
 }
 \description{
 An integral projection model that follows each species' numbers by structural and reserve mass,
@@ -80,18 +80,18 @@ for a surplus and \eqn{m^-} for a deficit;
 
 New masses are normal about these values, with variance \eqn{\vartheta - e^{-\gamma x}} for mass
 \eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). Where that could be
-negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could not meet
-its needs at maturity, even with unlimited food, is refused. In a growing month
+negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could
+not meet its needs at maturity, even with unlimited food, is refused. In a growing month
 \eqn{V' = (1 - a)V_{max} + aV} less what was eaten.
 }
 
 \section{Schemes}{
 \itemize{
-\item \code{"resolved"} gives each cell the share of it that is past each threshold, and puts nodes closest
-together at the least masses, where the young starve or not. Its results converge as \code{nodes}
-grows; check with \code{\link[=grid_convergence]{grid_convergence()}}.
-\item \code{"integrated"} is the same but for the nodes, of which it has too few at the least masses. It is
-kept for the models and runs that were saved with it.
+\item \code{"resolved"} gives each cell the share of it that is past each threshold, and puts nodes
+closest together at the least masses, where the young starve or not. Its results converge as
+\code{nodes} grows; check with \code{\link[=grid_convergence]{grid_convergence()}}.
+\item \code{"integrated"} is the same but for the nodes, of which it has too few at the least masses. It
+is kept for the models and runs that were saved with it.
 \item \code{"moment"} has even nodes, and tests thresholds at the nodes. Its results can jump by half when
 a node is added. It is kept as a reference.
 \item \code{"point"} also samples the normal curves at the nodes however narrow they are, as most integral

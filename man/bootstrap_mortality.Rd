@@ -43,8 +43,8 @@ Draws animals with replacement, each with all of its rows, and estimates again.
 Limits are the \eqn{\alpha/2} and \eqn{1 - \alpha/2} quantiles of the replicates, and the
 standard error is their SD. Animals are drawn within the group of their first row, so group sizes
 stay as they were. Without an \code{id}, each row is an animal. A replicate in which an estimate does
-not exist is left out for that estimate, with a warning. A bootstrap is too sure of a small count,
-so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
+not exist is left out for that estimate, with a warning. A bootstrap is too sure of a small
+count, so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
 }
 \examples{
 sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)

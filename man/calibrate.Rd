@@ -76,15 +76,15 @@ describes.}
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{tolerance}{Numeric. The search has converged when a step promises to cut the loss by less than
-this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.}
+\item{tolerance}{Numeric. The search has converged when a step promises to cut the loss by less
+than this share of it. A model on a grid is rough at the finest scale, and needs about 0.01.}
 }
 \value{
 A \code{predation_calibration}. \verb{$model} is the calibrated simulator, and \code{coef()} its new
 values. \code{tidy()} has each \code{target}, its \code{value}, the \code{computed} one and their relative \code{error};
-\code{tidy(x, "parameters")} has each \code{term} with its \code{start}, \code{estimate} and bounds, and for a series
-\code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} has \code{loss}, \code{converged} and \code{nobs}. \code{plot()}
-shows the errors, or a series with the fitted run.
+\code{tidy(x, "parameters")} has each \code{term} with its \code{start}, \code{estimate} and bounds, and for a
+series \code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} has \code{loss}, \code{converged} and \code{nobs}.
+\code{plot()} shows the errors, or a series with the fitted run.
 }
 \description{
 Finds the values of chosen parameters that bring a simulator closest to targets, or to an
@@ -95,15 +95,15 @@ observed series.
 \eqn{s_i} is the target's size (1 if it is 0), or for a series its mean. The runs for each
 gradient go together, on threads. With noise, every run has the same seed.
 
-For a series, standard errors come from the slopes of the run at the best fit. They are the larger
-of the least-squares and the jackknife (HC3) ones. They assume that the model is right and that the
-observations err independently, and a note says when the errors run in streaks.
+For a series, standard errors come from the slopes of the run at the best fit. They are the
+larger of the least-squares and the jackknife (HC3) ones. They assume that the model is right and
+that the observations err independently, and a note says when the errors run in streaks.
 
 The search is local: start from sensible values, and try others. Agreement with a calibrated
 target is no evidence for the model, so keep some results back as checks.
 
-\code{calibrate_simulator()} is the same function, under a name that the vegan, survey and rms packages
-do not mask.
+\code{calibrate_simulator()} is the same function, under a name that the vegan, survey and rms
+packages do not mask.
 }
 \examples{
 fitted <- calibrate(

@@ -30,7 +30,8 @@ cause_hazards(
 
 \item{id}{The column that identifies animals, if \code{\link[=collar]{collar()}} has not named it.}
 
-\item{year_start}{Character, or \code{NULL}. The month and day at which to cut dated histories into years.}
+\item{year_start}{Character, or \code{NULL}. The month and day at which to cut dated histories into
+years.}
 
 \item{yearly}{A data frame of covariates that change by year: \code{year}, any columns that it shares
 with \code{data} (such as the herd or the animal), and the covariates.}
@@ -45,32 +46,33 @@ with \code{data} (such as the herd or the animal), and the covariates.}
 A \code{predation_cause_hazards}; see \link{hazard-methods}.
 }
 \description{
-Fits a proportional-hazards (Cox) model for each cause of death, with staggered entry, through the
-survival package.
+Fits a proportional-hazards (Cox) model for each cause of death, with staggered entry, through
+the survival package.
 }
 \details{
 An animal with covariates \eqn{x} dies of cause \eqn{k} at the rate
 \deqn{h_k(t) = h_{0k}(t) \exp(\beta_k'x),}
 and deaths from other causes count as censored. A hazard ratio \eqn{e^\beta} of 2 means twice the
-risk among the animals still alive. Standard errors are clustered by animal, and never smaller than
-the model's own. Ties are by Efron's method.
+risk among the animals still alive. Standard errors are clustered by animal, and never smaller
+than the model's own. Ties are by Efron's method.
 
 With dates, animals are compared with others on the same date. With \code{year_start}, or data from
 \code{\link[=split_histories]{split_histories()}}, they are compared with others on the same day of any year. Use that for a
 covariate that changes by year. Such a covariate stands for everything else that differed in its
 years, and the errors do not allow for that.
 
-A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all of
-a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit comes
-from the profile likelihood. Each term is tested for a ratio that changes with time (Grambsch &
-Therneau 1994).
+A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
+of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
+comes from the profile likelihood. Each term is tested for a ratio that changes with time
+(Grambsch & Therneau 1994).
 }
 \examples{
 # Simulated: old ewes are at more risk from wolves, and mass makes no difference.
 rates <- data.frame(
-  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2), mean = c(0.05, 0.2, 0.1, 0.1)
+  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
+  mean = c(0.05, 0.2, 0.1, 0.1)
 )
-sheet <- simulate_collars(rates, c(prime = 150, old = 100), years = 3, capture_days = 60, seed = 1)
+sheet <- simulate_collars(rates, c(prime = 150, old = 100), 3, capture_days = 60, seed = 1)
 sheet$mass <- 45 + seq_len(250) \%\% 13
 fit <- cause_hazards(collar(captured, last_seen, fate, "alive", id = id) ~ stage + mass, sheet)
 fit

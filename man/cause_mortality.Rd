@@ -75,9 +75,9 @@ held to twice the number that the study's thinly watched stretches support, and 
 estimate of 0 or 1 takes that number itself. \link{predation-validation} gives the coverage.
 
 Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
-scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first. A leap year's day 366 then joins day 365,
-and a group that was unwatched for over 14 days of the year is flagged as a part year. Before a
-group's first entry its estimates are \code{NA}.
+scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first. A leap year's day 366 then joins day
+365, and a group that was unwatched for over 14 days of the year is flagged as a part year.
+Before a group's first entry its estimates are \code{NA}.
 
 An early death among very few animals can sink the whole curve. \code{start} and \code{min_risk} guard
 against that, and there is a warning if survival reaches 0 before the study ends. Where nobody is

@@ -46,7 +46,8 @@ are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality(
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates whose order the text does not show.}
 
 \item{dead}{A column that says who died: \code{TRUE} or \code{FALSE}, 1 or 0, or a status such as \code{"dead"},
-\code{"alive"}, \code{"yes"} or \code{"no"}. Or the date of death, blank for the rest, whose date is in \code{exit}.}
+\code{"alive"}, \code{"yes"} or \code{"no"}. Or the date of death, blank for the rest, whose date is in
+\code{exit}.}
 
 \item{end}{A date or number: the end of the study. Animals with a blank exit, unless they are
 dead, are alive until then. Anything later is cut off.}
@@ -67,17 +68,18 @@ dies or is last known alive. It may have several rows, with gaps between them.
 }
 \section{Fates}{
 Fates that differ only in case or spaces are read as one, with a message. Every fate that is not
-in \code{censored} is a cause of death, and one that reads like no death, such as "collar failure", gets
-a warning. A factor's unused levels are causes with no deaths. With \code{dead}, that column says who
-died and \code{fate} only says of what: a death with no cause is \code{"unknown"}, and a living animal's
-note is ignored.
+in \code{censored} is a cause of death, and one that reads like no death, such as "collar failure",
+gets a warning. A factor's unused levels are causes with no deaths. With \code{dead}, that column says
+who died and \code{fate} only says of what: a death with no cause is \code{"unknown"}, and a living
+animal's note is ignored.
 }
 
 \section{Dates}{
 Dates may be text, such as \code{2002-04-08}, \code{08-Apr-02}, \code{5/17/11}, \verb{17.05.2011}, \code{20140515} or
 Excel's day numbers. The order of day and month is decided for all the columns together. A
 two-digit year is never put later than next year. Times with a zone are instants, read on the
-clock of the first entry. A date in the future, or over 20 years under one collar, gets a warning.
+clock of the first entry. A date in the future, or over 20 years under one collar, gets a
+warning.
 }
 
 \examples{

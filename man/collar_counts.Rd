@@ -27,8 +27,8 @@ Says which columns of a sheet with a row a month hold what, for the left of the 
 \code{\link[=annual_survival]{annual_survival()}}.
 }
 \details{
-A month's survival is \eqn{1 - deaths / at\_risk}. A month with no row, with no collars, or with a
-blank count is one that nobody watched.
+A month's survival is \eqn{1 - deaths / at\_risk}. A month with no row, with no collars, or with
+a blank count is one that nobody watched.
 }
 \examples{
 months <- data.frame(year = rep(2019:2021, each = 12), month = 1:12, collars = 30, dead = 0)

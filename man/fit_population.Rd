@@ -5,12 +5,12 @@
 \title{Fit one population model to all the monitoring data}
 \source{
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
-mark-recapture-recovery and census data to estimate animal abundance and demographic parameters.
-\emph{Biometrics} 58, 540-547.
+mark-recapture-recovery and census data to estimate animal abundance and demographic
+parameters. \emph{Biometrics} 58, 540-547.
 
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning Research}
-15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte Carlo.
-arXiv:1701.02434.
+Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
+Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
+Carlo. arXiv:1701.02434.
 
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
 folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
@@ -49,15 +49,17 @@ fit_population(
 \item{effects}{A list of formulas, one a rate: \code{survival ~ wolf_control + (1 | year)}.}
 
 \item{where}{A list of formulas that define quantities from stages, rates and columns. \code{total} is
-the herd's size in what is printed. Without it, that is the quantity counted, or the stages' sum.}
+the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
+sum.}
 
 \item{observed}{A list of formulas: a column of data, and the family that it comes from.}
 
-\item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their total;
-or a data frame with a row for each herd. By default it is worked out from the first count.}
+\item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their
+total; or a data frame with a row for each herd. By default it is worked out from the first
+count.}
 
-\item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative number
-is a release.}
+\item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative
+number is a release.}
 
 \item{time, by}{The columns of years and of herds, bare or in quotes.}
 
@@ -72,8 +74,8 @@ herd, and are otherwise fitted apart, each as if alone.}
 
 \item{chains, draws}{Integers. The chains, and the draws kept from each.}
 
-\item{attempts}{Integer, up to 8. The most runs to make. Each takes two to four times as long as the
-last.}
+\item{attempts}{Integer, up to 8. The most runs to make. Each takes two to four times as long as
+the last.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -87,30 +89,32 @@ A \code{predation_population_fit}. See \link{population-methods} and
 \code{\link[=plot.predation_population_fit]{plot.predation_population_fit()}}.
 }
 \description{
-Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what a
-treatment did. The literature calls this an integrated population model. \code{vignette("treatment")}
-goes through an analysis, and \link[=forecast-population]{forecast} says what comes next.
+Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
+a treatment did. The literature calls this an integrated population model.
+\code{vignette("treatment")} goes through an analysis, and \link[=forecast-population]{forecast} says what
+comes next.
 }
 \section{The data}{
-There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before its
-count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A year with
-no row has no observations or removals, and the covariates of the year before.
+There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
+its count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A
+year with no row has no observations or removals, and the covariates of the year before.
 
-\code{data} may also be a result of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} or \code{\link[=annual_growth]{annual_growth()}}, or a
-list of those and of data frames with a \code{year}, which are matched by year and herd. They supply
-\code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and the raw \code{survival} and \code{recruitment}, with
-\code{survival_se} and \code{recruitment_se}.
+\code{data} may also be a result of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} or \code{\link[=annual_growth]{annual_growth()}},
+or a list of those and of data frames with a \code{year}, which are matched by year and herd. They
+supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and the raw \code{survival} and \code{recruitment},
+with \code{survival_se} and \code{recruitment_se}.
 
-Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace. If a
-column shares its name with one of the others, it is meant only on the left of an observation, and as
-a \code{size}, \code{days}, \code{se} or \code{cv}.
+Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace.
+If a column shares its name with one of the others, it is meant only on the left of an
+observation, and as a \code{size}, \code{days}, \code{se} or \code{cv}.
 }
 
 \section{Rates}{
 \code{prior} says what is known of each rate \eqn{\theta} in an ordinary year; an SD of 0 fixes it. In
 year \eqn{t} and herd \eqn{h},
 \deqn{g(\theta_{ht}) = g(\theta) + u_h + \sum_k (\beta_k + v_{hk}) x_{htk} + \epsilon_{ht},}
-where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a normal.\tabular{ll}{
+where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a
+normal.\tabular{ll}{
    In \code{effects} \tab Adds \cr
    \code{wolf_control}, \code{zone}, \code{snow * zone} \tab A coefficient \eqn{\beta} for a number, or each level of a factor but the first \cr
    \code{total}, \code{log(adult)} \tab The same for a stage or \code{where} quantity: density dependence \cr
@@ -120,21 +124,22 @@ where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and no
 }
 
 
-An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth or
-the year, is measured from its mean instead, and density from the herd's usual size.
+An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
+or the year, is measured from its mean instead, and density from the herd's usual size.
 
-By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous covariate, or
-of half the herd's usual size. It is reported for one of your own units. Each SD and spread is
-Exponential(1). To change any of these, add a row to \code{prior} with the name that \code{tidy()} gives it,
-such as \code{"survival:wolf_control"} (with the distribution \code{"normal"}) or \code{"sd(survival)"}.
+By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
+covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
+and spread is Exponential(1). To change any of these, add a row to \code{prior} with the name that
+\code{tidy()} gives it, such as \code{"survival:wolf_control"} (with the distribution \code{"normal"}) or
+\code{"sd(survival)"}.
 
 For deaths by cause, make each cause's hazard a lognormal rate, define
 \code{survival ~ exp(-wolf - other)}, and observe \code{wolf_deaths ~ collar_deaths(hazard = wolf, days = )}.
 }
 
 \section{The process}{
-In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)}, after
-that year's removals. Each later stage, before its removals, is lognormal with the mean
+In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)},
+after that year's removals. Each later stage, before its removals, is lognormal with the mean
 \eqn{m_i = \sum_j a_{ij} N_j} of the formulas, and the log-scale variance
 \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
@@ -155,26 +160,27 @@ Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
 }
 
 
-The spread \eqn{s} is estimated. For \code{normal()}, its prior has the data's SD as its mean. An error of
-0 is taken as that of the most precise other year.
+The spread \eqn{s} is estimated. For \code{normal()}, its prior has the data's SD as its mean. An
+error of 0 is taken as that of the most precise other year.
 }
 
 \section{Assumptions}{
-The herd is closed but for the known removals and releases, and removals add to other deaths. Collared
-and classified animals are typical of their stages. The streams of data are independent, as are the
-year effects of different years and rates. An effect is a cause only if nothing else changed with it.
+The herd is closed but for the known removals and releases, and removals add to other deaths.
+Collared and classified animals are typical of their stages. The streams of data are independent,
+as are the year effects of different years and rates. An effect is a cause only if nothing else
+changed with it.
 }
 
 \section{Sampling and checks}{
-Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is under
-1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's first and
-last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains twice as
-long and, after divergences, shorter steps that are cut up where they fail, up to \code{attempts} times. A fit that still has not converged warns, and so does
-all that is made from it.
+Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is
+under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
+first and last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains
+twice as long and, after divergences, shorter steps that are cut up where they fail, up to
+\code{attempts} times. A fit that still has not converged warns, and so does all that is made from it.
 
-The printed notes report a parameter that the data did not inform, a prior that they contradict, a
-covariate that never varies or is confounded with another, and a stream that fails its posterior
-predictive check at the 1\% level. \link{predation-validation} has the tests of the method.
+The printed notes report a parameter that the data did not inform, a prior that they contradict,
+a covariate that never varies or is confounded with another, and a stream that fails its
+posterior predictive check at the 1\% level. \link{predation-validation} has the tests of the method.
 }
 
 \examples{

@@ -87,7 +87,8 @@ plan; see \link{predation-package}. It does not change the results.}
 distribution.}
 
 \item{where}{A list of formulas that define quantities from stages, rates and columns. \code{total} is
-the herd's size in what is printed. Without it, that is the quantity counted, or the stages' sum.}
+the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
+sum.}
 
 \item{newborn}{Character. The stages that are born into; by default the first.}
 
@@ -96,14 +97,15 @@ the herd's size in what is printed. Without it, that is the quantity counted, or
 \item{start}{Integer. The year of \code{initial}.}
 }
 \value{
-A \code{predation_forecast}. \code{tidy()} has any herds, then \code{scenario}, \code{year}, \code{term}, \code{estimate}
-(the median), \code{conf.low} and \code{conf.high}. \code{glance()} has a row for each herd and scenario:
+A \code{predation_forecast}. \code{tidy()} has any herds, then \code{scenario}, \code{year}, \code{term},
+\code{estimate} (the median), \code{conf.low} and \code{conf.high}. \code{glance()} has a row for each herd and
+scenario:
 \itemize{
 \item \code{size} in the last \code{year}, and the mean yearly \code{growth} factor, each with its limits;
 \item the chances of ending smaller than at the start (\code{p.decline}), of dying out (\code{p.extinct}), of
 ever being under the threshold (\code{p.below}) and of ever reaching the target (\code{p.target});
-\item the \code{difference} in last size from the baseline, its limits, and the chance that it is above 0
-(\code{p.higher});
+\item the \code{difference} in last size from the baseline, its limits, and the chance that it is above
+0 (\code{p.higher});
 \item the mean number \code{removed} a year, and the chance that a removal could not be met (\code{p.short}).
 }
 
@@ -111,8 +113,8 @@ ever being under the threshold (\code{p.below}) and of ever reaching the target 
 }
 \description{
 What will happen if the treatment goes on, or stops? And what would have happened without it?
-\code{forecast()} runs a fitted population model forward under each scenario. With no series of data, it
-runs a stage model with a table of rates.
+\code{forecast()} runs a fitted population model forward under each scenario. With no series of data,
+it runs a stage model with a table of rates.
 }
 \section{Scenarios}{
 A scenario is a list. Each element has one value, or one for each year.\tabular{ll}{
@@ -125,14 +127,15 @@ A scenario is a list. Each element has one value, or one for each year.\tabular{
 }
 
 
-Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate or a
-category stays as it last was, any other covariate is at its mean, and nothing is removed.
+Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
+or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
 
-As in the data, a year's removals come before its count, and its rates carry that count to the next
-year's. So a treatment that stops in the first year after the data shows in the second year's count.
+As in the data, a year's removals come before its count, and its rates carry that count to the
+next year's. So a treatment that stops in the first year after the data shows in the second
+year's count.
 
-For a stage model, a scenario may also be a set of rates, as from \code{\link[=predator_control]{predator_control()}}, and its first
-year's rates act on \code{initial}.
+For a stage model, a scenario may also be a set of rates, as from \code{\link[=predator_control]{predator_control()}}, and its
+first year's rates act on \code{initial}.
 }
 
 \section{The paths}{
@@ -140,8 +143,8 @@ Each path takes one posterior draw of the parameters and of the last numbers. It
 effects, and demographic chance as in \code{\link[=fit_population]{fit_population()}}:
 \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
 A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-survival, so that a herd can die out. A removal takes no more than there are. Scenarios share their
-random numbers, so that differences between them are paired.
+survival, so that a herd can die out. A removal takes no more than there are. Scenarios share
+their random numbers, so that differences between them are paired.
 
 With \code{from}, the years of the data keep their fitted year effects and chance, so that a scenario
 that changes nothing gives the fitted herd back. That one, \code{"actual"}, is added as the baseline.
@@ -149,10 +152,10 @@ that changes nothing gives the fitted herd back. That one, \code{"actual"}, is a
 For a stage model the SDs are variation between years, as in \code{\link[=stochastic_growth]{stochastic_growth()}}, and the means
 and \code{initial} are taken as known.
 
-A forecast assumes that the future is like the past, and that removals add to other deaths. It warns
-if a scenario goes beyond the data, or if a model with no density dependence has grown to twice any
-fitted size (five times \code{initial}, for a stage model). \link{predation-validation} says how well it did on
-real herds.
+A forecast assumes that the future is like the past, and that removals add to other deaths. It
+warns if a scenario goes beyond the data, or if a model with no density dependence has grown to
+twice any fitted size (five times \code{initial}, for a stage model). \link{predation-validation} says how
+well it did on real herds.
 }
 
 \examples{

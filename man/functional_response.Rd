@@ -26,8 +26,8 @@ functional_response(type, ..., per = "year", season = 1, area = 1)
 \item{season}{Numeric. The year's mean kill rate over the one described, such as 0.71 for a
 winter rate. Only \code{\link[=predation_curve]{predation_curve()}} and the simulators, which work in years, apply it.}
 
-\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is to
-use it. The result takes numbers of prey and predators in that area.}
+\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is
+to use it. The result takes numbers of prey and predators in that area.}
 }
 \value{
 A \code{predation_response}. \code{predict(x, prey, predators)} gives kills per predator, in the

@@ -4,9 +4,9 @@
 \alias{growth_contributions}
 \title{Why did the herd's growth change?}
 \source{
-Koons, D. N., Iles, D. T., Schaub, M. & Caswell, H. (2016) A life-history perspective on the
-demographic drivers of structured population dynamics in changing environments. \emph{Ecology Letters}
-19, 1023-1031.
+Koons, D. N., Iles, D. T., Schaub, M. & Caswell, H. (2016) A life-history perspective on
+the demographic drivers of structured population dynamics in changing environments. \emph{Ecology
+Letters} 19, 1023-1031.
 }
 \usage{
 growth_contributions(fit, periods = NULL, herd = NULL, level = fit$level)
@@ -14,8 +14,9 @@ growth_contributions(fit, periods = NULL, herd = NULL, level = fit$level)
 \arguments{
 \item{fit}{A result of \code{\link[=fit_population]{fit_population()}}.}
 
-\item{periods}{\code{NULL}, for the variance among all years; or a list of two vectors of years, such as
-\code{list(before = 2002:2015, after = 2016:2022)}. Year \eqn{t} stands for the step to \eqn{t + 1}.}
+\item{periods}{\code{NULL}, for the variance among all years; or a list of two vectors of years, such
+as \code{list(before = 2002:2015, after = 2016:2022)}. Year \eqn{t} stands for the step to \eqn{t +
+  1}.}
 
 \item{herd}{Character. The herd, if the fit has several.}
 
@@ -27,24 +28,24 @@ A \code{predation_contributions}. \code{tidy()} has a row for each part: \code{t
 \code{plot()} draws the parts.
 }
 \description{
-Splits the variation in a fitted herd's yearly growth, or the change in growth between two periods,
-among the rates, the stage structure, removals and chance: a transient life table response
-experiment.
+Splits the variation in a fitted herd's yearly growth, or the change in growth between two
+periods, among the rates, the stage structure, removals and chance: a transient life table
+response experiment.
 }
 \details{
 Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
-\eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their means
-is split as
+\eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their
+means is split as
 \deqn{\lambda_t - \lambda(\bar\theta, \bar n) = \sum_i c_{it}.}
 Koons et al. take \eqn{c_{it}} as the sensitivity times the departure of rate \eqn{i}, which is a
-first-order approximation. Here each rate, and then the structure, is moved in turn from its mean to
-its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and its
-reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates and the
-structure do not explain is removals, or else demographic chance and any \code{process_sd}.
+first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
+to its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and
+its reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates
+and the structure do not explain is removals, or else demographic chance and any \code{process_sd}.
 
-A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change, the
-difference between its means in the two periods. Both are worked out for each of 1,000 posterior
-draws.
+A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change,
+the difference between its means in the two periods. Both are worked out for each of 1,000
+posterior draws.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

@@ -37,7 +37,8 @@ harvest_model(
 \item{prey}{Numeric. The number of animals in the first year.}
 
 \item{recruitment, recruitment_slope}{Numeric. \eqn{c_0} and \eqn{c_1}: young that survive to be
-counted, per adult female. \code{recruitment} may be a result of \code{\link[=annual_recruitment]{annual_recruitment()}}, for its mean.}
+counted, per adult female. \code{recruitment} may be a result of \code{\link[=annual_recruitment]{annual_recruitment()}}, for its
+mean.}
 
 \item{female_share}{Numeric. \eqn{\phi}, the share of the population that is adult females.}
 
@@ -46,8 +47,8 @@ result of \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey
 
 \item{functional}{A \code{\link[=functional_response]{functional_response()}} for one class of prey, or a fit of one.}
 
-\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}} that gives a number of predators, or a fit of one. It is
-not needed if every year has a count.}
+\item{numerical}{A \code{\link[=numerical_response]{numerical_response()}} that gives a number of predators, or a fit of one. It
+is not needed if every year has a count.}
 
 \item{harvest, harvest_rate}{Numeric. The harvest \eqn{H}, as animals or as a share of them; if
 both, the sum.}

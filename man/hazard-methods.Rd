@@ -50,29 +50,31 @@ weighted residuals. \emph{Biometrika} 81, 515-526.
 dates, numbers are days from its start.}
 }
 \value{
-\code{tidy()} has \code{cause}, \code{term}, \code{estimate} (the hazard ratio for one unit more), \code{std.error}
-(of its logarithm), \code{conf.low}, \code{conf.high}, \code{p.value}, \code{deaths} and \code{few.deaths}. \code{coef()},
-\code{vcov()} and \code{confint()} are on the log scale. \code{logLik()} sums the causes' partial likelihoods, and
-\code{nobs()} is the number of deaths. \code{predict()} has \code{newdata}, \code{time}, \code{state}, \code{estimate},
-\code{std.error}, \code{conf.low} and \code{conf.high}. \code{augment()} has each history's expected deaths.
+\code{tidy()} has \code{cause}, \code{term}, \code{estimate} (the hazard ratio for one unit more),
+\code{std.error} (of its logarithm), \code{conf.low}, \code{conf.high}, \code{p.value}, \code{deaths} and \code{few.deaths}.
+\code{coef()}, \code{vcov()} and \code{confint()} are on the log scale. \code{logLik()} sums the causes' partial
+likelihoods, and \code{nobs()} is the number of deaths. \code{predict()} has \code{newdata}, \code{time}, \code{state},
+\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{augment()} has each history's expected
+deaths.
 }
 \description{
 Methods for the result of \code{\link[=cause_hazards]{cause_hazards()}}.
 }
 \details{
-\code{predict()} gives the chance of being alive, and of having died of each cause, for an animal whose
-covariates stay as given:
+\code{predict()} gives the chance of being alive, and of having died of each cause, for an animal
+whose covariates stay as given:
 \deqn{S(t) = e^{-\sum_k H_k(t)}, \qquad F_k(t) = \int_0^t S(u)\,dH_k(u),}
-with Breslow's baseline hazards. Its errors, by the delta method, include those of the baselines and
-the coefficients. A term that lowers one cause can raise another's share, by leaving more animals
-to die of it.
+with Breslow's baseline hazards. Its errors, by the delta method, include those of the baselines
+and the coefficients. A term that lowers one cause can raise another's share, by leaving more
+animals to die of it.
 }
 \examples{
 # Simulated: old ewes are at more risk from wolves, and mass makes no difference.
 rates <- data.frame(
-  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2), mean = c(0.05, 0.2, 0.1, 0.1)
+  stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
+  mean = c(0.05, 0.2, 0.1, 0.1)
 )
-sheet <- simulate_collars(rates, c(prime = 150, old = 100), years = 3, capture_days = 60, seed = 1)
+sheet <- simulate_collars(rates, c(prime = 150, old = 100), 3, capture_days = 60, seed = 1)
 sheet$mass <- 45 + seq_len(250) \%\% 13
 fit <- cause_hazards(collar(captured, last_seen, fate, "alive", id = id) ~ stage + mass, sheet)
 fit

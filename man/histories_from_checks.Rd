@@ -5,8 +5,8 @@
 \alias{histories_from_strings}
 \title{Histories from a log of checks, or from known-fate strings}
 \source{
-White, G. C. & Burnham, K. P. (1999) Program MARK: survival estimation from populations of
-marked animals. \emph{Bird Study} 46, S120-S139.
+White, G. C. & Burnham, K. P. (1999) Program MARK: survival estimation from populations
+of marked animals. \emph{Bird Study} 46, S120-S139.
 }
 \usage{
 histories_from_checks(
@@ -35,8 +35,8 @@ histories_from_strings(
 
 \item{date}{The column of dates, spelt as in \code{\link[=collar]{collar()}}, or of numbers.}
 
-\item{status}{The column of what was found: a label in \code{alive} or \code{unheard}, or else a death or its
-cause.}
+\item{status}{The column of what was found: a label in \code{alive} or \code{unheard}, or else a death or
+its cause.}
 
 \item{alive, unheard}{Character. The statuses that mean "known to be alive", and those that mean
 that nothing was learnt. A blank is unheard.}
@@ -65,9 +65,9 @@ stretch over which an animal was at risk.
 With a row a check, an animal is at risk from its first check to its last. One that was alive at
 \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day.
 
-A known-fate string, as program MARK takes it, has two digits for each interval: \code{10} for an animal
-that lived through it, \code{11} for one that died in it, and \code{00} if it was not monitored. A death is
-put at the end of its interval, so Kaplan-Meier survival is MARK's \eqn{S(t)} model.
+A known-fate string, as program MARK takes it, has two digits for each interval: \code{10} for an
+animal that lived through it, \code{11} for one that died in it, and \code{00} if it was not monitored. A
+death is put at the end of its interval, so Kaplan-Meier survival is MARK's \eqn{S(t)} model.
 }
 \examples{
 flights <- data.frame(

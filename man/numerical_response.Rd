@@ -16,8 +16,8 @@ numerical_response(type, ..., area = 1)
 \item{...}{The numeric parameters, by name. \code{threshold}, and a linear \code{intercept}, are 0 unless
 given.}
 
-\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is to
-use it. The result takes numbers of prey and predators in that area.}
+\item{area}{Numeric. For a response to densities: the area, in their unit, of the model that is
+to use it. The result takes numbers of prey and predators in that area.}
 }
 \value{
 A \code{predation_response}, as from \code{\link[=functional_response]{functional_response()}}. The second argument of

@@ -23,8 +23,8 @@ passoni_2023(
 
 \item{scheme, nodes}{As in \code{\link[=bioenergetic_model]{bioenergetic_model()}}; by default those in the table.}
 
-\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations can
-be given by year, and runs have a \code{year} column.}
+\item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations
+can be given by year, and runs have a \code{year} column.}
 }
 \value{
 A \code{\link[=bioenergetic_model]{bioenergetic_model()}}.
@@ -38,11 +38,11 @@ The northern range of Yellowstone, as a \code{\link[=bioenergetic_model]{bioener
 calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 is no evidence for the model.
 
-\code{"calibrated"} was fitted on the resolved scheme, with the wolves near their threshold for breeding.
-\code{"0.1.0"} is that release's set, on its integrated scheme. \code{"reference"} was fitted on the moment
-scheme with 25 nodes, where the results depend on the grid; it is kept to test against. If you have
-the authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give it here with
-\code{scheme = "point"}.
+\code{"calibrated"} was fitted on the resolved scheme, with the wolves near their threshold for
+breeding. \code{"0.1.0"} is that release's set, on its integrated scheme. \code{"reference"} was fitted on
+the moment scheme with 25 nodes, where the results depend on the grid; it is kept to test
+against. If you have the authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give
+it here with \code{scheme = "point"}.
 
 Keep the default nodes for results that you will report. Some examples use 30 to be quick.
 }

@@ -5,12 +5,12 @@
 \title{Plots of a fitted population model}
 \source{
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
-mark-recapture-recovery and census data to estimate animal abundance and demographic parameters.
-\emph{Biometrics} 58, 540-547.
+mark-recapture-recovery and census data to estimate animal abundance and demographic
+parameters. \emph{Biometrics} 58, 540-547.
 
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning Research}
-15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte Carlo.
-arXiv:1701.02434.
+Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
+Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
+Carlo. arXiv:1701.02434.
 
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
 folding, and localization. \emph{Bayesian Analysis} 16, 667-718.

@@ -11,12 +11,12 @@
 \title{Tables from a fitted population model}
 \source{
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
-mark-recapture-recovery and census data to estimate animal abundance and demographic parameters.
-\emph{Biometrics} 58, 540-547.
+mark-recapture-recovery and census data to estimate animal abundance and demographic
+parameters. \emph{Biometrics} 58, 540-547.
 
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning Research}
-15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte Carlo.
-arXiv:1701.02434.
+Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
+Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
+Carlo. arXiv:1701.02434.
 
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
 folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
@@ -66,9 +66,9 @@ ordinary year, such as \code{list(wolf_control = 1)}.}
 \code{glance()} has a row a herd: its years, last size, mean yearly \code{growth} factor and convergence.
 }
 \description{
-Methods for the result of \code{\link[=fit_population]{fit_population()}}, whose page states the model. Estimates are posterior
-means, and intervals are central credible intervals. If the fit has not converged, each of these
-warns.
+Methods for the result of \code{\link[=fit_population]{fit_population()}}, whose page states the model. Estimates are
+posterior means, and intervals are central credible intervals. If the fit has not converged, each
+of these warns.
 }
 \details{
 \tabular{lll}{
@@ -82,8 +82,8 @@ warns.
 }
 
 
-Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit or
-log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
+Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
+or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
 which the herd would grow each year if those rates lasted, with no removals.
 

@@ -4,65 +4,119 @@
 \alias{predation-validation}
 \title{How often is the package right?}
 \source{
-Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating Bayesian
-inference algorithms with simulation-based calibration. arXiv:1804.06788.
+Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating
+Bayesian inference algorithms with simulation-based calibration. arXiv:1804.06788.
 }
 \description{
-\verb{make validate}, in the package's repository, repeats these checks with fixed seeds. The scripts and
-their results are in \code{system.file("validation", package = "predation")}.
-}
-\details{
-\if{html}{\out{<div class="sourceCode {r, include = FALSE}">}}\preformatted{results <- function(names, headings) \{
-  files <- sprintf("inst/validation/\%s.csv", names)
-  table <- do.call(rbind, lapply(files, utils::read.csv, colClasses = "character"))
-  knitr::kable(replace(table, is.na(table), ""), col.names = headings)
-\}
-}\if{html}{\out{</div>}}
+\verb{make validate}, in the package's repository, repeats these checks with fixed seeds. The scripts
+and their results are in \code{system.file("validation", package = "predation")}.
 }
 \section{Intervals and tests}{
-Each row simulates field studies whose truth is known, and analyses them with the default settings.
-\emph{Covered} is the percentage of 95\% intervals that held the truth, and \emph{rejected} that of true null
-hypotheses with P at or under 0.05; where a design has several, the worst is shown. A miss that came
-with a warning is not counted, and \emph{warned} says how many studies had one. The check fails under 92
-or over 8. With 1,000 studies, chance moves each figure by about 0.7.
-
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results(
-  paste0("intervals-", c("mortality", "monitoring", "selection", "response")),
-  c("Function", "Design", "Studies", "Covered", "Rejected", "Warned")
-)
-}\if{html}{\out{</div>}}
+Each row simulates field studies whose truth is known, and analyses them with the default
+settings. \emph{Covered} is the percentage of 95\% intervals that held the truth, and \emph{rejected} that
+of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
+A miss that came with a warning is not counted, and \emph{warned} says how many studies had one. The
+check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7.\tabular{llllll}{
+   Function \tab Design \tab Studies \tab Covered \tab Rejected \tab Warned \cr
+   cause_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.1 \tab  \tab 0 \cr
+   cause_mortality \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.7 \tab  \tab 0 \cr
+   cause_mortality \tab 80 collars, 50 deaths \tab 1000 \tab 94.7 \tab  \tab 0 \cr
+   cause_mortality \tab 15 collars, few survivors \tab 1000 \tab 94.5 \tab  \tab 0 \cr
+   compare_groups \tab cause_mortality, 15 and 40 collars \tab 600 \tab 97.3 \tab 2.7 \tab 0 \cr
+   compare_groups \tab cause_mortality, 120 and 120 collars \tab 600 \tab 96 \tab 4.2 \tab 0 \cr
+   heisey_fuller \tab 25 collars, 5 deaths \tab 1000 \tab 95 \tab  \tab 0 \cr
+   heisey_fuller \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.8 \tab  \tab 0 \cr
+   heisey_fuller \tab 80 collars, 50 deaths \tab 1000 \tab 94.9 \tab  \tab 0 \cr
+   heisey_fuller \tab 15 collars, few survivors \tab 1000 \tab 96.6 \tab  \tab 17 \cr
+   compare_groups \tab heisey_fuller, 15 and 40 collars \tab 600 \tab 97.5 \tab 2.5 \tab 0 \cr
+   compare_groups \tab heisey_fuller, 120 and 120 collars \tab 600 \tab 96 \tab 4.3 \tab 0 \cr
+   bootstrap_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.5 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 95.9 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 80 collars, 50 deaths \tab 1000 \tab 95.2 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 15 collars, few survivors \tab 1000 \tab 95 \tab  \tab 0 \cr
+   compare_groups \tab bootstrap_mortality, 15 and 40 collars \tab 600 \tab 98.7 \tab 1.3 \tab 0 \cr
+   compare_groups \tab bootstrap_mortality, 120 and 120 collars \tab 600 \tab 96.2 \tab 3.7 \tab 0 \cr
+   cause_mortality \tab 60 collars, a third of causes shared \tab 1000 \tab 93.1 \tab  \tab 0 \cr
+   annual_survival, _recruitment, _growth \tab 15 collars, 6 groups, year SD 0.3; raw and shrunk \tab 600 \tab 96.8 \tab  \tab 0 \cr
+   annual_survival, _recruitment, _growth \tab 40 collars, 25 groups, year SD 0.5; raw and shrunk \tab 600 \tab 93.3 \tab  \tab 0 \cr
+   cause_hazards \tab 60 collars, two terms \tab 1000 \tab 95.2 \tab 3.8 \tab 6 \cr
+   cause_hazards \tab 200 collars, two terms \tab 1000 \tab 95.5 \tab 4.5 \tab 0 \cr
+   prey_selection \tab 5 kills, rarest class 10\% \tab 1000 \tab 97.3 \tab 3.8 \tab 0 \cr
+   prey_selection \tab 30 kills, rarest class 1\% \tab 1000 \tab 95 \tab 4.1 \tab 0 \cr
+   prey_selection \tab 50 kills, rarest class 20\% \tab 1000 \tab 93.3 \tab 5 \tab 0 \cr
+   prey_selection \tab 15 kills, rarest class 10\%, 60 surveyed \tab 998 \tab 96.5 \tab 5.9 \tab 0 \cr
+   prey_selection \tab 50 kills, rarest class 5\%, 200 surveyed \tab 1000 \tab 95.6 \tab 5.3 \tab 0 \cr
+   prey_selection \tab depletion, 20 prey of each class \tab 1000 \tab 97.7 \tab 5.8 \tab 0 \cr
+   frequency_dependence \tab 20 winters of 30 kills; the headline as a test \tab 1000 \tab 93.5 \tab 3.6 \tab 0 \cr
+   diet_share_test \tab 20 winters of 30 kills \tab 1000 \tab  \tab 4.1 \tab 0 \cr
+   frequency_null \tab 20 winters of 30 kills, 100 surveyed \tab 1000 \tab  \tab 5 \tab 0 \cr
+   kill_rate \tab 3 packs, 5 kills, pack CV 0.0, empirical \tab 1000 \tab 98.6 \tab  \tab 0 \cr
+   kill_rate \tab 3 packs, 50 kills, pack CV 0.5, empirical \tab 1000 \tab 93.3 \tab  \tab 0 \cr
+   kill_rate \tab 4 packs, 20 kills, pack CV 0.5, empirical \tab 1000 \tab 97.2 \tab  \tab 0 \cr
+   kill_rate \tab 6 packs, 50 kills, pack CV 0.7, empirical \tab 1000 \tab 93.8 \tab  \tab 0 \cr
+   kill_rate \tab 4 packs, 30 kills, pack CV 0.5, negative_binomial \tab 1000 \tab 96.2 \tab  \tab 0 \cr
+   kill_rate \tab 6 packs, 30 kills, pack CV 0.0, poisson \tab 1000 \tab 96 \tab  \tab 5 \cr
+   fit_functional_response \tab 10 rows, normal \tab 1000 \tab 94.7 \tab  \tab 0 \cr
+   fit_functional_response \tab 10 rows, lognormal \tab 1000 \tab 93.6 \tab  \tab 0 \cr
+   fit_functional_response \tab 5 rows, 35 kills, Poisson \tab 1000 \tab 94.3 \tab  \tab 4 \cr
+   fit_functional_response \tab 20 rows, overdispersed, Poisson \tab 1000 \tab 93.5 \tab  \tab 74 \cr
+   fit_functional_response \tab 20 rows, negative binomial \tab 1000 \tab 92.1 \tab  \tab 0 \cr
+   fit_functional_response \tab 10 rows, binomial \tab 1000 \tab 93.5 \tab  \tab 5 \cr
+   fit_functional_response \tab 20 rows, overdispersed, binomial \tab 1000 \tab 97.1 \tab  \tab 95 \cr
+   fit_functional_response \tab 20 rows, beta-binomial \tab 1000 \tab 93.2 \tab  \tab 0 \cr
+   fit_functional_response \tab 3 packs that differ, Poisson \tab 1000 \tab 99.4 \tab  \tab 0 \cr
+   fit_functional_response \tab 6 packs that differ, Poisson \tab 1000 \tab 95 \tab  \tab 0 \cr
+   fit_numerical_response \tab 8 rows, linear \tab 500 \tab 96.2 \tab  \tab 0 \cr
+   compare_curves \tab 8 rows \tab 1000 \tab 94.8 \tab 5 \tab 0 \cr
+   aicc_table \tab averaged prediction, 12 rows, normal \tab 1000 \tab 95.3 \tab  \tab 0 \cr
+   aicc_table \tab averaged prediction, 8 rows of 10 trials \tab 1000 \tab 95.6 \tab  \tab 4 \cr
+   aicc_table \tab QAICc, 24 overdispersed counts \tab 1000 \tab 93.6 \tab  \tab 0 \cr
+   calibrate \tab 12 counts with a CV of 10\% \tab 400 \tab 94.8 \tab  \tab 0 \cr
+}
 }
 
 \section{The fitted population model}{
-\strong{Against JAGS.} The same model was written in JAGS, and run for four chains of 200,000. The table
-has the largest gap among the parameters and the first and last sizes.
+\strong{Against JAGS.} The same model was written in JAGS, and run for four chains of 200,000. The
+table has the largest gap among the parameters and the first and last sizes.\tabular{lllll}{
+   Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
+   Simulated: three stages, with a harvest \tab 9 \tab 0.021 \tab 1.2 \tab 12858 \cr
+   Quintette \tab 8 \tab 0.028 \tab 1.3 \tab 2829 \cr
+   Kennedy Siding \tab 8 \tab 0.034 \tab 1.8 \tab 1321 \cr
+   South Selkirks \tab 8 \tab 0.02 \tab 1.4 \tab 14236 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-jags", c(
-  "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (\%)", "JAGS's least ESS"
-))
-}\if{html}{\out{</div>}}
 
-\strong{Simulation-based calibration} (Talts et al. 2018). Parameters were drawn from the prior, 15 years
-of data from those, and the model fitted; every other herd was hunted. If the posterior is right, the
-truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten bins.
+\strong{Simulation-based calibration} (Talts et al. 2018). Parameters were drawn from the prior, 15
+years of data from those, and the model fitted; every other herd was hunted. If the posterior is
+right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
+bins.\tabular{ll}{
+   Quantity \tab P \cr
+   survival \tab 0.541 \cr
+   recruitment \tab 0.419 \cr
+   survival:wolf_control \tab 0.012 \cr
+   recruitment:wolf_control \tab 0.857 \cr
+   sd(survival) \tab 0.041 \cr
+   sd(recruitment) \tab 0.443 \cr
+   total\link{15} \tab 0.679 \cr
+   survival\link{8} \tab 0.227 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-ranks", c("Quantity", "P"))
-}\if{html}{\out{</div>}}
 
-The model was right for all of those herds, so any doubt printed about its fit or priors was a false
-alarm. Each was also forecast five years ahead. These are percentages:
+The model was right for all of those herds, so any doubt printed about its fit or priors was a
+false alarm. Each was also forecast five years ahead. These are percentages:\tabular{lllll}{
+   Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
+   600 \tab 99.5 \tab 1.7 \tab 80.8 \tab 94.7 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-simulated", c(
-  "Herds", "Converged", "Doubted", "Covered at 80\%", "Covered at 95\%"
-))
-}\if{html}{\out{</div>}}
 
-\strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has the
-effects of wolf control and the test of forecasts on years held out.
-
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-convergence", c(
-  "Fit", "Converged", "Worst R-hat", "Least ESS", "Most divergent (\%)"
-))
-}\if{html}{\out{</div>}}
+\strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has
+the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
+   Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
+   Caribou, each herd apart \tab 29 of 30 \tab 1.004 \tab 514 \tab 1.45 \cr
+   Caribou, pooled \tab 30 of 30 \tab 1.005 \tab 1351 \tab 0.2 \cr
+   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.003 \tab 2637 \tab 0.04 \cr
+   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.009 \tab 440 \tab 0.05 \cr
+   Reindeer, process_sd 0 \tab 0 of 1 \tab 1.004 \tab 843 \tab 1.54 \cr
+}
 }
 

@@ -7,8 +7,8 @@
 Chesson, J. (1983) The estimation and analysis of preference and its relationship to
 foraging models. \emph{Ecology} 64, 1297-1304.
 
-Donner, A. & Zou, G. Y. (2012) Closed-form confidence intervals for functions of the normal mean
-and standard deviation. \emph{Statistical Methods in Medical Research} 21, 347-359.
+Donner, A. & Zou, G. Y. (2012) Closed-form confidence intervals for functions of the normal
+mean and standard deviation. \emph{Statistical Methods in Medical Research} 21, 347-359.
 
 Fay, M. P. (1999) Approximate confidence intervals for rate ratios from directly standardized
 rates with sparse data. \emph{Communications in Statistics: Theory and Methods} 28, 2141-2160.
@@ -89,11 +89,12 @@ killed of \eqn{n_i}. A class that is neither present nor killed is \code{NA}, an
 }
 \section{Limits and tests}{
 When the kills are whole numbers they are resampled within each stratum, as is availability if it
-is \code{sampled}, and the limits are percentiles. A bootstrap is too sure of a small count. So where a
-class has under 10 kills (or sampled animals, or survivors), or \code{n} is under 500, the stratum's
-limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise by
-that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no standard
-error. Kills are taken as independent. Percentages look like counts: give them as proportions.
+is \code{sampled}, and the limits are percentiles. A bootstrap is too sure of a small count. So where
+a class has under 10 kills (or sampled animals, or survivors), or \code{n} is under 500, the stratum's
+limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise
+by that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no
+standard error. Kills are taken as independent. Percentages look like counts: give them as
+proportions.
 
 Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
 \eqn{w_i = 1}. Where under 5 kills are expected, tests are exact or simulated. With \code{depletion}

@@ -34,8 +34,9 @@ plan; see \link{predation-package}. It does not change the results.}
 }
 \value{
 A table as from \code{\link[=aicc_table]{aicc_table()}}, for the runs without noise, with \code{slope}, \code{intercept} and
-\code{ssr} (also named \code{rss}), and the bootstrap medians \code{slope.median}, \code{intercept.median} and \code{rss.median}.
-\code{plot(x, what)} shows \code{"agreement"}, observed against predicted, or the \code{"trajectories"}.
+\code{ssr} (also named \code{rss}), and the bootstrap medians \code{slope.median}, \code{intercept.median} and
+\code{rss.median}. \code{plot(x, what)} shows \code{"agreement"}, observed against predicted, or the
+\code{"trajectories"}.
 }
 \description{
 Runs each model, and compares its prey with the counts.

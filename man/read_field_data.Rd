@@ -52,7 +52,8 @@ sets aside, it reports; what it cannot decide, it asks you.
 \section{Layout}{
 The encoding, the delimiter and the row of column names are found from the file. Title rows,
 empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
-a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as code.
+a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never
+run as code.
 }
 
 \section{Types}{

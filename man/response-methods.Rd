@@ -63,7 +63,8 @@ with multi-stage samples. \emph{Survey Methodology} 28, 169-181.
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{...}{For \code{tidy()}, broom's \code{conf.int} and \code{conf.level}; for \code{plot()}, passed to \code{predict()}.}
+\item{...}{For \code{tidy()}, broom's \code{conf.int} and \code{conf.level}; for \code{plot()}, passed to
+\code{predict()}.}
 
 \item{x, object}{A fitted response.}
 
@@ -79,8 +80,8 @@ is 1 unless its column is there too. By default, the data that were fitted.}
 \code{predict()} gives a vector (a matrix for several classes), or with an interval a data frame of
 \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{coef()}, \code{vcov()}, \code{logLik()}, \code{nobs()},
 \code{fitted()} and \code{augment()} work as usual, and \code{residuals(x, type)} takes \code{"response"},
-\code{"pearson"} or \code{"deviance"}. For a table of fits, \code{coef()} has a row a fit, and \code{confint()} a row
-for each term of each.
+\code{"pearson"} or \code{"deviance"}. For a table of fits, \code{coef()} has a row a fit, and \code{confint()} a
+row for each term of each.
 }
 \description{
 Methods for the results of \code{\link[=fit_functional_response]{fit_functional_response()}} and \code{\link[=fit_numerical_response]{fit_numerical_response()}}.

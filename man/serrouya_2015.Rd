@@ -30,9 +30,9 @@ animals in 2003. See \code{\link[=harvest_model]{harvest_model()}} for the equat
 Recruitment is \eqn{1.25 - 0.13 \log N} calves per cow, other mortality is 0.024, and the harvest
 is that of Table 1. The rest is a reconstruction, as the appendices were not available: the
 responses are those of \code{\link[=messier_1994]{messier_1994()}} and \code{\link[=fuller_2003]{fuller_2003()}}, with moose on 1,100 square
-kilometres and wolves on 1,000. The type I response is set to match the type II at the start. Cows
-were 48 to 57\% of the population; the yearly values are not given. A share of 0.439, \emph{calibrated}
-to the paper's 527 moose in 2012, comes nearer its other results.\tabular{lll}{
+kilometres and wolves on 1,000. The type I response is set to match the type II at the start.
+Cows were 48 to 57\% of the population; the yearly values are not given. A share of 0.439,
+\emph{calibrated} to the paper's 527 moose in 2012, comes nearer its other results.\tabular{lll}{
    \code{hypothesis} \tab Kills \tab Wolves \cr
    \code{"depensatory"} \tab Type II \tab Messier's \cr
    \code{"density_independent"} \tab Type I \tab 33.2 \cr

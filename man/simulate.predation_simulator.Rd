@@ -30,8 +30,8 @@
 \arguments{
 \item{object}{A simulator; for \code{summary()}, a simulation.}
 
-\item{nsim}{Integer. The number of replicates. R's generic gives it this name, but \code{n} works too, as
-it does everywhere in this package.}
+\item{nsim}{Integer. The number of replicates. R's generic gives it this name, but \code{n} works too,
+as it does everywhere in this package.}
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 
@@ -58,8 +58,9 @@ plan; see \link{predation-package}. It does not change the results.}
 \item{management}{A data frame of harvests, removals and introductions by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 
-\item{uncertainty}{Logical. Whether each replicate draws its own values for the responses and rates
-that came from fits, among 500 draws from their sampling distributions. Selection is not drawn.}
+\item{uncertainty}{Logical. Whether each replicate draws its own values for the responses and
+rates that came from fits, among 500 draws from their sampling distributions. Selection is not
+drawn.}
 }
 \value{
 A \code{predation_simulation}. \code{as.data.frame()} and \code{tidy()} have a row for each \code{replicate}
@@ -84,8 +85,8 @@ columns describe the year that follows: \code{kills}, \code{kill_rate} (per pred
 }
 
 \section{Management}{
-Every simulator takes the same schedule, here or in its constructor: a data frame with a \code{year}, and
-any of these columns. Years are calendar years, counted from the model's \code{start}.\tabular{ll}{
+Every simulator takes the same schedule, here or in its constructor: a data frame with a \code{year},
+and any of these columns. Years are calendar years, counted from the model's \code{start}.\tabular{ll}{
    Column \tab In that year \cr
    \code{harvest}, \code{harvest_rate} \tab The number and the share of the prey that hunters take, of every stage or size alike \cr
    \code{removal}, \code{removal_rate} \tab The number and the share of the predators that are removed \cr
@@ -94,8 +95,8 @@ any of these columns. Years are calendar years, counted from the model's \code{s
 
 
 It shows in the next year's numbers, and in the columns \code{harvest} and \code{predators_removed}. The
-bioenergetic model acts in the prey's \code{harvest_month}. Predators whose number simply follows their
-prey are back to it a year later.
+bioenergetic model acts in the prey's \code{harvest_month}. Predators whose number simply follows
+their prey are back to it a year later.
 }
 
 \section{Summaries}{

@@ -12,8 +12,8 @@ A data frame with a row for each year from 2008 to 2023:
 \item \code{estimate}, \code{se}: the count of all animals at the start of the year, and its standard error.
 \item \code{deaths}, \code{collar_days}: deaths among collared cows, and the days that they were watched.
 \item \code{calves}, \code{females}: the calves and cows classified at the end of the year.
-\item \code{true_survival}, \code{true_recruitment}, \code{true_total}: what the data were simulated from. Recruitment
-is female calves per cow.
+\item \code{true_survival}, \code{true_recruitment}, \code{true_total}: what the data were simulated from.
+Recruitment is female calves per cow.
 }
 }
 \source{
@@ -23,8 +23,8 @@ Made by \code{data-raw/example-sheets.R} in the package's repository.
 simulated_herd
 }
 \description{
-\strong{Simulated} monitoring of a herd in which wolf control, from 2016, cut the risk from wolves to a
-third and raised the log odds of a cow having a calf by 0.5. It is the yearly form of the three
+\strong{Simulated} monitoring of a herd in which wolf control, from 2016, cut the risk from wolves to
+a third and raised the log odds of a cow having a calf by 0.5. It is the yearly form of the three
 caribou sheets in \code{system.file("extdata", package = "predation")}.
 }
 \examples{

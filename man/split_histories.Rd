@@ -46,8 +46,8 @@ biological year began), \code{age} and \code{age_class} (if known), \code{entry}
 own columns, which get \code{.original} added if their name is taken.
 
 It goes into \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey_fuller]{heisey_fuller()}}, \code{\link[=cause_hazards]{cause_hazards()}} and \code{\link[=annual_survival]{annual_survival()}}
-with a one-sided formula. They find the start of the year from \code{entry} and \code{entry_date}, so keep
-both if you edit the table or save it.
+with a one-sided formula. They find the start of the year from \code{entry} and \code{entry_date}, so
+keep both if you edit the table or save it.
 }
 \description{
 Cuts each history at the start of every biological year and at every birthday, so that years can

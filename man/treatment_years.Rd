@@ -39,8 +39,8 @@ treatment_years(
 \arguments{
 \item{fit, model}{A result of \code{\link[=fit_population]{fit_population()}}.}
 
-\item{treatment, otherwise}{Named lists, each with one value for some covariates or rates: those of a
-treated year, and of an untreated one. By default the covariates of \code{otherwise} are 0.}
+\item{treatment, otherwise}{Named lists, each with one value for some covariates or rates: those
+of a treated year, and of an untreated one. By default the covariates of \code{otherwise} are 0.}
 
 \item{target, reference}{Numeric, in animals. The size at or above which the herd should end.}
 
@@ -68,9 +68,9 @@ stage with the greatest weight in \code{prey} gives that share.}
 \item{...}{Not used.}
 }
 \value{
-A \code{predation_requirement}. Its \verb{$answer} is the years or the harvest, or \code{NA} if none meets
-the goal. \code{tidy()} has a row for each \code{amount} tried, with its \code{risk}, whether it \code{meets} the goal,
-and the last \code{size} with its 95\% limits. \code{plot()} draws the risk.
+A \code{predation_requirement}. Its \verb{$answer} is the years or the harvest, or \code{NA} if none
+meets the goal. \code{tidy()} has a row for each \code{amount} tried, with its \code{risk}, whether it \code{meets}
+the goal, and the last \code{size} with its 95\% limits. \code{plot()} draws the risk.
 }
 \description{
 \code{treatment_years()} finds the fewest years of treatment, and \code{\link[=sustainable_harvest]{sustainable_harvest()}} the largest
@@ -81,9 +81,9 @@ Each candidate \eqn{x} is a \link[=forecast-population]{forecast} of \eqn{T} yea
 random numbers. It meets the goal if
 \deqn{\Pr(N_T < \textrm{goal} \mid x) \le \textrm{risk}.}
 With no goal given, each path must end no smaller than it began. A harvest also fails in a path
-where there are not enough animals to take. Treatment starts at once, and then stops for good; since
-a year's rates show in the next year's count, the last year's treatment cannot matter. The answer is
-no better than the forecast, and harvest is taken to add to all other deaths.
+where there are not enough animals to take. Treatment starts at once, and then stops for good;
+since a year's rates show in the next year's count, the last year's treatment cannot matter. The
+answer is no better than the forecast, and harvest is taken to add to all other deaths.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

@@ -20,9 +20,9 @@ vital_rates(x, ...)
 )
 }
 \arguments{
-\item{x}{A data frame with a row for each rate, and columns \code{name} or \code{term} (text), \code{mean} and \code{sd}
-(numbers). Optional columns: \code{stage} and \code{cause} (text), which mark the rate as the share of
-that stage dying of that cause in a time step, as \code{\link[=predator_control]{predator_control()}} needs; \code{distribution}
+\item{x}{A data frame with a row for each rate, and columns \code{name} or \code{term} (text), \code{mean} and
+\code{sd} (numbers). Optional columns: \code{stage} and \code{cause} (text), which mark the rate as the share
+of that stage dying of that cause in a time step, as \code{\link[=predator_control]{predator_control()}} needs; \code{distribution}
 (text); and \code{min} and \code{max} (numbers), for a stretched beta. Or a named numeric vector or list
 of constants.}
 
