@@ -14,13 +14,14 @@ grids <- data.frame(
   scheme = rep(c("integrated", "resolved"), c(3, 10)),
   nodes = c(30, 60, 120, round(default * c(0.5, 0.75, 1, 1.1, 1.25, 1.5, 1.75, 2, 2.5, 3)))
 )
-table <- cbind(
-  grids, t(future.apply::future_mapply(means, grids$scheme, grids$nodes, USE.NAMES = FALSE)),
-  se = NA
+on_grids <- future.apply::future_mapply(
+  means, grids$scheme, grids$nodes,
+  USE.NAMES = FALSE, future.packages = "predation", future.scheduling = Inf
 )
+table <- cbind(grids, t(on_grids), se = NA)
 
 # Each run is averaged over 75 years at equilibrium, since its animals live and die by chance.
-runs <- future.apply::future_replicate(8, future.seed = 1, {
+runs <- future.apply::future_replicate(8, future.seed = 1, future.packages = "predation", {
   colMeans(tail(simulate_individuals(model, 1800, 30000), 900))
 })
 names(table)[3:5] <- c("vegetation", "prey", "predators")
@@ -32,6 +33,6 @@ print(table)
 write.csv(table, "inst/validation/ipm-grids.csv", row.names = FALSE)
 
 finer <- as.matrix(table[which(table$scheme == "resolved" & table$nodes >= default), 3:5])
-agrees <- abs(table$prey[nrow(table)] - finer[nrow(finer), 2]) < 3 * table$se[nrow(table)] + 0.005 *
-  finer[1, 2]
+gap <- abs(table$prey[nrow(table)] - finer[nrow(finer), 2])
+agrees <- gap < 3 * table$se[nrow(table)] + 0.005 * finer[1, 2]
 quit(status = as.integer(max(abs(t(finer) / finer[1, ] - 1)) > 0.01 || !agrees))
