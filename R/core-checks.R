@@ -103,15 +103,15 @@ check_choice <- function(x, choices, several = FALSE, arg = arg_name(x)) {
     return(choices[1])
   }
   force(arg)
-  if (is.character(x) && is.character(choices)) {
+  if (all(is.character(x), is.character(choices))) {
     # The same text may come in another encoding.
     same <- match(as_utf8(x), as_utf8(choices))
     x[!is.na(same)] <- choices[same[!is.na(same)]]
   }
-  if (is.character(x) && several && length(x) > 0) {
-    wrong <- utils::head(setdiff(x, choices), 1)
+  wrong <- if (is.character(x) && length(x) > 0 && (several || length(x) == 1)) {
+    setdiff(x, choices)
   } else {
-    wrong <- if (rlang::is_string(x) && x %in% choices) character() else list(x)
+    list(x)
   }
   if (length(wrong) > 0) {
     stop_input("{.arg {arg}} must be one of {.or {.val {choices}}}, not {describe(wrong[[1]])}.")

@@ -59,12 +59,8 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
   parts <- lapply(models, simulator_parts)
   bounds <- calibration_bounds(parameters, parts)
   goal <- calibration_goal(targets, observed, measure, parts[[1]], several)
-  weights <- check_numbers(weights, 0)
-  if (!length(weights) %in% c(1, length(goal$value))) {
-    stop_input("{.arg weights} must be one number, or one for each target.")
-  }
-  if (setequal(names(weights), goal$name)) weights <- weights[goal$name]
-  if (!is.null(observed) && (!is.null(years) || !identical(burn_in, 0))) {
+  weights <- target_weights(weights, goal)
+  if (!is.null(observed) && !identical(list(years, burn_in), list(NULL, 0))) {
     warn_unused(c("years", "burn_in"), "the run covers the observed times")
   }
   steps <- goal$steps %||% run_steps(parts[[1]], years)
@@ -100,10 +96,6 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
   bounds$estimate <- unname(values_at(search$par))
   errors <- if (!is.null(observed)) series_errors(search, bounds$upper - bounds$lower)
   calibrated <- lapply(parts, set_sizes, values_at(search$par))
-  if (!search$converged) {
-    warn_user("The calibration stopped before it converged ({search$message}).")
-  }
-  at_bound <- bounds$term[search$par %in% 0:1]
   new_result(list(
     model = if (several) calibrated else calibrated[[1]],
     parameters = bounds[c("term", "start", "estimate", "lower", "upper")],
@@ -114,14 +106,32 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
     series = goal$series, errors = errors,
     loss = search$objective, converged = search$converged,
     notes = c(
-      if (!search$converged) "The search did not converge.",
-      if (length(at_bound) > 0) paste0("At a bound: ", some_of(at_bound), "."),
-      if (search$rank < length(start)) {
-        "The targets do not determine every parameter: other values would fit as well."
-      },
+      search_notes(search, bounds$term),
       if (!is.null(observed)) serial_note(computed - goal$value, goal$series$column)
     )
   ), "calibration")
+}
+
+target_weights <- function(weights, goal) {
+  weights <- check_numbers(weights, 0)
+  if (!length(weights) %in% c(1, length(goal$value))) {
+    stop_input("{.arg weights} must be one number, or one for each target.")
+  }
+  if (setequal(names(weights), goal$name)) weights[goal$name] else weights
+}
+
+search_notes <- function(search, terms) {
+  if (!search$converged) {
+    warn_user("The calibration stopped before it converged ({search$message}).")
+  }
+  at_bound <- terms[search$par %in% 0:1]
+  c(
+    if (!search$converged) "The search did not converge.",
+    if (length(at_bound) > 0) paste0("At a bound: ", some_of(at_bound), "."),
+    if (search$rank < length(terms)) {
+      "The targets do not determine every parameter: other values would fit as well."
+    }
+  )
 }
 
 #' @rdname calibrate

@@ -73,26 +73,25 @@ warn_not_annual <- function(fit, time) {
     return()
   }
   ends <- if (is.null(time)) fit$last_exit else report_times(fit, time, "time")
-  spans <- ends - (fit$first_entry %||% fit$origin)
+  shortest <- min(ends - (fit$first_entry %||% fit$origin))
   if (fit$dated && max(fit$last_exit) - fit$origin > 400) {
     warn_user(c(
       "These rates run from {time_text(fit, fit$origin)} on the calendar, and do not pool the
         years.",
       i = "For annual rates, pass the sheet through {.fn split_histories} first."
     ))
-  } else if (is.null(fit$watched) && fit$dated && is.null(time) && min(spans) < 365 -
-    most_unwatched) {
+  } else if (all(is.null(fit$watched), fit$dated, is.null(time), shortest < 365 - most_unwatched)) {
     warn_user(c(
-      "These rates are for as little as {count_of(round(min(spans)), 'day')}, not for a year.",
+      "These rates are for as little as {count_of(round(shortest), 'day')}, not for a year.",
       i = "If that is the model's time step, say so with {.arg time}."
     ), "predation_part_year")
-  } else if (is.null(fit$watched) && min(spans) < 0.9 * max(ends - fit$origin)) {
+  } else if (is.null(fit$watched) && shortest < 0.9 * max(ends - fit$origin)) {
     warn_user(
-      "The groups were watched for different times, from {format_signif(min(spans))} to
+      "The groups were watched for different times, from {format_signif(shortest)} to
         {format_signif(max(ends - fit$origin))}, so their rates are not for one time step.",
       "predation_part_year"
     )
-  } else if (isTRUE(time == 365) && max(fit$last_exit) == 366 && 366 %in% fit$steps$time) {
+  } else if (all(isTRUE(time == 365), max(fit$last_exit) == 366, 366 %in% fit$steps$time)) {
     warn_user("There are deaths on day 366, of a leap year: use {.code time = 366} to count them.")
   }
 }

@@ -93,7 +93,7 @@ survey_years <- function(year, month, year_start) {
     }
     year <- check_whole(year, -1e6, 1e6, missing_ok = TRUE, arg = "year")
   }
-  if (!dated && is.null(month)) {
+  if (all(!dated, is.null(month))) {
     return(year)
   }
   if (is.null(year_start)) stop_input("To place each survey in its year, give {.arg year_start}.")

@@ -24,15 +24,14 @@ split_columns <- function(data) {
 # For histories whose times are those of a split table: their `scale`, each row's `origin` as a
 # date, and the `year_start`. It is worked out from the columns, which outlive any attribute.
 split_calendar <- function(data, histories) {
-  if (histories$dated || !all(
-    c("entry", "exit", "exit_date", "entry_date", "year") %in% names(data)
-  )) {
+  split_columns <- c("entry", "exit", "exit_date", "entry_date", "year")
+  if (any(histories$dated, !split_columns %in% names(data))) {
     return(NULL)
   }
   rows <- histories$row
   exit <- data$exit[rows]
   dates <- or_null(floor(any_date_days(data$exit_date, NULL, "exit_date")[rows]))
-  if (!is.numeric(exit) || is.null(dates) || anyNA(dates) || mean(exit == histories$exit) < 0.5) {
+  if (any(!is.numeric(exit), is.null(dates), anyNA(dates)) || mean(exit == histories$exit) < 0.5) {
     return(NULL)
   }
   origin <- dates - floor(exit)

@@ -101,13 +101,13 @@ scheme_notes <- function(scheme, deaths_by_label) {
 
 # `deaths` has a row for each cause, then one for unknown deaths, and a column for each `group`.
 check_shareable <- function(deaths, group, fit) {
-  keys <- fit$keys
   known <- colSums(deaths[which(fit$receives), , drop = FALSE])
   totals <- rowsum(cbind(known, deaths[nrow(deaths), ]), group)
   stuck <- sort(unique(group))[totals[, 2] > 0 & totals[, 1] == 0]
   if (length(stuck) > 0) {
     stop_input(c(
-      "No death has a known cause{in_group(keys, stuck[1])}, so the unknown ones cannot be shared.",
+      "No death has a known cause{in_group(fit$keys, stuck[1])}, so the unknown ones cannot be
+        shared.",
       i = "Use {.code unknown_as = \"keep\"}, or fewer groups."
     ))
   }

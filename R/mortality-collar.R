@@ -62,9 +62,9 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
                    acclimation = 0) {
   if (missing(fate) && !is.null(dead)) fate <- "dead"
   n <- check_collar_columns(entry, exit, fate, id = id, year = year, dead = dead)
-  filled <- function(x) if (is.null(x) || length(x) == n) x else rep(x, n)
+  filled <- function(x) if (length(x) %in% c(0, n)) x else rep(x, n)
   fates <- merge_spellings(filled(fate), "fate")
-  if (missing(censored) && is.null(dead)) {
+  if (all(missing(censored), is.null(dead))) {
     stop_input(c(
       "Say which fates mean that the animal did not die, as in {.code censored = \"alive\"}.",
       i = "The fates are {some_of(levels(fates), 20)}.",
@@ -72,33 +72,34 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
     ))
   }
   censored <- if (!missing(censored)) check_censored(censored)
-  if (!is.null(end) && (!is_column(end) || length(end) != 1)) {
-    stop_input("{.arg end} must be one date or number, not {describe(end)}.")
-  }
+  if (!is.null(end)) check_study_end(end)
   date_order <- check_date_order(date_order)
   died <- if (is_death_date(dead)) filled(dead)
   times <- collar_times(list(entry = entry, exit = exit, died = died, end = end), n, date_order)
   causes <- if (is.null(dead)) {
     collar_causes(fates, censored)
   } else {
-    causes_of_the_dead(fates, if (is.null(died)) {
-      read_status(filled(dead), censored)
-    } else {
-      !is_blank(died)
-    })
+    status <- if (is.null(died)) read_status(filled(dead), censored) else !is_blank(died)
+    causes_of_the_dead(fates, status)
   }
   histories <- c(times[c("entry", "exit", "dated")], causes, list(
     id = filled(id), year = if (!is.null(year)) rep_len(check_numbers(year), n), row = seq_len(n),
     rows = n
   ))
-  blank <- filled(is_blank(exit))
+  blank <- which(filled(is_blank(exit)))
   if (!is.null(died)) histories$exit <- exit_or_death(times, !is_blank(died))
-  histories$open <- which(blank & histories$cause %in% c(0L, NA))
+  histories$open <- blank[histories$cause[blank] %in% c(0L, NA)]
   if (!is.null(end)) histories <- close_study(histories, times$end[1])
   histories <- after_acclimation(
     histories, check_number(as_days(acclimation), 0, arg = "acclimation")
   )
   vet_histories(histories, check_same_day(same_day), check_choice(invalid, c("stop", "drop")))
+}
+
+check_study_end <- function(end) {
+  if (!is_column(end) || length(end) != 1) {
+    stop_input("{.arg end} must be one date or number, not {describe(end)}.")
+  }
 }
 
 check_collar_columns <- function(entry, exit, fate, ...) {

@@ -1,7 +1,7 @@
 # One cause's Cox model, and what its deaths can support.
 
 cox_model <- function(records, dead, x, offset = double(length(dead))) {
-  times <- survival::Surv(records$entry, records$exit, dead)
+  times <- survival::Surv(records$entry, records$exit, dead) # nolint: object_usage_linter.
   formula <- if (ncol(x) > 0) times ~ x + offset(offset) else times ~ offset(offset)
   # Its warnings of an infinite coefficient are replaced by a check of our own.
   with_user_code(

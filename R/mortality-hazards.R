@@ -156,13 +156,13 @@ hazard_covariates <- function(formula, data, histories, yearly) {
 }
 
 report_blank_covariates <- function(frame, kept, histories) {
-  culprits <- names(frame)[vapply(frame, anyNA, logical(1))]
-  if (length(kept) == 0) stop_input("No row is complete: {.field {culprits}} {?is/are} missing.")
+  if (length(kept) == 0) {
+    stop_input("No row is complete: {.field {names(Filter(anyNA, frame))}} {?is/are} missing.")
+  }
   if (length(kept) < nrow(frame)) {
-    deaths <- sum(histories$cause[-kept] > 0)
     inform_user(
-      "Leaving out {rows_text(unique(histories$row[-kept]))}, with {count_of(deaths, 'death')}:
-        {.or {.field {culprits}}} is missing."
+      "Leaving out {rows_text(unique(histories$row[-kept]))}, with {deaths_text(histories, -kept)}:
+        {.or {.field {names(Filter(anyNA, frame))}}} is missing."
     )
   }
 }
@@ -181,9 +181,9 @@ join_yearly <- function(rows, yearly, histories) {
   found <- match(key(rows), key(yearly))
   if (anyNA(found)) {
     lacking <- unique(group_labels(rows[is.na(found), shared, drop = FALSE]))
+    lacking <- some_of(paste0("(", lacking, ")"), 5)
     stop_input(
-      "{.arg yearly} has no row for this {.field {shared}}:
-        {some_of(paste0('(', lacking, ')'), 5)}."
+      "{.arg yearly} has no row for this {.field {shared}}: {lacking}."
     )
   }
   cbind(rows, take_rows(yearly[setdiff(names(yearly), shared)], found))

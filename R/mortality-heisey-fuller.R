@@ -89,9 +89,9 @@ place_in_year <- function(histories, periods, year_start) {
     return(dated_histories(histories))
   }
   if (is.null(year_start) && is.character(periods) && !identical(periods, "year")) {
-    first <- if (identical(periods, "months")) "1 January" else periods[[1]]
     inform_user(
-      "Taking day 1 to be {first}. If the year starts on another date, set {.arg year_start}."
+      "Taking day 1 to be {if (identical(periods, 'months')) '1 January' else periods[[1]]}. If the
+        year starts on another date, set {.arg year_start}."
     )
   }
   histories

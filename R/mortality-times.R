@@ -51,28 +51,35 @@ spell_out_compact_dates <- function(columns, date_order) {
   digits <- lapply(columns, function(x) {
     if (is.numeric(x)) as.double(x) else if (!is_date(x)) plain_numbers(x)
   })
-  compact <- vapply(digits, function(x) {
-    x <- x[!is.na(x)]
-    length(x) > 0 && min(x) >= 1e4 && max(x) >= 8e4 && max(x) < 1e8 && all(x == round(x))
-  }, logical(1))
   # Beside a small number, such as an entry of 0, a large one is a time too.
-  if (any(vapply(digits, function(x) any(x < 1e4, na.rm = TRUE), logical(1)))) compact[] <- FALSE
-  for (name in names(columns)[compact]) {
-    numbers <- digits[[name]]
-    days <- by_distinct(numbers, compact_dates, date_order %||% "ymd")
-    other_order <- function(order) !anyNA(compact_dates(stats::na.omit(unique(numbers)), order))
-    readable <- mean(is.finite(days[!is.na(numbers)])) > 0.5
-    if (readable && (!is.null(date_order) || max(numbers, na.rm = TRUE) > 1e7)) {
-      columns[[name]] <- as_date(days)
-    } else if (is.null(date_order) && any(vapply(date_orders, other_order, logical(1)))) {
-      stop_input(c(
-        "{.arg {name}} has numbers such as {sprintf('%.0f', max(numbers, na.rm = TRUE))}, which look
-          like dates.",
-        i = "Give their order, as in {.code date_order = \"ymd\"}."
-      ), "predation_ambiguous")
-    }
+  if (do.call(min, c(unname(digits), Inf, na.rm = TRUE)) < 1e4) {
+    return(columns)
+  }
+  for (name in names(Filter(may_be_compact_dates, digits))) {
+    columns[[name]] <- from_compact_dates(digits[[name]], name, date_order) %||% columns[[name]]
   }
   columns
+}
+
+may_be_compact_dates <- function(x) {
+  x <- x[!is.na(x)]
+  length(x) > 0 && max(x) >= 8e4 && max(x) < 1e8 && all(x == round(x))
+}
+
+from_compact_dates <- function(numbers, name, date_order) {
+  days <- by_distinct(numbers, compact_dates, date_order %||% "ymd")
+  other_order <- function(order) !anyNA(compact_dates(stats::na.omit(unique(numbers)), order))
+  readable <- mean(is.finite(days[!is.na(numbers)])) > 0.5
+  if (readable && (!is.null(date_order) || max(numbers, na.rm = TRUE) > 1e7)) {
+    return(as_date(days))
+  }
+  if (is.null(date_order) && any(vapply(date_orders, other_order, logical(1)))) {
+    stop_input(c(
+      "{.arg {name}} has numbers such as {sprintf('%.0f', max(numbers, na.rm = TRUE))}, which look
+        like dates.",
+      i = "Give their order, as in {.code date_order = \"ymd\"}."
+    ), "predation_ambiguous")
+  }
 }
 
 exit_or_death <- function(times, dead) {
@@ -101,8 +108,9 @@ close_study <- function(histories, end) {
   beyond <- function(time) which(if (histories$dated) floor(time) > end else time > end)
   late <- beyond(histories$exit)
   if (length(late) > 0) {
-    deaths <- sum(histories$cause[late] > 0, na.rm = TRUE)
-    inform_user("Cutting {rows_text(late)} off at {.arg end}, before {count_of(deaths, 'death')}.")
+    inform_user(
+      "Cutting {rows_text(late)} off at {.arg end}, before {deaths_text(histories, late)}."
+    )
     histories$exit[late] <- end
     histories$cause[late] <- 0L
   }
@@ -131,10 +139,13 @@ after_acclimation <- function(histories, days) {
   if (length(early) == 0) {
     return(histories)
   }
-  deaths <- sum(histories$cause[early] > 0, na.rm = TRUE)
   inform_user(
-    "Leaving out {rows_text(histories$row[early])}, with {count_of(deaths, 'death')}: ended within
-      {.arg acclimation}."
+    "Leaving out {rows_text(histories$row[early])}, with {deaths_text(histories, early)}: ended
+      within {.arg acclimation}."
   )
   keep_histories(histories, -early)
+}
+
+deaths_text <- function(histories, rows) {
+  count_of(sum(histories$cause[rows] > 0, na.rm = TRUE), "death")
 }

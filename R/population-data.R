@@ -100,7 +100,7 @@ annual_data <- function(x) {
   counts <- if (x$rate == "survival") c("deaths", "collar_days") else c("calves", "females")
   new_table(
     !!!table[c(names(x$keys), "year", counts)],
-    "{x$rate}" := known(table$estimate), "{x$rate}_se" := known(table$std.error)
+    !!!setNames(lapply(table[c("estimate", "std.error")], known), paste0(x$rate, c("", "_se")))
   )
 }
 
@@ -159,7 +159,7 @@ function_scope <- function(spec) list2env(spec$functions, parent = standard_func
 # means the same in a forecast.
 frozen <- function(expr, data, spec) {
   uses <- all.vars(expr)
-  if (!is.call(expr) || nrow(data) < 2 || length(uses) == 0) {
+  if (any(!is.call(expr), nrow(data) < 2, length(uses) == 0)) {
     return(expr)
   }
   if (all(uses %in% names(data))) {

@@ -115,12 +115,15 @@ prepare_collars <- function(prepared, stream, unit) {
   if (is.null(days)) {
     prepared$size <- call("/", prepared$size, 365.25)
   } else {
-    label <- expression_name(prepared$size)
-    refuse_years(unit, days < 0 | is.infinite(days), "{.field {label}} must be a number of days.")
+    refuse_years(
+      unit, days < 0 | is.infinite(days),
+      "{.field {expression_name(prepared$size)}} must be a number of days."
+    )
     unwatched <- is.na(days) | days == 0
     refuse_years(
       unit, unwatched & prepared$y > 0,
-      "{.field {prepared$name}} has deaths with no collar time in {.field {label}}."
+      "{.field {prepared$name}} has deaths with no collar time in
+        {.field {expression_name(prepared$size)}}."
     )
     prepared$y[unwatched] <- NA
     prepared$values <- days / 365.25
@@ -160,7 +163,7 @@ prepare_estimates <- function(prepared, stream, unit) {
       "Use {.fn poisson} or {.fn normal} for counts that can be 0."
     )
   }
-  per <- if (logged && identical(stream$second, "se")) y else 1
+  per <- if (identical(c(stream$family, stream$second), c("lognormal", "se"))) y else 1
   if (!is.null(prepared$size) && is.null(prepared$values)) {
     if (logged) {
       relative <- if (identical(per, 1)) prepared$size else call("/", prepared$size, stream$y)

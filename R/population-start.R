@@ -155,7 +155,7 @@ check_possible <- function(unit, spec) {
 
 check_elements <- function(elements, spec, unit) {
   for (k in seq_len(ncol(elements))) {
-    from <- spec$stages[spec$model$from[k]]
+    from <- spec$stages[spec$model$from[k]] # nolint: object_usage_linter. In the messages.
     to <- spec$model$to[k]
     refuse_years(
       unit, !is.finite(elements[, k]) | elements[, k] < 0,

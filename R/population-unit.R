@@ -200,7 +200,7 @@ check_columns <- function(unit, spec) {
   ]
   driving <- names(driving_columns(unit, spec))
   for (name in names(unit$columns)) {
-    label <- expression_name(unit$columns[[name]])
+    label <- expression_name(unit$columns[[name]]) # nolint: object_usage_linter. In the messages.
     if (!identical(values[name, ], again[name, ])) {
       stop_input(
         "{.code {label}} depends on the order of the rows. Make it a column of {.arg data}."

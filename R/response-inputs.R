@@ -8,7 +8,7 @@ response_inputs <- function(formula, data, columns, types) {
     x = formula_terms(split_at_bar(formula[[3]])$main)
   )
   classes <- length(terms$x)
-  if (classes != length(terms$y) || classes > 10 || any(is_multi_class(types) != (classes > 1))) {
+  if (any(classes != length(terms$y), classes > 10, is_multi_class(types) != (classes > 1))) {
     stop_input(c(
       "The formula does not suit the {.arg type}.",
       i = "Most types take {.code kill_rate ~ prey}. {.val selective} and {.val multi_prey} take 2

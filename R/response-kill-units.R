@@ -13,7 +13,9 @@ kill_units <- function(formula, data, columns, effort) {
   }
   labels_of <- function(table) {
     pack <- argument_column(columns$pack, table)
-    if (is.character(pack) || is.factor(pack)) pack <- as.character(merge_spellings(pack, "pack"))
+    if (inherits(pack, c("character", "factor"))) {
+      pack <- as.character(merge_spellings(pack, "pack"))
+    }
     list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)
   }
   values <- list(days = positive("days"), predators = positive("predators"))
@@ -30,7 +32,7 @@ kill_units <- function(formula, data, columns, effort) {
   rows <- rows[values$days[rows] > 0]
   reserved <- c("estimate", "per", "kills", "method", "panel")
   groups <- find_groups(lapply(labels$groups, `[`, rows), rows, reserved)
-  pooled <- !is.null(labels$pack) || !is.null(effort)
+  pooled <- !all(is.null(labels$pack), is.null(effort))
   unit <- if (pooled) {
     find_groups(c(list(group = groups$index), if (!is.null(labels$pack)) {
       list(pack = labels$pack[rows])

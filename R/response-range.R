@@ -41,7 +41,7 @@ extrapolation_note <- function(response, prey, predators = 1) {
   for (k in seq_along(range$name)) {
     values <- axis[is.finite(axis[, k]) & axis[, k] > 0, k]
     largest <- max(values, 0)
-    if (largest > 0 && (largest > 3 * range$high[k] || largest < range$low[k] / 10)) {
+    if (largest > 0 && any(largest > 3 * range$high[k], largest < range$low[k] / 10)) {
       return(paste0(
         "The ", if (is_functional(response$type)) "functional" else "numerical",
         " response was fitted to ", range_description(response)[k], ", but is being used at ",

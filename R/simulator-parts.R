@@ -88,7 +88,7 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
   }, function(result, index) {
     chunk <- chunks[index, ]
     # Left to itself, R lets spent chunks pile up in proportion to a large result.
-    if (runs * kept > 2e7 && index %% 2 == 0) gc(full = FALSE)
+    if (all(runs * kept > 2e7, index %% 2 == 0)) gc(full = FALSE)
     for (name in names(result$summary)) {
       if (index == 1) summary[[name]] <<- double(runs)
       summary[[name]][chunk$before + seq_len(chunk$runs)] <<- result$summary[[name]]

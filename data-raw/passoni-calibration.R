@@ -1,8 +1,8 @@
 # Calibrates the grass-elk-wolf preset on the resolved scheme, starting from the values of 0.1.0.
 # Run from the package's root, with the package installed. It takes about ten minutes.
 #
-# The targets are the paper's equilibria, and the elk's peak after a cut in wolves. Kept out, as tests:
-# the gains in vegetation, every sensitivity, and all other responses to the cuts.
+# The targets are the paper's equilibria, and the elk's peak after a cut in wolves. Kept out, as
+# tests: the gains in vegetation, every sensitivity, and all other responses to the cuts.
 library(predation)
 
 cull <- 1503 # the March after the paper's 1,500 months
@@ -84,8 +84,8 @@ for (stage in list(c(nodes = 40, iterations = 30), c(nodes = default_nodes, iter
   fitted <- calibrate(
     models, bounds, c(published, conditions, 0 * first_values),
     measure = function(runs) c(measure(runs), log(values_of(runs$hunted$model) / first_values)),
-    weights = c(weights, rep(0.003, length(bounds))), years = 140, iterations = stage[["iterations"]],
-    tolerance = 0.02
+    weights = c(weights, rep(0.003, length(bounds))), years = 140,
+    iterations = stage[["iterations"]], tolerance = 0.02
   )
   print(tidy(fitted))
   print(coef(fitted))

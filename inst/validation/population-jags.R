@@ -3,7 +3,8 @@
 beside_jags <- function(case) {
   data <- case$data
   fit <- case$fit(data, initial = case$initial, draws = 4000, threads = 1)
-  total <- subset(tidy(fit, "years"), term == "total" & year %in% range(year))
+  total <- tidy(fit, "years")
+  total <- total[total$term == "total" & total$year %in% range(total$year), ]
   ours <- rbind(tidy(fit)[c("estimate", "std.error")], total[c("estimate", "std.error")])
   draws <- jags_draws(jags_caribou(data, case$initial, length(case$initial)), 200000, 50)
   sd <- apply(draws, 3, sd)

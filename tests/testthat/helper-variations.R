@@ -13,6 +13,13 @@ varied_values <- function(value) {
     })
     return(c(list(value[-nrow(value), ], value[-(1:2), ]), scaled))
   }
+  if (is.character(value) && length(value) > 1) {
+    return(c(as.list(value[-1]), list(rev(value))))
+  }
+  varied_objects(value)
+}
+
+varied_objects <- function(value) {
   if (inherits(value, "predation_simulator")) {
     return(list(hoy_2021(), vucetich_2011(theta = 4), serrouya_2015(lag = TRUE), small_park(13)))
   }
@@ -27,7 +34,6 @@ varied_values <- function(value) {
     value$elements[[1]] <- call("*", 0.9, value$elements[[1]])
     return(list(value))
   }
-  if (is.character(value) && length(value) > 1) c(as.list(value[-1]), list(rev(value)))
 }
 
 small_park <- function(nodes = 12, ...) passoni_2023(parameters = "reference", nodes = nodes, ...)
@@ -73,7 +79,7 @@ argument_matters <- function(f, arguments, name, candidates) {
       before <- usual <- usual %||% seen(base)
     }
     after <- seen(replace(base, name, list(candidate)))
-    if (!is.null(before) && !is.null(after) && !identical(before, after)) {
+    if (!any(is.null(before), is.null(after), identical(before, after))) {
       return(TRUE)
     }
   }

@@ -23,7 +23,7 @@ random_unit <- function(seed) {
     distribution = c("lognormal", "stretched_beta", "beta", "lognormal", "normal", "beta", NA),
     min = c(NA, 0.1, rep(NA, 5)), max = c(NA, 0.9, rep(NA, 5))
   )
-  table <- yearly_table(data, rlang::quo(year), rlang::quo(herd))
+  table <- yearly_table(data, rlang::quo("year"), rlang::quo("herd"))
   spec <- population_spec(
     cycle, prior, table,
     effects = list(
