@@ -11,12 +11,11 @@ consumer_grid <- function(level, arguments) {
     founders <- outer(reserve <= p[["start_reserve_max"]], structure <= p[["start_structure_max"]])
   } else {
     densities <- node_densities[[arguments$scheme]]
-    graded <- function(axis) {
-      graded_nodes(least, p[[paste0(axis, "_max")]], n, function(x) {
-        (getOption(axis) %||% densities[[axis]])(x, p)
-      })
+    graded <- function(axis, anchor = NULL) {
+      graded_nodes(least, p[[paste0(axis, "_max")]], n, function(x) densities[[axis]](x, p), anchor)
     }
-    structure <- graded("structure")
+    # Otherwise the answer swings by 1% with where maturity falls between two nodes.
+    structure <- graded("structure", if (arguments$scheme == "resolved") p[["maturity_mass"]])
     reserve <- graded("reserve")
     founders <- outer(
       lengths_below(reserve, p[["start_reserve_max"]]),
@@ -56,11 +55,20 @@ node_densities <- list(
   )
 )
 
-# Nodes from `low` to `high` that crowd together where `density` is high.
-graded_nodes <- function(low, high, n, density) {
+# Nodes from `low` to `high` that crowd together where `density` is high. The inner node
+# nearest to `anchor` is moved onto it, and the others stretch to suit.
+graded_nodes <- function(low, high, n, density, anchor = NULL) {
   fine <- seq(low, high, length.out = 4001)
   cumulative <- c(0, cumsum(density((fine[-1] + fine[-4001]) / 2)))
-  stats::approx(cumulative, fine, seq(0, cumulative[4001], length.out = n), rule = 2)$y
+  places <- seq(0, cumulative[4001], length.out = n)
+  if (!is.null(anchor)) {
+    place <- stats::approx(fine, cumulative, anchor, rule = 2)$y
+    nearest <- which.min(abs(places - place))
+    if (nearest > 1 && nearest < n) {
+      places <- stats::approx(c(1, nearest, n), c(0, place, places[n]), seq_len(n))$y
+    }
+  }
+  stats::approx(cumulative, fine, places, rule = 2)$y
 }
 
 cell_edges <- function(nodes) {

@@ -61,7 +61,8 @@ covariate_contrasts <- function(unit, spec) {
     values <- discrete[[name]]$levels %||% c(0, 1)
     lapply(values[-1], function(value) {
       setting <- list(discrete = setNames(list(value), name))
-      contrast(name, paste(values[1], "to", value), setting, discrete[[name]]$varies)
+      change <- paste(plain_text(values[1]), "to", plain_text(value))
+      contrast(name, change, setting, discrete[[name]]$varies)
     })
   })
 

@@ -64,7 +64,7 @@ growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$l
   warn_unconverged(unconverged)
   new_result(list(
     table = table, whole = whole, periods = periods, years = range(years), level = level,
-    unconverged = unconverged
+    parts = parts, unconverged = unconverged
   ), "contributions")
 }
 
@@ -152,9 +152,9 @@ changes_in_turn <- function(f, from, to, order) {
 
 #' @export
 tidy.predation_contributions <- function(x, ...) {
-  at_level(x, tidy_level(x$level, ...))
+  summary <- draw_summary(x$parts, tidy_level(x$level, ...))
   warn_unconverged(x$unconverged)
-  tidy_limits(x$table, ...)
+  tidy_limits(replace(x$table, names(summary), summary), ...)
 }
 
 #' @export

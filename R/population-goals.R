@@ -78,14 +78,10 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @rdname treatment_years
 #' @export
-sustainable_harvest.predation_population_fit <- function(model, prey = NULL, reference = NULL,
-                                                         years = 10, risk = 0.2, share = FALSE,
-                                                         scenario = list(), herd = NULL, n = 4000,
-                                                         seed = NULL,
-                                                         threads = getOption(
-                                                           "predation.threads", 2
-                                                         ),
-                                                         ...) {
+sustainable_harvest.predation_population_fit <- function(
+  model, prey = NULL, reference = NULL, years = 10, risk = 0.2, share = FALSE, scenario = list(),
+  herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...
+) {
   check_no_dots(...)
   goal <- new_goal(
     model, herd, reference, "reference", years, risk, forecast_settings(n, 0.95, seed, threads)

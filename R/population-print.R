@@ -32,7 +32,7 @@ summary.predation_population_fit <- function(object, ...) {
 
 #' @export
 print.predation_population_summary <- function(x, ...) {
-  NextMethod()
+  print.predation_summary(x, ...)
   fit <- x$result
   table <- fit_table(fit, "parameters")
   herds <- if (length(fit$units) > 1) group_column(table, fit$keys)

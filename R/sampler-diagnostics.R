@@ -32,7 +32,7 @@ convergence_faults <- function(diagnostics, divergent) {
     if (!isTRUE(all(ess > least_ess))) {
       paste0(
         "there are too few independent draws of ", worst(-ess), " (", format_fixed(min(ess), 0),
-        "; there should be over ", least_ess, ")"
+        "; there should be over ", format_count(least_ess), ")"
       )
     },
     if (divergent >= most_divergent) {

@@ -46,9 +46,7 @@ print.predation_simulation <- function(x, ...) {
   say(
     parts$title, ": ",
     if (isTRUE(x$uncertain) || (x$stochastic && parts$noisy)) {
-      count_of(
-        x$nsim, "replicate"
-      )
+      count_of(x$nsim, "replicate")
     } else {
       "no noise"
     }, ", ",

@@ -92,7 +92,7 @@ static void step_covariance(const death_steps *steps, const R_xlen_t step,
   const double inverse_risk = 1.0 / steps->at_risk[step];
   double carried[MAX_TRACKED]; // how each value moves with the earlier survival
   double with_survival[MAX_TRACKED];
-  double effect[MAX_TRACKED];
+  double effect[MAX_TRACKED] = {0.0};
   double mean_effect[MAX_TRACKED] = {0.0};
   for (int i = 0; i < size; i++) {
     const bool is_cause = i >= 1 && i <= layout.causes;

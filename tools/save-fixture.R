@@ -9,7 +9,8 @@ fixture <- function(name) {
 if (file.exists(fixture("results-%s.rds"))) stop("This release has its fixture already.")
 results <- Filter(is_result, example_results())
 saveRDS(
-  list(results = results, tables = lapply(results, as.data.frame)), fixture("results-%s.rds"),
+  list(results = results, tables = quietly(lapply(results, as.data.frame))),
+  fixture("results-%s.rds"),
   compress = "xz"
 )
 write_parameters(results$bioenergetic_model, fixture("parameters-%s.csv"))

@@ -1,7 +1,7 @@
 # Runs the tests against the installed package, and ends with a count of expectations.
 # With PREDATION_STRICT=true a skip fails, so that checks on field data or peers cannot lapse
 # unseen.
-Sys.setenv(NOT_CRAN = "true")
+Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true"))
 message("Running the tests, which takes a few minutes.")
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

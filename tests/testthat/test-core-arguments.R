@@ -16,6 +16,7 @@ exceptions <- c(
   `read_field_data(encoding)` = "It turns an error into a result.",
   `bioenergetic_model(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
   `simulate(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
+  `annual_survival(id)` = "It finds overlapping rows, and so turns a result into an error.",
   `heisey_fuller(id)` = "It finds overlapping rows, and the animals for bootstrap_mortality().",
   `vital_rates(time)` = "A Heisey-Fuller fit has one time, so for it any other is an error.",
   `tidy(parm)` = "Passed to confint(), where it is tested."
@@ -45,6 +46,12 @@ herd_fits <- quietly(do.call(
   fit_population, replace(small_herd_call(), c("data", "by"), list(two_herds, "herd"))
 ))
 
+# Where all causes count alike, it cannot matter to growth which of them compensates.
+unequal_causes <- prugh_2015()
+unequal_causes$elements <- lapply(unequal_causes$elements, function(element) {
+  do.call(substitute, list(element, list(other_lamb = quote(0.5 * other_lamb))))
+})
+
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
@@ -57,6 +64,15 @@ others <- list(
     formula = as_formula("collar(3 * 1:50, 3 * 1:50 + 1, fate, 'alive') ~ 1"),
     data = transform(sheet, fate = c("alive", "wolf"), row = 1:50)
   ),
+  management = data.frame(year = 1, harvest_rate = 0.5),
+  management = data.frame(year = 2005, harvest_rate = 0.5),
+  modelled = given(
+    c("wolf", "coyote"),
+    other_mortality = quietly(heisey_fuller(update(calls$heisey_fuller$formula, . ~ 1), sheet)),
+    modelled = "wolf"
+  ),
+  compensate_to = given("coyote", model = unequal_causes),
+  model = update(small_park(), prey_food_energy = 12),
   effects = list(), where = list(total ~ adult), observed = calls$fit_population$observed[2],
   removals = list(adult ~ deaths), initial = 50, time = given("later", data = two_herds[1:6, ]),
   by = given("twin", data = two_herds, by = "herd"), newborn = c("calf", "adult"), chains = 1,
@@ -226,6 +242,10 @@ of_class <- function(class) Filter(function(x) inherits(x, class), objects)
 new_rows <- data.frame(
   abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old"
 )
+counted_response <- quietly(fit_functional_response(
+  kills ~ abundance, winters, "type2",
+  errors = "poisson", per = "year"
+))
 method_needs <- list(
   forecast = list(
     seed = 1, n = 50, years = 3, scenarios = list(a = list(), b = list(shares = c(adult = 0.1)))
@@ -261,6 +281,11 @@ method_others <- c(others, list(
     )
   ),
   seed = given(7, object = snowy_run$model), nsim = 2,
+  type = given("pearson", object = counted_response),
+  uncertainty = given(TRUE, nsim = 2, object = logistic_predation_model(
+    0.2, 3000, counted_response, numerical_response("constant", level = 20),
+    prey = 900
+  )),
   predators = given(9, object = functional_response("ratio1", a = 1))
 ))
 

@@ -17,7 +17,10 @@ test_that("every tidy() honours the arguments that broom's clients send", {
     expect_refusal(at(conf.levle = 0.9), "conf.levle")
     width <- function(table) table[["conf.high"]] - table[["conf.low"]]
     open <- which(is.finite(width(usual)) & width(usual) > 0)
-    if (length(open) > 0) {
+    if (name == "forecast") {
+      # It keeps the paths of the herd's size alone, so its other terms have only their own level.
+      expect_refusal(at(conf.level = 0.5), "run it again")
+    } else if (length(open) > 0) {
       narrow <- at(conf.int = TRUE, conf.level = 0.5)
       expect_true(all(width(narrow)[open] < width(usual)[open]), label = name)
     }
@@ -27,9 +30,9 @@ test_that("every tidy() honours the arguments that broom's clients send", {
 test_that("a level asked of tidy() gives the limits of an analysis at that level", {
   calls <- quietly(example_calls())
   for (name in names(calls)[vapply(names(calls), function(f) "level" %in% formalArgs(f), TRUE)]) {
-    if (!is_result(results[[name]]) || is.null(tidy(results[[name]])[["conf.low"]])) next
-    direct <- quietly(do.call(name, c(calls[[name]], level = 0.8)))
-    expect_equal(quietly(tidy(results[[name]], conf.level = 0.8)), tidy(direct), label = name)
+    if (!is_result(results[[name]]) || is.null(quietly(tidy(results[[name]]))[["conf.low"]])) next
+    direct <- quietly(tidy(do.call(name, c(calls[[name]], level = 0.8))))
+    expect_equal(quietly(tidy(results[[name]], conf.level = 0.8)), direct, label = name)
   }
 })
 

@@ -46,8 +46,8 @@ argument_names <- function(f, arguments) {
     }))
   }
   formal <- names(formals(c(method, match.fun(f))[[1]]))
-  # R's own generics, not ours, answer for objects of other classes.
-  if (f %in% c("simulate", "update")) {
+  # These generics are not ours, and R answers for objects of other classes.
+  if (f %in% c("simulate", "update", "forecast")) {
     return(setdiff(c(names(arguments), formal), c("object", "...")))
   }
   # An unnamed first argument is the object whose method is being tried.

@@ -30,7 +30,7 @@ drawn <- list(
   compare_curves = function(x) attr(x, "fits")$linear$y, prey_selection = column("estimate"),
   frequency_dependence = function(x) x$points$frequency,
   frequency_null = function(x) tidy(x)$slope[1],
-  diet_share_test = function(x) x$points$frequency, kill_rate = column("estimate"),
+  diet_share_test = function(x) x$points$x, kill_rate = column("estimate"),
   fit_functional_response = function(x) x$y,
   fit_numerical_response = function(x) row_fits(x)[[1]]$y,
   predation_curve = column("predation_rate"),
@@ -73,7 +73,8 @@ test_that("plots that bin, shade or draw a curve hold the right values", {
     plots$eigen_analysis$data$elasticity, tidy(results$eigen_analysis, "elements")$elasticity
   )
   curve <- plots$functional_response$data
-  expect_equal(curve$y, 0.2 * curve$x / (1 + 0.02 * curve$x))
+  wolves <- as.double(as.character(curve$panel))
+  expect_equal(curve$y, 0.2 * curve$x / (wolves + 0.02 * curve$x))
   bins <- ggplot2::ggplot_build(plots$life_stage_simulation)$data[[1]]
   expect_near(weighted.mean(bins$x, bins$y), mean(results$life_stage_simulation$lambda), 0.002)
 })

@@ -57,7 +57,7 @@ test_that("no result, and no printed text, depends on a print option", {
       if (!is_result(result)) {
         return(result)
       }
-      list(as.data.frame(result), utils::capture.output(print(result)))
+      list(quietly(as.data.frame(result)), utils::capture.output(print(result)))
     })
   }
   usual <- shown()

@@ -18,7 +18,7 @@ test_that("every kind of result survives saveRDS() and a new R process", {
   results <- Filter(is_result, example_results())
   path <- withr::local_tempfile()
   saveRDS(list(results = results), path)
-  expect_identical(tables_after_reading(path), lapply(results, as.data.frame))
+  expect_identical(tables_after_reading(path), quietly(lapply(results, as.data.frame)))
 })
 
 # Each release adds a fixture, made by tools/save-fixture.R. None is ever changed.
@@ -28,7 +28,7 @@ for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
   test_that(paste(basename(path), "opens whole, with the tables it had"), {
     for (name in names(saved$results)) {
       expect_output(print(saved$results[[name]]))
-      table <- as.data.frame(saved$results[[name]])
+      table <- quietly(as.data.frame(saved$results[[name]]))
       expect_equal(table[names(saved$tables[[name]])], saved$tables[[name]], label = name)
     }
   })

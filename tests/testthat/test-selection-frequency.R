@@ -56,7 +56,7 @@ test_that("diet share and alpha are inverses, and the test is Hoy's", {
   withr::local_seed(3)
   selection <- yearly(winters(-8))
   calves <- subset(tidy(selection), class == "calf")
-  expect_warning(test <- diet_share_test(selection, "calf"), "surveys")
+  expect_message(test <- diet_share_test(selection, "calf"), "surveys")
   null <- fitted(lm(diet_share(mean(estimate), available) ~ available, calves))
   gap <- coef(summary(lm(used - null ~ available, calves)))
   expect_equal(tidy(test)$p.value[3:4], unname(gap[, 4] / 2))
