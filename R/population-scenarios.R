@@ -16,6 +16,7 @@ scenario_list <- function(scenarios) {
         {.code list(stop = list(wolf_control = 0), hunt = list(removals = c(adult = 5)))}."
     ))
   }
+  scenarios <- as.list(scenarios)
   names <- rlang::names2(scenarios)
   names(scenarios) <- check_distinct(
     ifelse(nzchar(names), names, paste("scenario", seq_along(names))), "scenario"

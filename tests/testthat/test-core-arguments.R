@@ -47,10 +47,10 @@ herd_fits <- quietly(do.call(
 ))
 
 # Where all causes count alike, it cannot matter to growth which of them compensates.
-unequal_causes <- prugh_2015()
-unequal_causes$elements <- lapply(unequal_causes$elements, function(element) {
-  do.call(substitute, list(element, list(other_lamb = quote(0.5 * other_lamb))))
-})
+unequal_causes <- stage_model(
+  expression(0, fecundity, 1 - wolf_lamb - coyote_lamb - 0.5 * other_lamb, 0.8),
+  stages = c("lamb", "adult")
+)
 
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
@@ -284,7 +284,7 @@ method_others <- c(others, list(
   type = given("pearson", object = counted_response),
   uncertainty = given(TRUE, nsim = 2, object = logistic_predation_model(
     0.2, 3000, counted_response, numerical_response("constant", level = 20),
-    prey = 900
+    prey = 900, predators = 20
   )),
   predators = given(9, object = functional_response("ratio1", a = 1))
 ))

@@ -118,6 +118,8 @@ test_that("an interrupt ends a long run, leaves R usable and holds no memory", {
     list(final = run$final, busy = getOption("predation.busy"), megabytes = sum(gc()[, 2]))
   }
   before <- session$run(short_run)
+  # A progress bar would arrive as a message, before the result.
+  session$run(function() options(cli.progress_show_after = Inf))
   long_runs <- expression(
     simulate(passoni_2023(nodes = 150), years = 5000),
     simulate(hoy_2021(), 1e5, years = 1e5, keep = "summary"),
