@@ -16,7 +16,7 @@ as_utf8 <- function(x) {
 }
 
 squish <- function(x) {
-  trimws(gsub("[\\h\\v]+", " ", as_utf8(plain_text(x)), perl = TRUE))
+  gsub("^ | $", "", gsub("[\\h\\v]+", " ", as_utf8(plain_text(x)), perl = TRUE), perl = TRUE)
 }
 
 # Capital and small letters of the Latin, Greek and Cyrillic alphabets. Turkish dotted and dotless
@@ -43,6 +43,9 @@ letter_cases <- local({
 # tolower() that is the same in every locale.
 fold_case <- function(x) {
   x <- as_utf8(if (is.character(x)) x else as.character(x))
+  if (all(nchar(x, "bytes") == nchar(x), na.rm = TRUE)) {
+    return(chartr("A-Z", "a-z", x))
+  }
   chartr(intToUtf8(letter_cases$capital), intToUtf8(letter_cases$small), x)
 }
 
@@ -53,13 +56,17 @@ label_key <- function(x) {
 
 # A factor with one level for each label, spelt as it most often is. Blanks become NA.
 merge_spellings <- function(x, what) {
-  spellings <- if (is.factor(x)) levels(x) else unique(x[!is.na(x)])
-  if (!is.factor(x)) spellings <- spellings[order(sorted_codes(spellings))]
+  spellings <- if (is.factor(x)) levels(x) else unique(x)
+  if (!is.factor(x)) {
+    spellings <- spellings[!is.na(spellings)]
+    spellings <- spellings[order(sorted_codes(spellings))]
+  }
   code <- if (is.factor(x)) as.integer(x) else match(x, spellings)
   key <- label_key(spellings)
   keys <- setdiff(if (is.character(x)) sort(key, method = "radix") else key, "")
   tidied <- squish(spellings)
-  preferred <- order(-tabulate(code, length(spellings)), tidied != key)
+  uses <- if (anyDuplicated(key)) tabulate(code, length(key)) else integer(length(key))
+  preferred <- order(-uses, tidied != key)
   labels <- tidied[preferred][match(keys, key[preferred])]
   for (merged in utils::head(intersect(keys, key[duplicated(key)]), 10)) {
     inform_user(

@@ -56,6 +56,9 @@ warn_last_few <- function(fit) {
   last <- fit$steps$step_start[-1]
   ended <- which(diff(fit$steps$step_start) > 0 & c(1, fit$estimate[1, ])[last + 1] == 0)
   ended <- ended[fit$steps$time[last[ended]] >= fit$last_exit[ended] - fit$tolerance]
+  if (length(ended) == 0) {
+    return(NULL)
+  }
   before <- ifelse(
     last - fit$steps$step_start[seq_along(last)] > 1, c(1, 1, fit$estimate[1, ])[last + 1], 1
   )

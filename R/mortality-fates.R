@@ -18,17 +18,17 @@ reads_like_no_death <- function(labels) {
 
 # `cause` is 0 for an animal that did not die, and NA where the sheet does not say.
 collar_causes <- function(fates, censored) {
-  living <- label_key(levels(fates)) %in% label_key(censored)
+  keys <- label_key(levels(fates))
+  censored_keys <- label_key(censored)
+  living <- keys %in% censored_keys
   causes <- levels(fates)[!living]
-  if ("alive" %in% label_key(causes)) {
+  if ("alive" %in% keys[!living]) {
     stop_input("{.val alive} would be a cause of death: add it to {.arg censored}.")
   }
   cause <- match(levels(fates), causes, nomatch = 0L)[as.integer(fates)]
-  if ("" %in% label_key(censored)) cause[is.na(cause)] <- 0L
+  if ("" %in% censored_keys) cause[is.na(cause)] <- 0L
   # Nobody need be alive, but any other label that matches nothing is likely to be a slip.
-  unmatched <- censored[
-    !label_key(censored) %in% c(label_key(levels(fates)), "", "alive", "0", "false")
-  ]
+  unmatched <- censored[!censored_keys %in% c(keys, "", "alive", "0", "false")]
   if (length(unmatched) > 0) {
     warn_user(c(
       "In {.arg censored}, {.val {unmatched}} match{?es/} no fate.",

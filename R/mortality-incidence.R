@@ -133,9 +133,12 @@ cause_layout <- function(fit) {
 # Each time of death, with the number at risk. `records` has `entry`, `exit`, `cause` and `group`.
 risk_sets <- function(records, groups, layout, tolerance) {
   sorted <- function(time) {
+    # R sorts integers by counting, which is several times as fast.
+    if (is_whole_days(time)) time <- as.integer(time)
     if (groups == 1) order(time, method = "radix") else order(records$group, time, method = "radix")
   }
-  group_start <- c(0L, cumsum(tabulate(records$group, groups)))
+  sizes <- if (groups == 1) length(records$group) else tabulate(records$group, groups)
+  group_start <- c(0L, cumsum(sizes))
   by_entry <- sorted(records$entry)
   by_exit <- sorted(records$exit)
   sets <- .Call(C_risk_sets, c(layout, list(
@@ -145,6 +148,11 @@ risk_sets <- function(records, groups, layout, tolerance) {
   sets$first_entry <- records$entry[by_entry[group_start[seq_len(groups)] + 1]]
   sets$last_exit <- records$exit[by_exit[group_start[-1]]]
   sets
+}
+
+is_whole_days <- function(time) {
+  last <- time[length(time)]
+  isTRUE(last == trunc(last) && max(time, -min(time)) < 1e9 && all(time == trunc(time)))
 }
 
 sweep_records <- function(fit, records) {
