@@ -82,3 +82,11 @@ whole_breaks <- function(limits) {
   breaks <- pretty(limits, 4)
   if (diff(limits) < 2) breaks else unique(round(breaks))
 }
+
+# Panel titles made from the user's names, which ggplot2 would clip. A long one breaks after a
+# colon, a space or an underscore.
+wrapped_strips <- function() {
+  ggplot2::as_labeller(function(titles) {
+    gsub("(?=.{19})(.{1,17}:|.{1,17}[ _])", "\\1\n", titles, perl = TRUE)
+  })
+}

@@ -151,7 +151,7 @@ plot.predation_hypotheses <- function(x, what = c("agreement", "trajectories"), 
       na.rm = TRUE
     ) +
     ggplot2::geom_point() +
-    ggplot2::facet_wrap("model") +
+    ggplot2::facet_wrap("model", labeller = wrapped_strips()) +
     ggplot2::expand_limits(x = 0, y = 0) +
     ggplot2::labs(
       x = "Predicted prey", y = "Observed prey", caption = "Dashed line: perfect agreement"

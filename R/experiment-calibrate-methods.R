@@ -79,7 +79,7 @@ plot_calibrated_series <- function(x) {
     ggplot2::expand_limits(y = 0) +
     time_axis(parts) +
     ggplot2::labs(
-      y = if (nlevels(table$panel) > 1) "As named above" else levels(table$panel),
+      y = if (nlevels(table$panel) > 1) "Value" else levels(table$panel),
       caption = "Points: observed. Line: the calibrated model."
     )
 }

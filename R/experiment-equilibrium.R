@@ -206,6 +206,6 @@ plot.predation_perturbation <- function(x, ...) {
     reference_line(y = 0) +
     ggplot2::geom_line(linewidth = 0.8) +
     ggplot2::labs(
-      x = "Years since the perturbation", y = "Change from the unperturbed run (%)", colour = NULL
+      x = "Years since the perturbation", y = "Change due to it (%)", colour = NULL
     )
 }

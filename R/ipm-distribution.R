@@ -144,5 +144,5 @@ plot.predation_ipm_state <- function(x, species = NULL, ...) {
   ) +
     ggplot2::geom_line(linewidth = 0.7, na.rm = TRUE) +
     ggplot2::facet_wrap(~ in_order(panel), scales = "free", ncol = 2) +
-    ggplot2::labs(x = "Mass (kg)", y = "Share of the animals per kg", colour = "Month")
+    ggplot2::labs(x = "Mass (kg)", y = "Share per kg", colour = "Month")
 }

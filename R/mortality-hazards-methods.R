@@ -145,7 +145,7 @@ plot.predation_cause_hazards <- function(x, what = c("ratios", "incidence"), new
   # The log scale has no room for 0, so such a ratio and its open limit go to the panel's edge.
   logs <- lapply(table[c("estimate", "conf.low", "conf.high")], log10)
   table[names(logs)] <- logs
-  table$panel <- in_order(paste0(table$cause, " (", count_of(table$deaths, "death"), ")"))
+  table$panel <- in_order(paste0(table$cause, "\n(", count_of(table$deaths, "death"), ")"))
   new_plot(table, x = .data$estimate, y = factor(.data$term, rev(unique(.data$term)))) +
     reference_line(x = 0) +
     ggplot2::geom_pointrange(

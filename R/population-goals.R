@@ -258,6 +258,6 @@ plot.predation_requirement <- function(x, ...) {
     ggplot2::geom_point(colour = main_colour) +
     (if (x$kind == "share") ggplot2::scale_x_continuous(labels = format_share) else year_axis()) +
     ggplot2::scale_y_continuous(labels = format_percent, limits = c(0, 1)) +
-    ggplot2::labs(x = amount_title(x), y = paste("Risk of missing the goal in", x$year)) +
+    ggplot2::labs(x = amount_title(x), y = paste("Risk of missing\nthe goal in", x$year)) +
     unconverged_subtitle(x$unconverged)
 }

@@ -20,7 +20,10 @@ plot_priors <- function(unit) {
   }))
   new_plot(table, x = .data$value, y = .data$density, colour = .data$curve, colours = 2) +
     ggplot2::geom_line(linewidth = 0.8) +
-    ggplot2::facet_wrap(ggplot2::vars(in_order(.data$term)), scales = "free") +
+    ggplot2::facet_wrap(
+      ggplot2::vars(in_order(.data$term)),
+      scales = "free", labeller = wrapped_strips()
+    ) +
     ggplot2::labs(x = "Value of the parameter", y = "Probability density", colour = NULL) +
     ggplot2::theme(legend.position = "bottom")
 }

@@ -98,7 +98,7 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
     ggplot2::scale_y_continuous(labels = function(x) format_signif(x)) +
     time_axis(parts) +
     ggplot2::labs(
-      y = if (all(columns %in% c("prey", "predators"))) "Number of animals" else "As named above",
+      y = if (all(columns %in% c("prey", "predators"))) "Number of animals" else "Value",
       caption = if (x$nsim > 1) {
         paste("Median and", format_share(level), "of", count_of(x$nsim, "replicate"))
       }

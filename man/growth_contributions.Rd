@@ -69,7 +69,7 @@ fit <- fit_population(
   seed = 1
 )
 growth_contributions(fit)
-plot(growth_contributions(fit, list(before = 2004:2015, after = 2016:2022)))
+plot(growth_contributions(fit, list(before = 2008:2015, after = 2016:2022)))
 }
 \concept{LTRE}
 \concept{life table response experiment}

@@ -97,8 +97,8 @@ bins.\tabular{ll}{
    recruitment:wolf_control \tab 0.857 \cr
    sd(survival) \tab 0.041 \cr
    sd(recruitment) \tab 0.443 \cr
-   total\link{15} \tab 0.679 \cr
-   survival\link{8} \tab 0.227 \cr
+   total(15) \tab 0.679 \cr
+   survival(8) \tab 0.227 \cr
 }
 
 

@@ -10,6 +10,8 @@ cd "$work"
 # font that basic TeX lacks.
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export _R_CHECK_RD_MATH_RENDERING_=false R_RD4PDF=times,hyper
+# Debian compiles with -g, and the symbols would count as a fifth of the installed size.
+export _R_SHLIB_STRIP_=true
 
 R CMD build "$source"
 R CMD check --as-cran predation_*.tar.gz
