@@ -32,5 +32,6 @@ progress_bar <- function(label, total = NA, caller = parent.frame()) {
   }
   rlang::local_options(predation.busy = TRUE, .frame = caller)
   bar <- cli::cli_progress_bar(label, total = total, .envir = caller)
-  function(steps = 1) cli::cli_progress_update(steps, id = bar)
+  # A bar that is interrupted while first being drawn cannot be removed.
+  function(steps = 1) suspendInterrupts(cli::cli_progress_update(steps, id = bar))
 }

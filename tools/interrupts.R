@@ -8,6 +8,12 @@ long_runs <- expression(
   life_stage_simulation(
     leslie_model(rep("s", 300), rep("s", 300)), c(s = 0.5), 2e7,
     keep_draws = FALSE
+  ),
+  fit_population(
+    stage_model(adult ~ growth * adult),
+    data.frame(name = "growth", mean = 1, sd = 0.1, distribution = "lognormal"),
+    data.frame(year = 1:300, count = 500 + 1:300 %% 7),
+    observed = list(count ~ poisson(adult)), draws = 40000
   )
 )
 
