@@ -1,4 +1,5 @@
 # Every argument of every export and method is changed in turn, and must change what the user sees.
+skip_on_cran()
 calls <- quietly(example_calls())
 results <- example_results(calls)
 sheet <- calls$cause_mortality$data
@@ -213,7 +214,6 @@ not_excepted <- function(name, idle) {
 }
 
 test_that("every argument of every export makes a difference", {
-  skip_on_cran()
   skip_if_not_installed("readxl")
   withr::local_dir(withr::local_tempdir())
   idle <- lapply(setdiff(names(calls), c("simulate", "update", "forecast")), function(name) {
@@ -290,7 +290,6 @@ method_others <- c(others, list(
 ))
 
 test_that("every argument of every method makes a difference", {
-  skip_on_cran()
   idle <- lapply(which(methods[, 2] != "default"), function(row) {
     f <- get(methods[row, 3])
     left <- formals(f)[-1]

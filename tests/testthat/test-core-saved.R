@@ -48,8 +48,27 @@ for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
 }
 
 test_that("a released parameter file reads back as the model it was written from", {
-  saved <- readRDS(test_path("fixtures", "results-0.1.0.rds"))$results$bioenergetic_model
-  read <- read_parameters(test_path("fixtures", "parameters-0.1.0.csv"))
-  expect_equal(coef(read), coef(saved))
-  expect_equal(take_rows(tidy(read), tidy(read)$name %in% tidy(saved)$name), tidy(saved))
+  for (path in list.files(test_path("fixtures"), "^parameters-", full.names = TRUE)) {
+    results <- sub("parameters-(.*)csv$", "results-\\1rds", path)
+    saved <- readRDS(results)$results$bioenergetic_model
+    read <- read_parameters(path)
+    expect_equal(coef(read), coef(saved))
+    expect_equal(take_rows(tidy(read), tidy(read)$name %in% tidy(saved)$name), tidy(saved))
+  }
+})
+
+test_that("a saved population fit gives the forecast that it gave then", {
+  old <- readRDS(test_path("fixtures", "results-0.2.0.rds"))
+  again <- replace(quietly(example_calls())$forecast, "object", old$results["fit_population"])
+  expect_equal(quietly(as.data.frame(do.call(forecast, again))), old$tables$forecast)
+})
+
+test_that("every released result that has a plot draws it", {
+  withr::local_pdf(NULL)
+  for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
+    for (result in readRDS(path)$results) {
+      drawn <- tryCatch(quietly(plot(result)), predation_error = conditionMessage)
+      if (is.character(drawn)) expect_match(drawn, "plot") else expect_plot(drawn)
+    }
+  }
 })
