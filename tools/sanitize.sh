@@ -33,8 +33,11 @@ findings planted canary >/dev/null || { echo "The leak check missed a planted le
 status=0
 sanitized found "$PWD/tools/interrupts.R" || status=1
 cd "$work/predation"
-sanitized found -e 'testthat::test_dir(
-  "tests/testthat", package = "predation", load_package = "installed", reporter = "check")' || status=1
+# R runs three times slower here, so the files that test only R code are left out.
+only_r='compare-|read-|paper-|core-(broom|checks|layout|plots|portability|saved)'
+only_r+='|mortality-(calendar|collar|fates|hazards|simulate|split)|matrix-(collar|control)'
+sanitized found -e 'testthat::test_dir("tests/testthat", commandArgs(TRUE), "check", invert = TRUE,
+  package = "predation", load_package = "installed")' "$only_r" || status=1
 if findings found "(predation\.so|$work/predation/src)" || [ "$status" != 0 ]; then
   grep -h -A 30 -E 'ERROR: Address|runtime error' "$work"/found.* >&2 || true
   echo "The sanitizer run failed." >&2
