@@ -112,11 +112,11 @@ false alarm. Each was also forecast five years ahead. These are percentages:\tab
 \strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has
 the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
    Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
-   Caribou, each herd apart \tab 29 of 30 \tab 1.004 \tab 514 \tab 1.45 \cr
+   Caribou, each herd apart \tab 30 of 30 \tab 1.004 \tab 508 \tab 0.92 \cr
    Caribou, pooled \tab 30 of 30 \tab 1.005 \tab 1351 \tab 0.2 \cr
    Caribou, pooled, four treatments \tab 30 of 30 \tab 1.003 \tab 2637 \tab 0.04 \cr
-   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.009 \tab 440 \tab 0.05 \cr
-   Reindeer, process_sd 0 \tab 0 of 1 \tab 1.004 \tab 843 \tab 1.54 \cr
+   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.008 \tab 632 \tab 0.03 \cr
+   Reindeer, process_sd 0 \tab 1 of 1 \tab 1.003 \tab 791 \tab 0 \cr
 }
 }
 
