@@ -11,7 +11,7 @@ cd "$work"
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export _R_CHECK_RD_MATH_RENDERING_=false R_RD4PDF=times,hyper
 # Debian compiles with -g, and the symbols would count as a fifth of the installed size.
-export _R_SHLIB_STRIP_=true
+export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB='strip --strip-debug'
 
 R CMD build "$source"
 R CMD check --as-cran predation_*.tar.gz
