@@ -13,7 +13,7 @@ kill_units <- function(formula, data, columns, effort) {
   }
   labels_of <- function(table) {
     pack <- argument_column(columns$pack, table)
-    if (inherits(pack, c("character", "factor"))) {
+    if (any(is.character(pack), is.factor(pack))) {
       pack <- as.character(merge_spellings(pack, "pack"))
     }
     list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)

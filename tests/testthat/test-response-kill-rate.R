@@ -107,3 +107,11 @@ test_that("a row a carcass gives the rate of the summed table", {
     kill_rate(~1, carcasses, days, wolves, pack = unit, effort = periods[-1, ]), "rows 1, 2"
   )
 })
+
+test_that("a pack's spellings are merged in a text column of any class", {
+  sheet <- data.frame(kills = c(3, 9, 4, 7), pack = c("East", "east", "West", "Mid"))
+  rate <- function(data) {
+    quietly(tidy(kill_rate(kills ~ 1, data, days = 30, predators = 5, pack = "pack")))
+  }
+  expect_equal(rate(transform(sheet, pack = I(pack))), rate(transform(sheet, pack = tolower(pack))))
+})
