@@ -200,7 +200,7 @@ plot.predation_contributions <- function(x, ...) {
     points_and_intervals(x$table) +
     ggplot2::coord_flip() +
     ggplot2::labs(
-      x = "Due to", y = "Contribution", title = contribution_title(x),
+      x = "Due to", y = "Contribution", title = sub(", ", ",\n", contribution_title(x)),
       caption = paste0("Bars: ", interval_name(x$level), "s")
     ) +
     unconverged_subtitle(x$unconverged)
