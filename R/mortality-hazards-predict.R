@@ -10,22 +10,37 @@ risk_sums <- function(records, values, times) {
   passed(records$entry) - passed(records$exit)
 }
 
-# Breslow's steps for each cause, at the mean covariates: the `hazard`, its `variance`, and the
-# `mean` covariates of those at risk.
+# Each cause's steps at the mean covariates: the `hazard`, its `variance`, and the `mean` covariates
+# of those at risk. By Efron's method the D animals that die at one time, of whatever cause, leave
+# the risk set one by one, so the d that die of this cause give
+#   hazard = (d / D) sum_j 1 / (R - (j / D) R_dead), j = 0, ..., D - 1.
+# `dying` is the hazard to which those D were exposed, as they were not all there to the end.
 baseline_hazards <- function(fit, times) {
   centred <- sweep(fit$x, 2, colMeans(fit$x))
+  dead <- which(fit$records$cause > 0)
+  dead <- dead[order(fit$records$exit[dead])]
+  step <- match(fit$records$exit[dead], times)
+  tied <- tabulate(step, length(times))
+  gone <- (sequence(tied) - 1) / tied[step]
+  by_step <- function(x) cell_sums(x, step, length(times))
   Map(function(own, cause) {
     known <- !is.na(own$coefficients)
     beta <- replace(own$coefficients, !known, 0)
     risk <- exp(drop(centred %*% beta))
-    sums <- risk_sums(fit$records, risk * cbind(1, centred), times)
-    deaths <- tabulate(match(fit$records$exit[fit$records$cause == cause], times), length(times))
-    total <- pmax(sums[, 1], 1e-300)
-    usable <- known & !own$endless
+    weighted <- risk * cbind(1, centred)
+    at_risk <- risk_sums(fit$records, weighted, times)
+    of_the_dead <- by_step(weighted[dead, , drop = FALSE])
+    left <- at_risk[step, , drop = FALSE] - gone * of_the_dead[step, , drop = FALSE]
+    inverse <- 1 / pmax(left[, 1], 1e-150)
+    share <- drop(by_step(1 * (fit$records$cause[dead] == cause))) / tied
+    all_causes <- drop(by_step(inverse))
+    usable <- known & (!own$endless | !is.null(own$unclustered))
     list(
-      beta = beta, risk = risk, hazard = deaths / total, variance = deaths / total / total,
-      mean = sums[, -1, drop = FALSE] / total,
-      covariance = replace(own$covariance, !outer(usable, usable, `&`), 0)
+      beta = beta, risk = risk, hazard = share * all_causes,
+      dying = share * drop(by_step((1 - gone) * inverse)),
+      variance = share * drop(by_step(inverse^2)),
+      mean = by_step(left[, -1, drop = FALSE] * inverse^2) / all_causes,
+      covariance = replace(own$unclustered %||% own$covariance, !outer(usable, usable, `&`), 0)
     )
   }, fit$fits, seq_along(fit$fits))
 }
@@ -41,19 +56,26 @@ incidence_for <- function(baselines, x, steps) {
   )
   total <- rowSums(jumps)
   after <- exp(-cumsum(total))
-  gained <- jumps * ifelse(total > 0, -diff(c(1, after)) / total, 0)
+  # A step's deaths are shared in proportion to the hazards: cause k gains `per_hazard` times h_k.
+  per_hazard <- c(1, after)[used] * ifelse(total > 0, -expm1(-total) / total, 1)
+  gained <- jumps * per_hazard
+  shares <- jumps / pmax(total, 1e-300)
   estimate <- c(exp(-sum(total)), colSums(gained))
   variance <- vapply(seq_along(estimate), function(state) {
-    later <- estimate[state] - if (state > 1) cumsum(gained[, state - 1]) else 0
+    # How the state moves with each step of any hazard, and further with that of its own cause.
+    by_any <- rep(-estimate[1], steps)
+    if (state > 1) {
+      later <- estimate[state] - cumsum(gained[, state - 1])
+      by_any <- shares[, state - 1] * (after - per_hazard) - later
+    }
     sum(vapply(seq_along(baselines), function(k) {
       own <- baselines[[k]]
-      # How the state moves with each step of this cause's hazard.
-      effect <- rep_len((k == state - 1) * after - later, steps)
+      effect <- by_any + (k == state - 1) * per_hazard
       slope <- colSums(effect * jumps[, k] * -sweep(own$mean[used, , drop = FALSE], 2, x))
       sum((effect * risk[k])^2 * own$variance[used]) + sum(slope * (own$covariance %*% slope))
     }, 0))
   }, 0)
-  list(estimate = estimate, variance = variance)
+  list(estimate = estimate, variance = pmax(variance, 0))
 }
 
 new_covariates <- function(fit, newdata) {
@@ -119,9 +141,11 @@ predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL
     state = state, estimate = estimate, std.error = se,
     !!!mortality_limits(estimate, se, state == "alive", cohort, level, 2 * cohort)
   )
-  # Where a ratio is 0 the delta method has nothing to work from.
+  # Where a ratio is 0 the delta method has nothing to work from, for that cause or for survival.
   endless <- c(FALSE, vapply(object$fits, function(own) any(own$endless), logical(1)))
-  table[rep_len(endless, nrow(table)) & estimate < 1e-6, 3:6] <- list(0, NA_real_, 0, NA_real_)
+  unseen <- matrix(rep_len(endless, nrow(table)) & estimate < 1e-6, width)
+  table[as.vector(unseen), 3:6] <- list(0, NA_real_, 0, NA_real_)
+  table[state == "alive" & rep(colSums(unseen) > 0, each = width), 4:5] <- NA_real_
   table[time < object$origin, 3:6] <- NA_real_
   if (is.null(newdata)) table else beside(take_rows(newdata, rep(grid$row, each = width)), table)
 }
@@ -131,11 +155,12 @@ augment.predation_cause_hazards <- function(x, ...) {
   check_no_dots(...)
   records <- x$records
   steps <- death_times(x)
+  first <- findInterval(records$entry, steps) + 1
+  last <- findInterval(records$exit, steps) + 1
   expected <- Reduce(`+`, lapply(baseline_hazards(x, steps), function(own) {
     cumulative <- c(0, cumsum(own$hazard))
-    own$risk * (cumulative[findInterval(records$exit, steps) + 1] - cumulative[
-      findInterval(records$entry, steps) + 1
-    ])
+    spared <- (records$cause > 0) * c(0, own$hazard - own$dying)[last]
+    own$risk * (cumulative[last] - cumulative[first] - spared)
   }))
   new_table(
     row = records$row, entry = shown_times(records$entry, x$dated),

@@ -110,3 +110,28 @@ test_that("the fit prints and plots its ratios", {
   expect_plot(plot(fit, "incidence", data.frame(stage = c("prime", "old"), mass = 50)))
   expect_near(sum(augment(fit)$.resid), 0, 1e-8)
 })
+
+test_that("when half die on one day, half survive, however the deaths are shared among causes", {
+  survival <- exp(-sum(1 / 51:100))
+  for (causes in list("wolf", c("wolf", "bear"))) {
+    fates <- c(rep_len(causes, 50), rep("alive", 50))
+    tied <- data.frame(exit = rep(c(10, 20), each = 50), fate = fates)
+    table <- predict(cause_hazards(collar(0, exit, fate, "alive") ~ 1, tied))
+    expect_equal(table$estimate, c(survival, rep((1 - survival) / length(causes), length(causes))))
+    expect_near(table$std.error, sqrt(table$estimate * (1 - table$estimate) / 100), 0.001)
+  }
+})
+
+test_that("under monthly checks, predictions and residuals are those of the survival package", {
+  sheet$entry <- 30 * (as.double(sheet$captured - min(sheet$captured)) %/% 30)
+  sheet$exit <- 30 * (as.double(sheet$last_seen - min(sheet$captured)) %/% 30 + 1)
+  ours <- cause_hazards(collar(entry, exit, dead = fate != "alive") ~ stage + mass, sheet)
+  model <- survival::coxph(survival::Surv(entry, exit, fate != "alive") ~ stage + mass, sheet)
+  at <- data.frame(stage = "old", mass = 50)
+  theirs <- summary(survival::survfit(model, at), times = c(300, 900))
+  ours$fits$dead$covariance <- model$var
+  alive <- subset(predict(ours, at, c(300, 900)), state == "alive")
+  expect_equal(alive$estimate, theirs$surv)
+  expect_equal(alive$std.error, theirs$std.err)
+  expect_equal(augment(ours)$.resid, unname(residuals(model)))
+})
