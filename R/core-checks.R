@@ -78,7 +78,9 @@ text_in_numbers <- function(x) {
     return(NULL)
   }
   rows <- which(!is.na(x) & is.na(suppressWarnings(as.numeric(as.character(x)))))
-  if (length(rows) > 0) paste0("There is text in ", rows_text(rows), ".")
+  if (length(rows) > 0) {
+    bullets(paste0("There is text in ", rows_text(rows), ": ", quoted_text(x[rows]), "."), "")
+  }
 }
 
 check_level <- function(level) check_number(level, 0, 1, open = TRUE, arg = "level")
@@ -141,7 +143,7 @@ check_table <- function(x, columns = NULL, arg = arg_name(x), optional = NULL) {
   if (!all(columns %in% names(x))) {
     stop_input(c(
       "{.arg {arg}} has no column named {.or {.field {setdiff(columns, names(x))}}}.",
-      i = "Its columns are {some_of(names(x), 20)}."
+      columns_text(x)
     ))
   }
   check_memory(100 * nrow(x), count_of(nrow(x), "row"), "Analyse the data in parts.")
@@ -165,6 +167,9 @@ check_no_dots <- function(...) {
     stop_input("Unknown argument{?s}: {.arg {given}}.")
   }
 }
+
+# modelsummary sends its list of statistics to every glance().
+check_glance_dots <- function(..., gof_map = NULL) check_no_dots(...)
 
 # R's own functions pass options such as `digits` to print(), so there it is no error.
 check_print_dots <- function(...) {

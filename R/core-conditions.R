@@ -46,7 +46,12 @@ some_of <- function(x, most = 8) {
 }
 
 rows_text <- function(rows) {
-  paste(if (length(rows) == 1) "row" else "rows", some_of(rows))
+  paste(if (length(rows) == 1) "row" else "rows", some_of(user_rows(rows)))
+}
+
+# The first few of some cells, in quotes.
+quoted_text <- function(x, most = 3) {
+  some_of(encodeString(strtrim(as_utf8(unique(as.character(x))), 30), quote = "\""), most)
 }
 
 describe <- function(x) {

@@ -8,8 +8,6 @@ check_formula <- function(formula, example, two_sided = TRUE) {
   check_formula_size(formula)
 }
 
-optional_table <- function(data) if (!is.null(data)) check_table(data, arg = "data")
-
 expression_name <- function(expr) {
   if (is.name(expr)) as.character(expr) else with_plain_numbers(deparse1(expr))
 }
@@ -20,7 +18,7 @@ evaluate_in <- function(expr, data, env) {
     stop_input(c(
       "Could not work out {.code {deparse1(expr)}}.",
       x = "{conditionMessage(error)}",
-      i = if (!is.null(data)) "The columns are {some_of(names(data), 20)}."
+      if (!is.null(data)) columns_text(data)
     ))
   })
 }
@@ -63,8 +61,21 @@ formula_terms <- function(expr) {
   if (is.null(expr) || is.numeric(expr)) list() else list(expr)
 }
 
+# Terms that mean more than a column to survival, mgcv or stats, with or without a package's name.
+special_terms <- c("strata", "cluster", "tt", "frailty", "pspline", "ridge", "offset")
+
+refuse_specials <- function(expr, specials = special_terms, advice = NULL) {
+  called <- setdiff(all.names(expr), all.vars(expr))
+  called <- c(called, called_names(expr))
+  found <- called[sub("^frailty\\..*", "frailty", called) %in% specials]
+  if (length(found) > 0) {
+    stop_input(c("This formula takes plain columns, not {.fn {found[1]}}.", i = advice))
+  }
+}
+
 term_columns <- function(expr, data, env, n = nrow(data)) {
   terms <- formula_terms(expr)
+  refuse_specials(expr, setdiff(special_terms, "strata"))
   setNames(lapply(terms, column_values, data, env, n), vapply(terms, expression_name, ""))
 }
 
@@ -75,19 +86,37 @@ find_groups <- function(columns, rows, reserved = character()) {
   if (length(clash) > 0) stop_input("The result has its own column {.field {clash}}: rename yours.")
   index <- rep(1L, length(rows))
   for (name in names(columns)) {
-    x <- columns[[name]]
+    x <- columns[[name]] <- read_labels(columns[[name]], name, rows)
     if (anyNA(x)) {
       stop_input(c(
         "{.field {name}} is missing in {rows_text(rows[is.na(x)])}.",
-        i = "Fill it in, perhaps as \"unknown\", or leave those rows out."
+        i = "Fill it in, perhaps as \"unknown\", or leave those rows out.",
+        i = if (is_text(x) && !is.na(x[1])) ditto_advice
       ))
     }
+    doubt_blank_group(x, name, rows)
     code <- sorted_codes(x)
     index <- if (max(index) == 1) code else sorted_codes((index - 1) * max(code) + code)
   }
   count <- max(index)
   first <- if (length(columns) > 0) match(seq_len(count), index)
   list(index = index, keys = list2DF(lapply(columns, function(x) unname(x[first])), nrow = count))
+}
+
+ditto_advice <- "If a blank means the label above, {.code read_field_data(fill = )} fills it in."
+
+# read.csv() gives "" where read_field_data() gives NA.
+doubt_blank_group <- function(x, name, rows) {
+  labels <- if (is.factor(x)) levels(x) else if (is.character(x)) distinct_values(x)$values
+  empty <- labels[label_key(labels) == ""]
+  blank <- if (length(empty) > 0) which(x %in% empty)
+  if (length(blank) > 0) {
+    doubt_sheet(c(
+      "{.field {name}} is blank in {rows_text(rows[blank])}, which {cli::qty(length(blank))}{?is/are}
+        taken as a group of {?its/their} own.",
+      i = ditto_advice
+    ), "predation_blank_group")
+  }
 }
 
 # Radix sorting ignores the locale, so groups come in the same order everywhere.
@@ -176,7 +205,8 @@ complete_rows <- function(columns) {
 # A numeric column that a formula names. It may have gaps.
 formula_numbers <- function(expr, data, env, min = -Inf) {
   name <- expression_name(expr)
-  values <- check_numbers(column_values(expr, data, env), min, missing_ok = TRUE, arg = name)
+  values <- numbers_from_text(column_values(expr, data, env), name)
+  values <- check_numbers(values, min, missing_ok = TRUE, arg = name)
   huge <- which(abs(values) > 1e100)
   if (length(huge) > 0) stop_input("{.arg {name}} is too large to work with in {rows_text(huge)}.")
   values

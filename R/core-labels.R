@@ -1,57 +1,95 @@
 # Labels as people type them: "Wolf", "wolf " and "WOLF." are one label.
 
-# Text as UTF-8, whatever the locale. In the C locale R cannot tell what other bytes mean, so they
-# are taken as UTF-8. Bytes that are not valid text are shown as codes, since no string function
-# could take them.
-as_utf8 <- function(x) {
-  locale <- l10n_info()
-  if (!locale$MBCS && !locale[["Latin-1"]] && Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")) {
-    undeclared <- Encoding(x) == "unknown" & validUTF8(x)
-    if (any(undeclared)) Encoding(x[undeclared]) <- "UTF-8"
-  }
-  x <- enc2utf8(x)
-  invalid <- !validUTF8(x)
-  if (any(invalid)) x[invalid] <- iconv(x[invalid], "UTF-8", "UTF-8", sub = "byte")
-  x
-}
-
-squish <- function(x) {
-  gsub("^ | $", "", gsub("[\\h\\v]+", " ", as_utf8(plain_text(x)), perl = TRUE), perl = TRUE)
-}
-
-# Capital and small letters of the Latin, Greek and Cyrillic alphabets. Turkish dotted and dotless
-# i are both i, and the two forms of sigma are one.
-letter_cases <- local({
-  shifted <- c(0x41:0x5a, 0xc0:0xd6, 0xd8:0xde, 0x391:0x3a1, 0x3a3:0x3ab, 0x410:0x42f)
-  paired <- c(
-    seq(0x100, 0x12e, 2), seq(0x132, 0x136, 2), seq(0x139, 0x147, 2), seq(0x14a, 0x176, 2),
-    seq(0x179, 0x17d, 2), seq(0x1cd, 0x1db, 2), seq(0x1de, 0x1ee, 2), seq(0x1f8, 0x21e, 2),
-    seq(0x490, 0x4be, 2), seq(0x1e00, 0x1e94, 2), seq(0x1ea0, 0x1efe, 2)
-  )
-  list(
-    capital = c(
-      shifted, paired, 0x400:0x40f, 0x130, 0x131, 0x178, 0x3c2, 0x386, 0x388:0x38a, 0x38c, 0x38e,
-      0x38f
-    ),
-    small = c(
-      shifted + 32, paired + 1, 0x450:0x45f, 0x69, 0x69, 0xff, 0x3c3, 0x3ac, 0x3ad:0x3af, 0x3cc,
-      0x3cd, 0x3ce
-    )
-  )
-})
-
-# tolower() that is the same in every locale.
-fold_case <- function(x) {
-  x <- as_utf8(if (is.character(x)) x else as.character(x))
-  if (all(nchar(x, "bytes") == nchar(x), na.rm = TRUE)) {
-    return(chartr("A-Z", "a-z", x))
-  }
-  chartr(intToUtf8(letter_cases$capital), intToUtf8(letter_cases$small), x)
-}
-
 label_key <- function(x) {
-  key <- sub("(?<=\\p{L})\\.$", "", fold_case(squish(x)), perl = TRUE)
+  text <- squish(x)
+  # An accent may be part of its letter, or a character of its own.
+  accented <- which(nchar(text, "bytes") != nchar(text))
+  if (length(accented) > 0) {
+    composed <- utf8::utf8_normalize(text[accented], map_quote = TRUE, remove_ignorable = TRUE)
+    text[accented] <- gsub("[\u2010-\u2014]", "-", composed, perl = TRUE)
+  }
+  key <- sub("(?<=\\p{L})\\.$", "", fold_case(text), perl = TRUE)
   gsub("\u00df", "ss", replace(key, is.na(key), ""), fixed = TRUE)
+}
+
+is_text <- function(x) is.character(x) || is.factor(x)
+
+# A column of groups, herds, animals or levels, in the type that it came in, with one spelling for
+# each label. `rows` are its rows in the table.
+read_labels <- function(x, name, rows = seq_along(x)) {
+  if (!is_text(x)) {
+    return(x)
+  }
+  column <- if (is.factor(x)) list(values = levels(x), code = as.integer(x)) else distinct_values(x)
+  key <- label_key(column$values)
+  key[is.na(column$values)] <- NA
+  doubt_lookalikes(column, key, name, rows)
+  if (!anyDuplicated(key)) {
+    return(x)
+  }
+  merged <- key %in% key[duplicated(key)] & !is.na(key)
+  labels <- column$values
+  labels[merged] <- preferred_spellings(labels, key, column$code)[merged]
+  report_spellings(column$values[merged], labels[merged], name)
+  if (is.factor(x)) `levels<-`(x, labels) else labels[column$code]
+}
+
+# `x` in the spelling that `known` has, where it has one. A `name` has the changes reported.
+spelt_as <- function(x, known, name = NULL) {
+  if (!is_text(x) || !is_text(known)) {
+    return(x)
+  }
+  known <- unique(as.character(known[!is.na(known)]))
+  spellings <- if (is.factor(x)) levels(x) else unique(x)
+  found <- match(label_key(spellings), label_key(known))
+  changed <- !is.na(found) & !is.na(spellings) & !spellings %in% known
+  labels <- replace(spellings, changed, known[found[changed]])
+  if (!is.null(name)) {
+    report_spellings(c(labels[changed], spellings[changed]), rep(labels[changed], 2), name)
+  }
+  if (is.factor(x)) `levels<-`(x, labels) else replace(x, TRUE, labels[match(x, spellings)])
+}
+
+# check_choice() among labels that came from the user's data.
+check_label <- function(x, labels, several = FALSE, arg = arg_name(x)) {
+  check_given(x, arg)
+  check_choice(spelt_as(x, labels), labels, several, arg)
+}
+
+report_spellings <- function(spellings, labels, what) {
+  for (label in utils::head(unique(labels[nzchar(labels)]), 10)) {
+    own <- unique(as_utf8(spellings[labels == label]))
+    if (length(own) > 1) inform_user("Reading {.val {own}} as one {what}, {.val {label}}.")
+  }
+}
+
+# What is left of a key without accents, hyphens, leading zeros, a plural or an abbreviation.
+label_stem <- function(key) {
+  accented <- intToUtf8(c(0xe0:0xe5, 0xe7:0xef, 0xf1:0xf6, 0xf8:0xfd))
+  stem <- chartr(accented, "aaaaaaceeeeiiiinoooooouuuuy", key)
+  stem <- gsub("(?<=\\d)[-_/ ]+(?=\\d)", "-", stem, perl = TRUE)
+  stem <- gsub("(?<=\\p{L})[-_.' ]+(?=[\\p{L}\\d])|(?<![\\d.])0+(?=\\d)", "", stem, perl = TRUE)
+  stem <- sub("(?<=\\p{L}{3})s$", "", sub("lves$", "lf", stem), perl = TRUE)
+  short <- c(female = "f", male = "m", ye = "y", yes = "y", no = "n")
+  unname(ifelse(stem %in% names(short), short[stem], stem))
+}
+
+# Such labels may be one or two, so they are left as they are. Among thousands, some look alike by
+# chance.
+doubt_lookalikes <- function(column, key, name, rows) {
+  first <- which(!duplicated(key) & !is.na(key) & tabulate(column$code, length(key)) > 0)
+  if (length(first) > 1000) {
+    return()
+  }
+  stem <- label_stem(key[first])
+  for (shared in utils::head(unique(stem[duplicated(stem)]), 3)) {
+    alike <- first[stem == shared]
+    rarest <- alike[which.min(tabulate(column$code, length(key))[alike])]
+    doubt_sheet(c(
+      "In {.field {name}}, {.val {column$values[alike]}} look alike, but are kept apart.",
+      i = "If they are the same, correct {rows_text(rows[which(column$code == rarest)])}."
+    ), "predation_lookalikes", paste(column$values[rarest], "alike"))
+  }
 }
 
 # A factor with one level for each label, spelt as it most often is. Blanks become NA.
@@ -69,11 +107,8 @@ merge_spellings <- function(x, what) {
   # Text goes in the order of its keys, which is mostly that of its spellings already.
   if (is.character(x) && !identical(key, spellings)) keys <- sort(keys, method = "radix")
   labels <- preferred_spellings(spellings, key, spelling[column$code])[match(keys, key)]
-  for (shared in utils::head(keys[keys %in% key[duplicated(key)]], 10)) {
-    inform_user(
-      "Reading {.val {spellings[key == shared]}} as one {what}, {.val {labels[keys == shared]}}."
-    )
-  }
+  shared <- key %in% key[duplicated(key)] & nzchar(key)
+  report_spellings(spellings[shared], labels[match(key[shared], keys)], what)
   merged <- match(key, keys)[spelling][column$code]
   attributes(merged) <- list(levels = labels, class = "factor")
   merged
@@ -117,33 +152,12 @@ text_column <- function(x, column) {
 }
 
 # The same, with one spelling for each label.
-label_column <- function(x, column) {
-  text <- text_column(x, column)
-  if (anyDuplicated(label_key(unique(text)))) as.character(merge_spellings(text, column)) else text
-}
+label_column <- function(x, column) read_labels(text_column(x, column), column)
 
 is_blank <- function(x) {
-  if (is.character(x) || is.factor(x)) {
+  if (is_text(x)) {
     by_distinct(x, label_key) %in% c("", "na", "n/a", "-")
   } else {
     is.na(x)
   }
-}
-
-plain_numbers <- function(x) {
-  by_distinct(x, function(text) suppressWarnings(as.double(ascii_numbers(squish(text)))))
-}
-
-# East Asian keyboards type full-width digits and marks. Only text that is a number or a date
-# changes.
-ascii_numbers <- function(text) {
-  wide <- grep(
-    "^[-+.,/:% \\d\uff05\uff0b-\uff1a]*[\uff05\uff0b-\uff1a][-+.,/:% \\d]*$", text,
-    perl = TRUE
-  )
-  text[wide] <- vapply(text[wide], function(x) {
-    codes <- utf8ToInt(x)
-    intToUtf8(codes - 0xfee0 * (codes > 0xff00))
-  }, "")
-  text
 }

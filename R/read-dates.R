@@ -21,11 +21,9 @@ is_excel_serial <- function(x) !is.na(x) & x >= 1e4 & x < 8e4
 
 from_excel_serial <- function(x) ifelse(is_excel_serial(x), x - 25569, NA_real_)
 
-# A year of two digits is the latest such year that is not beyond next year.
 full_year <- function(digits) {
   year <- as.double(digits)
-  latest <- as.POSIXlt(Sys.Date())$year + 1901
-  ifelse(nchar(digits) == 4, year, ifelse(nchar(digits) == 2, latest - (latest - year) %% 100, NA))
+  ifelse(nchar(digits) == 4, year, ifelse(nchar(digits) == 2, recent_year(year), NA))
 }
 
 zone_pattern <- " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)"

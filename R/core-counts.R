@@ -1,0 +1,138 @@
+# Counts and measurements as people record them: blanks for zero, codes for missing, and stray text.
+
+# A column of counts. Blanks are refused, unless `counted` says in which rows a count was made; a
+# blank there may well be a zero.
+read_counts <- function(x, name, counted = NULL, whole = TRUE, max = 1e9) {
+  check_given(x, name)
+  x <- numbers_from_text(x, name)
+  if (is.null(counted) && is.numeric(x) && anyNA(x)) {
+    stop_input(c(
+      "{.field {name}} is blank in {rows_text(which(is.na(x)))}.",
+      i = "Write 0 where there were none, and leave out rows that were not counted."
+    ))
+  }
+  if (is.numeric(x)) doubt_codes(x, name)
+  check <- if (whole) check_whole else check_numbers
+  x <- check(x, 0, max, missing_ok = !is.null(counted), arg = name)
+  if (!is.null(counted)) doubt_blanks(x, name, counted)
+  x
+}
+
+# Leaving out the zeros biases any rate upwards. One observer of several may have that habit, which
+# shows as a stretch of rows with many blanks and no zero.
+doubt_blanks <- function(x, name, counted) {
+  counted <- rep_len(counted %in% TRUE, length(x))
+  blank <- is.na(x) & counted
+  if (!any(blank)) {
+    return()
+  }
+  stretch <- cumsum(x %in% 0 & counted) + 1
+  if (max(stretch) > 1) {
+    starts <- blank & !c(FALSE, blank[-length(blank)])
+    blank <- blank & tabulate(stretch[starts], max(stretch))[stretch] >= 5
+  }
+  if (any(blank)) {
+    doubt_sheet(c(
+      "{.field {name}} has blanks and no zeros, so {rows_text(which(blank))} may be zeros, but
+        {cli::qty(sum(blank))}{?is/are} left out.",
+      i = "If a blank means none, write 0 there: without its zeros, a rate comes out too high."
+    ), "predation_blanks", paste("blanks", which(blank)[1], sum(blank)))
+  }
+}
+
+missing_codes <- local({
+  nines <- c(99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9, 99.99, 999.99, 888, 8888)
+  c(nines, -nines)
+})
+
+# The values that look like codes for "missing": those that lie well beyond all the rest, or that
+# lie beyond them more than once.
+find_codes <- function(x) {
+  ends <- suppressWarnings(c(min(x, na.rm = TRUE), max(x, na.rm = TRUE)))
+  if (!any(ends %in% missing_codes)) {
+    return(double())
+  }
+  codes <- unique(x[x %in% missing_codes])
+  rest <- x[is.finite(x) & !x %in% codes]
+  if (length(rest) == 0) {
+    return(codes[codes < 0])
+  }
+  low <- min(rest)
+  high <- max(rest)
+  repeated <- abs(codes) >= 999 & tabulate(match(x, codes), length(codes)) > 1 &
+    length(unique(rest)) > 2 & (codes > 1.1 * high | codes < 0.9 * low)
+  far_above <- codes > 0 & high != 0 & codes > ifelse(codes < 100, 4, 3) * abs(high)
+  far_below <- codes < 0 & (low >= 0 | codes < 2 * low)
+  codes[repeated | far_above | far_below | (codes >= 999 & (codes < low / 3 | high == 0))]
+}
+
+doubt_codes <- function(x, name, advice = "If that means missing, make it blank.") {
+  codes <- find_codes(x)
+  if (length(codes) > 0) {
+    rows <- which(x %in% codes)
+    doubt_sheet(c(
+      "{.field {name}} has {some_of(codes)} in {rows_text(rows)}, which looks like a code for
+        missing, but is taken as a number.",
+      i = "{advice}"
+    ), "predation_code", paste("code", codes[1], some_of(rows)))
+  }
+}
+
+# Is text a column of measurements, perhaps with slips in it, and not one of labels? Classes such as
+# 0, 1, 2 and "3+" are labels.
+holds_numbers <- function(x) {
+  if (!is_text(x)) {
+    return(FALSE)
+  }
+  key <- by_distinct(as.character(x[!is_blank(x)]), label_key)
+  number <- grepl("^[-+]?[.,]?\\d[\\d.,]*$", key, perl = TRUE)
+  numbers <- unique(key[number])
+  if (all(number)) {
+    measured <- length(numbers) > 10 && any(grepl("[.,]", numbers))
+    return(is.character(x) && measured)
+  }
+  words <- key[!number & !grepl("\\d", key)]
+  unknown <- grepl("^(unk\\w*|\\?+|n\\.?[adr]|nan|null|missing|not \\w+|no data|[.x]|-+)$", words)
+  slips <- any(unknown) || (length(words) > 0 && mean(!number) <= 0.1)
+  mostly <- mean(number) >= 0.5 || length(numbers) > 3 * length(unique(key[!number]))
+  mostly && (slips || length(numbers) > 10 || any(grepl("[.,]", numbers)))
+}
+
+# Text that is all numbers and blanks, as numbers. Anything else in it is refused, with its rows.
+numbers_from_text <- function(x, name, advice = NULL) {
+  if (!is_text(x) || !is.null(dim(x)) || length(x) == 0) {
+    return(x)
+  }
+  numbers <- plain_numbers(as.character(x))
+  stray <- which(is.na(numbers) & !is_blank(x))
+  if (length(stray) > 0) {
+    stop_input(c(
+      "{.field {name}} must hold numbers, but has the text {quoted_text(x[stray])} in
+        {rows_text(stray)}.",
+      i = "Correct those cells, or make them blank, as {.fn read_field_data} does.", i = advice
+    ), "predation_text_in_numbers")
+  }
+  numbers
+}
+
+# A covariate, as numbers or as labels. Blank labels are missing.
+read_covariate <- function(x, name) {
+  if (holds_numbers(x)) {
+    x <- numbers_from_text(x, name, "If they are classes, write {.code factor({name})}.")
+    inform_user("Reading the text in {.field {name}} as numbers.")
+    doubt_codes(x, name)
+  }
+  if (is_text(x)) x[by_distinct(x, label_key) == ""] <- NA
+  read_labels(x, name)
+}
+
+# The same for each column that a model's terms use. `factor(unit)` says that it holds labels.
+read_covariates_of <- function(data, terms) {
+  classes <- Filter(function(x) rlang::is_call(x, c("factor", "as.factor", "ordered")), terms)
+  labelled <- all.vars(as.expression(classes))
+  for (name in intersect(all.vars(as.expression(terms)), names(data))) {
+    read <- if (name %in% labelled) read_labels else read_covariate
+    if (is_column(data[[name]])) data[[name]] <- read(data[[name]], name)
+  }
+  data
+}

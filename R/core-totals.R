@@ -1,0 +1,172 @@
+# Finds the rows of a table that sum up its other rows.
+
+total_word <- "(sub[- ]?)?totals?|gesamt|summe|totaal|totale|totalt"
+
+# "total" is sure to be one; "sum" and "mean" may be summer or a kind of winter; and "all" covers
+# words such as "both" and "Total Creek", which only the sums can confirm.
+summary_kinds <- function(text) {
+  kind <- rep(NA_character_, length(text))
+  words <- "total|gesamt|totaal|sum|mean|av|all|both|combined|pooled|annual|whole|entire"
+  likely <- which(grepl(words, text, ignore.case = TRUE, useBytes = TRUE))
+  if (length(likely) == 0) {
+    return(kind)
+  }
+  key <- gsub("^[-*=([ ]+|[]*:=) ]+$", "", label_key(text[likely]))
+  has_total <- grepl(paste0("\\b(", total_word, ")\\b"), key)
+  rest <- gsub(paste0("\\b(", total_word, "|grand|for|of)\\b|[(),:]"), "", key)
+  rest <- gsub("^[- ]+|[- ]+$", "", rest)
+  own_label <- if (any(has_total & nzchar(rest))) rest %in% label_key(text) else FALSE
+  plain_total <- grepl("^([-/\\d]*|all( .*)?|year(ly)?|annual|overall)$", rest, perl = TRUE)
+  everything <- "^((all|both|whole|entire)( \\w+){0,2}|combined|pooled|overall|annual|sum .*)$"
+  kind[likely[has_total | grepl(everything, key)]] <- "all"
+  kind[likely[key %in% c("sum", "sums")]] <- "sum"
+  kind[likely[grepl("^([-/\\d]+ )?(mean|average|avg)( [-/\\d]+)?$", key, perl = TRUE)]] <- "mean"
+  kind[likely[has_total & (plain_total | own_label)]] <- "total"
+  kind
+}
+
+# Returns the `rows`, their `labels`, and whether each `adds` up. `numbers` is a list of the columns
+# as numbers, or NULL where they are not; it is worked out only if some row is suspect.
+find_totals <- function(columns, numbers, unlabelled = TRUE) {
+  suspects <- suspect_rows(columns, unlabelled)
+  found <- new_table(row = integer(), label = character(), adds = logical())
+  if (length(suspects) == 0) {
+    return(found)
+  }
+  sheet <- summed_sheet(columns, numbers)
+  sure <- Filter(function(x) x$kind == "total" && !x$describes, suspects)
+  sheet$plain[unlist(lapply(sure, `[[`, "rows"))] <- FALSE
+  for (suspect in suspects) {
+    judged <- judge_totals(suspect, sheet)
+    sheet$plain[judged$row] <- FALSE
+    label <- as.character(columns[[suspect$column]][judged$row])
+    found <- rbind(found, new_table(!!!judged, label = label))
+  }
+  found <- take_rows(found, !duplicated(found$row))
+  take_rows(found, order(found$row))
+}
+
+# A list of sets of rows, each with one `kind` of label in one `column`.
+suspect_rows <- function(columns, unlabelled) {
+  notes <- "method|type|note|comment|remark|descri|coverage|status|severity"
+  suspects <- lapply(which(vapply(columns, is_text, logical(1))), function(k) {
+    column <- distinct_values(as.character(columns[[k]]))
+    kind <- summary_kinds(column$values)
+    if (unlabelled) kind[column$values %in% c("", NA)] <- "blank"
+    lapply(unique(kind[!is.na(kind)]), function(own) {
+      list(
+        column = k, kind = own, rows = which((kind %in% own)[column$code]),
+        describes = grepl(notes, fold_case(names(columns)[k]))
+      )
+    })
+  })
+  suspects <- Filter(function(x) {
+    x$kind != "blank" || (!x$describes && length(x$rows) <= length(columns[[1]]) / 2)
+  }, do.call(c, unname(suspects)))
+  kinds <- vapply(suspects, `[[`, "", "kind")
+  suspects[order(match(kinds, c("total", "sum", "mean", "all", "blank")))]
+}
+
+# The `amounts` that could be summed, the `keys` by which they could be, and the `plain` rows.
+summed_sheet <- function(columns, numbers) {
+  dating <- is_year_name(names(columns)) | fold_case(names(columns)) %in% c("month", "day")
+  summed <- !vapply(numbers, is.null, logical(1)) & !dating
+  rows <- length(columns[[1]])
+  amounts <- matrix(as.double(unlist(numbers[summed], use.names = FALSE)), rows)
+  amounts[!is.finite(amounts)] <- 0
+  years <- which(is_year_name(names(columns)))[1]
+  list(
+    amounts = amounts, columns = columns, keys = which(!summed), plain = rep(TRUE, rows),
+    year = if (!is.na(years)) year_of_rows(columns[[years]])
+  )
+}
+
+year_of_rows <- function(x) {
+  if (is_text(x)) by_distinct(x, function(text) year_readings(text)$year) else x
+}
+
+# The suspect's rows that are totals, and whether each adds up.
+judge_totals <- function(suspect, sheet) {
+  rows <- suspect$rows
+  sheet$plain[rows] <- FALSE
+  none <- list(row = integer(), adds = logical())
+  if (!any(sheet$plain) || (suspect$kind == "blank" && !sums_repeat(rows, sheet))) {
+    return(none)
+  }
+  # The only row of its year has nothing to be the total of.
+  if (!is.null(sheet$year)) {
+    rows <- rows[is.na(sheet$year[rows]) | sheet$year[rows] %in% sheet$year[sheet$plain]]
+  }
+  if (length(rows) == 0) {
+    return(none)
+  }
+  agreeing <- agreeing_columns(rows, suspect, sheet)
+  sure <- suspect$kind == "total" && !suspect$describes
+  footer <- suspect$kind %in% c("total", "sum", "mean") && length(suspect$rows) == 1 &&
+    rows[1] > max(which(sheet$plain)) && !suspect$describes
+  filled <- rowSums(sheet$amounts[rows, , drop = FALSE] != 0)
+  if (sure || footer) {
+    return(list(row = rows, adds = agreeing > 0 | filled == 0))
+  }
+  adds <- agreeing >= pmax(filled / 2, 1)
+  # Small counts can add up by chance, but seldom twice.
+  least_share <- if (suspect$kind == "blank") 1 else 0.5
+  convincing <- sum(agreeing[adds]) >= 2 || any(sheet$amounts[rows[adds], ] >= 10)
+  if (mean(adds) >= least_share && convincing) list(row = rows[adds], adds = adds[adds]) else none
+}
+
+# A quick test: subtotals count everything once more, and a grand total twice.
+sums_repeat <- function(rows, sheet) {
+  own <- colSums(sheet$amounts[rows, , drop = FALSE])
+  ratio <- own / drop(crossprod(sheet$amounts, sheet$plain))
+  any(abs(ratio - 1) < 1e-9 | abs(ratio - 2) < 1e-9, na.rm = TRUE)
+}
+
+# For each row, the most columns in which it is the sum, or mean, of a set of plain rows: those just
+# above it, those just below, all of them, or those that share its other labels.
+agreeing_columns <- function(rows, suspect, sheet) {
+  marked <- !sheet$plain
+  keys <- lapply(sheet$columns[setdiff(sheet$keys, suspect$column)], function(x) match(x, x))
+  jointly <- Reduce(function(a, b) {
+    both <- a * as.double(length(b)) + b
+    match(both, both)
+  }, keys)
+  sets <- c(list(cumsum(marked) - marked, cumsum(marked), 0 * marked, jointly), keys)
+  own <- sheet$amounts[rows, , drop = FALSE]
+  amounts <- sheet$amounts * sheet$plain
+  best <- double(length(rows))
+  for (set in without_nulls(sets)) {
+    set <- match(set, unique(set[rows]), nomatch = length(rows) + 1)
+    over_set <- function(x) rowsum(x, set)[set[rows], , drop = FALSE]
+    members <- drop(over_set(1 * sheet$plain))
+    sums <- over_set(amounts)
+    agrees <- if (suspect$kind == "mean") {
+      abs(sums / pmax(members, 1) - own) <= 0.051 & over_set(amounts^2) * members > sums^2 * 1.0001
+    } else {
+      abs(sums - own) <= 1e-6 * abs(own) & (members > 1 | suspect$kind == "total")
+    }
+    best <- pmax(best, rowSums(agrees & own != 0))
+  }
+  best
+}
+
+# Warns of a data frame's rows of totals, and returns them.
+set_aside_totals <- function(data) {
+  columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), as.list(data))
+  totals <- find_totals(columns, lapply(columns, function(x) if (is.numeric(x)) x))
+  if (nrow(totals) > 0) warn_totals(totals, rows_text)
+  totals$row
+}
+
+# `where` turns rows into words.
+warn_totals <- function(totals, where) {
+  labels <- totals$label[!is_blank(totals$label)]
+  labelled <- if (length(labels) > 0) paste0(" (", quoted_text(labels), ")")
+  doubt_sheet(c(
+    "Set aside {where(totals$row)}, as totals of other rows{labelled %||% ''}.",
+    "!" = if (!all(totals$adds)) {
+      "The other rows do not add up to {where(totals$row[!totals$adds])}: check them."
+    },
+    i = "To keep such a row as data, give it another label."
+  ), "predation_totals")
+}
