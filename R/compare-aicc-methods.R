@@ -168,7 +168,7 @@ summary.predation_aicc <- function(object, ...) summary.predation_result(object,
 
 #' @export
 glance.predation_aicc <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   table <- plain_table(x)
   take_rows(table, table$delta == 0 & !is.na(table$delta))
 }

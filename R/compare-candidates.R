@@ -24,7 +24,7 @@
 candidate_models <- function(formula, data, method = c("forward", "all"), log = NULL, family = NULL,
                              c_hat = 1, coefficients = FALSE) {
   check_formula(formula, "y ~ a + b + c")
-  data <- check_table(data)
+  data <- field_table(data, list(formula))
   method <- check_choice(method, c("forward", "all"))
   c_hat_given <- !missing(c_hat)
   c_hat <- check_c_hat(c_hat)
@@ -67,8 +67,10 @@ check_family <- function(family, env) {
 
 # `forms` holds the ways in which each predictor may enter: itself, and perhaps its log.
 candidate_design <- function(formula, data, log) {
+  written <- formula
   parts <- split_random_terms(formula)
   formula <- parts$formula
+  data <- candidate_columns(data, parts)
   grouping <- lapply(setNames(nm = all.vars(as.expression(parts$random))), as.name)
   grouping <- lapply(grouping, column_values, data, environment(formula))
   terms <- with_user_code(stats::terms(formula, data = data), "read the formula")
@@ -93,8 +95,21 @@ candidate_design <- function(formula, data, log) {
     data = data, rows = rows, forms = unname(forms), response = formula[[2]],
     numeric_response = is.numeric(values[[1]]) || is.logical(values[[1]]),
     offsets = variables[attr(terms, "offset")], random = parts$random,
-    env = environment(formula)
+    env = environment(lean_formula(written, names(data)))
   )
+}
+
+# The columns that the models use, read as covariates. Every fit keeps a copy of them.
+candidate_columns <- function(data, parts) {
+  formula <- parts$formula
+  advice <- "Fit such a model yourself, and give it to {.fn aicc_table}."
+  refuse_specials(formula[[3]], setdiff(special_terms, "offset"), advice)
+  grouping <- intersect(all.vars(as.expression(parts$random)), names(data))
+  named <- if ("." %in% all.vars(formula)) names(data) else c(all.vars(formula), grouping)
+  if (any(named %in% names(data))) data <- data[intersect(names(data), named)]
+  data[grouping] <- Map(read_labels, data[grouping], grouping)
+  terms <- c(formula[[2]], formula_terms(formula[[3]]))
+  read_covariates_of(data, if ("." %in% all.vars(formula)) lapply(named, as.name) else terms)
 }
 
 fit_candidate <- function(design, terms, family, name) {

@@ -161,7 +161,7 @@ confint.predation_curve <- function(object, parm, level = 0.95, ...) {
 
 #' @export
 glance.predation_curve <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   cbind(curve_rows(setNames(list(x), x$family), nobs(x))[1:7], nobs = nobs(x))
 }
 

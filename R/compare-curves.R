@@ -31,7 +31,7 @@
 #' @export
 compare_curves <- function(formula, data, curves = NULL) {
   check_formula(formula, "predation_rate ~ ratio")
-  data <- check_table(data)
+  data <- field_table(data, list(formula))
   curves <- check_choice(curves %||% curve_families, curve_families, several = TRUE, arg = "curves")
   env <- environment(formula)
   right <- split_at_bar(formula[[3]])

@@ -15,12 +15,26 @@ limits_df <- function(fit) {
   or_null(stats::df.residual(fit)) %||% Inf
 }
 
+# Limits for each coefficient, or `jointly` for predictions, which are as sure as the least of them.
+fit_limits <- function(fit, estimate, se, level, jointly = FALSE) {
+  if (!is_mixed(fit)) {
+    return(wald_table(estimate, se, level, limits_df(fit)))
+  }
+  support <- mixed_support(fit)
+  reach <- ifelse(support$df > 0, stats::qt((1 + level) / 2, pmax(support$df, 1)), NA) *
+    support$widening
+  margin <- se * if (jointly) max(reach) else reach
+  new_table(
+    estimate = estimate, std.error = se, conf.low = estimate - margin, conf.high = estimate + margin
+  )
+}
+
 coefficient_limits <- function(fit, level, c_hat = 1) {
   terms <- coefficient_table(fit, c_hat)
   limits <- if (inherits(fit, "predation_result") && c_hat == 1) {
     as.data.frame(confint(fit, level = level))
   } else {
-    wald_table(terms$estimate, terms$std.error, level, limits_df(fit))[3:4]
+    fit_limits(fit, terms$estimate, terms$std.error, level)[3:4]
   }
   new_table(!!!terms, conf.low = limits[[1]], conf.high = limits[[2]])
 }
@@ -43,7 +57,7 @@ fit_predictions <- function(fit, newdata, level, c_hat = 1) {
     return(band[c("estimate", "std.error", "conf.low", "conf.high")])
   }
   linear <- linear_predictions(fit, newdata)
-  band <- wald_table(as.vector(linear$fit), sqrt(c_hat) * linear$se.fit, level, limits_df(fit))
+  band <- fit_limits(fit, as.vector(linear$fit), sqrt(c_hat) * linear$se.fit, level, TRUE)
   link <- if (inherits(fit, c("glm", "merMod"))) stats::family(fit) else stats::gaussian()
   ends <- lapply(band[3:4], link$linkinv)
   new_table(
@@ -66,6 +80,7 @@ linear_predictions <- function(fit, newdata) {
     se <- if (!is.null(slopes)) delta_errors(slopes, vcov(fit))
     return(list(fit = predict(fit, newdata), se.fit = se %||% NA_real_))
   }
+  newdata <- with_known_labels(newdata, or_null(fit[["xlevels"]]))
   type <- if (inherits(fit, "glm")) "link" else "response"
   predicted <- or_null(predict(fit, newdata, type = type, se.fit = TRUE)) %||% predict(fit, newdata)
   if (is.list(predicted)) predicted else list(fit = predicted, se.fit = NA_real_)

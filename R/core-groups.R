@@ -69,7 +69,7 @@ refuse_specials <- function(expr, specials = special_terms, advice = NULL) {
   called <- c(called, called_names(expr))
   found <- called[sub("^frailty\\..*", "frailty", called) %in% specials]
   if (length(found) > 0) {
-    stop_input(c("This formula takes plain columns, not {.fn {found[1]}}.", i = advice))
+    stop_input(c("This formula takes plain covariates, not {.code {found[1]}}.", i = advice))
   }
 }
 
@@ -135,6 +135,11 @@ group_labels <- function(keys, separator = ", ") {
     return(rep("all", nrow(keys)))
   }
   do.call(paste, c(lapply(unname(keys), function(x) as_utf8(plain_text(x))), sep = separator))
+}
+
+# One text for each row, which is the same in any table that has its labels, however spelt.
+joining_keys <- function(keys) {
+  group_labels(list2DF(lapply(keys, by_distinct, label_key), nrow = nrow(keys)), "\r")
 }
 
 # " in lamb, 2001" or nothing, for messages.
@@ -222,4 +227,8 @@ cell_sums <- function(x, cell, cells) {
   sums <- matrix(0, cells, NCOL(x))
   sums[sort(unique(cell)), ] <- rowsum(x, cell)
   sums
+}
+
+needed_column <- function(quo, data, arg) {
+  argument_column(quo, data) %||% stop_input("{.arg {arg}} must name a column.")
 }

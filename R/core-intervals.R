@@ -91,3 +91,13 @@ old_limits_note <- paste(
   "These limits come from version 0.1.0, and are too narrow where the counts are few. Run the",
   "analysis again to correct them."
 )
+
+# Limits `margin` either side of a rate's logarithm. With two or three samples t is so large that
+# they would span many powers of ten, which the log scale cannot vouch for. The lower limit is then
+# 0, and the upper is that of the plain scale, or 20 times the rate if that is more.
+log_limits <- function(rate, margin) {
+  list(
+    low = ifelse(margin > log(100), 0, rate / exp(margin)),
+    high = rate * pmin(exp(margin), pmax(20, 1 + margin))
+  )
+}

@@ -50,6 +50,14 @@ spelt_as <- function(x, known, name = NULL) {
   if (is.factor(x)) `levels<-`(x, labels) else replace(x, TRUE, labels[match(x, spellings)])
 }
 
+# New data in the spellings that a model was fitted to. `levels` has those of each column.
+with_known_labels <- function(newdata, levels) {
+  for (name in intersect(names(levels), names(newdata))) {
+    newdata[[name]] <- spelt_as(newdata[[name]], levels[[name]])
+  }
+  newdata
+}
+
 # check_choice() among labels that came from the user's data.
 check_label <- function(x, labels, several = FALSE, arg = arg_name(x)) {
   check_given(x, arg)

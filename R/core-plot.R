@@ -13,6 +13,7 @@ safe_palette <- function(n) {
 
 # A themed plot whose discrete colours and fills, if it has any, use the palette.
 new_plot <- function(data, ..., colours = 0) {
+  forget_callers()
   plot <- ggplot2::ggplot(data, ggplot2::aes(...)) +
     ggplot2::theme_minimal(base_size = 12) +
     ggplot2::theme(

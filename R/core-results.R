@@ -62,8 +62,10 @@ autoplot.predation_result <- function(object, ...) { # nolint: object_name_linte
 # The arguments that broom's clients send to every tidy() method. A table with no limits has no use
 # for them, as in broom itself.
 # nolint start: object_name_linter. The names are broom's.
-tidy_level <- function(level, ..., conf.int = TRUE, conf.level = NULL, exponentiate = FALSE) {
+tidy_level <- function(level, ..., conf.int = TRUE, conf.level = NULL, exponentiate = FALSE,
+                       vcov = NULL, coef_rename = FALSE) {
   check_no_dots(...)
+  if (!is.null(vcov)) stop_input("These estimates have their own errors, so take no {.arg vcov}.")
   check_flag(conf.int)
   if (check_flag(exponentiate)) {
     stop_input("These estimates are not logarithms, so {.arg exponentiate} must be FALSE.")
@@ -72,9 +74,21 @@ tidy_level <- function(level, ..., conf.int = TRUE, conf.level = NULL, exponenti
 }
 
 tidy_limits <- function(table, ..., conf.int = TRUE) {
+  if (for_model_table(...)) table <- with_one_term(table)
   if (conf.int) table else table[!grepl("\\.(low|high)$", names(table))]
 }
 # nolint end
+
+for_model_table <- function(...) "coef_rename" %in% ...names()
+
+# modelsummary tells rows apart by `term` alone, so it is made of all that comes before `estimate`.
+with_one_term <- function(table) {
+  labels <- table[seq_len(match("estimate", names(table), nomatch = 1) - 1)]
+  labels <- labels[!names(labels) %in% c("used", "available")]
+  varying <- Filter(function(x) length(unique(x)) > 1, labels)
+  term <- group_labels(if (ncol(varying) > 0) varying else labels, ": ")
+  new_table(term = make.unique(term, " "), !!!table[!names(table) %in% c(names(labels), "term")])
+}
 
 check_tidy_dots <- function(...) invisible(tidy_level(0.95, ...))
 
@@ -116,7 +130,7 @@ as.data.frame.predation_summary <- function(x, ...) as.data.frame(x$result, ...)
 # A result that is one row already is its own summary. Any other without a method gives its size.
 #' @export
 glance.predation_result <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   table <- tidy(x)
   if (nrow(table) == 1) table else new_table(nobs = nrow(table))
 }

@@ -109,3 +109,8 @@ columns_text <- function(data) {
     if (across) " For a row a year, read the file with `read_field_data(years_across = )`."
   ), "i")
 }
+
+# For a result that is built on others, whose own warnings may be long gone.
+repeat_doubts <- function(results) {
+  for (doubt in unlist(lapply(results, `[[`, "doubts"))) doubt_sheet("{doubt}", "predation_earlier")
+}

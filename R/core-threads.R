@@ -9,11 +9,18 @@ loaded <- new.env(parent = emptyenv())
   }
 }
 
-# A child that was the first to load this package has no earlier process number to compare with, so
-# the parallel package is asked as well.
+# A child that was the first to load this package has no earlier process number to compare with,
+# but the call that forked it is still on its stack.
 is_forked <- function() {
-  is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")[["isChild"]]
-  !identical(Sys.getpid(), loaded$process) || (is.function(is_child) && isTRUE(is_child()))
+  if (!identical(Sys.getpid(), loaded$process) || !isNamespaceLoaded("parallel")) {
+    return(!identical(Sys.getpid(), loaded$process))
+  }
+  forking <- c("mclapply", "mcparallel", "pvec", "makeForkCluster")
+  forking <- intersect(forking, getNamespaceExports("parallel"))
+  callers <- lapply(seq_len(sys.nframe()), sys.function)
+  any(vapply(forking, function(name) {
+    any(vapply(callers, identical, logical(1), getExportedValue("parallel", name)))
+  }, logical(1)))
 }
 
 resolve_threads <- function(threads) {

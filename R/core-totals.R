@@ -4,7 +4,7 @@ total_word <- "(sub[- ]?)?totals?|gesamt|summe|totaal|totale|totalt"
 
 # "total" is sure to be one; "sum" and "mean" may be summer or a kind of winter; and "all" covers
 # words such as "both" and "Total Creek", which only the sums can confirm.
-summary_kinds <- function(text) {
+total_kinds <- function(text) {
   kind <- rep(NA_character_, length(text))
   words <- "total|gesamt|totaal|sum|mean|av|all|both|combined|pooled|annual|whole|entire"
   likely <- which(grepl(words, text, ignore.case = TRUE, useBytes = TRUE))
@@ -27,8 +27,8 @@ summary_kinds <- function(text) {
 
 # Returns the `rows`, their `labels`, and whether each `adds` up. `numbers` is a list of the columns
 # as numbers, or NULL where they are not; it is worked out only if some row is suspect.
-find_totals <- function(columns, numbers, unlabelled = TRUE) {
-  suspects <- suspect_rows(columns, unlabelled)
+find_totals <- function(columns, numbers) {
+  suspects <- suspect_rows(columns)
   found <- new_table(row = integer(), label = character(), adds = logical())
   if (length(suspects) == 0) {
     return(found)
@@ -47,12 +47,13 @@ find_totals <- function(columns, numbers, unlabelled = TRUE) {
 }
 
 # A list of sets of rows, each with one `kind` of label in one `column`.
-suspect_rows <- function(columns, unlabelled) {
+suspect_rows <- function(columns) {
   notes <- "method|type|note|comment|remark|descri|coverage|status|severity"
   suspects <- lapply(which(vapply(columns, is_text, logical(1))), function(k) {
     column <- distinct_values(as.character(columns[[k]]))
-    kind <- summary_kinds(column$values)
-    if (unlabelled) kind[column$values %in% c("", NA)] <- "blank"
+    kind <- total_kinds(column$values)
+    # A row of totals with no label has its blank among the first columns.
+    if (k <= 4) kind[column$values %in% c("", NA)] <- "blank"
     lapply(unique(kind[!is.na(kind)]), function(own) {
       list(
         column = k, kind = own, rows = which((kind %in% own)[column$code]),

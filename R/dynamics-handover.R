@@ -54,7 +54,7 @@ other_causes <- function(fit, modelled) {
       i = "The collars' causes are {.val {fit$causes}}. For none, give {.code character()}."
     ))
   }
-  if (length(modelled) > 0) check_choice(modelled, fit$causes, TRUE)
+  if (length(modelled) > 0) modelled <- check_label(modelled, fit$causes, TRUE, "modelled")
   days <- if (is.null(fit$duration)) max(fit$last_exit) - fit$origin else sum(fit$duration)
   if (nrow(fit$keys) != 1 || abs(days - 365) > 14) {
     stop_input(c(

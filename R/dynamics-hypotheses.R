@@ -72,10 +72,10 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
 }
 
 observed_counts <- function(observed) {
-  observed <- check_table(observed, c("year", "prey"), optional = "se")
+  observed <- field_table(observed, list("se"), c("year", "prey"), optional = "se")
   table <- new_table(
-    year = check_numbers(observed$year, arg = "year"),
-    prey = check_numbers(observed$prey, 0, 1e100, missing_ok = TRUE, arg = "prey"),
+    year = read_years(observed$year, "year", whole = FALSE),
+    prey = read_counts(observed$prey, "prey", counted = FALSE, whole = FALSE, max = 1e100),
     se = check_numbers(observed[["se"]] %||% 0, 0, 1e100, missing_ok = TRUE, arg = "se")
   )
   table <- take_rows(table, complete_rows(table))

@@ -118,7 +118,7 @@ tidy.predation_sustainable_harvest <- function(x, ...) {
 
 #' @export
 glance.predation_sustainable_harvest <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   x$best
 }
 

@@ -17,7 +17,7 @@ tidy.predation_calibration <- function(x, what = c("targets", "parameters"), lev
 
 #' @export
 glance.predation_calibration <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(loss = x$loss, converged = x$converged, nobs = nrow(x$targets))
 }
 

@@ -209,6 +209,7 @@ calibration_goal <- function(targets, observed, measure, parts, several) {
 }
 
 series_goal <- function(observed, parts) {
+  observed <- field_table(observed, as.list(parts$columns))
   times <- observed_times(observed, parts)
   columns <- intersect(names(observed), parts$columns)
   if (length(columns) == 0) {

@@ -139,7 +139,7 @@ tidy.predation_experiment <- function(x, measures = NULL, level = 0.95, ...) {
 
 #' @export
 glance.predation_experiment <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   list2DF(lapply(as_measures(x$summaries), known_mean))
 }
 

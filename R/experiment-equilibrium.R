@@ -74,7 +74,7 @@ tidy.predation_equilibrium <- function(x, ...) {
 
 #' @export
 glance.predation_equilibrium <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(!!!setNames(x$table$mean, x$table$quantity), settled = x$settled)
 }
 
@@ -147,7 +147,7 @@ tidy.predation_perturbation <- function(x, ...) {
 
 #' @export
 glance.predation_perturbation <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   bind_tables(lapply(split(x$table, in_order(x$table$quantity)), function(path) {
     away <- abs(path$change) > x$within
     left <- which(away)[1]

@@ -47,7 +47,7 @@ tidy.predation_grid_convergence <- function(x, ...) {
 
 #' @export
 glance.predation_grid_convergence <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   largest <- max(abs(x$table$difference))
   new_table(largest = largest, converged = largest <= x$tolerance)
 }

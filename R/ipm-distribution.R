@@ -101,7 +101,7 @@ tidy.predation_ipm_state <- function(x, ...) {
 
 #' @export
 glance.predation_ipm_state <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(month = x$month, vegetation = x$vegetation, !!!lapply(x$numbers, colSums, dims = 2))
 }
 

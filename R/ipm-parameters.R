@@ -107,6 +107,6 @@ print.predation_ipm_level <- function(x, ...) {
 
 #' @export
 glance.predation_ipm_level <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   as_row(coef(x))
 }

@@ -122,7 +122,7 @@ plot.predation_control_map <- function(x, ...) {
 
 #' @export
 glance.predation_control_map <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   change <- tidy(x)$change
   new_table(
     nobs = length(change), helps = mean(change > 0), change.min = min(change),

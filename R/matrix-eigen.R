@@ -144,7 +144,7 @@ tidy.predation_eigen_analysis <- function(x, what = c("stages", "elements"), ...
 
 #' @export
 glance.predation_eigen_analysis <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(lambda = x$lambda, damping_ratio = x$damping_ratio)
 }
 

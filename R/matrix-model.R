@@ -147,6 +147,6 @@ print.predation_stage_model <- function(x, ...) {
 
 #' @export
 glance.predation_stage_model <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(stages = length(x$stages), elements = length(x$elements), rates = length(x$rates))
 }

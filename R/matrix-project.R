@@ -94,7 +94,7 @@ plot.predation_projection <- function(x, ...) {
 
 #' @export
 glance.predation_projection <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   total <- unname(rowSums(x$numbers))
   years <- length(total) - 1
   new_table(

@@ -180,6 +180,6 @@ plot.predation_vital_rates <- function(x, ...) {
 
 #' @export
 glance.predation_vital_rates <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   as_row(mean_rates(x))
 }

@@ -165,7 +165,7 @@ plot.predation_scenarios <- function(x, what = "change", ...) {
 
 #' @export
 glance.predation_scenarios <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   table <- tidy(x)
   best <- which.max(table$lambda)
   new_table(

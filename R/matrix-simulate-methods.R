@@ -13,7 +13,7 @@ tidy.predation_life_stage <- function(x, what = "rates", level = x$level, ...) {
 
 #' @export
 glance.predation_life_stage <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   x$growth
 }
 

@@ -142,7 +142,7 @@ tidy.predation_stochastic_growth <- function(x, level = x$level, ...) {
 
 #' @export
 glance.predation_stochastic_growth <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   x$growth
 }
 

@@ -33,7 +33,7 @@ annual_growth <- function(survival, recruitment, sex_ratio = 0.5, level = surviv
     again = list(name = "annual_growth", arguments = list(survival, recruitment, sex_ratio))
   )
   growth$parts <- list(survival = survival, recruitment = recruitment, sex_ratio = sex_ratio)
-  growth
+  with_doubts(growth, c(survival$doubts, recruitment$doubts))
 }
 
 # Each of `a` and `b` is an estimate and its two limits. They are combined on the log scale.
@@ -52,8 +52,10 @@ shared_years <- function(survival, recruitment) {
   named <- function(x, keys = x$keys) paste0(x$table$year, in_group(keys, x$herd))
   same_names <- setequal(names(survival$keys), names(recruitment$keys))
   own <- named(survival)
-  other <- named(recruitment, recruitment$keys[if (same_names) names(survival$keys) else TRUE])
-  found <- match(fold_case(own), fold_case(other))
+  other_keys <- recruitment$keys[if (same_names) names(survival$keys) else TRUE]
+  other <- named(recruitment, other_keys)
+  row_keys <- function(x, keys) paste(x$table$year, joining_keys(keys)[x$herd])
+  found <- match(row_keys(survival, survival$keys), row_keys(recruitment, other_keys))
   if (all(is.na(found))) {
     stop_input(c(
       "{.arg survival} and {.arg recruitment} have no herd and year in common.",

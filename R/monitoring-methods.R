@@ -25,11 +25,22 @@ new_annual <- function(rate, keys, herd, table, herds, level, year_start, again)
     if (length(unshrunk) > 0) {
       paste0(
         "There are no shrunk rates", some_of(in_group(x$keys, unshrunk)),
-        ": they need three years, and some deaths or calves."
+        ": they need three years, ", switch(rate,
+          survival = "one of them nearly whole, and some deaths.",
+          recruitment = "and some calves.",
+          growth = "and both of the shrunk rates."
+        )
       )
     }
   )
   new_result(x, c(paste0("annual_", rate), "annual"))
+}
+
+# Doubts about the sheet go wherever its rates do.
+with_doubts <- function(x, doubts = sheet_notes()) {
+  x$doubts <- doubts
+  x$notes <- c(x$notes, doubts)
+  x
 }
 
 #' Tables and plots of yearly rates
@@ -63,7 +74,7 @@ tidy.predation_annual <- function(x, level = x$level, ...) {
 
 #' @export
 glance.predation_annual <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   whole <- replace(x$table$estimate, x$table[["part.year"]] %||% FALSE, NA)
   raw <- if (x$rate != "growth") as.vector(tapply(whole, x$herd, stats::sd, na.rm = TRUE))
   with_keys(

@@ -18,16 +18,58 @@ month_eves <- function(year, start) {
   matrix(eves, 13)[, match(year, distinct), drop = FALSE]
 }
 
-months_from_counts <- function(counts, herd, start) {
-  if (start$day != 1) {
+# Rows that are whole years say when the year starts; any others must be told.
+counts_year_start <- function(counts) {
+  if (isTRUE(counts$biological) && !is.null(counts[["month"]])) {
+    stop_input("To place each month in a year such as 2011-12, give {.arg year_start}.")
+  }
+  first <- unique(counts[["month"]])
+  if (length(first) == 1 && identical(unique(counts$span), 12)) {
+    month_day_text(list(month = first, day = 1))
+  }
+}
+
+# A row for each month, with its `time` in months since year 0 began on `start`. A longer row's
+# deaths are spread over its months, which leaves its survival and its error as they were.
+counts_by_month <- function(counts, herd, start) {
+  if (start$day != 1 && !is.null(counts[["month"]])) {
     stop_input("For monthly counts, {.arg year_start} must be the first of a month.")
   }
-  month <- (counts$month - start$month) %% 12 + 1
-  year <- counts$year - (counts$month < start$month)
+  offset <- (counts[["month"]] %||% start$month) - start$month
+  first <- 12 * counts$year + if (isTRUE(counts$biological)) offset %% 12 else offset
+  span <- counts$span %||% rep(1, length(first))
+  if (!isTRUE(counts$stated) && all(span == 1)) doubt_spacing(first, herd)
+  from <- rep(seq_along(first), span)
+  passed <- sequence(span) - 1
+  left <- function(months) counts$at_risk[from] - counts$deaths[from] * months / span[from]
+  list(
+    time = first[from] + passed, at_risk = left(passed), deaths = left(passed) - left(passed + 1),
+    row = counts$row[from], herd = herd[from]
+  )
+}
+
+doubt_spacing <- function(time, herd) {
+  sorted <- order(herd, time)
+  gaps <- diff(time[sorted])[diff(herd[sorted]) == 0]
+  if (length(gaps) > 0 && min(gaps) > 1) {
+    unit <- switch(plain_text(min(gaps, 12)), `12` = "\"year\"", `3` = "\"quarter\"", min(gaps))
+    doubt_sheet(c(
+      "Each row is taken as one month, but the rows are {min(gaps)} months apart. If a row covers
+        longer, the days at risk are far too few.",
+      i = paste0("Say how long, as with {.code unit = ", unit, "} in {.fn collar_counts}.")
+    ), "predation_time_unit")
+  }
+}
+
+months_from_counts <- function(counts, herd, start) {
+  counts <- counts_by_month(counts, herd, start)
+  herd <- counts$herd
+  month <- counts$time %% 12 + 1
+  year <- counts$time %/% 12
   repeated <- duplicated((year_units(herd, year)$index - 1) * 12 + month)
   if (any(repeated)) {
     stop_input(c(
-      "The same month comes again in {rows_text(counts$row[repeated])}.",
+      "The same month comes again in {rows_text(unique(counts$row[repeated]))}.",
       i = "If the sheet has several herds or sexes, name that column on the right of the formula."
     ))
   }
@@ -45,7 +87,7 @@ months_from_counts <- function(counts, herd, start) {
     years = new_table(
       !!!units$keys,
       animals = at_risk[cbind(max.col(t(at_risk), "first"), seq_len(ncol(at_risk)))],
-      deaths = colSums(deaths),
+      deaths = round(colSums(deaths), 9),
       collar_days = colSums((at_risk - deaths / 2) * days), watched = colSums((at_risk > 0) * days)
     ),
     at_risk = at_risk, deaths = deaths,
@@ -64,10 +106,11 @@ histories_with_dates <- function(histories, start) {
     }
     return(dated_histories(histories))
   }
+  histories <- days_of_the_year(histories, start$month)
   outside <- which(histories$entry < 0 | histories$exit > 366)
   if (length(outside) > 0) {
     stop_input(
-      "With a {.arg year}, times run from 0 to 366: see {rows_text(histories$row[outside])}."
+      "With a {.arg year}, times run from 0 to 366 days: see {rows_text(histories$row[outside])}."
     )
   }
   eves <- month_eves(check_whole(histories$year, -1e4, 1e4, arg = "year"), start)

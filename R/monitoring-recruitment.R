@@ -53,20 +53,16 @@
 annual_recruitment <- function(formula, data, females, month = NULL, year_start = NULL,
                                level = 0.95) {
   check_formula(formula, "calves ~ year | herd")
-  data <- check_table(data)
+  given <- rlang::enquos(females = females, month = month)
+  data <- field_table(data, c(formula, given))
   level <- check_level(level)
   env <- environment(formula)
   right <- split_at_bar(formula[[3]])
   year_start <- settle_year_start(year_start, list())
   year <- column_values(single_term(right$main, "calves ~ year | herd"), data, env)
-  values <- list(
-    calves = check_whole(formula_numbers(formula[[2]], data, env), 0, 1e9, TRUE, "calves"),
-    females = check_numbers(
-      needed_column(rlang::enquo(females), data, "females"), 0, 1e9,
-      missing_ok = TRUE, arg = "females"
-    ),
-    year = survey_years(year, argument_column(rlang::enquo(month), data), year_start)
-  )
+  females <- needed_column(given$females, data, "females")
+  values <- survey_counts(column_values(formula[[2]], data, env), females)
+  values$year <- survey_years(year, argument_column(given$month, data), year_start)
   months <- names(data)[fold_case(names(data)) == "month"]
   calendar_year <- identical(fold_case(expression_name(right$main)), "year") && is.numeric(year) &&
     sum(fold_case(names(data)) == "year") == 1
@@ -81,26 +77,32 @@ annual_recruitment <- function(formula, data, females, month = NULL, year_start 
   surveys <- survey_totals(lapply(values, `[`, rows), herds)
   recruitment <- recruitment_by_year(surveys, herds$keys, year_start, level)
   for (note in recruitment$notes) inform_user("{note}")
-  recruitment
+  with_doubts(recruitment)
+}
+
+survey_counts <- function(calves, females) {
+  females <- read_counts(females, "females", counted = FALSE, whole = FALSE)
+  calves <- read_counts(calves, "calves", counted = !is.na(females))
+  # Calves that were seen with no female count too.
+  doubt_blanks(females, "females", calves > 0)
+  list(calves = calves, females = females)
 }
 
 survey_years <- function(year, month, year_start) {
   if (is.factor(year)) year <- as.character(year)
-  dated <- is_date(year) || (is.character(year) && holds_dates(year))
-  if (!dated) {
-    if (is.character(year) && !anyNA(plain_numbers(year[!is_blank(year)]))) {
-      year <- plain_numbers(year)
-    }
-    year <- check_whole(year, -1e6, 1e6, missing_ok = TRUE, arg = "year")
-  }
-  if (all(!dated, is.null(month))) {
+  biological <- spans_years(year)
+  dated <- is_date(year) || (is.character(year) && !biological && holds_dates(year))
+  if (!dated) year <- read_years(year, "year", missing_ok = TRUE)
+  if (biological && !is.null(month)) warn_unused("month", "the years are biological ones already")
+  if (biological || all(!dated, is.null(month))) {
     return(year)
   }
   if (is.null(year_start)) stop_input("To place each survey in its year, give {.arg year_start}.")
   start <- check_month_days(year_start, "year_start")
   if (dated) {
     if (!is.null(month)) warn_unused("month", "the dates have their own")
-    return(year_begun(floor(check_dates(year, arg = "year")), start$month, start$day))
+    year <- year_begun(floor(check_dates(year, arg = "year")), start$month, start$day)
+    return(read_years(year, "year"))
   }
   year - (month_numbers(month) < start$month)
 }
@@ -147,14 +149,14 @@ recruitment_by_year <- function(surveys, keys, year_start, level) {
   binomial <- mid_p_interval(surveys$calves[single], surveys$females[single], level)
   exact <- Map(replace, exact, list(single), binomial)
   t <- stats::qt((1 + level) / 2, pmax(surveys$groups - 1, 1))
-  factor <- exp(t * surveys$jackknife / pmax(rate, 1e-300))
+  limits <- log_limits(rate, t * surveys$jackknife / pmax(rate, 1e-300))
   se <- pmax(surveys$jackknife, sqrt(variance) / surveys$females)
   shrunk <- shrink_herds(
     rbind(surveys$calves), rbind(females), herd, level, function(h) -expm1(-h), litters, dispersion
   )
   table <- new_table(
-    year = as.integer(surveys$year), estimate = rate, conf.low = pmin(rate / factor, exact$low),
-    conf.high = pmax(pmin(rate * factor, ifelse(litters[herd], Inf, 1)), exact$high),
+    year = as.integer(surveys$year), estimate = rate, conf.low = pmin(limits$low, exact$low),
+    conf.high = pmax(pmin(limits$high, ifelse(litters[herd], Inf, 1)), exact$high),
     !!!shrunk$years, std.error = replace(se, se == 0, NA),
     !!!surveys[c("groups", "calves", "females")]
   )

@@ -13,8 +13,8 @@
 #' \deqn{\mathrm{logit}(s_{ym}) = \beta + u_y + v_m,}
 #' with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in
 #' the bboutools package for boreal caribou. Its limits
-#' allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years and a
-#' death. A lasting change, such as a treatment, is shrunk like any other difference between years:
+#' allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years, one of
+#' them watched for eleven months, and a death. A lasting change, such as a treatment, is shrunk like any other difference between years:
 #' to estimate one, use [fit_population()].
 #'
 #' The *process SD* is that of the true yearly survival under this model. The SD of the raw
@@ -52,7 +52,9 @@ annual_survival <- function(formula, data = NULL, year_start = NULL, id = NULL, 
     arg = "formula"
   )
   level <- check_level(level)
-  year_start <- settle_year_start(year_start, records) %||% "01-01"
+  counted <- inherits(records, "predation_collar_counts")
+  year_start <- settle_year_start(year_start, records) %||%
+    (if (counted) counts_year_start(records)) %||% "01-01"
   start <- check_month_days(year_start, "year_start")
   if ("year" %in% names(source$groups)) {
     stop_input(
@@ -60,19 +62,23 @@ annual_survival <- function(formula, data = NULL, year_start = NULL, id = NULL, 
     )
   }
   herds <- find_groups(lapply(source$groups, `[`, records$row), records$row, annual_columns)
-  months <- if (inherits(records, "predation_collar")) {
-    months_from_histories(records, herds$index, start)
-  } else {
-    months_from_counts(records, herds$index, start)
-  }
+  months <- (if (counted) months_from_counts else months_from_histories)(
+    records, herds$index, start
+  )
   survival <- survival_by_year(months, herds$keys, year_start, level)
   for (note in survival$notes) inform_user("{note}")
-  survival
+  with_doubts(survival)
 }
+
+nearly_a_year <- 330
 
 survival_by_year <- function(months, keys, year_start, level) {
   years <- months$years
-  shrunk <- shrink_herds(months$deaths, months$at_risk, years$herd, level, function(h) exp(-h))
+  # A whole year cannot be told from months that nobody watched.
+  whole <- years$herd %in% years$herd[years$watched >= nearly_a_year]
+  shrunk <- shrink_herds(
+    months$deaths * rep(whole, each = 12), months$at_risk, years$herd, level, function(h) exp(-h)
+  )
   # The model is fitted to deaths, and reported for survival.
   shrunk$herds$intercept <- -shrunk$herds$intercept
   raw <- yearly_kaplan_meier(months, level)

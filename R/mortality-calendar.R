@@ -21,27 +21,90 @@ split_columns <- function(data) {
   collar(data$entry, data$exit, data$fate, living, id = data$id, year = data$year)
 }
 
+# What split_histories() writes in its `time_scale` column, which outlives any attribute.
+time_scales <- c(
+  year = "day of the year from ", age = "days since birth", calendar = "days since first capture"
+)
+
+time_scale_text <- function(scale, year_start) {
+  paste0(time_scales[[scale]], if (scale == "year") year_start)
+}
+
 # For histories whose times are those of a split table: their `scale`, each row's `origin` as a
-# date, and the `year_start`. It is worked out from the columns, which outlive any attribute.
+# date, and the `year_start`.
 split_calendar <- function(data, histories) {
-  split_columns <- c("entry", "exit", "exit_date", "entry_date", "year")
-  if (any(histories$dated, !split_columns %in% names(data))) {
+  if (histories$dated || !is.numeric(data[["entry"]]) || !is.numeric(data[["exit"]])) {
     return(NULL)
   }
-  rows <- histories$row
-  exit <- data$exit[rows]
-  dates <- or_null(floor(any_date_days(data$exit_date, NULL, "exit_date")[rows]))
-  if (any(!is.numeric(exit), is.null(dates), anyNA(dates)) || mean(exit == histories$exit) < 0.5) {
+  columns <- c("year", "entry", "exit", "entry_date", "exit_date", "time_scale")
+  pieces <- take_rows(data[intersect(columns, names(data))], histories$row)
+  for (name in intersect(c("entry_date", "exit_date"), names(pieces))) {
+    days <- or_null(any_date_days(pieces[[name]], NULL, name))
+    pieces[[name]] <- if (!anyNA(days)) days
+  }
+  calendar <- recorded_calendar(pieces) %||% deduced_calendar(pieces)
+  if (!is.null(calendar) && lies_within(histories, pieces, calendar$origin)) calendar
+}
+
+recorded_calendar <- function(pieces) {
+  text <- as.character(pieces[["time_scale"]])
+  scale <- names(time_scales)[match(sub("\\d\\d-\\d\\d$", "", unique(text)), time_scales)]
+  if (length(scale) == 0 || anyNA(scale)) {
     return(NULL)
   }
-  origin <- dates - floor(exit)
-  opening <- as.POSIXlt(as_date(stats::quantile(origin, 0.5, type = 1) + 1))
-  eves <- anniversary(data$year[rows], opening$mon + 1, opening$mday) - 1
-  if (isTRUE(mean(eves == origin) > 0.9) && max(histories$exit) <= 366) {
-    year_start <- sprintf("%02d-%02d", opening$mon + 1L, opening$mday)
-    return(list(scale = "year", origin = eves, year_start = year_start))
+  if (any(scale != scale[1])) {
+    stop_input("These rows are on different scales of time: {.val {unique(text)}}.")
   }
-  list(scale = if (all(origin == origin[1])) "calendar" else "age", origin = origin)
+  origin <- origin_from(pieces, "entry")
+  if (scale[1] != "year") {
+    return(list(scale = scale[1], origin = origin))
+  }
+  starts <- substring(text, nchar(time_scales[["year"]]) + 1)
+  known <- unique(starts)
+  if (is.numeric(pieces[["year"]]) && !anyNA(pieces$year)) {
+    start <- lapply(check_month_days(known, "time_scale"), `[`, match(starts, known))
+    named <- anniversary(pieces$year, start$month, start$day) - 1
+    # Years may have been renamed, as for the one in which they end.
+    if (is.null(origin) || !identical(origin, origin_from(pieces, "exit"))) origin <- named
+  }
+  if (length(known) > 1) inform_user("These rows' years start on different days: {.val {known}}.")
+  list(scale = "year", origin = origin, year_start = if (length(known) == 1) known)
+}
+
+# The date of time 0, by the `side` of each piece.
+origin_from <- function(pieces, side) {
+  dates <- pieces[[paste0(side, "_date")]]
+  if (!is.null(dates)) floor(dates) - floor(pieces[[side]])
+}
+
+# Tables from before 0.3.0 have no record, but their dates give the calendar if every row agrees.
+deduced_calendar <- function(pieces) {
+  if (!all(c("year", "entry_date", "exit_date") %in% names(pieces))) {
+    return(NULL)
+  }
+  origins <- lapply(c("exit", "entry"), origin_from, pieces = pieces)
+  for (origin in origins) {
+    starts <- unique(format(as_date(unique(origin) + 1), "%m-%d"))
+    opens_year <- by_distinct(origin + 1, year_begun, 1, 1) == pieces$year
+    if (length(starts) == 1 && isTRUE(all(opens_year)) && max(pieces$exit) <= 366) {
+      return(list(scale = "year", origin = origin, year_start = starts))
+    }
+  }
+  if (identical(origins[[1]], origins[[2]])) {
+    list(scale = if (length(unique(origin)) == 1) "calendar" else "age", origin = origin)
+  }
+}
+
+# Times that were worked out afresh, such as `exit - entry`, are no longer on the calendar.
+lies_within <- function(histories, pieces, origin) {
+  edge <- function(side) {
+    dates <- pieces[[paste0(side, "_date")]]
+    if (is.null(dates) || is.null(origin)) pieces[[side]] else dates - origin
+  }
+  same <- function(side) isTRUE(all(abs(histories[[side]] - edge(side)) < 1))
+  same("exit") || isTRUE(all(histories$entry > edge("entry") - 1 & histories$exit <= 1 + pmax(
+    edge("exit"), if (same("entry")) pieces$exit else -Inf
+  )))
 }
 
 # Split histories with their dates back.
@@ -54,6 +117,10 @@ on_the_calendar <- function(histories) {
   histories
 }
 
+month_day_text <- function(start) {
+  sprintf("%02d-%02d", as.integer(start$month), as.integer(start$day))
+}
+
 # The user's choice, or else that of the split, which it may not contradict.
 settle_year_start <- function(year_start, histories) {
   split_at <- histories$calendar$year_start
@@ -61,7 +128,7 @@ settle_year_start <- function(year_start, histories) {
     return(split_at)
   }
   start <- check_month_days(check_string(year_start), "year_start")
-  year_start <- sprintf("%02d-%02d", as.integer(start$month), as.integer(start$day))
+  year_start <- month_day_text(start)
   if (!is.null(split_at) && split_at != year_start) {
     inform_user("The year starts on {year_start} here, though the data were split at {split_at}.")
   }
@@ -80,8 +147,11 @@ is_yearly <- function(histories) {
 # Only leap years have a day 366, so it would be a risk set of its own. It joins day 365.
 without_leap_day <- function(histories) {
   exit <- histories$exit
-  common_years <- !histories$dated && max(exit) == 366 && sum(exit == 365) > sum(exit == 366) &&
-    mean(exit == 365) > 0.25
+  common_years <- !histories$dated && is.null(histories$calendar) && max(exit) == 366 &&
+    any(exit == 365 & histories$cause == 0)
+  if (common_years && is.null(histories$year) && any(histories$cause[exit == 366] > 0)) {
+    inform_user("Taking day 366 as the end of a leap year: its deaths join those of day 365.")
+  }
   if (common_years || (!is.null(histories$calendar) && is_yearly(histories))) {
     days <- sum(exit - histories$entry)
     histories$entry[histories$entry >= 365] <- 364.5
@@ -137,10 +207,11 @@ mortality_axis <- function(fit) {
     return(ggplot2::labs(x = if (fit$dated) {
       "Date"
     } else {
-      switch(fit$scale %||% "unknown",
+      switch(fit$scale %||% if (is.null(fit$unit)) "unknown" else "days",
         year = "Day of the year",
         age = "Days since birth",
         calendar = "Days since the first capture",
+        days = "Days",
         unknown = "Time, in the unit of the sheet"
       )
     }))

@@ -19,7 +19,7 @@
 #' @export
 check_histories <- function(histories, data = NULL) {
   histories <- rlang::enquo(histories)
-  data <- optional_table(data)
+  data <- optional_table(data, list(histories))
   problems <- new_table(row = integer(), id = character(), problem = character())
   found <- function(condition) problems <<- rbind(problems, condition$problems)
   tryCatch(
@@ -152,7 +152,7 @@ running_max <- function(x, restart) {
 problem_table <- function(histories, faults) {
   at <- unlist(faults, use.names = FALSE)
   take_rows(new_table(
-    row = histories$row[at], id = plain_text(histories$id[at] %||% NA_character_),
+    row = user_rows(histories$row[at]), id = plain_text(histories$id[at] %||% NA_character_),
     problem = rep(names(faults), lengths(faults))
   ), order(at))
 }
@@ -228,6 +228,6 @@ print.predation_history_check <- function(x, ...) {
 
 #' @export
 glance.predation_history_check <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(problems = nrow(x$problems), rows = length(unique(x$problems$row)))
 }

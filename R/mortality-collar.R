@@ -34,11 +34,15 @@
 #' @param acclimation Numeric. The days after capture that do not count, with any deaths in them.
 #' @param id The animal's identifier. With it, an animal's rows are checked against each other, and
 #'   are resampled together by [bootstrap_mortality()].
-#' @param year Numeric. The year of each row, when `entry` and `exit` start again each year.
+#' @param year The year of each row, as 2011 or `"2011-12"`, when `entry` and `exit` start again
+#'   each year.
 #' @param same_day What to do with a death on the day of capture: `"stop"`; count it as after a
 #'   `"half_day"` at risk (or give a number of time units); or `"drop"` it, as a capture death.
 #' @param invalid `"stop"` at impossible rows, or `"drop"` them with a warning that names them.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates whose order the text does not show.
+#' @param unit Character. What numeric times count: `"day"`, `"week"`, `"month"` or `"year"`. They
+#'   are turned into days, 365 to a year, so the times in results, and any that you ask for, are
+#'   days. Without it, yearly rates take the times to be days, and warn if none is over 53.
 #' @return A `predation_collar`. `as.data.frame()` has `row` (in the sheet), `id`, `entry`, `exit`
 #'   and `fate`, a factor whose first level is `"alive"`.
 #' @source Heisey, D. M. & Patterson, B. R. (2006) A review of methods to estimate cause-specific
@@ -59,7 +63,7 @@
 #' @export
 collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day = "stop",
                    invalid = c("stop", "drop"), date_order = NULL, dead = NULL, end = NULL,
-                   acclimation = 0) {
+                   acclimation = 0, unit = NULL) {
   if (missing(fate) && !is.null(dead)) fate <- "dead"
   n <- check_collar_columns(entry, exit, fate, id = id, year = year, dead = dead)
   filled <- function(x) if (length(x) %in% c(0, n)) x else rep(x, n)
@@ -76,6 +80,7 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
   date_order <- check_date_order(date_order)
   died <- if (is_death_date(dead)) filled(dead)
   times <- collar_times(list(entry = entry, exit = exit, died = died, end = end), n, date_order)
+  times <- times_in_days(times, unit)
   causes <- if (is.null(dead)) {
     collar_causes(fates, censored)
   } else {
@@ -83,9 +88,10 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
     causes_of_the_dead(fates, status)
   }
   histories <- c(times[c("entry", "exit", "dated")], causes, list(
-    id = filled(id), year = if (!is.null(year)) rep_len(check_numbers(year), n), row = seq_len(n),
-    rows = n
+    id = read_labels(filled(id), "id"), row = seq_len(n), rows = n,
+    year = if (!is.null(year)) rep_len(read_years(year, "year", whole = FALSE), n)
   ))
+  histories$unit <- times$unit
   blank <- if (anyNA(times$exit)) which(filled(is_blank(exit)))
   if (!is.null(died)) histories$exit <- exit_or_death(times, !is_blank(died))
   histories$open <- blank[histories$cause[blank] %in% c(0L, NA)]
@@ -166,7 +172,7 @@ formula_histories <- function(expr, data, env, id = rlang::quo(NULL)) {
   if (is.null(id)) {
     return(histories)
   }
-  histories$id <- id[histories$row]
+  histories$id <- read_labels(id, "id")[histories$row]
   vet_histories(unclass(histories), "stop", "stop", doubts = FALSE)
 }
 
@@ -200,7 +206,7 @@ print.predation_collar <- function(x, ...) {
 
 #' @export
 glance.predation_collar <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(
     nobs = length(x$row), animals = if (!is.null(x$id)) length(unique(x$id)),
     deaths = sum(x$cause > 0), days = sum(x$exit - x$entry)

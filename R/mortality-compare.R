@@ -34,7 +34,7 @@ compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level
     stop_input("There is only one group: name a column on the right of the formula.")
   }
   if (is.numeric(reference) || is.factor(reference)) reference <- plain_text(reference)
-  reference <- match(check_choice(reference %||% labels[1], labels, arg = "reference"), labels)
+  reference <- match(check_label(reference %||% labels[1], labels, arg = "reference"), labels)
   level <- check_level(level)
   table <- compared_table(fit, time, level)
   size <- nrow(table) / length(labels)
@@ -169,6 +169,6 @@ plot.predation_group_comparison <- function(x, ...) {
 
 #' @export
 glance.predation_group_comparison <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(comparisons = nrow(tidy(x)), p.least = c(sort(tidy(x)$p.value), NA)[1])
 }

@@ -7,13 +7,29 @@ check_censored <- function(censored) {
   censored
 }
 
-reads_like_no_death <- function(labels) {
+reads_like_no_death <- function(labels) reads_like_alive(labels) | reads_like_lost(labels)
+
+reads_like_alive <- function(labels) {
+  grepl("\\b(alive|surviv)|^(live|living|active|ok)$|\\bon.?(the )?air\\b", label_key(labels))
+}
+
+# Contact was lost, for the day or for good.
+reads_like_lost <- function(labels) {
+  finding <- "(heard|hear|found|find|located?|seen|detect(ed)?|observed|checked|flown|searched)"
   grepl(paste0(
-    "\\b(alive|censor|surviv)|^(live|living|active|ok|fail(ed|ure)?|lost|missing|dropped|shed)$|",
+    "\\bcensor|^(fail(ed|ure)?|lost|missing|missed|mia|dropped|shed|silent|quiet|inaudible)$|",
+    "^(dnf|dnh|dnl|cnf|cnl|nf|nh|n/f|n/h|unheard|undetected|unlocated|unseen|absent)$|",
+    "^(?!.*\\b(dead|mort|carcass|kill|body|cause))",
+    ".*(\\b(not|never|unable to|failed to)|n'?t)[-_ ]?(be )?", finding, "\\b|",
+    "^no[-_ ]?(signal|contact|fix|data|location|detection|flight|check|sign)s?\\b|out of range|",
     "\\b(collar|signal|transmitter|battery|contact)\\b.*\\b(fail|drop|off|slip|lost|loss|shed|",
     "dead|died|remov|malf)|\\b(fail|drop|slip|lost|shed|remov)\\w*\\b.*\\b(collar|signal|contact)|",
-    "\\b(off|on).?(the )?air\\b|drop.?off|malfunction|emigrat|end of study|study end"
+    "\\boff.?(the )?air\\b|drop.?off|malfunction|emigrat|end of study|study end"
   ), label_key(labels), perl = TRUE)
+}
+
+reads_like_unknown <- function(labels) {
+  label_key(labels) %in% c("?", "??", "-", "na", "n/a", "unk", "unkn", "unknown")
 }
 
 # `cause` is 0 for an animal that did not die, and NA where the sheet does not say.
@@ -83,7 +99,7 @@ read_status <- function(status, censored) {
 
 causes_of_the_dead <- function(fates, dead) {
   labels <- c(levels(fates), "unknown")
-  vague <- label_key(labels) %in% c("?", "??", "-", "na", "n/a", "unk", "unkn", "unknown")
+  vague <- reads_like_unknown(labels)
   unknown <- which(label_key(labels) == "unknown")[1]
   label <- replace(as.integer(fates), is.na(fates) | vague[fates], unknown)
   used <- sort(unique(label[which(dead)]))

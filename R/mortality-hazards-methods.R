@@ -48,6 +48,9 @@ tidy.predation_cause_hazards <- function(x, what = c("ratios", "proportionality"
     p <- min(2 * exp(-stats::qchisq(gather("p.endless")[row], 1, lower.tail = FALSE) / 2), 1)
     table[row, ] <- list(endless, NA, limits[1], limits[2], p)
   }
+  table[unlist(lapply(x$fits, is_flat)), ] <- NA_real_
+  # modelsummary takes the logarithms, as coxph() gives them, and has its own `exponentiate`.
+  if (missing(exponentiate) && for_model_table(...)) exponentiate <- FALSE
   if (check_flag(exponentiate)) table[c(1, 3, 4)] <- exp(table[c(1, 3, 4)])
   table$deaths <- gather("deaths")[cause]
   table$few.deaths <- unname(has_few_deaths(x))[cause]
@@ -72,7 +75,9 @@ hazard_names <- function(fit) {
 #' @export
 coef.predation_cause_hazards <- function(object, ...) {
   check_no_dots(...)
-  values <- lapply(object$fits, function(own) own$coefficients * ifelse(own$endless, Inf, 1))
+  values <- lapply(object$fits, function(own) {
+    replace(own$coefficients * ifelse(own$endless, Inf, 1), is_flat(own), NA)
+  })
   setNames(as.double(unlist(values)), hazard_names(object))
 }
 
@@ -101,12 +106,13 @@ nobs.predation_cause_hazards <- function(object, ...) {
 #' @export
 logLik.predation_cause_hazards <- function(object, ...) {
   check_no_dots(...)
-  new_loglik(sum(vapply(object$fits, `[[`, 0, "loglik")), sum(!is.na(coef(object))), nobs(object))
+  estimated <- sum(!is.na(unlist(lapply(object$fits, `[[`, "coefficients"))))
+  new_loglik(sum(vapply(object$fits, `[[`, 0, "loglik")), estimated, nobs(object))
 }
 
 #' @export
 glance.predation_cause_hazards <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   loglik <- logLik(x)
   new_table(
     nobs = nobs(x), animals = length(unique(x$records$animal)), k = attr(loglik, "df"),

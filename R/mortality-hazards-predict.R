@@ -80,6 +80,7 @@ incidence_for <- function(baselines, x, steps) {
 
 new_covariates <- function(fit, newdata) {
   design <- fit$design
+  newdata <- with_known_labels(newdata, design$levels)
   frame <- with_user_code(
     stats::model.frame(design$terms, newdata, na.action = stats::na.pass, xlev = design$levels),
     "work out the covariates of `newdata`"

@@ -17,11 +17,13 @@
 #'
 #' A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
 #' of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
-#' comes from the profile likelihood. Each term is tested for a ratio that changes with time
+#' comes from the profile likelihood; that gets a warning, as does a fit that does not converge. More
+#' terms than deaths are refused. Each term is tested for a ratio that changes with time
 #' (Grambsch & Therneau 1994).
 #'
 #' @param formula [collar()] on the left, and covariates on the right, as in [lm()]. For data from
 #'   [split_histories()], just the right. Rows with a blank covariate are left out, with a message.
+#'   The survival package's special terms, such as `strata()` and `pspline()`, are refused.
 #' @param year_start Character, or `NULL`. The month and day at which to cut dated histories into
 #'   years.
 #' @param yearly A data frame of covariates that change by year: `year`, any columns that it shares
@@ -55,11 +57,12 @@
 cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = NULL, causes = NULL,
                           pool = NULL, level = 0.95) {
   check_formula(formula, "collar(entry, exit, fate, \"alive\") ~ sex + mass", two_sided = FALSE)
-  data <- check_table(data)
+  id <- rlang::enquo(id)
+  open_sheet()
+  if (!is.null(yearly)) yearly <- yearly_covariates(yearly, formula)
+  data <- field_table(data, list(formula, id))
   level <- check_level(level)
-  histories <- formula_histories(
-    rlang::f_lhs(formula), data, environment(formula), rlang::enquo(id)
-  )
+  histories <- formula_histories(rlang::f_lhs(formula), data, environment(formula), id)
   check_class(histories, "predation_collar", "collar", arg = "formula")
   if (histories$rows != nrow(data)) {
     stop_input("The histories must have a row for each row of {.arg data}.")
@@ -72,8 +75,9 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   records <- list(
     entry = histories$entry[kept], exit = histories$exit[kept],
     cause = c(0L, scheme$code)[histories$cause[kept] + 1L],
-    animal = (histories$id %||% histories$row)[kept], row = histories$row[kept]
+    animal = (histories$id %||% histories$row)[kept], row = user_rows(histories$row[kept])
   )
+  check_enough_deaths(records$cause, covariates)
   fits <- lapply(seq_along(scheme$causes), function(k) fit_cause(records, k, covariates$x))
   scale <- histories$calendar$scale %||% if (histories$dated) "dates" else "numbers"
   fit <- new_result(list(
@@ -90,7 +94,7 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   fit$notes <- c(
     scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit)
   )
-  fit
+  with_call(with_sheet_notes(fit), match.call())
 }
 
 hazard_time_scale <- function(histories, year_start, columns) {
@@ -115,22 +119,17 @@ hazard_time_scale <- function(histories, year_start, columns) {
 # data.
 hazard_covariates <- function(formula, data, histories, yearly) {
   right <- rlang::new_formula(NULL, rlang::f_rhs(formula), environment(formula))
-  specials <- intersect(
-    called_names(right[[2]]), c("strata", "cluster", "tt", "frailty", "offset", "|")
-  )
-  if (length(specials) > 0 || "." %in% all.vars(right)) {
-    stop_input(c(
-      "{.arg formula} takes plain covariates, not {.code {c(specials, '.')[1]}}.",
-      i = "Name the animals in {.arg id}. For other Cox models, give {.fn split_histories} data to
-        {.fn survival::coxph}."
-    ))
-  }
-  rows <- take_rows(data, histories$row)
+  advice <- "Name the animals in {.arg id}. For other Cox models, give {.fn split_histories} data to
+    {.fn survival::coxph}."
+  refuse_specials(right[[2]], c(special_terms, "|"), advice)
+  if ("." %in% all.vars(right)) stop_input("{.arg formula} takes named covariates, not {.code .}.")
+  rows <- take_rows(read_covariates_of(data, formula_terms(right[[2]])), histories$row)
   if (!is.null(histories$year)) rows$year <- histories$year
-  if (!is.null(yearly)) rows <- join_yearly(rows, check_table(yearly, "year"), histories)
+  if (!is.null(yearly)) rows <- join_yearly(rows, yearly, histories)
   for (name in intersect(all.vars(right), names(rows))) {
     if (is.character(rows[[name]])) rows[[name]] <- merge_spellings(rows[[name]], name)
   }
+  right <- lean_formula(right, names(rows))
   frame <- with_user_code(
     stats::model.frame(right, rows, na.action = stats::na.pass), "work out the covariates"
   )
@@ -171,16 +170,21 @@ report_blank_covariates <- function(frame, kept, histories) {
   }
 }
 
+yearly_covariates <- function(yearly, formula) {
+  yearly <- field_table(yearly, list(rlang::f_rhs(formula)), "year")
+  yearly$year <- read_years(yearly$year, "year", whole = FALSE)
+  read_covariates_of(yearly, formula_terms(rlang::f_rhs(formula)))
+}
+
 join_yearly <- function(rows, yearly, histories) {
   if (is.null(histories$year)) {
     stop_input("{.arg yearly} needs {.arg year_start}, to cut the histories into years.")
   }
   shared <- intersect(names(yearly), names(rows))
-  key <- function(table) fold_case(group_labels(table[shared]))
+  key <- function(table) joining_keys(table[shared])
   if (anyDuplicated(key(yearly))) {
-    stop_input(
-      "{.arg yearly} repeats its {.field {shared}} in {rows_text(which(duplicated(key(yearly))))}."
-    )
+    repeated <- group_labels(yearly[shared])[duplicated(key(yearly))] # nolint: object_usage_linter.
+    stop_input("{.arg yearly} repeats its {.field {shared}}: {some_of(unique(repeated))}.")
   }
   found <- match(key(rows), key(yearly))
   if (anyNA(found)) {

@@ -49,7 +49,7 @@ logLik.predation_heisey_fuller <- function(object, ...) {
 
 #' @export
 glance.predation_heisey_fuller <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(
     deaths = sum(x$deaths), time.at.risk = sum(x$days), periods = length(x$periods),
     logLik = as.double(logLik(x)), AIC = stats::AIC(x), nobs = nobs(x)

@@ -60,7 +60,7 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   )
   cells <- if (inherits(histories, "predation_collar")) {
     calendar <- period_calendar(periods, settle_year_start(year_start, histories))
-    histories <- place_in_year(on_the_calendar(histories), periods, year_start)
+    histories <- place_in_year(on_the_calendar(histories), periods, year_start, calendar)
     fit$watched <- watched_days(histories, groups$index)
     cells_from_histories(histories, groups$index, scheme, calendar)
   } else {
@@ -80,11 +80,11 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   if (!is.null(fit$watched)) fit$watched[colSums(fit$days == 0) > 0] <- 365
   warn_part_years(fit)
   fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, part_year_note(fit))
-  new_result(fit, "heisey_fuller")
+  with_sheet_notes(new_result(fit, "heisey_fuller"))
 }
 
 # Days of a year say nothing of months until the year's start is known.
-place_in_year <- function(histories, periods, year_start) {
+place_in_year <- function(histories, periods, year_start, calendar) {
   if (histories$dated || max(histories$exit) > 1e4) {
     return(dated_histories(histories))
   }
@@ -94,7 +94,7 @@ place_in_year <- function(histories, periods, year_start) {
         year starts on another date, set {.arg year_start}."
     )
   }
-  histories
+  days_of_the_year(histories, as.POSIXlt(as_date(calendar$origin))$mon + 1)
 }
 
 # A cell is a period within a group. `deaths` has a row for each label and a column for each cell.

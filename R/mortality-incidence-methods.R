@@ -158,7 +158,7 @@ multinomial_loglik <- function(deaths, trials) {
 
 #' @export
 glance.predation_cause_mortality <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   records <- x$records
   new_table(
     nobs = length(records$entry), animals = length(unique(records$animal)),

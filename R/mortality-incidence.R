@@ -103,6 +103,8 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   }
   groups <- find_groups(lapply(source$groups, `[`, records$row), records$row, mortality_columns)
   fit$keys <- groups$keys
+  fit$unit <- histories$unit
+  records$row <- user_rows(records$row)
   records$group <- groups$index
   warn_crowded_groups(groups)
   fit <- sweep_records(fit, records)
@@ -112,12 +114,12 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
     warn_part_years(fit)
   }
   fit$notes <- c(notes, fit$notes, if (yearly) part_year_note(fit) else late_start_note(fit))
-  new_result(fit, "cause_mortality")
+  with_sheet_notes(new_result(fit, "cause_mortality"))
 }
 
-mortality_source <- function(formula, data, id) {
+mortality_source <- function(formula, data, id, frame = parent.frame()) {
   check_formula(formula, "collar(entry, exit, fate, censored = \"alive\") ~ sex", two_sided = FALSE)
-  data <- optional_table(data)
+  data <- optional_table(data, list(formula, id), frame)
   env <- environment(formula)
   histories <- formula_histories(rlang::f_lhs(formula), data, env, id)
   list(

@@ -4,7 +4,14 @@
 #' stretch over which an animal was at risk.
 #'
 #' With a row a check, an animal is at risk from its first check to its last. One that was alive at
-#' \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day.
+#' \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day. A
+#' status such as "not heard", "DNF", "no signal" or "collar failed" is no death, and a message
+#' names the statuses that were taken as deaths.
+#'
+#' An animal that is lost, and then turns up dead, is counted when others that were lost and lived
+#' are not, which understates survival. A death after a silence of four times the usual gap between
+#' checks (at least 60 days), or of over a year, gets a warning. Set `max_gap` to censor every
+#' animal at its last contact before a longer silence; it is at risk again once it is found alive.
 #'
 #' A known-fate string, as program MARK takes it, has two digits for each interval: `10` for an
 #' animal that lived through it, `11` for one that died in it, and `00` if it was not monitored. A
@@ -18,10 +25,13 @@
 #' @param alive,unheard Character. The statuses that mean "known to be alive", and those that mean
 #'   that nothing was learnt. A blank is unheard.
 #' @param death_at `"midpoint"`, or the check at which it was `"found"`.
-#' @param history The column of strings, as text.
+#' @param max_gap Numeric. The most days between two contacts that still count as time at risk.
+#' @param history The column of strings, as text. By default `history` or `ch`, so that a `.inp`
+#'   file from [read_field_data()] needs no other argument.
 #' @param start A date: the first day of the first interval. Without it, times count intervals.
 #' @param interval With `start`: `"month"`, `"week"`, `"year"` or a number of days.
-#' @param count A column of whole numbers: how many animals share each string.
+#' @param count A column of whole numbers: how many animals share each string. By default
+#'   `count` or `freq`, if there is such a column; `NULL` for one each.
 #' @inheritParams collar
 #' @return A data frame with `id`, `entry`, `exit` and `fate` (`"alive"`, or the status at death, or
 #'   `"dead"`), and the other columns of `data`, as at the first check.
@@ -43,11 +53,13 @@
 #' @concept program MARK
 #' @export
 histories_from_checks <- function(data, id, date, status, alive = "alive", unheard = NULL,
-                                  death_at = c("midpoint", "found"), date_order = NULL) {
-  data <- check_table(data)
-  id <- needed_column(rlang::enquo(id), data, "id")
-  date <- needed_column(rlang::enquo(date), data, "date")
-  status <- needed_column(rlang::enquo(status), data, "status")
+                                  death_at = c("midpoint", "found"), date_order = NULL,
+                                  max_gap = NULL) {
+  given <- rlang::enquos(id = id, date = date, status = status)
+  data <- field_table(data, given)
+  id <- read_labels(needed_column(given$id, data, "id"), "id")
+  date <- needed_column(given$date, data, "date")
+  status <- needed_column(given$status, data, "status")
   midpoint <- check_choice(death_at, c("midpoint", "found")) == "midpoint"
   times <- collar_times(list(entry = date, exit = date), nrow(data), check_date_order(date_order))
   time <- times$entry
@@ -56,12 +68,12 @@ histories_from_checks <- function(data, id, date, status, alive = "alive", unhea
     stop_input("The animal or date is missing or unreadable in {rows_text(bad)}.")
   }
 
-  fates <- merge_spellings(status, "status")
-  fates[label_key(levels(fates))[fates] %in% label_key(check_censored(unheard))] <- NA
-  found <- collar_causes(droplevels(fates), check_labels(alive, "alive"))
-  rows <- which(!is.na(found$cause))
-  rows <- rows[order(sorted_codes(id)[rows], time[rows], found$cause[rows])]
-  checks <- check_spans(id, found$cause, rows)
+  found <- check_findings(status, check_labels(alive, "alive"), check_censored(unheard))
+  sorted <- order(sorted_codes(id), time, found$cause)
+  contacts <- contacts_in_life(id, found$cause, sorted[!is.na(found$cause[sorted])])
+  if (is.null(max_gap)) doubt_silences(id, times, found$cause, contacts, sorted)
+  longest <- if (is.null(max_gap)) Inf else check_number(as_days(max_gap), 0, arg = "max_gap")
+  checks <- check_spans(id, time, found$cause, contacts, longest)
   exit <- time[checks$last]
   died <- found$cause[checks$last] > 0
   if (midpoint) {
@@ -75,45 +87,19 @@ histories_from_checks <- function(data, id, date, status, alive = "alive", unhea
   ), take_rows(data, checks$first))
 }
 
-needed_column <- function(quo, data, arg) {
-  argument_column(quo, data) %||% stop_input("{.arg {arg}} must name a column.")
-}
-
-# Each animal's `first` check, its `last_alive` one, and its `last`: the first at which it was dead.
-check_spans <- function(id, cause, rows) {
-  living <- rows[cause[rows] == 0]
-  deaths <- rows[cause[rows] > 0]
-  unseen <- unique(id[!id %in% id[living]])
-  if (length(living) == 0) stop_input("No check found an animal {.arg alive}.")
-  if (length(unseen) > 0) {
-    warn_user(c(
-      "Leaving out {some_of(unseen)}: never checked alive.",
-      i = "Add each animal's capture as its first check."
-    ))
-  }
-  first <- living[!duplicated(id[living])]
-  last_alive <- living[!duplicated(id[living], fromLast = TRUE)]
-  death <- deaths[match(id[first], id[deaths])]
-  revived <- which(match(death, rows) < match(last_alive, rows))
-  if (length(revived) > 0) {
-    stop_input(c(
-      "{some_of(id[first][revived])} {cli::qty(length(revived))}{?is/are} alive after being dead, in
-        {rows_text(death[revived])}.",
-      i = "If that status is no death, list it in {.arg alive} or {.arg unheard}."
-    ))
-  }
-  list(first = first, last_alive = last_alive, last = ifelse(is.na(death), last_alive, death))
-}
-
 #' @rdname histories_from_checks
 #' @export
 histories_from_strings <- function(data, history, start = NULL, interval = "month", count = NULL) {
-  data <- check_table(data)
-  history <- check_known_fates(needed_column(rlang::enquo(history), data, "history"))
-  count <- check_numbers(argument_column(rlang::enquo(count), data) %||% 1, 0, 1e7, arg = "count")
-  if (any(count != round(count)) || sum(count) == 0) {
-    stop_input("{.arg count} must be whole numbers.")
+  given <- rlang::enquos(history = history, count = count)
+  data <- field_table(data, given)
+  if (missing(history)) given$history <- column_named(data, c("history", "ch"))
+  if (missing(count)) given$count <- column_named(data, c("count", "freq", "frequency"))
+  history <- check_known_fates(needed_column(given$history, data, "history"))
+  if (missing(count) && !rlang::quo_is_null(given$count)) {
+    inform_user("Taking {.field {rlang::as_name(given$count)}} as the animals with each history.")
   }
+  count <- read_counts(argument_column(given$count, data) %||% 1, "count", max = 1e7)
+  if (sum(count) == 0) stop_input("{.arg count} is 0 in every row.")
   if (is.null(start) && !missing(interval)) warn_unused("interval", "there is no start")
   animal <- rep(seq_along(history), rep_len(count, length(history)))
   intervals <- nchar(history[1]) / 2
@@ -129,6 +115,11 @@ histories_from_strings <- function(data, history, start = NULL, interval = "mont
     id = opens[, 2], entry = edges[opens[, 1]], exit = edges[closes],
     fate = ifelse(died[cbind(closes - 1, opens[, 2])], "dead", "alive")
   ), take_rows(data, animal[opens[, 2]]))
+}
+
+column_named <- function(data, names) {
+  found <- names(data)[fold_case(names(data)) %in% names]
+  rlang::new_quosure(if (length(found) > 0) as.name(found[1]), emptyenv())
 }
 
 check_known_fates <- function(history) {

@@ -25,9 +25,9 @@ death_counts <- function(period, duration, days, ...) {
   deaths <- rlang::dots_list(..., .named = TRUE)
   if (length(deaths) == 0) stop_input("Give a column of deaths for each cause.")
   names(deaths) <- check_distinct(gsub("^`|`$", "", names(deaths)), "cause")
-  deaths <- Map(function(x, name) check_numbers(x, 0, arg = name), deaths, names(deaths))
+  deaths <- Map(read_counts, deaths, names(deaths), whole = FALSE)
   duration <- check_numbers(as_days(duration), 0, open = TRUE, arg = "duration")
-  days <- check_numbers(as_days(days), 0, arg = "days")
+  days <- read_counts(as_days(days), "days", whole = FALSE, max = Inf)
   if (!is_column(period) || anyNA(period)) stop_input("{.arg period} must name each row's period.")
   n <- do.call(common_length, c(list(period = period, duration = duration, days = days), deaths))
   deaths <- do.call(rbind, lapply(deaths, rep_len, n))
@@ -37,6 +37,7 @@ death_counts <- function(period, duration, days, ...) {
       "There are more deaths than days at risk in {rows_text(which(colSums(deaths) > days))}."
     )
   }
+  period <- read_labels(period, "period")
   period <- if (is.factor(period)) droplevels(period) else in_order(plain_text(period))
   new_result(list(
     period = rep(period, length.out = n), duration = rep_len(duration, n), days = days,

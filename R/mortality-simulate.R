@@ -91,7 +91,7 @@ stage_mortalities <- function(rates) {
   }
   mortality <- tapply(
     check_numbers(rates$mean, 0, 1, arg = "mean"),
-    lapply(rates[c("stage", "cause")], function(x) in_order(as.character(x))), sum,
+    lapply(c(stage = "stage", cause = "cause"), function(x) in_order(label_column(rates, x))), sum,
     default = 0
   )
   if (any(rowSums(mortality) >= 1)) stop_input("Each stage's mortalities must sum to less than 1.")

@@ -21,12 +21,12 @@
 #' @inheritParams collar
 #' @return A data frame with a row for each piece: `id`, `year` (the calendar year in which the
 #'   biological year began), `age` and `age_class` (if known), `entry` and `exit` (days),
-#'   `fate` (a factor; `"alive"` until the last piece), `entry_date`, `exit_date`, and the sheet's
-#'   own columns, which get `.original` added if their name is taken.
+#'   `fate` (a factor; `"alive"` until the last piece), `entry_date`, `exit_date`, the sheet's own
+#'   columns, which get `.original` added if their name is taken, and `time_scale`.
 #'
 #'   It goes into [cause_mortality()], [heisey_fuller()], [cause_hazards()] and [annual_survival()]
-#'   with a one-sided formula. They find the start of the year from `entry` and `entry_date`, so
-#'   keep both if you edit the table or save it.
+#'   with a one-sided formula. They read the start of the year from `time_scale`, so keep that
+#'   column and the dates if you edit the table or save it.
 #' @inherit collar source
 #' @examples
 #' fawn <- data.frame(caught = "2014-06-03", last = "2015-09-30", fate = "shot", age = 0)
@@ -38,16 +38,17 @@
 split_histories <- function(histories, data = NULL, year_start = "01-01", age = NULL, birth = NULL,
                             age_classes = NULL, scale = c("year", "age", "calendar"),
                             date_order = NULL) {
-  data <- optional_table(data)
-  histories <- dated_histories(argument_histories(rlang::enquo(histories), data))
+  given <- rlang::enquos(histories = histories, age = age, birth = birth)
+  data <- optional_table(data, given)
+  histories <- dated_histories(argument_histories(given$histories, data))
   if (!is.null(data) && nrow(data) != histories$rows) {
     stop_input("{.arg data} has {nrow(data)} row{?s}, but the histories have {histories$rows}.")
   }
   scale <- check_choice(scale, c("year", "age", "calendar"))
   start <- check_month_days(check_string(year_start), "year_start")
   born <- birthdays(
-    argument_column(rlang::enquo(age), data, histories$rows),
-    argument_column(rlang::enquo(birth), data, histories$rows), histories, start,
+    argument_column(given$age, data, histories$rows),
+    argument_column(given$birth, data, histories$rows), histories, start,
     check_date_order(date_order)
   )
   if (is.null(born) && (scale == "age" || !is.null(age_classes))) {
@@ -63,13 +64,18 @@ split_histories <- function(histories, data = NULL, year_start = "01-01", age = 
     calendar = min(histories$entry)
   )
   table <- new_table(
-    id = (histories$id %||% histories$row)[from], year = as.integer(pieces$year), age = pieces$age,
+    id = (histories$id %||% user_rows(histories$row))[from], year = as.integer(pieces$year),
+    age = pieces$age,
     age_class = if (!is.null(age_classes)) classify_ages(pieces$age, age_classes),
     entry = pieces$entry - origin, exit = pieces$exit - origin,
     fate = fate_factor(piece_causes(pieces, histories), histories$causes),
-    entry_date = as_date(pieces$entry), exit_date = as_date(pieces$exit)
+    entry_date = as_date(pieces$entry), exit_date = as_date(pieces$exit),
+    time_scale = time_scale_text(scale, month_day_text(start))
   )
-  with_original(table, take_rows(data %||% list2DF(nrow = histories$rows), histories$row[from]))
+  original <- take_rows(data %||% list2DF(nrow = histories$rows), histories$row[from])
+  whole <- with_original(table, original)
+  # The record goes last, out of the way.
+  whole[c(seq_along(whole)[-ncol(table)], ncol(table))]
 }
 
 piece_causes <- function(pieces, histories) {
@@ -157,7 +163,7 @@ birthdays <- function(age, birth, histories, start, date_order) {
   if (is.null(age)) {
     return(NULL)
   }
-  age <- check_numbers(in_use(age), 0, 300, arg = "age")[rows]
+  age <- check_numbers(numbers_from_text(in_use(age), "age"), 0, 300, arg = "age")[rows]
   year <- year_begun(histories$entry, start$month, start$day)
   early <- age == 0 & anniversary(year + 1, start$month, start$day) - histories$entry <= 30
   if (any(early)) {

@@ -72,7 +72,7 @@ covariate_contrasts <- function(unit, spec) {
   )
   stepped <- setdiff(driving_data(unit, spec), setdiff(in_discrete, in_others))
   by_step <- lapply(Filter(
-    function(name) !is_category(unit$data[[name]]), stepped
+    function(name) !is_text(unit$data[[name]]), stepped
   ), function(name) {
     scale <- covariate_scale(unit$data[[name]])
     ends <- scale$reference + c(0, scale$step)

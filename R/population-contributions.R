@@ -159,7 +159,7 @@ tidy.predation_contributions <- function(x, ...) {
 
 #' @export
 glance.predation_contributions <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   warn_unconverged(x$unconverged)
   x$whole
 }

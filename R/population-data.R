@@ -1,19 +1,19 @@
 # The table of years that a population model is fitted to.
 
 # Returns `data`, the names of its `time` and `by` columns, and each row's `herd` among the `keys`.
-yearly_table <- function(data, time, by) {
+yearly_table <- function(data, time, by, frame = parent.frame()) {
   check_given(data, "data")
+  force(data)
+  open_sheet(frame)
   if (inherits(data, "predation_annual")) data <- list(data)
   if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
     data <- join_annual(data, column_name(by, NULL, "by"))
   }
-  data <- check_table(data, arg = "data")
+  data <- field_table(data, arg = "data", frame = frame)
   time <- column_name(time, data, "time") %||%
     stop_input("{.arg time} must name the column of years, not be NULL.")
   by <- column_name(by, data, "by")
-  years <- data[[time]]
-  if (is.factor(years) || is.character(years)) years <- plain_numbers(as.character(years))
-  data[[time]] <- check_whole(years, -1e6, 1e6, arg = time)
+  data[[time]] <- read_years(data[[time]], time)
 
   herds <- find_groups(data[by], seq_len(nrow(data)), population_columns)
   if (nrow(herds$keys) > most_herds) {
@@ -21,9 +21,33 @@ yearly_table <- function(data, time, by) {
       "This takes up to {most_herds} herds, not {nrow(herds$keys)}.", "predation_too_large"
     )
   }
+  if (!is.null(by)) data[[by]] <- herds$keys[[by]][herds$index]
   table <- list(data = data, time = time, by = by, herd = herds$index, keys = herds$keys)
   check_years(table)
   table
+}
+
+# The table with only the columns that the model uses, each read for its part in the model.
+model_table <- function(table, spec) {
+  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
+  streams <- lapply(unname(spec$streams), function(stream) c(stream$y, stream$arguments))
+  used <- c(spec$model$elements, spec$derived, covariates, do.call(c, streams), spec$removals)
+  keys <- c(table$time, table$by)
+  own <- table$data[setdiff(intersect(names(table$data), all.vars(as.expression(used))), keys)]
+  own <- read_covariates_of(read_columns(own, used), covariates)
+  table$data <- list2DF(c(table$data[keys], own))
+  for (name in names(spec$streams)) doubt_blank_counts(spec$streams[[name]], name, table, spec)
+  table
+}
+
+# Where there were collars, or animals classified, a blank may be a zero.
+doubt_blank_counts <- function(stream, name, table, spec) {
+  counted <- stream$family %in% c("collar_deaths", "binomial", "beta_binomial")
+  sides <- list(stream$y, stream$arguments$size)
+  if (counted && all(all.vars(as.expression(sides)) %in% names(table$data))) {
+    values <- lapply(sides, data_numbers, table$data, spec)
+    doubt_blanks(values[[1]], name, values[[2]] > 0)
+  }
 }
 
 population_columns <- c("term", "estimate", "std.error", "conf.low", "conf.high", "scenario")
@@ -77,8 +101,11 @@ check_years <- function(table) {
 join_annual <- function(parts, by) {
   tables <- do.call(c, lapply(unname(parts), function(part) {
     if (!inherits(part, "predation_annual")) {
-      return(list(check_table(part, "year", "data")))
+      part <- field_table(part, columns = "year", arg = "data")
+      part$year <- read_years(part$year, "year")
+      return(list(part))
     }
+    repeat_doubts(list(part))
     lapply(if (part$rate == "growth") part$parts[1:2] else list(part), annual_data)
   }))
   Reduce(function(a, b) {
@@ -89,6 +116,13 @@ join_annual <- function(parts, by) {
         "More than one part of {.arg data} has {.field {clash}}.",
         i = "Name a column of herds in {.arg by}; rename or drop any other."
       ))
+    }
+    years <- with_centuries(c(a$year, b$year), "year")
+    a$year <- years[seq_len(nrow(a))]
+    b$year <- years[-seq_len(nrow(a))]
+    for (name in intersect(by, shared)) {
+      a[[name]] <- read_labels(a[[name]], name)
+      b[[name]] <- spelt_as(read_labels(b[[name]], name), a[[name]], name)
     }
     merge(a, b, by = shared, all = TRUE)
   }, tables)
@@ -147,9 +181,9 @@ refuse_years <- function(unit, bad, problem, advice = NULL, .envir = parent.fram
 # The values of an expression in the columns, a number a row.
 data_numbers <- function(expr, data, spec) {
   values <- as_days(column_values(expr, data, function_scope(spec)))
-  if (is.logical(values)) values <- as.double(values)
-  if (!is.numeric(values)) {
-    stop_input(c("{.code {expression_name(expr)}} must hold numbers.", i = text_in_numbers(values)))
+  values <- numbers_from_text(values, expression_name(expr))
+  if (!is.numeric(values) && !is.logical(values)) {
+    stop_input("{.code {expression_name(expr)}} must hold numbers, not {describe(values)}.")
   }
   as.double(values)
 }

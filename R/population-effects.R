@@ -3,6 +3,7 @@
 # Returns the `variables`, each fixed term as the names of those that it multiplies, whether there
 # is a `year` effect, and the terms that vary by `herd`, where "1" is the rate itself.
 read_effect <- function(formula, table) {
+  refuse_specials(formula[[3]], setdiff(special_terms, "offset"))
   effect <- c(fixed_terms(formula[[3]], formula), list(year = FALSE, herd = character()))
   for (bar in effect$bars) {
     group <- expression_name(bar[[3]])
@@ -77,7 +78,7 @@ read_covariates <- function(unit, spec) {
     }
     expr <- frozen(expr, unit$data, spec)
     values <- column_values(expr, unit$data, function_scope(spec))
-    if (!is_category(values)) values <- data_numbers(expr, unit$data, spec)
+    if (!is_text(values)) values <- data_numbers(expr, unit$data, spec)
     refuse_years(
       unit, if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values)),
       "The covariate {.field {name}} is blank or not finite.",
@@ -86,15 +87,6 @@ read_covariates <- function(unit, spec) {
     varies <- length(unique(values)) > 1
     c(list(expression = expr, dynamic = FALSE, varies = varies), covariate_scale(values))
   })
-}
-
-# Text that is mostly numbers is a column of numbers with a slip in it.
-is_category <- function(values) {
-  if (!is.character(values)) {
-    return(is.factor(values))
-  }
-  numbers <- !is.na(plain_numbers(values[!is_blank(values)]))
-  all(numbers) || mean(numbers) < 0.5
 }
 
 # A covariate as the columns of a design: their `label`, `expression` and `step`. A dynamic one is

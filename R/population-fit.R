@@ -150,6 +150,7 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   cycle <- cycle_spec(model, where, newborn, process_sd)
   table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by))
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
+  table <- model_table(table, spec)
   spec$initial_sd <- check_number(initial_sd, 0, 5, open = TRUE)
   settings <- list(
     chains = check_count(chains, max = 64), draws = check_count(draws, 10, 1e6),
@@ -169,8 +170,44 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
     spec = spec, units = sample_units(units, spec, settings), keys = table$keys, level = level,
     settings = settings[c("chains", "draws", "attempts", "seed")]
   ), "population_fit")
+  fit$doubts <- sheet_notes()
+  fit$arguments <- c(
+    list(model = cycle$model, prior = spec$prior, data = table$data), table[c("time", "by")],
+    lapply(mget(c("effects", "where", "observed", "removals")), kept_formulas, spec),
+    mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level")), fit$settings
+  )
   warn_unconverged(convergence_text(fit))
   fit
+}
+
+# The formulas without the frames that they were written in. The model has their functions.
+kept_formulas <- function(formulas, spec) {
+  scope <- if (length(spec$functions) > 0) function_scope(spec) else baseenv()
+  lapply(if (rlang::is_formula(formulas)) list(formulas) else formulas, `environment<-`, scope)
+}
+
+#' @rdname population-methods
+#' @export
+update.predation_population_fit <- function(object, ...) {
+  if (is.null(object$arguments)) {
+    stop_input("This fit is from before version 0.3.0: run {.fn fit_population} again.")
+  }
+  changes <- rlang::enquos(...)
+  unknown <- setdiff(rlang::names2(changes), names(formals(fit_population)))
+  if (length(unknown) > 0) {
+    stop_input("Name each argument of {.fn fit_population} to change; {.val {unknown}} is none.")
+  }
+  columns <- names(changes) %in% c("time", "by")
+  arguments <- object$arguments
+  arguments[names(changes)[columns]] <- changes[columns]
+  arguments[names(changes)[!columns]] <- lapply(changes[!columns], rlang::eval_tidy)
+  withCallingHandlers(
+    eval(rlang::call2("fit_population", !!!arguments)),
+    predation_unknown_name = function(error) {
+      advice <- "A fit keeps only the columns that it used. For others, give {.arg data} again."
+      if (!"data" %in% names(changes)) stop_input(c("{error$message[[1]]}", i = advice))
+    }
+  )
 }
 
 is_pooled <- function(pool, spec, herds) {

@@ -15,11 +15,7 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), 
       )
     }))
   }
-  if (level != x$level) {
-    stop_input(
-      "This forecast holds its {interval_name(x$level)}s: run it again with another {.arg level}."
-    )
-  }
+  x <- at_level(x, level)
   table <- over_scenarios(x, function(herd, name, k) {
     take_rows(herd$tables[[name]], herd$tables[[name]]$year %in% herd$set_years)
   })
@@ -28,7 +24,7 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), 
 
 #' @export
 glance.predation_forecast <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   tidy(x, "scenarios")
 }
 

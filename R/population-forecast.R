@@ -110,6 +110,8 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   ahead <- check_count(
     years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years"
   )
+  goals <- list(threshold = threshold, target = target, baseline = baseline)
+  again <- c(list(object, years = years, scenarios = scenarios, from = from, herds = herds), goals)
   herds <- chosen_herds(object, herds, "herds")
   scenarios <- scenario_list(scenarios)
   if (!is.null(from)) {
@@ -122,8 +124,9 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   settings <- forecast_settings(n, level, seed, threads)
   result <- new_forecast(
     function(k) fit_plan(object, herds[k], ahead, from), take_rows(object$keys, herds), scenarios,
-    list(threshold = threshold, target = target, baseline = baseline), settings
+    goals, settings
   )
+  result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
   result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
   result$from <- from
   result$unconverged <- convergence_text(object, herds)
@@ -148,10 +151,14 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
   years <- check_count(years, max = most_forecast_years)
   settings <- forecast_settings(n, level, seed, threads)
   plan <- model_plan(cycle, rates, initial, years, check_count(start, -1e6, 1e6), settings$seed)
+  goals <- list(threshold = threshold, target = target, baseline = baseline)
   result <- new_forecast(
-    function(k) plan, list2DF(nrow = 1), scenario_list(scenarios),
-    list(threshold = threshold, target = target, baseline = baseline), settings
+    function(k) plan, list2DF(nrow = 1), scenario_list(scenarios), goals, settings
   )
+  result$again <- list(name = "forecast", arguments = c(
+    list(cycle$model, where = kept_formulas(where, cycle)), goals, settings[c("n", "seed")],
+    mget(c("rates", "initial", "years", "scenarios", "newborn", "process_sd", "start"))
+  ))
   with_forecast_doubts(result, 5 * result$herds[[1]]$sizes[[1]][1, 1], "five times its first size")
 }
 
@@ -197,7 +204,9 @@ herd_goals <- function(values, keys, arg) {
     return(NULL)
   }
   values <- check_numbers(values, 0, arg = arg)
-  if (ncol(keys) > 0 && !is.null(names(values))) values <- values[group_labels(keys)]
+  if (ncol(keys) > 0 && !is.null(names(values))) {
+    values <- values[match(label_key(group_labels(keys)), label_key(names(values)))]
+  }
   if (anyNA(values) || !length(values) %in% c(1, nrow(keys))) {
     stop_input("{.arg {arg}} must be one number of animals, or one for each herd.")
   }

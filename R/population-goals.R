@@ -188,7 +188,7 @@ tidy.predation_requirement <- function(x, ...) {
 
 #' @export
 glance.predation_requirement <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   take_rows(tidy(x), match(x$answer, x$table$amount))
 }
 

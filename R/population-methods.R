@@ -24,10 +24,15 @@
 #' their correlations.
 #'
 #' `posterior::as_draws_array()` and its relatives take the parameters, or with `what = "years"` the
-#' yearly values. `loo::loo()` and `loo::waic()` take the pointwise log-likelihoods, which
-#' `logLik(fit, pointwise = TRUE)` also gives. These leave out one observation, not one year, and an
+#' yearly values; as rvars, these are indexed by the year's name, as in `adult["2023"]`.
+#' `loo::loo()` and `loo::waic()` take the pointwise log-likelihoods, which
+#' `logLik(fit, pointwise = TRUE)` also gives, in order of column, herd and year, so that
+#' `loo::loo_compare()` pairs them rightly. These leave out one observation, not one year, and an
 #' observation that alone pins its year will have a high Pareto k. Plain `logLik()` is their total's
 #' posterior mean, and is not meant for AIC.
+#'
+#' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit keeps
+#' only the columns that it used, so give `data` again to bring in another.
 #'
 #' @param x,object A result of [fit_population()].
 #' @param what Character. The table wanted; see above.
@@ -39,7 +44,8 @@
 #' @param herd Character. One herd's name. Pooled herds need none, for a typical herd.
 #' @param variation What the SDs hold: variation between `"years"`, for [stochastic_growth()]; the
 #'   `"uncertainty"` of an ordinary year's rates; or `"both"`.
-#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo.
+#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo. For
+#'   `update()`, named arguments of [fit_population()].
 #' @return `tidy()` returns the table; `predict()` and `augment()` that of the observations.
 #'   `glance()` has a row a herd: its years, last size, mean yearly `growth` factor and convergence.
 #' @inherit fit_population source examples
@@ -88,10 +94,15 @@ yearly_terms <- function(spec) c(spec$stages, spec$rates, names(spec$derived), "
 
 year_table <- function(unit, herd, spec, level, terms = yearly_terms(spec)) {
   years <- unit$rows$year[unit$rows$herd == herd]
-  draws <- yearly_draws(unit, spec, herd, terms)
-  bind_tables(Map(function(term, values) {
-    new_table(year = years, term = term, !!!draw_summary(values, level))
-  }, terms, draws))
+  at_once <- max(5e7 %/% (nrow(unit$draws) * scope_bytes(unit, spec)), 1)
+  blocks <- split(seq_along(years), (seq_along(years) - 1) %/% at_once)
+  table <- bind_tables(lapply(blocks, function(block) {
+    draws <- yearly_draws(unit, spec, herd, terms, years = block)
+    bind_tables(Map(function(term, values) {
+      new_table(year = years[block], term = term, !!!draw_summary(values, level))
+    }, terms, draws))
+  }))
+  take_rows(table, order(match(table$term, terms)))
 }
 
 herd_table <- function(unit, herd, spec, level) {
@@ -134,7 +145,7 @@ trend_table <- function(fit, level = fit$level) {
 
 #' @export
 glance.predation_population_fit <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   warn_unconverged(convergence_text(x))
   trend_table(x)
 }
@@ -199,8 +210,7 @@ nobs.predation_population_fit <- function(object, ...) {
 logLik.predation_population_fit <- function(object, pointwise = FALSE, ...) {
   check_no_dots(...)
   warn_unconverged(convergence_text(object))
-  values <- do.call(cbind, lapply(object$units, pointwise_log_likelihood, object$spec))
-  if (is.null(values)) stop_input("This fit has no observations.")
+  values <- ordered_log_likelihood(object)$values
   if (check_flag(pointwise)) {
     return(values)
   }
@@ -223,5 +233,5 @@ chosen_herds <- function(fit, herds, arg, several = TRUE) {
   }
   if (ncol(fit$keys) == 0) stop_input("This fit has one unnamed herd, so leave out {.arg {arg}}.")
   if (is.null(herds)) stop_input("Name one {.arg {arg}}: {some_of(labels)}.")
-  match(check_choice(plain_text(herds), labels, several, arg), labels)
+  match(check_label(plain_text(herds), labels, several, arg), labels)
 }

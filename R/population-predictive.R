@@ -144,15 +144,40 @@ observation_table <- function(unit, spec, seed, level) {
   }, names(streams), streams))
 }
 
-# A row a draw, and a column an observation.
+# A piece for each stream and herd: its `values`, with a row a draw and a column an observation, and
+# what was `observed`.
 pointwise_log_likelihood <- function(unit, spec) {
   draws <- seq_len(nrow(unit$draws))
-  pieces <- lapply(unname(unit$streams), function(stream) {
+  do.call(c, lapply(unname(unit$streams), function(stream) {
     lapply(unique(unit$rows$herd[!is.na(stream$y)]), function(herd) {
       x <- stream_draws(stream, unit, spec, herd, draws)
-      names <- paste0(stream$name, " ", unit$rows$year[x$rows], in_group(unit$keys, herd))
-      matrix(stream_family(stream)$density(x$y, x), length(draws), dimnames = list(NULL, names))
+      years <- unit$rows$year[x$rows]
+      names <- paste0(stream$name, " ", years, in_group(unit$keys, herd))
+      density <- stream_family(stream)$density(x$y, x)
+      list(
+        values = matrix(density, length(draws), dimnames = list(NULL, names)),
+        observed = new_table(
+          column = expression_name(spec$streams[[stream$name]]$y), year = years,
+          herd = joining_keys(unit$keys)[herd], y = stream$y[x$rows]
+        )
+      )
     })
-  })
-  do.call(cbind, do.call(c, pieces))
+  }))
+}
+
+# loo pairs two fits' observations by position, so their order must not depend on how the model was
+# written, or on whether herds were pooled. `copies` is how many of the matrix the caller may make.
+ordered_log_likelihood <- function(fit, copies = 3) {
+  if (nobs(fit) == 0) stop_input("This fit has no observations.")
+  check_memory(
+    8 * copies * nobs(fit) * max(vapply(fit$units, function(unit) nrow(unit$draws), 0)),
+    paste("Scoring", count_of(nobs(fit), "observation")), "Fit with fewer `draws`."
+  )
+  pieces <- do.call(c, lapply(fit$units, pointwise_log_likelihood, fit$spec))
+  observed <- bind_tables(lapply(pieces, `[[`, "observed"))
+  sorted <- order(as_utf8(observed$column), observed$herd, observed$year, method = "radix")
+  list(
+    values = do.call(cbind, lapply(pieces, `[[`, "values"))[, sorted, drop = FALSE],
+    hash = rlang::hash(sprintf("%d %.12g", observed$year, observed$y)[sorted])
+  )
 }

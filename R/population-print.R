@@ -13,7 +13,7 @@ print.predation_population_fit <- function(x, ...) {
   if (length(x$units) == 1) say_rates(x$units[[1]], x$spec, x$level)
 
   notes <- c(
-    merged_notes(x, lapply(x$units, `[[`, "doubts")), experiment_note(x),
+    x[["doubts"]], merged_notes(x, lapply(x$units, `[[`, "doubts")), experiment_note(x),
     merged_notes(x, lapply(x$units, unit_remarks, x$spec))
   )
   most <- getOption("predation.rows", 10)

@@ -79,11 +79,11 @@ schedule_values <- function(values, label, years) {
 
 covariate_values <- function(values, name, unit, label) {
   seen <- unit$data[[name]]
-  if (!is_category(seen)) {
+  if (!is_text(seen)) {
     if (is.logical(values)) values <- as.double(values)
     return(check_numbers(values, arg = label))
   }
-  if (is.atomic(values)) values <- plain_text(values)
+  if (is.atomic(values)) values <- spelt_as(plain_text(values), seen)
   check_choice(values, covariate_scale(seen)$levels, TRUE, label)
   values
 }
@@ -127,7 +127,7 @@ stage_schedule <- function(values, kind, label, plan) {
 beyond_the_data <- function(covariates, unit) {
   unlist(Map(function(values, name) {
     seen <- unit$data[[name]]
-    if (is_category(seen)) {
+    if (is_text(seen)) {
       return(NULL)
     }
     ends <- range(as.double(seen))

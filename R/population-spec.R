@@ -82,7 +82,7 @@ check_spec_names <- function(spec, used, columns) {
       i = did_you_mean(unknown[1], c(model_names(spec), spec$prior$name, columns)),
       i = "The stages are {some_of(spec$stages)}; {.arg prior} has {some_of(spec$prior$name, 12)};
         the columns are {some_of(columns, 20)}."
-    ))
+    ), "predation_unknown_name")
   }
   not_rates <- setdiff(names(spec$effects), spec$rates)
   if (length(not_rates) > 0) {

@@ -86,7 +86,7 @@ given_initial <- function(initial, herd, unit, spec, shares) {
     row <- if (nrow(initial) == 1 && !isTRUE(spec$by %in% names(initial))) {
       1
     } else {
-      which(herds == label)
+      which(label_key(herds) == label_key(label))
     }
     if (length(row) != 1) {
       stop_input(c(

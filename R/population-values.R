@@ -42,10 +42,21 @@ herd_states <- function(unit, spec, herd, draws, years) {
   setNames(states, names)
 }
 
+# For each draw and year: every quantity and element of the matrix, and R's working copies of them.
+scope_bytes <- function(unit, spec) {
+  parts <- unit[c("definitions", "elements", "columns", "year_sd")]
+  32 * (sum(lengths(parts)) + length(spec$stages) + 4)
+}
+
 # `years` count from the herd's first.
 herd_scope <- function(unit, spec, herd, draws = seq_len(nrow(unit$draws)), years = NULL) {
   rows <- which(unit$rows$herd == herd)
   years <- years %||% seq_along(rows)
+  check_memory(
+    length(draws) * length(years) * scope_bytes(unit, spec),
+    paste(count_of(length(draws), "draw"), "of", count_of(length(years), "year")),
+    "Fit with fewer `draws`, or ask for fewer years."
+  )
   columns <- unit$column_values[, rows[years], drop = FALSE]
   formula_scope(unit, c(
     matrix_columns(herd_parameters(unit, herd, draws), leaf_names("p", nrow(unit$parameters))),

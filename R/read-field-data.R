@@ -1,13 +1,23 @@
 #' Read a field sheet
 #'
-#' Reads a CSV, TSV or Excel file as people really save it, and gives each column its type. What it
-#' sets aside, it reports; what it cannot decide, it asks you.
+#' Reads a CSV, TSV, Excel or Program MARK file as people really save it, and gives each column
+#' its type. What it sets aside, it reports; what it cannot decide, it asks you.
 #'
 #' # Layout
 #' The encoding, the delimiter and the row of column names are found from the file. Title rows,
-#' empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
-#' a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never
-#' run as code.
+#' empty rows and columns, repeated headers, a row of units, rows of totals, footnotes, and a block
+#' beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as
+#' code. [field-sheets] says how totals, codes for missing, labels and years are told.
+#'
+#' Two rows of names are joined, as in `Cows_Ridge`, if one alone would leave blanks or repeats.
+#'
+#' With `years_across`, a table whose columns are years gets a row a year, and a column `year`.
+#' Names such as `cows_2015` and `calves_2015` give the columns `cows` and `calves`.
+#'
+#' # Program MARK
+#' An `.inp` file gives `history`, `group` (if there are several), `count`, any covariates, and the
+#' `comment` on each record's line; [histories_from_strings()] takes it as it is. The form that
+#' lists the number at risk and the deaths after `known fate group=1;` is read too.
 #'
 #' # Types
 #' A column is numbers or dates when those fill half of its cells, or make up over three quarters of
@@ -30,12 +40,19 @@
 #'
 #' @param path Character. The file.
 #' @param sheet An Excel sheet's name or number. By default the first with two or more columns.
-#' @param header Integer. The row of the sheet that holds the column names; 0 if there is none.
+#' @param header Integer. The row of the sheet that holds the column names, or several rows to
+#'   join; 0 if there is none.
 #' @param text,numbers,dates Character. Columns that must be of that type.
 #' @param na Character. What means "missing", in upper or lower case. An empty cell always does.
 #' @param delimiter Character. What separates the cells of a text file, such as `";"`.
 #' @param decimal `"."` or `","`.
 #' @param encoding Character. The file's encoding, such as `"macintosh"` or `"CP1250"`.
+#' @param years_across Character. For a table with a column for each year, a name for its values,
+#'   such as `"count"`; or the column that says what each row measures, whose labels become columns.
+#'   `TRUE` if the names say, as `cows_2015` does.
+#' @param fill Character. Columns in which an empty cell means the same as the one above.
+#' @param groups,covariates Character. For a MARK file, the names of its groups and of its
+#'   covariates, in order.
 #' @inheritParams collar
 #' @return A data frame. If there were notes, `attr(x, "notes")` has their `row`, their `sheet.row`,
 #'   `column` and `text`.
@@ -48,20 +65,37 @@
 #'
 #' kills <- read_field_data(system.file("extdata", "kills.csv", package = "predation"))
 #' attr(kills, "notes")
+#'
+#' wide <- tempfile(fileext = ".csv")
+#' writeLines(c("unit,class,2015,2016", "North,cows,120,131", ",calves,31,40"), wide)
+#' read_field_data(wide, years_across = "class", fill = "unit")
+#'
+#' mark <- tempfile(fileext = ".inp")
+#' writeLines(c("/* lived */ 101010 12 9;", "101100 2 4;"), mark)
+#' histories <- histories_from_strings(read_field_data(mark, groups = c("female", "male")))
+#' cause_mortality(collar(entry, exit, fate, "alive") ~ group, histories)
 #' @export
 read_field_data <- function(path, sheet = NULL, header = NULL, text = NULL, numbers = NULL,
                             dates = NULL,
                             na = c("NA", "N/A", "n.a.", "#N/A", "NaN", "NULL", "-", "--", ".", "?"),
-                            delimiter = NULL, decimal = NULL, date_order = NULL, encoding = NULL) {
+                            delimiter = NULL, decimal = NULL, date_order = NULL, encoding = NULL,
+                            years_across = NULL, fill = NULL, groups = NULL, covariates = NULL) {
   path <- check_file(path)
+  given <- names(without_nulls(mget(setdiff(names(formals()), c("path", "na", "encoding")))))
+  for_mark <- given %in% c("groups", "covariates")
+  if (is_mark_file(path) && is.null(delimiter)) {
+    if (!all(for_mark)) warn_unused(given[!for_mark], "it is a file for Program MARK")
+    return(read_mark_file(path, encoding, groups, covariates))
+  }
+  if (any(for_mark)) warn_unused(given[for_mark], "it is no file for Program MARK")
   if (!is.null(na) && !is.character(na)) stop_input("{.arg na} must be text, not {describe(na)}.")
-  if (!is.null(header)) header <- check_count(header, min = 0)
+  header <- check_header(header)
   if (!is.null(decimal)) {
     decimal <- check_choice(check_string(decimal), c(".", ","), arg = "decimal")
   }
   date_order <- check_date_order(date_order)
   grid <- read_grid(path, sheet, delimiter, encoding)
-  table <- find_table(grid, header, fold_case(na))
+  table <- years_down(fill_down(find_table(grid, header, fold_case(na)), fill), years_across)
   forced <- list(text = text, numbers = numbers, dates = dates)
   forced <- Map(
     function(x, arg) if (!is.null(x)) check_choice(x, table$names, TRUE, arg), forced, names(forced)

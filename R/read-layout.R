@@ -17,11 +17,12 @@ find_table <- function(grid, header, na) {
   rows <- which(rowSums(filled) > 0)
   if (length(rows) == 0) stop_input("The file has no cells with anything in them.")
   main <- main_columns(filled)
-  top <- header %||% guess_header(
-    cells[, main, drop = FALSE], rows[rowSums(filled[rows, main, drop = FALSE]) > 0], na
-  )
-  if (top > 0 && !top %in% rows) {
-    stop_input("Sheet row {top} is empty, so it cannot be the {.arg header}.")
+  heading <- find_header(cells[, main, drop = FALSE], header, rows, na)
+  top <- max(heading)
+  if (length(heading) > 1) {
+    cells[top, ] <- joined_names(cells[heading, , drop = FALSE])
+    filled[top, ] <- cells[top, ] != ""
+    if (!is.null(grid$fields)) grid$fields[top] <- max(grid$fields[heading])
   }
   beside <- side_columns(cells, main, top)
   if (length(beside) > 0) {
@@ -33,7 +34,7 @@ find_table <- function(grid, header, na) {
     filled[, beside] <- FALSE
     rows <- which(rowSums(filled) > 0)
   }
-  if (is.null(header)) set_aside(cells, rows[rows < top], "above the column names")
+  if (is.null(header)) set_aside(cells, rows[rows < min(heading)], "above the column names")
   names <- if (top > 0) cells[top, ] else character(ncol(cells))
   rows <- data_rows(cells, rows[rows > top], names, na)
   if (length(rows) == 0) stop_input("The file has column names, but no rows of data.")
@@ -99,46 +100,6 @@ looks_like_value <- function(text) {
     rowSums(!is.na(date_readings(text))) > 0
 }
 
-# The header is the first of the fullest and wordiest rows near the top.
-guess_header <- function(cells, rows, na) {
-  rows <- utils::head(rows, 50)
-  block <- cells[rows, , drop = FALSE]
-  filled <- block != ""
-  values <- filled & looks_like_value(as.vector(block))
-  wordy <- rowSums(filled & !values & !is_missing_text(block, na))
-  # Row names, as R writes them, have no name of their own.
-  unnamed_first <- !filled[, 1] & rowSums(filled) == ncol(block) - 1 & seq_along(rows) == 1
-  score <- rowSums(filled) + wordy + 2 * unnamed_first
-  score[startsWith(block[, 1], "# ")] <- 0
-  top <- which.max(score)
-  top <- earlier_header(block, filled & !values, values, top) %||% top
-  # Years are often column names, but other values are not.
-  data_like <- any(values[top, ] & !grepl("^(19|20)\\d\\d$", block[top, ]))
-  if (data_like && wordy[top] <= max(wordy[-seq_len(top)], 0)) {
-    stop_input(c(
-      "No row looks like column names; the likeliest is {.val {some_of(block[top, ], 5)}}.",
-      i = "Set {.arg header} to their row, or to 0 if there are none. Check {.arg delimiter} too."
-    ), "predation_ambiguous")
-  }
-  rows[top]
-}
-
-# A column with no name, or a block that touches the table, can make a row of data the fullest. Such
-# a row has values, or words that come again, under an earlier row that names most of its columns.
-earlier_header <- function(block, words, values, top) {
-  filled <- block != ""
-  Find(function(row) {
-    usual <- colMeans(filled[-seq_len(row), , drop = FALSE]) > 0.6
-    named <- words[row, ]
-    repeated <- colSums(
-      block[-top, , drop = FALSE] == rep(block[top, ], each = nrow(block) - 1)
-    ) > 0
-    sum(named) >= 2 && sum(usual & !named) <= 1 && !any(values[row, usual]) &&
-      any(named & (values[top, ] | (repeated & filled[top, ] & block[row, ] != block[top, ]))) &&
-      !startsWith(block[row, 1], "# ")
-  }, seq_len(top - 1))
-}
-
 data_rows <- function(cells, rows, names, na) {
   known <- matrix(
     by_distinct(as.vector(cells), function(text) !is_missing_text(text, na)), nrow(cells)
@@ -159,7 +120,21 @@ data_rows <- function(cells, rows, names, na) {
   }
   ending <- trailing_rows(cells, rows, sum(names != ""))
   set_aside(cells, ending, "as totals or footnotes", warn_user)
-  setdiff(rows, ending)
+  rows <- setdiff(rows, ending)
+  setdiff(rows, total_rows(cells, rows, names))
+}
+
+total_rows <- function(cells, rows, names) {
+  columns <- setNames(lapply(seq_along(names), function(k) cells[rows, k]), names)
+  totals <- find_totals(columns, lapply(columns, function(text) {
+    values <- by_distinct(text, function(x) {
+      readings <- number_readings(x)
+      readings[, max(evident_decimal(readings), 1, na.rm = TRUE)]
+    })
+    if (sum(!is.na(values)) > sum(text != "") / 2) values
+  }))
+  if (nrow(totals) > 0) warn_totals(totals, function(at) paste("sheet", rows_text(rows[at])))
+  rows[totals$row]
 }
 
 # Words above every one of several columns of values, or nothing but brackets.

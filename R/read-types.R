@@ -96,12 +96,8 @@ as_numbers <- function(column, elsewhere, options) {
   # Among plain numbers, 26% could mean 26 or 0.26.
   values[percent] <- NA
   mention_day_numbers(values, column$name, options$serial_shift)
-  codes <- values %in% c(-99, -999, -9999)
-  if (any(codes) && all(values[!codes] >= 0, na.rm = TRUE)) {
-    warn_user(
-      "{.field {column$name}} has {.val {column$text[codes]}}. If that means missing, add it to
-        {.arg na}."
-    )
+  if (!is_identifier_name(column$name)) {
+    doubt_codes(values[column$at], column$name, "If that means missing, add it to `na`.")
   }
   values
 }

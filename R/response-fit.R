@@ -72,9 +72,8 @@ fit_functional_response <- function(formula, data, type = "type2", predators = N
   columns <- list(
     predators = rlang::enquo(predators), effort = rlang::enquo(effort), pack = rlang::enquo(pack)
   )
-  fit_responses(
-    formula, data, type, columns, errors, if (is.null(per)) NA else check_per(per), level, unit
-  )
+  days <- if (is.null(per)) NA else check_per(per)
+  with_call(fit_responses(formula, data, type, columns, errors, days, level, unit), match.call())
 }
 
 #' @rdname fit_functional_response
@@ -84,13 +83,13 @@ fit_numerical_response <- function(formula, data, type = "linear", errors = "nor
   type <- check_choice(type, names(numerical_types), several = TRUE)
   errors <- check_choice(errors, setdiff(error_models, trial_errors))
   columns <- list(effort = rlang::enquo(effort), pack = rlang::enquo(pack))
-  fit_responses(formula, data, type, columns, errors, 365, level, unit)
+  with_call(fit_responses(formula, data, type, columns, errors, 365, level, unit), match.call())
 }
 
 fit_responses <- function(formula, data, types, columns, errors, days, level, unit) {
   if (!is.null(unit)) unit <- check_string(unit)
   check_formula(formula, "kill_rate ~ moose")
-  data <- check_table(data)
+  data <- field_table(data, c(formula, columns))
   errors <- check_choice(errors, error_models)
   level <- check_level(level)
   inputs <- response_inputs(formula, data, columns, types)
@@ -122,7 +121,7 @@ fit_responses <- function(formula, data, types, columns, errors, days, level, un
     })
   })
   for (g in seq_along(fits)) warn_overdispersed(fits[[g]], in_group(groups$keys, g))
-  if (alone) fits[[1]][[1]] else response_table(fits, groups$keys)
+  if (alone) with_sheet_notes(fits[[1]][[1]]) else response_table(fits, groups$keys)
 }
 
 # A poor curve looks overdispersed too, so the one that fits best is the judge.

@@ -28,6 +28,7 @@ response_inputs <- function(formula, data, columns, types) {
     extras$predators <- NULL
   }
   extras$pack <- NULL
+  extras <- Map(numbers_from_text, extras, names(extras))
   extras <- Map(
     function(x, arg) check_numbers(x, 0, 1e100, open = TRUE, missing_ok = TRUE, arg = arg), extras,
     names(extras)
@@ -38,6 +39,7 @@ response_inputs <- function(formula, data, columns, types) {
   terms[names(extras)] <- lapply(
     names(extras), function(name) column_term(columns[[name]], data, name)
   )
+  Map(doubt_blanks, sides$y, names(sides$y), list(!is.na(extras$effort %||% NA)))
   ones <- rep(1, nrow(data))
   rows <- complete_rows(c(sides$y, sides$x, extras, list(pack = pack)))
   list(terms = terms, rows = rows, values = list(

@@ -1,5 +1,3 @@
-unit_days <- c(day = 1, week = 7, month = 365 / 12, year = 365)
-
 # The length in days of the time unit `per`.
 check_per <- function(per) {
   if (is.numeric(per)) {
@@ -65,13 +63,13 @@ per_text <- function(days) {
 kill_rate <- function(formula, data, days, predators, per = "day", level = 0.95, pack = NULL,
                       errors = c("empirical", "poisson", "negative_binomial"), effort = NULL) {
   check_formula(formula, "kills ~ year", two_sided = FALSE)
-  data <- check_table(data)
   columns <- list(
     days = rlang::enquo(days), predators = rlang::enquo(predators), pack = rlang::enquo(pack)
   )
   errors <- check_choice(errors, c("empirical", "poisson", "negative_binomial"))
+  open_sheet()
   sampled <- kill_units(formula, data, columns, effort)
-  estimate_kill_rate(sampled, errors, check_per(per), check_level(level), warn = TRUE)
+  with_sheet_notes(estimate_kill_rate(sampled, errors, check_per(per), check_level(level), TRUE))
 }
 
 estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
@@ -108,11 +106,11 @@ group_kill_rate <- function(kills, effort, errors, level) {
     rate <- sum(weight * kills) / sum(weight * effort)
     se <- sqrt(sum((weight * (kills - rate * effort))^2) * n / (n - 1)) / sum(weight * effort)
   }
-  factor <- if (se > 0) exp(stats::qt((1 + level) / 2, n - 1) * se / rate) else 1
-  own_limits <- rate * factor > exact$high || rate / factor < exact$low
+  limits <- log_limits(rate, if (se > 0) stats::qt((1 + level) / 2, n - 1) * se / rate else 0)
+  own_limits <- limits$high > exact$high || limits$low < exact$low
   new_table(
     estimate = rate, std.error = if (rate > 0) max(se, least_se) else NA_real_,
-    conf.low = min(rate / factor, exact$low), conf.high = max(rate * factor, exact$high),
+    conf.low = min(limits$low, exact$low), conf.high = max(limits$high, exact$high),
     kills = sum(kills), predator.days = sum(effort),
     method = if (!own_limits) {
       "Poisson"

@@ -6,24 +6,29 @@ kill_units <- function(formula, data, columns, effort) {
   if (!is.null(left) && !is.null(effort)) {
     stop_input("{.arg effort} is for a row a carcass: leave out the left side of {.arg formula}.")
   }
-  periods <- if (is.null(effort)) data else check_table(effort)
-  positive <- function(arg) {
-    values <- as_days(argument_column(columns[[arg]], periods))
-    check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
-  }
   labels_of <- function(table) {
     pack <- pack_labels(argument_column(columns$pack, table))
     if (is.factor(pack)) pack <- as.character(pack)
     list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)
   }
+  data <- periods <- field_table(data, c(formula, columns))
+  if (!is.null(effort)) {
+    carcass_rows <- user_rows(seq_len(nrow(data)))
+    periods <- field_table(effort, c(formula, columns))
+  }
+  positive <- function(arg) {
+    values <- numbers_from_text(as_days(argument_column(columns[[arg]], periods)), arg)
+    check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
+  }
   values <- list(days = positive("days"), predators = positive("predators"))
   labels <- labels_of(periods)
   if (!is.null(left)) {
     values$kills <- formula_numbers(left, data, env, min = 0)
+    doubt_blanks(values$kills, expression_name(left), values$days > 0)
   } else if (is.null(effort)) {
     values <- count_repeated_periods(values, labels)
   } else {
-    values$kills <- count_carcasses(labels_of(data), nrow(data), labels, values)
+    values$kills <- count_carcasses(labels_of(data), carcass_rows, labels, values)
   }
 
   rows <- complete_rows(values)
@@ -65,7 +70,7 @@ mention_pack_column <- function(data, group) {
 
 period_labels <- function(labels, n, ...) {
   columns <- c(labels$groups, Filter(Negate(is.null), list(labels$pack, ...)))
-  label_key(group_labels(list2DF(unname(columns), nrow = n), "|"))
+  joining_keys(list2DF(unname(columns), nrow = n))
 }
 
 # Each period's first row takes all of its kills, and its other rows add no days.
@@ -88,21 +93,22 @@ count_repeated_periods <- function(values, labels) {
 }
 
 # Carcasses are counted against the first row of their group and pack.
-count_carcasses <- function(carcasses, n, periods, values) {
+count_carcasses <- function(carcasses, carcass_rows, periods, values) {
   rows <- length(values$days)
   watched <- period_labels(periods, rows)
   incomplete <- which(is.na(values$days + values$predators))
   if (length(incomplete) > 0) {
     stop_input("In {.arg effort}, the days or predators are missing in {rows_text(incomplete)}.")
   }
-  found <- match(period_labels(carcasses, n), watched)
+  found <- match(period_labels(carcasses, length(carcass_rows)), watched)
   if (anyNA(found)) {
+    number_rows(carcass_rows)
     stop_input("{.arg effort} has no days for the carcass in {rows_text(which(is.na(found)))}.")
   }
   tabulate(found, rows)
 }
 
-# Packs that are numbered stay as they are.
+# A blank is no pack.
 pack_labels <- function(pack) {
-  if (is.character(pack) || is.factor(pack)) merge_spellings(pack, "pack") else pack
+  if (is_text(pack)) merge_spellings(read_labels(pack, "pack"), "pack") else pack
 }

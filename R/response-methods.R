@@ -168,7 +168,7 @@ augment.predation_response_fit <- function(x, newdata = NULL, ...) {
 
 #' @export
 glance.predation_response_fit <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   k <- attr(logLik(x), "df")
   new_table(
     type = x$type, errors = x$errors, n = nobs(x), k = k, logLik = x$loglik,

@@ -304,6 +304,6 @@ plot.predation_response <- function(x, prey = NULL, predators = c(10, 20, 40), .
 
 #' @export
 glance.predation_response <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(type = x$type, !!!as.list(coef(x)))
 }

@@ -176,7 +176,7 @@ tidy.predation_predation_curve <- function(x, what = c("curve", "regions", "equi
 
 #' @export
 glance.predation_predation_curve <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(
     peak.prey = x$peak$prey[1], peak.rate = x$peak$predation_rate[1],
     predator.pit = if (is.null(x$equilibria)) NA else sum(x$equilibria$stable) > 1

@@ -16,33 +16,50 @@ selection_cells <- function(formula, data, available, availability) {
       "With a row for each carcass, give the living prey as a table in {.arg availability}."
     )
   }
-  living <- if (separate) check_table(availability) else data
-  used <- if (is.null(left)) {
-    rep(1, nrow(data))
-  } else {
-    check_numbers(formula_numbers(left, data, env), 0, arg = expression_name(left))
-  }
-  available <- argument_column(available, living) %||% living[["abundance"]]
-  if (is.null(available)) stop_input("{.arg available} must name the column of living prey.")
-  available <- check_numbers(check_numbers(available, 0), max = 1e100, arg = "available")
-
   labels <- function(table) {
     columns <- c(
       list(class = column_values(class_term, table, env)), term_columns(right$by, table, env)
     )
+    columns <- Map(read_labels, columns, names(columns))
     find_groups(columns[-1], seq_len(nrow(table)), selection_columns)
     if (anyNA(columns$class)) {
-      stop_input("The class is missing in {rows_text(which(is.na(columns$class)))}.")
+      stop_input(c(
+        "The class is missing in {rows_text(which(is.na(columns$class)))}.",
+        i = if (!is.na(columns$class[1])) ditto_advice
+      ))
     }
     columns
   }
-  columns <- labels(living)
+  data <- living <- field_table(data, list(formula, available))
+  used <- if (is.null(left)) {
+    rep(1, nrow(data))
+  } else {
+    read_counts(column_values(left, data, env), expression_name(left), whole = FALSE, max = 1e100)
+  }
+  columns <- killed <- labels(data)
   if (separate) {
-    columns <- Map(join_columns, columns, labels(data))
+    living <- field_table(availability, list(formula, available))
+    columns <- labels(living)
+    columns <- Map(join_columns, columns, Map(spelt_as, killed, columns, names(columns)))
+  }
+  available <- argument_column(available, living) %||% living[["abundance"]]
+  if (is.null(available)) stop_input("{.arg available} must name the column of living prey.")
+  available <- read_counts(available, "available", whole = FALSE, max = 1e100)
+  if (separate) {
     used <- c(double(nrow(living)), used)
     available <- c(available, double(nrow(data)))
   }
-  sum_cells(columns, used, available, seq_len(nrow(living)))
+  cells <- sum_cells(columns, used, available, seq_len(nrow(living)))
+  c(cells, list(data = stratum_table(data, killed[-1])))
+}
+
+# What frequency_dependence() may want as covariates: the columns with one value in each stratum.
+stratum_table <- function(data, strata) {
+  stratum <- joining_keys(list2DF(strata, nrow = nrow(data)))
+  first <- match(stratum, stratum)
+  steady <- Filter(function(x) is_column(x) && identical(unname(x), unname(x[first])), data)
+  steady[names(strata)] <- strata
+  take_rows(steady, if (length(strata) > 0) unique(first) else 0)
 }
 
 join_columns <- function(a, b) {

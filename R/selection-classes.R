@@ -20,7 +20,10 @@
 #' @export
 prey_classes <- function(age, age_classes, sex = NULL, pool = NULL) {
   check_given(age_classes, "age_classes")
-  class <- assign_classes(check_numbers(age, 0, missing_ok = TRUE), age_classes, sex, pool)
+  check_given(age, "age")
+  age <- check_numbers(numbers_from_text(age, "age"), 0, missing_ok = TRUE, arg = "age")
+  doubt_codes(age, "age")
+  class <- assign_classes(age, age_classes, sex, pool)
   if (anyNA(class)) {
     warn_user("No class for {rows_text(which(is.na(class)))}: the age or sex is unknown.")
   }
@@ -84,16 +87,13 @@ assign_classes <- function(age, age_classes, sex, pool) {
 #' @export
 reconstruct_cohorts <- function(data, year, age, age_classes = NULL, sex = NULL, pool = NULL,
                                 longevity = NULL) {
-  data <- check_table(data)
-  year <- check_numbers(
-    argument_column(rlang::enquo(year), data), -1e4, 1e4,
-    missing_ok = TRUE, arg = "year"
-  )
-  age <- check_numbers(
-    argument_column(rlang::enquo(age), data), 0, 300,
-    missing_ok = TRUE, arg = "age"
-  )
-  sex <- argument_column(rlang::enquo(sex), data)
+  given <- rlang::enquos(year = year, age = age, sex = sex)
+  data <- field_table(data, given)
+  year <- read_years(needed_column(given$year, data, "year"), "year", TRUE, whole = FALSE)
+  year <- check_numbers(year, -1e4, 1e4, missing_ok = TRUE, arg = "year")
+  age <- numbers_from_text(needed_column(given$age, data, "age"), "age")
+  age <- check_numbers(age, 0, 300, missing_ok = TRUE, arg = "age")
+  sex <- argument_column(given$sex, data)
   rows <- complete_rows(list(year = year, age = age))
   year <- floor(year[rows])
   age <- floor(age[rows])

@@ -107,6 +107,6 @@ plot.predation_diet_share_test <- function(x, ...) {
 
 #' @export
 glance.predation_diet_share_test <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   take_rows(tidy(x), nrow(tidy(x)))
 }

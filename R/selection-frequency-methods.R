@@ -3,7 +3,7 @@ tidy.predation_frequency_dependence <- function(x, ...) tidy(x$table, ...)
 
 #' @export
 glance.predation_frequency_dependence <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   cbind(utils::head(tidy(x)[1:8], 1), nobs = nobs(x))
 }
 
@@ -48,6 +48,7 @@ predict.predation_frequency_dependence <- function(object, newdata = object$poin
 }
 
 alpha_band <- function(fit, newdata, level) {
+  newdata <- with_known_labels(newdata, fit$xlevels)
   logits <- with_user_code(
     predict(fit, newdata, interval = "confidence", level = level), "predict alpha"
   )

@@ -56,6 +56,13 @@ frequency_dependence <- function(selection, class, covariates = NULL, data = NUL
       stop_input("{.arg covariates} must look like {.code ~ wolves + winter}.")
     }
     needed <- setdiff(all.vars(covariates), names(points))
+    unkept <- if (is.null(data)) setdiff(needed, names(selection$data))
+    if (length(unkept) > 0) {
+      stop_input(c(
+        "{.field {unkept}} {?is/are} not among the columns that have one value in each stratum.",
+        i = "Those are {some_of(names(selection$data), 20)}. Give any other in {.arg data}."
+      ))
+    }
     points[needed] <- stratum_covariates(
       points[names(selection$keys)], data %||% selection$data, needed
     )
@@ -87,7 +94,7 @@ class_cells <- function(selection, class) {
   }
   check_given(class, "class")
   if (is.numeric(class) || is.factor(class)) class <- plain_text(class)
-  own <- plain_text(selection$class) == check_choice(
+  own <- plain_text(selection$class) == check_label(
     check_string(class), unique(plain_text(selection$class)),
     arg = "class"
   )
@@ -150,12 +157,13 @@ adjusted_alpha <- function(selection, cells, adjust) {
 }
 
 stratum_covariates <- function(keys, data, needed) {
-  data <- check_table(data, c(names(keys), needed), "data")
-  labels <- group_labels(data[names(keys)])
-  wanted <- group_labels(keys)
+  data <- field_table(data, as.list(c(names(keys), needed)), c(names(keys), needed), arg = "data")
+  labels <- joining_keys(data[names(keys)])
+  wanted <- joining_keys(keys)
   lapply(needed, function(name) {
+    data[[name]] <- read_labels(data[[name]], name)
     distinct <- !duplicated(data.frame(labels, data[[name]])) & labels %in% wanted
-    varying <- labels[distinct][duplicated(labels[distinct])]
+    varying <- group_labels(data[names(keys)])[distinct][duplicated(labels[distinct])]
     if (length(varying) > 0) {
       stop_input("{.field {name}} has more than one value in {some_of(unique(varying))}.")
     }

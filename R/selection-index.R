@@ -90,11 +90,10 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
                            sampled = FALSE, depletion = FALSE, n = 2000, seed = NULL, level = 0.95,
                            threads = getOption("predation.threads", 2)) {
   check_formula(formula, "kills ~ class | year", two_sided = FALSE)
-  data <- check_table(data)
+  open_sheet()
   fit <- c(selection_cells(formula, data, rlang::enquo(available), availability), list(
     index = check_choice(index, names(index_names)), sampled = check_flag(sampled),
-    depletion = check_flag(depletion), level = check_level(level), data = data,
-    small_sample = TRUE
+    depletion = check_flag(depletion), level = check_level(level), small_sample = TRUE
   ))
   n <- check_count(n, min = 0)
   threads <- resolve_threads(threads)
@@ -113,7 +112,7 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
     fit$seed <- resolve_seed(seed)
     fit$spread <- resample_selection(fit, threads)
   }
-  new_result(fit, "selection")
+  with_sheet_notes(new_result(fit, "selection"))
 }
 
 is_whole <- function(x) all(x == round(x) & x <= 1e12)

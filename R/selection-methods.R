@@ -36,6 +36,7 @@ print.predation_selection <- function(x, ...) {
   )
   if (nrow(table) > 20 && nrow(x$keys) > 1) print_class_means(x, table) else print_cells(x, table)
   say_notes(c(
+    x[["notes"]],
     if (!x$counts) "The kills are not counts, so there are no intervals or tests.",
     if (is_old_selection(x) && any(sparse_cells(x))) old_limits_note
   ))
@@ -127,7 +128,7 @@ plot_shares <- function(table) {
 
 #' @export
 glance.predation_selection <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   new_table(
     index = x$index, strata = nrow(x$keys), classes = length(unique(x$class)), used = sum(x$used)
   )

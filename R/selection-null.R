@@ -199,6 +199,6 @@ plot.predation_frequency_null <- function(x, ...) {
 
 #' @export
 glance.predation_frequency_null <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   take_rows(tidy(x), nrow(tidy(x)))
 }

@@ -10,7 +10,7 @@ check_management <- function(management, first) {
     return(NULL)
   }
   actions <- names(management_limits)
-  table <- check_table(management, "year", "management", optional = actions)
+  table <- field_table(management, as.list(actions), "year", actions, "management")
   unknown <- setdiff(names(table), c("year", actions))
   if (length(unknown) > 0 || ncol(table) == 1) {
     stop_input(c(
@@ -18,12 +18,12 @@ check_management <- function(management, first) {
       x = if (length(unknown) > 0) "It has {.field {unknown}}."
     ))
   }
-  year <- check_distinct(check_whole(table$year, -1e6, 1e6, arg = "year"), "year of `management`")
+  year <- check_distinct(read_years(table$year, "year", plan = TRUE), "year of `management`")
   if (min(year) < first) {
     stop_input("{.arg management} begins in {min(year)}, before the model's {.arg start}, {first}.")
   }
   new_table(year = year, !!!lapply(setNames(nm = actions), function(action) {
-    check_numbers(table[[action]] %||% 0, 0, management_limits[[action]], arg = action)
+    read_counts(table[[action]] %||% 0, action, whole = FALSE, max = management_limits[[action]])
   }))
 }
 

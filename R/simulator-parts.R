@@ -112,13 +112,15 @@ observed_times <- function(observed, parts) {
   observed <- check_table(observed, optional = c("year", "month"))
   if (parts$per_year == 1 || is.null(observed[["year"]])) {
     time <- time_name(parts)
-    return(check_numbers(check_table(observed, time)[[time]], arg = time))
+    times <- check_table(observed, time)[[time]]
+    read <- if (time == "year") read_years else function(x, name, ...) check_numbers(x, arg = name)
+    return(read(times, time, whole = FALSE))
   }
   month <- check_numbers(observed[["month"]] %||% 1, 1, arg = "month")
   if (any(month > 12)) {
     return(month)
   }
-  run_month(check_numbers(observed$year, arg = "year"), month, parts$start)
+  run_month(read_years(observed$year, "year", whole = FALSE), month, parts$start)
 }
 
 run_month <- function(year, month, start) {

@@ -159,6 +159,6 @@ print.predation_simulator <- function(x, ...) {
 
 #' @export
 glance.predation_simulator <- function(x, ...) {
-  check_no_dots(...)
+  check_glance_dots(...)
   as_row(coef(x))
 }

@@ -24,7 +24,8 @@ cause_hazards(
 }
 \arguments{
 \item{formula}{\code{\link[=collar]{collar()}} on the left, and covariates on the right, as in \code{\link[=lm]{lm()}}. For data from
-\code{\link[=split_histories]{split_histories()}}, just the right. Rows with a blank covariate are left out, with a message.}
+\code{\link[=split_histories]{split_histories()}}, just the right. Rows with a blank covariate are left out, with a message.
+The survival package's special terms, such as \code{strata()} and \code{pspline()}, are refused.}
 
 \item{data}{A data frame with a row for each stretch of monitoring.}
 
@@ -64,7 +65,8 @@ years, and the errors do not allow for that.
 
 A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
 of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
-comes from the profile likelihood. Each term is tested for a ratio that changes with time
+comes from the profile likelihood; that gets a warning, as does a fit that does not converge. More
+terms than deaths are refused. Each term is tested for a ratio that changes with time
 (Grambsch & Therneau 1994).
 }
 \examples{

@@ -20,7 +20,8 @@ collar(
   date_order = NULL,
   dead = NULL,
   end = NULL,
-  acclimation = 0
+  acclimation = 0,
+  unit = NULL
 )
 }
 \arguments{
@@ -36,7 +37,8 @@ statuses other than the usual ones.}
 \item{id}{The animal's identifier. With it, an animal's rows are checked against each other, and
 are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality()}}.}
 
-\item{year}{Numeric. The year of each row, when \code{entry} and \code{exit} start again each year.}
+\item{year}{The year of each row, as 2011 or \code{"2011-12"}, when \code{entry} and \code{exit} start again
+each year.}
 
 \item{same_day}{What to do with a death on the day of capture: \code{"stop"}; count it as after a
 \code{"half_day"} at risk (or give a number of time units); or \code{"drop"} it, as a capture death.}
@@ -53,6 +55,10 @@ are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality(
 dead, are alive until then. Anything later is cut off.}
 
 \item{acclimation}{Numeric. The days after capture that do not count, with any deaths in them.}
+
+\item{unit}{Character. What numeric times count: \code{"day"}, \code{"week"}, \code{"month"} or \code{"year"}. They
+are turned into days, 365 to a year, so the times in results, and any that you ask for, are
+days. Without it, yearly rates take the times to be days, and warn if none is over 53.}
 }
 \value{
 A \code{predation_collar}. \code{as.data.frame()} has \code{row} (in the sheet), \code{id}, \code{entry}, \code{exit}

@@ -2,36 +2,44 @@
 % Please edit documentation in R/monitoring-counts.R
 \name{collar_counts}
 \alias{collar_counts}
-\title{Monthly counts of collars and deaths}
+\title{Counts of collars and deaths}
 \source{
 Pollock, K. H., Winterstein, S. R., Bunck, C. M. & Curtis, P. D. (1989) Survival analysis
 in telemetry studies: the staggered entry design. \emph{Journal of Wildlife Management} 53, 7-15.
 }
 \usage{
-collar_counts(year, month, at_risk, deaths)
+collar_counts(year, month = NULL, at_risk, deaths, unit = NULL)
 }
 \arguments{
-\item{year}{Whole numbers: the calendar year.}
+\item{year}{The calendar year, or one such as \code{"2011-12"} that starts on \code{year_start}.}
 
-\item{month}{The calendar month: 1 to 12, or its English name.}
+\item{month}{The calendar month in which the row starts: 1 to 12, or its English name. Without
+it, each row is a whole year.}
 
-\item{at_risk}{Whole numbers: the collared animals alive at the start of the month.}
+\item{at_risk}{Whole numbers: the collared animals alive at the start of the row's time.}
 
 \item{deaths}{Whole numbers: those of them that died in it.}
+
+\item{unit}{The time that a row covers: \code{"month"}, \code{"quarter"}, \code{"year"}, or whole numbers of
+months, for all rows or for each.}
 }
 \value{
 A \code{predation_collar_counts}. \code{as.data.frame()} has the four columns.
 }
 \description{
-Says which columns of a sheet with a row a month hold what, for the left of the formula in
-\code{\link[=annual_survival]{annual_survival()}}.
+Says which columns of a sheet with a row a month, a season or a year hold what, for the left of
+the formula in \code{\link[=annual_survival]{annual_survival()}}.
 }
 \details{
-A month's survival is \eqn{1 - deaths / at\_risk}. A month with no row, with no collars, or with
-a blank count is one that nobody watched.
+A row's survival is \eqn{1 - deaths / at\_risk}. The deaths of a row that covers several months
+are spread evenly over them. A month with no row, with no collars, or with a blank count is one
+that nobody watched; so write 0 where none died. Blanks with no zeros get a warning.
 }
 \examples{
 months <- data.frame(year = rep(2019:2021, each = 12), month = 1:12, collars = 30, dead = 0)
 months$dead[c(2, 5, 15, 16, 17, 30)] <- 1
 annual_survival(collar_counts(year, month, collars, dead) ~ 1, months)
+
+years <- data.frame(year = 2019:2022, collars = 30, dead = c(3, 5, 2, 3))
+annual_survival(collar_counts(year, at_risk = collars, deaths = dead, unit = "year") ~ 1, years)
 }

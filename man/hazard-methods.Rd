@@ -64,9 +64,10 @@ Methods for the result of \code{\link[=cause_hazards]{cause_hazards()}}.
 \code{predict()} gives the chance of being alive, and of having died of each cause, for an animal
 whose covariates stay as given:
 \deqn{S(t) = e^{-\sum_k H_k(t)}, \qquad F_k(t) = \int_0^t S(u)\,dH_k(u),}
-with Breslow's baseline hazards. Its errors, by the delta method, include those of the baselines
-and the coefficients. A term that lowers one cause can raise another's share, by leaving more
-animals to die of it.
+with Efron's baseline hazards, as \code{\link[survival:survfit]{survival::survfit()}} has them for one cause. Animals that die
+at the same time, as under monthly checks, leave the risk set one by one, whatever their causes.
+The errors, by the delta method, include those of the baselines and the coefficients. A term that
+lowers one cause can raise another's share, by leaving more animals to die of it.
 }
 \examples{
 # Simulated: old ewes are at more risk from wolves, and mass makes no difference.

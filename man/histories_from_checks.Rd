@@ -17,7 +17,8 @@ histories_from_checks(
   alive = "alive",
   unheard = NULL,
   death_at = c("midpoint", "found"),
-  date_order = NULL
+  date_order = NULL,
+  max_gap = NULL
 )
 
 histories_from_strings(
@@ -45,13 +46,17 @@ that nothing was learnt. A blank is unheard.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates whose order the text does not show.}
 
-\item{history}{The column of strings, as text.}
+\item{max_gap}{Numeric. The most days between two contacts that still count as time at risk.}
+
+\item{history}{The column of strings, as text. By default \code{history} or \code{ch}, so that a \code{.inp}
+file from \code{\link[=read_field_data]{read_field_data()}} needs no other argument.}
 
 \item{start}{A date: the first day of the first interval. Without it, times count intervals.}
 
 \item{interval}{With \code{start}: \code{"month"}, \code{"week"}, \code{"year"} or a number of days.}
 
-\item{count}{A column of whole numbers: how many animals share each string.}
+\item{count}{A column of whole numbers: how many animals share each string. By default
+\code{count} or \code{freq}, if there is such a column; \code{NULL} for one each.}
 }
 \value{
 A data frame with \code{id}, \code{entry}, \code{exit} and \code{fate} (\code{"alive"}, or the status at death, or
@@ -63,7 +68,14 @@ stretch over which an animal was at risk.
 }
 \details{
 With a row a check, an animal is at risk from its first check to its last. One that was alive at
-\eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day.
+\eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day. A
+status such as "not heard", "DNF", "no signal" or "collar failed" is no death, and a message
+names the statuses that were taken as deaths.
+
+An animal that is lost, and then turns up dead, is counted when others that were lost and lived
+are not, which understates survival. A death after a silence of four times the usual gap between
+checks (at least 60 days), or of over a year, gets a warning. Set \code{max_gap} to censor every
+animal at its last contact before a longer silence; it is at risk again once it is found alive.
 
 A known-fate string, as program MARK takes it, has two digits for each interval: \code{10} for an
 animal that lived through it, \code{11} for one that died in it, and \code{00} if it was not monitored. A

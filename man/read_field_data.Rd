@@ -19,7 +19,11 @@ read_field_data(
   delimiter = NULL,
   decimal = NULL,
   date_order = NULL,
-  encoding = NULL
+  encoding = NULL,
+  years_across = NULL,
+  fill = NULL,
+  groups = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -27,7 +31,8 @@ read_field_data(
 
 \item{sheet}{An Excel sheet's name or number. By default the first with two or more columns.}
 
-\item{header}{Integer. The row of the sheet that holds the column names; 0 if there is none.}
+\item{header}{Integer. The row of the sheet that holds the column names, or several rows to
+join; 0 if there is none.}
 
 \item{text, numbers, dates}{Character. Columns that must be of that type.}
 
@@ -40,20 +45,40 @@ read_field_data(
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates whose order the text does not show.}
 
 \item{encoding}{Character. The file's encoding, such as \code{"macintosh"} or \code{"CP1250"}.}
+
+\item{years_across}{Character. For a table with a column for each year, a name for its values,
+such as \code{"count"}; or the column that says what each row measures, whose labels become columns.
+\code{TRUE} if the names say, as \code{cows_2015} does.}
+
+\item{fill}{Character. Columns in which an empty cell means the same as the one above.}
+
+\item{groups, covariates}{Character. For a MARK file, the names of its groups and of its
+covariates, in order.}
 }
 \value{
 A data frame. If there were notes, \code{attr(x, "notes")} has their \code{row}, their \code{sheet.row},
 \code{column} and \code{text}.
 }
 \description{
-Reads a CSV, TSV or Excel file as people really save it, and gives each column its type. What it
-sets aside, it reports; what it cannot decide, it asks you.
+Reads a CSV, TSV, Excel or Program MARK file as people really save it, and gives each column
+its type. What it sets aside, it reports; what it cannot decide, it asks you.
 }
 \section{Layout}{
 The encoding, the delimiter and the row of column names are found from the file. Title rows,
-empty rows and columns, repeated headers, a row of units, totals or footnotes at the end, and
-a block beside the table are set aside. Names and cells lose their stray spaces. Cells are never
-run as code.
+empty rows and columns, repeated headers, a row of units, rows of totals, footnotes, and a block
+beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as
+code. \link{field-sheets} says how totals, codes for missing, labels and years are told.
+
+Two rows of names are joined, as in \code{Cows_Ridge}, if one alone would leave blanks or repeats.
+
+With \code{years_across}, a table whose columns are years gets a row a year, and a column \code{year}.
+Names such as \code{cows_2015} and \code{calves_2015} give the columns \code{cows} and \code{calves}.
+}
+
+\section{Program MARK}{
+An \code{.inp} file gives \code{history}, \code{group} (if there are several), \code{count}, any covariates, and the
+\code{comment} on each record's line; \code{\link[=histories_from_strings]{histories_from_strings()}} takes it as it is. The form that
+lists the number at risk and the deaths after \verb{known fate group=1;} is read too.
 }
 
 \section{Types}{
@@ -84,4 +109,13 @@ head(collars)
 
 kills <- read_field_data(system.file("extdata", "kills.csv", package = "predation"))
 attr(kills, "notes")
+
+wide <- tempfile(fileext = ".csv")
+writeLines(c("unit,class,2015,2016", "North,cows,120,131", ",calves,31,40"), wide)
+read_field_data(wide, years_across = "class", fill = "unit")
+
+mark <- tempfile(fileext = ".inp")
+writeLines(c("/* lived */ 101010 12 9;", "101100 2 4;"), mark)
+histories <- histories_from_strings(read_field_data(mark, groups = c("female", "male")))
+cause_mortality(collar(entry, exit, fate, "alive") ~ group, histories)
 }

@@ -42,12 +42,12 @@ Put it just before the births.}
 \value{
 A data frame with a row for each piece: \code{id}, \code{year} (the calendar year in which the
 biological year began), \code{age} and \code{age_class} (if known), \code{entry} and \code{exit} (days),
-\code{fate} (a factor; \code{"alive"} until the last piece), \code{entry_date}, \code{exit_date}, and the sheet's
-own columns, which get \code{.original} added if their name is taken.
+\code{fate} (a factor; \code{"alive"} until the last piece), \code{entry_date}, \code{exit_date}, the sheet's own
+columns, which get \code{.original} added if their name is taken, and \code{time_scale}.
 
 It goes into \code{\link[=cause_mortality]{cause_mortality()}}, \code{\link[=heisey_fuller]{heisey_fuller()}}, \code{\link[=cause_hazards]{cause_hazards()}} and \code{\link[=annual_survival]{annual_survival()}}
-with a one-sided formula. They find the start of the year from \code{entry} and \code{entry_date}, so
-keep both if you edit the table or save it.
+with a one-sided formula. They read the start of the year from \code{time_scale}, so keep that
+column and the dates if you edit the table or save it.
 }
 \description{
 Cuts each history at the start of every biological year and at every birthday, so that years can
