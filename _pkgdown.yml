@@ -54,4 +54,4 @@ reference:
       [prugh_2015, dall_sheep, hoy_2021, vucetich_2011, isle_royale_fits, serrouya_2015,
        passoni_2023, messier_1994]
   - title: Can I trust it?
-    contents: [predation-validation, predation-package]
+    contents: [field-sheets, predation-validation, predation-package]

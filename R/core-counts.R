@@ -61,7 +61,9 @@ find_codes <- function(x) {
   high <- max(rest)
   repeated <- abs(codes) >= 999 & tabulate(match(x, codes), length(codes)) > 1 &
     length(unique(rest)) > 2 & (codes > 1.1 * high | codes < 0.9 * low)
-  far_above <- codes > 0 & high != 0 & codes > ifelse(codes < 100, 4, 3) * abs(high)
+  # 99 is an ordinary number too, unless several others show that it is not.
+  far_above <- codes > 0 & high != 0 & codes > ifelse(codes < 100, 4, 3) * abs(high) &
+    (codes > 100 | length(rest) > 2)
   far_below <- codes < 0 & (low >= 0 | codes < 2 * low)
   codes[repeated | far_above | far_below | (codes >= 999 & (codes < low / 3 | high == 0))]
 }

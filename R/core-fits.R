@@ -29,6 +29,15 @@ limits_matrix <- function(low, high, names, level, parm = NULL) {
   limits[check_choice(parm, unique(names), several = TRUE), , drop = FALSE]
 }
 
+# coef(), vcov() and confint() as one table, for a fit whose tidy() is something else.
+term_table <- function(fit, level) {
+  limits <- confint(fit, level = level)
+  new_table(
+    term = rownames(limits), estimate = coef(fit), std.error = sqrt(diag(vcov(fit))),
+    conf.low = limits[, 1], conf.high = limits[, 2]
+  )
+}
+
 r_squared <- function(y, fitted, weights = rep(1, length(y))) {
   total <- sum(weights * (y - stats::weighted.mean(y, weights))^2)
   if (total > 0) 1 - sum(weights * (y - fitted)^2) / total else NA_real_

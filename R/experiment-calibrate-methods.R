@@ -7,6 +7,7 @@ coef.predation_calibration <- function(object, ...) {
 #' @export
 tidy.predation_calibration <- function(x, what = c("targets", "parameters"), level = 0.95, ...) {
   level <- tidy_level(level, ...)
+  if (missing(what) && for_model_table(...)) what <- "parameters"
   what <- check_choice(what, c("targets", "parameters"))
   table <- x[[what]]
   if (what == "parameters" && !is.null(x$errors)) {

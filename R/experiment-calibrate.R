@@ -219,7 +219,9 @@ series_goal <- function(observed, parts) {
   values <- do.call(
     cbind,
     Map(
-      function(x, name) check_numbers(x, -1e100, 1e100, missing_ok = TRUE, arg = name),
+      function(x, name) {
+        check_numbers(numbers_from_text(x, name), -1e100, 1e100, missing_ok = TRUE, arg = name)
+      },
       observed[columns], columns
     )
   )

@@ -21,6 +21,7 @@
 #' @export
 ipm_event <- function(month, prey = 1, predators = 1, vegetation = 1, introduce = 0, growth = 1,
                       duration = 1, year = NULL) {
+  if (is_text(year)) year <- read_years(year, "year", plan = TRUE)
   if (!is.null(year)) month <- if (missing(month)) 1 else check_count(month, max = 12)
   new_table(
     vegetation = check_number(vegetation, 0, 1e6), prey = check_number(prey, 0, 1e6),

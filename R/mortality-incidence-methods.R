@@ -31,6 +31,9 @@
 #' @export
 tidy.predation_cause_mortality <- function(x, times = NULL, level = x$level, ...) {
   level <- tidy_level(level, ...)
+  if (is.null(times) && for_model_table(...)) {
+    return(tidy_limits(term_table(x, level), ...))
+  }
   groups <- seq_len(nrow(x$keys))
   if (is.null(times)) {
     last_death <- c(-Inf, x$steps$time)[ifelse(

@@ -49,6 +49,8 @@
 #' `summary()` prints a result with no table cut short.
 #' Every result has `tidy()`, which takes broom's `conf.int` and `conf.level`. A fit's `glance()` is
 #' one row, with `nobs`, and its `augment()` gives the data with `.fitted` values.
+#' `modelsummary::modelsummary()` tabulates fits, if the broom package is installed. A result keeps
+#' only the columns that it used.
 #'
 #' @section Conditions:
 #' Errors inherit `predation_error`, warnings `predation_warning` and messages

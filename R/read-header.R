@@ -65,13 +65,13 @@ earlier_header <- function(block, words, values, top) {
 
 # Two rows make the names if the `top` one has blanks or repeats that its neighbour mends.
 header_rows <- function(cells, top, rows) {
-  faults <- function(header) {
-    names <- joined_names(cells[header, , drop = FALSE])
-    used <- colSums(cells[utils::head(rows[rows > top + 1], 50), , drop = FALSE] != "") > 0
-    sum((names == "" | duplicated(names)) & used)
+  mends <- function(pair) {
+    used <- colSums(cells[utils::head(rows[rows > pair[2]], 50), , drop = FALSE] != "") > 0
+    faults <- function(names) sum((names == "" | duplicated(names)) & used)
+    faults(joined_names(cells[pair, , drop = FALSE])) < faults(cells[top, ])
   }
   pairs <- Filter(function(pair) {
-    all(pair %in% rows) && are_both_names(cells, pair, rows) && faults(pair) < faults(top)
+    all(pair %in% rows) && mends(pair) && are_both_names(cells, pair, rows)
   }, list(top - 1:0, top + 0:1))
   if (length(pairs) == 0) {
     return(top)

@@ -51,7 +51,7 @@ response_inputs <- function(formula, data, columns, types) {
 # How to find an argument's column again in new data. Values from outside go by the argument's name.
 column_term <- function(quo, data, name) {
   expr <- rlang::quo_get_expr(quo)
-  if (rlang::is_string(expr)) expr <- as.name(expr)
+  if (rlang::is_string(expr) && nzchar(expr)) expr <- as.name(expr)
   if (length(all.vars(expr)) > 0 && all(all.vars(expr) %in% names(data))) expr else as.name(name)
 }
 

@@ -1,5 +1,10 @@
 #' @export
-tidy.predation_frequency_dependence <- function(x, ...) tidy(x$table, ...)
+tidy.predation_frequency_dependence <- function(x, ...) {
+  if (for_model_table(...)) {
+    return(tidy_limits(term_table(x, tidy_level(0.95, ...)), ...))
+  }
+  tidy(x$table, ...)
+}
 
 #' @export
 glance.predation_frequency_dependence <- function(x, ...) {

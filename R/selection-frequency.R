@@ -158,6 +158,7 @@ adjusted_alpha <- function(selection, cells, adjust) {
 
 stratum_covariates <- function(keys, data, needed) {
   data <- field_table(data, as.list(c(names(keys), needed)), c(names(keys), needed), arg = "data")
+  data[names(keys)] <- Map(spelt_as, data[names(keys)], keys, names(keys))
   labels <- joining_keys(data[names(keys)])
   wanted <- joining_keys(keys)
   lapply(needed, function(name) {

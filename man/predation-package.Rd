@@ -69,6 +69,8 @@ digits, or by Monte Carlo error where a run magnifies small differences.
 \code{summary()} prints a result with no table cut short.
 Every result has \code{tidy()}, which takes broom's \code{conf.int} and \code{conf.level}. A fit's \code{glance()} is
 one row, with \code{nobs}, and its \code{augment()} gives the data with \code{.fitted} values.
+\code{modelsummary::modelsummary()} tabulates fits, if the broom package is installed. A result keeps
+only the columns that it used.
 }
 
 \section{Conditions}{

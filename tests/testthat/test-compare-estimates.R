@@ -60,3 +60,22 @@ test_that("mixed models show their fixed effects, and keep their random ones", {
   expect_near(refitted$AICc[1], ranked$AICc[1], 1e-4)
   expect_refusal(candidate_models(Reaction ~ Days | Subject, sleep), "brackets")
 })
+
+test_that("a covariate of six packs has the limits of a regression on their means", {
+  skip_if_not_installed("lme4")
+  rows <- withr::with_seed(1, {
+    data.frame(pack = rep(1:6, each = 10), size = rep(rnorm(6), each = 10), snow = rnorm(60)) |>
+      transform(y = rep(rnorm(6, sd = 2), each = 10) + rnorm(60))
+  })
+  exact <- confint(lm(y ~ size, aggregate(. ~ pack, rows, mean)))
+  limits <- function(fit) unname(as.matrix(coefficient_limits(fit, 0.95)[4:5]))
+  for (restricted in c(TRUE, FALSE)) {
+    fit <- lme4::lmer(y ~ size + (1 | pack), rows, REML = restricted)
+    expect_equal(limits(fit), unname(exact), tolerance = 1e-4)
+  }
+  expect_equal(
+    limits(nlme::lme(y ~ size, rows, ~ 1 | pack, method = "ML")), unname(exact),
+    tolerance = 1e-4
+  )
+  expect_equal(mixed_support(lme4::lmer(y ~ size + snow + (1 | pack), rows))$df, c(4, 4, 55))
+})

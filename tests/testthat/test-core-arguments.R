@@ -20,6 +20,7 @@ exceptions <- c(
   `annual_survival(id)` = "It finds overlapping rows, and so turns a result into an error.",
   `heisey_fuller(id)` = "It finds overlapping rows, and the animals for bootstrap_mortality().",
   `vital_rates(time)` = "A Heisey-Fuller fit has one time, so for it any other is an error.",
+  `update(formula)` = "It needs a call made by hand, as in test-core-libraries.R.",
   `tidy(parm)` = "Passed to confint(), where it is tested."
 )
 
@@ -197,7 +198,11 @@ others <- list(
   numbers = "stage", dates = "stage", na = "lamb", delimiter = ";",
   decimal = given(",", path = text_file("a;b", "x;1,234"), decimal = "."),
   date = c(1, 15, 21, 1, 15, 30), status = rep("alive", 6), alive = c("alive", "wolf"),
-  unheard = "wolf",
+  unheard = "wolf", max_gap = 1, unit = "week", unit = "quarter",
+  years_across = given("b", path = text_file("x,2011,2012", "p,1,2"), years_across = "a"),
+  fill = given("x", path = text_file("x,y", "p,1", ",2")),
+  groups = given(c("f", "m"), path = text_file("1010 4 2;")),
+  covariates = given("mass", path = text_file("1010 4 2;")),
   history = c("101010", "001010"), interval = given("week", start = "2020-01-01"),
   females = "wolves",
   survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
@@ -225,7 +230,10 @@ test_that("every argument of every export makes a difference", {
 
 methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
-foreign <- c("simulator_parts", "as_draws", "as_draws_array", "loo", "waic", "autoplot", "[")
+foreign <- c(
+  "simulator_parts", "as_draws", paste0("as_draws_", c("array", "df", "matrix", "list", "rvars")),
+  "loo", "waic", "autoplot", "["
+)
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
   attr(results$compare_curves, "fits")$linear, summary(results$collar), results$bioenergetic_model,

@@ -17,10 +17,7 @@ test_that("every tidy() honours the arguments that broom's clients send", {
     expect_refusal(at(conf.levle = 0.9), "conf.levle")
     width <- function(table) table[["conf.high"]] - table[["conf.low"]]
     open <- which(is.finite(width(usual)) & width(usual) > 0)
-    if (name == "forecast") {
-      # It keeps the paths of the herd's size alone, so its other terms have only their own level.
-      expect_refusal(at(conf.level = 0.5), "run it again")
-    } else if (length(open) > 0) {
+    if (length(open) > 0) {
       narrow <- at(conf.int = TRUE, conf.level = 0.5)
       expect_true(all(width(narrow)[open] < width(usual)[open]), label = name)
     }

@@ -152,3 +152,14 @@ test_that("a herd with no deaths at all has survival 1, with a real lower limit"
   expect_identical(tidy(survival)$estimate, 1)
   expect_equal(tidy(survival)$conf.low, 0.025^(1 / 40))
 })
+
+test_that("two groups, or two packs, give limits that can be printed", {
+  two <- data.frame(year = 2020, cows = c(30, 2), calves = c(1, 2))
+  for (table in list(
+    tidy(suppressMessages(annual_recruitment(calves ~ year, transform(two, calves = 0:1 * 3), cows))),
+    tidy(kill_rate(calves ~ 1, two, cows, 1))
+  )) {
+    expect_identical(table$conf.low, 0)
+    expect_lt(table$conf.high, 200 * table$estimate)
+  }
+})

@@ -69,9 +69,8 @@ test_that("the leap day has no risk set of its own", {
   years <- split_histories(collar(a, b, f, "alive"), sheet)
   expect_equal(coef(cause_mortality(~1, years))[["alive"]], 121 / 122)
   expect_silent(tidy(cause_mortality(~1, years), 366))
-  expect_equal(
-    coef(cause_mortality(collar(0, years$exit, sheet$f, "alive") ~ 1))[["alive"]], 121 / 122
-  )
+  expect_message(fit <- cause_mortality(collar(0, years$exit, sheet$f, "alive") ~ 1), "leap year")
+  expect_equal(coef(fit)[["alive"]], 121 / 122)
 })
 
 test_that("split data remember their year, however they are handled", {
@@ -110,4 +109,24 @@ test_that("many groups and causes stay readable", {
     sum(stacked$data$estimate), with(stepped_states(fit), sum(estimate[state != "alive"]))
   )
   expect_warning(cause_mortality(collar(0, exit, fate, "alive") ~ mass, sheet), "cause_hazards")
+})
+
+test_that("the calendar is the recorded one, however few rows still show it", {
+  years <- split_june(july)
+  expect_identical(unique(years$time_scale), "day of the year from 06-01")
+  calendar <- function(data, left = NULL) formula_histories(left, data, environment())$calendar
+  cut <- transform(years, exit = pmin(exit, 100))
+  undated <- years[c("id", "year", "entry", "exit", "fate", "time_scale")]
+  released <- years[names(years) != "time_scale"]
+  for (data in list(cut, undated, released, transform(years, year = year + 1))) {
+    expect_identical(calendar(data)$year_start, "06-01")
+    expect_identical(unique(format(as_date(calendar(data)$origin))), "2020-05-31")
+  }
+  later <- split_june(winter_capture)
+  expect_null(calendar(later, quote(collar(0, exit - entry, fate, "alive"))))
+  january <- split_histories(collar(a, b, f, "alive"), july)
+  mixed <- rbind(years, transform(january, id = id + 10))
+  expect_message(expect_null(calendar(mixed)$year_start), "different days")
+  mixed$time_scale[1] <- "days since birth"
+  expect_refusal(calendar(mixed), "different scales")
 })

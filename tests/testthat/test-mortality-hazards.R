@@ -135,3 +135,43 @@ test_that("under monthly checks, predictions and residuals are those of the surv
   expect_equal(alive$std.error, theirs$std.err)
   expect_equal(augment(ours)$.resid, unname(residuals(model)))
 })
+
+test_that("with no deaths in the reference level, the limit is the profile likelihood's", {
+  sheet <- data.frame(
+    exit = c(rep(50, 20), 1:10, rep(50, 10), 1:10 + 0.5, rep(50, 10), rep(50, 5)),
+    level = rep(c("a", "b", "c", "d"), c(20, 20, 20, 5))
+  )
+  expect_warning(
+    fit <- cause_hazards(collar(0, exit, dead = exit < 50) ~ level, sheet), "on one side"
+  )
+  table <- tidy(fit)
+  expect_equal(table$estimate, c(Inf, Inf, NA))
+  loglik <- function(ratio) {
+    model <- survival::Surv(exit, exit < 50) ~ I(level == "c") + offset(log(ratio) * (level == "b"))
+    survival::coxph(model, subset(sheet, level != "d"))$loglik[2]
+  }
+  expect_near(as.double(logLik(fit)) - loglik(table$conf.low[1]), -log(0.025), 1e-3)
+  expect_match(printed(fit), "say nothing of level d")
+  alive <- subset(predict(fit, data.frame(level = "B")), state == "alive")
+  expect_true(alive$conf.low > 0.2 && alive$conf.high < 0.8)
+})
+
+test_that("a covariate that sorts the deaths gives one limit, and never a finite ratio", {
+  sheet <- data.frame(exit = 1:30, mass = 30 + 1:30 / 3, sex = c("f", "m"))
+  for (right in c(~mass, ~ mass + sex)) {
+    formula <- update(right, collar(0, exit, dead = exit < 20) ~ .)
+    expect_warning(fit <- cause_hazards(formula, sheet), "on one side of mass")
+    expect_equal(unlist(tidy(fit)[1, c("estimate", "conf.low")]), c(estimate = 0, conf.low = 0))
+    expect_lt(tidy(fit)$conf.high[1], 0.5)
+  }
+})
+
+test_that("survival's special terms, and more terms than deaths, are refused", {
+  sheet <- data.frame(exit = 1:30, mass = 30:1 %% 7, site = letters[1:10])
+  fit <- function(right) {
+    cause_hazards(update(right, collar(0, exit, dead = exit < 6) ~ .), sheet)
+  }
+  specials <- c(~ survival::strata(site), ~ survival::cluster(site), ~ frailty.gamma(site))
+  for (right in c(specials, ~ pspline(mass))) expect_refusal(fit(right), "plain covariates")
+  expect_refusal(fit(~site), "9 terms.*5 deaths")
+})

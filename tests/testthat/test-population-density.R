@@ -94,7 +94,7 @@ plain_density <- function(case, values) {
       dnorm(unit$latent[[herd]][1:2], 0, p[unit$herd_sd], log = TRUE)
     )
   }, 0)
-  sum(priors, herds, pointwise_log_likelihood(unit, spec))
+  sum(priors, herds, unlist(lapply(pointwise_log_likelihood(unit, spec), `[[`, "values")))
 }
 
 test_that("the density is the stated model's, whatever the guide", {

@@ -24,7 +24,7 @@ test_that("Quintette matches the reference posterior", {
 test_that("a rate with conjugate data has its exact posterior", {
   fit <- fit_population(
     stage_model(n ~ s * n), data.frame(name = "s", mean = 0.8, sd = sqrt(0.16 / 11)),
-    data.frame(year = 1:3, lived = c(7, 9, NA), marked = 10),
+    data.frame(year = 1:3, lived = c(7, 9, NA), marked = c(10, 10, NA)),
     observed = lived ~ binomial(s, marked), initial = 100, seed = 1
   )
   expect_near(unlist(tidy(fit)[c("conf.low", "conf.high")]), qbeta(c(0.025, 0.975), 24, 6), 0.012)

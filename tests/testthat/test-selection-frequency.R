@@ -30,7 +30,7 @@ test_that("the models are those of lm() on logit alpha, with their bands", {
   expect_plot(plot(fit, "frequency"))
   expect_plot(plot(selection))
   expect_output(print(selection), "Means over 30 strata")
-  expect_refusal(frequency_dependence(selection, "calf", ~kills), "more than one value")
+  expect_refusal(frequency_dependence(selection, "calf", ~kills), "one value in each stratum")
 })
 
 test_that("an alpha of 0 or 1 names its years, and is adjusted only on request", {

@@ -1,0 +1,230 @@
+# One study, spoilt in each of the ways that sheets are, goes through every export that takes one.
+study <- withr::with_seed(1, {
+  rows <- expand.grid(
+    class = c("calf", "adult"), herd = c("North", "South"), year = 1995:2004,
+    stringsAsFactors = FALSE
+  )
+  transform(
+    rows,
+    cows = 40 + rpois(40, 20), calves = 1 + rpois(40, 9), wolves = 3 + rpois(40, 4), days = 30,
+    exit = c(365, 365, 365, sample(300, 1)), fate = c("alive", "alive", "alive", "wolf", "wolf"),
+    ch = c("1010", "1011"), caught = as.Date("2001-01-01"), age = rpois(40, 1)
+  )
+})
+adults <- function(d) d[fold_case(d$class) != "calf", ]
+one_herd <- function(d) adults(d)[fold_case(adults(d)$herd) != "south", ]
+simulator <- function() vucetich_2011(start = 1995)
+by_year <- as.formula("collar(0, exit, fate, 'alive', year = year) ~ herd")
+
+# Each has its call, and which of the kinds of column it is given.
+takers <- list(
+  annual_recruitment = list("label year count", \(d) {
+    annual_recruitment(calves ~ year | herd, d, cows)
+  }),
+  annual_survival = list("label year", \(d) annual_survival(by_year, d)),
+  collar_counts = list("label year count", \(d) {
+    annual_survival(collar_counts(year, NULL, cows, calves) ~ herd, adults(d))
+  }),
+  cause_mortality = list("label year", \(d) cause_mortality(by_year, d)),
+  collar = list("year", \(d) with(d, collar(0, exit, fate, "alive", year = year))),
+  heisey_fuller = list("label year", \(d) heisey_fuller(by_year, d, periods = "year")),
+  death_counts = list("label count", \(d) {
+    heisey_fuller(death_counts(class, 100, cows, wolf = calves) ~ herd, d)
+  }),
+  cause_hazards = list("label year count", \(d) {
+    cause_hazards(collar(0, exit, fate, "alive") ~ herd + year + cows, d)
+  }),
+  check_histories = list("label", \(d) {
+    check_histories(collar(0, exit, fate, "alive", id = herd), d)
+  }),
+  split_histories = list("count", \(d) {
+    split_histories(collar(caught, caught + cows, fate, "alive"), d)[c("entry", "exit", "fate")]
+  }),
+  histories_from_checks = list("label", \(d) {
+    histories_from_checks(d, herd, age, class, alive = c("calf", "adult"))[1:4]
+  }),
+  histories_from_strings = list("count", \(d) histories_from_strings(d, ch, count = cows)[1:4]),
+  kill_rate = list("label year count", \(d) kill_rate(calves ~ herd + year, d, cows, wolves)),
+  fit_functional_response = list("label count", \(d) {
+    fit_functional_response(calves ~ cows | herd, d, "type1")
+  }),
+  fit_numerical_response = list("label count", \(d) {
+    fit_numerical_response(wolves ~ cows | herd, d)
+  }),
+  prey_selection = list("label year count", \(d) {
+    prey_selection(calves ~ class | herd + year, d, cows, n = 0)
+  }),
+  frequency_dependence = list("label year count", \(d) {
+    selection <- prey_selection(calves ~ class | herd + year, study, cows, n = 0)
+    frequency_dependence(selection, "calf", ~cows, adults(d))
+  }),
+  reconstruct_cohorts = list("year", \(d) reconstruct_cohorts(d, year, age, longevity = 0)),
+  candidate_models = list("label year count", \(d) {
+    candidate_models(calves ~ herd + year + cows, d, "all")
+  }),
+  compare_curves = list("label year count", \(d) compare_curves(cows ~ year | herd, d, "linear")),
+  fit_population = list("label year count", \(d) {
+    fit_population(
+      stage_model(n ~ g * n), data.frame(name = "g", mean = 1, sd = 0.1, distribution = "lognormal"),
+      adults(d),
+      observed = cows ~ poisson(n), by = herd, chains = 1, draws = 20, attempts = 1, seed = 1
+    )
+  }),
+  rank_hypotheses = list("year count", \(d) {
+    rank_hypotheses(list(a = simulator()), transform(one_herd(d), prey = cows), n = 5, seed = 1)
+  }),
+  calibrate = list("year count", \(d) {
+    calibrate(simulator(), list(K = c(1e3, 5e3)), observed = transform(one_herd(d), prey = cows))
+  }),
+  logistic_predation_model = list("year count", \(d) {
+    schedule <- with(one_herd(d), data.frame(year, harvest = cows))
+    simulate(update(simulator(), management = schedule), years = 12, stochastic = FALSE)
+  })
+)
+
+# The table of a result, and all that was said on the way to it.
+outcome <- function(name, data) {
+  said <- character()
+  note <- function(condition) {
+    said <<- c(said, squish(conditionMessage(condition)))
+    rlang::cnd_muffle(condition)
+  }
+  table <- tryCatch(
+    withCallingHandlers(as.data.frame(takers[[name]][[2]](data)), warning = note, message = note),
+    predation_error = function(error) said <<- c(said, squish(conditionMessage(error)))
+  )
+  list(table = if (is.data.frame(table)) as.list(table)[names(table)], said = toString(said))
+}
+taking <- function(kind) names(Filter(function(x) grepl(kind, x[[1]]), takers))
+clean <- lapply(setNames(nm = names(takers)), outcome, study)
+
+expect_read_alike <- function(names, data, saying) {
+  for (name in names) {
+    found <- outcome(name, data)
+    expect_equal(found$table, clean[[name]]$table, label = name)
+    expect_match(found$said, saying, label = name)
+  }
+}
+
+test_that("every export that takes a table of field data is here, and reads the clean one", {
+  tabular <- Filter(function(name) {
+    f <- get(name)
+    is.function(f) && any(c("data", "observed", "year", "management") %in% names(formals(f)))
+  }, getNamespaceExports("predation"))
+  # These share a function that is here, or take one year and no table.
+  alike <- c(
+    "calibrate_simulator", "stage_predation_model", "harvest_model", "bioenergetic_model",
+    "ipm_event"
+  )
+  expect_identical(setdiff(tabular, c(names(takers), alike)), character())
+  for (name in names(takers)) {
+    expect_gt(length(clean[[name]]$table), 0, label = name)
+    expect_no_match(clean[[name]]$said, "Reading .* as one|two digits|code for|as totals")
+  }
+})
+
+test_that("a label in two spellings is one label", {
+  spelt <- transform(study, herd = replace(herd, c(2, 8), c("north", "SOUTH ")))
+  expect_read_alike(taking("label"), spelt, "(North|north|South).*as one")
+})
+
+test_that("years of two digits, and years that span two, are the same years", {
+  expect_read_alike(taking("year"), transform(study, year = year %% 100), "two digits")
+  spans <- transform(study, year = sprintf("%d-%02d", year, (year + 1) %% 100))
+  dating <- c(
+    "annual_recruitment", "annual_survival", "collar_counts", "collar", "reconstruct_cohorts",
+    "fit_population", "rank_hypotheses", "calibrate", "logistic_predation_model"
+  )
+  expect_read_alike(dating, spans, "\"1995-96\" as 1995")
+})
+
+test_that("a mistyped year is named", {
+  for (name in taking("year")) {
+    typed <- transform(study, year = replace(year, 6, 19966))
+    expect_match(outcome(name, typed)$said, "year has 19966 in row", label = name)
+  }
+})
+
+test_that("a code for missing is named", {
+  for (name in taking("count")) {
+    coded <- transform(study, cows = replace(cows, 6, 999))
+    expect_match(outcome(name, coded)$said, "has 999 in row [236], which looks like", label = name)
+  }
+})
+
+test_that("a row of totals is set aside", {
+  total <- transform(study[2, ], herd = "Total", cows = 500, calves = 90)
+  names <- setdiff(names(takers), c("collar", "logistic_predation_model", "check_histories"))
+  expect_read_alike(names, rbind(study, total), "Set aside row \\d+, as totals")
+})
+
+test_that("subtotals are found under any label, and rows keep the user's numbers", {
+  sheet <- data.frame(
+    year = rep(2019:2020, each = 3), site = c("Ridge", "Creek", "Total"),
+    cows = c(10, 6, 16, 8, 7, 15), calves = c(3, 1, 4, 2, 2, 4)
+  )
+  for (label in c("Total", "2019 subtotal", "All sites", "Both", "", "Sum")) {
+    sheet$site[c(3, 6)] <- label
+    expect_warning(
+      found <- suppressMessages(annual_recruitment(calves ~ year, sheet, cows)), "rows 3, 6"
+    )
+    expect_equal(tidy(found)$females, c(16, 15), label = label)
+    expect_match(printed(found), "Set aside rows 3, 6")
+  }
+  sheet$cows[4] <- -1
+  sheet$site[c(3, 6)] <- "Total"
+  expect_refusal(quietly(annual_recruitment(calves ~ year, sheet, cows)), "-1 in row 4")
+  lake <- transform(sheet[-4, ], site = sub("Total", "Total Lake", site), cows = 9)
+  expect_identical(nrow(expect_silent(field_table(lake))), 5L)
+})
+
+test_that("blanks in a count with no zeros are doubted, and other blanks are not", {
+  groups <- data.frame(year = 2020, cows = c(10, 12, 9, 4), calves = c(NA, 2, NA, 2))
+  recruit <- function(data) suppressMessages(annual_recruitment(calves ~ year, data, cows))
+  expect_warning(recruit(groups), "rows 1, 3 may be zeros")
+  expect_no_warning(recruit(transform(groups, calves = c(0, 2, NA, 2))))
+  expect_no_warning(recruit(transform(groups, cows = calves * 5)))
+  blanks <- transform(study, calves = replace(calves, 6, NA))
+  for (name in c("collar_counts", "kill_rate")) {
+    expect_match(outcome(name, blanks)$said, "blanks and no zeros", label = name)
+  }
+  for (name in c("death_counts", "prey_selection")) {
+    expect_match(outcome(name, blanks)$said, "is blank in row 6.*Write 0", label = name)
+  }
+  blanks <- transform(simulated_herd, calves = replace(calves, 4, NA))
+  expect_match(printed(short_fit(data = blanks)), "calves has blanks and no zeros, so row 4")
+})
+
+test_that("text among numbers is refused at once, with its row", {
+  for (name in setdiff(taking("count"), "split_histories")) {
+    noted <- transform(study, cows = replace(cows, 6, "unk"))
+    expect_match(outcome(name, noted)$said, "text \"unk\" in row [236]", label = name)
+  }
+})
+
+test_that("accents, case and joined sheets do not split a label", {
+  herds <- c("Rivi\u00e8re", "Rivie\u0300re", "RIVI\u00c8RE", "Rivi\u00e8re")
+  expect_identical(suppressMessages(read_labels(herds, "herd")), rep(herds[1], 4))
+  expect_warning(read_labels(c("North-1", "North 1", "North 1"), "herd"), "look alike.*row 1")
+  counts <- transform(simulated_herd[c("year", "estimate", "se")], herd = "north", year = year - 2e3)
+  rest <- transform(simulated_herd[!names(simulated_herd) %in% c("estimate", "se")], herd = "North")
+  rest$wolf_control <- c("no", "No", "yes", "Yes")[2 * rest$wolf_control + c(2, rep(1, 7))[1:2]]
+  fit <- short_fit(data = list(rest, counts), by = "herd")
+  expect_identical(fit$keys$herd, "North")
+  expect_equal(nobs(fit), nobs(example_fit()))
+  expect_length(grep("^survival:", names(quietly(coef(fit)))), 1)
+  expect_no_error(quietly(forecast(fit, 1, list(on = list(wolf_control = "YES")), herds = "NORTH")))
+})
+
+test_that("years are read as they were meant, or refused with their text", {
+  years <- function(x, ...) suppressMessages(read_years(x, "year", ...))
+  expect_equal(years(c(97, 98, 99, 0, 1, 2)), 1997:2002)
+  expect_equal(years(c(1998, 99, 2000)), 1998:2000)
+  expect_equal(years(1:12), 1:12)
+  expect_equal(years(c(1, 99), plan = TRUE), c(1, 99))
+  expect_equal(years(c("1999/00", "2000-2001", "01-02")), 1999:2001)
+  expect_refusal(years(c("2011", "2011-14")), "\"2011-14\" in row 2")
+  expect_refusal(years(c(2014, 2015, 2106)), "2106 in row 3")
+  expect_warning(years(c(2014, 2015, 2016, 2106), plan = TRUE), "2106 in row 4")
+  expect_refusal(years(c(2014, NA, 2015, NA)), "fill it in")
+})
