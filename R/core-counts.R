@@ -68,12 +68,20 @@ find_codes <- function(x) {
   codes[repeated | far_above | far_below | (codes >= 999 & (codes < low / 3 | high == 0))]
 }
 
-doubt_codes <- function(x, name, advice = "If that means missing, make it blank.") {
-  codes <- find_codes(x)
+# A treatment of 0s and 1s has no room for a lone 9.
+find_switch_codes <- function(x) {
+  odd <- x[!x %in% c(0, 1, NA)]
+  lone <- length(unique(odd)) == 1 && length(odd) <= max(length(x) / 20, 1) && length(x) >= 8
+  if (lone && all(0:1 %in% x) && (odd[1] < 0 || odd[1] > 2)) odd[1]
+}
+
+# `where` turns rows into words.
+doubt_codes <- function(x, name, advice = "If that means missing, make it blank.",
+                        codes = find_codes(x), where = rows_text) {
   if (length(codes) > 0) {
     rows <- which(x %in% codes)
     doubt_sheet(c(
-      "{.field {name}} has {some_of(codes)} in {rows_text(rows)}, which looks like a code for
+      "{.field {name}} has {some_of(codes)} in {where(rows)}, which looks like a code for
         missing, but is taken as a number.",
       i = "{advice}"
     ), "predation_code", paste("code", codes[1], some_of(rows)))
@@ -91,7 +99,9 @@ holds_numbers <- function(x) {
   numbers <- unique(key[number])
   if (all(number)) {
     measured <- length(numbers) > 10 && any(grepl("[.,]", numbers))
-    return(is.character(x) && measured)
+    # One "n/a" is enough for read.csv() to leave a column as text.
+    gaps <- any(nzchar(label_key(unique(x[is_blank(x)]))))
+    return((length(numbers) > 1 && gaps) || (is.character(x) && measured))
   }
   words <- key[!number & !grepl("\\d", key)]
   unknown <- grepl("^(unk\\w*|\\?+|n\\.?[adr]|nan|null|missing|not \\w+|no data|[.x]|-+)$", words)
@@ -124,6 +134,7 @@ read_covariate <- function(x, name) {
     inform_user("Reading the text in {.field {name}} as numbers.")
     doubt_codes(x, name)
   }
+  if (is.numeric(x)) doubt_codes(x, name, codes = find_switch_codes(x))
   if (is_text(x)) x[by_distinct(x, label_key) == ""] <- NA
   read_labels(x, name)
 }

@@ -108,12 +108,12 @@ ditto_advice <- "If a blank means the label above, {.code read_field_data(fill =
 # read.csv() gives "" where read_field_data() gives NA.
 doubt_blank_group <- function(x, name, rows) {
   labels <- if (is.factor(x)) levels(x) else if (is.character(x)) distinct_values(x)$values
-  empty <- labels[label_key(labels) == ""]
+  empty <- labels[is_ditto(labels)]
   blank <- if (length(empty) > 0) which(x %in% empty)
   if (length(blank) > 0) {
     doubt_sheet(c(
-      "{.field {name}} is blank in {rows_text(rows[blank])}, which {cli::qty(length(blank))}{?is/are}
-        taken as a group of {?its/their} own.",
+      "{.field {name}} is {if (all(label_key(empty) == '')) 'blank' else 'a ditto'} in
+        {rows_text(rows[blank])}, and that is taken as a group of its own.",
       i = ditto_advice
     ), "predation_blank_group")
   }
@@ -139,7 +139,11 @@ group_labels <- function(keys, separator = ", ") {
 
 # One text for each row, which is the same in any table that has its labels, however spelt.
 joining_keys <- function(keys) {
-  group_labels(list2DF(lapply(keys, by_distinct, label_key), nrow = nrow(keys)), "\r")
+  key <- function(x) {
+    years <- year_readings(x)
+    replace(label_key(x), years$spans, plain_text(years$year[years$spans]))
+  }
+  group_labels(list2DF(lapply(keys, by_distinct, key), nrow = nrow(keys)), "\r")
 }
 
 # " in lamb, 2001" or nothing, for messages.

@@ -82,6 +82,17 @@ label_stem <- function(key) {
   unname(ifelse(stem %in% names(short), short[stem], stem))
 }
 
+# A rare label that is one letter of a long word from a common one takes that one's `stem`.
+without_typos <- function(stem, key, uses) {
+  words <- which(grepl("^\\p{L}{5,20}( \\p{L}{3,20}){0,2}$", key, perl = TRUE))
+  if (!length(words) %in% 2:100) {
+    return(stem)
+  }
+  rare <- uses[words] <= 2 & outer(4 * uses[words], uses[words], `<=`)
+  pairs <- which(rare & utils::adist(key[words]) == 1, arr.ind = TRUE)
+  replace(stem, words[pairs[, 1]], stem[words[pairs[, 2]]])
+}
+
 # Such labels may be one or two, so they are left as they are. Among thousands, some look alike by
 # chance.
 doubt_lookalikes <- function(column, key, name, rows) {
@@ -89,10 +100,11 @@ doubt_lookalikes <- function(column, key, name, rows) {
   if (length(first) > 1000) {
     return()
   }
-  stem <- label_stem(key[first])
+  uses <- tabulate(column$code, length(key))
+  stem <- without_typos(label_stem(key[first]), key[first], uses[first])
   for (shared in utils::head(unique(stem[duplicated(stem)]), 3)) {
     alike <- first[stem == shared]
-    rarest <- alike[which.min(tabulate(column$code, length(key))[alike])]
+    rarest <- alike[which.min(uses[alike])]
     doubt_sheet(c(
       "In {.field {name}}, {.val {column$values[alike]}} look alike, but are kept apart.",
       i = "If they are the same, correct {rows_text(rows[which(column$code == rarest)])}."
@@ -168,4 +180,8 @@ is_blank <- function(x) {
   } else {
     is.na(x)
   }
+}
+
+is_ditto <- function(x) {
+  by_distinct(x, label_key) %in% c("", "\"", "\"\"", "''", "\u201d", "\u3003", "ditto")
 }

@@ -1,12 +1,12 @@
 # Finds the rows of a table that sum up its other rows.
 
-total_word <- "(sub[- ]?)?totals?|gesamt|summe|totaal|totale|totalt"
+total_word <- "(sub[- ]?)?totals?|tot|ttl|gesamt|summe|totaal|totale|totalt"
 
 # "total" is sure to be one; "sum" and "mean" may be summer or a kind of winter; and "all" covers
 # words such as "both" and "Total Creek", which only the sums can confirm.
 total_kinds <- function(text) {
   kind <- rep(NA_character_, length(text))
-  words <- "total|gesamt|totaal|sum|mean|av|all|both|combined|pooled|annual|whole|entire"
+  words <- "tot|ttl|gesamt|sum|mean|av|all|both|combined|pooled|annual|whole|entire"
   likely <- which(grepl(words, text, ignore.case = TRUE, useBytes = TRUE))
   if (length(likely) == 0) {
     return(kind)
@@ -19,7 +19,7 @@ total_kinds <- function(text) {
   plain_total <- grepl("^([-/\\d]*|all( .*)?|year(ly)?|annual|overall)$", rest, perl = TRUE)
   everything <- "^((all|both|whole|entire)( \\w+){0,2}|combined|pooled|overall|annual|sum .*)$"
   kind[likely[has_total | grepl(everything, key)]] <- "all"
-  kind[likely[key %in% c("sum", "sums")]] <- "sum"
+  kind[likely[key %in% c("sum", "sums", "summary")]] <- "sum"
   kind[likely[grepl("^([-/\\d]+ )?(mean|average|avg)( [-/\\d]+)?$", key, perl = TRUE)]] <- "mean"
   kind[likely[has_total & (plain_total | own_label)]] <- "total"
   kind
@@ -40,10 +40,22 @@ find_totals <- function(columns, numbers) {
     judged <- judge_totals(suspect, sheet)
     sheet$plain[judged$row] <- FALSE
     label <- as.character(columns[[suspect$column]][judged$row])
-    found <- rbind(found, new_table(!!!judged, label = label))
+    found <- rbind(
+      found, new_table(!!!judged, label = label),
+      statistics_below(columns[[suspect$column]], judged$row)
+    )
   }
   found <- take_rows(found, !duplicated(found$row))
   take_rows(found, order(found$row))
+}
+
+# "Max" may be a wolf and "SE" a region, but not when only such words follow a total or a mean.
+statistics_below <- function(labels, totals) {
+  rows <- seq_along(labels)[-seq_len(max(totals, 1))]
+  words <- "^(min(imum)?|max(imum)?|median|mean|average|s[de]|st\\w*.? ?(dev|err)\\w*|range|cv|n)$"
+  if (length(totals) > 0 && length(rows) %in% 1:8 && all(grepl(words, label_key(labels[rows])))) {
+    new_table(row = rows, adds = TRUE, label = as.character(labels[rows]))
+  }
 }
 
 # A list of sets of rows, each with one `kind` of label in one `column`.
@@ -155,7 +167,7 @@ agreeing_columns <- function(rows, suspect, sheet) {
 set_aside_totals <- function(data) {
   columns <- Filter(function(x) is.atomic(x) && is.null(dim(x)), as.list(data))
   totals <- find_totals(columns, lapply(columns, function(x) if (is.numeric(x)) x))
-  if (nrow(totals) > 0) warn_totals(totals, rows_text)
+  if (nrow(totals) > 0) warn_totals(totals, rows_text) else doubt_hidden_totals(columns)
   totals$row
 }
 
@@ -170,4 +182,38 @@ warn_totals <- function(totals, where) {
     },
     i = "To keep such a row as data, give it another label."
   ), "predation_totals")
+}
+
+# A row under any label may be the sum of the whole table, or of its year or herd. That can happen by
+# chance, so it stays. Totals are added by hand, which longer tables are not.
+doubt_hidden_totals <- function(columns) {
+  if (length(columns) == 0 || length(columns[[1]]) > 5000) {
+    return()
+  }
+  sheet <- summed_sheet(columns, lapply(columns, function(x) if (is.numeric(x)) x))
+  blocks <- c(list(!sheet$plain), columns[utils::head(sheet$keys, 3)])
+  for (block in blocks[ncol(sheet$amounts) > 0]) {
+    rows <- summing_rows(sheet$amounts, match(block, unique(block)))
+    if (length(rows) > 0) {
+      return(doubt_sheet(c(
+        "The numbers in {rows_text(rows)} are the sums of other rows, but are being used as data.",
+        i = "If they are totals, leave them out, or label them {.val Total}."
+      ), "predation_totals"))
+    }
+  }
+}
+
+# The largest row of each block, if in every block it is the sum of two or more others.
+summing_rows <- function(amounts, block) {
+  sorted <- order(block, -rowSums(amounts))
+  largest <- sorted[!duplicated(block[sorted])]
+  own <- amounts[largest, , drop = FALSE]
+  agrees <- abs(rowsum(amounts, block) - 2 * own) <= 1e-9 * own & rowsum(1 * (amounts > 0), block) > 2
+  full <- tabulate(block) > 2
+  everywhere <- colMeans(agrees[full, , drop = FALSE]) == 1
+  evidence <- own[full, everywhere %in% TRUE]
+  if (mean(full) >= 0.5 && mean(everywhere) >= 0.5 && sum(log10(evidence)) >= 2.5 &&
+    length(evidence) > 1) {
+    sort(largest[full])
+  }
 }

@@ -133,7 +133,7 @@ doubt_stray_years <- function(years, name, plan = FALSE) {
   gaps <- diff(sorted)
   into_future <- !plan & possible[-length(sorted)] & !possible[-1] & gaps > 5
   usual <- if (length(gaps) > 2) stats::median(gaps) else min(gaps, 10)
-  run <- cumsum(c(1, gaps > max(50, 4 * usual) | into_future))
+  run <- cumsum(c(1, gaps > max(if (plan) 50 else 15, 5 * usual) | into_future))
   main <- run == which.max(rowsum(ifelse(possible, 1.5, 1), run))
   strays <- sorted[!main]
   dated <- all(sorted[main] >= 1000 & sorted[main] < 3000)

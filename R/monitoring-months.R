@@ -39,6 +39,7 @@ counts_by_month <- function(counts, herd, start) {
   first <- 12 * counts$year + if (isTRUE(counts$biological)) offset %% 12 else offset
   span <- counts$span %||% rep(1, length(first))
   if (!isTRUE(counts$stated) && all(span == 1)) doubt_spacing(first, herd)
+  if (!isTRUE(counts$biological)) doubt_wrapped_months(counts, herd)
   from <- rep(seq_along(first), span)
   passed <- sequence(span) - 1
   left <- function(months) counts$at_risk[from] - counts$deaths[from] * months / span[from]
@@ -48,11 +49,28 @@ counts_by_month <- function(counts, herd, start) {
   )
 }
 
+# January straight after December, under the same year, shows that the year is no calendar one.
+doubt_wrapped_months <- function(counts, herd) {
+  follows <- diff(counts[["month"]]) == utils::head(counts$span, -1) - 12
+  wraps <- which(follows & diff(counts$year) == 0 & diff(herd) == 0 & diff(counts[["month"]]) < 0)
+  if (length(wraps) > 0) {
+    doubt_sheet(c(
+      "In {rows_text(counts$row[wraps + 1])} a new calendar year begins, but {.arg year} stays the
+        same. Those months are taken to come before the rows above them.",
+      i = "If it is the biological year, write it as in 2011-12, and give {.arg year_start}."
+    ), "predation_year_kind")
+  }
+}
+
 doubt_spacing <- function(time, herd) {
   sorted <- order(herd, time)
   gaps <- diff(time[sorted])[diff(herd[sorted]) == 0]
   if (length(gaps) > 0 && min(gaps) > 1) {
-    unit <- switch(plain_text(min(gaps, 12)), `12` = "\"year\"", `3` = "\"quarter\"", min(gaps))
+    unit <- switch(plain_text(min(gaps, 12)),
+      `12` = "\"year\"",
+      `3` = "\"quarter\"",
+      min(gaps)
+    )
     doubt_sheet(c(
       "Each row is taken as one month, but the rows are {min(gaps)} months apart. If a row covers
         longer, the days at risk are far too few.",
@@ -70,7 +88,8 @@ months_from_counts <- function(counts, herd, start) {
   if (any(repeated)) {
     stop_input(c(
       "The same month comes again in {rows_text(unique(counts$row[repeated]))}.",
-      i = "If the sheet has several herds or sexes, name that column on the right of the formula."
+      i = "If the sheet has several herds or sexes, name that column on the right of the formula.",
+      i = "For seasons, give the {.arg month} in which each starts, and its months as {.arg unit}."
     ))
   }
   used <- which(counts$at_risk > 0)

@@ -4,7 +4,8 @@
 #' females' survival, to give the herd's yearly growth factor.
 #'
 #' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
-#' its limits come from resampling the groups: a jackknife, and t on the log scale. They are never
+#' its limits come from resampling the groups: a jackknife, and t on the log scale. With so few groups
+#' that this spans over a factor of 100, the lower limit is 0. They are never
 #' tighter than if each female had been seen alone. If a year has one row, of totals, that is all
 #' they can allow for.
 #'
@@ -61,7 +62,9 @@ annual_recruitment <- function(formula, data, females, month = NULL, year_start 
   year_start <- settle_year_start(year_start, list())
   year <- column_values(single_term(right$main, "calves ~ year | herd"), data, env)
   females <- needed_column(given$females, data, "females")
-  values <- survey_counts(column_values(formula[[2]], data, env), females)
+  values <- survey_counts(
+    column_values(formula[[2]], data, env), females, expression_name(formula[[2]])
+  )
   values$year <- survey_years(year, argument_column(given$month, data), year_start)
   months <- names(data)[fold_case(names(data)) == "month"]
   calendar_year <- identical(fold_case(expression_name(right$main)), "year") && is.numeric(year) &&
@@ -80,11 +83,11 @@ annual_recruitment <- function(formula, data, females, month = NULL, year_start 
   with_doubts(recruitment)
 }
 
-survey_counts <- function(calves, females) {
+survey_counts <- function(calves, females, name) {
   females <- read_counts(females, "females", counted = FALSE, whole = FALSE)
-  calves <- read_counts(calves, "calves", counted = !is.na(females))
-  # Calves that were seen with no female count too.
-  doubt_blanks(females, "females", calves > 0)
+  calves <- read_counts(calves, name, counted = !is.na(females))
+  # A calf or two may be seen with no female.
+  doubt_blanks(females, "females", calves %in% 1:2 & sum(is.na(females)) > 1)
   list(calves = calves, females = females)
 }
 

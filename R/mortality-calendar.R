@@ -43,7 +43,23 @@ split_calendar <- function(data, histories) {
     pieces[[name]] <- if (!anyNA(days)) days
   }
   calendar <- recorded_calendar(pieces) %||% deduced_calendar(pieces)
-  if (!is.null(calendar) && lies_within(histories, pieces, calendar$origin)) calendar
+  if (!is.null(calendar) && lies_within(histories, pieces, calendar$origin)) {
+    doubt_edited_dates(pieces, histories$row)
+    calendar
+  }
+}
+
+# Times that were all cut at one day were meant to be. A row of its own is a correction half made.
+doubt_edited_dates <- function(pieces, rows) {
+  edited <- which(origin_from(pieces, "entry") != origin_from(pieces, "exit"))
+  cut <- length(edited) > 1 && min(lengths(lapply(pieces[edited, c("entry", "exit")], unique))) == 1
+  if (length(edited) > 0 && !cut) {
+    doubt_sheet(c(
+      "In {rows_text(rows[edited])}, {.field entry} and {.field exit} disagree with their dates, and
+        are used in place of them.",
+      i = "To correct a date, do so in the sheet, and run {.fn split_histories} again."
+    ), "predation_edited_dates")
+  }
 }
 
 recorded_calendar <- function(pieces) {
@@ -102,9 +118,8 @@ lies_within <- function(histories, pieces, origin) {
     if (is.null(dates) || is.null(origin)) pieces[[side]] else dates - origin
   }
   same <- function(side) isTRUE(all(abs(histories[[side]] - edge(side)) < 1))
-  same("exit") || isTRUE(all(histories$entry > edge("entry") - 1 & histories$exit <= 1 + pmax(
-    edge("exit"), if (same("entry")) pieces$exit else -Inf
-  )))
+  inside <- histories$entry > edge("entry") - 1 & histories$exit < edge("exit") + 1
+  same("entry") || same("exit") || isTRUE(all(inside))
 }
 
 # Split histories with their dates back.

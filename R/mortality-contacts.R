@@ -1,5 +1,8 @@
 # Reads a log of checks: what each one found, and over which stretches an animal was in contact.
 
+# These may say why an animal was not found, or how it died.
+unclear_statuses <- c("weather", "removed", "nd", "n.d", "other")
+
 # Each check's `cause`: 0 for alive, NA if nothing was learnt, or its place among the `causes`.
 check_findings <- function(status, alive, unheard) {
   status <- droplevels(merge_spellings(status, "status"))
@@ -7,20 +10,19 @@ check_findings <- function(status, alive, unheard) {
   living <- label_key(labels) %in% label_key(alive)
   silent <- label_key(labels) %in% label_key(unheard) | (is_blank(labels) & !living)
   lost <- !living & !silent & reads_like_lost(labels)
-  dead <- !living & !silent & !lost
+  found <- !living & !silent & !lost & reads_like_alive(labels)
+  dead <- !living & !silent & !lost & !found
   unmatched <- alive[!label_key(alive) %in% c(label_key(labels), "alive")]
   if (length(unmatched) > 0) warn_user("In {.arg alive}, {.val {unmatched}} match{?es/} no status.")
-  if (any(dead & label_key(labels) == "alive")) {
-    stop_input("{.val alive} would be a cause of death: add it to {.arg alive}.")
-  }
+  if (any(found)) inform_user("Taking {.val {labels[found]}} to mean alive.")
   if (any(lost)) inform_user("Taking {.val {labels[lost]}} to mean that nothing was learnt.")
   if (any(dead)) inform_user("Taking {.val {labels[dead]}} as {?a death/deaths}.")
-  doubtful <- labels[dead & (reads_like_alive(labels) | reads_like_unknown(labels))]
+  doubtful <- labels[dead & (reads_like_unknown(labels) | label_key(labels) %in% unclear_statuses)]
   if (length(doubtful) > 0) {
     warn_user(c(
       "{.val {doubtful}} {?is/are} being counted as {?a cause/causes} of death, in
         {rows_text(which(status %in% doubtful))}.",
-      i = "If those animals were not found dead, list that status in {.arg alive} or {.arg unheard}."
+      i = "If they were not found dead, list that status in {.arg alive} or {.arg unheard}."
     ), "predation_doubtful_cause")
   }
   cause <- ifelse(dead, cumsum(dead), ifelse(silent | lost, NA_integer_, 0L))
@@ -46,11 +48,19 @@ contacts_in_life <- function(id, cause, rows) {
   if (length(revived) > 0) {
     stop_input(c(
       "{some_of(id[revived])} {cli::qty(length(revived))}{?is/are} alive after being dead, in
-        {rows_text(revived)}.",
+        {rows_text(revived)}: see {rows_text(rows[later & cause[rows] == 0])}.",
       i = "If that status is no death, list it in {.arg alive} or {.arg unheard}."
     ))
   }
   rows[!later]
+}
+
+# The cause for each of the checks at `rows`. A mortality signal leaves that to a later visit.
+settled_causes <- function(id, found, rows, checks) {
+  signal <- "^(dead|death|died|d|m|mort(ality)?( signal| mode)?|inactive|unk\\w*|\\?)$"
+  told <- checks[found$cause[checks] %in% which(!grepl(signal, label_key(found$causes)))]
+  later <- found$cause[told][match(id[rows], id[told])]
+  ifelse(found$cause[rows] > 0 & !is.na(later), later, found$cause[rows])
 }
 
 # The time since each of `rows`' animal was last checked; NA at its first.
@@ -70,6 +80,14 @@ doubt_silences <- function(id, times, cause, contacts, checks) {
     min(max(4 * usual, 60), max(1.5 * usual, 366))
   }
   silence <- time_since_last(id, times$entry, contacts)
+  back <- which(cause[contacts] == 0 & silence > max(longest, 366) & times$dated)
+  if (length(back) > 0) {
+    doubt_sheet(c(
+      "{some_of(unique(id[contacts[back]]))} went unheard for {some_of(round(silence[back]))} days,
+        between {rows_text(contacts[sort(c(back - 1, back))])}, and that counts as time at risk.",
+      i = "Is a date mistyped? To leave such silences out, set {.arg max_gap}."
+    ), "predation_long_silence")
+  }
   late <- which(cause[contacts] > 0 & silence > longest)
   if (length(late) > 0) {
     doubt_sheet(c(

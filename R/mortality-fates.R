@@ -10,7 +10,10 @@ check_censored <- function(censored) {
 reads_like_no_death <- function(labels) reads_like_alive(labels) | reads_like_lost(labels)
 
 reads_like_alive <- function(labels) {
-  grepl("\\b(alive|surviv)|^(live|living|active|ok)$|\\bon.?(the )?air\\b", label_key(labels))
+  grepl(paste0(
+    "\\b(alive|surviv)|\\bon.?(the )?air\\b|^(live|living|active|ok|normal|not dead|heard|seen|",
+    "visual|observed|located|re-?captured?|re-?collared|released)$"
+  ), label_key(labels))
 }
 
 # Contact was lost, for the day or for good.
@@ -18,10 +21,12 @@ reads_like_lost <- function(labels) {
   finding <- "(heard|hear|found|find|located?|seen|detect(ed)?|observed|checked|flown|searched)"
   grepl(paste0(
     "\\bcensor|^(fail(ed|ure)?|lost|missing|missed|mia|dropped|shed|silent|quiet|inaudible)$|",
-    "^(dnf|dnh|dnl|cnf|cnl|nf|nh|n/f|n/h|unheard|undetected|unlocated|unseen|absent)$|",
+    "^(dn[fhl]|cn[fl]|n[./]?[fhs]|ltfu?|cens|unheard|undetected|unlocated|unseen|absent)$|",
+    "^(slipped|battery|blow.?off|translocated|relocated|dispers(ed|al))$|lost to follow|",
+    "\\b(left|out of|outside)( the)?( study)? (area|range)$|",
     "^(?!.*\\b(dead|mort|carcass|kill|body|cause))",
     ".*(\\b(not|never|unable to|failed to)|n'?t)[-_ ]?(be )?", finding, "\\b|",
-    "^no[-_ ]?(signal|contact|fix|data|location|detection|flight|check|sign)s?\\b|out of range|",
+    "^no[-_ ]?(sig|signal|contact|fix|data|location|detection|flight|check|sign)s?\\b|",
     "\\b(collar|signal|transmitter|battery|contact)\\b.*\\b(fail|drop|off|slip|lost|loss|shed|",
     "dead|died|remov|malf)|\\b(fail|drop|slip|lost|shed|remov)\\w*\\b.*\\b(collar|signal|contact)|",
     "\\boff.?(the )?air\\b|drop.?off|malfunction|emigrat|end of study|study end"
@@ -54,7 +59,7 @@ collar_causes <- function(fates, censored) {
     inform_user("No fate is {.or {.val {censored}}}, so every row is read as a death.")
   }
   seen <- tabulate(fates, length(keys)) > 0
-  warn_undead(levels(fates)[seen & !living], "add {?it/them} to {.arg censored}")
+  warn_undead(levels(fates)[seen & !living], "add {?it/them} to {.arg censored} in {.fn collar}")
   list(cause = cause, causes = causes)
 }
 

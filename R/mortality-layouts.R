@@ -6,11 +6,13 @@
 #' With a row a check, an animal is at risk from its first check to its last. One that was alive at
 #' \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day. A
 #' status such as "not heard", "DNF", "no signal" or "collar failed" is no death, and a message
-#' names the statuses that were taken as deaths.
+#' names the statuses that were taken as deaths. After a mortality signal, the cause is the one that
+#' a later check gives.
 #'
 #' An animal that is lost, and then turns up dead, is counted when others that were lost and lived
 #' are not, which understates survival. A death after a silence of four times the usual gap between
-#' checks (at least 60 days), or of over a year, gets a warning. Set `max_gap` to censor every
+#' checks (at least 60 days), or of over a year, gets a warning, as does a year's silence in an
+#' animal that lived. Set `max_gap` to censor every
 #' animal at its last contact before a longer silence; it is at risk again once it is found alive.
 #'
 #' A known-fate string, as program MARK takes it, has two digits for each interval: `10` for an
@@ -83,7 +85,7 @@ histories_from_checks <- function(data, id, date, status, alive = "alive", unhea
   with_original(new_table(
     id = id[checks$first], entry = shown_times(time[checks$first], times$dated),
     exit = shown_times(exit, times$dated),
-    fate = c("alive", found$causes)[found$cause[checks$last] + 1]
+    fate = c("alive", found$causes)[settled_causes(id, found, checks$last, sorted) + 1]
   ), take_rows(data, checks$first))
 }
 
@@ -97,6 +99,11 @@ histories_from_strings <- function(data, history, start = NULL, interval = "mont
   history <- check_known_fates(needed_column(given$history, data, "history"))
   if (missing(count) && !rlang::quo_is_null(given$count)) {
     inform_user("Taking {.field {rlang::as_name(given$count)}} as the animals with each history.")
+  }
+  unused <- if (missing(count)) column_named(data, c("n", "number", "animals"))
+  if (rlang::quo_is_null(given$count) && rlang::is_symbolic(rlang::get_expr(unused))) {
+    warn_user("Each row is taken as one animal. If it is {.field {rlang::as_name(unused)}} of them,
+      name that column in {.arg count}; otherwise set {.code count = NULL}.")
   }
   count <- read_counts(argument_column(given$count, data) %||% 1, "count", max = 1e7)
   if (sum(count) == 0) stop_input("{.arg count} is 0 in every row.")

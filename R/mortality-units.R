@@ -37,14 +37,36 @@ days_of_the_year <- function(histories, first_month) {
   histories
 }
 
+# A column such as `end_month` says what it counts.
+unit_in_name <- function(expr) {
+  names <- if (is.language(expr)) fold_case(utils::tail(all.vars(expr), 1))
+  found <- Filter(function(unit) any(grepl(unit, names)), c("day", "week", "month"))
+  if (length(found) > 0) found[1]
+}
+
 doubt_time_unit <- function(histories) {
   last <- max(histories$exit)
-  if (is.null(histories$unit) && last <= 53) {
-    likely <- c("year", "month", "week")[1 + (last > 1) + (last > 13)] # nolint: object_usage_linter.
+  likely <- histories$named_unit %||%
+    c("year", "month", "week", "day")[1 + (last > 1) + (last > 13) + (last > 53)]
+  if (is.null(histories[["unit"]]) && likely != "day") {
     doubt_sheet(c(
       "The times end at {format_signif(last)}, and are taken as days. If they are {likely}s, the
         days at risk are far too few.",
       i = "Say which, with {.code unit = \"{likely}\"} or {.code unit = \"day\"} in {.fn collar}."
     ), "predation_time_unit")
+  }
+}
+
+# Where times start again each year, a few beyond its end are slips.
+doubt_past_the_year <- function(histories) {
+  if (histories$dated || is.null(histories$year)) {
+    return()
+  }
+  late <- which(histories$exit > 367)
+  if (length(late) > 0 && sum(histories$exit %in% 364:366) > 4 * length(late)) {
+    doubt_sheet(
+      "The {.arg exit} is {some_of(histories$exit[late])} in {rows_text(late)}, past the end of its
+        {.arg year}.", "predation_bad_times"
+    )
   }
 }

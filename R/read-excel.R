@@ -37,7 +37,9 @@ read_excel_grid <- function(path, format, sheet) {
     "Copy the table alone to a new sheet."
   )
   columns <- read_cells(path, name, extent$rows, extent$columns)
-  if (length(columns) == 0) stop_input("The sheet is empty.")
+  if (length(columns) == 0) {
+    stop_input(c("The sheet is empty: {.val {name}}.", i = "The workbook has {.val {sheets}}."))
+  }
   if (is.null(sheet) && length(sheets) > 1) {
     inform_user(
       "Reading sheet {.val {name}}. For {.or {.val {setdiff(sheets, name)}}}, set {.arg sheet}."

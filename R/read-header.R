@@ -98,12 +98,24 @@ are_both_names <- function(cells, pair, rows) {
 joined_names <- function(header) {
   names <- header[nrow(header), ]
   for (row in rev(seq_len(nrow(header) - 1))) {
-    upper <- header[row, ]
+    upper <- over_blocks(header[row, ], names)
     start <- pmax(cummax(seq_along(upper) * (upper != "" | names == "")), 1)
     upper <- ifelse(upper == "" & names != "" & names[start] != "", upper[start], upper)
     names <- paste0(upper, ifelse(upper != "" & names != "", "_", ""), names)
   }
   names
+}
+
+# Where the lower `names` come round again, each round has the one label above it, centred or not.
+over_blocks <- function(upper, names) {
+  starts <- which(names == names[names != "" & duplicated(names)][1])
+  if (length(starts) < 2) {
+    return(upper)
+  }
+  blocks <- Map(seq, starts, c(starts[-1] - 1, min(max(starts) + diff(starts)[1] - 1, length(names))))
+  labels <- lapply(blocks, function(block) unique(upper[block][upper[block] != ""]))
+  if (all(lengths(labels) == 1)) upper[unlist(blocks)] <- rep(unlist(labels), lengths(blocks))
+  upper
 }
 
 is_year_text <- function(text) {

@@ -7,7 +7,7 @@ fill_down <- function(table, fill) {
     return(table)
   }
   for (k in match(check_choice(fill, table$names, TRUE), table$names)) {
-    filled <- table$cells[, k] != ""
+    filled <- !is_ditto(table$cells[, k])
     source <- pmax(cummax(seq_along(filled) * filled), 1)
     table$cells[, k] <- table$cells[source, k]
     table$exact[, k] <- table$exact[source, k]
@@ -20,10 +20,12 @@ year_columns <- function(names) {
   year <- "((?:18|19|20)\\d\\d(?:[-/](?:\\d\\d){1,2})?|\\d\\d[-/]\\d\\d)"
   parts <- captured(names, paste0("^(\\D*)", year, "(\\D*)$"))
   measure <- gsub("^[-_. (]+|[-_. )*]+$", "", paste(parts[, 1], parts[, 3]))
-  list(
-    year = replace(parts[, 2], !is_year_text(parts[, 2]), NA),
-    measure = sub("^(x|y|yr|year|fy|winter)$", "", measure, ignore.case = TRUE)
-  )
+  year <- replace(parts[, 2], !is_year_text(parts[, 2]), NA)
+  measure <- sub("^(x|y|yr|year|fy|winter)$", "", measure, ignore.case = TRUE)
+  # Among bare years, what is added to one year's only column is a remark: "2018 (partial)".
+  once <- function(x) !x %in% x[duplicated(x)]
+  remarks <- !is.na(year) & once(year) & once(measure) & any(measure[!is.na(year)] == "")
+  list(year = year, measure = replace(measure, remarks, ""))
 }
 
 years_down <- function(table, values) {
@@ -37,12 +39,7 @@ years_down <- function(table, values) {
     return(table)
   }
   values <- if (isTRUE(values)) "value" else check_string(values, "years_across")
-  if (!any(dated)) {
-    stop_input(c(
-      "No column is named for a year, such as 2015, 2015-16 or cows_2015.",
-      i = "The columns are {some_of(table$names, 20)}."
-    ))
-  }
+  check_year_columns(table$names, dated)
   sums <- !dated & total_kinds(table$names) %in% c("total", "sum", "mean") &
     seq_along(dated) > which.max(dated)
   if (any(sums)) inform_user("Set aside {.field {table$names[sums]}}, as a summary of the years.")
@@ -61,6 +58,19 @@ years_down <- function(table, values) {
     cells$measure <- gsub("^_|_$", "", paste0(label[row], "_", columns$measure[column]))
   }
   long_table(table, keys, cells)
+}
+
+check_year_columns <- function(names, dated) {
+  if (!any(dated)) {
+    stop_input(c(
+      "No column is named for a year, such as 2015, 2015-16 or cows_2015.",
+      i = "The columns are {some_of(names, 20)}."
+    ))
+  }
+  mistyped <- !dated & grepl("^X?\\d[-\\d/_.oOl]*$", names, perl = TRUE)
+  if (any(mistyped)) {
+    stop_input("The column name{?s} {.val {names[mistyped]}} {?is/are} no year, or a repeated one.")
+  }
 }
 
 # `cells` says which `record`, `year` and `measure` each of the table's values belongs to.

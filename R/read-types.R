@@ -7,7 +7,7 @@ date_words <- paste0(
 )
 
 type_table <- function(table, forced, options) {
-  options <- c(options, table[c("delimiter", "serial_shift")])
+  options <- c(options, table[c("delimiter", "serial_shift", "sheet_row")])
   columns <- lapply(seq_along(table$names), function(k) {
     name <- table$names[k]
     wanted <- names(Filter(function(names) name %in% names, forced))
@@ -95,9 +95,13 @@ as_numbers <- function(column, elsewhere, options) {
   }
   # Among plain numbers, 26% could mean 26 or 0.26.
   values[percent] <- NA
-  mention_day_numbers(values, column$name, options$serial_shift)
   if (!is_identifier_name(column$name)) {
-    doubt_codes(values[column$at], column$name, "If that means missing, add it to `na`.")
+    mention_day_numbers(values, column$name, options$serial_shift)
+    where <- function(rows) {
+      paste0(rows_text(rows), " (sheet ", rows_text(unique(options$sheet_row[rows])), ")")
+    }
+    advice <- "If that means missing, add it to `na`."
+    doubt_codes(values[column$at], column$name, advice, where = where)
   }
   values
 }

@@ -103,7 +103,11 @@ count_carcasses <- function(carcasses, carcass_rows, periods, values) {
   found <- match(period_labels(carcasses, length(carcass_rows)), watched)
   if (anyNA(found)) {
     number_rows(carcass_rows)
-    stop_input("{.arg effort} has no days for the carcass in {rows_text(which(is.na(found)))}.")
+    lacking <- gsub("\r", ", ", period_labels(carcasses, length(found))[is.na(found)])
+    stop_input(c(
+      "{.arg effort} has no days for the carcass in {rows_text(which(is.na(found)))}.",
+      bullets(paste0("It has no row for ", quoted_text(lacking), "."), "x")
+    ))
   }
   tabulate(found, rows)
 }

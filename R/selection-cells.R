@@ -22,10 +22,11 @@ selection_cells <- function(formula, data, available, availability) {
     )
     columns <- Map(read_labels, columns, names(columns))
     find_groups(columns[-1], seq_len(nrow(table)), selection_columns)
-    if (anyNA(columns$class)) {
+    blank <- which(by_distinct(columns$class, label_key) == "")
+    if (length(blank) > 0) {
       stop_input(c(
-        "The class is missing in {rows_text(which(is.na(columns$class)))}.",
-        i = if (!is.na(columns$class[1])) ditto_advice
+        "The class is missing in {rows_text(blank)}.",
+        i = if (blank[1] > 1) ditto_advice
       ))
     }
     columns
@@ -63,6 +64,9 @@ stratum_table <- function(data, strata) {
 }
 
 join_columns <- function(a, b) {
+  # 2011-12 in one table is 2011 in the other.
+  same <- match(joining_keys(new_table(b)), joining_keys(new_table(a)))
+  if (!anyNA(same) && (spans_years(a) || spans_years(b))) b <- a[same]
   if (is.factor(a) || is.factor(b)) {
     both <- c(plain_text(a), plain_text(b))
     return(factor(both, unique(c(levels(a), levels(b), both))))
@@ -75,7 +79,6 @@ sum_cells <- function(columns, used, available, living_rows) {
   class <- columns$class
   if (is.character(class) || is.factor(class)) {
     merged <- merge_spellings(if (is.factor(class)) class else in_order(class), "class")
-    if (anyNA(merged)) stop_input("Some classes are blank.")
     class <- if (is.factor(class)) merged else as.character(merged)
   }
   rank <- if (is.character(class)) match(class, class) else class

@@ -228,3 +228,33 @@ test_that("years are read as they were meant, or refused with their text", {
   expect_warning(years(c(2014, 2015, 2016, 2106), plan = TRUE), "2106 in row 4")
   expect_refusal(years(c(2014, NA, 2015, NA)), "fill it in")
 })
+
+test_that("a sum under any label, or none, is doubted", {
+  packs <- data.frame(
+    pack = c("East", "West", "Mid", "Island"), kills = c(9, 6, 12, 27), days = c(44, 40, 51, 135)
+  )
+  expect_warning(field_table(packs), "row 4 are the sums")
+  bare <- data.frame(year = rep(1:2, each = 3), cows = c(10, 6, 16, 8, 7, 15), calves = c(3, 1, 4))
+  expect_warning(field_table(bare), "rows 3, 6 are the sums")
+  packs$pack[4] <- "Tot."
+  footer <- rbind(packs, data.frame(pack = c("Min", "Max"), kills = c(6, 12), days = c(40, 51)))
+  expect_identical(nrow(quietly(field_table(footer))), 3L)
+  expect_identical(nrow(field_table(footer[-4, ])), 5L)
+})
+
+test_that("slips in a covariate, a label or a year are named", {
+  expect_warning(read_covariate(c(0, 0, 9, 0, 1, 1, 1, 1), "control"), "has 9 in row 3")
+  expect_identical(suppressMessages(read_covariate(c("29", "n/a", "32"), "snow")), c(29, NA, 32))
+  expect_warning(read_labels(c(rep("Quintette", 5), "Quintete"), "herd"), "look alike.*row 6")
+  expect_no_warning(read_labels(c(rep("North A", 5), "North B"), "herd"))
+  expect_warning(read_years(c(1984, 2005:2012), "year"), "1984 in row 1")
+  expect_warning(find_groups(list(herd = c("North", "\"")), 1:2), "a ditto in row 2")
+})
+
+test_that("2011-12 in one table is 2011 in another", {
+  kills <- data.frame(year = "2011-12", class = c("calf", "calf", "adult"))
+  other <- data.frame(year = 2011, class = c("calf", "adult"), n = c(10, 20), days = 15)
+  expect_equal(tidy(prey_selection(~ class | year, kills, n, availability = other))$estimate[1], 0.8)
+  rate <- quietly(kill_rate(~year, kills, days, 1, effort = other))
+  expect_equal(tidy(rate)$estimate, 0.1)
+})

@@ -130,3 +130,9 @@ test_that("the calendar is the recorded one, however few rows still show it", {
   mixed$time_scale[1] <- "days since birth"
   expect_refusal(calendar(mixed), "different scales")
 })
+
+test_that("a date that was corrected after the split is not passed over", {
+  years <- split_june(july)
+  years$exit_date[2] <- years$exit_date[2] + 90
+  expect_warning(cause_mortality(~1, years), "row 2, entry and exit disagree")
+})

@@ -30,3 +30,16 @@ test_that("a death after a long silence is doubted, and can be censored at the l
   expect_identical(format(sheet$entry[3]), "2014-10-10")
   expect_identical(expect_no_warning(read(max_gap = 1000))$fate, c("shot", "alive"))
 })
+
+test_that("a mistyped date, a word for alive and a later cause are each seen", {
+  log <- data.frame(
+    id = rep(c("A", "B"), c(3, 4)), status = c(rep("alive", 4), "visual", "mort signal", "wolf"),
+    date = as.Date("2020-01-05") + 30 * c(0:2, 0:3)
+  )
+  read <- function(log) suppressMessages(histories_from_checks(log, id, date, status))
+  expect_identical(read(log)$fate, c("alive", "wolf"))
+  expect_equal(read(log)$exit, log$date[1] + c(60, 45))
+  log$date[3] <- as.Date("2002-03-05")
+  expect_warning(read(log), "between rows 3, 1")
+  expect_true(all(reads_like_no_death(c("translocated", "left study area", "cens", "n.h.", "LTF"))))
+})

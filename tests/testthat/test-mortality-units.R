@@ -48,3 +48,13 @@ test_that("the months of a year such as 2011-12 need its start", {
   table <- tidy(suppressMessages(annual_survival(counts ~ 1, year_start = "04-01")))
   expect_equal(unlist(table[c("year", "estimate")]), c(year = 2011, estimate = 0.9))
 })
+
+test_that("times and years that give themselves away are doubted", {
+  months <- data.frame(year = rep(2019:2020, each = 12), month = c(4:12, 1:3))
+  expect_warning(
+    suppressMessages(annual_survival(collar_counts(year, month, 30, 1) ~ 1, months, "04-01")),
+    "rows 10, 22 a new calendar year"
+  )
+  expect_warning(doubt_time_unit(with(list(end_month = 80), collar(0, end_month, 1, 0))), "months")
+  expect_warning(collar(0, c(rep(365, 9), 999), dead = FALSE, year = 2001), "999 in row 10")
+})

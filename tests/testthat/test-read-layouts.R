@@ -86,3 +86,14 @@ test_that("a MARK file that is unclear or broken says where", {
   expect_refusal(inp("1010 3;", "1011 2"), "no semicolon")
   expect_refusal(inp("Nest Survival Group=1;", "1 5 9 1 1;"), "not encounter histories")
 })
+
+test_that("centred names, dittos, and remarks or slips among the years lose nothing", {
+  centred <- read_sheet(c(
+    ",,North,,,South,", "year,cows,calves,bulls,cows,calves,bulls", "2015,120,31,5,131,40,6"
+  ))
+  expect_equal(c(centred$North_cows, centred$South_cows, centred$South_bulls), c(120, 131, 6))
+  expect_identical(read_sheet(c("herd,n", "A,1", "\",2"), fill = "herd")$herd, c("A", "A"))
+  across <- function(names) read_sheet(c(names, "A,1,2,3"), years_across = "n")
+  expect_equal(across("herd,2015,2016,2017 (partial)")$n, 1:3)
+  expect_refusal(across("herd,2015,216,2017"), "\"216\" is no year|Set `header`")
+})
