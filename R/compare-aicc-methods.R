@@ -33,6 +33,7 @@ as.data.frame.predation_aicc <- function(x, ...) {
 #' @export
 tidy.predation_aicc <- function(x, what = c("models", "coefficients"), level = 0.95, ...) {
   level <- tidy_level(level, ...)
+  if (missing(what) && for_model_table(...)) what <- "coefficients"
   if (check_choice(what, c("models", "coefficients")) == "models") {
     return(plain_table(x))
   }

@@ -14,7 +14,7 @@
 #' different rows; to `y` and `log(y)`; to counts with different weights; and Cox models with
 #' different strata.
 #'
-#' Mixed models from lme4 show their fixed effects, have no \eqn{R^2}, and predict for a group whose
+#' Mixed models (lme4, nlme) show their fixed effects, have no \eqn{R^2}, and predict for a group whose
 #' random effects are 0. Those fitted by REML are refitted. \eqn{n} counts rows, not groups.
 #' A term that is the same within each of \eqn{G} groups, or has a slope for each, gets t limits on
 #' \eqn{df = G - p} for \eqn{p} such terms, widened by \eqn{\sqrt{G / df}} under maximum likelihood.

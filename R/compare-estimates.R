@@ -69,7 +69,7 @@ fit_predictions <- function(fit, newdata, level, c_hat = 1) {
 
 # Predictions on the scale of the link, if the fit has one.
 linear_predictions <- function(fit, newdata) {
-  if (inherits(fit, "merMod")) {
+  if (is_mixed(fit)) {
     return(mixed_predictions(fit, newdata))
   }
   if (inherits(fit, "nls")) {

@@ -23,11 +23,7 @@ without_reml <- function(fits) {
 # by df, which the `widening` undoes.
 mixed_support <- function(fit) {
   if (inherits(fit, "lme")) {
-    groups <- fit$dims$ngrps[[fit$dims$Q]]
-    df <- fit$fixDF$X
-    intercept <- names(df) == "(Intercept)"
-    df[intercept] <- min(df, groups - 1)
-    return(list(df = df, widening = if (fit$method == "ML") sqrt(pmax(groups / df, 1)) else 1))
+    return(lme_support(fit))
   }
   x <- lme4::getME(fit, "X")
   df <- rep(limits_df(fit), ncol(x))
@@ -35,7 +31,7 @@ mixed_support <- function(fit) {
   slopes <- lme4::getME(fit, "cnms")
   for (name in names(lme4::getME(fit, "flist"))) {
     group <- lme4::getME(fit, "flist")[[name]]
-    between <- colSums(abs(x - x[match(group, group), , drop = FALSE]) > 1e-9 * abs(x)) == 0
+    between <- is_between(x, group, lme4::VarCorr(fit)[[name]][1, 1] / stats::sigma(fit)^2)
     own <- nlevels(group) - ifelse(between, sum(between), 1)
     fewer <- (between | colnames(x) %in% unlist(slopes[names(slopes) == name])) & own < df
     df[fewer] <- own[fewer]
@@ -44,13 +40,42 @@ mixed_support <- function(fit) {
   list(df = df, widening = widening)
 }
 
+# Does most of what is known of each column's effect come from comparing groups? `ratio` is the
+# groups' variance over the rows'.
+is_between <- function(x, group, ratio) {
+  size <- tabulate(group)[group]
+  means <- rowsum(x, group)[as.integer(group), , drop = FALSE] / size
+  across <- colSums(sweep(means, 2, colMeans(x))^2 / (1 + size * ratio))
+  colSums((x - means)^2) <= across + 1e-18 * colSums(x^2)
+}
+
+# nlme counts the groups for terms that are the same within them, but not for random slopes.
+lme_support <- function(fit) {
+  df <- fit$fixDF$X
+  groups <- rep(fit$dims$ngrps[[1]], length(df))
+  for (effects in rev(fit$coefficients$random)) {
+    own <- names(df) %in% colnames(effects) | df < nrow(effects)
+    df[own] <- pmin(df[own], nrow(effects) - 1)
+    groups[own] <- nrow(effects)
+  }
+  df[names(df) == "(Intercept)"] <- min(df)
+  list(df = df, widening = if (fit$method == "ML") sqrt(pmax(groups / df, 1)) else 1)
+}
+
 # For a typical group: one whose random effects are 0.
 mixed_predictions <- function(fit, newdata) {
   terms <- stats::delete.response(stats::terms(fit, fixed.only = TRUE))
-  levels <- stats::.getXlevels(terms, stats::model.frame(fit))
+  lme <- inherits(fit, "lme")
+  contrasts <- if (lme) fit$contrasts else attr(lme4::getME(fit, "X"), "contrasts")
+  contrasts <- contrasts[names(contrasts) %in% rownames(attr(terms, "factors"))]
+  levels <- if (lme) {
+    lapply(contrasts, rownames)
+  } else {
+    stats::.getXlevels(terms, stats::model.frame(fit))
+  }
   newdata <- with_known_labels(newdata, levels)
   frame <- stats::model.frame(terms, newdata, xlev = levels, na.action = stats::na.pass)
-  design <- stats::model.matrix(terms, frame, attr(lme4::getME(fit, "X"), "contrasts"))
+  design <- stats::model.matrix(terms, frame, if (length(contrasts) > 0) contrasts)
   design <- design[, names(fixed_effects(fit)), drop = FALSE]
   list(
     fit = drop(design %*% fixed_effects(fit)) + (stats::model.offset(frame) %||% 0),

@@ -68,11 +68,15 @@ find_codes <- function(x) {
   codes[repeated | far_above | far_below | (codes >= 999 & (codes < low / 3 | high == 0))]
 }
 
-# A treatment of 0s and 1s has no room for a lone 9.
-find_switch_codes <- function(x) {
-  odd <- x[!x %in% c(0, 1, NA)]
-  lone <- length(unique(odd)) == 1 && length(odd) <= max(length(x) / 20, 1) && length(x) >= 8
-  if (lone && all(0:1 %in% x) && (odd[1] < 0 || odd[1] > 2)) odd[1]
+# A treatment of 0s and 1s has no room for a lone 9, nor an age for -9 or -1.
+find_covariate_codes <- function(x) {
+  values <- sort(unique(x))
+  odd <- setdiff(values, 0:1)
+  if (length(values) == 3 && length(odd) == 1) {
+    rare <- length(x) >= 8 && sum(x %in% odd) <= max(length(x) / 20, 1)
+    return(odd[rare & (odd < 0 | odd > 2)])
+  }
+  if (length(values) > 4) intersect(values[1], c(if (values[2] >= 0) -9, if (values[2] >= 1) -1))
 }
 
 # `where` turns rows into words.
@@ -134,7 +138,7 @@ read_covariate <- function(x, name) {
     inform_user("Reading the text in {.field {name}} as numbers.")
     doubt_codes(x, name)
   }
-  if (is.numeric(x)) doubt_codes(x, name, codes = find_switch_codes(x))
+  if (is.numeric(x)) doubt_codes(x, name, codes = find_covariate_codes(x))
   if (is_text(x)) x[by_distinct(x, label_key) == ""] <- NA
   read_labels(x, name)
 }

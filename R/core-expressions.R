@@ -26,3 +26,25 @@ called_names <- function(expr) {
   called <- .Call(C_called_names, list(parts = if (is.list(expr)) expr else list(expr)))$called
   unique(called[nzchar(called)])
 }
+
+# Replaces what sums up a whole column, such as mean(snow), by its value, so that the expression
+# means the same for new data.
+frozen <- function(expr, data, env) {
+  uses <- all.vars(expr)
+  if (any(!is.call(expr), nrow(data) < 2, length(uses) == 0)) {
+    return(expr)
+  }
+  if (all(uses %in% names(data))) {
+    value <- or_null(eval(expr, data, env))
+    if (is.atomic(value) && length(value) == 1) {
+      return(as.vector(value))
+    }
+    if (rlang::is_call(expr, "scale") && !is.null(value)) {
+      return(stats::makepredictcall(value, expr))
+    }
+  }
+  if (length(operator_chain(expr, arithmetic)$operators) > max_nesting) {
+    return(expr)
+  }
+  as.call(c(expr[[1]], lapply(as.list(expr)[-1], frozen, data, env)))
+}

@@ -94,10 +94,10 @@ old_limits_note <- paste(
 
 # Limits `margin` either side of a rate's logarithm. With two or three samples t is so large that
 # they would span many powers of ten, which the log scale cannot vouch for. The lower limit is then
-# 0, and the upper is that of the plain scale, or 20 times the rate if that is more.
+# 0, and past 20 times the rate the upper one grows only as it would on the plain scale.
 log_limits <- function(rate, margin) {
   list(
     low = ifelse(margin > log(100), 0, rate / exp(margin)),
-    high = rate * pmin(exp(margin), pmax(20, 1 + margin))
+    high = rate * pmin(exp(margin), 20 + pmax(margin - log(20), 0))
   )
 }

@@ -85,12 +85,15 @@ for_model_table <- function(...) "coef_rename" %in% ...names()
 with_one_term <- function(table) {
   labels <- table[seq_len(match("estimate", names(table), nomatch = 1) - 1)]
   labels <- labels[!names(labels) %in% c("used", "available")]
-  varying <- Filter(function(x) length(unique(x)) > 1, labels)
-  term <- group_labels(if (ncol(varying) > 0) varying else labels, ": ")
+  telling <- lengths(lapply(labels, unique)) > 1 | names(labels) %in% c("cause", "term", "year")
+  term <- group_labels(if (any(telling)) labels[telling] else labels, ": ")
   new_table(term = make.unique(term, " "), !!!table[!names(table) %in% c(names(labels), "term")])
 }
 
-check_tidy_dots <- function(...) invisible(tidy_level(0.95, ...))
+check_tidy_dots <- function(..., level = NULL) {
+  if (!is.null(level)) check_no_dots(level = level)
+  invisible(tidy_level(0.95, ...))
+}
 
 # For results whose limits need the whole computation: `$again` is the function's name and its
 # arguments.

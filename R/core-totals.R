@@ -113,19 +113,27 @@ judge_totals <- function(suspect, sheet) {
   if (length(rows) == 0) {
     return(none)
   }
-  agreeing <- agreeing_columns(rows, suspect, sheet)
-  sure <- suspect$kind == "total" && !suspect$describes
-  footer <- suspect$kind %in% c("total", "sum", "mean") && length(suspect$rows) == 1 &&
-    rows[1] > max(which(sheet$plain)) && !suspect$describes
-  filled <- rowSums(sheet$amounts[rows, , drop = FALSE] != 0)
-  if (sure || footer) {
-    return(list(row = rows, adds = agreeing > 0 | filled == 0))
+  agreements <- agreeing_cells(rows, suspect, sheet)
+  own <- sheet$amounts[rows, , drop = FALSE]
+  sure <- suspect$kind == "total" || (suspect$kind %in% c("sum", "mean") &&
+    length(suspect$rows) == 1 && rows[1] > max(which(sheet$plain)))
+  shown <- vapply(agreements, shows_totals, logical(1), own, suspect$kind == "blank")
+  if (!any(shown) && (!sure || suspect$describes)) {
+    return(none)
   }
-  adds <- agreeing >= pmax(filled / 2, 1)
-  # Small counts can add up by chance, but seldom twice.
-  least_share <- if (suspect$kind == "blank") 1 else 0.5
-  convincing <- sum(agreeing[adds]) >= 2 || any(sheet$amounts[rows[adds], ] >= 10)
-  if (mean(adds) >= least_share && convincing) list(row = rows[adds], adds = adds[adds]) else none
+  adds <- rowSums(Reduce(`|`, agreements) & own != 0) > 0 | rowSums(own != 0) == 0
+  list(row = rows, adds = adds)
+}
+
+# Small counts add up by chance, but not in the same columns of nearly every row that has the label.
+shows_totals <- function(agrees, own, every_row) {
+  filled <- colSums(own != 0) > 0
+  summed <- colMeans(agrees) >= (if (every_row) 1 else 0.75) & filled
+  evidence <- abs(own[agrees & rep(summed, each = nrow(own)) & own != 0])
+  if (all(summed == filled)) {
+    return(length(evidence) >= 2 || any(evidence >= 10))
+  }
+  sum(summed) >= sum(filled) / 2 && sum(log10(evidence + 1)) >= 2.5
 }
 
 # A quick test: subtotals count everything once more, and a grand total twice.
@@ -135,9 +143,9 @@ sums_repeat <- function(rows, sheet) {
   any(abs(ratio - 1) < 1e-9 | abs(ratio - 2) < 1e-9, na.rm = TRUE)
 }
 
-# For each row, the most columns in which it is the sum, or mean, of a set of plain rows: those just
-# above it, those just below, all of them, or those that share its other labels.
-agreeing_columns <- function(rows, suspect, sheet) {
+# Which cells of the rows are the sum, or mean, of a set of plain rows. There is a matrix for each
+# kind of set: those just above, those just below, all of them, or those that share other labels.
+agreeing_cells <- function(rows, suspect, sheet) {
   marked <- !sheet$plain
   keys <- lapply(sheet$columns[setdiff(sheet$keys, suspect$column)], function(x) match(x, x))
   jointly <- Reduce(function(a, b) {
@@ -147,20 +155,17 @@ agreeing_columns <- function(rows, suspect, sheet) {
   sets <- c(list(cumsum(marked) - marked, cumsum(marked), 0 * marked, jointly), keys)
   own <- sheet$amounts[rows, , drop = FALSE]
   amounts <- sheet$amounts * sheet$plain
-  best <- double(length(rows))
-  for (set in without_nulls(sets)) {
+  lapply(without_nulls(sets), function(set) {
     set <- match(set, unique(set[rows]), nomatch = length(rows) + 1)
     over_set <- function(x) rowsum(x, set)[set[rows], , drop = FALSE]
     members <- drop(over_set(1 * sheet$plain))
     sums <- over_set(amounts)
-    agrees <- if (suspect$kind == "mean") {
+    if (suspect$kind == "mean") {
       abs(sums / pmax(members, 1) - own) <= 0.051 & over_set(amounts^2) * members > sums^2 * 1.0001
     } else {
       abs(sums - own) <= 1e-6 * abs(own) & (members > 1 | suspect$kind == "total")
     }
-    best <- pmax(best, rowSums(agrees & own != 0))
-  }
-  best
+  })
 }
 
 # Warns of a data frame's rows of totals, and returns them.

@@ -1,11 +1,15 @@
 # update(), for results that keep the call that made them.
 
 # A call from do.call() holds its data, of which a result keeps only what it used.
-with_call <- function(result, call) {
+# The `settings` go in by value, since a loop's variable will have moved on.
+with_call <- function(result, call, settings = character(), frame = parent.frame()) {
   holds_data <- function(x) is.list(x) || (is.atomic(x) && length(x) > 1)
   plain <- !is.function(call[[1]]) && !any(vapply(as.list(call), holds_data, logical(1)))
   if (plain && !is.data.frame(result)) {
-    result$call <- as.call(lapply(call, function(x) `attributes<-`(x, NULL)))
+    call <- as.call(lapply(call, function(x) `attributes<-`(x, NULL)))
+    settings <- intersect(settings, names(call))
+    call[settings] <- mget(settings, frame)
+    result$call <- call
   }
   result
 }
@@ -24,8 +28,11 @@ update.predation_result <- function(object, formula, ...) {
     changes$formula <- changed_formula(evaluate_in(call$formula, NULL, caller), formula)
   }
   call[names(changes)] <- changes
-  with_user_code(eval(call, caller), "run the call again")
+  with_user_code(eval(call, caller), "run the call again, with the variables as they now are")
 }
+
+#' @export
+update.predation_aicc <- update.predation_result
 
 # update.formula() would rewrite a `| group`, and add a left side where there was none.
 changed_formula <- function(old, new) {

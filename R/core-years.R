@@ -107,8 +107,8 @@ turned_century <- function(years, plan) {
   gaps <- diff(sorted)
   widest <- which.max(gaps)
   round_the_end <- sorted[1] + 100 - max(sorted)
-  usual <- max(5, 2 * gaps[-widest])
-  if (length(gaps) == 0 || round_the_end > usual || gaps[widest] < max(15, 2 * round_the_end)) {
+  usual <- max(5, 3 * gaps[-widest])
+  if (round_the_end > usual || !isTRUE(gaps[widest] >= max(15, usual, 2 * round_the_end))) {
     return(NULL)
   }
   full <- years + ifelse(years > sorted[widest], 1900, 2000)

@@ -4,14 +4,15 @@
 #' females' survival, to give the herd's yearly growth factor.
 #'
 #' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
-#' its limits come from resampling the groups: a jackknife, and t on the log scale. With so few groups
-#' that this spans over a factor of 100, the lower limit is 0. They are never
+#' its limits come from resampling the groups: a jackknife, and t on the log scale. With two or three groups
+#' they are kept in bounds, as in [kill_rate()]. They are never
 #' tighter than if each female had been seen alone. If a year has one row, of totals, that is all
 #' they can allow for.
 #'
 #' `shrunk` comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
 #' with a normal year effect, as in [annual_survival()]. If a herd ever has more calves than
-#' females, the model is Poisson, with a log link.
+#' females, or averages over 0.85 (0.6 if some group shows twins), the model is Poisson, with a log
+#' link, and limits may pass 1.
 #'
 #' Growth is \eqn{\lambda = S(1 + \rho X)} for the share \eqn{\rho} of calves that are female. It
 #' assumes that calves are counted late enough to survive as adults do from then on, and that no
@@ -126,6 +127,7 @@ survey_totals <- function(groups, herds) {
   rest <- totals$females[unit] - groups$females
   totals$jackknife <- sqrt(sums(ifelse(rest > 0, residual / rest, 0)^2) * (1 - 1 / totals$groups))
   totals$scatter <- sums(residual^2)
+  totals$twins <- sums(groups$calves > groups$females & groups$females > 0)
   empty <- totals$females == 0
   if (all(empty)) stop_input("No {.arg females} were seen.")
   if (any(empty)) {
@@ -142,6 +144,10 @@ recruitment_by_year <- function(surveys, keys, year_start, level) {
   by_herd <- function(x) as.vector(rowsum(as.double(x), herd))
   females <- pmax(round(surveys$females), 1)
   litters <- by_herd(surveys$calves > pmin(females, surveys$females)) > 0
+  # Near one calf a female, a limit of 1 would hide twins.
+  overall <- by_herd(surveys$calves) / by_herd(surveys$females)
+  twins <- by_herd(surveys[["twins"]] %||% double(length(herd))) > 0
+  litters <- litters | overall > ifelse(twins, 0.6, 0.85)
   rate <- surveys$calves / surveys$females
   variance <- surveys$calves * ifelse(litters[herd], 1, 1 - rate)
   dispersion <- by_herd(surveys$scatter) / by_herd(variance * (1 - 1 / surveys$groups))

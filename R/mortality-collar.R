@@ -37,7 +37,7 @@
 #' @param year The year of each row, as 2011 or `"2011-12"`, when `entry` and `exit` start again
 #'   each year.
 #' @param same_day What to do with a death on the day of capture: `"stop"`; count it as after a
-#'   `"half_day"` at risk (or give a number of time units); or `"drop"` it, as a capture death.
+#'   `"half_day"` at risk (or give a number of days); or `"drop"` it, as a capture death.
 #' @param invalid `"stop"` at impossible rows, or `"drop"` them with a warning that names them.
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates whose order the text does not show.
 #' @param unit Character. What numeric times count: `"day"`, `"week"`, `"month"` or `"year"`. They

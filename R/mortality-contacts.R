@@ -116,6 +116,14 @@ check_spans <- function(id, time, cause, contacts, longest) {
       }
     ))
   }
+  cut <- tapply(opens[!is.na(silence)], cause[contacts][!is.na(silence)] > 0, mean)
+  if (length(cut) == 2 && sum(cause[contacts] > 0) >= 10 && cut[1] > max(0.05, 2 * cut[2])) {
+    warn_user(c(
+      "{.arg max_gap} cuts {format_percent(cut[[1]])} of the gaps that animals lived through, but
+        {format_percent(cut[[2]])} of those in which they died. That understates survival.",
+      i = "If the dead are heard more easily than the living, raise it to several times the usual gap."
+    ))
+  }
   stretch <- cumsum(opens)[!unwatched]
   contacts <- contacts[!unwatched]
   last <- which(!duplicated(stretch, fromLast = TRUE))

@@ -23,11 +23,15 @@ last_loglik <- function(model) model$loglik[length(model$loglik)]
 furthest_cox_model <- function(records, dead, x, ...) {
   for (steps in c(50, 20, 12, 8, 4, 1)) {
     model <- cox_model(records, dead, x, steps = steps, ...)
-    if (!is.null(model) && !anyNA(coef(model)) && all(is.finite(model$var))) {
+    if (!is.null(model) && !anyNA(coef(model)) && has_errors(model)) {
       return(model)
     }
   }
   NULL
+}
+
+has_errors <- function(model) {
+  is.null(model$var) || (all(is.finite(model$var)) && all(diag(model$var) > 0))
 }
 
 check_enough_deaths <- function(cause, covariates) {
@@ -82,16 +86,17 @@ term_reach <- function(x) apply(x, 2, function(column) diff(range(column)))
 # A term is `endless` if the likelihood still rises as its coefficient runs off, and `flat` if it is
 # the same whatever the coefficient.
 with_endless_terms <- function(fit, model, own, records, dead, x) {
-  reach <- term_reach(x)[own]
-  vast <- sqrt(pmax(diag(model$var), 0)) * reach > 100
-  far <- abs(coef(model)) * reach > 8
-  for (k in own[vast | (far & model$stalled)]) {
+  reach <- term_reach(x)
+  vast <- far <- logical(ncol(x))
+  vast[own] <- sqrt(diag(model$var)) * reach[own] > 100
+  far[own] <- abs(coef(model)) * reach[own] > 8
+  for (k in which(vast | (far & model$stalled))) {
     fall <- profile_fall(fit, records, dead, x, k)
     at_zero <- fall(0)
     beta <- fit$coefficients[k]
-    if (isTRUE(max(at_zero, fall(-sign(beta) * 4 / reach[own == k])) < 1e-3)) {
+    if (!far[k] || !isTRUE(max(at_zero, fall(-sign(beta) * 4 / reach[k])) > 1e-3)) {
       fit$flat <- c(fit$flat, k)
-    } else if (far[own == k] && !isTRUE(fall(1.3 * beta) > 0.01)) {
+    } else if (vast[k] || !isTRUE(fall(1.3 * beta) > 0.01)) {
       fit$endless[k] <- TRUE
       fit$p.endless[k] <- stats::pchisq(2 * at_zero, 1, lower.tail = FALSE)
     }
@@ -178,7 +183,7 @@ hazard_notes <- function(fit) {
       named(function(own) own$endless), "All the deaths fall on one side of ",
       ", so only one limit is known."
     ),
-    note(named(is_flat), "The deaths say nothing of ", ": there are none on either side."),
+    note(named(is_flat), "The deaths say nothing of ", ": one ratio fits as well as another."),
     note(
       fit$causes[vapply(fit$fits, function(own) isTRUE(own$stalled), logical(1))],
       "The fit did not converge for ", ", so do not rely on its ratios."

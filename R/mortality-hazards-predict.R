@@ -144,7 +144,7 @@ predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL
   )
   # Where a ratio is 0 the delta method has nothing to work from, for that cause or for survival.
   endless <- c(FALSE, vapply(object$fits, function(own) any(own$endless), logical(1)))
-  unseen <- matrix(rep_len(endless, nrow(table)) & estimate < 1e-6, width)
+  unseen <- matrix(rep_len(endless, nrow(table)) & (estimate < 1e-6) %in% TRUE, width)
   table[as.vector(unseen), 3:6] <- list(0, NA_real_, 0, NA_real_)
   table[state == "alive" & rep(colSums(unseen) > 0, each = width), 4:5] <- NA_real_
   table[time < object$origin, 3:6] <- NA_real_

@@ -94,7 +94,7 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   fit$notes <- c(
     scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit)
   )
-  with_call(with_sheet_notes(fit), match.call())
+  with_call(with_sheet_notes(fit), match.call(), c("year_start", "causes", "pool", "level"))
 }
 
 hazard_time_scale <- function(histories, year_start, columns) {
@@ -138,6 +138,8 @@ hazard_covariates <- function(formula, data, histories, yearly) {
   report_blank_covariates(frame, kept, histories)
   terms <- attr(frame, "terms")
   attr(terms, "intercept") <- 1L
+  variables <- lapply(as.list(attr(terms, "predvars"))[-1], frozen, rows, environment(right))
+  attr(terms, "predvars") <- as.call(c(quote(list), variables))
   frame <- droplevels(frame[kept, , drop = FALSE])
   constant <- names(frame)[vapply(frame, function(x) NROW(unique(x)) < 2, logical(1))]
   if (length(constant) > 0) {

@@ -28,6 +28,7 @@
 #'   that nothing was learnt. A blank is unheard.
 #' @param death_at `"midpoint"`, or the check at which it was `"found"`.
 #' @param max_gap Numeric. The most days between two contacts that still count as time at risk.
+#'   Make it several times the usual gap.
 #' @param history The column of strings, as text. By default `history` or `ch`, so that a `.inp`
 #'   file from [read_field_data()] needs no other argument.
 #' @param start A date: the first day of the first interval. Without it, times count intervals.

@@ -189,25 +189,3 @@ data_numbers <- function(expr, data, spec) {
 }
 
 function_scope <- function(spec) list2env(spec$functions, parent = standard_functions())
-
-# Replaces what sums up a whole column, such as mean(snow), by its value, so that the expression
-# means the same in a forecast.
-frozen <- function(expr, data, spec) {
-  uses <- all.vars(expr)
-  if (any(!is.call(expr), nrow(data) < 2, length(uses) == 0)) {
-    return(expr)
-  }
-  if (all(uses %in% names(data))) {
-    value <- or_null(eval(expr, data, function_scope(spec)))
-    if (is.atomic(value) && length(value) == 1) {
-      return(as.vector(value))
-    }
-    if (rlang::is_call(expr, "scale") && !is.null(value)) {
-      return(stats::makepredictcall(value, expr))
-    }
-  }
-  if (length(operator_chain(expr, arithmetic)$operators) > max_nesting) {
-    return(expr)
-  }
-  as.call(c(expr[[1]], lapply(as.list(expr)[-1], frozen, data, spec)))
-}

@@ -76,7 +76,7 @@ read_covariates <- function(unit, spec) {
     if (any(all.vars(expr) %in% model_names(spec))) {
       return(list(expression = expr, dynamic = TRUE))
     }
-    expr <- frozen(expr, unit$data, spec)
+    expr <- frozen(expr, unit$data, function_scope(spec))
     values <- column_values(expr, unit$data, function_scope(spec))
     if (!is_text(values)) values <- data_numbers(expr, unit$data, spec)
     refuse_years(

@@ -1,7 +1,8 @@
 #' @rdname forecast-population
 #' @export
-tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), ...) {
-  level <- tidy_level(x$level, ...)
+tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), level = x$level,
+                                    ...) {
+  level <- tidy_level(level, ...)
   what <- check_choice(what, c("years", "scenarios", "paths"))
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {

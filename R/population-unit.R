@@ -151,7 +151,7 @@ with_formulas <- function(unit, spec) {
       return(evaluate_rate(expr, function_scope(spec))[1])
     }
     if (!any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))) {
-      expr <- frozen(expr, unit$data, spec)
+      expr <- frozen(expr, unit$data, function_scope(spec))
       at <- Position(function(other) identical(other, expr), columns, nomatch = length(columns) + 1)
       columns[[at]] <<- expr
       leaf("c", at)

@@ -50,7 +50,8 @@
 #' Every result has `tidy()`, which takes broom's `conf.int` and `conf.level`. A fit's `glance()` is
 #' one row, with `nobs`, and its `augment()` gives the data with `.fitted` values.
 #' `modelsummary::modelsummary()` tabulates fits, if the broom package is installed. A result keeps
-#' only the columns that it used.
+#' only the columns that it used, though [aicc_table()] keeps your own fits whole. As in base R,
+#' `update()` of a hazard model or a response runs its call again, on the data as they now are.
 #'
 #' @section Conditions:
 #' Errors inherit `predation_error`, warnings `predation_warning` and messages

@@ -28,7 +28,8 @@
 #' * Text among numbers, such as one "unk", is an error. [read_field_data()] makes it missing.
 #'
 #' # Rows of totals
-#' A row is set aside, with a warning, if any column labels it "Total" or "Subtotal". So is one
+#' A row is set aside, with a warning, if any column labels it "Total" or "Subtotal", unless it is the
+#' only row of its year. So is one
 #' labelled "Sum", "Mean", "All" or "Both", or with a blank label, if its numbers are the sum or mean of
 #' other rows. To keep such a row, give it another label. A row with any other label that is the sum
 #' of its table, year or herd is kept, with a warning.

@@ -73,7 +73,8 @@ fit_functional_response <- function(formula, data, type = "type2", predators = N
     predators = rlang::enquo(predators), effort = rlang::enquo(effort), pack = rlang::enquo(pack)
   )
   days <- if (is.null(per)) NA else check_per(per)
-  with_call(fit_responses(formula, data, type, columns, errors, days, level, unit), match.call())
+  fit <- fit_responses(formula, data, type, columns, errors, days, level, unit)
+  with_call(fit, match.call(), c("type", "errors", "per", "level", "unit"))
 }
 
 #' @rdname fit_functional_response
@@ -83,7 +84,8 @@ fit_numerical_response <- function(formula, data, type = "linear", errors = "nor
   type <- check_choice(type, names(numerical_types), several = TRUE)
   errors <- check_choice(errors, setdiff(error_models, trial_errors))
   columns <- list(effort = rlang::enquo(effort), pack = rlang::enquo(pack))
-  with_call(fit_responses(formula, data, type, columns, errors, 365, level, unit), match.call())
+  fit <- fit_responses(formula, data, type, columns, errors, 365, level, unit)
+  with_call(fit, match.call(), c("type", "errors", "level", "unit"))
 }
 
 fit_responses <- function(formula, data, types, columns, errors, days, level, unit) {

@@ -41,7 +41,7 @@ are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality(
 each year.}
 
 \item{same_day}{What to do with a death on the day of capture: \code{"stop"}; count it as after a
-\code{"half_day"} at risk (or give a number of time units); or \code{"drop"} it, as a capture death.}
+\code{"half_day"} at risk (or give a number of days); or \code{"drop"} it, as a capture death.}
 
 \item{invalid}{\code{"stop"} at impossible rows, or \code{"drop"} them with a warning that names them.}
 

@@ -11,7 +11,7 @@
 Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. Academic Press.
 }
 \usage{
-\method{tidy}{predation_forecast}(x, what = c("years", "scenarios", "paths"), ...)
+\method{tidy}{predation_forecast}(x, what = c("years", "scenarios", "paths"), level = x$level, ...)
 
 \method{forecast}{predation_population_fit}(
   object,
@@ -55,6 +55,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; or \code{"paths"}, for the
 \code{size} in each \code{path} and year.}
 
+\item{level}{Numeric, between 0 and 1. The probability of intervals.}
+
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
 
 \item{object}{A result of \code{\link[=fit_population]{fit_population()}}, or a model from \code{\link[=stage_model]{stage_model()}}.}
@@ -73,8 +75,6 @@ number, or one for each herd.}
 \item{herds}{Character. The herds to forecast; all by default.}
 
 \item{n}{Integer. The paths for each scenario.}
-
-\item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 

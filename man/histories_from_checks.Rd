@@ -46,7 +46,8 @@ that nothing was learnt. A blank is unheard.}
 
 \item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates whose order the text does not show.}
 
-\item{max_gap}{Numeric. The most days between two contacts that still count as time at risk.}
+\item{max_gap}{Numeric. The most days between two contacts that still count as time at risk.
+Make it several times the usual gap.}
 
 \item{history}{The column of strings, as text. By default \code{history} or \code{ch}, so that a \code{.inp}
 file from \code{\link[=read_field_data]{read_field_data()}} needs no other argument.}
@@ -70,11 +71,13 @@ stretch over which an animal was at risk.
 With a row a check, an animal is at risk from its first check to its last. One that was alive at
 \eqn{t_1} and found dead at \eqn{t_2} dies at \eqn{(t_1 + t_2)/2}, rounded up to a whole day. A
 status such as "not heard", "DNF", "no signal" or "collar failed" is no death, and a message
-names the statuses that were taken as deaths.
+names the statuses that were taken as deaths. After a mortality signal, the cause is the one that
+a later check gives.
 
 An animal that is lost, and then turns up dead, is counted when others that were lost and lived
 are not, which understates survival. A death after a silence of four times the usual gap between
-checks (at least 60 days), or of over a year, gets a warning. Set \code{max_gap} to censor every
+checks (at least 60 days), or of over a year, gets a warning, as does a year's silence in an
+animal that lived. Set \code{max_gap} to censor every
 animal at its last contact before a longer silence; it is at risk again once it is found alive.
 
 A known-fate string, as program MARK takes it, has two digits for each interval: \code{10} for an

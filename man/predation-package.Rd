@@ -70,7 +70,8 @@ digits, or by Monte Carlo error where a run magnifies small differences.
 Every result has \code{tidy()}, which takes broom's \code{conf.int} and \code{conf.level}. A fit's \code{glance()} is
 one row, with \code{nobs}, and its \code{augment()} gives the data with \code{.fitted} values.
 \code{modelsummary::modelsummary()} tabulates fits, if the broom package is installed. A result keeps
-only the columns that it used.
+only the columns that it used, though \code{\link[=aicc_table]{aicc_table()}} keeps your own fits whole. As in base R,
+\code{update()} of a hazard model or a response runs its call again, on the data as they now are.
 }
 
 \section{Conditions}{

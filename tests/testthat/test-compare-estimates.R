@@ -78,4 +78,12 @@ test_that("a covariate of six packs has the limits of a regression on their mean
     tolerance = 1e-4
   )
   expect_equal(mixed_support(lme4::lmer(y ~ size + snow + (1 | pack), rows))$df, c(4, 4, 55))
+  nearly <- transform(rows, size = size + 0.01 * snow)
+  expect_equal(mixed_support(lme4::lmer(y ~ size + (1 | pack), nearly))$df, c(4, 4))
+  predicted <- function(fit) predict(aicc_table(m = fit), data.frame(size = 1))
+  expect_equal(
+    predicted(nlme::lme(y ~ size, rows, ~ 1 | pack, method = "ML")),
+    predicted(lme4::lmer(y ~ size + (1 | pack), rows, REML = FALSE)),
+    tolerance = 1e-4
+  )
 })

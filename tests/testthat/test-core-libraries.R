@@ -19,6 +19,7 @@ test_that("modelsummary tabulates every fit, with its own estimates", {
   }
   hazards <- results$cause_hazards
   expect_near(estimates(hazards, exponentiate = TRUE), tidy(hazards)$estimate, 1e-5)
+  expect_match(subset(tabulated(hazards), part == "estimates")$term, "stage")
   expect_true("Num.Obs." %in% tabulated(hazards)$term)
 })
 
@@ -68,6 +69,10 @@ test_that("update() is the analysis run again with the change", {
   expect_equal(coef(quietly(update(large, . ~ . - mass))), coef(small))
   line <- fit_numerical_response(dist ~ speed, cars)
   expect_equal(unname(coef(update(line, type = "constant"))), mean(cars$dist), tolerance = 1e-6)
+  type <- "linear"
+  looped <- fit_numerical_response(dist ~ speed, cars, type)
+  type <- "constant"
+  expect_equal(coef(update(looped)), coef(line))
   expect_refusal(update(results$kill_rate), "run the analysis again")
 })
 

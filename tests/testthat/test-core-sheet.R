@@ -258,3 +258,18 @@ test_that("2011-12 in one table is 2011 in another", {
   rate <- quietly(kill_rate(~year, kills, days, 1, effort = other))
   expect_equal(tidy(rate)$estimate, 0.1)
 })
+
+test_that("summer is no sum, and a study's years keep their order", {
+  withr::local_seed(1)
+  kept <- replicate(100, {
+    seasons <- data.frame(
+      year = rep(2001:2004, each = 3), season = c("Win", "Sum", "Aut"), cows = rpois(12, 4),
+      calves = rpois(12, 2)
+    )
+    nrow(quietly(field_table(seasons)))
+  })
+  expect_true(all(kept == 12))
+  expect_equal(read_years(c(0, 25, 50, 75, 99), "year"), c(0, 25, 50, 75, 99))
+  expect_equal(suppressMessages(read_years(c(85, 90, 5, 10), "year")), c(1985, 1990, 2005, 2010))
+  expect_warning(read_covariate(c(1:9, -9), "age"), "-9 in row 10")
+})

@@ -163,3 +163,9 @@ test_that("two groups, or two packs, give limits that can be printed", {
     expect_lt(table$conf.high, 200 * table$estimate)
   }
 })
+
+test_that("limits near one calf a female allow for twins", {
+  groups <- data.frame(year = 2001, cows = c(6, 8, 5), calves = c(3, 11, 5))
+  table <- tidy(suppressMessages(annual_recruitment(calves ~ year, groups, cows)))
+  expect_gte(table$conf.high, poisson.test(19, 19)$conf.int[2])
+})

@@ -43,3 +43,10 @@ test_that("a mistyped date, a word for alive and a later cause are each seen", {
   expect_warning(read(log), "between rows 3, 1")
   expect_true(all(reads_like_no_death(c("translocated", "left study area", "cens", "n.h.", "LTF"))))
 })
+
+test_that("a max_gap that cuts only the living says so", {
+  log <- data.frame(id = rep(1:12, each = 3), t = c(0, 2, 3), s = c("alive", "alive", "wolf"))
+  expect_warning(
+    suppressMessages(histories_from_checks(log, id, t, s, max_gap = 1.5)), "understates survival"
+  )
+})

@@ -143,7 +143,7 @@ test_that("known-fate strings give the survival of each interval", {
   marked <- data.frame(ch = c("101010", "101100", "001011", "100010"), n = c(4, 1, 2, 1))
   sheet <- histories_from_strings(marked, ch, count = n)
   expect_equal(survival_of(collar(sheet$entry, sheet$exit, sheet$fate, "alive")), 6 / 7 * 5 / 7)
-  dated <- histories_from_strings(marked[2, ], ch, start = "2020-01-01")
+  dated <- histories_from_strings(marked[2, ], ch, start = "2020-01-01", count = NULL)
   expect_equal(c(dated$entry, dated$exit), as.Date(c("2019-12-31", "2020-02-29")))
   expect_refusal(histories_from_strings(data.frame(ch = 101011), ch), "leading zeros")
   expect_refusal(histories_from_strings(data.frame(ch = c("1010", "1110")), ch), "row 2")

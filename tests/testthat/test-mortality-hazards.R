@@ -175,3 +175,25 @@ test_that("survival's special terms, and more terms than deaths, are refused", {
   for (right in c(specials, ~ pspline(mass))) expect_refusal(fit(right), "plain covariates")
   expect_refusal(fit(~site), "9 terms.*5 deaths")
 })
+
+test_that("a covariate that is centred in the formula keeps its centre in predictions", {
+  sheet <- withr::with_seed(1, data.frame(x = rnorm(80, 50, 5), exit = rexp(80)))
+  at_60 <- function(formula) predict(cause_hazards(formula, sheet), data.frame(x = 60), 0.5)
+  expect_equal(
+    at_60(collar(0, exit, dead = TRUE) ~ I(x - mean(x))), at_60(collar(0, exit, dead = TRUE) ~ x)
+  )
+})
+
+test_that("no small study gives a ratio that looks exact, or a raw error", {
+  withr::local_seed(1)
+  for (run in 1:15) {
+    sheet <- data.frame(
+      x = round(rnorm(8), 1), z = 0:1, exit = 30 * sample(12, 8, TRUE),
+      fate = c("wolf", "wolf", "wolf", "bear", "bear", "alive", "alive", "alive")
+    )
+    fit <- quietly(cause_hazards(collar(0, exit, fate, "alive") ~ x * z, sheet))
+    table <- tidy(fit)
+    expect_true(all(table$conf.high > 1.5 * table$conf.low, na.rm = TRUE))
+    expect_s3_class(quietly(predict(fit, sheet[1:2, 1:2], 100)), "data.frame")
+  }
+})
