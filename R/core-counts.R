@@ -48,7 +48,7 @@ missing_codes <- local({
 # The values that look like codes for "missing": those that lie well beyond all the rest, or that
 # lie beyond them more than once.
 find_codes <- function(x) {
-  ends <- suppressWarnings(c(min(x, na.rm = TRUE), max(x, na.rm = TRUE)))
+  ends <- c(min(x, Inf, na.rm = TRUE), max(x, -Inf, na.rm = TRUE))
   if (!any(ends %in% missing_codes)) {
     return(double())
   }
@@ -102,16 +102,16 @@ holds_numbers <- function(x) {
   number <- grepl("^[-+]?[.,]?\\d[\\d.,]*$", key, perl = TRUE)
   numbers <- unique(key[number])
   if (all(number)) {
-    measured <- length(numbers) > 10 && any(grepl("[.,]", numbers))
+    measured <- all(is.character(x), length(numbers) > 10, any(grepl("[.,]", numbers)))
     # One "n/a" is enough for read.csv() to leave a column as text.
     gaps <- any(nzchar(label_key(unique(x[is_blank(x)]))))
-    return((length(numbers) > 1 && gaps) || (is.character(x) && measured))
+    return(measured || all(length(numbers) > 1, gaps))
   }
   words <- key[!number & !grepl("\\d", key)]
   unknown <- grepl("^(unk\\w*|\\?+|n\\.?[adr]|nan|null|missing|not \\w+|no data|[.x]|-+)$", words)
   slips <- any(unknown) || (length(words) > 0 && mean(!number) <= 0.1)
   mostly <- mean(number) >= 0.5 || length(numbers) > 3 * length(unique(key[!number]))
-  mostly && (slips || length(numbers) > 10 || any(grepl("[.,]", numbers)))
+  mostly && any(slips, length(numbers) > 10, grepl("[.,]", numbers))
 }
 
 # Text that is all numbers and blanks, as numbers. Anything else in it is refused, with its rows.

@@ -36,7 +36,7 @@ read_labels <- function(x, name, rows = seq_along(x)) {
 
 # `x` in the spelling that `known` has, where it has one. A `name` has the changes reported.
 spelt_as <- function(x, known, name = NULL) {
-  if (!is_text(x) || !is_text(known)) {
+  if (!is_text(x) || !is_text(known) || length(known) == 0) {
     return(x)
   }
   known <- unique(as.character(known[!is.na(known)]))

@@ -66,12 +66,15 @@ read_columns <- function(data, used) {
   used <- Filter(Negate(rlang::is_missing), do.call(c, unname(used)))
   quoted <- unlist(Filter(rlang::is_string, used))
   named <- c(quoted, all.vars(as.expression(Filter(is.language, used))))
-  for (name in intersect(names(data), named)) {
+  named <- intersect(names(data), named)
+  years <- named[is_year_name(named)]
+  amounts <- named[!is_identifier_name(named)]
+  for (name in named) {
     values <- data[[name]]
     if (!is_column(values)) next
-    if (is_year_name(name)) {
+    if (name %in% years) {
       data[[name]] <- read_year_column(values, name)
-    } else if (is.numeric(values) && !is_identifier_name(name)) {
+    } else if (is.numeric(values) && name %in% amounts) {
       doubt_codes(values, name)
     } else if (is_text(values)) {
       data[[name]] <- spelt_as(values, compared_text(used, name), name)

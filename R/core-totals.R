@@ -6,8 +6,8 @@ total_word <- "(sub[- ]?)?totals?|tot|ttl|gesamt|summe|totaal|totale|totalt"
 # words such as "both" and "Total Creek", which only the sums can confirm.
 total_kinds <- function(text) {
   kind <- rep(NA_character_, length(text))
-  words <- "tot|ttl|gesamt|sum|mean|av|all|both|combined|pooled|annual|whole|entire"
-  likely <- which(grepl(words, text, ignore.case = TRUE, useBytes = TRUE))
+  words <- "tot|ttl|gesamt|sum|mean|av[eg]|\\ball|overall|both|combined|pooled|annual|whole|entire"
+  likely <- which(grepl(words, text, ignore.case = TRUE, perl = TRUE, useBytes = TRUE))
   if (length(likely) == 0) {
     return(kind)
   }
@@ -103,7 +103,8 @@ judge_totals <- function(suspect, sheet) {
   rows <- suspect$rows
   sheet$plain[rows] <- FALSE
   none <- list(row = integer(), adds = logical())
-  if (!any(sheet$plain) || (suspect$kind == "blank" && !sums_repeat(rows, sheet))) {
+  unlikely <- suspect$kind %in% c("blank", if (length(rows) > 1000) "all")
+  if (!any(sheet$plain) || (unlikely && !sums_repeat(rows, sheet))) {
     return(none)
   }
   # The only row of its year has nothing to be the total of.
@@ -115,10 +116,9 @@ judge_totals <- function(suspect, sheet) {
   }
   agreements <- agreeing_cells(rows, suspect, sheet)
   own <- sheet$amounts[rows, , drop = FALSE]
-  sure <- suspect$kind == "total" || (suspect$kind %in% c("sum", "mean") &&
-    length(suspect$rows) == 1 && rows[1] > max(which(sheet$plain)))
-  shown <- vapply(agreements, shows_totals, logical(1), own, suspect$kind == "blank")
-  if (!any(shown) && (!sure || suspect$describes)) {
+  footer <- all(length(suspect$rows) == 1, rows[1] > max(which(sheet$plain)))
+  sure <- suspect$kind %in% c("total", if (footer) c("sum", "mean")) & !suspect$describes
+  if (!any(sure, vapply(agreements, shows_totals, logical(1), own, suspect$kind == "blank"))) {
     return(none)
   }
   adds <- rowSums(Reduce(`|`, agreements) & own != 0) > 0 | rowSums(own != 0) == 0
@@ -179,9 +179,9 @@ set_aside_totals <- function(data) {
 # `where` turns rows into words.
 warn_totals <- function(totals, where) {
   labels <- totals$label[!is_blank(totals$label)]
-  labelled <- if (length(labels) > 0) paste0(" (", quoted_text(labels), ")")
+  labels <- if (length(labels) > 0) paste0(" (", quoted_text(labels), ")") else ""
   doubt_sheet(c(
-    "Set aside {where(totals$row)}, as totals of other rows{labelled %||% ''}.",
+    "Set aside {where(totals$row)}, as totals of other rows{labels}.",
     "!" = if (!all(totals$adds)) {
       "The other rows do not add up to {where(totals$row[!totals$adds])}: check them."
     },
@@ -189,8 +189,8 @@ warn_totals <- function(totals, where) {
   ), "predation_totals")
 }
 
-# A row under any label may be the sum of the whole table, or of its year or herd. That can happen by
-# chance, so it stays. Totals are added by hand, which longer tables are not.
+# A row under any label may be the sum of the whole table, or of its year or herd. That can happen
+# by chance, so it stays. Totals are added by hand, which longer tables are not.
 doubt_hidden_totals <- function(columns) {
   if (length(columns) == 0 || length(columns[[1]]) > 5000) {
     return()
@@ -213,7 +213,8 @@ summing_rows <- function(amounts, block) {
   sorted <- order(block, -rowSums(amounts))
   largest <- sorted[!duplicated(block[sorted])]
   own <- amounts[largest, , drop = FALSE]
-  agrees <- abs(rowsum(amounts, block) - 2 * own) <= 1e-9 * own & rowsum(1 * (amounts > 0), block) > 2
+  parts <- rowsum(1 * (amounts > 0), block) - 1
+  agrees <- abs(rowsum(amounts, block) - 2 * own) <= 1e-9 * own & parts >= 2
   full <- tabulate(block) > 2
   everywhere <- colMeans(agrees[full, , drop = FALSE]) == 1
   evidence <- own[full, everywhere %in% TRUE]

@@ -126,7 +126,7 @@ beside_full_years <- function(short, others) {
 # A year that is far from the rest is a slip more often than not.
 doubt_stray_years <- function(years, name, plan = FALSE) {
   sorted <- sort(unique(years))
-  if (length(sorted) < 2 || (plan && max(sorted) < 1000)) {
+  if (length(sorted) < 2 || all(plan, sorted < 1000)) {
     return()
   }
   possible <- sorted >= 1000 & sorted <= this_year() + 1
@@ -139,7 +139,7 @@ doubt_stray_years <- function(years, name, plan = FALSE) {
   dated <- all(sorted[main] >= 1000 & sorted[main] < 3000)
   wrong <- dated & (strays < 1000 | strays > if (plan) 3000 else max(this_year() + 1, sorted[main]))
   # Two eras of data are no slip.
-  if (length(strays) == 0 || (!any(wrong) && length(strays) > min(2, sum(main)))) {
+  if (!any(wrong, length(strays) %in% seq_len(min(2, sum(main))))) {
     return()
   }
   if (any(wrong)) strays <- strays[wrong]

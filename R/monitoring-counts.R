@@ -96,7 +96,8 @@ print.predation_collar_counts <- function(x, ...) {
   check_print_dots(...)
   say(
     "Collar counts: ", count_of(sum(x$deaths), "death"), " in ",
-    count_of(sum(x$span %||% rep(1, length(x$row))), "month"), ", from ", min(x$year), " to ", max(x$year)
+    count_of(sum(x$span %||% rep(1, length(x$row))), "month"),
+    ", from ", min(x$year), " to ", max(x$year)
   )
   invisible(x)
 }

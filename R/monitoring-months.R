@@ -89,7 +89,7 @@ months_from_counts <- function(counts, herd, start) {
     stop_input(c(
       "The same month comes again in {rows_text(unique(counts$row[repeated]))}.",
       i = "If the sheet has several herds or sexes, name that column on the right of the formula.",
-      i = "For seasons, give the {.arg month} in which each starts, and check its length, {.arg unit}."
+      i = "For seasons, give the {.arg month} in which each starts, and its length as {.arg unit}."
     ))
   }
   used <- which(counts$at_risk > 0)

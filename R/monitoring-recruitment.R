@@ -4,10 +4,9 @@
 #' females' survival, to give the herd's yearly growth factor.
 #'
 #' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
-#' its limits come from resampling the groups: a jackknife, and t on the log scale. With two or three groups
-#' they are kept in bounds, as in [kill_rate()]. They are never
-#' tighter than if each female had been seen alone. If a year has one row, of totals, that is all
-#' they can allow for.
+#' its limits come from resampling the groups: a jackknife, and t on the log scale. With two or
+#' three groups they are kept in bounds, as in [kill_rate()]. They are never tighter than if each
+#' female had been seen alone. If a year has one row, of totals, that is all they can allow for.
 #'
 #' `shrunk` comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
 #' with a normal year effect, as in [annual_survival()]. If a herd ever has more calves than
@@ -95,10 +94,10 @@ survey_counts <- function(calves, females, name) {
 survey_years <- function(year, month, year_start) {
   if (is.factor(year)) year <- as.character(year)
   biological <- spans_years(year)
-  dated <- is_date(year) || (is.character(year) && !biological && holds_dates(year))
+  dated <- is_date(year) || (all(is.character(year), !biological) && holds_dates(year))
   if (!dated) year <- read_years(year, "year", missing_ok = TRUE)
-  if (biological && !is.null(month)) warn_unused("month", "the years are biological ones already")
-  if (biological || all(!dated, is.null(month))) {
+  if (all(biological, !is.null(month))) warn_unused("month", "the years are biological already")
+  if (any(biological, all(!dated, is.null(month)))) {
     return(year)
   }
   if (is.null(year_start)) stop_input("To place each survey in its year, give {.arg year_start}.")

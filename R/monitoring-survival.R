@@ -14,8 +14,8 @@
 #' with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in
 #' the bboutools package for boreal caribou. Its limits
 #' allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years, one of
-#' them watched for eleven months, and a death. A lasting change, such as a treatment, is shrunk like any other difference between years:
-#' to estimate one, use [fit_population()].
+#' them watched for eleven months, and a death. A lasting change, such as a treatment, is shrunk
+#' like any other difference between years: to estimate one, use [fit_population()].
 #'
 #' The *process SD* is that of the true yearly survival under this model. The SD of the raw
 #' estimates includes their sampling error too, and would overstate the risk in a projection.

@@ -33,7 +33,8 @@ time_scale_text <- function(scale, year_start) {
 # For histories whose times are those of a split table: their `scale`, each row's `origin` as a
 # date, and the `year_start`.
 split_calendar <- function(data, histories) {
-  if (histories$dated || !is.numeric(data[["entry"]]) || !is.numeric(data[["exit"]])) {
+  split <- any(c("time_scale", "exit_date") %in% names(data))
+  if (!all(split, !histories$dated, is.numeric(data[["entry"]]), is.numeric(data[["exit"]]))) {
     return(NULL)
   }
   columns <- c("year", "entry", "exit", "entry_date", "exit_date", "time_scale")
@@ -75,13 +76,16 @@ recorded_calendar <- function(pieces) {
   if (scale[1] != "year") {
     return(list(scale = scale[1], origin = origin))
   }
-  starts <- substring(text, nchar(time_scales[["year"]]) + 1)
+  yearly_calendar(pieces, substring(text, nchar(time_scales[["year"]]) + 1), origin)
+}
+
+yearly_calendar <- function(pieces, starts, origin) {
   known <- unique(starts)
-  if (is.numeric(pieces[["year"]]) && !anyNA(pieces$year)) {
+  # The dates come first, since years may have been renamed, as for the one in which they end.
+  dated <- !is.null(origin) && identical(origin, origin_from(pieces, "exit"))
+  if (!dated && is.numeric(pieces[["year"]]) && !anyNA(pieces$year)) {
     start <- lapply(check_month_days(known, "time_scale"), `[`, match(starts, known))
-    named <- anniversary(pieces$year, start$month, start$day) - 1
-    # Years may have been renamed, as for the one in which they end.
-    if (is.null(origin) || !identical(origin, origin_from(pieces, "exit"))) origin <- named
+    origin <- anniversary(pieces$year, start$month, start$day) - 1
   }
   if (length(known) > 1) inform_user("These rows' years start on different days: {.val {known}}.")
   list(scale = "year", origin = origin, year_start = if (length(known) == 1) known)
@@ -102,7 +106,7 @@ deduced_calendar <- function(pieces) {
   for (origin in origins) {
     starts <- unique(format(as_date(unique(origin) + 1), "%m-%d"))
     opens_year <- by_distinct(origin + 1, year_begun, 1, 1) == pieces$year
-    if (length(starts) == 1 && isTRUE(all(opens_year)) && max(pieces$exit) <= 366) {
+    if (isTRUE(all(length(starts) == 1, opens_year, pieces$exit <= 366))) {
       return(list(scale = "year", origin = origin, year_start = starts))
     }
   }
@@ -159,15 +163,23 @@ is_yearly <- function(histories) {
     max(histories$exit) %in% 365:366
 }
 
+# With no record, 366 is a leap day if it is the last, and living animals left on day 365.
+has_leap_day <- function(histories) {
+  if (!is.null(histories$calendar)) {
+    return(is_yearly(histories))
+  }
+  exit <- histories$exit
+  leap <- !histories$dated && max(exit) == 366 && any(exit == 365 & histories$cause == 0)
+  if (leap && is.null(histories$year) && any(histories$cause[exit == 366] > 0)) {
+    inform_user("Taking day 366 as the end of a leap year: its deaths join those of day 365.")
+  }
+  leap
+}
+
 # Only leap years have a day 366, so it would be a risk set of its own. It joins day 365.
 without_leap_day <- function(histories) {
   exit <- histories$exit
-  common_years <- !histories$dated && is.null(histories$calendar) && max(exit) == 366 &&
-    any(exit == 365 & histories$cause == 0)
-  if (common_years && is.null(histories$year) && any(histories$cause[exit == 366] > 0)) {
-    inform_user("Taking day 366 as the end of a leap year: its deaths join those of day 365.")
-  }
-  if (common_years || (!is.null(histories$calendar) && is_yearly(histories))) {
+  if (has_leap_day(histories)) {
     days <- sum(exit - histories$entry)
     histories$entry[histories$entry >= 365] <- 364.5
     histories$exit <- pmin(exit, 365)

@@ -92,7 +92,7 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
     year = if (!is.null(year)) rep_len(read_years(year, "year", whole = FALSE), n)
   ))
   histories$unit <- times$unit
-  histories$named_unit <- if (!times$dated) unit_in_name(substitute(exit))
+  histories$named_unit <- unit_in_name(substitute(exit))
   doubt_past_the_year(histories)
   blank <- if (anyNA(times$exit)) which(filled(is_blank(exit)))
   if (!is.null(died)) histories$exit <- exit_or_death(times, !is_blank(died))

@@ -121,7 +121,7 @@ check_spans <- function(id, time, cause, contacts, longest) {
     warn_user(c(
       "{.arg max_gap} cuts {format_percent(cut[[1]])} of the gaps that animals lived through, but
         {format_percent(cut[[2]])} of those in which they died. That understates survival.",
-      i = "If the dead are heard more easily than the living, raise it to several times the usual gap."
+      i = "If the dead are easier to hear than the living, make it several times the usual gap."
     ))
   }
   stretch <- cumsum(opens)[!unwatched]

@@ -110,7 +110,8 @@ by_chain <- function(values, fit) {
 # The `term`, any `herd` and any `year` of each column of draws.
 parameter_cells <- function(fit) {
   bind_tables(lapply(fit$units, function(unit) {
-    new_table(term = unit$parameters$term, herd = if (length(fit$units) > 1) group_labels(unit$keys))
+    herd <- if (length(fit$units) > 1) group_labels(unit$keys)
+    new_table(term = unit$parameters$term, herd = herd)
   }))
 }
 

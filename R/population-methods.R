@@ -31,8 +31,8 @@
 #' observation that alone pins its year will have a high Pareto k. Plain `logLik()` is their total's
 #' posterior mean, and is not meant for AIC.
 #'
-#' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit keeps
-#' only the columns that it used, so give `data` again to bring in another.
+#' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit
+#' keeps only the columns that it used, so give `data` again to bring in another.
 #'
 #' @param x,object A result of [fit_population()].
 #' @param what Character. The table wanted; see above.

@@ -8,16 +8,17 @@
 #' # Labels
 #' Herds, groups, packs, animals, classes, fates and the levels of a covariate are one label if they
 #' differ only in case, spaces, a final full stop, or the way an accent was typed. The commonest
-#' spelling is kept. The same goes for tables that are joined, and for a label in an argument or in a
-#' test such as `status == "dead"`. Labels that only look alike, such as "North 1" and "North-1",
-#' "F" and "female", or a rare one that is a letter from a common one, are kept apart, with a warning.
+#' spelling is kept. The same goes for tables that are joined, and for a label in an argument or in
+#' a test such as `status == "dead"`. Labels that only look alike, such as "North 1" and "North-1",
+#' "F" and "female", or a rare one that is a letter from a common one, are kept apart, with a
+#' warning.
 #'
 #' # Years
 #' * A year such as `2011-12` is named for when it starts, 2011. As a group it keeps its text.
 #' * Years of two digits get their century if they pass from 99 to 0, or stand beside years of four.
 #'   Otherwise they are left alone, since they may count the years of a study.
-#' * A year or two over 15 from the rest get a warning. One that cannot be right, such as 2106 or 20016 among
-#'   surveys, is an error.
+#' * A lone year that is over 15 years from the rest gets a warning. One that cannot be right, such
+#'   as 2106 or 20016 among surveys, is an error.
 #'
 #' # Counts and measurements
 #' * A blank is missing, and its row is left out. If a count of calves, kills or deaths has blanks
@@ -28,15 +29,15 @@
 #' * Text among numbers, such as one "unk", is an error. [read_field_data()] makes it missing.
 #'
 #' # Rows of totals
-#' A row is set aside, with a warning, if any column labels it "Total" or "Subtotal", unless it is the
-#' only row of its year. So is one
-#' labelled "Sum", "Mean", "All" or "Both", or with a blank label, if its numbers are the sum or mean of
-#' other rows. To keep such a row, give it another label. A row with any other label that is the sum
-#' of its table, year or herd is kept, with a warning.
+#' A row is set aside, with a warning, if any column labels it "Total" or "Subtotal", unless it is
+#' the only row of its year. So is one labelled "Sum", "Mean", "All" or "Both", or with a blank
+#' label, if its numbers are the sum or mean of other rows. To keep such a row, give it another
+#' label. A row with any other label that is the sum of its table, year or herd is kept, with a
+#' warning.
 #'
 #' # Times
-#' Dates may be spelt in most ways; see [collar()]. Numbers are days unless `unit` says otherwise, in
-#' [collar()] or [collar_counts()]. [split_histories()] records its calendar in the column
+#' Dates may be spelt in most ways; see [collar()]. Numbers are days unless `unit` says otherwise,
+#' in [collar()] or [collar_counts()]. [split_histories()] records its calendar in the column
 #' `time_scale`, and later steps read it from there.
 #'
 #' @examples

@@ -76,10 +76,9 @@ header_rows <- function(cells, top, rows) {
   if (length(pairs) == 0) {
     return(top)
   }
-  names <- joined_names(cells[pairs[[1]], ])
   inform_user(c(
     "Joining the names in sheet {rows_text(pairs[[1]])}.",
-    " " = "{some_of(names[names != ''])}"
+    " " = "{some_of(Filter(nzchar, joined_names(cells[pairs[[1]], ])))}"
   ))
   pairs[[1]]
 }
@@ -112,7 +111,8 @@ over_blocks <- function(upper, names) {
   if (length(starts) < 2) {
     return(upper)
   }
-  blocks <- Map(seq, starts, c(starts[-1] - 1, min(max(starts) + diff(starts)[1] - 1, length(names))))
+  last <- min(max(starts) + diff(starts)[1] - 1, length(names))
+  blocks <- Map(seq, starts, c(starts[-1] - 1, last))
   labels <- lapply(blocks, function(block) unique(upper[block][upper[block] != ""]))
   if (all(lengths(labels) == 1)) upper[unlist(blocks)] <- rep(unlist(labels), lengths(blocks))
   upper

@@ -23,11 +23,12 @@ per_text <- function(days) {
 #' \deqn{R = \frac{\sum k_i}{\sum x_i}, \qquad
 #'   \frac{n}{n - 1} \frac{\sum (k_i - R x_i)^2}{(\sum x_i)^2},}
 #' and the t interval, on \eqn{n - 1} degrees of freedom, is found on the log scale. With two or
-#' three packs that can be absurd, so a limit under a hundredth of the rate is 0, and past 20 times the
-#' rate the upper one grows on the plain scale. Without `pack`,
-#' each row is taken as a pack of its own. Rows can agree by luck, so neither the standard error nor
-#' either limit is tighter than the exact Poisson one. The annual rate is \eqn{365\,\bar w R} for a
-#' daily rate \eqn{R} and monthly weights \eqn{w}. [predation-validation] gives the coverage.
+#' three packs that can be absurd, so a limit under a hundredth of the rate is 0, and past 20 times
+#' the rate the upper one grows on the plain scale. Without `pack`, each row is taken as a pack of
+#' its own. Rows can agree by luck, so neither the standard error nor either limit is tighter than
+#' the exact Poisson one. The annual rate is
+#' \eqn{365\,\bar w R} for a daily rate \eqn{R} and monthly weights \eqn{w}. [predation-validation]
+#' gives the coverage.
 #'
 #' @param formula `kills ~ 1`, or `kills ~ year` for a rate in each group. With a row for each
 #'   carcass, leave out the left side: `~ year`.

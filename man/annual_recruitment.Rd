@@ -51,10 +51,9 @@ females' survival, to give the herd's yearly growth factor.
 }
 \details{
 A year's \code{estimate} is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
-its limits come from resampling the groups: a jackknife, and t on the log scale. With two or three groups
-they are kept in bounds, as in \code{\link[=kill_rate]{kill_rate()}}. They are never
-tighter than if each female had been seen alone. If a year has one row, of totals, that is all
-they can allow for.
+its limits come from resampling the groups: a jackknife, and t on the log scale. With two or
+three groups they are kept in bounds, as in \code{\link[=kill_rate]{kill_rate()}}. They are never tighter than if each
+female had been seen alone. If a year has one row, of totals, that is all they can allow for.
 
 \code{shrunk} comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
 with a normal year effect, as in \code{\link[=annual_survival]{annual_survival()}}. If a herd ever has more calves than

@@ -50,8 +50,8 @@ year \eqn{y},
 with normal random effects, fitted to each herd by maximum likelihood (Laplace's method), as in
 the bboutools package for boreal caribou. Its limits
 allow for the uncertainty in \eqn{\beta} and in the SD of \eqn{u}. It needs three years, one of
-them watched for eleven months, and a death. A lasting change, such as a treatment, is shrunk like any other difference between years:
-to estimate one, use \code{\link[=fit_population]{fit_population()}}.
+them watched for eleven months, and a death. A lasting change, such as a treatment, is shrunk
+like any other difference between years: to estimate one, use \code{\link[=fit_population]{fit_population()}}.
 
 The \emph{process SD} is that of the true yearly survival under this model. The SD of the raw
 estimates includes their sampling error too, and would overstate the risk in a projection.

@@ -65,8 +65,8 @@ years, and the errors do not allow for that.
 
 A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
 of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
-comes from the profile likelihood; that gets a warning, as does a fit that does not converge. More
-terms than deaths are refused. Each term is tested for a ratio that changes with time
+comes from the profile likelihood; that gets a warning, as does a fit that does not converge.
+More terms than deaths are refused. Each term is tested for a ratio that changes with time
 (Grambsch & Therneau 1994).
 }
 \examples{

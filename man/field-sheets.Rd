@@ -12,9 +12,10 @@ Rows are numbered as in your table.
 \section{Labels}{
 Herds, groups, packs, animals, classes, fates and the levels of a covariate are one label if they
 differ only in case, spaces, a final full stop, or the way an accent was typed. The commonest
-spelling is kept. The same goes for tables that are joined, and for a label in an argument or in a
-test such as \code{status == "dead"}. Labels that only look alike, such as "North 1" and "North-1",
-"F" and "female", or a rare one that is a letter from a common one, are kept apart, with a warning.
+spelling is kept. The same goes for tables that are joined, and for a label in an argument or in
+a test such as \code{status == "dead"}. Labels that only look alike, such as "North 1" and "North-1",
+"F" and "female", or a rare one that is a letter from a common one, are kept apart, with a
+warning.
 }
 
 \section{Years}{
@@ -22,8 +23,8 @@ test such as \code{status == "dead"}. Labels that only look alike, such as "Nort
 \item A year such as \code{2011-12} is named for when it starts, 2011. As a group it keeps its text.
 \item Years of two digits get their century if they pass from 99 to 0, or stand beside years of four.
 Otherwise they are left alone, since they may count the years of a study.
-\item A year or two over 15 from the rest get a warning. One that cannot be right, such as 2106 or 20016 among
-surveys, is an error.
+\item A lone year that is over 15 years from the rest gets a warning. One that cannot be right, such
+as 2106 or 20016 among surveys, is an error.
 }
 }
 
@@ -39,16 +40,16 @@ lies among the other values cannot be seen.
 }
 
 \section{Rows of totals}{
-A row is set aside, with a warning, if any column labels it "Total" or "Subtotal", unless it is the
-only row of its year. So is one
-labelled "Sum", "Mean", "All" or "Both", or with a blank label, if its numbers are the sum or mean of
-other rows. To keep such a row, give it another label. A row with any other label that is the sum
-of its table, year or herd is kept, with a warning.
+A row is set aside, with a warning, if any column labels it "Total" or "Subtotal", unless it is
+the only row of its year. So is one labelled "Sum", "Mean", "All" or "Both", or with a blank
+label, if its numbers are the sum or mean of other rows. To keep such a row, give it another
+label. A row with any other label that is the sum of its table, year or herd is kept, with a
+warning.
 }
 
 \section{Times}{
-Dates may be spelt in most ways; see \code{\link[=collar]{collar()}}. Numbers are days unless \code{unit} says otherwise, in
-\code{\link[=collar]{collar()}} or \code{\link[=collar_counts]{collar_counts()}}. \code{\link[=split_histories]{split_histories()}} records its calendar in the column
+Dates may be spelt in most ways; see \code{\link[=collar]{collar()}}. Numbers are days unless \code{unit} says otherwise,
+in \code{\link[=collar]{collar()}} or \code{\link[=collar_counts]{collar_counts()}}. \code{\link[=split_histories]{split_histories()}} records its calendar in the column
 \code{time_scale}, and later steps read it from there.
 }
 

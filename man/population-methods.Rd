@@ -103,8 +103,8 @@ yearly values; as rvars, these are indexed by the year's name, as in \code{adult
 observation that alone pins its year will have a high Pareto k. Plain \code{logLik()} is their total's
 posterior mean, and is not meant for AIC.
 
-\code{update(fit, draws = 4000)} fits again with some arguments changed, and the same seed. A fit keeps
-only the columns that it used, so give \code{data} again to bring in another.
+\code{update(fit, draws = 4000)} fits again with some arguments changed, and the same seed. A fit
+keeps only the columns that it used, so give \code{data} again to bring in another.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

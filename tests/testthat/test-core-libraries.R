@@ -83,7 +83,8 @@ test_that("a saved result, and its plot, hold nothing that was not used", {
   analyse <- eval(quote(function(name, arguments, secret) {
     private <- paste0(secret, seq_len(nrow(arguments$data)))
     arguments$data$place <- private
-    arguments <- rapply(arguments, `environment<-`, "formula", how = "replace", value = environment())
+    here <- environment()
+    arguments <- rapply(arguments, `environment<-`, "formula", how = "replace", value = here)
     result <- do.call(name, arguments)
     list(result, tryCatch(plot(result), predation_error = function(error) NULL))
   }), globalenv())

@@ -65,8 +65,8 @@ takers <- list(
   compare_curves = list("label year count", \(d) compare_curves(cows ~ year | herd, d, "linear")),
   fit_population = list("label year count", \(d) {
     fit_population(
-      stage_model(n ~ g * n), data.frame(name = "g", mean = 1, sd = 0.1, distribution = "lognormal"),
-      adults(d),
+      stage_model(n ~ g * n),
+      data.frame(name = "g", mean = 1, sd = 0.1, distribution = "lognormal"), adults(d),
       observed = cows ~ poisson(n), by = herd, chains = 1, draws = 20, attempts = 1, seed = 1
     )
   }),
@@ -101,8 +101,8 @@ clean <- lapply(setNames(nm = names(takers)), outcome, study)
 expect_read_alike <- function(names, data, saying) {
   for (name in names) {
     found <- outcome(name, data)
-    expect_equal(found$table, clean[[name]]$table, label = name)
-    expect_match(found$said, saying, label = name)
+    testthat::expect_equal(found$table, clean[[name]]$table, label = name)
+    testthat::expect_match(found$said, saying, label = name)
   }
 }
 
@@ -206,7 +206,7 @@ test_that("accents, case and joined sheets do not split a label", {
   herds <- c("Rivi\u00e8re", "Rivie\u0300re", "RIVI\u00c8RE", "Rivi\u00e8re")
   expect_identical(suppressMessages(read_labels(herds, "herd")), rep(herds[1], 4))
   expect_warning(read_labels(c("North-1", "North 1", "North 1"), "herd"), "look alike.*row 1")
-  counts <- transform(simulated_herd[c("year", "estimate", "se")], herd = "north", year = year - 2e3)
+  counts <- with(simulated_herd, data.frame(year = year - 2000, estimate, se, herd = "north"))
   rest <- transform(simulated_herd[!names(simulated_herd) %in% c("estimate", "se")], herd = "North")
   rest$wolf_control <- c("no", "No", "yes", "Yes")[2 * rest$wolf_control + c(2, rep(1, 7))[1:2]]
   fit <- short_fit(data = list(rest, counts), by = "herd")
@@ -254,7 +254,8 @@ test_that("slips in a covariate, a label or a year are named", {
 test_that("2011-12 in one table is 2011 in another", {
   kills <- data.frame(year = "2011-12", class = c("calf", "calf", "adult"))
   other <- data.frame(year = 2011, class = c("calf", "adult"), n = c(10, 20), days = 15)
-  expect_equal(tidy(prey_selection(~ class | year, kills, n, availability = other))$estimate[1], 0.8)
+  selection <- prey_selection(~ class | year, kills, n, availability = other)
+  expect_equal(tidy(selection)$estimate[1], 0.8)
   rate <- quietly(kill_rate(~year, kills, days, 1, effort = other))
   expect_equal(tidy(rate)$estimate, 0.1)
 })

@@ -154,9 +154,9 @@ test_that("a herd with no deaths at all has survival 1, with a real lower limit"
 })
 
 test_that("two groups, or two packs, give limits that can be printed", {
-  two <- data.frame(year = 2020, cows = c(30, 2), calves = c(1, 2))
+  two <- data.frame(year = 2020, cows = c(30, 2), calves = c(0, 3))
   for (table in list(
-    tidy(suppressMessages(annual_recruitment(calves ~ year, transform(two, calves = 0:1 * 3), cows))),
+    tidy(suppressMessages(annual_recruitment(calves ~ year, two, cows))),
     tidy(kill_rate(calves ~ 1, two, cows, 1))
   )) {
     expect_identical(table$conf.low, 0)
