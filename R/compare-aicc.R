@@ -14,9 +14,11 @@
 #' different rows; to `y` and `log(y)`; to counts with different weights; and Cox models with
 #' different strata.
 #'
-#' Mixed models (lme4, nlme) show their fixed effects, have no
-#' \eqn{R^2}, and predict for a group whose random effects are 0. Those fitted by REML are refitted. \eqn{n} counts rows, not groups. A term that is the same within each of \eqn{G} groups, or has a slope for each, gets t limits on \eqn{df = G - p} for \eqn{p} such terms, widened by \eqn{\sqrt{G / df}}
-#' under maximum likelihood. Predictions take the fewest degrees of freedom of any term.
+#' Mixed models from lme4 or nlme show their fixed effects, have no \eqn{R^2}, and predict for a
+#' group whose random effects are 0. lme4's REML fits are refitted. \eqn{n} counts rows, not groups.
+#' But a term that varies mainly between \eqn{G} groups, or has a slope for each, gets t limits on
+#' \eqn{df = G - p} for \eqn{p} such terms, widened by \eqn{\sqrt{G / df}} under maximum likelihood.
+#' Predictions take the fewest degrees of freedom of any term.
 #'
 #' `predict()` averages the models' predictions by weight, on the scale of the response. Its
 #' standard error, \eqn{\sqrt{\sum_i w_i (se_i^2 + (\hat y_i - \bar y)^2)}}, includes their

@@ -5,7 +5,10 @@ label_key <- function(x) {
   # An accent may be part of its letter, or a character of its own.
   accented <- which(nchar(text, "bytes") != nchar(text))
   if (length(accented) > 0) {
-    composed <- utf8::utf8_normalize(text[accented], map_quote = TRUE, remove_ignorable = TRUE)
+    composed <- utf8::utf8_normalize(
+      text[accented],
+      map_compat = TRUE, map_quote = TRUE, remove_ignorable = TRUE
+    )
     text[accented] <- gsub("[\u2010-\u2014]", "-", composed, perl = TRUE)
   }
   key <- sub("(?<=\\p{L})\\.$", "", fold_case(text), perl = TRUE)

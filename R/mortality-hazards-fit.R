@@ -81,7 +81,13 @@ fit_cause <- function(records, cause, x) {
   fit
 }
 
-term_reach <- function(x) apply(x, 2, function(column) diff(range(column)))
+# The range of each term, but for a stray value, which would make any coefficient look vast.
+term_reach <- function(x) {
+  apply(x, 2, function(column) {
+    gaps <- diff(sort(unique(column)))
+    min(sum(gaps), 4 * length(gaps) * stats::median(gaps), na.rm = TRUE)
+  })
+}
 
 # A term is `endless` if the likelihood still rises as its coefficient runs off, and `flat` if it is
 # the same whatever the coefficient.

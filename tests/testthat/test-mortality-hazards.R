@@ -197,3 +197,11 @@ test_that("no small study gives a ratio that looks exact, or a raw error", {
     expect_s3_class(quietly(predict(fit, sheet[1:2, 1:2], 100)), "data.frame")
   }
 })
+
+test_that("one far value does not make a finite ratio infinite", {
+  sheet <- withr::with_seed(1, data.frame(exit = c(400, sample(365, 99)), snow = rnorm(100, 40)))
+  sheet$snow <- c(-5000, sheet$snow[-1] - sheet$exit[-1] / 1000)
+  reference <- survival::coxph(survival::Surv(exit, exit < 300) ~ snow, sheet)
+  fit <- cause_hazards(collar(0, exit, dead = exit < 300) ~ snow, sheet)
+  expect_equal(unname(coef(fit)), unname(coef(reference)), tolerance = 1e-4)
+})
