@@ -34,8 +34,8 @@ status=0
 sanitized found "$PWD/tools/interrupts.R" || status=1
 cd "$work/predation"
 # R runs three times slower here, so the files that test only R code are left out.
-only_r='compare-|read-|paper-|core-(broom|checks|layout|plots|portability|saved)'
-only_r+='|mortality-(calendar|collar|fates|hazards|simulate|split)|matrix-(collar|control)'
+only_r='compare-|read-|paper-|core-(broom|checks|layout|libraries|plots|portability|saved|sheet)'
+only_r+='|mortality-(calendar|collar|contacts|fates|hazards|simulate|split|units)|matrix-(collar|control)'
 sanitized found -e 'testthat::test_dir("tests/testthat", commandArgs(TRUE), "check", invert = TRUE,
   package = "predation", load_package = "installed")' "$only_r" || status=1
 if findings found "(predation\.so|$work/predation/src)" || [ "$status" != 0 ]; then
