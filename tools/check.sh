@@ -10,6 +10,8 @@ cd "$work"
 # font that basic TeX lacks.
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 export _R_CHECK_RD_MATH_RENDERING_=false R_RD4PDF=times,hyper
+# A version between releases ends in 9000.
+export _R_CHECK_CRAN_INCOMING_SKIP_LARGE_VERSION_=true
 # Debian compiles with -g, and the symbols would count as a fifth of the installed size.
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB='strip --strip-debug'
 
