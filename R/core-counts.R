@@ -52,18 +52,22 @@ find_codes <- function(x) {
   if (!any(ends %in% missing_codes)) {
     return(double())
   }
-  codes <- unique(x[x %in% missing_codes])
-  rest <- x[is.finite(x) & !x %in% codes]
+  column <- distinct_values(x)
+  uses <- tabulate(column$code)
+  coded <- column$values %in% missing_codes
+  plain <- is.finite(column$values) & !coded
+  codes <- column$values[coded]
+  rest <- column$values[plain]
   if (length(rest) == 0) {
     return(codes[codes < 0])
   }
   low <- min(rest)
   high <- max(rest)
-  repeated <- abs(codes) >= 999 & tabulate(match(x, codes), length(codes)) > 1 &
-    length(unique(rest)) > 2 & (codes > 1.1 * high | codes < 0.9 * low)
+  repeated <- abs(codes) >= 999 & uses[coded] > 1 & length(rest) > 2 &
+    (codes > 1.1 * high | codes < 0.9 * low)
   # 99 is an ordinary number too, unless several others show that it is not.
   far_above <- codes > 0 & high != 0 & codes > ifelse(codes < 100, 4, 3) * abs(high) &
-    (codes > 100 | length(rest) > 2)
+    (codes > 100 | sum(uses[plain]) > 2)
   far_below <- codes < 0 & (low >= 0 | codes < 2 * low)
   codes[repeated | far_above | far_below | (codes >= 999 & (codes < low / 3 | high == 0))]
 }
