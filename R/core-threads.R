@@ -12,9 +12,10 @@ loaded <- new.env(parent = emptyenv())
 # A child that was the first to load this package has no earlier process number to compare with,
 # but the call that forked it is still on its stack.
 is_forked <- function() {
-  if (!identical(Sys.getpid(), loaded$process) || !isNamespaceLoaded("parallel")) {
-    return(!identical(Sys.getpid(), loaded$process))
-  }
+  !identical(Sys.getpid(), loaded$process) || (isNamespaceLoaded("parallel") && within_a_fork())
+}
+
+within_a_fork <- function() {
   forking <- c("mclapply", "mcparallel", "pvec", "makeForkCluster")
   forking <- intersect(forking, getNamespaceExports("parallel"))
   callers <- lapply(seq_len(sys.nframe()), sys.function)

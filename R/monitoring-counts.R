@@ -29,7 +29,7 @@ collar_counts <- function(year, month = NULL, at_risk, deaths, unit = NULL) {
   check_given(at_risk, "at_risk")
   check_given(deaths, "deaths")
   months <- months_covered(unit, month)
-  do.call(common_length, list(at_risk = at_risk, deaths = deaths))
+  common_length(at_risk = at_risk, deaths = deaths)
   at_risk <- read_counts(at_risk, "at_risk", counted = FALSE)
   columns <- without_nulls(list(
     year = read_years(year, "year"), month = if (!is.null(month)) month_numbers(month),

@@ -2,13 +2,12 @@
 
 # coxph() warns of infinite coefficients, which are judged here, and of running out of `steps`,
 # which is kept as `stalled`. NULL if it fails.
-cox_model <- function(records, dead, x, offset = double(length(dead)), steps = 50, start = NULL) {
+cox_model <- function(records, dead, x, offset = double(length(dead)), steps = 50) {
   times <- survival::Surv(records$entry, records$exit, dead) # nolint: object_usage_linter.
   formula <- if (ncol(x) > 0) times ~ x + offset(offset) else times ~ offset(offset)
   model <- or_null(survival::coxph(
     formula,
-    init = start %||% double(ncol(x)), x = TRUE,
-    control = survival::coxph.control(iter.max = steps, timefix = FALSE)
+    x = TRUE, control = survival::coxph.control(iter.max = steps, timefix = FALSE)
   ))
   if (!is.null(model) && is.finite(last_loglik(model))) {
     model$stalled <- steps > 0 && isTRUE(model$iter[1] >= steps)

@@ -70,7 +70,7 @@ holds_identifiers <- function(text, is_number, name) {
         perl = TRUE
       )
     ) ||
-    (!all(is_number) && grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", fold_case(name)))
+    (!all(is_number) && is_identifier_name(name))
 }
 
 # Known-fate and encounter histories, such as 101011.

@@ -52,8 +52,8 @@ years_down <- function(table, values) {
     cells$record <- row
     cells$measure <- replace(columns$measure, columns$measure == "", values)[column]
   } else {
-    labels <- as.data.frame(table$cells[, keys, drop = FALSE])
-    cells$record <- match(joining_keys(labels), joining_keys(labels))[row]
+    record <- joining_keys(as.data.frame(table$cells[, keys, drop = FALSE]))
+    cells$record <- match(record, record)[row]
     label <- read_labels(table$cells[, which(!dated)[labelling]], values)
     cells$measure <- gsub("^_|_$", "", paste0(label[row], "_", columns$measure[column]))
   }

@@ -145,7 +145,7 @@ as_dates <- function(column, all_dated, order) {
 
 warn_notes <- function(notes) {
   lines <- vapply(split(notes, in_order(notes$column)), function(own) {
-    texts <- some_of(encodeString(strtrim(unique(own$text), 30), quote = "\""), 3)
+    texts <- quoted_text(own$text)
     paste0(
       own$column[1], ": ", texts, " in ", rows_text(own$row), " (sheet ", rows_text(own$sheet.row),
       ")."
