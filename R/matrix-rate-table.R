@@ -3,6 +3,7 @@
 distributions <- c("beta", "stretched_beta", "lognormal", "normal", "constant")
 
 rate_table <- function(x) {
+  open_sheet()
   table <- new_table(
     name = text_column(x, "name"),
     mean = check_numbers(x[["mean"]], arg = "mean"),

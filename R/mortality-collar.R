@@ -42,7 +42,8 @@
 #' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates whose order the text does not show.
 #' @param unit Character. What numeric times count: `"day"`, `"week"`, `"month"` or `"year"`. They
 #'   are turned into days, 365 to a year, so the times in results, and any that you ask for, are
-#'   days. Without it, yearly rates take the times to be days, and warn if none is over 53.
+#'   days. Without it, yearly rates take the times to be days, and warn if none is over 53,
+#'   or if the column is named for weeks or months. A column named for days is believed.
 #' @return A `predation_collar`. `as.data.frame()` has `row` (in the sheet), `id`, `entry`, `exit`
 #'   and `fate`, a factor whose first level is `"alive"`.
 #' @source Heisey, D. M. & Patterson, B. R. (2006) A review of methods to estimate cause-specific

@@ -11,6 +11,8 @@ kill_units <- function(formula, data, columns, effort) {
     if (is.factor(pack)) pack <- as.character(pack)
     list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)
   }
+  # It may be a call that reads a file, whose rows must not get the numbers of `data`.
+  force(effort)
   data <- periods <- field_table(data, c(formula, columns))
   if (!is.null(effort)) {
     carcass_rows <- user_rows(seq_len(nrow(data)))

@@ -58,7 +58,8 @@ dead, are alive until then. Anything later is cut off.}
 
 \item{unit}{Character. What numeric times count: \code{"day"}, \code{"week"}, \code{"month"} or \code{"year"}. They
 are turned into days, 365 to a year, so the times in results, and any that you ask for, are
-days. Without it, yearly rates take the times to be days, and warn if none is over 53.}
+days. Without it, yearly rates take the times to be days, and warn if none is over 53,
+or if the column is named for weeks or months. A column named for days is believed.}
 }
 \value{
 A \code{predation_collar}. \code{as.data.frame()} has \code{row} (in the sheet), \code{id}, \code{entry}, \code{exit}

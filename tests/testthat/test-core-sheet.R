@@ -274,3 +274,20 @@ test_that("summer is no sum, and a study's years keep their order", {
   expect_equal(suppressMessages(read_years(c(85, 90, 5, 10), "year")), c(1985, 1990, 2005, 2010))
   expect_warning(read_covariate(c(1:9, -9), "age"), "-9 in row 10")
 })
+
+test_that("totals in one table do not renumber the rows of another", {
+  topped <- rbind(transform(study[2, ], herd = "Total"), study)
+  expect_refusal(
+    quietly(kill_rate(~1, topped, days, wolves, effort = collar_counts(2000, 1, c(1, 0.5), 0))),
+    "0.5 in row 2"
+  )
+  prior <- data.frame(name = "g", mean = 1, sd = -1)
+  expect_refusal(
+    quietly(fit_population(
+      stage_model(n ~ g * n), prior, adults(topped),
+      observed = cows ~ poisson(n), by = herd
+    )),
+    "-1 in row 1"
+  )
+  expect_null(getOption("predation.sheet"))
+})
