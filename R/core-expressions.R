@@ -48,3 +48,16 @@ frozen <- function(expr, data, env) {
   }
   as.call(c(expr[[1]], lapply(as.list(expr)[-1], frozen, data, env)))
 }
+
+# The arguments of a call that is written as in `usage`, such as "lognormal(N, cv = )"; or NULL. A
+# usage with arguments left open by name applies only to a call that names one of them.
+match_usage <- function(call, usage) {
+  usage <- as.list(str2lang(usage))[-1]
+  by_name <- nzchar(rlang::names2(usage))
+  wanted <- ifelse(by_name, rlang::names2(usage), as.character(usage))
+  signature <- rlang::new_function(rlang::rep_named(wanted, list(rlang::missing_arg())), NULL)
+  given <- as.list(or_null(match.call(signature, call)))[-1]
+  complete <- length(given) > 0 && all(setdiff(wanted, "...") %in% names(given))
+  named <- !any(by_name) || any(!is.na(pmatch(rlang::names2(call), wanted[by_name])))
+  if (complete && named) given
+}

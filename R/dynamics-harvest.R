@@ -172,12 +172,13 @@ harvest_values <- function(arguments) {
   }
   compensation <- arguments[c("predation_compensation", "hunting_compensation")]
   arguments$predators <- counted_predators(arguments)
-  years <- seq_len(max(lengths(arguments[harvest_series])))
+  series <- arguments[setdiff(harvest_series, action_columns$name)]
+  years <- seq_len(max(lengths(series)))
   c(
     log_sds(arguments$uncertainty, "_uncertainty"), log_sds(arguments$variation, "_variation"),
     list(lag = arguments$lag, capacity = arguments$capacity %||% Inf),
     lapply(compensation, function(x) if (is.numeric(x)) x else -1),
-    lapply(arguments[harvest_series], function(x) x[pmin(years, length(x))])
+    lapply(series, function(x) x[pmin(years, length(x))])
   )
 }
 

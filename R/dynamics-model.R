@@ -91,17 +91,30 @@ dynamics_spec <- function(model, values) {
     numerical = response_curve(numerical), yearly = yearly_factor(functional),
     rule = match(numerical$type, predator_rules, nomatch = 1L) - 1L,
     extinct_below = arguments$extinct_below, values = lapply(values(arguments), as.double),
-    management = management_by_step(arguments)
+    management = management_by_step(arguments), managed = !is.null(arguments[["management"]])
   )
 }
 
-# Each action for every year from the start to the last that has any.
+# Each action in every year from the start to the one after the last change, which then holds.
 management_by_step <- function(arguments) {
-  schedule <- arguments[["management"]]
-  step <- schedule$year - (arguments[["start"]] %||% 0) + 1
-  lapply(setNames(nm = names(management_limits)), function(action) {
-    replace(double(max(step, 0)), step, schedule[[action]] %||% double())
-  })
+  actions <- bind_actions(list(model_actions(arguments), harvest_actions(arguments)))
+  start <- arguments[["start"]] %||% 0
+  years <- seq(start, max(start, actions$year + 1))
+  amounts <- Map(function(action, of) {
+    or_zero(yearly_amounts(actions, action, of, years))
+  }, action_columns$action, action_columns$of)
+  setNames(amounts, action_columns$name)
+}
+
+# The series of harvest_model(), whose last values hold.
+harvest_actions <- function(arguments) {
+  series <- function(action, values) {
+    duration <- c(rep(1, length(values) - 1), Inf)
+    new_actions(arguments$start + seq_along(values) - 1, action, "prey", values, duration = duration)
+  }
+  if (!is.null(arguments[["harvest"]])) {
+    rbind(series("take", arguments$harvest), series("share", arguments$harvest_rate))
+  }
 }
 
 rebuild_dynamics <- function(model, changes) {

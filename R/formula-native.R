@@ -1,40 +1,43 @@
-# Rewrites formulas in the tape's own operations, for work that cannot call back to R.
+# The first half of the compiler: rewrites a formula in the tape's own operations.
 
 # Each is written in simpler terms than itself.
 native_rules <- list(
-  abs = function(x) x * (1 - 2 * (x < 0)),
-  expm1 = function(x) exp(x) - 1,
+  abs = function(x) .select(x < 0, -x, x),
   log = function(x, base) log(x) / log(base),
-  log1p = function(x) log(1 + x),
   log2 = function(x) log(x) / log(2),
   log10 = function(x) log(x) / log(10),
   qlogis = function(p) log(p / (1 - p)),
-  ifelse = function(test, yes, no) test * yes + (1 - test) * no,
-  `if` = function(test, yes, no) ifelse(test, yes, no),
-  pmin = function(a, b) ifelse(a < b, a, b),
-  pmax = function(a, b) ifelse(a < b, b, a),
+  ifelse = function(test, yes, no) .select(test, yes, no),
+  `if` = function(test, yes, no) .select(test, yes, no),
+  pmin = function(a, b) .select(a < b, a, b),
+  pmax = function(a, b) .select(a < b, b, a),
   `>` = function(a, b) b < a,
-  `<=` = function(a, b) 1 - (b < a),
-  `>=` = function(a, b) 1 - (a < b),
-  `&` = function(a, b) a * b,
-  `|` = function(a, b) 1 - (1 - a) * (1 - b),
+  `<=` = function(a, b) !(b < a),
+  `>=` = function(a, b) !(a < b),
+  `!=` = function(a, b) !(a == b),
+  `!` = function(a) a == 0,
+  `&` = function(a, b) .select(a, b != 0, 0),
+  `|` = function(a, b) .select(a, 1, b != 0),
   I = function(x) x,
-  # The nudge avoids 0 / 0 where survival equals lambda.
+  # As stage_transition() has it, with a series where that comes to 0 / 0.
   stage_transition = function(duration, survival = 1, lambda = 1) {
-    ratio <- survival / lambda * (1 - 1e-8)
-    ratio^(duration - 1) * (1 - ratio) / (1 - ratio^duration)
+    ratio <- survival / lambda
+    decay <- -abs(log(ratio))
+    share <- pmin(ratio, 1)^(duration - 1) * expm1(decay) / expm1(decay * duration)
+    .select(decay < -1e-8, share, (1 + (duration - 1) * (ratio - 1) / 2) / duration)
   }
 )
 
-# `known(expr)` returns a replacement for any part that needs no tape, and otherwise NULL. The
-# user's own `functions` are written out in full.
-native_form <- function(expr, functions, known, depth = 0) {
-  replacement <- known(expr)
+# The user's own `functions` are written out in full. `known(expr)` may return a replacement for a
+# part that needs no tape. `otherwise(expr)` gets each call that has no native form.
+native_form <- function(expr, functions, known = function(expr) NULL, otherwise = refuse_call,
+                        depth = 0) {
+  replacement <- constant_value(expr, functions) %||% known(expr)
   if (!is.null(replacement) || !is.call(expr)) {
     return(replacement %||% expr)
   }
 
-  inner <- function(part) native_form(part, functions, known, depth)
+  inner <- function(part) native_form(part, functions, known, otherwise, depth)
   chain <- operator_chain(expr, setdiff(arithmetic, names(functions)))
   if (length(chain$operators) > 0) {
     parts <- lapply(chain$operands, inner)
@@ -42,18 +45,50 @@ native_form <- function(expr, functions, known, depth = 0) {
     for (k in seq_along(chain$operators)) whole <- call(chain$operators[k], whole, parts[[k + 1]])
     return(whole)
   }
-  if (!is.null(native_operation(expr, functions))) {
+  if (is_native(expr, functions)) {
     return(as.call(c(as.name(function_name(expr)), unname(lapply(as.list(expr)[-1], inner)))))
   }
-
-  name <- function_name(expr)
-  written_out <- if (depth < 8) {
-    or_null(write_out(functions[[name]] %||% native_rules[[name]], expr))
-  }
-  if (is.null(written_out)) refuse_call(expr)
-  own <- if (name %in% names(functions)) local_functions(functions[[name]], written_out)
-  native_form(written_out, c(own, functions), known, depth + 1)
+  written_form(expr, functions, known, otherwise, depth) %||% otherwise(expr)
 }
+
+constant_value <- function(expr, functions) {
+  if (is.numeric(expr)) {
+    return(expr[1])
+  }
+  if (length(all.vars(expr)) == 0) evaluate_rate(expr, formula_scope(functions = functions))[1]
+}
+
+is_native <- function(expr, functions) {
+  native <- switch(as.character(length(expr) - 1L),
+    "1" = c("(", "+", "-", "exp", "log", "sqrt", "plogis", "expm1", "log1p"),
+    "2" = c("+", "-", "*", "/", "^", "<", "=="),
+    "3" = ".select"
+  )
+  function_name(expr) %in% setdiff(native, names(functions))
+}
+
+# Writing a function out may double a formula, so only so many may lie one within another.
+most_rewrites <- 8
+
+# The native form of a call to a rule or to one of the user's functions, or NULL.
+written_form <- function(expr, functions, known, otherwise, depth) {
+  name <- function_name(expr)
+  own <- functions[[name]]
+  written <- if (depth < most_rewrites) or_null(write_out(own %||% native_rules[[name]], expr))
+  if (is.null(written)) {
+    return(NULL)
+  }
+  if (is.null(own)) {
+    return(native_form(written, functions, known, otherwise, depth + name %in% repeating_rules))
+  }
+
+  # A piece of the user's function may make no sense outside it, so it is native whole or not at all.
+  functions <- c(local_functions(own, written), functions)
+  native <- function() native_form(written, functions, known, refuse_call, depth + 1)
+  if (identical(otherwise, refuse_call)) native() else or_null(native())
+}
+
+repeating_rules <- c("abs", "qlogis", "pmin", "pmax", "stage_transition")
 
 refuse_call <- function(expr) {
   stop_input(c(

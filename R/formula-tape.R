@@ -1,7 +1,8 @@
-# Compiles formulas into the steps of src/formula-tape.h.
+# The second half of the compiler: records native formulas as the steps of src/formula-tape.h.
 
 tape_operations <- c(
-  "constant", "copy", "+", "-", "*", "/", "^", "exp", "log", "sqrt", "plogis", "attach", "<"
+  "constant", "copy", "+", "-", "*", "/", "^", "exp", "log", "sqrt", "plogis", "expm1", "log1p",
+  "attach", "<", "==", "when"
 )
 
 # While the tape grows, rates are nodes 1..p, steps follow, and values from R are -1, -2, ...
@@ -46,15 +47,6 @@ new_recorder <- function(rate_count) {
   )
 }
 
-native_operation <- function(expr, functions) {
-  name <- function_name(expr)
-  native <- switch(as.character(length(expr) - 1L),
-    "1" = c("(", "+", "-", "exp", "log", "sqrt", "plogis"),
-    "2" = c("+", "-", "*", "/", "^", "<")
-  )
-  if (name %in% native && !name %in% names(functions)) name
-}
-
 function_name <- function(call) {
   if (is.name(call[[1]])) {
     return(as.character(call[[1]]))
@@ -62,21 +54,17 @@ function_name <- function(call) {
   sub("^(base|stats|predation)::", "", deparse1(call[[1]]))
 }
 
-# Returns the node that holds `expr`. `nodes` has those of its names. `context` has the user's own
-# `functions`, and `constant()`, which works out a call that has no names in it.
-record <- function(expr, nodes, tape, context) {
+# Returns the node that holds `expr`. `nodes` has those of its names.
+record <- function(expr, nodes, tape) {
   if (is.name(expr)) {
     return(nodes[[as.character(expr)]])
   }
-  if (is.numeric(expr)) {
-    return(tape$step("constant", value = expr[1]))
-  }
-  if (length(all.vars(expr)) == 0) {
-    return(tape$step("constant", value = context$constant(expr)[1]))
+  if (!is.call(expr)) {
+    return(tape$step("constant", value = expr))
   }
 
-  inner <- function(operand) record(operand, nodes, tape, context)
-  chain <- operator_chain(expr, arithmetic[!arithmetic %in% names(context$functions)])
+  inner <- function(operand) record(operand, nodes, tape)
+  chain <- operator_chain(expr, c(arithmetic, "^", "<", "=="))
   if (length(chain$operators) > 0) {
     node <- inner(chain$operands[[1]])
     for (k in seq_along(chain$operators)) {
@@ -85,21 +73,25 @@ record <- function(expr, nodes, tape, context) {
     return(node)
   }
 
-  operation <- native_operation(expr, context$functions)
-  if (is.null(operation)) {
-    return(record_foreign(expr, nodes, tape))
-  }
-  a <- inner(expr[[2]])
-  if (length(expr) == 3) {
-    return(tape$step(operation, a, inner(expr[[3]])))
-  }
+  operation <- function_name(expr)
   switch(operation,
     "(" = ,
-    "+" = a,
-    "-" = tape$step("-", tape$step("constant"), a),
-    tape$step(operation, a)
+    "+" = inner(expr[[2]]),
+    "-" = inner(call("-", 0, expr[[2]])),
+    .select = record_select(inner(expr[[2]]), inner(expr[[3]]), inner(expr[[4]]), tape),
+    .foreign = record_foreign(expr[[2]], nodes, tape),
+    tape$step(operation, inner(expr[[2]]))
   )
 }
+
+# The branch that is not taken adds exactly 0, even where it has no value.
+record_select <- function(test, yes, no, tape) {
+  failed <- tape$step("==", test, tape$step("constant"))
+  tape$step("+", tape$step("when", yes, test), tape$step("when", no, failed))
+}
+
+# Marks a call that R must work out, for native_form().
+foreign_call <- function(expr) call(".foreign", expr)
 
 # R supplies the call's value and derivatives. Attaching derivative x rate to the value lets the
 # chain rule pass through it.
@@ -115,15 +107,16 @@ record_foreign <- function(expr, nodes, tape) {
 
 # A tape for expressions that native_form() has prepared. `leaves` names the inputs, `definitions`
 # is a named list in which each uses only earlier ones, and `outputs` holds lists of expressions,
-# which come back as nodes.
-native_tape <- function(leaves, definitions, outputs) {
+# which come back as nodes. With `apart`, a definition that merely renames something has a node of
+# its own, so that their derivatives are not mixed.
+native_tape <- function(leaves, definitions, outputs, apart = FALSE) {
   tape <- new_recorder(length(leaves))
   nodes <- list2env(as.list(setNames(seq_along(leaves), leaves)), parent = emptyenv())
-  context <- list(functions = list(), constant = function(expr) eval(expr, asNamespace("stats")))
   for (name in names(definitions)) {
-    nodes[[name]] <- record(definitions[[name]], nodes, tape, context)
+    node <- record(definitions[[name]], nodes, tape)
+    nodes[[name]] <- if (apart) tape$step("copy", node) else node
   }
   tape$finish(lapply(outputs, function(expressions) {
-    vapply(expressions, record, integer(1), nodes, tape, context, USE.NAMES = FALSE)
+    vapply(expressions, record, integer(1), nodes, tape, USE.NAMES = FALSE)
   }))
 }

@@ -47,20 +47,35 @@ check_events <- function(events, start = NULL) {
   bind_tables(c(list(ipm_event(1)[0, ]), do.call(c, rows)))
 }
 
-# The events, and the management schedule as more of them.
-all_events <- function(arguments) {
+# The events and the management schedule as actions, in the order in which they act.
+ipm_actions <- function(arguments) {
   events <- arguments$events
-  events[c("harvest", "removal")] <- list(double(nrow(events)))
-  schedule <- arguments[["management"]]
-  if (is.null(schedule)) {
-    return(events)
+  start <- arguments[["start"]] %||% 1
+  changes <- c("vegetation", "prey", "predators", "growth", "introduce")
+  row <- rep(seq_len(nrow(events)), each = length(changes))
+  from_events <- new_actions(
+    start + (events$month[row] - 1) %/% 12, ifelse(changes == "introduce", "release", "multiply"),
+    replace(changes, changes == "introduce", "predators"), as.vector(t(events[changes])),
+    month = (events$month[row] - 1) %% 12 + 1, duration = events$duration[row]
+  )
+  idle <- from_events$value == (from_events$action == "multiply")
+
+  schedule <- bind_actions(list(model_actions(arguments)))
+  schedule$month[] <- level_values(arguments$prey)[["harvest_month"]]
+  rbind(from_events[!idle, ], schedule[order(match(schedule$action, action_names)), ])
+}
+
+# The actions as src/ipm-month.h has them.
+all_events <- function(arguments) {
+  actions <- ipm_actions(arguments)
+  value <- function(action, of, otherwise = 0) {
+    ifelse(actions$action == action & actions$of == of, actions$value, otherwise)
   }
-  rbind(events, new_table(
-    vegetation = 1, prey = 1 - schedule$harvest_rate, predators = 1 - schedule$removal_rate,
-    introduce = schedule$introduce, growth = 1, duration = 1,
-    month = run_month(
-      schedule$year, level_values(arguments$prey)[["harvest_month"]], arguments[["start"]] %||% 1
-    ),
-    harvest = schedule$harvest, removal = schedule$removal
-  ))
+  kept <- function(of) value("multiply", of, 1) - value("share", of)
+  list(
+    vegetation = kept("vegetation"), prey = kept("prey"), predators = kept("predators"),
+    growth = kept("growth"), harvest = value("take", "prey"), removal = value("take", "predators"),
+    introduce = value("release", "predators"), duration = actions$duration,
+    month = run_month(actions$year, actions$month, arguments[["start"]] %||% 1)
+  )
 }

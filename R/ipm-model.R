@@ -118,7 +118,8 @@ new_bioenergetic <- function(vegetation, prey, predator, scheme, nodes, events, 
   if (!is.null(start)) start <- check_start_year(start)
   events <- check_events(events, start)
   management <- check_management(management, start %||% 1L)
-  if (is.null(predator) && any(c(events$introduce, management$introduce) > 0)) {
+  released <- c(events$introduce, management$value[management$action == "release"])
+  if (is.null(predator) && any(released > 0)) {
     stop_input("An introduction needs a {.arg predator}; give it a {.field start_number} of 0.")
   }
   new_simulator(list(
@@ -192,7 +193,7 @@ print.predation_bioenergetic_model <- function(x, ...) {
     ". tidy() lists them."
   )
   if (nrow(arguments$events) > 0) say("Events in months: ", some_of(arguments$events$month))
-  say_management(arguments[["management"]])
+  say_management(model_actions(arguments))
   say_notes(c(starvation_notes(x), provenance_note(x)))
   invisible(x)
 }

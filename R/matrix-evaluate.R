@@ -43,7 +43,7 @@ check_rates_fit <- function(model, table) {
 check_probabilities <- function(model, table) {
   scope <- rate_scope(model, setNames(table$mean, table$name))
   if (!is.null(model$survivals)) {
-    values <- vapply(model$survivals, function(name) scope[[name]][1], 0)
+    values <- vapply(model$survivals, function(name) evaluate_rate(as.name(name), scope)[1], 0)
     if (any(values > 1, na.rm = TRUE)) {
       stop_input(c(
         "Survival cannot be above 1, but
@@ -71,35 +71,8 @@ check_probabilities <- function(model, table) {
   }
 }
 
-# An environment with the given rates, the model's derived rates and its functions.
-rate_scope <- function(model, values, derive = TRUE) {
-  scope <- list2env(
-    as.list(values),
-    parent = list2env(model$functions, parent = standard_functions())
-  )
-  if (derive) evaluate_rates(model$derived, scope, define = TRUE)
-  scope
-}
-
-# With `define`, each value is put in the scope under its name, for the later ones to use.
-evaluate_rates <- function(expressions, scope, define = FALSE) {
-  values <- vector("list", length(expressions))
-  with_user_code(doing = paste0("work out `", deparse1(expressions[[k]]), "`"), {
-    for (k in seq_along(expressions)) {
-      value <- eval(expressions[[k]], scope)
-      if (!is.numeric(value) && !is.logical(value)) {
-        stop_input(
-          "{.code {deparse1(expressions[[k]])}} must give a number, not {describe(value)}."
-        )
-      }
-      values[[k]] <- as.double(value)
-      if (define) scope[[names(expressions)[k]]] <- values[[k]]
-    }
-  })
-  values
-}
-
-evaluate_rate <- function(expr, scope) evaluate_rates(list(expr), scope)[[1]]
+# The given rates, with the model's derived rates and its functions.
+rate_scope <- function(model, values) formula_scope(values, model$derived, model$functions)
 
 matrix_at <- function(model, values) {
   scope <- rate_scope(model, values)

@@ -1,9 +1,5 @@
 # The R functions that a stage model calls.
 
-standard_functions <- function() {
-  list2env(list(stage_transition = stage_transition), parent = asNamespace("stats"))
-}
-
 # The user's own functions. The model keeps them, so that it still works after saveRDS().
 own_functions <- function(expressions, envs) {
   found <- list()

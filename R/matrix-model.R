@@ -11,10 +11,12 @@ max_stages <- 2000
 #' Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
 #' are not looked up: write a fixed value as a number, or as `name ~ 0.5` in `where`.
 #'
-#' Formulas may call any vectorised R function, your own included. Arithmetic, `^`, `exp()`,
-#' `log()`, `sqrt()` and `plogis()` run in C with exact derivatives. Other functions run in R, and
-#' their derivatives come from central differences. The model keeps your functions, and a copy of
-#' whatever they use from your workspace, so that it works on a cluster and after [saveRDS()].
+#' Formulas may call any vectorised R function, your own included. Arithmetic, comparisons,
+#' `exp()`, `log()`, `sqrt()`, `plogis()`, `qlogis()`, `abs()`, `ifelse()`, `pmin()`, `pmax()`,
+#' [stage_transition()] and your own functions that are made of those run in C, with exact
+#' derivatives. Other functions run in R, and their derivatives come from central differences. The
+#' model keeps your functions, and a copy of whatever they use from your workspace, so that it works
+#' on a cluster and after [saveRDS()].
 #'
 #' @param ... Formulas, one a stage, or a list of them. Or one [expression()] of the matrix's
 #'   elements, row by row, as the popbio package writes them. At most 2,000 stages.

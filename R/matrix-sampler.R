@@ -80,13 +80,10 @@ rate_quantiles <- function(table, scores) {
   )$values
 }
 
-# A row for each draw and year, draws fastest.
+# A row for each draw and year, draws fastest. `excess` counts those whose mortalities passed 1.
 draw_rates <- function(sampler, first, draws, years = 1L) {
-  values <- .Call(
-    C_draw_rates, list(sampler = sampler, first = first, draws = draws, years = years)
-  )$values
-  colnames(values) <- sampler$name
-  values
+  drawn <- .Call(C_draw_rates, list(sampler = sampler, first = first, draws = draws, years = years))
+  structure(drawn$values, dimnames = list(NULL, sampler$name), excess = drawn$excess[1])
 }
 
 trouble_kinds <- c("excess", "negative", "not_finite")

@@ -52,16 +52,15 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
     model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count")
   )
   settings <- draw_settings(n, seed, level, check_choice(excess, c("rescale", "keep")), threads)
-  check_memory(12 * settings$n * years, "These projections", "Use fewer replicates or years.")
+  check_memory(32 * settings$n * years, "These projections", "Use fewer replicates or years.")
   program <- matrix_program(model, rates)
   initial <- initial_numbers(initial, model$stages, program$centre$right)
   # A start of one animal or less is a share or a density, for which 1 is no threshold.
   threshold <- threshold %||% as.double(sum(counted * initial) > 1)
   worth <- program$centre$left
   if (!isTRUE(sum(worth * initial) > 0)) worth <- rep(1, length(initial))
-  design <- list(years = years, initial = initial / sum(initial), counted = counted, worth = worth)
 
-  runs <- project_replicates(model, program, rates, design, settings)
+  runs <- project_replicates(model, rates, initial / sum(initial), years, counted, worth, settings)
   notes <- trouble_notes(runs$trouble, as.double(settings$n) * years, settings$excess, "years")
   if (runs$trouble[3] > 0) {
     stop_input(c(
@@ -70,7 +69,7 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
     ))
   }
   warn_trouble(notes)
-  log_growth <- (runs$log_worth - log(sum(worth * design$initial))) / years
+  log_growth <- runs$log_worth / years
   table <- yearly_outlook(
     runs$log_counted, sum(initial), sum(counted * initial), threshold, settings$level
   )
@@ -91,32 +90,36 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
   ), "stochastic_growth")
 }
 
-project_replicates <- function(model, program, rates, design, settings) {
+# The log of the number `counted` in each year, and the change in the log of the total `worth`.
+project_replicates <- function(model, rates, initial, years, counted, worth, settings) {
+  # A stage may share its name with a rate that the model does not use.
+  numbers <- paste0(".n", seq_along(initial))
+  weighted <- function(weights) Reduce(add, Map(multiply, weights, lapply(numbers, as.name)), 0)
+  tape <- compile_tape(model, c(numbers, rates$table$name), list(
+    element_node = model$elements, output_node = list(weighted(counted), weighted(worth))
+  ))
+  none <- matrix(0, length(initial), years + 1)
+  design <- list(
+    model = step_program(tape, model, 0), chance = FALSE, sd = rep(-1L, tape$leaves),
+    noise = no_noise(initial), removals = none, shares = none, harvest = double(years + 1)
+  )
+  inputs <- drawn_inputs(model, tape$calls, rates, initial, years, settings)
+  paths <- project_paths(design, inputs, settings, "stochastic growth")
+  list(
+    log_counted = paths$values[, 1 + seq_len(years), drop = FALSE],
+    log_worth = paths$values[, 2 * years + 2] - paths$values[, years + 2],
+    trouble = c(paths$excess, sum(paths$facts$negative), sum(paths$facts$not_finite))
+  )
+}
+
+drawn_inputs <- function(model, calls, rates, initial, years, settings) {
   sampler <- rate_sampler(rates, settings$seed, settings$excess)
-  log_counted <- matrix(0, settings$n, design$years)
-  log_worth <- double(settings$n)
-  trouble <- double(3)
-  size <- 64 * max(2, (most_blocks(program) * 64) %/% design$years)
-  if (length(program$calls) > 0) {
-    check_memory(24 * size * design$years * program$leaves, "These projections", "Use fewer years.")
+  function(first, count) {
+    values <- draw_rates(sampler, first, count, years)
+    foreign <- matrix(foreign_columns(model, calls, values, derivatives = FALSE), nrow(values))
+    inputs <- c(lapply(initial, matrix), yearly_inputs(values, count), yearly_inputs(foreign, count))
+    list(inputs = inputs, first_draw = first, excess = attr(values, "excess"))
   }
-  for_each_chunk(settings$n, shared_chunk(
-    settings$n, size, settings$threads
-  ), function(first, count) {
-    given <- foreign_columns(
-      model, program$calls, draw_rates(sampler, first, count, design$years),
-      derivatives = FALSE
-    )
-    .Call(C_stochastic_growth, c(design, list(
-      program = program, sampler = sampler, first = first, draws = count, given = given,
-      threads = settings$threads
-    )))
-  }, function(chunk, rows) {
-    log_counted[rows, ] <<- chunk$log_counted
-    log_worth[rows] <<- chunk$log_worth
-    trouble <<- trouble + rowSums(chunk$trouble)
-  }, threads = settings$threads)
-  list(log_counted = log_counted, log_worth = log_worth, trouble = trouble)
 }
 
 yearly_outlook <- function(log_counted, total, start, threshold, level) {

@@ -1,20 +1,17 @@
-# Compiles a stage model for src/matrix-block.c.
+# Compiles a stage model for the C code.
 
-compile_tape <- function(model, rate_names) {
-  tape <- new_recorder(length(rate_names))
-  nodes <- list2env(as.list(setNames(seq_along(rate_names), rate_names)), parent = emptyenv())
-  context <- list(
-    functions = model$functions,
-    constant = function(expr) evaluate_rate(expr, rate_scope(model, NULL, FALSE))
-  )
-  for (name in names(model$derived)) {
-    # A node of its own, so that its derivative is not mixed with that of a rate it merely renames.
-    nodes[[name]] <- tape$step("copy", record(model$derived[[name]], nodes, tape, context))
-  }
-  named <- c(rate_names, names(model$derived))
-  tape$finish(list(
-    node = vapply(model$elements, record, integer(1), nodes, tape, context),
-    named_node = vapply(named, function(name) nodes[[name]], integer(1), USE.NAMES = FALSE)
+# R works out any call that has no native form; see foreign_columns().
+compile_tape <- function(model, leaves, outputs, apart = FALSE) {
+  native <- function(expr) native_form(expr, model$functions, otherwise = foreign_call)
+  native_tape(leaves, lapply(model$derived, native), lapply(outputs, lapply, native), apart)
+}
+
+# A life cycle as src/matrix-step.h has it. The `tape` has an `element_node` for each element.
+step_program <- function(tape, model, first_stage, newborn = FALSE, process_sd = 0) {
+  stages <- length(model$stages)
+  c(tape, list(
+    first_stage = as.integer(first_stage), to = model$to - 1L, from = model$from - 1L,
+    newborn = rep_len(as.integer(newborn), stages), process_variance = rep_len(process_sd^2, stages)
   ))
 }
 
@@ -22,7 +19,8 @@ compile_tape <- function(model, rate_names) {
 matrix_program <- function(model, rates) {
   table <- rates$table
   centre <- perron(matrix_at(model, mean_rates(rates)))
-  program <- compile_tape(model, table$name)
+  named <- lapply(c(table$name, names(model$derived)), as.name)
+  program <- compile_tape(model, table$name, list(node = model$elements, named_node = named), TRUE)
   if (length(program$calls) > 0) {
     check_vectorised(model, program$calls, draw_rates(rate_sampler(rates, 0L), 0L, 3L))
   }

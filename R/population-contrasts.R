@@ -100,10 +100,8 @@ rate_names <- function(unit, spec) {
 
 scope_rates <- function(unit, spec, scope) {
   count <- nrow(unit$draws)
-  rates <- lapply(setNames(nm = rate_names(unit, spec)), function(name) {
-    values_in(as.name(name), scope, count)
-  })
-  do.call(cbind, c(rates, list(lambda = scope_lambda(unit, spec, scope, count))))
+  terms <- c(rate_names(unit, spec), lambda_terms(spec))
+  do.call(cbind, lapply(setNames(nm = terms), term_values, unit, spec, scope, count))
 }
 
 effect_table <- function(unit, spec, level) {

@@ -38,11 +38,11 @@
 #' @concept life table response experiment
 #' @export
 growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$level) {
-  check_class(fit, "predation_population_fit", "fit_population")
+  fit <- current_fit(check_class(fit, "predation_population_fit", "fit_population"))
   level <- check_level(level)
   index <- chosen_herds(fit, herd, "herd", several = FALSE)
   place <- locate_herd(fit, index)
-  years <- utils::head(place$unit$rows$year[place$unit$rows$herd == place$herd], -1)
+  years <- utils::head(place$unit$rows$year[herd_rows(place$unit, place$herd)], -1)
   if (length(years) < 2) stop_input("Growth can be split only with three years or more.")
   periods <- check_periods_of(periods, years)
 
@@ -88,19 +88,21 @@ check_periods_of <- function(periods, years) {
 # Realised `growth` and its `parts`, each a matrix of draws by the herd's `years`.
 yearly_contributions <- function(unit, spec, herd, years) {
   draws <- some_draws(unit, 1000)
-  scope <- herd_scope(unit, spec, herd, draws, years)
+  scope <- herd_scope(unit, herd, draws, years)
   shaped <- function(x) matrix(x, length(draws), length(years))
-  rows <- which(unit$rows$herd == herd)[years]
+  rows <- herd_rows(unit, herd)[years]
   rates <- lapply(setNames(nm = spec$model$rates), function(name) {
     shaped(if (name %in% model_names(spec)) {
-      scope[[name]]
+      values_in(as.name(name), scope, length(draws) * length(years))
     } else {
       rep(unit$data[[name]][rows], each = length(draws))
     })
   })
-  leaves <- mget(setdiff(ls(scope, all.names = TRUE), names(unit$definitions)), scope)
+  worked_out <- setdiff(names(unit$definitions), names(unit$linear))
+  leaves <- mget(setdiff(names(scope), worked_out), scope)
   size_of <- function(numbers) {
-    shaped(formula_scope(unit, replace(leaves, spec$stages, numbers))[[spec$size]])
+    scope <- formula_scope(replace(leaves, spec$stages, numbers), unit$definitions)
+    shaped(evaluate_rate(as.name(spec$size), scope))
   }
 
   size <- size_of(leaves[spec$stages])
@@ -116,7 +118,7 @@ yearly_contributions <- function(unit, spec, herd, years) {
     rev(changes_in_turn(growth_at, usual, actual, rev(moving)))
   )
 
-  after <- herd_states(unit, spec, herd, draws, years + 1)[spec$stages]
+  after <- herd_states(unit, herd, draws, years + 1)[spec$stages]
   growth <- yearly_draws(unit, spec, herd, spec$size, draws, years + 1)[[1]] / size
   unharvested <- size_of(lapply(seq_along(after), function(stage) {
     after[[stage]] + rep(unit$removals[stage, rows + 1], each = length(draws))
@@ -127,14 +129,8 @@ yearly_contributions <- function(unit, spec, herd, years) {
 }
 
 next_means <- function(spec, rates, numbers) {
-  model <- spec$model
-  scope <- rate_scope(model, lapply(rates, as.vector))
-  lapply(seq_along(spec$stages), function(stage) {
-    arriving <- lapply(which(model$to == stage), function(k) {
-      evaluate_rate(model$elements[[k]], scope) * numbers[[model$from[k]]]
-    })
-    Reduce(`+`, arriving, 0)
-  })
+  elements <- evaluate_rates(spec$model$elements, rate_scope(spec$model, lapply(rates, as.vector)))
+  matrix_columns(yearly_step(spec, numbers, elements)$mean, spec$stages)
 }
 
 # The change in f as each of the inputs in `order` goes from `from` to `to`.

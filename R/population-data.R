@@ -42,10 +42,10 @@ model_table <- function(table, spec) {
 
 # Where there were collars, or animals classified, a blank may be a zero.
 doubt_blank_counts <- function(stream, name, table, spec) {
-  counted <- stream$family %in% c("collar_deaths", "binomial", "beta_binomial")
-  sides <- list(stream$y, stream$arguments$size)
-  if (counted && all(all.vars(as.expression(sides)) %in% names(table$data))) {
-    values <- lapply(sides, data_numbers, table$data, spec)
+  family <- stream_family(stream)
+  size <- if (!is.null(family$effort) && !family$several) known_size(stream, names(table$data))
+  if (!is.null(size) && all(all.vars(stream$y) %in% names(table$data))) {
+    values <- lapply(list(stream$y, size), data_numbers, table$data, spec)
     doubt_blanks(values[[1]], name, values[[2]] > 0)
   }
 }
@@ -188,4 +188,4 @@ data_numbers <- function(expr, data, spec) {
   as.double(values)
 }
 
-function_scope <- function(spec) list2env(spec$functions, parent = standard_functions())
+function_scope <- function(spec) formula_scope(functions = spec$functions)

@@ -1,30 +1,73 @@
-# Reasons for doubt about a fit, in plain words.
+# Reasons for doubt about a fit. Each is a record: a `code` for its kind; its place, as a `herd` of
+# the unit, a `year`, a `column` of the data and a `term` of the model, any of which may be NA; and
+# a `text` in plain words. One text may be about several places.
+
+new_doubts <- function(code = character(), text = "", herd = NA, year = NA, column = NA, term = NA) {
+  new_table(
+    herd = as.integer(herd), year = as.integer(year), column = as.character(column),
+    term = as.character(term), code = code, text = squish(text)
+  )
+}
+
+# "count has no error in row 3 (2004), so ...", for each of the rows `at`.
+row_doubts <- function(code, unit, at, column, before, after) {
+  at <- which(at)
+  text <- paste0(column, " ", before, " ", years_text(unit, at), after)
+  new_doubts(code, text, unit$rows$herd[at], unit$rows$year[at], column)
+}
 
 # A model that is right should seldom be doubted, so the checks are at about this level.
 doubt_level <- 0.01
 
-with_checks <- function(unit, spec, seed) {
-  unit$checks <- predictive_checks(unit, spec, seed)
-  unit$doubts <- c(
-    misfit_doubts(unit$checks), prior_doubts(unit), initial_doubts(unit, spec),
-    covariate_doubts(unit), twin_doubts(unit)
+# Those that need no sampling.
+data_doubts <- function(unit, spec) {
+  uncounted <- which(!unit$counted)
+  gaps <- which(is.na(unit$rows$row))
+  filled <- c(
+    if (length(driving_data(unit, spec)) > 0) "the covariates of the year before",
+    if (length(spec$removals) > 0) "no removals"
   )
+  bind_tables(c(list(
+    new_doubts("no_count", herd = uncounted, paste0(
+      "No count gives the size", of_herds(unit, uncounted),
+      ", so the numbers of animals rest on `initial`. Growth does not."
+    )),
+    covariate_doubts(unit),
+    if (length(filled) > 0) {
+      new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
+        "Years with no row (", years_text(unit, gaps), ") were given ",
+        paste(filled, collapse = " and "), "."
+      ))
+    }
+  ), lapply(unit$streams, `[[`, "doubts")))
+}
+
+of_herds <- function(unit, herds) {
+  if (nrow(unit$keys) > 1) paste0(" of ", some_of(group_labels(unit$keys)[herds], 4))
+}
+
+with_checks <- function(unit, spec, seed) {
+  unit$checks <- predictive_checks(unit, seed)
+  unit$doubts <- bind_tables(list(
+    misfit_doubts(unit$checks), prior_doubts(unit), initial_doubts(unit, spec), twin_doubts(unit),
+    unit$doubts
+  ))
   unit
 }
 
 misfit_doubts <- function(checks) {
   biased <- checks$p.bias < doubt_level
   scattered <- !biased & checks$p.scatter < doubt_level
-  c(
-    sprintf(
+  rbind(
+    new_doubts("biased", column = checks$stream[biased], sprintf(
       "The model does not fit %s: those data lie %s what it expects, so they disagree with the
         rest.",
       checks$stream[biased], checks$side[biased]
-    ),
-    sprintf(
+    )),
+    new_doubts("scattered", column = checks$stream[scattered], sprintf(
       "The model does not fit %s: those data scatter more than it allows, so the intervals are too
         narrow. Try a year effect, or a family with a spread.", checks$stream[scattered]
-    )
+    ))
   )
 }
 
@@ -43,47 +86,45 @@ prior_doubts <- function(unit) {
   }, double(nrow(values)))
   parameters <- take_rows(unit$parameters, free)
   conflict <- score_conflict(scores)
-  # A default prior for an SD is meant to allow none at all.
-  contradicted <- ifelse(parameters$kind == "exponential", conflict, abs(conflict)) > 3
-  uninformed <- apply(scores, 2, stats::sd) > 0.9 & abs(colMeans(scores)) < 0.3 &
-    !parameters$term %in% unvaried_terms(unit)
-  c(
-    if (any(contradicted)) {
-      paste0(
-        "The data contradict the prior for ", some_of(parameters$term[contradicted]),
-        ". The estimate is a compromise: check the prior and the units."
-      )
-    },
-    if (any(uninformed)) {
-      paste0(
-        "The data say little about ", some_of(parameters$term[uninformed]),
-        ": what is shown is mostly the prior."
-      )
-    }
+  # A prior that is highest at 0 is meant to allow none at all, and a flat one to allow anything.
+  from_zero <- parameters$kind %in% c("exponential", "half_normal")
+  flat <- parameters$kind == "beta" & abs(parameters$a - 1) + abs(parameters$b - 1) < 1e-6
+  contradicted <- parameters$term[!flat & ifelse(from_zero, conflict, abs(conflict)) > 3]
+  limited <- parameters$term[flat & at_a_limit(parameters, values[, free, drop = FALSE])]
+  as_before <- apply(scores, 2, stats::sd) > 0.9 & abs(colMeans(scores)) < 0.3
+  uninformed <- setdiff(parameters$term[as_before], unvaried_terms(unit))
+  rbind(
+    new_doubts("prior_conflict", term = contradicted, paste0(
+      "The data contradict the prior for ", some_of(contradicted),
+      ". The estimate is a compromise: check the prior and the units."
+    )),
+    new_doubts("prior_limit", term = limited, paste0(
+      "The estimate of ", some_of(limited), " is pressed against a limit of its prior: widen that."
+    )),
+    new_doubts("uninformed", term = uninformed, paste0(
+      "The data say little about ", some_of(uninformed), ": what is shown is mostly the prior."
+    ))
   )
 }
 
+# Draws that a limit cuts off at their peak are a half-normal, whose mean is 1.32 SDs from it. Under
+# a flat prior alone they are 1.73 SDs away. 0 and 1 are natural limits.
+at_a_limit <- function(parameters, values) {
+  pressed <- function(limit) {
+    !limit %in% 0:1 & abs(colMeans(values) - limit) < 1.4 * apply(values, 2, stats::sd)
+  }
+  pressed(parameters$low) | pressed(parameters$low + parameters$span)
+}
+
 initial_doubts <- function(unit, spec) {
-  herds <- seq_along(unit$latent)
-  far <- vapply(herds, function(herd) {
-    numbers <- do.call(cbind, herd_states(unit, spec, herd, TRUE, 1)[spec$stages])
+  far <- Filter(function(herd) {
+    numbers <- do.call(cbind, herd_states(unit, herd, TRUE, 1)[spec$stages])
     scores <- log(numbers / rep(unit$initial[, herd], each = nrow(numbers))) / spec$initial_sd
     max(abs(score_conflict(scores))) > 3
-  }, logical(1))
-  named <- function(which) {
-    if (length(herds) > 1) paste0(" of ", some_of(group_labels(unit$keys)[which], 4))
-  }
-  c(
-    if (any(far)) {
-      paste0("The data contradict the first year's numbers", named(far), ": check `initial`.")
-    },
-    if (!all(unit$counted)) {
-      paste0(
-        "No count gives the size", named(!unit$counted),
-        ", so the numbers of animals rest on `initial`. Growth does not."
-      )
-    }
-  )
+  }, seq_len(nrow(unit$keys)))
+  new_doubts("initial_conflict", herd = far, year = unit$rows$year[match(far, unit$rows$herd)], paste0(
+    "The data contradict the first year's numbers", of_herds(unit, far), ": check `initial`."
+  ))
 }
 
 unvaried_terms <- function(unit) {
@@ -98,20 +139,20 @@ varying_columns <- function(x) {
 }
 
 covariate_doubts <- function(unit) {
-  unique(unlist(lapply(names(unit$designs), function(rate) {
-    design <- unit$designs[[rate]]
+  unique(bind_tables(lapply(unit$designs, function(design) {
     varies <- varying_columns(design)
-    c(
-      sprintf(
-        "%s never varies, so the data cannot show its effect.", colnames(design)[!varies]
-      ),
-      confounded_text(design[, varies, drop = FALSE], attr(design, "uses")[varies])
+    idle <- colnames(design)[!varies]
+    rbind(
+      new_doubts("never_varies", column = idle, paste(
+        idle, "never varies, so the data cannot show its effect."
+      )),
+      confounded_doubts(design[, varies, drop = FALSE], attr(design, "uses")[varies])
     )
   })))
 }
 
 # Terms made from the same column, such as snow and its square, are expected to go together.
-confounded_text <- function(design, uses) {
+confounded_doubts <- function(design, uses) {
   if (ncol(design) < 2) {
     return(NULL)
   }
@@ -120,9 +161,14 @@ confounded_text <- function(design, uses) {
     !any(uses[[pairs[k, 1]]] %in% uses[[pairs[k, 2]]])
   }, logical(1))
   names <- colnames(design)
-  sets <- sprintf("%s and %s", names[pairs[apart, 1]], names[pairs[apart, 2]])
-  if (length(sets) == 0 && qr(scale(design))$rank < ncol(design)) sets <- some_of(names)
-  sprintf("%s are confounded: they change together, so their effects cannot be told apart.", sets)
+  sets <- lapply(which(apart), function(k) names[pairs[k, ]])
+  if (length(sets) == 0 && qr(scale(design))$rank < ncol(design)) sets <- list(names)
+  bind_tables(lapply(sets, function(set) {
+    new_doubts("confounded", column = set, paste(
+      if (length(set) == 2) paste(set, collapse = " and ") else some_of(set),
+      "are confounded: they change together, so their effects cannot be told apart."
+    ))
+  }))
 }
 
 twin_doubts <- function(unit) {
@@ -130,29 +176,40 @@ twin_doubts <- function(unit) {
   correlation <- suppressWarnings(stats::cor(unit$draws[, rates, drop = FALSE]))
   pairs <- which(abs(correlation) > 0.95 & upper.tri(correlation), arr.ind = TRUE)
   names <- unit$parameters$term[rates]
-  sprintf(
+  new_doubts("inseparable", term = names[pairs], sprintf(
     "The data can hardly tell %s from %s, so each leans on the other's prior.",
     names[pairs[, 1]], names[pairs[, 2]]
-  )
+  ))
 }
 
-# What was assumed or filled in, which is no cause for doubt.
+# Every doubt about a fit, or about one that was only checked, with the user's own herds.
+doubt_table <- function(fit) {
+  keyed <- function(unit, doubts) {
+    herd <- if (nrow(unit$keys) == 1) rep(1L, nrow(doubts)) else doubts$herd
+    with_keys(unit$keys, herd, doubts[-1])
+  }
+  sheet <- new_doubts("sheet", as.character(fit$doubts))
+  bind_tables(c(list(with_keys(fit$keys, sheet$herd, sheet[-1])), lapply(fit$units, function(unit) {
+    faults <- sprintf("The fit has not converged: %s.", unit$faults)
+    keyed(unit, rbind(new_doubts("not_converged", faults), unit$doubts))
+  })))
+}
+
+doubt_notes <- function(fit) {
+  c(fit$doubts, merged_notes(fit, lapply(fit$units, function(unit) unique(unit$doubts$text))))
+}
+
+# What was assumed, which is no cause for doubt.
 unit_remarks <- function(unit, spec) {
-  gaps <- which(is.na(unit$rows$row))
-  filled <- c(
-    if (length(driving_data(unit, spec)) > 0) "the covariates of the year before",
-    if (length(spec$removals) > 0) "no removals"
-  )
   centred <- Filter(function(x) isTRUE(x$reference != 0), unit$covariates)
   fixed <- take_rows(
     unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
   )
   c(
-    unlist(lapply(unname(unit$streams), `[[`, "notes")),
-    if (length(gaps) > 0 && length(filled) > 0) {
+    if (has_groups(spec)) {
       paste0(
-        "Years with no row (", years_text(unit, gaps), ") were given ",
-        paste(filled, collapse = " and "), "."
+        "No animal passes between the groups ", some_of(spec$sizes), ". glance() and forecasts go ",
+        "by ", spec$size, ", and plain lambda is that of the fastest group."
       )
     },
     if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",

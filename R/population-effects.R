@@ -1,10 +1,12 @@
 # The formulas that put covariates, year effects and herd effects on a rate.
 
 # Returns the `variables`, each fixed term as the names of those that it multiplies, whether there
-# is a `year` effect, and the terms that vary by `herd`, where "1" is the rate itself.
+# is a `year` effect of each herd's own or a `shared_year`, which no formula yet asks for, and the
+# terms that vary by `herd`, where "1" is the rate itself.
 read_effect <- function(formula, table) {
   refuse_specials(formula[[3]], setdiff(special_terms, "offset"))
-  effect <- c(fixed_terms(formula[[3]], formula), list(year = FALSE, herd = character()))
+  random <- list(year = FALSE, shared_year = FALSE, herd = character())
+  effect <- c(fixed_terms(formula[[3]], formula), random)
   for (bar in effect$bars) {
     group <- expression_name(bar[[3]])
     inside <- fixed_terms(bar[[2]], formula, intercept_needed = FALSE)
@@ -22,7 +24,7 @@ read_effect <- function(formula, table) {
       ))
     }
   }
-  effect[c("variables", "terms", "year", "herd")]
+  effect[c("variables", "terms", names(random))]
 }
 
 fixed_terms <- function(right, formula, intercept_needed = TRUE) {

@@ -145,8 +145,10 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
                            initial = NULL, removals = list(), time = "year", by = NULL,
                            pool = NULL, process_sd = 0, newborn = NULL, initial_sd = 0.5,
                            chains = 4, draws = 1000, attempts = 4, level = 0.95, seed = NULL,
-                           threads = getOption("predation.threads", 2)) {
+                           threads = getOption("predation.threads", 2), sample = TRUE,
+                           time_limit = Inf, progress = NULL) {
   check_given(observed, "observed")
+  watch <- new_watch(time_limit, progress)
   cycle <- cycle_spec(model, where, newborn, process_sd)
   table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by))
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
@@ -161,16 +163,20 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   herds <- seq_len(nrow(table$keys))
   spec$pooled <- is_pooled(pool, spec, length(herds))
   units <- lapply(if (spec$pooled) list(herds) else herds, function(herds) {
-    with_start(new_unit(spec, table, herds), spec, initial)
+    unit <- with_start(new_unit(spec, table, herds), spec, initial)
+    unit$doubts <- data_doubts(unit, spec)
+    unit
   })
   check_units(units, spec, settings)
+  fit <- list(spec = spec, units = units, keys = table$keys, level = level, doubts = sheet_notes())
+  if (!check_flag(sample)) {
+    return(new_result(fit, "population_check"))
+  }
 
   settings$seed <- resolve_seed(seed)
-  fit <- new_result(list(
-    spec = spec, units = sample_units(units, spec, settings), keys = table$keys, level = level,
-    settings = settings[c("chains", "draws", "attempts", "seed")]
-  ), "population_fit")
-  fit$doubts <- sheet_notes()
+  fit$units <- sample_units(units, spec, settings, watch)
+  fit$settings <- settings[c("chains", "draws", "attempts", "seed")]
+  fit <- new_result(fit, "population_fit")
   fit$arguments <- c(
     list(model = cycle$model, prior = spec$prior, data = table$data), table[c("time", "by")],
     lapply(mget(c("effects", "where", "observed", "removals")), kept_formulas, spec),
@@ -236,29 +242,34 @@ check_units <- function(units, spec, settings) {
     warn_user("The model does not use {.field {unused}}, from {.arg prior}.", "predation_unused")
   }
   for (name in names(spec$streams)) {
-    if (all(vapply(units, function(unit) all(is.na(unit$streams[[name]]$y)), logical(1)))) {
+    if (all(vapply(units, function(unit) !any(is_observed(unit$streams[[name]])), logical(1)))) {
       warn_user("{.field {name}} is blank in every year, so it tells the model nothing.")
     }
   }
-  values <- sum(unlist(lapply(units, latent_counts, spec)))
+  values <- sum(unlist(lapply(units, block_sizes)))
   check_memory(
     8 * settings$chains * values * (settings$draws + 600), "This fit",
     "Keep fewer draws, or fit the herds apart."
   )
 }
 
-# Herds that share nothing may go to a cluster.
-sample_units <- function(units, spec, settings) {
+# Herds that share nothing may go to a cluster, whose workers cannot call the user back.
+sample_units <- function(units, spec, settings, watch) {
   threads <- settings$threads
   settings$threads <- as.vector(threads)
+  watch$units <- length(units)
+  remote <- if (uses_future(threads)) watch[names(watch) != "progress"] else watch
   sampled <- units
   for_each_chunk(
     length(units), 1,
     function(first, count) {
-      unit <- sample_unit(units[[first + 1]], spec, settings)
+      unit <- sample_unit(units[[first + 1]], spec, settings, replace(remote, "unit", first + 1))
       with_checks(unit, spec, settings$seed)
     },
-    function(unit, index) sampled[[index]] <<- unit,
+    function(unit, index) {
+      sampled[[index]] <<- unit
+      report_progress(replace(watch, "unit", index), 1, "Done")
+    },
     "Fitting herds", threads
   )
   sampled

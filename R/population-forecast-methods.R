@@ -1,9 +1,12 @@
 #' @rdname forecast-population
 #' @export
-tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths"), level = x$level,
-                                    ...) {
+tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "doubts"),
+                                    level = x$level, ...) {
   level <- tidy_level(level, ...)
-  what <- check_choice(what, c("years", "scenarios", "paths"))
+  what <- check_choice(what, c("years", "scenarios", "paths", "doubts"))
+  if (what == "doubts") {
+    return(forecast_doubts(x))
+  }
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {
     return(tidy_limits(outlook_table(x, level), ...))
@@ -101,7 +104,7 @@ print.predation_forecast <- function(x, ...) {
   say_differences(table, x)
   say_notes(
     c(
-      utils::head(x$doubts, getOption("predation.rows", 5)),
+      utils::head(forecast_doubts(x)$text, getOption("predation.rows", 5)),
       utils::head(unique(unlist(lapply(x$herds, `[[`, "silent"))), 2)
     )
   )
@@ -177,7 +180,7 @@ plot.predation_forecast <- function(x, ...) {
     ggplot2::expand_limits(y = 0) +
     (if (several) ggplot2::facet_wrap("panel", scales = "free_y")) +
     ggplot2::labs(
-      x = "Year", y = size_title(list(size = size)), colour = "Scenario", fill = "Scenario",
+      x = "Year", y = size_title(size), colour = "Scenario", fill = "Scenario",
       caption = paste0(
         if (!is.null(x$past)) "Grey: fitted, with the counts. ",
         if (NROW(x$past$treated) > 0) {

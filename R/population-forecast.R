@@ -104,8 +104,11 @@
 forecast.predation_population_fit <- function(object, years = NULL, scenarios = list(), from = NULL,
                                               threshold = NULL, target = NULL, baseline = NULL,
                                               herds = NULL, n = 4000, level = 0.95, seed = NULL,
-                                              threads = getOption("predation.threads", 2), ...) {
+                                              threads = getOption("predation.threads", 2), ...,
+                                              management = NULL) {
   check_no_dots(...)
+  object <- current_fit(object)
+  scenarios <- scenario_list(scenarios, management)
   if (!is.null(from)) from <- check_count(from, -1e6, 1e6)
   ahead <- check_count(
     years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years"
@@ -113,7 +116,6 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   goals <- list(threshold = threshold, target = target, baseline = baseline)
   again <- c(list(object, years = years, scenarios = scenarios, from = from, herds = herds), goals)
   herds <- chosen_herds(object, herds, "herds")
-  scenarios <- scenario_list(scenarios)
   if (!is.null(from)) {
     if ("actual" %in% names(scenarios)) {
       stop_input("{.val actual} names what happened: rename that scenario.")
@@ -123,8 +125,8 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
 
   settings <- forecast_settings(n, level, seed, threads)
   result <- new_forecast(
-    function(k) fit_plan(object, herds[k], ahead, from), take_rows(object$keys, herds), scenarios,
-    goals, settings
+    function(k) fit_plan(object, herds[k], ahead, settings$seed, from),
+    take_rows(object$keys, herds), scenarios, goals, settings
   )
   result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
   result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
@@ -143,18 +145,17 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
                                            process_sd = 0, start = 0, threshold = NULL,
                                            target = NULL, baseline = NULL, n = 4000, level = 0.95,
                                            seed = NULL, threads = getOption("predation.threads", 2),
-                                           ...) {
+                                           ..., management = NULL) {
   check_no_dots(...)
   check_given(initial, "initial")
+  scenarios <- scenario_list(scenarios, management)
   cycle <- cycle_spec(object, where, newborn, process_sd)
   rates <- model_rates(cycle$model, rates)
   years <- check_count(years, max = most_forecast_years)
   settings <- forecast_settings(n, level, seed, threads)
   plan <- model_plan(cycle, rates, initial, years, check_count(start, -1e6, 1e6), settings$seed)
   goals <- list(threshold = threshold, target = target, baseline = baseline)
-  result <- new_forecast(
-    function(k) plan, list2DF(nrow = 1), scenario_list(scenarios), goals, settings
-  )
+  result <- new_forecast(function(k) plan, list2DF(nrow = 1), scenarios, goals, settings)
   result$again <- list(name = "forecast", arguments = c(
     list(cycle$model, where = kept_formulas(where, cycle)), goals, settings[c("n", "seed")],
     mget(c("rates", "initial", "years", "scenarios", "newborn", "process_sd", "start"))
@@ -219,7 +220,7 @@ plan_scenario <- function(scenario, name, plan) {
   if (!is_table && !inherits(scenario, "predation_result")) {
     return(read_scenario(scenario, name, plan))
   }
-  if (!is.null(plan$unit$draws)) {
+  if (!is.null(plan$herd)) {
     stop_input(
       "For a fitted model, scenario {.val {name}} must be a list of covariates, rates or removals."
     )
@@ -240,7 +241,7 @@ forecast_terms <- function(plan) {
   lacking <- setdiff(names(unit$columns), names(driving_columns(unit, plan$spec)))
   Filter(function(term) {
     !any(lacking %in% names_behind(list(as.name(term)), unit$definitions))
-  }, setdiff(yearly_terms(plan$spec), "lambda"))
+  }, model_names(plan$spec))
 }
 
 run_scenario <- function(plan, scenario, settings) {
@@ -259,14 +260,20 @@ run_scenario <- function(plan, scenario, settings) {
       , (match(plan$spec$size, terms) - 1) * length(years) + seq_along(years),
       drop = FALSE
     ],
-    facts = vapply(paths$facts, mean, 0)
+    facts = c(
+      taken = mean(paths$facts$taken), short = mean(paths$facts$short),
+      impossible = mean(paths$facts$negative + paths$facts$not_finite > 0)
+    )
   )
 }
 
 # What the scenarios leave unsaid about the years after the data.
 silent_text <- function(scenarios, plan) {
-  in_all <- Reduce(intersect, lapply(scenarios, function(scenario) names(scenario$covariates)))
-  held <- plan$held[setdiff(names(plan$held), in_all)]
+  always_set <- function(scenario, name) {
+    sum(scenario$actions$action == "set" & scenario$actions$of == name) == length(plan$set_years)
+  }
+  left <- Filter(function(name) !all(vapply(scenarios, always_set, TRUE, name)), names(plan$held))
+  held <- plan$held[left]
   values <- vapply(held, function(x) plain_text(if (is.numeric(x)) signif(x, 3) else x), "")
   said <- c(
     sprintf("%s stays at %s", names(held), values),
@@ -279,31 +286,29 @@ silent_text <- function(scenarios, plan) {
 
 # `limits` is the size, for each herd, past which growth with no density dependence is doubted.
 with_forecast_doubts <- function(result, limits, limit_text) {
-  result$doubts <- unlist(lapply(seq_along(result$herds), function(k) {
-    herd <- result$herds[[k]]
-    lapply(names(herd$sizes), function(name) {
-      highest <- max(herd$tables[[name]]$estimate[herd$tables[[name]]$term == herd$size])
-      impossible <- herd$facts[[name]][["impossible"]]
-      doubts <- c(
-        herd$doubts[[name]],
-        if (!herd$regulated && isTRUE(highest > limits[k])) {
-          paste0(
-            "The herd grows past ", limit_text,
-            ", and the model has no density dependence to slow it."
-          )
-        },
-        if (impossible > 0) {
-          paste0(
-            "In ", format_chance(impossible), " of paths a rate made a negative number of animals."
-          )
-        }
-      )
-      sprintf("Scenario \"%s\"%s: %s", name, in_group(result$keys, k), doubts)
-    })
-  }))
+  result$doubts <- over_scenarios(result, function(herd, name, k) {
+    table <- herd$tables[[name]]
+    past <- table$year[which(table$term == herd$size & table$estimate > limits[k])]
+    impossible <- herd$facts[[name]][["impossible"]]
+    doubts <- rbind(
+      herd$doubts[[name]],
+      if (!herd$regulated && length(past) > 0) {
+        new_doubts("unlimited_growth", year = past[1], term = herd$size, paste0(
+          "The herd grows past ", limit_text, ", and the model has no density dependence to slow it."
+        ))
+      },
+      if (impossible > 0) {
+        new_doubts("impossible_rate", paste(
+          "In", format_chance(impossible), "of paths a rate made a negative number of animals."
+        ))
+      }
+    )
+    doubts$text <- sprintf("Scenario \"%s\"%s: %s", name, in_group(result$keys, k), doubts$text)
+    doubts[-1]
+  })
   warn_unconverged(result$unconverged)
-  if (length(result$doubts) > 0) {
-    warn_user(bullets(utils::head(result$doubts, 5), "!"), "predation_extrapolation")
+  if (nrow(result$doubts) > 0) {
+    warn_user(bullets(utils::head(result$doubts$text, 5), "!"), "predation_extrapolation")
   }
   result
 }

@@ -41,7 +41,7 @@
 treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, years = 10, risk = 0.2,
                             herd = NULL, n = 4000, seed = NULL,
                             threads = getOption("predation.threads", 2)) {
-  check_class(fit, "predation_population_fit", "fit_population")
+  fit <- current_fit(check_class(fit, "predation_population_fit", "fit_population"))
   check_given(treatment, "treatment")
   goal <- new_goal(
     fit, herd, target, "target", years, risk, forecast_settings(n, 0.95, seed, threads)
@@ -51,7 +51,7 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
     otherwise %||% lapply(treatment[!names(treatment) %in% fit$spec$rates], function(x) 0)
   )
   single <- function(x) {
-    rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% schedule_kinds)
+    rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% names(schedule_kinds))
   }
   if (!single(treatment) || !single(otherwise) || !setequal(names(treatment), names(otherwise))) {
     stop_input(
@@ -83,20 +83,25 @@ sustainable_harvest.predation_population_fit <- function(
   herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...
 ) {
   check_no_dots(...)
+  model <- current_fit(model)
   goal <- new_goal(
     model, herd, reference, "reference", years, risk, forecast_settings(n, 0.95, seed, threads)
   )
   weights <- hunted_stages(prey, model$spec)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
   base <- read_scenario(scenario, "scenario", goal$plan)
+  action <- if (share) "share" else "take"
+  others <- base$actions[!(base$actions$action == action & base$actions$of %in% names(weights)), ]
   hunting <- function(amount) {
-    base[[if (share) "shares" else "removals"]][names(weights), ] <- amount * weights
-    base
+    first <- goal$plan$set_years[1]
+    hunt <- new_actions(first, action, names(weights), amount * weights, duration = Inf)
+    list(actions = rbind(others, hunt))
   }
 
   # A share is found to a thousandth, and a number to one animal.
   unit <- if (share) 0.001 else 1
-  most <- if (share) 1000 else ceiling(10 * max(rowSums(goal$plan$inputs()$start)))
+  start <- Reduce(`+`, goal$plan$inputs()$inputs[model$spec$stages])
+  most <- if (share) 1000 else ceiling(10 * max(start))
   best <- largest_meeting(function(steps) goal_table(goal, steps * unit, hunting)$meets, most)
   reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
@@ -138,7 +143,7 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
   years <- check_count(years, max = most_forecast_years)
   check_memory(16 * settings$n * years, "This search", "Use a smaller `n`.")
   list(
-    plan = fit_plan(fit, index, years), settings = settings,
+    plan = fit_plan(fit, index, years, settings$seed), settings = settings,
     risk = check_number(risk, 0, 1, open = TRUE),
     size = if (!is.null(size)) check_number(size, 0, arg = size_arg),
     unconverged = convergence_text(fit, index)
@@ -164,7 +169,7 @@ goal_table <- function(goal, amounts, scenario) {
 }
 
 new_requirement <- function(goal, table, answer, kind, words, scenario) {
-  doubts <- scenario_doubts(scenario, goal$plan)
+  doubts <- scenario_doubts(scenario, goal$plan)$text
   warn_unconverged(goal$unconverged)
   if (length(doubts) > 0) warn_user(bullets(doubts, "!"), "predation_extrapolation")
   new_result(list(

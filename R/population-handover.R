@@ -9,6 +9,7 @@ vital_rates.predation_population_fit <- function(x, covariates = list(), herd = 
                                                  ...) {
   check_no_dots(...)
   variation <- check_choice(variation, c("both", "years", "uncertainty"))
+  x <- current_fit(x)
   typical <- is.null(herd) && length(x$units) == 1
   index <- if (!typical) chosen_herds(x, herd, "herd", several = FALSE)
   place <- if (typical) list(unit = x$units[[1]]) else locate_herd(x, index)
@@ -116,6 +117,7 @@ parameter_cells <- function(fit) {
 }
 
 year_cells <- function(fit) {
+  fit <- current_fit(fit)
   bind_tables(lapply(seq_len(nrow(fit$keys)), function(index) {
     place <- locate_herd(fit, index)
     years <- place$unit$rows$year[place$unit$rows$herd == place$herd]
@@ -127,6 +129,7 @@ year_cells <- function(fit) {
 }
 
 year_draws <- function(fit) {
+  fit <- current_fit(fit)
   warn_unconverged(convergence_text(fit))
   cells <- year_cells(fit)
   check_memory(
@@ -143,19 +146,20 @@ year_draws <- function(fit) {
 rate_draws <- function(unit, spec, herd, covariates, variation, seed) {
   setting <- list(data = check_covariates(covariates, unit, spec))
   count <- nrow(unit$draws)
-  noise <- stats::qnorm(random_uniforms(count, length(unit$year_sd), seed, "rates"))
-  spread <- unit$draws[, unit$year_sd, drop = FALSE]
+  effects <- year_effects(unit)
+  noise <- stats::qnorm(random_uniforms(count, nrow(effects), seed, "rates"))
+  spread <- unit$draws[, effects$sd, drop = FALSE]
   if (variation == "years") {
     # Every draw gets the mean parameters, so that only the years differ.
     unit$draws[] <- rep(colMeans(unit$draws), each = count)
-    unit$latent <- lapply(unit$latent, function(x) {
-      rbind(colMeans(x))[rep(1, count), , drop = FALSE]
-    })
+    for (name in herd_effects(unit)$name) {
+      unit$latent[[name]][] <- rep(colMeans(unit$latent[[name]]), each = count)
+    }
   }
 
   scope <- setting_scope(unit, spec, setting, herd)
   if (variation != "uncertainty") {
-    list2env(matrix_columns(spread * noise, leaf_names("y", ncol(spread))), scope)
+    list2env(matrix_columns(spread * noise, effects$name), scope)
   }
   row <- attr(setting_columns(unit, spec, herd %||% typical_herd(unit), setting), "row")
   vapply(spec$model$rates, function(name) {
@@ -177,7 +181,8 @@ check_covariates <- function(covariates, unit, spec) {
     ))
   }
   values <- Map(covariate_values, covariates, names(covariates), list(unit), "covariates")
-  for (note in beyond_the_data(values, unit)) warn_user("{note}", "predation_extrapolation")
+  doubts <- bind_tables(Map(beyond_the_data, values, names(values), list(unit)))
+  for (note in doubts$text) warn_user("{note}", "predation_extrapolation")
   values
 }
 
@@ -189,6 +194,7 @@ fitted_rate_table <- function(values, spec) {
     apply(values > 0, 2, all), ifelse(apply(values < 1, 2, all), "beta", "lognormal"), "normal"
   )
   distribution <- ifelse(prior$distribution %in% c(NA, "constant"), guess, prior$distribution)
+  distribution[is_positive(prior)] <- "lognormal"
   new_table(
     name = colnames(values), mean = mean, sd = sd * (sd > 1e-12 * abs(mean)),
     distribution = distribution, !!!prior[c("stage", "cause", "min", "max")]

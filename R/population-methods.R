@@ -53,7 +53,12 @@
 #' @export
 tidy.predation_population_fit <- function(x, what = "parameters", level = x$level, ...) {
   level <- tidy_level(level, ...)
-  what <- check_choice(what, c("parameters", "years", "effects", "herds", "checks", "observations"))
+  tables <- c("parameters", "years", "effects", "herds", "checks", "observations", "doubts")
+  what <- check_choice(what, tables)
+  x <- current_fit(x)
+  if (what == "doubts") {
+    return(doubt_table(x))
+  }
   warn_unconverged(convergence_text(x))
   tidy_limits(fit_table(x, what, level), ...)
 }
@@ -70,13 +75,13 @@ fit_table <- function(fit, what, level = fit$level) {
       checks = apart(unit, unit$checks),
       years = by_herd_table(unit, year_table, spec, level),
       herds = by_herd_table(unit, herd_table, spec, level),
-      observations = observation_table(unit, spec, fit$settings$seed, level)
+      observations = observation_table(unit, fit$settings$seed, level)
     )
   }))
 }
 
 by_herd_table <- function(unit, make, ...) {
-  bind_tables(lapply(seq_along(unit$latent), function(herd) {
+  bind_tables(lapply(seq_len(nrow(unit$keys)), function(herd) {
     table <- make(unit, herd, ...)
     with_keys(unit$keys, rep(herd, nrow(table)), table)
   }))
@@ -90,11 +95,11 @@ parameter_table <- function(unit, level) {
   )
 }
 
-yearly_terms <- function(spec) c(spec$stages, spec$rates, names(spec$derived), "lambda")
+yearly_terms <- function(spec) c(model_names(spec), lambda_terms(spec))
 
 year_table <- function(unit, herd, spec, level, terms = yearly_terms(spec)) {
   years <- unit$rows$year[unit$rows$herd == herd]
-  at_once <- max(5e7 %/% (nrow(unit$draws) * scope_bytes(unit, spec)), 1)
+  at_once <- max(5e7 %/% (nrow(unit$draws) * scope_bytes(unit)), 1)
   blocks <- split(seq_along(years), (seq_along(years) - 1) %/% at_once)
   table <- bind_tables(lapply(blocks, function(block) {
     draws <- yearly_draws(unit, spec, herd, terms, years = block)
@@ -106,7 +111,7 @@ year_table <- function(unit, herd, spec, level, terms = yearly_terms(spec)) {
 }
 
 herd_table <- function(unit, herd, spec, level) {
-  targets <- unit$herd_target
+  targets <- herd_effects(unit)$target
   if (length(targets) == 0) {
     stop_input("No term of this model varies by herd, as with {.code (1 | herd)}.")
   }
@@ -115,17 +120,17 @@ herd_table <- function(unit, herd, spec, level) {
 }
 
 # A herd's size in its first and last years, and the mean yearly growth factor between them.
-trend_draws <- function(unit, spec, herd, span = Inf) {
+trend_draws <- function(unit, spec, herd, span = Inf, term = spec$size) {
   years <- unit$rows$year[unit$rows$herd == herd]
   ends <- c(max(length(years) - span, 1), length(years))
-  size <- yearly_draws(unit, spec, herd, spec$size, years = ends)[[1]]
+  size <- yearly_draws(unit, spec, herd, term, years = ends)[[1]]
   growth <- if (diff(ends) > 0) (size[, 2] / size[, 1])^(1 / diff(ends)) else NA * size[, 1]
   list(years = years[ends], values = cbind(size, growth))
 }
 
-trend_table <- function(fit, level = fit$level) {
+trend_table <- function(fit, level = fit$level, term = fit$spec$size) {
   bind_tables(lapply(fit$units, by_herd_table, function(unit, herd) {
-    trend <- trend_draws(unit, fit$spec, herd)
+    trend <- trend_draws(unit, fit$spec, herd, term = term)
     summary <- draw_summary(trend$values, level)
     limits <- function(name, row) {
       setNames(
@@ -134,7 +139,7 @@ trend_table <- function(fit, level = fit$level) {
     }
     own <- unit$rows$herd == herd
     new_table(
-      nobs = sum(vapply(unit$streams, function(s) sum(!is.na(s$y[own])), integer(1))),
+      nobs = sum(vapply(unit$streams, function(s) sum(is_observed(s)[own]), integer(1))),
       first = trend$years[1], last = trend$years[2], !!!limits("size", 2), !!!limits("growth", 3),
       p.decline = mean(trend$values[, 3] < 1), converged = length(unit$faults) == 0,
       rhat = max(unit$diagnostics$rhat), ess = min(unit$diagnostics$ess),
@@ -147,7 +152,7 @@ trend_table <- function(fit, level = fit$level) {
 glance.predation_population_fit <- function(x, ...) {
   check_glance_dots(...)
   warn_unconverged(convergence_text(x))
-  trend_table(x)
+  trend_table(current_fit(x))
 }
 
 #' @export
@@ -168,6 +173,7 @@ predict.predation_population_fit <- function(object, level = object$level, ...) 
 
 # A column a parameter. Those of herds that were fitted apart carry the herd's name.
 parameter_draws <- function(fit) {
+  fit <- current_fit(fit)
   warn_unconverged(convergence_text(fit))
   do.call(cbind, lapply(fit$units, function(unit) {
     values <- reported_parameters(unit)

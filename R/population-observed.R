@@ -1,21 +1,15 @@
-# The formulas that tie columns of data to the model.
+# The formulas that tie columns of data to the model. Each is a stream, with:
+#
+# name, family   the family is a record in population-families.R
+# observed       the expression on the left
+# y              its values, with a row a year; blank where there is no observation
+# arguments      the expressions that C gets. `.known` and `.spread` stand for the next two.
+# known          the values of a second argument that is a size made of data alone, `size_name`
+# spread_scale   the mean of the prior, if a spread is estimated
+# size_known     whether the second argument is data
+# doubts         see population-doubts.R
 
-family_codes <- c(
-  "collar_deaths", "poisson", "binomial", "beta_binomial", "negative_binomial", "normal",
-  "lognormal", "at_least"
-)
-
-continuous_families <- c("normal", "lognormal", "at_least")
-
-# How each family is written. Its first argument is the `mean` of the C code.
-family_arguments <- list(
-  collar_deaths = function(S, days, hazard) NULL, # nolint: object_name_linter. As in the equations.
-  binomial = function(p, size) NULL, beta_binomial = function(p, size) NULL,
-  lognormal = function(N, se, cv) NULL, # nolint: object_name_linter.
-  normal = function(x, se) NULL,
-  poisson = function(N) NULL, negative_binomial = function(N) NULL, # nolint: object_name_linter.
-  at_least = function(N) NULL # nolint: object_name_linter.
-)
+size_arguments <- c("size", "days", "se", "cv")
 
 stream_names <- function(observed) {
   names <- vapply(observed, function(f) expression_name(f[[2]]), "")
@@ -24,181 +18,100 @@ stream_names <- function(observed) {
 
 read_stream <- function(formula) {
   right <- formula[[3]]
-  family <- if (is.call(right)) function_name(right) else ""
-  if (!family %in% names(family_arguments)) {
+  usages <- lapply(observation_families(), `[[`, "usage")
+  family <- rep(names(usages), lengths(usages))
+  usages <- unlist(usages, use.names = FALSE)
+  written <- sub("\\(.*", "", usages)
+  candidates <- which(written == if (is.call(right)) function_name(right) else "")
+  if (length(candidates) == 0) {
     stop_input(c(
       "{.code {deparse1(formula)}} names no family of observations.",
-      i = "The families are {.fn {names(family_arguments)}}."
+      i = "The families are {.fn {unique(written)}}."
     ))
   }
-  usage <- names(formals(family_arguments[[family]]))
-  arguments <- as.list(or_null(match.call(family_arguments[[family]], right)))[-1]
-  given <- names(arguments)
-  complete <- switch(family,
-    collar_deaths = "days" %in% given && length(given) == 2,
-    lognormal = "N" %in% given && length(given) < 3,
-    normal = "x" %in% given,
-    setequal(given, usage)
-  )
-  if (!complete) {
-    usage <- switch(family,
-      collar_deaths = c("S, days", "hazard = , days = "),
-      lognormal = c("N, se = ", "N, cv = ", "N"),
-      toString(usage)
-    )
-    stop_input(
-      "{.code {deparse1(right)}} must be written {.or {.code {paste0(family, '(', usage, ')')}}}."
-    )
+  for (k in candidates) {
+    arguments <- match_usage(right, usages[k])
+    if (!is.null(arguments)) {
+      return(list(family = family[k], y = formula[[2]], arguments = arguments))
+    }
   }
-  first <- given %in% c(usage[1], "hazard")
-  list(
-    family = family, y = formula[[2]], by_hazard = "hazard" %in% given, second = given[!first],
-    arguments = list(mean = arguments[first][[1]], size = unname(arguments[!first])[1][[1]])
-  )
+  stop_input("{.code {deparse1(right)}} must be written {.or {.code {usages[candidates]}}}.")
 }
 
-# A stream with its data: `y`, and the expressions for its `mean` and `size`. If it needs an
-# estimated spread, `spread_scale` is the mean of that spread's prior.
-prepare_stream <- function(stream, name, unit, spec) {
-  absent <- setdiff(all.vars(stream$y), names(unit$data))
-  if (length(absent) > 0 || length(all.vars(stream$y)) == 0) {
+is_observed <- function(stream) !is.na(stream$y[, 1])
+
+# The second argument, if it is a size that the `columns` give.
+known_size <- function(stream, columns) {
+  size <- if (isTRUE(names(stream$arguments)[2] %in% size_arguments)) stream$arguments[[2]]
+  if (all(all.vars(size) %in% columns)) size
+}
+
+prepare_stream <- function(written, name, unit, spec) {
+  family <- stream_family(written)
+  stream <- list(
+    name = name, family = written$family, observed = written$y,
+    y = observed_values(written$y, name, family, unit, spec), arguments = written$arguments
+  )
+  size <- known_size(written, names(unit$data))
+  if (!is.null(size)) {
+    stream$size_name <- expression_name(size)
+    stream$known <- data_numbers(size, unit$data, spec)
+    stream$arguments[[2]] <- quote(.known)
+  }
+  if (family$spread) {
+    stream$arguments$spread <- quote(.spread)
+    stream$spread_scale <- 1
+  }
+  stream <- family$prepare(stream, unit, spec)
+  stream$size_known <- identical(unname(stream$arguments[2]), list(quote(.known)))
+  stream
+}
+
+observed_values <- function(expr, name, family, unit, spec) {
+  uses <- all.vars(expr)
+  if (length(uses) == 0 || !all(uses %in% names(unit$data))) {
     stop_input("The left of each formula in {.arg observed} is data, but {.field {name}} is not.")
   }
-  check_survival_argument(stream, spec)
-  y <- replace(data_numbers(stream$y, unit$data, spec), is.na(unit$rows$row), NA)
-  refuse_years(unit, is.infinite(y) | abs(y) > 1e15, "{.field {name}} is too large.")
-  if (stream$family != "normal") refuse_years(unit, y < 0, "{.field {name}} cannot be negative.")
-  if (!stream$family %in% continuous_families) {
+  parts <- if (family$several && rlang::is_call(expr, "cbind")) as.list(expr)[-1] else list(expr)
+  names(parts) <- if (family$several) vapply(parts, expression_name, "") else name
+  y <- t(column_matrix(parts, unit$data, spec))
+  y[is.na(unit$rows$row), ] <- NA
+
+  in_any <- function(bad) rowSums(bad, na.rm = TRUE) > 0
+  refuse_years(unit, in_any(is.na(y)) & in_any(!is.na(y)), "{.field {name}} is partly blank.")
+  refuse_years(unit, in_any(abs(y) > 1e15), "{.field {name}} is too large.")
+  if (family$values != "number") {
+    refuse_years(unit, in_any(y < 0), "{.field {name}} cannot be negative.")
+  }
+  if (family$values == "count") {
     refuse_years(
-      unit, y != round(y), "{.field {name}} must be a count of whole animals.",
+      unit, in_any(y != round(y)), "{.field {name}} must be a count of whole animals.",
       "For an estimate, use {.fn lognormal} or {.fn normal}."
     )
   }
-
-  size <- stream$arguments$size
-  known <- all(all.vars(size) %in% names(unit$data))
-  prepared <- list(
-    name = name, family = stream$family, y = y, mean = stream$arguments$mean, size = size,
-    values = if (!is.null(size) && known) data_numbers(size, unit$data, spec)
-  )
-  prepare <- switch(stream$family,
-    collar_deaths = prepare_collars,
-    binomial = ,
-    beta_binomial = prepare_trials,
-    normal = ,
-    lognormal = prepare_estimates,
-    function(prepared, stream, unit) prepared
-  )
-  prepared <- prepare(prepared, stream, unit)
-  if (stream$family %in% c("beta_binomial", "negative_binomial")) prepared$spread_scale <- 1
-  prepared
+  y
 }
 
-# A hazard or a share that dies, put where survival belongs, would fit without complaint.
-check_survival_argument <- function(stream, spec) {
-  mean <- stream$arguments$mean
-  if (stream$family != "collar_deaths" || stream$by_hazard || !is.name(mean)) {
-    return()
-  }
-  rate <- take_rows(spec$prior, which(spec$prior$name == as.character(mean)))
-  if (nrow(rate) == 1 && (rate$distribution == "lognormal" || !is.na(rate$cause))) {
-    stop_input(c(
-      "{.fn collar_deaths} takes a yearly survival first, and {.field {rate$name}} is not one.",
-      i = "For a hazard, write {.code collar_deaths(hazard = {rate$name}, days = )}. A survival
-        needs a beta prior."
-    ))
-  }
-}
-
-prepare_collars <- function(prepared, stream, unit) {
-  days <- prepared$values
-  if (is.null(days)) {
-    prepared$size <- call("/", prepared$size, 365.25)
-  } else {
-    refuse_years(
-      unit, days < 0 | is.infinite(days),
-      "{.field {expression_name(prepared$size)}} must be a number of days."
-    )
-    unwatched <- is.na(days) | days == 0
-    refuse_years(
-      unit, unwatched & prepared$y > 0,
-      "{.field {prepared$name}} has deaths with no collar time in
-        {.field {expression_name(prepared$size)}}."
-    )
-    prepared$y[unwatched] <- NA
-    prepared$values <- days / 365.25
-  }
-  if (stream$by_hazard) prepared$code <- "poisson"
-  prepared
-}
-
-prepare_trials <- function(prepared, stream, unit) {
-  size <- prepared$values
-  if (is.null(size)) {
-    return(prepared)
-  }
-  label <- expression_name(prepared$size)
-  refuse_years(
-    unit, prepared$y > size | (is.infinite(size) & !is.na(prepared$y)),
-    "{.field {prepared$name}} is more than the number classified, {.code {label}}."
-  )
-  unsized <- which(is.na(size) & !is.na(prepared$y))
-  if (length(unsized) > 0) {
-    prepared$notes <- paste0(
-      prepared$name, " is left out in ", years_text(unit, unsized), ", where ", label, " is blank."
-    )
-  }
-  prepared$y[is.na(size) | size == 0] <- NA
-  prepared
-}
-
-# Leaves `size` or `values` as the SD on the scale of the errors. Values that are blank stand for
-# the estimated spread.
-prepare_estimates <- function(prepared, stream, unit) {
-  y <- prepared$y
-  logged <- stream$family == "lognormal"
-  if (logged) {
-    refuse_years(
-      unit, y == 0, "{.field {prepared$name}} is 0, which a lognormal estimate cannot be.",
-      "Use {.fn poisson} or {.fn normal} for counts that can be 0."
-    )
-  }
-  per <- if (identical(c(stream$family, stream$second), c("lognormal", "se"))) y else 1
-  if (!is.null(prepared$size) && is.null(prepared$values)) {
-    if (logged) {
-      relative <- if (identical(per, 1)) prepared$size else call("/", prepared$size, stream$y)
-      prepared$size <- bquote(sqrt(log(1 + (.(relative))^2)))
-    }
-    return(prepared)
-  }
-
-  error <- replace((prepared$values %||% NA) / per + 0 * y, is.na(y), NA)
-  refuse_years(
-    unit, error < 0 | is.infinite(error), "The error of {.field {prepared$name}} is impossible."
-  )
-  exact <- which(error == 0)
-  if (length(exact) > 0) {
-    refuse_years(
-      unit, error == 0 & !any(error > 0, na.rm = TRUE),
-      "Every error of {.field {prepared$name}} is 0.",
-      "No count is exact to this model. Give a small error, such as {.code cv = 0.02}."
-    )
-    error[exact] <- min(error[error > 0], na.rm = TRUE)
-    prepared$notes <- paste0(
-      prepared$name, " has an error of 0 in ", years_text(unit, exact),
-      ". It was taken as that of the most precise other year."
-    )
-  }
-  blank <- which(is.na(error) & !is.na(y))
-  if (length(blank) > 0) {
-    scatter <- c(stats::sd(y, na.rm = TRUE), max(abs(y), na.rm = TRUE), 1)
-    prepared$spread_scale <- if (logged) 1 else scatter[which(scatter > 0)[1]]
-    prepared$notes <- c(prepared$notes, if (!is.null(prepared$size)) {
-      paste0(
-        prepared$name, " has no error in ", years_text(unit, blank), ", so there it is estimated."
-      )
+# Known sizes become columns of the data, and spreads become their parameters.
+with_stream_leaves <- function(unit) {
+  for (k in seq_along(unit$streams)) {
+    stream <- unit$streams[[k]]
+    column <- paste0(".size ", k)
+    unit$data[[column]] <- if (!is.null(stream$known)) or_zero(stream$known)
+    leaves <- list(.known = as.name(column), .spread = parameter_leaf(unit, spread_term(stream)))
+    unit$streams[[k]]$arguments <- lapply(stream$arguments, function(expr) {
+      do.call(substitute, list(expr, leaves))
     })
   }
-  prepared$values <- if (logged) sqrt(log1p(error^2)) else error
-  prepared
+  unit
+}
+
+spread_term <- function(stream) sprintf("spread(%s)", stream$name)
+
+# A stream as src/r-population.c has it.
+stream_program <- function(stream, rows = TRUE) {
+  list(
+    family = stream$family, width = ncol(stream$y), arguments = length(stream$arguments),
+    size_known = stream$size_known, y = t(stream$y[rows, , drop = FALSE])
+  )
 }

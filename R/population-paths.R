@@ -1,14 +1,15 @@
-# Runs one herd forward, by src/population-forecast.c.
+# Runs one herd forward.
 #
 # A plan has a `unit`, its `spec` and the `herd`; the `years` simulated, from the one whose numbers
-# are the start; the `set_years` that a scenario sets; the `data` and `removals` of those years if
-# it sets nothing; and `inputs()`, which gives the draws for C.
+# are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
+# if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
+# from their `sd`. `noise` is the chance that was fitted. See project_paths().
 
-fit_plan <- function(fit, index, ahead, from = NULL) {
+fit_plan <- function(fit, index, ahead, seed, from = NULL) {
   place <- locate_herd(fit, index)
   unit <- place$unit
   spec <- fit$spec
-  rows <- which(unit$rows$herd == place$herd)
+  rows <- herd_rows(unit, place$herd)
   seen <- unit$rows$year[rows]
   last <- seen[length(seen)]
   if (!is.null(from) && !from %in% seen) {
@@ -26,10 +27,14 @@ fit_plan <- function(fit, index, ahead, from = NULL) {
   data[[spec$time]] <- years
   held <- held_covariates(unit, spec, rows)
   for (name in names(held)) data[[name]][future] <- held[[name]]
-  inputs <- fitted_inputs(unit, spec, place$herd, kept)
+  inputs <- fitted_inputs(unit, spec, place$herd, kept, years, seed)
+  effects <- year_effects(unit)
   list(
     unit = unit, spec = spec, herd = place$herd, years = years, set_years = seq(from, last + ahead),
-    rate_lead = 0, data = data, held = if (ahead > 0) held, inputs = function(...) inputs,
+    rate_lead = 0, data = data, held = if (ahead > 0) held, leaves = names(inputs),
+    inputs = function(...) list(inputs = inputs, first_draw = 0L),
+    sd = effects$sd[match(names(inputs), effects$name)],
+    noise = fitted_noise(unit, spec, place$herd, kept),
     removals = cbind(
       unit$removals[, rows[kept], drop = FALSE], matrix(0, length(spec$stages), ahead)
     )
@@ -44,149 +49,144 @@ held_covariates <- function(unit, spec, rows) {
   })
 }
 
-# The posterior draws from which paths start, with the year effects and the chance that were fitted
-# in the herd's years `kept`.
-fitted_inputs <- function(unit, spec, herd, kept) {
-  draws <- seq_len(nrow(unit$draws))
-  states <- herd_states(unit, spec, herd, draws, kept)
-  stages <- seq_along(spec$stages)
-  list(
-    parameters = herd_parameters(unit, herd), effect_years = length(kept), first_draw = 0L,
-    start = vapply(states[stages], function(x) x[, 1], double(length(draws))),
-    effects = as.double(unlist(states[-stages], use.names = FALSE)),
-    noise_years = length(kept) - 1L,
-    noise = if (length(kept) > 1) fitted_noise(unit, spec, herd, kept, states) else double()
+# The posterior draws from which paths start, with the year effects that were fitted in the herd's
+# years `kept`.
+fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
+  parameters <- herd_parameters(unit, herd)
+  inputs <- c(
+    lapply(matrix_columns(parameters, leaf_names("p", ncol(parameters))), as.matrix),
+    herd_states(unit, herd, TRUE, kept[1])[spec$stages],
+    herd_states(unit, herd, TRUE, kept)[year_effects(unit)$name]
   )
+  for (block in which(unit$blocks$shared)) {
+    inputs[[unit$blocks$name[block]]] <- shared_years(unit, block, years, seed)
+  }
+  inputs
 }
 
-# As in src/population-process.h.
-fitted_noise <- function(unit, spec, herd, kept, states) {
-  before <- kept[-length(kept)]
-  cells <- nrow(unit$draws) * length(before)
-  scope <- herd_scope(unit, spec, herd, years = before)
-  elements <- scope_elements(unit, scope, cells)
-  removals <- unit$removals[, which(unit$rows$herd == herd)[kept[-1]], drop = FALSE]
-  vapply(seq_along(spec$stages), function(stage) {
-    mean <- 1e-9
-    variance <- 0
-    for (k in which(spec$model$to == stage)) {
-      arriving <- elements[, k] * as.vector(scope[[spec$stages[spec$model$from[k]]]])
-      mean <- mean + arriving
-      variance <- variance + arriving * if (spec$newborn[stage]) 1 else pmax(1 - elements[, k], 0)
-    }
-    log_variance <- log(1 + variance / mean^2) + spec$process_sd^2 + 1e-12
-    number <- as.vector(states[[stage]][, -1]) + rep(removals[stage, ], each = nrow(unit$draws))
-    (log(pmax(number, 1e-300) / mean) + log_variance / 2) / sqrt(log_variance)
-  }, double(cells))
+# A shared effect must be the same in every herd's paths, so its new years are drawn here.
+shared_years <- function(unit, block, years, seed) {
+  name <- unit$blocks$name[block]
+  fitted <- match(years, calendar(unit))
+  values <- unit$latent[[name]][, fitted, drop = FALSE]
+  for (k in which(is.na(fitted))) {
+    z <- stats::qnorm(random_uniforms(nrow(values), 1, seed, paste(name, years[k])))
+    values[, k] <- unit$draws[, unit$blocks$sd[block]] * z
+  }
+  values
+}
+
+# For each stage, how many SDs its number lay from what the year before led one to expect.
+fitted_noise <- function(unit, spec, herd, kept) {
+  if (length(kept) == 1) {
+    return(no_noise(spec$stages))
+  }
+  draws <- nrow(unit$draws)
+  scope <- herd_scope(unit, herd, years = kept[-length(kept)])
+  elements <- lapply(unit$elements, values_in, scope, draws * (length(kept) - 1))
+  expected <- yearly_step(spec, mget(spec$stages, scope), elements)
+  after <- herd_states(unit, herd, TRUE, kept[-1])
+  removals <- unit$removals[, herd_rows(unit, herd)[kept[-1]], drop = FALSE]
+  lapply(seq_along(spec$stages), function(stage) {
+    number <- after[[spec$stages[stage]]] + rep(removals[stage, ], each = draws)
+    (log(pmax(number, 1e-300)) - expected$log_mean[, stage]) / expected$log_sd[, stage]
+  })
 }
 
 # With no data, each year's rates are drawn afresh and stand in the place of year effects. A
 # scenario's first values carry the starting numbers, so rates lead removals by a year.
 model_plan <- function(cycle, rates, initial, years, start, seed) {
-  spec <- with_size(c(cycle, list(prior = rates$table, rates = rates$table$name, time = ".year")))
+  spec <- with_groups(c(cycle, list(prior = rates$table, rates = rates$table$name, time = ".year")))
   check_spec_names(spec, all.vars(as.expression(spec$derived)), character())
-  count <- length(spec$rates)
-  native <- function(expr) {
-    native_form(expr, spec$functions, function(part) {
-      if (length(all.vars(part)) == 0) evaluate_rate(part, function_scope(spec))[1]
-    })
-  }
-  drawn <- setNames(lapply(seq_len(count), leaf, letter = "y"), spec$rates)
+  native <- function(expr) native_form(expr, spec$functions)
+  drawn <- setNames(leaf_names("y", length(spec$rates)), spec$rates)
+  definitions <- c(lapply(drawn, as.name), lapply(spec$derived, native))
   unit <- list(
-    parameters = new_table(term = "none"), year_sd = rep(1L, count), columns = list(),
-    definitions = order_derived(c(drawn, lapply(spec$derived, native)), character()),
+    columns = list(), definitions = order_derived(definitions, character()),
     elements = lapply(spec$model$elements, native)
   )
 
-  stable <- perron(matrix_at(spec$model, mean_rates(rates)))$right
-  numbers <- stage_numbers(initial, spec$stages, stable / sum(stable), open = FALSE)
+  shares <- group_cycles(matrix_at(spec$model, mean_rates(rates)), spec$group)$shares
+  numbers <- stage_numbers(initial, spec, shares, open = FALSE)
   if (!isTRUE(sum(numbers) > 0)) stop_input("{.arg initial} must give some animals, by stage.")
   list(
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
-    rate_lead = 1, data = new_table(.year = start + 0:years),
-    removals = matrix(0, length(numbers), years + 1),
+    rate_lead = 1, data = new_table(.year = start + 0:years), leaves = c(spec$stages, unname(drawn)),
+    removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
     inputs = function(scenario, first, count) {
       sampler <- rate_sampler(scenario$table %||% rates, seed)
       values <- draw_rates(sampler, first, count, years + 1L)[, spec$rates, drop = FALSE]
-      list(
-        parameters = double(count), start = rep(unname(numbers), each = count), noise_years = 0L,
-        noise = double(), effect_years = years + 1L, effects = values,
-        first_draw = first
-      )
+      list(inputs = c(lapply(numbers, matrix), yearly_inputs(values, count)), first_draw = first)
     }
   )
 }
 
-# The model and the yearly tables that C needs for one scenario.
-scenario_program <- function(plan, scenario, outputs) {
-  unit <- plan$unit
+# The plan's data, with the covariates that the actions set.
+scenario_data <- function(plan, actions) {
   data <- plan$data
-  set <- match(plan$set_years, plan$years)
-  for (name in names(scenario$covariates)) {
+  for (name in set_covariates(actions, plan)) {
+    own <- take_rows(actions, actions$action == "set" & actions$of == name)
     if (is.factor(data[[name]])) data[[name]] <- as.character(data[[name]])
-    data[[name]][set] <- scenario$covariates[[name]]
+    data[[name]][match(own$year, plan$years)] <- if (is_text(data[[name]])) own$label else own$value
   }
+  data
+}
+
+# The `model` for C, and the yearly values of its `columns`.
+scenario_program <- function(plan, actions, outputs) {
+  unit <- plan$unit
   needed <- names(unit$columns) %in% names_behind(c(unit$elements, outputs), unit$definitions)
-  columns <- matrix(0, length(needed), nrow(data))
-  columns[needed, ] <- column_matrix(unit$columns[needed], data, plan$spec)
-  if (!all(is.finite(columns))) stop_input("A scenario makes a covariate blank or not finite.")
+  columns <- lapply(unit$columns[needed], data_numbers, scenario_data(plan, actions), plan$spec)
+  if (!all(is.finite(unlist(columns)))) {
+    stop_input("A scenario makes a covariate blank or not finite.")
+  }
 
-  # A rate that is set becomes keep * rate + value, with a column for each.
-  for (name in names(scenario$rates)) {
-    years <- c(set - plan$rate_lead, if (plan$rate_lead > 0) nrow(data))
-    values <- scenario$rates[[name]][pmin(seq_along(years), length(set))]
-    columns <- rbind(
-      columns, replace(rep(1, nrow(data)), years, 0), replace(double(nrow(data)), years, values)
-    )
-    added <- lapply(nrow(columns) - 1:0, leaf, letter = "c")
-    unit$columns[vapply(added, as.character, "")] <- added
-    unit$definitions[[name]] <- bquote(
-      .(added[[1]]) * (.(unit$definitions[[name]])) + .(added[[2]])
+  for (name in set_rates(actions, plan)) {
+    values <- yearly_amounts(actions, "set", name, pmin(plan$years + plan$rate_lead, max(plan$years)))
+    added <- paste(c(".is set", ".set to"), name)
+    columns[added] <- list(as.double(!is.na(values)), values)
+    unit$definitions[[name]] <- call(
+      ".select", as.name(added[1]), as.name(added[2]), unit$definitions[[name]]
     )
   }
-  c(
-    list(model = cycle_program(unit, plan$spec, list(output_node = outputs)), columns = columns),
-    scenario_removals(plan, scenario, set)
-  )
-}
-
-# A share or a number for a stage replaces the removals that the data have.
-scenario_removals <- function(plan, scenario, set) {
-  known <- function(x) replace(x, is.na(x), 0)
-  removals <- plan$removals
-  shares <- 0 * removals
-  replaced <- !is.na(scenario$removals) | !is.na(scenario$shares)
-  removals[, set] <- ifelse(replaced, known(scenario$removals), removals[, set]) -
-    known(scenario$releases)
-  shares[, set] <- known(scenario$shares)
-  list(removals = removals, shares = shares)
-}
-
-# Returns `values`, with a row a path and a column for each output and year, and the paths' `facts`.
-run_paths <- function(plan, scenario, outputs, settings) {
-  program <- scenario_program(plan, scenario, outputs)
-  width <- length(plan$years) * length(outputs)
-  threads <- as.vector(settings$threads)
-  seed <- settings$seed
-  label <- paste(
-    "forecast", group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
-  )
-  inputs <- plan$inputs
-  pieces <- list()
-  for_each_chunk(
-    settings$n, shared_chunk(settings$n, ceiling(2e7 / width), settings$threads),
-    function(first, count) {
-      .Call(C_forecast_population, c(program, inputs(scenario, first, count), list(
-        first = first, paths = count, seed = seed, label = label, threads = threads
-      )))
-    },
-    function(piece, rows) pieces[[length(pieces) + 1]] <<- piece, "Forecasting", settings$threads
-  )
-  whole <- function(part) {
-    if (length(pieces) == 1) pieces[[1]][[part]] else do.call(rbind, lapply(pieces, `[[`, part))
-  }
+  leaves <- c(plan$leaves, names(columns))
   list(
-    values = whole("values"),
-    facts = matrix_columns(whole("facts"), c("taken", "short", "impossible"))
+    model = cycle_program(unit, plan$spec, leaves, list(output_node = outputs)),
+    columns = lapply(columns, rbind)
   )
+}
+
+# A share or a number that is taken from a stage replaces the removals that the data have.
+scenario_removals <- function(plan, actions) {
+  stages <- plan$spec$stages
+  amounts <- function(action, of) {
+    do.call(rbind, lapply(of, yearly_amounts, actions = actions, action = action, years = plan$years))
+  }
+  all_stages <- rep(whole_herd(plan$spec), length(stages))
+  taken <- list(
+    number = amounts("take", stages), share = amounts("share", stages),
+    whole_number = amounts("take", all_stages), whole_share = amounts("share", all_stages)
+  )
+  replaced <- Reduce(`|`, lapply(taken, Negate(is.na)))
+  taken <- lapply(taken, or_zero)
+  list(
+    removals = ifelse(replaced, taken$number, plan$removals) - or_zero(amounts("release", stages)),
+    shares = taken$share + taken$whole_share, harvest = taken$whole_number[1, ]
+  )
+}
+
+run_paths <- function(plan, scenario, outputs, settings) {
+  program <- scenario_program(plan, scenario$actions, outputs)
+  sd <- as.integer(or_zero(as.double(plan$sd)[seq_len(program$model$leaves)]) - 1)
+  design <- c(
+    list(model = program$model, chance = TRUE, sd = sd, noise = plan$noise),
+    scenario_removals(plan, scenario$actions)
+  )
+  herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
+  inputs <- function(first, count) {
+    given <- plan$inputs(scenario, first, count)
+    given$inputs <- c(given$inputs, program$columns)
+    given
+  }
+  project_paths(design, inputs, settings, paste("forecast", herd))
 }

@@ -29,7 +29,7 @@ plot_priors <- function(unit) {
 }
 
 plot_checks <- function(place, fit, level) {
-  table <- observation_table(place$unit, fit$spec, fit$settings$seed, level)
+  table <- observation_table(place$unit, fit$settings$seed, level)
   if (is.null(table)) stop_input("This fit has no observations.")
   keys <- place$unit$keys
   table <- table[group_labels(table[names(keys)]) == group_labels(keys)[place$herd], ]

@@ -25,6 +25,7 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
   check_no_dots(...)
   what <- check_choice(what, c("trajectory", "rates", "effects", "priors", "checks", "traces"))
   level <- check_level(level)
+  x <- current_fit(x)
   whole <- what %in% c("trajectory", "effects") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
   herds <- chosen_herds(x, herd, "herd", several = whole)
@@ -44,61 +45,36 @@ unconverged_subtitle <- function(text) {
   if (!is.null(text)) ggplot2::labs(subtitle = "The fit has not converged: do not rely on this.")
 }
 
-size_title <- function(spec) paste0("Animals (", spec$size, ")")
+size_title <- function(size) paste0("Animals (", size, ")")
 
-# The panels of one herd: its size, and what each other stream measures.
+# The panels of one herd: its size, or with `streams` each group's, and what each other stream
+# measures.
 herd_panels <- function(place, spec, level, streams = TRUE) {
   unit <- place$unit
-  rows <- which(unit$rows$herd == place$herd)
+  rows <- herd_rows(unit, place$herd)
   years <- unit$rows$year[rows]
-  scope <- herd_scope(unit, spec, place$herd)
-  count <- nrow(unit$draws)
+  scope <- herd_scope(unit, place$herd)
+  draws <- function(expr) matrix(values_in(expr, scope, nrow(unit$draws) * length(rows)), ncol = length(rows))
   line <- function(expr, panel) {
-    values <- matrix(values_in(expr, scope, count * length(rows)), count)
-    new_table(year = years, !!!draw_summary(values, level), panel = panel)
+    new_table(year = years, !!!draw_summary(draws(expr), level), panel = panel)
   }
 
-  lines <- list(line(as.name(spec$size), size_title(spec)))
+  sizes <- if (streams) spec$sizes else spec$size
+  lines <- lapply(sizes, function(size) line(as.name(size), size_title(size)))
   points <- list(new_table(year = years[0], value = 0, low = 0, high = 0, panel = ""))
-  for (stream in unit$streams) {
-    of_size <- identical(stream$mean, as.name(spec$size))
+  for (stream in Filter(function(stream) ncol(stream$y) == 1, unit$streams)) {
+    family <- stream_family(stream)
+    measured <- expression_name(stream$arguments[[1]])
+    of_size <- measured %in% sizes
     if (!of_size && !streams) next
-    panel <- if (of_size) size_title(spec) else stream_title(stream)
-    if (!of_size) lines <- c(lines, list(line(stream$mean, panel)))
-    size <- colMeans(matrix(values_in(stream$size, scope, count * length(rows)), count))
-    seen <- new_table(
-      year = years, !!!stream_points(stream, stream$y[rows], size, level), panel = panel
-    )
+    panel <- if (of_size) size_title(measured) else sprintf(family$title, stream$name)
+    if (!of_size) lines <- c(lines, list(line(stream$arguments[[1]], panel)))
+    size <- colMeans(draws(c(stream$arguments, 1)[[2]]))
+    seen <- setNames(family$points(stream$y[rows], size, level), c("value", "low", "high"))
+    seen <- new_table(year = years, !!!seen, panel = panel)
     points <- c(points, list(seen[!is.na(seen$value), ]))
   }
   list(lines = bind_tables(lines), points = bind_tables(points))
-}
-
-stream_title <- function(stream) {
-  switch(stream$family,
-    collar_deaths = paste(
-      if (is.null(stream$code)) "Survival, from" else "Hazard, from", stream$name
-    ),
-    binomial = ,
-    beta_binomial = paste("Share:", stream$name),
-    stream$name
-  )
-}
-
-# Each observation on the scale of its stream's first argument, with the limits of that year alone.
-stream_points <- function(stream, y, size, level) {
-  z <- stats::qnorm((1 + level) / 2)
-  count <- poisson_interval(pmax(y, 0), level)
-  points <- switch(stream$code %||% stream$family,
-    collar_deaths = lapply(list(y, count$high, count$low), function(x) exp(-x / size)),
-    poisson = lapply(list(y, count$low, count$high), `/`, size),
-    binomial = ,
-    beta_binomial = c(list(y / size), binomial_interval(y, pmax(size, y), level)),
-    lognormal = list(y, y * exp(-z * size), y * exp(z * size)),
-    normal = list(y, y - z * size, y + z * size),
-    list(y, y, y)
-  )
-  setNames(points, c("value", "low", "high"))
 }
 
 # The years in which each 0/1 covariate was 1.
@@ -179,22 +155,22 @@ plot_trajectory <- function(fit, herds, level) {
       ncol = if (one) 1 + (nlevels(layers$lines$panel) > 4), scales = "free_y"
     ) +
     ggplot2::labs(
-      x = "Year", y = if (one) "Fitted (line) and observed (points)" else size_title(fit$spec),
+      x = "Year", y = if (one) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
       caption = paste0("Band and bars: ", interval_name(level), "s")
     )
 }
 
 plot_yearly_rates <- function(place, spec, level) {
   table <- year_table(
-    place$unit, place$herd, spec, level, c(rate_names(place$unit, spec), "lambda")
+    place$unit, place$herd, spec, level, c(rate_names(place$unit, spec), growth_terms(spec))
   )
   varies <- stats::ave(table$estimate, table$term, FUN = function(x) diff(range(x))) > 1e-12
-  table <- table[which(varies | table$term == "lambda"), ]
+  table <- table[which(varies | table$term %in% growth_terms(spec)), ]
   table$panel <- in_order(rate_label(table$term))
   new_plot(table, x = .data$year, y = .data$estimate) +
     treatment_shading(treated_years(place, spec)) +
     ggplot2::geom_hline(
-      ggplot2::aes(yintercept = 1), table[match("lambda", table$term), ],
+      ggplot2::aes(yintercept = 1), table[match(growth_terms(spec), table$term), ],
       linetype = "dashed", colour = "grey35"
     ) +
     line_and_band() +
@@ -205,13 +181,12 @@ plot_yearly_rates <- function(place, spec, level) {
 
 plot_effects <- function(fit, herds, level) {
   if (length(fit$units) > 1) fit$units <- fit$units[herds]
-  table <- fit_table(fit, "effects", level)
-  table <- table[!is.na(table$estimate) & (length(fit$units) == 1 | table$term == "lambda"), ]
+  table <- headline_effects(fit, level)
   if (nrow(table) == 0) {
     stop_input("No covariate of this model varies, so it has no effects to plot.")
   }
   apart <- length(fit$units) > 1
-  labels <- if (apart) group_labels(table[names(fit$keys)]) else rate_label(table$term)
+  labels <- effect_labels(table, fit)
   table$label <- factor(labels, rev(unique(labels)))
   table$panel <- in_order(paste0(table$covariate, ", ", table$change))
   new_plot(table, x = .data$label, y = .data$estimate) +

@@ -3,25 +3,57 @@
 #' @export
 print.predation_population_fit <- function(x, ...) {
   check_print_dots(...)
-  say_unconverged(convergence_text(x))
-  say_fitted_data(x)
-  if (nrow(x$keys) == 1) say_trend(x) else say_herd_trends(x)
+  fit <- current_fit(x)
+  spec <- fit$spec
+  say_unconverged(convergence_text(fit))
+  say_fitted_data(fit, "Population model")
+  for (size in spec$sizes) if (nrow(fit$keys) == 1) say_trend(fit, size) else say_herd_trends(fit, size)
 
-  effects <- fit_table(x, "effects")
-  if (length(x$units) > 1) effects <- effects[effects$term == "lambda", ]
-  say_effects(effects[!is.na(effects$estimate), ], x)
-  if (length(x$units) == 1) say_rates(x$units[[1]], x$spec, x$level)
+  say_effects(headline_effects(fit, fit$level), fit)
+  if (length(fit$units) == 1) say_rates(fit$units[[1]], spec, fit$level)
+  say_fit_notes(fit)
+  invisible(x)
+}
 
-  notes <- c(
-    x[["doubts"]], merged_notes(x, lapply(x$units, `[[`, "doubts")), experiment_note(x),
-    merged_notes(x, lapply(x$units, unit_remarks, x$spec))
-  )
+say_fit_notes <- function(fit) {
+  remarks <- merged_notes(fit, lapply(fit$units, unit_remarks, fit$spec))
+  notes <- c(doubt_notes(fit), experiment_note(fit), remarks)
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
   if (length(notes) > most) {
     say("... and ", count_of(length(notes) - most, "more note"), "; see summary().")
   }
+}
+
+#' @export
+print.predation_population_check <- function(x, ...) {
+  check_print_dots(...)
+  say_fitted_data(x, "Ready to fit, but not sampled: a population model")
+  parameters <- x$units[[1]]$parameters
+  limits <- vapply(seq_len(nrow(parameters)), function(k) {
+    prior_limits(take_rows(parameters, k), x$level)
+  }, double(3))
+  heading <- paste0("Median (", interval_name(x$level), ")")
+  say_table(rlang::list2(
+    Parameter = parameters$term, Prior = sub("_", "-", parameters$kind),
+    !!heading := with_interval(limits[1, ], limits[2, ], limits[3, ], function(x) format_signif(x, 3))
+  ), labels = 2)
+  say_fit_notes(x)
   invisible(x)
+}
+
+#' @export
+tidy.predation_population_check <- function(x, what = "doubts", ...) {
+  check_tidy_dots(...)
+  check_choice(what, "doubts")
+  doubt_table(x)
+}
+
+prior_limits <- function(parameter, level) {
+  if (parameter$kind == "constant") {
+    return(rep(reported_parameters(list(parameters = parameter), rbind(parameter$a)), 3))
+  }
+  prior_function(parameter, "q", c(1, 1 - level, 1 + level) / 2)
 }
 
 #' @export
@@ -33,7 +65,7 @@ summary.predation_population_fit <- function(object, ...) {
 #' @export
 print.predation_population_summary <- function(x, ...) {
   print.predation_summary(x, ...)
-  fit <- x$result
+  fit <- current_fit(x$result)
   table <- fit_table(fit, "parameters")
   herds <- if (length(fit$units) > 1) group_column(table, fit$keys)
   say_table(c(herds, setNames(
@@ -47,10 +79,12 @@ print.predation_population_summary <- function(x, ...) {
   invisible(x)
 }
 
-say_fitted_data <- function(fit) {
+say_fitted_data <- function(fit, title) {
   years <- range(unlist(lapply(fit$units, function(unit) unit$rows$year)))
-  checks <- bind_tables(lapply(fit$units, `[[`, "checks"))
-  counts <- tapply(checks$n, in_order(checks$stream), sum)
+  counts <- Reduce(`+`, lapply(fit$units, function(unit) {
+    vapply(unit$streams, function(stream) sum(is_observed(stream)), 0)
+  }))
+  counts <- counts[counts > 0]
   herds <- if (nrow(fit$keys) > 1) {
     paste0(
       " of ", nrow(fit$keys), " herds, ", if (fit$spec$pooled) "pooled" else "each fitted apart"
@@ -61,9 +95,7 @@ say_fitted_data <- function(fit) {
   data <- if (length(counts) > 0) {
     toString(paste0(names(counts), " (", count_of(counts, "year"), ")"))
   }
-  say(
-    "Population model", herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", "."
-  )
+  say(title, herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
 }
 
 format_size <- function(x) {
@@ -78,10 +110,10 @@ with_interval <- function(estimate, low, high, formatter) {
   paste0(formatter(estimate), " (", format_interval(low, high, formatter), ")")
 }
 
-say_trend <- function(fit) {
+say_trend <- function(fit, size) {
   unit <- fit$units[[1]]
   spans <- c(Inf, if (nrow(unit$rows) > 10) 5)
-  trends <- lapply(spans, function(span) trend_draws(unit, fit$spec, 1, span))
+  trends <- lapply(spans, function(span) trend_draws(unit, fit$spec, 1, span, size))
   text <- function(row, formatter) {
     vapply(trends, function(trend) {
       summary <- draw_summary(trend$values[, row], fit$level)
@@ -90,7 +122,7 @@ say_trend <- function(fit) {
   }
   cat("\n")
   say(
-    "The herd (", fit$spec$size, ") went from ", text(1, format_size)[1], " to ",
+    if (has_groups(fit$spec)) "The group (" else "The herd (", size, ") went from ", text(1, format_size)[1], " to ",
     text(2, format_size)[1], ". Brackets hold ", interval_name(fit$level), "s."
   )
   say_table(list(
@@ -105,8 +137,9 @@ say_trend <- function(fit) {
 # A chance that comes from draws is never quite certain.
 format_sampled_chance <- function(x) format_chance(pmin(pmax(x, 1e-6), 1 - 1e-6))
 
-say_herd_trends <- function(fit) {
-  table <- trend_table(fit)
+say_herd_trends <- function(fit, size) {
+  table <- trend_table(fit, term = size)
+  if (has_groups(fit$spec)) cat("\nThe group (", size, "):\n", sep = "")
   say_table(c(group_column(table, fit$keys), list(
     Years = paste0(table$first, "-", table$last),
     `Last size` = with_interval(table$size, table$size.low, table$size.high, format_size),
@@ -116,7 +149,25 @@ say_herd_trends <- function(fit) {
   )), labels = 2, most = 10)
 }
 
-rate_label <- function(term) replace(term, term == "lambda", "growth (lambda)")
+rate_label <- function(term) {
+  sub("^lambda\\((.*)\\)$", "growth (lambda) of \\1", replace(term, term == "lambda", "growth (lambda)"))
+}
+
+# Herds that were fitted apart are told apart by name, and their groups by term.
+effect_labels <- function(table, fit) {
+  if (length(fit$units) == 1) {
+    return(rate_label(table$term))
+  }
+  group_labels(table[c(names(fit$keys), if (has_groups(fit$spec)) "term")])
+}
+
+# Of herds that were fitted apart, only the growth is shown.
+headline_effects <- function(fit, level) {
+  table <- fit_table(fit, "effects", level)
+  of_growth <- table$term %in% growth_terms(fit$spec)
+  of_rate <- length(fit$units) == 1 & table$term != "lambda"
+  table[!is.na(table$estimate) & (of_growth | of_rate), ]
+}
 
 say_effects <- function(effects, fit) {
   for (title in unique(paste0(effects$covariate, ", ", effects$change))[nrow(effects) > 0]) {
@@ -125,8 +176,7 @@ say_effects <- function(effects, fit) {
     signed <- function(x) format_fixed(x, 3, signed = TRUE)
     say_table(setNames(
       list(
-        if (apart) group_labels(table[names(fit$keys)]) else rate_label(table$term),
-        format_fixed(table$before), format_fixed(table$after),
+        effect_labels(table, fit), format_fixed(table$before), format_fixed(table$after),
         with_interval(table$estimate, table$conf.low, table$conf.high, signed),
         format_sampled_chance(table$probability)
       ),
@@ -137,12 +187,13 @@ say_effects <- function(effects, fit) {
 
 say_rates <- function(unit, spec, level) {
   values <- reported_parameters(unit)[, unit$parameters$role == "rate", drop = FALSE]
-  lambda <- scope_lambda(unit, spec, setting_scope(unit, spec), nrow(values))
+  scope <- setting_scope(unit, spec)
+  lambda <- vapply(growth_terms(spec), term_values, double(nrow(values)), unit, spec, scope, nrow(values))
   table <- draw_summary(cbind(values, lambda), level)
-  title <- if (length(unit$latent) > 1) "Typical herd, ordinary year" else "In an ordinary year"
+  title <- if (nrow(unit$keys) > 1) "Typical herd, ordinary year" else "In an ordinary year"
   say_table(setNames(
     list(
-      rate_label(c(colnames(values), "lambda")),
+      rate_label(c(colnames(values), growth_terms(spec))),
       with_interval(table$estimate, table$conf.low, table$conf.high, format_fixed)
     ),
     c(title, "Estimate")

@@ -1,46 +1,36 @@
 # The parameters of a fitted population model, and their priors.
 
-prior_kinds <- c("constant", "normal", "lognormal", "beta", "exponential")
-
-prior_table <- function(prior) {
-  prior <- as_vital_rates(prior, "prior")
-  if (!is.null(prior$correlation) && any(prior$correlation[upper.tri(prior$correlation)] != 0)) {
-    stop_input(c(
-      "The rates in {.arg prior} must be independent, but these are correlated.",
-      i = "Pass {.code tidy(prior)} to use their means and SDs alone."
-    ))
-  }
-  if (!is.null(prior$control)) {
-    stop_input("{.arg prior} describes an ordinary year, so it cannot be under a control scenario.")
-  }
-  prior$table
-}
+# In the order of src/population-priors.h.
+prior_kinds <- c("constant", "normal", "lognormal", "beta", "gamma", "exponential", "half_normal")
 
 # One parameter. `role` is "rate", "effect", "sd", "herd sd" or "spread". A row of `prior` with the
 # term's name replaces the default, which is normal about 0 for an effect and otherwise exponential,
 # with the given `scale`.
 new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, link = "none") {
-  row <- match(term, prior$name)
-  shape <- if (!is.na(row)) {
-    prior_shape(take_rows(prior, row))
+  given <- match(term, prior$name)
+  row <- if (!is.na(given)) {
+    take_rows(prior, given)
   } else if (role == "effect") {
-    list(kind = "normal", a = 0, b = scale)
+    prior_row("normal", 0, scale)
   } else {
-    list(kind = "exponential", a = scale, b = scale / 4)
+    prior_row("exponential", scale, scale)
   }
-  positive <- role %in% c("sd", "herd sd", "spread")
-  if (positive && (shape$kind == "normal" || min(
-    shape$a * (shape$kind == "constant"), shape$low
-  ) < 0)) {
-    stop_input("{.field {term}} cannot be negative: give it a lognormal prior, or an SD of 0.")
+  lowest <- if (row$distribution == "constant") row$mean else prior_range(row)$low
+  if (lowest < 0 && !role %in% c("rate", "effect")) {
+    stop_input(
+      "{.field {term}} cannot be negative: fix it, or give it a lognormal, exponential or half-normal
+        prior."
+    )
   }
+  shape <- prior_shape(row)
   if (shape$kind == "constant" && link != "none") shape$a <- links[[link]]$to(shape$a)
   list(
     term = term, role = role, rate = rate, kind = shape$kind, a = shape$a, b = shape$b,
-    low = shape$low %||% 0, span = shape$span %||% 1, link = link, default = is.na(row)
+    low = shape$low %||% 0, span = shape$span %||% 1, link = link, default = is.na(given)
   )
 }
 
+# The numbers `a` and `b` of MODEL.md, "Parameters", from a mean and an SD.
 prior_shape <- function(row) {
   if (is_beta(row)) {
     range <- beta_range(row)
@@ -51,11 +41,15 @@ prior_shape <- function(row) {
       list(kind = "beta", a = mean * size, b = (1 - mean) * size, low = range$low, span = span)
     )
   }
-  if (row$distribution == "lognormal") {
-    variance <- log1p((row$sd / row$mean)^2)
-    return(list(kind = "lognormal", a = log(row$mean) - variance / 2, b = sqrt(variance)))
-  }
-  list(kind = row$distribution, a = row$mean, b = row$sd)
+  log_variance <- log1p((row$sd / row$mean)^2)
+  shape <- switch(row$distribution,
+    lognormal = c(log(row$mean) - log_variance / 2, sqrt(log_variance)),
+    gamma = c((row$mean / row$sd)^2, row$mean / row$sd^2),
+    exponential = row$mean * c(1, 1 / 4),
+    half_normal = row$mean * sqrt(pi / 2) * c(1, 1 / 4),
+    c(row$mean, row$sd)
+  )
+  list(kind = row$distribution, a = shape[1], b = shape[2])
 }
 
 links <- list(
@@ -67,11 +61,7 @@ links <- list(
 rate_link <- function(name, spec) {
   row <- take_rows(spec$prior, match(name, spec$prior$name))
   if (row$distribution != "constant") {
-    return(if (is_beta(row)) {
-      "logit"
-    } else {
-      if (row$distribution == "lognormal") "log" else "identity"
-    })
+    return(if (is_beta(row)) "logit" else if (is_positive(row)) "log" else "identity")
   }
   if (row$mean <= 0) stop_input("{.field {name}} is fixed at {row$mean}, so nothing can act on it.")
   surviving <- spec$model$elements[!spec$newborn[spec$model$to]]
@@ -89,26 +79,34 @@ from_link <- function(expr, parameter) {
 
 # Where each parameter's coordinate lies under its prior, and about how widely.
 prior_coordinates <- function(parameters) {
-  beta <- parameters$kind == "beta"
+  a <- parameters$a
+  b <- parameters$b
   normal <- parameters$kind %in% c("normal", "lognormal")
-  centre <- ifelse(normal, parameters$a, 0)
-  spread <- ifelse(normal, parameters$b, 1)
-  centre[beta] <- log(parameters$a[beta] / parameters$b[beta])
-  spread[beta] <- sqrt(1 / parameters$a[beta] + 1 / parameters$b[beta])
+  centre <- ifelse(normal, a, 0)
+  spread <- ifelse(normal, b, 1)
+  beta <- parameters$kind == "beta"
+  gamma <- parameters$kind == "gamma"
+  centre[beta | gamma] <- log(a[beta | gamma] / b[beta | gamma])
+  spread[beta] <- sqrt(1 / a[beta] + 1 / b[beta])
+  spread[gamma] <- sqrt(1 / a[gamma])
   list(centre = centre, spread = spread)
 }
 
 # What the tape gets for each parameter in an ordinary year, before any data are seen.
 prior_values <- function(parameters) {
-  values <- parameters$a
-  raised <- parameters$kind == "lognormal" & parameters$link == "none"
-  values[raised] <- exp(values[raised] + parameters$b[raised]^2 / 2)
-  beta <- which(parameters$kind == "beta")
-  share <- values[beta] / (values[beta] + parameters$b[beta])
-  values[beta] <- ifelse(
-    parameters$link[beta] == "none", parameters$low[beta] + parameters$span[beta] * share,
-    stats::qlogis(share)
-  )
+  values <- vapply(seq_len(nrow(parameters)), function(k) {
+    with_link <- parameters$link[k] != "none"
+    a <- parameters$a[k]
+    b <- parameters$b[k]
+    switch(parameters$kind[k],
+      lognormal = if (with_link) a else exp(a + b^2 / 2),
+      beta = if (with_link) log(a / b) else parameters$low[k] + parameters$span[k] * a / (a + b),
+      gamma = if (with_link) log(a / b) else a / b,
+      exponential = ,
+      half_normal = if (with_link) log(a) else a,
+      a
+    )
+  }, 0)
   replace(values, parameters$role == "effect", 0)
 }
 
@@ -121,7 +119,13 @@ prior_function <- function(parameter, prefix, x) {
   switch(parameter$kind,
     normal = call("norm", x, a, b),
     lognormal = call("lnorm", x, a, b),
+    gamma = call("gamma", x, a, b),
     exponential = call("exp", x, 1 / a),
+    half_normal = switch(prefix,
+      q = call("norm", (1 + x) / 2, 0, a),
+      p = 2 * call("norm", x, 0, a) - 1,
+      d = 2 * call("norm", x, 0, a)
+    ),
     beta = switch(prefix,
       q = parameter$low + parameter$span * call("beta", x, a, b),
       p = share(),

@@ -2,12 +2,12 @@
 
 # Early windows add `noise` to the process. That loosens the ties between years, so that chains
 # find the data from a poor start; the guide then follows as the noise is taken away.
-population_windows <- function(unit, spec) {
+population_windows <- function(unit, spec, model) {
   # A harvest magnifies errors, so there the noise must go slowly.
   noise <- if (any(unit$removals > 0)) 0.2 * 0.7^(0:10) else c(0.2, 0.1, 0.04, 0.015)
-  noise <- noise[noise > spec$process_sd]
+  noise <- noise[noise > min(spec$process_sd)]
   early <- rep(1, length(noise))
-  seen <- nrow(unit$parameters) + length(spec$stages) + length(unit$year_sd)
+  seen <- max(lengths(lapply(model$blocks, `[[`, "sees")))
   iterations <- c(20 * early, 30, 50, 100)
   iterations[1] <- 30
   new_table(
@@ -17,77 +17,60 @@ population_windows <- function(unit, spec) {
   )
 }
 
+# The model as src/r-population.c has it.
 population_program <- function(unit, spec) {
-  part <- function(field) unname(lapply(unit$streams, `[[`, field))
   parameters <- unit$parameters
-  y <- lapply(unit$streams, function(s) if (s$family == "lognormal") log(s$y) else s$y)
-  nodes <- list(mean_node = part("mean"), size_node = part("size"), spread_node = part("spread"))
-  c(cycle_program(unit, spec, nodes), list(
+  columns <- plain_columns(unit)
+  leaves <- c(model_leaves(unit, spec), columns)
+  first_row <- c(0L, cumsum(tabulate(unit$rows$herd)))
+  c(cycle_program(unit, spec, leaves, list(argument_node = stream_arguments(unit))), list(
     priors = c(as.list(parameters[c("a", "b", "low", "span")]), list(
       kind = match(parameters$kind, prior_kinds) - 1L,
       linked = as.integer(parameters$link != "none")
     )),
-    family = match(vapply(unit$streams, function(s) s$code %||% s$family, ""), family_codes) - 1L,
-    size_known = as.integer(unlist(part("size_known"))), y = do.call(rbind, unname(y)),
-    first_row = c(0L, cumsum(tabulate(unit$rows$herd))), herd_target = unit$herd_target - 1L,
-    herd_sd = unit$herd_sd - 1L, columns = unit$column_values, removals = unit$removals,
-    log_initial = log(unit$initial), initial_sd = spec$initial_sd, guide = first_guide(unit, spec),
-    eased = eased_rates(unit)
+    blocks = block_programs(unit, spec), linear = linear_program(unit),
+    streams = lapply(unname(unit$streams), stream_program),
+    first_row = first_row, calendar = length(calendar(unit)),
+    first_year = match(unit$rows$year[!duplicated(unit$rows$herd)], calendar(unit)) - 1L,
+    columns = length(columns), column_values = unit$column_values[columns, , drop = FALSE],
+    removals = unit$removals, log_initial = log(unit$initial), initial_sd = spec$initial_sd
   ))
 }
 
-# For each year effect, the survival-like rate that it acts on, or -1. Easing is what lets a
-# harvested herd mix, but it slows small herds with few data.
-eased_rates <- function(unit) {
-  parameters <- unit$parameters
-  rate <- match(parameters$rate[unit$year_sd], parameters$term)
-  high <- parameters$link[rate] == "logit" & prior_values(parameters)[rate] > 0
-  rate * (any(unit$removals > 0) & high & parameters$kind[unit$year_sd] != "constant") - 1L
-}
-
-# At first each number is drawn towards the rough size that the counts suggest: firmly, if a
-# harvest could otherwise wipe the herd out.
-first_guide <- function(unit, spec) {
-  precision <- if (any(unit$removals > 0)) 400 else 40
-  stages <- seq_along(spec$stages)
-  yearly <- length(stages) + length(unit$year_sd)
-  first_stage <- 1 + nrow(unit$parameters)
-  width <- first_stage + yearly + 1
-  guide <- matrix(0, width, sum(latent_counts(unit, spec)))
-  before <- length(unit$herd_target) * unit$rows$herd + yearly * (seq_len(nrow(unit$rows)) - 1)
-  for (stage in stages) {
-    guide[1, before + stage] <- precision *
-      log(unit$rough[stage, ] + pmax(unit$removals[stage, ], 0))
-    guide[first_stage + stage, before + stage] <- -precision
-    guide[width, before + stage] <- precision
-  }
-  guide
-}
-
-latent_counts <- function(unit, spec) {
-  length(unit$herd_target) + tabulate(unit$rows$herd) * (length(spec$stages) + length(unit$year_sd))
+# The terms that are not 0, by row and then by predictor.
+linear_program <- function(unit) {
+  part <- function(name) lapply(unname(unit$linear), `[[`, name)
+  count <- length(unit$linear)
+  x <- unit$column_values[unlist(part("column")), , drop = FALSE]
+  used <- which(x != 0)
+  predictor <- rep(seq_len(count), lengths(part("column")))[row(x)[used]]
+  terms <- tabulate((col(x)[used] - 1) * count + predictor, count * ncol(x))
+  list(
+    count = count, start = c(0L, cumsum(terms)), x = x[used],
+    parameter = as.integer(unlist(part("parameter")))[row(x)[used]] - 1L
+  )
 }
 
 population_target <- function(unit, spec, threads) {
   list(
     model = population_program(unit, spec),
     run = function(model, run) .Call(C_sample_population, list(model = model, run = run)),
-    learn = function(model, draws, window) {
-      lesson <- .Call(C_tune_population, list(model = model, draws = draws, threads = threads))
-      model$guide <- lesson$guide
-      model$process_variance <- max(spec$process_sd, window$next_noise)^2
-      scale <- if (window$last) pmax(lesson$steepness, 0.5)^-0.25
-      list(model = model, draws = lesson$draws, scale = as.vector(scale))
+    refit = function(model, draws, window) {
+      fitted <- .Call(C_fit_guide, list(model = model, draws = draws, threads = threads))
+      for (b in seq_along(model$blocks)) model$blocks[[b]]$guide <- fitted$guides[[b]]
+      model$process_variance <- pmax(spec$process_sd, window$next_noise)^2
+      scale <- if (window$last) pmax(fitted$curvature, 0.5)^-0.25
+      list(model = model, draws = fitted$draws, scale = as.vector(scale))
     }
   )
 }
 
 # Chains start apart, and closer to the prior's centre if that makes the data impossible.
-first_chains <- function(target, unit, spec, settings) {
+first_chains <- function(target, unit, settings) {
   prior <- prior_coordinates(unit$parameters)
   count <- length(prior$centre)
   jitter <- 2 * t(random_uniforms(settings$chains, count, settings$seed, "start")) - 1
-  start <- matrix(0, count + sum(latent_counts(unit, spec)), settings$chains)
+  start <- matrix(0, count + sum(block_sizes(unit)), settings$chains)
   reach <- rep(0.5, settings$chains)
   for (try in 1:12) {
     start[seq_len(count), ] <- prior$centre + prior$spread * jitter * rep(reach, each = count)
@@ -104,19 +87,27 @@ first_chains <- function(target, unit, spec, settings) {
   ))
 }
 
-sample_unit <- function(unit, spec, settings) {
-  windows <- population_windows(unit, spec)
+# `watch` is from new_watch(), for this unit.
+sample_unit <- function(unit, spec, settings, watch) {
   target <- population_target(unit, spec, settings$threads)
-  target$model$process_variance <- max(spec$process_sd, windows$noise[1])^2
-  state <- list(target = target, chains = first_chains(target, unit, spec, settings))
+  windows <- population_windows(unit, spec, target$model)
+  target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
+  state <- list(target = target, chains = first_chains(target, unit, settings))
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
   for (attempt in seq_len(settings$attempts)) {
-    unit[c("draws", "latent")] <- NULL
-    done <- sample_once(state, unit, spec, windows, settings)
+    # The last draws are held on to only if time may run out.
+    if (!watch$limited) unit[c("draws", "latent")] <- NULL
+    done <- rlang::try_fetch(
+      sample_once(state, unit, spec, windows, settings, watch, attempt),
+      predation_time_limit = function(error) if (attempt == 1) rlang::zap()
+    )
+    if (is.null(done)) {
+      unit$faults <- c(unit$faults, "`time_limit` left no time to try again")
+      break
+    }
     state <- done$state
     unit <- done$unit
-    unit$attempts <- attempt
     if (length(unit$faults) == 0 || settings$chains * settings$draws <= least_ess) break
 
     # Shorter steps, cut up where they fail, cure divergences; longer chains cure the rest.
@@ -130,15 +121,14 @@ sample_unit <- function(unit, spec, settings) {
   unit
 }
 
-sample_once <- function(state, unit, spec, windows, settings) {
+sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
   total <- sum(windows$iterations) + step_iterations + settings$draws
-  label <- if (is.null(unit$attempts)) "Sampling" else "Sampling again, more carefully"
-  settings$advance <- progress_bar(label, total)
+  settings$advance <- watch_attempt(watch, attempt, total)
   state <- warm_up(state, windows, settings)
 
-  counts <- c(nrow(unit$parameters), latent_counts(unit, spec))
+  counts <- c(nrow(unit$parameters), block_sizes(unit))
   columns <- split(seq_len(sum(counts)), rep(seq_along(counts), counts))
-  kept <- lapply(unname(counts), matrix, data = 0, nrow = settings$chains * settings$draws)
+  kept <- lapply(counts, matrix, data = 0, nrow = settings$chains * settings$draws)
   state$chains <- advance_chains(
     state$target, state$chains, settings$draws, settings, function(draws, rows) {
       values <- .Call(C_population_values, list(model = state$target$model, draws = draws))$values
@@ -147,7 +137,8 @@ sample_once <- function(state, unit, spec, windows, settings) {
   )
 
   stats <- state$chains$stats
-  unit[c("draws", "latent")] <- list(kept[[1]], kept[-1])
+  unit[c("draws", "latent")] <- list(kept[[1]], setNames(kept[-1], unit$blocks$name))
+  unit$attempts <- attempt
   unit$sampling <- list(
     thin = settings$thin, step = state$chains$step[1], divergent = stats[, "divergent"],
     leapfrogs = mean(stats[, "leapfrogs"]) / settings$thin
@@ -158,14 +149,15 @@ sample_once <- function(state, unit, spec, windows, settings) {
   list(state = state, unit = unit)
 }
 
-# The parameters, and each herd's size in its first and last years.
+# The parameters, and the size of each herd's groups in its first and last years.
 watched_quantities <- function(unit, spec) {
-  sizes <- lapply(seq_along(unit$latent), function(herd) {
-    years <- unit$rows$year[unit$rows$herd == herd]
+  sizes <- lapply(seq_len(nrow(unit$keys)), function(herd) {
+    years <- unit$rows$year[herd_rows(unit, herd)]
     ends <- unique(c(1, length(years)))
-    size <- yearly_draws(unit, spec, herd, spec$size, years = ends)[[1]]
-    colnames(size) <- paste0(spec$size, " in ", years[ends], in_group(unit$keys, herd))
-    size
+    sizes <- do.call(cbind, yearly_draws(unit, spec, herd, spec$sizes, years = ends))
+    terms <- rep(spec$sizes, each = length(ends))
+    colnames(sizes) <- paste0(terms, " in ", years[ends], in_group(unit$keys, herd))
+    sizes
   })
   free <- unit$parameters$kind != "constant"
   do.call(cbind, c(list(reported_parameters(unit)[, free, drop = FALSE]), sizes))

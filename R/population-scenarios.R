@@ -1,22 +1,23 @@
-# Scenarios: schedules of covariates, rates, removals and releases.
+# Reads a scenario, a list or a table, into actions; see core-actions.R.
 
-schedule_kinds <- c("removals", "shares", "releases")
+schedule_kinds <- c(removals = "take", shares = "share", releases = "release")
 
-# Always a named list of scenarios. One scenario may be given bare.
-scenario_list <- function(scenarios) {
+# Always a named list of scenarios. One scenario may be given bare, and `management` is one more.
+scenario_list <- function(scenarios, management) {
   is_scenario <- function(x) is.null(x) || is.list(x)
   if (inherits(scenarios, "predation_vital_rates") || is.data.frame(scenarios)) {
     scenarios <- list(scenario = scenarios)
   }
   if (!is_scenario(scenarios) || !all(vapply(scenarios, is_scenario, logical(1))) ||
-    any(names(scenarios) %in% schedule_kinds)) {
+    any(names(scenarios) %in% names(schedule_kinds))) {
     stop_input(c(
       "{.arg scenarios} must be a named list of scenarios, each of them a list.",
       i = "For example:
         {.code list(stop = list(wolf_control = 0), hunt = list(removals = c(adult = 5)))}."
     ))
   }
-  scenarios <- as.list(scenarios)
+  if (!is.null(management)) management <- check_table(management, "year")
+  scenarios <- c(as.list(scenarios), without_nulls(list(management = management)))
   names <- rlang::names2(scenarios)
   names(scenarios) <- check_distinct(
     ifelse(nzchar(names), names, paste("scenario", seq_along(names))), "scenario"
@@ -24,57 +25,127 @@ scenario_list <- function(scenarios) {
   scenarios
 }
 
-# Checks a scenario against a plan (see fit_plan()). Returns its `covariates`, `rates`, and a matrix
-# of stages by years for each kind of schedule, with NA where it says nothing.
+# Checks a scenario against a plan (see fit_plan()), and returns a list with its `actions`.
 read_scenario <- function(scenario, name, plan) {
-  scenario <- as.list(scenario)
-  spec <- plan$spec
-  covariates <- setdiff(driving_data(plan$unit, spec), spec$time)
-  counted <- Filter(is.name, spec$removals)
-  removal_columns <- vapply(counted, as.character, "")
-  allowed <- c(covariates, spec$rates, removal_columns, schedule_kinds)
-  unknown <- setdiff(rlang::names2(scenario), allowed)
-  if (length(unknown) > 0 || anyDuplicated(names(scenario))) {
-    stop_input(c(
-      if (length(unknown) > 0) {
-        "Scenario {.val {name}} sets {.val {unknown}}, which the model does not have."
-      },
-      if (length(unknown) == 0) "Scenario {.val {name}} sets something twice.",
-      i = if (length(covariates) > 0) "It may set the covariates {.field {covariates}}.",
-      i = "It may set the rates {.field {spec$rates}}, and
-        {.field {c(removal_columns, schedule_kinds)}}."
-    ))
+  own <- unlist(settable(plan), use.names = FALSE)
+  is_table <- is.data.frame(scenario) && "year" %in% setdiff(fold_case(names(scenario)), own)
+  parts <- if (is_table) {
+    table_parts(read_actions(scenario, name, own), name, plan)
+  } else {
+    list_parts(as.list(scenario), name, plan)
   }
+  actions <- bind_actions(lapply(parts, checked_actions, name, plan))
+  check_distinct(paste(actions$action, actions$of, "in", actions$year), paste("action of", name))
+  list(actions = actions)
+}
 
-  label <- function(part) paste0(name, "$", part)
-  fill <- function(values, part) schedule_values(values, label(part), plan$set_years)
-  own <- function(names) scenario[intersect(names(scenario), names)]
-  by_column <- own(removal_columns)
-  names(by_column) <- names(counted)[match(names(by_column), removal_columns)]
-  scenario$removals <- c(as.list(scenario[["removals"]]), by_column)
-  c(
-    list(
-      covariates = Map(function(values, part) {
-        fill(covariate_values(values, part, plan$unit, label(part)), part)
-      }, own(covariates), names(own(covariates))),
-      rates = Map(function(values, part) {
-        fill(check_rate_values(values, part, spec, label(part)), part)
-      }, own(spec$rates), names(own(spec$rates)))
-    ),
-    lapply(setNames(nm = schedule_kinds), function(kind) {
-      stage_schedule(scenario[[kind]], kind, label(kind), plan)
-    })
+# What a scenario may set. A column of the fit's `removals` is named by its stage.
+settable <- function(plan) {
+  spec <- plan$spec
+  list(
+    covariates = setdiff(driving_data(plan$unit, spec), spec$time), rates = spec$rates,
+    removals = vapply(Filter(is.name, spec$removals), as.character, "")
   )
 }
 
-schedule_values <- function(values, label, years) {
+set_covariates <- function(actions, plan) {
+  setdiff(actions$of[actions$action == "set"], plan$spec$rates)
+}
+
+set_rates <- function(actions, plan) intersect(actions$of[actions$action == "set"], plan$spec$rates)
+
+# What actions on every stage alike are `of`. Several groups have no such word, nor has a model with
+# a stage of that name.
+whole_herd <- function(spec) if (has_groups(spec) || "prey" %in% spec$stages) "" else "prey"
+
+# A part is one `action` `of` one thing: its `values` in some `years`, and a `label` for messages.
+list_parts <- function(scenario, name, plan) {
+  part <- function(action, of, values, label) {
+    list(action = action, of = of, values = values, years = plan$set_years, label = label)
+  }
+  if (anyDuplicated(names(scenario))) stop_input("Scenario {.val {name}} sets something twice.")
+  do.call(c, unname(Map(function(values, entry) {
+    if (!entry %in% names(schedule_kinds)) {
+      return(list(part("set", entry, values, entry)))
+    }
+    values <- as.list(values)
+    check_scheduled_stages(rlang::names2(values), entry, name, plan$spec$stages)
+    lapply(names(values), function(stage) {
+      part(schedule_kinds[[entry]], stage, values[[stage]], paste0(entry, "$", stage))
+    })
+  }, scenario, rlang::names2(scenario))))
+}
+
+check_scheduled_stages <- function(named, kind, name, stages) {
+  if (!all(named %in% stages) || anyDuplicated(named)) {
+    stop_input(c(
+      "{.code {name}${kind}} must name each stage that it acts on once, as in
+        {.code list({stages[length(stages)]} = {if (kind == 'shares') 0.05 else 5})}.",
+      i = "The stages are {.field {stages}}."
+    ))
+  }
+}
+
+table_parts <- function(actions, name, plan) {
+  years <- plan$set_years
+  if (any(actions$year < years[1]) || !any(actions$year %in% years)) {
+    stop_input(c(
+      "{.val {name}} acts from {min(actions$year, Inf)} on, but this forecast sets the years
+        {years[1]} to {years[length(years)]}.",
+      i = if (is.null(plan$herd)) "Set {.arg start} to the calendar year of {.arg initial}.",
+      i = if (!is.null(plan$herd)) "To change years of the data, give {.arg from}."
+    ))
+  }
+  actions <- take_rows(actions, actions$year %in% years)
+  lapply(split(actions, in_order(paste(actions$action, actions$of))), function(own) {
+    as_text <- anyNA(own$value) || is_text(plan$data[[own$of[1]]])
+    values <- if (as_text && !anyNA(own$label)) own$label else own$value
+    list(action = own$action[1], of = own$of[1], values = values, years = own$year, label = own$of[1])
+  })
+}
+
+checked_actions <- function(part, name, plan) {
+  allowed <- settable(plan)
+  label <- paste0(name, "$", part$label)
+  if (part$action == "set" && part$of %in% allowed$removals) {
+    part[c("action", "of")] <- list("take", names(allowed$removals)[match(part$of, allowed$removals)])
+  }
+  values <- if (part$action != "set") {
+    animal_values(part, name, label, plan$spec)
+  } else if (part$of %in% allowed$rates) {
+    range <- prior_range(take_rows(plan$spec$prior, plan$spec$prior$name == part$of))
+    check_numbers(part$values, range$low, range$high, arg = label)
+  } else if (part$of %in% allowed$covariates) {
+    covariate_values(part$values, part$of, plan$unit, label)
+  } else {
+    stop_input(c(
+      "Scenario {.val {name}} sets {.val {part$of}}, which the model does not have.",
+      i = if (length(allowed$covariates) > 0) "It may set the covariates {.field {allowed$covariates}}.",
+      i = "It may set the rates {.field {allowed$rates}}, and
+        {.field {c(allowed$removals, names(schedule_kinds))}}."
+    ))
+  }
+  years <- part$years
   if (!length(values) %in% c(1, length(years))) {
     stop_input(
       "{.code {label}} has {length(values)} value{?s}. Give one, or one for each of the
         {length(years)} year{?s} from {years[1]} to {years[length(years)]}."
     )
   }
-  rep(unname(values), length.out = length(years))
+  new_actions(years, part$action, part$of, values)
+}
+
+animal_values <- function(part, name, label, spec) {
+  known <- c(spec$stages, if (part$action != "release") whole_herd(spec))
+  if (!part$of %in% setdiff(known, "")) {
+    stop_input(c(
+      "Scenario {.val {name}} would {part$action} {.val {part$of}}, which this model cannot.",
+      i = "With the columns {.field year}, {.field action}, {.field of} and {.field value}, a table
+        may name the stages {.field {spec$stages}}, or set a covariate."
+    ))
+  }
+  least <- if (part$action == "take") -1e12 else 0
+  check_numbers(part$values, least, if (part$action == "share") 1 else 1e12, arg = label)
 }
 
 covariate_values <- function(values, name, unit, label) {
@@ -88,83 +159,56 @@ covariate_values <- function(values, name, unit, label) {
   values
 }
 
-check_rate_values <- function(values, name, spec, label) {
-  row <- take_rows(spec$prior, match(name, spec$prior$name))
-  range <- if (is_beta(row)) {
-    beta_range(row)
-  } else {
-    list(low = if (row$distribution == "lognormal") 0 else -Inf)
+# A doubt if a covariate is set where the data never were.
+beyond_the_data <- function(values, name, unit) {
+  seen <- unit$data[[name]]
+  if (is_text(seen)) {
+    return(NULL)
   }
-  check_numbers(values, range$low, range$high %||% Inf, arg = label)
-}
-
-stage_schedule <- function(values, kind, label, plan) {
-  stages <- plan$spec$stages
-  schedule <- matrix(
-    NA_real_, length(stages), length(plan$set_years),
-    dimnames = list(stages, NULL)
-  )
-  values <- as.list(values)
-  if (!all(rlang::names2(values) %in% stages) || anyDuplicated(names(values))) {
-    stop_input(c(
-      "{.code {label}} must name each stage that it acts on once, as in
-        {.code list({stages[length(stages)]} = {if (kind == 'shares') 0.05 else 5})}.",
-      i = "The stages are {.field {stages}}."
+  ends <- range(as.double(seen))
+  beyond <- values[values < ends[1] | values > ends[2]]
+  if (length(beyond) > 0) {
+    furthest <- beyond[which.max(abs(beyond - mean(ends)))]
+    known <- if (diff(ends) > 0) {
+      paste(plain_text(signif(ends, 4)), collapse = " to ")
+    } else {
+      paste("only", plain_text(ends[1]))
+    }
+    new_doubts("extrapolation", column = name, paste0(
+      name, " is set to ", plain_text(signif(furthest, 4)), ", but the data have ", known,
+      ": this is an extrapolation."
     ))
   }
-  for (stage in names(values)) {
-    part <- paste0(label, "$", stage)
-    numbers <- check_numbers(
-      values[[stage]], if (kind == "removals") -1e12 else 0, if (kind == "shares") 1 else 1e12,
-      arg = part
-    )
-    schedule[stage, ] <- schedule_values(numbers, part, plan$set_years)
-  }
-  schedule
 }
 
-# Words for each covariate that is set where the data never were.
-beyond_the_data <- function(covariates, unit) {
-  unlist(Map(function(values, name) {
-    seen <- unit$data[[name]]
-    if (is_text(seen)) {
-      return(NULL)
-    }
-    ends <- range(as.double(seen))
-    beyond <- values[values < ends[1] | values > ends[2]]
-    if (length(beyond) > 0) {
-      paste0(
-        name, " is set to ", plain_text(signif(beyond[which.max(abs(beyond - mean(ends)))], 4)),
-        ", but the data have ",
-        if (diff(ends) > 0) {
-          paste(plain_text(signif(ends, 4)), collapse = " to ")
-        } else {
-          paste("only", plain_text(ends[1]))
-        },
-        ": this is an extrapolation."
-      )
-    }
-  }, covariates, names(covariates)), use.names = FALSE)
+beyond_the_fit <- function(values, name, plan) {
+  seen <- yearly_draws(plan$unit, plan$spec, plan$herd, name, some_draws(plan$unit, 400))[[1]]
+  ends <- central_interval(as.vector(seen), 0.99)
+  if (any(values < ends[1] | values > ends[2])) {
+    new_doubts("extrapolation", term = name, paste0(
+      name, " is set outside the ", format_interval(ends[1], ends[2], format_signif, 3),
+      " that the data show: this is an extrapolation."
+    ))
+  }
 }
 
 scenario_doubts <- function(scenario, plan) {
-  if (is.null(plan$unit$draws)) {
-    return(NULL)
+  if (is.null(plan$herd)) {
+    return(new_doubts())
   }
-  rates <- unlist(Map(function(values, name) {
-    seen <- yearly_draws(plan$unit, plan$spec, plan$herd, name, some_draws(plan$unit, 400))[[1]]
-    ends <- central_interval(as.vector(seen), 0.99)
-    if (any(values < ends[1] | values > ends[2])) {
-      paste0(
-        name, " is set outside the ", format_interval(ends[1], ends[2], format_signif, 3),
-        " that the data show: this is an extrapolation."
-      )
-    }
-  }, scenario$rates, names(scenario$rates)), use.names = FALSE)
-  most <- apply(plan$unit$removals, 1, max)
-  heavier <- length(plan$spec$removals) > 0 & rowSums(scenario$removals > most, na.rm = TRUE) > 0
-  c(
-    beyond_the_data(scenario$covariates, plan$unit), rates,
-    sprintf("The removal of %s is larger than any in the data.", names(most)[heavier])
-  )
+  actions <- scenario$actions
+  values <- function(action, of) actions$value[actions$action == action & actions$of == of]
+  removals <- plan$unit$removals
+  most <- c(apply(removals, 1, max), setNames(max(colSums(removals)), whole_herd(plan$spec)))
+  heavier <- Filter(function(of) any(values("take", of) > most[of]), names(most))
+  if (length(plan$spec$removals) == 0) heavier <- character()
+  bind_tables(c(
+    lapply(set_covariates(actions, plan), function(name) {
+      beyond_the_data(values("set", name), name, plan$unit)
+    }),
+    lapply(set_rates(actions, plan), function(name) beyond_the_fit(values("set", name), name, plan)),
+    list(new_doubts("extrapolation", term = heavier, paste(
+      "The removal of", heavier, "is larger than any in the data."
+    )))
+  ))
 }

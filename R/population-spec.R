@@ -29,11 +29,12 @@ cycle_spec <- function(model, where, newborn, process_sd) {
   where <- formula_list(where, "where", "total ~ calf + adult")
   derived <- c(model$derived, right_sides(where, "quantity"))
   check_distinct(c(model$stages, names(derived), "lambda"), "name of a stage or quantity")
-  newborn <- check_choice(newborn %||% model$stages[1], model$stages, TRUE, "newborn")
+  group <- stage_groups(model)
   list(
-    model = model, stages = model$stages, newborn = model$stages %in% newborn, derived = derived,
+    model = model, stages = model$stages, group = group, derived = derived,
     functions = c(model$functions, formula_functions(lapply(where, rlang::f_rhs), where)),
-    process_sd = check_number(process_sd, 0, 2)
+    newborn = if (!is.null(newborn)) model$stages %in% check_choice(newborn, model$stages, TRUE),
+    process_sd = stage_noise(process_sd, model$stages, group)
   )
 }
 
@@ -65,7 +66,7 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
   spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
   check_spec_names(spec, used, names(table$data))
-  with_size(spec)
+  with_groups(spec)
 }
 
 model_names <- function(spec) c(spec$stages, spec$rates, names(spec$derived))
@@ -105,24 +106,4 @@ check_spec_names <- function(spec, used, columns) {
 did_you_mean <- function(name, known) {
   distance <- drop(utils::adist(name, known, ignore.case = TRUE))
   if (any(distance <= 2)) bullets(paste0("Did you mean ", known[which.min(distance)], "?"), "")
-}
-
-# The herd's size is the user's `total`, or else the quantity that a count measures, or else the sum
-# of the stages.
-with_size <- function(spec) {
-  of_stages <- function(name) {
-    uses <- all.vars(spec$derived[[name]])
-    length(uses) > 0 && all(uses %in% spec$stages)
-  }
-  counted <- unlist(lapply(spec$streams, function(stream) {
-    counts <- stream$family %in% c("lognormal", "poisson", "negative_binomial", "at_least")
-    if (counts && is.name(stream$arguments$mean)) as.character(stream$arguments$mean)
-  }))
-  named <- c(
-    intersect("total", c(spec$stages, names(spec$derived))),
-    Filter(of_stages, intersect(counted, names(spec$derived)))
-  )
-  spec$size <- c(named, setdiff(c("total", "all stages"), model_names(spec)))[[1]]
-  if (length(named) == 0) spec$derived[[spec$size]] <- Reduce(add, lapply(spec$stages, as.name), 0)
-  spec
 }

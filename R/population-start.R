@@ -4,41 +4,37 @@
 # Adds `initial` (a column a herd), `rough` (a column a row) and `usual` (a column a herd).
 with_start <- function(unit, spec, initial) {
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
-  herds <- seq_len(nrow(unit$keys))
-  even <- setNames(rep(100, length(spec$stages)), spec$stages)
-  cycle <- prior_cycle(unit, spec, even)
-  shares <- setNames(pmax(cycle$right / sum(cycle$right), 1e-3), spec$stages)
-  if (anyNA(shares)) shares <- even / sum(even)
-  implied <- implied_sizes(unit, spec, shares)
+  herd <- unit$rows$herd
+  cycles <- group_cycles(prior_matrix(unit, spec), spec$group)
+  shares <- setNames(pmax(cycles$shares, 1e-3), spec$stages)
+  shares[is.na(shares)] <- 1 / tabulate(spec$group)[spec$group][is.na(shares)]
+  implied <- lapply(seq_along(spec$sizes), implied_sizes, unit, spec, shares)
 
-  unit$counted <- as.vector(tapply(!is.na(implied), unit$rows$herd, any))
+  has_count <- function(sizes) as.vector(tapply(!is.na(sizes), herd, any))
+  unit$counted <- Reduce(`&`, lapply(implied, has_count))
+  if (has_groups(spec)) {
+    unit$counted <- unit$counted | has_count(implied_sizes(spec$group, unit, spec, shares))
+  }
   unit$initial_given <- !is.null(initial)
-  unit$initial <- do.call(cbind, lapply(herds, function(herd) {
-    sizes <- implied[unit$rows$herd == herd]
-    if (!is.null(initial)) {
-      return(given_initial(initial, herd, unit, spec, shares))
+  unit$initial <- do.call(cbind, lapply(seq_len(nrow(unit$keys)), function(herd) {
+    if (is.null(initial)) {
+      return(counted_initial(implied, herd, unit, spec, shares))
     }
-    if (all(is.na(sizes))) {
-      stop_input(c(
-        "There is no count{in_group(unit$keys, herd)} from which to work out {.arg initial}.",
-        i = "Give a rough number for each stage in the first year, as in
-          {.code initial = c({paste0(spec$stages, ' = ', round(100 * shares), collapse = ', ')})}."
-      ))
-    }
-    shares * sizes[!is.na(sizes)][1]
+    given_initial(initial, herd, unit, spec, shares)
   }))
 
-  rough <- unsplit(lapply(herds, function(herd) {
-    sizes <- implied[unit$rows$herd == herd]
-    if (is.na(sizes[1])) sizes[1] <- sum(unit$initial[, herd])
-    if (sum(!is.na(sizes)) == 1) sizes[] <- sizes[1]
-    if (anyNA(sizes)) exp(stats::approx(log(sizes), xout = seq_along(sizes), rule = 2)$y) else sizes
-  }), unit$rows$herd)
-  unit$rough <- outer(shares, rough)
-  unit$usual <- outer(shares, as.vector(tapply(rough, unit$rows$herd, mean)))
+  first <- rowsum(unit$initial, spec$group)
+  rough <- do.call(rbind, lapply(seq_along(implied), function(group) {
+    unsplit(Map(rough_sizes, split(implied[[group]], herd), first[group, ]), herd)
+  }))
+  unit$rough <- `rownames<-`(shares * rough[spec$group, , drop = FALSE], spec$stages)
+  unit$usual <- t(unname(rowsum(t(unit$rough), herd)) / tabulate(herd))
+  rownames(unit$usual) <- spec$stages
   unit <- with_usual_values(unit, spec)
   check_possible(unit, spec)
-  check_removals(unit, spec, implied, cycle$lambda)
+  for (group in seq_along(implied)) {
+    check_removals(unit, spec, spec$group == group, implied[[group]], cycles$lambda[group])
+  }
   unit
 }
 
@@ -47,30 +43,52 @@ prior_scope <- function(unit, numbers) {
   ordinary_scope(unit, rbind(prior_values(unit$parameters)), numbers, unit$column_values)
 }
 
-prior_cycle <- function(unit, spec, numbers) {
-  elements <- colMeans(scope_elements(unit, prior_scope(unit, numbers), nrow(unit$rows)))
-  projection <- matrix(0, length(numbers), length(numbers))
-  projection[
-    cbind(spec$model$to, spec$model$from)
-  ] <- ifelse(is.finite(elements), pmax(elements, 0), 0)
-  perron(projection)
+prior_matrix <- function(unit, spec) {
+  scope <- prior_scope(unit, rlang::rep_named(spec$stages, 100))
+  elements <- colMeans(scope_elements(unit, scope, nrow(unit$rows)))
+  projection <- matrix(0, length(spec$stages), length(spec$stages))
+  projection[cbind(spec$model$to, spec$model$from)] <- ifelse(is.finite(elements), elements, 0)
+  pmax(projection, 0)
 }
 
-# The sum of the stages that each row's counts suggest. A count is anything that doubles with them.
-implied_sizes <- function(unit, spec, shares) {
+# The sum of a group's stages that each row's counts suggest. A count is anything that doubles with
+# them, whatever the other groups do.
+implied_sizes <- function(group, unit, spec, shares) {
   count <- nrow(unit$rows)
-  expected <- function(stream, size) {
-    at <- function(expr, size) values_in(expr, prior_scope(unit, size * shares), count)
-    trials <- stream$family %in% c("binomial", "beta_binomial")
-    if (trials) at(stream$mean, 100) * at(stream$size, size) else at(stream$mean, size)
-  }
+  own <- spec$group %in% group
+  scopes <- lapply(list(1, 1 + own, 2), function(times) prior_scope(unit, 100 * times * shares))
   sizes <- vapply(unit$streams, function(stream) {
-    each <- expected(stream, 100) / 100
-    proportional <- abs(expected(stream, 200) / (200 * each) - 1) < 1e-6 & each > 0
-    ifelse(proportional & stream$y > 0, stream$y / each, NA_real_)
+    trials <- identical(stream_family(stream)$effort, "trials")
+    chance <- if (trials) values_in(stream$arguments[[1]], scopes[[1]], count) else 1
+    expected <- lapply(scopes, function(scope) {
+      chance * values_in(stream$arguments[[1 + trials]], scope, count)
+    })
+    doubles <- function(k) abs(expected[[k]] / (2 * expected[[1]]) - 1) < 1e-6
+    y <- rowSums(stream$y)
+    ifelse(doubles(2) & doubles(3) & expected[[1]] > 0 & y > 0, 100 * y / expected[[1]], NA_real_)
   }, double(count))
   sizes <- exp(rowMeans(log(matrix(sizes, count)), na.rm = TRUE))
   replace(sizes, !is.finite(sizes), NA)
+}
+
+# Straight lines on the log scale between the counts, from the `first` size if that has none.
+rough_sizes <- function(sizes, first) {
+  if (is.na(sizes[1])) sizes[1] <- first
+  if (sum(!is.na(sizes)) == 1) sizes[] <- sizes[1]
+  if (anyNA(sizes)) exp(stats::approx(log(sizes), xout = seq_along(sizes), rule = 2)$y) else sizes
+}
+
+counted_initial <- function(implied, herd, unit, spec, shares) {
+  first <- vapply(implied, function(sizes) stats::na.omit(sizes[herd_rows(unit, herd)])[1], 0)
+  if (anyNA(first)) {
+    stop_input(c(
+      "There is no count{in_group(unit$keys, herd)} from which to work out {.arg initial}.",
+      x = if (has_groups(spec)) "None is of {.field {spec$sizes[is.na(first)]}} alone.",
+      i = "Give a rough number for each stage in the first year, as in
+        {.code initial = c({paste0(spec$stages, ' = ', round(100 * shares), collapse = ', ')})}."
+    ))
+  }
+  shares * first[spec$group]
 }
 
 given_initial <- function(initial, herd, unit, spec, shares) {
@@ -96,19 +114,7 @@ given_initial <- function(initial, herd, unit, spec, shares) {
     }
     initial <- initial[row, spec$stages, drop = FALSE]
   }
-  stage_numbers(initial, spec$stages, shares, open = TRUE)
-}
-
-# A number for each stage, from those or from their total.
-stage_numbers <- function(initial, stages, shares, open) {
-  initial <- check_numbers(unlist(initial), 0, 1e12, open = open, arg = "initial")
-  if (is.null(names(initial)) && length(initial) %in% c(1, length(stages))) {
-    return(setNames(if (length(initial) == 1) initial * shares else initial, stages))
-  }
-  if (!setequal(names(initial), stages) || length(initial) != length(stages)) {
-    stop_input("{.arg initial} must be one total, or a number for each of {.field {stages}}.")
-  }
-  initial[stages]
+  stage_numbers(initial, spec, shares, open = TRUE)
 }
 
 # A covariate that the model supplies is measured from its value at the herd's usual size, and the
@@ -120,7 +126,8 @@ with_usual_values <- function(unit, spec) {
     at <- function(times) {
       scope <- prior_scope(unit, times * unit$usual[, unit$rows$herd, drop = FALSE])
       own <- intersect(all.vars(expr), model_names(spec))
-      values <- c(mget(own, scope), unit$data[setdiff(names(unit$data), own)])
+      values <- setNames(evaluate_rates(lapply(own, as.name), scope), own)
+      values <- c(values, unit$data[setdiff(names(unit$data), own)])
       rep_len(evaluate_in(expr, values, function_scope(spec)), count)
     }
     usual <- stats::ave(at(1), unit$rows$herd)
@@ -141,14 +148,15 @@ check_possible <- function(unit, spec) {
   count <- nrow(unit$rows)
   check_elements(scope_elements(unit, scope, count), spec, unit)
   for (stream in unit$streams) {
-    mean <- values_in(stream$mean, scope, count)
-    chance <- (stream$code %||% stream$family) %in% c("collar_deaths", "binomial", "beta_binomial")
-    bad <- !is.finite(mean) | (stream$family != "normal" & mean < 0) | (chance & mean > 1)
+    family <- stream_family(stream)
+    first <- values_in(stream$arguments[[1]], scope, count)
+    bad <- !is.finite(first) | (family$values != "number" & first < 0) | (family$chance & first > 1)
+    bad <- bad & is_observed(stream)
     refuse_years(
-      unit, bad & !is.na(stream$y),
-      "At the prior means, the first argument of {.field {stream$name}}'s {.fn {stream$family}} is
-        {format_signif(mean[bad & !is.na(stream$y)][1])}.",
-      if (chance) "It must be a probability." else "It must be a positive number."
+      unit, bad,
+      "At the prior means, the first argument of {.field {stream$name}}'s
+        {.code {family$usage[1]}} is {format_signif(first[bad][1])}.",
+      if (family$chance) "It must be a probability." else "It must be a positive number."
     )
   }
 }
@@ -174,13 +182,14 @@ check_elements <- function(elements, spec, unit) {
 }
 
 # Follows the most animals that there could be: a generous start and growth, held down by counts.
-check_removals <- function(unit, spec, implied, lambda) {
-  taken <- colSums(pmax(unit$removals, 0))
-  released <- taken - colSums(unit$removals)
+check_removals <- function(unit, spec, stages, implied, lambda) {
+  removals <- unit$removals[stages, , drop = FALSE]
+  taken <- colSums(pmax(removals, 0))
+  released <- taken - colSums(removals)
   most <- double(length(taken))
   for (row in seq_along(most)) {
     most[row] <- if (row == 1 || unit$rows$herd[row] != unit$rows$herd[row - 1]) {
-      sum(unit$initial[, unit$rows$herd[row]]) * exp(3 * spec$initial_sd)
+      sum(unit$initial[stages, unit$rows$herd[row]]) * exp(3 * spec$initial_sd)
     } else {
       1.15 * max(lambda, 1) * min(most[row - 1], 3 * implied[row - 1] + 10, na.rm = TRUE) +
         released[row]

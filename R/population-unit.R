@@ -1,70 +1,106 @@
-# A unit is what is sampled in one run: one herd, or all the herds that are pooled. It has their
-# `rows` and `data`, a table of `parameters`, and the model's formulas in the tape's terms.
+# A unit is what is sampled in one run: one herd, or all the herds that are pooled. Users save
+# units, so a change to these fields needs a new format, and a step in population-upgrade.R.
 #
-# Those formulas are written in the stages and in three kinds of leaf: parameters (.p1, .p2, ...),
-# year effects (.y1, ...) and columns worked out from the data (.c1, ...).
+# From the data:
+#   format         the number below
+#   keys           a row a herd
+#   rows           a row a year: `herd`, `year`, and the user's `row`, which is NA for a gap
+#   data           the columns used, with the same rows
+#   removals       stages x rows
+#   streams        see population-observed.R
+#   covariates     see read_covariates()
+#   designs        for each rate, the values of its covariates
+# The model:
+#   parameters     see new_parameter(); `dynamic` names each one's covariates that the model supplies
+#   blocks         the latent values; see population-blocks.R
+#   definitions    the rates and quantities, of which each uses only earlier ones
+#   elements       those of the matrix
+#   columns        the parts of all these that are data; `column_values` is columns x rows
+#   linear         for each linear predictor, its `parameter`s and the `column`s they multiply
+# Before sampling; see population-start.R:
+#   initial, usual stages x herds: the first year's numbers, and the typical ones
+#   rough          stages x rows: what the counts suggest
+#   counted        for each herd, whether counts give its size
+#   initial_given  whether the user gave `initial`
+#   doubts         see population-doubts.R
+# After sampling:
+#   draws          draws x parameters, on their link scales
+#   latent         for each block, draws x values
+#   attempts, sampling, divergent, diagnostics, faults    how the sampler fared
+#   checks         the predictive check of each stream
+#
+# Formulas are written in the stages and in four kinds of leaf: parameters (.p1, .p2, ...), year
+# effects (.y1, ...), linear predictors (.x1, ...) and columns (.c1, ...).
+
+unit_format <- 3L
 
 leaf_names <- function(letter, count) sprintf(".%s%d", letter, seq_len(count))
 
 leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 
 new_unit <- function(spec, table, herds) {
-  unit <- herd_years(table, herds)
+  unit <- c(list(format = unit_format), herd_years(table, herds))
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
   unit$covariates <- read_covariates(unit, spec)
-  unit$coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
-  unit$designs <- lapply(unit$coefficients, effect_design, unit$data, spec)
-  unit <- with_parameters(unit, spec)
-  unit <- with_stream_sizes(unit)
+  coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
+  unit$designs <- lapply(coefficients, effect_design, unit$data, spec)
+  unit <- with_parameters(unit, spec, coefficients)
+  unit <- with_stream_leaves(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
   unit$removals <- removal_matrix(unit, spec)
-  with_formulas(unit, spec)
+  with_formulas(unit, spec, coefficients)
 }
 
 dynamic_covariates <- function(unit) names(Filter(function(x) x$dynamic, unit$covariates))
 
-# Adds `parameters`, and the SDs and targets of the random effects.
-with_parameters <- function(unit, spec) {
+# Adds `parameters` and `blocks`. The SD of a random effect says which parameter is its `target`.
+with_parameters <- function(unit, spec, coefficients) {
   prior <- spec$prior
   fixed <- prior$name[prior$distribution == "constant"]
   rates <- lapply(setdiff(spec$rates, setdiff(fixed, names(spec$effects))), function(name) {
     link <- if (name %in% names(spec$effects)) rate_link(name, spec) else "none"
     new_parameter(name, "rate", prior, name, link = link)
   })
-  effects <- yearly <- by_herd <- list()
-  for (name in names(spec$effects)) {
-    effect <- spec$effects[[name]]
-    herd_sd <- function(term, scale, dynamic = NULL) {
-      sd <- new_parameter(sprintf("sd(%s | %s)", term, spec$by), "herd sd", prior, name, scale)
-      list(c(sd, list(target = term, dynamic = dynamic)))
-    }
-    if ("1" %in% effect$herd) by_herd <- c(by_herd, herd_sd(name, 1))
-    for (column in unit$coefficients[[name]]) {
-      term <- paste0(name, ":", column$label)
-      coefficient <- new_parameter(term, "effect", prior, name, 1 / column$step)
-      effects <- c(effects, list(c(coefficient, list(dynamic = column$dynamic))))
-      if (column$term %in% effect$herd) {
-        by_herd <- c(by_herd, herd_sd(term, 1 / column$step, column$dynamic))
-      }
-    }
-    if (effect$year) {
-      yearly <- c(yearly, list(new_parameter(sprintf("sd(%s)", name), "sd", prior, name)))
-    }
-  }
+  effects <- do.call(c, lapply(names(spec$effects), function(name) {
+    effect_parameters(name, coefficients[[name]], spec)
+  }))
   spreads <- lapply(Filter(function(s) !is.null(s$spread_scale), unit$streams), function(stream) {
-    new_parameter(sprintf("spread(%s)", stream$name), "spread", prior, scale = stream$spread_scale)
+    new_parameter(spread_term(stream), "spread", prior, scale = stream$spread_scale)
   })
 
-  all <- unname(c(rates, effects, yearly, by_herd, spreads))
+  all <- unname(c(rates, effects, spreads))
   check_parameter_count(length(all))
+  roles <- c("rate", "effect", "shared sd", "sd", "herd sd", "spread")
+  all <- all[order(match(vapply(all, `[[`, "", "role"), roles))]
   unit$parameters <- list2DF(lapply(setNames(nm = names(all[[1]])[1:10]), function(field) {
     unlist(lapply(all, `[[`, field))
   }))
   unit$dynamic <- lapply(all, `[[`, "dynamic")
-  unit$year_sd <- which(unit$parameters$role == "sd")
-  unit$herd_sd <- which(unit$parameters$role == "herd sd")
-  unit$herd_target <- match(vapply(by_herd, `[[`, "", "target"), unit$parameters$term)
+  targets <- vapply(all, function(parameter) parameter$target %||% NA_character_, "")
+  unit$blocks <- block_table(unit$parameters, match(targets, unit$parameters$term), spec)
   unit
+}
+
+effect_parameters <- function(rate, columns, spec) {
+  effect <- spec$effects[[rate]]
+  sd <- function(term, role, target = rate, scale = 1, dynamic = NULL) {
+    list(c(new_parameter(term, role, spec$prior, rate, scale), list(target = target, dynamic = dynamic)))
+  }
+  herd_sd <- function(target, ...) sd(sprintf("sd(%s | %s)", target, spec$by), "herd sd", target, ...)
+  coefficients <- lapply(columns, function(column) {
+    term <- paste0(rate, ":", column$label)
+    coefficient <- new_parameter(term, "effect", spec$prior, rate, 1 / column$step)
+    c(
+      list(c(coefficient, list(dynamic = column$dynamic))),
+      if (column$term %in% effect$herd) herd_sd(term, 1 / column$step, column$dynamic)
+    )
+  })
+  c(
+    if ("1" %in% effect$herd) herd_sd(rate),
+    do.call(c, coefficients),
+    if (effect$shared_year) sd(sprintf("sd(%s | %s)", rate, spec$time), "shared sd"),
+    if (effect$year) sd(sprintf("sd(%s)", rate), "sd")
+  )
 }
 
 check_parameter_count <- function(count) {
@@ -80,29 +116,6 @@ check_parameter_count <- function(count) {
 }
 
 parameter_leaf <- function(unit, term) leaf("p", match(term, unit$parameters$term))
-
-# Sizes that are known become columns of the data.
-with_stream_sizes <- function(unit) {
-  for (k in seq_along(unit$streams)) {
-    stream <- unit$streams[[k]]
-    estimated <- !is.null(stream$spread_scale)
-    stream$spread <- if (estimated) parameter_leaf(unit, sprintf("spread(%s)", stream$name)) else 1
-    stream$size_known <- !is.null(stream$values) || is.null(stream$size)
-    if (!is.null(stream$values)) {
-      column <- paste0(".size ", k)
-      blank <- is.na(stream$values)
-      unit$data[[column]] <- replace(stream$values, blank, 0)
-      stream$size <- as.name(column)
-      if (estimated && stream$family %in% c("normal", "lognormal")) {
-        stream$size <- bquote(.(stream$size) + (.(stream$size) == 0) * .(stream$spread))
-        stream$size_known <- FALSE
-      }
-    }
-    stream$size <- stream$size %||% 1
-    unit$streams[[k]] <- stream
-  }
-  unit
-}
 
 # A row a stage. The first year's numbers are those left after its removals, so these count as 0.
 removal_matrix <- function(unit, spec) {
@@ -120,63 +133,81 @@ removal_matrix <- function(unit, spec) {
   removals
 }
 
-rate_definition <- function(name, unit, spec) {
+# g(theta) + sum_k beta_k x_k + year effects, taken back from the link scale.
+rate_definition <- function(name, unit, spec, columns) {
   index <- match(name, unit$parameters$term)
   if (is.na(index)) {
     return(spec$prior$mean[spec$prior$name == name])
   }
-  total <- leaf("p", index)
   if (!name %in% names(spec$effects)) {
-    return(total)
+    return(leaf("p", index))
   }
-  for (column in unit$coefficients[[name]]) {
+  dynamic <- lapply(Filter(function(column) !is.null(column$dynamic), columns), function(column) {
     coefficient <- parameter_leaf(unit, paste0(name, ":", column$label))
-    total <- call("+", total, call("*", coefficient, call("(", column$expression)))
-  }
-  year <- match(name, unit$parameters$rate[unit$year_sd])
-  if (!is.na(year)) total <- call("+", total, leaf("y", year))
+    call("*", coefficient, call("(", column$expression))
+  })
+  linear <- names(Filter(function(predictor) predictor$rate == name, unit$linear))
+  yearly <- unit$blocks$name[unit$blocks$yearly & unit$blocks$target %in% index]
+  total <- Reduce(add, c(lapply(c(linear, yearly), as.name), dynamic), leaf("p", index))
   from_link(total, take_rows(unit$parameters, index))
 }
 
-# Adds `definitions` in an order in which each uses only earlier ones, `elements`, and the
-# expressions behind the `columns`. The streams' arguments are rewritten too.
-with_formulas <- function(unit, spec) {
-  columns <- list()
-  own <- c(
-    model_names(spec), leaf_names("p", nrow(unit$parameters)), leaf_names("y", length(unit$year_sd))
-  )
-  known <- function(expr, columns_first = FALSE) {
-    uses <- all.vars(expr)
-    if (length(uses) == 0) {
-      return(evaluate_rate(expr, function_scope(spec))[1])
-    }
-    if (!any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))) {
-      expr <- frozen(expr, unit$data, function_scope(spec))
-      at <- Position(function(other) identical(other, expr), columns, nomatch = length(columns) + 1)
-      columns[[at]] <<- expr
-      leaf("c", at)
-    }
-  }
-  native <- function(expr, ...) native_form(expr, spec$functions, function(part) known(part, ...))
+# A rate's coefficients of plain data are summed as one leaf, which costs C only the terms that are
+# not 0. `column_leaf()` names each column.
+linear_predictors <- function(unit, coefficients, column_leaf) {
+  plain <- lapply(coefficients, Filter, f = function(column) is.null(column$dynamic))
+  plain <- plain[lengths(plain) > 0]
+  predictors <- Map(function(rate, columns) {
+    terms <- paste0(rate, ":", vapply(columns, `[[`, "", "label"))
+    leaves <- lapply(columns, function(column) column_leaf(column$expression))
+    list(rate = rate, parameter = match(terms, unit$parameters$term), column = as.character(leaves))
+  }, names(plain), plain)
+  setNames(predictors, leaf_names("x", length(predictors)))
+}
 
-  rates <- lapply(setNames(nm = spec$rates), rate_definition, unit, spec)
-  unit$definitions <- order_derived(lapply(c(rates, spec$derived), native), character())
+linear_sum <- function(predictor) {
+  term <- function(parameter, column) call("*", leaf("p", parameter), as.name(column))
+  Reduce(add, Map(term, predictor$parameter, predictor$column), 0)
+}
+
+# Adds `linear`, `definitions`, `elements` and `columns`, and rewrites the streams' arguments.
+with_formulas <- function(unit, spec, coefficients) {
+  columns <- list()
+  column_leaf <- function(expr) {
+    expr <- frozen(expr, unit$data, function_scope(spec))
+    at <- Position(function(other) identical(other, expr), columns, nomatch = length(columns) + 1)
+    columns[[at]] <<- expr
+    leaf("c", at)
+  }
+  unit$linear <- linear_predictors(unit, coefficients, column_leaf)
+
+  own <- c(model_names(spec), model_leaves(unit, spec))
+  native <- function(expr, columns_first = FALSE) {
+    native_form(expr, spec$functions, function(part) {
+      uses <- all.vars(part)
+      is_data <- !any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))
+      if (is_data) column_leaf(part)
+    })
+  }
+  rates <- lapply(setNames(nm = spec$rates), function(name) {
+    rate_definition(name, unit, spec, coefficients[[name]])
+  })
+  definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, spec$derived), native))
+  unit$definitions <- order_derived(definitions, character())
   unit$elements <- lapply(spec$model$elements, native)
   unit$streams <- lapply(unit$streams, function(stream) {
-    replace(stream, c("mean", "size"), list(native(stream$mean), native(stream$size, TRUE)))
+    sizes <- rlang::names2(stream$arguments) %in% size_arguments
+    stream$arguments <- unname(Map(native, stream$arguments, sizes))
+    stream
   })
   unit$columns <- setNames(columns, leaf_names("c", length(columns)))
   check_columns(unit, spec)
   unit
 }
 
-# Every name that the expressions depend on, directly or through the definitions.
-names_behind <- function(expressions, definitions) {
-  found <- all.vars(as.expression(expressions))
-  for (name in rev(names(definitions))) {
-    if (name %in% found) found <- union(found, all.vars(definitions[[name]]))
-  }
-  found
+# The tape's leaves, but for the columns, which follow them.
+model_leaves <- function(unit, spec) {
+  c(leaf_names("p", nrow(unit$parameters)), spec$stages, year_effects(unit)$name, names(unit$linear))
 }
 
 # The columns that the life cycle and the herd's size need, in every year.
@@ -199,6 +230,7 @@ check_columns <- function(unit, spec) {
     drop = FALSE
   ]
   driving <- names(driving_columns(unit, spec))
+  behind <- lapply(unit$streams, function(stream) names_behind(stream$arguments, unit$definitions))
   for (name in names(unit$columns)) {
     label <- expression_name(unit$columns[[name]]) # nolint: object_usage_linter. In the messages.
     if (!identical(values[name, ], again[name, ])) {
@@ -206,26 +238,18 @@ check_columns <- function(unit, spec) {
         "{.code {label}} depends on the order of the rows. Make it a column of {.arg data}."
       )
     }
-    needed <- Reduce(`|`, lapply(unit$streams, function(stream) {
-      name %in% names_behind(stream[c("mean", "size")], unit$definitions) & !is.na(stream$y)
-    }), name %in% driving)
+    using <- unit$streams[vapply(behind, is.element, logical(1), el = name)]
+    needed <- Reduce(`|`, lapply(using, is_observed), name %in% driving)
     refuse_years(
       unit, needed & !is.finite(values[name, ]), "{.code {label}} is blank or not finite."
     )
   }
 }
 
-# What the C code needs of the life cycle. `outputs` are further lists of expressions to find.
-cycle_program <- function(unit, spec, outputs = list()) {
-  leaves <- c(
-    leaf_names("p", nrow(unit$parameters)), spec$stages, leaf_names("y", length(unit$year_sd)),
-    names(unit$columns)
-  )
+# The life cycle for C, on a tape with these `leaves`. `outputs` are further lists of expressions.
+cycle_program <- function(unit, spec, leaves, outputs = list()) {
   outputs <- c(list(element_node = unit$elements), outputs)
-  needed <- names_behind(do.call(c, unname(outputs)), unit$definitions)
-  c(native_tape(leaves, unit$definitions[names(unit$definitions) %in% needed], outputs), list(
-    parameters = nrow(unit$parameters), newborn = as.integer(spec$newborn),
-    year_sd = unit$year_sd - 1L, to = spec$model$to - 1L, from = spec$model$from - 1L,
-    process_variance = spec$process_sd^2
-  ))
+  definitions <- unit$definitions[!names(unit$definitions) %in% leaves]
+  tape <- native_tape(leaves, definitions_behind(do.call(c, unname(outputs)), definitions), outputs)
+  step_program(tape, spec$model, match(spec$stages[1], leaves) - 1, spec$newborn, spec$process_sd)
 }

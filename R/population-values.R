@@ -1,97 +1,100 @@
 # Works out a unit's formulas in R, for many draws and years at once.
 
-# Quantities are worked out when they are first asked for. `leaves` may hold matrices of draws by
-# years, and vectors with a value a draw.
-formula_scope <- function(unit, leaves) {
-  scope <- list2env(leaves, parent = asNamespace("stats"))
-  for (name in setdiff(names(unit$definitions), names(leaves))) {
-    do.call(delayedAssign, list(name, unit$definitions[[name]], scope, scope))
-  }
-  scope
+# `parameters` has a row a draw, and `columns` a row a column and a column a year. The `states` are
+# stages and year effects. Every value is a matrix of draws by years, or is recycled to one.
+unit_scope <- function(unit, parameters, states, columns) {
+  predictors <- lapply(unit$linear, function(predictor) {
+    parameters[, predictor$parameter, drop = FALSE] %*% columns[predictor$column, , drop = FALSE]
+  })
+  columns <- t(columns[rownames(columns) %in% plain_columns(unit), , drop = FALSE])
+  formula_scope(c(
+    matrix_columns(parameters, leaf_names("p", ncol(parameters))), states, predictors,
+    lapply(matrix_columns(columns, colnames(columns)), rep, each = nrow(parameters))
+  ), unit$definitions)
 }
+
+# The columns that are needed outside the linear predictors.
+plain_columns <- function(unit) {
+  definitions <- unit$definitions[!names(unit$definitions) %in% names(unit$linear)]
+  used <- all.vars(as.expression(c(definitions, unit$elements, stream_arguments(unit))))
+  intersect(names(unit$columns), used)
+}
+
+stream_arguments <- function(unit) do.call(c, lapply(unname(unit$streams), `[[`, "arguments"))
 
 # The log of a negative number is an impossible draw, which is dealt with as such.
-values_in <- function(expr, scope, length) rep_len(suppressWarnings(eval(expr, scope)), length)
+values_in <- function(expr, scope, length) {
+  rep_len(suppressWarnings(evaluate_rate(expr, scope)), length)
+}
 
-matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(k) x[, k]), names)
-
-# A year with no random effects. `parameters` has a row a draw, and `columns` a row a column.
+# A year with no random effects.
 ordinary_scope <- function(unit, parameters, numbers, columns) {
-  formula_scope(unit, c(
-    matrix_columns(parameters, leaf_names("p", ncol(parameters))), as.list(numbers),
-    setNames(as.list(0 * unit$year_sd), leaf_names("y", length(unit$year_sd))),
-    matrix_columns(t(columns), rownames(columns))
-  ))
-}
-
-# One herd's own parameters, a row a draw.
-herd_parameters <- function(unit, herd, draws = TRUE) {
-  parameters <- unit$draws[draws, , drop = FALSE]
-  targets <- unit$herd_target
-  parameters[, targets] <- parameters[, targets] + unit$latent[[herd]][draws, seq_along(targets)]
-  parameters
-}
-
-# A herd's stages and year effects: for each, a matrix of draws by the herd's `years`.
-herd_states <- function(unit, spec, herd, draws, years) {
-  names <- c(spec$stages, leaf_names("y", length(unit$year_sd)))
-  before <- length(unit$herd_target) + length(names) * (years - 1)
-  states <- lapply(seq_along(names), function(k) {
-    unit$latent[[herd]][draws, before + k, drop = FALSE]
-  })
-  setNames(states, names)
+  effects <- rlang::rep_named(year_effects(unit)$name, list(0))
+  unit_scope(unit, parameters, c(as.list(numbers), effects), columns)
 }
 
 # For each draw and year: every quantity and element of the matrix, and R's working copies of them.
-scope_bytes <- function(unit, spec) {
-  parts <- unit[c("definitions", "elements", "columns", "year_sd")]
-  32 * (sum(lengths(parts)) + length(spec$stages) + 4)
+scope_bytes <- function(unit) {
+  parts <- lengths(unit[c("definitions", "elements")])
+  32 * (sum(parts) + length(plain_columns(unit)) + nrow(unit$blocks) + 4)
 }
 
 # `years` count from the herd's first.
-herd_scope <- function(unit, spec, herd, draws = seq_len(nrow(unit$draws)), years = NULL) {
-  rows <- which(unit$rows$herd == herd)
+herd_scope <- function(unit, herd, draws = seq_len(nrow(unit$draws)), years = NULL) {
+  rows <- herd_rows(unit, herd)
   years <- years %||% seq_along(rows)
   check_memory(
-    length(draws) * length(years) * scope_bytes(unit, spec),
+    length(draws) * length(years) * scope_bytes(unit),
     paste(count_of(length(draws), "draw"), "of", count_of(length(years), "year")),
     "Fit with fewer `draws`, or ask for fewer years."
   )
-  columns <- unit$column_values[, rows[years], drop = FALSE]
-  formula_scope(unit, c(
-    matrix_columns(herd_parameters(unit, herd, draws), leaf_names("p", nrow(unit$parameters))),
-    herd_states(unit, spec, herd, draws, years),
-    lapply(matrix_columns(t(columns), rownames(columns)), rep, each = length(draws))
-  ))
+  unit_scope(
+    unit, herd_parameters(unit, herd, draws), herd_states(unit, herd, draws, years),
+    unit$column_values[, rows[years], drop = FALSE]
+  )
 }
 
 # The named quantities, each a matrix of draws by years.
 yearly_draws <- function(unit, spec, herd, terms, draws = seq_len(nrow(unit$draws)), years = NULL) {
-  scope <- herd_scope(unit, spec, herd, draws, years)
+  scope <- herd_scope(unit, herd, draws, years)
   cells <- length(scope[[spec$stages[1]]])
   lapply(setNames(nm = terms), function(term) {
-    values <- if (term == "lambda") {
-      scope_lambda(unit, spec, scope, cells)
-    } else {
-      values_in(as.name(term), scope, cells)
-    }
-    matrix(values, length(draws))
+    matrix(term_values(term, unit, spec, scope, cells), length(draws))
   })
+}
+
+term_values <- function(term, unit, spec, scope, cells) {
+  if (!term %in% lambda_terms(spec)) {
+    return(values_in(as.name(term), scope, cells))
+  }
+  elements <- scope_elements(unit, scope, cells)
+  if (term != "lambda") elements[, growth_terms(spec)[spec$group[spec$model$to]] != term] <- 0
+  dominant_roots(elements, spec$model)
 }
 
 scope_elements <- function(unit, scope, cells) {
   matrix(vapply(unit$elements, values_in, double(cells), scope, cells), cells)
 }
 
-# The dominant root of each matrix, by way of a model whose rates are its elements.
-scope_lambda <- function(unit, spec, scope, cells) {
-  elements <- scope_elements(unit, scope, cells)
+# The root of each row's matrix, by way of a model whose rates are its elements.
+dominant_roots <- function(elements, model) {
   colnames(elements) <- leaf_names("e", ncol(elements))
-  skeleton <- spec$model
-  skeleton[c("elements", "derived")] <- list(lapply(colnames(elements), as.name), list())
+  model[c("elements", "derived")] <- list(lapply(colnames(elements), as.name), list())
   typical <- colMeans(pmax(utils::head(elements, 200), 0), na.rm = TRUE)
-  program <- matrix_program(skeleton, vital_rates(replace(typical, !is.finite(typical), 1)))
-  lambda_at(skeleton, program, elements)
+  program <- matrix_program(model, vital_rates(replace(typical, !is.finite(typical), 1)))
+  lambda_at(model, program, elements)
+}
+
+# One year on from these `numbers` of each stage, with these `elements`: the `mean`, `log_mean` and
+# `log_sd` of src/matrix-step.h, each with a column a stage.
+yearly_step <- function(spec, numbers, elements) {
+  leaves <- c(spec$stages, leaf_names("e", length(elements)))
+  nodes <- lapply(leaves[-seq_along(numbers)], as.name)
+  tape <- native_tape(leaves, list(), list(element_node = nodes))
+  .Call(C_yearly_step, list(
+    model = step_program(tape, spec$model, 0, spec$newborn, spec$process_sd),
+    leaves = do.call(cbind, lapply(c(numbers, elements), as.double))
+  ))
 }
 
 # The parameters as they are reported: a rate is no longer on its link scale.

@@ -1,7 +1,7 @@
 # Drives src/sampler-nuts.c.
 #
 # A target is a list: `model`; `run(model, run)`, which calls the sampler on it; and optionally
-# `learn(model, draws, window)`, which may change the model's coordinates after a window of warm-up.
+# `refit(model, draws, window)`, which may change the model's coordinates after a window of warm-up.
 # That returns the new `model`, the same `draws` in its coordinates, and perhaps their `scale`.
 
 stat_names <- c("density", "divergent", "leapfrogs", "acceptance", "log_step")
@@ -95,17 +95,17 @@ tune_window <- function(state, window, settings) {
   late <- rep(seq_len(kept) > (1 - window$share) * kept, count)
   usable <- near_the_best(replace(chains$stats[, "density"], !late, NA), nrow(draws))
   if (!any(usable)) stop_input("The sampler could find no values that make the data possible.")
-  lesson <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
-  if (!is.null(state$target$learn)) lesson <- state$target$learn(lesson$model, lesson$draws, window)
-  state$target$model <- lesson$model
+  fitted <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
+  if (!is.null(state$target$refit)) fitted <- state$target$refit(fitted$model, fitted$draws, window)
+  state$target$model <- fitted$model
 
   # A chain that is stuck far from the rest goes on from another's place.
   last <- pmax(cumsum(usable)[kept * seq_len(count)], 1)
-  dense <- t(lesson$draws[seq_along(chains$centre), , drop = FALSE])
+  dense <- t(fitted$draws[seq_along(chains$centre), , drop = FALSE])
   chains$step[] <- settled_step(chains, usable)
   state$chains <- place_chains(
-    chains, lesson$draws[, last, drop = FALSE], colMeans(dense),
-    covariance_factor(dense, chains$factor), lesson$scale %||% 1
+    chains, fitted$draws[, last, drop = FALSE], colMeans(dense),
+    covariance_factor(dense, chains$factor), fitted$scale %||% 1
   )
   state
 }

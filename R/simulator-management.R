@@ -1,38 +1,39 @@
 # The schedule of harvests, predator removals and introductions that every simulator takes.
 
-management_limits <- c(
-  harvest = 1e50, harvest_rate = 1, removal = 1e50, removal_rate = 1, introduce = 1e30
-)
-
-# Returns every column, with 0 where none was given. `first` is the model's first year.
+# `first` is the model's first year.
 check_management <- function(management, first) {
-  if (is.null(management)) {
-    return(NULL)
-  }
-  actions <- names(management_limits)
-  table <- field_table(management, as.list(actions), "year", actions, "management")
-  unknown <- setdiff(names(table), c("year", actions))
-  if (length(unknown) > 0 || ncol(table) == 1) {
+  actions <- read_actions(management)
+  unknown <- is.na(simulated_action(actions))
+  if (any(unknown) || identical(nrow(actions), 0L)) {
+    found <- unique(sub("^set ", "", paste(actions$action, actions$of)[unknown]))
     stop_input(c(
-      "Beside {.field year}, {.arg management} must have only some of {.field {actions}}.",
-      x = if (length(unknown) > 0) "It has {.field {unknown}}."
+      "Beside {.field year}, {.arg management} must have only some of {.field {action_columns$name}}.",
+      x = if (length(found) > 0) "It has {.field {found}}.",
+      i = "As actions, those are {.val {paste(action_columns$action, action_columns$of)}}."
     ))
   }
-  year <- check_distinct(read_years(table$year, "year", plan = TRUE), "year of `management`")
-  if (min(year) < first) {
-    stop_input("{.arg management} begins in {min(year)}, before the model's {.arg start}, {first}.")
+  if (any(actions$year < first)) {
+    stop_input(
+      "{.arg management} begins in {min(actions$year)}, before the model's {.arg start}, {first}."
+    )
   }
-  new_table(year = year, !!!lapply(setNames(nm = actions), function(action) {
-    read_counts(table[[action]] %||% 0, action, whole = FALSE, max = management_limits[[action]])
-  }))
+  actions
 }
 
-say_management <- function(schedule) {
-  if (!is.null(schedule)) {
-    used <- names(management_limits)[colSums(schedule[names(management_limits)]) > 0]
+# Each action's row in `action_columns`.
+simulated_action <- function(actions) {
+  match(paste(actions$action, actions$of), paste(action_columns$action, action_columns$of))
+}
+
+# Earlier releases saved the wide table.
+model_actions <- function(arguments) read_actions(arguments[["management"]])
+
+say_management <- function(actions) {
+  if (!is.null(actions)) {
+    used <- action_columns$name[sort(unique(simulated_action(actions)[actions$value > 0]))]
     say(
-      "Management in ", count_of(nrow(schedule), "year"), " from ", min(schedule$year), " to ",
-      max(schedule$year), ": ", toString(used)
+      "Management in ", count_of(length(unique(actions$year)), "year"), " from ", min(actions$year),
+      " to ", max(actions$year), ": ", toString(used)
     )
   }
 }

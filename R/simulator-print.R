@@ -149,7 +149,7 @@ print.predation_simulator <- function(x, ...) {
   say(parts$title)
   for (line in parts$description) say(line)
   if (parts$origin != 0) say("Starts in ", parts$origin)
-  say_management(x$arguments[["management"]])
+  say_management(model_actions(x$arguments))
   shown <- Filter(function(value) !all(is.na(value)), parts$parameters)
   shown$start <- NULL
   values <- vapply(shown, function(value) some_of(format_signif(c(value)), 9), "")

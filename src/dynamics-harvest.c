@@ -19,16 +19,7 @@ enum {
 // The log-scale SDs of each input between replicates, and between years, come first.
 enum { LAG = 2 * INPUTS, PREDATION_COMPENSATION, HUNTING_COMPENSATION, CAPACITY, SCALARS };
 
-enum {
-  RECRUITMENT,
-  RECRUITMENT_SLOPE,
-  FEMALES,
-  MORTALITY,
-  HARVEST,
-  HARVEST_RATE,
-  COUNTED_PREDATORS,
-  SERIES
-};
+enum { RECRUITMENT, RECRUITMENT_SLOPE, FEMALES, MORTALITY, COUNTED_PREDATORS, SERIES };
 
 static const named_value NAMES[SCALARS + SERIES] = {
     [INPUT_PREY] = {"prey_uncertainty", ONE_VALUE},
@@ -51,8 +42,6 @@ static const named_value NAMES[SCALARS + SERIES] = {
     [SCALARS + RECRUITMENT_SLOPE] = {"recruitment_slope", BY_YEAR},
     [SCALARS + FEMALES] = {"female_share", BY_YEAR},
     [SCALARS + MORTALITY] = {"other_mortality", BY_YEAR},
-    [SCALARS + HARVEST] = {"harvest", BY_YEAR},
-    [SCALARS + HARVEST_RATE] = {"harvest_rate", BY_YEAR},
     [SCALARS + COUNTED_PREDATORS] = {"predators", BY_YEAR}};
 
 // A compensation below 0 stands for one that grows with density.
@@ -97,8 +86,8 @@ static void step_harvest(const dynamics_model *model, const year_block *block) {
   for (int series = 0; series < SERIES; series++) {
     year[series] = series_at(model, series, block->time);
   }
-  year[HARVEST] += managed(model, block->time, DO_HARVEST);
-  year[HARVEST_RATE] += managed(model, block->time, DO_HARVEST_RATE);
+  const double harvest = managed(model, block->time, DO_HARVEST);
+  const double harvest_rate = managed(model, block->time, DO_HARVEST_RATE);
   double *prey = lane_row(block->state, STATE_PREY);
   const double *predators = const_row(block->state, STATE_PREDATORS);
   double *record = block->record;
@@ -126,7 +115,7 @@ static void step_harvest(const dynamics_model *model, const year_block *block) {
         n * smaller(females, 1.0) * larger(calves, 0.0) * factor[INPUT_RECRUITMENT][l];
     const double deaths = n * smaller(mortality, 1.0);
     const double hunted =
-        n > 0.0 ? (year[HARVEST] + year[HARVEST_RATE] * n) * factor[INPUT_HARVEST][l] : 0.0;
+        n > 0.0 ? (harvest + harvest_rate * n) * factor[INPUT_HARVEST][l] : 0.0;
     const double killed = kill_rate[l] * predators[l] * factor[INPUT_KILLS][l];
     const double losses = hunted * additive_share(p[HUNTING_COMPENSATION], n / p[CAPACITY]) +
                           killed * additive_share(p[PREDATION_COMPENSATION], n / p[CAPACITY]);

@@ -7,7 +7,7 @@ static const double MOST_ANIMALS = 1e100;
 
 R_xlen_t record_rows(const dynamics_model *model) {
   const dynamics_kind *kind = model->kind;
-  const int taken = model->managed_years == 0 ? 0 : kind->takes_harvest ? 1 : 2;
+  const int taken = !model->managed ? 0 : kind->takes_harvest ? 1 : 2;
   return RECORD_SHARED + kind->own_rows + (R_xlen_t)kind->own_stage_rows * model->stages + taken;
 }
 
@@ -125,14 +125,14 @@ static void manage_predators(const dynamics_model *model, const year_block *bloc
 void finish_year(const dynamics_model *model, const year_block *block, const double *food,
                  const double *noise) {
   double next_prey[LANES];
-  if (model->managed_years > 0 && !model->kind->takes_harvest) {
+  if (model->managed && !model->kind->takes_harvest) {
     harvest_prey(model, block);
   }
   close_prey(model, block, next_prey);
   if (food != NULL) {
     next_predators(model, block, food, noise, next_prey);
   }
-  if (model->managed_years > 0) {
+  if (model->managed) {
     manage_predators(model, block);
   }
   record_rates(block, next_prey);

@@ -46,8 +46,9 @@ typedef struct {
   double extinct_below;
   const double *values;     // those that the kind names, laid end to end
   R_xlen_t series_years;    // the length of any that are by year
-  const double *management; // managed_years x DO_COUNT
+  const double *management; // managed_years x DO_COUNT; the last year holds
   R_xlen_t managed_years;
+  bool managed; // by a schedule, beside any series of the kind's own
 } dynamics_model;
 
 typedef struct {
@@ -84,8 +85,8 @@ extern const dynamics_kind STAGES_KIND, LOGISTIC_KIND, HARVEST_KIND;
 R_xlen_t record_rows(const dynamics_model *model);
 
 static inline double managed(const dynamics_model *model, const int time, const int action) {
-  return time < model->managed_years ? model->management[action * model->managed_years + time]
-                                     : 0.0;
+  const R_xlen_t years = model->managed_years;
+  return model->management[action * years + smaller_count(time, years - 1)];
 }
 
 // Normal noise with that SD for each replicate, or 0s. It depends on the seed, the replicate, the

@@ -39,6 +39,11 @@ WIDE_VECTORS static void run_forward(const model_tape *tape, double *values) {
   }
 }
 
+// A branch that was not selected has no slope, and must add nothing even if it has no value.
+static inline double chained(const double slope, const double derivative) {
+  return slope * (slope == 0.0 ? 0.0 : derivative);
+}
+
 WIDE_VECTORS static void run_backward(const model_tape *tape, const double *values,
                                       double *slopes) {
   for (int step = tape->steps - 1; step >= 0; step--) {
@@ -65,17 +70,17 @@ WIDE_VECTORS static void run_backward(const model_tape *tape, const double *valu
       IN_EACH_LANE(slope_b[l] -= slope[l])
       break;
     case OP_MULTIPLY:
-      IN_EACH_LANE(slope_a[l] += slope[l] * b[l])
-      IN_EACH_LANE(slope_b[l] += slope[l] * a[l])
+      IN_EACH_LANE(slope_a[l] += chained(slope[l], b[l]))
+      IN_EACH_LANE(slope_b[l] += chained(slope[l], a[l]))
       break;
     case OP_DIVIDE:
-      IN_EACH_LANE(slope_a[l] += slope[l] / b[l])
-      IN_EACH_LANE(slope_b[l] -= slope[l] * out[l] / b[l])
+      IN_EACH_LANE(slope_a[l] += chained(slope[l], 1.0 / b[l]))
+      IN_EACH_LANE(slope_b[l] -= chained(slope[l], out[l] / b[l]))
       break;
     default:
-      IN_EACH_LANE(slope_a[l] += slope[l] * function_slope(operation, a[l], b[l], out[l]))
+      IN_EACH_LANE(slope_a[l] += chained(slope[l], function_slope(operation, a[l], b[l], out[l])))
       if (operation == OP_POWER) {
-        IN_EACH_LANE(slope_b[l] += a[l] == 0.0 ? 0.0 : slope[l] * out[l] * log(a[l]))
+        IN_EACH_LANE(slope_b[l] += chained(slope[l], a[l] == 0.0 ? 0.0 : out[l] * log(a[l])))
       }
     }
   }

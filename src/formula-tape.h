@@ -23,8 +23,12 @@ enum {
   OP_LOG,
   OP_SQRT,
   OP_PLOGIS,
+  OP_EXPM1,
+  OP_LOG1P,
   OP_ATTACH, // the value of the left node, with the derivatives of both
   OP_LESS,   // 1 or 0
+  OP_EQUAL,
+  OP_WHEN, // the left node where the right is not 0; otherwise 0, even if the left has no value
   OP_COUNT
 };
 
@@ -53,8 +57,16 @@ static inline double function_value(const int operation, const double a, const d
     return log(a);
   case OP_SQRT:
     return sqrt(a);
+  case OP_EXPM1:
+    return expm1(a);
+  case OP_LOG1P:
+    return log1p(a);
   case OP_LESS:
-    return a < b ? 1.0 : 0.0;
+    return isunordered(a, b) ? NAN : (double)(a < b);
+  case OP_EQUAL:
+    return isunordered(a, b) ? NAN : (double)(a == b);
+  case OP_WHEN:
+    return b == 0.0 || isnan(b) ? b : a;
   default:
     return 1.0 / (1.0 + exp(-a));
   }
@@ -71,10 +83,14 @@ static inline double function_slope(const int operation, const double a, const d
     return 1.0 / a;
   case OP_SQRT:
     return 0.5 / value;
-  case OP_LESS:
-    return 0.0;
-  default:
+  case OP_EXPM1:
+    return value + 1.0;
+  case OP_LOG1P:
+    return 1.0 / (1.0 + a);
+  case OP_PLOGIS:
     return value * (1.0 - value);
+  default:
+    return (double)(operation == OP_WHEN && b != 0.0);
   }
 }
 

@@ -11,11 +11,10 @@ matrix_block *block_allocate(const matrix_source *source, const allocator alloca
   return block;
 }
 
-static void load_given(const matrix_source *source, const R_xlen_t start, const int year,
-                       matrix_block *block) {
+static void load_given(const matrix_source *source, const R_xlen_t start, matrix_block *block) {
   const int drawn = source->sampler.rates;
   for (R_xlen_t k = 0; k < source->tape.leaves - drawn; k++) {
-    const double *column = source->given + (k * source->years + year) * source->draws + start;
+    const double *column = source->given + k * source->draws + start;
     memcpy(lane_row(block->values, drawn + k), column, (size_t)block->used * sizeof(double));
   }
 }
@@ -35,14 +34,14 @@ WIDE_VECTORS static void gather_elements(const matrix_pattern *pattern, matrix_b
   }
 }
 
-void block_build(const matrix_source *source, const R_xlen_t start, const int year,
+void block_build(const matrix_source *source, const R_xlen_t start,
                  matrix_block *block, double *trouble) {
   double excess[LANES];
   double lowest[LANES] = {0.0};
   double total[LANES] = {0.0};
   block->used = (int)smaller_count(LANES, source->draws - start);
-  sampler_draw(&source->sampler, source->first + start, year, block->values, block->spare, excess);
-  load_given(source, start, year, block);
+  sampler_draw(&source->sampler, source->first + start, 0, block->values, block->spare, excess);
+  load_given(source, start, block);
   tape_forward(&source->tape, block->values);
   gather_elements(&source->pattern, block, lowest, total);
 

@@ -12,14 +12,12 @@ typedef struct {
   const int *row, *column, *node;
 } matrix_pattern;
 
-// The tape's first leaves are drawn by the sampler. The rest are the columns of `given`, which has
-// `draws` rows for each year.
+// The tape's first leaves are drawn by the sampler. The rest are the columns of `given`.
 typedef struct {
   rate_sampler sampler;
   model_tape tape;
   matrix_pattern pattern;
   R_xlen_t first, draws;
-  int years;
   const double *given;
 } matrix_source;
 
@@ -36,7 +34,7 @@ matrix_block *block_allocate(const matrix_source *source, allocator allocate);
 
 // Builds the matrices of draws start .. start + LANES - 1, counted from source->first, and adds to
 // the counts in `trouble`. Negative elements become 0. Lanes that are not usable hold all ones.
-void block_build(const matrix_source *source, R_xlen_t start, int year, matrix_block *block,
+void block_build(const matrix_source *source, R_xlen_t start, matrix_block *block,
                  double *trouble);
 
 #endif

@@ -107,7 +107,7 @@ static void run_task(const R_xlen_t task, const int thread, const void *context)
 
   for (R_xlen_t start = first; start < end; start += LANES) {
     double lambda[LANES];
-    block_build(&design->source, start, 0, work->block, tallies);
+    block_build(&design->source, start, work->block, tallies);
     newton_solve(&job->plan, work->block, &work->newton, lambda, work->sensitivity);
     int declines = 0;
     for (int l = 0; l < work->block->used; l++) {

@@ -1,94 +1,118 @@
 #include "population-guide.h"
 
 #include "core-cholesky.h"
-#include "core-lanes.h"
 #include "core-threads.h"
+#include "population-density.h"
 
 static const double RIDGE = 1e-7;
 static const double MOST_PRECISION = 1e8;
 // The bound on a precision is an estimate too.
 static const double BOUND_SLACK = 1.5;
 
-// The weights and the precision each depend a little on the other.
-enum { CYCLES = 2 };
-
-// Every array has a row for each quantity, holding its value in each draw.
+// One latent value in each draw, with the density's slope for its coordinate.
 typedef struct {
+  double *mean, *sd, *z, *slope;
+} value_draws;
+
+// Each array has a row for each quantity, holding its value in each of `count` draws.
+typedef struct {
+  R_xlen_t count;
   population_workspace *model_space;
   double *gradient;
-  double *mean, *sd, *noise, *slope; // a row a latent value
-  double *seen, *design;             // a row a predictor
+  double *recorded;      // four rows for each block and year
+  double *seen, *design; // a row a leaf, and a row a predictor
   double *response, *weight;
-  double *centre, *spread, *normal_matrix;
-} lesson_workspace;
+  double *centre, *per_sd, *coefficients, *normal_matrix;
+} guide_workspace;
 
 typedef struct {
   const population_model *model;
-  const guide_lesson *lesson;
-  lesson_workspace *spaces;
-} lesson_job;
+  const guide_fit *fit;
+  guide_workspace *spaces;
+} guide_job;
 
-static void record_draws(const lesson_job *job, const lesson_workspace *work, const int herd) {
+static value_draws draws_of(const population_model *model, const guide_workspace *work,
+                            const R_xlen_t year, const int block) {
+  const R_xlen_t count = work->count;
+  double *rows = work->recorded + 4 * count * (year * model->blocks + block);
+  return (value_draws){rows, rows + count, rows + 2 * count, rows + 3 * count};
+}
+
+static void record_tier(const population_model *model, const guide_workspace *work, const int tier,
+                        const int herd, const R_xlen_t draw) {
+  const value_run run = values_of(model, tier, herd);
+  for (int b = model->tier_start[tier]; b < model->tier_start[tier + 1]; b++) {
+    for (R_xlen_t year = 0; year < run.count; year++) {
+      const latent_value *latent = work->model_space->latent + year * model->blocks + b;
+      const value_draws value = draws_of(model, work, year, b);
+      value.mean[draw] = latent->mean;
+      value.sd[draw] = latent->sd;
+      value.z[draw] = latent->z;
+      value.slope[draw] = work->gradient[model->block[b].first + run.first + year];
+    }
+  }
+}
+
+// The shared blocks' slopes need every herd, and a herd's need only its own pass.
+static void record_draws(const guide_job *job, const guide_workspace *work, const int herd,
+                         const bool shared) {
   const population_model *model = job->model;
-  const R_xlen_t count = job->lesson->count;
-  const R_xlen_t first = model->cycle.parameters + latent_offset(model, herd);
-  const R_xlen_t values = latent_offset(model, herd + 1) - latent_offset(model, herd);
-  for (R_xlen_t draw = 0; draw < count; draw++) {
-    const double *x = job->lesson->draws + draw * population_size(model);
-    population_parameters(model, work->model_space, x, work->gradient);
-    population_herd(model, work->model_space, herd, x + first, work->gradient);
-
-    work->seen[draw] = 1.0;
-    for (int k = 0; k < model->cycle.parameters; k++) {
-      work->seen[(1 + k) * count + draw] = work->model_space->parameters[k];
+  for (R_xlen_t draw = 0; draw < work->count; draw++) {
+    const double *x = job->fit->draws + draw * model->coordinates;
+    if (shared) {
+      population_density(model, work->model_space, x, work->gradient);
+    } else {
+      population_shared(model, work->model_space, x, work->gradient);
+      population_herd(model, work->model_space, herd, x, work->gradient);
     }
-    for (R_xlen_t k = 0; k < values; k++) {
-      const latent_value *latent = work->model_space->latent + k;
-      work->mean[k * count + draw] = latent->mean;
-      work->sd[k * count + draw] = latent->sd;
-      work->noise[k * count + draw] = latent->noise;
-      work->slope[k * count + draw] = work->gradient[k];
+    for (int k = 0; k < model->parameters; k++) {
+      work->seen[k * work->count + draw] = work->model_space->parameters[k];
+    }
+    for (int tier = 0; tier < TIERS; tier++) {
+      record_tier(model, work, tier, herd, draw);
     }
   }
 }
 
-// Each predictor's centre, and the reciprocal of its SD; 0 if it never varies.
-WIDE_VECTORS static void standardise(const lesson_workspace *work, const int used,
-                                     const R_xlen_t count) {
-  work->centre[0] = 0.0;
-  work->spread[0] = 1.0;
-  for (int j = 1; j < used; j++) {
-    const double *seen = work->seen + j * count;
-    const double centre = dot_product(seen, work->seen, count) / (double)count;
+// The centre of each leaf that the block sees, and the reciprocal of its SD; 0 if it never varies.
+WIDE_VECTORS static void standardise(const guide_workspace *work, const latent_block *block) {
+  const R_xlen_t count = work->count;
+  for (int k = 0; k < block->seen; k++) {
+    const double *seen = work->seen + block->sees[k] * count;
+    double sum = 0.0;
+    for (R_xlen_t i = 0; i < count; i++) {
+      sum += seen[i];
+    }
+    const double centre = sum / (double)count;
     const double variance = dot_product(seen, seen, count) / (double)count - centre * centre;
-    work->centre[j] = centre;
-    work->spread[j] = variance > 1e-11 * centre * centre ? 1.0 / sqrt(variance) : 0.0;
+    work->centre[k] = centre;
+    work->per_sd[k] = variance > 1e-11 * centre * centre ? 1.0 / sqrt(variance) : 0.0;
   }
 }
 
-// Weighted least squares, which leaves each draw's new coordinate in work->response. The gradient
-// has mean 0 whatever has been seen, so as one more predictor it takes away most of the noise and
-// adds no bias.
-WIDE_VECTORS static bool regress(const lesson_workspace *work, const R_xlen_t latent,
-                                 const int used, const R_xlen_t count, const double precision,
-                                 double *weights) {
-  const double *sd = work->sd + latent * count;
-  const double *noise = work->noise + latent * count;
+// z / z_sd = (sd z_sd) information + coordinate, so least squares gives the information's weights,
+// and leaves the new coordinates in work->response. The predictors are what is seen, then the
+// intercept, then the slope: that has mean 0 whatever has been seen, so it takes away most of the
+// noise and adds no bias.
+WIDE_VECTORS static bool regress(const guide_workspace *work, const latent_block *block,
+                                 const value_draws *value, const double precision) {
+  const R_xlen_t count = work->count;
+  const int size = block->seen + 2;
   for (R_xlen_t i = 0; i < count; i++) {
-    const double stretch = sqrt(1.0 + sd[i] * sd[i] * precision);
-    work->weight[i] = sd[i] / stretch;
-    work->response[i] = noise[i] * stretch;
+    const double z_sd = 1.0 / sqrt(1.0 + value->sd[i] * value->sd[i] * precision);
+    work->weight[i] = value->sd[i] * z_sd;
+    work->response[i] = value->z[i] / z_sd;
   }
-  for (int j = 0; j < used; j++) {
-    double *column = work->design + j * count;
-    const double *seen = work->seen + j * count;
+  for (int k = 0; k < block->seen; k++) {
+    double *column = work->design + k * count;
+    const double *seen = work->seen + block->sees[k] * count;
     VECTOR_LOOP for (R_xlen_t i = 0; i < count; i++) {
-      column[i] = work->weight[i] * (seen[i] - work->centre[j]) * work->spread[j];
+      column[i] = work->weight[i] * (seen[i] - work->centre[k]) * work->per_sd[k];
     }
   }
-  memcpy(work->design + used * count, work->slope + latent * count, (size_t)count * sizeof(double));
+  memcpy(work->design + (size - 2) * count, work->weight, (size_t)count * sizeof(double));
+  memcpy(work->design + (size - 1) * count, value->slope, (size_t)count * sizeof(double));
 
-  const int size = used + 1;
   for (int j = 0; j < size; j++) {
     const double *column = work->design + j * count;
     double *row = work->normal_matrix + (R_xlen_t)j * size;
@@ -96,32 +120,32 @@ WIDE_VECTORS static bool regress(const lesson_workspace *work, const R_xlen_t la
       row[k] = dot_product(column, work->design + k * count, count);
     }
     row[j] = row[j] * (1.0 + RIDGE) + 1e-100;
-    weights[j] = dot_product(column, work->response, count);
+    work->coefficients[j] = dot_product(column, work->response, count);
   }
   if (!cholesky_factor(work->normal_matrix, size)) {
     return false;
   }
-  solve_lower(work->normal_matrix, size, weights);
-  solve_upper(work->normal_matrix, size, weights);
+  solve_lower(work->normal_matrix, size, work->coefficients);
+  solve_upper(work->normal_matrix, size, work->coefficients);
 
-  for (int j = 0; j < used; j++) {
+  for (int j = 0; j < size - 1; j++) {
     const double *column = work->design + j * count;
     VECTOR_LOOP for (R_xlen_t i = 0; i < count; i++) {
-      work->response[i] -= weights[j] * column[i];
+      work->response[i] -= work->coefficients[j] * column[i];
     }
   }
   return isfinite(dot_product(work->response, work->response, count));
 }
 
-// The precision at which the variances add up to the squared residuals.
-static double match_precision(const lesson_workspace *work, const double *sd, const int used,
-                              const R_xlen_t count) {
+// The precision at which the departures' variances add up to their squared residuals.
+static double match_precision(const guide_workspace *work, const double *sd, const int fitted) {
+  const R_xlen_t count = work->count;
   double scatter = 0.0;
   for (R_xlen_t i = 0; i < count; i++) {
     const double residual = work->weight[i] * work->response[i];
     scatter += residual * residual;
   }
-  scatter *= (double)count / larger((double)(count - used), 1.0);
+  scatter *= (double)count / larger((double)(count - fitted), 1.0);
 
   // The reciprocal of the sum is nearly linear in the precision, so Newton's method is quick on it.
   double precision = 0.0;
@@ -139,114 +163,133 @@ static double match_precision(const lesson_workspace *work, const double *sd, co
   return precision;
 }
 
-// The most precision that the gradients allow, by the Cramer-Rao bound. Where an effect's SD is
-// near 0, the residuals alone mistake their own sampling error for a huge precision. Over thousands
-// of values, such guides would hold the SD near 0.
-static double most_precision(const lesson_workspace *work, const R_xlen_t latent,
-                             const R_xlen_t count, const double old_precision) {
-  const double *sd = work->sd + latent * count;
-  const double *noise = work->noise + latent * count;
-  const double *slope = work->slope + latent * count;
-  double information = 0.0;
+// The most precision that the slopes allow, by the Cramer-Rao bound. Where an effect's SD is near
+// 0, the residuals alone mistake their own sampling error for a huge precision. Over thousands of
+// values, such guides would hold the SD near 0.
+static double most_precision(const value_draws *value, const R_xlen_t count,
+                             const double old_precision) {
+  double fisher_information = 0.0;
   for (R_xlen_t i = 0; i < count; i++) {
-    // The slope times the noise averages -1, which takes out the prior's share with no error.
-    const double by_noise = slope[i] * sqrt(1.0 + sd[i] * sd[i] * old_precision);
-    information += by_noise * (by_noise + noise[i]);
+    // The slope for z, times z, averages -1, which takes out the prior's share with no error.
+    const double by_z = value->slope[i] * sqrt(1.0 + value->sd[i] * value->sd[i] * old_precision);
+    fisher_information += by_z * (by_z + value->z[i]);
   }
-  return larger(BOUND_SLACK * information / dot_product(sd, sd, count), 0.0);
+  return larger(BOUND_SLACK * fisher_information / dot_product(value->sd, value->sd, count), 0.0);
 }
 
-// Learns the guide of the herd's value number `latent`, which is then seen in place `slot`.
-static void learn_value(const lesson_job *job, const lesson_workspace *work, const int herd,
-                        const R_xlen_t latent, const int used, const int slot) {
-  const population_model *model = job->model;
-  const guide_lesson *lesson = job->lesson;
-  const R_xlen_t count = lesson->count;
-  const int width = guide_width(model);
-  const R_xlen_t at = latent_offset(model, herd) + latent;
-  const R_xlen_t coordinate = model->cycle.parameters + at;
-  const double *sd = work->sd + latent * count;
-  const double *slope = work->slope + latent * count;
-  double *weights = work->gradient;
-
-  standardise(work, used, count);
-  double precision = model->guide[at * (width + 1) + width];
-  const bool is_number = slot >= first_seen_stage(model) && slot < first_seen_effect(model);
-  const double most = is_number ? MOST_PRECISION : most_precision(work, latent, count, precision);
-  bool learnt = regress(work, latent, used, count, precision, weights);
-  for (int cycle = 1; cycle < CYCLES && learnt; cycle++) {
-    precision = smaller(match_precision(work, sd, used, count), most);
-    learnt = regress(work, latent, used, count, precision, weights);
+// Later guides see the value in its leaf.
+static void see_value(const guide_workspace *work, const int leaf, const value_draws value) {
+  for (R_xlen_t i = 0; i < work->count; i++) {
+    work->seen[leaf * work->count + i] = value.mean[i] + value.sd[i] * value.z[i];
   }
+}
 
-  if (learnt) {
-    double *guide = lesson->guide + at * (width + 1);
-    guide[0] = weights[0];
-    for (int j = 1; j < used; j++) {
-      guide[j] = weights[j] * work->spread[j];
-      guide[0] -= guide[j] * work->centre[j];
+// The weights and the precision each depend a little on the other, so the regression is run twice.
+static void fit_value(const guide_job *job, const guide_workspace *work, const int b,
+                      const R_xlen_t at, const R_xlen_t year) {
+  const population_model *model = job->model;
+  const latent_block *block = model->block + b;
+  const value_draws value = draws_of(model, work, year, b);
+  const R_xlen_t count = work->count;
+  const R_xlen_t coordinate = block->first + at;
+  double *guide = job->fit->guide[b] + at * (GUIDE_WEIGHTS + block->seen);
+
+  standardise(work, block);
+  double precision = guide[GUIDE_PRECISION];
+  const double most = block->sd < 0 ? MOST_PRECISION : most_precision(&value, count, precision);
+  bool fitted = regress(work, block, &value, precision);
+  if (fitted) {
+    precision = smaller(match_precision(work, value.sd, block->seen + 1), most);
+    fitted = regress(work, block, &value, precision);
+  }
+  if (fitted) {
+    guide[GUIDE_PRECISION] = precision;
+    guide[GUIDE_INTERCEPT] = work->coefficients[block->seen];
+    for (int k = 0; k < block->seen; k++) {
+      guide[GUIDE_WEIGHTS + k] = work->coefficients[k] * work->per_sd[k];
+      guide[GUIDE_INTERCEPT] -= guide[GUIDE_WEIGHTS + k] * work->centre[k];
     }
-    guide[width] = precision;
     for (R_xlen_t i = 0; i < count; i++) {
-      lesson->moved[i * population_size(model) + coordinate] = work->response[i];
+      job->fit->moved[i * model->coordinates + coordinate] = work->response[i];
     }
   }
+
   for (R_xlen_t i = 0; i < count; i++) {
-    work->weight[i] = slope[i] * slope[i];
+    work->weight[i] = value.slope[i] * value.slope[i];
   }
-  lesson->steepness[coordinate] =
-      sqrt(dot_product(work->weight, work->weight, count) / (3.0 * (double)count));
-  for (R_xlen_t i = 0; i < count; i++) {
-    const R_xlen_t cell = latent * count + i;
-    work->seen[slot * count + i] = work->mean[cell] + sd[i] * work->noise[cell];
+  const double fourth_moment = dot_product(work->weight, work->weight, count) / (double)count;
+  job->fit->curvature[coordinate] = sqrt(fourth_moment / 3.0);
+  see_value(work, block->leaf, value);
+}
+
+// What the density's guides see as a herd's year begins.
+static void begin_year(const population_model *model, const guide_workspace *work, const int herd,
+                       const R_xlen_t year) {
+  const R_xlen_t count = work->count;
+  for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
+    see_value(work, model->block[b].leaf, draws_of(model, work, model->first_year[herd] + year, b));
+  }
+  for (int stage = 0; stage < model->cycle.stages; stage++) {
+    const value_draws number = draws_of(model, work, year, model->tier_start[HERD_YEARLY] + stage);
+    memcpy(work->seen + (model->parameters + stage) * count, number.mean,
+           (size_t)count * sizeof(double));
+  }
+  const linear_predictors *linear = &model->linear;
+  const int *start = linear->start + (model->first_row[herd] + year) * linear->count;
+  for (int k = 0; k < linear->count; k++) {
+    double *sum = work->seen + (linear->first_leaf + k) * count;
+    memset(sum, 0, (size_t)count * sizeof(double));
+    for (int term = start[k]; term < start[k + 1]; term++) {
+      for (R_xlen_t i = 0; i < count; i++) {
+        sum[i] += work->seen[linear->parameter[term] * count + i] * linear->x[term];
+      }
+    }
   }
 }
 
-// Goes through the herd's values in the order of population_herd(), for all draws at once.
-static void learn_herd(const R_xlen_t task, const int thread, const void *data) {
-  const lesson_job *job = data;
+// Goes through the values in the density's order, for all draws at once. There is a task for each
+// herd, and then one for any shared blocks.
+static void fit_herd(const R_xlen_t task, const int thread, const void *data) {
+  const guide_job *job = data;
   const population_model *model = job->model;
-  const lesson_workspace *work = job->spaces + thread;
-  const R_xlen_t count = job->lesson->count;
-  const int herd = (int)task;
-  const int numbers = first_seen_stage(model);
-  const int effects = first_seen_effect(model);
-  record_draws(job, work, herd);
-
-  R_xlen_t latent = 0;
-  for (int k = 0; k < model->herd_effects; k++) {
-    learn_value(job, work, herd, latent++, numbers, 1 + model->herd_target[k]);
-  }
-  for (int row = model->first_row[herd]; row < model->first_row[herd + 1]; row++) {
-    memcpy(work->seen + numbers * count, work->mean + latent * count,
-           (size_t)(model->cycle.stages * count) * sizeof(double));
-    for (int slot = numbers; slot < guide_width(model); slot++) {
-      learn_value(job, work, herd, latent++, slot < effects ? effects : slot, slot);
+  const guide_workspace *work = job->spaces + thread;
+  const bool shared = task == model->herds;
+  const int herd = shared ? 0 : (int)task;
+  record_draws(job, work, herd, shared);
+  for (int tier = shared ? SHARED_YEARLY : HERD_ONCE; tier < (shared ? HERD_ONCE : TIERS); tier++) {
+    const value_run run = values_of(model, tier, herd);
+    for (R_xlen_t year = 0; year < run.count; year++) {
+      if (tier == HERD_YEARLY) {
+        begin_year(model, work, herd, year);
+      }
+      for (int b = model->tier_start[tier]; b < model->tier_start[tier + 1]; b++) {
+        fit_value(job, work, b, run.first + year, year);
+      }
     }
   }
 }
 
-void population_learn(const population_model *model, const guide_lesson *lesson, const int threads,
-                      const allocator allocate) {
-  const int used = usable_threads(threads, model->herds);
-  const R_xlen_t count = lesson->count;
-  const R_xlen_t values = most_latent_values(model);
-  const R_xlen_t size = guide_width(model) + 1;
-  const lesson_job job = {model, lesson, allocate(used, sizeof(lesson_workspace))};
+void fit_guide(const population_model *model, const guide_fit *fit, const int threads,
+               const allocator allocate) {
+  const int tasks = model->herds + (model->tier_start[HERD_ONCE] > 0);
+  const int used = usable_threads(threads, tasks);
+  const R_xlen_t count = fit->count;
+  const R_xlen_t size = model->cycle.tape.leaves + 2;
+  const guide_job job = {model, fit, allocate(used, sizeof(guide_workspace))};
   for (int thread = 0; thread < used; thread++) {
-    job.spaces[thread] = (lesson_workspace){.model_space = population_allocate(model, allocate),
-                                            .gradient = allocate(values + size, sizeof(double)),
-                                            .mean = allocate(values * count, sizeof(double)),
-                                            .sd = allocate(values * count, sizeof(double)),
-                                            .noise = allocate(values * count, sizeof(double)),
-                                            .slope = allocate(values * count, sizeof(double)),
-                                            .seen = allocate(size * count, sizeof(double)),
-                                            .design = allocate(size * count, sizeof(double)),
-                                            .response = allocate(count, sizeof(double)),
-                                            .weight = allocate(count, sizeof(double)),
-                                            .centre = allocate(size, sizeof(double)),
-                                            .spread = allocate(size, sizeof(double)),
-                                            .normal_matrix = allocate(size * size, sizeof(double))};
+    job.spaces[thread] = (guide_workspace){
+        .count = count,
+        .model_space = population_allocate(model, allocate),
+        .gradient = allocate(model->coordinates, sizeof(double)),
+        .recorded = allocate(most_years(model) * model->blocks * count, 4 * sizeof(double)),
+        .seen = allocate(size * count, sizeof(double)),
+        .design = allocate(size * count, sizeof(double)),
+        .response = allocate(count, sizeof(double)),
+        .weight = allocate(count, sizeof(double)),
+        .centre = allocate(size, sizeof(double)),
+        .per_sd = allocate(size, sizeof(double)),
+        .coefficients = allocate(size, sizeof(double)),
+        .normal_matrix = allocate(size * size, sizeof(double))};
   }
-  run_tasks(model->herds, used, learn_herd, &job);
+  run_tasks(tasks, used, fit_herd, &job);
 }

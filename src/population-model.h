@@ -1,120 +1,90 @@
 #ifndef PREDATION_POPULATION_MODEL_H
 #define PREDATION_POPULATION_MODEL_H
 
-// The log posterior density of the fitted population model, and its gradient.
+// The description of a fitted population model. MODEL.md derives it, and gives these names.
 //
-// The coordinates are the parameters, then each herd's latent values: its herd effects, and for
-// each year its log numbers and its year effects. Each latent value is normal about a mean that the
-// earlier ones settle.
-//
-// Sampling the values themselves fails where the noise is small, and sampling the noise fails where
-// the data are strong or a harvest magnifies every early error. So each value is guided: it is
-// drawn as if it had also been observed, with a `precision`, at a point that is linear in what has
-// been `seen` so far. That stands for all the later data, and steers a trajectory back towards
-// them. The guide is only a change of variables: it alters how fast chains mix, and never the
-// posterior.
+// The tape's leaves are the parameters, the stages, the year effects, the linear predictors and the
+// data columns. The coordinates are the parameters, and then the values of each block in turn.
 
-#include "formula-tape.h"
+#include "matrix-step.h"
+#include "population-families.h"
+#include "population-priors.h"
 
-// In the order of `prior_kinds` in R.
-enum { PRIOR_FIXED, PRIOR_NORMAL, PRIOR_LOGNORMAL, PRIOR_BETA, PRIOR_EXPONENTIAL, PRIOR_KINDS };
+// Blocks are drawn tier by tier. The last tier begins with the stages' numbers.
+enum { SHARED_YEARLY, HERD_ONCE, HERD_YEARLY, TIERS };
 
-enum { MOST_FITTED_STAGES = 50, MOST_PARAMETERS = 200 };
+// The guide of one value.
+enum { GUIDE_PRECISION, GUIDE_INTERCEPT, GUIDE_WEIGHTS };
 
-// The formulas. The tape's leaves are the parameters, stages, year effects and data columns.
+// One kind of latent value, with a value for each calendar year, herd or row, by its tier.
 typedef struct {
-  model_tape tape;
-  int parameters, stages, year_effects, columns, elements;
-  const int *to, *from, *element_node;
-  const int *newborn;      // a stage: whether its chance variation is Poisson
-  const int *year_sd;      // a year effect: the parameter that is its SD
-  double process_variance; // on the log scale
-} life_cycle;
+  int leaf;     // which it sets; or for an effect that is drawn once, adds to
+  int sd;       // of an effect: a parameter
+  int survival; // the parameter for warp_survival(), or -1
+  int first;    // coordinate
+  int seen;
+  const int *sees;     // the leaves that its guide looks at
+  const double *guide; // (GUIDE_WEIGHTS + seen) x values
+} latent_block;
 
+// sum_k beta_k x_k for each row and predictor, over the x that are not 0.
 typedef struct {
-  const int *kind;
-  const int *linked; // whether the tape gets the value on its link scale
-  const double *a, *b, *low, *span;
-} parameter_priors;
+  int count, first_leaf;
+  const int *start; // count x rows + 1 offsets into the next two
+  const int *parameter;
+  const double *x;
+} linear_predictors;
 
 typedef struct {
-  int count;
-  const int *family, *mean_node, *size_node, *spread_node;
-  const int *size_known; // whether the second argument is data, so that its own terms are constant
-  const double *y;       // streams x rows; NaN where there is none; logs for the lognormal
-} data_streams;
+  const observation_family *family;
+  int width, first_argument, arguments;
+  bool size_known;
+  const double *y; // width x rows; NaN where there is no observation
+} data_stream;
 
 typedef struct {
   life_cycle cycle;
+  int parameters, coordinates;
   parameter_priors priors;
-  data_streams streams;
-  int herds, herd_effects;
-  const int *first_row;             // herds + 1 offsets
-  const int *herd_target, *herd_sd; // a herd effect: the parameter it adds to, and its SD
-  const int *eased;       // a year effect: the survival that it acts on, or -1; see ease_bad_year()
-  const double *columns;  // columns x rows
-  const double *removals; // stages x rows
-  const double *log_initial; // stages x herds
+  int blocks, tier_start[TIERS + 1];
+  latent_block *block;
+  linear_predictors linear;
+  int streams, arguments;
+  data_stream *stream;
+  const int *argument_node;
+  int herds, calendar, columns;
+  const int *first_row;        // herds + 1 offsets
+  const int *first_year;       // a herd: its place in the calendar
+  const double *column_values; // columns x rows
+  const double *removals;      // stages x rows
+  const double *log_initial;   // stages x herds
   double initial_sd;
-  const double *guide; // for each latent value, guide_width() weights and then the precision
 } population_model;
+
+// The values that a herd has in each block of a tier: the place of the first, and their count.
+typedef struct {
+  R_xlen_t first, count;
+} value_run;
+
+static inline value_run values_of(const population_model *model, const int tier, const int herd) {
+  const int first_row = model->first_row[herd];
+  const value_run runs[TIERS] = {
+      {0, model->calendar}, {herd, 1}, {first_row, model->first_row[herd + 1] - first_row}};
+  return runs[tier];
+}
+
+// A quantity's slopes for the mean of a latent value, its departure from that, and its SD.
+typedef struct {
+  double mean, departure, sd;
+} latent_slopes;
 
 // One latent value, as the forward pass leaves it.
 typedef struct {
-  double mean, sd, noise; // the value is mean + sd noise
-  double pull, shrink;    // the weighted sum of what was seen; 1 / sqrt(1 + sd^2 precision)
-  double value;           // as it is reported: an effect, or a number of animals
-  double expected, ratio; // for a number: its mean, and its squared CV
-  // For a harvested number or an eased effect: the derivatives of the value, and of the extra
-  // density, for the mean (or the rate itself), the departure from it and the SD.
-  double value_slope[3], density_slope[3];
+  double mean, sd, z; // its departure from the mean is sd z
+  double information, z_sd;
+  double value;                             // as it is reported: an effect, or a number of animals
+  double by_value;                          // for a shared effect, summed over the herds
+  latent_slopes value_slope, density_slope; // of a warp
 } latent_value;
-
-typedef struct {
-  double *parameters, *parameter_slopes, *chain_rule; // a parameter
-  double *seen, *seen_slopes;
-  double *values, *slopes; // nodes x rows, and nodes
-  double *stream_slopes;   // 3 x streams x rows
-  double *mean, *variance; // a stage; their slopes on the way back
-  latent_value *latent;
-} population_workspace;
-
-// What a guide sees: 1, the herd's parameters, the log numbers, and the year's effects.
-static inline int first_seen_stage(const population_model *model) {
-  return 1 + model->cycle.parameters;
-}
-
-static inline int first_seen_effect(const population_model *model) {
-  return first_seen_stage(model) + model->cycle.stages;
-}
-
-static inline int guide_width(const population_model *model) {
-  return first_seen_effect(model) + model->cycle.year_effects;
-}
-
-// The number of latent values before those of `herd`.
-static inline R_xlen_t latent_offset(const population_model *model, const int herd) {
-  const R_xlen_t yearly = model->cycle.stages + model->cycle.year_effects;
-  return (R_xlen_t)herd * model->herd_effects + model->first_row[herd] * yearly;
-}
-
-static inline R_xlen_t population_size(const population_model *model) {
-  return model->cycle.parameters + latent_offset(model, model->herds);
-}
-
-R_xlen_t most_latent_values(const population_model *model);
-
-void *population_allocate(const void *model, allocator allocate);
-
-// Fills work->parameters from the first coordinates, and returns their log prior.
-double population_parameters(const population_model *model, const population_workspace *work,
-                             const double *x, double *gradient);
-
-// After that, one herd's log density, from its own coordinates. Fills work->latent. With a
-// `gradient` for those coordinates, also adds to work->parameter_slopes.
-double population_herd(const population_model *model, const population_workspace *work, int herd,
-                       const double *x, double *gradient);
-
-double population_density(const void *model, void *workspace, const double *x, double *gradient);
 
 #endif

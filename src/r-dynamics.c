@@ -53,7 +53,9 @@ static dynamics_model read_model(SEXP list) {
                           .predator_rule = field_int(list, "rule", 0, PREDATOR_RULES - 1),
                           .extinct_below = field_double(list, "extinct_below"),
                           .management = fields_by_name(management, ACTIONS, lengths, DO_COUNT),
-                          .managed_years = years};
+                          .managed_years = years,
+                          .managed = field_flag(list, "managed")};
+  REQUIRE(years > 0, "management");
   REQUIRE(model.kind->staged || model.stages == 1, "functional");
   REQUIRE(model.numerical.classes == 1, "numerical");
   read_values(field(list, "values"), &model);

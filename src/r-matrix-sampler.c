@@ -95,12 +95,16 @@ SEXP r_draw_rates(SEXP args) {
   double *block = new_rows(sampler.rates, scratch);
   double *spare = new_rows((R_xlen_t)sampler.rates + sampler.groups, scratch);
   double excess[LANES];
-  const char *names[] = {"values", ""};
+  const char *names[] = {"values", "excess", ""};
   SEXP result = PROTECT(new_result(names));
   double *values = add_matrix(result, 0, draws * years, sampler.rates);
+  double *excesses = add_zeros(result, 1, 1, 1);
   for (int year = 0; year < years; year++) {
     for (R_xlen_t start = 0; start < draws; start += LANES) {
       sampler_draw(&sampler, first + start, year, block, spare, excess);
+      for (R_xlen_t l = 0; l < smaller_count(LANES, draws - start); l++) {
+        *excesses += excess[l];
+      }
       for (R_xlen_t rate = 0; rate < sampler.rates; rate++) {
         memcpy(values + (rate * years + year) * draws + start, const_row(block, rate),
                (size_t)smaller_count(LANES, draws - start) * sizeof(double));

@@ -1,6 +1,5 @@
 #include "core-moments.h"
 #include "matrix-simulate.h"
-#include "matrix-stochastic.h"
 #include "r-core.h"
 #include "r-formula.h"
 #include "r-matrix-sampler.h"
@@ -14,22 +13,21 @@ static matrix_pattern read_pattern(SEXP list, const int nodes) {
                           field_ints(list, "node", count, 0, nodes - 1)};
 }
 
-static matrix_source read_source(SEXP args, const int years) {
+static matrix_source read_source(SEXP args) {
   SEXP program = field(args, "program");
   matrix_source source = {.sampler = read_sampler(field(args, "sampler")),
                           .tape = read_tape(program),
                           .first = field_int(args, "first", 0, INT_MAX),
-                          .draws = field_int(args, "draws", 1, INT_MAX),
-                          .years = years};
+                          .draws = field_int(args, "draws", 1, INT_MAX)};
   source.pattern = read_pattern(program, (int)tape_nodes(&source.tape));
   const R_xlen_t columns = source.tape.leaves - source.sampler.rates;
-  REQUIRE(columns >= 0 && (double)source.draws * years * (double)columns < 0x1p52, "given");
-  source.given = field_doubles(args, "given", source.draws * years * columns);
+  REQUIRE(columns >= 0 && (double)source.draws * (double)columns < 0x1p52, "given");
+  source.given = field_doubles(args, "given", source.draws * columns);
   return source;
 }
 
 SEXP r_life_stage_simulation(SEXP args) {
-  const matrix_source source = read_source(args, 1);
+  const matrix_source source = read_source(args);
   SEXP program = field(args, "program");
   const int named = field_count(program, "named_node");
   const int causes = field_int(program, "causes", 0, named);
@@ -59,25 +57,6 @@ SEXP r_life_stage_simulation(SEXP args) {
   while (simulation_continue(job)) {
     pause_for_r(args, 1);
   }
-  UNPROTECT(1);
-  return result;
-}
-
-SEXP r_stochastic_growth(SEXP args) {
-  const matrix_source source = read_source(args, field_int(args, "years", 1, INT_MAX));
-  const int stages = source.pattern.stages;
-  const projection_design design = {source, field_doubles(args, "initial", stages),
-                                    field_doubles(args, "counted", stages),
-                                    field_doubles(args, "worth", stages)};
-  const int threads = field_int(args, "threads", 1, INT_MAX);
-
-  const char *names[] = {"log_counted", "log_worth", "trouble", ""};
-  SEXP result = PROTECT(new_result(names));
-  const projection_output output = {
-      .log_counted = add_matrix(result, 0, source.draws, source.years),
-      .log_worth = add_doubles(result, 1, source.draws),
-      .trouble = add_zeros(result, 2, TROUBLE_KINDS, projection_tasks(&design))};
-  projection_run(&design, &output, threads, scratch);
   UNPROTECT(1);
   return result;
 }

@@ -1,34 +1,14 @@
-#include "r-population.h"
-
-#include "population-families.h"
+#include "population-density.h"
 #include "population-guide.h"
 #include "r-core.h"
-#include "r-formula.h"
+#include "r-matrix-paths.h"
 #include "r-routines.h"
 #include "r-sampler.h"
 
-life_cycle read_life_cycle(SEXP list) {
-  const model_tape tape = read_tape(list);
-  const int parameters = field_int(list, "parameters", 0, MOST_PARAMETERS);
-  const int stages = field_count(list, "newborn");
-  const int year_effects = field_count(list, "year_sd");
-  const int elements = field_count(list, "element_node");
-  const int columns = tape.leaves - parameters - stages - year_effects;
-  REQUIRE(stages >= 1 && stages <= MOST_FITTED_STAGES, "newborn");
-  REQUIRE(columns >= 0 && year_effects <= MOST_PARAMETERS, "leaves");
-  return (life_cycle){.tape = tape,
-                      .parameters = parameters,
-                      .stages = stages,
-                      .year_effects = year_effects,
-                      .columns = columns,
-                      .elements = elements,
-                      .to = field_ints(list, "to", elements, 0, stages - 1),
-                      .from = field_ints(list, "from", elements, 0, stages - 1),
-                      .element_node =
-                          field_ints(list, "element_node", elements, 0, (int)tape_nodes(&tape) - 1),
-                      .newborn = field_ints(list, "newborn", stages, 0, 1),
-                      .year_sd = field_ints(list, "year_sd", year_effects, 0, parameters - 1),
-                      .process_variance = field_double(list, "process_variance")};
+static SEXP field_list(SEXP list, const char *name) {
+  SEXP x = field(list, name);
+  REQUIRE(TYPEOF(x) == VECSXP && XLENGTH(x) < INT_MAX / 4, name);
+  return x;
 }
 
 static parameter_priors read_priors(SEXP list, const int count) {
@@ -40,69 +20,129 @@ static parameter_priors read_priors(SEXP list, const int count) {
                             .span = field_doubles(list, "span", count)};
 }
 
-static data_streams read_streams(SEXP list, const model_tape *tape, const R_xlen_t rows) {
-  const int count = field_count(list, "family");
-  const int last = (int)tape_nodes(tape) - 1;
-  return (data_streams){.count = count,
-                        .family = field_ints(list, "family", count, 0, FAMILY_COUNT - 1),
-                        .mean_node = field_ints(list, "mean_node", count, 0, last),
-                        .size_node = field_ints(list, "size_node", count, 0, last),
-                        .spread_node = field_ints(list, "spread_node", count, 0, last),
-                        .size_known = field_ints(list, "size_known", count, 0, 1),
-                        .y = field_doubles(list, "y", rows * count)};
+static data_stream read_stream(SEXP list, const R_xlen_t rows) {
+  SEXP name = field(list, "family");
+  REQUIRE(TYPEOF(name) == STRSXP && XLENGTH(name) == 1, "family");
+  const observation_family *family = find_family(CHAR(STRING_ELT(name, 0)));
+  REQUIRE(family != NULL, "family");
+  const int width = field_int(list, "width", 1, 10000);
+  return (data_stream){.family = family,
+                       .width = width,
+                       .arguments = field_int(list, "arguments", family->arguments, 10000),
+                       .size_known = field_flag(list, "size_known"),
+                       .y = field_doubles(list, "y", rows * width)};
+}
+
+static void read_streams(SEXP list, const R_xlen_t rows, population_model *model) {
+  SEXP streams = field_list(list, "streams");
+  model->streams = (int)XLENGTH(streams);
+  model->stream = scratch(model->streams, sizeof(data_stream));
+  for (int k = 0; k < model->streams; k++) {
+    model->stream[k] = read_stream(VECTOR_ELT(streams, k), rows);
+    model->stream[k].first_argument = model->arguments;
+    model->arguments += model->stream[k].arguments;
+    REQUIRE(model->arguments < INT_MAX / 4, "streams");
+  }
+  const int last_node = (int)tape_nodes(&model->cycle.tape) - 1;
+  model->argument_node = field_ints(list, "argument_node", model->arguments, 0, last_node);
+}
+
+static linear_predictors read_linear(SEXP list, const R_xlen_t rows,
+                                     const population_model *model) {
+  const int terms = field_count(list, "x");
+  const int spare_leaves = model->cycle.tape.leaves - model->columns;
+  const int count = field_int(list, "count", 0, spare_leaves);
+  return (linear_predictors){.count = count,
+                             .first_leaf = spare_leaves - count,
+                             .start = field_ints(list, "start", rows * count + 1, 0, terms),
+                             .parameter =
+                                 field_ints(list, "parameter", terms, 0, model->parameters - 1),
+                             .x = field_doubles(list, "x", terms)};
+}
+
+// Blocks come in the order of their tiers, and take their coordinates in that order.
+static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model) {
+  SEXP blocks = field_list(list, "blocks");
+  const R_xlen_t values[TIERS] = {model->calendar, model->herds, rows};
+  const int last_leaf = model->cycle.tape.leaves - 1;
+  model->blocks = (int)XLENGTH(blocks);
+  model->block = scratch(model->blocks, sizeof(latent_block));
+  int tier = 0;
+  for (int b = 0; b < model->blocks; b++) {
+    SEXP block = VECTOR_ELT(blocks, b);
+    tier = field_int(block, "tier", tier, TIERS - 1);
+    for (int later = tier + 1; later <= TIERS; later++) {
+      model->tier_start[later] = b + 1;
+    }
+    const int seen = field_count(block, "sees");
+    const bool number =
+        tier == HERD_YEARLY && b < model->tier_start[HERD_YEARLY] + model->cycle.stages;
+    REQUIRE(seen <= last_leaf + 1 && model->coordinates + values[tier] < INT_MAX / 4, "blocks");
+    model->block[b] = (latent_block){
+        .leaf = field_int(block, "leaf", 0, last_leaf),
+        .sd = field_int(block, "sd", number ? -1 : 0, model->parameters - 1),
+        .survival = field_int(block, "survival", -1, model->parameters - 1),
+        .first = model->coordinates,
+        .seen = seen,
+        .sees = field_ints(block, "sees", seen, 0, last_leaf),
+        .guide = field_doubles(block, "guide", values[tier] * (GUIDE_WEIGHTS + seen))};
+    model->coordinates += (int)values[tier];
+  }
+  REQUIRE(model->blocks - model->tier_start[HERD_YEARLY] >= model->cycle.stages, "blocks");
 }
 
 static population_model read_model(SEXP list) {
   const life_cycle cycle = read_life_cycle(list);
   const R_xlen_t rows = field_count(list, "removals") / cycle.stages;
-  const int herds = field_count(list, "first_row") - 1;
-  const int effects = field_count(list, "herd_target");
-  population_model model = {
-      .cycle = cycle,
-      .priors = read_priors(field(list, "priors"), cycle.parameters),
-      .streams = read_streams(list, &cycle.tape, rows),
-      .herds = herds,
-      .herd_effects = effects,
-      .first_row = field_offsets(list, "first_row", (int)rows),
-      .herd_target = field_ints(list, "herd_target", effects, 0, cycle.parameters - 1),
-      .herd_sd = field_ints(list, "herd_sd", effects, 0, cycle.parameters - 1),
-      .eased = field_ints(list, "eased", cycle.year_effects, -1, cycle.parameters - 1),
-      .columns = field_doubles(list, "columns", rows * cycle.columns),
-      .removals = field_doubles(list, "removals", rows * cycle.stages),
-      .initial_sd = field_double(list, "initial_sd")};
-  for (int herd = 0; herd < herds; herd++) {
-    REQUIRE(model.first_row[herd + 1] > model.first_row[herd], "first_row");
+  population_model model = {.cycle = cycle,
+                            .parameters = cycle.first_stage,
+                            .coordinates = cycle.first_stage,
+                            .priors = read_priors(field(list, "priors"), cycle.first_stage),
+                            .herds = field_count(list, "first_row") - 1,
+                            .calendar = field_int(list, "calendar", 1, (int)rows),
+                            .columns = field_int(list, "columns", 0, cycle.tape.leaves),
+                            .first_row = field_offsets(list, "first_row", (int)rows),
+                            .removals = field_doubles(list, "removals", rows * cycle.stages),
+                            .initial_sd = field_double(list, "initial_sd")};
+  model.first_year = field_ints(list, "first_year", model.herds, 0, model.calendar);
+  for (int herd = 0; herd < model.herds; herd++) {
+    const R_xlen_t years = values_of(&model, HERD_YEARLY, herd).count;
+    REQUIRE(years > 0 && model.first_year[herd] + years <= model.calendar, "first_row");
   }
-  REQUIRE(population_size(&model) < INT_MAX / 4, "first_row");
-  model.log_initial = field_doubles(list, "log_initial", (R_xlen_t)herds * cycle.stages);
-  model.guide =
-      field_doubles(list, "guide", latent_offset(&model, herds) * (guide_width(&model) + 1));
+  model.column_values = field_doubles(list, "column_values", rows * model.columns);
+  model.log_initial = field_doubles(list, "log_initial", (R_xlen_t)model.herds * cycle.stages);
+  model.linear = read_linear(field(list, "linear"), rows, &model);
+  read_streams(list, rows, &model);
+  read_blocks(list, rows, &model);
   return model;
 }
 
 SEXP r_sample_population(SEXP args) {
   const population_model model = read_model(field(args, "model"));
-  const sampler_target target = {(int)population_size(&model), &model, population_allocate,
+  const sampler_target target = {model.coordinates, &model, population_allocate,
                                  population_density};
   return sample_target(&target, field(args, "run"));
 }
 
-SEXP r_tune_population(SEXP args) {
+SEXP r_fit_guide(SEXP args) {
   const population_model model = read_model(field(args, "model"));
-  const R_xlen_t size = population_size(&model);
-  const R_xlen_t latent = latent_offset(&model, model.herds);
-  const R_xlen_t width = guide_width(&model) + 1;
+  const R_xlen_t size = model.coordinates;
   const int count = (int)(field_count(args, "draws") / size);
   const double *draws = field_doubles(args, "draws", size * count);
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"guide", "draws", "steepness", ""};
+  const char *names[] = {"guides", "draws", "curvature", ""};
   SEXP result = PROTECT(new_result(names));
-  const guide_lesson lesson = {count, draws, add_matrix(result, 0, width, latent),
-                               add_matrix(result, 1, size, count), add_zeros(result, 2, size, 1)};
-  memcpy(lesson.guide, model.guide, (size_t)(width * latent) * sizeof(double));
-  memcpy(lesson.moved, draws, (size_t)(size * count) * sizeof(double));
-  population_learn(&model, &lesson, threads, scratch);
+  SEXP guides = SET_VECTOR_ELT(result, 0, Rf_allocVector(VECSXP, model.blocks));
+  const guide_fit fit = {count, draws, scratch(model.blocks, sizeof(double *)),
+                         add_matrix(result, 1, size, count), add_zeros(result, 2, size, 1)};
+  SEXP blocks = field(field(args, "model"), "blocks");
+  for (int b = 0; b < model.blocks; b++) {
+    SEXP old = field(VECTOR_ELT(blocks, b), "guide");
+    fit.guide[b] = REAL(SET_VECTOR_ELT(guides, b, Rf_duplicate(old)));
+  }
+  memcpy(fit.moved, draws, (size_t)(size * count) * sizeof(double));
+  fit_guide(&model, &fit, threads, scratch);
   UNPROTECT(1);
   return result;
 }
@@ -110,27 +150,81 @@ SEXP r_tune_population(SEXP args) {
 // What the coordinates stand for, a row a draw: parameters, effects and numbers of animals.
 SEXP r_population_values(SEXP args) {
   const population_model model = read_model(field(args, "model"));
-  const R_xlen_t size = population_size(&model);
+  const R_xlen_t size = model.coordinates;
   const R_xlen_t count = field_count(args, "draws") / size;
   const double *draws = field_doubles(args, "draws", size * count);
   const population_workspace *work = population_allocate(&model, scratch);
-  const int parameters = model.cycle.parameters;
-  double *unused = scratch(parameters, sizeof(double));
+  double *unused = scratch(model.parameters, sizeof(double));
 
   const char *names[] = {"values", ""};
   SEXP result = PROTECT(new_result(names));
   double *values = add_matrix(result, 0, count, size);
   for (R_xlen_t draw = 0; draw < count; draw++) {
-    const double *x = draws + draw * size;
-    population_parameters(&model, work, x, unused);
-    for (int k = 0; k < parameters; k++) {
+    population_shared(&model, work, draws + draw * size, unused);
+    for (int k = 0; k < model.parameters; k++) {
       values[k * count + draw] = work->parameters[k];
     }
     for (int herd = 0; herd < model.herds; herd++) {
-      const R_xlen_t first = parameters + latent_offset(&model, herd);
-      population_herd(&model, work, herd, x + first, NULL);
-      for (R_xlen_t k = first; k < parameters + latent_offset(&model, herd + 1); k++) {
-        values[k * count + draw] = work->latent[k - first].value;
+      population_herd(&model, work, herd, draws + draw * size, NULL);
+      for (int b = 0, tier = 0; b < model.blocks; b++) {
+        while (b == model.tier_start[tier + 1]) {
+          tier++;
+        }
+        const value_run run = values_of(&model, tier, herd);
+        for (R_xlen_t year = 0; year < run.count; year++) {
+          const R_xlen_t coordinate = model.block[b].first + run.first + year;
+          values[coordinate * count + draw] = work->latent[year * model.blocks + b].value;
+        }
+      }
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+// One stream in one herd. `x` is draws x years x arguments, and `density` is draws x the years
+// observed. The rest have a row for each value observed and a column a draw, or are empty.
+SEXP r_score_stream(SEXP args) {
+  const R_xlen_t years = field_int(args, "years", 1, 10000);
+  const R_xlen_t draws = field_int(args, "draws", 1, INT_MAX / 4);
+  const data_stream stream = read_stream(field(args, "stream"), years);
+  const R_xlen_t cells = years * stream.arguments;
+  const double *all_x = field_doubles(args, "x", draws * cells);
+  R_xlen_t observed = 0;
+  for (R_xlen_t year = 0; year < years; year++) {
+    observed += !isnan(stream.y[year * stream.width]);
+  }
+  const R_xlen_t width = field_length(args, "u") > 0 ? stream.width : 0;
+  const double *u = field_doubles(args, "u", draws * observed * width);
+  const double *v = field_doubles(args, "v", draws * observed * width);
+  double *x = scratch(cells, sizeof(double));
+  double *unused = scratch(cells, sizeof(double));
+
+  const char *names[] = {"density", "expected", "replicate", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *density = add_matrix(result, 0, draws, observed);
+  double *expected = add_zeros(result, 1, observed * width, draws);
+  double *replicate = add_zeros(result, 2, observed * width, draws);
+  for (R_xlen_t draw = 0; draw < draws; draw++) {
+    for (R_xlen_t cell = 0; cell < cells; cell++) {
+      x[cell] = all_x[(cell % stream.arguments * years + cell / stream.arguments) * draws + draw];
+    }
+    for (R_xlen_t year = 0, k = 0; year < years; year++) {
+      const R_xlen_t first = (draw * observed + k) * width;
+      const observation seen = {.y = stream.y + year * stream.width,
+                                .width = stream.width,
+                                .x = x + year * stream.arguments,
+                                .slope = unused,
+                                .arguments = stream.arguments,
+                                .stride = stream.arguments,
+                                .years = (int)(years - year),
+                                .scoring = true,
+                                .expected = expected + first,
+                                .replicate = width > 0 ? replicate + first : NULL,
+                                .u = u + first,
+                                .v = v + first};
+      if (!isnan(*seen.y)) {
+        density[k++ * draws + draw] = stream.family->log_density(&seen);
       }
     }
   }

@@ -16,7 +16,7 @@ SEXP r_distinct_values(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
 SEXP r_fit_response(SEXP args);
-SEXP r_forecast_population(SEXP args);
+SEXP r_project_paths(SEXP args);
 SEXP r_formula_fits(SEXP args);
 SEXP r_heisey_fuller(SEXP args);
 SEXP r_incidence(SEXP args);
@@ -36,9 +36,10 @@ SEXP r_selection_index(SEXP args);
 SEXP r_shrink_years(SEXP args);
 SEXP r_simulate_dynamics(SEXP args);
 SEXP r_simulate_ipm(SEXP args);
-SEXP r_stochastic_growth(SEXP args);
+SEXP r_yearly_step(SEXP args);
 SEXP r_summarise_runs(SEXP args);
 SEXP r_time_extent(SEXP args);
-SEXP r_tune_population(SEXP args);
+SEXP r_fit_guide(SEXP args);
+SEXP r_score_stream(SEXP args);
 
 #endif

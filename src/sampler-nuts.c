@@ -80,8 +80,9 @@ ALWAYS_INLINE void evaluate(const walker *w, point *at) {
   for (int i = 0; i < metric->dense; i++) {
     const double *row = metric->factor + (R_xlen_t)i * metric->dense;
     at->gradient[i] = 0.0;
-    for (int j = 0; j <= i; j++) {
-      at->gradient[j] += row[j] * w->slope[i];
+    const double slope = w->slope[i];
+    VECTOR_LOOP for (int j = 0; j <= i; j++) {
+      at->gradient[j] += row[j] * slope;
     }
   }
   VECTOR_LOOP for (int i = metric->dense; i < size; i++) {

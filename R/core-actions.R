@@ -1,0 +1,87 @@
+# The one table of what managers do. Schedules, scenarios, harvest series and events all become it.
+#
+# year, month   when; the month is NA except in a monthly model
+# duration      the time steps for which it lasts, which may be Inf
+# action        "share", "take" or "release" animals; "set" or "multiply" anything else
+# of            "prey", "predators", a stage, a covariate or a rate
+# value, label  the amount; and as text, for a category
+
+action_names <- c("share", "take", "release", "set")
+
+new_actions <- function(year, action, of, value, month = NA, duration = 1) {
+  table <- new_table(
+    year = year, month = month, duration = duration, action = action, of = of,
+    value = if (is_text(value)) suppressWarnings(as.double(plain_text(value))) else as.double(value),
+    label = if (is_text(value)) plain_text(value) else NA_character_
+  )
+  structure(table, class = c("predation_actions", "data.frame"))
+}
+
+bind_actions <- function(tables) bind_tables(c(list(new_actions(integer(), "", "", 0)), tables))
+
+# The columns of a wide table that are no covariates or rates.
+action_columns <- data.frame(
+  name = c("harvest", "harvest_rate", "removal", "removal_rate", "introduce"),
+  action = c("take", "share", "take", "share", "release"),
+  of = c("prey", "prey", "predators", "predators", "predators"),
+  most = c(1e50, 1, 1e50, 1, 1e30)
+)
+
+# A user's table has a `year`, and either `action`, `of` and `value`, or a column for each thing
+# done. `own` are the model's own names, which a column means first.
+read_actions <- function(x, arg = "management", own = character()) {
+  if (is.null(x) || inherits(x, "predation_actions")) {
+    return(x)
+  }
+  long <- c("action", "of", "value")
+  table <- field_table(x, as.list(action_columns$name), "year", c(action_columns$name, long), arg)
+  year <- read_years(table$year, "year", plan = TRUE)
+  if (ncol(table) == 1) stop_input("{.arg {arg}} has years, but nothing to do in them.")
+  if ("action" %in% setdiff(names(table), own)) {
+    return(long_actions(check_table(table, long, arg), year, arg))
+  }
+  check_distinct(year, paste0("year of `", arg, "`"))
+  check_distinct(names(table), paste0("column of `", arg, "`"))
+  bind_actions(lapply(setdiff(names(table), "year"), function(name) {
+    values <- column_values(as.name(name), table, emptyenv())
+    column <- take_rows(action_columns, action_columns$name %in% setdiff(name, own))
+    if (nrow(column) == 0) {
+      given <- !is_blank(plain_text(values))
+      return(new_actions(year[given], "set", name, values[given]))
+    }
+    values <- read_counts(values, name, whole = FALSE, max = column$most)
+    new_actions(year, column$action, column$of, values)
+  }))
+}
+
+long_actions <- function(table, year, arg) {
+  extra <- setdiff(names(table), c("year", "action", "of", "value"))
+  if (length(extra) > 0) stop_input("With an {.field action}, {.arg {arg}} can have no {extra}.")
+  column <- function(name) column_values(as.name(name), table, emptyenv())
+  action <- fold_case(squish(plain_text(column("action"))))
+  check_choice(action, action_names, TRUE, "action")
+  actions <- new_actions(year, action, squish(plain_text(column("of"))), column("value"))
+  check_distinct(paste(action, actions$of, "in", year), "action")
+
+  most <- ifelse(action == "share", 1, 1e30)
+  bad <- which(action != "set" & outside(actions$value, 0, most, FALSE))
+  if (length(bad) > 0) {
+    stop_input(c(
+      "The {.field value} in {rows_text(bad)} of {.arg {arg}} is blank or impossible.",
+      i = "A number of animals is at least 0, and a share is between 0 and 1."
+    ))
+  }
+  actions
+}
+
+# The total of one action in each of the `years`; NA where there is none.
+yearly_amounts <- function(actions, action, of, years) {
+  amounts <- rep(NA_real_, length(years))
+  for (k in which(actions$action == action & actions$of == of)) {
+    during <- years >= actions$year[k] & years < actions$year[k] + actions$duration[k]
+    amounts[during] <- or_zero(amounts[during]) + actions$value[k]
+  }
+  amounts
+}
+
+or_zero <- function(x) replace(x, is.na(x), 0)

@@ -1,0 +1,45 @@
+# Runs a life cycle forward along many paths; see src/matrix-paths.h.
+
+path_facts <- c("taken", "short", "negative", "not_finite")
+
+# `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`;
+# and the yearly `removals`, `shares` and `harvest`. `inputs(first, count)` gives some paths'
+# `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
+#
+# Returns `values`, with a row a path and a column for each output and year; the paths' `facts`;
+# and the total `excess`.
+project_paths <- function(design, inputs, settings, label) {
+  years <- length(design$harvest)
+  width <- years * length(design$model$output_node)
+  design <- c(design, list(
+    seed = settings$seed, label = label, threads = as.vector(settings$threads)
+  ))
+  size <- ceiling(2e7 / (width + years * design$model$leaves))
+  pieces <- list()
+  for_each_chunk(
+    settings$n, shared_chunk(settings$n, size, settings$threads),
+    function(first, count) {
+      given <- inputs(first, count)
+      paths <- .Call(C_project_paths, c(design, given, list(first = first, paths = count)))
+      c(paths, excess = given$excess)
+    },
+    function(piece, rows) pieces[[length(pieces) + 1]] <<- piece, "Projecting", settings$threads
+  )
+  whole <- function(part) {
+    if (length(pieces) == 1) pieces[[1]][[part]] else do.call(rbind, lapply(pieces, `[[`, part))
+  }
+  list(
+    values = whole("values"), facts = matrix_columns(whole("facts"), path_facts),
+    excess = sum(whole("excess"))
+  )
+}
+
+matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(k) x[, k]), names)
+
+# Noise for stages that have none fitted.
+no_noise <- function(stages) rep(list(matrix(0, 1, 0)), length(stages))
+
+# Each column of `values`, whose rows are paths and then years, as a leaf's input.
+yearly_inputs <- function(values, paths) {
+  lapply(seq_len(ncol(values)), function(k) matrix(values[, k], paths))
+}

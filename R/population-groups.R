@@ -1,0 +1,134 @@
+# Stages that no animal passes between are separate groups, such as two species. Each has its own
+# first numbers, size, growth and noise.
+#
+# spec$group   each stage's group, numbered from 1
+# spec$sizes   the quantity that is each group's size; with one group, that is `spec$size`
+
+# The fewest links from node `from` to each other; Inf where there is no way.
+link_distances <- function(linked, from) {
+  distance <- replace(rep(Inf, nrow(linked)), from, 0)
+  while (length(from) > 0) {
+    step <- distance[from[1]] + 1
+    from <- which(colSums(linked[from, , drop = FALSE]) > 0 & is.infinite(distance))
+    distance[from] <- step
+  }
+  distance
+}
+
+stage_groups <- function(model) {
+  stages <- seq_along(model$stages)
+  linked <- matrix(FALSE, length(stages), length(stages))
+  linked[cbind(c(model$to, model$from), c(model$from, model$to))] <- TRUE
+  first <- vapply(stages, function(stage) which(is.finite(link_distances(linked, stage)))[1], 0L)
+  match(first, unique(first))
+}
+
+# One SD for all, or one for each group by the name of any of its stages.
+stage_noise <- function(process_sd, stages, group) {
+  named <- group[match(names(process_sd), stages)]
+  if (length(process_sd) <= 1 && all(is.na(named))) {
+    return(rep(check_number(process_sd, 0, 2), length(stages)))
+  }
+  process_sd <- check_numbers(process_sd, 0, 2)
+  if (length(named) == 0 || anyNA(named) || anyDuplicated(named)) {
+    stop_input(
+      "{.arg process_sd} must be one number, or one for each group of stages, as in
+        {.code c({paste(stages[!duplicated(group)], '= 0.1', collapse = ', ')})}."
+    )
+  }
+  or_zero(unname(process_sd)[match(group, named)])
+}
+
+with_groups <- function(spec) {
+  groups <- seq_len(max(spec$group))
+  spec$newborn <- spec$newborn %||% (seq_along(spec$stages) %in% newborn_stages(spec))
+  spec$size <- c(
+    intersect("total", c(spec$stages, names(spec$derived))), counted_sum(spec, spec$stages),
+    setdiff(c("total", "all stages"), model_names(spec))
+  )[[1]]
+  spec <- with_sum(spec, spec$size, spec$stages)
+  spec$sizes <- spec$size
+  for (group in groups[length(groups) > 1]) {
+    stages <- spec$stages[spec$group == group]
+    spec$sizes[group] <- c(counted_sum(spec, stages), paste(stages, collapse = " + "))[[1]]
+    spec <- with_sum(spec, spec$sizes[group], stages)
+  }
+  spec
+}
+
+with_sum <- function(spec, name, stages) {
+  if (!name %in% c(spec$stages, names(spec$derived))) {
+    spec$derived[[name]] <- Reduce(add, lapply(stages, as.name), 0)
+  }
+  spec
+}
+
+# The quantities that a count measures, and that are made of these stages alone.
+counted_sum <- function(spec, stages) {
+  counted <- unlist(lapply(spec$streams, function(stream) {
+    family <- stream_family(stream)
+    counts <- is.null(family$effort) && family$values != "number" && !family$chance
+    if (counts && is.name(stream$arguments[[1]])) as.character(stream$arguments[[1]])
+  }))
+  Filter(function(name) {
+    uses <- all.vars(spec$derived[[name]])
+    length(uses) > 0 && all(uses %in% stages)
+  }, intersect(counted, names(spec$derived)))
+}
+
+# The first stage; and the first of each other group, if it can gain animals. A marked cohort only
+# survives.
+newborn_stages <- function(spec) {
+  model <- spec$model
+  bounded <- spec$prior$distribution == "beta" | (spec$prior$sd == 0 & spec$prior$mean <= 1)
+  can_pass_one <- function(factor) {
+    if (is.numeric(factor)) factor > 1 else expression_name(factor) %in% spec$prior$name[!bounded]
+  }
+  Filter(function(stage) {
+    factors <- lapply(model$elements[model$to == stage], function(x) operator_chain(x, "*")$operands)
+    stage == 1 || any(model$from[model$to == stage] != stage) ||
+      any(vapply(do.call(c, factors), can_pass_one, logical(1)))
+  }, which(!duplicated(spec$group)))
+}
+
+has_groups <- function(spec) length(spec$sizes) > 1
+
+# The names of the groups' own growth factors.
+growth_terms <- function(spec) if (has_groups(spec)) sprintf("lambda(%s)", spec$sizes) else "lambda"
+
+# Those, and that of the whole matrix.
+lambda_terms <- function(spec) union(growth_terms(spec), "lambda")
+
+# Each stage's share of its group in the long run, and each group's `lambda`.
+group_cycles <- function(projection, group) {
+  shares <- double(length(group))
+  lambda <- double(max(group))
+  for (k in seq_along(lambda)) {
+    cycle <- perron(projection[group == k, group == k, drop = FALSE])
+    shares[group == k] <- if (sum(group == k) == 1) 1 else cycle$right / sum(cycle$right)
+    lambda[k] <- cycle$lambda
+  }
+  list(shares = shares, lambda = lambda)
+}
+
+# A number for each stage, from those or from each group's total.
+stage_numbers <- function(initial, spec, shares, open) {
+  initial <- check_numbers(unlist(initial), 0, 1e12, open = open, arg = "initial")
+  stages <- spec$stages
+  if (is.null(names(initial)) && length(initial) == length(stages)) names(initial) <- stages
+  if (is.null(names(initial)) && length(initial) == 1 && !has_groups(spec)) {
+    return(setNames(initial * shares, stages))
+  }
+
+  by_stage <- stages %in% names(initial)
+  source <- ifelse(by_stage | !has_groups(spec), stages, spec$sizes[spec$group])
+  mixed <- any(spec$group[by_stage] %in% spec$group[!by_stage])
+  if (mixed || !setequal(names(initial), source) || anyDuplicated(names(initial))) {
+    stop_input(c(
+      "{.arg initial} must be a number for each of {.field {stages}}, or {if (has_groups(spec))
+        'a total for each group' else 'one total'}.",
+      i = if (has_groups(spec)) "No animal passes between the groups {.val {spec$sizes}}."
+    ))
+  }
+  setNames(initial[source] * ifelse(by_stage, 1, shares), stages)
+}

@@ -1,0 +1,211 @@
+#include "matrix-paths.h"
+
+#include "core-random.h"
+#include "core-threads.h"
+
+// A stage that expects fewer than this is counted in whole animals.
+static const double FEW_ANIMALS = 40.0;
+static const double MOST_ANIMALS = 1e100;
+
+// 1 - a - b can fall this far below 0 by rounding alone, which is not worth a report.
+static const double ROUNDING = 1e-11;
+
+typedef struct {
+  double *nodes, *rounding;
+  stage_moments *next;
+} path_workspace;
+
+typedef struct {
+  const path_design *design;
+  double *values, *facts;
+  path_workspace *spaces;
+} path_job;
+
+// Paths go side by side, one a lane, so a path's nodes are LANES apart.
+typedef struct {
+  R_xlen_t draw;
+  random_stream stream;
+  double *nodes, *numbers;
+  double facts[PATH_FACTS], log_scale;
+} path;
+
+// The count at which the cumulative mass passes `chance`. Each mass is the last one times
+// (lead - slope count) / (count + 1), which gives both the Poisson and the binomial.
+static double invert_count(double chance, double mass, const double lead, const double slope) {
+  double count = 0.0;
+  while (chance > mass) {
+    chance -= mass;
+    mass *= (lead - slope * count) / (count + 1.0);
+    if (!(mass > 0.0)) {
+      break;
+    }
+    count += 1.0;
+  }
+  return count;
+}
+
+// Whole animals with this mean, and a variance as near as a binomial comes. `z` is a normal score.
+static double whole_animals(const double mean, const double variance, const double z) {
+  const double below = 0.5 * erfc(-z * 0.70710678118654752);
+  const double trials = ceil(mean * mean / (mean - variance) - 1e-6);
+  if (!(trials >= 1.0 && trials < 1e6)) {
+    return invert_count(below, exp(-mean), mean, 0.0);
+  }
+  const double chance = smaller(mean / trials, 1.0);
+  const bool by_losses = chance > 0.5;
+  const double rare = by_losses ? 1.0 - chance : chance;
+  const double odds = rare / (1.0 - rare);
+  const double count = invert_count(by_losses ? 1.0 - below : below, exp(trials * log(1.0 - rare)),
+                                    odds * trials, odds);
+  return by_losses ? trials - count : count;
+}
+
+static inline double input_value(const path_input *input, const R_xlen_t draw, const int year) {
+  return input->values[(R_xlen_t)year * input->draws + draw % input->draws];
+}
+
+// Draws a stage's number in `year`, before removals. `rounding` is left as a uniform number if
+// that is in whole animals, and otherwise as NaN.
+static double draw_number(const path_design *design, const int stage, const int year, path *own,
+                          stage_moments *next, double *rounding) {
+  const double process_variance = design->cycle.process_variance[stage];
+  const double z = random_normal(&own->stream);
+  const double process_z = process_variance > 0.0 ? random_normal(&own->stream) : 0.0;
+  const bool fitted = year <= design->noise[stage].years;
+  *rounding = random_uniform(&own->stream);
+  if (!fitted && !(next->mean >= FEW_ANIMALS)) {
+    const double variance = larger(next->variance, 0.0);
+    const double count = next->mean > LEAST_MEAN ? whole_animals(next->mean, variance, z) : 0.0;
+    const double sd = sqrt(process_variance);
+    return sd > 0.0 ? count * exp(sd * (process_z - 0.5 * sd)) : count;
+  }
+  *rounding = NAN;
+  match_lognormal(process_variance, next);
+  const double noise = fitted ? input_value(design->noise + stage, own->draw, year - 1) : z;
+  return smaller(exp(next->log_mean + next->log_sd * noise), MOST_ANIMALS);
+}
+
+static void step_with_chance(const path_design *design, const path_workspace *work, const int year,
+                             path *own) {
+  const R_xlen_t stages = design->cycle.stages;
+  double total = 0.0;
+  for (int stage = 0; stage < stages; stage++) {
+    total += *lane_row(own->numbers, stage) =
+        draw_number(design, stage, year, own, work->next + stage, work->rounding + stage);
+  }
+  const double hunted = total > 0.0 ? design->harvest[year] / total : 0.0;
+  for (R_xlen_t stage = 0; stage < stages; stage++) {
+    const R_xlen_t cell = year * stages + stage;
+    const double before = own->numbers[stage * LANES];
+    const double wanted = before * (design->shares[cell] + hunted) + design->removals[cell];
+    const double left = larger(before - wanted, 0.0);
+    const double rounding = work->rounding[stage];
+    own->numbers[stage * LANES] = isnan(rounding) ? left : floor(left + rounding);
+    own->facts[PATH_TAKEN] += smaller(larger(wanted, 0.0), before);
+    if (wanted > before || design->harvest[year] > total) {
+      own->facts[PATH_SHORT] = 1.0;
+    }
+  }
+}
+
+static void step_as_expected(const int stages, const stage_moments *next, path *own) {
+  double total = 0.0;
+  for (int stage = 0; stage < stages; stage++) {
+    total += next[stage].mean;
+  }
+  own->log_scale += log(total);
+  for (R_xlen_t stage = 0; stage < stages; stage++) {
+    own->numbers[stage * LANES] = total > 0.0 ? next[stage].mean / total : 0.0;
+  }
+}
+
+// Replaces the numbers on the path's tape with those of `year`.
+static void step_path(const path_design *design, const path_workspace *work, const int year,
+                      path *own) {
+  const life_cycle *cycle = &design->cycle;
+  bool alive = false;
+  for (R_xlen_t stage = 0; stage < cycle->stages; stage++) {
+    alive |= own->numbers[stage * LANES] > 0.0;
+  }
+  double lowest = 0.0;
+  double sum = 0.0;
+  for (int k = 0; k < cycle->elements; k++) {
+    double *element = lane_row(own->nodes, cycle->element_node[k]);
+    lowest = smaller(*element, lowest);
+    sum += *element;
+    *element = design->chance ? *element : larger(*element, 0.0);
+  }
+  // A rate that depends on density may have no value once the herd is gone.
+  own->facts[PATH_NEGATIVE] += alive && lowest < -ROUNDING;
+  own->facts[PATH_NOT_FINITE] += alive && !isfinite(sum);
+
+  expect_stages(cycle, own->nodes, LANES, work->next);
+  if (design->chance) {
+    step_with_chance(design, work, year, own);
+  } else {
+    step_as_expected(cycle->stages, work->next, own);
+  }
+}
+
+static void set_inputs(const path_design *design, const int year, path *paths, const int used) {
+  for (int leaf = 0; leaf < design->cycle.tape.leaves; leaf++) {
+    const path_input *input = design->inputs + leaf;
+    for (int l = 0; l < used && (year < input->years || input->sd >= 0); l++) {
+      path *own = paths + l;
+      *lane_row(own->nodes, leaf) =
+          year < input->years ? input_value(input, own->draw, year)
+                              : *lane_row(own->nodes, input->sd) * random_normal(&own->stream);
+    }
+  }
+}
+
+static void run_block(const R_xlen_t block, const int thread, const void *data) {
+  const path_job *job = data;
+  const path_design *design = job->design;
+  const path_workspace *work = job->spaces + thread;
+  const R_xlen_t first = block * LANES;
+  const int used = (int)smaller_count(LANES, design->paths - first);
+  path paths[LANES];
+  for (int l = 0; l < used; l++) {
+    paths[l] = (path){.draw = design->first - design->first_draw + first + l,
+                      .stream = random_open(design->key, design->first + first + l),
+                      .nodes = work->nodes + l,
+                      .numbers = lane_row(work->nodes, design->cycle.first_stage) + l};
+  }
+
+  for (int year = 0; year < design->years; year++) {
+    for (int l = 0; l < used && year > 0; l++) {
+      step_path(design, work, year, paths + l);
+    }
+    set_inputs(design, year, paths, used);
+    tape_forward(&design->cycle.tape, work->nodes);
+    for (R_xlen_t k = 0; k < design->outputs; k++) {
+      const double *value = const_row(work->nodes, design->output_node[k]);
+      double *out = job->values + (k * design->years + year) * design->paths + first;
+      for (int l = 0; l < used; l++) {
+        out[l] = design->chance ? value[l] : log(value[l]) + paths[l].log_scale;
+      }
+    }
+  }
+  for (R_xlen_t fact = 0; fact < PATH_FACTS; fact++) {
+    for (int l = 0; l < used; l++) {
+      job->facts[fact * design->paths + first + l] = paths[l].facts[fact];
+    }
+  }
+}
+
+void project_paths(const path_design *design, double *values, double *facts, const int threads,
+                   const allocator allocate) {
+  const R_xlen_t blocks = ((R_xlen_t)design->paths + LANES - 1) / LANES;
+  const int used = usable_threads(threads, blocks);
+  const life_cycle *cycle = &design->cycle;
+  path_job job = {.design = design, .spaces = allocate(used, sizeof(path_workspace))};
+  job.values = values;
+  job.facts = facts;
+  for (int thread = 0; thread < used; thread++) {
+    job.spaces[thread] = (path_workspace){.nodes = new_rows(tape_nodes(&cycle->tape), allocate),
+                                          .rounding = allocate(cycle->stages, sizeof(double)),
+                                          .next = allocate(cycle->stages, sizeof(stage_moments))};
+  }
+  run_tasks(blocks, used, run_block, &job);
+}

@@ -1,0 +1,39 @@
+#ifndef PREDATION_MATRIX_PATHS_H
+#define PREDATION_MATRIX_PATHS_H
+
+// Projects a life cycle along many paths. A path has its own stream, and takes the same count of
+// random numbers each year whatever happens, so that scenarios run with one key are paired.
+
+#include "matrix-step.h"
+
+// The values of one leaf of the tape, draws x years. Path `first_draw` uses the first row, and the
+// rest follow, counted round again when they run out. After the last year the leaf is normal about
+// 0, if it has another leaf as its `sd`; with -1 it stays as it is.
+typedef struct {
+  const double *values;
+  int draws, years, sd;
+} path_input;
+
+// Without `chance`, each year's numbers are those expected. They are then kept summing to 1, so
+// that no horizon overflows, and outputs are the logs of what they would have been.
+typedef struct {
+  life_cycle cycle;
+  bool chance;
+  int first, paths, years, first_draw;
+  const path_input *inputs; // a leaf
+  const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year
+  const double *removals, *shares; // stages x years, taken before that year's count
+  const double *harvest;           // a year: taken from all stages in proportion
+  int outputs;
+  const int *output_node;
+  uint64_t key;
+} path_design;
+
+// What is noted of each path. The last two count the years with such an element of the matrix.
+enum { PATH_TAKEN, PATH_SHORT, PATH_NEGATIVE, PATH_NOT_FINITE, PATH_FACTS };
+
+// `values` is paths x years x outputs, and `facts` is paths x PATH_FACTS.
+void project_paths(const path_design *design, double *values, double *facts, int threads,
+                   allocator allocate);
+
+#endif

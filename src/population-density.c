@@ -1,0 +1,393 @@
+#include "population-density.h"
+
+#include "population-warps.h"
+
+R_xlen_t most_years(const population_model *model) {
+  R_xlen_t most = model->tier_start[HERD_ONCE] > 0 ? model->calendar : 0;
+  for (int herd = 0; herd < model->herds; herd++) {
+    const R_xlen_t years = values_of(model, HERD_YEARLY, herd).count;
+    most = years > most ? years : most;
+  }
+  return most;
+}
+
+void *population_allocate(const void *data, const allocator allocate) {
+  const population_model *model = data;
+  const life_cycle *cycle = &model->cycle;
+  const R_xlen_t years = most_years(model);
+  population_workspace *work = allocate(1, sizeof(population_workspace));
+  *work =
+      (population_workspace){.parameters = allocate(model->parameters, sizeof(double)),
+                             .by_parameter = allocate(model->parameters, sizeof(double)),
+                             .value_slope = allocate(model->parameters, sizeof(double)),
+                             .seen = allocate(cycle->tape.leaves, sizeof(double)),
+                             .by_seen = allocate(cycle->tape.leaves, sizeof(double)),
+                             .values = allocate(years * tape_nodes(&cycle->tape), sizeof(double)),
+                             .slopes = allocate(tape_nodes(&cycle->tape), sizeof(double)),
+                             .arguments = allocate(years * model->arguments, sizeof(double)),
+                             .by_argument = allocate(years * model->arguments, sizeof(double)),
+                             .moments = allocate(years * cycle->stages, sizeof(stage_moments)),
+                             .by_moment = allocate(cycle->stages, sizeof(stage_moments)),
+                             .latent = allocate(years * model->blocks, sizeof(latent_value))};
+  return work;
+}
+
+// A pass through the shared blocks, or through one herd's, in either direction.
+typedef struct {
+  const population_model *model;
+  const population_workspace *work;
+  const double *x;
+  double *gradient;
+  R_xlen_t at, year; // the place among a block's values, and among the herd's
+  double density;
+  double jacobian; // a running product of z_sd, so that a herd needs few logs
+} latent_pass;
+
+ALWAYS_INLINE latent_value *latent_of(const latent_pass *pass, const int block) {
+  return pass->work->latent + pass->year * pass->model->blocks + block;
+}
+
+ALWAYS_INLINE const double *guide_of(const latent_pass *pass, const latent_block *block) {
+  return block->guide + pass->at * (GUIDE_WEIGHTS + block->seen);
+}
+
+// z ~ N(0, 1), updated by the guide's pseudo-observation, is N(z_mean, z_sd^2), and the coordinate
+// is the standard score of z in that. Returns the departure, sd z.
+ALWAYS_INLINE double draw(latent_pass *pass, const latent_block *block, latent_value *latent) {
+  const double *guide = guide_of(pass, block);
+  double information = guide[GUIDE_INTERCEPT];
+  for (int k = 0; k < block->seen; k++) {
+    information += guide[GUIDE_WEIGHTS + k] * pass->work->seen[block->sees[k]];
+  }
+  const double sd = latent->sd;
+  const double z_sd = 1.0 / sqrt(1.0 + sd * sd * guide[GUIDE_PRECISION]);
+  const double z_mean = sd * z_sd * z_sd * information;
+  const double z = z_mean + z_sd * pass->x[block->first + pass->at];
+  latent->information = information;
+  latent->z_sd = z_sd;
+  latent->z = z;
+
+  pass->density -= 0.5 * z * z;
+  pass->jacobian *= z_sd;
+  if (pass->jacobian < 1e-150) {
+    pass->density += log(pass->jacobian);
+    pass->jacobian = 1.0;
+  }
+  return sd * z;
+}
+
+// Returns the slope for the SD.
+ALWAYS_INLINE double draw_backward(const latent_pass *pass, const latent_block *block,
+                                   const latent_value *latent, const double by_departure) {
+  const double *guide = guide_of(pass, block);
+  const double sd = latent->sd;
+  const double z_variance = latent->z_sd * latent->z_sd;
+  const double by_z = by_departure * sd - latent->z;
+  const double by_information = by_z * sd * z_variance;
+  pass->gradient[block->first + pass->at] = by_z * latent->z_sd;
+  for (int k = 0; k < block->seen; k++) {
+    pass->work->by_seen[block->sees[k]] += by_information * guide[GUIDE_WEIGHTS + k];
+  }
+
+  const double z_mean = sd * z_variance * latent->information;
+  const double by_log_z_sd = by_z * (latent->z + z_mean) + 1.0;
+  return by_departure * latent->z +
+         z_variance * (by_z * latent->information - by_log_z_sd * sd * guide[GUIDE_PRECISION]);
+}
+
+// An effect that is drawn once adds to its parameter, and a yearly one has a leaf of its own.
+ALWAYS_INLINE void draw_effect(latent_pass *pass, const int b, const bool once, const bool warp) {
+  const latent_block *block = pass->model->block + b;
+  latent_value *effect = latent_of(pass, b);
+  double *seen = pass->work->seen;
+  effect->mean = once ? seen[block->leaf] : 0.0;
+  effect->sd = seen[block->sd];
+  effect->value = draw(pass, block, effect);
+  seen[block->leaf] = effect->mean + effect->value;
+  if (warp && block->survival >= 0) {
+    pass->density += warp_survival(seen[block->survival], effect);
+  }
+}
+
+ALWAYS_INLINE void effect_backward(const latent_pass *pass, const int b, const bool once,
+                                   const bool warp, const double by_value) {
+  const latent_block *block = pass->model->block + b;
+  const latent_value *effect = latent_of(pass, b);
+  double *by_seen = pass->work->by_seen;
+  latent_slopes by = {.departure = by_value};
+  if (warp && block->survival >= 0) {
+    by = warp_backward(effect, by_value);
+    by_seen[block->survival] += by.mean;
+  }
+  by.departure += by_seen[block->leaf];
+  by_seen[block->leaf] = once ? by_seen[block->leaf] : 0.0;
+  const double by_sd = draw_backward(pass, block, effect, by.departure);
+  by_seen[block->sd] += by.sd + by_sd;
+}
+
+// A guide sees the log of each stage that has been drawn, and the mean of the log of the others.
+ALWAYS_INLINE void draw_numbers(latent_pass *pass, double *values) {
+  const population_model *model = pass->model;
+  const int stages = model->cycle.stages;
+  const int first = model->tier_start[HERD_YEARLY];
+  const stage_moments *moments = pass->work->moments + pass->year * stages;
+  const double *removals = model->removals + pass->at * stages;
+  double *seen = pass->work->seen + model->parameters;
+  for (int stage = 0; stage < stages; stage++) {
+    seen[stage] = moments[stage].log_mean;
+  }
+  for (int stage = 0; stage < stages; stage++) {
+    latent_value *number = latent_of(pass, first + stage);
+    number->mean = moments[stage].log_mean;
+    number->sd = moments[stage].log_sd;
+    seen[stage] += draw(pass, model->block + first + stage, number);
+    if (removals[stage] > 0.0) {
+      pass->density += warp_harvest(removals[stage], number);
+    } else {
+      number->value = exp(seen[stage]) - removals[stage];
+    }
+    values[model->parameters + stage] = number->value;
+  }
+}
+
+// Leaves the slopes for each stage's moments in the workspace.
+ALWAYS_INLINE void numbers_backward(const latent_pass *pass) {
+  const population_model *model = pass->model;
+  const population_workspace *work = pass->work;
+  const int stages = model->cycle.stages;
+  const int first = model->tier_start[HERD_YEARLY];
+  const double *removals = model->removals + pass->at * stages;
+  double *by_number = work->slopes + model->parameters;
+  double *by_seen = work->by_seen + model->parameters;
+  for (int stage = stages - 1; stage >= 0; stage--) {
+    const latent_value *number = latent_of(pass, first + stage);
+    const double by_log = by_number[stage] * (number->value + removals[stage]);
+    const latent_slopes by = removals[stage] > 0.0 ? warp_backward(number, by_number[stage])
+                                                   : (latent_slopes){by_log, by_log, 0.0};
+    const double by_sd =
+        draw_backward(pass, model->block + first + stage, number, by.departure + by_seen[stage]);
+    work->by_moment[stage].log_mean = by.mean;
+    work->by_moment[stage].log_sd = by.sd + by_sd;
+    by_number[stage] = 0.0;
+  }
+  for (int stage = 0; stage < stages && pass->year > 0; stage++) {
+    work->by_moment[stage].log_mean += by_seen[stage];
+    match_lognormal_backward(work->moments + pass->year * stages + stage, work->by_moment + stage);
+    by_seen[stage] = 0.0;
+  }
+}
+
+// The leaves that a year begins with: parameters, shared effects, linear predictors and data.
+ALWAYS_INLINE void set_leaves(const latent_pass *pass, const latent_value *shared, double *values) {
+  const population_model *model = pass->model;
+  const linear_predictors *linear = &model->linear;
+  double *seen = pass->work->seen;
+  memcpy(values, seen, (size_t)model->parameters * sizeof(double));
+  for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
+    values[model->block[b].leaf] = seen[model->block[b].leaf] = shared[b].value;
+  }
+  const int *start = linear->start + pass->at * linear->count;
+  for (int k = 0; k < linear->count; k++) {
+    double sum = 0.0;
+    for (int term = start[k]; term < start[k + 1]; term++) {
+      sum += seen[linear->parameter[term]] * linear->x[term];
+    }
+    values[linear->first_leaf + k] = seen[linear->first_leaf + k] = sum;
+  }
+  for (int k = 0; k < model->columns; k++) {
+    values[linear->first_leaf + linear->count + k] =
+        model->column_values[pass->at * model->columns + k];
+  }
+}
+
+// The slope for a leaf that is set anew each year, by way of the tape and of the guides.
+ALWAYS_INLINE double take_slope(const population_workspace *work, const int leaf) {
+  const double slope = work->slopes[leaf] + work->by_seen[leaf];
+  work->slopes[leaf] = work->by_seen[leaf] = 0.0;
+  return slope;
+}
+
+ALWAYS_INLINE void leaves_backward(const latent_pass *pass, latent_value *shared) {
+  const population_model *model = pass->model;
+  const linear_predictors *linear = &model->linear;
+  for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
+    shared[b].by_value += take_slope(pass->work, model->block[b].leaf);
+  }
+  const int *start = linear->start + pass->at * linear->count;
+  for (int k = 0; k < linear->count; k++) {
+    const double slope = take_slope(pass->work, linear->first_leaf + k);
+    for (int term = start[k]; term < start[k + 1]; term++) {
+      pass->work->by_seen[linear->parameter[term]] += slope * linear->x[term];
+    }
+  }
+}
+
+static latent_value *shared_values(const latent_pass *pass, const int herd) {
+  const population_model *model = pass->model;
+  const R_xlen_t year = model->tier_start[HERD_ONCE] > 0 ? model->first_year[herd] + pass->year : 0;
+  return pass->work->latent + year * model->blocks;
+}
+
+// Nothing follows the last year to make a wall, so its effects are not warped.
+static bool years_forward(latent_pass *pass, const int herd) {
+  const population_model *model = pass->model;
+  const population_workspace *work = pass->work;
+  const life_cycle *cycle = &model->cycle;
+  const value_run rows = values_of(model, HERD_YEARLY, herd);
+  for (int stage = 0; stage < cycle->stages; stage++) {
+    work->moments[stage].log_mean = model->log_initial[herd * cycle->stages + stage];
+    work->moments[stage].log_sd = model->initial_sd;
+  }
+
+  for (pass->year = 0; pass->year < rows.count; pass->year++) {
+    const bool last = pass->year + 1 == rows.count;
+    double *values = work->values + pass->year * tape_nodes(&cycle->tape);
+    pass->at = rows.first + pass->year;
+    set_leaves(pass, shared_values(pass, herd), values);
+    draw_numbers(pass, values);
+    for (int b = model->tier_start[HERD_YEARLY] + cycle->stages; b < model->blocks; b++) {
+      draw_effect(pass, b, false, !last);
+      values[model->block[b].leaf] = latent_of(pass, b)->value;
+    }
+    tape_forward_one(&cycle->tape, values);
+    for (int k = 0; k < model->arguments; k++) {
+      work->arguments[pass->year * model->arguments + k] = values[model->argument_node[k]];
+    }
+
+    stage_moments *next = last ? work->by_moment : work->moments + (pass->year + 1) * cycle->stages;
+    if (!expect_stages(cycle, values, 1, next)) {
+      return false;
+    }
+    for (int stage = 0; stage < cycle->stages && !last; stage++) {
+      match_lognormal(cycle->process_variance[stage], next + stage);
+    }
+  }
+  return true;
+}
+
+static void years_backward(latent_pass *pass, const int herd) {
+  const population_model *model = pass->model;
+  const population_workspace *work = pass->work;
+  const life_cycle *cycle = &model->cycle;
+  const value_run rows = values_of(model, HERD_YEARLY, herd);
+  memset(work->slopes, 0, (size_t)tape_nodes(&cycle->tape) * sizeof(double));
+  memset(work->by_seen, 0, (size_t)cycle->tape.leaves * sizeof(double));
+
+  for (pass->year = rows.count - 1; pass->year >= 0; pass->year--) {
+    const bool last = pass->year + 1 == rows.count;
+    const double *values = work->values + pass->year * tape_nodes(&cycle->tape);
+    pass->at = rows.first + pass->year;
+    if (!last) {
+      expect_stages_backward(cycle, values, work->by_moment, work->slopes);
+    }
+    for (int k = 0; k < model->arguments; k++) {
+      work->slopes[model->argument_node[k]] += work->by_argument[pass->year * model->arguments + k];
+    }
+    tape_backward_one(&cycle->tape, values, work->slopes);
+    for (int b = model->blocks - 1; b >= model->tier_start[HERD_YEARLY] + cycle->stages; b--) {
+      effect_backward(pass, b, false, !last, work->slopes[model->block[b].leaf]);
+      work->slopes[model->block[b].leaf] = 0.0;
+    }
+    numbers_backward(pass);
+    leaves_backward(pass, shared_values(pass, herd));
+  }
+  for (int k = 0; k < model->parameters; k++) {
+    work->by_seen[k] += work->slopes[k];
+  }
+}
+
+// An observation may look to later years, so all are scored once the herd has been drawn.
+static double observe(const population_model *model, const population_workspace *work,
+                      const value_run rows) {
+  double density = 0.0;
+  memset(work->by_argument, 0, (size_t)(rows.count * model->arguments) * sizeof(double));
+  for (int k = 0; k < model->streams; k++) {
+    const data_stream *stream = model->stream + k;
+    observation seen = {.width = stream->width,
+                        .arguments = stream->arguments,
+                        .stride = model->arguments,
+                        .size_known = stream->size_known};
+    for (R_xlen_t year = 0; year < rows.count; year++) {
+      const R_xlen_t first = year * model->arguments + stream->first_argument;
+      seen.y = stream->y + (rows.first + year) * stream->width;
+      seen.x = work->arguments + first;
+      seen.slope = work->by_argument + first;
+      seen.years = (int)(rows.count - year);
+      density += isnan(*seen.y) ? 0.0 : stream->family->log_density(&seen);
+    }
+  }
+  return density;
+}
+
+static void add_parameter_slopes(const population_model *model, const population_workspace *work) {
+  for (int k = 0; k < model->parameters; k++) {
+    work->by_parameter[k] += work->by_seen[k];
+  }
+}
+
+double population_herd(const population_model *model, const population_workspace *work,
+                       const int herd, const double *x, double *gradient) {
+  latent_pass pass = {.model = model, .work = work, .x = x, .at = herd, .jacobian = 1.0};
+  memcpy(work->seen, work->parameters, (size_t)model->parameters * sizeof(double));
+  for (int b = model->tier_start[HERD_ONCE]; b < model->tier_start[HERD_YEARLY]; b++) {
+    draw_effect(&pass, b, true, false);
+  }
+  if (!years_forward(&pass, herd)) {
+    return -INFINITY;
+  }
+  pass.density += observe(model, work, values_of(model, HERD_YEARLY, herd));
+
+  if (gradient != NULL) {
+    pass.gradient = gradient;
+    years_backward(&pass, herd);
+    pass.at = herd;
+    pass.year = 0;
+    for (int b = model->tier_start[HERD_YEARLY] - 1; b >= model->tier_start[HERD_ONCE]; b--) {
+      effect_backward(&pass, b, true, false, 0.0);
+    }
+    add_parameter_slopes(model, work);
+  }
+  return pass.density + log(pass.jacobian);
+}
+
+double population_shared(const population_model *model, const population_workspace *work,
+                         const double *x, double *gradient) {
+  latent_pass pass = {.model = model, .work = work, .x = x, .jacobian = 1.0};
+  for (int k = 0; k < model->parameters; k++) {
+    const prior_point prior = prior_at(&model->priors, k, x[k]);
+    work->seen[k] = work->parameters[k] = prior.value;
+    work->value_slope[k] = prior.value_slope;
+    work->by_parameter[k] = 0.0;
+    gradient[k] = prior.density_slope;
+    pass.density += prior.density;
+  }
+  for (; pass.year < model->calendar; pass.at = ++pass.year) {
+    for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
+      draw_effect(&pass, b, false, false);
+      latent_of(&pass, b)->by_value = 0.0;
+    }
+  }
+  return pass.density + log(pass.jacobian);
+}
+
+double population_density(const void *data, void *workspace, const double *x, double *gradient) {
+  const population_model *model = data;
+  const population_workspace *work = workspace;
+  double density = population_shared(model, work, x, gradient);
+  for (int herd = 0; herd < model->herds && isfinite(density); herd++) {
+    density += population_herd(model, work, herd, x, gradient);
+  }
+
+  latent_pass pass = {.model = model, .work = work, .x = x, .gradient = gradient};
+  memset(work->by_seen, 0, (size_t)model->cycle.tape.leaves * sizeof(double));
+  for (pass.at = pass.year = model->calendar - 1; pass.year >= 0; pass.at = --pass.year) {
+    for (int b = model->tier_start[HERD_ONCE] - 1; b >= 0; b--) {
+      effect_backward(&pass, b, false, false, latent_of(&pass, b)->by_value);
+    }
+  }
+  add_parameter_slopes(model, work);
+  for (int k = 0; k < model->parameters; k++) {
+    gradient[k] += work->by_parameter[k] * work->value_slope[k];
+  }
+  return density;
+}

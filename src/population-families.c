@@ -1,0 +1,213 @@
+#include "population-families.h"
+
+#include "core-gamma.h"
+
+#include <Rmath.h>
+
+// Keeps the gamma functions accurate as an estimated spread goes to 0.
+static const double LEAST_SQUARED_SPREAD = 1e-7;
+
+// A hard limit would stop the sampler, so a shortfall costs as much as an error with this CV.
+static const double LIMIT_CV = 0.01;
+
+static inline double times_log(const double count, const double x) {
+  return count == 0.0 ? 0.0 : count * log(x);
+}
+
+static inline double over(const double count, const double x) {
+  return count == 0.0 ? 0.0 : count / x;
+}
+
+static inline double log_factorial_if_scoring(const observation *seen) {
+  return seen->scoring ? log_rising(1.0, *seen->y) : 0.0;
+}
+
+// The density of a Poisson count, and its slope for the mean.
+static inline double poisson_count(const observation *seen, const double mean, double *by_mean) {
+  if (seen->replicate) {
+    *seen->expected = mean;
+    *seen->replicate = qpois(*seen->u, mean, true, false);
+  }
+  *by_mean = over(*seen->y, mean) - 1.0;
+  return mean >= 0.0 ? times_log(*seen->y, mean) - mean - log_factorial_if_scoring(seen)
+                     : -INFINITY;
+}
+
+// The density of a normal `error`, whose SD is the second argument, and its slope for the mean.
+static inline double normal_error(const observation *seen, const double error, double *by_mean) {
+  const double per_sd = 1.0 / seen->x[1];
+  const double z = error * per_sd;
+  *by_mean = z * per_sd;
+  seen->slope[1] += (z * z - 1.0) * per_sd;
+  return -0.5 * z * z - (seen->size_known ? 0.0 : log(seen->x[1]) + M_LN_SQRT_2PI);
+}
+
+static inline double soft_limit(const double y, const double number, double *by_number) {
+  const double shortfall = number < y ? log(y / number) / LIMIT_CV : 0.0;
+  *by_number += over(shortfall, number * LIMIT_CV);
+  return -0.5 * shortfall * shortfall;
+}
+
+// log choose(size, y). A size that the model supplies may fall short of y, at the limit's cost.
+static inline double ways_to_choose(const observation *seen) {
+  if (seen->size_known) {
+    return 0.0;
+  }
+  const double y = *seen->y;
+  const double failures = larger(seen->x[1] - y, 0.0);
+  seen->slope[1] += seen->x[1] >= y ? log_rising_slope(failures + 1.0, y) : 0.0;
+  return log_rising(failures + 1.0, y) - log_factorial_if_scoring(seen) +
+         soft_limit(y, seen->x[1], seen->slope + 1);
+}
+
+// (mean)
+static double poisson(const observation *seen) {
+  double by_mean = 0.0;
+  const double density = poisson_count(seen, seen->x[0], &by_mean);
+  seen->slope[0] += by_mean;
+  return density;
+}
+
+// (hazard, collar years)
+static double collar_hazard(const observation *seen) {
+  double by_mean = 0.0;
+  const double density = poisson_count(seen, seen->x[0] * seen->x[1], &by_mean);
+  seen->slope[0] += by_mean * seen->x[1];
+  seen->slope[1] += by_mean * seen->x[0];
+  return density;
+}
+
+// (survival, collar years)
+static double collar_deaths(const observation *seen) {
+  const double hazard = -log(seen->x[0]);
+  double by_mean = 0.0;
+  const double density = poisson_count(seen, hazard * seen->x[1], &by_mean);
+  seen->slope[0] -= by_mean * seen->x[1] / seen->x[0];
+  seen->slope[1] += by_mean * hazard;
+  return density;
+}
+
+// (chance, size)
+static double binomial(const observation *seen) {
+  const double y = *seen->y;
+  const double chance = seen->x[0];
+  const double failures = larger(seen->x[1] - y, 0.0);
+  if (seen->replicate) {
+    *seen->expected = chance * seen->x[1];
+    *seen->replicate = qbinom(*seen->u, nearbyint(seen->x[1]), chance, true, false);
+  }
+  if (!(chance >= 0.0 && chance <= 1.0)) {
+    return -INFINITY;
+  }
+  seen->slope[0] += over(y, chance) - over(failures, 1.0 - chance);
+  seen->slope[1] += !seen->size_known && failures > 0.0 ? log(1.0 - chance) : 0.0;
+  return times_log(y, chance) + times_log(failures, 1.0 - chance) + ways_to_choose(seen);
+}
+
+// (chance, size, spread): the shapes are a = chance / spread^2 and b = (1 - chance) / spread^2.
+static double beta_binomial(const observation *seen) {
+  const double y = *seen->y;
+  const double chance = seen->x[0];
+  const double failures = larger(seen->x[1] - y, 0.0);
+  const double spread = seen->x[2];
+  const double weight = 1.0 / (spread * spread + LEAST_SQUARED_SPREAD);
+  const double a = chance * weight;
+  const double b = weight - a;
+  if (seen->replicate) {
+    const double drawn = qbeta(*seen->v, a, b, true, false);
+    *seen->expected = chance * seen->x[1];
+    *seen->replicate = qbinom(*seen->u, nearbyint(seen->x[1]), drawn, true, false);
+  }
+  if (!(a > 0.0 && b > 0.0)) {
+    return -INFINITY;
+  }
+  const double trials = y + failures;
+  const double by_a = log_rising_slope(a, y);
+  const double by_b = log_rising_slope(b, failures);
+  const double by_weight = chance * by_a + (1.0 - chance) * by_b - log_rising_slope(weight, trials);
+  seen->slope[0] += weight * (by_a - by_b);
+  if (!seen->size_known && failures > 0.0) {
+    seen->slope[1] += log_gamma_slope(b + failures) - log_gamma_slope(weight + trials);
+  }
+  seen->slope[2] -= 2.0 * spread * weight * weight * by_weight;
+  return log_rising(a, y) + log_rising(b, failures) - log_rising(weight, trials) +
+         ways_to_choose(seen);
+}
+
+// (mean, spread): the variance is mean + spread^2 mean^2.
+static double negative_binomial(const observation *seen) {
+  const double y = *seen->y;
+  const double mean = seen->x[0];
+  const double spread = seen->x[1];
+  const double shape = 1.0 / (spread * spread + LEAST_SQUARED_SPREAD);
+  if (seen->replicate) {
+    const double drawn = qgamma(*seen->v, shape, 1.0, true, false) / shape;
+    *seen->expected = mean;
+    *seen->replicate = qpois(*seen->u, mean * drawn, true, false);
+  }
+  if (!(mean >= 0.0)) {
+    return -INFINITY;
+  }
+  const double total = shape + mean;
+  const double log_share = -log1p(mean / shape);
+  const double by_shape = log_rising_slope(shape, y) + log_share + (mean - y) / total;
+  seen->slope[0] += over(y, mean) - (y + shape) / total;
+  seen->slope[1] -= 2.0 * spread * shape * shape * by_shape;
+  return log_rising(shape, y) + shape * log_share + times_log(y, mean / total) -
+         log_factorial_if_scoring(seen);
+}
+
+// (mean, SD)
+static double normal(const observation *seen) {
+  if (seen->replicate) {
+    *seen->expected = seen->x[0];
+    *seen->replicate = qnorm(*seen->u, seen->x[0], seen->x[1], true, false);
+  }
+  double by_mean = 0.0;
+  const double density = normal_error(seen, *seen->y - seen->x[0], &by_mean);
+  seen->slope[0] += by_mean;
+  return density;
+}
+
+// (median, SD of the log)
+static double lognormal(const observation *seen) {
+  const double median = seen->x[0];
+  if (seen->replicate) {
+    *seen->expected = median;
+    *seen->replicate = qlnorm(*seen->u, log(median), seen->x[1], true, false);
+  }
+  double by_log_median = 0.0;
+  const double density = normal_error(seen, log(*seen->y / median), &by_log_median);
+  seen->slope[0] += by_log_median / median;
+  return density - (seen->scoring ? log(*seen->y) : 0.0);
+}
+
+// (number). Only a shortfall counts, so a replicate is the limit as the sampler softens it.
+static double at_least(const observation *seen) {
+  if (seen->replicate) {
+    *seen->expected = seen->x[0];
+    *seen->replicate = seen->x[0] * exp(fabs(qnorm(*seen->u, 0.0, LIMIT_CV, true, false)));
+  }
+  return soft_limit(*seen->y, seen->x[0], seen->slope);
+}
+
+static const observation_family FAMILIES[] = {
+    {"at_least", 1, at_least},
+    {"beta_binomial", 3, beta_binomial},
+    {"binomial", 2, binomial},
+    {"collar_deaths", 2, collar_deaths},
+    {"collar_hazard", 2, collar_hazard},
+    {"lognormal", 2, lognormal},
+    {"negative_binomial", 2, negative_binomial},
+    {"normal", 2, normal},
+    {"poisson", 1, poisson},
+};
+
+const observation_family *find_family(const char *name) {
+  for (size_t k = 0; k < sizeof(FAMILIES) / sizeof(FAMILIES[0]); k++) {
+    if (strcmp(FAMILIES[k].name, name) == 0) {
+      return FAMILIES + k;
+    }
+  }
+  return NULL;
+}

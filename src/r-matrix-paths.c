@@ -1,0 +1,99 @@
+#include "r-matrix-paths.h"
+
+#include "matrix-paths.h"
+#include "r-core.h"
+#include "r-formula.h"
+#include "r-routines.h"
+
+life_cycle read_life_cycle(SEXP list) {
+  const model_tape tape = read_tape(list);
+  const int stages = field_count(list, "newborn");
+  const int elements = field_count(list, "element_node");
+  const int last_node = (int)tape_nodes(&tape) - 1;
+  REQUIRE(stages >= 1, "newborn");
+  return (life_cycle){.tape = tape,
+                      .first_stage = field_int(list, "first_stage", 0, tape.leaves - stages),
+                      .stages = stages,
+                      .elements = elements,
+                      .to = field_ints(list, "to", elements, 0, stages - 1),
+                      .from = field_ints(list, "from", elements, 0, stages - 1),
+                      .element_node = field_ints(list, "element_node", elements, 0, last_node),
+                      .newborn = field_ints(list, "newborn", stages, 0, 1),
+                      .process_variance = field_doubles(list, "process_variance", stages)};
+}
+
+// A list of `count` matrices. `sd` may be NULL.
+static path_input *read_inputs(SEXP args, const char *name, const int count, const int *sd) {
+  SEXP list = field(args, name);
+  REQUIRE(TYPEOF(list) == VECSXP && XLENGTH(list) == count, name);
+  path_input *inputs = scratch(count, sizeof(path_input));
+  for (int k = 0; k < count; k++) {
+    SEXP x = VECTOR_ELT(list, k);
+    REQUIRE(TYPEOF(x) == REALSXP && Rf_isMatrix(x) && Rf_nrows(x) > 0, name);
+    inputs[k] = (path_input){REAL(x), Rf_nrows(x), Rf_ncols(x), sd == NULL ? -1 : sd[k]};
+  }
+  return inputs;
+}
+
+SEXP r_project_paths(SEXP args) {
+  SEXP model = field(args, "model");
+  const life_cycle cycle = read_life_cycle(model);
+  const int leaves = cycle.tape.leaves;
+  const int *sd = field_ints(args, "sd", leaves, -1, leaves - 1);
+  const R_xlen_t years = field_count(args, "harvest");
+  const int outputs = field_count(model, "output_node");
+  const int first = field_int(args, "first", 0, INT_MAX);
+  const path_design design = {
+      .cycle = cycle,
+      .chance = field_flag(args, "chance"),
+      .first = first,
+      .first_draw = field_int(args, "first_draw", 0, first),
+      .paths = field_int(args, "paths", 1, INT_MAX),
+      .years = (int)years,
+      .inputs = read_inputs(args, "inputs", leaves, sd),
+      .noise = read_inputs(args, "noise", cycle.stages, NULL),
+      .removals = field_doubles(args, "removals", years * cycle.stages),
+      .shares = field_doubles(args, "shares", years * cycle.stages),
+      .harvest = field_doubles(args, "harvest", years),
+      .outputs = outputs,
+      .output_node = field_ints(model, "output_node", outputs, 0, (int)tape_nodes(&cycle.tape) - 1),
+      .key = field_key(args)};
+  const int threads = field_int(args, "threads", 1, INT_MAX);
+
+  const char *names[] = {"values", "facts", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *values = add_matrix(result, 0, design.paths, years * outputs);
+  project_paths(&design, values, add_matrix(result, 1, design.paths, PATH_FACTS), threads, scratch);
+  UNPROTECT(1);
+  return result;
+}
+
+// One step from each row of `leaves`. Each result has a column a stage.
+SEXP r_yearly_step(SEXP args) {
+  const life_cycle cycle = read_life_cycle(field(args, "model"));
+  const R_xlen_t rows = field_length(args, "leaves") / cycle.tape.leaves;
+  const double *leaves = field_doubles(args, "leaves", rows * cycle.tape.leaves);
+  double *nodes = scratch(tape_nodes(&cycle.tape), sizeof(double));
+  stage_moments *next = scratch(cycle.stages, sizeof(stage_moments));
+
+  const char *names[] = {"mean", "log_mean", "log_sd", ""};
+  SEXP result = PROTECT(new_result(names));
+  double *mean = add_matrix(result, 0, rows, cycle.stages);
+  double *log_mean = add_matrix(result, 1, rows, cycle.stages);
+  double *log_sd = add_matrix(result, 2, rows, cycle.stages);
+  for (R_xlen_t row = 0; row < rows; row++) {
+    for (int leaf = 0; leaf < cycle.tape.leaves; leaf++) {
+      nodes[leaf] = leaves[leaf * rows + row];
+    }
+    tape_forward_one(&cycle.tape, nodes);
+    expect_stages(&cycle, nodes, 1, next);
+    for (int stage = 0; stage < cycle.stages; stage++) {
+      mean[stage * rows + row] = next[stage].mean;
+      match_lognormal(cycle.process_variance[stage], next + stage);
+      log_mean[stage * rows + row] = next[stage].log_mean;
+      log_sd[stage * rows + row] = next[stage].log_sd;
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}
