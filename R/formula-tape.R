@@ -29,9 +29,13 @@ new_recorder <- function(rate_count) {
       known[[key]] <<- rate_count + k
     },
     reserve = function(call, columns) {
-      calls[[length(calls) + 1]] <<- call
-      foreign <<- foreign + columns
-      -(foreign - columns + seq_len(columns))
+      key <- rlang::hash(call)
+      if (is.null(known[[key]])) {
+        calls[[length(calls) + 1]] <<- call
+        known[[key]] <<- -(foreign + seq_len(columns))
+        foreign <<- foreign + columns
+      }
+      known[[key]]
     },
     finish = function(outputs) {
       number <- function(node) {

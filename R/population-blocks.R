@@ -12,8 +12,9 @@ block_table <- function(parameters, targets, spec) {
   sd <- which(!is.na(targets))
   yearly <- parameters$role[sd] != "herd sd"
   name <- ifelse(yearly, paste0(".y", cumsum(yearly)), paste0(".h", cumsum(!yearly)))
+  none <- NA_integer_
   blocks <- rbind(
-    new_table(name = spec$stages, shared = FALSE, yearly = TRUE, sd = NA_integer_, target = NA),
+    new_table(name = spec$stages, shared = FALSE, yearly = TRUE, sd = none, target = none),
     new_table(
       name = name, shared = parameters$role[sd] == "shared sd", yearly = yearly, sd = sd,
       target = targets[sd]

@@ -59,13 +59,13 @@ fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
     herd_states(unit, herd, TRUE, kept)[year_effects(unit)$name]
   )
   for (block in which(unit$blocks$shared)) {
-    inputs[[unit$blocks$name[block]]] <- shared_years(unit, block, years, seed)
+    inputs[[unit$blocks$name[block]]] <- shared_input(unit, block, years, seed)
   }
   inputs
 }
 
 # A shared effect must be the same in every herd's paths, so its new years are drawn here.
-shared_years <- function(unit, block, years, seed) {
+shared_input <- function(unit, block, years, seed) {
   name <- unit$blocks$name[block]
   fitted <- match(years, calendar(unit))
   values <- unit$latent[[name]][, fitted, drop = FALSE]

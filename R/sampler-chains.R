@@ -101,13 +101,24 @@ tune_window <- function(state, window, settings) {
 
   # A chain that is stuck far from the rest goes on from another's place.
   last <- pmax(cumsum(usable)[kept * seq_len(count)], 1)
-  dense <- t(fitted$draws[seq_along(chains$centre), , drop = FALSE])
+  dense <- seq_along(chains$centre)
+  slopes <- slopes_at(state$target, fitted$draws, dense, settings$threads)
+  places <- fitted$draws[dense, , drop = FALSE]
   chains$step[] <- settled_step(chains, usable)
   state$chains <- place_chains(
-    chains, fitted$draws[, last, drop = FALSE], colMeans(dense),
-    covariance_factor(dense, chains$factor), fitted$scale %||% 1
+    chains, fitted$draws[, last, drop = FALSE], rowMeans(places),
+    metric_factor(places, slopes, chains$factor), fitted$scale %||% 1
   )
   state
+}
+
+# The density's slopes for the `dense` coordinates, at each of the draws.
+slopes_at <- function(target, draws, dense, threads) {
+  batches <- split(seq_len(ncol(draws)), seq_len(ncol(draws)) %/% max(1e6 %/% nrow(draws), 2))
+  do.call(cbind, lapply(unname(batches), function(batch) {
+    points <- new_chains(draws[, batch, drop = FALSE], double(), 0L, "")
+    call_sampler(target, points, 0, threads = threads)$gradient[dense, , drop = FALSE]
+  }))
 }
 
 # Draws from one posterior differ in log density by about the root of its dimension.
@@ -118,16 +129,23 @@ near_the_best <- function(density, size) {
 
 settled_step <- function(chains, rows) exp(mean(chains$stats[rows, "log_step"]))
 
-# Few draws for their dimension give a poor covariance, so a little of the last one is kept.
-covariance_factor <- function(draws, previous) {
-  if (ncol(draws) == 0) {
+# The Cholesky factor of the metric M for which M G M = C, where C is the covariance of the draws
+# and G that of the slopes. For a normal target their sampling errors cancel, so M is its covariance
+# from hardly more draws than dimensions. The work is done where the last metric is the identity,
+# and a ridge keeps that in any direction that the draws have not explored.
+metric_factor <- function(draws, slopes, previous) {
+  usable <- is.finite(colSums(slopes))
+  if (nrow(draws) == 0 || sum(usable) < 3) {
     return(previous)
   }
-  covariance <- stats::cov(draws)
-  weight <- min(ncol(draws) / nrow(draws), 1)
-  blend <- (1 - weight^2) * covariance + weight^2 * diag(diag(covariance), ncol(draws)) +
-    0.01 * weight * tcrossprod(previous)
-  or_null(t(chol(blend))) %||% previous
+  ridge <- diag(0.01 * nrow(draws) / sum(usable), nrow(draws))
+  covariance <- function(x) stats::cov(t(x[, usable, drop = FALSE])) + ridge
+  or_null({
+    upper <- chol(covariance(crossprod(previous, slopes)))
+    middle <- eigen(upper %*% covariance(forwardsolve(previous, draws)) %*% t(upper), TRUE)
+    half <- backsolve(upper, middle$vectors %*% diag(middle$values^0.25, nrow(draws)))
+    previous %*% t(chol(tcrossprod(half)))
+  }) %||% previous
 }
 
 # The step is tuned last, for the metric with which the draws will be made.

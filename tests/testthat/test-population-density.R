@@ -1,11 +1,11 @@
 # The C density, against finite differences and against a plain transcription of the model.
 
-# Two herds and three stages, with every family, prior, kind of effect and kind of removal.
+# Two herds and three stages, with every family, prior, kind of block and kind of removal.
 random_unit <- function(seed) {
   withr::local_seed(seed)
   count <- function(mean) replace(rpois(8, mean), sample(8, 1), NA)
   data <- data.frame(
-    herd = rep(1:2, each = 4), year = 1:4, snow = rnorm(8), zone = c("a", "b"), days = 4000,
+    herd = rep(1:2, each = 4), year = c(1:4, 3:6), snow = rnorm(8), zone = c("a", "b"), days = 4000,
     dead = count(2), eaten = count(1), young = count(8), males = count(9), marked = count(20),
     index = count(50), tracks = count(40), least = count(95), seen = count(100), guess = count(90),
     se = c(NA, runif(7, 8, 20)), share = runif(8, 0.6, 0.9), shot = sample(c(0, 4, 9, -3), 8, TRUE)
@@ -23,34 +23,40 @@ random_unit <- function(seed) {
     distribution = c("lognormal", "stretched_beta", "beta", "lognormal", "normal", "beta", NA),
     min = c(NA, 0.1, rep(NA, 5)), max = c(NA, 0.9, rep(NA, 5))
   )
+  prior <- list(
+    prior, `spread(share)` ~ half_normal(0.2), sd(survival) ~ uniform(0, 0.6),
+    tracking ~ gamma(mean = 0.5, sd = 0.1), bear ~ exponential(20)
+  )
   table <- yearly_table(data, rlang::quo("year"), rlang::quo("herd"))
   spec <- population_spec(
     cycle, prior, table,
     effects = list(
       survival ~ (snow | herd) + (1 | year), birth ~ log(total) + zone + (1 | year),
-      juvenile ~ snow:total
+      juvenile ~ snow:total, bear ~ snow, tracking ~ zone
     ),
     observed = list(
-      dead ~ collar_deaths(survival, days), eaten ~ collar_deaths(hazard = wolf, days = days),
+      dead ~ collar_deaths(survival, days), eaten ~ collar_deaths(hazard = wolf + bear, days = days),
       young ~ binomial(calf / total, 40), males ~ beta_binomial(yearling / total, 50),
       marked ~ binomial(0.2, size = total), marked ~ beta_binomial(0.2, size = total),
-      index ~ poisson(total / 2), tracks ~ negative_binomial(adult / 2), least ~ at_least(total),
+      index ~ poisson(total / 2), tracks ~ negative_binomial(tracking * adult), least ~ at_least(total),
       seen ~ lognormal(total, se = se), guess ~ lognormal(total, cv = noise),
       guess ~ normal(total + bias, se), share ~ normal(survival)
     ),
     removals = list(adult ~ shot)
   )
   spec$initial_sd <- 0.3
+  spec$effects$survival$shared_year <- TRUE
   unit <- with_start(new_unit(spec, table, 1:2), spec, c(20, 10, 70))
   target <- population_target(unit, spec, 1L)
-  guide <- target$model$guide
-  target$model$guide[] <- guide + rnorm(length(guide), 0, 0.2)
-  target$model$guide[nrow(guide), ] <- guide[nrow(guide), ] + runif(ncol(guide))
+  for (b in seq_along(target$model$blocks)) {
+    guide <- target$model$blocks[[b]]$guide
+    target$model$blocks[[b]]$guide <- guide + rnorm(length(guide), 0, 0.2)
+    target$model$blocks[[b]]$guide[1, ] <- guide[1, ] + runif(ncol(guide))
+  }
   prior <- prior_coordinates(unit$parameters)
   point <- function() {
-    c(
-      prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3), rnorm(ncol(guide), 0, 0.7)
-    )
+    parameters <- prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3)
+    c(parameters, rnorm(sum(block_sizes(unit)), 0, 0.7))
   }
   list(unit = unit, spec = spec, target = target, points = replicate(2, point(), FALSE))
 }
@@ -68,19 +74,29 @@ test_that("gradients agree with finite differences, on random models", {
   }
 })
 
+values_at <- function(case, x) {
+  c(.Call(C_population_values, list(model = case$target$model, draws = x))$values)
+}
+
+# The unit, as if `values` were its one draw.
+with_values <- function(unit, values) {
+  parameters <- seq_len(nrow(unit$parameters))
+  blocks <- rep(in_order(unit$blocks$name), block_sizes(unit))
+  unit$draws <- rbind(values[parameters])
+  unit$latent <- lapply(split(values[-parameters], blocks), rbind)
+  unit
+}
+
 # The joint density of the parameters, effects and numbers, from R's own distributions.
 plain_density <- function(case, values) {
-  unit <- case$unit
+  unit <- with_values(case$unit, values)
   spec <- case$spec
-  count <- nrow(unit$parameters)
-  unit$draws <- rbind(values[seq_len(count)])
-  unit$latent <- lapply(split(values[-seq_len(count)], rep(1:2, each = 22)), rbind)
   p <- reported_parameters(unit)[1, ]
   priors <- vapply(which(unit$parameters$kind != "constant"), function(k) {
     log(prior_function(take_rows(unit$parameters, k), "d", p[[k]]))
   }, 0)
   herds <- vapply(1:2, function(herd) {
-    x <- lapply(yearly_draws(unit, spec, herd, c(spec$stages, spec$rates, ".y1", ".y2")), c)
+    x <- lapply(yearly_draws(unit, spec, herd, c(spec$stages, spec$rates)), c)
     kept <- x$survival * exp(-x$wolf)
     mean <- cbind(x$birth * x$adult, x$juvenile * x$calf, kept * (x$yearling + x$adult))[1:3, ]
     variance <- mean * cbind(1, 1 - x$juvenile, 1 - kept)[1:3, ]
@@ -90,11 +106,41 @@ plain_density <- function(case, values) {
     sum(
       dlnorm(numbers[1, ], log(c(20, 10, 70)), 0.3, log = TRUE),
       dlnorm(before, log(mean) - spread / 2, sqrt(spread), log = TRUE),
-      dnorm(x$.y1, 0, p["sd(survival)"], log = TRUE), dnorm(x$.y2, 0, 0.3, log = TRUE),
-      dnorm(unit$latent[[herd]][1:2], 0, p[unit$herd_sd], log = TRUE)
+      plain_observations(x, p, unit$data[unit$rows$herd == herd, ])
     )
   }, 0)
-  sum(priors, herds, unlist(lapply(pointwise_log_likelihood(unit, spec), `[[`, "values")))
+  effects <- unit$blocks[!is.na(unit$blocks$sd), ]
+  normals <- Map(dnorm, unit$latent[effects$name], 0, p[effects$sd], log = TRUE)
+  sum(priors, herds, unlist(normals))
+}
+
+plain_observations <- function(x, p, data) {
+  total <- x$calf + x$yearling + x$adult
+  spread <- function(name) unname(p[sprintf("spread(%s)", name)])
+  weight <- function(name) 1 / (spread(name)^2 + 1e-7)
+  ways <- function(size, y) lgamma(size + 1) - lgamma(y + 1) - lgamma(size - y + 1)
+  beta_binomial <- function(y, size, chance, weight) {
+    a <- chance * weight
+    ways(size, y) + lbeta(y + a, size - y + weight - a) - lbeta(a, weight - a)
+  }
+  log_sd <- function(cv) sqrt(log1p(cv^2))
+  blank_as <- function(error, name) ifelse(is.na(error), spread(name), error)
+  years <- data$days / 365.25
+  sum(na.rm = TRUE, c(
+    dpois(data$dead, -log(x$survival) * years, log = TRUE),
+    dpois(data$eaten, (x$wolf + x$bear) * years, log = TRUE),
+    dbinom(data$young, 40, x$calf / total, log = TRUE),
+    beta_binomial(data$males, 50, x$yearling / total, weight("males")),
+    ways(total, data$marked) + data$marked * log(0.2) + (total - data$marked) * log(0.8),
+    beta_binomial(data$marked, total, 0.2, weight("marked.1")),
+    dpois(data$index, total / 2, log = TRUE),
+    dnbinom(data$tracks, weight("tracks"), mu = x$tracking * x$adult, log = TRUE),
+    -0.5 * (pmax(log(data$least / total), 0) / 0.01)^2,
+    dlnorm(data$seen, log(total), blank_as(log_sd(data$se / data$seen), "seen"), log = TRUE),
+    dlnorm(data$guess, log(total), log_sd(x$noise), log = TRUE),
+    dnorm(data$guess, total + x$bias, blank_as(data$se, "guess.1"), log = TRUE),
+    dnorm(data$share, x$survival, spread("share"), log = TRUE)
+  ))
 }
 
 test_that("the density is the stated model's, whatever the guide", {
@@ -102,17 +148,14 @@ test_that("the density is the stated model's, whatever the guide", {
     case <- random_unit(seed)
     parameters <- case$unit$parameters
     fixed <- which(parameters$kind == "constant")
-    values_at <- function(x) {
-      c(.Call(C_population_values, list(model = case$target$model, draws = x))$values)
-    }
     reported <- function(x) {
-      values <- values_at(x)
+      values <- values_at(case, x)
       first <- seq_len(nrow(parameters))
       c(reported_parameters(case$unit, rbind(values[first])), values[-first])
     }
     gaps <- vapply(case$points, function(x) {
       jacobian <- numeric_slopes(reported, x, rep(0.1, length(x)))[-fixed, -fixed]
-      plain <- plain_density(case, values_at(x)) + c(determinant(jacobian)$modulus)
+      plain <- plain_density(case, values_at(case, x)) + c(determinant(jacobian)$modulus)
       evaluated(case, x)$density - plain - dnorm(x[fixed], log = TRUE)
     }, 0)
     expect_near(gaps[1], gaps[2], 1e-4)
@@ -124,12 +167,45 @@ test_that("a new guide moves the coordinates, and not what they stand for", {
   model <- case$target$model
   draws <- case$points[[1]] +
     withr::with_seed(1, replicate(200, rnorm(length(case$points[[1]]), 0, 0.01)))
-  lesson <- .Call(C_tune_population, list(model = model, draws = draws, threads = 2L))
-  before <- .Call(C_population_values, list(model = model, draws = draws))
-  model$guide <- lesson$guide
-  expect_gt(max(abs(lesson$draws - draws)), 0.5)
-  expect_equal(
-    .Call(C_population_values, list(model = model, draws = lesson$draws)), before,
-    tolerance = 1e-6
-  )
+  fitted <- case$target$refit(model, draws, list(next_noise = 0, last = FALSE))
+  values <- function(model, draws) .Call(C_population_values, list(model = model, draws = draws))
+  expect_gt(max(abs(fitted$draws - draws)), 0.5)
+  expect_equal(values(fitted$model, fitted$draws), values(model, draws), tolerance = 1e-6)
+})
+
+test_that("a fit is scored by the likelihood that it was sampled with, constants and all", {
+  case <- random_unit(2)
+  unit <- with_values(case$unit, values_at(case, case$points[[1]]))
+  plain <- vapply(1:2, function(herd) {
+    x <- lapply(yearly_draws(unit, case$spec, herd, model_names(case$spec)), c)
+    plain_observations(x, reported_parameters(unit)[1, ], unit$data[unit$rows$herd == herd, ])
+  }, 0)
+  scored <- lapply(pointwise_log_likelihood(unit, case$spec), `[[`, "values")
+  expect_equal(sum(unlist(scored)), sum(plain))
+})
+
+test_that("a size that the model supplies pays for falling short of the count, in scores too", {
+  stream <- list(family = "binomial", width = 1L, arguments = 2L, size_known = FALSE, y = 30)
+  score <- function(size) {
+    empty <- double()
+    job <- list(stream = stream, years = 1L, draws = 1L, x = c(0.5, size), u = empty, v = empty)
+    c(.Call(C_score_stream, job)$density)
+  }
+  expect_equal(score(40), dbinom(30, 40, 0.5, log = TRUE))
+  expect_equal(score(29), 30 * log(0.5) - 0.5 * (log(30 / 29) / 0.01)^2)
+})
+
+test_that("a shared year effect has one value a year, in the fit and in every herd's forecast", {
+  case <- random_unit(1)
+  unit <- with_values(case$unit, values_at(case, case$points[[1]]))
+  expect_identical(unit$blocks$name, c(".y1", ".h1", ".h2", case$spec$stages, ".y2", ".y3"))
+  expect_identical(block_sizes(unit), c(6L, 2L, 2L, rep(8L, 5)))
+  shared <- function(herd, years) herd_states(unit, herd, 1, years)$.y1
+  expect_identical(shared(1, 3:4), shared(2, 1:2))
+
+  fit <- list(units = list(unit), spec = case$spec, keys = unit$keys)
+  ahead <- function(herd, years) fit_plan(fit, herd, years, 1L)$inputs()$inputs$.y1
+  expect_identical(ahead(1, 5)[1:3], c(shared(2, 2:4)))
+  expect_identical(ahead(1, 5)[4:6], ahead(2, 3)[2:4])
+  expect_length(unique(ahead(2, 3)[1, ]), 4)
 })

@@ -39,7 +39,7 @@ test_that("an ordinary fit converges quietly, and finds the simulated truth", {
     "sd(recruitment)"
   ))
   expect_true(glance(fit)$converged)
-  expect_length(fit$units[[1]]$doubts, 0)
+  expect_identical(nrow(tidy(fit, "doubts")), 0L)
   total <- term_row(fit, "total", "years")
   expect_gt(mean(abs(total$estimate - simulated_herd$true_total) < 2 * total$std.error), 0.85)
   expect_lt(length(capture.output(print(fit))), 30)
@@ -259,9 +259,10 @@ test_that("the guide does not pin down year effects whose SD is near 0", {
   fit <- short_fit(prior = prior)
   target <- population_target(fit$units[[1]], fit$spec, 1L)
   settings <- list(chains = 4, seed = 1L, thin = 1, threads = 1L, acceptance = 0.8, advance = c)
-  state <- list(target = target, chains = first_chains(target, fit$units[[1]], fit$spec, settings))
-  guide <- warm_up(state, population_windows(fit$units[[1]], fit$spec), settings)$target$model$guide
-  # Each year's fourth value is its effect on recruitment. A survey of 100 calves would give that a
+  state <- list(target = target, chains = first_chains(target, fit$units[[1]], settings))
+  windows <- population_windows(fit$units[[1]], fit$spec, target$model)
+  blocks <- warm_up(state, windows, settings)$target$model$blocks
+  # The fourth block is the effect on recruitment. A survey of 100 calves would give that a
   # precision of about 100; sampling error alone would suggest 100,000.
-  expect_lt(max(guide[nrow(guide), c(FALSE, FALSE, FALSE, TRUE)]), 3000)
+  expect_lt(max(blocks[[4]]$guide[1, ]), 3000)
 })

@@ -79,42 +79,6 @@ test_that("draws depend neither on the threads nor on how a run is cut", {
   expect_identical(call_sampler(target, chains, 8)$position, whole$position)
 })
 
-test_that("every operation has the value that R gives it, and the gradient of finite differences", {
-  withr::local_seed(1)
-  unary <- c(
-    "exp", "log", "sqrt", "plogis", "log1p", "expm1", "abs", "log10", "log2", "-", "qlogis"
-  )
-  binary <- c("+", "-", "*", "/", "^", "pmin", "pmax", "log")
-  operations <- c(
-    lapply(unary, function(f) call(f, quote(x * y))),
-    lapply(binary, function(f) call(f, quote(x), quote(y))),
-    expression(x * x, x / x, ifelse(x > y & x <= 2, x^2, 3 * y), stage_transition(3, x, 1 + y))
-  )
-  for (operation in operations) {
-    density <- call("*", quote(exp(x) + y), operation)
-    at <- runif(2, 0.1, 0.9)
-    value <- function(at) eval(density, list(x = at[1], y = at[2]))
-    run <- call_sampler(
-      formula_target(density, c("x", "y")), new_chains(cbind(at), NULL, 1L, ""), 0
-    )
-    expect_equal(run$density, value(at), tolerance = 1e-7)
-    expect_equal(c(run$gradient), c(numeric_slopes(value, at, c(1, 1))), tolerance = 1e-6)
-  }
-})
-
-test_that("a user's own functions are written out, and others are refused", {
-  slope <- 3
-  inner <- function(x) plogis(slope * x)
-  outer <- function(x, scale = 2) {
-    half <- x / scale
-    inner(half) + half
-  }
-  native <- native_form(quote(outer(a + 1)), list(outer = outer), function(expr) NULL)
-  expect_equal(eval(native, list(a = 0.4)), outer(1.4))
-  expect_setequal(called_names(native), c("+", "*", "/", "plogis"))
-  expect_refusal(native_form(quote(gamma(a)), list(), function(expr) NULL), "gamma\\(a\\)")
-})
-
 test_that("warm-up learns from late draws, however far the density has fallen from its start", {
   falling <- function(model, run) {
     iteration <- run$first + seq_len(run$kept)

@@ -1,0 +1,34 @@
+saved <- readRDS(test_path("fixtures", "fits-0.2.0.rds"))
+
+test_that("fits that 0.2.0 saved give the answers that they gave then", {
+  for (name in names(saved$fits)) {
+    then <- saved$answers[[name]]
+    now <- quietly(fit_answers(saved$fits[[name]]))
+    expect_setequal(names(now$scores), names(then$scores))
+    now$scores <- now$scores[names(then$scores)]
+    expect_equal(now, then)
+  }
+})
+
+test_that("every method takes a saved fit, and its doubts become records", {
+  fit <- saved$fits$pooled
+  expect_match(printed(summary(fit)), "2 herds, pooled.*Years with no row \\(2012 in south\\)")
+  expect_identical(dim(quietly(tidy(fit, "herds"))), c(4L, 6L))
+  expect_identical(dim(quietly(posterior::as_draws_array(fit, "years")))[1:2], c(10L, 2L))
+  for (what in c("trajectory", "rates", "effects", "priors", "checks", "traces")) {
+    expect_gt(nrow(plot(fit, what, "north")$data), 0)
+  }
+  gap <- subset(tidy(fit, "doubts"), code == "no_row")
+  expect_identical(c(gap$herd, gap$year), c("south", "2012"))
+  expect_match(tidy(saved$fits$hunted, "doubts")$text, "does not fit calves", all = FALSE)
+  expect_identical(current_fit(current_fit(fit)), current_fit(fit))
+})
+
+test_that("a saved forecast keeps its doubts, and a fit from the future is refused", {
+  expect_match(printed(saved$forecast), "snow is set to 99")
+  expect_match(tidy(saved$forecast, "doubts")$text, "snow is set to 99")
+  later <- example_fit()
+  later$units[[1]]$format <- unit_format + 1L
+  expect_refusal(print(later), "later version")
+  expect_refusal(forecast(later), "later version")
+})
