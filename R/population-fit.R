@@ -16,15 +16,34 @@
 #' with `survival_se` and `recruitment_se`.
 #'
 #' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace.
-#' If a column shares its name with one of the others, it is meant only on the left of an
-#' observation, and as a `size`, `days`, `se` or `cv`.
+#' A column may share its name with a rate or a stage. In `survival ~ normal(survival, se)`, the
+#' first `survival` is the column and the second the rate. A `size`, `days`, `se` or `cv` also means
+#' the column.
+#'
+#' # Priors
+#' `prior` says what is known of each rate in an ordinary year. It is a list of formulas, a table of
+#' means and SDs as for [vital_rates()], or a list of both.
+#'
+#' | Write | For |
+#' |---|---|
+#' | `survival ~ beta(mean = 0.85, sd = 0.1)` | A chance. Add `min` and `max` for other limits. |
+#' | `births ~ lognormal(mean = 0.4, sd = 0.1)` | A positive rate |
+#' | `births ~ gamma(mean = 0.4, sd = 0.1)` | The same, with a lighter upper tail |
+#' | `survival:snow ~ normal(0, 0.5)` | Any number; by its mean and SD |
+#' | `sd(survival) ~ exponential(2)` | An SD; by its rate, or by `mean =` |
+#' | `sd(survival) ~ half_normal(0.5)` | An SD; by that of the whole normal |
+#' | `litter ~ uniform(1, 3)` | Anything between two limits |
+#' | `sex_ratio ~ 0.5` | A fixed value, as an SD of 0 is in a table |
+#'
+#' **Name `mean` and `sd`.** Without names, the numbers are read as R reads them:
+#' `beta(shape1, shape2)`, `lognormal(meanlog, sdlog)` and `gamma(shape, rate)`. They may come from
+#' your workspace. `sample = FALSE` shows every prior as it was understood.
 #'
 #' # Rates
-#' `prior` says what is known of each rate \eqn{\theta} in an ordinary year; an SD of 0 fixes it. In
-#' year \eqn{t} and herd \eqn{h},
+#' For a rate \eqn{\theta} in year \eqn{t} and herd \eqn{h},
 #' \deqn{g(\theta_{ht}) = g(\theta) + u_h + \sum_k (\beta_k + v_{hk}) x_{htk} + \epsilon_{ht},}
-#' where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a
-#' normal.
+#' where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one (whose limits
+#' then hold in every year), and otherwise the log.
 #'
 # nolint start: line_length_linter. A table's row cannot be broken.
 #' | In `effects` | Adds |
@@ -41,9 +60,8 @@
 #'
 #' By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 #' covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
-#' and spread is Exponential(1). To change any of these, add a row to `prior` with the name that
-#' `tidy()` gives it, such as `"survival:wolf_control"` (with the distribution `"normal"`) or
-#' `"sd(survival)"`.
+#' and spread is `exponential(1)`. To change any of these, give it a prior under the name that
+#' `tidy()` has for it, such as `survival:wolf_control`, `sd(survival)` or `spread(calves)`.
 #'
 #' For deaths by cause, make each cause's hazard a lognormal rate, define
 #' `survival ~ exp(-wolf - other)`, and observe `wolf_deaths ~ collar_deaths(hazard = wolf, days =
@@ -56,6 +74,10 @@
 #' \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 #' Demographic chance gives \eqn{v_i = m_i} for a `newborn` stage, and
 #' \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
+#'
+#' Stages between which no animal passes, such as two species, are separate groups. Each has its own
+#' first numbers, size, `process_sd` and growth factor, such as `lambda(moose)`. A group's size is
+#' the `where` quantity of its stages that is counted, or else their sum.
 #'
 #' # Observations
 # nolint start: line_length_linter. A table's row cannot be broken.
@@ -89,10 +111,13 @@
 #'
 #' The printed notes report a parameter that the data did not inform, a prior that they contradict,
 #' a covariate that never varies or is confounded with another, and a stream that fails its
-#' posterior predictive check at the 1% level. [predation-validation] has the tests of the method.
+#' posterior predictive check at the 1% level. `tidy(fit, "doubts")` has them as a table.
+#' [predation-validation] has the tests of the method, and `MODEL.md` in the package's repository
+#' derives it.
 #'
 #' @param model A life cycle, from [stage_model()] or [leslie_model()].
-#' @param prior Rates from [vital_rates()], or the data frame that it takes.
+#' @param prior A list of formulas; rates from [vital_rates()], or the data frame that it takes; or a
+#'   list of both. See Priors.
 #' @param data A data frame with a row a year, or yearly results; see below.
 #' @param effects A list of formulas, one a rate: `survival ~ wolf_control + (1 | year)`.
 #' @param where A list of formulas that define quantities from stages, rates and columns. `total` is
@@ -100,23 +125,32 @@
 #'   sum.
 #' @param observed A list of formulas: a column of data, and the family that it comes from.
 #' @param initial Numeric, in animals. A rough number for each stage in the first year, or their
-#'   total; or a data frame with a row for each herd. By default it is worked out from the first
-#'   count.
+#'   total (for each group, by name, if there are several); or a data frame with a row for each herd.
+#'   By default it is worked out from the first count.
 #' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
 #'   number is a release.
 #' @param time,by The columns of years and of herds, bare or in quotes.
 #' @param pool Logical. Whether herds share their parameters. By default they do if any effect is by
 #'   herd, and are otherwise fitted apart, each as if alone.
-#' @param process_sd Numeric. The SD of extra noise in each stage's log number.
-#' @param newborn Character. The stages that are born into; by default the first.
+#' @param process_sd Numeric. The SD of extra noise in each stage's log number. For groups of stages,
+#'   it may name a stage of each, as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
+#' @param newborn Character. The stages that are born into. By default that is the first, and the
+#'   first of each other group that can gain animals.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
 #' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
 #'   the last.
 #' @param level Numeric, between 0 and 1. The probability of intervals.
+#' @param sample Logical. `FALSE` checks the model and the data, and stops before sampling.
+#' @param time_limit Numeric, in seconds. If a further attempt would pass it, the last whole one is
+#'   returned, with its warning. If the first attempt would, that is an error.
+#' @param progress A function, or `NULL`. While sampling it is called with the share done, from 0 to
+#'   1, and a few words. The share falls back when a herd is tried again.
 #' @inheritParams life_stage_simulation
 #' @return A `predation_population_fit`. See [population-methods] and
-#'   [plot.predation_population_fit()].
+#'   [plot.predation_population_fit()]. With `sample = FALSE`, a `predation_population_check`, which
+#'   prints the data, the priors (the first herd's, if herds are apart) and any doubts; `tidy()` has
+#'   the doubts.
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 #'   mark-recapture-recovery and census data to estimate animal abundance and demographic
 #'   parameters. *Biometrics* 58, 540-547.
@@ -132,6 +166,10 @@
 #' fit
 #' plot(fit)
 #' tidy(fit, "effects")
+#'
+#' # Firmer priors on the year effects, looked over before any sampling:
+#' firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
+#' update(fit, prior = firmer, sample = FALSE)
 #' @concept integrated population model
 #' @concept state-space model
 #' @concept Bayesian

@@ -17,6 +17,19 @@
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
 # nolint end
 #'
+#' A scenario may instead be a data frame with a `year`, as [simulate()][simulate.predation_simulator]
+#' takes. It has a column for each covariate or rate, in which a blank says nothing; and `harvest` or
+#' `harvest_rate`, for a number or a share of all stages alike. Or it has a row for each thing done:
+#'
+#' | `year` | `action` | `of` | `value` |
+#' |---|---|---|---|
+#' | 2025 | `"take"` | A stage, or `"prey"` for all | 10 |
+#' | 2025 | `"share"` | The same | 0.05 |
+#' | 2026 | `"release"` | A stage | 20 |
+#' | 2026 | `"set"` | A covariate or a rate | 1 |
+#'
+#' A row acts in its own year only.
+#'
 #' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 #' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
 #'
@@ -49,6 +62,7 @@
 #' @param object A result of [fit_population()], or a model from [stage_model()].
 #' @param years Integer. The years to run beyond the data: 10, or with `from`, 0.
 #' @param scenarios A named list of scenarios.
+#' @param management A data frame of actions by year: one more scenario, named `"management"`.
 #' @param from Integer. A year of the data from which the scenarios apply, for a counterfactual.
 #' @param threshold,target Numeric, in animals: a size to stay at or above, and one to reach. One
 #'   number, or one for each herd.
@@ -61,8 +75,9 @@
 #' @param start Integer. The year of `initial`.
 #' @inheritParams fit_population
 #' @param x A forecast.
-#' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; or `"paths"`, for the
-#'   `size` in each `path` and year.
+#' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
+#'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
+#'   `extrapolation`, `unlimited_growth` and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
@@ -84,6 +99,9 @@
 #' ))
 #' ahead
 #' plot(ahead)
+#'
+#' # The same table would serve a simulator:
+#' forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 #'
 #' # Had nothing been done:
 #' forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)

@@ -13,12 +13,18 @@
 #' | `"herds"` | Pooled herd, and term that varies by herd | `term`, `estimate` and its limits |
 #' | `"checks"` | Stream of data | `stream`, `n`, the `side` of the predictions on which the data lie, `p.bias`, `p.scatter` |
 #' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
+#' | `"doubts"` | Reason for doubt, and place | The `year`, the `column` of data and the `term` of the model, where it has them; its `code`; and the `text` that is printed |
 # nolint end
 #'
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
 #' which the herd would grow each year if those rates lasted, with no removals.
+#'
+#' The codes of doubts about the data are `sheet`, `no_row`, `no_count`, `left_out`, `zero_error`,
+#' `blank_error`, `never_varies` and `confounded`. Those that need the draws are `not_converged`,
+#' `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`, `initial_conflict` and
+#' `inseparable`. A result of version 0.2.0 has some as `saved`.
 #'
 #' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 #' their correlations.

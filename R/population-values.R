@@ -6,19 +6,21 @@ unit_scope <- function(unit, parameters, states, columns) {
   predictors <- lapply(unit$linear, function(predictor) {
     parameters[, predictor$parameter, drop = FALSE] %*% columns[predictor$column, , drop = FALSE]
   })
-  columns <- t(columns[rownames(columns) %in% plain_columns(unit), , drop = FALSE])
-  formula_scope(c(
-    matrix_columns(parameters, leaf_names("p", ncol(parameters))), states, predictors,
-    lapply(matrix_columns(columns, colnames(columns)), rep, each = nrow(parameters))
-  ), unit$definitions)
+  used <- plain_names(unit)
+  names <- leaf_names("p", ncol(parameters))
+  own <- matrix_columns(parameters[, names %in% used, drop = FALSE], intersect(names, used))
+  columns <- t(columns[rownames(columns) %in% used, , drop = FALSE])
+  data <- lapply(matrix_columns(columns, colnames(columns)), rep, each = nrow(parameters))
+  formula_scope(c(own, states, predictors, data), unit$definitions)
 }
 
-# The columns that are needed outside the linear predictors.
-plain_columns <- function(unit) {
+# The names that are needed outside the linear predictors.
+plain_names <- function(unit) {
   definitions <- unit$definitions[!names(unit$definitions) %in% names(unit$linear)]
-  used <- all.vars(as.expression(c(definitions, unit$elements, stream_arguments(unit))))
-  intersect(names(unit$columns), used)
+  all.vars(as.expression(c(definitions, unit$elements, stream_arguments(unit))))
 }
+
+plain_columns <- function(unit) intersect(names(unit$columns), plain_names(unit))
 
 stream_arguments <- function(unit) do.call(c, lapply(unname(unit$streams), `[[`, "arguments"))
 

@@ -15,13 +15,25 @@ gradient_seconds <- function(years, herds) {
   small <- suppressWarnings(fit_caribou(data, by = "herd", pool = TRUE, chains = 1, draws = 10))
   inside <- asNamespace("predation")
   target <- inside$population_target(small$units[[1]], small$spec, 1L)
-  chains <- inside$first_chains(target, small$units[[1]], small$spec, list(chains = 1, seed = 1L))
+  chains <- inside$first_chains(target, small$units[[1]], list(chains = 1, seed = 1L))
   chains$step <- 1e-6
   seconds(inside$call_sampler(target, chains, 10, depth = 7)) / 1270
 }
 for (size in list(c(20, 1), c(200, 1), c(20, 10))) {
   job <- sprintf("A gradient: %d years, %d herds", size[1], size[2])
   cat(sprintf("%-52s %9.3g s\n", job, gradient_seconds(size[1], size[2])))
+}
+
+# Ten pooled herds of 20 years, with a factor on survival. 197 levels make 198 parameters.
+herds <- do.call(rbind, lapply(1:10, function(herd) {
+  cbind(simulate_caribou(c(0.87, 0.15, 0, 0, 0.3, 0.15), c(60, 400), rep(0, 20)), herd)
+}))
+for (levels in c(3, 30, 197)) {
+  herds$zone <- factor(seq_len(nrow(herds)) %% levels)
+  took <- system.time(
+    fit_caribou(herds, effects = survival ~ zone, by = "herd", pool = TRUE, threads = 1)
+  )
+  cat(sprintf("%-52s %9.3g s\n", paste("A factor of", levels, "levels, CPU time"), sum(took[1:2])))
 }
 
 schedules <- lapply(c(a = 0, b = 5, c = 10, d = 20, e = 30), function(years) 1 * (1:50 <= years))

@@ -22,7 +22,7 @@ fit_three_stages <- function(data, ...) {
       calf ~ recruitment * survival * adult, yearling ~ juvenile * calf,
       adult ~ survival * (yearling + adult)
     ),
-    rbind(caribou_prior, list("juvenile", 0.7, 0.1, "beta")), data, yearly_effects,
+    c(caribou$prior, juvenile ~ beta(14, 6)), data, caribou$effects,
     where = list(total ~ 2 * calf + (yearling + adult) / 0.65), removals = adult ~ shot,
     observed = list(
       deaths ~ collar_deaths(survival, days = collar_days),

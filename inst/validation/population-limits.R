@@ -13,7 +13,7 @@ fit_by_age <- function(data, stages) {
   )
   fit_population(
     stage_model(lapply(sprintf("%s ~ survival * %s", ages, sources), as.formula)),
-    caribou_prior, data, yearly_effects,
+    caribou$prior, data, caribou$effects,
     where = list(as.formula(sprintf("total ~ 2 * age1 + (%s - age1) / 0.65", everyone))),
     observed = list(
       deaths ~ collar_deaths(survival, days = collar_days),

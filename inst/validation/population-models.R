@@ -1,29 +1,12 @@
 # The caribou model, for the checks and benchmarks of fit_population() and forecast().
 library(predation)
 
-caribou_cycle <- stage_model(
-  calf ~ recruitment * survival * (calf + adult),
-  adult ~ survival * (calf + adult)
-)
-caribou_prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
-)
-yearly_effects <- list(
-  survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)
-)
+source(system.file("examples", "arguments.R", package = "predation"), local = TRUE)
 
-fit_caribou <- function(data, prior = caribou_prior, effects = yearly_effects, seed = 1, ...) {
-  fit_population(
-    caribou_cycle, prior, data, effects,
-    where = list(total ~ adult / 0.65 + 2 * calf),
-    observed = list(
-      deaths ~ collar_deaths(survival, days = collar_days),
-      calves ~ binomial(2 * calf / total, size = calves + adults),
-      estimate ~ lognormal(total, se = se)
-    ),
-    seed = seed, ...
-  )
+# The help pages' model. These surveys classified calves among all animals, not only cows.
+fit_caribou <- function(data, ...) {
+  caribou$observed[[2]] <- calves ~ binomial(2 * calf / total, size = calves + adults)
+  do.call("fit_population", replace(caribou, c("data", ...names()), list(data, ...)))
 }
 
 # Other people's field data is not shipped. PREDATION_DATA names the folder that holds it.

@@ -1,0 +1,7 @@
+# `caribou`: the arguments of the fit in fit.R, for the tests, checks and benchmarks that vary it.
+caribou <- local({
+  fit_population <- function(model, prior, data, ...) {
+    list(model = model, prior = prior, data = data, ...)
+  }
+  source(system.file("examples", "fit.R", package = "predation"), local = TRUE)$value
+})

@@ -1,0 +1,74 @@
+wide <- data.frame(year = 2024:2026, harvest = c(5, 0, 8), harvest_rate = c(0, 0.1, 0))
+long <- data.frame(
+  year = c(2026, 2024, 2025), action = c("take", "Take", "share"), of = "prey", value = c(8, 5, 0.1)
+)
+paths <- function(...) tidy(quietly(forecast(..., n = 200, seed = 1)), "paths")$size
+
+test_that("one table, wide or long, serves every simulator and both forecasts", {
+  simulators <- list(
+    vucetich_2011(start = 2020), hoy_2021(start = 2020), update(serrouya_2015(), start = 2020),
+    update(small_park(), start = 2020)
+  )
+  for (model in simulators) {
+    run <- function(...) tidy(quietly(simulate(model, years = 8, stochastic = FALSE, ...)))
+    expect_equal(run(management = long), run(management = wide))
+    expect_false(identical(run(management = long)$prey, run()$prey))
+  }
+  expect_identical(paths(example_fit(), management = long), paths(example_fit(), management = wide))
+
+  steady <- stage_model(young ~ young, old ~ 1e-9 * young + old)
+  ahead <- forecast(steady, NULL, c(1e8, 3e8), 4, start = 2023, seed = 1, newborn = "young", management = transform(
+    wide,
+    harvest = 1e7 * harvest
+  ))
+  table <- tidy(ahead)
+  expect_equal(table$estimate[table$term == "total"] / 1e7, c(35, 31.5, 23.5, 23.5), tolerance = 1e-4)
+  expect_equal(table$estimate[table$term == "old"] / 3, table$estimate[table$term == "young"], tolerance = 1e-3)
+})
+
+test_that("a table gives what the list that says the same gives", {
+  fit <- example_fit()
+  listed <- list(
+    wolf_control = c(1, 0, 0), removals = list(adult = c(0, 4, 0)), releases = list(calf = c(0, 0, 9))
+  )
+  table <- data.frame(
+    year = c(2025, 2026, 2025, 2026), action = c("set", "set", "take", "release"),
+    of = c("wolf_control", "wolf_control", "adult", "calf"), value = c(0, 0, 4, 9)
+  )
+  expect_identical(paths(fit, 3, list(a = table)), paths(fit, 3, list(a = listed)))
+  expect_identical(
+    paths(fit, 3, data.frame(year = 2024:2026, survival = 0.8, wolf_control = c(NA, 0, NA))),
+    paths(fit, 3, list(a = list(survival = 0.8, wolf_control = c(1, 0, 1))))
+  )
+  expect_match(printed(forecast(fit, 3, table, n = 20)), "wolf_control stays at 1")
+})
+
+test_that("a harvest series and an event are the actions that they describe", {
+  model <- update(serrouya_2015(), start = 2020, harvest = 0, harvest_rate = 0)
+  run <- function(model, ...) {
+    tidy(quietly(simulate(model, years = 6, stochastic = FALSE, ...)))[c("prey", "harvest")]
+  }
+  expect_identical(
+    run(update(model, harvest = c(30, 10))),
+    run(model, management = data.frame(year = 2020:2026, harvest = c(30, rep(10, 6))))
+  )
+  events <- list(ipm_event(14, prey = 0.5, introduce = 3, duration = 2))
+  actions <- ipm_actions(update(small_park(), events = events, start = 2020)$arguments)
+  expect_identical(
+    do.call(paste, actions[1:6]), c("2021 2 2 multiply prey 0.5", "2021 2 2 release predators 3")
+  )
+})
+
+test_that("an action that a model cannot take is refused, never dropped", {
+  ahead <- function(management) forecast(example_fit(), management = management)
+  expect_refusal(ahead(data.frame(year = 2025, removal = 3)), "take \"predators\"")
+  expect_refusal(ahead(data.frame(year = 2025, wolves = 3)), "\"wolves\", which the model does not")
+  expect_refusal(ahead(data.frame(year = 2015:2030, harvest = 3)), "from 2015 on.*`from`")
+  expect_refusal(ahead(data.frame(year = 2125, harvest = 3)), "2024 to 2033")
+  expect_refusal(ahead(data.frame(harvest = 3)), "no column named year")
+  expect_refusal(ahead(transform(long, value = 8)), "row 3.*impossible")
+  expect_refusal(ahead(transform(long, action = "shoot")), "must be one of")
+  expect_refusal(ahead(long[c(1, 1), ]), "take prey in 2026.*repeated")
+  expect_refusal(ahead(cbind(long, month = 3)), "no month")
+  expect_refusal(simulate(hoy_2021(), management = transform(long, of = "calf")), "It has take calf")
+})
