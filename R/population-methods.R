@@ -80,7 +80,7 @@ fit_table <- function(fit, what, level = fit$level) {
       effects = apart(unit, effect_table(unit, spec, level)),
       checks = apart(unit, unit$checks),
       years = by_herd_table(unit, year_table, spec, level),
-      herds = by_herd_table(unit, herd_table, spec, level),
+      herds = by_herd_table(unit, herd_table, level),
       observations = observation_table(unit, fit$settings$seed, level)
     )
   }))
@@ -116,7 +116,7 @@ year_table <- function(unit, herd, spec, level, terms = yearly_terms(spec)) {
   take_rows(table, order(match(table$term, terms)))
 }
 
-herd_table <- function(unit, herd, spec, level) {
+herd_table <- function(unit, herd, level) {
   targets <- herd_effects(unit)$target
   if (length(targets) == 0) {
     stop_input("No term of this model varies by herd, as with {.code (1 | herd)}.")
@@ -134,10 +134,10 @@ trend_draws <- function(unit, spec, herd, span = Inf, term = spec$size) {
   list(years = years[ends], values = cbind(size, growth))
 }
 
-trend_table <- function(fit, level = fit$level, term = fit$spec$size) {
+trend_table <- function(fit, term = fit$spec$size) {
   bind_tables(lapply(fit$units, by_herd_table, function(unit, herd) {
     trend <- trend_draws(unit, fit$spec, herd, term = term)
-    summary <- draw_summary(trend$values, level)
+    summary <- draw_summary(trend$values, fit$level)
     limits <- function(name, row) {
       setNames(
         summary[row, c("estimate", "conf.low", "conf.high")], paste0(name, c("", ".low", ".high"))

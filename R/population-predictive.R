@@ -40,6 +40,7 @@ over_streams <- function(unit, draws, seed, summarise) {
 excess_residuals <- function(scored, stream) {
   sums <- function(y) {
     residuals <- stream_family(stream)$residual(y, scored$expected, scored$size)
+    dim(residuals) <- dim(scored$expected)
     cbind(rowSums(residuals), rowSums(residuals^2))
   }
   suppressWarnings(sums(scored$y) - sums(scored$replicate))

@@ -1,7 +1,7 @@
 two_species <- stage_model(
   calf ~ births * adult, adult ~ survival * (calf + adult), wolves ~ growth * wolves
 )
-island <- data.frame(year = 1:12, moose_count = 1000 * 1.05^(0:11), wolf_count = 40 * 0.95^(0:11))
+island <- data.frame(year = 1:12, moose_count = 1000 * 1.05^(0:11), wolf_count = 400 * 0.95^(0:11))
 
 island_fit <- function(...) {
   fit_population(
@@ -18,7 +18,7 @@ island_fit <- function(...) {
 test_that("each group starts from its own count, and has its own size and growth", {
   fit <- expect_silent(island_fit())
   start <- fit$units[[1]]$initial[, 1]
-  expect_equal(c(sum(start[1:2]), start[[3]]), c(1000, 40))
+  expect_equal(c(sum(start[1:2]), start[[3]]), c(1000, 400))
   expect_identical(fit$spec$newborn, c(TRUE, FALSE, TRUE))
   growth <- function(term) term_row(fit, term, "years")$estimate[1]
   expect_near(c(growth("lambda(moose)"), growth("lambda(wolves)")), c(1.05, 0.95), 0.015)

@@ -76,7 +76,8 @@ test_that("unnamed numbers that look like a mean and an SD get a warning, and a 
     class = "predation_unnamed_prior"
   )
   expect_match(printed(check), "read as `beta\\(shape1, shape2\\)`")
-  expect_warning(checked(list(caribou$prior[[1]], recruitment ~ lognormal(0.15, 0.1))), "mean of 1.17")
+  expect_warning(with_prior(sd(survival) ~ lognormal(0.15, 0.1)), "mean of 1.17")
+  expect_warning(with_prior(sd(survival) ~ gamma(0.3, 0.1)), "mean of 3 ")
   expect_silent(checked(list(survival ~ beta(17, 3), recruitment ~ lognormal(log(0.15), 0.5))))
 })
 
