@@ -5,13 +5,43 @@ max_nesting <- 25L
 
 arithmetic <- c("+", "-", "*", "/")
 
+# The name of the operator, if `expr` applies one of those `among` to two operands; or NULL.
+binary_operator <- function(expr, among) {
+  parts <- if (is.call(expr)) as.list(expr)
+  if (length(parts) != 3) {
+    return(NULL)
+  }
+  head <- parts[[1]]
+  if (is.call(head) && rlang::is_call(head, c("::", ":::"), n = 2)) head <- head[[3]]
+  if (is.name(head) && as.character(head) %in% among) as.character(head)
+}
+
 # a + b + c is (a + b) + c, so a long sum or product nests too deep for recursion. This unrolls it
 # into its `operands`, and the `operators` that come before all but the first.
-operator_chain <- function(expr, among) .Call(C_operator_chain, list(expr = expr, among = among))
+operator_chain <- function(expr, among) {
+  operands <- list()
+  operators <- character()
+  while (!is.null(operator <- binary_operator(expr, among))) {
+    link <- length(operators) + 1
+    operators[link] <- operator
+    # `[[<-` would search the operand by recursion.
+    operands[link] <- list(expr[[3]])
+    expr <- expr[[2]]
+  }
+  list(operands = c(list(expr), rev(operands)), operators = rev(operators))
+}
+
+formula_fits <- function(expr, longest, nesting) {
+  chain <- operator_chain(expr, arithmetic)
+  parts <- if (length(chain$operators) > 0) chain$operands else as.list(expr)[-1]
+  if (nesting == 0 || length(parts) > longest) {
+    return(FALSE)
+  }
+  all(vapply(Filter(is.call, parts), formula_fits, logical(1), longest, nesting - 1))
+}
 
 check_formula_size <- function(expr, longest = max_terms) {
-  limits <- list(among = arithmetic, longest = longest, nesting = max_nesting)
-  if (!.Call(C_formula_fits, c(list(expr = expr), limits))$fits) {
+  if (is.call(expr) && !formula_fits(expr, longest, max_nesting)) {
     stop_input(c(
       "A formula may have {format_count(longest)} terms, in brackets or calls up to {max_nesting}
         deep.",
@@ -21,17 +51,24 @@ check_formula_size <- function(expr, longest = max_terms) {
   expr
 }
 
-# The functions that an expression, or a list of them, calls.
+# The functions that an expression, or a list of them, calls: the outermost first.
 called_names <- function(expr) {
-  called <- .Call(C_called_names, list(parts = if (is.list(expr)) expr else list(expr)))$called
-  unique(called[nzchar(called)])
+  parts <- if (is.list(expr)) expr else list(expr)
+  called <- character()
+  while (length(parts) > 0) {
+    calls <- lapply(Filter(is.call, parts), as.list)
+    heads <- Filter(is.name, lapply(calls, `[[`, 1))
+    called <- union(called, vapply(heads, as.character, ""))
+    parts <- unlist(lapply(calls, `[`, -1), recursive = FALSE, use.names = FALSE)
+  }
+  called
 }
 
 # Replaces what sums up a whole column, such as mean(snow), by its value, so that the expression
 # means the same for new data.
 frozen <- function(expr, data, env) {
   uses <- all.vars(expr)
-  if (any(!is.call(expr), nrow(data) < 2, length(uses) == 0)) {
+  if (!is.call(expr) || nrow(data) < 2 || length(uses) == 0) {
     return(expr)
   }
   if (all(uses %in% names(data))) {

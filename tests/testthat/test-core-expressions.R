@@ -28,7 +28,9 @@ test_that("a formula may be as long and as deep as the limits, and no more", {
 test_that("no length or depth overflows the stack", {
   expect_length(operator_chain(sum_of(2e5), "+")$operands, 2e5)
   expect_identical(called_names(nested(2e5)), "exp")
-  expect_error(check_formula_size(nested(2e5)), class = "predation_too_large")
+  for (expr in list(nested(2e5), sum_of(2e5), call("+", 1, nested(2e5)))) {
+    expect_error(check_formula_size(expr), class = "predation_too_large")
+  }
 })
 
 test_that("called names leave out variables, and functions that name their package", {
