@@ -107,7 +107,7 @@ ditto_advice <- "If a blank means the label above, {.code read_field_data(fill =
 
 # read.csv() gives "" where read_field_data() gives NA.
 doubt_blank_group <- function(x, name, rows) {
-  labels <- if (is.factor(x)) levels(x) else if (is.character(x)) distinct_values(x)$values
+  labels <- if (is_text(x)) distinct_values(x)$values
   empty <- labels[is_ditto(labels)]
   blank <- if (length(empty) > 0) which(x %in% empty)
   if (length(blank) > 0) {

@@ -23,7 +23,7 @@ read_labels <- function(x, name, rows = seq_along(x)) {
   if (!is_text(x)) {
     return(x)
   }
-  column <- if (is.factor(x)) list(values = levels(x), code = as.integer(x)) else distinct_values(x)
+  column <- distinct_values(x)
   key <- label_key(column$values)
   key[is.na(column$values)] <- NA
   doubt_lookalikes(column, key, name, rows)
@@ -117,18 +117,17 @@ doubt_lookalikes <- function(column, key, name, rows) {
 
 # A factor with one level for each label, spelt as it most often is. Blanks become NA.
 merge_spellings <- function(x, what) {
-  column <- if (is.factor(x)) list(values = levels(x), code = as.integer(x)) else distinct_values(x)
+  column <- distinct_values(x)
   spellings <- column$values
   if (!is.factor(x)) {
-    spellings <- unique(spellings[!is.na(spellings)])
+    spellings <- spellings[!is.na(spellings)]
     sortable <- if (is.character(spellings)) as_utf8(spellings) else unclass(spellings)
     spellings <- spellings[order(sortable, method = "radix")]
   }
   spelling <- match(column$values, spellings)
   key <- label_key(spellings)
   keys <- unique(key[nzchar(key)])
-  # Text goes in the order of its keys, which is mostly that of its spellings already.
-  if (is.character(x) && !identical(key, spellings)) keys <- sort(keys, method = "radix")
+  if (is.character(x)) keys <- sort(keys, method = "radix")
   labels <- preferred_spellings(spellings, key, spelling[column$code])[match(keys, key)]
   shared <- key %in% key[duplicated(key)] & nzchar(key)
   report_spellings(spellings[shared], labels[match(key[shared], keys)], what)
@@ -147,12 +146,14 @@ preferred_spellings <- function(spellings, key, used) {
   tidied[preferred][match(key, key[preferred])]
 }
 
-# A column as its `values`, and each row's `code` among them. Text that is held in two encodings
-# appears twice.
+# A column as its `values`, and each row's `code` among them. A factor's values are its levels.
 distinct_values <- function(x) {
+  if (is.factor(x)) {
+    return(list(values = levels(x), code = as.integer(x)))
+  }
   if (!typeof(x) %in% c("logical", "integer", "double")) x <- as.character(x)
-  found <- .Call(C_distinct_values, list(x = x))
-  list(values = x[found$first], code = found$code)
+  values <- x[!duplicated(as.vector(x))]
+  list(values = values, code = match(x, values))
 }
 
 check_labels <- function(x, arg) {

@@ -15,7 +15,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(bootstrap_response),
     ROUTINE(bootstrap_selection),
     ROUTINE(column_quantiles),
-    ROUTINE(distinct_values),
     ROUTINE(draw_rates),
     ROUTINE(eigen_analysis),
     ROUTINE(fit_response),

@@ -11,7 +11,6 @@ SEXP r_bootstrap_mortality(SEXP args);
 SEXP r_bootstrap_response(SEXP args);
 SEXP r_bootstrap_selection(SEXP args);
 SEXP r_column_quantiles(SEXP args);
-SEXP r_distinct_values(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
 SEXP r_fit_response(SEXP args);
