@@ -42,8 +42,11 @@ static void select_rank(double *x, R_xlen_t n, R_xlen_t rank) {
   }
 }
 
-// The value at a `position` from 0 to n - 1 in the sorted values, between two if need be.
-static double value_at(double *x, const R_xlen_t n, const double position) {
+double sample_quantile(double *x, const R_xlen_t n, const double probability) {
+  if (n == 0) {
+    return NA_REAL;
+  }
+  const double position = probability * (double)(n - 1);
   const R_xlen_t rank = (R_xlen_t)position;
   const double fraction = position - (double)rank;
   select_rank(x, n, rank);
@@ -52,10 +55,6 @@ static double value_at(double *x, const R_xlen_t n, const double position) {
     next = x[i] < next ? x[i] : next;
   }
   return fraction > 0.0 && next != x[rank] ? (1.0 - fraction) * x[rank] + fraction * next : x[rank];
-}
-
-double sample_quantile(double *x, const R_xlen_t n, const double probability) {
-  return n == 0 ? NA_REAL : value_at(x, n, probability * (double)(n - 1));
 }
 
 typedef struct {
@@ -79,63 +78,12 @@ static void run_column(const R_xlen_t column, const int thread, const void *cont
   }
 }
 
-// A long column need not be copied. A sample of it brackets the quantile (Floyd & Rivest 1975), and
-// only the values in the bracket are ranked.
-enum { SAMPLED = 16384, LONG_COLUMN = 16 * SAMPLED };
-
-static R_xlen_t bracket_room(const R_xlen_t rows) {
-  return rows / 16;
-}
-
-// Gives NaN if the bracket misses, or holds too many, as it will when values are tied.
-static void run_bracket(const R_xlen_t k, const int thread, const void *context) {
-  const quantile_job *job = context;
-  const double p = job->probabilities[k];
-  const R_xlen_t room = bracket_room(job->rows);
-  double *kept = job->copies + thread * (room + 1);
-  R_xlen_t sampled = 0;
-  for (R_xlen_t i = 0; i < SAMPLED; i++) {
-    kept[sampled] = job->x[i * (job->rows / SAMPLED)];
-    sampled += !isnan(kept[sampled]);
-  }
-  const double margin = 5.0 * sqrt(p * (1.0 - p) / SAMPLED) + 5.0 / SAMPLED;
-  const double low = p > margin ? sample_quantile(kept, sampled, p - margin) : -INFINITY;
-  const double high = p + margin < 1.0 ? sample_quantile(kept, sampled, p + margin) : INFINITY;
-
-  R_xlen_t known = 0;
-  R_xlen_t below = 0;
-  R_xlen_t inside = 0;
-  for (R_xlen_t i = 0; i < job->rows && inside < room; i++) {
-    const double value = kept[inside] = job->x[i];
-    known += !isnan(value);
-    below += value < low;
-    inside += (value >= low) & (value <= high);
-  }
-  const double position = p * (double)(known - 1) - (double)below;
-  const bool caught = inside < room && position >= 0.0 && position <= (double)(inside - 1);
-  job->out[k] = caught ? value_at(kept, inside, position) : NAN;
-}
-
-static bool by_brackets(quantile_job job, const int threads, const allocator allocate) {
-  const int workers = usable_threads(threads, job.count);
-  job.copies = allocate(workers * (bracket_room(job.rows) + 1), sizeof(double));
-  run_tasks(job.count, workers, run_bracket, &job);
-  bool found = true;
-  for (int k = 0; k < job.count; k++) {
-    found &= !isnan(job.out[k]);
-  }
-  return found;
-}
-
 void column_quantiles(const double *x, const R_xlen_t rows, const R_xlen_t columns,
                       const double *probabilities, const int count, double *out, const int threads,
                       const allocator allocate) {
   const int workers = usable_threads(threads, columns);
   quantile_job job = {x, probabilities, rows, columns, count, NULL, NULL};
   job.out = out;
-  if (columns == 1 && rows >= LONG_COLUMN && by_brackets(job, threads, allocate)) {
-    return;
-  }
   job.copies = allocate(workers * rows, sizeof(double));
   run_tasks(columns, workers, run_column, &job);
 }

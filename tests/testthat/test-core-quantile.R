@@ -6,16 +6,15 @@ test_that("column quantiles are R's, with ties, gaps and infinities", {
   expect_equal(column_quantiles(x, probabilities, 2L), expected, tolerance = 1e-13)
 })
 
-test_that("a long column has the quantiles of quantile(), whether or not a sample brackets them", {
+test_that("a long column has the quantiles of quantile(), however its values lie", {
   withr::local_seed(1)
   n <- 2^18 + 5
   chances <- c(0, 1e-5, 0.025, 0.5, 0.975, 1)
   columns <- list(
     plain = rexp(n), sorted = sort(rnorm(n)), gaps = replace(runif(n), sample(n, n / 2), NA),
     tied = as.double(rpois(n, 2)), infinite = c(-Inf, rnorm(n), Inf),
-    # The sample takes every 16th value, and so sees none of the rest.
-    misleading = rnorm(n) + 100 * (seq_len(n) %% 16 == 1),
-    unseen = replace(rnorm(n), seq(1, n, 16), NA)
+    periodic = rnorm(n) + 100 * (seq_len(n) %% 16 == 1),
+    periodic_gaps = replace(rnorm(n), seq(1, n, 16), NA)
   )
   for (x in columns) {
     expected <- quantile(x, chances, na.rm = TRUE, names = FALSE)
