@@ -38,10 +38,6 @@ cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_amo
   )
 }
 
-recoded_causes <- function(cause, code) {
-  if (identical(code, seq_along(code))) cause else c(0L, code)[cause + 1L]
-}
-
 # With nothing left over, a name that matches no fate is a cause with no deaths, and no misspelling.
 report_unmatched_causes <- function(unmatched, lumped) {
   if (length(lumped) > 0) inform_user("Counting {.val {lumped}} as {.val other} deaths.")

@@ -44,23 +44,17 @@ argument_histories <- function(quo, data) {
 }
 
 # Times closer than this are the same time: 0.1 + 0.2 is 0.3.
-time_tolerance <- function(entry, exit) time_extent(entry, exit)$tolerance
-
-time_extent <- function(entry, exit) {
-  extent <- .Call(C_time_extent, list(entry = as.double(entry), exit = as.double(exit)))
-  list(shortest = extent$shortest, tolerance = 1e-13 * extent$reach)
+time_tolerance <- function(entry, exit) {
+  1e-13 * max(abs(range(entry, exit, 0, finite = TRUE)))
 }
 
 vet_histories <- function(histories, same_day, invalid, doubts = TRUE) {
   if (doubts) warn_doubtful_dates(histories)
-  extent <- time_extent(histories$entry, histories$exit)
-  tolerance <- 4 * extent$tolerance
-  # Most sheets have no fault in their times, and need not be searched for one.
-  sound <- isTRUE(extent$shortest > 2 * tolerance)
-  instant <- if (sound) integer() else which(abs(histories$exit - histories$entry) <= tolerance)
+  tolerance <- 4 * time_tolerance(histories$entry, histories$exit)
+  instant <- which(abs(histories$exit - histories$entry) <= tolerance)
   sudden <- instant[which(histories$cause[instant] > 0)]
   if (is.numeric(same_day)) histories$exit[sudden] <- histories$exit[sudden] + same_day
-  faults <- history_faults(histories, if (same_day == "stop") sudden, tolerance, sound)
+  faults <- history_faults(histories, if (same_day == "stop") sudden, tolerance)
   report_faults(histories, faults, invalid)
 
   idle <- instant[which(histories$cause[instant] == 0)]
@@ -101,16 +95,15 @@ warn_doubtful_dates <- function(histories) {
 }
 
 # The positions at fault, for each kind of problem.
-history_faults <- function(histories, sudden, tolerance, sound) {
-  bad_times <- function(faulty) if (!sound) which(faulty)
+history_faults <- function(histories, sudden, tolerance) {
   id <- histories$id
   unnamed <- if (!is.null(id)) which(is.na(id) | (if (is.numeric(id)) FALSE else id == ""))
   faults <- list(
-    "the entry is missing or unreadable" = bad_times(!is.finite(histories$entry)),
-    "the exit is missing or unreadable" = bad_times(!is.finite(histories$exit)),
-    "the fate is missing" = if (anyNA(histories$cause)) which(is.na(histories$cause)),
+    "the entry is missing or unreadable" = which(!is.finite(histories$entry)),
+    "the exit is missing or unreadable" = which(!is.finite(histories$exit)),
+    "the fate is missing" = which(is.na(histories$cause)),
     "the id is missing" = unnamed,
-    "the exit is before the entry" = bad_times(histories$exit < histories$entry - tolerance),
+    "the exit is before the entry" = which(histories$exit < histories$entry - tolerance),
     "it died on the day of capture" = sudden
   )
   if (is.null(id) || !anyDuplicated(id)) {

@@ -82,7 +82,7 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   )
   records <- list(
     entry = histories$entry, exit = histories$exit,
-    cause = recoded_causes(histories$cause, scheme$code),
+    cause = c(0L, scheme$code)[histories$cause + 1L],
     animal = histories$id %||% histories$row, row = histories$row
   )
   notes <- scheme_notes(scheme, tabulate(histories$cause, length(histories$causes)))
@@ -134,9 +134,24 @@ cause_layout <- function(fit) {
 
 # Each time of death, with the number at risk. `records` has `entry`, `exit`, `cause` and `group`.
 risk_sets <- function(records, groups, layout, tolerance) {
-  .Call(C_risk_sets, c(
-    layout, records[c("entry", "exit", "cause", "group")],
-    list(groups = as.integer(groups), tolerance = tolerance)
+  by_entry <- order(records$group, records$entry, method = "radix")
+  by_exit <- order(records$group, records$exit, method = "radix")
+  entry <- records$entry[by_entry]
+  exit <- records$exit[by_exit]
+  ends <- cumsum(tabulate(records$group, groups))
+  starts <- c(0L, ends[-groups])
+  sets <- .Call(C_risk_sets, c(layout, list(
+    entry = entry, exit = exit, cause = records$cause[by_exit], group_start = c(0L, ends),
+    tolerance = tolerance
+  )))
+  sets$first[by_entry] <- sets$first
+  sets$end[by_exit] <- sets$end
+
+  # Nobody is at risk between a group's kth exit and its next entry, if they come in that order.
+  gap <- setdiff(which(entry[-1] > exit[-length(exit)] + tolerance), ends)
+  c(sets, list(
+    first_entry = entry[starts + 1], last_exit = exit[ends],
+    gap_group = records$group[by_exit[gap]], gap_from = exit[gap], gap_to = entry[gap + 1]
   ))
 }
 

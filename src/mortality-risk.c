@@ -3,12 +3,12 @@
 // The end of the exits that are tied with exit `first`. Says whether any is a death.
 static inline int tied_exits(const sorted_records *records, const int first, const int end,
                              bool *death) {
-  const double limit = records->exits[first].value + records->tolerance;
+  const double limit = records->exit[first] + records->tolerance;
   int next = first;
   int causes = 0;
   do {
-    causes += records->exits[next++].tag > 0;
-  } while (next < end && records->exits[next].value <= limit);
+    causes += records->cause[next++] > 0;
+  } while (next < end && records->exit[next] <= limit);
   *death = causes > 0;
   return next;
 }
@@ -26,34 +26,14 @@ int count_steps(const sorted_records *records) {
   return steps;
 }
 
-static void add_gap(risk_sets *sets, const unwatched_gap gap, const allocator allocate) {
-  if (sets->gap_count == sets->gap_room) {
-    const unwatched_gap *earlier = sets->gaps;
-    sets->gap_room = 2 * sets->gap_room + 16;
-    sets->gaps = allocate(sets->gap_room, sizeof(unwatched_gap));
-    for (int k = 0; k < sets->gap_count; k++) {
-      sets->gaps[k] = earlier[k];
-    }
-  }
-  sets->gaps[sets->gap_count++] = gap;
-}
-
-static void sweep_group(const sorted_records *records, const int group, risk_sets *sets,
-                        const allocator allocate) {
-  static const double counted[] = {0.0, 1.0};
+static void sweep_group(const sorted_records *records, const int group, const risk_sets *sets) {
   const int end = records->group_start[group + 1];
   int entered = records->group_start[group];
-  int steps = sets->steps;
-  double previous_exit = INFINITY;
+  int steps = sets->step_start[group];
   for (int left = entered; left < end;) {
-    const double time = records->exits[left].value;
-    for (; entered < end && records->entries[entered].value < time - records->tolerance;
-         entered++) {
-      const sorted_value entry = records->entries[entered];
-      if (entered == left && entry.value > previous_exit + records->tolerance) {
-        add_gap(sets, (unwatched_gap){group + 1, previous_exit, entry.value}, allocate);
-      }
-      sets->first_step[entry.row] = steps;
+    const double time = records->exit[left];
+    for (; entered < end && records->entry[entered] < time - records->tolerance; entered++) {
+      sets->first_step[entered] = steps;
     }
 
     bool death = false;
@@ -61,30 +41,27 @@ static void sweep_group(const sorted_records *records, const int group, risk_set
     if (death) {
       sets->time[steps] = time;
       sets->at_risk[steps] = entered - left;
-      double *deaths = sets->deaths + sets->columns * steps++;
-      for (int k = left; k < tied_end; k++) {
-        // Censored exits add 0 to the first cause, which saves a branch that cannot be predicted.
-        const int cause = records->exits[k].tag;
-        deaths[cause - (cause > 0)] += counted[cause > 0];
-      }
+      steps++;
     }
     for (; left < tied_end; left++) {
-      sets->end_step[records->exits[left].row] = steps;
+      const int cause = records->cause[left];
+      if (cause > 0) {
+        sets->deaths[(steps - 1) * sets->columns + cause - 1] += 1.0;
+      }
+      sets->end_step[left] = steps;
     }
-    previous_exit = time;
   }
 
   // Any that are left were never at risk.
   for (; entered < end; entered++) {
-    sets->first_step[records->entries[entered].row] = steps;
+    sets->first_step[entered] = steps;
   }
-  sets->steps = steps;
+  sets->step_start[group + 1] = steps;
 }
 
-void find_risk_sets(const sorted_records *records, risk_sets *sets, const allocator allocate) {
+void find_risk_sets(const sorted_records *records, const risk_sets *sets) {
+  sets->step_start[0] = 0;
   for (int group = 0; group < records->groups; group++) {
-    sets->step_start[group] = sets->steps;
-    sweep_group(records, group, sets, allocate);
+    sweep_group(records, group, sets);
   }
-  sets->step_start[records->groups] = sets->steps;
 }

@@ -11,87 +11,27 @@ static cause_layout read_layout(SEXP args) {
                         field_ints(args, "receives", causes, 0, 1)};
 }
 
-static sorted_records sort_records(SEXP args, const int columns) {
-  const int n = field_count(args, "entry");
-  const int groups = field_int(args, "groups", 1, n);
-  const row_groups rows = {n, groups, field_ints(args, "group", n, 1, groups)};
-  const double *entry = field_doubles(args, "entry", n);
-  const double *exit = field_doubles(args, "exit", n);
-  const int *cause = field_ints(args, "cause", n, 0, columns);
-  int *group_start = scratch(groups + 1, sizeof(int));
-  const sorted_value *entries = sort_in_groups(&rows, entry, NULL, group_start, scratch);
-  const sorted_value *exits = sort_in_groups(&rows, exit, cause, group_start, scratch);
-  return (sorted_records){groups, group_start, entries, exits, field_double(args, "tolerance")};
-}
-
-static void add_gaps(SEXP result, const int slot, const risk_sets *sets) {
-  int *group = add_ints(result, slot, sets->gap_count);
-  double *from = add_doubles(result, slot + 1, sets->gap_count);
-  double *to = add_doubles(result, slot + 2, sets->gap_count);
-  for (int k = 0; k < sets->gap_count; k++) {
-    group[k] = sets->gaps[k].group;
-    from[k] = sets->gaps[k].from;
-    to[k] = sets->gaps[k].to;
-  }
-}
-
-static void add_spans(SEXP result, const int slot, const sorted_records *records) {
-  double *first_entry = add_doubles(result, slot, records->groups);
-  double *last_exit = add_doubles(result, slot + 1, records->groups);
-  for (int group = 0; group < records->groups; group++) {
-    const int *start = records->group_start + group;
-    REQUIRE(start[1] > start[0], "group");
-    first_entry[group] = records->entries[start[0]].value;
-    last_exit[group] = records->exits[start[1] - 1].value;
-  }
-}
-
 SEXP r_risk_sets(SEXP args) {
   const int columns = death_columns(read_layout(args));
-  const sorted_records records = sort_records(args, columns);
-  const int n = records.group_start[records.groups];
+  const int n = field_count(args, "entry");
+  const sorted_records records = {.groups = field_count(args, "group_start") - 1,
+                                  .group_start = field_offsets(args, "group_start", n),
+                                  .entry = field_doubles(args, "entry", n),
+                                  .exit = field_doubles(args, "exit", n),
+                                  .cause = field_ints(args, "cause", n, 0, columns),
+                                  .tolerance = field_double(args, "tolerance")};
   const int steps = count_steps(&records);
 
-  const char *names[] = {"step_start", "first",    "end",    "time",        "at_risk",   "deaths",
-                         "gap_group",  "gap_from", "gap_to", "first_entry", "last_exit", ""};
+  const char *names[] = {"step_start", "first", "end", "time", "at_risk", "deaths", ""};
   SEXP result = PROTECT(new_result(names));
-  risk_sets sets = {.step_start = add_ints(result, 0, records.groups + 1),
-                    .first_step = add_ints(result, 1, n),
-                    .end_step = add_ints(result, 2, n),
-                    .time = add_doubles(result, 3, steps),
-                    .at_risk = add_doubles(result, 4, steps),
-                    .deaths = add_zeros(result, 5, columns, steps),
-                    .columns = columns};
-  find_risk_sets(&records, &sets, scratch);
-  add_gaps(result, 6, &sets);
-  add_spans(result, 9, &records);
-  UNPROTECT(1);
-  return result;
-}
-
-static inline double finite_size(const double x) {
-  return fabs(x) <= DBL_MAX ? fabs(x) : 0.0;
-}
-
-// In one pass with no copy: the shortest record, or NaN if any time is missing or infinite; and how
-// far from 0 the finite times reach.
-SEXP r_time_extent(SEXP args) {
-  const R_xlen_t n = field_length(args, "entry");
-  const double *entry = field_doubles(args, "entry", n);
-  const double *exit = field_doubles(args, "exit", n);
-  double shortest = INFINITY;
-  double reach = 0.0;
-  bool finite = true;
-  for (R_xlen_t i = 0; i < n; i++) {
-    const double span = exit[i] - entry[i];
-    finite &= fabs(span) <= DBL_MAX;
-    shortest = smaller(span, shortest);
-    reach = larger(larger(finite_size(entry[i]), finite_size(exit[i])), reach);
-  }
-  const char *names[] = {"shortest", "reach", ""};
-  SEXP result = PROTECT(new_result(names));
-  *add_doubles(result, 0, 1) = finite ? shortest : NAN;
-  *add_doubles(result, 1, 1) = reach;
+  const risk_sets sets = {.step_start = add_ints(result, 0, records.groups + 1),
+                          .first_step = add_ints(result, 1, n),
+                          .end_step = add_ints(result, 2, n),
+                          .time = add_doubles(result, 3, steps),
+                          .at_risk = add_doubles(result, 4, steps),
+                          .deaths = add_zeros(result, 5, columns, steps),
+                          .columns = columns};
+  find_risk_sets(&records, &sets);
   UNPROTECT(1);
   return result;
 }

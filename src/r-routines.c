@@ -38,7 +38,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(simulate_ipm),
     ROUTINE(stochastic_growth),
     ROUTINE(summarise_runs),
-    ROUTINE(time_extent),
     ROUTINE(tune_population),
     {NULL, NULL, 0},
 };

@@ -34,7 +34,6 @@ SEXP r_simulate_dynamics(SEXP args);
 SEXP r_simulate_ipm(SEXP args);
 SEXP r_stochastic_growth(SEXP args);
 SEXP r_summarise_runs(SEXP args);
-SEXP r_time_extent(SEXP args);
 SEXP r_tune_population(SEXP args);
 
 #endif
