@@ -45,12 +45,13 @@ summarise_records <- function(records, plan, steps, burn_in) {
 
 # Names the plan's measures, and adds the extinctions and events.
 summary_columns <- function(measures, outcomes, parts, start = 0) {
-  ends <- .Call(C_outcome_columns, list(
-    outcomes = outcomes, runs = nrow(outcomes), events = length(parts$events),
-    origin = as.double(parts$origin + start)
-  ))$columns
+  events <- lapply(seq_along(parts$events), function(k) outcomes[, k])
+  extinctions <- lapply(length(events) + 1:2, function(k) {
+    time <- outcomes[, k] + (parts$origin + start)
+    replace(time, !is.finite(time), NA)
+  })
   names <- c(summary_plan(parts)$name, "prey.extinct", "predators.extinct", names(parts$events))
-  setNames(c(measures, ends), names)
+  setNames(c(measures, extinctions, events), names)
 }
 
 # Extinctions become the share of replicates in which they happened.

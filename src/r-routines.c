@@ -22,7 +22,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(heisey_fuller),
     ROUTINE(incidence),
     ROUTINE(life_stage_simulation),
-    ROUTINE(outcome_columns),
     ROUTINE(pool_moments),
     ROUTINE(population_values),
     ROUTINE(random_counts),

@@ -55,26 +55,3 @@ SEXP r_summarise_runs(SEXP args) {
   UNPROTECT(1);
   return result;
 }
-
-// The runs' outcomes as columns: when each of the two species died out, counted from `origin` and
-// NA if never, and then the counts of events. R would make several copies on the way.
-SEXP r_outcome_columns(SEXP args) {
-  const R_xlen_t runs = field_int(args, "runs", 0, INT_MAX);
-  const int events = field_int(args, "events", 0, INT_MAX / 4);
-  const double *outcomes = field_doubles(args, "outcomes", runs * (events + 2));
-  const double origin = field_double(args, "origin");
-  const char *names[] = {"columns", ""};
-  SEXP result = PROTECT(new_result(names));
-  double **out = add_columns(result, 0, runs, events + 2);
-  for (R_xlen_t run = 0; run < runs; run++) {
-    for (R_xlen_t who = 0; who < 2; who++) {
-      const double time = outcomes[(events + who) * runs + run];
-      out[who][run] = isfinite(time) ? time + origin : NA_REAL;
-    }
-    for (R_xlen_t event = 0; event < events; event++) {
-      out[2 + event][run] = outcomes[event * runs + run];
-    }
-  }
-  UNPROTECT(1);
-  return result;
-}
