@@ -1,5 +1,6 @@
 #include "response-fit.h"
 
+#include "core-cholesky.h"
 #include "core-gamma.h"
 
 enum { MAX_ITERATIONS = 2000 };
@@ -172,28 +173,22 @@ static void linearise(const fit_problem *problem, const double *weight, double *
 // that may move. Returns the fall in deviance that the step should bring; NaN if there is no step.
 static double damped_step(const local_model *local, const double damping, double *step) {
   const int size = local->size;
-  double root[MAX_FITTED * MAX_FITTED];
-  double gain = 0.0;
+  double factor[MAX_FITTED * MAX_FITTED];
   for (int i = 0; i < size; i++) {
-    double rest = local->moves[i] ? local->score[i] : 0.0;
+    step[i] = local->moves[i] ? local->score[i] : 0.0;
     for (int j = 0; j <= i; j++) {
-      double sum = local->moves[i] && local->moves[j] ? local->information[i + j * size] : i == j;
-      sum *= i == j ? 1.0 + damping : 1.0;
-      for (int k = 0; k < j; k++) {
-        sum -= root[i + k * size] * root[j + k * size];
-      }
-      root[i + j * size] = i == j ? sqrt(sum) : sum / root[j + j * size];
-      rest -= i == j ? 0.0 : root[i + j * size] * step[j];
+      const bool both_move = local->moves[i] && local->moves[j];
+      factor[i * size + j] = both_move ? local->information[i + j * size] : i == j;
     }
-    step[i] = rest / root[i + i * size];
-    gain += step[i] * step[i];
+    factor[i * size + i] *= 1.0 + damping;
   }
-  for (int i = size - 1; i >= 0; i--) {
-    for (int j = i + 1; j < size; j++) {
-      step[i] -= root[j + i * size] * step[j];
-    }
-    step[i] /= root[i + i * size];
+  if (!cholesky_factor(factor, size)) {
+    memset(step, 0, (size_t)size * sizeof(double));
+    return NAN;
   }
+  solve_lower(factor, size, step);
+  const double gain = dot_product(step, step, size);
+  solve_upper(factor, size, step);
   return gain;
 }
 
