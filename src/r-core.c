@@ -17,12 +17,8 @@ void *loose_scratch(const R_xlen_t count, const size_t size) {
 #endif
 }
 
-void *full_scratch(const R_xlen_t count, const size_t size) {
-  return about_to_fill(loose_scratch(count, size), (size_t)count * size);
-}
-
 void *scratch(const R_xlen_t count, const size_t size) {
-  return memset(full_scratch(count, size), 0, (size_t)count * size);
+  return memset(loose_scratch(count, size), 0, (size_t)count * size);
 }
 
 SEXP field(SEXP list, const char *name) {
@@ -149,8 +145,7 @@ double *add_zeros(SEXP result, const int slot, const R_xlen_t rows, const R_xlen
 }
 
 int *add_ints(SEXP result, const int slot, const R_xlen_t length) {
-  SEXP x = SET_VECTOR_ELT(result, slot, Rf_allocVector(INTSXP, length));
-  return about_to_fill(INTEGER(x), (size_t)length * sizeof(int));
+  return INTEGER(SET_VECTOR_ELT(result, slot, Rf_allocVector(INTSXP, length)));
 }
 
 void pause_for_r(SEXP list, const R_xlen_t steps) {
