@@ -2,10 +2,8 @@
 
 #include "core-threads.h"
 
-enum { HELD_YEARS = 32 };
-
 typedef struct {
-  double *state, *record, *held, *outcomes;
+  double *state, *record, *outcomes;
   running_summary *summary;
 } run_workspace;
 
@@ -26,30 +24,12 @@ static void store_rows(double *out, const R_xlen_t runs, const double *rows, con
 }
 
 // A rate with nobody to divide by is NaN or infinite, and is reported as NA.
-WIDE_VECTORS static void hold_record(const double *record, const R_xlen_t rows, const int year,
-                                     const int used, double *held) {
-  const double missing = NA_REAL;
+static void store_record(const double *record, const R_xlen_t rows, const int used,
+                         const R_xlen_t times, const R_xlen_t runs, double *out) {
   for (R_xlen_t row = 0; row < rows; row++) {
-    const double *from = const_row(record, row);
-    double *to = lane_row(held, row * HELD_YEARS + year);
-    EACH_USED_LANE (l) {
-      const double value = from[l];
-      to[l] = fabs(value) <= DBL_MAX ? value : missing;
-    }
-  }
-}
-
-// A replicate's years are side by side in the output. So several years are held back, and written
-// together, which touches each line of memory once.
-static void store_records(const double *held, const int years, const R_xlen_t rows, const int used,
-                          const R_xlen_t times, const R_xlen_t runs, double *out) {
-  for (R_xlen_t row = 0; row < rows; row++) {
-    const double *from = const_row(held, row * HELD_YEARS);
     for (int l = 0; l < used; l++) {
-      double *to = out + (l + row * runs) * times;
-      for (int year = 0; year < years; year++) {
-        to[year] = const_row(from, year)[l];
-      }
+      const double value = const_row(record, row)[l];
+      out[(l + row * runs) * times] = isfinite(value) ? value : NA_REAL;
     }
   }
 }
@@ -111,13 +91,9 @@ static void run_block(const R_xlen_t task, const int thread, const void *context
                       lane_row(work->outcomes, OUTCOME_PREY_GONE + who), block.used);
     }
 
-    const int year = step % HELD_YEARS;
     if (output->records != NULL) {
-      hold_record(block.record, rows, year, block.used, work->held);
-    }
-    if (output->records != NULL && (year == HELD_YEARS - 1 || step == design->steps)) {
-      store_records(work->held, year + 1, rows, block.used, times, runs,
-                    output->records + step - year + run * times);
+      store_record(block.record, rows, block.used, times, runs,
+                   output->records + step + run * times);
     }
     if (output->summary != NULL && step >= design->burn_in) {
       summary_add(&design->plan, work->summary, block.record, block.used);
@@ -151,7 +127,6 @@ dynamics_job *dynamics_start(const dynamics_design *design, const dynamics_outpu
     job->work[thread] =
         (run_workspace){.state = new_rows(STATE_PREY + design->models->stages, allocate),
                         .record = new_rows(rows, allocate),
-                        .held = new_rows(output->records == NULL ? 0 : HELD_YEARS * rows, allocate),
                         .outcomes = new_rows(OUTCOME_FIELDS, allocate),
                         .summary = summary_allocate(&design->plan, allocate)};
   }
