@@ -28,14 +28,14 @@ SEXP r_selection_index(SEXP args) {
   const int *start = field_strata(args, cells, strata);
   const double *used = field_amounts(args, "used", n * cells);
   const double *available = field_amounts(args, "available", n * cells);
-  double *work = scratch(3 * n, sizeof(double));
+  double *work = scratch(2 * n, sizeof(double));
   const char *names[] = {"values", ""};
   SEXP result = PROTECT(new_result(names));
   double *values = add_matrix(result, 0, n, cells);
   for (int s = 0; s < strata; s++) {
     const R_xlen_t at = start[s] * n;
-    const selection_samples samples = {index,     start[s + 1] - start[s], n,
-                                       used + at, available + at,          false};
+    const selection_samples samples = {index, start[s + 1] - start[s], n, used + at,
+                                       available + at};
     selection_indices(&samples, values + at, work);
   }
   UNPROTECT(1);

@@ -72,10 +72,14 @@ static void run_stratum(const R_xlen_t stratum, const int thread, const void *co
   }
   if (design->sampled) {
     resample(available, classes, n, work, work->available);
+  } else {
+    for (R_xlen_t k = 0; k < classes; k++) {
+      for (R_xlen_t r = 0; r < n; r++) {
+        work->available[r + k * n] = available[k];
+      }
+    }
   }
-  const selection_samples samples = {
-      design->index,   classes, n, work->used, design->sampled ? work->available : available,
-      !design->sampled};
+  const selection_samples samples = {design->index, classes, n, work->used, work->available};
   selection_indices(&samples, work->values, work->spare);
   for (R_xlen_t k = 0; k < classes; k++) {
     summarise(work->values + k * n, n, design->level, job->summary + (first + k) * SUMMARY_FIELDS);
@@ -93,12 +97,10 @@ void selection_bootstrap(const selection_design *design, double *summary, const 
   const int workers = usable_threads(threads, design->strata);
   selection_workspace *work = allocate(workers, sizeof(selection_workspace));
   for (int thread = 0; thread < workers; thread++) {
-    work[thread] = (selection_workspace){allocate(n, sizeof(random_stream)),
-                                         binomial_allocate(allocate),
-                                         allocate(n * widest, sizeof(double)),
-                                         allocate(design->sampled ? n * widest : 0, sizeof(double)),
-                                         allocate(n * widest, sizeof(double)),
-                                         allocate(3 * n, sizeof(double))};
+    work[thread] = (selection_workspace){
+        allocate(n, sizeof(random_stream)),   binomial_allocate(allocate),
+        allocate(n * widest, sizeof(double)), allocate(n * widest, sizeof(double)),
+        allocate(n * widest, sizeof(double)), allocate(2 * n, sizeof(double))};
   }
   selection_job job = {design, work, NULL};
   job.summary = summary;

@@ -1,24 +1,5 @@
 #include "selection-index.h"
 
-#include "core-lanes.h"
-
-// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument names the loop variable.
-#define EACH_SAMPLE(s) VECTOR_LOOP for (R_xlen_t s = 0; s < n; s++)
-
-// A class's availability in every sample. `spare` holds it if it is shared.
-static inline const double *availability_of(const selection_samples *data, const R_xlen_t k,
-                                            double *spare) {
-  const R_xlen_t n = data->samples;
-  if (!data->shared_availability) {
-    return data->available + k * n;
-  }
-  const double shared = data->available[k];
-  EACH_SAMPLE (s) {
-    spare[s] = shared;
-  }
-  return spare;
-}
-
 // When a class is wiped out, or is used though a sample of availability missed it, its preference
 // is infinite. Those classes then share all of alpha.
 static void share_among_infinite(const selection_samples *data, const R_xlen_t sample,
@@ -33,25 +14,21 @@ static void share_among_infinite(const selection_samples *data, const R_xlen_t s
   }
 }
 
-WIDE_VECTORS static void relative_preferences(const selection_samples *data, double *out,
-                                              double *work) {
+static void relative_preferences(const selection_samples *data, double *out, double *work) {
   const R_xlen_t n = data->samples;
   double *total = work;
   double *present = work + n;
   for (R_xlen_t k = 0; k < data->classes; k++) {
     const double *used = data->used + k * n;
-    const double *available = availability_of(data, k, work + 2 * n);
+    const double *available = data->available + k * n;
     double *preference = out + k * n;
-    EACH_SAMPLE (s) {
-      preference[s] = used[s] / available[s];
-    }
-    for (R_xlen_t s = 0; data->index == INDEX_DEPLETION && s < n; s++) {
-      preference[s] = -log1p(-preference[s]);
-    }
-    EACH_SAMPLE (s) {
-      const bool exists = !isnan(preference[s]);
-      total[s] += exists ? preference[s] : 0.0;
-      present[s] += exists ? 1.0 : 0.0;
+    for (R_xlen_t s = 0; s < n; s++) {
+      const double share = used[s] / available[s];
+      preference[s] = data->index == INDEX_DEPLETION ? -log1p(-share) : share;
+      if (!isnan(preference[s])) {
+        total[s] += preference[s];
+        present[s] += 1.0;
+      }
     }
   }
   for (R_xlen_t s = 0; s < n; s++) {
@@ -62,11 +39,9 @@ WIDE_VECTORS static void relative_preferences(const selection_samples *data, dou
   }
   for (R_xlen_t k = 0; k < data->classes; k++) {
     double *value = out + k * n;
-    EACH_SAMPLE (s) {
+    for (R_xlen_t s = 0; s < n; s++) {
       value[s] /= total[s];
-    }
-    if (data->index == INDEX_VANDERPLOEG) {
-      EACH_SAMPLE (s) {
+      if (data->index == INDEX_VANDERPLOEG) {
         value[s] = (value[s] * present[s] - 1.0) / (value[s] * present[s] + 1.0);
       }
     }
@@ -88,19 +63,19 @@ static inline double contrast(const int index, const double r, const double p) {
   }
 }
 
-WIDE_VECTORS static void contrasts(const selection_samples *data, double *out, double *work) {
+static void contrasts(const selection_samples *data, double *out, double *work) {
   const R_xlen_t n = data->samples;
   double *all_used = work;
   double *all_available = work + n;
   for (R_xlen_t k = 0; k < data->classes; k++) {
-    const double *available = availability_of(data, k, work + 2 * n);
-    EACH_SAMPLE (s) {
+    const double *available = data->available + k * n;
+    for (R_xlen_t s = 0; s < n; s++) {
       all_used[s] += data->used[s + k * n];
       all_available[s] += available[s];
     }
   }
   for (R_xlen_t k = 0; k < data->classes; k++) {
-    const double *available = availability_of(data, k, work + 2 * n);
+    const double *available = data->available + k * n;
     for (R_xlen_t s = 0; s < n; s++) {
       out[s + k * n] = contrast(data->index, data->used[s + k * n] / all_used[s],
                                 available[s] / all_available[s]);

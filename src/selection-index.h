@@ -18,16 +18,15 @@ enum {
   INDEX_COUNT
 };
 
-// Amounts are samples x classes. Availability may instead be one row that serves every sample.
+// Amounts are samples x classes.
 typedef struct {
   int index, classes;
   R_xlen_t samples;
   const double *used, *available;
-  bool shared_availability;
 } selection_samples;
 
 // Writes samples x classes. A class that is neither available nor used is NaN, and does not count
-// among the classes. `work` needs 3 values a sample.
+// among the classes. `work` needs 2 values a sample.
 void selection_indices(const selection_samples *data, double *out, double *work);
 
 #endif
