@@ -131,17 +131,12 @@ merge_spellings <- function(x, what) {
   labels <- preferred_spellings(spellings, key, spelling[column$code])[match(keys, key)]
   shared <- key %in% key[duplicated(key)] & nzchar(key)
   report_spellings(spellings[shared], labels[match(key[shared], keys)], what)
-  merged <- match(key, keys)[spelling][column$code]
-  attributes(merged) <- list(levels = labels, class = "factor")
-  merged
+  structure(match(key, keys)[spelling][column$code], levels = labels, class = "factor")
 }
 
 # For each spelling, the most used one that has its `key`. `used` has each row's spelling.
 preferred_spellings <- function(spellings, key, used) {
   tidied <- squish(spellings)
-  if (!anyDuplicated(key)) {
-    return(tidied)
-  }
   preferred <- order(-tabulate(used, length(key)), tidied != key)
   tidied[preferred][match(key, key[preferred])]
 }

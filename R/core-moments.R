@@ -10,11 +10,11 @@ pool_moments <- function(pooled, batch) {
 
 summarise_moments <- function(pooled) {
   n <- pooled[1, ]
-  squares <- pmax.int(pooled[3, ], 0)
+  squares <- pmax(pooled[3, ], 0)
   varies <- squares > 0 & squares[1] > 0
   list(
     n = n, mean = replace(pooled[2, ], n == 0, NA),
-    sd = replace(sqrt(squares / pmax.int(n - 1, 1)), n <= 1, NA),
-    r.squared = replace(pmin.int(pooled[4, ]^2 / (squares * squares[1]), 1), !varies, 0)
+    sd = replace(sqrt(squares / pmax(n - 1, 1)), n <= 1, NA),
+    r.squared = replace(pmin(pooled[4, ]^2 / (squares * squares[1]), 1), !varies, 0)
   )
 }

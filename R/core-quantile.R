@@ -12,11 +12,8 @@ central_interval <- function(x, level, threads = 1L) {
 
 # The SD, limits and number of the values in each column of bootstrap replicates.
 replicate_summary <- function(replicates, level, threads) {
-  n <- nrow(replicates)
-  used <- if (anyNA(replicates)) colSums(!is.na(replicates)) else rep(n, ncol(replicates))
-  sd <- vapply(
-    seq_len(ncol(replicates)), function(k) stats::sd(replicates[, k], na.rm = used[k] < n), 0
-  )
+  used <- colSums(!is.na(replicates))
+  sd <- vapply(seq_along(used), function(k) stats::sd(replicates[, k], na.rm = TRUE), 0)
   limits <- central_interval(replicates, level, threads)
   list(std.error = sd, conf.low = limits[, 1], conf.high = limits[, 2], replicates = used)
 }

@@ -1,8 +1,7 @@
 # What all results share. A class supplies print(), tidy() and, where a picture helps, plot().
 
 new_result <- function(fields, class) {
-  class(fields) <- c(paste0("predation_", class), "predation_result")
-  fields
+  structure(fields, class = c(paste0("predation_", class), "predation_result"))
 }
 
 # data.frame() without its cost or its renaming of columns.
@@ -10,15 +9,8 @@ new_table <- function(...) {
   columns <- without_nulls(rlang::list2(...))
   sizes <- lengths(columns)
   rows <- if (any(sizes == 0)) 0L else max(sizes, 0L)
-  for (k in seq_along(columns)) {
-    if (sizes[k] != rows) columns[[k]] <- rep(columns[[k]], length.out = rows)
-    if (!is.null(attributes(columns[[k]]))) columns[[k]] <- unname(columns[[k]])
-  }
-  attributes(columns) <- list(
-    names = names(columns) %||% character(length(columns)), class = "data.frame",
-    row.names = .set_row_names(rows)
-  )
-  columns
+  columns[sizes != rows] <- lapply(columns[sizes != rows], rep, length.out = rows)
+  list2DF(lapply(columns, unname))
 }
 
 without_nulls <- function(x) x[!vapply(x, is.null, logical(1))]

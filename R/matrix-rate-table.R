@@ -76,7 +76,7 @@ check_supports <- function(table) {
     "A lognormal rate needs a mean above 0."
   )
   refuse_rates(table, !is.na(table$cause) & table$mean < 0, "A mortality cannot be negative.")
-  limit <- sqrt(pmax.int((table$mean - range$low) * (range$high - table$mean), 0))
+  limit <- sqrt(pmax((table$mean - range$low) * (range$high - table$mean), 0))
   for (i in which(beta & table$sd >= limit)) {
     stop_input(c(
       "The SD of {.field {table$name[i]}}, {signif(table$sd[i], 4)}, is too large for a beta.",
@@ -88,7 +88,7 @@ check_supports <- function(table) {
 # With both shapes under 1 a beta is U-shaped, which is seldom what was meant.
 warn_two_peaked <- function(table, guessed) {
   size <- table$mean * (1 - table$mean) / table$sd^2 - 1
-  larger_shape <- pmax.int(table$mean, 1 - table$mean) * size
+  larger_shape <- pmax(table$mean, 1 - table$mean) * size
   peaked <- guessed & table$distribution == "beta" & larger_shape < 1
   if (any(peaked)) {
     warn_user(c(

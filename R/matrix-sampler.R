@@ -68,7 +68,7 @@ beta_tables <- function(mean, sd, width, name) {
     ))
   }
 
-  tolerance <- pmax.int(pmin.int(1e-6 * sd, 1e-7 / pmax.int(width, 1)), 1e-14)
+  tolerance <- pmax(pmin(1e-6 * sd, 1e-7 / pmax(width, 1)), 1e-14)
   # qbeta() warns when a quantile underflows to 0, which is the value wanted.
   suppressWarnings(.Call(C_beta_tables, c(shapes, list(tolerance = tolerance)))$tables)
 }
@@ -93,9 +93,6 @@ trouble_kinds <- c("excess", "negative", "not_finite")
 
 # Says what was done about matrices that were not valid as drawn.
 trouble_notes <- function(trouble, total, excess, unit = "draws") {
-  if (!any(trouble > 0)) {
-    return(character())
-  }
   share <- paste0(
     "In ", format_count(trouble), " of ", format_count(total), " ", unit, " (",
     format_signif(100 * trouble / total, 2), "%), "

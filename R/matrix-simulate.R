@@ -128,7 +128,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   used <- summary$n[1]
   if (used == 0) stop_input(c("No draw gave a valid matrix.", x = "{notes[length(notes)]}"))
 
-  interval <- central_interval(run$lambda, settings$level, as.vector(settings$threads))
+  interval <- central_interval(run$lambda, settings$level)
   new_result(c(list(
     # A list of matrices, since 0.1.0 saved the draws in pieces.
     lambda = run$lambda, draws = if (keep_draws) list(run$rates) else list(),

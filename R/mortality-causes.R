@@ -86,7 +86,7 @@ pooled_labels <- function(labels, pool) {
 }
 
 scheme_notes <- function(scheme, deaths_by_label) {
-  count <- if (any(scheme$set_aside)) sum(deaths_by_label[scheme$set_aside]) else 0
+  count <- sum(deaths_by_label[scheme$set_aside])
   among <- if (all(scheme$receives)) "the known causes" else some_of(scheme$causes[scheme$receives])
   c(
     if (count > 0) {

@@ -22,11 +22,7 @@ late_start_note <- function(fit) {
 }
 
 sparse_note <- function(fit) {
-  passed_over <- if (fit$min_risk > 1) {
-    sum(fit$steps$deaths[, fit$steps$at_risk < fit$min_risk])
-  } else {
-    0
-  }
+  passed_over <- sum(fit$steps$deaths[, fit$steps$at_risk < fit$min_risk])
   if (passed_over > 0) {
     note <- paste0(
       "Passed over, with fewer than ", fit$min_risk, " at risk: ", count_of(passed_over, "death"),
@@ -60,10 +56,6 @@ warn_last_few <- function(fit, first_zero) {
   before <- ifelse(only_step, 1, fit$estimate[1, pmax(last - 1, 1)])
   at_the_end <- fit$steps$time[last] >= fit$last_exit[ended] - fit$tolerance
   sudden <- at_the_end & before > 0.2 & at_risk < 5
-  if (!any(sudden)) {
-    return(NULL)
-  }
-
   censored <- tabulate(fit$records$group[fit$records$cause == 0], length(first_zero))
   doubtful <- sudden & censored[ended] > 5
   if (any(doubtful)) {

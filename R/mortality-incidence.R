@@ -166,8 +166,10 @@ sweep_records <- function(fit, records) {
   if (fit$share) check_shareable(sets$deaths, step_groups(fit), fit)
   curves <- incidence_curves(fit)
   fit[c("estimate", "variance")] <- curves[c("estimate", "variance")]
+  zeros <- which(fit$estimate[1, ] == 0)
+  first_zero <- zeros[match(seq_len(nrow(fit$keys)), step_groups(fit)[zeros])]
   fit$notes <- c(
-    sparse_note(fit), warn_collapse(fit, curves$first_zero), warn_last_few(fit, curves$first_zero),
+    sparse_note(fit), warn_collapse(fit, first_zero), warn_last_few(fit, first_zero),
     warn_gaps(fit, sets)
   )
   fit
@@ -175,8 +177,7 @@ sweep_records <- function(fit, records) {
 
 step_groups <- function(fit) rep(seq_len(nrow(fit$keys)), diff(fit$steps$step_start))
 
-# The curves, each group's whole covariance after its number of steps in `stops`, and the step at
-# which its survival is first 0, or NA.
+# The curves, and each group's whole covariance after its number of steps in `stops`.
 incidence_curves <- function(fit, stops = integer(nrow(fit$keys))) {
   .Call(C_incidence, c(cause_layout(fit), fit$steps, list(min_risk = fit$min_risk, stops = stops)))
 }

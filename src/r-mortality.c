@@ -49,21 +49,16 @@ SEXP r_incidence(SEXP args) {
   const double min_risk = field_double(args, "min_risk");
   double *work = scratch(incidence_workspace(layout), sizeof(double));
 
-  const char *names[] = {"estimate", "variance", "covariance", "first_zero", ""};
+  const char *names[] = {"estimate", "variance", "covariance", ""};
   SEXP result = PROTECT(new_result(names));
   double *states = add_matrix(result, 0, width, count);
   double *variances = add_matrix(result, 1, width, count);
   double *covariance = add_matrix(result, 2, width * width, groups);
-  int *first_zero = add_ints(result, 3, groups);
   for (int g = 0; g < groups; g++) {
     const death_steps steps = {layout, start[g + 1] - start[g], at_risk + start[g],
                                deaths + start[g] * columns, min_risk};
     incidence_curve(&steps, states + start[g] * width, variances + start[g] * width, stops[g],
                     covariance + g * width * width, work);
-    first_zero[g] = NA_INTEGER;
-    for (int step = start[g + 1]; step > start[g] && states[(step - 1) * width] == 0.0; step--) {
-      first_zero[g] = step;
-    }
   }
   UNPROTECT(1);
   return result;
