@@ -35,7 +35,9 @@
 eigen_analysis <- function(x) {
   x <- check_projection(x)
   root <- perron(x)
-  root$second <- second_modulus(x, root)
+  block <- x[root$dominant == 1, root$dominant == 1, drop = FALSE]
+  root$second <- second_modulus(block, root)
+  root$period <- cycle_period(block)
   stages <- rownames(x)
   simple <- root$multiplicity == 1
   sensitivity <- outer(root$left, root$right) / if (simple) sum(root$left * root$right) else NA
@@ -60,10 +62,22 @@ perron <- function(x) {
 }
 
 # Calling LAPACK through R, not from C, spares users a Fortran toolchain.
-second_modulus <- function(x, root) {
-  block <- x[root$dominant == 1, root$dominant == 1, drop = FALSE]
+second_modulus <- function(block, root) {
   values <- or_null(eigen(block, symmetric = FALSE, only.values = TRUE)$values)
   if (is.null(values)) NA_real_ else max(Mod(values[-which.max(Re(values))]), root$lesser)
+}
+
+# The length of the cycle that stages which all lead to each other repeat for ever; 1 if none. It is
+# the greatest common divisor of the steps by which each link misses the shortest path to its stage.
+cycle_period <- function(block) {
+  depth <- c(0, rep(NA, nrow(block) - 1))
+  for (step in seq_len(nrow(block) - 1)) {
+    reached <- rowSums(block[, depth %in% (step - 1), drop = FALSE]) > 0
+    depth[reached & is.na(depth)] <- step
+  }
+  links <- which(block > 0, arr.ind = TRUE)
+  misses <- unique(depth[links[, 2]] + 1 - depth[links[, 1]])
+  max(Filter(function(period) all(misses %% period == 0), seq_len(nrow(block))))
 }
 
 check_projection <- function(x) {

@@ -55,7 +55,8 @@ static void copy_members(const double *matrix, const R_xlen_t size, const bool t
   }
 }
 
-int perron_class_block(const double *matrix, const int class_id, const perron_workspace *work) {
+// Copies a class's own submatrix to work->block, and returns its size.
+static int class_block(const double *matrix, const int class_id, const perron_workspace *work) {
   int size = 0;
   for (int i = 0; i < work->n; i++) {
     if (work->class_of[i] == class_id) {
@@ -246,7 +247,7 @@ perron_result perron_solve(const double *matrix, double *right, double *left,
   find_classes(matrix, work);
   for (int c = 0; c < work->n; c++) {
     if (work->class_of[c] == c) {
-      work->class_root[c] = irreducible_root(perron_class_block(matrix, c, work), work);
+      work->class_root[c] = irreducible_root(class_block(matrix, c, work), work);
       if (work->class_root[c] > result.lambda) {
         result.lambda = work->class_root[c];
         result.dominant_class = c;

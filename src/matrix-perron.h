@@ -34,7 +34,4 @@ perron_workspace perron_allocate(int n, allocator allocate);
 perron_result perron_solve(const double *matrix, double *right, double *left,
                            const perron_workspace *work);
 
-// After perron_solve(): copies a class's own submatrix to work->block and returns its size.
-int perron_class_block(const double *matrix, int class_id, const perron_workspace *work);
-
 #endif

@@ -1,4 +1,4 @@
-#include "matrix-damping.h"
+#include "matrix-perron.h"
 #include "r-core.h"
 #include "r-routines.h"
 
@@ -16,8 +16,7 @@ SEXP r_eigen_analysis(SEXP args) {
     REQUIRE(isfinite(matrix[i]) && matrix[i] >= 0.0, "matrix");
   }
 
-  const char *names[] = {"right",  "left",   "lambda",   "multiplicity",
-                         "period", "lesser", "dominant", ""};
+  const char *names[] = {"right", "left", "lambda", "multiplicity", "lesser", "dominant", ""};
   SEXP result = PROTECT(new_result(names));
   double *right = add_doubles(result, 0, n);
   double *left = add_doubles(result, 1, n);
@@ -27,11 +26,13 @@ SEXP r_eigen_analysis(SEXP args) {
   mark_missing(left, n, root.has_left);
   *add_doubles(result, 2, 1) = root.lambda;
   *add_ints(result, 3, 1) = root.dominant_classes;
-  *add_ints(result, 4, 1) = class_period(matrix, root.dominant_class, &work, scratch);
-  *add_doubles(result, 5, 1) = lesser_class_root(root.dominant_class, &work);
-  int *dominant = add_ints(result, 6, n);
+  // The largest root among the classes other than the dominant one.
+  double *lesser = add_zeros(result, 4, 1, 1);
+  int *dominant = add_ints(result, 5, n);
   for (int stage = 0; stage < n; stage++) {
-    dominant[stage] = work.class_of[stage] == root.dominant_class;
+    const int own = work.class_of[stage];
+    dominant[stage] = own == root.dominant_class;
+    *lesser = dominant[stage] ? *lesser : fmax(*lesser, work.class_root[own]);
   }
   UNPROTECT(1);
   return result;
