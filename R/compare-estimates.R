@@ -92,15 +92,10 @@ linear_predictions <- function(fit, newdata) {
 averaged_limit <- function(estimate, low, high, weight, level, side) {
   z <- stats::qnorm((1 + level) / 2)
   own <- if (side < 0) low else high
-  below <- apply(own, 1, min)
-  above <- apply(own, 1, max)
-  for (step in 1:50) {
-    middle <- (below + above) / 2
-    reach <- pmax(ifelse(middle < estimate, estimate - low, high - estimate), 1e-300)
-    area <- drop(stats::pnorm(z * (middle - estimate) / reach) %*% weight)
-    past <- area > (1 + side * level) / 2
-    above <- ifelse(past, middle, above)
-    below <- ifelse(past, below, middle)
+  too_low <- function(limit) {
+    reach <- pmax(ifelse(limit < estimate, estimate - low, high - estimate), 1e-300)
+    area <- drop(stats::pnorm(z * (limit - estimate) / reach) %*% weight)
+    area <= (1 + side * level) / 2
   }
-  (below + above) / 2
+  bisect(too_low, apply(own, 1, min), apply(own, 1, max), 50)$middle
 }

@@ -51,6 +51,17 @@ numeric_slopes <- function(f, theta, scale) {
   }))
 }
 
+# Halves each interval `steps` times. `too_low` says which of their middles lie below the answer.
+bisect <- function(too_low, low, high, steps) {
+  for (step in seq_len(steps)) {
+    middle <- (low + high) / 2
+    raise <- too_low(middle) %in% TRUE
+    low[raise] <- middle[raise]
+    high[!raise] <- middle[!raise]
+  }
+  list(low = low, middle = (low + high) / 2)
+}
+
 delta_errors <- function(slopes, covariance) {
   sqrt(pmax(rowSums((slopes %*% covariance) * slopes), 0))
 }

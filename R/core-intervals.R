@@ -19,15 +19,8 @@ mid_p_interval <- function(count, n, level) {
   x <- count[inner]
   rest <- n[inner] - x
   quantile <- function(p) {
-    below <- stats::qbeta(p, x, rest + 1)
-    above <- stats::qbeta(p, x + 1, rest)
-    for (step in 1:25) {
-      middle <- (below + above) / 2
-      past <- stats::pbeta(middle, x, rest + 1) + stats::pbeta(middle, x + 1, rest) > 2 * p
-      above[past] <- middle[past]
-      below[!past] <- middle[!past]
-    }
-    middle
+    too_low <- function(q) stats::pbeta(q, x, rest + 1) + stats::pbeta(q, x + 1, rest) <= 2 * p
+    bisect(too_low, stats::qbeta(p, x, rest + 1), stats::qbeta(p, x + 1, rest), 24)$middle
   }
   limits$low[inner] <- pmin(quantile((1 - level) / 2), x / n[inner])
   limits$high[inner] <- pmax(quantile((1 + level) / 2), x / n[inner])

@@ -78,14 +78,7 @@ most_release <- function(controlled, rise, group) {
 }
 
 bisect_release <- function(still_helps, most) {
-  low <- double(length(most))
-  high <- most
-  for (step in 1:45) {
-    middle <- (low + high) / 2
-    helps <- still_helps(middle) %in% TRUE
-    low[helps] <- middle[helps]
-    high[!helps] <- middle[!helps]
-  }
+  low <- bisect(still_helps, double(length(most)), most, 45)$low
   ifelse(still_helps(most), Inf, ifelse(still_helps(0), low, 0))
 }
 

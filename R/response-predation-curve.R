@@ -99,14 +99,7 @@ system_at <- function(system, prey) {
 }
 
 steady_predators <- function(would_grow, prey) {
-  low <- log(prey) - 40
-  high <- log(prey) + 40
-  for (step in 1:60) {
-    middle <- (low + high) / 2
-    growing <- would_grow(exp(middle)) %in% TRUE
-    low[growing] <- middle[growing]
-    high[!growing] <- middle[!growing]
-  }
+  low <- bisect(function(x) would_grow(exp(x)), log(prey) - 40, log(prey) + 40, 60)$low
   ifelse(low == log(prey) - 40, 0, exp(low))
 }
 
@@ -117,14 +110,9 @@ predation_regions <- function(grid, rate) {
     ifelse(up == 0, 4, ifelse(abs(up - down) <= 1e-13 * up, 2, 2 - sign(up - down)))
   }
   runs <- rle(regime(grid))
-  low <- grid[cumsum(runs$lengths)[-length(runs$lengths)]]
-  high <- grid[cumsum(runs$lengths)[-length(runs$lengths)] + 1]
-  for (step in seq_len(40 * (length(low) > 0))) {
-    middle <- (low + high) / 2
-    same <- regime(middle) == runs$values[seq_along(low)]
-    low[same] <- middle[same]
-    high[!same] <- middle[!same]
-  }
+  ends <- cumsum(runs$lengths)[-length(runs$lengths)]
+  same <- function(n) regime(n) == runs$values[seq_along(ends)]
+  low <- if (length(ends) > 0) bisect(same, grid[ends], grid[ends + 1], 40)$low
   new_table(
     from = c(grid[1], low), to = c(low, grid[length(grid)]),
     regime = c(
