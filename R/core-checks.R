@@ -74,7 +74,7 @@ check_whole <- function(x, min = -Inf, max = Inf, missing_ok = FALSE, arg = arg_
 }
 
 text_in_numbers <- function(x) {
-  if (!is.character(x) && !is.factor(x)) {
+  if (!is_text(x)) {
     return(NULL)
   }
   rows <- which(!is.na(x) & is.na(suppressWarnings(as.numeric(as.character(x)))))
@@ -192,7 +192,7 @@ check_memory <- function(bytes, job, advice) {
 
 # The length that named vectors share, where those of length 1 are recycled.
 common_length <- function(...) {
-  sizes <- lengths(Filter(Negate(is.null), list(...)))
+  sizes <- lengths(without_nulls(list(...)))
   if (!all(sizes %in% c(1, max(sizes)))) {
     stop_input(c(
       "{.arg {names(sizes)}} must have the same length, or length 1.",

@@ -67,7 +67,7 @@ say_notes <- function(notes) {
 # Prints named columns of text, the first `labels` of them aligned left, on one screen.
 say_table <- function(columns, labels = 1, most = 20) {
   rlang::local_options(OutDec = ".", scipen = 0)
-  columns <- Filter(Negate(is.null), as.list(columns))
+  columns <- without_nulls(as.list(columns))
   rows <- length(columns[[1]])
   most <- getOption("predation.rows", most)
   cells <- Map(function(column, header, left) {

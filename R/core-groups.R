@@ -200,7 +200,7 @@ single_term <- function(expr, example) {
 
 # The rows in which none of the columns is missing. Says which are left out.
 complete_rows <- function(columns) {
-  columns <- Filter(Negate(is.null), columns)
+  columns <- without_nulls(columns)
   gaps <- lapply(columns, function(x) !stats::complete.cases(x))
   missing <- Reduce(`|`, gaps)
   culprits <- names(columns)[vapply(gaps, any, logical(1))]

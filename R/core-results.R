@@ -87,6 +87,12 @@ check_tidy_dots <- function(..., level = NULL) {
   invisible(tidy_level(0.95, ...))
 }
 
+# The tidy() method of each result that holds its `table` ready, and has no limits to work out.
+tidy_own_table <- function(x, ...) {
+  check_tidy_dots(...)
+  x$table
+}
+
 # For results whose limits need the whole computation: `$again` is the function's name and its
 # arguments.
 at_level <- function(x, level) {

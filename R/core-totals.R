@@ -94,10 +94,6 @@ summed_sheet <- function(columns, numbers) {
   )
 }
 
-year_of_rows <- function(x) {
-  if (is_text(x)) by_distinct(x, function(text) year_readings(text)$year) else x
-}
-
 # The suspect's rows that are totals, and whether each adds up.
 judge_totals <- function(suspect, sheet) {
   rows <- suspect$rows

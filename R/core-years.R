@@ -44,9 +44,13 @@ read_years <- function(x, name, missing_ok = FALSE, whole = TRUE, plan = FALSE) 
   years
 }
 
+year_of_rows <- function(x) {
+  if (is_text(x)) by_distinct(x, function(text) year_readings(text)$year) else x
+}
+
 # A column named as years, in the part of a group or a covariate, where text stays as it is.
 read_year_column <- function(x, name) {
-  years <- if (is_text(x)) by_distinct(x, function(text) year_readings(text)$year) else x
+  years <- year_of_rows(x)
   if (!is.numeric(years) || !all(is.na(years) | (abs(years) <= 1e6 & years == round(years)))) {
     return(x)
   }

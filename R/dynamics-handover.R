@@ -88,7 +88,7 @@ selection_input <- function(selection, stages) {
 dynamics_draws <- function(arguments) {
   values <- c(arguments, arguments$functional$parameters, arguments$numerical$parameters)
   ratios <- c(
-    Filter(Negate(is.null), lapply(arguments, attr, "ratios")), arguments$functional$ratios,
+    without_nulls(lapply(arguments, attr, "ratios")), arguments$functional$ratios,
     arguments$numerical$ratios
   )
   if (length(ratios) > 0) {

@@ -111,10 +111,7 @@ greatest_yield <- function(yield, reference) {
 }
 
 #' @export
-tidy.predation_sustainable_harvest <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_sustainable_harvest <- tidy_own_table
 
 #' @export
 glance.predation_sustainable_harvest <- function(x, ...) {

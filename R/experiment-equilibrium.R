@@ -67,10 +67,7 @@ equilibrium <- function(model, years = NULL, tolerance = 1e-4) {
 }
 
 #' @export
-tidy.predation_equilibrium <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_equilibrium <- tidy_own_table
 
 #' @export
 glance.predation_equilibrium <- function(x, ...) {
@@ -140,10 +137,7 @@ perturb <- function(model, ..., follow = NULL, within = 0.05, years = NULL, mont
 }
 
 #' @export
-tidy.predation_perturbation <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_perturbation <- tidy_own_table
 
 #' @export
 glance.predation_perturbation <- function(x, ...) {

@@ -40,10 +40,7 @@ grid_convergence <- function(model, nodes = NULL, years = 125, tolerance = 0.05)
 }
 
 #' @export
-tidy.predation_grid_convergence <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_grid_convergence <- tidy_own_table
 
 #' @export
 glance.predation_grid_convergence <- function(x, ...) {

@@ -149,7 +149,7 @@ check_bioenergetic <- function(model) {
 
 level_prefixes <- c(vegetation = "", prey = "prey_", predator = "predator_")
 
-model_levels <- function(model) Filter(Negate(is.null), model$arguments[names(level_prefixes)])
+model_levels <- function(model) without_nulls(model$arguments[names(level_prefixes)])
 
 ipm_parameters <- function(model) {
   levels <- model_levels(model)

@@ -102,7 +102,7 @@ run_ipm <- function(models, job) {
 #' @export
 simulate.predation_bioenergetic_model <- function(object, nsim = 1, seed = NULL, ..., events = NULL,
                                                   snapshots = NULL) {
-  model <- update(object, !!!Filter(Negate(is.null), list(events = events, snapshots = snapshots)))
+  model <- update(object, !!!without_nulls(list(events = events, snapshots = snapshots)))
   from <- list(...)[["from"]]
   if (missing(nsim) && inherits(from, "predation_simulation")) nsim <- from$nsim
   run <- simulate.predation_simulator(model, nsim, seed, ...)

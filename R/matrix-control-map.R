@@ -69,10 +69,7 @@ most_excess <- function(values, group) {
 }
 
 #' @export
-tidy.predation_control_map <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_control_map <- tidy_own_table
 
 #' @export
 print.predation_control_map <- function(x, ...) {

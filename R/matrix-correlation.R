@@ -78,7 +78,7 @@ symmetric_root <- function(correlation) {
 embed_correlations <- function(blocks, names) {
   whole <- diag(length(names))
   dimnames(whole) <- list(names, names)
-  for (block in Filter(Negate(is.null), blocks)) whole[rownames(block), rownames(block)] <- block
+  for (block in without_nulls(blocks)) whole[rownames(block), rownames(block)] <- block
   whole
 }
 

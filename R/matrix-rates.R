@@ -71,11 +71,11 @@ vital_rates.predation_vital_rates <- function(x, ...) {
 
 # `control` is a matrix that turns each draw into the rates under management; `scenario` says what
 # the management is.
-new_vital_rates <- function(table, correlation = NULL, control = NULL, scenario = NULL) {
+new_vital_rates <- function(table, correlation = NULL, scenario = NULL) {
   new_result(list(
     table = table, correlation = correlation,
     realised_correlation = realised_correlation(correlation, table),
-    control = control, scenario = scenario
+    control = NULL, scenario = scenario
   ), "vital_rates")
 }
 
@@ -115,12 +115,12 @@ mean_rates <- function(rates) {
 
 #' @export
 c.predation_vital_rates <- function(...) {
-  sets <- lapply(Filter(Negate(is.null), list(...)), as_vital_rates, arg = "...")
+  sets <- lapply(without_nulls(list(...)), as_vital_rates, arg = "...")
   if (!all(vapply(sets, function(set) is.null(set$scenario), logical(1)))) {
     stop_input("Join the rates first, and apply {.fn predator_control} afterwards.")
   }
   table <- rate_table(bind_tables(lapply(sets, `[[`, "table")))
-  blocks <- Filter(Negate(is.null), lapply(sets, `[[`, "correlation"))
+  blocks <- without_nulls(lapply(sets, `[[`, "correlation"))
   new_vital_rates(table, if (length(blocks) > 0) {
     embed_correlations(blocks, unlist(lapply(blocks, rownames)))
   })

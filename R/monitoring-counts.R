@@ -69,7 +69,7 @@ months_covered <- function(unit, month) {
 
 month_numbers <- function(month) {
   check_given(month, "month")
-  if (is.character(month) || is.factor(month)) {
+  if (is_text(month)) {
     names <- fold_case(c(month.abb, month.name, 1:12, sprintf("%02d", 1:12)))
     number <- by_distinct(as.character(month), function(x) {
       match(sub("^sept$", "sep", label_key(x)), names)

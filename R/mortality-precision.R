@@ -52,10 +52,7 @@ study_precision <- function(sheet, n, shares, level) {
 }
 
 #' @export
-tidy.predation_collar_precision <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_collar_precision <- tidy_own_table
 
 #' @export
 print.predation_collar_precision <- function(x, ...) {

@@ -9,7 +9,7 @@ holds_dates <- function(x) {
 
 # `columns` is a named list. Returns each as days, `n` long, and whether they are `dated`.
 collar_times <- function(columns, n, date_order) {
-  columns <- lapply(Filter(Negate(is.null), columns), as_days)
+  columns <- lapply(without_nulls(columns), as_days)
   columns <- on_one_clock(spell_out_compact_dates(columns, date_order))
   text <- !vapply(columns, function(x) is_date(x) || is.numeric(x), logical(1))
   dated <- any(vapply(columns, is_date, logical(1))) ||

@@ -68,11 +68,11 @@ decode_text <- function(bytes, encoding) {
     )
   }
   if (any(bytes == 0)) refuse_format()
-  convert("UTF-8") %||% check_western(convert("CP1252"), bytes)
+  convert("UTF-8") %||% check_western(convert("CP1252"))
 }
 
 # A file cannot say which old code page it is in. Windows-1252 is taken unless it reads as nonsense.
-check_western <- function(text, bytes) {
+check_western <- function(text) {
   advice <- "Set {.arg encoding}, such as {.val macintosh} or {.val CP1250}, or save it as UTF-8."
   if (is.null(text)) stop_input(c("The file is neither UTF-8 nor Windows-1252.", i = advice))
   Encoding(text) <- "UTF-8"

@@ -24,10 +24,7 @@ with_parameter_ratios <- function(fit, count = 500) {
   }
   scores <- stats::qnorm(random_uniforms(count, nrow(root), 1L, "parameters"))
   working <- pmax(fit$working + t(scores %*% root), fit$problem$lower)
-  values <- evaluate_working(fit$problem, working)$parameters[
-    seq_along(fit$working), ,
-    drop = FALSE
-  ]
+  values <- evaluate_working(fit$problem, working)$parameters
   drawn <- lapply(seq_len(count), function(k) {
     fitted_values(fit$type, values[, k], fit$classes)
   })

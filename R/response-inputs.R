@@ -19,7 +19,7 @@ response_inputs <- function(formula, data, columns, types) {
     setNames(lapply(exprs, formula_numbers, data, env, min), vapply(exprs, expression_name, ""))
   }
   sides <- list(y = read(terms$y, -Inf), x = read(terms$x, 0))
-  extras <- Filter(Negate(is.null), lapply(lapply(columns, argument_column, data), as_days))
+  extras <- without_nulls(lapply(lapply(columns, argument_column, data), as_days))
   pack <- pack_labels(extras$pack)
   if (!is.null(extras$predators) && !any(uses_predators(types))) {
     inform_user(

@@ -71,7 +71,7 @@ mention_pack_column <- function(data, group) {
 }
 
 period_labels <- function(labels, n, ...) {
-  columns <- c(labels$groups, Filter(Negate(is.null), list(labels$pack, ...)))
+  columns <- c(labels$groups, without_nulls(list(labels$pack, ...)))
   joining_keys(list2DF(unname(columns), nrow = n))
 }
 

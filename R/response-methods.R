@@ -51,7 +51,6 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
       working <- resample_response(object, n, seed, threads)
       empty <- lapply(object$problem[c("x", "y", "predators", "effort")], `[`, 0)
       values <- evaluate_working(replace(object$problem, names(empty), empty), working)$parameters
-      values <- values[seq_len(nrow(working)), , drop = FALSE]
       values[working <= object$problem$lower & object$problem$lower > 0] <- Inf
       as.data.frame(central_interval(t(values), widened_level(object, level)))
     }
@@ -99,9 +98,7 @@ resample_response <- function(fit, n, seed, threads) {
 #' @export
 vcov.predation_response_fit <- function(object, ...) {
   check_no_dots(...)
-  slopes <- working_slopes(
-    object$problem, object$working
-  )$parameters[seq_along(object$working), , drop = FALSE]
+  slopes <- working_slopes(object$problem, object$working)$parameters
   slopes[unbounded(object), ] <- NA
   rownames(slopes) <- names(coef(object))
   slopes %*% object$covariance %*% t(slopes)

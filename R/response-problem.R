@@ -91,7 +91,9 @@ with_observed <- function(problem, observed) {
 }
 
 evaluate_working <- function(problem, working, search = FALSE) {
-  .Call(C_fit_response, list(problem = problem, working = working, search = search))
+  runs <- .Call(C_fit_response, list(problem = problem, working = working, search = search))
+  runs$parameters <- runs$parameters[seq_along(problem$form), , drop = FALSE]
+  runs
 }
 
 # The best fit from any of the starts. It alternates with any dispersion, which
@@ -102,7 +104,7 @@ maximise_likelihood <- function(problem, starts) {
     near_best <- runs$deviance <= min(runs$deviance) + 1e-9 * abs(min(runs$deviance))
     best <- order(!near_best, !runs$converged, runs$deviance)[1]
     fit <- list(
-      working = runs$working[, best], parameters = runs$parameters[seq_along(problem$form), best],
+      working = runs$working[, best], parameters = runs$parameters[, best],
       means = runs$means[, best], deviance = runs$deviance[best],
       converged = runs$converged[best] == 1,
       dispersion = problem$dispersion

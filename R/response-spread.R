@@ -90,10 +90,7 @@ allow_for_packs <- function(fit, pack, where) {
         packs."
     ))
   }
-  slopes <- working_slopes(fit$problem, fit$working)$parameters[
-    seq_along(fit$working), ,
-    drop = FALSE
-  ]
+  slopes <- working_slopes(fit$problem, fit$working)$parameters
   fit$design_effect <- (delta_errors(slopes, covariance) / delta_errors(slopes, fit$covariance))^2
   fit$covariance <- covariance
   fit

@@ -77,7 +77,7 @@ join_columns <- function(a, b) {
 sum_cells <- function(columns, used, available, living_rows) {
   strata <- find_groups(columns[-1], seq_along(used))
   class <- columns$class
-  if (is.character(class) || is.factor(class)) {
+  if (is_text(class)) {
     merged <- merge_spellings(if (is.factor(class)) class else in_order(class), "class")
     class <- if (is.factor(class)) merged else as.character(merged)
   }

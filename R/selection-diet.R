@@ -67,10 +67,7 @@ check_frequency_varies <- function(frequency) {
 }
 
 #' @export
-tidy.predation_diet_share_test <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_diet_share_test <- tidy_own_table
 
 #' @export
 print.predation_diet_share_test <- function(x, ...) {

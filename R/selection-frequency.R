@@ -98,7 +98,6 @@ class_cells <- function(selection, class) {
     check_string(class), unique(plain_text(selection$class)),
     arg = "class"
   )
-  if (length(class) != 1) stop_input("{.arg class} must be one class.")
   shares <- cell_shares(selection)
   usable <- own & shares$kills > 0 & selection$available > 0 & shares$p < 1
   left_out <- setdiff(seq_len(nrow(selection$keys)), selection$stratum[usable])

@@ -159,10 +159,7 @@ frequency_slopes <- function(study, used, available) {
 }
 
 #' @export
-tidy.predation_frequency_null <- function(x, ...) {
-  check_tidy_dots(...)
-  x$table
-}
+tidy.predation_frequency_null <- tidy_own_table
 
 #' @export
 print.predation_frequency_null <- function(x, ...) {

@@ -33,7 +33,7 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
   run <- function(index, count) {
     result <- run_chunk(chunks[index + 1, ], models, settings, initial)
     if (!keep_final) result$final <- NULL
-    Filter(Negate(is.null), result)
+    without_nulls(result)
   }
 
   whole <- list()
