@@ -105,11 +105,7 @@ check_choice <- function(x, choices, several = FALSE, arg = arg_name(x)) {
     return(choices[1])
   }
   force(arg)
-  if (all(is.character(x), is.character(choices))) {
-    # The same text may come in another encoding.
-    same <- match(as_utf8(x), as_utf8(choices))
-    x[!is.na(same)] <- choices[same[!is.na(same)]]
-  }
+  x <- encoded_as(x, choices)
   wrong <- if (is.character(x) && length(x) > 0 && (several || length(x) == 1)) {
     setdiff(x, choices)
   } else {
@@ -119,6 +115,15 @@ check_choice <- function(x, choices, several = FALSE, arg = arg_name(x)) {
     stop_input("{.arg {arg}} must be one of {.or {.val {choices}}}, not {describe(wrong[[1]])}.")
   }
   unique(unname(x))
+}
+
+# The same text may come in another encoding.
+encoded_as <- function(x, choices) {
+  if (is.character(x) && is.character(choices)) {
+    same <- match(as_utf8(x), as_utf8(choices))
+    x[!is.na(same)] <- choices[same[!is.na(same)]]
+  }
+  x
 }
 
 check_class <- function(x, class, made_by, arg = arg_name(x)) {

@@ -104,18 +104,24 @@ holds_numbers <- function(x) {
   }
   key <- by_distinct(as.character(x[!is_blank(x)]), label_key)
   number <- grepl("^[-+]?[.,]?\\d[\\d.,]*$", key, perl = TRUE)
-  numbers <- unique(key[number])
-  if (all(number)) {
-    measured <- all(is.character(x), length(numbers) > 10, any(grepl("[.,]", numbers)))
-    # One "n/a" is enough for read.csv() to leave a column as text.
-    gaps <- any(nzchar(label_key(unique(x[is_blank(x)]))))
-    return(measured || all(length(numbers) > 1, gaps))
+  if (!all(number)) {
+    return(numbers_with_slips(key, number))
   }
+  numbers <- unique(key)
+  measured <- is.character(x) && length(numbers) > 10 && any(grepl("[.,]", numbers))
+  # One "n/a" is enough for read.csv() to leave a column as text.
+  gaps <- any(nzchar(label_key(unique(x[is_blank(x)]))))
+  measured || (length(numbers) > 1 && gaps)
+}
+
+# `number` says which of the `key`s are numbers, and some are not.
+numbers_with_slips <- function(key, number) {
+  numbers <- unique(key[number])
   words <- key[!number & !grepl("\\d", key)]
   unknown <- grepl("^(unk\\w*|\\?+|n\\.?[adr]|nan|null|missing|not \\w+|no data|[.x]|-+)$", words)
   slips <- any(unknown) || (length(words) > 0 && mean(!number) <= 0.1)
   mostly <- mean(number) >= 0.5 || length(numbers) > 3 * length(unique(key[!number]))
-  mostly && any(slips, length(numbers) > 10, grepl("[.,]", numbers))
+  mostly && (slips || length(numbers) > 10 || any(grepl("[.,]", numbers)))
 }
 
 # Text that is all numbers and blanks, as numbers. Anything else in it is refused, with its rows.

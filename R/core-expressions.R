@@ -67,21 +67,25 @@ called_names <- function(expr) {
 # Replaces what sums up a whole column, such as mean(snow), by its value, so that the expression
 # means the same for new data.
 frozen <- function(expr, data, env) {
-  uses <- all.vars(expr)
-  if (!is.call(expr) || nrow(data) < 2 || length(uses) == 0) {
+  if (!is.call(expr) || nrow(data) < 2 || length(all.vars(expr)) == 0) {
     return(expr)
   }
-  if (all(uses %in% names(data))) {
-    value <- or_null(eval(expr, data, env))
-    if (is.atomic(value) && length(value) == 1) {
-      return(as.vector(value))
-    }
-    if (rlang::is_call(expr, "scale") && !is.null(value)) {
-      return(stats::makepredictcall(value, expr))
-    }
+  summary <- if (all(all.vars(expr) %in% names(data))) column_summary(expr, data, env)
+  if (!is.null(summary)) {
+    return(summary)
   }
   if (length(operator_chain(expr, arithmetic)$operators) > max_nesting) {
     return(expr)
   }
   as.call(c(expr[[1]], lapply(as.list(expr)[-1], frozen, data, env)))
+}
+
+# The call's one value, or a scale() with its centre and scale written in. NULL for any other.
+column_summary <- function(expr, data, env) {
+  value <- or_null(eval(expr, data, env))
+  if (is.atomic(value) && length(value) == 1) {
+    as.vector(value)
+  } else if (rlang::is_call(expr, "scale") && !is.null(value)) {
+    stats::makepredictcall(value, expr)
+  }
 }

@@ -112,13 +112,18 @@ judge_totals <- function(suspect, sheet) {
   }
   agreements <- agreeing_cells(rows, suspect, sheet)
   own <- sheet$amounts[rows, , drop = FALSE]
-  footer <- all(length(suspect$rows) == 1, rows[1] > max(which(sheet$plain)))
-  sure <- suspect$kind %in% c("total", if (footer) c("sum", "mean")) & !suspect$describes
-  if (!any(sure, vapply(agreements, shows_totals, logical(1), own, suspect$kind == "blank"))) {
+  shown <- vapply(agreements, shows_totals, logical(1), own, suspect$kind == "blank")
+  if (!any(shown) && !is_sure_total(suspect, rows, sheet)) {
     return(none)
   }
   adds <- rowSums(Reduce(`|`, agreements) & own != 0) > 0 | rowSums(own != 0) == 0
   list(row = rows, adds = adds)
+}
+
+# A "total" needs no sums to confirm it, and nor does a lone "sum" or "mean" under the table.
+is_sure_total <- function(suspect, rows, sheet) {
+  footer <- length(suspect$rows) == 1 && rows[1] > max(which(sheet$plain))
+  suspect$kind %in% c("total", if (footer) c("sum", "mean")) && !suspect$describes
 }
 
 # Small counts add up by chance, but not in the same columns of nearly every row that has the label.

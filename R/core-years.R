@@ -127,23 +127,28 @@ beside_full_years <- function(short, others) {
   if (all(diff(sort(c(full, seq(min(others), max(others))))) <= 5)) full
 }
 
-# A year that is far from the rest is a slip more often than not.
-doubt_stray_years <- function(years, name, plan = FALSE) {
-  sorted <- sort(unique(years))
-  if (length(sorted) < 2 || all(plan, sorted < 1000)) {
-    return()
-  }
+# Which of the `sorted` years are in the longest run that has no wide gap.
+in_main_era <- function(sorted, plan) {
   possible <- sorted >= 1000 & sorted <= this_year() + 1
   gaps <- diff(sorted)
   into_future <- !plan & possible[-length(sorted)] & !possible[-1] & gaps > 5
   usual <- if (length(gaps) > 2) stats::median(gaps) else min(gaps, 10)
   run <- cumsum(c(1, gaps > max(if (plan) 50 else 15, 5 * usual) | into_future))
-  main <- run == which.max(rowsum(ifelse(possible, 1.5, 1), run))
+  run == which.max(rowsum(ifelse(possible, 1.5, 1), run))
+}
+
+# A year that is far from the rest is a slip more often than not.
+doubt_stray_years <- function(years, name, plan = FALSE) {
+  sorted <- sort(unique(years))
+  if (length(sorted) < 2 || (plan && all(sorted < 1000))) {
+    return()
+  }
+  main <- in_main_era(sorted, plan)
   strays <- sorted[!main]
   dated <- all(sorted[main] >= 1000 & sorted[main] < 3000)
   wrong <- dated & (strays < 1000 | strays > if (plan) 3000 else max(this_year() + 1, sorted[main]))
   # Two eras of data are no slip.
-  if (!any(wrong, length(strays) %in% seq_len(min(2, sum(main))))) {
+  if (!any(wrong) && !length(strays) %in% seq_len(min(2, sum(main)))) {
     return()
   }
   if (any(wrong)) strays <- strays[wrong]

@@ -70,28 +70,38 @@ warn_not_annual <- function(fit, time) {
     if (abs(sum(fit$duration) - 365) > most_unwatched) {
       warn_user("These rates are for {sum(fit$duration)} days, not for a year.")
     }
-    return()
-  }
-  ends <- if (is.null(time)) fit$last_exit else report_times(fit, time, "time")
-  shortest <- min(ends - (fit$first_entry %||% fit$origin))
-  if (fit$dated && max(fit$last_exit) - fit$origin > 400) {
+  } else if (fit$dated && max(fit$last_exit) - fit$origin > 400) {
     warn_user(c(
       "These rates run from {time_text(fit, fit$origin)} on the calendar, and do not pool the
         years.",
       i = "For annual rates, pass the sheet through {.fn split_histories} first."
     ))
-  } else if (all(is.null(fit$watched), fit$dated, is.null(time), shortest < 365 - most_unwatched)) {
+  } else {
+    warn_odd_span(fit, time)
+  }
+}
+
+warn_odd_span <- function(fit, time) {
+  ends <- if (is.null(time)) fit$last_exit else report_times(fit, time, "time")
+  shortest <- min(ends - (fit$first_entry %||% fit$origin))
+  unsplit <- is.null(fit$watched)
+  whole_study <- fit$dated && is.null(time)
+  if (unsplit && whole_study && shortest < 365 - most_unwatched) {
     warn_user(c(
       "These rates are for as little as {count_of(round(shortest), 'day')}, not for a year.",
       i = "If that is the model's time step, say so with {.arg time}."
     ), "predation_part_year")
-  } else if (is.null(fit$watched) && shortest < 0.9 * max(ends - fit$origin)) {
+  } else if (unsplit && shortest < 0.9 * max(ends - fit$origin)) {
     warn_user(
       "The groups were watched for different times, from {format_signif(shortest)} to
         {format_signif(max(ends - fit$origin))}, so their rates are not for one time step.",
       "predation_part_year"
     )
-  } else if (all(isTRUE(time == 365), max(fit$last_exit) == 366, 366 %in% fit$steps$time)) {
+  } else if (misses_leap_day(fit, time)) {
     warn_user("There are deaths on day 366, of a leap year: use {.code time = 366} to count them.")
   }
+}
+
+misses_leap_day <- function(fit, time) {
+  isTRUE(time == 365) && max(fit$last_exit) == 366 && 366 %in% fit$steps$time
 }

@@ -94,12 +94,19 @@ survey_counts <- function(calves, females, name) {
 survey_years <- function(year, month, year_start) {
   if (is.factor(year)) year <- as.character(year)
   biological <- spans_years(year)
-  dated <- is_date(year) || (all(is.character(year), !biological) && holds_dates(year))
+  dated <- !biological && are_survey_dates(year)
   if (!dated) year <- read_years(year, "year", missing_ok = TRUE)
-  if (all(biological, !is.null(month))) warn_unused("month", "the years are biological already")
-  if (any(biological, all(!dated, is.null(month)))) {
+  if (biological && !is.null(month)) warn_unused("month", "the years are biological already")
+  if (biological || (!dated && is.null(month))) {
     return(year)
   }
+  place_surveys(year, month, year_start, dated)
+}
+
+are_survey_dates <- function(x) is_date(x) || (is.character(x) && holds_dates(x))
+
+# The biological year of each date, or of each calendar year and month.
+place_surveys <- function(year, month, year_start, dated) {
   if (is.null(year_start)) stop_input("To place each survey in its year, give {.arg year_start}.")
   start <- check_month_days(year_start, "year_start")
   if (dated) {

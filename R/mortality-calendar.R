@@ -30,11 +30,15 @@ time_scale_text <- function(scale, year_start) {
   paste0(time_scales[[scale]], if (scale == "year") year_start)
 }
 
+is_split_table <- function(data) {
+  marked <- any(c("time_scale", "exit_date") %in% names(data))
+  marked && is.numeric(data[["entry"]]) && is.numeric(data[["exit"]])
+}
+
 # For histories whose times are those of a split table: their `scale`, each row's `origin` as a
 # date, and the `year_start`.
 split_calendar <- function(data, histories) {
-  split <- any(c("time_scale", "exit_date") %in% names(data))
-  if (!all(split, !histories$dated, is.numeric(data[["entry"]]), is.numeric(data[["exit"]]))) {
+  if (histories$dated || !is_split_table(data)) {
     return(NULL)
   }
   columns <- c("year", "entry", "exit", "entry_date", "exit_date", "time_scale")
@@ -106,7 +110,7 @@ deduced_calendar <- function(pieces) {
   for (origin in origins) {
     starts <- unique(format(as_date(unique(origin) + 1), "%m-%d"))
     opens_year <- by_distinct(origin + 1, year_begun, 1, 1) == pieces$year
-    if (isTRUE(all(length(starts) == 1, opens_year, pieces$exit <= 366))) {
+    if (length(starts) == 1 && isTRUE(all(opens_year & pieces$exit <= 366))) {
       return(list(scale = "year", origin = origin, year_start = starts))
     }
   }

@@ -69,7 +69,7 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
   n <- check_collar_columns(entry, exit, fate, id = id, year = year, dead = dead)
   filled <- function(x) if (length(x) %in% c(0, n)) x else rep(x, n)
   fates <- merge_spellings(filled(fate), "fate")
-  if (all(missing(censored), is.null(dead))) {
+  if (missing(censored) && is.null(dead)) {
     stop_input(c(
       "Say which fates mean that the animal did not die, as in {.code censored = \"alive\"}.",
       i = "The fates are {some_of(levels(fates), 20)}.",
@@ -82,12 +82,7 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
   died <- if (is_death_date(dead)) filled(dead)
   times <- collar_times(list(entry = entry, exit = exit, died = died, end = end), n, date_order)
   times <- times_in_days(times, unit)
-  causes <- if (is.null(dead)) {
-    collar_causes(fates, censored)
-  } else {
-    status <- if (is.null(died)) read_status(filled(dead), censored) else !is_blank(died)
-    causes_of_the_dead(fates, status)
-  }
+  causes <- read_causes(fates, censored, filled(dead), died)
   histories <- c(times[c("entry", "exit", "dated")], causes, list(
     id = read_labels(filled(id), "id"), row = seq_len(n), rows = n,
     year = if (!is.null(year)) rep_len(read_years(year, "year", whole = FALSE), n)
@@ -103,6 +98,15 @@ collar <- function(entry, exit, fate, censored, id = NULL, year = NULL, same_day
     histories, check_number(as_days(acclimation), 0, arg = "acclimation")
   )
   vet_histories(histories, check_same_day(same_day), check_choice(invalid, c("stop", "drop")))
+}
+
+# `died` is `dead` again, if that holds dates.
+read_causes <- function(fates, censored, dead, died) {
+  if (is.null(dead)) {
+    return(collar_causes(fates, censored))
+  }
+  status <- if (is.null(died)) read_status(dead, censored) else !is_blank(died)
+  causes_of_the_dead(fates, status)
 }
 
 check_study_end <- function(end) {

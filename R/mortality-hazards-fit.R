@@ -73,7 +73,12 @@ fit_cause <- function(records, cause, x) {
   fit$covariance[] <- NA
   fit$covariance[own, own] <- clustered_covariance(model, records$animal)
   fit <- with_endless_terms(fit, model, own, records, dead, x)
-  if (fit$deaths >= 5 && !any(fit$endless, fit$stalled)) {
+  with_proportionality(fit, model, own)
+}
+
+# Each term's test of proportional hazards, where the fit can bear one.
+with_proportionality <- function(fit, model, own) {
+  if (fit$deaths >= 5 && !any(fit$endless) && !isTRUE(fit$stalled)) {
     test <- or_null(survival::cox.zph(model, terms = FALSE, global = FALSE))
     if (!is.null(test)) fit$proportional[own] <- test$table[, "p"]
   }

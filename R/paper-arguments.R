@@ -10,15 +10,16 @@ preset_choice <- function(x, choices, arg = deparse1(substitute(x))) {
   if (identical(x, choices)) {
     return(choices[1])
   }
-  if (!all(is.atomic(x), length(x) == 1, mode(x) == mode(choices), !is.object(x)) ||
-    !x %in% choices) {
+  plain <- is.atomic(x) && length(x) == 1 && mode(x) == mode(choices) && !is.object(x)
+  if (!plain || !x %in% choices) {
     refuse_preset("{.arg {arg}} must be one of {.or {.val {choices}}}.")
   }
   unname(x)
 }
 
 preset_number <- function(x, positive = FALSE, arg = deparse1(substitute(x))) {
-  if (!is.numeric(x) || length(x) != 1 || any(!is.finite(x), x < 0, positive & x == 0)) {
+  number <- is.numeric(x) && length(x) == 1 && is.finite(x)
+  if (!number || x < 0 || (positive && x == 0)) {
     refuse_preset("{.arg {arg}} must be one number {if (positive) 'above' else 'of at least'} 0.")
   }
   as.double(x)

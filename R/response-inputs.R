@@ -2,19 +2,7 @@
 
 response_inputs <- function(formula, data, columns, types) {
   env <- environment(formula)
-  left <- formula[[2]]
-  terms <- list(
-    y = if (rlang::is_call(left, "cbind")) unname(as.list(left)[-1]) else list(left),
-    x = formula_terms(split_at_bar(formula[[3]])$main)
-  )
-  classes <- length(terms$x)
-  if (any(classes != length(terms$y), classes > 10, is_multi_class(types) != (classes > 1))) {
-    stop_input(c(
-      "The formula does not suit the {.arg type}.",
-      i = "Most types take {.code kill_rate ~ prey}. {.val selective} and {.val multi_prey} take 2
-        to 10 classes, as in {.code cbind(elk_kills, bison_kills) ~ elk + bison}."
-    ))
-  }
+  terms <- response_terms(formula, types)
   read <- function(exprs, min) {
     setNames(lapply(exprs, formula_numbers, data, env, min), vapply(exprs, expression_name, ""))
   }
@@ -46,6 +34,21 @@ response_inputs <- function(formula, data, columns, types) {
     pack = pack, y = do.call(cbind, sides$y), x = do.call(cbind, sides$x),
     predators = unname(extras$predators %||% ones), effort = unname(extras$effort %||% ones)
   ))
+}
+
+response_terms <- function(formula, types) {
+  left <- formula[[2]]
+  y <- if (rlang::is_call(left, "cbind")) unname(as.list(left)[-1]) else list(left)
+  x <- formula_terms(split_at_bar(formula[[3]])$main)
+  classes <- length(x)
+  if (classes != length(y) || classes > 10 || any(is_multi_class(types) != (classes > 1))) {
+    stop_input(c(
+      "The formula does not suit the {.arg type}.",
+      i = "Most types take {.code kill_rate ~ prey}. {.val selective} and {.val multi_prey} take 2
+        to 10 classes, as in {.code cbind(elk_kills, bison_kills) ~ elk + bison}."
+    ))
+  }
+  list(y = y, x = x)
 }
 
 # How to find an argument's column again in new data. Values from outside go by the argument's name.

@@ -32,12 +32,15 @@ kill_units <- function(formula, data, columns, effort) {
   } else {
     values$kills <- count_carcasses(labels_of(data), carcass_rows, labels, values)
   }
+  sum_units(values, labels, periods, pooled = !is.null(labels$pack) || !is.null(effort))
+}
 
+# Unless they are `pooled`, each row of `periods` is a unit.
+sum_units <- function(values, labels, periods, pooled) {
   rows <- complete_rows(values)
   rows <- rows[values$days[rows] > 0]
   reserved <- c("estimate", "per", "kills", "method", "panel")
   groups <- find_groups(lapply(labels$groups, `[`, rows), rows, reserved)
-  pooled <- !all(is.null(labels$pack), is.null(effort))
   unit <- if (pooled) {
     find_groups(c(list(group = groups$index), if (!is.null(labels$pack)) {
       list(pack = labels$pack[rows])
