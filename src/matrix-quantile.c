@@ -2,7 +2,7 @@
 
 #include <Rmath.h>
 
-enum { FIRST_PIECES = 34, MAX_DEPTH = 48, MOST_STEPS = 3 };
+enum { FIRST_PIECES = 34, MAX_DEPTH = 48 };
 
 typedef struct {
   double score, value, slope;
@@ -13,51 +13,15 @@ typedef struct {
   double middle_score; // the score of the value 1/2
 } beta_curve;
 
-// Where a beta's lower or upper tail is `tail`, by Halley's steps from a close guess `x`. Each
-// costs a fifth of qbeta(). NaN unless one of them is so short that its own error is negligible.
-static double polished(double x, const double tail, const double a, const double b,
-                       const bool lower, double *log_density) {
-  for (int k = 0; k < MOST_STEPS && x > 1e-300 && x < 0.75; k++) {
-    const double log_height = dbeta(x, a, b, TRUE);
-    const double bend = (a - 1.0) / x - (b - 1.0) / (1.0 - x);
-    const double twist = -(a - 1.0) / (x * x) - (b - 1.0) / ((1.0 - x) * (1.0 - x));
-    const double miss = tail - pbeta(x, a, b, lower, FALSE);
-    const double newton = (lower ? miss : -miss) * exp(-log_height);
-    const double step = newton / (1.0 + 0.5 * newton * bend);
-    *log_density = log_height + step * (bend + 0.5 * step * twist);
-    const double reach = fabs(newton) * (fabs(bend) + sqrt(fabs(twist)) + 1.0 / x);
-    x += step;
-    if (reach < 1e-3) {
-      return x;
-    }
-  }
-  return NAN;
-}
-
-// A guess at the value for a later score, from the slope and curvature of its logit at a knot.
-static double carried_on(const beta_curve *curve, const knot from, const double score) {
-  const double x = from.value;
-  const double speed = from.slope / (x * (1.0 - x));
-  const double pull = curve->shape1 * (1.0 - x) - curve->shape2 * x;
-  const double t = score - from.score;
-  const double odds_ratio = exp(t * speed * (1.0 - 0.5 * t * (from.score + pull * speed)));
-  return x * odds_ratio / (1.0 - x + x * odds_ratio);
-}
-
-// Works from the nearer end of 0-1, where a double has the resolution to hold the quantile. `guess`
-// may be NaN.
-static knot knot_at(const beta_curve *curve, const double score, const double guess) {
+// Works from the nearer end of 0-1, where a double has the resolution to hold the quantile.
+static knot knot_at(const beta_curve *curve, const double score) {
   const bool upper = score > curve->middle_score;
   const double a = upper ? curve->shape2 : curve->shape1;
   const double b = upper ? curve->shape1 : curve->shape2;
   const double z = upper ? -score : score;
   const double tail = pnorm(-fabs(z), 0.0, 1.0, TRUE, FALSE);
-  double log_density = 0.0;
-  double x = polished(upper ? 1.0 - guess : guess, tail, a, b, z < 0.0, &log_density);
-  if (isnan(x)) {
-    x = fmin(fmax(qbeta(tail, a, b, z < 0.0, FALSE), 0.0), 1.0);
-    log_density = dbeta(x, a, b, TRUE);
-  }
+  const double x = fmin(fmax(qbeta(tail, a, b, z < 0.0, FALSE), 0.0), 1.0);
+  const double log_density = dbeta(x, a, b, TRUE);
   const double slope = x < 1e-300 ? 0.0 : exp(dnorm(z, 0.0, 1.0, TRUE) - log_density);
   return (knot){score, upper ? 1.0 - x : x, isfinite(slope) ? slope : 0.0};
 }
@@ -91,12 +55,12 @@ int quantile_tabulate(const double shape1, const double shape2, const double tol
                       double *pieces) {
   const double middle_score = qnorm(pbeta(0.5, shape1, shape2, TRUE, FALSE), 0.0, 1.0, TRUE, FALSE);
   const beta_curve curve = {shape1, shape2, middle_score};
-  knot left = knot_at(&curve, -SCORE_LIMIT, NAN);
+  knot left = knot_at(&curve, -SCORE_LIMIT);
   knot pending[MAX_DEPTH];
   int count = 0;
   for (int first = 1; first <= FIRST_PIECES; first++) {
     const double end = -SCORE_LIMIT + first * (2 * SCORE_LIMIT / FIRST_PIECES);
-    pending[0] = knot_at(&curve, end, carried_on(&curve, left, end));
+    pending[0] = knot_at(&curve, end);
     for (int depth = 1; depth > 0;) {
       if (count == MAX_PIECES) {
         return 0;
@@ -105,7 +69,7 @@ int quantile_tabulate(const double shape1, const double shape2, const double tol
       double *piece = pieces + (R_xlen_t)count * PIECE_FIELDS;
       fit_piece(left, right, piece);
       const double halfway = 0.5 * (left.score + right.score);
-      const knot middle = knot_at(&curve, halfway, piece_value(piece, halfway));
+      const knot middle = knot_at(&curve, halfway);
       if (depth == MAX_DEPTH || piece_fits(piece, middle, tolerance)) {
         left = right;
         count++;
