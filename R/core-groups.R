@@ -121,13 +121,8 @@ doubt_blank_group <- function(x, name, rows) {
 
 # Radix sorting ignores the locale, so groups come in the same order everywhere.
 sorted_codes <- function(x) {
-  if (!is.character(x)) {
-    x <- as.vector(unclass(x))
-    return(match(x, sort(unique(x), method = "radix")))
-  }
-  distinct <- unique(x)
-  text <- as_utf8(distinct)
-  match(text, sort(unique(text), method = "radix"))[match(x, distinct)]
+  x <- if (is.character(x)) as_utf8(x) else as.vector(unclass(x))
+  match(x, sort(unique(x), method = "radix"))
 }
 
 group_labels <- function(keys, separator = ", ") {

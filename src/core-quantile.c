@@ -19,12 +19,7 @@ static R_xlen_t partition(double *x, const R_xlen_t n, const double pivot, const
 static void select_rank(double *x, R_xlen_t n, R_xlen_t rank) {
   random_stream stream = {0};
   while (n > 1) {
-    // The best of a few random values, since the ranks wanted are often near an end.
-    double pivot = x[random_bits(&stream) % (uint64_t)n];
-    for (int extra = 0; extra < 4 && (rank < n / 8 || rank > n - n / 8); extra++) {
-      const double other = x[random_bits(&stream) % (uint64_t)n];
-      pivot = rank < n / 8 ? fmin(pivot, other) : fmax(pivot, other);
-    }
+    const double pivot = x[random_bits(&stream) % (uint64_t)n];
     R_xlen_t cut = partition(x, n, pivot, false);
     if (cut == 0) {
       cut = partition(x, n, pivot, true);

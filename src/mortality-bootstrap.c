@@ -5,9 +5,6 @@
 #include "mortality-heisey-fuller.h"
 #include "mortality-incidence.h"
 
-// Replicates in a task: enough that threads seldom write to the same cache line.
-enum { TASK_REPLICATES = 16 };
-
 typedef struct {
   double *weight, *group_weight, *exposure, *deaths, *states;
 } bootstrap_workspace;
@@ -75,30 +72,26 @@ static void estimate_group(const mortality_bootstrap *design, const bootstrap_wo
   }
 }
 
-static void run_task(const R_xlen_t task, const int thread, const void *context) {
+static void run_replicate(const R_xlen_t replicate, const int thread, const void *context) {
   const bootstrap_job *job = context;
   const mortality_bootstrap *design = job->design;
   const bootstrap_workspace *work = job->work + thread;
   const R_xlen_t size = bootstrap_group_size(design);
-  const R_xlen_t end = smaller_count(design->replicates, (task + 1) * TASK_REPLICATES);
-  for (R_xlen_t replicate = task * TASK_REPLICATES; replicate < end; replicate++) {
-    draw_animals(design, replicate, work->weight);
-    sum_cells(design, work);
-    for (R_xlen_t group = 0; group < design->groups; group++) {
-      estimate_group(design, work, group);
-      for (R_xlen_t k = 0; k < size; k++) {
-        job->out[replicate + (group * size + k) * design->replicates] =
-            work->group_weight[group] > 0.0 ? work->states[k] : NAN;
-      }
+  draw_animals(design, replicate, work->weight);
+  sum_cells(design, work);
+  for (R_xlen_t group = 0; group < design->groups; group++) {
+    estimate_group(design, work, group);
+    for (R_xlen_t k = 0; k < size; k++) {
+      job->out[replicate + (group * size + k) * design->replicates] =
+          work->group_weight[group] > 0.0 ? work->states[k] : NAN;
     }
   }
 }
 
 void bootstrap_run(const mortality_bootstrap *design, double *out, const int threads,
                    const allocator allocate) {
-  const R_xlen_t tasks = (design->replicates + TASK_REPLICATES - 1) / TASK_REPLICATES;
   const R_xlen_t cells = design->cell_start[design->groups];
-  const int workers = usable_threads(threads, tasks);
+  const int workers = usable_threads(threads, design->replicates);
   bootstrap_workspace *work = allocate(workers, sizeof(bootstrap_workspace));
   for (int thread = 0; thread < workers; thread++) {
     work[thread] = (bootstrap_workspace){
@@ -109,5 +102,5 @@ void bootstrap_run(const mortality_bootstrap *design, double *out, const int thr
   }
   bootstrap_job job = {design, work, NULL};
   job.out = out;
-  run_tasks(tasks, workers, run_task, &job);
+  run_tasks(design->replicates, workers, run_replicate, &job);
 }

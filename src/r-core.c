@@ -5,20 +5,17 @@
 
 #include <limits.h>
 
-void *loose_scratch(const R_xlen_t count, const size_t size) {
+void *scratch(const R_xlen_t count, const size_t size) {
   REQUIRE(count >= 0 && size <= INT_MAX && (double)count * (double)size < 0x1p46, "workspace");
   // The spare bytes keep one thread's memory off the cache line of the next, and an empty request
   // from being NULL.
   char *memory = R_alloc((size_t)count * size + 128, 1);
 #ifdef __SANITIZE_ADDRESS__
-  return memory + 128; // so that any overrun leaves the allocation, and is seen
+  memory += 128; // so that any overrun leaves the allocation, and is seen
 #else
-  return memory + (64 - (uintptr_t)memory % 64);
+  memory += 64 - (uintptr_t)memory % 64;
 #endif
-}
-
-void *scratch(const R_xlen_t count, const size_t size) {
-  return memset(loose_scratch(count, size), 0, (size_t)count * size);
+  return memset(memory, 0, (size_t)count * size);
 }
 
 SEXP field(SEXP list, const char *name) {
@@ -75,11 +72,9 @@ const int *field_ints(SEXP list, const char *name, const R_xlen_t length, const 
   SEXP x = typed_field(list, name, INTSXP, length);
   const int *values = INTEGER(x);
   const R_xlen_t count = XLENGTH(x);
-  bool in_range = true;
   for (R_xlen_t i = 0; i < count; i++) {
-    in_range &= values[i] >= low && values[i] <= high;
+    REQUIRE(values[i] >= low && values[i] <= high, name);
   }
-  REQUIRE(in_range, name);
   return values;
 }
 

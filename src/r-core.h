@@ -17,8 +17,6 @@ enum { ANY_LENGTH = -1 };
   } while (0)
 
 void *scratch(R_xlen_t count, size_t size);
-// The same without zeroing, for room that may go unused.
-void *loose_scratch(R_xlen_t count, size_t size);
 
 SEXP field(SEXP list, const char *name);
 R_xlen_t field_length(SEXP list, const char *name);

@@ -54,7 +54,7 @@ SEXP r_beta_tables(SEXP args) {
   const double *shape1 = field_doubles(args, "shape1", rates);
   const double *shape2 = field_doubles(args, "shape2", rates);
   const double *tolerance = field_doubles(args, "tolerance", rates);
-  double *pieces = loose_scratch(MAX_PIECES, PIECE_FIELDS * sizeof(double));
+  double *pieces = scratch(MAX_PIECES, PIECE_FIELDS * sizeof(double));
   const char *names[] = {"tables", ""};
   SEXP result = PROTECT(new_result(names));
   SEXP tables = SET_VECTOR_ELT(result, 0, Rf_allocVector(VECSXP, rates));
