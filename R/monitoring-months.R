@@ -146,10 +146,7 @@ months_from_histories <- function(histories, herd, start) {
   unit <- units$index
   dead <- piece_causes(pieces, histories) > 0
   records <- list(entry = pieces$entry, exit = pieces$exit, cause = as.integer(dead), group = unit)
-  sets <- risk_sets(
-    records, count, list(causes = 1L, share = FALSE, receives = 1L),
-    time_tolerance(pieces$entry, pieces$exit)
-  )
+  sets <- risk_sets(records, count, 1L, time_tolerance(pieces$entry, pieces$exit))
   animal <- sorted_codes(histories$id %||% histories$row)[pieces$from]
   c(monthly_exposure(records, month_eves(units$keys$year, start)), list(
     years = new_table(

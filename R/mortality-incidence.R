@@ -132,34 +132,61 @@ cause_layout <- function(fit) {
   list(causes = length(fit$causes), share = fit$share, receives = as.integer(receives))
 }
 
-# Each time of death, with the number at risk. `records` has `entry`, `exit`, `cause` and `group`.
-risk_sets <- function(records, groups, layout, tolerance) {
+# Each time of death (a step), with the number at risk and the deaths in each of `columns` causes.
+# `records` has `entry`, `exit`, `cause` and `group`. A record is at risk over (entry, exit]: at the
+# steps after its `first`, up to its `end`. Steps are counted on from one group to the next.
+risk_sets <- function(records, groups, columns, tolerance) {
   by_entry <- order(records$group, records$entry, method = "radix")
   by_exit <- order(records$group, records$exit, method = "radix")
   entry <- records$entry[by_entry]
   exit <- records$exit[by_exit]
-  ends <- cumsum(tabulate(records$group, groups))
-  starts <- c(0L, ends[-groups])
-  sets <- .Call(C_risk_sets, c(layout, list(
-    entry = entry, exit = exit, cause = records$cause[by_exit], group_start = c(0L, ends),
-    tolerance = tolerance
-  )))
-  sets$first[by_entry] <- sets$first
-  sets$end[by_exit] <- sets$end
+  group <- records$group[by_exit]
+  cause <- records$cause[by_exit]
+  ends <- cumsum(tabulate(group, groups))
+  starts <- c(1L, ends[-groups] + 1L)
+
+  dead <- which(cause > 0)
+  steps <- unique(first_of_ties(exit, starts, tolerance)[dead])
+  end <- findInterval(seq_along(exit), steps)
+  deaths <- tabulate((end[dead] - 1L) * columns + cause[dead], columns * length(steps))
+
+  # With steps and entries in one order, a step comes before any entry that is tied with it.
+  merged <- order(c(group[steps], group), c(exit[steps] - tolerance, entry), method = "radix")
+  is_step <- merged <= length(steps)
+  entered <- cumsum(!is_step)[is_step]
+  first <- cumsum(is_step)[!is_step]
 
   # Nobody is at risk between a group's kth exit and its next entry, if they come in that order.
   gap <- setdiff(which(entry[-1] > exit[-length(exit)] + tolerance), ends)
-  c(sets, list(
-    first_entry = entry[starts + 1], last_exit = exit[ends],
-    gap_group = records$group[by_exit[gap]], gap_from = exit[gap], gap_to = entry[gap + 1]
-  ))
+  list(
+    step_start = c(0L, end[ends]), time = exit[steps], at_risk = entered - (steps - 1),
+    deaths = matrix(as.double(deaths), columns, length(steps)),
+    first = replace(first, by_entry, first), end = replace(end, by_exit, end),
+    first_entry = entry[starts], last_exit = exit[ends],
+    gap_group = group[gap], gap_from = exit[gap], gap_to = entry[gap + 1]
+  )
+}
+
+# For times that rise from each of `starts`, the place of the first that each is tied with. No tie
+# spans more than the `tolerance`, however closely the times follow each other.
+first_of_ties <- function(time, starts, tolerance) {
+  opens <- c(TRUE, time[-1] > time[-length(time)] + tolerance)
+  opens[starts] <- TRUE
+  repeat {
+    first <- which(opens)[cumsum(opens)]
+    beyond <- which(time > time[first] + tolerance)
+    if (length(beyond) == 0) {
+      return(first)
+    }
+    opens[beyond[!duplicated(first[beyond])]] <- TRUE
+  }
 }
 
 sweep_records <- function(fit, records) {
   check_memory(
     24 * sum(records$cause > 0L) * (length(fit$causes) + 2), "These curves", "Pool some causes."
   )
-  sets <- risk_sets(records, nrow(fit$keys), cause_layout(fit), fit$tolerance)
+  sets <- risk_sets(records, nrow(fit$keys), length(fit$causes) + fit$share, fit$tolerance)
   fit$records <- c(records, sets[c("first", "end")])
   fit$steps <- sets[c("step_start", "time", "at_risk", "deaths")]
   fit[c("first_entry", "last_exit")] <- sets[c("first_entry", "last_exit")]

@@ -1,7 +1,6 @@
 #include "mortality-bootstrap.h"
 #include "mortality-heisey-fuller.h"
 #include "mortality-incidence.h"
-#include "mortality-risk.h"
 #include "r-core.h"
 #include "r-routines.h"
 
@@ -9,31 +8,6 @@ static cause_layout read_layout(SEXP args) {
   const int causes = field_int(args, "causes", 0, MAX_CAUSES);
   return (cause_layout){causes, field_flag(args, "share"),
                         field_ints(args, "receives", causes, 0, 1)};
-}
-
-SEXP r_risk_sets(SEXP args) {
-  const int columns = death_columns(read_layout(args));
-  const int n = field_count(args, "entry");
-  const sorted_records records = {.groups = field_count(args, "group_start") - 1,
-                                  .group_start = field_offsets(args, "group_start", n),
-                                  .entry = field_doubles(args, "entry", n),
-                                  .exit = field_doubles(args, "exit", n),
-                                  .cause = field_ints(args, "cause", n, 0, columns),
-                                  .tolerance = field_double(args, "tolerance")};
-  const int steps = count_steps(&records);
-
-  const char *names[] = {"step_start", "first", "end", "time", "at_risk", "deaths", ""};
-  SEXP result = PROTECT(new_result(names));
-  const risk_sets sets = {.step_start = add_ints(result, 0, records.groups + 1),
-                          .first_step = add_ints(result, 1, n),
-                          .end_step = add_ints(result, 2, n),
-                          .time = add_doubles(result, 3, steps),
-                          .at_risk = add_doubles(result, 4, steps),
-                          .deaths = add_zeros(result, 5, columns, steps),
-                          .columns = columns};
-  find_risk_sets(&records, &sets);
-  UNPROTECT(1);
-  return result;
 }
 
 SEXP r_incidence(SEXP args) {

@@ -9,6 +9,7 @@
 #define ROUTINE(name)                                                                              \
   { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
 
+// clang-format off
 static const R_CallMethodDef routines[] = {
     ROUTINE(beta_tables),
     ROUTINE(bootstrap_mortality),
@@ -28,7 +29,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(random_uniforms),
     ROUTINE(rate_quantiles),
     ROUTINE(response_values),
-    ROUTINE(risk_sets),
     ROUTINE(sample_formula),
     ROUTINE(sample_population),
     ROUTINE(selection_index),
@@ -40,6 +40,7 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(tune_population),
     {NULL, NULL, 0},
 };
+// clang-format on
 
 attribute_visible void R_init_predation(DllInfo *library);
 

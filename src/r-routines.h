@@ -24,7 +24,6 @@ SEXP r_random_counts(SEXP args);
 SEXP r_random_uniforms(SEXP args);
 SEXP r_rate_quantiles(SEXP args);
 SEXP r_response_values(SEXP args);
-SEXP r_risk_sets(SEXP args);
 SEXP r_sample_formula(SEXP args);
 SEXP r_sample_population(SEXP args);
 SEXP r_selection_index(SEXP args);

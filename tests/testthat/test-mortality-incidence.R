@@ -217,7 +217,7 @@ test_that("risk sets match a count by hand, however the times are spread", {
         entry = exit * sample(c(-1, 0, 0, 0.5), n, TRUE), exit = exit, cause = sample(0:2, n, TRUE),
         group = sample(groups, n, TRUE)
       )
-      sets <- risk_sets(records, groups, list(causes = 2L, share = FALSE, receives = c(1L, 1L)), 0)
+      sets <- risk_sets(records, groups, 2L, 0)
       own <- lapply(records, `[`, records$group == groups)
       steps <- (sets$step_start[groups] + 1):length(sets$time)
       time <- sort(unique(own$exit[own$cause > 0]))
@@ -232,6 +232,14 @@ test_that("risk sets match a count by hand, however the times are spread", {
       expect_identical(sets$last_exit[groups], max(own$exit))
     }
   }
+})
+
+test_that("times that creep up within the tolerance are not all one tie", {
+  records <- list(entry = double(6), exit = 11:16, cause = rep(1L, 6), group = rep(1:2, c(5, 1)))
+  sets <- risk_sets(records, 2, 1L, 1.5)
+  expect_equal(sets$time, c(11, 13, 15, 16))
+  expect_equal(sets$at_risk, c(5, 3, 1, 1))
+  expect_equal(drop(sets$deaths), c(2, 2, 1, 1))
 })
 
 test_that("every stretch with nobody at risk is found", {
