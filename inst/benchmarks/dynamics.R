@@ -34,12 +34,14 @@ plain_r <- function(years) {
 model <- hoy_2021("nfd_calves")
 ours <- function(nsim, ...) stats::simulate(model, nsim, 1, years = 200, ...)
 set.seed(1)
-per_year <- seconds(
-  ours(1e5, keep = "summary"), ours(1e3), plain_r(200),
-  runs = 9, repeats = c(1, 1, 100)
-) / (200 * c(1e5, 1e3, 1))
-report("A year, in 100,000 runs kept as summaries", "plain R", per_year[-2])
-report("A year, in 1,000 runs with all 21 columns kept", "plain R", per_year[-1])
+report(
+  "A year, in 100,000 runs kept as summaries", "plain R",
+  seconds(ours(1e5, keep = "summary"), plain_r(200), runs = 9, repeats = c(1, 100)) / c(2e7, 200)
+)
+report(
+  "A year, in 1,000 runs with all 21 columns kept", "plain R",
+  seconds(ours(1e3), plain_r(200), runs = 9, repeats = c(5, 100), cpu = TRUE) / c(2e5, 200)
+)
 report_threads("200,000 runs as summaries, on two threads", function(share, threads) {
   model <- predation::hoy_2021("nfd_calves")
   stats::simulate(model, share * 2e5, 1, years = 200, keep = "summary", threads = threads)$nsim

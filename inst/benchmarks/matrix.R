@@ -19,21 +19,16 @@ popbio_draw <- function(table = predation::dall_sheep) {
   list(popbio::eigen.analysis(projection), popbio::vitalsens(elements, values))
 }
 
-ours <- function(n, model = predation::prugh_2015(), rates = predation::dall_sheep, ...) {
-  suppressWarnings(predation::life_stage_simulation(model, rates, n, seed = 1, ...))
+ours <- function(n) {
+  model <- predation::prugh_2015()
+  suppressWarnings(predation::life_stage_simulation(model, predation::dall_sheep, n, seed = 1))
 }
 
 set.seed(1)
-sheep <- prugh_2015()
-checked <- vital_rates(dall_sheep)
-short <- seconds(
-  ours(1e4), ours(1e4, sheep, checked), ours(1), popbio_draw(),
-  runs = 15, repeats = c(10, 10, 10, 100)
-) / c(1e4, 1e4, 1e4, 1)
-report("Life-stage draw, in a run of 10,000", "popbio", short[c(1, 4)])
-report("  with the model and rates made beforehand", "popbio", short[c(2, 4)])
-report("  the limit, if the draws themselves took no time", "popbio", short[3:4])
-
+report(
+  "Life-stage draw, in a run of 10,000", "popbio",
+  seconds(ours(1e4), popbio_draw(), runs = 15, repeats = c(10, 100), cpu = TRUE) / c(1e4, 1)
+)
 report(
   "Life-stage draw, in a run of 1,000,000", "popbio",
   seconds(ours(1e6), popbio_draw(), runs = 9, repeats = c(1, 100)) / c(1e6, 1)

@@ -18,20 +18,22 @@ Hist <- prodlim::Hist # nolint: object_name_linter. prodlim looks for this name.
 
 set.seed(1)
 large <- histories(1e5)
-report("Incidence, 100,000 rows", "prodlim", seconds(ours(large), peer(large), runs = 9))
+report(
+  "Incidence, 100,000 rows", "prodlim", seconds(ours(large), peer(large), runs = 9, cpu = TRUE)
+)
 daily <- transform(large, entry = floor(entry), exit = ceiling(exit))
-report("  in whole days", "prodlim", seconds(ours(daily), peer(daily), runs = 15))
+report("  in whole days", "prodlim", seconds(ours(daily), peer(daily), runs = 15, cpu = TRUE))
 huge <- histories(1e6)
 report(
   "100,000 rows, against ten times as many", "1,000,000 rows",
-  seconds(ours(large), ours(huge), runs = 15)
+  seconds(ours(large), ours(huge), runs = 15, cpu = TRUE)
 )
 
 small <- histories(300)
 report("1,000 bootstrap replicates of 300 rows", "a loop over prodlim", seconds(
   bootstrap_mortality(ours(small), times = 365, n = 1000, seed = 1),
   for (i in 1:1000) peer(small[sample(300, replace = TRUE), ]),
-  runs = 3, repeats = c(10, 1)
+  runs = 3, repeats = c(10, 1), cpu = TRUE
 ))
 report_memory("Incidence, 1,000,000 rows", {
   sheet <- data.frame(exit = stats::rexp(1e6), fate = sample(0:3, 1e6, TRUE))

@@ -59,7 +59,11 @@ for (name in names(jobs)) {
   size <- function(k) as.double(utils::object.size(run(k))) / 1e6
   took <- system.time(megabytes <- vapply(1:2, size, 0))[["elapsed"]]
   # Three runs of a short job leave its ratio uncertain by a third.
-  times <- seconds(run(1), run(2), runs = if (took < 3) 15 else 3)
+  short <- took < 3
+  times <- seconds(
+    run(1), run(2),
+    runs = if (short) 15 else 3, repeats = c(if (short) 5 else 1, 1), cpu = TRUE
+  )
   report(name, "ten times as much", times)
   cat(sprintf("  its result: %.2g MB, then %.2g MB\n", megabytes[1], megabytes[2]))
 }

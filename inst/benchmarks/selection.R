@@ -18,7 +18,7 @@ base_r <- function(data, n) {
 
 report("10,000 replicates of 50 years x 5 classes", "vectorised base R", seconds(
   prey_selection(kills ~ class | year, winters, abundance, n = 1e4, seed = 1), base_r(winters, 1e4),
-  repeats = c(5, 1)
+  repeats = c(5, 1), cpu = TRUE
 ))
 report_memory("The same", {
   winters <- cbind(expand.grid(class = letters[1:5], year = 1:50), kills = 20, abundance = 400)

@@ -3,14 +3,17 @@ options(cli.progress_show_after = Inf)
 
 # Median seconds for one evaluation of each expression, after one run to warm up. They take turns,
 # so that a busy spell on the machine slows them alike. `repeats` may have a value for each.
-seconds <- function(..., runs = 5, repeats = 1) {
+# With `cpu`, it is the CPU time on one thread.
+seconds <- function(..., runs = 5, repeats = 1, cpu = FALSE) {
   jobs <- eval(substitute(alist(...)))
   env <- parent.frame()
+  if (cpu) rlang::local_options(predation.threads = 1)
+  clock <- function() if (cpu) sum(proc.time()[1:2]) else as.double(Sys.time())
   time_one <- function(code, repeats) {
     gc()
-    start <- Sys.time()
+    start <- clock()
     for (i in seq_len(repeats)) eval(code, env)
-    as.double(Sys.time() - start, units = "secs") / repeats
+    (clock() - start) / repeats
   }
   for (code in jobs) eval(code, env)
   apply(matrix(replicate(runs, mapply(time_one, jobs, repeats)), length(jobs)), 1, stats::median)
