@@ -107,7 +107,7 @@ ditto_advice <- "If a blank means the label above, {.code read_field_data(fill =
 
 # read.csv() gives "" where read_field_data() gives NA.
 doubt_blank_group <- function(x, name, rows) {
-  labels <- if (is.factor(x)) levels(x) else if (is.character(x)) distinct_values(x)$values
+  labels <- if (is_text(x)) distinct_values(x)$values
   empty <- labels[is_ditto(labels)]
   blank <- if (length(empty) > 0) which(x %in% empty)
   if (length(blank) > 0) {
@@ -121,13 +121,8 @@ doubt_blank_group <- function(x, name, rows) {
 
 # Radix sorting ignores the locale, so groups come in the same order everywhere.
 sorted_codes <- function(x) {
-  if (!is.character(x)) {
-    x <- as.vector(unclass(x))
-    return(match(x, sort(unique(x), method = "radix")))
-  }
-  distinct <- unique(x)
-  text <- as_utf8(distinct)
-  match(text, sort(unique(text), method = "radix"))[match(x, distinct)]
+  x <- if (is.character(x)) as_utf8(x) else as.vector(unclass(x))
+  match(x, sort(unique(x), method = "radix"))
 }
 
 group_labels <- function(keys, separator = ", ") {
@@ -200,7 +195,7 @@ single_term <- function(expr, example) {
 
 # The rows in which none of the columns is missing. Says which are left out.
 complete_rows <- function(columns) {
-  columns <- Filter(Negate(is.null), columns)
+  columns <- without_nulls(columns)
   gaps <- lapply(columns, function(x) !stats::complete.cases(x))
   missing <- Reduce(`|`, gaps)
   culprits <- names(columns)[vapply(gaps, any, logical(1))]

@@ -9,20 +9,39 @@
 #define ROUTINE(name)                                                                              \
   { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
 
+// clang-format off
 static const R_CallMethodDef routines[] = {
-    ROUTINE(beta_tables),         ROUTINE(bootstrap_mortality), ROUTINE(bootstrap_response),
-    ROUTINE(bootstrap_selection), ROUTINE(called_names),        ROUTINE(column_quantiles),
-    ROUTINE(distinct_values),     ROUTINE(draw_rates),          ROUTINE(eigen_analysis),
-    ROUTINE(fit_guide),           ROUTINE(fit_response),        ROUTINE(formula_fits),
-    ROUTINE(heisey_fuller),       ROUTINE(incidence),           ROUTINE(life_stage_simulation),
-    ROUTINE(operator_chain),      ROUTINE(outcome_columns),     ROUTINE(pool_moments),
-    ROUTINE(population_values),   ROUTINE(project_paths),       ROUTINE(random_counts),
-    ROUTINE(random_uniforms),     ROUTINE(rate_quantiles),      ROUTINE(response_values),
-    ROUTINE(risk_sets),           ROUTINE(sample_formula),      ROUTINE(sample_population),
-    ROUTINE(score_stream),        ROUTINE(selection_index),     ROUTINE(shrink_years),
-    ROUTINE(simulate_dynamics),   ROUTINE(simulate_ipm),        ROUTINE(summarise_runs),
-    ROUTINE(time_extent),         ROUTINE(yearly_step),         {NULL, NULL, 0},
+    ROUTINE(beta_tables),
+    ROUTINE(bootstrap_mortality),
+    ROUTINE(bootstrap_response),
+    ROUTINE(bootstrap_selection),
+    ROUTINE(column_quantiles),
+    ROUTINE(draw_rates),
+    ROUTINE(eigen_analysis),
+    ROUTINE(fit_guide),
+    ROUTINE(fit_response),
+    ROUTINE(heisey_fuller),
+    ROUTINE(incidence),
+    ROUTINE(life_stage_simulation),
+    ROUTINE(pool_moments),
+    ROUTINE(population_values),
+    ROUTINE(project_paths),
+    ROUTINE(random_counts),
+    ROUTINE(random_uniforms),
+    ROUTINE(rate_quantiles),
+    ROUTINE(response_values),
+    ROUTINE(sample_formula),
+    ROUTINE(sample_population),
+    ROUTINE(score_stream),
+    ROUTINE(selection_index),
+    ROUTINE(shrink_years),
+    ROUTINE(simulate_dynamics),
+    ROUTINE(simulate_ipm),
+    ROUTINE(summarise_runs),
+    ROUTINE(yearly_step),
+    {NULL, NULL, 0},
 };
+// clang-format on
 
 attribute_visible void R_init_predation(DllInfo *library);
 
