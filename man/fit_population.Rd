@@ -36,13 +36,17 @@ fit_population(
   attempts = 4,
   level = 0.95,
   seed = NULL,
-  threads = getOption("predation.threads", 2)
+  threads = getOption("predation.threads", 2),
+  sample = TRUE,
+  time_limit = Inf,
+  progress = NULL
 )
 }
 \arguments{
 \item{model}{A life cycle, from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}.}
 
-\item{prior}{Rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes.}
+\item{prior}{A list of formulas; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes; or a
+list of both. See Priors.}
 
 \item{data}{A data frame with a row a year, or yearly results; see below.}
 
@@ -55,8 +59,8 @@ sum.}
 \item{observed}{A list of formulas: a column of data, and the family that it comes from.}
 
 \item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their
-total; or a data frame with a row for each herd. By default it is worked out from the first
-count.}
+total (for each group, by name, if there are several); or a data frame with a row for each herd.
+By default it is worked out from the first count.}
 
 \item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative
 number is a release.}
@@ -66,9 +70,11 @@ number is a release.}
 \item{pool}{Logical. Whether herds share their parameters. By default they do if any effect is by
 herd, and are otherwise fitted apart, each as if alone.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. For groups of stages,
+it may name a stage of each, as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
-\item{newborn}{Character. The stages that are born into; by default the first.}
+\item{newborn}{Character. The stages that are born into. By default that is the first, and the
+first of each other group that can gain animals.}
 
 \item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale.}
 
@@ -83,10 +89,20 @@ the last.}
 
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
+
+\item{sample}{Logical. \code{FALSE} checks the model and the data, and stops before sampling.}
+
+\item{time_limit}{Numeric, in seconds. If a further attempt would pass it, the last whole one is
+returned, with its warning. If the first attempt would, that is an error.}
+
+\item{progress}{A function, or \code{NULL}. While sampling it is called with the share done, from 0 to
+1, and a few words. The share falls back when a herd is tried again.}
 }
 \value{
 A \code{predation_population_fit}. See \link{population-methods} and
-\code{\link[=plot.predation_population_fit]{plot.predation_population_fit()}}.
+\code{\link[=plot.predation_population_fit]{plot.predation_population_fit()}}. With \code{sample = FALSE}, a \code{predation_population_check}, which
+prints the data, the priors (the first herd's, if herds are apart) and any doubts; \code{tidy()} has
+the doubts.
 }
 \description{
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
@@ -105,16 +121,36 @@ supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and 
 with \code{survival_se} and \code{recruitment_se}.
 
 Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace.
-If a column shares its name with one of the others, it is meant only on the left of an
-observation, and as a \code{size}, \code{days}, \code{se} or \code{cv}.
+A column may share its name with a rate or a stage. In \code{survival ~ normal(survival, se)}, the
+first \code{survival} is the column and the second the rate. A \code{size}, \code{days}, \code{se} or \code{cv} also means
+the column.
+}
+
+\section{Priors}{
+\code{prior} says what is known of each rate in an ordinary year. It is a list of formulas, a table of
+means and SDs as for \code{\link[=vital_rates]{vital_rates()}}, or a list of both.\tabular{ll}{
+   Write \tab For \cr
+   \code{survival ~ beta(mean = 0.85, sd = 0.1)} \tab A chance. Add \code{min} and \code{max} for other limits. \cr
+   \code{births ~ lognormal(mean = 0.4, sd = 0.1)} \tab A positive rate \cr
+   \code{births ~ gamma(mean = 0.4, sd = 0.1)} \tab The same, with a lighter upper tail \cr
+   \code{survival:snow ~ normal(0, 0.5)} \tab Any number; by its mean and SD \cr
+   \code{sd(survival) ~ exponential(2)} \tab An SD; by its rate, or by \verb{mean =} \cr
+   \code{sd(survival) ~ half_normal(0.5)} \tab An SD; by that of the whole normal \cr
+   \code{litter ~ uniform(1, 3)} \tab Anything between two limits \cr
+   \code{sex_ratio ~ 0.5} \tab A fixed value, as an SD of 0 is in a table \cr
+}
+
+
+\strong{Name \code{mean} and \code{sd}.} Without names, the numbers are read as R reads them:
+\code{beta(shape1, shape2)}, \code{lognormal(meanlog, sdlog)} and \code{gamma(shape, rate)}. They may come from
+your workspace. \code{sample = FALSE} shows every prior as it was understood.
 }
 
 \section{Rates}{
-\code{prior} says what is known of each rate \eqn{\theta} in an ordinary year; an SD of 0 fixes it. In
-year \eqn{t} and herd \eqn{h},
+For a rate \eqn{\theta} in year \eqn{t} and herd \eqn{h},
 \deqn{g(\theta_{ht}) = g(\theta) + u_h + \sum_k (\beta_k + v_{hk}) x_{htk} + \epsilon_{ht},}
-where \eqn{g} is the logit for a beta prior, the log for a lognormal one, and nothing for a
-normal.\tabular{ll}{
+where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one (whose limits
+then hold in every year), and otherwise the log.\tabular{ll}{
    In \code{effects} \tab Adds \cr
    \code{wolf_control}, \code{zone}, \code{snow * zone} \tab A coefficient \eqn{\beta} for a number, or each level of a factor but the first \cr
    \code{total}, \code{log(adult)} \tab The same for a stage or \code{where} quantity: density dependence \cr
@@ -129,9 +165,8 @@ or the year, is measured from its mean instead, and density from the herd's usua
 
 By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
-and spread is Exponential(1). To change any of these, add a row to \code{prior} with the name that
-\code{tidy()} gives it, such as \code{"survival:wolf_control"} (with the distribution \code{"normal"}) or
-\code{"sd(survival)"}.
+and spread is \code{exponential(1)}. To change any of these, give it a prior under the name that
+\code{tidy()} has for it, such as \code{survival:wolf_control}, \code{sd(survival)} or \code{spread(calves)}.
 
 For deaths by cause, make each cause's hazard a lognormal rate, define
 \code{survival ~ exp(-wolf - other)}, and observe \code{wolf_deaths ~ collar_deaths(hazard = wolf, days = )}.
@@ -144,6 +179,10 @@ after that year's removals. Each later stage, before its removals, is lognormal 
 \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
 \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
+
+Stages between which no animal passes, such as two species, are separate groups. Each has its own
+first numbers, size, \code{process_sd} and growth factor, such as \code{lambda(moose)}. A group's size is
+the \code{where} quantity of its stages that is counted, or else their sum.
 }
 
 \section{Observations}{
@@ -180,7 +219,9 @@ twice as long and, after divergences, shorter steps that are cut up where they f
 
 The printed notes report a parameter that the data did not inform, a prior that they contradict,
 a covariate that never varies or is confounded with another, and a stream that fails its
-posterior predictive check at the 1\% level. \link{predation-validation} has the tests of the method.
+posterior predictive check at the 1\% level. \code{tidy(fit, "doubts")} has them as a table.
+\link{predation-validation} has the tests of the method, and \code{MODEL.md} in the package's repository
+derives it.
 }
 
 \examples{
@@ -189,9 +230,9 @@ cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
-prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
+prior <- list(
+  survival ~ beta(mean = 0.85, sd = 0.1),
+  recruitment ~ lognormal(mean = 0.15, sd = 0.1)
 )
 fit <- fit_population(
   cycle, prior, simulated_herd,
@@ -207,6 +248,10 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# Firmer priors on the year effects, looked over before any sampling:
+firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
+update(fit, prior = firmer, sample = FALSE)
 }
 \concept{BACI}
 \concept{Bayesian}

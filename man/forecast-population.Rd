@@ -11,7 +11,12 @@
 Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. Academic Press.
 }
 \usage{
-\method{tidy}{predation_forecast}(x, what = c("years", "scenarios", "paths"), level = x$level, ...)
+\method{tidy}{predation_forecast}(
+  x,
+  what = c("years", "scenarios", "paths", "doubts"),
+  level = x$level,
+  ...
+)
 
 \method{forecast}{predation_population_fit}(
   object,
@@ -26,7 +31,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   level = 0.95,
   seed = NULL,
   threads = getOption("predation.threads", 2),
-  ...
+  ...,
+  management = NULL
 )
 
 \method{forecast}{predation_stage_model}(
@@ -46,14 +52,16 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   level = 0.95,
   seed = NULL,
   threads = getOption("predation.threads", 2),
-  ...
+  ...,
+  management = NULL
 )
 }
 \arguments{
 \item{x}{A forecast.}
 
-\item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; or \code{"paths"}, for the
-\code{size} in each \code{path} and year.}
+\item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
+\code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
+\code{extrapolation}, \code{unlimited_growth} and \code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -81,6 +89,8 @@ number, or one for each herd.}
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
+\item{management}{A data frame of actions by year: one more scenario, named \code{"management"}.}
+
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
 \item{initial}{Numeric. The number in each stage, or a total to be shared as in the stable stage
@@ -90,9 +100,11 @@ distribution.}
 the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
 sum.}
 
-\item{newborn}{Character. The stages that are born into; by default the first.}
+\item{newborn}{Character. The stages that are born into. By default that is the first, and the
+first of each other group that can gain animals.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. For groups of stages,
+it may name a stage of each, as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
 \item{start}{Integer. The year of \code{initial}.}
 }
@@ -126,6 +138,19 @@ A scenario is a list. Each element has one value, or one for each year.\tabular{
    \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
 }
 
+
+A scenario may instead be a data frame with a \code{year}, as \link[=simulate.predation_simulator]{simulate()}
+takes. It has a column for each covariate or rate, in which a blank says nothing; and \code{harvest} or
+\code{harvest_rate}, for a number or a share of all stages alike. Or it has a row for each thing done:\tabular{llll}{
+   \code{year} \tab \code{action} \tab \code{of} \tab \code{value} \cr
+   2025 \tab \code{"take"} \tab A stage, or \code{"prey"} for all \tab 10 \cr
+   2025 \tab \code{"share"} \tab The same \tab 0.05 \cr
+   2026 \tab \code{"release"} \tab A stage \tab 20 \cr
+   2026 \tab \code{"set"} \tab A covariate or a rate \tab 1 \cr
+}
+
+
+A row acts in its own year only.
 
 Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
@@ -164,9 +189,9 @@ cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
-prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
+prior <- list(
+  survival ~ beta(mean = 0.85, sd = 0.1),
+  recruitment ~ lognormal(mean = 0.15, sd = 0.1)
 )
 fit <- fit_population(
   cycle, prior, simulated_herd,
@@ -184,6 +209,9 @@ ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
 ))
 ahead
 plot(ahead)
+
+# The same table would serve a simulator:
+forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 
 # Had nothing been done:
 forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)

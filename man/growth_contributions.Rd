@@ -53,9 +53,9 @@ cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
-prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
+prior <- list(
+  survival ~ beta(mean = 0.85, sd = 0.1),
+  recruitment ~ lognormal(mean = 0.15, sd = 0.1)
 )
 fit <- fit_population(
   cycle, prior, simulated_herd,

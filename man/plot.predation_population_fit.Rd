@@ -50,9 +50,9 @@ cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
-prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
+prior <- list(
+  survival ~ beta(mean = 0.85, sd = 0.1),
+  recruitment ~ lognormal(mean = 0.15, sd = 0.1)
 )
 fit <- fit_population(
   cycle, prior, simulated_herd,
@@ -68,4 +68,8 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# Firmer priors on the year effects, looked over before any sampling:
+firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
+update(fit, prior = firmer, sample = FALSE)
 }

@@ -84,6 +84,7 @@ of these warns.
    \code{"herds"} \tab Pooled herd, and term that varies by herd \tab \code{term}, \code{estimate} and its limits \cr
    \code{"checks"} \tab Stream of data \tab \code{stream}, \code{n}, the \code{side} of the predictions on which the data lie, \code{p.bias}, \code{p.scatter} \cr
    \code{"observations"} \tab Observation \tab \code{year}, \code{stream}, \code{observed}, the expected value as \code{estimate}, and limits for a new observation \cr
+   \code{"doubts"} \tab Reason for doubt, and place \tab The \code{year}, the \code{column} of data and the \code{term} of the model, where it has them; its \code{code}; and the \code{text} that is printed \cr
 }
 
 
@@ -91,6 +92,11 @@ Among the parameters, a rate is in its own units, and a coefficient or SD is on 
 or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
 which the herd would grow each year if those rates lasted, with no removals.
+
+The codes of doubts about the data are \code{sheet}, \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error},
+\code{blank_error}, \code{never_varies} and \code{confounded}. Those that need the draws are \code{not_converged},
+\code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed}, \code{initial_conflict} and
+\code{inseparable}. A result of version 0.2.0 has some as \code{saved}.
 
 \code{vital_rates()} gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 their correlations.
@@ -112,9 +118,9 @@ cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
-prior <- data.frame(
-  name = c("survival", "recruitment"), mean = c(0.85, 0.15), sd = 0.1,
-  distribution = c("beta", "lognormal")
+prior <- list(
+  survival ~ beta(mean = 0.85, sd = 0.1),
+  recruitment ~ lognormal(mean = 0.15, sd = 0.1)
 )
 fit <- fit_population(
   cycle, prior, simulated_herd,
@@ -130,4 +136,8 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# Firmer priors on the year effects, looked over before any sampling:
+firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
+update(fit, prior = firmer, sample = FALSE)
 }

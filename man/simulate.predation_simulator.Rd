@@ -94,7 +94,11 @@ and any of these columns. Years are calendar years, counted from the model's \co
 }
 
 
-It shows in the next year's numbers, and in the columns \code{harvest} and \code{predators_removed}. The
+The table may instead have a row for each thing done, with its \code{year}, \code{action}, \code{of} and
+\code{value}: \code{"take"} or \code{"share"} of \code{"prey"} or \code{"predators"}, or \code{"release"} of \code{"predators"}.
+\link[=forecast-population]{forecast} takes both forms too.
+
+An action shows in the next year's numbers, and in the columns \code{harvest} and \code{predators_removed}. The
 bioenergetic model acts in the prey's \code{harvest_month}. Predators whose number simply follows
 their prey are back to it a year later.
 }

@@ -33,10 +33,12 @@ The formulas are the rows of the projection matrix \eqn{A} in
 Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
 are not looked up: write a fixed value as a number, or as \code{name ~ 0.5} in \code{where}.
 
-Formulas may call any vectorised R function, your own included. Arithmetic, \code{^}, \code{exp()},
-\code{log()}, \code{sqrt()} and \code{plogis()} run in C with exact derivatives. Other functions run in R, and
-their derivatives come from central differences. The model keeps your functions, and a copy of
-whatever they use from your workspace, so that it works on a cluster and after \code{\link[=saveRDS]{saveRDS()}}.
+Formulas may call any vectorised R function, your own included. Arithmetic, comparisons,
+\code{exp()}, \code{log()}, \code{sqrt()}, \code{plogis()}, \code{qlogis()}, \code{abs()}, \code{ifelse()}, \code{pmin()}, \code{pmax()},
+\code{\link[=stage_transition]{stage_transition()}} and your own functions that are made of those run in C, with exact
+derivatives. Other functions run in R, and their derivatives come from central differences. The
+model keeps your functions, and a copy of whatever they use from your workspace, so that it works
+on a cluster and after \code{\link[=saveRDS]{saveRDS()}}.
 }
 \examples{
 stage_model(

@@ -114,8 +114,7 @@ static void step_harvest(const dynamics_model *model, const year_block *block) {
     const double recruits =
         n * smaller(females, 1.0) * larger(calves, 0.0) * factor[INPUT_RECRUITMENT][l];
     const double deaths = n * smaller(mortality, 1.0);
-    const double hunted =
-        n > 0.0 ? (harvest + harvest_rate * n) * factor[INPUT_HARVEST][l] : 0.0;
+    const double hunted = n > 0.0 ? (harvest + harvest_rate * n) * factor[INPUT_HARVEST][l] : 0.0;
     const double killed = kill_rate[l] * predators[l] * factor[INPUT_KILLS][l];
     const double losses = hunted * additive_share(p[HUNTING_COMPENSATION], n / p[CAPACITY]) +
                           killed * additive_share(p[PREDATION_COMPENSATION], n / p[CAPACITY]);

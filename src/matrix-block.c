@@ -34,8 +34,8 @@ WIDE_VECTORS static void gather_elements(const matrix_pattern *pattern, matrix_b
   }
 }
 
-void block_build(const matrix_source *source, const R_xlen_t start,
-                 matrix_block *block, double *trouble) {
+void block_build(const matrix_source *source, const R_xlen_t start, matrix_block *block,
+                 double *trouble) {
   double excess[LANES];
   double lowest[LANES] = {0.0};
   double total[LANES] = {0.0};

@@ -34,7 +34,6 @@ matrix_block *block_allocate(const matrix_source *source, allocator allocate);
 
 // Builds the matrices of draws start .. start + LANES - 1, counted from source->first, and adds to
 // the counts in `trouble`. Negative elements become 0. Lanes that are not usable hold all ones.
-void block_build(const matrix_source *source, R_xlen_t start, matrix_block *block,
-                 double *trouble);
+void block_build(const matrix_source *source, R_xlen_t start, matrix_block *block, double *trouble);
 
 #endif
