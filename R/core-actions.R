@@ -9,10 +9,10 @@
 action_names <- c("share", "take", "release", "set")
 
 new_actions <- function(year, action, of, value, month = NA, duration = 1) {
+  label <- if (is_text(value)) plain_text(value)
   table <- new_table(
     year = year, month = month, duration = duration, action = action, of = of,
-    value = if (is_text(value)) suppressWarnings(as.double(plain_text(value))) else as.double(value),
-    label = if (is_text(value)) plain_text(value) else NA_character_
+    value = suppressWarnings(as.double(label %||% value)), label = label %||% NA_character_
   )
   structure(table, class = c("predation_actions", "data.frame"))
 }

@@ -109,8 +109,8 @@ management_by_step <- function(arguments) {
 # The series of harvest_model(), whose last values hold.
 harvest_actions <- function(arguments) {
   series <- function(action, values) {
-    duration <- c(rep(1, length(values) - 1), Inf)
-    new_actions(arguments$start + seq_along(values) - 1, action, "prey", values, duration = duration)
+    years <- arguments$start + seq_along(values) - 1
+    new_actions(years, action, "prey", values, duration = c(diff(years), Inf))
   }
   if (!is.null(arguments[["harvest"]])) {
     rbind(series("take", arguments$harvest), series("share", arguments$harvest_rate))

@@ -82,7 +82,7 @@ written_form <- function(expr, functions, known, otherwise, depth) {
     return(native_form(written, functions, known, otherwise, depth + name %in% repeating_rules))
   }
 
-  # A piece of the user's function may make no sense outside it, so it is native whole or not at all.
+  # A piece of the user's function may make no sense outside it, so all of it must be native.
   functions <- c(local_functions(own, written), functions)
   native <- function() native_form(written, functions, known, refuse_call, depth + 1)
   if (identical(otherwise, refuse_call)) native() else or_null(native())

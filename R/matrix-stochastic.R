@@ -117,7 +117,7 @@ drawn_inputs <- function(model, calls, rates, initial, years, settings) {
   function(first, count) {
     values <- draw_rates(sampler, first, count, years)
     foreign <- matrix(foreign_columns(model, calls, values, derivatives = FALSE), nrow(values))
-    inputs <- c(lapply(initial, matrix), yearly_inputs(values, count), yearly_inputs(foreign, count))
+    inputs <- c(lapply(initial, matrix), yearly_inputs(cbind(values, foreign), count))
     list(inputs = inputs, first_draw = first, excess = attr(values, "excess"))
   }
 }

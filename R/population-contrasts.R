@@ -98,10 +98,8 @@ rate_names <- function(unit, spec) {
   Filter(function(name) !all(all.vars(unit$definitions[[name]]) %in% spec$stages), names)
 }
 
-scope_rates <- function(unit, spec, scope) {
-  count <- nrow(unit$draws)
-  terms <- c(rate_names(unit, spec), lambda_terms(spec))
-  do.call(cbind, lapply(setNames(nm = terms), term_values, unit, spec, scope, count))
+scope_rates <- function(unit, spec, scope, terms = c(rate_names(unit, spec), lambda_terms(spec))) {
+  do.call(cbind, lapply(setNames(nm = terms), term_values, unit, spec, scope, nrow(unit$draws)))
 }
 
 effect_table <- function(unit, spec, level) {

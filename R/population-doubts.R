@@ -2,7 +2,8 @@
 # the unit, a `year`, a `column` of the data and a `term` of the model, any of which may be NA; and
 # a `text` in plain words. One text may be about several places.
 
-new_doubts <- function(code = character(), text = "", herd = NA, year = NA, column = NA, term = NA) {
+new_doubts <- function(code = character(), text = "", herd = NA, year = NA, column = NA,
+                       term = NA) {
   new_table(
     herd = as.integer(herd), year = as.integer(year), column = as.character(column),
     term = as.character(term), code = code, text = squish(text)
@@ -122,7 +123,8 @@ initial_doubts <- function(unit, spec) {
     scores <- log(numbers / rep(unit$initial[, herd], each = nrow(numbers))) / spec$initial_sd
     max(abs(score_conflict(scores))) > 3
   }, seq_len(nrow(unit$keys)))
-  new_doubts("initial_conflict", herd = far, year = unit$rows$year[match(far, unit$rows$herd)], paste0(
+  first <- unit$rows$year[match(far, unit$rows$herd)]
+  new_doubts("initial_conflict", herd = far, year = first, paste0(
     "The data contradict the first year's numbers", of_herds(unit, far), ": check `initial`."
   ))
 }

@@ -116,8 +116,8 @@
 #' derives it.
 #'
 #' @param model A life cycle, from [stage_model()] or [leslie_model()].
-#' @param prior A list of formulas; rates from [vital_rates()], or the data frame that it takes; or a
-#'   list of both. See Priors.
+#' @param prior A list of formulas; rates from [vital_rates()], or the data frame that it takes; or
+#'   a list of both. See Priors.
 #' @param data A data frame with a row a year, or yearly results; see below.
 #' @param effects A list of formulas, one a rate: `survival ~ wolf_control + (1 | year)`.
 #' @param where A list of formulas that define quantities from stages, rates and columns. `total` is
@@ -125,15 +125,15 @@
 #'   sum.
 #' @param observed A list of formulas: a column of data, and the family that it comes from.
 #' @param initial Numeric, in animals. A rough number for each stage in the first year, or their
-#'   total (for each group, by name, if there are several); or a data frame with a row for each herd.
-#'   By default it is worked out from the first count.
+#'   total (for each group, by name, if there are several); or a data frame with a row for each
+#'   herd. By default it is worked out from the first count.
 #' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
 #'   number is a release.
 #' @param time,by The columns of years and of herds, bare or in quotes.
 #' @param pool Logical. Whether herds share their parameters. By default they do if any effect is by
 #'   herd, and are otherwise fitted apart, each as if alone.
-#' @param process_sd Numeric. The SD of extra noise in each stage's log number. For groups of stages,
-#'   it may name a stage of each, as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
+#' @param process_sd Numeric. The SD of extra noise in each stage's log number. For groups, it may
+#'   name a stage of each, as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
 #' @param newborn Character. The stages that are born into. By default that is the first, and the
 #'   first of each other group that can gain animals.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.

@@ -17,8 +17,8 @@
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
 # nolint end
 #'
-#' A scenario may instead be a data frame with a `year`, as [simulate()][simulate.predation_simulator]
-#' takes. It has a column for each covariate or rate, in which a blank says nothing; and `harvest` or
+#' A scenario may instead be a data frame with a `year`, as a simulator's `management` is. It has a
+#' column for each covariate or rate, in which a blank says nothing; and `harvest` or
 #' `harvest_rate`, for a number or a share of all stages alike. Or it has a row for each thing done:
 #'
 #' | `year` | `action` | `of` | `value` |
@@ -312,7 +312,8 @@ with_forecast_doubts <- function(result, limits, limit_text) {
       herd$doubts[[name]],
       if (!herd$regulated && length(past) > 0) {
         new_doubts("unlimited_growth", year = past[1], term = herd$size, paste0(
-          "The herd grows past ", limit_text, ", and the model has no density dependence to slow it."
+          "The herd grows past ", limit_text,
+          ", and the model has no density dependence to slow it."
         ))
       },
       if (impossible > 0) {

@@ -85,9 +85,9 @@ newborn_stages <- function(spec) {
     if (is.numeric(factor)) factor > 1 else expression_name(factor) %in% spec$prior$name[!bounded]
   }
   Filter(function(stage) {
-    factors <- lapply(model$elements[model$to == stage], function(x) operator_chain(x, "*")$operands)
-    stage == 1 || any(model$from[model$to == stage] != stage) ||
-      any(vapply(do.call(c, factors), can_pass_one, logical(1)))
+    into <- model$to == stage
+    factors <- do.call(c, lapply(model$elements[into], function(x) operator_chain(x, "*")$operands))
+    stage == 1 || any(model$from[into] != stage) || any(vapply(factors, can_pass_one, logical(1)))
   }, which(!duplicated(spec$group)))
 }
 
@@ -115,13 +115,13 @@ group_cycles <- function(projection, group) {
 stage_numbers <- function(initial, spec, shares, open) {
   initial <- check_numbers(unlist(initial), 0, 1e12, open = open, arg = "initial")
   stages <- spec$stages
-  if (is.null(names(initial)) && length(initial) == length(stages)) names(initial) <- stages
-  if (is.null(names(initial)) && length(initial) == 1 && !has_groups(spec)) {
-    return(setNames(initial * shares, stages))
+  totals <- if (has_groups(spec)) spec$sizes else ".total"
+  if (is.null(names(initial))) {
+    names(initial) <- if (length(initial) == length(stages)) stages else ".total"
   }
 
   by_stage <- stages %in% names(initial)
-  source <- ifelse(by_stage | !has_groups(spec), stages, spec$sizes[spec$group])
+  source <- ifelse(by_stage, stages, totals[spec$group])
   mixed <- any(spec$group[by_stage] %in% spec$group[!by_stage])
   if (mixed || !setequal(names(initial), source) || anyDuplicated(names(initial))) {
     stop_input(c(

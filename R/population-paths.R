@@ -99,8 +99,8 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
   spec <- with_groups(c(cycle, list(prior = rates$table, rates = rates$table$name, time = ".year")))
   check_spec_names(spec, all.vars(as.expression(spec$derived)), character())
   native <- function(expr) native_form(expr, spec$functions)
-  drawn <- setNames(leaf_names("y", length(spec$rates)), spec$rates)
-  definitions <- c(lapply(drawn, as.name), lapply(spec$derived, native))
+  drawn <- leaf_names("y", length(spec$rates))
+  definitions <- c(setNames(lapply(drawn, as.name), spec$rates), lapply(spec$derived, native))
   unit <- list(
     columns = list(), definitions = order_derived(definitions, character()),
     elements = lapply(spec$model$elements, native)
@@ -111,7 +111,7 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
   if (!isTRUE(sum(numbers) > 0)) stop_input("{.arg initial} must give some animals, by stage.")
   list(
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
-    rate_lead = 1, data = new_table(.year = start + 0:years), leaves = c(spec$stages, unname(drawn)),
+    rate_lead = 1, data = new_table(.year = start + 0:years), leaves = c(spec$stages, drawn),
     removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
     inputs = function(scenario, first, count) {
       sampler <- rate_sampler(scenario$table %||% rates, seed)
@@ -141,8 +141,9 @@ scenario_program <- function(plan, actions, outputs) {
     stop_input("A scenario makes a covariate blank or not finite.")
   }
 
+  rate_years <- pmin(plan$years + plan$rate_lead, max(plan$years))
   for (name in set_rates(actions, plan)) {
-    values <- yearly_amounts(actions, "set", name, pmin(plan$years + plan$rate_lead, max(plan$years)))
+    values <- yearly_amounts(actions, "set", name, rate_years)
     added <- paste(c(".is set", ".set to"), name)
     columns[added] <- list(as.double(!is.na(values)), values)
     unit$definitions[[name]] <- call(
@@ -160,7 +161,7 @@ scenario_program <- function(plan, actions, outputs) {
 scenario_removals <- function(plan, actions) {
   stages <- plan$spec$stages
   amounts <- function(action, of) {
-    do.call(rbind, lapply(of, yearly_amounts, actions = actions, action = action, years = plan$years))
+    do.call(rbind, lapply(of, function(of) yearly_amounts(actions, action, of, plan$years)))
   }
   all_stages <- rep(whole_herd(plan$spec), length(stages))
   taken <- list(

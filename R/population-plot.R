@@ -54,7 +54,8 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
   rows <- herd_rows(unit, place$herd)
   years <- unit$rows$year[rows]
   scope <- herd_scope(unit, place$herd)
-  draws <- function(expr) matrix(values_in(expr, scope, nrow(unit$draws) * length(rows)), ncol = length(rows))
+  count <- nrow(unit$draws)
+  draws <- function(expr) matrix(values_in(expr, scope, count * length(rows)), count)
   line <- function(expr, panel) {
     new_table(year = years, !!!draw_summary(draws(expr), level), panel = panel)
   }

@@ -36,7 +36,7 @@ over_streams <- function(unit, draws, seed, summarise) {
   })
 }
 
-# For each draw, by how much the data's sum of residuals, and of their squares, passes a replicate's.
+# For each draw, the data's sums of residuals and of their squares, less those of a replicate.
 excess_residuals <- function(scored, stream) {
   sums <- function(y) {
     residuals <- stream_family(stream)$residual(y, scored$expected, scored$size)

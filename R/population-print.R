@@ -7,8 +7,7 @@ print.predation_population_fit <- function(x, ...) {
   spec <- fit$spec
   say_unconverged(convergence_text(fit))
   say_fitted_data(fit, "Population model")
-  for (size in spec$sizes) if (nrow(fit$keys) == 1) say_trend(fit, size) else say_herd_trends(fit, size)
-
+  lapply(spec$sizes, if (nrow(fit$keys) == 1) say_trend else say_herd_trends, fit = fit)
   say_effects(headline_effects(fit, fit$level), fit)
   if (length(fit$units) == 1) say_rates(fit$units[[1]], spec, fit$level)
   say_fit_notes(fit)
@@ -33,10 +32,10 @@ print.predation_population_check <- function(x, ...) {
   limits <- vapply(seq_len(nrow(parameters)), function(k) {
     prior_limits(take_rows(parameters, k), x$level)
   }, double(3))
-  heading <- paste0("Median (", interval_name(x$level), ")")
-  say_table(rlang::list2(
-    Parameter = parameters$term, Prior = sub("_", "-", parameters$kind),
-    !!heading := with_interval(limits[1, ], limits[2, ], limits[3, ], function(x) format_signif(x, 3))
+  text <- with_interval(limits[1, ], limits[2, ], limits[3, ], function(x) format_signif(x, 3))
+  say_table(setNames(
+    list(parameters$term, sub("_", "-", parameters$kind), text),
+    c("Parameter", "Prior", paste0("Median (", interval_name(x$level), ")"))
   ), labels = 2)
   say_fit_notes(x)
   invisible(x)
@@ -122,8 +121,9 @@ say_trend <- function(fit, size) {
   }
   cat("\n")
   say(
-    if (has_groups(fit$spec)) "The group (" else "The herd (", size, ") went from ", text(1, format_size)[1], " to ",
-    text(2, format_size)[1], ". Brackets hold ", interval_name(fit$level), "s."
+    if (has_groups(fit$spec)) "The group (" else "The herd (", size, ") went from ",
+    text(1, format_size)[1], " to ", text(2, format_size)[1], ". Brackets hold ",
+    interval_name(fit$level), "s."
   )
   say_table(list(
     Trend = vapply(trends, function(trend) paste(trend$years, collapse = " to "), ""),
@@ -150,7 +150,8 @@ say_herd_trends <- function(fit, size) {
 }
 
 rate_label <- function(term) {
-  sub("^lambda\\((.*)\\)$", "growth (lambda) of \\1", replace(term, term == "lambda", "growth (lambda)"))
+  term[term == "lambda"] <- "growth (lambda)"
+  sub("^lambda\\((.*)\\)$", "growth (lambda) of \\1", term)
 }
 
 # Herds that were fitted apart are told apart by name, and their groups by term.
@@ -187,8 +188,7 @@ say_effects <- function(effects, fit) {
 
 say_rates <- function(unit, spec, level) {
   values <- reported_parameters(unit)[, unit$parameters$role == "rate", drop = FALSE]
-  scope <- setting_scope(unit, spec)
-  lambda <- vapply(growth_terms(spec), term_values, double(nrow(values)), unit, spec, scope, nrow(values))
+  lambda <- scope_rates(unit, spec, setting_scope(unit, spec), growth_terms(spec))
   table <- draw_summary(cbind(values, lambda), level)
   title <- if (nrow(unit$keys) > 1) "Typical herd, ordinary year" else "In an ordinary year"
   say_table(setNames(

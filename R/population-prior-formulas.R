@@ -68,7 +68,9 @@ prior_forms <- list(
   `gamma(shape, rate)` = function(shape, rate) prior_row("gamma", shape / rate, shape^0.5 / rate),
   `exponential(mean = )` = function(mean) prior_row("exponential", mean, mean),
   `exponential(rate)` = function(rate) prior_row("exponential", 1 / rate, 1 / rate),
-  `half_normal(sd)` = function(sd) prior_row("half_normal", sd * sqrt(2 / pi), sd * sqrt(1 - 2 / pi)),
+  `half_normal(sd)` = function(sd) {
+    prior_row("half_normal", sd * sqrt(2 / pi), sd * sqrt(1 - 2 / pi))
+  },
   `uniform(min, max)` = function(min, max) {
     stretched_row((min + max) / 2, (max - min) / sqrt(12), min, max)
   }
@@ -122,8 +124,8 @@ prior_distribution <- function(expr, term, env) {
 
 # dnorm(0, 1) and rbeta(1, 8, 2) are numbers too, but nobody means them to fix a rate.
 fixed_prior <- function(expr, term, env) {
-  plain <- all(called_names(expr) %in% c(arithmetic, "(", "^", "$", "[", "[[", "exp", "log", "sqrt"))
-  value <- if (plain) or_null(eval(expr, env))
+  plain <- c(arithmetic, "(", "^", "$", "[", "[[", "exp", "log", "sqrt")
+  value <- if (all(called_names(expr) %in% plain)) or_null(eval(expr, env))
   if (!is.numeric(value) || length(value) != 1) {
     stop_input(c(
       "The prior for {.field {term}}, {.code {deparse1(expr)}}, is no distribution or number.",

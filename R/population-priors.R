@@ -17,10 +17,7 @@ new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, li
   }
   lowest <- if (row$distribution == "constant") row$mean else prior_range(row)$low
   if (lowest < 0 && !role %in% c("rate", "effect")) {
-    stop_input(
-      "{.field {term}} cannot be negative: fix it, or give it a lognormal, exponential or half-normal
-        prior."
-    )
+    stop_input("{.field {term}} cannot be negative: fix it, or use a prior such as half_normal().")
   }
   shape <- prior_shape(row)
   if (shape$kind == "constant" && link != "none") shape$a <- links[[link]]$to(shape$a)

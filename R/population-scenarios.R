@@ -100,16 +100,15 @@ table_parts <- function(actions, name, plan) {
   lapply(split(actions, in_order(paste(actions$action, actions$of))), function(own) {
     as_text <- anyNA(own$value) || is_text(plan$data[[own$of[1]]])
     values <- if (as_text && !anyNA(own$label)) own$label else own$value
-    list(action = own$action[1], of = own$of[1], values = values, years = own$year, label = own$of[1])
+    list(action = own$action[1], of = own$of[1], values = values, years = own$year)
   })
 }
 
 checked_actions <- function(part, name, plan) {
   allowed <- settable(plan)
-  label <- paste0(name, "$", part$label)
-  if (part$action == "set" && part$of %in% allowed$removals) {
-    part[c("action", "of")] <- list("take", names(allowed$removals)[match(part$of, allowed$removals)])
-  }
+  label <- paste0(name, "$", part$label %||% part$of)
+  stage <- names(allowed$removals)[match(part$of, allowed$removals)]
+  if (part$action == "set" && isTRUE(!is.na(stage))) part[c("action", "of")] <- list("take", stage)
   values <- if (part$action != "set") {
     animal_values(part, name, label, plan$spec)
   } else if (part$of %in% allowed$rates) {
@@ -120,9 +119,7 @@ checked_actions <- function(part, name, plan) {
   } else {
     stop_input(c(
       "Scenario {.val {name}} sets {.val {part$of}}, which the model does not have.",
-      i = if (length(allowed$covariates) > 0) "It may set the covariates {.field {allowed$covariates}}.",
-      i = "It may set the rates {.field {allowed$rates}}, and
-        {.field {c(allowed$removals, names(schedule_kinds))}}."
+      i = "It may set {.field {unlist(allowed)}}; and {.field {names(schedule_kinds)}} by stage."
     ))
   }
   years <- part$years
@@ -206,7 +203,7 @@ scenario_doubts <- function(scenario, plan) {
     lapply(set_covariates(actions, plan), function(name) {
       beyond_the_data(values("set", name), name, plan$unit)
     }),
-    lapply(set_rates(actions, plan), function(name) beyond_the_fit(values("set", name), name, plan)),
+    lapply(set_rates(actions, plan), function(of) beyond_the_fit(values("set", of), of, plan)),
     list(new_doubts("extrapolation", term = heavier, paste(
       "The removal of", heavier, "is larger than any in the data."
     )))

@@ -11,7 +11,7 @@
 #   covariates     see read_covariates()
 #   designs        for each rate, the values of its covariates
 # The model:
-#   parameters     see new_parameter(); `dynamic` names each one's covariates that the model supplies
+#   parameters     see new_parameter(); `dynamic` has each one's covariates that are not data
 #   blocks         the latent values; see population-blocks.R
 #   definitions    the rates and quantities, of which each uses only earlier ones
 #   elements       those of the matrix
@@ -84,9 +84,10 @@ with_parameters <- function(unit, spec, coefficients) {
 effect_parameters <- function(rate, columns, spec) {
   effect <- spec$effects[[rate]]
   sd <- function(term, role, target = rate, scale = 1, dynamic = NULL) {
-    list(c(new_parameter(term, role, spec$prior, rate, scale), list(target = target, dynamic = dynamic)))
+    parameter <- new_parameter(term, role, spec$prior, rate, scale)
+    list(c(parameter, list(target = target, dynamic = dynamic)))
   }
-  herd_sd <- function(target, ...) sd(sprintf("sd(%s | %s)", target, spec$by), "herd sd", target, ...)
+  herd_sd <- function(of, ...) sd(sprintf("sd(%s | %s)", of, spec$by), "herd sd", of, ...)
   coefficients <- lapply(columns, function(column) {
     term <- paste0(rate, ":", column$label)
     coefficient <- new_parameter(term, "effect", spec$prior, rate, 1 / column$step)
@@ -207,7 +208,8 @@ with_formulas <- function(unit, spec, coefficients) {
 
 # The tape's leaves, but for the columns, which follow them.
 model_leaves <- function(unit, spec) {
-  c(leaf_names("p", nrow(unit$parameters)), spec$stages, year_effects(unit)$name, names(unit$linear))
+  parameters <- leaf_names("p", nrow(unit$parameters))
+  c(parameters, spec$stages, year_effects(unit)$name, names(unit$linear))
 }
 
 # The columns that the life cycle and the herd's size need, in every year.

@@ -3,7 +3,7 @@
 new_watch <- function(time_limit, progress) {
   if (!identical(time_limit, Inf)) time_limit <- check_number(time_limit, 0, open = TRUE)
   if (!is.null(progress) && !is.function(progress)) {
-    stop_input("{.arg progress} must be a function of a share and a text, not {describe(progress)}.")
+    stop_input("{.arg progress} must be a function, not {describe(progress)}.")
   }
   list(
     began = seconds_now(), limit = time_limit, limited = is.finite(time_limit), progress = progress,

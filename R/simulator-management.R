@@ -7,7 +7,7 @@ check_management <- function(management, first) {
   if (any(unknown) || identical(nrow(actions), 0L)) {
     found <- unique(sub("^set ", "", paste(actions$action, actions$of)[unknown]))
     stop_input(c(
-      "Beside {.field year}, {.arg management} must have only some of {.field {action_columns$name}}.",
+      "Beside {.field year}, {.arg management} takes some of {.field {action_columns$name}}.",
       x = if (length(found) > 0) "It has {.field {found}}.",
       i = "As actions, those are {.val {paste(action_columns$action, action_columns$of)}}."
     ))

@@ -29,7 +29,7 @@
 #' `value`: `"take"` or `"share"` of `"prey"` or `"predators"`, or `"release"` of `"predators"`.
 #' [forecast][forecast-population] takes both forms too.
 #'
-#' An action shows in the next year's numbers, and in the columns `harvest` and `predators_removed`. The
+#' An action shows in the next year's numbers, and in `harvest` and `predators_removed`. The
 #' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows
 #' their prey are back to it a year later.
 #'

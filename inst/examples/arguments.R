@@ -1,5 +1,5 @@
-# `caribou`: the arguments of the fit in fit.R, for the tests, checks and benchmarks that vary it.
-caribou <- local({
+# The arguments of the fit in fit.R, for the tests, checks and benchmarks that vary it.
+local({
   fit_population <- function(model, prior, data, ...) {
     list(model = model, prior = prior, data = data, ...)
   }

@@ -1,7 +1,7 @@
 # The caribou model, for the checks and benchmarks of fit_population() and forecast().
 library(predation)
 
-source(system.file("examples", "arguments.R", package = "predation"), local = TRUE)
+caribou <- source(system.file("examples", "arguments.R", package = "predation"))$value
 
 # The help pages' model. These surveys classified calves among all animals, not only cows.
 fit_caribou <- function(data, ...) {

@@ -1,4 +1,4 @@
-source(system.file("examples", "arguments.R", package = "predation"), local = TRUE)
+caribou <- source(system.file("examples", "arguments.R", package = "predation"))$value
 caribou_cycle <- caribou$model
 caribou_prior <- data.frame(prior_table(caribou$prior))[c("name", "mean", "sd", "distribution")]
 

@@ -17,19 +17,18 @@ test_that("one table, wide or long, serves every simulator and both forecasts", 
   expect_identical(paths(example_fit(), management = long), paths(example_fit(), management = wide))
 
   steady <- stage_model(young ~ young, old ~ 1e-9 * young + old)
-  ahead <- forecast(steady, NULL, c(1e8, 3e8), 4, start = 2023, seed = 1, newborn = "young", management = transform(
-    wide,
-    harvest = 1e7 * harvest
-  ))
-  table <- tidy(ahead)
-  expect_equal(table$estimate[table$term == "total"] / 1e7, c(35, 31.5, 23.5, 23.5), tolerance = 1e-4)
-  expect_equal(table$estimate[table$term == "old"] / 3, table$estimate[table$term == "young"], tolerance = 1e-3)
+  hunt <- transform(wide, harvest = 1e7 * harvest)
+  table <- tidy(forecast(steady, NULL, c(1e8, 3e8), 4, start = 2023, seed = 1, management = hunt))
+  left <- split(table$estimate / 1e7, table$term)
+  expect_equal(left$total, c(35, 31.5, 23.5, 23.5), tolerance = 1e-4)
+  expect_equal(left$old / 3, left$young, tolerance = 1e-3)
 })
 
 test_that("a table gives what the list that says the same gives", {
   fit <- example_fit()
   listed <- list(
-    wolf_control = c(1, 0, 0), removals = list(adult = c(0, 4, 0)), releases = list(calf = c(0, 0, 9))
+    wolf_control = c(1, 0, 0), removals = list(adult = c(0, 4, 0)),
+    releases = list(calf = c(0, 0, 9))
   )
   table <- data.frame(
     year = c(2025, 2026, 2025, 2026), action = c("set", "set", "take", "release"),
@@ -70,5 +69,5 @@ test_that("an action that a model cannot take is refused, never dropped", {
   expect_refusal(ahead(transform(long, action = "shoot")), "must be one of")
   expect_refusal(ahead(long[c(1, 1), ]), "take prey in 2026.*repeated")
   expect_refusal(ahead(cbind(long, month = 3)), "no month")
-  expect_refusal(simulate(hoy_2021(), management = transform(long, of = "calf")), "It has take calf")
+  expect_refusal(simulate(hoy_2021(), management = transform(long, of = "calf")), "has take calf")
 })

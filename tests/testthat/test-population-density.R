@@ -35,10 +35,12 @@ random_unit <- function(seed) {
       juvenile ~ snow:total, bear ~ snow, tracking ~ zone
     ),
     observed = list(
-      dead ~ collar_deaths(survival, days), eaten ~ collar_deaths(hazard = wolf + bear, days = days),
+      dead ~ collar_deaths(survival, days),
+      eaten ~ collar_deaths(hazard = wolf + bear, days = days),
       young ~ binomial(calf / total, 40), males ~ beta_binomial(yearling / total, 50),
       marked ~ binomial(0.2, size = total), marked ~ beta_binomial(0.2, size = total),
-      index ~ poisson(total / 2), tracks ~ negative_binomial(tracking * adult), least ~ at_least(total),
+      index ~ poisson(total / 2), tracks ~ negative_binomial(tracking * adult),
+      least ~ at_least(total),
       seen ~ lognormal(total, se = se), guess ~ lognormal(total, cv = noise),
       guess ~ normal(total + bias, se), share ~ normal(survival)
     ),

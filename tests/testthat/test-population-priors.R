@@ -43,7 +43,8 @@ test_that("formulas and tables give one fit, and an SD can be given its default 
 test_that("a prior may name any term, and take numbers from the workspace", {
   wide <- 4
   check <- with_prior(
-    survival:wolf_control ~ normal(0, wide / 2), "sd(recruitment)" ~ half_normal(1), sd(survival) ~ 0.2
+    survival:wolf_control ~ normal(0, wide / 2), "sd(recruitment)" ~ half_normal(1),
+    sd(survival) ~ 0.2
   )
   parameters <- check$units[[1]]$parameters
   expect_identical(parameters$kind[3:6], c("normal", "normal", "constant", "half_normal"))

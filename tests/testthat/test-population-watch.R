@@ -19,10 +19,11 @@ test_that("the callback follows every herd to the end, and changes no draw", {
   herds <- rbind(cbind(simulated_herd, herd = "a"), cbind(simulated_herd, herd = "b"))
   shares <- double()
   texts <- character()
-  fit <- short_fit(herds, by = "herd", attempts = 1, time_limit = 1e4, progress = function(share, text) {
+  follow <- function(share, text) {
     shares <<- c(shares, share)
     texts <<- union(texts, text)
-  })
+  }
+  fit <- short_fit(herds, by = "herd", attempts = 1, time_limit = 1e4, progress = follow)
   expect_false(is.unsorted(shares))
   expect_identical(max(shares), 1)
   expect_gt(sum(shares < 0.5), 5)
@@ -47,7 +48,8 @@ test_that("a time limit ends a first attempt with an error, and a later one with
 
 test_that("a guide looks only at what bears on it, however many parameters there are", {
   sights <- function(...) {
-    check <- herd_fit(transform(simulated_herd, zone = factor(year), other = 1), ..., sample = FALSE)
+    data <- transform(simulated_herd, zone = factor(year), other = 1)
+    check <- herd_fit(data, ..., sample = FALSE)
     unit <- check$units[[1]]
     leaves <- model_leaves(unit, check$spec)
     leaves[seq_len(nrow(unit$parameters))] <- unit$parameters$term
@@ -58,6 +60,7 @@ test_that("a guide looks only at what bears on it, however many parameters there
     observed = c(caribou$observed, other ~ poisson(idle))
   )
   rates <- c("survival", "recruitment")
-  expect_identical(unrelated[[3]], c(rates, "survival:wolf_control", "sd(survival)", "calf", "adult"))
+  effects <- c("survival:wolf_control", "sd(survival)")
+  expect_identical(unrelated[[3]], c(rates, effects, "calf", "adult"))
   expect_identical(sights(effects = survival ~ zone)[[1]], c(rates, "calf", "adult", ".x1"))
 })

@@ -28,7 +28,8 @@ marks[c("first", "second", "third")] <- lapply(0:2, function(later) {
 fit <- fit_population(
   stage_model(adult ~ survival * adult), list(survival ~ uniform(0, 1), found ~ uniform(0, 1)),
   marks,
-  observed = cbind(first, second, third) ~ recoveries(survival, marked * found), initial = 1e7, seed = 1
+  observed = cbind(first, second, third) ~ recoveries(survival, marked * found),
+  initial = 1e7, seed = 1
 )
 expect_equal(coef(fit), c(survival = 0.7, found = 0.4), tolerance = 0.05)
 expect_identical(dim(logLik(fit, pointwise = TRUE)), c(4000L, 28L))
