@@ -56,11 +56,14 @@ read_actions <- function(x, arg = "management", own = character()) {
 
 long_actions <- function(table, year, arg) {
   extra <- setdiff(names(table), c("year", "action", "of", "value"))
-  if (length(extra) > 0) stop_input("With an {.field action}, {.arg {arg}} can have no {extra}.")
+  if (length(extra) > 0) {
+    stop_input("{.arg {arg}} has no use for the column{?s} {.field {extra}}: leave {?it/them} out.")
+  }
   column <- function(name) column_values(as.name(name), table, emptyenv())
-  action <- fold_case(squish(plain_text(column("action"))))
+  action <- fold_case(squish(column("action")))
   check_choice(action, action_names, TRUE, "action")
-  actions <- new_actions(year, action, squish(plain_text(column("of"))), column("value"))
+  of <- spelt_as(squish(column("of")), action_columns$of)
+  actions <- new_actions(year, action, of, column("value"))
   check_distinct(paste(action, actions$of, "in", year), "action")
 
   most <- ifelse(action == "share", 1, 1e30)

@@ -89,7 +89,7 @@ prior_doubts <- function(unit) {
   conflict <- score_conflict(scores)
   # A prior that is highest at 0 is meant to allow none at all, and a flat one to allow anything.
   from_zero <- parameters$kind %in% c("exponential", "half_normal")
-  flat <- parameters$kind == "beta" & abs(parameters$a - 1) + abs(parameters$b - 1) < 1e-6
+  flat <- is_flat(parameters)
   contradicted <- parameters$term[!flat & ifelse(from_zero, conflict, abs(conflict)) > 3]
   limited <- parameters$term[flat & at_a_limit(parameters, values[, free, drop = FALSE])]
   as_before <- apply(scores, 2, stats::sd) > 0.9 & abs(colMeans(scores)) < 0.3
@@ -198,7 +198,7 @@ doubt_table <- function(fit) {
 }
 
 doubt_notes <- function(fit) {
-  c(fit$doubts, merged_notes(fit, lapply(fit$units, function(unit) unique(unit$doubts$text))))
+  c(fit$doubts, merged_notes(fit$keys, lapply(fit$units, function(x) unique(x$doubts$text))))
 }
 
 # What was assumed, which is no cause for doubt.
@@ -208,12 +208,7 @@ unit_remarks <- function(unit, spec) {
     unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
   )
   c(
-    if (has_groups(spec)) {
-      paste0(
-        "No animal passes between the groups ", some_of(spec$sizes), ". glance() and forecasts go ",
-        "by ", spec$size, ", and plain lambda is that of the fastest group."
-      )
-    },
+    groups_note(spec),
     if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(
@@ -226,15 +221,15 @@ unit_remarks <- function(unit, spec) {
 }
 
 # The same words about several herds are said once.
-merged_notes <- function(fit, notes) {
-  if (length(fit$units) == 1) {
+merged_notes <- function(keys, notes) {
+  if (length(notes) == 1) {
     return(notes[[1]])
   }
-  herds <- rep(group_labels(fit$keys), lengths(notes))
+  herds <- rep(group_labels(keys), lengths(notes))
   notes <- unlist(notes)
   vapply(unique(notes), function(note) {
     own <- herds[notes == note]
-    if (length(own) == length(fit$units)) note else paste0(some_of(own, 3), ": ", note)
+    if (length(own) == nrow(keys)) note else paste0(some_of(own, 3), ": ", note)
   }, "", USE.NAMES = FALSE)
 }
 

@@ -61,7 +61,8 @@
 #' By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 #' covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
 #' and spread is `exponential(1)`. To change any of these, give it a prior under the name that
-#' `tidy()` has for it, such as `survival:wolf_control`, `sd(survival)` or `spread(calves)`.
+#' `tidy()` has for it, such as `survival:wolf_control`, `sd(survival)` or `spread(calves)`. One
+#' for a factor, such as `survival:zone`, holds for each of its levels.
 #'
 #' For deaths by cause, make each cause's hazard a lognormal rate, define
 #' `survival ~ exp(-wolf - other)`, and observe `wolf_deaths ~ collar_deaths(hazard = wolf, days =
@@ -77,7 +78,8 @@
 #'
 #' Stages between which no animal passes, such as two species, are separate groups. Each has its own
 #' first numbers, size, `process_sd` and growth factor, such as `lambda(moose)`. A group's size is
-#' the `where` quantity of its stages that is counted, or else their sum.
+#' the `where` quantity of its stages that is counted, or else their sum. Forecasts give their
+#' chances for `total` alone, so define that as the animals that matter.
 #'
 #' # Observations
 # nolint start: line_length_linter. A table's row cannot be broken.
@@ -130,10 +132,10 @@
 #' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
 #'   number is a release.
 #' @param time,by The columns of years and of herds, bare or in quotes.
-#' @param pool Logical. Whether herds share their parameters. By default they do if any effect is by
-#'   herd, and are otherwise fitted apart, each as if alone.
-#' @param process_sd Numeric. The SD of extra noise in each stage's log number. For groups, it may
-#'   name a stage of each, as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
+#' @param pool Logical. Whether herds share their parameters. By default they do if `effects` has a
+#'   term such as `(1 | herd)`, and are otherwise fitted apart, each as if alone.
+#' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name groups,
+#'   as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
 #' @param newborn Character. The stages that are born into. By default that is the first, and the
 #'   first of each other group that can gain animals.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
@@ -149,8 +151,7 @@
 #' @inheritParams life_stage_simulation
 #' @return A `predation_population_fit`. See [population-methods] and
 #'   [plot.predation_population_fit()]. With `sample = FALSE`, a `predation_population_check`, which
-#'   prints the data, the priors (the first herd's, if herds are apart) and any doubts; `tidy()` has
-#'   the doubts.
+#'   prints the data, the priors and any doubts; `tidy()` has the doubts.
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 #'   mark-recapture-recovery and census data to estimate animal abundance and demographic
 #'   parameters. *Biometrics* 58, 540-547.
@@ -258,6 +259,13 @@ is_pooled <- function(pool, spec, herds) {
   shared <- any(lengths(lapply(spec$effects, `[[`, "herd")) > 0)
   if (shared && herds < 2) stop_input("An effect of {.field {spec$by}} needs more than one herd.")
   if (is.null(pool)) {
+    covariates <- unlist(lapply(spec$effects, function(effect) names(effect$variables)))
+    if (!shared && any(spec$by %in% covariates)) {
+      warn_user(c(
+        "The herds are fitted apart, so {.field {spec$by}} can have no effect.",
+        i = "Set {.code pool = TRUE}, or write {.code (1 | {spec$by})}."
+      ))
+    }
     return(shared)
   }
   if (is.null(spec$by)) stop_input("{.arg pool} needs herds: name their column in {.arg by}.")
@@ -269,11 +277,12 @@ is_pooled <- function(pool, spec, herds) {
 
 check_units <- function(units, spec, settings) {
   terms <- unlist(lapply(units, function(unit) unit$parameters$term))
-  unused <- setdiff(spec$prior$name, c(spec$rates, terms))
+  factors <- Map(paste0, names(spec$effects), ":", lapply(spec$effects, function(x) names(x$terms)))
+  unused <- setdiff(spec$prior$name, c(spec$rates, terms, unlist(factors)))
   if (any(grepl("[:(]", unused))) {
     stop_input(c(
       "{.arg prior} has {.field {unused}}, but the model has no such term.",
-      i = "Its terms are {some_of(unique(terms), 20)}."
+      i = "Its terms are {some_of(unique(terms), 20)}. Put one that has spaces or signs in quotes."
     ))
   }
   if (length(unused) > 0) {

@@ -5,7 +5,8 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "
   level <- tidy_level(level, ...)
   what <- check_choice(what, c("years", "scenarios", "paths", "doubts"))
   if (what == "doubts") {
-    return(forecast_doubts(x))
+    fit <- new_doubts("not_converged", as.character(x$unconverged))
+    return(rbind(with_no_scenario(fit, x), forecast_doubts(x)))
   }
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {
@@ -30,6 +31,10 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "
 glance.predation_forecast <- function(x, ...) {
   check_glance_dots(...)
   tidy(x, "scenarios")
+}
+
+with_no_scenario <- function(doubts, x) {
+  with_keys(x$keys, doubts$herd, new_table(scenario = NA_character_, !!!doubts[-1]))
 }
 
 over_scenarios <- function(x, make) {
@@ -85,30 +90,33 @@ print.predation_forecast <- function(x, ...) {
     ". Medians, with ", interval_name(x$level), "s."
   )
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
-  say_table(c(labels, setNames(
-    list(
-      with_interval(table$size, table$size.low, table$size.high, format_size),
-      with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
-    ),
-    c(
-      if (length(unique(table$year)) == 1) {
-        paste(
-          "Size in", year_label(table$year[1])
-        )
-      } else {
-        "Last size"
-      }, "Change a year"
+  one_year <- length(unique(table$year)) == 1
+  heading <- if (one_year) paste("Size in", year_label(table$year[1])) else "Last size"
+  say_table(rlang::list2(
+    !!!labels,
+    Year = if (!one_year) table$year,
+    !!heading := with_interval(table$size, table$size.low, table$size.high, format_size),
+    `Change a year` = with_interval(
+      table$growth, table$growth.low, table$growth.high, format_growth
     )
-  )), labels = length(labels), most = 12)
+  ), labels = length(labels), most = 12)
+  if (length(first$groups) > 0) say_groups(x)
   say_chances(table, labels, x)
   say_differences(table, x)
-  say_notes(
-    c(
-      utils::head(forecast_doubts(x)$text, getOption("predation.rows", 5)),
-      utils::head(unique(unlist(lapply(x$herds, `[[`, "silent"))), 2)
-    )
-  )
+  silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
+  doubts <- utils::head(forecast_doubts(x)$text, getOption("predation.rows", 5))
+  say_notes(c(doubts, first$note, utils::head(silent, 2)))
   invisible(x)
+}
+
+say_groups <- function(x) {
+  table <- over_scenarios(x, function(herd, name, k) {
+    table <- herd$tables[[name]]
+    take_rows(table, table$term %in% herd$groups & table$year == max(table$year))
+  })
+  labels <- c(group_column(table, x$keys), list(Scenario = table$scenario, Group = table$term))
+  size <- with_interval(table$estimate, table$conf.low, table$conf.high, format_size)
+  say_table(c(labels, list(`Last size` = size)), labels = length(labels), most = 12)
 }
 
 year_label <- function(year) if (abs(year) < 1000) paste("year", year) else plain_text(year)
@@ -182,7 +190,7 @@ plot.predation_forecast <- function(x, ...) {
     ggplot2::labs(
       x = "Year", y = size_title(size), colour = "Scenario", fill = "Scenario",
       caption = paste0(
-        if (!is.null(x$past)) "Grey: fitted, with the counts. ",
+        if (!is.null(x$past)) "Grey: fitted. ", if (NROW(x$past$points) > 0) "Points: counts. ",
         if (NROW(x$past$treated) > 0) {
           paste0("Shaded: ", some_of(unique(x$past$treated$treatment), 3), ". ")
         },

@@ -28,7 +28,9 @@
 #' | 2026 | `"release"` | A stage | 20 |
 #' | 2026 | `"set"` | A covariate or a rate | 1 |
 #'
-#' A row acts in its own year only.
+#' A row acts in its own year only. With several groups of stages, there is no `"prey"` or
+#' `harvest`: name the stages. Animals taken in 2025 are missing from the count of 2025, whereas a
+#' simulator counts first, and shows the loss in 2026.
 #'
 #' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 #' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
@@ -77,7 +79,7 @@
 #' @param x A forecast.
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
 #'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
-#'   `extrapolation`, `unlimited_growth` and `impossible_rate`.
+#'   `not_converged`, `extrapolation`, `left_out`, `unlimited_growth` and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
@@ -212,7 +214,8 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
     list(
       years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
       sizes = part("size"), facts = part("facts"), doubts = lapply(read, scenario_doubts, plan),
-      regulated = is_density_dependent(plan$unit, plan$spec), silent = silent_text(read, plan)
+      regulated = is_density_dependent(plan$unit, plan$spec), silent = silent_text(read, plan),
+      groups = setdiff(plan$spec$sizes, plan$spec$size), note = groups_note(plan$spec)
     )
   })
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")

@@ -113,6 +113,9 @@ sustainable_harvest.predation_population_fit <- function(
 # nolint end
 
 hunted_stages <- function(prey, spec) {
+  if (is.null(prey) && has_groups(spec)) {
+    stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
+  }
   older <- spec$stages[!spec$newborn | all(spec$newborn)]
   if (!is.numeric(prey)) {
     prey <- check_choice(prey %||% older, spec$stages, TRUE, "prey")
@@ -176,7 +179,7 @@ new_requirement <- function(goal, table, answer, kind, words, scenario) {
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
     notes = c(
-      doubts,
+      doubts, groups_note(goal$plan$spec),
       silent_text(list(scenario), goal$plan)[
         kind == "years" || length(goal$plan$spec$removals) == 0
       ]

@@ -23,20 +23,18 @@ stage_groups <- function(model) {
   match(first, unique(first))
 }
 
-# One SD for all, or one for each group by the name of any of its stages.
-stage_noise <- function(process_sd, stages, group) {
-  named <- group[match(names(process_sd), stages)]
-  if (length(process_sd) <= 1 && all(is.na(named))) {
-    return(rep(check_number(process_sd, 0, 2), length(stages)))
+# One SD for all, or one for each group by its name or that of any of its stages.
+stage_noise <- function(process_sd, spec) {
+  groups <- c(spec$group, seq_along(spec$sizes))
+  named <- groups[match(names(process_sd), c(spec$stages, spec$sizes))]
+  if (length(process_sd) <= 1 && (length(named) == 0 || !has_groups(spec))) {
+    return(rep(check_number(process_sd, 0, 2), length(spec$stages)))
   }
   process_sd <- check_numbers(process_sd, 0, 2)
   if (length(named) == 0 || anyNA(named) || anyDuplicated(named)) {
-    stop_input(
-      "{.arg process_sd} must be one number, or one for each group of stages, as in
-        {.code c({paste(stages[!duplicated(group)], '= 0.1', collapse = ', ')})}."
-    )
+    stop_input("{.arg process_sd} must be one number, or named by group: {.val {spec$sizes}}.")
   }
-  or_zero(unname(process_sd)[match(group, named)])
+  or_zero(unname(process_sd)[match(spec$group, named)])
 }
 
 with_groups <- function(spec) {
@@ -53,6 +51,7 @@ with_groups <- function(spec) {
     spec$sizes[group] <- c(counted_sum(spec, stages), paste(stages, collapse = " + "))[[1]]
     spec <- with_sum(spec, spec$sizes[group], stages)
   }
+  spec$process_sd <- stage_noise(spec$process_sd, spec)
   spec
 }
 
@@ -92,6 +91,16 @@ newborn_stages <- function(spec) {
 }
 
 has_groups <- function(spec) length(spec$sizes) > 1
+
+groups_note <- function(spec) {
+  if (has_groups(spec)) {
+    made_of <- if (!spec$size %in% spec$stages) paste(" =", deparse1(spec$derived[[spec$size]]))
+    paste0(
+      "No animal passes between the groups ", some_of(spec$sizes), ". glance(), and the chances in ",
+      "a forecast, go by ", spec$size, made_of, "; for other animals, define `total` in `where`."
+    )
+  }
+}
 
 # The names of the groups' own growth factors.
 growth_terms <- function(spec) if (has_groups(spec)) sprintf("lambda(%s)", spec$sizes) else "lambda"

@@ -19,7 +19,8 @@
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
-#' which the herd would grow each year if those rates lasted, with no removals.
+#' which the herd would grow each year if those rates lasted, with no removals. With several
+#' groups of stages, each has its own, and plain `lambda` is the largest.
 #'
 #' The codes of doubts about the data are `sheet`, `no_row`, `no_count`, `left_out`, `zero_error`,
 #' `blank_error`, `never_varies` and `confounded`. Those that need the draws are `not_converged`,

@@ -15,7 +15,7 @@ print.predation_population_fit <- function(x, ...) {
 }
 
 say_fit_notes <- function(fit) {
-  remarks <- merged_notes(fit, lapply(fit$units, unit_remarks, fit$spec))
+  remarks <- merged_notes(fit$keys, lapply(fit$units, unit_remarks, fit$spec))
   notes <- c(doubt_notes(fit), experiment_note(fit), remarks)
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
@@ -28,15 +28,16 @@ say_fit_notes <- function(fit) {
 print.predation_population_check <- function(x, ...) {
   check_print_dots(...)
   say_fitted_data(x, "Ready to fit, but not sampled: a population model")
-  parameters <- x$units[[1]]$parameters
-  limits <- vapply(seq_len(nrow(parameters)), function(k) {
-    prior_limits(take_rows(parameters, k), x$level)
-  }, double(3))
-  text <- with_interval(limits[1, ], limits[2, ], limits[3, ], function(x) format_signif(x, 3))
-  say_table(setNames(
-    list(parameters$term, sub("_", "-", parameters$kind), text),
-    c("Parameter", "Prior", paste0("Median (", interval_name(x$level), ")"))
-  ), labels = 2)
+  fixed <- setdiff(x$spec$rates, x$units[[1]]$parameters$term)
+  fixed <- lapply(fixed, function(name) list2DF(new_parameter(name, "rate", x$spec$prior)))
+  parameters <- bind_tables(c(lapply(x$units, `[[`, "parameters"), fixed))
+  parameters <- take_rows(parameters, !duplicated(parameters$term))
+  text <- vapply(seq_len(nrow(parameters)), function(k) {
+    prior_text(take_rows(parameters, k), x$level)
+  }, "")
+  kind <- ifelse(is_flat(parameters), "uniform", sub("_", "-", parameters$kind))
+  heading <- paste0("Median (", interval_name(x$level), ")")
+  say_table(rlang::list2(Parameter = parameters$term, Prior = kind, !!heading := text), labels = 2)
   say_fit_notes(x)
   invisible(x)
 }
@@ -48,11 +49,13 @@ tidy.predation_population_check <- function(x, what = "doubts", ...) {
   doubt_table(x)
 }
 
-prior_limits <- function(parameter, level) {
+prior_text <- function(parameter, level) {
+  number <- function(x) format_signif(x, 3)
   if (parameter$kind == "constant") {
-    return(rep(reported_parameters(list(parameters = parameter), rbind(parameter$a)), 3))
+    return(number(c(reported_parameters(list(parameters = parameter), rbind(parameter$a)))))
   }
-  prior_function(parameter, "q", c(1, 1 - level, 1 + level) / 2)
+  limits <- prior_function(parameter, "q", c(1, 1 - level, 1 + level) / 2)
+  with_interval(limits[1], limits[2], limits[3], number)
 }
 
 #' @export

@@ -3,11 +3,12 @@
 # In the order of src/population-priors.h.
 prior_kinds <- c("constant", "normal", "lognormal", "beta", "gamma", "exponential", "half_normal")
 
-# One parameter. `role` is "rate", "effect", "sd", "herd sd" or "spread". A row of `prior` with the
-# term's name replaces the default, which is normal about 0 for an effect and otherwise exponential,
-# with the given `scale`.
-new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, link = "none") {
-  given <- match(term, prior$name)
+# One parameter. `role` is "rate", "effect", "shared sd", "sd", "herd sd" or "spread". A row of
+# `prior` with the term's name, or else with that of its `whole` factor, replaces the default. That
+# is normal about 0 for an effect and otherwise exponential, with the given `scale`.
+new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, link = "none",
+                          whole = term) {
+  given <- match(if (term %in% prior$name) term else whole, prior$name)
   row <- if (!is.na(given)) {
     take_rows(prior, given)
   } else if (role == "effect") {
@@ -47,6 +48,10 @@ prior_shape <- function(row) {
     c(row$mean, row$sd)
   )
   list(kind = row$distribution, a = shape[1], b = shape[2])
+}
+
+is_flat <- function(parameters) {
+  parameters$kind == "beta" & abs(parameters$a - 1) + abs(parameters$b - 1) < 1e-6
 }
 
 links <- list(

@@ -25,18 +25,16 @@ scenario_list <- function(scenarios, management) {
   scenarios
 }
 
-# Checks a scenario against a plan (see fit_plan()), and returns a list with its `actions`.
+# Checks a scenario against a plan (see fit_plan()), and returns its `actions`, and any years of
+# a table that are `too_late`.
 read_scenario <- function(scenario, name, plan) {
   own <- unlist(settable(plan), use.names = FALSE)
   is_table <- is.data.frame(scenario) && "year" %in% setdiff(fold_case(names(scenario)), own)
-  parts <- if (is_table) {
-    table_parts(read_actions(scenario, name, own), name, plan)
-  } else {
-    list_parts(as.list(scenario), name, plan)
-  }
+  table <- if (is_table) read_actions(scenario, name, own)
+  parts <- if (is_table) table_parts(table, name, plan) else list_parts(scenario, name, plan)
   actions <- bind_actions(lapply(parts, checked_actions, name, plan))
   check_distinct(paste(actions$action, actions$of, "in", actions$year), paste("action of", name))
-  list(actions = actions)
+  list(actions = actions, too_late = setdiff(table$year, plan$set_years))
 }
 
 # What a scenario may set. A column of the fit's `removals` is named by its stage.
@@ -63,6 +61,7 @@ list_parts <- function(scenario, name, plan) {
   part <- function(action, of, values, label) {
     list(action = action, of = of, values = values, years = plan$set_years, label = label)
   }
+  scenario <- as.list(scenario)
   if (anyDuplicated(names(scenario))) stop_input("Scenario {.val {name}} sets something twice.")
   do.call(c, unname(Map(function(values, entry) {
     if (!entry %in% names(schedule_kinds)) {
@@ -92,11 +91,15 @@ table_parts <- function(actions, name, plan) {
     stop_input(c(
       "{.val {name}} acts from {min(actions$year, Inf)} on, but this forecast sets the years
         {years[1]} to {years[length(years)]}.",
-      i = if (is.null(plan$herd)) "Set {.arg start} to the calendar year of {.arg initial}.",
-      i = if (!is.null(plan$herd)) "To change years of the data, give {.arg from}."
+      i = if (all(actions$year > years[1])) {
+        "Raise {.arg years}, or for a stage model set {.arg start}."
+      } else {
+        "To act earlier, give {.arg from}; or for a stage model, an earlier {.arg start}."
+      }
     ))
   }
   actions <- take_rows(actions, actions$year %in% years)
+  actions$of <- spelt_as(actions$of, c(plan$spec$stages, unlist(settable(plan)), "prey"))
   lapply(split(actions, in_order(paste(actions$action, actions$of))), function(own) {
     as_text <- anyNA(own$value) || is_text(plan$data[[own$of[1]]])
     values <- if (as_text && !anyNA(own$label)) own$label else own$value
@@ -106,6 +109,7 @@ table_parts <- function(actions, name, plan) {
 
 checked_actions <- function(part, name, plan) {
   allowed <- settable(plan)
+  covariates <- allowed$covariates
   label <- paste0(name, "$", part$label %||% part$of)
   stage <- names(allowed$removals)[match(part$of, allowed$removals)]
   if (part$action == "set" && isTRUE(!is.na(stage))) part[c("action", "of")] <- list("take", stage)
@@ -114,12 +118,14 @@ checked_actions <- function(part, name, plan) {
   } else if (part$of %in% allowed$rates) {
     range <- prior_range(take_rows(plan$spec$prior, plan$spec$prior$name == part$of))
     check_numbers(part$values, range$low, range$high, arg = label)
-  } else if (part$of %in% allowed$covariates) {
+  } else if (part$of %in% covariates) {
     covariate_values(part$values, part$of, plan$unit, label)
   } else {
     stop_input(c(
       "Scenario {.val {name}} sets {.val {part$of}}, which the model does not have.",
-      i = "It may set {.field {unlist(allowed)}}; and {.field {names(schedule_kinds)}} by stage."
+      i = if (length(covariates) > 0) "It may set the covariates {.field {covariates}}.",
+      i = "It may set the rates {.field {allowed$rates}}, and
+        {.field {c(allowed$removals, names(schedule_kinds))}}."
     ))
   }
   years <- part$years
@@ -136,9 +142,10 @@ animal_values <- function(part, name, label, spec) {
   known <- c(spec$stages, if (part$action != "release") whole_herd(spec))
   if (!part$of %in% setdiff(known, "")) {
     stop_input(c(
-      "Scenario {.val {name}} would {part$action} {.val {part$of}}, which this model cannot.",
-      i = "With the columns {.field year}, {.field action}, {.field of} and {.field value}, a table
-        may name the stages {.field {spec$stages}}, or set a covariate."
+      "Scenario {.val {name}} acts on {.val {part$of}}, but this model has only the stages
+        {.field {spec$stages}}.",
+      i = "Name one in a table with the columns {.field year}, {.field action}, {.field of} and
+        {.field value}."
     ))
   }
   least <- if (part$action == "take") -1e12 else 0
@@ -189,22 +196,31 @@ beyond_the_fit <- function(values, name, plan) {
   }
 }
 
+# Each stage's, and the whole herd's, largest removal in the data: as a number, and as a share.
+heaviest_removals <- function(unit, spec) {
+  left <- do.call(rbind, lapply(unit$latent[spec$stages], colMeans))
+  with_whole <- function(x) `rownames<-`(rbind(x, colSums(x)), c(spec$stages, whole_herd(spec)))
+  taken <- with_whole(pmax(unit$removals, 0))
+  list(take = apply(taken, 1, max), share = apply(taken / (taken + with_whole(left)), 1, max))
+}
+
 scenario_doubts <- function(scenario, plan) {
+  late <- new_doubts("left_out", year = utils::head(sort(scenario$too_late), 1), paste(
+    "Its actions after", max(plan$years), "lie beyond this forecast: raise `years`."
+  ))
   if (is.null(plan$herd)) {
-    return(new_doubts())
+    return(late)
   }
   actions <- scenario$actions
-  values <- function(action, of) actions$value[actions$action == action & actions$of == of]
-  removals <- plan$unit$removals
-  most <- c(apply(removals, 1, max), setNames(max(colSums(removals)), whole_herd(plan$spec)))
-  heavier <- Filter(function(of) any(values("take", of) > most[of]), names(most))
-  if (length(plan$spec$removals) == 0) heavier <- character()
+  values <- function(of) actions$value[actions$action == "set" & actions$of == of]
+  most <- if (length(plan$spec$removals) > 0) heaviest_removals(plan$unit, plan$spec)
+  heavier <- unique(unlist(Map(function(action, most) {
+    actions$of[which(actions$action == action & actions$value > most[actions$of])]
+  }, names(most), most)))
   bind_tables(c(
-    lapply(set_covariates(actions, plan), function(name) {
-      beyond_the_data(values("set", name), name, plan$unit)
-    }),
-    lapply(set_rates(actions, plan), function(of) beyond_the_fit(values("set", of), of, plan)),
-    list(new_doubts("extrapolation", term = heavier, paste(
+    lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
+    lapply(set_rates(actions, plan), function(of) beyond_the_fit(values(of), of, plan)),
+    list(late, new_doubts("extrapolation", term = heavier, paste(
       "The removal of", heavier, "is larger than any in the data."
     )))
   ))

@@ -29,12 +29,11 @@ cycle_spec <- function(model, where, newborn, process_sd) {
   where <- formula_list(where, "where", "total ~ calf + adult")
   derived <- c(model$derived, right_sides(where, "quantity"))
   check_distinct(c(model$stages, names(derived), "lambda"), "name of a stage or quantity")
-  group <- stage_groups(model)
   list(
-    model = model, stages = model$stages, group = group, derived = derived,
+    model = model, stages = model$stages, group = stage_groups(model), derived = derived,
     functions = c(model$functions, formula_functions(lapply(where, rlang::f_rhs), where)),
     newborn = if (!is.null(newborn)) model$stages %in% check_choice(newborn, model$stages, TRUE),
-    process_sd = stage_noise(process_sd, model$stages, group)
+    process_sd = process_sd
   )
 }
 

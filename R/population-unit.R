@@ -90,7 +90,8 @@ effect_parameters <- function(rate, columns, spec) {
   herd_sd <- function(of, ...) sd(sprintf("sd(%s | %s)", of, spec$by), "herd sd", of, ...)
   coefficients <- lapply(columns, function(column) {
     term <- paste0(rate, ":", column$label)
-    coefficient <- new_parameter(term, "effect", spec$prior, rate, 1 / column$step)
+    whole <- paste0(rate, ":", column$term)
+    coefficient <- new_parameter(term, "effect", spec$prior, rate, 1 / column$step, whole = whole)
     c(
       list(c(coefficient, list(dynamic = column$dynamic))),
       if (column$term %in% effect$herd) herd_sd(term, 1 / column$step, column$dynamic)

@@ -59,6 +59,5 @@ forecast_doubts <- function(forecast) {
   if (is.data.frame(forecast$doubts)) {
     return(forecast$doubts)
   }
-  doubts <- new_doubts("saved", as.character(forecast$doubts))
-  with_keys(forecast$keys, doubts$herd, new_table(scenario = NA_character_, !!!doubts[-1]))
+  with_no_scenario(new_doubts("saved", as.character(forecast$doubts)), forecast)
 }

@@ -7,9 +7,10 @@ check_management <- function(management, first) {
   if (any(unknown) || identical(nrow(actions), 0L)) {
     found <- unique(sub("^set ", "", paste(actions$action, actions$of)[unknown]))
     stop_input(c(
-      "Beside {.field year}, {.arg management} takes some of {.field {action_columns$name}}.",
+      "This simulator cannot take that {.arg management}.",
       x = if (length(found) > 0) "It has {.field {found}}.",
-      i = "As actions, those are {.val {paste(action_columns$action, action_columns$of)}}."
+      i = "Beside {.field year}, give some of the columns {.field {action_columns$name}}; or the
+        actions {.val {paste(action_columns$action, action_columns$of)}}."
     ))
   }
   if (any(actions$year < first)) {

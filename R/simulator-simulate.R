@@ -27,7 +27,8 @@
 #'
 #' The table may instead have a row for each thing done, with its `year`, `action`, `of` and
 #' `value`: `"take"` or `"share"` of `"prey"` or `"predators"`, or `"release"` of `"predators"`.
-#' [forecast][forecast-population] takes both forms too.
+#' [forecast][forecast-population] takes both forms too, but there a year's hunt comes before
+#' its count.
 #'
 #' An action shows in the next year's numbers, and in `harvest` and `predators_removed`. The
 #' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows

@@ -60,14 +60,25 @@ test_that("a harvest series and an event are the actions that they describe", {
 
 test_that("an action that a model cannot take is refused, never dropped", {
   ahead <- function(management) forecast(example_fit(), management = management)
-  expect_refusal(ahead(data.frame(year = 2025, removal = 3)), "take \"predators\"")
+  expect_refusal(ahead(data.frame(year = 2025, removal = 3)), "acts on \"predators\"")
   expect_refusal(ahead(data.frame(year = 2025, wolves = 3)), "\"wolves\", which the model does not")
   expect_refusal(ahead(data.frame(year = 2015:2030, harvest = 3)), "from 2015 on.*`from`")
-  expect_refusal(ahead(data.frame(year = 2125, harvest = 3)), "2024 to 2033")
+  expect_refusal(ahead(data.frame(year = 2125, harvest = 3)), "2024 to 2033.*Raise `years`")
   expect_refusal(ahead(data.frame(harvest = 3)), "no column named year")
   expect_refusal(ahead(transform(long, value = 8)), "row 3.*impossible")
   expect_refusal(ahead(transform(long, action = "shoot")), "must be one of")
   expect_refusal(ahead(long[c(1, 1), ]), "take prey in 2026.*repeated")
-  expect_refusal(ahead(cbind(long, month = 3)), "no month")
+  expect_refusal(ahead(cbind(long, month = 3)), "column month")
   expect_refusal(simulate(hoy_2021(), management = transform(long, of = "calf")), "has take calf")
+})
+
+test_that("rows beyond the forecast, and a share that the data never saw, are doubts", {
+  doubts <- function(...) tidy(quietly(forecast(..., n = 20)), "doubts")
+  late <- doubts(example_fit(), management = data.frame(year = 2030:2040, harvest = 1))
+  expect_identical(paste(late$code, late$year), "left_out 2034")
+
+  hunted <- short_fit(transform(simulated_herd, shot = 2), removals = adult ~ shot, attempts = 1)
+  share <- function(value) data.frame(year = 2024, action = "share", of = "Adult", value = value)
+  expect_identical(doubts(hunted, management = share(0.01))$code, "not_converged")
+  expect_identical(doubts(hunted, management = share(0.5))$term, c(NA, "adult"))
 })

@@ -25,7 +25,10 @@ test_that("each group starts from its own count, and has its own size and growth
   expect_equal(growth("lambda(wolves)"), coef(fit)[["growth"]])
   expect_match(printed(fit), "group \\(moose\\) went.*group \\(wolves\\) went.*lambda\\) of wolves")
   expect_identical(levels(plot(fit)$data$panel), c("Animals (moose)", "Animals (wolves)"))
-  expect_refusal(forecast(fit, management = data.frame(year = 13, harvest = 5)), "name the stages")
+  expect_refusal(forecast(fit, management = data.frame(year = 13, harvest = 5)), "the stages")
+  expect_refusal(sustainable_harvest(fit), "name the stages hunted")
+  cull <- forecast(fit, 2, list(cull = list(shares = c(wolves = 1))), seed = 1)
+  expect_match(printed(cull), "cull wolves 0 \\(0 to 0\\).*go by moose = calf \\+ adult")
 })
 
 test_that("first numbers and noise are given by stage or by group", {
@@ -38,8 +41,9 @@ test_that("first numbers and noise are given by stage or by group", {
 
   noise <- function(process_sd) checked(process_sd = process_sd)$spec$process_sd
   expect_identical(noise(c(wolves = 0.2, adult = 0.05)), c(0.05, 0.05, 0.2))
-  expect_identical(noise(c(wolves = 0.2)), c(0, 0, 0.2))
-  expect_refusal(noise(c(0.1, 0.2)), "c\\(calf = 0.1, wolves = 0.1\\)")
+  expect_identical(noise(c(moose = 0.2)), c(0.2, 0.2, 0))
+  expect_refusal(noise(c(0.1, 0.2)), "by group.*moose.*wolves")
+  expect_refusal(noise(c(wolf = 0.1)), "by group")
 })
 
 test_that("a group's noise is its own in a forecast, and a marked cohort only survives", {

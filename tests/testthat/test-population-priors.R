@@ -50,7 +50,19 @@ test_that("a prior may name any term, and take numbers from the workspace", {
   expect_identical(parameters$kind[3:6], c("normal", "normal", "constant", "half_normal"))
   expect_identical(parameters$b[3], 2)
   expect_match(printed(check), "not sampled.*survival:wolf_control normal 0 \\(-3.92 to 3.92\\)")
-  expect_match(printed(check), "sd\\(survival\\) constant 0.2 ")
+  expect_match(printed(check), "sd\\(survival\\) constant 0.2")
+  plain <- checked(list(survival ~ uniform(0.6, 1), recruitment ~ 0.15), effects = list())
+  expect_match(printed(plain), "survival uniform 0.8 \\(0.61 to 0.99\\) recruitment constant 0.15")
+})
+
+test_that("a prior for a factor holds for each level that has none of its own", {
+  data <- transform(simulated_herd, zone = c("a", "b", "c", "d"), herd = rep(1:2, each = 8))
+  prior <- c(caribou$prior, survival:zone ~ normal(0, 0.1), survival:zonec ~ normal(0, 2))
+  check <- checked(prior, data = data, effects = survival ~ zone)
+  expect_identical(check$units[[1]]$parameters$b[3:5], c(0.1, 2, 0.1))
+  expect_warning(
+    checked(caribou$prior, data = data, effects = survival ~ herd, by = "herd"), "pool = TRUE"
+  )
 })
 
 test_that("a prior that cannot be meant is refused, with its name", {

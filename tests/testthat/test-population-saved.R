@@ -26,7 +26,7 @@ test_that("every method takes a saved fit, and its doubts become records", {
 
 test_that("a saved forecast keeps its doubts, and a fit from the future is refused", {
   expect_match(printed(saved$forecast), "snow is set to 99")
-  expect_match(tidy(saved$forecast, "doubts")$text, "snow is set to 99")
+  expect_match(tidy(saved$forecast, "doubts")$text[2], "snow is set to 99")
   later <- example_fit()
   later$units[[1]]$format <- unit_format + 1L
   expect_refusal(print(later), "later version")
