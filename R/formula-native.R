@@ -95,28 +95,34 @@ refuse_call <- function(expr) {
     "{.code {deparse1(expr)}} cannot be worked out in C, as fits and forecasts need.",
     i = "Rates and stages may pass through arithmetic, comparisons, {.fn exp}, {.fn log},
       {.fn sqrt}, {.fn plogis}, {.fn qlogis}, {.fn abs}, {.fn ifelse}, {.fn pmin}, {.fn pmax},
-      {.fn stage_transition}, and functions of your own that are made of those."
+      {.fn stage_transition}, and functions of your own that are made of those.",
+    i = "{.fn pmin} and {.fn pmax} take two arguments here, and {.fn plogis} one. Your own function
+      may name values on the way, and must end in one expression."
   ))
 }
 
 # The body of `f` as one expression, with the arguments of `call` and its own variables put in.
 write_out <- function(f, call) {
-  values <- as.list(formals(f))
-  given <- as.list(match.call(f, call))[-1]
-  values[names(given)] <- given
-  stopifnot(!"..." %in% names(values), !vapply(values, rlang::is_missing, logical(1)))
+  values <- as.list(match.call(f, call))[-1]
+  defaults <- as.list(formals(f))
+  stopifnot(!"..." %in% names(defaults))
 
   lines <- if (rlang::is_call(body(f), "{")) as.list(body(f))[-1] else list(body(f))
   put_in <- function(expr) {
+    # As in R, a default is worked out when it is first used.
+    for (name in intersect(setdiff(all.vars(expr), names(values)), names(defaults))) {
+      stopifnot(!rlang::is_missing(defaults[[name]]))
+      values[name] <<- list(put_in(defaults[[name]]))
+    }
     outside <- setdiff(all.vars(expr), names(values))
     numbers <- lapply(setNames(nm = outside), get, environment(f), mode = "numeric")
     stopifnot(lengths(numbers) == 1)
     do.call(substitute, list(expr, c(values, numbers)))
   }
-  for (name in setdiff(names(values), names(given))) values[name] <- list(put_in(values[[name]]))
   for (line in lines[-length(lines)]) {
     stopifnot(rlang::is_call(line, c("<-", "=")), is.name(line[[2]]))
-    values[[as.character(line[[2]])]] <- put_in(line[[3]])
+    value <- put_in(line[[3]])
+    values[[as.character(line[[2]])]] <- value
   }
   last <- lines[[length(lines)]]
   put_in(if (rlang::is_call(last, "return")) last[[2]] else last)

@@ -49,7 +49,7 @@ setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
 }
 
 # The changes worth reporting: a discrete covariate's from its first value, any other column's by
-# one SD, and the herd's size by a tenth.
+# one SD, and each group's size by a tenth.
 covariate_contrasts <- function(unit, spec) {
   contrast <- function(covariate, change, setting, varies = TRUE) {
     list(
@@ -81,14 +81,21 @@ covariate_contrasts <- function(unit, spec) {
       list(data = setNames(list(ends[2]), name)), length(unique(unit$data[[name]])) > 1
     )
   })
-  by_size <- if (is_density_dependent(unit, spec)) {
-    list(contrast(c(dynamic_covariates(unit), spec$size)[1], "10% more animals", list(times = 1.1)))
-  }
+  by_size <- lapply(regulating_groups(unit, spec), function(group) {
+    of_group <- function(name) {
+      behind <- names_behind(list(unit$covariates[[name]]$expression), unit$definitions)
+      any(spec$stages[spec$group == group] %in% behind)
+    }
+    names <- Filter(of_group, dynamic_covariates(unit))
+    covariate <- if (length(names) > 0) paste(names, collapse = " and ") else spec$sizes[group]
+    contrast(covariate, "10% more animals", list(times = 1 + 0.1 * (spec$group == group)))
+  })
   c(do.call(c, by_level), by_step, by_size)
 }
 
-is_density_dependent <- function(unit, spec) {
-  any(spec$stages %in% names_behind(unit$elements, unit$definitions))
+# The groups whose numbers act on any rate.
+regulating_groups <- function(unit, spec) {
+  unique(spec$group[spec$stages %in% names_behind(unit$elements, unit$definitions)])
 }
 
 # The rates and what is derived from them, without mere sums of stages.

@@ -32,6 +32,9 @@
 #' `harvest`: name the stages. Animals taken in 2025 are missing from the count of 2025, whereas a
 #' simulator counts first, and shows the loss in 2026.
 #'
+#' A number or a share of a stage replaces that stage's removals or releases in the data, and a
+#' `harvest` replaces all the removals. Numbers and shares of one year add up.
+#'
 #' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 #' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
 #'
@@ -39,8 +42,9 @@
 #' next year's. So a treatment that stops in the first year after the data shows in the second
 #' year's count.
 #'
-#' For a stage model, a scenario may also be a set of rates, as from [predator_control()], and its
-#' first year's rates act on `initial`.
+#' For a stage model, the first year after `start` is the first that a scenario sets, and a year's
+#' rates act on the way to its own count. Its scenario may also be a set of rates, as from
+#' [predator_control()].
 #'
 #' # The paths
 #' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
@@ -102,7 +106,7 @@
 #' ahead
 #' plot(ahead)
 #'
-#' # The same table would serve a simulator:
+#' # A table of actions, in the form that simulators take too:
 #' forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 #'
 #' # Had nothing been done:
@@ -183,6 +187,11 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
   with_forecast_doubts(result, 5 * result$herds[[1]]$sizes[[1]][1, 1], "five times its first size")
 }
 
+#' @export
+forecast.predation_result <- function(object, ...) {
+  stop_input("Only a stage model, or a population model that has been sampled, has a forecast.")
+}
+
 most_forecast_years <- 1000
 
 forecast_settings <- function(n, level, seed, threads) {
@@ -214,8 +223,9 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
     list(
       years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
       sizes = part("size"), facts = part("facts"), doubts = lapply(read, scenario_doubts, plan),
-      regulated = is_density_dependent(plan$unit, plan$spec), silent = silent_text(read, plan),
-      groups = setdiff(plan$spec$sizes, plan$spec$size), note = groups_note(plan$spec)
+      regulated = length(regulating_groups(plan$unit, plan$spec)) > 0,
+      silent = silent_text(read, plan), groups = setdiff(plan$spec$sizes, plan$spec$size),
+      note = groups_note(plan$spec)
     )
   })
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")

@@ -75,19 +75,24 @@ counted_sum <- function(spec, stages) {
   }, intersect(counted, names(spec$derived)))
 }
 
-# The first stage; and the first of each other group, if it can gain animals. A marked cohort only
-# survives.
+# Each element at these values of the rates; NA where it needs more than rates.
+typical_elements <- function(spec, rates = setNames(spec$prior$mean, spec$prior$name)) {
+  scope <- formula_scope(rates, order_derived(spec$derived, character()), spec$functions)
+  vapply(spec$model$elements, function(expr) or_null(evaluate_rate(expr, scope)[1]) %||% NA, 0)
+}
+
+# The first stage. In other groups, any stage that gains more than one from an animal; or else the
+# group's first, if that can gain animals at all. A marked cohort only survives.
 newborn_stages <- function(spec) {
   model <- spec$model
   bounded <- spec$prior$distribution == "beta" | (spec$prior$sd == 0 & spec$prior$mean <= 1)
-  can_pass_one <- function(factor) {
-    if (is.numeric(factor)) factor > 1 else expression_name(factor) %in% spec$prior$name[!bounded]
-  }
-  Filter(function(stage) {
-    into <- model$to == stage
-    factors <- do.call(c, lapply(model$elements[into], function(x) operator_chain(x, "*")$operands))
-    stage == 1 || any(model$from[into] != stage) || any(vapply(factors, can_pass_one, logical(1)))
-  }, which(!duplicated(spec$group)))
+  unbounded <- vapply(model$elements, function(expr) {
+    any(as.character(operator_chain(expr, "*")$operands) %in% spec$prior$name[!bounded])
+  }, logical(1))
+  multiplying <- model$to[which(typical_elements(spec) > 1 + 1e-9)]
+  first <- intersect(which(!duplicated(spec$group)), model$to[unbounded | model$from != model$to])
+  born <- c(multiplying, first[!spec$group[first] %in% spec$group[multiplying]])
+  c(1, born[spec$group[born] > 1])
 }
 
 has_groups <- function(spec) length(spec$sizes) > 1

@@ -157,7 +157,8 @@ scenario_program <- function(plan, actions, outputs) {
   )
 }
 
-# A share or a number that is taken from a stage replaces the removals that the data have.
+# What is taken from a stage replaces its figure in the data. What is taken from the whole herd
+# replaces the hunt, and leaves the releases.
 scenario_removals <- function(plan, actions) {
   stages <- plan$spec$stages
   amounts <- function(action, of) {
@@ -168,10 +169,12 @@ scenario_removals <- function(plan, actions) {
     number = amounts("take", stages), share = amounts("share", stages),
     whole_number = amounts("take", all_stages), whole_share = amounts("share", all_stages)
   )
-  replaced <- Reduce(`|`, lapply(taken, Negate(is.na)))
+  removals <- plan$removals
+  removals[removals > 0 & !(is.na(taken$whole_number) & is.na(taken$whole_share))] <- 0
+  removals[!(is.na(taken$number) & is.na(taken$share))] <- 0
   taken <- lapply(taken, or_zero)
   list(
-    removals = ifelse(replaced, taken$number, plan$removals) - or_zero(amounts("release", stages)),
+    removals = removals + taken$number - or_zero(amounts("release", stages)),
     shares = taken$share + taken$whole_share, harvest = taken$whole_number[1, ]
   )
 }

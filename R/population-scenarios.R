@@ -204,14 +204,41 @@ heaviest_removals <- function(unit, spec) {
   list(take = apply(taken, 1, max), share = apply(taken / (taken + with_whole(left)), 1, max))
 }
 
-scenario_doubts <- function(scenario, plan) {
-  late <- new_doubts("left_out", year = utils::head(sort(scenario$too_late), 1), paste(
-    "Its actions after", max(plan$years), "lie beyond this forecast: raise `years`."
-  ))
-  if (is.null(plan$herd)) {
-    return(late)
-  }
+# Actions for which the forecast has no place.
+idle_doubts <- function(scenario, plan) {
   actions <- scenario$actions
+  moving <- actions$action != "set" & actions$value != 0
+  first <- intersect(actions$year[moving], plan$years[1])
+  rbind(
+    new_doubts("left_out", year = first, paste(
+      "Its removals and releases in", first, "do nothing: that year's numbers are the start."
+    )),
+    new_doubts("left_out", year = utils::head(sort(scenario$too_late), 1), paste(
+      "Its actions after", max(plan$years), "lie beyond this forecast: raise `years`."
+    ))
+  )
+}
+
+# With no fit, nothing else has seen that a survival is no more than 1.
+survival_doubts <- function(actions, spec) {
+  highest <- take_rows(actions, actions$action == "set")
+  highest <- tapply(highest$value, highest$of, max)
+  rates <- replace(setNames(spec$prior$mean, spec$prior$name), names(highest), highest)
+  elements <- typical_elements(spec, rates)
+  k <- which(elements > 1 + 1e-9 & !spec$newborn[spec$model$to])
+  to <- spec$stages[spec$model$to[k]]
+  new_doubts("impossible_rate", term = to, paste0(
+    "Each ", spec$stages[spec$model$from[k]], " becomes ", format_signif(elements[k]), " ", to,
+    ", which cannot be by survival. If these are births, name the stage in `newborn`."
+  ))
+}
+
+scenario_doubts <- function(scenario, plan) {
+  actions <- scenario$actions
+  idle <- idle_doubts(scenario, plan)
+  if (is.null(plan$herd)) {
+    return(rbind(idle, survival_doubts(actions, plan$spec)))
+  }
   values <- function(of) actions$value[actions$action == "set" & actions$of == of]
   most <- if (length(plan$spec$removals) > 0) heaviest_removals(plan$unit, plan$spec)
   heavier <- unique(unlist(Map(function(action, most) {
@@ -220,7 +247,7 @@ scenario_doubts <- function(scenario, plan) {
   bind_tables(c(
     lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
     lapply(set_rates(actions, plan), function(of) beyond_the_fit(values(of), of, plan)),
-    list(late, new_doubts("extrapolation", term = heavier, paste(
+    list(idle, new_doubts("extrapolation", term = heavier, paste(
       "The removal of", heavier, "is larger than any in the data."
     )))
   ))

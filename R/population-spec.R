@@ -65,7 +65,20 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
   spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
   check_spec_names(spec, used, names(table$data))
+  check_prior_covariates(spec, names(table$data))
   with_groups(spec)
+}
+
+# A prior that is named for a covariate would make a rate of it, and hide the column.
+check_prior_covariates <- function(spec, columns) {
+  elsewhere <- c(spec$model$elements, spec$derived, stream_arguments(spec))
+  rates <- c(all.vars(as.expression(elsewhere)), names(spec$effects))
+  for (name in setdiff(intersect(spec$rates, columns), rates)) {
+    stop_input(c(
+      "{.field {name}} is a column of {.arg data}, so it takes no prior.",
+      i = "For its effect, name the prior {.field {names(spec$effects)[1]}:{name}}."
+    ))
+  }
 }
 
 model_names <- function(spec) c(spec$stages, spec$rates, names(spec$derived))

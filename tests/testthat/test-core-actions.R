@@ -82,3 +82,16 @@ test_that("rows beyond the forecast, and a share that the data never saw, are do
   expect_identical(doubts(hunted, management = share(0.01))$code, "not_converged")
   expect_identical(doubts(hunted, management = share(0.5))$term, c(NA, "adult"))
 })
+
+test_that("a harvest leaves recorded releases alone, and what cannot act or be so is doubted", {
+  data <- transform(simulated_herd, moved = -3 * (year == 2021))
+  fit <- short_fit(data, removals = adult ~ moved, attempts = 1)
+  what_if <- function(year, harvest) {
+    quietly(forecast(fit, from = year, management = data.frame(year, harvest), n = 20, seed = 1))
+  }
+  expect_identical(quietly(glance(what_if(2021, 0)))$difference.low, c(0, 0))
+  expect_match(tidy(what_if(2008, 5), "doubts")$text, "in 2008 do nothing", all = FALSE)
+  rates <- c(recruitment = 0.1, survival = 0.8)
+  expect_warning(forecast(caribou_cycle, rates, 99, 1, list(list(survival = 1.3))), "1.3 adult")
+  expect_refusal(forecast(herd_fit(sample = FALSE)), "has been sampled")
+})

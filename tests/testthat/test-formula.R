@@ -78,3 +78,25 @@ test_that("the matrix tools leave to R only what the tape cannot do", {
   expect_identical(program$calls, list(quote(gamma(b)), quote(skewed(b))))
   expect_equal(lambda_at(model, program, cbind(a = c(0.5, 7), b = 3)), c(6.5, 12))
 })
+
+test_that("a default argument is worked out when it is first used, as in R", {
+  limit <- 0.9
+  functions <- list(
+    function(x, half = x / 2) {
+      x <- plogis(x)
+      return(x - half)
+    },
+    function(x, cap = limit) {
+      limit <- 0.3
+      pmin(x, cap)
+    },
+    function(x, twice = 2 * x, unused) {
+      early <- twice
+      x <- 0
+      early + twice
+    }
+  )
+  for (f in functions) {
+    expect_equal(eval(native_form(quote(f(a)), list(f = f)), list(a = 0.6)), f(0.6))
+  }
+})

@@ -84,3 +84,25 @@ test_that("wolves and moose, written as two groups, have the posterior that JAGS
   expect_lt(max(abs(tidy(fit)$estimate - mean) / sd), 0.15)
   expect_lt(max(abs(tidy(fit)$std.error / sd - 1)), 0.15)
 })
+
+test_that("each group's births are found, however they are written", {
+  born <- function(...) {
+    cycle <- cycle_spec(stage_model(first ~ s * first, ...), list(), NULL, 0)
+    initial <- rep(20, length(cycle$stages))
+    spec <- model_plan(cycle, vital_rates(c(s = 0.8, b = 2)), initial, 1, 0, 1)$spec
+    spec$stages[spec$newborn][-1]
+  }
+  expect_identical(born(moose ~ s * (1 + b) * moose), "moose")
+  expect_identical(born(adult ~ s * (pup + adult), pup ~ b * adult), "pup")
+  expect_identical(born(pup ~ 0.4 * adult, adult ~ s * (pup + adult)), "pup")
+  expect_identical(born(tagged ~ exp(-b) * tagged), character())
+})
+
+test_that("an effect of density is credited to the group that has it", {
+  fit <- quietly(island_fit(effects = list(births ~ moose, growth ~ wolves), draws = 50))
+  effects <- subset(quietly(tidy(fit, "effects")), term != "lambda")
+  expect_identical(
+    paste(effects$covariate, effects$term),
+    c("moose births", "moose lambda(moose)", "wolves growth", "wolves lambda(wolves)")
+  )
+})

@@ -73,6 +73,7 @@ test_that("a prior that cannot be meant is refused, with its name", {
   expect_refusal(with_prior(sd(survival) ~ gamma(2)), "gamma\\(shape, rate\\)")
   expect_refusal(with_prior(sd(survival) ~ gamma(2, rate = NA)), "sd\\(survival\\): rate")
   expect_refusal(with_prior(sd(wolves) ~ exponential(1)), "no such term")
+  expect_refusal(with_prior(wolf_control ~ normal(0, 1)), "survival:wolf_control")
   expect_refusal(with_prior(~ exponential(1)), "on its left")
   impossible <- list(
     x ~ beta(mean = 85, sd = 10), x ~ beta(-1, -1), x ~ uniform(2, 1), x ~ exponential(0),
