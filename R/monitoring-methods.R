@@ -15,23 +15,19 @@ new_annual <- function(rate, keys, herd, table, herds, level, year_start, again)
   )
   part <- which(table[["part.year"]] %||% FALSE)
   unshrunk <- which(is.na(herds$mean))
+  need <- switch(rate,
+    survival = "one of them nearly whole, and some deaths.",
+    recruitment = "and some calves.",
+    growth = "and both of the shrunk rates."
+  )
   x$notes <- c(
-    if (length(part) > 0) {
-      paste0(
-        "Watched for only part of the year, so the raw survival is no annual rate: ",
-        some_of(paste0(table$year[part], in_group(keys, herd[part]))), "."
-      )
-    },
-    if (length(unshrunk) > 0) {
-      paste0(
-        "There are no shrunk rates", some_of(in_group(x$keys, unshrunk)),
-        ": they need three years, ", switch(rate,
-          survival = "one of them nearly whole, and some deaths.",
-          recruitment = "and some calves.",
-          growth = "and both of the shrunk rates."
-        )
-      )
-    }
+    group_note(
+      "Watched for only part of the year, so the raw survival is no annual rate: ",
+      table$year[part], keys, herd[part], "."
+    ),
+    group_note(
+      "There are no shrunk rates", "", x$keys, unshrunk, paste(": they need three years,", need)
+    )
   )
   new_result(x, c(paste0("annual_", rate), "annual"))
 }

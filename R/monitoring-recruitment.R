@@ -180,11 +180,9 @@ recruitment_by_year <- function(surveys, keys, year_start, level) {
     again = list(name = "recruitment_by_year", arguments = list(surveys, keys, year_start))
   )
   clumped <- which(dispersion > 2)
-  recruitment$notes <- c(recruitment$notes, if (length(clumped) > 0) {
-    paste0(
-      "Calves are clumped in some groups", some_of(in_group(recruitment$keys, clumped)),
-      ", so the process SD includes some sampling error."
-    )
-  })
+  recruitment$notes <- c(recruitment$notes, group_note(
+    "Calves are clumped in some groups", "", recruitment$keys, clumped,
+    ", so the process SD includes some sampling error."
+  ))
   recruitment
 }

@@ -65,11 +65,10 @@ bootstrap_mortality <- function(fit, times = NULL, n = 1000, seed = NULL, level 
       "or no death of known cause), and were left out."
     )
   }
-  if (lost > 0) warn_user("{notes}")
   new_result(list(
     table = table, replicates = replicates, keys = fit$keys, causes = fit$causes,
     periods = fit$periods, level = level, seed = design$seed, animals = design$animals,
-    notes = c(notes, part_year_note(fit)), watched = fit$watched, small_sample = TRUE,
+    notes = c(warn_note(notes), part_year_note(fit)), watched = fit$watched, small_sample = TRUE,
     again = list(name = "bootstrap_mortality", arguments = list(fit, times, n, design$seed))
   ), "mortality_bootstrap")
 }

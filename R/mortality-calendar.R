@@ -218,19 +218,13 @@ is_part_year <- function(fit) {
 
 part_year_note <- function(fit) {
   part <- which(is_part_year(fit))
-  if (length(part) > 0) {
-    paste0(
-      "Watched for only part of the year: ",
-      some_of(paste0(round(fit$watched[part]), " days", in_group(fit$keys, part))),
-      ". Those estimates are not annual rates."
-    )
-  }
+  group_note(
+    "Watched for only part of the year: ", paste(round(fit$watched[part]), "days"), fit$keys, part,
+    ". Those estimates are not annual rates."
+  )
 }
 
-warn_part_years <- function(fit) {
-  note <- part_year_note(fit)
-  if (!is.null(note)) warn_user("{note}", "predation_part_year")
-}
+warn_part_years <- function(fit) warn_note(part_year_note(fit), class = "predation_part_year")
 
 # An axis for a fit's times: months for a biological year, and otherwise the unit, if it is known.
 mortality_axis <- function(fit) {

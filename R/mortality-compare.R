@@ -95,9 +95,7 @@ unlike_windows <- function(fit, reference, times) {
     " were not watched over the same time, so ",
     if (any(gap > 0.25)) "not all can be compared." else "their differences may be due to that."
   )
-  warn_user(
-    c("{note}", i = "Compare them over a common stretch, with {.arg start} and {.arg time}.")
-  )
+  warn_note(note, "Compare them over a common stretch, with {.arg start} and {.arg time}.")
   list(beyond_use = gap > 0.25, note = note)
 }
 

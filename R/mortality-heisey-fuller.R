@@ -78,8 +78,7 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   empty <- warn_empty_periods(fit)
   # Where a whole period is empty, there is no annual rate to mistake.
   if (!is.null(fit$watched)) fit$watched[colSums(fit$days == 0) > 0] <- 365
-  warn_part_years(fit)
-  fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, part_year_note(fit))
+  fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, warn_part_years(fit))
   with_sheet_notes(new_result(fit, "heisey_fuller"))
 }
 
@@ -139,15 +138,11 @@ cells_from_counts <- function(counts, group) {
 
 warn_empty_periods <- function(fit) {
   empty <- which(fit$days == 0, arr.ind = TRUE)
-  if (nrow(empty) > 0) {
-    note <- paste0(
-      "Nobody is at risk in ",
-      some_of(paste0(fit$periods[empty[, 1]], in_group(fit$keys, empty[, 2]))),
-      ", so the annual rates are NA."
-    )
-    warn_user(c("{note}", i = "Use longer {.arg periods}."))
-    note
-  }
+  note <- group_note(
+    "Nobody is at risk in ", fit$periods[empty[, 1]], fit$keys, empty[, 2],
+    ", so the annual rates are NA."
+  )
+  warn_note(note, "Use longer {.arg periods}.")
 }
 
 # One group's states as C orders them, and a factor of their covariance: `spread` times its

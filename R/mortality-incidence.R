@@ -111,9 +111,8 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   if (yearly) {
     skipped <- if (is.null(start)) 0 else fit$origin
     fit$watched <- skipped + watched_time(records$entry, pmin(records$exit, 365), records$group)
-    warn_part_years(fit)
   }
-  fit$notes <- c(notes, fit$notes, if (yearly) part_year_note(fit) else late_start_note(fit))
+  fit$notes <- c(notes, fit$notes, if (yearly) warn_part_years(fit) else late_start_note(fit))
   with_sheet_notes(new_result(fit, "cause_mortality"))
 }
 
