@@ -45,12 +45,8 @@
 #' @concept process variance
 #' @export
 annual_survival <- function(formula, data = NULL, year_start = NULL, id = NULL, level = 0.95) {
-  source <- mortality_source(formula, data, rlang::enquo(id))
-  records <- check_class(
-    source$histories, c("predation_collar", "predation_collar_counts"),
-    c("collar", "collar_counts"),
-    arg = "formula"
-  )
+  source <- mortality_source(formula, data, rlang::enquo(id), c("collar", "collar_counts"))
+  records <- source$histories
   level <- check_level(level)
   counted <- inherits(records, "predation_collar_counts")
   year_start <- settle_year_start(year_start, records) %||%

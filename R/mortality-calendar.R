@@ -26,10 +26,6 @@ time_scales <- c(
   year = "day of the year from ", age = "days since birth", calendar = "days since first capture"
 )
 
-time_scale_text <- function(scale, year_start) {
-  paste0(time_scales[[scale]], if (scale == "year") year_start)
-}
-
 is_split_table <- function(data) {
   marked <- any(c("time_scale", "exit_date") %in% names(data))
   marked && is.numeric(data[["entry"]]) && is.numeric(data[["exit"]])

@@ -21,15 +21,13 @@ check_histories <- function(histories, data = NULL) {
   histories <- rlang::enquo(histories)
   data <- optional_table(data, list(histories))
   problems <- new_table(row = integer(), id = character(), problem = character())
-  found <- function(condition) problems <<- rbind(problems, condition$problems)
+  found <- function(condition) {
+    problems <<- rbind(problems, condition$problems)
+    if (inherits(condition, "warning")) invokeRestart("muffleWarning")
+  }
   tryCatch(
-    withCallingHandlers(argument_histories(histories, data), warning = function(warning) {
-      if (inherits(warning, "predation_bad_histories")) {
-        found(warning)
-        invokeRestart("muffleWarning")
-      }
-    }),
-    predation_bad_histories = found
+    withCallingHandlers(argument_histories(histories, data), predation_bad_histories = found),
+    predation_bad_histories = identity
   )
   problems <- take_rows(problems, order(problems$row))
   new_result(list(problems = problems), "history_check")
@@ -57,16 +55,11 @@ vet_histories <- function(histories, same_day, invalid, doubts = TRUE) {
   faults <- history_faults(histories, if (same_day == "stop") sudden, tolerance)
   report_faults(histories, faults, invalid)
 
-  idle <- instant[which(histories$cause[instant] == 0)]
-  captures <- if (same_day == "drop") sudden
-  if (length(idle) > 0) {
-    inform_user("Leaving out {rows_text(histories$row[idle])}: alive, with no time at risk.")
-  }
-  if (length(captures) > 0) {
-    inform_user("Leaving out {rows_text(histories$row[captures])}: dead on the day of capture.")
-  }
-  dropped <- c(unlist(faults), idle, captures)
-  if (length(dropped) > 0) histories <- keep_histories(histories, -dropped)
+  idle <- histories$row[instant[which(histories$cause[instant] == 0)]]
+  captures <- if (same_day == "drop") histories$row[sudden]
+  if (length(unlist(faults)) > 0) histories <- keep_histories(histories, -unlist(faults))
+  histories <- leave_out(histories, idle, ": alive, with no time at risk.")
+  histories <- leave_out(histories, captures, ": dead on the day of capture.")
   histories$open <- NULL
   if (length(histories$row) == 0) stop_input("No row has any time at risk.")
   new_result(histories, "collar")

@@ -119,10 +119,9 @@ check_collar_columns <- function(entry, exit, fate, ...) {
   check_given(entry, "entry")
   check_given(exit, "exit")
   check_given(fate, "fate")
-  columns <- list(entry = entry, exit = exit, fate = fate, ...)
+  columns <- c(list(entry = entry, exit = exit, fate = fate), without_nulls(list(...)))
   for (name in names(columns)) {
-    if (!is_column(columns[[name]]) &&
-      !(name %in% c("id", "year", "dead") && is.null(columns[[name]]))) {
+    if (!is_column(columns[[name]])) {
       stop_input("{.arg {name}} must be a column of the sheet, not {describe(columns[[name]])}.")
     }
   }

@@ -26,9 +26,8 @@
 #' compare_groups(fit, reference = "young")
 #' @export
 compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level) {
-  resampled <- inherits(
-    check_mortality_fit(fit, "predation_mortality_bootstrap"), "predation_mortality_bootstrap"
-  )
+  check_mortality_fit(fit, "predation_mortality_bootstrap")
+  resampled <- inherits(fit, "predation_mortality_bootstrap")
   labels <- group_labels(fit$keys)
   if (length(labels) < 2) {
     stop_input("There is only one group: name a column on the right of the formula.")
@@ -73,11 +72,7 @@ compare_groups <- function(fit, time = NULL, reference = NULL, level = fit$level
 # Groups that were watched over different stretches differ for that reason alone. Past a quarter of
 # the time, there is no comparison.
 unlike_windows <- function(fit, reference, times) {
-  fit <- if (inherits(fit, "predation_mortality_bootstrap")) {
-    fit$again$arguments[[1]] %||% fit
-  } else {
-    fit
-  }
+  if (inherits(fit, "predation_mortality_bootstrap")) fit <- fit$again$arguments[[1]] %||% fit
   gap <- if (!is.null(fit$first_entry)) {
     time <- max(report_times(fit, unique(times)))
     ends <- pmin(fit$last_exit, time)

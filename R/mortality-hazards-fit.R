@@ -135,8 +135,7 @@ profile_fall <- function(fit, records, dead, x, term) {
 # With few deaths the sandwich is too small by chance, so no variance goes below the model's own.
 clustered_covariance <- function(model, animal) {
   sandwich <- crossprod(as.matrix(residuals(model, "dfbeta", collapse = animal)))
-  covariance <- sandwich + diag(pmax(diag(model$var) - diag(sandwich), 0), nrow(sandwich))
-  unname(covariance)
+  sandwich + diag(pmax(diag(model$var) - diag(sandwich), 0), nrow(sandwich))
 }
 
 # The finite limit of a coefficient whose estimate is infinite. The cut-off is that of the exact

@@ -47,11 +47,8 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
                           causes = NULL, pool = NULL, unknown = "unknown",
                           unknown_as = c("keep", "censor", "share"), level = 0.95,
                           share_among = NULL) {
-  source <- mortality_source(formula, data, rlang::enquo(id))
-  histories <- check_class(
-    source$histories, c("predation_collar", "predation_death_counts"), c("collar", "death_counts"),
-    arg = "formula"
-  )
+  source <- mortality_source(formula, data, rlang::enquo(id), c("collar", "death_counts"))
+  histories <- source$histories
   scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
   groups <- find_groups(lapply(source$groups, `[`, histories$row), histories$row, mortality_columns)
   fit <- list(

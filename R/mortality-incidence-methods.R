@@ -73,23 +73,18 @@ augment.predation_cause_mortality <- function(x, ...) {
 #' @export
 predict.predation_cause_mortality <- function(object, times = NULL, ...) tidy(object, times, ...)
 
-final_time <- function(fit, time) {
-  if (is.null(time)) {
-    return(fit$last_exit)
-  }
-  time <- report_times(fit, time, "time")
-  if (length(time) != 1) stop_input("{.arg time} must be one time.")
-  warn_past_follow_up(fit, time)
-  time
-}
-
 # Either kind of fit at one time: its table, and a covariance matrix for each group.
 final_states <- function(fit, time = NULL, level = fit$level) {
   if (inherits(fit, "predation_heisey_fuller")) {
     return(span_states(fit, time, level))
   }
   groups <- seq_len(nrow(fit$keys))
-  time <- final_time(fit, time)
+  if (!is.null(time)) {
+    time <- report_times(fit, time, "time")
+    if (length(time) != 1) stop_input("{.arg time} must be one time.")
+    warn_past_follow_up(fit, time)
+  }
+  time <- time %||% fit$last_exit
   stops <- if (length(time) == 1) drop(steps_taken(fit, time)) else diff(fit$steps$step_start)
   covariance <- incidence_curves(fit, stops)$covariance
   list(

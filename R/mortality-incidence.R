@@ -68,10 +68,9 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
                             causes = NULL, pool = NULL, unknown = "unknown",
                             unknown_as = c("keep", "censor", "share"), level = 0.95,
                             share_among = NULL) {
-  source <- mortality_source(formula, data, rlang::enquo(id))
-  histories <- check_class(source$histories, "predation_collar", "collar", arg = "formula")
-  yearly <- is_yearly(histories)
-  histories <- without_leap_day(histories)
+  source <- mortality_source(formula, data, rlang::enquo(id), "collar")
+  yearly <- is_yearly(source$histories)
+  histories <- without_leap_day(source$histories)
   scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
   fit <- list(
     scale = histories$calendar$scale %||% if (yearly) "year", leap_days = histories$leap_days,
@@ -91,12 +90,7 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
     if (length(start) != 1) stop_input("{.arg start} must be one time.")
     later <- records$exit > start + 4 * fit$tolerance
     if (!any(later)) stop_input("Nobody is at risk after {.arg start}.")
-    notes <- c(
-      notes,
-      paste(
-        "Left out before the start:", paste0(count_of(sum(records$cause[!later] > 0), "death"), ".")
-      )
-    )
+    notes <- c(notes, paste0("Left out before the start: ", deaths_text(records, !later), "."))
     records <- lapply(records, `[`, later)
     records$entry <- pmax(records$entry, start)
     fit$origin <- start
@@ -116,14 +110,14 @@ cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_r
   with_sheet_notes(new_result(fit, "cause_mortality"))
 }
 
-mortality_source <- function(formula, data, id, frame = parent.frame()) {
+mortality_source <- function(formula, data, id, makers, frame = parent.frame()) {
   check_formula(formula, "collar(entry, exit, fate, censored = \"alive\") ~ sex", two_sided = FALSE)
   data <- optional_table(data, list(formula, id), frame)
   env <- environment(formula)
   histories <- formula_histories(rlang::f_lhs(formula), data, env, id)
-  list(
-    histories = histories, groups = term_columns(rlang::f_rhs(formula), data, env, histories$rows)
-  )
+  groups <- term_columns(rlang::f_rhs(formula), data, env, histories$rows)
+  check_class(histories, paste0("predation_", makers), makers, arg = "formula")
+  list(histories = histories, groups = groups)
 }
 
 cause_layout <- function(fit) {

@@ -90,9 +90,7 @@ period_calendar <- function(periods, year_start) {
 # Cuts the histories at the periods' boundaries, and adds each piece's `period`.
 cut_into_periods <- function(histories, calendar) {
   if (histories$dated) {
-    years <- range(
-      as.POSIXlt(as_date(range(dated_histories(histories)[c("entry", "exit")])))$year
-    ) + 1900
+    years <- year_begun(range(histories$entry, histories$exit), 1, 1)
     date <- as.POSIXlt(as_date(anniversary(2001, 1, 1) + calendar$first))
     cuts <- outer(seq_along(calendar$first), (years[1] - 1):(years[2] + 1), function(k, year) {
       anniversary(year, date$mon[k] + 1, date$mday[k]) - 1

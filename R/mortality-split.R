@@ -70,7 +70,7 @@ split_histories <- function(histories, data = NULL, year_start = "01-01", age = 
     entry = pieces$entry - origin, exit = pieces$exit - origin,
     fate = fate_factor(piece_causes(pieces, histories), histories$causes),
     entry_date = as_date(pieces$entry), exit_date = as_date(pieces$exit),
-    time_scale = time_scale_text(scale, month_day_text(start))
+    time_scale = paste0(time_scales[[scale]], if (scale == "year") month_day_text(start))
   )
   original <- take_rows(data %||% list2DF(nrow = histories$rows), histories$row[from])
   whole <- with_original(table, original)

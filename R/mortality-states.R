@@ -23,19 +23,10 @@ steps_taken <- function(fit, times) {
   )
 }
 
-# The number at risk at each time, and its mean so far.
-risk_at <- function(entry, exit, times, tolerance) {
-  entry <- sort(entry)
-  exit <- sort(exit)
-  passed <- function(x) findInterval(times - tolerance, x, left.open = TRUE)
-  entered <- passed(entry)
-  left <- passed(exit)
-  since <- function(x, count) count * (times - entry[1]) - c(0, cumsum(x - entry[1]))[count + 1]
-  span <- pmin(times, exit[length(exit)]) - entry[1]
-  list(
-    now = entered - left,
-    mean = ifelse(entered > 0, (since(entry, entered) - since(exit, left)) / span, Inf)
-  )
+# The mean number at risk up to each time, on which the limits of version 0.1.0 rest.
+mean_at_risk <- function(entry, exit, times) {
+  exposure <- vapply(times, function(time) sum(pmin(exit, time) - pmin(entry, time)), 0)
+  ifelse(exposure > 0, exposure / (pmin(times, max(exit)) - min(entry)), Inf)
 }
 
 # Estimates for pairs of a group and a time, given group by group.
@@ -43,24 +34,25 @@ states_at <- function(fit, group, time, level) {
   width <- length(fit$causes) + 1
   members <- split(seq_along(fit$records$group), fit$records$group)
   starts <- fit$steps$step_start
+  modern <- has_small_sample_limits(fit)
   found <- Map(function(g, times) {
     own <- starts[g] + seq_len(starts[g + 1] - starts[g])
-    step <- c(NA, own)[findInterval(times + fit$tolerance, fit$steps$time[own]) + 1]
-    rows <- members[[g]]
-    entry <- fit$records$entry[rows]
-    exit <- fit$records$exit[rows]
-    risk <- risk_at(entry, exit, times, fit$tolerance)
-    if (has_small_sample_limits(fit)) {
+    place <- function(time) findInterval(time + fit$tolerance, fit$steps$time[own]) + 1
+    step <- c(NA, own)[place(times)]
+    entry <- fit$records$entry[members[[g]]]
+    exit <- fit$records$exit[members[[g]]]
+    if (modern) {
       survival <- c(1, fit$estimate[1, own])
-      risk$mean <- equivalent_cohort(entry, exit, times, function(time) {
-        survival[findInterval(time + fit$tolerance, fit$steps$time[own]) + 1]
-      })
+      cohort <- equivalent_cohort(entry, exit, times, function(time) survival[place(time)])
       # A survival of 0 rests on the last animals alone.
       last <- match(0, survival) - 1
       ended <- which(step >= own[last])
-      risk$mean[ended] <- pmin(risk$mean[ended], fit$steps$at_risk[own[last]] / survival[last])
+      cohort[ended] <- pmin(cohort[ended], fit$steps$at_risk[own[last]] / survival[last])
+    } else {
+      cohort <- mean_at_risk(entry, exit, times)
     }
-    c(list(step = step), risk)
+    passed <- function(edge) findInterval(times - fit$tolerance, sort(edge), left.open = TRUE)
+    list(step = step, cohort = cohort, at_risk = passed(entry) - passed(exit))
   }, unique(group), split(time, group))
   gather <- function(part) rep(unlist(lapply(found, `[[`, part), use.names = FALSE), each = width)
   state <- rep(seq_len(width), length(time))
@@ -70,14 +62,13 @@ states_at <- function(fit, group, time, level) {
   se <- ifelse(
     unstarted | estimate == 0 | estimate >= 1 - 1e-12, 0, sqrt(pmax(fit$variance[at], 0))
   )
-  modern <- has_small_sample_limits(fit)
-  cohort <- gather("mean")
+  cohort <- gather("cohort")
   limits <- mortality_limits(
     estimate, se, state == 1, cohort, level, if (modern) 2 * cohort else Inf, modern
   )
   table <- new_table(
     time = rep(time, each = width), state = state_names(fit)[state], estimate = estimate,
-    std.error = se, !!!limits, n.risk = gather("now")
+    std.error = se, !!!limits, n.risk = gather("at_risk")
   )
   table[rep(is_unwatched(fit, group, time), each = width), 3:6] <- NA_real_
   if (!is.null(fit$watched)) {
@@ -100,16 +91,10 @@ group_sizes <- function(fit) {
 }
 
 # Before a group's first entry there is nothing to estimate from.
-is_unwatched <- function(fit, group, time) {
-  if (is.null(fit$first_entry)) {
-    logical(length(time))
-  } else {
-    time < fit$first_entry[group] - fit$tolerance
-  }
-}
+is_unwatched <- function(fit, group, time) time < (fit$first_entry[group] %||% -Inf) - fit$tolerance
 
 warn_past_follow_up <- function(fit, times) {
-  early <- which(is_unwatched(fit, seq_len(nrow(fit$keys)), rep(min(times), nrow(fit$keys))))
+  early <- which(is_unwatched(fit, seq_len(nrow(fit$keys)), min(times)))
   if (length(early) > 0) {
     warn_user(c(
       "Nobody is at risk until {some_of(paste0(time_text(fit, fit$first_entry[early]),

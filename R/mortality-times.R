@@ -100,6 +100,12 @@ keep_histories <- function(histories, kept) {
   histories
 }
 
+# Leaves out the sheet's `rows`, and says so. `why` ends that sentence.
+leave_out <- function(histories, rows, why) {
+  if (length(rows) > 0) inform_user(paste0("Leaving out {rows_text(rows)}", why))
+  keep_histories(histories, !histories$row %in% rows)
+}
+
 close_study <- function(histories, end) {
   histories$exit[histories$open] <- end
   histories$cause[histories$open] <- 0L
@@ -114,12 +120,7 @@ close_study <- function(histories, end) {
     histories$exit[late] <- end
     histories$cause[late] <- 0L
   }
-  unstarted <- beyond(histories$entry)
-  if (length(unstarted) == 0) {
-    return(histories)
-  }
-  inform_user("Leaving out {rows_text(unstarted)}: caught after {.arg end}.")
-  keep_histories(histories, -unstarted)
+  leave_out(histories, beyond(histories$entry), ": caught after {.arg end}.")
 }
 
 after_acclimation <- function(histories, days) {
@@ -136,14 +137,8 @@ after_acclimation <- function(histories, days) {
   moved <- which(possible & histories$exit > settled)
   histories$entry[moved] <- pmax(histories$entry, settled)[moved]
   early <- which(possible & histories$exit <= settled)
-  if (length(early) == 0) {
-    return(histories)
-  }
-  inform_user(
-    "Leaving out {rows_text(histories$row[early])}, with {deaths_text(histories, early)}: ended
-      within {.arg acclimation}."
-  )
-  keep_histories(histories, -early)
+  why <- paste0(", with ", deaths_text(histories, early), ": ended within {.arg acclimation}.")
+  leave_out(histories, histories$row[early], why)
 }
 
 deaths_text <- function(histories, rows) {
