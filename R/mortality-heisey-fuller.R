@@ -149,20 +149,18 @@ group_rates <- function(fit, group) {
   days <- fit$days[, group]
   deaths <- fit$deaths[, (group - 1) * count + seq_len(count), drop = FALSE]
   seen <- which(deaths > 0)
-  step <- 1e-4 * pmin(deaths[seen], 1)
-  nudges <- matrix(0, length(deaths), length(seen))
-  nudges[cbind(seen, seq_along(seen))] <- step
-  states <- .Call(C_heisey_fuller, c(cause_layout(fit), list(
-    duration = fit$duration, days = days, tables = 1L + 2L * length(seen),
-    deaths = as.vector(deaths) + cbind(double(length(deaths)), nudges, -nudges)
-  )))$states
-  nudged <- function(skip) states[, skip + seq_along(seen), drop = FALSE]
-  slopes <- (nudged(1) - nudged(1 + length(seen))) / rep(2 * step, each = nrow(states))
+  layout <- c(cause_layout(fit), list(duration = fit$duration, days = days))
+  states_for <- function(counts) {
+    .Call(C_heisey_fuller, c(layout, list(deaths = replace(deaths, seen, counts))))$states
+  }
+  states <- states_for(deaths[seen])
+  slopes <- numeric_slopes(states_for, deaths[seen], 10 * pmin(deaths[seen], 1))
+  slopes <- matrix(as.double(slopes), length(states))
   period <- col(deaths)[seen]
   trials <- pmax(days, colSums(deaths))[period]
   list(
-    estimate = replace(states[, 1], is.nan(states[, 1]), NA),
-    spread = slopes * rep(sqrt(deaths[seen]), each = nrow(states)),
+    estimate = replace(states, is.nan(states), NA),
+    spread = slopes * rep(sqrt(deaths[seen]), each = length(states)),
     drift = slopes %*% (outer(period, unique(period), `==`) * deaths[seen] / sqrt(trials)),
     days = days, deaths = rbind(colSums(deaths), deaths[seq_along(fit$causes), , drop = FALSE])
   )
@@ -203,13 +201,10 @@ span_states <- function(fit, time, level) {
     stop_input("These rates are for {sum(fit$duration)} days: leave out {.arg time}.")
   }
   annual <- seq_len(length(fit$causes) + 1)
-  list(table = tidy(
-    fit,
-    level = level
-  ), covariance = lapply(seq_len(nrow(fit$keys)), function(group) {
+  covariance <- lapply(seq_len(nrow(fit$keys)), function(group) {
     rates <- group_rates(fit, group)
-    tcrossprod(
-      rates$spread[annual, , drop = FALSE]
-    ) - tcrossprod(rates$drift[annual, , drop = FALSE])
-  }))
+    square <- function(x) tcrossprod(x[annual, , drop = FALSE])
+    square(rates$spread) - square(rates$drift)
+  })
+  list(table = tidy(fit, level = level), covariance = covariance)
 }

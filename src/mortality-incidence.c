@@ -53,10 +53,6 @@ static R_xlen_t tracked(const cause_layout layout) {
   return 1 + (R_xlen_t)layout.causes * (1 + layout.share_unknown);
 }
 
-R_xlen_t incidence_workspace(const cause_layout layout) {
-  return 2 * tracked(layout) * tracked(layout);
-}
-
 // How each tracked value moves with one column's hazard at this step.
 static void hazard_effect(const death_steps *steps, const R_xlen_t step,
                           const running_incidence *now, const int column, double *effect) {
@@ -140,12 +136,11 @@ static void advance(const death_steps *steps, const R_xlen_t step, running_incid
 }
 
 void incidence_curve(const death_steps *steps, double *states, double *variances,
-                     const R_xlen_t stop, double *covariance, double *work) {
+                     const R_xlen_t stop, double *covariance) {
   const cause_layout layout = steps->layout;
   const R_xlen_t width = layout.causes + 1;
-  double *running = work;
-  double *final = work + tracked(layout) * tracked(layout);
-  memset(work, 0, (size_t)incidence_workspace(layout) * sizeof(double));
+  double running[MAX_TRACKED * MAX_TRACKED] = {0.0};
+  double final[MAX_TRACKED * MAX_TRACKED] = {0.0};
   memset(covariance, 0, (size_t)(width * width) * sizeof(double));
   running_incidence now;
   begin(steps, &now);

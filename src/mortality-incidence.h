@@ -18,10 +18,8 @@ typedef struct {
 void incidence_at(const death_steps *steps, const int *stops, int stop_count, double *states);
 
 // Writes the states and their variances after every step, and their whole covariance after `stop`
-// steps. `work` needs incidence_workspace() values.
+// steps.
 void incidence_curve(const death_steps *steps, double *states, double *variances, R_xlen_t stop,
-                     double *covariance, double *work);
-
-R_xlen_t incidence_workspace(cause_layout layout);
+                     double *covariance);
 
 #endif

@@ -21,7 +21,6 @@ SEXP r_incidence(SEXP args) {
   const double *at_risk = field_doubles(args, "at_risk", count);
   const double *deaths = field_doubles(args, "deaths", count * columns);
   const double min_risk = field_double(args, "min_risk");
-  double *work = scratch(incidence_workspace(layout), sizeof(double));
 
   const char *names[] = {"estimate", "variance", "covariance", ""};
   SEXP result = PROTECT(new_result(names));
@@ -32,29 +31,22 @@ SEXP r_incidence(SEXP args) {
     const death_steps steps = {layout, start[g + 1] - start[g], at_risk + start[g],
                                deaths + start[g] * columns, min_risk};
     incidence_curve(&steps, states + start[g] * width, variances + start[g] * width, stops[g],
-                    covariance + g * width * width, work);
+                    covariance + g * width * width);
   }
   UNPROTECT(1);
   return result;
 }
 
-// Rates for each of several tables of deaths, which share their periods and days at risk.
 SEXP r_heisey_fuller(SEXP args) {
   const cause_layout layout = read_layout(args);
   const int count = field_count(args, "duration");
-  const R_xlen_t tables = field_int(args, "tables", 1, INT_MAX / MAX_CAUSES / 2);
   const R_xlen_t cells = (R_xlen_t)count * death_columns(layout);
-  const R_xlen_t size = heisey_fuller_size(layout, count);
-  const double *deaths = field_doubles(args, "deaths", cells * tables);
-  death_periods periods = {layout, count, field_doubles(args, "duration", count),
-                           field_doubles(args, "days", count), NULL};
+  const death_periods periods = {layout, count, field_doubles(args, "duration", count),
+                                 field_doubles(args, "days", count),
+                                 field_doubles(args, "deaths", cells)};
   const char *names[] = {"states", ""};
   SEXP result = PROTECT(new_result(names));
-  double *states = add_matrix(result, 0, size, tables);
-  for (R_xlen_t table = 0; table < tables; table++) {
-    periods.deaths = deaths + table * cells;
-    heisey_fuller_rates(&periods, states + table * size);
-  }
+  heisey_fuller_rates(&periods, add_doubles(result, 0, heisey_fuller_size(layout, count)));
   UNPROTECT(1);
   return result;
 }
