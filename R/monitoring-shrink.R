@@ -3,9 +3,9 @@
 # Fewer years than this say nothing of how years differ.
 fewest_years <- 3
 
-# `events` and `trials` have a row a month and a column a year. Rates come back as cumulative
-# hazards over the year: `hazard` and its limits for each year, and `herd`, the model's own values.
-shrink_herd <- function(events, trials, level, poisson = FALSE, dispersion = 1) {
+# `events` and `trials` have a row a month and a column a year, and `rate` turns a cumulative hazard
+# over the year into the rate. Returns the `years`' rates, and `herd`, the model's own values.
+shrink_herd <- function(events, trials, level, rate, poisson, dispersion) {
   years <- ncol(events)
   if (years < fewest_years || sum(events) == 0 || (!poisson && sum(events) >= sum(trials))) {
     return(unshrunk(years))
@@ -31,10 +31,12 @@ shrink_herd <- function(events, trials, level, poisson = FALSE, dispersion = 1) 
   spread <- over_year_sds(laplace, p, years, level)
   margin <- stats::qnorm((1 + level) / 2) * sqrt(spread$variance * dispersion)
   constant <- if (poisson) events * log(trials) - lgamma(events + 1) else log_ways(trials, events)
+  low <- rate(pmin(exp(spread$mean - margin), hazard))
+  high <- rate(pmax(exp(spread$mean + margin), hazard))
   list(
-    hazard = hazard, low = pmin(exp(spread$mean - margin), hazard),
-    high = pmax(exp(spread$mean + margin), hazard), hazard_at = hazard_at,
+    years = cbind(rate(hazard), pmin(low, high), pmax(low, high)),
     herd = c(
+      process_moments(function(u) rate(hazard_at(u)), p[2]),
       intercept = p[1], sd.year = p[2], sd.year.low = min(spread$sd[1], p[2]),
       sd.year.high = max(spread$sd[2], p[2]), sd.month = if (monthly) p[3] else NA,
       logLik = sum(constant[trials > 0]) - best$objective
@@ -45,12 +47,9 @@ shrink_herd <- function(events, trials, level, poisson = FALSE, dispersion = 1) 
 log_ways <- function(n, k) lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
 
 unshrunk <- function(years) {
-  blank <- rep(NA_real_, years)
   names <- c("intercept", "sd.year", "sd.year.low", "sd.year.high", "sd.month", "logLik")
-  list(
-    hazard = blank, low = blank, high = blank, hazard_at = function(u) NA * u,
-    herd = setNames(rep(NA_real_, length(names)), names)
-  )
+  herd <- rlang::rep_named(c("mean", "sd.process", names), NA_real_)
+  list(years = matrix(NA_real_, years, 3), herd = herd)
 }
 
 # Each call starts from the last one's mode. Without an `intercept`, that is integrated out.
@@ -87,42 +86,28 @@ over_year_sds <- function(laplace, p, years, level) {
   )
 }
 
-# The mean and SD of a rate over the years that the model could produce. `rate` converts a hazard.
-process_moments <- function(shrunk, rate) {
+# The mean and SD of a rate over the years that the model could produce, each with its effect.
+process_moments <- function(rate_at, year_sd) {
   scores <- seq(-5, 5, by = 0.5)
   weight <- proportions(stats::dnorm(scores))
-  rates <- rate(shrunk$hazard_at(scores))
+  rates <- rate_at(scores)
   mean <- sum(weight * rates)
-  c(mean = mean, sd.process = if (isTRUE(shrunk$herd[["sd.year"]] == 0)) {
-    0
-  } else {
-    sqrt(sum(weight * (rates - mean)^2))
-  })
+  sd <- if (year_sd == 0) 0 else sqrt(sum(weight * (rates - mean)^2))
+  c(mean = mean, sd.process = sd)
 }
 
 # Shrinks every herd. `herd` says which herd each column of the counts belongs to, and `rate` turns
 # a binomial model's hazard into the rate.
 shrink_herds <- function(events, trials, herd, level, rate, poisson = FALSE, dispersion = 1) {
-  columns <- split(seq_along(herd), herd)
-  poisson <- rep_len(poisson, length(columns))
-  dispersion <- rep_len(dispersion, length(columns))
+  columns <- unname(split(seq_along(herd), herd))
   advance <- progress_bar("Shrinking", length(columns))
-  fits <- lapply(seq_along(columns), function(k) {
+  fits <- Map(function(years, poisson, dispersion) {
     advance()
-    own <- function(x) x[, columns[[k]], drop = FALSE]
-    fit <- shrink_herd(own(events), own(trials), level, poisson[k], dispersion[k])
-    convert <- if (poisson[k]) identity else rate
-    c(
-      lapply(fit[c("hazard", "low", "high")], convert),
-      list(herd = c(process_moments(fit, convert), fit$herd))
-    )
-  })
-  gather <- function(part) unlist(lapply(fits, `[[`, part))
-  list(
-    years = list(
-      shrunk = gather("hazard"), shrunk.low = pmin(gather("low"), gather("high")),
-      shrunk.high = pmax(gather("low"), gather("high"))
-    ),
-    herds = as.data.frame(do.call(rbind, lapply(fits, `[[`, "herd")))
-  )
+    own <- function(x) x[, years, drop = FALSE]
+    convert <- if (poisson) identity else rate
+    shrink_herd(own(events), own(trials), level, convert, poisson, dispersion)
+  }, columns, poisson, dispersion)
+  gather <- function(part) as.data.frame(do.call(rbind, lapply(fits, `[[`, part)))
+  years <- setNames(gather("years"), c("shrunk", "shrunk.low", "shrunk.high"))
+  list(years = years, herds = gather("herd"))
 }
