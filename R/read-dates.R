@@ -26,8 +26,6 @@ full_year <- function(digits) {
   ifelse(nchar(digits) == 4, year, ifelse(nchar(digits) == 2, recent_year(year), NA))
 }
 
-zone_pattern <- " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)"
-
 # How far a zone is ahead of UTC, in days; NA if none is given.
 zone_days <- function(zone) {
   parts <- captured(zone, "^([-+])(\\d{2}):?(\\d*)$")
@@ -66,7 +64,7 @@ date_parts <- function(text) {
   text <- ascii_numbers(text)
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
   clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?"
-  clock <- paste0(clock, zone_pattern, "?$")
+  clock <- paste0(clock, " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)?$")
   time <- captured(text, clock)
   text <- sub(clock, "", text, perl = TRUE)
   text <- sub("^((?:19|20)\\d{2})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", text, perl = TRUE)
@@ -127,7 +125,6 @@ parse_dates <- function(text, order = NULL, name = "the dates", clock = 0) {
 settle_date_order <- function(readings, text, name) {
   day_first <- !is.na(readings[, "dmy"])
   month_first <- !is.na(readings[, "mdy"])
-  advice <- "Say which with {.code date_order = \"dmy\"} or {.code date_order = \"mdy\"}."
   if (any(day_first & !month_first) && any(month_first & !day_first)) {
     stop_input(c(
       "In {name}, {.val {text[day_first & !month_first][1]}} has the day first, but
@@ -140,13 +137,10 @@ settle_date_order <- function(readings, text, name) {
   }
   differing <- which(readings[, "dmy"] != readings[, "mdy"])
   if (length(differing) > 0) {
-    stop_input(
-      c(
-        "In {name}, {.val {text[differing[1]]}} could have the day or the month first.",
-        i = advice
-      ),
-      class = "predation_ambiguous"
-    )
+    stop_input(c(
+      "In {name}, {.val {text[differing[1]]}} could have the day or the month first.",
+      i = "Say which with {.code date_order = \"dmy\"} or {.code date_order = \"mdy\"}."
+    ), class = "predation_ambiguous")
   }
   if (any(day_first)) "dmy" else "ymd"
 }

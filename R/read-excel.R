@@ -49,6 +49,7 @@ read_excel_grid <- function(path, format, sheet) {
     warn_user("Set aside {some_of(extent$strays)}, far from the table.")
   }
   grid <- lapply(excel_cells(do.call(c, unname(as.list(columns)))), matrix, nrow = nrow(columns))
+  grid$fields <- rep(ncol(columns), nrow(columns))
   c(grid, list(serial_shift = if (counts_from_1904(path, format)) 1462 else 0))
 }
 

@@ -108,17 +108,12 @@ read_field_data <- function(path, sheet = NULL, header = NULL, text = NULL, numb
 
 read_grid <- function(path, sheet = NULL, delimiter = NULL, encoding = NULL) {
   format <- file_format(path)
-  if (format == "text" && !is.null(sheet)) {
-    stop_input("{.file {path}} is a text file, so it has no {.arg sheet}.")
-  }
   if (format == "text") {
+    if (!is.null(sheet)) stop_input("{.file {path}} is a text file, so it has no {.arg sheet}.")
     return(read_text_grid(path, delimiter, encoding))
   }
-  if (!is.null(delimiter) || !is.null(encoding)) {
-    warn_unused(
-      c("delimiter", "encoding")[lengths(list(delimiter, encoding)) > 0], "it is a workbook"
-    )
-  }
+  unused <- without_nulls(list(delimiter = delimiter, encoding = encoding))
+  if (length(unused) > 0) warn_unused(names(unused), "it is a workbook")
   read_excel_grid(path, format, sheet)
 }
 
@@ -138,17 +133,11 @@ check_file <- function(path) {
 # By the first bytes, since a name's ending is often wrong.
 file_format <- function(path) {
   start <- paste(read_bytes(path, 4), collapse = "")
-  c(`504b0304` = "xlsx", d0cf11e0 = "xls", "text")[[match(
-    start, c("504b0304", "d0cf11e0"),
-    nomatch = 3
-  )]]
+  workbooks <- c(xlsx = "504b0304", xls = "d0cf11e0")
+  if (start %in% workbooks) names(which(workbooks == start)) else "text"
 }
 
-read_bytes <- function(path, count = file.size(path)) {
-  connection <- file(path, "rb", raw = TRUE)
-  on.exit(close(connection))
-  readBin(connection, "raw", count)
-}
+read_bytes <- function(path, count = file.size(path)) readBin(path, "raw", count)
 
 check_file_size <- function(bytes) {
   check_memory(

@@ -22,7 +22,7 @@ find_table <- function(grid, header, na) {
   if (length(heading) > 1) {
     cells[top, ] <- joined_names(cells[heading, , drop = FALSE])
     filled[top, ] <- cells[top, ] != ""
-    if (!is.null(grid$fields)) grid$fields[top] <- max(grid$fields[heading])
+    grid$fields[top] <- max(grid$fields[heading])
   }
   beside <- side_columns(cells, main, top)
   if (length(beside) > 0) {
@@ -159,9 +159,6 @@ trailing_rows <- function(cells, rows, width) {
 
 # A stray delimiter pushes a row's later cells one column along; a lost one pulls them back.
 warn_ragged <- function(fields, filled, rows, top) {
-  if (is.null(fields)) {
-    return()
-  }
   long <- rows[rowSums(filled[rows, -seq_len(fields[top]), drop = FALSE]) > 0]
   if (length(long) > 0) {
     stop_input(c(

@@ -51,7 +51,7 @@ mark_records <- function(text) {
   comment <- squish(captured(lines, "^.*/\\*(.*?)\\*/")[, 1])
   # A comment's line breaks stay, so that lines keep their numbers.
   inside <- "(?:/\\*|\\G(?!^)(?<!\\*/)(\\n))(?:(?!\\*/)[^\\n])*(?:\\*/)?"
-  text <- gsub(inside, " \\1", paste(lines, collapse = "\n"), perl = TRUE, useBytes = TRUE)
+  text <- gsub_bytes(inside, " \\1", paste(lines, collapse = "\n"))
   pieces <- strsplit(paste0(text, " "), ";", fixed = TRUE, useBytes = TRUE)[[1]]
   breaks <- nchar(gsub("[^\n]", "", pieces, useBytes = TRUE), "bytes")
   records <- new_table(text = squish(pieces), line = cumsum(breaks) + 1)

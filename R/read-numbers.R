@@ -28,13 +28,11 @@ evident_decimal <- function(readings) {
 
 # 1 for a point, 2 for a comma. `elsewhere` is what the file's other columns show.
 column_decimal <- function(text, readings, elsewhere, name, options) {
-  chosen <- c(match(options$decimal, c(".", ",")), evident_decimal(readings))
+  stated <- match(options$decimal, c(".", ","))
+  known <- stats::na.omit(c(stated, evident_decimal(readings), elsewhere))
   doubtful <- which(readings[, 1] != readings[, 2])
-  if (length(doubtful) == 0 || !is.na(chosen[1])) {
-    return(c(stats::na.omit(c(chosen, elsewhere)), 1L)[1])
-  }
-  if (!is.na(elsewhere)) {
-    return(elsewhere)
+  if (length(known) > 0 || length(doubtful) == 0) {
+    return(c(known, 1L)[1])
   }
   likely_decimal(text, text[doubtful[1]], readings[doubtful[1], ], name, options)
 }

@@ -1,26 +1,20 @@
 # A text file as a grid: a matrix of `cells`, and each row's number of `fields`.
 
+gsub_bytes <- function(...) gsub(..., perl = TRUE, useBytes = TRUE)
+
 read_text_grid <- function(path, delimiter, encoding) {
   check_file_size(file.size(path))
   text <- decode_text(read_bytes(path), encoding)
-  text <- gsub(
-    "\\r\\n?", "\n", sub("\\x1a\\s*$", "", text, perl = TRUE, useBytes = TRUE),
-    perl = TRUE,
-    useBytes = TRUE
-  )
-  if (grepl(
-    "[\\x01-\\x08\\x0e-\\x1f]|^\\s*(<[?!a-zA-Z][^\\n]*>|%PDF|\\{\\\\rtf)", text,
-    perl = TRUE,
-    useBytes = TRUE
-  )) {
-    refuse_format()
-  }
+  text <- gsub_bytes("\\x1a\\s*$", "", text)
+  text <- gsub_bytes("\\r\\n?", "\n", text)
+  other_format <- "[\\x01-\\x08\\x0e-\\x1f]|^\\s*(<[?!a-zA-Z][^\\n]*>|%PDF|\\{\\\\rtf)"
+  if (grepl(other_format, text, perl = TRUE, useBytes = TRUE)) refuse_format()
   # A table pasted from Markdown brings its fences, and the rule under its names.
   markdown <- paste0(
     "(?m)^[ \\t]*(?:(?:```|~~~)[`~]*\\w*|",
     "\\|?(?:[ \\t]*[-:]{3,}[ \\t]*\\|)+[-: \\t]*)[ \\t]*$"
   )
-  text <- gsub(markdown, "", text, perl = TRUE, useBytes = TRUE)
+  text <- gsub_bytes(markdown, "", text)
   # Excel's own way to name the delimiter.
   declared <- delimiters[vapply(delimiters, function(x) {
     grepl(paste0("^\"?sep=[", x, "]\"?\\n"), text, perl = TRUE, useBytes = TRUE)
@@ -119,7 +113,7 @@ guess_delimiter <- function(text) {
 shield_quotes <- function(text, delimiter) {
   edge <- paste0("\\n\\", if (delimiter == "\t") "t" else delimiter)
   quoted <- paste0("(?<![^", edge, "]) *\"(?:[^\"]++|\"\")*+\" *(?![^", edge, "])")
-  gsub(paste0(quoted, "(*SKIP)(*FAIL)|\""), "\001", text, perl = TRUE, useBytes = TRUE)
+  gsub_bytes(paste0(quoted, "(*SKIP)(*FAIL)|\""), "\001", text)
 }
 
 from_text <- function(text, read, ...) {

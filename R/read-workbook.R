@@ -36,10 +36,8 @@ filled_cells <- function(path, format, sheet) {
   if (format == "xls") {
     # At most 65,536 rows of 256, so reading them all as text is cheap.
     cells <- suppressWarnings(read_cells(path, sheet, type = "text"))
-    rows <- lapply(cells, function(column) which(!is.na(column)))
-    return(
-      list(row = unlist(rows, use.names = FALSE), column = rep(seq_along(rows), lengths(rows)))
-    )
+    filled <- which(!is.na(cells), arr.ind = TRUE, useNames = FALSE)
+    return(list(row = filled[, 1], column = filled[, 2]))
   }
   sheets <- xml_tags(workbook_part(path, "xl/workbook.xml"), "<(\\w+:)?sheet\\s[^>]*>")
   links <- xml_tags(workbook_part(path, "xl/_rels/workbook.xml.rels"), "<Relationship\\s[^>]*>")
