@@ -29,7 +29,13 @@ cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_amo
     )
   }
   names <- unique(c(causes, target[!set_aside]))
-  check_cause_names(names)
+  if (length(names) > max_causes) {
+    stop_input(c(
+      "There are {length(names)} causes of death, and the limit is {max_causes}.",
+      i = "Check the fate column, or name the ones to keep apart in {.arg causes}."
+    ), class = "predation_too_large")
+  }
+  if ("alive" %in% names) stop_input("A cause of death cannot be named {.val alive}.")
   share <- unknown_as == "share" && any(set_aside)
   list(
     causes = names, share = share, unknown_as = unknown_as, set_aside = set_aside, lumped = lumped,
@@ -55,16 +61,6 @@ receiving_causes <- function(share_among, causes, unknown_as) {
   if (unknown_as != "share") stop_input("{.arg share_among} needs {.code unknown_as = \"share\"}.")
   named <- causes[match(label_key(check_labels(share_among, "share_among")), label_key(causes))]
   causes %in% check_choice(ifelse(is.na(named), share_among, named), causes, TRUE, "share_among")
-}
-
-check_cause_names <- function(names) {
-  if (length(names) > max_causes) {
-    stop_input(c(
-      "There are {length(names)} causes of death, and the limit is {max_causes}.",
-      i = "Check the fate column, or name the ones to keep apart in {.arg causes}."
-    ), class = "predation_too_large")
-  }
-  if ("alive" %in% names) stop_input("A cause of death cannot be named {.val alive}.")
 }
 
 pooled_labels <- function(labels, pool) {
