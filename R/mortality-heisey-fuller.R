@@ -47,11 +47,8 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
                           causes = NULL, pool = NULL, unknown = "unknown",
                           unknown_as = c("keep", "censor", "share"), level = 0.95,
                           share_among = NULL) {
-  source <- mortality_source(formula, data, rlang::enquo(id))
-  histories <- check_class(
-    source$histories, c("predation_collar", "predation_death_counts"), c("collar", "death_counts"),
-    arg = "formula"
-  )
+  source <- mortality_source(formula, data, rlang::enquo(id), c("collar", "death_counts"))
+  histories <- source$histories
   scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
   groups <- find_groups(lapply(source$groups, `[`, histories$row), histories$row, mortality_columns)
   fit <- list(
@@ -78,8 +75,7 @@ heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", y
   empty <- warn_empty_periods(fit)
   # Where a whole period is empty, there is no annual rate to mistake.
   if (!is.null(fit$watched)) fit$watched[colSums(fit$days == 0) > 0] <- 365
-  warn_part_years(fit)
-  fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, part_year_note(fit))
+  fit$notes <- c(scheme_notes(scheme, rowSums(cells$deaths)), empty, warn_part_years(fit))
   with_sheet_notes(new_result(fit, "heisey_fuller"))
 }
 
@@ -139,15 +135,11 @@ cells_from_counts <- function(counts, group) {
 
 warn_empty_periods <- function(fit) {
   empty <- which(fit$days == 0, arr.ind = TRUE)
-  if (nrow(empty) > 0) {
-    note <- paste0(
-      "Nobody is at risk in ",
-      some_of(paste0(fit$periods[empty[, 1]], in_group(fit$keys, empty[, 2]))),
-      ", so the annual rates are NA."
-    )
-    warn_user(c("{note}", i = "Use longer {.arg periods}."))
-    note
-  }
+  note <- group_note(
+    "Nobody is at risk in ", fit$periods[empty[, 1]], fit$keys, empty[, 2],
+    ", so the annual rates are NA."
+  )
+  warn_note(note, "Use longer {.arg periods}.")
 }
 
 # One group's states as C orders them, and a factor of their covariance: `spread` times its
@@ -157,20 +149,18 @@ group_rates <- function(fit, group) {
   days <- fit$days[, group]
   deaths <- fit$deaths[, (group - 1) * count + seq_len(count), drop = FALSE]
   seen <- which(deaths > 0)
-  step <- 1e-4 * pmin(deaths[seen], 1)
-  nudges <- matrix(0, length(deaths), length(seen))
-  nudges[cbind(seen, seq_along(seen))] <- step
-  states <- .Call(C_heisey_fuller, c(cause_layout(fit), list(
-    duration = fit$duration, days = days, tables = 1L + 2L * length(seen),
-    deaths = as.vector(deaths) + cbind(double(length(deaths)), nudges, -nudges)
-  )))$states
-  nudged <- function(skip) states[, skip + seq_along(seen), drop = FALSE]
-  slopes <- (nudged(1) - nudged(1 + length(seen))) / rep(2 * step, each = nrow(states))
+  layout <- c(cause_layout(fit), list(duration = fit$duration, days = days))
+  states_for <- function(counts) {
+    .Call(C_heisey_fuller, c(layout, list(deaths = replace(deaths, seen, counts))))$states
+  }
+  states <- states_for(deaths[seen])
+  slopes <- numeric_slopes(states_for, deaths[seen], 10 * pmin(deaths[seen], 1))
+  slopes <- matrix(as.double(slopes), length(states))
   period <- col(deaths)[seen]
   trials <- pmax(days, colSums(deaths))[period]
   list(
-    estimate = replace(states[, 1], is.nan(states[, 1]), NA),
-    spread = slopes * rep(sqrt(deaths[seen]), each = nrow(states)),
+    estimate = replace(states, is.nan(states), NA),
+    spread = slopes * rep(sqrt(deaths[seen]), each = length(states)),
     drift = slopes %*% (outer(period, unique(period), `==`) * deaths[seen] / sqrt(trials)),
     days = days, deaths = rbind(colSums(deaths), deaths[seq_along(fit$causes), , drop = FALSE])
   )
@@ -211,13 +201,10 @@ span_states <- function(fit, time, level) {
     stop_input("These rates are for {sum(fit$duration)} days: leave out {.arg time}.")
   }
   annual <- seq_len(length(fit$causes) + 1)
-  list(table = tidy(
-    fit,
-    level = level
-  ), covariance = lapply(seq_len(nrow(fit$keys)), function(group) {
+  covariance <- lapply(seq_len(nrow(fit$keys)), function(group) {
     rates <- group_rates(fit, group)
-    tcrossprod(
-      rates$spread[annual, , drop = FALSE]
-    ) - tcrossprod(rates$drift[annual, , drop = FALSE])
-  }))
+    square <- function(x) tcrossprod(x[annual, , drop = FALSE])
+    square(rates$spread) - square(rates$drift)
+  })
+  list(table = tidy(fit, level = level), covariance = covariance)
 }
