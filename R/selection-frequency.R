@@ -113,11 +113,6 @@ class_cells <- function(selection, class) {
   which(usable)
 }
 
-alpha_values <- function(selection, used = selection$used, available = selection$available) {
-  selection$index <- "chesson"
-  index_values(selection, used, available)
-}
-
 adjusted_alpha <- function(selection, cells, adjust) {
   adjust <- if (is.numeric(adjust)) {
     check_number(adjust, 0, 0.5, open = TRUE)

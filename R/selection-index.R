@@ -3,7 +3,6 @@ index_names <- c(
   jacobs_d = "Jacobs' D", jacobs_q = "Jacobs' Q", strauss = "Strauss' L",
   vanderploeg = "Vanderploeg and Scavia's E*"
 )
-index_codes <- c(names(index_names), "depletion")
 
 #' Prey selection
 #'
@@ -105,7 +104,7 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
       i = "Give the numbers of kills; or proportions, which get no intervals."
     ))
   }
-  fit$estimate <- drop(index_values(fit, fit$used, fit$available))
+  fit$estimate <- index_values(fit, fit$used, fit$available)
   fit$estimate[is.nan(fit$estimate)] <- NA
   fit$replicates <- if (fit$counts) n else 0L
   if (fit$replicates > 0) {
@@ -117,40 +116,95 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
 
 is_whole <- function(x) all(x == round(x) & x <= 1e12)
 
-index_code <- function(fit) match(if (fit$depletion) "depletion" else fit$index, index_codes) - 1L
-
 stratum_starts <- function(stratum) c(0L, cumsum(tabulate(stratum)))
 
 stratum_totals <- function(fit, x) as.vector(rowsum(x, fit$stratum))
 
-# Amounts have a column for each cell, and may have a row for each of several samples.
-index_values <- function(fit, used, available) {
-  cells <- length(fit$stratum)
-  .Call(C_selection_index, list(
-    index = index_code(fit), samples = length(used) %/% cells, cells = cells,
-    start = stratum_starts(fit$stratum), used = used, available = available
-  ))$values
+# Amounts have a row for each cell, and may have a column for each of several samples. This gives
+# every cell the total of its stratum.
+cell_totals <- function(fit, x) unname(rowsum(x, fit$stratum, na.rm = TRUE))[fit$stratum, ]
+
+# A class that is neither available nor used is NaN, and does not count among the classes.
+alpha_values <- function(fit, used = fit$used, available = fit$available) {
+  risk <- used / available
+  if (fit$depletion) risk <- -log1p(-risk)
+  # When a class is wiped out, or is used though a sample of availability missed it, its risk is
+  # infinite. Those classes then share all of alpha.
+  infinite <- is.infinite(risk)
+  if (any(infinite)) {
+    outweighed <- cell_totals(fit, infinite + 0) > 0 & !is.na(risk)
+    risk[outweighed] <- infinite[outweighed]
+  }
+  risk / cell_totals(fit, risk)
 }
 
-resample_selection <- function(fit, threads) {
-  start <- stratum_starts(fit$stratum)
-  work <- as.double(fit$replicates) * max(diff(start))
-  check_memory(
-    threads * (24 * work + 32 * fit$replicates), count_of(fit$replicates, "replicate"), "Use fewer."
+index_values <- function(fit, used, available) {
+  if (fit$index == "chesson") {
+    return(alpha_values(fit, used, available))
+  }
+  if (fit$index == "vanderploeg") {
+    alpha <- alpha_values(fit, used, available)
+    classes <- cell_totals(fit, 1 - is.na(alpha))
+    return((alpha * classes - 1) / (alpha * classes + 1))
+  }
+  r <- used / cell_totals(fit, used)
+  p <- available / cell_totals(fit, available)
+  switch(fit$index,
+    manly = r / p,
+    ivlev = (r - p) / (r + p),
+    jacobs_d = (r - p) / (r + p - 2 * r * p),
+    jacobs_q = r * (1 - p) / (p * (1 - r)),
+    strauss = replace(r - p, r + p == 0, NaN)
   )
-  spread <- matrix(NA_real_, 3, length(fit$used))
-  size <- shared_chunk(nrow(fit$keys), max(threads, 1e7 %/% work), threads)
-  for_each_chunk(nrow(fit$keys), size, function(first, count) {
-    own <- start[first + 1 + 0:count]
-    cells <- (own[1] + 1):own[count + 1]
-    .Call(C_bootstrap_selection, list(
-      index = index_code(fit), start = own - own[1], used = fit$used[cells],
-      available = fit$available[cells], sampled = fit$sampled, replicates = fit$replicates,
-      level = fit$level, seed = fit$seed, label = "selection", first_stratum = first,
-      threads = threads
-    ))$summary
-  }, function(chunk, strata) spread[, fit$stratum %in% strata] <<- chunk, "Resampling", threads)
-  list(std.error = spread[1, ], conf.low = spread[2, ], conf.high = spread[3, ])
+}
+
+# Cells x `n` counts, in which each stratum's total is shared out by `weight`. Each `part` of a job
+# has its own random numbers.
+random_counts <- function(weight, totals, stratum, n, seed, label, part = -1L, tabled = TRUE) {
+  t(.Call(C_random_counts, list(
+    weight = weight, totals = totals, start = stratum_starts(stratum), replicates = n, seed = seed,
+    label = label, part = part, tabled = tabled
+  ))$counts)
+}
+
+# A stratum is summarised as soon as it is drawn, so memory does not grow with their number.
+resample_selection <- function(fit, threads) {
+  cells <- split(seq_along(fit$used), fit$stratum)
+  check_memory(
+    80 * fit$replicates * max(lengths(cells)), count_of(fit$replicates, "replicate"), "Use fewer."
+  )
+  spread <- matrix(NA_real_, length(fit$used), 3)
+  for_each_chunk(length(cells), 1, function(first, count) {
+    values <- resample_stratum(fit, cells[[first + 1]], first)
+    unlist(replicate_summary(t(values), fit$level, threads)[1:3], use.names = FALSE)
+  }, function(summary, stratum) spread[cells[[stratum]], ] <<- summary, "Resampling", threads)
+  spread[is.nan(spread)] <- NA
+  list(std.error = spread[, 1], conf.low = spread[, 2], conf.high = spread[, 3])
+}
+
+# The index in each replicate of the kills, and of availability if that was sampled.
+resample_stratum <- function(fit, cells, part) {
+  used <- fit$used[cells]
+  available <- fit$available[cells]
+  # Each column of `counts` is one sample. Alias tables would change seeded results with depletion.
+  redraw <- function(counts) {
+    random_counts(
+      c(counts), colSums(counts), col(counts), fit$replicates, fit$seed, "selection", part,
+      tabled = !fit$depletion
+    )
+  }
+  if (fit$depletion) {
+    # Each animal is taken or not, so no replicate takes more than there were.
+    used <- redraw(rbind(used, available - used))[c(TRUE, FALSE), , drop = FALSE]
+  } else if (fit$sampled) {
+    both <- redraw(cbind(used, available))
+    used <- both[seq_along(cells), , drop = FALSE]
+    available <- both[-seq_along(cells), , drop = FALSE]
+  } else {
+    used <- redraw(cbind(used))
+  }
+  fit$stratum <- rep(1L, length(cells))
+  index_values(fit, used, available)
 }
 
 cell_text <- function(fit, cells) {

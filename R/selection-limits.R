@@ -5,7 +5,7 @@ sparse_cells <- function(fit) {
   least <- fit$used
   if (fit$sampled) least <- pmin(least, fit$available)
   if (fit$depletion) least <- pmin(least, fit$available - fit$used)
-  stratum_totals(fit, as.double(least < few_events & fit$available > 0))[fit$stratum] > 0
+  cell_totals(fit, as.double(least < few_events & fit$available > 0)) > 0
 }
 
 # The shares of the kills (`r`) and of the prey (`p`), each with its exact limits.
@@ -36,7 +36,7 @@ small_sample_limits <- function(fit, level) {
   list(low = pmin(limits$low, fit$estimate), high = pmax(limits$high, fit$estimate))
 }
 
-classes_present <- function(fit) stratum_totals(fit, as.double(fit$available > 0))[fit$stratum]
+classes_present <- function(fit) cell_totals(fit, as.double(fit$available > 0))
 
 # A share of 1 has infinite odds, so the odds of a large share are worked out from the other side.
 odds_ratio_limits <- function(shares) {
@@ -95,7 +95,7 @@ class_risks <- function(fit) {
     ))
   }
   inflation <- if (fit$sampled) 1 + used / available else 1
-  if (!fit$sampled) available <- available / stratum_totals(fit, available)[fit$stratum]
+  if (!fit$sampled) available <- available / cell_totals(fit, available)
   list(
     mean = used / available, variance = inflation * used / available^2, kill = present / available
   )

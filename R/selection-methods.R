@@ -16,7 +16,7 @@ tidy.predation_selection <- function(x, what = c("index", "tests", "pairs"), lev
 
 # The index's value under no selection, if every stratum has the same one.
 neutral_value <- function(x) {
-  classes <- unique(stratum_totals(x, as.double(x$available > 0)))
+  classes <- unique(classes_present(x))
   switch(x$index,
     chesson = if (length(classes) == 1) 1 / classes,
     manly = ,

@@ -45,13 +45,13 @@ frequency_null <- function(selection, class, surveyed = NULL, n = 2000, checks =
     100 * n * length(study$used), count_of(n, "simulated study", "simulated studies"), "Use fewer."
   )
 
-  observed <- frequency_slopes(study, rbind(study$used), rbind(study$available))
+  observed <- frequency_slopes(study, cbind(study$used), cbind(study$available))
   simulated <- simulate_constant(study, n, seed, "null")
   slopes <- frequency_slopes(study, simulated$used, simulated$available)
   rejected <- logical(checks)
   if (checks > 0) {
     for_each_chunk(checks, 1, function(first, count) {
-      again <- replace(study, c("used", "available"), lapply(simulated, function(x) x[first + 1, ]))
+      again <- replace(study, c("used", "available"), lapply(simulated, function(x) x[, first + 1]))
       inner <- simulate_constant(again, 199L, seed, sprintf("check %d", first))
       scores <- frequency_slopes(study, inner$used, inner$available)$corrected
       simulated_p(slopes$corrected[first + 1], scores) <= size + 1e-12
@@ -110,7 +110,7 @@ null_study <- function(selection, cells, surveyed) {
 }
 
 simulate_constant <- function(study, n, seed, label) {
-  within <- function(x) x / stratum_totals(study, x)[study$stratum]
+  within <- function(x) x / cell_totals(study, x)
   by_class <- function(x) as.vector(rowsum(x, study$class))[study$class]
   seen <- within(study$available)
   centre <- by_class(seen) / by_class(rep(1, length(seen)))
@@ -128,28 +128,24 @@ simulate_constant <- function(study, n, seed, label) {
     )
   }
   draw <- function(weight, totals, what) {
-    .Call(C_random_counts, list(
-      weight = weight, totals = totals, start = stratum_starts(study$stratum), replicates = n,
-      seed = seed, label = paste(label, what)
-    ))$counts
+    random_counts(weight, totals, study$stratum, n, seed, paste(label, what))
   }
   list(
     used = draw(diet, study$kills, "kills"),
     available = if (study$exact) {
-      matrix(truth, n, length(truth), byrow = TRUE)
+      matrix(truth, length(truth), n)
     } else {
       draw(truth, study$surveyed, "surveys")
     }
   )
 }
 
-# The regression of logit alpha on frequency in each row of `used` and `available`.
+# The regression of logit alpha on frequency in each column of `used` and `available`.
 frequency_slopes <- function(study, used, available) {
-  stratum_sums <- function(x) t(rowsum(t(x), study$stratum))
-  filled <- function(x) x + 0.5 * (stratum_sums((x == 0) + 0) > 0)[, study$stratum, drop = FALSE]
+  filled <- function(x) if (all(x > 0)) x else x + 0.5 * (cell_totals(study, (x == 0) + 0) > 0)
   available <- filled(available)
-  y <- stats::qlogis(alpha_values(study, filled(used), available)[, study$own, drop = FALSE])
-  x <- available[, study$own, drop = FALSE] / stratum_sums(available)
+  y <- stats::qlogis(t(alpha_values(study, filled(used), available)[study$own, ]))
+  x <- t(available[study$own, ] / rowsum(available, study$stratum))
   x <- x - rowMeans(x)
   y <- y - rowMeans(y)
   slope <- unname(rowSums(x * y) / rowSums(x^2))

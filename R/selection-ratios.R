@@ -2,8 +2,8 @@
 
 # Each cell's shares, and the sizes of the samples behind them. Known availability is infinite.
 cell_shares <- function(fit) {
-  kills <- stratum_totals(fit, fit$used)[fit$stratum]
-  living <- stratum_totals(fit, fit$available)[fit$stratum]
+  kills <- cell_totals(fit, fit$used)
+  living <- cell_totals(fit, fit$available)
   shares <- function(x, total) ifelse(total > 0, x / total, NA_real_)
   new_table(
     r = shares(fit$used, kills), p = shares(fit$available, living), kills = kills,

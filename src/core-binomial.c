@@ -34,7 +34,7 @@ static double count_up(random_stream *stream, const double trials, const double 
 
 // The trials are uniforms, of which those below `chance` count. The one nearest to it in rank is
 // beta, and settles all those on one side of it (Devroye 1986, chapter 10).
-double random_binomial(random_stream *stream, double trials, double chance) {
+static double random_binomial(random_stream *stream, double trials, double chance) {
   double count = 0.0;
   while (trials * fmin(chance, 1.0 - chance) > SMALL_MEAN) {
     const double rank = floor(trials * chance);
@@ -119,6 +119,7 @@ static inline int tabled_binomial(random_stream *stream, const int trials, const
 void random_multinomials(random_stream *streams, const R_xlen_t replicates, const double total,
                          const double *weight, const int classes, double *counts,
                          binomial_tables *tables) {
+  const bool tabled = tables != NULL && total <= TABLED_TRIALS;
   double *left = counts + (classes - 1) * replicates;
   for (R_xlen_t r = 0; r < replicates; r++) {
     left[r] = total;
@@ -130,10 +131,12 @@ void random_multinomials(random_stream *streams, const R_xlen_t replicates, cons
     }
     const double chance = rest > 0.0 ? weight[k] / rest : 0.0;
     double *count = counts + k * replicates;
-    memset(tables->built, 0, sizeof(tables->built));
+    if (tabled) {
+      memset(tables->built, 0, sizeof(tables->built));
+    }
     for (R_xlen_t r = 0; r < replicates; r++) {
-      count[r] = total <= TABLED_TRIALS ? tabled_binomial(streams + r, (int)left[r], chance, tables)
-                                        : random_binomial(streams + r, left[r], chance);
+      count[r] = tabled ? tabled_binomial(streams + r, (int)left[r], chance, tables)
+                        : random_binomial(streams + r, left[r], chance);
       left[r] -= count[r];
     }
   }

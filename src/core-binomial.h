@@ -1,7 +1,7 @@
 #ifndef PREDATION_CORE_BINOMIAL_H
 #define PREDATION_CORE_BINOMIAL_H
 
-// Exact binomial and multinomial draws for many replicates at once.
+// Exact multinomial draws for many replicates at once.
 
 #include "core-random.h"
 
@@ -16,10 +16,8 @@ typedef struct {
 
 binomial_tables *binomial_allocate(allocator allocate);
 
-double random_binomial(random_stream *stream, double trials, double chance);
-
 // Shares `total` among the classes in proportion to `weight`, once for each stream. `counts` is
-// replicates x classes.
+// replicates x classes, and `tables` may be NULL.
 void random_multinomials(random_stream *streams, R_xlen_t replicates, double total,
                          const double *weight, int classes, double *counts,
                          binomial_tables *tables);

@@ -9,7 +9,6 @@
 SEXP r_beta_tables(SEXP args);
 SEXP r_bootstrap_mortality(SEXP args);
 SEXP r_bootstrap_response(SEXP args);
-SEXP r_bootstrap_selection(SEXP args);
 SEXP r_column_quantiles(SEXP args);
 SEXP r_draw_rates(SEXP args);
 SEXP r_eigen_analysis(SEXP args);
@@ -28,7 +27,6 @@ SEXP r_response_values(SEXP args);
 SEXP r_sample_formula(SEXP args);
 SEXP r_sample_population(SEXP args);
 SEXP r_score_stream(SEXP args);
-SEXP r_selection_index(SEXP args);
 SEXP r_shrink_years(SEXP args);
 SEXP r_simulate_dynamics(SEXP args);
 SEXP r_simulate_ipm(SEXP args);

@@ -3,7 +3,7 @@ test_that("multinomial draws have binomial margins, by table and by halving", {
   for (total in c(1, 40, 255, 256, 5000, 1e9)) {
     counts <- .Call(C_random_counts, list(
       weight = weight, totals = total, start = c(0L, 4L), replicates = 100000L, seed = 1L,
-      label = ""
+      label = "", part = -1L, tabled = TRUE
     ))$counts
     expect_true(all(rowSums(counts) == total & counts[, 2] == 0))
     for (k in c(1, 3, 4)) {
