@@ -21,8 +21,7 @@
 #' @param curves Character. The curves to fit; all five by default.
 #' @return A table as from [aicc_table()], with the groups first, and `ssr`, `p.value` and `note`.
 #'   `plot()` draws the data and the best curve with its band, or the curves named in `model`.
-#' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
-#'   edition. Springer.
+#' @inherit aicc_from_table source
 #' @examples
 #' curves <- compare_curves(dist ~ speed, cars)
 #' curves
@@ -70,19 +69,13 @@ curve_rows <- function(fits, n) {
     terms <- 2 + (family == "quadratic")
     ssr <- if (is.list(fit)) fit$ssr else NA_real_
     explained <- if (is.list(fit)) r_squared(fit$y, fit$fitted.values) else NA_real_
-    ratio <- max(explained, 0) / (terms - 1) / ((1 - explained) / (n - terms))
+    spare <- if (n > terms) n - terms else NA_real_
+    ratio <- max(explained, 0) / (terms - 1) / ((1 - explained) / spare)
     new_table(
       model = family, n = n, k = terms + 1,
       logLik = if (is.list(fit)) as.double(logLik(fit)) else NA_real_,
       r.squared = explained, ssr = ssr,
-      p.value = if (n > terms) {
-        stats::pf(
-          ratio, terms - 1, n - terms,
-          lower.tail = FALSE
-        )
-      } else {
-        NA_real_
-      },
+      p.value = stats::pf(ratio, terms - 1, spare, lower.tail = FALSE),
       note = if (is.list(fit)) NA_character_ else fit
     )
   }, fits, names(fits)))

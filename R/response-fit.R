@@ -183,17 +183,13 @@ fit_one_response <- function(type, observed, errors, days, level, where) {
     converged = best$converged && !held_back(problem, best),
     sigma = if (errors %in% c("normal", "lognormal")) sqrt(best$deviance / (n - size)),
     classes = colnames(observed$x),
-    response = fitted_response(type, best$parameters, colnames(observed$x), days)
+    response = new_response(type, fitted_values(type, best$parameters, colnames(observed$x)), days)
   )
-  fit$covariance <- working_covariance(fit)
+  fit$covariance <- inverse_information(standard_slopes(fit)) * (fit$sigma %||% 1)^2
   if (!is.null(observed$pack)) fit <- allow_for_packs(fit, observed$pack, where)
   fit$limits <- profile_limits(fit, level)
   fit$notes <- identification_notes(fit)
   new_result(fit, "response_fit")
-}
-
-fitted_response <- function(type, values, classes, days) {
-  new_response(type, fitted_values(type, values, classes), days)
 }
 
 fitted_values <- function(type, values, classes) {

@@ -16,17 +16,14 @@ response_inputs <- function(formula, data, columns, types) {
     extras$predators <- NULL
   }
   extras$pack <- NULL
-  extras <- Map(numbers_from_text, extras, names(extras))
-  extras <- Map(
-    function(x, arg) check_numbers(x, 0, 1e100, open = TRUE, missing_ok = TRUE, arg = arg), extras,
-    names(extras)
-  )
+  for (arg in names(extras)) {
+    values <- numbers_from_text(extras[[arg]], arg)
+    extras[[arg]] <- check_numbers(values, 0, 1e100, open = TRUE, missing_ok = TRUE, arg = arg)
+    terms[[arg]] <- column_term(columns[[arg]], data, arg)
+  }
   if (any(uses_predators(types)) && is.null(extras$predators)) {
     stop_input("{.val {types[uses_predators(types)]}} need{?s/} the column of {.arg predators}.")
   }
-  terms[names(extras)] <- lapply(
-    names(extras), function(name) column_term(columns[[name]], data, name)
-  )
   Map(doubt_blanks, sides$y, names(sides$y), list(!is.na(extras$effort %||% NA)))
   ones <- rep(1, nrow(data))
   rows <- complete_rows(c(sides$y, sides$x, extras, list(pack = pack)))

@@ -111,15 +111,12 @@ group_kill_rate <- function(kills, effort, errors, level) {
   }
   limits <- log_limits(rate, if (se > 0) stats::qt((1 + level) / 2, n - 1) * se / rate else 0)
   own_limits <- limits$high > exact$high || limits$low < exact$low
+  own_method <- if (errors == "empirical") "ratio" else "neg. binomial"
   new_table(
     estimate = rate, std.error = if (rate > 0) max(se, least_se) else NA_real_,
     conf.low = min(limits$low, exact$low), conf.high = max(limits$high, exact$high),
     kills = sum(kills), predator.days = sum(effort),
-    method = if (!own_limits) {
-      "Poisson"
-    } else {
-      if (errors == "empirical") "ratio" else "neg. binomial"
-    },
+    method = if (own_limits) own_method else "Poisson",
     df = n - 1, scattered = scatter$excess
   )
 }

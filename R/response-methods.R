@@ -10,7 +10,6 @@
 #'
 #' @param x,object A fitted response.
 #' @param parm Character or integer. The parameters wanted; all by default.
-#' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @param method `"profile"`, `"bootstrap"` or `"wald"`.
 #' @param n Integer. The number of bootstrap refits.
 #' @inheritParams life_stage_simulation
@@ -105,10 +104,7 @@ vcov.predation_response_fit <- function(object, ...) {
 }
 
 #' @export
-nobs.predation_response_fit <- function(object, ...) {
-  check_no_dots(...)
-  length(object$y)
-}
+nobs.predation_response_fit <- nobs.predation_curve
 
 #' @export
 logLik.predation_response_fit <- function(object, ...) {
@@ -211,12 +207,8 @@ new_observations <- function(fit, newdata) {
     if (is.null(expr) || !wanted) {
       return(rep(1, nrow(newdata)))
     }
-    unname(
-      check_numbers(
-        numeric_column(expr, newdata), 0,
-        missing_ok = TRUE, arg = expression_name(expr)
-      )
-    )
+    values <- unname(numeric_column(expr, newdata))
+    check_numbers(values, 0, missing_ok = TRUE, arg = expression_name(expr))
   }
   list(
     x = do.call(cbind, lapply(fit$terms$x, column)),
@@ -253,11 +245,11 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
     se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
   }
   band <- wald_table(estimate, se, level, residual_df(fit))
-  if (fit$errors != "normal") {
-    band[3:4] <- bounded_limits(band, if (is_trial_errors(fit)) problem$x else Inf)
-  }
+  most <- if (is_trial_errors(fit)) problem$x else Inf
   if (interval == "prediction" && is.null(fit$sigma)) {
-    band[3:4] <- count_limits(band, level, if (is_trial_errors(fit)) problem$x else Inf)
+    band[3:4] <- count_limits(band, level, most)
+  } else if (fit$errors != "normal") {
+    band[3:4] <- bounded_limits(band, most)
   }
   if (is_functional(fit$type)) band$conf.low <- pmax(band$conf.low, 0)
   band

@@ -20,8 +20,8 @@ is_trial <- function(fit) fit$type == "rogers" || is_trial_errors(fit)
 # use predators are drawn for few and for many, and other classes of prey stay at their means.
 response_layers <- function(fit, panel, interval, level, ...) {
   problem <- fit$problem
-  x <- matrix(problem$x, ncol = problem$classes, byrow = TRUE)
-  if (is_ratio(fit$type)) x <- x / problem$predators
+  prey <- matrix(problem$x, ncol = problem$classes, byrow = TRUE)
+  x <- response_axis(fit$type, prey, problem$predators)
   effort <- if (is_trial(fit)) stats::median(problem$effort) else 1
   y <- matrix(problem$y, ncol = problem$classes, byrow = TRUE) * effort / problem$effort
   crowded <- uses_predators(fit$type) && !is_ratio(fit$type)

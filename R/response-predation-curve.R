@@ -62,9 +62,8 @@ predation_curve <- function(functional, numerical, prey, growth = NULL) {
   warn_extrapolation(notes)
   rate <- function(n) system_at(system, n)$predation_rate
   regions <- predation_regions(grid, rate)
-  tops <- regions$to[regions$regime == "density dependent" & c(
-    regions$regime[-1], ""
-  ) == "depensatory"]
+  following <- c(regions$regime[-1], "")
+  tops <- regions$to[regions$regime == "density dependent" & following == "depensatory"]
   growth <- prey_growth(growth)
   curve$growth <- if (is.null(growth)) NA_real_ else growth(grid)
   new_result(c(system, list(
@@ -115,9 +114,7 @@ predation_regions <- function(grid, rate) {
   low <- if (length(ends) > 0) bisect(same, grid[ends], grid[ends + 1], 40)$low
   new_table(
     from = c(grid[1], low), to = c(low, grid[length(grid)]),
-    regime = c(
-      "density dependent", "density independent", "depensatory", "no predation"
-    )[runs$values]
+    regime = names(regime_words)[runs$values]
   )
 }
 

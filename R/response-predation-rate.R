@@ -41,14 +41,12 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   }
   predators <- check_numbers(predators, 0, missing_ok = TRUE)
   prey <- check_numbers(prey, 0, open = TRUE, missing_ok = TRUE)
-  errors <- list(predators_se = predators_se, prey_se = prey_se)
   plain <- !estimated && is.null(c(kill_rate_se, predators_se, prey_se))
-  errors <- Map(
-    function(se, arg) check_numbers(se %||% 0, 0, missing_ok = TRUE, arg = arg), errors,
-    names(errors)
-  )
-  n <- do.call(
-    common_length, c(list(kill_rate = kills$estimate, predators = predators, prey = prey), errors)
+  predators_se <- check_numbers(predators_se %||% 0, 0, missing_ok = TRUE, arg = "predators_se")
+  prey_se <- check_numbers(prey_se %||% 0, 0, missing_ok = TRUE, arg = "prey_se")
+  n <- common_length(
+    kill_rate = kills$estimate, predators = predators, prey = prey, predators_se = predators_se,
+    prey_se = prey_se
   )
   ratio <- predators / prey
   rate <- kills$estimate * ratio
@@ -60,8 +58,8 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   if (plain) {
     return(rate)
   }
-  counts <- ifelse(predators > 0, (errors$predators_se / pmax(predators, 1e-300))^2, 0) +
-    (errors$prey_se / prey)^2
+  counts <- ifelse(predators > 0, (predators_se / pmax(predators, 1e-300))^2, 0) +
+    (prey_se / prey)^2
   widened <- function(limit, side) {
     spread <- sqrt(log(limit / kills$estimate)^2 + stats::qnorm((1 + level) / 2)^2 * counts)
     ifelse(rep_len(kills$estimate, n) > 0, rate * exp(side * spread), limit * ratio)

@@ -61,7 +61,7 @@ working_layout <- function(type, observed) {
   if (!is.null(third)) {
     return(layout(
       type_facts(type)$parameters, c(forms, third$form),
-      c(search, 1 / rate, third$scale(mean(observed$predators %||% 1), search)),
+      c(search, 1 / rate, third$scale(mean(observed$predators), search)),
       do.call(cbind, lapply(third$starts, rbind, starts))[c(2, 3, 1), ]
     ))
   }

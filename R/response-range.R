@@ -41,7 +41,8 @@ extrapolation_note <- function(response, prey, predators = 1) {
   for (k in seq_along(range$name)) {
     values <- axis[is.finite(axis[, k]) & axis[, k] > 0, k]
     largest <- max(values, 0)
-    if (largest > 0 && is_far_outside(largest, range$low[k], range$high[k])) {
+    far_outside <- largest > 3 * range$high[k] || largest < range$low[k] / 10
+    if (largest > 0 && far_outside) {
       return(paste0(
         "The ", if (is_functional(response$type)) "functional" else "numerical",
         " response was fitted to ", range_description(response)[k], ", but is being used at ",
@@ -50,8 +51,6 @@ extrapolation_note <- function(response, prey, predators = 1) {
     }
   }
 }
-
-is_far_outside <- function(x, low, high) x > 3 * high || x < low / 10
 
 # The same curve, for prey and predators that are both multiplied by `area`.
 over_area <- function(response, area) {

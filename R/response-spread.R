@@ -57,8 +57,6 @@ inverse_information <- function(slopes) {
   or_null(solve(information / size, tol = 1e-11) / size) %||% (NA * information)
 }
 
-working_covariance <- function(fit) inverse_information(standard_slopes(fit)) * (fit$sigma %||% 1)^2
-
 # The jackknife covariance that leaves out a pack at a time, to first order (Bell & McCaffrey 2002).
 # A few packs can agree by luck, so in no direction is it less than that of independent rows.
 pack_covariance <- function(fit, pack) {

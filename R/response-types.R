@@ -11,10 +11,7 @@ response_type <- function(
   title, equation, code, parameters, defaults = NULL, third = NULL,
   predators = FALSE
 ) {
-  list(
-    title = title, equation = equation, code = code, parameters = parameters, defaults = defaults,
-    third = third, predators = predators
-  )
+  as.list(environment())
 }
 
 functional_types <- list(
@@ -76,10 +73,8 @@ is_growth <- function(type) type %in% c("growth_linear", "growth_log")
 is_multi_class <- function(type) type %in% c("selective", "multi_prey")
 is_ratio <- function(type) type %in% c("ratio1", "ratio2", "selective")
 uses_predators <- function(type) {
-  is_ratio(type) | vapply(
-    type, function(one) isTRUE(type_facts(one)$predators), TRUE,
-    USE.NAMES = FALSE
-  )
+  crowded <- Filter(function(facts) facts$predators, functional_types)
+  is_ratio(type) | type %in% names(crowded)
 }
 
 type_code <- function(type) match(type_facts(type)$code, response_codes) - 1L

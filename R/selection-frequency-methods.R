@@ -79,7 +79,7 @@ sampled_frequency_note <- paste(
 
 # Frequency counts only if the best model with it leads the best without by 2 AICc.
 frequency_verdict <- function(x) {
-  uses <- vapply(row_fits(x$table), function(fit) "frequency" %in% model_predictors(fit), TRUE)
+  uses <- vapply(row_fits(x$table), uses_frequency, TRUE)
   best <- function(rows) min(x$table$delta[rows], Inf, na.rm = TRUE)
   lead <- best(!uses) - best(uses)
   if (!isTRUE(lead >= 2)) {

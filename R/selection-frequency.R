@@ -173,10 +173,11 @@ chosen_model <- function(x, model = NULL, ..., with_frequency = FALSE) {
   if (!is.null(model)) {
     return(fits[[check_choice(check_string(model), names(fits), arg = "model")]])
   }
-  fits[[which(
-    !with_frequency | vapply(fits, function(fit) "frequency" %in% model_predictors(fit), TRUE)
-  )[1]]]
+  if (with_frequency) fits <- Filter(uses_frequency, fits)
+  fits[[1]]
 }
+
+uses_frequency <- function(fit) "frequency" %in% model_predictors(fit)
 
 model_predictors <- function(fit) all.vars(stats::formula(fit)[[3]])
 

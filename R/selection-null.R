@@ -191,7 +191,4 @@ plot.predation_frequency_null <- function(x, ...) {
 }
 
 #' @export
-glance.predation_frequency_null <- function(x, ...) {
-  check_glance_dots(...)
-  take_rows(tidy(x), nrow(tidy(x)))
-}
+glance.predation_frequency_null <- glance.predation_diet_share_test
