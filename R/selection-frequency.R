@@ -113,11 +113,6 @@ class_cells <- function(selection, class) {
   which(usable)
 }
 
-alpha_values <- function(selection, used = selection$used, available = selection$available) {
-  selection$index <- "chesson"
-  index_values(selection, used, available)
-}
-
 adjusted_alpha <- function(selection, cells, adjust) {
   adjust <- if (is.numeric(adjust)) {
     check_number(adjust, 0, 0.5, open = TRUE)
@@ -178,10 +173,11 @@ chosen_model <- function(x, model = NULL, ..., with_frequency = FALSE) {
   if (!is.null(model)) {
     return(fits[[check_choice(check_string(model), names(fits), arg = "model")]])
   }
-  fits[[which(
-    !with_frequency | vapply(fits, function(fit) "frequency" %in% model_predictors(fit), TRUE)
-  )[1]]]
+  if (with_frequency) fits <- Filter(uses_frequency, fits)
+  fits[[1]]
 }
+
+uses_frequency <- function(fit) "frequency" %in% model_predictors(fit)
 
 model_predictors <- function(fit) all.vars(stats::formula(fit)[[3]])
 
