@@ -18,15 +18,6 @@ rate_sampler <- function(rates, seed, excess = "rescale") {
   ))
 }
 
-# For matrices whose rates are all given.
-empty_sampler <- function() {
-  list(
-    family = integer(), location = double(), scale = double(), tables = list(), name = character(),
-    seed = 0L, correlate = triplets(NULL), control = triplets(NULL), group = integer(),
-    groups = 0L, excess = 0L
-  )
-}
-
 # The diagonal is always listed, since no entries at all would mean the identity.
 triplets <- function(x) {
   if (is.null(x)) {

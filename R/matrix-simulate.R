@@ -72,16 +72,13 @@ draw_settings <- function(n, seed, level, excess, threads) {
 # How C cuts up `n` draws: into blocks of 64, tasks of blocks, and rounds of tasks. A large model
 # gets short rounds, so that it stays easy to interrupt, and a short run small tasks, to share out.
 draw_pace <- function(program, n) {
-  blocks <- min(most_blocks(program), ceiling(n / 2048))
+  cost <- length(program$operation) + 20 * length(program$node) + 1
+  blocks <- min(max(20000 %/% cost, 1), 64, ceiling(n / 2048))
   tasks <- if (length(program$node) > 2000) 4L else 32L
   list(task_blocks = as.integer(blocks), round_tasks = tasks, round = 64 * blocks * tasks)
 }
 
-most_blocks <- function(program) {
-  max(1, min(64, 20000 %/% (length(program$operation) + 20 * length(program$node) + 1)))
-}
-
-# Each draw's `lambda` and `rates`, and their pooled `tallies` and `moments`.
+# Each draw's `lambda` and `rates`, with the `sums` and `shift` of src/matrix-simulate.h.
 run_draws <- function(model, program, sampler, settings, keep_rates) {
   n <- settings$n
   pace <- draw_pace(program, n)
@@ -90,25 +87,43 @@ run_draws <- function(model, program, sampler, settings, keep_rates) {
     .Call(C_life_stage_simulation, c(pace, list(
       program = program, sampler = sampler, first = first, draws = count,
       given = foreign_columns(model, program$calls, draw_rates(sampler, first, count)),
-      summarise = TRUE, keep_rates = keep_rates, threads = settings$threads, advance = advance
+      shift = shift, keep_rates = keep_rates, threads = settings$threads, advance = advance
     )))
   }
+  # The means of the first few draws are the shifts for the whole run.
+  shift <- double(1 + 3 * (length(program$node) + length(program$named_node) + program$causes))
+  shift <- or_zero(summarise_sums(run(0L, min(n, 64L))$sums, shift)$mean)
+
   # Joining rounds takes half as long as drawing them, so it is left to C where possible.
   if (length(program$calls) == 0 && !uses_future(settings$threads)) {
-    return(run(0L, n))
+    return(c(run(0L, n), list(shift = shift)))
   }
 
   lambda <- double(n)
   rates <- if (keep_rates) matrix(0, n, length(sampler$name))
-  tallies <- 0
-  moments <- NULL
+  sums <- 0
   for_each_chunk(n, pace$round, run, function(round, rows) {
     lambda[rows] <<- round$lambda
     if (keep_rates) rates[rows, ] <<- round$rates
-    tallies <<- tallies + round$tallies
-    moments <<- pool_moments(moments, round$moments)
+    sums <<- sums + round$sums
   }, threads = settings$threads)
-  list(lambda = lambda, rates = rates, tallies = tallies, moments = moments)
+  list(lambda = lambda, rates = rates, sums = sums, shift = shift)
+}
+
+# The four tallies; and each quantity's count, mean, SD, and R2 with lambda, which comes first.
+summarise_sums <- function(sums, shift) {
+  moments <- matrix(sums[-(1:4)], 4)
+  n <- moments[1, ]
+  offset <- moments[2, ] / pmax(n, 1)
+  squares <- pmax(moments[3, ] - n * offset^2, 0)
+  products <- moments[4, ] - n * offset * offset[1]
+  varies <- squares > 0 & squares[1] > 0
+  list(
+    trouble = setNames(sums[1:3], trouble_kinds), declines = sums[4],
+    n = n, mean = replace(shift + offset, n == 0, NA),
+    sd = replace(sqrt(squares / pmax(n - 1, 1)), n <= 1, NA),
+    r.squared = replace(pmin(products^2 / (squares * squares[1]), 1), !varies, 0)
+  )
 }
 
 simulate_stages <- function(model, rates, settings, keep_draws) {
@@ -121,10 +136,9 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
   sampler <- rate_sampler(rates, settings$seed, settings$excess)
   run <- run_draws(model, program, sampler, settings, keep_draws)
 
-  trouble <- setNames(run$tallies[seq_along(trouble_kinds)], trouble_kinds)
-  declines <- run$tallies[length(trouble_kinds) + 1]
+  summary <- summarise_sums(run$sums, run$shift)
+  trouble <- summary$trouble
   notes <- trouble_notes(trouble, n, settings$excess)
-  summary <- summarise_moments(run$moments)
   used <- summary$n[1]
   if (used == 0) stop_input(c("No draw gave a valid matrix.", x = "{notes[length(notes)]}"))
 
@@ -135,7 +149,7 @@ simulate_stages <- function(model, rates, settings, keep_draws) {
     growth = new_table(
       lambda = program$centre$lambda, mean = summary$mean[1], sd = summary$sd[1],
       conf.low = interval[1], conf.high = interval[2],
-      prob.decline = declines / used, n = used
+      prob.decline = summary$declines / used, n = used
     ),
     scenario = rates$scenario, level = settings$level, seed = settings$seed, trouble = trouble,
     notes = c(notes, undefined_note(used - min(summary$n[-1], used))),
@@ -190,9 +204,9 @@ lambda_at <- function(model, program, values, threads = 1L) {
   for_each_chunk(nrow(values), pace$round, function(first, count) {
     part <- values[first + seq_len(count), , drop = FALSE]
     .Call(C_life_stage_simulation, c(pace, list(
-      program = program, sampler = empty_sampler(), first = 0L, draws = count,
+      program = program, sampler = list(), first = 0L, draws = count,
       given = c(part, foreign_columns(model, program$calls, part, derivatives = FALSE)),
-      summarise = FALSE, keep_rates = FALSE, threads = threads
+      shift = double(), keep_rates = FALSE, threads = threads
     )))$lambda
   }, function(chunk, rows) lambda[rows] <<- chunk)
   lambda

@@ -222,27 +222,27 @@ static void solve_lane_generally(const matrix_pattern *pattern, const double *el
   }
 }
 
-void newton_solve(const newton_plan *plan, const matrix_block *block, const newton_workspace *work,
-                  double *lambda, double *sensitivity) {
+void newton_solve(const newton_plan *plan, const double *elements, const double *usable,
+                  const newton_workspace *work, double *lambda, double *sensitivity) {
   const int count = plan->pattern->count;
   newton_state state;
   for (int l = 0; l < LANES; l++) {
     state.trial[l] = plan->guess;
     state.low[l] = 0.0;
     state.high[l] = INFINITY;
-    state.open[l] = isnan(block->usable[l]) ? 0.0 : 1.0;
+    state.open[l] = isnan(usable[l]) ? 0.0 : 1.0;
   }
   int step = 0;
   do {
-    copy_rows(work->entries, block->elements, count);
+    copy_rows(work->entries, elements, count);
     clear_rows(lane_row(work->entries, count), plan->slots - count);
     eliminate(plan, work, &state);
     substitute(plan, work, &state);
   } while (advance(&state) && ++step < MAX_NEWTON_STEPS);
-  write_results(plan, work, &state, block->usable, lambda, sensitivity);
+  write_results(plan, work, &state, usable, lambda, sensitivity);
   for (int l = 0; l < LANES; l++) {
-    if (!isnan(block->usable[l]) && (state.open[l] > 0.0 || !isfinite(state.slope[l]))) {
-      solve_lane_generally(plan->pattern, block->elements, l, work, lambda, sensitivity);
+    if (!isnan(usable[l]) && (state.open[l] > 0.0 || !isfinite(state.slope[l]))) {
+      solve_lane_generally(plan->pattern, elements, l, work, lambda, sensitivity);
     }
   }
 }

@@ -9,8 +9,14 @@
 // that does not converge, as when a draw cuts the anchor off from the life cycle, goes to
 // perron_solve(). No lane's result depends on its neighbours.
 
-#include "matrix-block.h"
+#include "core-lanes.h"
 #include "matrix-perron.h"
+
+// The elements that the model's formulas fill, and their nodes on its tape.
+typedef struct {
+  int stages, count;
+  const int *row, *column, *node;
+} matrix_pattern;
 
 // The elimination's pattern, with stages renumbered so that the anchor is last.
 typedef struct {
@@ -34,7 +40,8 @@ newton_plan newton_prepare(const matrix_pattern *pattern, int anchor, double gue
 newton_workspace newton_allocate(const newton_plan *plan, allocator allocate);
 
 // Writes a row of `lambda`, and a row of `sensitivity` for each element; NaN where undefined.
-void newton_solve(const newton_plan *plan, const matrix_block *block, const newton_workspace *work,
-                  double *lambda, double *sensitivity);
+// `usable` is 1, or NaN where the lane has no matrix, so that products spread the gap.
+void newton_solve(const newton_plan *plan, const double *elements, const double *usable,
+                  const newton_workspace *work, double *lambda, double *sensitivity);
 
 #endif

@@ -26,11 +26,6 @@ static knot knot_at(const beta_curve *curve, const double score) {
   return (knot){score, upper ? 1.0 - x : x, isfinite(slope) ? slope : 0.0};
 }
 
-static double piece_value(const double *piece, const double score) {
-  const double t = score - piece[PIECE_START];
-  return piece[PIECE_VALUE] + t * (piece[PIECE_C1] + t * (piece[PIECE_C2] + t * piece[PIECE_C3]));
-}
-
 static void fit_piece(const knot left, const knot right, double *piece) {
   const double width = right.score - left.score;
   const double chord = (right.value - left.value) / width;

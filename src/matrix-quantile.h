@@ -23,6 +23,11 @@ int quantile_tabulate(double shape1, double shape2, double tolerance, double *pi
 
 quantile_table quantile_index(const double *pieces, int count, allocator allocate);
 
+static inline double piece_value(const double *piece, const double score) {
+  const double t = score - piece[PIECE_START];
+  return piece[PIECE_VALUE] + t * (piece[PIECE_C1] + t * (piece[PIECE_C2] + t * piece[PIECE_C3]));
+}
+
 static inline double quantile_at(const quantile_table *table, double score) {
   score = score > -SCORE_LIMIT ? score : -SCORE_LIMIT;
   score = score < SCORE_LIMIT ? score : SCORE_LIMIT;
@@ -31,12 +36,9 @@ static inline double quantile_at(const quantile_table *table, double score) {
     k++;
   }
   const double *piece = table->pieces + k * PIECE_FIELDS;
-  const double t = score - piece[PIECE_START];
-  double x =
-      piece[PIECE_VALUE] + t * (piece[PIECE_C1] + t * (piece[PIECE_C2] + t * piece[PIECE_C3]));
+  const double x = piece_value(piece, score);
   // A cubic may overshoot by the tolerance, which must not carry a probability outside 0-1.
-  x = x > piece[PIECE_VALUE] ? x : piece[PIECE_VALUE];
-  return x < piece[PIECE_END_VALUE] ? x : piece[PIECE_END_VALUE];
+  return smaller(larger(x, piece[PIECE_VALUE]), piece[PIECE_END_VALUE]);
 }
 
 #endif

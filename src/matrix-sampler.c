@@ -22,8 +22,7 @@ WIDE_VECTORS static void apply_map(const linear_map *map, const int rows, double
   }
 }
 
-static void scores_to_values(const rate_sampler *sampler, const int rate, double *x,
-                             const int count) {
+void scores_to_values(const rate_sampler *sampler, const int rate, double *x, const int count) {
   const double location = sampler->location[rate];
   const double scale = sampler->scale[rate];
   const quantile_table table = sampler->table[rate];
@@ -43,11 +42,6 @@ static void scores_to_values(const rate_sampler *sampler, const int rate, double
       x[l] = location + scale * x[l];
     }
   }
-}
-
-double sampler_value(const rate_sampler *sampler, const int rate, double score) {
-  scores_to_values(sampler, rate, &score, 1);
-  return score;
 }
 
 WIDE_VECTORS static void treat_excess(const rate_sampler *sampler, double *values, double *sums,

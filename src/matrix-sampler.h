@@ -39,7 +39,7 @@ typedef struct {
 void sampler_draw(const rate_sampler *sampler, R_xlen_t first, int year, double *values,
                   double *spare, double *excess);
 
-// A rate's value at a normal score.
-double sampler_value(const rate_sampler *sampler, int rate, double score);
+// Turns normal scores into a rate's values, in place.
+void scores_to_values(const rate_sampler *sampler, int rate, double *x, int count);
 
 #endif

@@ -1,39 +1,124 @@
 #include "matrix-simulate.h"
 
-#include "core-moments.h"
 #include "core-threads.h"
 
-enum { VALUE, SENSITIVITY, ELASTICITY, MEASURES };
+// 1 - a - b can fall this far below 0 by rounding alone, which is not worth a report.
+static const double ROUNDING = 1e-11;
 
+// A block of draws, one a lane.
 typedef struct {
-  matrix_block *block;
-  newton_workspace newton;
+  int used; // the last block of a run may be short
+  double usable[LANES];
+  double *values, *spare, *elements;
   double *sensitivity, *slopes, *cause_sums;
-} simulation_workspace;
+  newton_workspace newton;
+} matrix_block;
 
 struct simulation_job {
   const simulation_design *design;
   const simulation_output *output;
   newton_plan plan;
-  simulation_workspace *work;
+  matrix_block *blocks; // a thread
   int workers;
   R_xlen_t tasks, done;
-  double *tallies, *moments; // for each task of a round
-  double *round_moments;
+  R_xlen_t sum_count;
+  double *sums; // sum_count for each task of a round
 };
 
-R_xlen_t simulation_quantities(const simulation_design *design) {
-  const R_xlen_t terms = (R_xlen_t)design->source.pattern.count + design->named + design->causes;
-  return design->summarise ? 1 + MEASURES * terms : 0;
+WIDE_VECTORS static void gather_elements(const matrix_pattern *pattern, matrix_block *block,
+                                         double *lowest, double *total) {
+  for (int k = 0; k < pattern->count; k++) {
+    const double *value = const_row(block->values, pattern->node[k]);
+    double *element = lane_row(block->elements, k);
+    EACH_LANE (l) {
+      const double x = value[l];
+      const double low = lowest[l];
+      total[l] += x;
+      lowest[l] = x < low ? x : low;
+      element[l] = x > 0.0 ? x : 0.0;
+    }
+  }
 }
 
-// Adds one term's three measures, which are consecutive rows, and returns the next term's sums.
-static double *add_term(double *moments, const double *measures, const double *centred_lambda) {
-  moments_add_paired(moments, measures, centred_lambda);
-  for (R_xlen_t measure = SENSITIVITY; measure < MEASURES; measure++) {
-    moments_add(moments + measure * MOMENT_FIELDS, const_row(measures, measure));
+// Builds the matrices of the draws from `start` on. Negative elements become 0, and lanes that are
+// not usable hold all ones.
+static void build_block(const simulation_design *design, const R_xlen_t start, matrix_block *block,
+                        double *tallies) {
+  const int drawn = design->sampler.rates;
+  double excess[LANES];
+  double lowest[LANES] = {0.0};
+  double total[LANES] = {0.0};
+  block->used = (int)smaller_count(LANES, design->draws - start);
+  sampler_draw(&design->sampler, design->first + start, 0, block->values, block->spare, excess);
+  for (R_xlen_t leaf = drawn; leaf < design->tape.leaves; leaf++) {
+    const double *column = design->given + (leaf - drawn) * design->draws;
+    copy_lanes(lane_row(block->values, leaf), column + start, block->used);
   }
-  return moments + (R_xlen_t)MEASURES * MOMENT_FIELDS;
+  tape_forward(&design->tape, block->values);
+  gather_elements(&design->pattern, block, lowest, total);
+
+  const bool drop_excess = design->sampler.excess == EXCESS_DROP;
+  for (int l = 0; l < LANES; l++) {
+    const bool in_run = l < block->used;
+    const bool wanted = in_run && !(drop_excess && excess[l] > 0.0);
+    const bool usable = wanted && isfinite(total[l]);
+    block->usable[l] = usable ? 1.0 : NAN;
+    if (!usable || excess[l] > 0.0 || lowest[l] < -ROUNDING) {
+      tallies[TALLY_EXCESS] += in_run ? excess[l] : 0.0;
+      tallies[TALLY_NEGATIVE] += usable && lowest[l] < -ROUNDING;
+      tallies[TALLY_NOT_FINITE] += wanted && !usable;
+    }
+    for (int k = 0; !usable && k < design->pattern.count; k++) {
+      lane_row(block->elements, k)[l] = 1.0;
+    }
+  }
+}
+
+// Partial sums are kept by hand, so the order of additions is the same on every processor.
+enum { PARTIALS = 4 };
+
+static inline double add_partials(const double *partial) {
+  return (partial[0] + partial[1]) + (partial[2] + partial[3]);
+}
+
+WIDE_VECTORS static void add_moments(const double *x, const double shift,
+                                     const double *centred_lambda, double *moments) {
+  double sum[PARTIALS] = {0.0};
+  double squares[PARTIALS] = {0.0};
+  double products[PARTIALS] = {0.0};
+  for (int start = 0; start < LANES; start += PARTIALS) {
+    for (int k = 0; k < PARTIALS; k++) {
+      const double centred = x[start + k] - shift;
+      sum[k] += centred;
+      squares[k] += centred * centred;
+      products[k] += centred * centred_lambda[start + k];
+    }
+  }
+  if (isfinite(add_partials(sum))) {
+    moments[MOMENT_COUNT] += LANES;
+    moments[MOMENT_SUM] += add_partials(sum);
+    moments[MOMENT_SQUARES] += add_partials(squares);
+    moments[MOMENT_PRODUCTS] += add_partials(products);
+    return;
+  }
+
+  for (int l = 0; l < LANES; l++) {
+    const double centred = isfinite(x[l]) ? x[l] - shift : 0.0;
+    moments[MOMENT_COUNT] += isfinite(x[l]) ? 1.0 : 0.0;
+    moments[MOMENT_SUM] += centred;
+    moments[MOMENT_SQUARES] += centred * centred;
+    moments[MOMENT_PRODUCTS] += centred * centred_lambda[l];
+  }
+}
+
+// Adds the three measures, which are consecutive rows, of an element, a rate or a cause.
+static void add_term(const simulation_design *design, const R_xlen_t term, const double *measures,
+                     const double *centred_lambda, double *moments) {
+  for (int measure = 0; measure < MEASURES; measure++) {
+    const R_xlen_t quantity = 1 + term * MEASURES + measure;
+    add_moments(const_row(measures, measure), design->shift[quantity], centred_lambda,
+                moments + quantity * MOMENTS);
+  }
 }
 
 static inline void measure_term(const double *value, const double *slope, const double *usable,
@@ -51,44 +136,42 @@ static inline void add_row(double *sum, const double *x) {
   }
 }
 
-WIDE_VECTORS static void summarise_block(const simulation_design *design,
-                                         const simulation_workspace *work, const double *lambda,
-                                         double *moments) {
-  const matrix_pattern *pattern = &design->source.pattern;
-  const matrix_block *block = work->block;
+WIDE_VECTORS static void summarise_block(const simulation_design *design, const matrix_block *block,
+                                         const double *lambda, double *moments) {
+  const matrix_pattern *pattern = &design->pattern;
   double centred[LANES];
   double inverse[LANES];
   double measures[MEASURES * LANES];
-  moments_add(moments, lambda);
+  R_xlen_t term = 0;
   EACH_LANE (l) {
-    const double distance = lambda[l] - moments[MOMENT_SHIFT];
+    const double distance = lambda[l] - design->shift[0];
     centred[l] = isnan(distance) ? 0.0 : distance;
     inverse[l] = 1.0 / lambda[l];
   }
-  moments += MOMENT_FIELDS;
+  add_moments(lambda, design->shift[0], centred, moments);
 
-  clear_rows(work->slopes, tape_nodes(&design->source.tape));
+  clear_rows(block->slopes, tape_nodes(&design->tape));
   for (int k = 0; k < pattern->count; k++) {
-    const double *sensitivity = const_row(work->sensitivity, k);
+    const double *sensitivity = const_row(block->sensitivity, k);
     measure_term(const_row(block->elements, k), sensitivity, block->usable, inverse, measures);
-    moments = add_term(moments, measures, centred);
-    add_row(lane_row(work->slopes, pattern->node[k]), sensitivity);
+    add_term(design, term++, measures, centred, moments);
+    add_row(lane_row(block->slopes, pattern->node[k]), sensitivity);
   }
-  tape_backward(&design->source.tape, block->values, work->slopes);
+  tape_backward(&design->tape, block->values, block->slopes);
 
-  clear_rows(work->cause_sums, (R_xlen_t)MEASURES * design->causes);
+  clear_rows(block->cause_sums, (R_xlen_t)MEASURES * design->causes);
   for (int k = 0; k < design->named; k++) {
     const int node = design->named_node[k];
-    measure_term(const_row(block->values, node), const_row(work->slopes, node), block->usable,
+    measure_term(const_row(block->values, node), const_row(block->slopes, node), block->usable,
                  inverse, measures);
-    moments = add_term(moments, measures, centred);
+    add_term(design, term++, measures, centred, moments);
     for (int measure = 0; design->cause[k] >= 0 && measure < MEASURES; measure++) {
-      add_row(lane_row(work->cause_sums, (R_xlen_t)design->cause[k] * MEASURES + measure),
+      add_row(lane_row(block->cause_sums, (R_xlen_t)design->cause[k] * MEASURES + measure),
               const_row(measures, measure));
     }
   }
   for (R_xlen_t cause = 0; cause < design->causes; cause++) {
-    moments = add_term(moments, const_row(work->cause_sums, cause * MEASURES), centred);
+    add_term(design, term++, const_row(block->cause_sums, cause * MEASURES), centred, moments);
   }
 }
 
@@ -96,81 +179,74 @@ static void run_task(const R_xlen_t task, const int thread, const void *context)
   const simulation_job *job = context;
   const simulation_design *design = job->design;
   const simulation_output *output = job->output;
-  const simulation_workspace *work = job->work + thread;
-  const R_xlen_t draws = design->source.draws;
+  matrix_block *block = job->blocks + thread;
+  const R_xlen_t draws = design->draws;
   const R_xlen_t first = (job->done + task) * design->task_draws;
   const R_xlen_t end = smaller_count(draws, first + design->task_draws);
-  const R_xlen_t quantities = simulation_quantities(design);
-  double *moments = job->moments + task * quantities * MOMENT_FIELDS;
-  memset(moments, 0, (size_t)quantities * MOMENT_FIELDS * sizeof(double));
-  double tallies[TALLIES] = {0.0};
+  double *sums = job->sums + task * job->sum_count;
+  memset(sums, 0, (size_t)job->sum_count * sizeof(double));
 
   for (R_xlen_t start = first; start < end; start += LANES) {
     double lambda[LANES];
-    block_build(&design->source, start, work->block, tallies);
-    newton_solve(&job->plan, work->block, &work->newton, lambda, work->sensitivity);
+    build_block(design, start, block, sums);
+    newton_solve(&job->plan, block->elements, block->usable, &block->newton, lambda,
+                 block->sensitivity);
     int declines = 0;
-    for (int l = 0; l < work->block->used; l++) {
+    for (int l = 0; l < block->used; l++) {
       output->lambda[start + l] = isnan(lambda[l]) ? NA_REAL : lambda[l];
       declines += lambda[l] < 1.0;
     }
-    tallies[TALLY_DECLINES] += declines;
-    for (int rate = 0; output->rates != NULL && rate < design->source.sampler.rates; rate++) {
-      copy_lanes(output->rates + rate * draws + start, const_row(work->block->values, rate),
-                 work->block->used);
+    sums[TALLY_DECLINES] += declines;
+    for (int rate = 0; output->rates != NULL && rate < design->sampler.rates; rate++) {
+      copy_lanes(output->rates + rate * draws + start, const_row(block->values, rate), block->used);
     }
-    if (design->summarise) {
-      summarise_block(design, work, lambda, moments);
+    if (design->quantities > 0) {
+      summarise_block(design, block, lambda, sums + TALLIES);
     }
   }
-
-  moments_centre(moments, quantities);
-  memcpy(job->tallies + task * TALLIES, tallies, sizeof(tallies));
 }
 
 simulation_job *simulation_start(const simulation_design *design, const simulation_output *output,
                                  const int threads, const allocator allocate) {
-  const matrix_source *source = &design->source;
-  const R_xlen_t tasks = (source->draws + design->task_draws - 1) / design->task_draws;
+  const R_xlen_t tasks = (design->draws + design->task_draws - 1) / design->task_draws;
   const R_xlen_t round = smaller_count(tasks, design->round_tasks);
-  const R_xlen_t quantities = simulation_quantities(design);
+  const R_xlen_t sum_count = TALLIES + MOMENTS * design->quantities;
   const int workers = usable_threads(threads, round);
   simulation_job *job = allocate(1, sizeof(simulation_job));
   *job = (simulation_job){
       .design = design,
       .output = output,
-      .plan = newton_prepare(&source->pattern, design->anchor, design->guess, allocate),
-      .work = allocate(workers, sizeof(simulation_workspace)),
+      .plan = newton_prepare(&design->pattern, design->anchor, design->guess, allocate),
+      .blocks = allocate(workers, sizeof(matrix_block)),
       .workers = workers,
       .tasks = tasks,
-      .tallies = allocate(round, TALLIES * sizeof(double)),
-      .moments = allocate(round * quantities, MOMENT_FIELDS * sizeof(double)),
-      .round_moments = allocate(quantities, POOLED_FIELDS * sizeof(double))};
+      .sum_count = sum_count,
+      .sums = allocate(round * sum_count, sizeof(double))};
 
   for (int thread = 0; thread < workers; thread++) {
-    job->work[thread] = (simulation_workspace){
-        .block = block_allocate(source, allocate),
-        .newton = newton_allocate(&job->plan, allocate),
-        .sensitivity = new_rows(source->pattern.count, allocate),
-        .slopes = new_rows(tape_nodes(&source->tape), allocate),
-        .cause_sums = new_rows((R_xlen_t)MEASURES * design->causes, allocate)};
+    job->blocks[thread] = (matrix_block){
+        .values = new_rows(tape_nodes(&design->tape), allocate),
+        .spare = new_rows((R_xlen_t)design->sampler.rates + design->sampler.groups, allocate),
+        .elements = new_rows(design->pattern.count, allocate),
+        .sensitivity = new_rows(design->pattern.count, allocate),
+        .slopes = new_rows(tape_nodes(&design->tape), allocate),
+        .cause_sums = new_rows((R_xlen_t)MEASURES * design->causes, allocate),
+        .newton = newton_allocate(&job->plan, allocate)};
   }
   return job;
 }
 
 bool simulation_continue(simulation_job *job) {
   const R_xlen_t tasks = smaller_count(job->design->round_tasks, job->tasks - job->done);
-  const R_xlen_t quantities = simulation_quantities(job->design);
   run_tasks(tasks, job->workers, run_task, job);
 
-  memset(job->round_moments, 0, (size_t)quantities * POOLED_FIELDS * sizeof(double));
-  for (R_xlen_t task = 0; task < tasks; task++) {
-    moments_pool(job->round_moments, job->moments + task * quantities * MOMENT_FIELDS, quantities);
-    for (int k = 0; k < TALLIES; k++) {
-      job->output->tallies[k] += job->tallies[task * TALLIES + k];
+  for (R_xlen_t k = 0; k < job->sum_count; k++) {
+    double round_sum = 0.0;
+    for (R_xlen_t task = 0; task < tasks; task++) {
+      round_sum += job->sums[task * job->sum_count + k];
     }
+    job->output->sums[k] += round_sum;
   }
-  moments_pool(job->output->moments, job->round_moments, quantities);
   job->done += tasks;
   return job->done < job->tasks;
 }

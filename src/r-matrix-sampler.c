@@ -62,9 +62,7 @@ SEXP r_beta_tables(SEXP args) {
     REQUIRE(shape1[k] > 0.0 && shape2[k] > 0.0 && isfinite(shape1[k] + shape2[k]), "shape");
     const int count = quantile_tabulate(shape1[k], shape2[k], tolerance[k], pieces);
     double *out = add_matrix(tables, k, PIECE_FIELDS, count);
-    for (int i = 0; i < count * PIECE_FIELDS; i++) {
-      out[i] = pieces[i];
-    }
+    memcpy(out, pieces, (size_t)count * PIECE_FIELDS * sizeof(double));
     R_CheckUserInterrupt();
   }
   UNPROTECT(1);
@@ -73,15 +71,15 @@ SEXP r_beta_tables(SEXP args) {
 
 SEXP r_rate_quantiles(SEXP args) {
   const rate_sampler sampler = read_sampler(field(args, "sampler"));
-  const R_xlen_t count = field_length(args, "scores");
+  const int count = field_count(args, "scores");
   const double *scores = field_doubles(args, "scores", count);
   const char *names[] = {"values", ""};
   SEXP result = PROTECT(new_result(names));
   double *values = add_matrix(result, 0, count, sampler.rates);
   for (int rate = 0; rate < sampler.rates; rate++) {
-    for (R_xlen_t i = 0; i < count; i++) {
-      values[i + rate * count] = sampler_value(&sampler, rate, scores[i]);
-    }
+    double *column = values + (R_xlen_t)rate * count;
+    copy_lanes(column, scores, count);
+    scores_to_values(&sampler, rate, column, count);
   }
   UNPROTECT(1);
   return result;

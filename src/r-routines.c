@@ -23,7 +23,6 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(heisey_fuller),
     ROUTINE(incidence),
     ROUTINE(life_stage_simulation),
-    ROUTINE(pool_moments),
     ROUTINE(population_values),
     ROUTINE(project_paths),
     ROUTINE(random_counts),

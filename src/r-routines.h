@@ -18,7 +18,6 @@ SEXP r_fit_response(SEXP args);
 SEXP r_heisey_fuller(SEXP args);
 SEXP r_incidence(SEXP args);
 SEXP r_life_stage_simulation(SEXP args);
-SEXP r_pool_moments(SEXP args);
 SEXP r_population_values(SEXP args);
 SEXP r_project_paths(SEXP args);
 SEXP r_random_counts(SEXP args);

@@ -25,7 +25,6 @@ routine_arguments <- function(calls) {
     if (name == "fit_functional_response") copy$resample_response(result, 3, 1, 2)
     if (name == "heisey_fuller") copy$bootstrap_mortality(result, n = 3, seed = 1)
   }
-  copy$pool_moments(matrix(1, 4, 2), matrix(2, 4, 2))
   target <- formula_target(quote(-x^2 - y^2), c("x", "y"))
   environment(target$run) <- copy
   copy$call_sampler(target, new_chains(matrix(0, 2, 2), 1, 1L, "test"), 3)
