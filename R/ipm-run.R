@@ -69,12 +69,11 @@ run_ipm <- function(models, job) {
     8 * runs * length(wanted) * ncol(job$initial), "These snapshots", "Keep fewer months."
   )
   job <- c(job, list(
-    models = lapply(models, ipm_spec), nodes = arguments$nodes, snapshots = as.integer(wanted),
-    edge_limit = edge_limit
+    models = lapply(models, ipm_spec), nodes = arguments$nodes, snapshots = as.integer(wanted)
   ))
   stretch <- max(1e9 %/% (month_cost(arguments$nodes) * ceiling(runs / job$threads)), 4)
-  records <- matrix(0, (job$steps + 1) * runs, length(ipm_columns))
-  whole <- list(final = job$initial, outcomes = matrix(c(0, 0, Inf, Inf), runs, 4, byrow = TRUE))
+  records <- matrix(0, (job$steps + 1) * runs, length(ipm_columns) + 1)
+  whole <- list(final = job$initial)
   for_each_chunk(max(job$steps, 1), stretch, function(first, count) {
     piece <- list(start = job$start + first, steps = min(count, job$steps), initial = whole$final)
     c(.Call(C_simulate_ipm, replace(job, names(piece), piece)), piece[1:2], list(first = first))
@@ -85,16 +84,30 @@ run_ipm <- function(models, job) {
     reached <- rep(wanted > piece$start, runs)
     whole$snapshots <<- whole$snapshots %||% piece$snapshots
     whole$snapshots[reached, ] <<- piece$snapshots[reached, ]
-    whole$outcomes[, 1:2] <<- whole$outcomes[, 1:2] + piece$outcomes[, 1:2]
-    whole$outcomes[, 3:4] <<- pmin(whole$outcomes[, 3:4], piece$outcomes[, 3:4] + piece$first)
     whole$final <<- piece$final
   })
+  whole$outcomes <- ipm_outcomes(records, job$steps + 1)
+  records <- records[, seq_along(ipm_columns), drop = FALSE]
   if (length(wanted) == 0) whole$snapshots <- NULL
   if (job$keep_records) {
     c(whole, list(records = records))
   } else {
     c(whole, list(summary = summarise_records(records, job$plan, job$steps, job$burn_in)))
   }
+}
+
+# Each run's months with a crowded edge and with rationed food, which is the records' extra column;
+# and when each species was first gone. Only the upper edges count: animals at the lower ones are
+# starving or newborn, as they should be.
+ipm_outcomes <- function(records, times) {
+  edges <- records[, grep("_most_", ipm_columns), drop = FALSE]
+  crowded <- rowSums(edges > edge_limit, na.rm = TRUE) > 0
+  months <- function(hit) colSums(matrix(hit, times)[-times, , drop = FALSE])
+  gone <- function(species) {
+    present <- matrix(records[, match(species, ipm_columns)] > 0, times)
+    apply(present, 2, function(here) min(which(diff(here) < 0), Inf))
+  }
+  cbind(months(crowded), months(records[, ncol(records)]), gone("prey"), gone("predators"))
 }
 
 #' @rdname simulate.predation_simulator

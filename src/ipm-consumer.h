@@ -7,43 +7,44 @@
 
 #include "ipm-spread.h"
 
-// src/r-ipm.c reads these by name.
-enum {
-  INTAKE_COEF,
-  HALF_SATURATION,
-  SATIATION_STEEPNESS,
-  TARGET_RESERVE,
-  FOOD_ENERGY,
-  EDIBLE_FRACTION,
-  SCAVENGED_FRACTION,
-  MAINTENANCE,
-  ANABOLIC_COST,
-  CATABOLIC_YIELD,
-  STARVATION_RATIO,
-  SURVIVAL_INTERCEPT,
-  SURVIVAL_SLOPE,
-  PREDATOR_EFFECT,
-  MATURITY_MASS,
-  GROWTH_FRACTION,
-  GROWTH_EFFICIENCY,
-  BREEDING_RATIO,
-  BREEDING_FRACTION,
-  OFFSPRING_STRUCTURE_SHARE,
-  OFFSPRING_STRUCTURE_EFFICIENCY,
-  OFFSPRING_RESERVE_EFFICIENCY,
-  NEONATAL_MORTALITY,
-  GROWTH_VAR_STRUCTURE,
-  GROWTH_VAR_RESERVE,
-  GROWTH_VAR_SLOPE,
-  OFFSPRING_VAR_STRUCTURE,
-  OFFSPRING_VAR_RESERVE,
-  OFFSPRING_VAR_SLOPE,
-  BREEDING_MONTH,
-  LITTER_SIZE,
-  HARVEST_RATE,
-  HARVEST_MONTH,
-  CONSUMER_PARAMETERS
-};
+// Each parameter's code, and the name by which src/r-ipm.c reads it.
+#define EACH_CONSUMER_PARAMETER(X)                                                                 \
+  X(INTAKE_COEF, "intake_coef")                                                                    \
+  X(HALF_SATURATION, "half_saturation")                                                            \
+  X(SATIATION_STEEPNESS, "satiation_steepness")                                                    \
+  X(TARGET_RESERVE, "target_reserve")                                                              \
+  X(FOOD_ENERGY, "food_energy")                                                                    \
+  X(EDIBLE_FRACTION, "edible_fraction")                                                            \
+  X(SCAVENGED_FRACTION, "scavenged_fraction")                                                      \
+  X(MAINTENANCE, "maintenance")                                                                    \
+  X(ANABOLIC_COST, "anabolic_cost")                                                                \
+  X(CATABOLIC_YIELD, "catabolic_yield")                                                            \
+  X(STARVATION_RATIO, "starvation_ratio")                                                          \
+  X(SURVIVAL_INTERCEPT, "survival_intercept")                                                      \
+  X(SURVIVAL_SLOPE, "survival_slope")                                                              \
+  X(PREDATOR_EFFECT, "predator_effect")                                                            \
+  X(MATURITY_MASS, "maturity_mass")                                                                \
+  X(GROWTH_FRACTION, "growth_fraction")                                                            \
+  X(GROWTH_EFFICIENCY, "growth_efficiency")                                                        \
+  X(BREEDING_RATIO, "breeding_ratio")                                                              \
+  X(BREEDING_FRACTION, "breeding_fraction")                                                        \
+  X(OFFSPRING_STRUCTURE_SHARE, "offspring_structure_share")                                        \
+  X(OFFSPRING_STRUCTURE_EFFICIENCY, "offspring_structure_efficiency")                              \
+  X(OFFSPRING_RESERVE_EFFICIENCY, "offspring_reserve_efficiency")                                  \
+  X(NEONATAL_MORTALITY, "neonatal_mortality")                                                      \
+  X(GROWTH_VAR_STRUCTURE, "growth_var_structure")                                                  \
+  X(GROWTH_VAR_RESERVE, "growth_var_reserve")                                                      \
+  X(GROWTH_VAR_SLOPE, "growth_var_slope")                                                          \
+  X(OFFSPRING_VAR_STRUCTURE, "offspring_var_structure")                                            \
+  X(OFFSPRING_VAR_RESERVE, "offspring_var_reserve")                                                \
+  X(OFFSPRING_VAR_SLOPE, "offspring_var_slope")                                                    \
+  X(BREEDING_MONTH, "breeding_month")                                                              \
+  X(LITTER_SIZE, "litter_size")                                                                    \
+  X(HARVEST_RATE, "harvest_rate")                                                                  \
+  X(HARVEST_MONTH, "harvest_month")
+
+#define AS_CODE(code, name) code,
+enum { EACH_CONSUMER_PARAMETER(AS_CODE) CONSUMER_PARAMETERS };
 
 typedef struct {
   const double *p;

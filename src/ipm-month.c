@@ -104,7 +104,7 @@ static void record_species(const consumer_census *census, const consumer_losses 
   }
 }
 
-bool step_month(const ipm_model *model, const int month, const ipm_weather *weather,
+void step_month(const ipm_model *model, const int month, const ipm_weather *weather,
                 ipm_state *state, double *record, consumer_workspace *work) {
   consumer_census census[SPECIES];
   consumer_losses losses[SPECIES] = {{0}};
@@ -133,6 +133,7 @@ bool step_month(const ipm_model *model, const int month, const ipm_weather *weat
       saturation(losses[PREY].dead_mass, model->species[PREDATOR].p[HALF_SATURATION])};
 
   record[MONTH_VEGETATION] = state->vegetation;
+  record[MONTH_RATIONED] = rationed;
   record[MONTH_KILLS] = losses[PREY].kills;
   record[MONTH_DEAD_MASS] = losses[PREY].dead_mass;
   for (R_xlen_t who = 0; who < SPECIES; who++) {
@@ -150,5 +151,4 @@ bool step_month(const ipm_model *model, const int month, const ipm_weather *weat
   }
   state->vegetation = larger(
       regrown(model, month, weather, state->vegetation) - smaller(demand, within_reach), 0.0);
-  return rationed;
 }

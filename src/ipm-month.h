@@ -6,20 +6,19 @@
 
 #include "ipm-consumer.h"
 
-// src/r-ipm.c reads these by name, and the fields of events too.
-enum {
-  V_MAX,
-  V_MIN,
-  REGROWTH,
-  GROWTH_START,
-  GROWTH_MONTHS,
-  SNOW_FACTOR,
-  SNOW_START,
-  SNOW_MONTHS,
-  GROWTH_CV,
-  SNOW_SD,
-  VEGETATION_PARAMETERS
-};
+#define EACH_VEGETATION_PARAMETER(X)                                                               \
+  X(V_MAX, "v_max")                                                                                \
+  X(V_MIN, "v_min")                                                                                \
+  X(REGROWTH, "regrowth")                                                                          \
+  X(GROWTH_START, "growth_start")                                                                  \
+  X(GROWTH_MONTHS, "growth_months")                                                                \
+  X(SNOW_FACTOR, "snow_factor")                                                                    \
+  X(SNOW_START, "snow_start")                                                                      \
+  X(SNOW_MONTHS, "snow_months")                                                                    \
+  X(GROWTH_CV, "growth_cv")                                                                        \
+  X(SNOW_SD, "snow_sd")
+
+enum { EACH_VEGETATION_PARAMETER(AS_CODE) VEGETATION_PARAMETERS };
 
 // The first three multiply a population, and the next two take a number from one.
 enum {
@@ -38,7 +37,8 @@ enum {
 enum { PREY, PREDATOR, SPECIES };
 
 // A record, in the order of `ipm_columns` in R: the shared values, each species' own, and
-// the numbers of each that people took.
+// the numbers of each that people took. Last is whether the prey ate all the vegetation within
+// reach.
 enum {
   MONTH_VEGETATION,
   MONTH_NUMBERS,
@@ -58,7 +58,8 @@ enum {
   OWN_EDGES,
   OWN_COLUMNS = OWN_EDGES + 4
 };
-enum { MONTH_TAKEN = MONTH_SHARED + SPECIES * OWN_COLUMNS, MONTH_COLUMNS = MONTH_TAKEN + SPECIES };
+enum { MONTH_TAKEN = MONTH_SHARED + SPECIES * OWN_COLUMNS, MONTH_RATIONED = MONTH_TAKEN + SPECIES };
+enum { MONTH_COLUMNS = MONTH_RATIONED + 1 };
 
 typedef struct {
   const double *vegetation;
@@ -82,8 +83,8 @@ typedef struct {
 // Months count from 1, which is a January. Writes the numbers taken to the month's record.
 void apply_events(const ipm_model *model, int month, ipm_state *state, double *record);
 
-// Writes the month's record. Returns whether the prey ate all the vegetation within reach.
-bool step_month(const ipm_model *model, int month, const ipm_weather *weather, ipm_state *state,
+// Writes the month's record.
+void step_month(const ipm_model *model, int month, const ipm_weather *weather, ipm_state *state,
                 double *record, consumer_workspace *work);
 
 #endif

@@ -36,16 +36,6 @@ static void save_state(const ipm_state *state, const consumer *grid, double *sav
   }
 }
 
-// Only the upper edges count: animals at the lower ones are starving or newborn, as they should be.
-static bool crowds_an_edge(const double *record, const double limit) {
-  bool crowded = false;
-  for (R_xlen_t who = 0; who < SPECIES; who++) {
-    const double *edges = record + MONTH_SHARED + who * OWN_COLUMNS + OWN_EDGES;
-    crowded |= edges[1] > limit || edges[3] > limit;
-  }
-  return crowded;
-}
-
 static void run_one(const R_xlen_t run, const int thread, const void *context) {
   const ipm_job *job = context;
   const ipm_design *design = job->design;
@@ -59,16 +49,13 @@ static void run_one(const R_xlen_t run, const int thread, const void *context) {
   const consumer *grid = model->species;
   ipm_workspace work = job->work[thread];
   ipm_state state = {0.0, {work.numbers[PREY], work.numbers[PREDATOR]}};
-  double outcomes[IPM_OUTCOMES] = {0.0, 0.0, INFINITY, INFINITY};
-  bool present[SPECIES] = {false, false};
   load_state(&state, grid, design->initial + run, runs);
 
   for (int step = 0; step <= design->steps; step++) {
     const int month = design->start + step + 1;
-    const bool last = step == design->steps;
     double record[MONTH_COLUMNS];
     // Saved before the month's events, which a run that goes on from here will apply.
-    if (last) {
+    if (step == design->steps) {
       save_state(&state, grid, output->final + run, runs);
     }
     apply_events(model, month, &state, record);
@@ -77,22 +64,11 @@ static void run_one(const R_xlen_t run, const int thread, const void *context) {
         save_state(&state, grid, output->snapshots + shot + run * shots, runs * shots);
       }
     }
-    const bool rationed = step_month(model, month, &weather, &state, record, work.species);
-    outcomes[IPM_RATIONED] += rationed && !last;
-    outcomes[IPM_CROWDED_EDGE] += !last && crowds_an_edge(record, design->edge_limit);
-    for (int who = 0; who < SPECIES; who++) {
-      const bool here = record[MONTH_NUMBERS + who] > 0.0;
-      outcomes[IPM_GONE + who] =
-          smaller(present[who] && !here ? (double)step : INFINITY, outcomes[IPM_GONE + who]);
-      present[who] = here;
-    }
+    step_month(model, month, &weather, &state, record, work.species);
     for (R_xlen_t column = 0; column < MONTH_COLUMNS; column++) {
       output->records[step + (run + column * runs) * times] =
           isfinite(record[column]) ? record[column] : NA_REAL;
     }
-  }
-  for (R_xlen_t k = 0; k < IPM_OUTCOMES; k++) {
-    output->outcomes[run + k * runs] = outcomes[k];
   }
 }
 

@@ -7,9 +7,6 @@
 
 #include "ipm-month.h"
 
-// Months with crowded edges or rationed food; then when the prey and the predators were first gone.
-enum { IPM_CROWDED_EDGE, IPM_RATIONED, IPM_GONE, IPM_OUTCOMES = IPM_GONE + SPECIES };
-
 typedef struct {
   const ipm_model *models;
   int model_count;
@@ -20,12 +17,10 @@ typedef struct {
   const double *initial; // runs x state size
   const int *snapshots;  // the months whose states are kept
   int snapshot_count;
-  double edge_limit;
 } ipm_design;
 
 typedef struct {
   double *records;   // (steps + 1) x runs x MONTH_COLUMNS
-  double *outcomes;  // runs x IPM_OUTCOMES
   double *final;     // runs x state size
   double *snapshots; // snapshot_count x runs x state size
 } ipm_output;

@@ -4,51 +4,9 @@
 
 enum { MAX_NODES = 1000, MAX_GHOSTS = 1000000 };
 
-static const char *const CONSUMER_NAMES[CONSUMER_PARAMETERS] = {
-    [INTAKE_COEF] = "intake_coef",
-    [HALF_SATURATION] = "half_saturation",
-    [SATIATION_STEEPNESS] = "satiation_steepness",
-    [TARGET_RESERVE] = "target_reserve",
-    [FOOD_ENERGY] = "food_energy",
-    [EDIBLE_FRACTION] = "edible_fraction",
-    [SCAVENGED_FRACTION] = "scavenged_fraction",
-    [MAINTENANCE] = "maintenance",
-    [ANABOLIC_COST] = "anabolic_cost",
-    [CATABOLIC_YIELD] = "catabolic_yield",
-    [STARVATION_RATIO] = "starvation_ratio",
-    [SURVIVAL_INTERCEPT] = "survival_intercept",
-    [SURVIVAL_SLOPE] = "survival_slope",
-    [PREDATOR_EFFECT] = "predator_effect",
-    [MATURITY_MASS] = "maturity_mass",
-    [GROWTH_FRACTION] = "growth_fraction",
-    [GROWTH_EFFICIENCY] = "growth_efficiency",
-    [BREEDING_RATIO] = "breeding_ratio",
-    [BREEDING_FRACTION] = "breeding_fraction",
-    [OFFSPRING_STRUCTURE_SHARE] = "offspring_structure_share",
-    [OFFSPRING_STRUCTURE_EFFICIENCY] = "offspring_structure_efficiency",
-    [OFFSPRING_RESERVE_EFFICIENCY] = "offspring_reserve_efficiency",
-    [NEONATAL_MORTALITY] = "neonatal_mortality",
-    [GROWTH_VAR_STRUCTURE] = "growth_var_structure",
-    [GROWTH_VAR_RESERVE] = "growth_var_reserve",
-    [GROWTH_VAR_SLOPE] = "growth_var_slope",
-    [OFFSPRING_VAR_STRUCTURE] = "offspring_var_structure",
-    [OFFSPRING_VAR_RESERVE] = "offspring_var_reserve",
-    [OFFSPRING_VAR_SLOPE] = "offspring_var_slope",
-    [BREEDING_MONTH] = "breeding_month",
-    [LITTER_SIZE] = "litter_size",
-    [HARVEST_RATE] = "harvest_rate",
-    [HARVEST_MONTH] = "harvest_month"};
-static const char *const VEGETATION_NAMES[VEGETATION_PARAMETERS] = {[V_MAX] = "v_max",
-                                                                    [V_MIN] = "v_min",
-                                                                    [REGROWTH] = "regrowth",
-                                                                    [GROWTH_START] = "growth_start",
-                                                                    [GROWTH_MONTHS] =
-                                                                        "growth_months",
-                                                                    [SNOW_FACTOR] = "snow_factor",
-                                                                    [SNOW_START] = "snow_start",
-                                                                    [SNOW_MONTHS] = "snow_months",
-                                                                    [GROWTH_CV] = "growth_cv",
-                                                                    [SNOW_SD] = "snow_sd"};
+#define AS_NAME(code, name) name,
+static const char *const CONSUMER_NAMES[] = {EACH_CONSUMER_PARAMETER(AS_NAME)};
+static const char *const VEGETATION_NAMES[] = {EACH_VEGETATION_PARAMETER(AS_NAME)};
 static const char *const EVENT_NAMES[EVENT_FIELDS] = {
     [EVENT_VEGETATION] = "vegetation", [EVENT_PREY] = "prey",       [EVENT_PREDATORS] = "predators",
     [EVENT_HARVEST] = "harvest",       [EVENT_REMOVAL] = "removal", [EVENT_INTRODUCE] = "introduce",
@@ -115,16 +73,14 @@ SEXP r_simulate_ipm(SEXP args) {
                              .key = field_key(args),
                              .initial = field_doubles(args, "initial", runs * state_size),
                              .snapshots = field_ints(args, "snapshots", shots, 1, INT_MAX),
-                             .snapshot_count = shots,
-                             .edge_limit = field_double(args, "edge_limit")};
+                             .snapshot_count = shots};
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"records", "outcomes", "final", "snapshots", ""};
+  const char *names[] = {"records", "final", "snapshots", ""};
   SEXP result = PROTECT(new_result(names));
   const ipm_output output = {add_matrix(result, 0, (design.steps + 1) * runs, MONTH_COLUMNS),
-                             add_matrix(result, 1, runs, IPM_OUTCOMES),
-                             add_matrix(result, 2, runs, state_size),
-                             add_zeros(result, 3, shots * runs, state_size)};
+                             add_matrix(result, 1, runs, state_size),
+                             add_zeros(result, 2, shots * runs, state_size)};
   ipm_run(&design, &output, threads, scratch);
   UNPROTECT(1);
   return result;
