@@ -12,18 +12,18 @@ check_estimate <- function(x, min, max, arg) {
   structure(check_numbers(x, min, max, arg = arg), ratios = attr(x, "ratios"))
 }
 
-one_herd <- function(result, arg) {
+# One herd's mean yearly rate, or `of` it.
+herd_estimate <- function(result, arg, of = identity) {
   herd <- glance(result)
   if (nrow(herd) != 1 || is.na(herd$mean)) {
     stop_input("{.arg {arg}} must be the yearly rates of one herd, with three years or more.")
   }
-  herd
+  with_ratios(of(herd$mean), herd$sd.raw / sqrt(herd$nobs), arg)
 }
 
 recruitment_input <- function(x) {
   if (inherits(x, "predation_annual_recruitment")) {
-    herd <- one_herd(x, "recruitment")
-    x <- with_ratios(herd$mean, herd$sd.raw / sqrt(herd$nobs), "recruitment")
+    x <- herd_estimate(x, "recruitment")
   }
   check_estimate(x, -1e6, 1e6, "recruitment")
 }
@@ -38,11 +38,10 @@ mortality_input <- function(x, modelled) {
     )
   }
   if (inherits(x, "predation_annual_survival")) {
-    herd <- one_herd(x, "other_mortality")
+    x <- herd_estimate(x, "other_mortality", function(survival) 1 - survival)
     inform_user(
       "Yearly survival counts every death, so the model's kills and harvest come on top of those."
     )
-    x <- with_ratios(1 - herd$mean, herd$sd.raw / sqrt(herd$nobs), "other_mortality")
   }
   check_estimate(if (by_cause) other_causes(x, modelled) else x, 0, 1, "other_mortality")
 }

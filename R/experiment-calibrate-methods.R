@@ -68,9 +68,8 @@ plot.predation_calibration <- function(x, ...) {
 
 plot_calibrated_series <- function(x) {
   parts <- simulator_parts(x$model)
-  shown <- function(time) if (is.null(parts$start)) time else parts$start + (time - 1) / 12
   table <- new_table(
-    x = shown(x$series$time), y = x$targets$value, fitted = x$targets$computed,
+    x = calendar_times(x$series$time, parts), y = x$targets$value, fitted = x$targets$computed,
     panel = in_order(quantity_label(x$series$column))
   )
   new_plot(table, x = .data$x, y = .data$fitted) +

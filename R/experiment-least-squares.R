@@ -5,13 +5,7 @@ least_squares <- function(residuals, start, iterations, names, tolerance) {
   if (any(missing)) {
     stop_input("At the starting values the run gives no number for {.field {names[missing]}}.")
   }
-  search <- gauss_newton(residuals, start, iterations, tolerance, advance)
-  sizes <- svd(search$local$slopes)$d
-  search$rank <- sum(sizes > 1e-5 * sizes[1])
-  search
-}
 
-gauss_newton <- function(residuals, start, iterations, tolerance, advance) {
   # Slopes are taken over a distance that sees past any roughness that the tolerance allows.
   nudge <- max(1e-6, tolerance / 10)
   latest <- NULL
@@ -42,6 +36,8 @@ gauss_newton <- function(residuals, start, iterations, tolerance, advance) {
   search$converged <- search$convergence == 0 || grepl("singular", search$message) ||
     search$objective < 1e-12
   search$local <- linearised(search$par)
+  sizes <- svd(search$local$slopes)$d
+  search$rank <- sum(sizes > 1e-5 * sizes[1])
   search
 }
 

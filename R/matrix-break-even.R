@@ -30,13 +30,8 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
   table <- rates$table
   check_rates_fit(model, table)
   check_given(reduce, "reduce")
-  check_given(release, "release")
-  if (!is.character(release) || length(release) == 0) {
-    stop_input("{.arg release} must name the released cause, not be {describe(release)}.")
-  }
-  plan <- control_plan(
-    table, reduce, compensation, setNames(double(length(release)), release), compensate_to
-  )
+  unchanged <- each_cause(release, 0, "release")
+  plan <- control_plan(table, reduce, compensation, unchanged, compensate_to)
   settings <- draw_settings(n, seed, level, "rescale", threads)
   check_memory(80 * settings$n * nrow(table), count_of(n, "draw"), "Use fewer draws.")
   program <- matrix_program(model, rates)
@@ -50,8 +45,14 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
     lambda_at(model, program, changed, settings$threads)
   }
   baseline <- lambda_at(model, program, values, settings$threads)
-  most <- most_release(controlled, rise, mortality_group(table))
-  even <- bisect_release(function(release) lambda_after(release) > baseline, most)
+
+  # The release at which some stage's mortalities reach 1.
+  room <- pmax(1 - stage_sums(controlled, table), 0) / stage_sums(rise, table)
+  most <- apply(cbind(room, 1000), 1, min, na.rm = TRUE)
+  still_helps <- function(release) lambda_after(release) > baseline
+  even <- bisect(still_helps, double(length(most)), most, 45)$low
+  even <- ifelse(still_helps(most), Inf, ifelse(still_helps(0), even, 0))
+
   interval <- central_interval(even[-1], settings$level)
   grid <- seq(0, min(most[1], max(1, 2 * even[1])), length.out = 101)
   curve <- new_table(release = grid, lambda = lambda_after(grid, rep(1, length(grid))))
@@ -64,22 +65,6 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
     draws = even[-1], curve = curve, scenario = describe_plan(plan), level = settings$level,
     seed = settings$seed, certain = all(table$sd == 0)
   ), "break_even")
-}
-
-# The release at which some stage's mortalities reach 1, in each row.
-most_release <- function(controlled, rise, group) {
-  most <- rep(1000, nrow(controlled))
-  for (stage in unique(group[!is.na(group)])) {
-    members <- group %in% stage
-    room <- pmax(1 - rowSums(controlled[, members, drop = FALSE]), 0)
-    most <- pmin(most, room / rowSums(rise[, members, drop = FALSE]), na.rm = TRUE)
-  }
-  most
-}
-
-bisect_release <- function(still_helps, most) {
-  low <- bisect(still_helps, double(length(most)), most, 45)$low
-  ifelse(still_helps(most), Inf, ifelse(still_helps(0), low, 0))
 }
 
 #' @export

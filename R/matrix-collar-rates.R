@@ -58,9 +58,7 @@ vital_rates.predation_cause_mortality <- function(x, time = NULL, ...) {
 
 #' @rdname vital_rates.predation_cause_mortality
 #' @export
-vital_rates.predation_heisey_fuller <- function(x, time = NULL, ...) {
-  vital_rates.predation_cause_mortality(x, time, ...)
-}
+vital_rates.predation_heisey_fuller <- vital_rates.predation_cause_mortality
 
 # nolint end
 

@@ -22,15 +22,9 @@ control_map <- function(model, rates, reduce, compensation = 0, release, compens
   rates <- as_vital_rates(rates)
   table <- rates$table
   check_rates_fit(model, table)
-  whole <- function(causes, arg) {
-    check_given(causes, arg)
-    if (!is.character(causes) || length(causes) == 0) {
-      stop_input("{.arg {arg}} must name a cause, not be {describe(causes)}.")
-    }
-    setNames(rep(1, length(causes)), causes)
-  }
   plan <- control_plan(
-    table, whole(reduce, "reduce"), compensation, whole(release, "release"), compensate_to
+    table, each_cause(reduce, 1, "reduce"), compensation, each_cause(release, 1, "release"),
+    compensate_to
   )
   reductions <- sort(unique(check_numbers(reductions, 0, 1)))
   releases <- sort(unique(check_numbers(releases, 0)))
@@ -49,7 +43,7 @@ control_map <- function(model, rates, reduce, compensation = 0, release, compens
   )
   program <- matrix_program(model, rates)
   grid$lambda <- lambda_at(model, program, values)
-  impossible <- most_excess(values, mortality_group(table)) > 1e-12
+  impossible <- rowSums(stage_sums(values, table) > 1 + 1e-12) > 0
   if (any(impossible)) {
     grid$lambda[impossible] <- NA
     warn_user("At {sum(impossible)} point{?s} a stage's mortalities pass 1, so lambda is NA there.")
@@ -59,13 +53,6 @@ control_map <- function(model, rates, reduce, compensation = 0, release, compens
     table = grid, baseline = program$centre$lambda, reduce = paste(reduce, collapse = " and "),
     release = paste(release, collapse = " and ")
   ), "control_map")
-}
-
-most_excess <- function(values, group) {
-  sums <- lapply(unique(group[!is.na(group)]), function(stage) {
-    rowSums(values[, group %in% stage, drop = FALSE])
-  })
-  Reduce(pmax, sums, 0) - 1
 }
 
 #' @export

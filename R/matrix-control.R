@@ -85,21 +85,13 @@ control_plan <- function(table, reduce, compensation, release, compensate_to) {
   )
 }
 
-check_causes <- function(causes, table, arg) {
-  known <- levels(in_order(table$cause))
-  if (length(known) == 0) {
-    stop_input(c(
-      "These rates do not say which are mortalities.",
-      i = "Add {.field stage} and {.field cause} columns to the table given to {.fn vital_rates}."
-    ))
+# The same `amount` for each of the causes that the user named.
+each_cause <- function(causes, amount, arg) {
+  check_given(causes, arg)
+  if (!is.character(causes) || length(causes) == 0) {
+    stop_input("{.arg {arg}} must name a cause, not be {describe(causes)}.")
   }
-  if (!is.character(causes) || !all(causes %in% known)) {
-    stop_input(c(
-      "{.arg {arg}} must name causes of death, and {.val {setdiff(causes, known)}} is not one.",
-      i = "The causes are {.val {known}}."
-    ))
-  }
-  check_distinct(causes, "cause")
+  setNames(rep(amount, length(causes)), causes)
 }
 
 check_by_cause <- function(x, table, max, arg) {
@@ -110,8 +102,21 @@ check_by_cause <- function(x, table, max, arg) {
   if (is.null(names(x))) {
     stop_input("{.arg {arg}} must name its cause, as in {.code c(wolf = 0.8)}.")
   }
-  names(x) <- check_causes(as_utf8(names(x)), table, arg)
-  x
+  causes <- as_utf8(names(x))
+  known <- levels(in_order(table$cause))
+  if (length(known) == 0) {
+    stop_input(c(
+      "These rates do not say which are mortalities.",
+      i = "Add {.field stage} and {.field cause} columns to the table given to {.fn vital_rates}."
+    ))
+  }
+  if (!all(causes %in% known)) {
+    stop_input(c(
+      "{.arg {arg}} must name causes of death, and {.val {setdiff(causes, known)}} is not one.",
+      i = "The causes are {.val {known}}."
+    ))
+  }
+  setNames(x, check_distinct(causes, "cause"))
 }
 
 # The matrix that turns a vector of rates into the rates under control.

@@ -33,32 +33,20 @@ workspace_values <- function(functions, saved = list()) {
     if (!needs_workspace(f) || any(vapply(seen, identical, logical(1), f))) next
     seen <- c(seen, f)
     for (name in codetools::findGlobals(f)) {
-      global <- global_value(name, f, saved)
-      if (is.function(global$value)) functions <- c(functions, global$value)
-      if (global$loose) found[[name]] <- global$value
+      home <- find_home(name, environment_chain(f))
+      value <- if (is.null(home)) saved[[name]] else or_null(get(name, home))
+      if (is.function(value)) functions <- c(functions, value)
+      if (is.null(home) || is_workspace(home)) found[[name]] <- value
     }
   }
   found
 }
 
-# What `name` means to `f`. It is `loose` if it would not be saved along with `f`.
-global_value <- function(name, f, saved) {
-  home <- Find(function(env) exists(name, env, inherits = FALSE), environment_chain(f))
-  value <- if (is.null(home)) saved[[name]] else or_null(get(name, home))
-  list(value = value, loose = !is.null(value) && (is.null(home) || is_workspace(home)))
-}
-
 needs_workspace <- function(f) is.function(f) && identical(topenv(environment(f)), globalenv())
 
-environment_chain <- function(f) {
-  chain <- list(environment(f))
-  while (!identical(chain[[length(chain)]], baseenv())) {
-    parent <- parent.env(chain[[length(chain)]])
-    if (identical(parent, emptyenv())) break
-    chain <- c(chain, parent)
-  }
-  chain
-}
+environment_chain <- function(f) c(environment(f), rlang::env_parents(environment(f), emptyenv()))
+
+find_home <- function(name, envs) Find(function(env) exists(name, env, inherits = FALSE), envs)
 
 # The global environment, or anything attached that a new R process would not have.
 is_workspace <- function(env) {
@@ -73,12 +61,11 @@ detached_function <- function(f, stand_in, depth = 0) {
   if (!needs_workspace(f) || depth > 3) {
     return(f)
   }
-  enclosures <- Filter(function(env) !is_workspace(env), environment_chain(f))
-  enclosures <- Filter(function(env) is.null(attr(env, "name")), enclosures)
-  enclosures <- Filter(function(env) !identical(env, baseenv()), enclosures)
+  enclosures <- c(environment(f), rlang::env_parents(environment(f)))
+  enclosures <- Filter(Negate(is_workspace), enclosures)
   own <- new.env(parent = stand_in)
   for (name in codetools::findGlobals(f)) {
-    home <- Find(function(env) exists(name, env, inherits = FALSE), enclosures)
+    home <- find_home(name, enclosures)
     if (!is.null(home)) own[[name]] <- detached_function(get(name, home), stand_in, depth + 1)
   }
   environment(f) <- own

@@ -54,17 +54,14 @@ stage_model <- function(..., where = list(), stages = NULL) {
     cycle_from_formulas(parts, stages)
   }
   derived <- setNames(lapply(where, rlang::f_rhs), formula_names(where, "derived rate"))
-  new_stage_model(cycle, derived, lapply(where, environment))
-}
 
-new_stage_model <- function(cycle, derived, derived_envs) {
   expressions <- c(cycle$elements, derived)
   unusable <- !vapply(expressions, function(x) is.language(x) || is.numeric(x), logical(1))
   if (any(unusable)) {
     stop_input("The model can use names and numbers, not {describe(expressions[unusable][[1]])}.")
   }
   lapply(expressions, check_formula_size)
-  functions <- own_functions(expressions, c(cycle$envs, derived_envs))
+  functions <- own_functions(expressions, c(cycle$envs, lapply(where, environment)))
   new_result(list(
     stages = cycle$stages, to = cycle$to, from = cycle$from, elements = cycle$elements,
     derived = order_derived(derived, cycle$stages),

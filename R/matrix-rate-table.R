@@ -106,9 +106,15 @@ mortality_group <- function(table) {
   replace(stage, stage %in% stage[table$distribution %in% c("lognormal", "normal")], NA)
 }
 
-check_mortality_sums <- function(table, means) {
+# Each stage's total mortality, in each row of `values`, which has a column for each rate.
+stage_sums <- function(values, table) {
   group <- mortality_group(table)
-  sums <- vapply(unique(group[!is.na(group)]), function(stage) sum(means[which(group == stage)]), 0)
+  summed <- !is.na(group)
+  t(rowsum(t(values[, summed, drop = FALSE]), group[summed], reorder = FALSE))
+}
+
+check_mortality_sums <- function(table, means) {
+  sums <- colSums(stage_sums(rbind(means), table))
   for (i in which(sums > 1 + 1e-12)) {
     stop_input(c(
       "The mean mortalities of stage {.val {names(sums)[i]}} sum to {signif(sums[i], 4)}.",

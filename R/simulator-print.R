@@ -85,10 +85,11 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
     columns %||% parts$tracked[seq_len(parts$ranged)], recorded_columns(x), TRUE, "columns"
   )
   level <- check_level(level)
+  times <- calendar_times(simulation_times(x), parts)
   bands <- bind_tables(lapply(columns, function(column) {
     limits <- column_quantiles(t(simulated_values(x, column)), c(1, 1 - level, 1 + level) / 2)
     new_table(
-      time = calendar_times(x, parts), panel = quantity_label(column), value = limits[, 1],
+      time = times, panel = quantity_label(column), value = limits[, 1],
       conf.low = limits[, 2], conf.high = limits[, 3]
     )
   }))
@@ -106,8 +107,8 @@ plot.predation_simulation <- function(x, columns = NULL, level = 0.95, ...) {
     )
 }
 
-calendar_times <- function(x, parts) {
-  if (is.null(parts$start)) simulation_times(x) else parts$start + (simulation_times(x) - 1) / 12
+calendar_times <- function(times, parts) {
+  if (is.null(parts$start)) times else parts$start + (times - 1) / 12
 }
 
 time_axis <- function(parts) {

@@ -36,27 +36,15 @@ run_simulators <- function(models, settings, initial = NULL, keep_final = TRUE) 
     without_nulls(result)
   }
 
-  whole <- list()
-  for_each_chunk(nrow(chunks), 1, run, function(result, index) {
-    if (nrow(chunks) == 1) {
-      return(whole <<- result)
-    }
-    chunk <- chunks[index, ]
-    for (name in setdiff(names(result), "summary")) {
-      piece <- result[[name]]
-      per_run <- nrow(piece) %/% chunk$runs
-      if (index == 1) whole[[name]] <<- matrix(0, runs * per_run, ncol(piece))
-      whole[[name]][chunk$before * per_run + seq_len(nrow(piece)), ] <<- piece
-    }
-    if (index == 1 && !settings$keep_records) {
-      whole$summary <<- lapply(result$summary, function(column) double(runs))
-    }
-    for (name in names(result$summary)) {
-      whole$summary[[name]][chunk$before + seq_len(chunk$runs)] <<- result$summary[[name]]
-    }
-  }, threads = settings$threads)
+  pieces <- list()
+  collect <- function(result, index) pieces[[index]] <<- result
+  for_each_chunk(nrow(chunks), 1, run, collect, threads = settings$threads)
+  whole <- if (length(pieces) == 1) pieces[[1]] else do.call(Map, c(join_pieces, pieces))
   whole[order(names(whole) == "summary")]
 }
+
+# Matrices with the runs in their rows, or lists of columns.
+join_pieces <- function(...) if (is.list(..1)) Map(c, ...) else rbind(...)
 
 # Joining chunks copies them, so a job is kept whole where it can be. Otherwise a chunk is at most
 # 160 MB, of runs that hold `values` numbers each.
