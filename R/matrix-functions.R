@@ -61,8 +61,8 @@ detached_function <- function(f, stand_in, depth = 0) {
   if (!needs_workspace(f) || depth > 3) {
     return(f)
   }
-  enclosures <- c(environment(f), rlang::env_parents(environment(f)))
-  enclosures <- Filter(Negate(is_workspace), enclosures)
+  # The workspace and packages have names.
+  enclosures <- Filter(function(env) !nzchar(environmentName(env)), environment_chain(f))
   own <- new.env(parent = stand_in)
   for (name in codetools::findGlobals(f)) {
     home <- find_home(name, enclosures)

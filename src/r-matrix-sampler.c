@@ -78,7 +78,7 @@ SEXP r_rate_quantiles(SEXP args) {
   double *values = add_matrix(result, 0, count, sampler.rates);
   for (int rate = 0; rate < sampler.rates; rate++) {
     double *column = values + (R_xlen_t)rate * count;
-    copy_lanes(column, scores, count);
+    memcpy(column, scores, (size_t)count * sizeof(double));
     scores_to_values(&sampler, rate, column, count);
   }
   UNPROTECT(1);
