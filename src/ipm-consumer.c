@@ -36,32 +36,31 @@ static mass_noise *noise_by_node(const double intercept, const double slope, con
 }
 
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
-                          const double *founders, const int rows, const int n, const int scheme,
+                          const double *founders, const int n, const int scheme,
                           const allocator allocate) {
-  const R_xlen_t cells = (R_xlen_t)rows * n;
+  const R_xlen_t cells = (R_xlen_t)n * n;
   const consumer species = {
       .p = p,
-      .rows = rows,
-      .columns = n,
+      .nodes = n,
       .structure =
-          axis_prepare(structure, rows, scheme, widest_noise(p, GROWTH_VAR_STRUCTURE), allocate),
+          axis_prepare(structure, n, scheme, widest_noise(p, GROWTH_VAR_STRUCTURE), allocate),
       .reserve = axis_prepare(reserve, n, scheme, widest_noise(p, GROWTH_VAR_RESERVE), allocate),
       .founders = founders,
       .appetite = allocate(cells, sizeof(double)),
       .upkeep = allocate(cells, sizeof(double)),
       .nourished = allocate(cells, sizeof(double)),
-      .immature = allocate(rows, sizeof(double)),
+      .immature = allocate(n, sizeof(double)),
       .frailty = allocate(n, sizeof(double)),
       .structure_noise =
-          noise_by_node(p[GROWTH_VAR_STRUCTURE], p[GROWTH_VAR_SLOPE], structure, rows, allocate),
+          noise_by_node(p[GROWTH_VAR_STRUCTURE], p[GROWTH_VAR_SLOPE], structure, n, allocate),
       .reserve_noise =
           noise_by_node(p[GROWTH_VAR_RESERVE], p[GROWTH_VAR_SLOPE], reserve, n, allocate),
-      .young_structure_noise = noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE],
-                                             structure, rows, allocate),
+      .young_structure_noise =
+          noise_by_node(p[OFFSPRING_VAR_STRUCTURE], p[OFFSPRING_VAR_SLOPE], structure, n, allocate),
       .young_reserve_noise =
           noise_by_node(p[OFFSPRING_VAR_RESERVE], p[OFFSPRING_VAR_SLOPE], reserve, n, allocate)};
   const double b = p[STARVATION_RATIO];
-  for (R_xlen_t i = 0; i < rows; i++) {
+  for (R_xlen_t i = 0; i < n; i++) {
     const double s = structure[i];
     species.immature[i] =
         share_past(scheme, p[MATURITY_MASS] - s, species.structure.width[i], true);
@@ -81,10 +80,10 @@ consumer consumer_prepare(const double *p, const double *structure, const double
   return species;
 }
 
-consumer_workspace consumer_allocate(const int rows, const int n, const R_xlen_t longest_axis,
+consumer_workspace consumer_allocate(const int n, const R_xlen_t longest_axis,
                                      const allocator allocate) {
   return (consumer_workspace){
-      .next = allocate(rows * row_stride(n), sizeof(double)),
+      .next = allocate(n * row_stride(n), sizeof(double)),
       .staying = allocate(row_stride(n), sizeof(double)),
       .balance = allocate(n, sizeof(double)),
       .survival = allocate(2 * (R_xlen_t)n, sizeof(double)),
@@ -93,11 +92,10 @@ consumer_workspace consumer_allocate(const int rows, const int n, const R_xlen_t
 }
 
 consumer_census take_census(const consumer *species, const double *numbers) {
-  const R_xlen_t rows = species->rows;
-  const R_xlen_t n = species->columns;
+  const R_xlen_t n = species->nodes;
   consumer_census census = {0};
-  for (R_xlen_t i = 0; i < rows; i++) {
-    const double *row = numbers + i * row_stride(species->columns);
+  for (R_xlen_t i = 0; i < n; i++) {
+    const double *row = numbers + i * row_stride(species->nodes);
     double count = 0.0;
     for (R_xlen_t j = 0; j < n; j++) {
       count += row[j];
@@ -107,7 +105,7 @@ consumer_census take_census(const consumer *species, const double *numbers) {
     census.number += count;
     census.structure += count * species->structure.node[i];
     census.edge[0] += i == 0 ? count : 0.0;
-    census.edge[1] += i == rows - 1 ? count : 0.0;
+    census.edge[1] += i == n - 1 ? count : 0.0;
     census.edge[2] += row[0];
     census.edge[3] += row[n - 1];
   }
@@ -116,8 +114,7 @@ consumer_census take_census(const consumer *species, const double *numbers) {
 
 consumer_losses count_losses(const consumer *species, const double *numbers,
                              const double predator_mass, const consumer_workspace *work) {
-  const R_xlen_t rows = species->rows;
-  const R_xlen_t n = species->columns;
+  const R_xlen_t n = species->nodes;
   double *survival = work->survival;
   double *killed = work->survival + n;
   for (R_xlen_t j = 0; j < n; j++) {
@@ -126,8 +123,8 @@ consumer_losses count_losses(const consumer *species, const double *numbers,
     killed[j] = 1.0 / (1.0 + exp(frailty)) - survival[j];
   }
   consumer_losses losses = {0};
-  for (R_xlen_t i = 0; i < rows; i++) {
-    const double *row = numbers + i * row_stride(species->columns);
+  for (R_xlen_t i = 0; i < n; i++) {
+    const double *row = numbers + i * row_stride(species->nodes);
     const double *nourished = species->nourished + i * n;
     double count = 0.0;
     double deaths = 0.0;
@@ -161,7 +158,7 @@ ALWAYS_INLINE void add_outer(const consumer *species, const mass_spread *down,
                              const mass_spread *along, const double animals, double *next) {
   const double each = animals * down->scale;
   for (int k = 0; k < down->count; k++) {
-    add_spread(next + (down->first + k) * row_stride(species->columns), along,
+    add_spread(next + (down->first + k) * row_stride(species->nodes), along,
                each * down->weight[k]);
   }
 }
@@ -173,7 +170,7 @@ static double breeding_share(const consumer *species, const double *balance, con
   const double *r = species->reserve.node;
   const double z = species->structure.node[i] + r[j];
   const int low = j > 0 ? j - 1 : j;
-  const int high = j < species->columns - 1 ? j + 1 : j;
+  const int high = j < species->nodes - 1 ? j + 1 : j;
   const double slope = (balance[high] - balance[low]) / (r[high] - r[low]) - g;
   const double span = hypot(slope * species->reserve.width[j], g * species->structure.width[i]);
   return share_past(species->structure.scheme, balance[j] / z - g, span / z, false);
@@ -197,7 +194,7 @@ WIDE_VECTORS static double advance_row(const consumer *species, const double *ro
                                        const double total, const bool breeding,
                                        consumer_workspace *work) {
   const double *p = species->p;
-  const int n = species->columns;
+  const int n = species->nodes;
   const double s = species->structure.node[i];
   double births = 0.0;
   const double fewest =
@@ -248,21 +245,20 @@ WIDE_VECTORS static double advance_row(const consumer *species, const double *ro
 double advance_consumer(const consumer *species, double *numbers, const double total,
                         const double fed, const bool breeding, consumer_workspace *work) {
   const double *p = species->p;
-  const R_xlen_t rows = species->rows;
-  const R_xlen_t n = species->columns;
-  const size_t bytes = (size_t)(rows * row_stride(species->columns)) * sizeof(double);
+  const R_xlen_t n = species->nodes;
+  const size_t bytes = (size_t)(n * row_stride(species->nodes)) * sizeof(double);
   const double energy = p[FOOD_ENERGY] * p[EDIBLE_FRACTION] * (1.0 - p[SCAVENGED_FRACTION]) * fed;
   const double stored = 1.0 / p[ANABOLIC_COST];
   const double burnt = 1.0 / p[CATABOLIC_YIELD];
   double births = 0.0;
   memset(work->next, 0, bytes);
-  for (int i = 0; i < rows; i++) {
+  for (int i = 0; i < n; i++) {
     for (R_xlen_t j = 0; j < n; j++) {
       const double surplus = energy * species->appetite[j + i * n] - species->upkeep[j + i * n];
       work->balance[j] = species->reserve.node[j] + surplus * (surplus > 0.0 ? stored : burnt);
     }
     births +=
-        advance_row(species, numbers + i * row_stride(species->columns), i, total, breeding, work);
+        advance_row(species, numbers + i * row_stride(species->nodes), i, total, breeding, work);
   }
   memcpy(numbers, work->next, bytes);
   return births;

@@ -48,34 +48,32 @@ enum { EACH_CONSUMER_PARAMETER(AS_CODE) CONSUMER_PARAMETERS };
 
 typedef struct {
   const double *p;
-  int rows, columns; // the nodes of structure, and of reserve
+  int nodes; // on each axis
   mass_axis structure, reserve;
-  const double *founders; // rows x columns shares, for animals that are introduced
-  // What does not change from month to month: rows x columns, then one for each node of an axis.
+  const double *founders; // nodes x nodes shares, for animals that are introduced
+  // What does not change from month to month: nodes x nodes, then one for each node of an axis.
   double *appetite, *upkeep, *nourished;
   double *immature, *frailty;
   mass_noise *structure_noise, *reserve_noise, *young_structure_noise, *young_reserve_noise;
 } consumer;
 
 // Rows of numbers are this far apart, which leaves room for a pack past the last node.
-static inline R_xlen_t row_stride(const int columns) {
-  return (R_xlen_t)columns + PACK;
+static inline R_xlen_t row_stride(const int nodes) {
+  return (R_xlen_t)nodes + PACK;
 }
 
 // The largest SD on an axis, from the parameter for its survivors' variance.
 double widest_noise(const double *p, int variance);
 
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
-                          const double *founders, int rows, int columns, int scheme,
-                          allocator allocate);
+                          const double *founders, int nodes, int scheme, allocator allocate);
 
 typedef struct {
   double *next, *staying, *balance, *survival;
   mass_spread down, along;
 } consumer_workspace;
 
-consumer_workspace consumer_allocate(int rows, int columns, R_xlen_t longest_axis,
-                                     allocator allocate);
+consumer_workspace consumer_allocate(int nodes, R_xlen_t longest_axis, allocator allocate);
 
 typedef struct {
   double number, structure, reserve, appetite; // sums over the animals

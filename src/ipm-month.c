@@ -4,10 +4,10 @@
 
 static void multiply_and_add(const consumer *species, double *numbers, const double factor,
                              const double founders) {
-  for (R_xlen_t i = 0; i < species->rows; i++) {
-    for (R_xlen_t j = 0; j < species->columns; j++) {
-      double *cell = numbers + j + i * row_stride(species->columns);
-      *cell = *cell * factor + founders * species->founders[j + i * species->columns];
+  for (R_xlen_t i = 0; i < species->nodes; i++) {
+    for (R_xlen_t j = 0; j < species->nodes; j++) {
+      double *cell = numbers + j + i * row_stride(species->nodes);
+      *cell = *cell * factor + founders * species->founders[j + i * species->nodes];
     }
   }
 }

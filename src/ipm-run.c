@@ -15,9 +15,9 @@ typedef struct {
 
 // Where the kth number of a saved state, after the vegetation, is held while running.
 static inline double *held_at(const ipm_state *state, const consumer *grid, const R_xlen_t k) {
-  const R_xlen_t row = k / grid->columns;
-  return state->numbers[row / grid->rows] + row % grid->rows * row_stride(grid->columns) +
-         k % grid->columns;
+  const R_xlen_t row = k / grid->nodes;
+  return state->numbers[row / grid->nodes] + row % grid->nodes * row_stride(grid->nodes) +
+         k % grid->nodes;
 }
 
 static void load_state(ipm_state *state, const consumer *grid, const double *saved,
@@ -79,8 +79,7 @@ static R_xlen_t longest_axis(const ipm_design *design) {
     ghosts = species->structure.ghosts > ghosts ? species->structure.ghosts : ghosts;
     ghosts = species->reserve.ghosts > ghosts ? species->reserve.ghosts : ghosts;
   }
-  return (R_xlen_t)design->models->species->rows + design->models->species->columns +
-         2 * (R_xlen_t)ghosts;
+  return 2 * ((R_xlen_t)design->models->species->nodes + ghosts);
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, const int threads,
@@ -91,9 +90,8 @@ void ipm_run(const ipm_design *design, const ipm_output *output, const int threa
   ipm_workspace *work = allocate(workers, sizeof(ipm_workspace));
   for (int thread = 0; thread < workers; thread++) {
     for (int who = 0; who < SPECIES; who++) {
-      work[thread].numbers[who] = allocate(grid->rows * row_stride(grid->columns), sizeof(double));
-      work[thread].species[who] =
-          consumer_allocate(grid->rows, grid->columns, longest_axis(design), allocate);
+      work[thread].numbers[who] = allocate(grid->nodes * row_stride(grid->nodes), sizeof(double));
+      work[thread].species[who] = consumer_allocate(grid->nodes, longest_axis(design), allocate);
     }
   }
   const ipm_job job = {design, output, work};

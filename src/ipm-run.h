@@ -26,7 +26,7 @@ typedef struct {
 } ipm_output;
 
 static inline R_xlen_t ipm_state_size(const consumer *grid) {
-  return 1 + SPECIES * (R_xlen_t)grid->rows * grid->columns;
+  return 1 + SPECIES * (R_xlen_t)grid->nodes * grid->nodes;
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, int threads, allocator allocate);

@@ -22,19 +22,19 @@ static const double *read_nodes(SEXP list, const char *name, const int n, const 
   return nodes;
 }
 
-static consumer read_consumer(SEXP list, const int rows, const int columns, const int scheme) {
+static consumer read_consumer(SEXP list, const int nodes, const int scheme) {
   const double *p =
       fields_by_name(field(list, "parameters"), CONSUMER_NAMES, NULL, CONSUMER_PARAMETERS);
   for (int k = 0; k < CONSUMER_PARAMETERS; k++) {
     REQUIRE(isfinite(p[k]) && (k < GROWTH_VAR_STRUCTURE || p[k] >= 0.0), CONSUMER_NAMES[k]);
   }
   return consumer_prepare(
-      p, read_nodes(list, "structure", rows, widest_noise(p, GROWTH_VAR_STRUCTURE)),
-      read_nodes(list, "reserve", columns, widest_noise(p, GROWTH_VAR_RESERVE)),
-      field_doubles(list, "founders", (R_xlen_t)rows * columns), rows, columns, scheme, scratch);
+      p, read_nodes(list, "structure", nodes, widest_noise(p, GROWTH_VAR_STRUCTURE)),
+      read_nodes(list, "reserve", nodes, widest_noise(p, GROWTH_VAR_RESERVE)),
+      field_doubles(list, "founders", (R_xlen_t)nodes * nodes), nodes, scheme, scratch);
 }
 
-static ipm_model read_ipm(SEXP list, const int rows, const int columns) {
+static ipm_model read_ipm(SEXP list, const int nodes) {
   const int scheme = field_int(list, "scheme", 0, SCHEME_COUNT - 1);
   SEXP events = field(list, "events");
   R_xlen_t lengths[EVENT_FIELDS];
@@ -43,8 +43,8 @@ static ipm_model read_ipm(SEXP list, const int rows, const int columns) {
   }
   return (ipm_model){
       fields_by_name(field(list, "vegetation"), VEGETATION_NAMES, NULL, VEGETATION_PARAMETERS),
-      {read_consumer(field(list, "prey"), rows, columns, scheme),
-       read_consumer(field(list, "predator"), rows, columns, scheme)},
+      {read_consumer(field(list, "prey"), nodes, scheme),
+       read_consumer(field(list, "predator"), nodes, scheme)},
       fields_by_name(events, EVENT_NAMES, lengths, EVENT_FIELDS),
       lengths[0],
       field_double(list, "extinct_below")};
@@ -57,7 +57,7 @@ SEXP r_simulate_ipm(SEXP args) {
   REQUIRE(TYPEOF(list) == VECSXP && count >= 1, "models");
   ipm_model *models = scratch(count, sizeof(ipm_model));
   for (int k = 0; k < count; k++) {
-    models[k] = read_ipm(VECTOR_ELT(list, k), nodes, nodes);
+    models[k] = read_ipm(VECTOR_ELT(list, k), nodes);
   }
   const R_xlen_t state_size = ipm_state_size(models->species);
   const R_xlen_t replicates = field_int(args, "replicates", 1, INT_MAX / count);
