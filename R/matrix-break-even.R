@@ -48,7 +48,7 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
 
   # The release at which some stage's mortalities reach 1.
   room <- pmax(1 - stage_sums(controlled, table), 0) / stage_sums(rise, table)
-  most <- apply(cbind(room, 1000), 1, min, na.rm = TRUE)
+  most <- do.call(pmin, c(unname(as.data.frame(cbind(room, 1000))), na.rm = TRUE))
   still_helps <- function(release) lambda_after(release) > baseline
   even <- bisect(still_helps, double(length(most)), most, 45)$low
   even <- ifelse(still_helps(most), Inf, ifelse(still_helps(0), even, 0))
