@@ -33,13 +33,19 @@ workspace_values <- function(functions, saved = list()) {
     if (!needs_workspace(f) || any(vapply(seen, identical, logical(1), f))) next
     seen <- c(seen, f)
     for (name in codetools::findGlobals(f)) {
-      home <- find_home(name, environment_chain(f))
-      value <- if (is.null(home)) saved[[name]] else or_null(get(name, home))
-      if (is.function(value)) functions <- c(functions, value)
-      if (is.null(home) || is_workspace(home)) found[[name]] <- value
+      global <- global_value(name, f, saved)
+      if (is.function(global$value)) functions <- c(functions, global$value)
+      if (global$loose) found[[name]] <- global$value
     }
   }
   found
+}
+
+# What `name` means to `f`. It is `loose` if it would not be saved along with `f`.
+global_value <- function(name, f, saved) {
+  home <- find_home(name, environment_chain(f))
+  value <- if (is.null(home)) saved[[name]] else or_null(get(name, home))
+  list(value = value, loose = !is.null(value) && (is.null(home) || is_workspace(home)))
 }
 
 needs_workspace <- function(f) is.function(f) && identical(topenv(environment(f)), globalenv())
