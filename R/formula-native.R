@@ -58,13 +58,14 @@ constant_value <- function(expr, functions) {
   if (length(all.vars(expr)) == 0) evaluate_rate(expr, formula_scope(functions = functions))[1]
 }
 
+# By their number of arguments.
+native_operations <- list(
+  c("(", "+", "-", "exp", "log", "sqrt", "plogis", "expm1", "log1p"),
+  c("+", "-", "*", "/", "^", "<", "=="), ".select"
+)
+
 is_native <- function(expr, functions) {
-  native <- switch(as.character(length(expr) - 1L),
-    "1" = c("(", "+", "-", "exp", "log", "sqrt", "plogis", "expm1", "log1p"),
-    "2" = c("+", "-", "*", "/", "^", "<", "=="),
-    "3" = ".select"
-  )
-  function_name(expr) %in% setdiff(native, names(functions))
+  function_name(expr) %in% setdiff(unlist(native_operations[length(expr) - 1]), names(functions))
 }
 
 # Writing a function out may double a formula, so only so many may lie one within another.
@@ -82,10 +83,14 @@ written_form <- function(expr, functions, known, otherwise, depth) {
     return(native_form(written, functions, known, otherwise, depth + name %in% repeating_rules))
   }
 
-  # A piece of the user's function may make no sense outside it, so all of it must be native.
   functions <- c(local_functions(own, written), functions)
   native <- function() native_form(written, functions, known, refuse_call, depth + 1)
-  if (identical(otherwise, refuse_call)) native() else or_null(native())
+  if (identical(otherwise, refuse_call)) {
+    return(native())
+  }
+  # R can run the function itself, and a piece of it may not be safe to run alone.
+  called <- setdiff(all.names(written), all.vars(written))
+  if (all(called %in% c(unlist(native_operations), names(native_rules)))) or_null(native())
 }
 
 repeating_rules <- c("abs", "qlogis", "pmin", "pmax", "stage_transition")

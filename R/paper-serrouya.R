@@ -10,7 +10,6 @@
 #' Cows were 48 to 57% of the population; the yearly values are not given. A share of 0.439,
 #' *calibrated* to the paper's 527 moose in 2012, comes nearer its other results.
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `hypothesis` | Kills | Wolves |
 #' |---|---|---|
 #' | `"depensatory"` | Type II | Messier's |
@@ -21,7 +20,6 @@
 #' | `"no_predation"` | Fully compensatory | Messier's |
 #' | `"ratio_dependent"` | Ratio-dependent, with the type II parameters unchanged, as in the paper | Messier's |
 #' | `"ratio_matched"` | The same, with the attack rate rescaled to match the type II at the start | Messier's |
-# nolint end
 #'
 #' @param hypothesis Character; see Details.
 #' @param cow_fraction Numeric. The share of the moose that are adult females: one number or a

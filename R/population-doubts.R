@@ -89,7 +89,7 @@ prior_doubts <- function(unit) {
   conflict <- score_conflict(scores)
   # A prior that is highest at 0 is meant to allow none at all, and a flat one to allow anything.
   from_zero <- parameters$kind %in% c("exponential", "half_normal")
-  flat <- is_flat(parameters)
+  flat <- is_uniform(parameters)
   contradicted <- parameters$term[!flat & ifelse(from_zero, conflict, abs(conflict)) > 3]
   limited <- parameters$term[flat & at_a_limit(parameters, values[, free, drop = FALSE])]
   as_before <- apply(scores, 2, stats::sd) > 0.9 & abs(colMeans(scores)) < 0.3

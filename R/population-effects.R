@@ -86,6 +86,7 @@ read_covariates <- function(unit, spec) {
       "The covariate {.field {name}} is blank or not finite.",
       "A covariate is needed in every year. Fill it in, or leave it out of {.arg effects}."
     )
+    if (is.numeric(values)) refuse_years(unit, abs(values) > 1e100, "{.field {name}} is too large.")
     varies <- length(unique(values)) > 1
     c(list(expression = expr, dynamic = FALSE, varies = varies), covariate_scale(values))
   })

@@ -45,7 +45,6 @@
 #' where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one (whose limits
 #' then hold in every year), and otherwise the log.
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | In `effects` | Adds |
 #' |---|---|
 #' | `wolf_control`, `zone`, `snow * zone` | A coefficient \eqn{\beta} for a number, or each level of a factor but the first |
@@ -53,7 +52,6 @@
 #' | `(1 \| year)` | \eqn{\epsilon_{ht}}, normal, and each herd's own |
 #' | `(1 \| herd)` | \eqn{u_h}, normal |
 #' | `(wolf_control \| herd)` | \eqn{u_h} and \eqn{v_{hk}}, normal and independent |
-# nolint end
 #'
 #' An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
 #' or the year, is measured from its mean instead, and density from the herd's usual size.
@@ -82,7 +80,6 @@
 #' chances for `total` alone, so define that as the animals that matter.
 #'
 #' # Observations
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Family | The column \eqn{y} is |
 #' |---|---|
 #' | `collar_deaths(S, days)` | Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A `hazard =` may replace \eqn{-\log(S)}. |
@@ -93,7 +90,6 @@
 #' | `poisson(N)` | Poisson |
 #' | `negative_binomial(N)` | Negative binomial, with variance \eqn{N + s^2 N^2} |
 #' | `at_least(N)` | No more than \eqn{N}. The limit is softened by a CV of 1%. |
-# nolint end
 #'
 #' The spread \eqn{s} is estimated. For `normal()`, its prior has the data's SD as its mean. An
 #' error of 0 is taken as that of the most precise other year.

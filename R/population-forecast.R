@@ -7,7 +7,6 @@
 #' # Scenarios
 #' A scenario is a list. Each element has one value, or one for each year.
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Element | Sets |
 #' |---|---|
 #' | `wolf_control = c(1, 1, 0)` | A covariate |
@@ -15,7 +14,6 @@
 #' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead. |
 #' | `shares = list(adult = 0.05)` | The share taken from a stage |
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
-# nolint end
 #'
 #' A scenario may instead be a data frame with a `year`, as a simulator's `management` is. It has a
 #' column for each covariate or rate, in which a blank says nothing; and `harvest` or

@@ -4,7 +4,6 @@
 #' posterior means, and intervals are central credible intervals. If the fit has not converged, each
 #' of these warns.
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `what` | A row for each | Columns, after any herds |
 #' |---|---|---|
 #' | `"parameters"` | Parameter | `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `rhat`, `ess` (bulk), `ess.tail` |
@@ -14,7 +13,6 @@
 #' | `"checks"` | Stream of data | `stream`, `n`, the `side` of the predictions on which the data lie, `p.bias`, `p.scatter` |
 #' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
 #' | `"doubts"` | Reason for doubt, and place | The `year`, the `column` of data and the `term` of the model, where it has them; its `code`; and the `text` that is printed |
-# nolint end
 #'
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are

@@ -1,6 +1,5 @@
 #' Plots of a fitted population model
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | `what` | Shows |
 #' |---|---|
 #' | `"trajectory"` | The data over the fitted values, with the years of any 0/1 covariate shaded. For several herds, their sizes. |
@@ -9,7 +8,6 @@
 #' | `"priors"` | Each parameter's prior and posterior. Where they match, the data said nothing. |
 #' | `"checks"` | Each observation beside the range that the model predicts for it |
 #' | `"traces"` | The chains, which should overlap like one band of noise |
-# nolint end
 #'
 #' @param x A result of [fit_population()].
 #' @param what Character. The plot wanted; see above.

@@ -35,7 +35,7 @@ print.predation_population_check <- function(x, ...) {
   text <- vapply(seq_len(nrow(parameters)), function(k) {
     prior_text(take_rows(parameters, k), x$level)
   }, "")
-  kind <- ifelse(is_flat(parameters), "uniform", sub("_", "-", parameters$kind))
+  kind <- ifelse(is_uniform(parameters), "uniform", sub("_", "-", parameters$kind))
   heading <- paste0("Median (", interval_name(x$level), ")")
   say_table(rlang::list2(Parameter = parameters$term, Prior = kind, !!heading := text), labels = 2)
   say_fit_notes(x)

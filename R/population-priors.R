@@ -50,7 +50,7 @@ prior_shape <- function(row) {
   list(kind = row$distribution, a = shape[1], b = shape[2])
 }
 
-is_flat <- function(parameters) {
+is_uniform <- function(parameters) {
   parameters$kind == "beta" & abs(parameters$a - 1) + abs(parameters$b - 1) < 1e-6
 }
 

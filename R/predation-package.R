@@ -14,7 +14,6 @@
 #' of many seconds. Pooled herds are one job, whose chains gain only from threads.
 #'
 #' @section Limits:
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | What | At most |
 #' |---|---|
 #' | Draws or replicates | 2.1e9, and what fits the memory limit |
@@ -27,7 +26,6 @@
 #' | Causes of death | 50 |
 #' | Rows of data | What fits the memory limit: tens of millions |
 #' | File size | A fortieth of the memory limit: 100 MB |
-# nolint end
 #'
 #' Below these, time and memory grow about in step with the job, except in a population fit. Its
 #' time grows with the square of the stages. Past about 200 pooled herds it also grows faster than

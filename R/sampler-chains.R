@@ -129,21 +129,22 @@ near_the_best <- function(density, size) {
 
 settled_step <- function(chains, rows) exp(mean(chains$stats[rows, "log_step"]))
 
-# The Cholesky factor of the metric M for which M G M = C, where C is the covariance of the draws
-# and G that of the slopes. For a normal target their sampling errors cancel, so M is its covariance
-# from hardly more draws than dimensions. The work is done where the last metric is the identity,
-# and a ridge keeps that in any direction that the draws have not explored.
+# The Cholesky factor of the metric; see MODEL.md, "Warm-up". The work is done where the last metric
+# is the identity, and a ridge keeps that in any direction that the draws have not explored.
 metric_factor <- function(draws, slopes, previous) {
   usable <- is.finite(colSums(slopes))
   if (nrow(draws) == 0 || sum(usable) < 3) {
     return(previous)
   }
-  ridge <- diag(0.01 * nrow(draws) / sum(usable), nrow(draws))
+  scarcity <- nrow(draws) / sum(usable)
+  slope_weight <- min(5 * scarcity, 0.5)
+  ridge <- diag(0.01 * scarcity, nrow(draws))
   covariance <- function(x) stats::cov(t(x[, usable, drop = FALSE])) + ridge
   or_null({
     upper <- chol(covariance(crossprod(previous, slopes)))
     middle <- eigen(upper %*% covariance(forwardsolve(previous, draws)) %*% t(upper), TRUE)
-    half <- backsolve(upper, middle$vectors %*% diag(middle$values^0.25, nrow(draws)))
+    roots <- diag(middle$values^((1 - slope_weight) / 2), nrow(draws))
+    half <- backsolve(upper, middle$vectors %*% roots)
     previous %*% t(chol(tcrossprod(half)))
   }) %||% previous
 }

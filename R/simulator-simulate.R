@@ -17,13 +17,11 @@
 #' Every simulator takes the same schedule, here or in its constructor: a data frame with a `year`,
 #' and any of these columns. Years are calendar years, counted from the model's `start`.
 #'
-# nolint start: line_length_linter. A table's row cannot be broken.
 #' | Column | In that year |
 #' |---|---|
 #' | `harvest`, `harvest_rate` | The number and the share of the prey that hunters take, of every stage or size alike |
 #' | `removal`, `removal_rate` | The number and the share of the predators that are removed |
 #' | `introduce` | The number of predators released |
-# nolint end
 #'
 #' The table may instead have a row for each thing done, with its `year`, `action`, `of` and
 #' `value`: `"take"` or `"share"` of `"prey"` or `"predators"`, or `"release"` of `"predators"`.

@@ -2,7 +2,7 @@
 #include "r-core.h"
 #include "r-routines.h"
 
-SEXP r_column_quantiles(SEXP args) {
+void r_column_quantiles(SEXP args, SEXP result) {
   const R_xlen_t rows = field_int(args, "rows", 0, INT_MAX);
   const R_xlen_t columns = field_int(args, "columns", 0, INT_MAX);
   const double *x = field_doubles(args, "x", rows * columns);
@@ -12,10 +12,6 @@ SEXP r_column_quantiles(SEXP args) {
   for (int k = 0; k < count; k++) {
     REQUIRE(probabilities[k] >= 0.0 && probabilities[k] <= 1.0, "probabilities");
   }
-  const char *names[] = {"quantiles", ""};
-  SEXP result = PROTECT(new_result(names));
-  column_quantiles(x, rows, columns, probabilities, count, add_matrix(result, 0, columns, count),
-                   threads, scratch);
-  UNPROTECT(1);
-  return result;
+  column_quantiles(x, rows, columns, probabilities, count,
+                   add_matrix(result, "quantiles", columns, count), threads, scratch);
 }

@@ -107,40 +107,48 @@ bool field_flag(SEXP list, const char *name) {
   return LOGICAL(typed_field(list, name, LGLSXP, 1))[0] == TRUE;
 }
 
-SEXP new_result(const char **names) {
-  return Rf_mkNamed(VECSXP, names);
+SEXP add_value(SEXP result, const char *name, SEXP value) {
+  while (CDR(result) != R_NilValue) {
+    result = CDR(result);
+  }
+  SEXP cell = SETCDR(result, Rf_cons(value, R_NilValue));
+  SEXP tag = Rf_install(name);
+  SET_TAG(cell, tag);
+  return value;
 }
 
-double *add_doubles(SEXP result, const int slot, const R_xlen_t length) {
-  SEXP x = SET_VECTOR_ELT(result, slot, Rf_allocVector(REALSXP, length));
-  return about_to_fill(REAL(x), (size_t)length * sizeof(double));
+static double *to_fill(SEXP x) {
+  return about_to_fill(REAL(x), (size_t)XLENGTH(x) * sizeof(double));
 }
 
-double *add_matrix(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
+double *add_doubles(SEXP result, const char *name, const R_xlen_t length) {
+  return to_fill(add_value(result, name, Rf_allocVector(REALSXP, length)));
+}
+
+double *add_matrix(SEXP result, const char *name, const R_xlen_t rows, const R_xlen_t columns) {
   REQUIRE(rows <= INT_MAX && columns <= INT_MAX, "result size");
-  SEXP x = SET_VECTOR_ELT(result, slot, Rf_allocMatrix(REALSXP, (int)rows, (int)columns));
-  return about_to_fill(REAL(x), (size_t)(rows * columns) * sizeof(double));
+  return to_fill(add_value(result, name, Rf_allocMatrix(REALSXP, (int)rows, (int)columns)));
 }
 
-double **add_columns(SEXP result, const int slot, const R_xlen_t rows, const int columns) {
-  SEXP list = SET_VECTOR_ELT(result, slot, Rf_allocVector(VECSXP, columns));
+double **add_columns(SEXP result, const char *name, const R_xlen_t rows, const int columns) {
+  SEXP list = add_value(result, name, Rf_allocVector(VECSXP, columns));
   double **values = scratch(columns, sizeof(double *));
   for (int k = 0; k < columns; k++) {
-    values[k] = add_doubles(list, k, rows);
+    values[k] = to_fill(SET_VECTOR_ELT(list, k, Rf_allocVector(REALSXP, rows)));
   }
   return values;
 }
 
-double *add_zeros(SEXP result, const int slot, const R_xlen_t rows, const R_xlen_t columns) {
-  double *values = add_matrix(result, slot, rows, columns);
+double *add_zeros(SEXP result, const char *name, const R_xlen_t rows, const R_xlen_t columns) {
+  double *values = add_matrix(result, name, rows, columns);
   for (R_xlen_t i = 0; i < rows * columns; i++) {
     values[i] = 0.0;
   }
   return values;
 }
 
-int *add_ints(SEXP result, const int slot, const R_xlen_t length) {
-  return INTEGER(SET_VECTOR_ELT(result, slot, Rf_allocVector(INTSXP, length)));
+int *add_ints(SEXP result, const char *name, const R_xlen_t length) {
+  return INTEGER(add_value(result, name, Rf_allocVector(INTSXP, length)));
 }
 
 void pause_for_r(SEXP list, const R_xlen_t steps) {

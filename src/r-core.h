@@ -38,14 +38,14 @@ double field_double(SEXP list, const char *name);
 int field_int(SEXP list, const char *name, int low, int high);
 bool field_flag(SEXP list, const char *name);
 
-// A list to return. `names` ends with "". The caller protects it; add_*() results live in it.
-SEXP new_result(const char **names);
-double *add_doubles(SEXP result, int slot, R_xlen_t length);
-double *add_matrix(SEXP result, int slot, R_xlen_t rows, R_xlen_t columns);
+// Each adds a field to what a routine returns, which protects it.
+SEXP add_value(SEXP result, const char *name, SEXP value);
+double *add_doubles(SEXP result, const char *name, R_xlen_t length);
+double *add_matrix(SEXP result, const char *name, R_xlen_t rows, R_xlen_t columns);
 // A list of vectors.
-double **add_columns(SEXP result, int slot, R_xlen_t rows, int columns);
-double *add_zeros(SEXP result, int slot, R_xlen_t rows, R_xlen_t columns);
-int *add_ints(SEXP result, int slot, R_xlen_t length);
+double **add_columns(SEXP result, const char *name, R_xlen_t rows, int columns);
+double *add_zeros(SEXP result, const char *name, R_xlen_t rows, R_xlen_t columns);
+int *add_ints(SEXP result, const char *name, R_xlen_t length);
 
 // Calls the list's function `advance(steps)`, which moves a progress bar, and lets R be
 // interrupted.

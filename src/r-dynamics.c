@@ -62,7 +62,7 @@ static dynamics_model read_model(SEXP list) {
   return model;
 }
 
-SEXP r_simulate_dynamics(SEXP args) {
+void r_simulate_dynamics(SEXP args, SEXP result) {
   SEXP list = field(args, "models");
   const int count = field_count(args, "models");
   REQUIRE(TYPEOF(list) == VECSXP && count >= 1, "models");
@@ -95,19 +95,16 @@ SEXP r_simulate_dynamics(SEXP args) {
   const bool keep = field_flag(args, "keep_records");
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"records", "summary", "outcomes", "final", ""};
-  SEXP result = PROTECT(new_result(names));
   const dynamics_output output = {
-      .records = keep ? add_matrix(result, 0, (steps + 1) * runs, record_rows(models)) : NULL,
-      .summary = keep ? NULL : add_columns(result, 1, runs, design.plan.measures),
-      .outcomes = add_matrix(result, 2, runs, OUTCOME_FIELDS),
-      .final = add_matrix(result, 3, runs, state_rows)};
+      .records =
+          keep ? add_matrix(result, "records", (steps + 1) * runs, record_rows(models)) : NULL,
+      .summary = keep ? NULL : add_columns(result, "summary", runs, design.plan.measures),
+      .outcomes = add_matrix(result, "outcomes", runs, OUTCOME_FIELDS),
+      .final = add_matrix(result, "final", runs, state_rows)};
   dynamics_job *job = dynamics_start(&design, &output, threads, scratch);
   R_xlen_t shown = 0;
   for (R_xlen_t done = dynamics_continue(job); done < runs; done = dynamics_continue(job)) {
     pause_for_r(args, done - shown);
     shown = done;
   }
-  UNPROTECT(1);
-  return result;
 }

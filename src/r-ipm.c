@@ -50,7 +50,7 @@ static ipm_model read_ipm(SEXP list, const int nodes) {
       field_double(list, "extinct_below")};
 }
 
-SEXP r_simulate_ipm(SEXP args) {
+void r_simulate_ipm(SEXP args, SEXP result) {
   SEXP list = field(args, "models");
   const int count = field_count(args, "models");
   const int nodes = field_int(args, "nodes", 2, MAX_NODES);
@@ -76,12 +76,9 @@ SEXP r_simulate_ipm(SEXP args) {
                              .snapshot_count = shots};
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"records", "final", "snapshots", ""};
-  SEXP result = PROTECT(new_result(names));
-  const ipm_output output = {add_matrix(result, 0, (design.steps + 1) * runs, MONTH_COLUMNS),
-                             add_matrix(result, 1, runs, state_size),
-                             add_zeros(result, 2, shots * runs, state_size)};
+  const ipm_output output = {
+      add_matrix(result, "records", (design.steps + 1) * runs, MONTH_COLUMNS),
+      add_matrix(result, "final", runs, state_size),
+      add_zeros(result, "snapshots", shots * runs, state_size)};
   ipm_run(&design, &output, threads, scratch);
-  UNPROTECT(1);
-  return result;
 }

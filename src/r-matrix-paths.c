@@ -35,7 +35,7 @@ static path_input *read_inputs(SEXP args, const char *name, const int count, con
   return inputs;
 }
 
-SEXP r_project_paths(SEXP args) {
+void r_project_paths(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const life_cycle cycle = read_life_cycle(model);
   const int leaves = cycle.tape.leaves;
@@ -60,27 +60,22 @@ SEXP r_project_paths(SEXP args) {
       .key = field_key(args)};
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"values", "facts", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *values = add_matrix(result, 0, design.paths, years * outputs);
-  project_paths(&design, values, add_matrix(result, 1, design.paths, PATH_FACTS), threads, scratch);
-  UNPROTECT(1);
-  return result;
+  double *values = add_matrix(result, "values", design.paths, years * outputs);
+  project_paths(&design, values, add_matrix(result, "facts", design.paths, PATH_FACTS), threads,
+                scratch);
 }
 
 // One step from each row of `leaves`. Each result has a column a stage.
-SEXP r_yearly_step(SEXP args) {
+void r_yearly_step(SEXP args, SEXP result) {
   const life_cycle cycle = read_life_cycle(field(args, "model"));
   const R_xlen_t rows = field_length(args, "leaves") / cycle.tape.leaves;
   const double *leaves = field_doubles(args, "leaves", rows * cycle.tape.leaves);
   double *nodes = scratch(tape_nodes(&cycle.tape), sizeof(double));
   stage_moments *next = scratch(cycle.stages, sizeof(stage_moments));
 
-  const char *names[] = {"mean", "log_mean", "log_sd", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *mean = add_matrix(result, 0, rows, cycle.stages);
-  double *log_mean = add_matrix(result, 1, rows, cycle.stages);
-  double *log_sd = add_matrix(result, 2, rows, cycle.stages);
+  double *mean = add_matrix(result, "mean", rows, cycle.stages);
+  double *log_mean = add_matrix(result, "log_mean", rows, cycle.stages);
+  double *log_sd = add_matrix(result, "log_sd", rows, cycle.stages);
   for (R_xlen_t row = 0; row < rows; row++) {
     for (int leaf = 0; leaf < cycle.tape.leaves; leaf++) {
       nodes[leaf] = leaves[leaf * rows + row];
@@ -94,6 +89,4 @@ SEXP r_yearly_step(SEXP args) {
       log_sd[stage * rows + row] = next[stage].log_sd;
     }
   }
-  UNPROTECT(1);
-  return result;
 }

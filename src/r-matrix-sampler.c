@@ -49,43 +49,35 @@ rate_sampler read_sampler(SEXP list) {
 }
 
 // A table of pieces for each pair of shapes.
-SEXP r_beta_tables(SEXP args) {
+void r_beta_tables(SEXP args, SEXP result) {
   const int rates = field_count(args, "shape1");
   const double *shape1 = field_doubles(args, "shape1", rates);
   const double *shape2 = field_doubles(args, "shape2", rates);
   const double *tolerance = field_doubles(args, "tolerance", rates);
   double *pieces = scratch(MAX_PIECES, PIECE_FIELDS * sizeof(double));
-  const char *names[] = {"tables", ""};
-  SEXP result = PROTECT(new_result(names));
-  SEXP tables = SET_VECTOR_ELT(result, 0, Rf_allocVector(VECSXP, rates));
+  SEXP tables = add_value(result, "tables", Rf_allocVector(VECSXP, rates));
   for (int k = 0; k < rates; k++) {
     REQUIRE(shape1[k] > 0.0 && shape2[k] > 0.0 && isfinite(shape1[k] + shape2[k]), "shape");
     const int count = quantile_tabulate(shape1[k], shape2[k], tolerance[k], pieces);
-    double *out = add_matrix(tables, k, PIECE_FIELDS, count);
+    double *out = REAL(SET_VECTOR_ELT(tables, k, Rf_allocMatrix(REALSXP, PIECE_FIELDS, count)));
     memcpy(out, pieces, (size_t)count * PIECE_FIELDS * sizeof(double));
     R_CheckUserInterrupt();
   }
-  UNPROTECT(1);
-  return result;
 }
 
-SEXP r_rate_quantiles(SEXP args) {
+void r_rate_quantiles(SEXP args, SEXP result) {
   const rate_sampler sampler = read_sampler(field(args, "sampler"));
   const int count = field_count(args, "scores");
   const double *scores = field_doubles(args, "scores", count);
-  const char *names[] = {"values", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *values = add_matrix(result, 0, count, sampler.rates);
+  double *values = add_matrix(result, "values", count, sampler.rates);
   for (int rate = 0; rate < sampler.rates; rate++) {
     double *column = values + (R_xlen_t)rate * count;
     memcpy(column, scores, (size_t)count * sizeof(double));
     scores_to_values(&sampler, rate, column, count);
   }
-  UNPROTECT(1);
-  return result;
 }
 
-SEXP r_draw_rates(SEXP args) {
+void r_draw_rates(SEXP args, SEXP result) {
   const rate_sampler sampler = read_sampler(field(args, "sampler"));
   const R_xlen_t first = field_int(args, "first", 0, INT_MAX);
   const R_xlen_t draws = field_int(args, "draws", 1, INT_MAX);
@@ -93,10 +85,8 @@ SEXP r_draw_rates(SEXP args) {
   double *block = new_rows(sampler.rates, scratch);
   double *spare = new_rows((R_xlen_t)sampler.rates + sampler.groups, scratch);
   double excess[LANES];
-  const char *names[] = {"values", "excess", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *values = add_matrix(result, 0, draws * years, sampler.rates);
-  double *excesses = add_zeros(result, 1, 1, 1);
+  double *values = add_matrix(result, "values", draws * years, sampler.rates);
+  double *excesses = add_zeros(result, "excess", 1, 1);
   for (int year = 0; year < years; year++) {
     for (R_xlen_t start = 0; start < draws; start += LANES) {
       sampler_draw(&sampler, first + start, year, block, spare, excess);
@@ -109,6 +99,4 @@ SEXP r_draw_rates(SEXP args) {
       }
     }
   }
-  UNPROTECT(1);
-  return result;
 }

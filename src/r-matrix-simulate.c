@@ -12,7 +12,7 @@ static matrix_pattern read_pattern(SEXP list, const int nodes) {
                           field_ints(list, "node", count, 0, nodes - 1)};
 }
 
-SEXP r_life_stage_simulation(SEXP args) {
+void r_life_stage_simulation(SEXP args, SEXP result) {
   SEXP program = field(args, "program");
   const model_tape tape = read_tape(program);
   const int last_node = (int)tape_nodes(&tape) - 1;
@@ -48,16 +48,12 @@ SEXP r_life_stage_simulation(SEXP args) {
   const bool keep_rates = field_flag(args, "keep_rates");
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"lambda", "rates", "sums", ""};
-  SEXP result = PROTECT(new_result(names));
   const simulation_output output = {
-      .lambda = add_doubles(result, 0, draws),
-      .rates = keep_rates ? add_matrix(result, 1, draws, sampler.rates) : NULL,
-      .sums = add_zeros(result, 2, TALLIES + MOMENTS * quantities, 1)};
+      .lambda = add_doubles(result, "lambda", draws),
+      .rates = keep_rates ? add_matrix(result, "rates", draws, sampler.rates) : NULL,
+      .sums = add_zeros(result, "sums", TALLIES + MOMENTS * quantities, 1)};
   simulation_job *job = simulation_start(&design, &output, threads, scratch);
   while (simulation_continue(job)) {
     pause_for_r(args, 1);
   }
-  UNPROTECT(1);
-  return result;
 }

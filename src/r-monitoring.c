@@ -2,7 +2,7 @@
 #include "r-core.h"
 #include "r-routines.h"
 
-SEXP r_shrink_years(SEXP args) {
+void r_shrink_years(SEXP args, SEXP result) {
   const int months = field_int(args, "months", 1, MAX_MONTHS);
   const int years = field_count(args, "events") / months;
   const R_xlen_t cells = (R_xlen_t)years * months;
@@ -16,13 +16,10 @@ SEXP r_shrink_years(SEXP args) {
                                 .month_sd = field_double(args, "month_sd"),
                                 .free_intercept = field_flag(args, "free_intercept")};
   const double *start = field_doubles(args, "effects", size);
-  const char *names[] = {"loglik", "effects", "log_hazard", "variance", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *effects = memcpy(add_doubles(result, 1, size), start, (size_t)size * sizeof(double));
-  double *log_hazard = add_zeros(result, 2, years, 1);
-  double *variance = add_zeros(result, 3, years, 1);
+  double *effects =
+      memcpy(add_doubles(result, "effects", size), start, (size_t)size * sizeof(double));
+  double *log_hazard = add_zeros(result, "log_hazard", years, 1);
+  double *variance = add_zeros(result, "variance", years, 1);
   const double loglik = shrink_years(&counts, effects, log_hazard, variance, scratch);
-  *add_doubles(result, 0, 1) = loglik;
-  UNPROTECT(1);
-  return result;
+  *add_doubles(result, "loglik", 1) = loglik;
 }

@@ -10,7 +10,7 @@ static cause_layout read_layout(SEXP args) {
                         field_ints(args, "receives", causes, 0, 1)};
 }
 
-SEXP r_incidence(SEXP args) {
+void r_incidence(SEXP args, SEXP result) {
   const cause_layout layout = read_layout(args);
   const R_xlen_t width = layout.causes + 1;
   const R_xlen_t columns = death_columns(layout);
@@ -22,36 +22,28 @@ SEXP r_incidence(SEXP args) {
   const double *deaths = field_doubles(args, "deaths", count * columns);
   const double min_risk = field_double(args, "min_risk");
 
-  const char *names[] = {"estimate", "variance", "covariance", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *states = add_matrix(result, 0, width, count);
-  double *variances = add_matrix(result, 1, width, count);
-  double *covariance = add_matrix(result, 2, width * width, groups);
+  double *states = add_matrix(result, "estimate", width, count);
+  double *variances = add_matrix(result, "variance", width, count);
+  double *covariance = add_matrix(result, "covariance", width * width, groups);
   for (int g = 0; g < groups; g++) {
     const death_steps steps = {layout, start[g + 1] - start[g], at_risk + start[g],
                                deaths + start[g] * columns, min_risk};
     incidence_curve(&steps, states + start[g] * width, variances + start[g] * width, stops[g],
                     covariance + g * width * width);
   }
-  UNPROTECT(1);
-  return result;
 }
 
-SEXP r_heisey_fuller(SEXP args) {
+void r_heisey_fuller(SEXP args, SEXP result) {
   const cause_layout layout = read_layout(args);
   const int count = field_count(args, "duration");
   const R_xlen_t cells = (R_xlen_t)count * death_columns(layout);
   const death_periods periods = {layout, count, field_doubles(args, "duration", count),
                                  field_doubles(args, "days", count),
                                  field_doubles(args, "deaths", cells)};
-  const char *names[] = {"states", ""};
-  SEXP result = PROTECT(new_result(names));
-  heisey_fuller_rates(&periods, add_doubles(result, 0, heisey_fuller_size(layout, count)));
-  UNPROTECT(1);
-  return result;
+  heisey_fuller_rates(&periods, add_doubles(result, "states", heisey_fuller_size(layout, count)));
 }
 
-SEXP r_bootstrap_mortality(SEXP args) {
+void r_bootstrap_mortality(SEXP args, SEXP result) {
   const cause_layout layout = read_layout(args);
   const int n = field_count(args, "animal");
   const int animals = field_int(args, "animals", 1, n);
@@ -87,10 +79,7 @@ SEXP r_bootstrap_mortality(SEXP args) {
     REQUIRE(design.cell_start[g + 1] - design.cell_start[g] == design.cell_start[1], "cell_start");
   }
   const int threads = field_int(args, "threads", 1, INT_MAX);
-  const char *names[] = {"estimates", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *out = add_matrix(result, 0, design.replicates, groups * bootstrap_group_size(&design));
+  double *out =
+      add_matrix(result, "estimates", design.replicates, groups * bootstrap_group_size(&design));
   bootstrap_run(&design, out, threads, scratch);
-  UNPROTECT(1);
-  return result;
 }

@@ -117,25 +117,24 @@ static population_model read_model(SEXP list) {
   return model;
 }
 
-SEXP r_sample_population(SEXP args) {
+void r_sample_population(SEXP args, SEXP result) {
   const population_model model = read_model(field(args, "model"));
   const sampler_target target = {model.coordinates, &model, population_allocate,
                                  population_density};
-  return sample_target(&target, field(args, "run"));
+  sample_target(&target, field(args, "run"), result);
 }
 
-SEXP r_fit_guide(SEXP args) {
+void r_fit_guide(SEXP args, SEXP result) {
   const population_model model = read_model(field(args, "model"));
   const R_xlen_t size = model.coordinates;
   const int count = (int)(field_count(args, "draws") / size);
   const double *draws = field_doubles(args, "draws", size * count);
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
-  const char *names[] = {"guides", "draws", "curvature", ""};
-  SEXP result = PROTECT(new_result(names));
-  SEXP guides = SET_VECTOR_ELT(result, 0, Rf_allocVector(VECSXP, model.blocks));
+  SEXP guides = add_value(result, "guides", Rf_allocVector(VECSXP, model.blocks));
   const guide_fit fit = {count, draws, scratch(model.blocks, sizeof(double *)),
-                         add_matrix(result, 1, size, count), add_zeros(result, 2, size, 1)};
+                         add_matrix(result, "draws", size, count),
+                         add_zeros(result, "curvature", size, 1)};
   SEXP blocks = field(field(args, "model"), "blocks");
   for (int b = 0; b < model.blocks; b++) {
     SEXP old = field(VECTOR_ELT(blocks, b), "guide");
@@ -143,12 +142,10 @@ SEXP r_fit_guide(SEXP args) {
   }
   memcpy(fit.moved, draws, (size_t)(size * count) * sizeof(double));
   fit_guide(&model, &fit, threads, scratch);
-  UNPROTECT(1);
-  return result;
 }
 
 // What the coordinates stand for, a row a draw: parameters, effects and numbers of animals.
-SEXP r_population_values(SEXP args) {
+void r_population_values(SEXP args, SEXP result) {
   const population_model model = read_model(field(args, "model"));
   const R_xlen_t size = model.coordinates;
   const R_xlen_t count = field_count(args, "draws") / size;
@@ -156,9 +153,7 @@ SEXP r_population_values(SEXP args) {
   const population_workspace *work = population_allocate(&model, scratch);
   double *unused = scratch(model.parameters, sizeof(double));
 
-  const char *names[] = {"values", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *values = add_matrix(result, 0, count, size);
+  double *values = add_matrix(result, "values", count, size);
   for (R_xlen_t draw = 0; draw < count; draw++) {
     population_shared(&model, work, draws + draw * size, unused);
     for (int k = 0; k < model.parameters; k++) {
@@ -178,13 +173,11 @@ SEXP r_population_values(SEXP args) {
       }
     }
   }
-  UNPROTECT(1);
-  return result;
 }
 
 // One stream in one herd. `x` is draws x years x arguments, and `density` is draws x the years
 // observed. The rest have a row for each value observed and a column a draw, or are empty.
-SEXP r_score_stream(SEXP args) {
+void r_score_stream(SEXP args, SEXP result) {
   const R_xlen_t years = field_int(args, "years", 1, 10000);
   const R_xlen_t draws = field_int(args, "draws", 1, INT_MAX / 4);
   const data_stream stream = read_stream(field(args, "stream"), years);
@@ -200,11 +193,9 @@ SEXP r_score_stream(SEXP args) {
   double *x = scratch(cells, sizeof(double));
   double *unused = scratch(cells, sizeof(double));
 
-  const char *names[] = {"density", "expected", "replicate", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *density = add_matrix(result, 0, draws, observed);
-  double *expected = add_zeros(result, 1, observed * width, draws);
-  double *replicate = add_zeros(result, 2, observed * width, draws);
+  double *density = add_matrix(result, "density", draws, observed);
+  double *expected = add_zeros(result, "expected", observed * width, draws);
+  double *replicate = add_zeros(result, "replicate", observed * width, draws);
   for (R_xlen_t draw = 0; draw < draws; draw++) {
     for (R_xlen_t cell = 0; cell < cells; cell++) {
       x[cell] = all_x[(cell % stream.arguments * years + cell / stream.arguments) * draws + draw];
@@ -228,6 +219,4 @@ SEXP r_score_stream(SEXP args) {
       }
     }
   }
-  UNPROTECT(1);
-  return result;
 }

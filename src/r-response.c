@@ -11,22 +11,18 @@ response_curve read_curve(SEXP list) {
 }
 
 // `x` and the result are classes x rows.
-SEXP r_response_values(SEXP args) {
+void r_response_values(SEXP args, SEXP result) {
   const response_curve curve = read_curve(field(args, "curve"));
   const R_xlen_t rows = field_count(args, "predators");
   const double *predators = field_doubles(args, "predators", rows);
   const double *x = field_doubles(args, "x", rows * curve.classes);
-  const char *names[] = {"values", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *values = add_matrix(result, 0, curve.classes, rows);
+  double *values = add_matrix(result, "values", curve.classes, rows);
   for (R_xlen_t row = 0; row < rows; row++) {
     for (int k = 0; k < curve.classes; k++) {
       const R_xlen_t first = row * curve.classes;
       values[first + k] = response_value(&curve, k, x + first, predators[row]);
     }
   }
-  UNPROTECT(1);
-  return result;
 }
 
 static fit_problem read_problem(SEXP list) {
@@ -55,7 +51,7 @@ static fit_problem read_problem(SEXP list) {
 }
 
 // The parameters and expected values for each column of `working`, after a fit from it if asked.
-SEXP r_fit_response(SEXP args) {
+void r_fit_response(SEXP args, SEXP result) {
   const fit_problem problem = read_problem(field(args, "problem"));
   const R_xlen_t columns = field_count(args, "working") / problem.fitted;
   const double *starts = field_doubles(args, "working", columns * problem.fitted);
@@ -67,13 +63,11 @@ SEXP r_fit_response(SEXP args) {
   for (R_xlen_t row = 0; row < problem.rows; row++) {
     weight[row] = 1.0;
   }
-  const char *names[] = {"working", "parameters", "means", "deviance", "converged", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *working = add_matrix(result, 0, problem.fitted, columns);
-  double *parameters = add_matrix(result, 1, size, columns);
-  double *means = add_matrix(result, 2, cells, columns);
-  double *deviance = add_doubles(result, 3, columns);
-  int *converged = add_ints(result, 4, columns);
+  double *working = add_matrix(result, "working", problem.fitted, columns);
+  double *parameters = add_matrix(result, "parameters", size, columns);
+  double *means = add_matrix(result, "means", cells, columns);
+  double *deviance = add_doubles(result, "deviance", columns);
+  int *converged = add_ints(result, "converged", columns);
   for (R_xlen_t column = 0; column < columns; column++) {
     double *own = working + column * problem.fitted;
     memcpy(own, starts + column * problem.fitted, (size_t)problem.fitted * sizeof(double));
@@ -85,20 +79,14 @@ SEXP r_fit_response(SEXP args) {
     converged[column] = outcome.converged;
     R_CheckUserInterrupt();
   }
-  UNPROTECT(1);
-  return result;
 }
 
-SEXP r_bootstrap_response(SEXP args) {
+void r_bootstrap_response(SEXP args, SEXP result) {
   const fit_problem problem = read_problem(field(args, "problem"));
   const fit_resampling design = {field_doubles(args, "start", problem.fitted), field_key(args),
                                  field_int(args, "first", 0, INT_MAX),
                                  field_int(args, "replicates", 1, INT_MAX)};
   const int threads = field_int(args, "threads", 1, INT_MAX);
-  const char *names[] = {"working", ""};
-  SEXP result = PROTECT(new_result(names));
-  fit_bootstrap(&problem, &design, add_matrix(result, 0, problem.fitted, design.replicates),
+  fit_bootstrap(&problem, &design, add_matrix(result, "working", problem.fitted, design.replicates),
                 threads, scratch);
-  UNPROTECT(1);
-  return result;
 }

@@ -5,40 +5,28 @@
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
-// The cast goes by way of void (*)(void), which compilers accept for any function.
-#define ROUTINE(name)                                                                              \
-  { #name, (DL_FUNC)(void (*)(void))r_##name, 1 }
+// The answers grow as a pairlist, after an empty head. That lets go of them at the end, or R would
+// copy each one when it is first changed.
+static SEXP run_routine(void (*routine)(SEXP, SEXP), SEXP args) {
+  SEXP head = PROTECT(Rf_cons(R_NilValue, R_NilValue));
+  routine(args, head);
+  SEXP result = Rf_coerceVector(CDR(head), VECSXP);
+  for (SEXP cell = head; cell != R_NilValue; cell = CDR(cell)) {
+    SETCAR(cell, R_NilValue);
+  }
+  UNPROTECT(1);
+  return result;
+}
 
-// clang-format off
-static const R_CallMethodDef routines[] = {
-    ROUTINE(beta_tables),
-    ROUTINE(bootstrap_mortality),
-    ROUTINE(bootstrap_response),
-    ROUTINE(column_quantiles),
-    ROUTINE(draw_rates),
-    ROUTINE(eigen_analysis),
-    ROUTINE(fit_guide),
-    ROUTINE(fit_response),
-    ROUTINE(heisey_fuller),
-    ROUTINE(incidence),
-    ROUTINE(life_stage_simulation),
-    ROUTINE(population_values),
-    ROUTINE(project_paths),
-    ROUTINE(random_counts),
-    ROUTINE(random_uniforms),
-    ROUTINE(rate_quantiles),
-    ROUTINE(response_values),
-    ROUTINE(sample_formula),
-    ROUTINE(sample_population),
-    ROUTINE(score_stream),
-    ROUTINE(shrink_years),
-    ROUTINE(simulate_dynamics),
-    ROUTINE(simulate_ipm),
-    ROUTINE(summarise_runs),
-    ROUTINE(yearly_step),
-    {NULL, NULL, 0},
-};
-// clang-format on
+#define DEFINE_ENTRY(name)                                                                         \
+  static SEXP enter_##name(SEXP args) {                                                            \
+    return run_routine(r_##name, args);                                                            \
+  }
+EACH_ROUTINE(DEFINE_ENTRY)
+
+// The cast goes by way of void (*)(void), which compilers accept for any function.
+#define REGISTER_ENTRY(name) {#name, (DL_FUNC)(void (*)(void))enter_##name, 1},
+static const R_CallMethodDef routines[] = {EACH_ROUTINE(REGISTER_ENTRY){NULL, NULL, 0}};
 
 attribute_visible void R_init_predation(DllInfo *library);
 

@@ -4,13 +4,13 @@
 #include "r-formula.h"
 #include "r-routines.h"
 
-static double *add_copy(SEXP result, const int slot, const double *values, const R_xlen_t rows,
+static double *add_copy(SEXP result, const char *name, const double *values, const R_xlen_t rows,
                         const R_xlen_t columns) {
-  return memcpy(add_matrix(result, slot, rows, columns), values,
+  return memcpy(add_matrix(result, name, rows, columns), values,
                 (size_t)(rows * columns) * sizeof(double));
 }
 
-SEXP sample_target(const sampler_target *target, SEXP run) {
+void sample_target(const sampler_target *target, SEXP run, SEXP result) {
   const R_xlen_t size = target->size;
   const int dense = field_count(run, "centre");
   REQUIRE(dense <= size, "centre");
@@ -31,17 +31,14 @@ SEXP sample_target(const sampler_target *target, SEXP run) {
   const int threads = field_int(run, "threads", 1, INT_MAX);
   const R_xlen_t draws = (R_xlen_t)plan.kept * plan.chains;
 
-  const char *names[] = {"position", "step", "density", "gradient", "draws", "stats", ""};
-  SEXP result = PROTECT(new_result(names));
-  const sampler_chains chains = {.position = add_copy(result, 0, position, size, plan.chains),
-                                 .step = add_copy(result, 1, step, plan.chains, 1),
-                                 .density = add_doubles(result, 2, plan.chains),
-                                 .gradient = add_matrix(result, 3, size, plan.chains),
-                                 .draws = add_matrix(result, 4, size, draws),
-                                 .stats = add_zeros(result, 5, STAT_COUNT, draws)};
+  const sampler_chains chains = {.position =
+                                     add_copy(result, "position", position, size, plan.chains),
+                                 .step = add_copy(result, "step", step, plan.chains, 1),
+                                 .density = add_doubles(result, "density", plan.chains),
+                                 .gradient = add_matrix(result, "gradient", size, plan.chains),
+                                 .draws = add_matrix(result, "draws", size, draws),
+                                 .stats = add_zeros(result, "stats", STAT_COUNT, draws)};
   sampler_run(target, &metric, &plan, &chains, threads, scratch);
-  UNPROTECT(1);
-  return result;
 }
 
 // A log density written as one formula, by which the sampler is checked on known targets.
@@ -66,10 +63,10 @@ static double formula_value(const void *model, void *workspace, const double *x,
   return values[formula->node];
 }
 
-SEXP r_sample_formula(SEXP args) {
+void r_sample_formula(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const model_tape tape = read_tape(model);
   const formula_density formula = {tape, field_int(model, "node", 0, (int)tape_nodes(&tape) - 1)};
   const sampler_target target = {tape.leaves, &formula, formula_workspace, formula_value};
-  return sample_target(&target, field(args, "run"));
+  sample_target(&target, field(args, "run"), result);
 }

@@ -4,6 +4,6 @@
 #include "sampler-nuts.h"
 
 // Runs the chains that the list `run` describes, and returns them.
-SEXP sample_target(const sampler_target *target, SEXP run);
+void sample_target(const sampler_target *target, SEXP run, SEXP result);
 
 #endif

@@ -11,7 +11,7 @@ static const double *field_amounts(SEXP args, const char *name, const R_xlen_t l
 }
 
 // Replicates x cells of counts, with `totals` shared out in each stratum.
-SEXP r_random_counts(SEXP args) {
+void r_random_counts(SEXP args, SEXP result) {
   const int cells = field_count(args, "weight");
   const int strata = field_count(args, "start") - 1;
   const int *start = field_offsets(args, "start", cells);
@@ -25,15 +25,11 @@ SEXP r_random_counts(SEXP args) {
   for (R_xlen_t r = 0; r < n; r++) {
     streams[r] = random_open(key, r);
   }
-  const char *names[] = {"counts", ""};
-  SEXP result = PROTECT(new_result(names));
-  double *counts = add_matrix(result, 0, n, cells);
+  double *counts = add_matrix(result, "counts", n, cells);
   for (int s = 0; s < strata; s++) {
     REQUIRE(start[s + 1] > start[s], "start");
     REQUIRE(totals[s] <= 9e15, "totals");
     random_multinomials(streams, n, totals[s], weight + start[s], start[s + 1] - start[s],
                         counts + start[s] * n, tables);
   }
-  UNPROTECT(1);
-  return result;
 }

@@ -26,7 +26,7 @@ summary_plan read_summary_plan(SEXP list) {
 }
 
 // Summarises runs that were kept: `records` is times x runs x columns.
-SEXP r_summarise_runs(SEXP args) {
+void r_summarise_runs(SEXP args, SEXP result) {
   const summary_plan plan = read_summary_plan(field(args, "plan"));
   const R_xlen_t times = field_int(args, "times", 1, INT_MAX);
   const R_xlen_t runs = field_int(args, "runs", 1, INT_MAX);
@@ -35,9 +35,7 @@ SEXP r_summarise_runs(SEXP args) {
   const double *records = field_doubles(args, "records", times * runs * plan.columns);
   running_summary *summary = summary_allocate(&plan, scratch);
   double *record = new_rows(plan.columns, scratch);
-  const char *names[] = {"summary", ""};
-  SEXP result = PROTECT(new_result(names));
-  double **out = add_columns(result, 0, runs, plan.measures);
+  double **out = add_columns(result, "summary", runs, plan.measures);
   for (R_xlen_t first = 0; first < runs; first += LANES) {
     const int used = (int)smaller_count(LANES, runs - first);
     summary->count = 0.0;
@@ -52,6 +50,4 @@ SEXP r_summarise_runs(SEXP args) {
     }
     summary_write(&plan, summary, used, out, first);
   }
-  UNPROTECT(1);
-  return result;
 }

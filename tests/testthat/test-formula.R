@@ -72,9 +72,9 @@ test_that("a branch that is not taken has no slope, and stage_transition() has i
 
 test_that("the matrix tools leave to R only what the tape cannot do", {
   capped <- function(x) if (x > 1) 1 else x
-  skewed <- function(x) 2 * gamma(x)
+  skewed <- function(x) if (all(x > 0)) 2 * gamma(x) else message("This branch is never taken.")
   model <- stage_model(n ~ (capped(a) + pmax(a, gamma(b)) + skewed(b)) * n)
-  program <- matrix_program(model, vital_rates(c(a = 0.5, b = 3)))
+  program <- expect_silent(matrix_program(model, vital_rates(c(a = 0.5, b = 3))))
   expect_identical(program$calls, list(quote(gamma(b)), quote(skewed(b))))
   expect_equal(lambda_at(model, program, cbind(a = c(0.5, 7), b = 3)), c(6.5, 12))
 })

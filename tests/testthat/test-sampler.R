@@ -93,3 +93,12 @@ test_that("warm-up learns from late draws, however far the density has fallen fr
   tuned <- tune_window(state, window, list(thin = 1, threads = 1L, advance = c))
   expect_equal(tuned$chains$centre, mean(16:30))
 })
+
+test_that("slopes give the metric of a normal target from hardly more draws than dimensions", {
+  withr::local_seed(1)
+  factor <- diag(40) + lower.tri(diag(40)) * rnorm(1600, 0, 0.2)
+  draws <- factor %*% matrix(rnorm(40 * 80), 40)
+  found <- metric_factor(draws, -solve(tcrossprod(factor), draws), diag(40))
+  expect_lt(kappa(forwardsolve(factor, found), exact = TRUE), 1.2)
+  expect_gt(kappa(forwardsolve(factor, t(chol(cov(t(draws))))), exact = TRUE), 4)
+})
