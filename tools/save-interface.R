@@ -1,23 +1,81 @@
-# Saves the help-page examples and the arguments of the installed release, which later releases are
-# tested against. Run once for a release, from the package's root.
+# Saves the help-page examples of the installed release, their results, and its arguments, which
+# later releases are tested against. Run once for a release, from the package's root.
+library(predation)
+source("tests/testthat/helper-examples.R")
+
 fixture <- function(name) {
   sprintf(file.path("tests", "testthat", "fixtures", name), packageVersion("predation"))
 }
-if (file.exists(fixture("examples-%s.txt"))) stop("This release has its fixture already.")
 
-pages <- tools::Rd_db("predation")
-examples <- lapply(names(pages), function(page) {
-  code <- utils::capture.output(tools::Rd2ex(pages[[page]]))
-  code <- code[-seq_len(match("### ** Examples", code, length(code)))]
-  if (length(code) > 0) c(paste("#### page", sub("\\.Rd$", "", page)), code[nzchar(code)])
-})
-writeLines(unlist(examples), fixture("examples-%s.txt"))
+save_examples <- function(path) {
+  pages <- tools::Rd_db("predation")
+  examples <- lapply(names(pages), function(page) {
+    code <- utils::capture.output(tools::Rd2ex(pages[[page]]))
+    code <- code[-seq_len(match("### ** Examples", code, length(code)))]
+    if (length(code) > 0) c(paste("#### page", sub("\\.Rd$", "", page)), code[nzchar(code)])
+  })
+  writeLines(unlist(examples), path)
+}
 
-package <- asNamespace("predation")
-methods <- getNamespaceInfo(package, "S3methods")
-generic <- methods[, 1] == "simulator_parts"
-functions <- sort(c(getNamespaceExports(package), methods[!generic, 3]), method = "radix")
-arguments <- vapply(functions, function(name) {
-  paste(c(name, formalArgs(get(name, package))), collapse = " ")
-}, "")
-writeLines(arguments, fixture("arguments-%s.txt"))
+save_arguments <- function(path) {
+  package <- asNamespace("predation")
+  methods <- getNamespaceInfo(package, "S3methods")
+  generic <- methods[, 1] == "simulator_parts"
+  functions <- sort(c(getNamespaceExports(package), methods[!generic, 3]), method = "radix")
+  arguments <- vapply(functions, function(name) {
+    paste(c(name, formalArgs(get(name, package))), collapse = " ")
+  }, "")
+  writeLines(arguments, path)
+}
+
+# fit_population() with other draws. Pages share their fit, so each is made once.
+redrawn_fit <- function(other_seed) {
+  fits <- list()
+  function(..., seed) {
+    key <- rlang::hash(deparse(list(...)))
+    if (is.null(fits[[key]])) fits[[key]] <<- fit_population(..., seed = other_seed)
+    fits[[key]]
+  }
+}
+redrawn_fits <- lapply(1000 + 1:30, redrawn_fit)
+
+# Gives each column that depends on the draws its mean and SD over the runs.
+with_spread <- function(value, runs) {
+  if (all(vapply(runs, identical, TRUE, value))) {
+    return(value)
+  }
+  if (is.list(value)) {
+    value[] <- lapply(seq_along(value), function(k) with_spread(value[[k]], lapply(runs, `[[`, k)))
+    return(value)
+  }
+  stopifnot(lengths(runs) == length(value))
+  if (!is.numeric(value)) {
+    return(structure(value, varies = Reduce(`|`, lapply(runs, `!=`, value))))
+  }
+  runs <- cbind(value, do.call(cbind, runs))
+  structure(value, mean = rowMeans(runs), sd = apply(runs, 1, stats::sd))
+}
+
+save_values <- function(path) {
+  pages <- example_pages(fixture("examples-%s.txt"))
+  values <- lapply(pages, function(page) {
+    values <- example_values(page, show = FALSE)
+    if (!any(grepl("fit_population(", page, fixed = TRUE))) {
+      return(values)
+    }
+    runs <- lapply(redrawn_fits, function(fit) {
+      example_values(page, list(fit_population = fit), show = FALSE)
+    })
+    with_spread(values, runs)
+  })
+  saveRDS(values, path, compress = "xz")
+}
+
+savers <- list(
+  `examples-%s.txt` = save_examples,
+  `arguments-%s.txt` = save_arguments,
+  `values-%s.rds` = save_values
+)
+lacking <- names(savers)[!file.exists(fixture(names(savers)))]
+if (length(lacking) == 0) stop("This release has its fixtures already.")
+for (name in lacking) savers[[name]](fixture(name))

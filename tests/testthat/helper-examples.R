@@ -192,3 +192,67 @@ example_results <- function(calls = quietly(example_calls())) {
 }
 
 is_result <- function(x) inherits(x, c("predation_result", "predation_aicc"))
+
+# The distinct examples in a release's fixture, each under the name of the first page that has it.
+example_pages <- function(path) {
+  lines <- readLines(path)
+  pages <- split(lines, cumsum(startsWith(lines, "#### page")))
+  names(pages) <- sub("#### page ", "", vapply(pages, `[`, "", 1))
+  pages <- lapply(pages, `[`, -1)
+  pages[!duplicated(pages)]
+}
+
+# Runs an example as the console would, and returns what each expression gave, named by its code.
+# A plot stands for the result that it draws. `masks` are functions to use in place of ours.
+example_values <- function(page, masks = list(), show = TRUE) {
+  withr::local_pdf(NULL)
+  withr::local_seed(1)
+  plotted <- NULL
+  masks$plot <- function(x, ...) {
+    plotted <<- x
+    plot(x, ...)
+  }
+  workspace <- new.env(parent = list2env(masks, parent = globalenv()))
+  code <- parse(text = page, keep.source = TRUE)
+  values <- lapply(code, function(expression) {
+    outcome <- quietly(withVisible(eval(expression, workspace)))
+    if (show && outcome$visible) utils::capture.output(quietly(print(outcome$value)))
+    quietly(plain_tables(if (inherits(outcome$value, "ggplot")) plotted else outcome$value))
+  })
+  first_lines <- vapply(attr(code, "srcref"), function(lines) as.character(lines)[1], "")
+  names(values) <- paste0(seq_along(code), ": ", first_lines)
+  values
+}
+
+# A value as tables that need no package to read. Anything else, such as a formula, has none.
+plain_tables <- function(x) {
+  if (is_result(x)) {
+    summary <- tryCatch(glance(x), error = function(error) NULL)
+    tables <- list(table = as.data.frame(x), glance = summary)
+    return(lapply(Filter(Negate(is.null), tables), plain_columns))
+  }
+  if (is.data.frame(x)) {
+    return(list(table = plain_columns(x)))
+  }
+  if (is.list(x)) {
+    if (is.null(names(x))) names(x) <- seq_along(x)
+    return(do.call(c, lapply(x, plain_tables)))
+  }
+  if (is.atomic(x) && length(x) > 0 && !any(startsWith(as.character(x), tempdir()), na.rm = TRUE)) {
+    columns <- list(value = c(x), name = names(x), row = rownames(x)[row(as.matrix(x))])
+    list(table = plain_columns(Filter(length, columns)))
+  }
+}
+
+# Of a long column, some rows are kept. Its sum, or count of labels, and length speak for the rest.
+plain_columns <- function(table, most = 20) {
+  lapply(as.list(table), function(column) {
+    column <- if (is.numeric(column)) as.double(column) else as.character(column)
+    rows <- length(column)
+    if (rows <= most) {
+      return(column)
+    }
+    parts <- if (is.numeric(column)) abs(column[is.finite(column)]) else !duplicated(column)
+    c(column[round(seq(1, rows, length.out = most))], sum(parts), rows)
+  })
+}

@@ -22,7 +22,7 @@ test_that("every kind of result survives saveRDS() and a new R process", {
 })
 
 # Each release adds a fixture, made by tools/save-fixture.R. None is ever changed.
-for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
+for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) {
   saved <- readRDS(path)
 
   test_that(paste(basename(path), "opens whole, with the tables it had"), {
@@ -65,7 +65,7 @@ test_that("a saved population fit gives the forecast that it gave then", {
 
 test_that("every released result that has a plot draws it", {
   withr::local_pdf(NULL)
-  for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
+  for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) {
     for (result in readRDS(path)$results) {
       drawn <- tryCatch(quietly(plot(result)), predation_error = conditionMessage)
       if (is.character(drawn)) expect_match(drawn, "plot") else expect_plot(drawn)
