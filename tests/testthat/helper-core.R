@@ -35,3 +35,24 @@ local_cluster <- function(env = parent.frame()) {
   previous <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(previous), env)
 }
+
+# Each commit tries other awkward values. Without git or a checkout, each version does.
+sweep_seed <- function() {
+  asked <- Sys.getenv("PREDATION_SEED")
+  if (nzchar(asked)) {
+    if (!grepl("^[0-9]{1,9}$", asked)) stop("PREDATION_SEED must be a number of 1 to 9 digits.")
+    return(as.integer(asked))
+  }
+  commit <- if (nzchar(Sys.which("git"))) {
+    suppressWarnings(system2("git", c("rev-parse", "HEAD"), stdout = TRUE, stderr = FALSE))
+  }
+  if (!isTRUE(grepl("^[0-9a-f]{40,}$", commit))) {
+    commit <- rlang::hash(format(utils::packageVersion("predation")))
+  }
+  strtoi(substr(commit, 1, 7), 16L)
+}
+
+# The sweeps provoke thousands of errors, whose backtraces are slow to make and are never read.
+local_no_backtraces <- function(env = parent.frame()) {
+  withr::local_options(`rlang:::disable_trace_capture` = TRUE, .local_envir = env)
+}

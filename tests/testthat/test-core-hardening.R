@@ -26,7 +26,10 @@ spoil_table <- function(table) {
 foreign_trouble <- function(code) {
   trouble <- function(condition) {
     ours <- inherits(condition, c("predation_error", "predation_warning"))
-    evaluated <- grepl("^evaluated$", conditionMessage(condition))
+    # Laying out a message is most of the cost of an error, and only one with braces could run code.
+    braces <- any(grepl("{", c(condition$message, condition$body), fixed = TRUE))
+    text <- if (braces) conditionMessage(condition) else condition$message
+    evaluated <- any(text == "evaluated")
     if (!ours || evaluated) conditionMessage(condition)
   }
   tryCatch(
@@ -65,9 +68,9 @@ try_spoiled <- function(f, arguments, each) {
     lapply(values, function(value) {
       trouble <- foreign_trouble({
         spoiled <- replace(arguments, name, list(value))
-        stray <- utils::capture.output(result <- try(do.call(f, spoiled), silent = TRUE))
+        stray <- utils::capture.output(result <- tryCatch(do.call(f, spoiled), error = identity))
         if (length(stray) > 0) stop("printed ", stray[1])
-        if (inherits(result, "try-error")) stop(attr(result, "condition"))
+        if (inherits(result, "error")) signalCondition(result)
         if (inherits(result, "predation_simulator")) result <- stats::simulate(result, years = 2)
         if (inherits(result, c("predation_result", "predation_aicc"))) {
           utils::capture.output(print(result), as.data.frame(result))
@@ -82,6 +85,13 @@ try_spoiled <- function(f, arguments, each) {
 
 # PREDATION_FUZZ=40 tries every value in every argument.
 values_each <- as.integer(Sys.getenv("PREDATION_FUZZ", "2"))
+seed <- sweep_seed()
+to_repeat <- sprintf("To repeat: PREDATION_SEED=%d PREDATION_FUZZ=%d make test", seed, values_each)
+
+expect_no_trouble <- function(f, arguments, label) {
+  trouble <- try_spoiled(f, arguments, values_each)
+  testthat::expect(is.null(trouble), paste(c(label, trouble, to_repeat), collapse = "\n"))
+}
 
 test_that("every export has an example call", {
   expect_setequal(
@@ -92,28 +102,26 @@ test_that("every export has an example call", {
 
 test_that("awkward arguments give a result or one of our errors, in every export", {
   skip_on_cran()
-  withr::local_seed(1)
+  withr::local_seed(seed)
+  local_no_backtraces()
   withr::local_dir(withr::local_tempdir())
   withr::local_options(predation.max_memory = 5e8, rlang_backtrace_on_error = "none")
   calls <- quietly(example_calls())
   for (name in names(calls)) {
-    expect_null(try_spoiled(name, calls[[name]], values_each), label = name)
+    expect_no_trouble(name, calls[[name]], name)
   }
 })
 
 test_that("awkward arguments give a result or one of our errors, in the methods", {
   skip_on_cran()
-  withr::local_seed(2)
+  withr::local_seed(seed)
+  local_no_backtraces()
   withr::local_options(predation.max_memory = 5e8)
   results <- Filter(is_result, example_results())
   for (result in results[!duplicated(lapply(results, class))]) {
     for (method in c("tidy", "glance", "plot", "predict", "confint", "coef", "vcov", "summary")) {
       if (any(paste(method, class(result), sep = ".") %in% ls(asNamespace("predation")))) {
-        arguments <- list(result)
-        expect_null(
-          try_spoiled(method, arguments, values_each),
-          label = paste(method, class(result)[1])
-        )
+        expect_no_trouble(method, list(result), paste(method, class(result)[1]))
       }
     }
   }
