@@ -57,7 +57,15 @@ rests_on_draws <- function(tables) {
   any(vapply(do.call(c, tables), function(column) !is.null(attr(column, "sd")), TRUE))
 }
 
-column_agrees <- function(now, then, name, drawn) {
+# Six SDs, for a chance on the scale of its square root: near 0 or 1 it counts a few paths, and such
+# counts are skewed. There its SD over the runs can even be 0.
+chance_error <- function(chance, sd) {
+  from_edge <- pmin(chance, 1 - chance)
+  skew <- ifelse(from_edge > 0, (3 * sd)^2 / from_edge, 0)
+  pmax(6 * sd + skew, 0.005)
+}
+
+column_agrees <- function(now, then, name, drawn, terms) {
   if (length(now) != length(then) || typeof(now) != typeof(then)) {
     return(FALSE)
   }
@@ -69,11 +77,17 @@ column_agrees <- function(now, then, name, drawn) {
     return(identical(now[steady], then[steady]))
   }
   centre <- attr(then, "mean") %||% then
+  sd <- attr(then, "sd") %||% 0
+  is_chance <- drawn && grepl("^(p\\.|risk$|probability$)", name)
+  error <- if (is_chance) chance_error(centre, sd) else 6 * sd
   # The last digits of a search differ between platforms, and a 0 may be rounding error.
-  within <- 1e-7 * abs(centre) + 1e-12 + 6 * (attr(then, "sd") %||% 0)
-  # A chance near 0 or 1 counts a few paths, so its SD can be 0 over the runs.
-  if (drawn && grepl("^(p\\.|risk$|probability$)", name)) within <- pmax(within, 0.005)
+  within <- 1e-7 * abs(centre) + 1e-12 + error
   close <- now == centre | (is.finite(centre) & abs(now - centre) <= within)
+  if (drawn && name %in% c("estimate", limits) && length(terms) > 0) {
+    # A quantile of whole animals can stay put in every saved run, and then step by one.
+    whole <- terms %in% c("calf", "adult") & then == round(then)
+    close <- close | (whole & abs(now - then) <= 1)
+  }
   all(close %in% TRUE | (is.na(now) & is.na(centre)))
 }
 
@@ -86,7 +100,7 @@ changed_columns <- function(now, then) {
       for (name in names(then[[line]][[table]])) {
         new <- now[[line]][[table]][[name]]
         old <- then[[line]][[table]][[name]]
-        if (column_agrees(new, old, name, drawn)) next
+        if (column_agrees(new, old, name, drawn, then[[line]][[table]][["term"]])) next
         text <- sprintf(
           "%s\n  %s$%s was %s\n  and is %s",
           names(then)[line], table, name, toString(old, 200), toString(new, 200)
@@ -137,6 +151,11 @@ test_that("a changed or missing column is seen, and Monte Carlo error is not", {
   expect_equal(changed("fit_population", 3, "estimate", function(x) x + attr(x, "sd")), 0)
   # Survival is 0.81, with a posterior SD of 0.03.
   expect_equal(changed("fit_population", 3, "estimate", function(x) x + c(0.005, rep(0, 5))), 1)
+  # Row 11 has 7 calves, and the first risk is 0.999.
+  expect_equal(changed("forecast-population", 4, "estimate", function(x) replace(x, 11, 6)), 0)
+  expect_equal(changed("forecast-population", 4, "estimate", function(x) replace(x, 11, 5)), 1)
+  expect_equal(changed("treatment_years", 4, "risk", function(x) replace(x, 1, 0.993)), 0)
+  expect_equal(changed("treatment_years", 4, "risk", function(x) replace(x, 1, 0.98)), 1)
 })
 
 for (path in fixtures("^arguments-")) {
