@@ -36,20 +36,25 @@ local_cluster <- function(env = parent.frame()) {
   withr::defer(future::plan(previous), env)
 }
 
-# Each commit tries other awkward values. Without git or a checkout, each version does.
-sweep_seed <- function() {
+# Each commit tries other awkward values. In a copy without git, the code stands for the commit.
+sweep_seed <- function(root = "../..") {
   asked <- Sys.getenv("PREDATION_SEED")
   if (nzchar(asked)) {
     if (!grepl("^[0-9]{1,9}$", asked)) stop("PREDATION_SEED must be a number of 1 to 9 digits.")
     return(as.integer(asked))
   }
-  commit <- if (nzchar(Sys.which("git"))) {
-    suppressWarnings(system2("git", c("rev-parse", "HEAD"), stdout = TRUE, stderr = FALSE))
+  hash <- NULL
+  if (file.exists(file.path(root, ".git")) && nzchar(Sys.which("git"))) {
+    arguments <- c("-C", shQuote(root), "rev-parse", "HEAD")
+    hash <- suppressWarnings(system2("git", arguments, stdout = TRUE, stderr = FALSE))
   }
-  if (!isTRUE(grepl("^[0-9a-f]{40,}$", commit))) {
-    commit <- rlang::hash(format(utils::packageVersion("predation")))
+  if (!isTRUE(grepl("^[0-9a-f]{40,}$", hash))) {
+    folders <- file.path(root, c("R", "src", "tests/testthat"))
+    files <- list.files(folders, "\\.[Rch]$", full.names = TRUE)
+    sums <- sort(unname(tools::md5sum(files)), method = "radix")
+    hash <- rlang::hash(sums)
   }
-  strtoi(substr(commit, 1, 7), 16L)
+  strtoi(substr(hash, 1, 7), 16L)
 }
 
 # The sweeps provoke thousands of errors, whose backtraces are slow to make and are never read.
