@@ -5,33 +5,51 @@ awkward_values <- list(
   c(a = 1), c("a", "b"), factor("a"), 1i, as.raw(1), as.Date("2020-01-01"), list(), list(1, "a"),
   list(a = 1), matrix(1, 2, 2), data.frame(), data.frame(a = 1), identity, y ~ x, ~1, globalenv()
 )
+awkward_cells <- list(NA, NaN, Inf, -1, 0, 1e300, 1e-300, "text", "")
 
-# Ways to spoil one column of a table, or the table itself.
-spoil_table <- function(table) {
-  column <- sample(ncol(table), 1)
-  value <- sample(list(NA, NaN, Inf, -1, 0, 1e300, 1e-300, "text", ""), 1)[[1]]
-  switch(sample(8, 1),
-    table[0, ],
-    table[1, ],
-    table[-column],
-    rbind(table, table),
-    replace(table, column, value),
-    replace(table, column, list(factor(table[[column]]))),
-    replace(table, column, list(as.list(table[[column]]))),
-    replace(table, column, list(replace(as.vector(table[[column]]), 1, value)))
+by_code <- function(values) setNames(values, strtrim(vapply(values, deparse1, ""), 60))
+
+# Every way to spoil one column of a table, or the table itself, named by what was done.
+spoiled_tables <- function(table) {
+  tables <- list(
+    `no rows` = table[0, ], `its first row` = table[1, ], `each row twice` = rbind(table, table)
   )
+  cells <- by_code(awkward_cells)
+  for (name in names(table)) {
+    column <- table[[name]]
+    first_spoiled <- lapply(cells, function(cell) replace(as.vector(column), 1, cell))
+    columns <- c(
+      list(`left out` = NULL, `as a factor` = factor(column), `as a list` = as.list(column)),
+      setNames(cells, paste("all", names(cells))),
+      setNames(first_spoiled, paste("starting with", names(cells)))
+    )
+    tables[paste("its column", name, names(columns))] <- lapply(columns, function(spoiled) {
+      replace(table, name, list(spoiled))
+    })
+  }
+  tables
+}
+
+# Some values to put in place of `usual`. Asking for every awkward value gives every table too.
+values_to_try <- function(usual, each) {
+  tables <- if (is.data.frame(usual) && nrow(usual) > 0) spoiled_tables(usual) else list()
+  if (each >= length(awkward_values)) {
+    return(c(by_code(awkward_values), tables))
+  }
+  c(by_code(sample(awkward_values, each)), sample(tables, min(3 * each, length(tables))))
+}
+
+# One of our own conditions, with no sign that the user's text was run.
+is_proper <- function(condition) {
+  # Laying out a message is most of the cost of an error, and only one with braces could run code.
+  braces <- any(grepl("{", c(condition$message, condition$body), fixed = TRUE))
+  text <- if (braces) conditionMessage(condition) else condition$message
+  inherits(condition, c("predation_error", "predation_warning")) && !any(text == "evaluated")
 }
 
 # What went wrong, if it was anything but one of our own conditions.
 foreign_trouble <- function(code) {
-  trouble <- function(condition) {
-    ours <- inherits(condition, c("predation_error", "predation_warning"))
-    # Laying out a message is most of the cost of an error, and only one with braces could run code.
-    braces <- any(grepl("{", c(condition$message, condition$body), fixed = TRUE))
-    text <- if (braces) conditionMessage(condition) else condition$message
-    evaluated <- any(text == "evaluated")
-    if (!ours || evaluated) conditionMessage(condition)
-  }
+  trouble <- function(condition) if (!is_proper(condition)) conditionMessage(condition)
   tryCatch(
     {
       suppressMessages(suppressWarnings(code, classes = "predation_warning"))
@@ -61,29 +79,24 @@ argument_names <- function(f, arguments) {
 # Spoils one argument at a time, and uses any result that comes back.
 try_spoiled <- function(f, arguments, each) {
   unlist(lapply(argument_names(f, arguments), function(name) {
-    values <- sample(awkward_values, each)
-    if (is.data.frame(arguments[[name]]) && nrow(arguments[[name]]) > 0) {
-      values <- c(values, replicate(3 * each, spoil_table(arguments[[name]]), simplify = FALSE))
-    }
-    lapply(values, function(value) {
+    values <- values_to_try(arguments[[name]], each)
+    Map(function(value, label) {
       trouble <- foreign_trouble({
         spoiled <- replace(arguments, name, list(value))
         stray <- utils::capture.output(result <- tryCatch(do.call(f, spoiled), error = identity))
         if (length(stray) > 0) stop("printed ", stray[1])
-        if (inherits(result, "error")) signalCondition(result)
+        if (inherits(result, "error") && !is_proper(result)) stop(result)
         if (inherits(result, "predation_simulator")) result <- stats::simulate(result, years = 2)
         if (inherits(result, c("predation_result", "predation_aicc"))) {
           utils::capture.output(print(result), as.data.frame(result))
         }
       })
-      if (!is.null(trouble)) {
-        paste0(f, "(", name, " = ", strtrim(deparse1(value), 60), "): ", trouble)
-      }
-    })
+      if (!is.null(trouble)) paste0(f, "(", name, " = ", label, "): ", trouble)
+    }, values, names(values))
   }))
 }
 
-# PREDATION_FUZZ=40 tries every value in every argument.
+# PREDATION_FUZZ=40 tries every value in every argument, and so all that any seed can draw.
 values_each <- as.integer(Sys.getenv("PREDATION_FUZZ", "2"))
 seed <- sweep_seed()
 to_repeat <- sprintf("To repeat: PREDATION_SEED=%d PREDATION_FUZZ=%d make test", seed, values_each)
@@ -92,6 +105,18 @@ expect_no_trouble <- function(f, arguments, label) {
   trouble <- try_spoiled(f, arguments, values_each)
   testthat::expect(is.null(trouble), paste(c(label, trouble, to_repeat), collapse = "\n"))
 }
+
+test_that("the sweep sees a foreign error or warning, stray output, and text that is run", {
+  tried <- function(f) {
+    rlang::local_bindings(planted = f, .env = globalenv())
+    try_spoiled("planted", list(x = 1), length(awkward_values))
+  }
+  expect_null(tried(function(x) stop_input("Refused.")))
+  expect_match(tried(function(x) if (is.raw(x)) stop("foreign")), "planted.x = as.raw.*foreign")
+  expect_match(tried(function(x) if (is.raw(x)) warning("foreign")), "foreign")
+  expect_match(tried(function(x) if (is.raw(x)) print(x)), "printed")
+  expect_match(tried(function(x) if (identical(x, "{stop('evaluated')}")) stop_input(x)), "eval")
+})
 
 test_that("every export has an example call", {
   expect_setequal(
