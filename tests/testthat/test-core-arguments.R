@@ -206,7 +206,7 @@ others <- list(
   history = c("101010", "001010"), interval = given("week", start = "2020-01-01"),
   females = "wolves",
   survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
-  recruitment = annual_recruitment(kills ~ year, winters, abundance / 2),
+  recruitment = quietly(annual_recruitment(kills ~ year, winters, abundance / 2)),
   yearly = given(
     data.frame(year = 2000:2001, x = 2:1),
     yearly = data.frame(year = 2000:2001, x = 1:2),
@@ -221,6 +221,7 @@ not_excepted <- function(name, idle) {
 test_that("every argument of every export makes a difference", {
   skip_if_not_installed("readxl")
   withr::local_dir(withr::local_tempdir())
+  local_no_backtraces()
   idle <- lapply(setdiff(names(calls), c("simulate", "update", "forecast")), function(name) {
     f <- get(if (name == "vital_rates") "vital_rates.default" else name)
     not_excepted(name, idle_arguments(f, calls[[name]], others))
@@ -242,7 +243,7 @@ objects <- c(Filter(is_result, results), list(
     observed = data.frame(year = 1:4, prey = 990 + 1:4)
   ),
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
-  herd_fits, summary(herd_fits), cause_hazards(calls$cause_hazards$formula, sheet),
+  herd_fits, summary(herd_fits), quietly(cause_hazards(calls$cause_hazards$formula, sheet)),
   fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
@@ -298,6 +299,7 @@ method_others <- c(others, list(
 ))
 
 test_that("every argument of every method makes a difference", {
+  local_no_backtraces()
   idle <- lapply(which(methods[, 2] != "default"), function(row) {
     f <- get(methods[row, 3])
     left <- formals(f)[-1]

@@ -37,7 +37,7 @@ for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) 
     old <- saved$results
     control <- life_stage_simulation(old$prugh_2015, old$predator_control, n = 10, seed = 1)
     expect_near(glance(control)$lambda, 1.0333, 1e-4)
-    expect_s3_class(vital_rates(old$heisey_fuller), "predation_vital_rates")
+    expect_s3_class(quietly(vital_rates(old$heisey_fuller)), "predation_vital_rates")
     expect_equal(nrow(confint(old$fit_functional_response, level = 0.9)), 2)
     expect_equal(
       range(tidy(simulate(old$simulate$model, years = 2, from = old$simulate))$year), c(6, 8)
