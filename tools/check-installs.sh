@@ -10,6 +10,9 @@ mkdir archive git serial repository
 R CMD build --no-build-vignettes "$source"
 Rscript -e 'install.packages(Sys.glob("predation_*.tar.gz"), "archive", NULL, type = "source")'
 
+# The first install has shown that the R code compiles, which is most of the time that one takes.
+export R_COMPILE_PKGS=0
+
 # A repository of the files as they stand, so that uncommitted changes are tried too.
 tar -xzf predation_*.tar.gz -C repository --strip-components=1
 git -C repository init -q

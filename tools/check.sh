@@ -16,5 +16,5 @@ export _R_CHECK_CRAN_INCOMING_SKIP_LARGE_VERSION_=true
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB='strip --strip-debug'
 
 R CMD build "$source"
-R CMD check --as-cran predation_*.tar.gz
+NOT_CRAN=false R CMD check --as-cran predation_*.tar.gz
 grep -q '^Status: OK' predation.Rcheck/00check.log

@@ -3,6 +3,7 @@
 # registered routine under gctorture. The first finding ends the run. Then it looks for leaks, after
 # the tests and after errors and interrupts. Needs Linux.
 set -euo pipefail
+tools=$PWD/tools
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work/predation" "$work/library"
@@ -31,13 +32,15 @@ sanitized planted -e 'dyn.load(commandArgs(TRUE)); invisible(.C("canary"))' "$wo
 findings planted canary >/dev/null || { echo "The leak check missed a planted leak." >&2; exit 1; }
 
 status=0
-sanitized found "$PWD/tools/interrupts.R" || status=1
+sanitized found "$tools/interrupts.R" || status=1
 cd "$work/predation"
 # R runs three times slower here, so the files that test only R code are left out.
-only_r='compare-|read-|paper-|core-(broom|checks|layout|libraries|plots|portability|saved|sheet)'
+only_r='compare-|read-|paper-|core-(arguments|broom|checks|hardening|layout|libraries|plots)'
+only_r+='|core-(portability|released|saved|sheet)'
 only_r+='|mortality-(calendar|collar|contacts|fates|hazards|simulate|split|units)|matrix-(collar|control)'
-sanitized found -e 'testthat::test_dir("tests/testthat", commandArgs(TRUE), "check", invert = TRUE,
-  package = "predation", load_package = "installed")' "$only_r" || status=1
+PREDATION_OMIT=$only_r PREDATION_STRICT=false TESTTHAT_PARALLEL=false \
+  sanitized found "$tools/test.R" --quick | sed 's/^[0-9]* passed, /Under the sanitizers, &/' ||
+  status=1
 if findings found "(predation\.so|$work/predation/src)" || [ "$status" != 0 ]; then
   grep -h -A 30 -E 'ERROR: Address|runtime error' "$work"/found.* >&2 || true
   echo "The sanitizer run failed." >&2
