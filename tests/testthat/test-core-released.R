@@ -113,6 +113,17 @@ changed_columns <- function(now, then) {
   changes
 }
 
+# Releases share most of their examples, and each is run once.
+values_now <- local({
+  known <- list()
+  function(page, masks) {
+    masks <- masks[names(masks) %in% all.names(parse(text = page))]
+    key <- rlang::hash(c(page, unlist(lapply(masks, deparse))))
+    if (is.null(known[[key]])) known[[key]] <<- example_values(page, masks)
+    known[[key]]
+  }
+})
+
 for (path in fixtures("^examples-")) {
   release <- sub("^examples-(.*)\\.txt$", "\\1", basename(path))
   pages <- example_pages(path)
@@ -121,7 +132,7 @@ for (path in fixtures("^examples-")) {
   for (page in names(pages)) {
     test_that(paste("the example of", page, "gives what it gave in", release), {
       skip_on_cran()
-      now <- example_values(pages[[page]], as.list(old_defaults[[release]]))
+      now <- values_now(pages[[page]], as.list(old_defaults[[release]]))
       expect_identical(names(now), names(values[[page]]))
       changes <- changed_columns(now, values[[page]])
       for (reason in names(corrections)) {
