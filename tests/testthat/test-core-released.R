@@ -65,17 +65,7 @@ chance_error <- function(chance, sd) {
   pmax(6 * sd + skew, 0.005)
 }
 
-column_agrees <- function(now, then, name, drawn, terms) {
-  if (length(now) != length(then) || typeof(now) != typeof(then)) {
-    return(FALSE)
-  }
-  if (drawn && name %in% diagnostics) {
-    return(TRUE)
-  }
-  if (is.character(then)) {
-    steady <- !(attr(then, "varies") %||% FALSE) %in% TRUE
-    return(identical(now[steady], then[steady]))
-  }
+numbers_agree <- function(now, then, name, drawn, terms) {
   centre <- attr(then, "mean") %||% then
   sd <- attr(then, "sd") %||% 0
   is_chance <- drawn && grepl("^(p\\.|risk$|probability$)", name)
@@ -89,6 +79,20 @@ column_agrees <- function(now, then, name, drawn, terms) {
     close <- close | (whole & abs(now - then) <= 1)
   }
   all(close %in% TRUE | (is.na(now) & is.na(centre)))
+}
+
+column_agrees <- function(now, then, name, drawn, terms) {
+  if (length(now) != length(then) || typeof(now) != typeof(then)) {
+    return(FALSE)
+  }
+  if (drawn && name %in% diagnostics) {
+    return(TRUE)
+  }
+  if (is.character(then)) {
+    steady <- !(attr(then, "varies") %||% FALSE) %in% TRUE
+    return(identical(now[steady], then[steady]))
+  }
+  numbers_agree(now, then, name, drawn, terms)
 }
 
 # A row for each released column that is missing now, or holds something else.
