@@ -11,6 +11,7 @@ invisible(lapply(c("predation", "lintr"), loadNamespace))
 # lintr reads one file at a time, so it is told what the tests' and scripts' shared files define.
 shared <- list(
   tests = Sys.glob("tests/testthat/helper-*.R"),
+  tools = "tests/testthat/helper-examples.R",
   inst = c(
     "inst/benchmarks/timing.R", "inst/validation/harness.R", "inst/validation/population-models.R"
   )
