@@ -35,3 +35,29 @@ local_cluster <- function(env = parent.frame()) {
   previous <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(previous), env)
 }
+
+# Each commit tries other awkward values. In a copy without git, the code stands for the commit.
+sweep_seed <- function(root = "../..") {
+  asked <- Sys.getenv("PREDATION_SEED")
+  if (nzchar(asked)) {
+    if (!grepl("^[0-9]{1,9}$", asked)) stop("PREDATION_SEED must be a number of 1 to 9 digits.")
+    return(as.integer(asked))
+  }
+  hash <- NULL
+  if (file.exists(file.path(root, ".git")) && nzchar(Sys.which("git"))) {
+    arguments <- c("-C", shQuote(root), "rev-parse", "HEAD")
+    hash <- suppressWarnings(system2("git", arguments, stdout = TRUE, stderr = FALSE))
+  }
+  if (!isTRUE(grepl("^[0-9a-f]{40,}$", hash))) {
+    folders <- file.path(root, c("R", "src", "tests/testthat"))
+    files <- list.files(folders, "\\.[Rch]$", full.names = TRUE)
+    sums <- sort(unname(tools::md5sum(files)), method = "radix")
+    hash <- rlang::hash(sums)
+  }
+  strtoi(substr(hash, 1, 7), 16L)
+}
+
+# The sweeps provoke thousands of errors, whose backtraces are slow to make and are never read.
+local_no_backtraces <- function(env = parent.frame()) {
+  withr::local_options(`rlang:::disable_trace_capture` = TRUE, .local_envir = env)
+}

@@ -22,7 +22,7 @@ test_that("every kind of result survives saveRDS() and a new R process", {
 })
 
 # Each release adds a fixture, made by tools/save-fixture.R. None is ever changed.
-for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
+for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) {
   saved <- readRDS(path)
 
   test_that(paste(basename(path), "opens whole, with the tables it had"), {
@@ -37,7 +37,7 @@ for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
     old <- saved$results
     control <- life_stage_simulation(old$prugh_2015, old$predator_control, n = 10, seed = 1)
     expect_near(glance(control)$lambda, 1.0333, 1e-4)
-    expect_s3_class(vital_rates(old$heisey_fuller), "predation_vital_rates")
+    expect_s3_class(quietly(vital_rates(old$heisey_fuller)), "predation_vital_rates")
     expect_equal(nrow(confint(old$fit_functional_response, level = 0.9)), 2)
     expect_equal(
       range(tidy(simulate(old$simulate$model, years = 2, from = old$simulate))$year), c(6, 8)
@@ -65,7 +65,7 @@ test_that("a saved population fit gives the forecast that it gave then", {
 
 test_that("every released result that has a plot draws it", {
   withr::local_pdf(NULL)
-  for (path in list.files(test_path("fixtures"), "\\.rds$", full.names = TRUE)) {
+  for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) {
     for (result in readRDS(path)$results) {
       drawn <- tryCatch(quietly(plot(result)), predation_error = conditionMessage)
       if (is.character(drawn)) expect_match(drawn, "plot") else expect_plot(drawn)
