@@ -60,8 +60,10 @@ ALWAYS_INLINE double draw(latent_pass *pass, const latent_block *block, latent_v
     information += guide[GUIDE_WEIGHTS + k] * pass->work->seen[block->sees[k]];
   }
   const double sd = latent->sd;
-  const double z_sd = 1.0 / sqrt(1.0 + sd * sd * guide[GUIDE_PRECISION]);
-  const double z_mean = sd * z_sd * z_sd * information;
+  const double z_precision = 1.0 + sd * sd * guide[GUIDE_PRECISION];
+  const double z_variance = 1.0 / z_precision;
+  const double z_sd = sqrt(z_precision) * z_variance;
+  const double z_mean = sd * z_variance * information;
   const double z = z_mean + z_sd * pass->x[block->first + pass->at];
   latent->information = information;
   latent->z_sd = z_sd;
@@ -249,7 +251,7 @@ static bool years_forward(latent_pass *pass, const int herd) {
       draw_effect(pass, b, false, !last);
       values[model->block[b].leaf] = latent_of(pass, b)->value;
     }
-    tape_forward_one(&cycle->tape, values);
+    tape_forward_one(cycle->tape, values);
     for (int k = 0; k < model->arguments; k++) {
       work->arguments[pass->year * model->arguments + k] = values[model->argument_node[k]];
     }
@@ -283,7 +285,7 @@ static void years_backward(latent_pass *pass, const int herd) {
     for (int k = 0; k < model->arguments; k++) {
       work->slopes[model->argument_node[k]] += work->by_argument[pass->year * model->arguments + k];
     }
-    tape_backward_one(&cycle->tape, values, work->slopes);
+    tape_backward_one(cycle->tape, values, work->slopes);
     for (int b = model->blocks - 1; b >= model->tier_start[HERD_YEARLY] + cycle->stages; b--) {
       effect_backward(pass, b, false, !last, work->slopes[model->block[b].leaf]);
       work->slopes[model->block[b].leaf] = 0.0;
@@ -335,9 +337,8 @@ double population_herd(const population_model *model, const population_workspace
   if (!years_forward(&pass, herd)) {
     return -INFINITY;
   }
-  pass.density += observe(model, work, values_of(model, HERD_YEARLY, herd));
-
   if (gradient != NULL) {
+    pass.density += observe(model, work, values_of(model, HERD_YEARLY, herd));
     pass.gradient = gradient;
     years_backward(&pass, herd);
     pass.at = herd;

@@ -24,7 +24,8 @@ void *population_allocate(const void *model, allocator allocate);
 double population_shared(const population_model *model, const population_workspace *work,
                          const double *x, double *gradient);
 
-// After that, one herd's. With a `gradient`, fills in the herd's own coordinates.
+// After that, one herd's, with the `gradient` for its own coordinates. If that is NULL, the herd's
+// values are only drawn, and its data are not scored.
 double population_herd(const population_model *model, const population_workspace *work, int herd,
                        const double *x, double *gradient);
 

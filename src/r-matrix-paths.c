@@ -80,7 +80,7 @@ void r_yearly_step(SEXP args, SEXP result) {
     for (int leaf = 0; leaf < cycle.tape.leaves; leaf++) {
       nodes[leaf] = leaves[leaf * rows + row];
     }
-    tape_forward_one(&cycle.tape, nodes);
+    tape_forward_one(cycle.tape, nodes);
     expect_stages(&cycle, nodes, 1, next);
     for (int stage = 0; stage < cycle.stages; stage++) {
       mean[stage * rows + row] = next[stage].mean;

@@ -56,9 +56,9 @@ static double formula_value(const void *model, void *workspace, const double *x,
   const size_t bytes = (size_t)formula->tape.leaves * sizeof(double);
   double *values = memcpy(workspace, x, bytes);
   double *slopes = memset(values + tape_nodes(&formula->tape), 0, bytes);
-  tape_forward_one(&formula->tape, values);
+  tape_forward_one(formula->tape, values);
   slopes[formula->node] = 1.0;
-  tape_backward_one(&formula->tape, values, slopes);
+  tape_backward_one(formula->tape, values, slopes);
   memcpy(gradient, slopes, bytes);
   return values[formula->node];
 }
