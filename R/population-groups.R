@@ -101,8 +101,8 @@ groups_note <- function(spec) {
   if (has_groups(spec)) {
     made_of <- if (!spec$size %in% spec$stages) paste(" =", deparse1(spec$derived[[spec$size]]))
     paste0(
-      "No animal passes between the groups ", some_of(spec$sizes), ". glance(), and the chances in ",
-      "a forecast, go by ", spec$size, made_of, "; for other animals, define `total` in `where`."
+      "No animal passes between the groups ", some_of(spec$sizes), ". glance() and a forecast's ",
+      "chances go by ", spec$size, made_of, "; for other animals, define `total` in `where`."
     )
   }
 }

@@ -45,8 +45,8 @@ fit_population(
 \arguments{
 \item{model}{A life cycle, from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}.}
 
-\item{prior}{A list of formulas; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes; or a
-list of both. See Priors.}
+\item{prior}{A list of formulas; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes; or
+a list of both. See Priors.}
 
 \item{data}{A data frame with a row a year, or yearly results; see below.}
 
@@ -59,19 +59,19 @@ sum.}
 \item{observed}{A list of formulas: a column of data, and the family that it comes from.}
 
 \item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their
-total (for each group, by name, if there are several); or a data frame with a row for each herd.
-By default it is worked out from the first count.}
+total (for each group, by name, if there are several); or a data frame with a row for each
+herd. By default it is worked out from the first count.}
 
 \item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative
 number is a release.}
 
 \item{time, by}{The columns of years and of herds, bare or in quotes.}
 
-\item{pool}{Logical. Whether herds share their parameters. By default they do if any effect is by
-herd, and are otherwise fitted apart, each as if alone.}
+\item{pool}{Logical. Whether herds share their parameters. By default they do if \code{effects} has a
+term such as \code{(1 | herd)}, and are otherwise fitted apart, each as if alone.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. For groups of stages,
-it may name a stage of each, as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
+as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
 \item{newborn}{Character. The stages that are born into. By default that is the first, and the
 first of each other group that can gain animals.}
@@ -101,8 +101,7 @@ returned, with its warning. If the first attempt would, that is an error.}
 \value{
 A \code{predation_population_fit}. See \link{population-methods} and
 \code{\link[=plot.predation_population_fit]{plot.predation_population_fit()}}. With \code{sample = FALSE}, a \code{predation_population_check}, which
-prints the data, the priors (the first herd's, if herds are apart) and any doubts; \code{tidy()} has
-the doubts.
+prints the data, the priors and any doubts; \code{tidy()} has the doubts.
 }
 \description{
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
@@ -166,7 +165,8 @@ or the year, is measured from its mean instead, and density from the herd's usua
 By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
 and spread is \code{exponential(1)}. To change any of these, give it a prior under the name that
-\code{tidy()} has for it, such as \code{survival:wolf_control}, \code{sd(survival)} or \code{spread(calves)}.
+\code{tidy()} has for it, such as \code{survival:wolf_control}, \code{sd(survival)} or \code{spread(calves)}. One
+for a factor, such as \code{survival:zone}, holds for each of its levels.
 
 For deaths by cause, make each cause's hazard a lognormal rate, define
 \code{survival ~ exp(-wolf - other)}, and observe \code{wolf_deaths ~ collar_deaths(hazard = wolf, days = )}.
@@ -182,7 +182,8 @@ Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
 
 Stages between which no animal passes, such as two species, are separate groups. Each has its own
 first numbers, size, \code{process_sd} and growth factor, such as \code{lambda(moose)}. A group's size is
-the \code{where} quantity of its stages that is counted, or else their sum.
+the \code{where} quantity of its stages that is counted, or else their sum. Forecasts give their
+chances for \code{total} alone, so define that as the animals that matter.
 }
 
 \section{Observations}{

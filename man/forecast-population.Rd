@@ -61,7 +61,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
 \code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
-\code{extrapolation}, \code{unlimited_growth} and \code{impossible_rate}.}
+\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{unlimited_growth} and \code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -103,8 +103,8 @@ sum.}
 \item{newborn}{Character. The stages that are born into. By default that is the first, and the
 first of each other group that can gain animals.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. For groups of stages,
-it may name a stage of each, as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
+as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
 \item{start}{Integer. The year of \code{initial}.}
 }
@@ -139,8 +139,8 @@ A scenario is a list. Each element has one value, or one for each year.\tabular{
 }
 
 
-A scenario may instead be a data frame with a \code{year}, as \link[=simulate.predation_simulator]{simulate()}
-takes. It has a column for each covariate or rate, in which a blank says nothing; and \code{harvest} or
+A scenario may instead be a data frame with a \code{year}, as a simulator's \code{management} is. It has a
+column for each covariate or rate, in which a blank says nothing; and \code{harvest} or
 \code{harvest_rate}, for a number or a share of all stages alike. Or it has a row for each thing done:\tabular{llll}{
    \code{year} \tab \code{action} \tab \code{of} \tab \code{value} \cr
    2025 \tab \code{"take"} \tab A stage, or \code{"prey"} for all \tab 10 \cr
@@ -150,7 +150,12 @@ takes. It has a column for each covariate or rate, in which a blank says nothing
 }
 
 
-A row acts in its own year only.
+A row acts in its own year only. With several groups of stages, there is no \code{"prey"} or
+\code{harvest}: name the stages. Animals taken in 2025 are missing from the count of 2025, whereas a
+simulator counts first, and shows the loss in 2026.
+
+A number or a share of a stage replaces that stage's removals or releases in the data, and a
+\code{harvest} replaces all the removals. Numbers and shares of one year add up.
 
 Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
@@ -159,8 +164,9 @@ As in the data, a year's removals come before its count, and its rates carry tha
 next year's. So a treatment that stops in the first year after the data shows in the second
 year's count.
 
-For a stage model, a scenario may also be a set of rates, as from \code{\link[=predator_control]{predator_control()}}, and its
-first year's rates act on \code{initial}.
+For a stage model, the first year after \code{start} is the first that a scenario sets, and a year's
+rates act on the way to its own count. Its scenario may also be a set of rates, as from
+\code{\link[=predator_control]{predator_control()}}.
 }
 
 \section{The paths}{
@@ -210,7 +216,7 @@ ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
 ahead
 plot(ahead)
 
-# The same table would serve a simulator:
+# A table of actions, in the form that simulators take too:
 forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 
 # Had nothing been done:

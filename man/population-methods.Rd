@@ -91,7 +91,8 @@ of these warns.
 Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
-which the herd would grow each year if those rates lasted, with no removals.
+which the herd would grow each year if those rates lasted, with no removals. With several
+groups of stages, each has its own, and plain \code{lambda} is the largest.
 
 The codes of doubts about the data are \code{sheet}, \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error},
 \code{blank_error}, \code{never_varies} and \code{confounded}. Those that need the draws are \code{not_converged},

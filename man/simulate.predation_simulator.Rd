@@ -96,9 +96,10 @@ and any of these columns. Years are calendar years, counted from the model's \co
 
 The table may instead have a row for each thing done, with its \code{year}, \code{action}, \code{of} and
 \code{value}: \code{"take"} or \code{"share"} of \code{"prey"} or \code{"predators"}, or \code{"release"} of \code{"predators"}.
-\link[=forecast-population]{forecast} takes both forms too.
+\link[=forecast-population]{forecast} takes both forms too, but there a year's hunt comes before
+its count.
 
-An action shows in the next year's numbers, and in the columns \code{harvest} and \code{predators_removed}. The
+An action shows in the next year's numbers, and in \code{harvest} and \code{predators_removed}. The
 bioenergetic model acts in the prey's \code{harvest_month}. Predators whose number simply follows
 their prey are back to it a year later.
 }

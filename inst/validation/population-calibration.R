@@ -23,7 +23,8 @@ calibration_study <- function(seed) {
     if (!is.null(data) && min(data$estimate[1:15], na.rm = TRUE) >= 1) break
   }
   fit <- suppressWarnings(fit_caribou(
-    data[1:15, ], prior = calibration_prior,
+    data[1:15, ],
+    prior = calibration_prior,
     initial = c(25, 140), removals = adult ~ shot, seed = seed, threads = 1
   ))
   suppressWarnings({

@@ -9,6 +9,8 @@ selection <- calls$frequency_null$selection
 # Arguments that rightly make no difference to a result, and why.
 exceptions <- c(
   threads = "Results never depend on it, as test-core-chunks.R checks.",
+  `fit_population(time_limit)` = "It turns a result into an error; see test-population-watch.R.",
+  `fit_population(progress)` = "It only listens, as test-population-watch.R checks.",
   `collar(same_day)` = "Tested with its errors, in test-mortality-collar.R.",
   `collar(invalid)` = "It turns an error into a result.",
   `vital_rates(repair)` = "It turns an error into a result.",
@@ -68,6 +70,7 @@ others <- list(
   ),
   management = data.frame(year = 1, harvest_rate = 0.5),
   management = data.frame(year = 2005, harvest_rate = 0.5),
+  management = data.frame(year = 2021, harvest_rate = 0.5),
   modelled = given(
     c("wolf", "coyote"),
     other_mortality = quietly(heisey_fuller(update(calls$heisey_fuller$formula, . ~ 1), sheet)),
