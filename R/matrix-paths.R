@@ -14,7 +14,7 @@ project_paths <- function(design, inputs, settings, label) {
   design <- c(design, list(
     seed = settings$seed, label = label, threads = as.vector(settings$threads)
   ))
-  size <- ceiling(2e7 / (width + years * design$model$leaves))
+  size <- max(64, 4e6 %/% (width + years * design$model$leaves))
   pieces <- list()
   for_each_chunk(
     settings$n, shared_chunk(settings$n, size, settings$threads),
@@ -38,8 +38,3 @@ matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(
 
 # Noise for stages that have none fitted.
 no_noise <- function(stages) rep(list(matrix(0, 1, 0)), length(stages))
-
-# Each column of `values`, whose rows are paths and then years, as a leaf's input.
-yearly_inputs <- function(values, paths) {
-  lapply(seq_len(ncol(values)), function(k) matrix(values[, k], paths))
-}

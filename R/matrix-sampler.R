@@ -71,10 +71,17 @@ rate_quantiles <- function(table, scores) {
   )$values
 }
 
-# A row for each draw and year, draws fastest. `excess` counts those whose mortalities passed 1.
-draw_rates <- function(sampler, first, draws, years = 1L) {
+# The `values` of each rate, for each draw and year with draws fastest; and the `excess`, which
+# counts those whose mortalities passed 1.
+drawn_rates <- function(sampler, first, draws, years = 1L) {
   drawn <- .Call(C_draw_rates, list(sampler = sampler, first = first, draws = draws, years = years))
-  structure(drawn$values, dimnames = list(NULL, sampler$name), excess = drawn$excess[1])
+  list(values = setNames(drawn$values, sampler$name), excess = drawn$excess[1])
+}
+
+# The same values, with a column a rate.
+draw_rates <- function(sampler, first, draws, years = 1L) {
+  values <- as.double(unlist(drawn_rates(sampler, first, draws, years)$values, use.names = FALSE))
+  matrix(values, as.double(draws) * years, dimnames = list(NULL, sampler$name))
 }
 
 trouble_kinds <- c("excess", "negative", "not_finite")

@@ -115,10 +115,11 @@ project_replicates <- function(model, rates, initial, years, counted, worth, set
 drawn_inputs <- function(model, calls, rates, initial, years, settings) {
   sampler <- rate_sampler(rates, settings$seed, settings$excess)
   function(first, count) {
-    values <- draw_rates(sampler, first, count, years)
-    foreign <- matrix(foreign_columns(model, calls, values, derivatives = FALSE), nrow(values))
-    inputs <- c(lapply(initial, matrix), yearly_inputs(cbind(values, foreign), count))
-    list(inputs = inputs, first_draw = first, excess = attr(values, "excess"))
+    drawn <- drawn_rates(sampler, first, count, years)
+    foreign <- foreign_columns(model, calls, list2DF(drawn$values), derivatives = FALSE)
+    foreign <- asplit(matrix(foreign, count * years), 2)
+    inputs <- c(lapply(initial, matrix), lapply(c(drawn$values, foreign), matrix, count))
+    list(inputs = inputs, first_draw = first, excess = drawn$excess)
   }
 }
 

@@ -329,7 +329,8 @@ with_forecast_doubts <- function(result, limits, limit_text) {
       },
       if (impossible > 0) {
         new_doubts("impossible_rate", paste(
-          "In", format_chance(impossible), "of paths a rate made a negative number of animals."
+          "In", format_chance(impossible), "of paths a rate made a negative number of animals, or",
+          "had no value, as the log of 0 has none."
         ))
       }
     )

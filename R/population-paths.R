@@ -115,8 +115,8 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
     removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
     inputs = function(scenario, first, count) {
       sampler <- rate_sampler(scenario$table %||% rates, seed)
-      values <- draw_rates(sampler, first, count, years + 1L)[, spec$rates, drop = FALSE]
-      list(inputs = c(lapply(numbers, matrix), yearly_inputs(values, count)), first_draw = first)
+      values <- drawn_rates(sampler, first, count, years + 1L)$values[spec$rates]
+      list(inputs = c(lapply(numbers, matrix), lapply(values, matrix, count)), first_draw = first)
     }
   )
 }

@@ -61,7 +61,8 @@ static double whole_animals(const double mean, const double variance, const doub
 }
 
 static inline double input_value(const path_input *input, const R_xlen_t draw, const int year) {
-  return input->values[(R_xlen_t)year * input->draws + draw % input->draws];
+  const R_xlen_t row = draw < input->draws ? draw : draw % input->draws;
+  return input->values[(R_xlen_t)year * input->draws + row];
 }
 
 // Draws a stage's number in `year`, before removals. `rounding` is left as a uniform number if

@@ -85,7 +85,7 @@ void r_draw_rates(SEXP args, SEXP result) {
   double *block = new_rows(sampler.rates, scratch);
   double *spare = new_rows((R_xlen_t)sampler.rates + sampler.groups, scratch);
   double excess[LANES];
-  double *values = add_matrix(result, "values", draws * years, sampler.rates);
+  double **values = add_columns(result, "values", draws * years, sampler.rates);
   double *excesses = add_zeros(result, "excess", 1, 1);
   for (int year = 0; year < years; year++) {
     for (R_xlen_t start = 0; start < draws; start += LANES) {
@@ -94,7 +94,7 @@ void r_draw_rates(SEXP args, SEXP result) {
         *excesses += excess[l];
       }
       for (R_xlen_t rate = 0; rate < sampler.rates; rate++) {
-        memcpy(values + (rate * years + year) * draws + start, const_row(block, rate),
+        memcpy(values[rate] + year * draws + start, const_row(block, rate),
                (size_t)smaller_count(LANES, draws - start) * sizeof(double));
       }
     }
