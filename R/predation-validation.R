@@ -66,7 +66,7 @@
 #'
 #' **At the limits on size.** Herds were simulated, and fitted with the default settings on one
 #' thread; several herds were pooled. The gap is the largest between an estimate and its true value.
-#' The time for 500 herds includes a second attempt.
+#' The times for 500 years and 500 herds include a second attempt; the latter is version 0.2.0's.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-limits", c(

@@ -79,10 +79,10 @@ check fails under 92 or over 8. With 1,000 studies, chance moves each figure by 
 \strong{Against JAGS.} The same model was written in JAGS, and run for four chains of 200,000. The
 table has the largest gap among the parameters and the first and last sizes.\tabular{lllll}{
    Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
-   Simulated: three stages, with a harvest \tab 9 \tab 0.015 \tab 2 \tab 12858 \cr
-   Quintette \tab 8 \tab 0.026 \tab 2.3 \tab 2829 \cr
-   Kennedy Siding \tab 8 \tab 0.025 \tab 1.7 \tab 1321 \cr
-   South Selkirks \tab 8 \tab 0.01 \tab 1.9 \tab 14236 \cr
+   Simulated: three stages, with a harvest \tab 9 \tab 0.019 \tab 1.6 \tab 12858 \cr
+   Quintette \tab 8 \tab 0.016 \tab 2.3 \tab 2829 \cr
+   Kennedy Siding \tab 8 \tab 0.024 \tab 2.4 \tab 1321 \cr
+   South Selkirks \tab 8 \tab 0.015 \tab 1.3 \tab 14236 \cr
 }
 
 
@@ -91,45 +91,45 @@ years of data from those, and the model fitted; every other herd was hunted. If 
 right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
 bins.\tabular{ll}{
    Quantity \tab P \cr
-   survival \tab 0.641 \cr
-   recruitment \tab 0.596 \cr
-   survival:wolf_control \tab 0.187 \cr
-   recruitment:wolf_control \tab 0.87 \cr
-   sd(survival) \tab 0.776 \cr
-   sd(recruitment) \tab 0.113 \cr
-   total(15) \tab 0.521 \cr
-   survival(8) \tab 0.541 \cr
+   survival \tab 0.208 \cr
+   recruitment \tab 0.589 \cr
+   survival:wolf_control \tab 0.017 \cr
+   recruitment:wolf_control \tab 0.983 \cr
+   sd(survival) \tab 0.147 \cr
+   sd(recruitment) \tab 0.018 \cr
+   total(15) \tab 0.905 \cr
+   survival(8) \tab 0.068 \cr
 }
 
 
 The model was right for all of those herds, so any doubt printed about its fit or priors was a
 false alarm. Each was also forecast five years ahead. These are percentages:\tabular{lllll}{
    Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
-   600 \tab 99.8 \tab 2.2 \tab 80.8 \tab 94.7 \cr
+   600 \tab 99.8 \tab 1.8 \tab 80.7 \tab 94.3 \cr
 }
 
 
 \strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has
 the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
    Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
-   Caribou, each herd apart \tab 30 of 30 \tab 1.007 \tab 431 \tab 0.83 \cr
-   Caribou, pooled \tab 30 of 30 \tab 1.005 \tab 591 \tab 0.4 \cr
-   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.005 \tab 733 \tab 0 \cr
-   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.005 \tab 892 \tab 0 \cr
-   Reindeer, process_sd 0 \tab 1 of 1 \tab 1.003 \tab 1108 \tab 0 \cr
+   Caribou, each herd apart \tab 30 of 30 \tab 1.006 \tab 430 \tab 0.72 \cr
+   Caribou, pooled \tab 30 of 30 \tab 1.006 \tab 1691 \tab 0.1 \cr
+   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.002 \tab 2180 \tab 0 \cr
+   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.002 \tab 1613 \tab 0 \cr
+   Reindeer, process_sd 0 \tab 1 of 1 \tab 1.006 \tab 549 \tab 0 \cr
 }
 
 
 \strong{At the limits on size.} Herds were simulated, and fitted with the default settings on one
 thread; several herds were pooled. The gap is the largest between an estimate and its true value.
-The time for 500 herds includes a second attempt.\tabular{llllll}{
+The times for 500 years and 500 herds include a second attempt; the latter is version 0.2.0's.\tabular{llllll}{
    Herds \tab Years \tab Stages \tab Converged \tab Gap (SDs) \tab CPU seconds \cr
-   1 \tab 50 \tab 2 \tab yes \tab 1.1 \tab 1.8 \cr
-   1 \tab 500 \tab 2 \tab yes \tab 1.7 \tab 16 \cr
-   50 \tab 10 \tab 2 \tab yes \tab 2.7 \tab 30 \cr
+   1 \tab 50 \tab 2 \tab yes \tab 1.1 \tab 2.4 \cr
+   1 \tab 500 \tab 2 \tab yes \tab 1.6 \tab 57 \cr
+   50 \tab 10 \tab 2 \tab yes \tab 2.7 \tab 34 \cr
    500 \tab 10 \tab 2 \tab yes \tab 2.1 \tab 2000 \cr
-   1 \tab 20 \tab 5 \tab yes \tab 1.4 \tab 1.7 \cr
-   1 \tab 20 \tab 50 \tab yes \tab 1.4 \tab 38 \cr
+   1 \tab 20 \tab 5 \tab yes \tab 1.4 \tab 1.2 \cr
+   1 \tab 20 \tab 50 \tab yes \tab 1.4 \tab 45 \cr
 }
 }
 

@@ -161,14 +161,13 @@ void r_population_values(SEXP args, SEXP result) {
     }
     for (int herd = 0; herd < model.herds; herd++) {
       population_herd(&model, work, herd, draws + draw * size, NULL);
-      for (int b = 0, tier = 0; b < model.blocks; b++) {
-        while (b == model.tier_start[tier + 1]) {
-          tier++;
-        }
+      for (int tier = 0; tier < TIERS; tier++) {
         const value_run run = values_of(&model, tier, herd);
-        for (R_xlen_t year = 0; year < run.count; year++) {
-          const R_xlen_t coordinate = model.block[b].first + run.first + year;
-          values[coordinate * count + draw] = work->latent[year * model.blocks + b].value;
+        for (int b = model.tier_start[tier]; b < model.tier_start[tier + 1]; b++) {
+          for (R_xlen_t year = 0; year < run.count; year++) {
+            const R_xlen_t coordinate = model.block[b].first + run.first + year;
+            values[coordinate * count + draw] = work->latent[year * model.blocks + b].value;
+          }
         }
       }
     }

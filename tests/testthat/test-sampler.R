@@ -83,7 +83,7 @@ test_that("warm-up learns from late draws, however far the density has fallen fr
   falling <- function(model, run) {
     iteration <- run$first + seq_len(run$kept)
     list(
-      position = run$position, step = run$step, density = 0,
+      position = run$position, step = run$step, density = 0, gradient = -run$position,
       draws = matrix(as.double(iteration), 1),
       stats = rbind(-1000 * pmin(iteration, 10), 0, 1, 1, 0)[, seq_len(run$kept), drop = FALSE]
     )
