@@ -28,13 +28,18 @@ action_columns <- data.frame(
 )
 
 # A user's table has a `year`, and either `action`, `of` and `value`, or a column for each thing
-# done. `own` are the model's own names, which a column means first.
-read_actions <- function(x, arg = "management", own = character()) {
+# done. `own` are the model's own names, which a column means first, and `counts` are those of them
+# that hold numbers of animals. A column named `herd$by` picks `herd$label`, among `herd$labels`.
+read_actions <- function(x, arg = "management", own = character(), counts = NULL, herd = NULL) {
   if (is.null(x) || inherits(x, "predation_actions")) {
     return(x)
   }
   long <- c("action", "of", "value")
   table <- field_table(x, as.list(action_columns$name), "year", c(action_columns$name, long), arg)
+  table <- acting_rows(table, own, herd)
+  if (nrow(table) == 0) {
+    return(bind_actions(list()))
+  }
   year <- read_years(table$year, "year", plan = TRUE)
   if (ncol(table) == 1) stop_input("{.arg {arg}} has years, but nothing to do in them.")
   if ("action" %in% setdiff(names(table), own)) {
@@ -46,12 +51,28 @@ read_actions <- function(x, arg = "management", own = character()) {
     values <- column_values(as.name(name), table, emptyenv())
     column <- take_rows(action_columns, action_columns$name %in% setdiff(name, own))
     if (nrow(column) == 0) {
+      if (name %in% counts) refuse_blank_counts(numbers_from_text(values, name), name)
       given <- !is_blank(plain_text(values))
       return(new_actions(year[given], "set", name, values[given]))
     }
     values <- read_counts(values, name, whole = FALSE, max = column$most)
     new_actions(year, column$action, column$of, values)
   }))
+}
+
+# The table without its notes, its empty rows, and the rows of other herds.
+acting_rows <- function(table, own, herd) {
+  columns <- fold_case(names(table))
+  notes <- columns %in% setdiff(c("note", "notes", "comment", "comments"), own)
+  of_herds <- columns %in% fold_case(herd$by)
+  kept <- Reduce(`|`, lapply(table[!notes], function(x) !is_blank(x)))
+  for (column in which(of_herds)) {
+    labels <- spelt_as(plain_text(table[[column]]), herd$labels)
+    check_choice(unique(labels[kept]), herd$labels, TRUE, herd$by)
+    kept <- kept & labels %in% herd$label
+  }
+  number_rows(user_rows(which(kept)))
+  take_rows(table, kept)[!notes & !of_herds]
 }
 
 long_actions <- function(table, year, arg) {
@@ -66,6 +87,7 @@ long_actions <- function(table, year, arg) {
   actions <- new_actions(year, action, of, column("value"))
   check_distinct(paste(action, actions$of, "in", year), "action")
 
+  if (!all(action == "set")) numbers_from_text(replace(actions$label, action == "set", NA), "value")
   most <- ifelse(action == "share", 1, 1e30)
   bad <- which(action != "set" & outside(actions$value, 0, most, FALSE))
   if (length(bad) > 0) {

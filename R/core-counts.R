@@ -5,17 +5,21 @@
 read_counts <- function(x, name, counted = NULL, whole = TRUE, max = 1e9) {
   check_given(x, name)
   x <- numbers_from_text(x, name)
-  if (is.null(counted) && is.numeric(x) && anyNA(x)) {
-    stop_input(c(
-      "{.field {name}} is blank in {rows_text(which(is.na(x)))}.",
-      i = "Write 0 where there were none, and leave out rows that were not counted."
-    ))
-  }
+  if (is.null(counted) && is.numeric(x)) refuse_blank_counts(x, name)
   if (is.numeric(x)) doubt_codes(x, name)
   check <- if (whole) check_whole else check_numbers
   x <- check(x, 0, max, missing_ok = !is.null(counted), arg = name)
   if (!is.null(counted)) doubt_blanks(x, name, counted)
   x
+}
+
+refuse_blank_counts <- function(x, name) {
+  if (anyNA(x)) {
+    stop_input(c(
+      "{.field {name}} is blank in {rows_text(which(is.na(x)))}.",
+      i = "Write 0 where there were none, and leave out rows that were not counted."
+    ))
+  }
 }
 
 # Leaving out the zeros biases any rate upwards. One observer of several may have that habit, which

@@ -18,6 +18,8 @@ native_rules <- list(
   `!` = function(a) a == 0,
   `&` = function(a, b) .select(a, b != 0, 0),
   `|` = function(a, b) .select(a, 1, b != 0),
+  `&&` = function(a, b) a & b,
+  `||` = function(a, b) a | b,
   I = function(x) x,
   # As stage_transition() has it, with a series where that comes to 0 / 0.
   stage_transition = function(duration, survival = 1, lambda = 1) {

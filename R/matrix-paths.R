@@ -3,14 +3,16 @@
 path_facts <- c("taken", "short", "negative", "not_finite")
 
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`;
-# and the yearly `removals`, `shares` and `harvest`. `inputs(first, count)` gives some paths'
-# `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
+# the yearly `removals`, `shares` and `harvest`; and perhaps the stages whose removals are `needed`.
+# `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their `first_draw`,
+# and may count an `excess`.
 #
 # Returns `values`, with a row a path and a column for each output and year; the paths' `facts`;
 # and the total `excess`.
 project_paths <- function(design, inputs, settings, label) {
   years <- length(design$harvest)
   width <- years * length(design$model$output_node)
+  design$needed <- rep_len(as.integer(design$needed %||% TRUE), length(design$noise))
   design <- c(design, list(
     seed = settings$seed, label = label, threads = as.vector(settings$threads)
   ))

@@ -64,7 +64,7 @@ growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$l
   warn_unconverged(unconverged)
   new_result(list(
     table = table, whole = whole, periods = periods, years = range(years), level = level,
-    parts = parts, unconverged = unconverged
+    parts = parts, unconverged = unconverged, size = if (has_groups(fit$spec)) fit$spec$size
   ), "contributions")
 }
 
@@ -129,7 +129,9 @@ yearly_contributions <- function(unit, spec, herd, years) {
 }
 
 next_means <- function(spec, rates, numbers) {
-  elements <- evaluate_rates(spec$model$elements, rate_scope(spec$model, lapply(rates, as.vector)))
+  native <- function(expressions) lapply(expressions, native_form, spec$functions)
+  scope <- formula_scope(lapply(rates, as.vector), native(spec$model$derived))
+  elements <- evaluate_rates(native(spec$model$elements), scope)
   matrix_columns(yearly_step(spec, numbers, elements)$mean, spec$stages)
 }
 
@@ -162,12 +164,11 @@ glance.predation_contributions <- function(x, ...) {
 
 contribution_title <- function(x) {
   span <- function(years) paste(unique(range(years)), collapse = "-")
+  growth <- paste(c("the yearly growth factor", x[["size"]]), collapse = " of ")
   if (is.null(x$periods)) {
-    return(paste0("Variance of the yearly growth factor, ", span(x$years)))
+    return(paste0("Variance of ", growth, ", ", span(x$years)))
   }
-  paste0(
-    "Change in the yearly growth factor, from ", span(x$periods[[1]]), " to ", span(x$periods[[2]])
-  )
+  paste0("Change in ", growth, ", from ", span(x$periods[[1]]), " to ", span(x$periods[[2]]))
 }
 
 #' @export

@@ -33,7 +33,7 @@ data_doubts <- function(unit, spec) {
       "No count gives the size", of_herds(unit, uncounted),
       ", so the numbers of animals rest on `initial`. Growth does not."
     )),
-    covariate_doubts(unit),
+    covariate_doubts(unit), written_prior_doubts(unit, spec),
     if (length(filled) > 0) {
       new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
         "Years with no row (", years_text(unit, gaps), ") were given ",
@@ -41,6 +41,28 @@ data_doubts <- function(unit, spec) {
       ))
     }
   ), lapply(unit$streams, `[[`, "doubts")))
+}
+
+# A prior that settles an effect's sign, or that lets a chance leave its range.
+written_prior_doubts <- function(unit, spec) {
+  parameters <- unit$parameters
+  ends <- vapply(seq_len(nrow(parameters)), function(k) {
+    prior_function(take_rows(parameters, k), "q", 0:1) %||% rep(parameters$a[k], 2)
+  }, double(2))
+  signed <- xor(ends[1, ] < 0, ends[2, ] > 0)
+  assumed <- parameters$term[parameters$role == "effect" & signed]
+  chances <- Filter(function(stream) stream_family(stream)$chance, spec$streams)
+  chances <- vapply(chances, function(stream) expression_name(stream$arguments[[1]]), "")
+  unbounded <- intersect(chances, parameters$term[parameters$link == "identity"])
+  rbind(
+    new_doubts("assumed", term = assumed, paste0(
+      "The prior allows ", some_of(assumed), " only one sign, so the direction of that effect, ",
+      "and its chance of a rise, are assumed: they are no evidence."
+    )),
+    new_doubts("unbounded", term = unbounded, paste(
+      "With a normal prior, its effects can take", unbounded, "past 1. Give it a beta prior."
+    ))
+  )
 }
 
 of_herds <- function(unit, herds) {
@@ -109,10 +131,11 @@ prior_doubts <- function(unit) {
 }
 
 # Draws that a limit cuts off at their peak are a half-normal, whose mean is 1.32 SDs from it. Under
-# a flat prior alone they are 1.73 SDs away. 0 and 1 are natural limits.
+# a flat prior alone they are 1.73 SDs away. 0 and 1 are natural limits, but not of an effect.
 at_a_limit <- function(parameters, values) {
   pressed <- function(limit) {
-    !limit %in% 0:1 & abs(colMeans(values) - limit) < 1.4 * apply(values, 2, stats::sd)
+    natural <- limit %in% 0:1 & parameters$role != "effect"
+    !natural & abs(colMeans(values) - limit) < 1.4 * apply(values, 2, stats::sd)
   }
   pressed(parameters$low) | pressed(parameters$low + parameters$span)
 }
@@ -241,10 +264,11 @@ convergence_text <- function(fit, herds = seq_len(nrow(fit$keys))) {
     return(NULL)
   }
   which <- if (length(fit$units) > 1) paste(" for", some_of(group_labels(fit$keys)[failed], 4))
+  enough <- fit$settings$chains * fit$settings$draws > least_ess
   paste0(
     "This fit has not converged", which, ", so do not rely on its numbers: ",
-    paste(fit$units[[failed[1]]]$faults, collapse = "; "),
-    ". Raise `draws` or `attempts`, or make the model simpler or its priors firmer."
+    paste(fit$units[[failed[1]]]$faults, collapse = "; "), ". Raise `draws`",
+    if (enough) " or `attempts`, or make the model simpler or its priors firmer", "."
   )
 }
 

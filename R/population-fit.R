@@ -89,7 +89,7 @@
 #' | `normal(x, se)` | Normal, with SD \eqn{s} where `se` is not given |
 #' | `poisson(N)` | Poisson |
 #' | `negative_binomial(N)` | Negative binomial, with variance \eqn{N + s^2 N^2} |
-#' | `at_least(N)` | No more than \eqn{N}. The limit is softened by a CV of 1%. |
+#' | `at_least(N)` | No more than \eqn{N}. A shortfall has the log density \eqn{-(\log(y/N)/0.01)^2/2}. |
 #'
 #' The spread \eqn{s} is estimated. For `normal()`, its prior has the data's SD as its mean. An
 #' error of 0 is taken as that of the most precise other year.
@@ -97,8 +97,8 @@
 #' # Assumptions
 #' The herd is closed but for the known removals and releases, and removals add to other deaths.
 #' Collared and classified animals are typical of their stages. The streams of data are independent,
-#' as are the year effects of different years and rates. An effect is a cause only if nothing else
-#' changed with it.
+#' as are the year effects of different years and rates, and each stage's chance. An effect is a
+#' cause only if nothing else changed with it.
 #'
 #' # Sampling and checks
 #' Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is
@@ -137,17 +137,18 @@
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
 #' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
-#'   the last.
+#'   the last. With 400 draws in all, or fewer, none could pass, so only one is made.
 #' @param level Numeric, between 0 and 1. The probability of intervals.
 #' @param sample Logical. `FALSE` checks the model and the data, and stops before sampling.
 #' @param time_limit Numeric, in seconds. If a further attempt would pass it, the last whole one is
 #'   returned, with its warning. If the first attempt would, that is an error.
-#' @param progress A function, or `NULL`. While sampling it is called with the share done, from 0 to
-#'   1, and a few words. The share falls back when a herd is tried again.
+#' @param progress `NULL` for a progress bar, or a `function(share, text)` to call in its place,
+#'   with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.
 #' @inheritParams life_stage_simulation
 #' @return A `predation_population_fit`. See [population-methods] and
 #'   [plot.predation_population_fit()]. With `sample = FALSE`, a `predation_population_check`, which
-#'   prints the data, the priors and any doubts; `tidy()` has the doubts.
+#'   prints the data, the priors and any doubts; `tidy()` has the doubts, and
+#'   `update(check, sample = TRUE)` fits the model.
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 #'   mark-recapture-recovery and census data to estimate animal abundance and demographic
 #'   parameters. *Biometrics* 58, 540-547.
@@ -204,21 +205,21 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   })
   check_units(units, spec, settings)
   fit <- list(spec = spec, units = units, keys = table$keys, level = level, doubts = sheet_notes())
-  if (!check_flag(sample)) {
-    return(new_result(fit, "population_check"))
-  }
-
-  settings$seed <- resolve_seed(seed)
-  fit$units <- sample_units(units, spec, settings, watch)
-  fit$settings <- settings[c("chains", "draws", "attempts", "seed")]
-  fit <- new_result(fit, "population_fit")
+  settings$seed <- if (check_flag(sample)) resolve_seed(seed) else seed
+  fit$settings <- settings[names(settings) != "threads"]
   fit$arguments <- c(
     list(model = cycle$model, prior = spec$prior, data = table$data), table[c("time", "by")],
     lapply(mget(c("effects", "where", "observed", "removals")), kept_formulas, spec),
-    mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level")), fit$settings
+    mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level", "sample")),
+    fit$settings
   )
+  if (!sample) {
+    return(new_result(fit, "population_check"))
+  }
+
+  fit$units <- sample_units(units, spec, settings, watch)
   warn_unconverged(convergence_text(fit))
-  fit
+  new_result(fit, "population_fit")
 }
 
 # The formulas without the frames that they were written in. The model has their functions.
@@ -231,7 +232,7 @@ kept_formulas <- function(formulas, spec) {
 #' @export
 update.predation_population_fit <- function(object, ...) {
   if (is.null(object$arguments)) {
-    stop_input("This fit is from before version 0.3.0: run {.fn fit_population} again.")
+    stop_input("Version 0.2.0 did not keep its arguments: run {.fn fit_population} again.")
   }
   changes <- rlang::enquos(...)
   unknown <- setdiff(rlang::names2(changes), names(formals(fit_population)))
@@ -250,6 +251,9 @@ update.predation_population_fit <- function(object, ...) {
     }
   )
 }
+
+#' @export
+update.predation_population_check <- update.predation_population_fit
 
 is_pooled <- function(pool, spec, herds) {
   shared <- any(lengths(lapply(spec$effects, `[[`, "herd")) > 0)
@@ -301,6 +305,7 @@ sample_units <- function(units, spec, settings, watch) {
   threads <- settings$threads
   settings$threads <- as.vector(threads)
   watch$units <- length(units)
+  if (!is.null(watch$progress)) rlang::local_options(predation.busy = TRUE)
   remote <- if (uses_future(threads)) watch[names(watch) != "progress"] else watch
   sampled <- units
   for_each_chunk(

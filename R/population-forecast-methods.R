@@ -100,12 +100,12 @@ print.predation_forecast <- function(x, ...) {
       table$growth, table$growth.low, table$growth.high, format_growth
     )
   ), labels = length(labels), most = 12)
-  if (length(first$groups) > 0) say_groups(x)
   say_chances(table, labels, x)
   say_differences(table, x)
+  if (length(first$groups) > 0) say_groups(x)
   silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
-  doubts <- utils::head(forecast_doubts(x)$text, getOption("predation.rows", 5))
-  say_notes(c(doubts, first$note, utils::head(silent, 2)))
+  most <- getOption("predation.rows", 5)
+  say_notes(c(utils::head(forecast_doubts(x)$text, most), first$note, utils::head(silent, most)))
   invisible(x)
 }
 
@@ -134,7 +134,8 @@ say_chances <- function(table, labels, x) {
   )
   shown <- lengths(chances) > 0 &
     c(TRUE, TRUE, TRUE, any(table$p.extinct > 0), any(table$p.short > 0))
-  names(labels)[length(labels)] <- "Chance that it"
+  herd <- x$herds[[1]]
+  names(labels)[length(labels)] <- paste("Chance that", if (length(herd$groups)) herd$size else "it")
   say_table(
     c(labels, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12

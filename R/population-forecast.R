@@ -26,12 +26,15 @@
 #' | 2026 | `"release"` | A stage | 20 |
 #' | 2026 | `"set"` | A covariate or a rate | 1 |
 #'
-#' A row acts in its own year only. With several groups of stages, there is no `"prey"` or
-#' `harvest`: name the stages. Animals taken in 2025 are missing from the count of 2025, whereas a
-#' simulator counts first, and shows the loss in 2026.
+#' A row acts in its own year only. A column of herds gives each herd its own rows, and one of
+#' `notes` is not read. With several groups of stages, there is no `"prey"` or `harvest`: name the
+#' stages. Animals taken in 2025 are missing from the count of 2025, whereas a simulator counts
+#' first, and shows the loss in 2026.
 #'
-#' A number or a share of a stage replaces that stage's removals or releases in the data, and a
-#' `harvest` replaces all the removals. Numbers and shares of one year add up.
+#' In years of the data, what is taken replaces the recorded hunt, and a release the recorded
+#' release. A list's `removals` and `shares` replace both, since the fit's `removals` hold both.
+#' Numbers and shares of one year add up. They count the animals of the stages: in a model of
+#' females, females.
 #'
 #' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 #' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
@@ -49,8 +52,9 @@
 #' effects, and demographic chance as in [fit_population()]:
 #' \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
 #' A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-#' survival, so that a herd can die out. A removal takes no more than there are. Scenarios share
-#' their random numbers, so that differences between them are paired.
+#' survival, so that a herd can die out. Stages are drawn apart, which overstates chance in a small
+#' herd where survivors may either stay in a stage or move on. A removal takes no more than there
+#' are. Scenarios share their random numbers, so that differences between them are paired.
 #'
 #' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
 #' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
@@ -81,7 +85,8 @@
 #' @param x A forecast.
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
 #'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
-#'   `not_converged`, `extrapolation`, `left_out`, `unlimited_growth` and `impossible_rate`.
+#'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth` and
+#'   `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
@@ -104,7 +109,7 @@
 #' ahead
 #' plot(ahead)
 #'
-#' # A table of actions, in the form that simulators take too:
+#' # Three females a year, in a table such as simulators take too:
 #' forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 #'
 #' # Had nothing been done:
@@ -218,11 +223,15 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
       run_scenario(plan, scenario, settings)
     })
     part <- function(name) lapply(runs, `[[`, name)
+    notes <- c(
+      silent_text(read, plan), unlist(Map(lapse_notes, read, names(read), list(plan))),
+      scaled_size_note(read, plan$spec), shared_survivors_note(plan$spec, min(unlist(part("least"))))
+    )
     list(
       years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
       sizes = part("size"), facts = part("facts"), doubts = lapply(read, scenario_doubts, plan),
       regulated = length(regulating_groups(plan$unit, plan$spec)) > 0,
-      silent = silent_text(read, plan), groups = setdiff(plan$spec$sizes, plan$spec$size),
+      silent = unname(notes), groups = setdiff(plan$spec$sizes, plan$spec$size),
       note = groups_note(plan$spec)
     )
   })
@@ -273,6 +282,13 @@ forecast_terms <- function(plan) {
   }, model_names(plan$spec))
 }
 
+# The rates that the actions set, and what is made from them.
+set_terms <- function(terms, actions, plan) {
+  Filter(function(term) {
+    any(set_rates(actions, plan) %in% names_behind(list(as.name(term)), plan$unit$definitions))
+  }, setdiff(terms, c(plan$spec$size, plan$spec$sizes)))
+}
+
 run_scenario <- function(plan, scenario, settings) {
   terms <- forecast_terms(plan)
   years <- plan$years
@@ -280,37 +296,22 @@ run_scenario <- function(plan, scenario, settings) {
   limits <- column_quantiles(
     paths$values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2), as.vector(settings$threads)
   )
+  table <- new_table(
+    year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
+    conf.low = limits[, 2], conf.high = limits[, 3]
+  )
+  of_size <- table$term == plan$spec$size
+  # What a scenario sets is reported in the year for which it was set.
+  leading <- table$term %in% set_terms(terms, scenario$actions, plan)
+  table$year <- table$year + plan$rate_lead * leading
   list(
-    table = new_table(
-      year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
-      conf.low = limits[, 2], conf.high = limits[, 3]
-    ),
-    size = paths$values[
-      , (match(plan$spec$size, terms) - 1) * length(years) + seq_along(years),
-      drop = FALSE
-    ],
+    table = take_rows(table, table$year <= max(years)),
+    size = paths$values[, of_size, drop = FALSE], least = min(table$estimate[of_size]),
     facts = c(
       taken = mean(paths$facts$taken), short = mean(paths$facts$short),
       impossible = mean(paths$facts$negative + paths$facts$not_finite > 0)
     )
   )
-}
-
-# What the scenarios leave unsaid about the years after the data.
-silent_text <- function(scenarios, plan) {
-  always_set <- function(scenario, name) {
-    sum(scenario$actions$action == "set" & scenario$actions$of == name) == length(plan$set_years)
-  }
-  left <- Filter(function(name) !all(vapply(scenarios, always_set, TRUE, name)), names(plan$held))
-  held <- plan$held[left]
-  values <- vapply(held, function(x) plain_text(if (is.numeric(x)) signif(x, 3) else x), "")
-  said <- c(
-    sprintf("%s stays at %s", names(held), values),
-    if (length(plan$spec$removals) > 0 && !is.null(plan$held)) "nothing is removed"
-  )
-  if (length(said) > 0) {
-    paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
-  }
 }
 
 # `limits` is the size, for each herd, past which growth with no density dependence is doubted.

@@ -16,7 +16,8 @@
 #'   of a treated year, and of an untreated one. By default the covariates of `otherwise` are 0.
 #' @param target,reference Numeric, in animals. The size at or above which the herd should end.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
-#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers.
+#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. With
+#'   several groups of stages, the goal is for the group that is hunted.
 #' @param years Integer. The years until the goal is judged.
 #' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing the goal.
 #' @param share Logical. Whether the harvest is a share of each hunted stage, and not a number. The
@@ -54,11 +55,11 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
     rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% names(schedule_kinds))
   }
   if (!single(treatment) || !single(otherwise) || !setequal(names(treatment), names(otherwise))) {
-    stop_input(
+    stop_input(c(
       "{.arg treatment} and {.arg otherwise} must each give one value for the same covariates or
-        rates,
-        as in {.code list(wolf_control = 1)}."
-    )
+        rates, as in {.code list(wolf_control = 1)}.",
+      i = "For a rate, {.arg otherwise} is needed. For a cull, use {.fn forecast}."
+    ))
   }
   read_scenario(treatment, "treatment", goal$plan)
   read_scenario(otherwise, "otherwise", goal$plan)
@@ -89,9 +90,14 @@ sustainable_harvest.predation_population_fit <- function(
   )
   weights <- hunted_stages(prey, model$spec)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
+  goal <- with_hunted_groups(goal, names(weights))
   base <- read_scenario(scenario, "scenario", goal$plan)
   action <- if (share) "share" else "take"
-  others <- base$actions[!(base$actions$action == action & base$actions$of %in% names(weights)), ]
+  searched <- base$actions$action == action & base$actions$of %in% names(weights)
+  if (any(searched)) {
+    warn_unused(paste0("scenario$", unique(base$actions$of[searched])), "that hunt is being sought")
+  }
+  others <- take_rows(base$actions, !searched)
   hunting <- function(amount) {
     first <- goal$plan$set_years[1]
     hunt <- new_actions(first, action, names(weights), amount * weights, duration = Inf)
@@ -111,6 +117,16 @@ sustainable_harvest.predation_population_fit <- function(
   )
 }
 # nolint end
+
+# A hunt is judged by the animals hunted, and does not fail because a cull of others runs out.
+with_hunted_groups <- function(goal, stages) {
+  spec <- goal$plan$spec
+  groups <- unique(spec$group[spec$stages %in% stages])
+  goal$needed <- spec$group %in% groups
+  in_size <- spec$stages %in% names_behind(list(as.name(spec$size)), goal$plan$unit$definitions)
+  if (length(groups) == 1 && any(in_size & !goal$needed)) goal$plan$spec$size <- spec$sizes[groups]
+  goal
+}
 
 hunted_stages <- function(prey, spec) {
   if (is.null(prey) && has_groups(spec)) {
@@ -149,7 +165,7 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
     plan = fit_plan(fit, index, years, settings$seed), settings = settings,
     risk = check_number(risk, 0, 1, open = TRUE),
     size = if (!is.null(size)) check_number(size, 0, arg = size_arg),
-    unconverged = convergence_text(fit, index)
+    unconverged = convergence_text(fit, index), note = groups_note(fit$spec)
   )
 }
 
@@ -157,16 +173,14 @@ goal_table <- function(goal, amounts, scenario) {
   advance <- progress_bar("Searching", length(amounts))
   bind_tables(lapply(amounts, function(amount) {
     advance()
-    paths <- run_paths(
-      goal$plan, scenario(amount), list(as.name(goal$plan$spec$size)), goal$settings
-    )
+    size <- list(as.name(goal$plan$spec$size))
+    paths <- run_paths(goal$plan, scenario(amount), size, goal$settings, goal$needed)
     last <- paths$values[, ncol(paths$values)]
     risk <- mean(last < (goal$size %||% paths$values[, 1]) | paths$facts$short > 0)
     limits <- column_quantiles(last, c(0.5, 0.025, 0.975))
     new_table(
-      amount = amount, risk = risk, meets = risk <= goal$risk, size = limits[1],
-      size.low = limits[2],
-      size.high = limits[3]
+      amount = amount, risk = risk, meets = risk <= goal$risk,
+      size = limits[1], size.low = limits[2], size.high = limits[3]
     )
   }))
 }
@@ -179,7 +193,7 @@ new_requirement <- function(goal, table, answer, kind, words, scenario) {
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
     notes = c(
-      doubts, groups_note(goal$plan$spec),
+      doubts, goal$note,
       silent_text(list(scenario), goal$plan)[
         kind == "years" || length(goal$plan$spec$removals) == 0
       ]

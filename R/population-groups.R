@@ -104,6 +104,8 @@ groups_note <- function(spec) {
       "No animal passes between the groups ", some_of(spec$sizes), ". glance() and a forecast's ",
       "chances go by ", spec$size, made_of, "; for other animals, define `total` in `where`."
     )
+  } else if (max(stage_groups(spec$model)) > 1) {
+    "Version 0.2.0 made this fit, and took its separate groups of stages for one: fit it again."
   }
 }
 

@@ -21,9 +21,10 @@
 #' groups of stages, each has its own, and plain `lambda` is the largest.
 #'
 #' The codes of doubts about the data are `sheet`, `no_row`, `no_count`, `left_out`, `zero_error`,
-#' `blank_error`, `never_varies` and `confounded`. Those that need the draws are `not_converged`,
-#' `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`, `initial_conflict` and
-#' `inseparable`. A result of version 0.2.0 has some as `saved`.
+#' `blank_error`, `never_varies` and `confounded`; and about the priors, `assumed` and `unbounded`.
+#' Those that need the draws are `not_converged`, `biased`, `scattered`, `prior_conflict`,
+#' `prior_limit`, `uninformed`, `initial_conflict` and `inseparable`. A result of version 0.2.0 has
+#' some as `saved`.
 #'
 #' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 #' their correlations.
@@ -37,7 +38,8 @@
 #' posterior mean, and is not meant for AIC.
 #'
 #' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit
-#' keeps only the columns that it used, so give `data` again to bring in another.
+#' keeps only the columns that it used, so give `data` again to bring in another. A fit that version
+#' 0.2.0 saved lacks its arguments, and cannot be updated.
 #'
 #' @param x,object A result of [fit_population()].
 #' @param what Character. The table wanted; see above.

@@ -3,7 +3,8 @@
 # A plan has a `unit`, its `spec` and the `herd`; the `years` simulated, from the one whose numbers
 # are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
 # if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
-# from their `sd`. `noise` is the chance that was fitted. See project_paths().
+# from their `sd`. `noise` is the chance that was fitted. See project_paths(). `named` tells the herd
+# from the fit's others.
 
 fit_plan <- function(fit, index, ahead, seed, from = NULL) {
   place <- locate_herd(fit, index)
@@ -29,9 +30,11 @@ fit_plan <- function(fit, index, ahead, seed, from = NULL) {
   for (name in names(held)) data[[name]][future] <- held[[name]]
   inputs <- fitted_inputs(unit, spec, place$herd, kept, years, seed)
   effects <- year_effects(unit)
+  labels <- group_labels(fit$keys)
   list(
     unit = unit, spec = spec, herd = place$herd, years = years, set_years = seq(from, last + ahead),
-    rate_lead = 0, data = data, held = if (ahead > 0) held, leaves = names(inputs),
+    named = list(by = spec$by, labels = labels, label = labels[index]),
+    rate_lead = 0L, data = data, held = if (ahead > 0) held, leaves = names(inputs),
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
     sd = effects$sd[match(names(inputs), effects$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
@@ -111,7 +114,7 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
   if (!isTRUE(sum(numbers) > 0)) stop_input("{.arg initial} must give some animals, by stage.")
   list(
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
-    rate_lead = 1, data = new_table(.year = start + 0:years), leaves = c(spec$stages, drawn),
+    rate_lead = 1L, data = new_table(.year = start + 0:years), leaves = c(spec$stages, drawn),
     removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
     inputs = function(scenario, first, count) {
       sampler <- rate_sampler(scenario$table %||% rates, seed)
@@ -157,8 +160,7 @@ scenario_program <- function(plan, actions, outputs) {
   )
 }
 
-# What is taken from a stage replaces its figure in the data. What is taken from the whole herd
-# replaces the hunt, and leaves the releases.
+# What is taken replaces the hunt in the data, and what is released replaces its releases.
 scenario_removals <- function(plan, actions) {
   stages <- plan$spec$stages
   amounts <- function(action, of) {
@@ -169,21 +171,21 @@ scenario_removals <- function(plan, actions) {
     number = amounts("take", stages), share = amounts("share", stages),
     whole_number = amounts("take", all_stages), whole_share = amounts("share", all_stages)
   )
-  removals <- plan$removals
-  removals[removals > 0 & !(is.na(taken$whole_number) & is.na(taken$whole_share))] <- 0
-  removals[!(is.na(taken$number) & is.na(taken$share))] <- 0
+  released <- amounts("release", stages)
+  hunted <- Reduce(`|`, lapply(taken, Negate(is.na)))
+  replaced <- ifelse(plan$removals > 0, hunted, !is.na(released))
   taken <- lapply(taken, or_zero)
   list(
-    removals = removals + taken$number - or_zero(amounts("release", stages)),
+    removals = replace(plan$removals, replaced, 0) + taken$number - or_zero(released),
     shares = taken$share + taken$whole_share, harvest = taken$whole_number[1, ]
   )
 }
 
-run_paths <- function(plan, scenario, outputs, settings) {
+run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   program <- scenario_program(plan, scenario$actions, outputs)
   sd <- as.integer(or_zero(as.double(plan$sd)[seq_len(program$model$leaves)]) - 1)
   design <- c(
-    list(model = program$model, chance = TRUE, sd = sd, noise = plan$noise),
+    list(model = program$model, chance = TRUE, sd = sd, noise = plan$noise, needed = needed),
     scenario_removals(plan, scenario$actions)
   )
   herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]

@@ -16,7 +16,7 @@ print.predation_population_fit <- function(x, ...) {
 
 say_fit_notes <- function(fit) {
   remarks <- merged_notes(fit$keys, lapply(fit$units, unit_remarks, fit$spec))
-  notes <- c(doubt_notes(fit), experiment_note(fit), remarks)
+  notes <- unique(c(doubt_notes(fit), experiment_note(fit), remarks))
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
   if (length(notes) > most) {
@@ -38,8 +38,19 @@ print.predation_population_check <- function(x, ...) {
   kind <- ifelse(is_uniform(parameters), "uniform", sub("_", "-", parameters$kind))
   heading <- paste0("Median (", interval_name(x$level), ")")
   say_table(rlang::list2(Parameter = parameters$term, Prior = kind, !!heading := text), labels = 2)
+  if (nrow(x$keys) == 1) {
+    first <- paste(x$spec$stages, format_size(x$units[[1]]$initial))
+    cat("\n")
+    say("Rough numbers in the first year: ", toString(first), ".")
+  }
   say_fit_notes(x)
   invisible(x)
+}
+
+#' @export
+glance.predation_population_check <- function(x, ...) {
+  check_glance_dots(...)
+  new_table(herds = nrow(x$keys), doubts = length(doubt_notes(x)))
 }
 
 #' @export

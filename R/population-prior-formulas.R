@@ -88,8 +88,8 @@ read_prior <- function(formula) {
   if (!is_possible_prior(row)) {
     stop_input(c(
       "{.code {deparse1(formula)}} is impossible.",
-      i = "An SD, shape or rate must be above 0, and a mean inside the distribution's range. A beta
-        lies between 0 and 1, so give 0.85 for 85%."
+      i = "An SD, shape or rate must be above 0, `min` under `max`, and a mean inside the range. A
+        beta lies between 0 and 1, so give 0.85 for 85%."
     ))
   }
   check_supports(row)
@@ -135,7 +135,8 @@ fixed_prior <- function(expr, term, env) {
   prior_row("constant", as.double(value), 0)
 }
 
-# Unnamed numbers are read as R's own functions read them, yet may be meant as a mean and an SD.
+# Unnamed numbers are read as R's own functions read them, yet may be meant as a mean and an SD, or
+# be JAGS's normal(0, 0.001) and gamma(0.001, 0.001), which are vague only for a precision.
 doubt_unnamed <- function(expr, term, usage, row) {
   numbers <- unlist(Filter(is.numeric, as.list(expr)[-1]))
   if (length(numbers) != 2 || any(nzchar(names(expr))) || !is_possible_prior(row)) {
@@ -144,7 +145,8 @@ doubt_unnamed <- function(expr, term, usage, row) {
   doubtful <- switch(function_name(expr),
     lognormal = numbers[1] > 0,
     beta = numbers[2] < numbers[1] && numbers[1] < 1,
-    gamma = numbers[2] < numbers[1],
+    gamma = numbers[2] < numbers[1] || numbers[1] <= 0.1,
+    normal = numbers[1] == 0 && numbers[2] <= 0.01,
     FALSE
   )
   if (doubtful) {
@@ -152,7 +154,8 @@ doubt_unnamed <- function(expr, term, usage, row) {
       "The prior for {.field {term}} was read as {.code {usage}}, with a mean of
         {format_signif(row$mean, 3)} and an SD of {format_signif(row$sd, 3)}.",
       i = "For a mean and an SD, write {.code {function_name(expr)}(mean = {numbers[1]}, sd =
-        {numbers[2]})}. Otherwise name the arguments, to confirm."
+        {numbers[2]})}. Otherwise name the arguments, to confirm.",
+      i = if (min(numbers) <= 0.01) "Unlike in JAGS, no prior here is written with a precision."
     ), "predation_unnamed_prior")
   }
 }

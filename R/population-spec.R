@@ -93,8 +93,8 @@ check_spec_names <- function(spec, used, columns) {
     stop_input(c(
       "{.field {unknown}} {?is/are} not a stage, a rate, a {.arg where} quantity or a column.",
       i = did_you_mean(unknown[1], c(model_names(spec), spec$prior$name, columns)),
-      i = "The stages are {some_of(spec$stages)}; {.arg prior} has {some_of(spec$prior$name, 12)};
-        the columns are {some_of(columns, 20)}."
+      i = "Each rate needs a prior, and {.arg prior} has {some_of(spec$prior$name, 12)}. The stages
+        are {some_of(spec$stages)}, and the columns {some_of(columns, 20)}."
     ), "predation_unknown_name")
   }
   not_rates <- setdiff(names(spec$effects), spec$rates)

@@ -173,9 +173,8 @@ check_elements <- function(elements, spec, unit) {
     if (!spec$newborn[to] && min(elements[, k]) > 1 + 1e-9) {
       stop_input(c(
         "Each {.field {from}} becomes {format_signif(min(elements[, k]))}
-          {.field {spec$stages[to]}},
-          which cannot be by survival.",
-        i = "If these are births, name the stage in {.arg newborn}."
+          {.field {spec$stages[to]}}, which cannot be by survival.",
+        i = "Give 0.85 for a survival of 85%. If these are births, name the stage in {.arg newborn}."
       ))
     }
   }

@@ -23,7 +23,7 @@ from_format_2 <- function(fit) {
     unit$latent <- blocks_from_herds(unit)
     unit$streams <- lapply(unit$streams, stream_from_format_2)
     notes <- setdiff(squish(unit$doubts), data_doubts(unit, fit$spec)$text)
-    notes <- c(notes, unlist(lapply(unit$streams, `[[`, "notes")))
+    notes <- c(notes, unlist(lapply(unit$streams, `[[`, "notes")), groups_note(fit$spec))
     unit$doubts <- rbind(new_doubts("saved", notes), data_doubts(unit, fit$spec))
     unit[c("year_sd", "herd_sd", "herd_target", "coefficients")] <- NULL
     c(unit, list(linear = list(), format = 3L))

@@ -81,7 +81,7 @@ first of each other group that can gain animals.}
 \item{chains, draws}{Integers. The chains, and the draws kept from each.}
 
 \item{attempts}{Integer, up to 8. The most runs to make. Each takes two to four times as long as
-the last.}
+the last. With 400 draws in all, or fewer, none could pass, so only one is made.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -95,13 +95,14 @@ plan; see \link{predation-package}. It does not change the results.}
 \item{time_limit}{Numeric, in seconds. If a further attempt would pass it, the last whole one is
 returned, with its warning. If the first attempt would, that is an error.}
 
-\item{progress}{A function, or \code{NULL}. While sampling it is called with the share done, from 0 to
-1, and a few words. The share falls back when a herd is tried again.}
+\item{progress}{\code{NULL} for a progress bar, or a \verb{function(share, text)} to call in its place,
+with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.}
 }
 \value{
 A \code{predation_population_fit}. See \link{population-methods} and
 \code{\link[=plot.predation_population_fit]{plot.predation_population_fit()}}. With \code{sample = FALSE}, a \code{predation_population_check}, which
-prints the data, the priors and any doubts; \code{tidy()} has the doubts.
+prints the data, the priors and any doubts; \code{tidy()} has the doubts, and
+\code{update(check, sample = TRUE)} fits the model.
 }
 \description{
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
@@ -196,7 +197,7 @@ chances for \code{total} alone, so define that as the animals that matter.
    \code{normal(x, se)} \tab Normal, with SD \eqn{s} where \code{se} is not given \cr
    \code{poisson(N)} \tab Poisson \cr
    \code{negative_binomial(N)} \tab Negative binomial, with variance \eqn{N + s^2 N^2} \cr
-   \code{at_least(N)} \tab No more than \eqn{N}. The limit is softened by a CV of 1\%. \cr
+   \code{at_least(N)} \tab No more than \eqn{N}. A shortfall has the log density \eqn{-(\log(y/N)/0.01)^2/2}. \cr
 }
 
 
@@ -207,8 +208,8 @@ error of 0 is taken as that of the most precise other year.
 \section{Assumptions}{
 The herd is closed but for the known removals and releases, and removals add to other deaths.
 Collared and classified animals are typical of their stages. The streams of data are independent,
-as are the year effects of different years and rates. An effect is a cause only if nothing else
-changed with it.
+as are the year effects of different years and rates, and each stage's chance. An effect is a
+cause only if nothing else changed with it.
 }
 
 \section{Sampling and checks}{

@@ -61,7 +61,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
 \code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
-\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{unlimited_growth} and \code{impossible_rate}.}
+\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth} and
+\code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -150,12 +151,14 @@ column for each covariate or rate, in which a blank says nothing; and \code{harv
 }
 
 
-A row acts in its own year only. With several groups of stages, there is no \code{"prey"} or
-\code{harvest}: name the stages. Animals taken in 2025 are missing from the count of 2025, whereas a
-simulator counts first, and shows the loss in 2026.
+A row acts in its own year only. A column of herds gives each herd its own rows, and one of
+\code{notes} is not read. With several groups of stages, there is no \code{"prey"} or \code{harvest}: name the
+stages. Animals taken in 2025 are missing from the count of 2025, whereas a simulator counts
+first, and shows the loss in 2026.
 
-A number or a share of a stage replaces that stage's removals or releases in the data, and a
-\code{harvest} replaces all the removals. Numbers and shares of one year add up.
+In years of the data, what is taken replaces the recorded hunt, and a release the recorded
+release. \code{removals} replaces both, since it is net of releases, as in the fit. Numbers and shares
+of one year add up. They count the animals of the stages: in a model of females, females.
 
 Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
@@ -174,8 +177,9 @@ Each path takes one posterior draw of the parameters and of the last numbers. It
 effects, and demographic chance as in \code{\link[=fit_population]{fit_population()}}:
 \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
 A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-survival, so that a herd can die out. A removal takes no more than there are. Scenarios share
-their random numbers, so that differences between them are paired.
+survival, so that a herd can die out. Stages are drawn apart, which overstates chance in a small
+herd where survivors may either stay in a stage or move on. A removal takes no more than there
+are. Scenarios share their random numbers, so that differences between them are paired.
 
 With \code{from}, the years of the data keep their fitted year effects and chance, so that a scenario
 that changes nothing gives the fitted herd back. That one, \code{"actual"}, is added as the baseline.
@@ -216,7 +220,7 @@ ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
 ahead
 plot(ahead)
 
-# A table of actions, in the form that simulators take too:
+# Three females a year, in a table such as simulators take too:
 forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
 
 # Had nothing been done:

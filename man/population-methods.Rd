@@ -95,9 +95,10 @@ which the herd would grow each year if those rates lasted, with no removals. Wit
 groups of stages, each has its own, and plain \code{lambda} is the largest.
 
 The codes of doubts about the data are \code{sheet}, \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error},
-\code{blank_error}, \code{never_varies} and \code{confounded}. Those that need the draws are \code{not_converged},
-\code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed}, \code{initial_conflict} and
-\code{inseparable}. A result of version 0.2.0 has some as \code{saved}.
+\code{blank_error}, \code{never_varies} and \code{confounded}; and about the priors, \code{assumed} and \code{unbounded}.
+Those that need the draws are \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict},
+\code{prior_limit}, \code{uninformed}, \code{initial_conflict} and \code{inseparable}. A result of version 0.2.0 has
+some as \code{saved}.
 
 \code{vital_rates()} gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 their correlations.
@@ -111,7 +112,8 @@ observation that alone pins its year will have a high Pareto k. Plain \code{logL
 posterior mean, and is not meant for AIC.
 
 \code{update(fit, draws = 4000)} fits again with some arguments changed, and the same seed. A fit
-keeps only the columns that it used, so give \code{data} again to bring in another.
+keeps only the columns that it used, so give \code{data} again to bring in another. A fit that version
+0.2.0 saved lacks its arguments, and cannot be updated.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

@@ -58,7 +58,8 @@ of a treated year, and of an untreated one. By default the covariates of \code{o
 plan; see \link{predation-package}. It does not change the results.}
 
 \item{prey}{The stages hunted: their names, or named numbers that say how the harvest is split,
-such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers.}
+such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. With
+several groups of stages, the goal is for the group that is hunted.}
 
 \item{share}{Logical. Whether the harvest is a share of each hunted stage, and not a number. The
 stage with the greatest weight in \code{prey} gives that share.}

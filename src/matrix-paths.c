@@ -103,7 +103,7 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
     const double rounding = work->rounding[stage];
     own->numbers[stage * LANES] = isnan(rounding) ? left : floor(left + rounding);
     own->facts[PATH_TAKEN] += smaller(larger(wanted, 0.0), before);
-    if (wanted > before || design->harvest[year] > total) {
+    if ((wanted > before && design->needed[stage]) || design->harvest[year] > total) {
       own->facts[PATH_SHORT] = 1.0;
     }
   }

@@ -24,6 +24,7 @@ typedef struct {
   const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year
   const double *removals, *shares; // stages x years, taken before that year's count
   const double *harvest;           // a year: taken from all stages in proportion
+  const int *needed;               // a stage: whether a removal that it cannot meet is noted
   int outputs;
   const int *output_node;
   uint64_t key;

@@ -337,6 +337,7 @@ double population_herd(const population_model *model, const population_workspace
   if (!years_forward(&pass, herd)) {
     return -INFINITY;
   }
+  // With no gradient to fill, only the values are wanted.
   if (gradient != NULL) {
     pass.density += observe(model, work, values_of(model, HERD_YEARLY, herd));
     pass.gradient = gradient;

@@ -55,6 +55,7 @@ void r_project_paths(SEXP args, SEXP result) {
       .removals = field_doubles(args, "removals", years * cycle.stages),
       .shares = field_doubles(args, "shares", years * cycle.stages),
       .harvest = field_doubles(args, "harvest", years),
+      .needed = field_ints(args, "needed", cycle.stages, 0, 1),
       .outputs = outputs,
       .output_node = field_ints(model, "output_node", outputs, 0, (int)tape_nodes(&cycle.tape) - 1),
       .key = field_key(args)};

@@ -95,3 +95,59 @@ test_that("a harvest leaves recorded releases alone, and what cannot act or be s
   expect_warning(forecast(caribou_cycle, rates, 99, 1, list(list(survival = 1.3))), "1.3 adult")
   expect_refusal(forecast(herd_fit(sample = FALSE)), "has been sampled")
 })
+
+test_that("a release replaces the recorded release, and a take the recorded hunt", {
+  data <- transform(simulated_herd, moved = c(-3, 4)[match(year, 2021:2022)])
+  fit <- short_fit(replace(data, "moved", or_zero(data$moved)), removals = adult ~ moved)
+  plan <- fit_plan(fit, 1, 0, 1L, from = 2021)
+  moved <- function(scenario) {
+    c(scenario_removals(plan, read_scenario(scenario, "a", plan)$actions)$removals["adult", 2:3])
+  }
+  each_year <- function(action, value) data.frame(year = 2021:2022, action, of = "adult", value)
+  expect_identical(moved(each_year("release", 0)), c(0, 4))
+  expect_identical(moved(list(releases = c(adult = 20))), c(-20, -16))
+  expect_identical(moved(each_year("take", 1)), c(-2, 1))
+  expect_identical(moved(each_year("share", 0.1)), c(-3, 0))
+  expect_identical(moved(list(removals = c(adult = 1), releases = c(adult = 5))), c(-4, -4))
+  expect_identical(moved(list(moved = 0)), c(0, 0))
+  expect_refusal(moved(data.frame(year = 2021:2022, moved = c(1, NA))), "moved is blank in row 2")
+})
+
+test_that("a plan may have notes, empty rows, and rows for each herd", {
+  herds <- do.call(rbind, lapply(c("north", "south", "west"), cbind, simulated_herd))
+  names(herds)[1] <- "herd"
+  fit <- short_fit(herds, by = "herd", attempts = 1)
+  ahead <- function(plan) quietly(glance(forecast(fit, 1, management = plan, n = 20, seed = 1)))
+  plan <- data.frame(
+    Herd = c("South", "", "north"), year = c(2024, NA, 2024), harvest = c(2, NA, 5), Notes = "cows"
+  )
+  expect_equal(ahead(plan)$removed, c(5, 2, 0))
+  expect_refusal(ahead(transform(plan, harvest = c(2, NA, NA))), "blank in row 3")
+  expect_refusal(ahead(transform(plan, Herd = c("South", "", "east"))), "herd.*must be one of")
+  expect_refusal(ahead(transform(plan, Herd = c("South", "", ""))), "herd.*must be one of")
+  expect_refusal(ahead(transform(plan, year = year - 1)), "2024 to 2024 for north")
+  expect_refusal(ahead(transform(long, value = c("8", "5", "10%"))), "text \"10%\" in row 3")
+})
+
+test_that("a forecast says what its table left unsaid, and doubts what was hardly meant", {
+  ahead <- function(...) forecast(example_fit(), management = data.frame(...), n = 20, seed = 1)
+  expect_match(printed(ahead(year = 2026, wolf_control = 0)), "goes back to 1 in 2027")
+  expect_no_match(printed(ahead(year = 2026:2033, wolf_control = 0)), "goes back|counted in")
+  expect_match(printed(ahead(year = 2026, harvest = 3)), "total = adult/0.65.*another number")
+  expect_warning(ahead(year = 2026, harvest = 0.05), "less than one animal")
+  expect_warning(
+    ahead(year = 2026, action = "take", of = c("calf", "adult", "prey"), value = c(1, 2, 3)),
+    "equals the sum"
+  )
+})
+
+test_that("a stage model reports a rate in the year for which it was set", {
+  ahead <- forecast(
+    stage_model(n ~ (s + f) * n), c(s = 0.8, f = 0.2), 1e8, 3, list(list(s = c(0.5, 0.6, 0.7))),
+    where = list(growth ~ s + f), start = 2020, n = 20, seed = 1
+  )
+  table <- tidy(ahead)
+  expect_identical(unique(table$year), 2021:2023)
+  expect_equal(table$estimate[table$term == "growth"], c(0.7, 0.8, 0.9))
+  expect_equal(table$estimate[table$term == "n"], 1e8 * cumprod(7:9 / 10), tolerance = 1e-3)
+})

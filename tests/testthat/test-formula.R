@@ -100,3 +100,18 @@ test_that("a default argument is worked out when it is first used, as in R", {
     expect_equal(eval(native_form(quote(f(a)), list(f = f)), list(a = 0.6)), f(0.6))
   }
 })
+
+test_that("R's conditions for one value hold for each draw, in every tool", {
+  model <- stage_model(n ~ (if (s > 0.5 && s < 0.7 || s > 2) s else 0.1) * n)
+  rates <- data.frame(name = "s", mean = 0.6, sd = 0.1)
+  run <- expect_silent(life_stage_simulation(model, rates, n = 200, seed = 1))
+  s <- c(run$draws[[1]])
+  expect_equal(run$lambda, ifelse(s > 0.5 & s < 0.7, s, 0.1))
+
+  guarded <- stage_model(
+    calf ~ recruitment * survival * (calf + adult),
+    adult ~ (if (survival > 0 && recruitment > 0) survival else 0) * (calf + adult)
+  )
+  parts <- function(...) quietly(tidy(growth_contributions(short_fit(...))))
+  expect_equal(parts(model = guarded), parts())
+})

@@ -195,7 +195,7 @@ test_that("impossible data get an error that names the row or term", {
     "`time` must name the column of years"
   )
   expect_refusal(spoiled("wolf_control", NA), "wolf_control is blank.*row 4")
-  expect_refusal(spoiled("wolf_control", 1e300), "wolf_control is too large.*row 4")
+  expect_refusal(quietly(spoiled("wolf_control", 1e300)), "wolf_control is too large.*row 4")
   expect_refusal(spoiled("wolf_control", "yes"), "must hold numbers.*row 4")
   expect_refusal(spoiled("deaths", -1), "negative.*row 4")
   expect_refusal(spoiled("deaths", 1.5), "whole animals.*row 4")

@@ -106,3 +106,25 @@ test_that("an effect of density is credited to the group that has it", {
     c("moose births", "moose lambda(moose)", "wolves growth", "wolves lambda(wolves)")
   )
 })
+
+test_that("a hunt is judged by its own group, whatever becomes of another's cull", {
+  fit <- island_fit()
+  search <- function(...) sustainable_harvest(fit, ..., n = 200, seed = 1)
+  wolves <- search("wolves", reference = 100)
+  ahead <- forecast(fit, 10, list(list(removals = c(wolves = wolves$answer))), n = 200, seed = 1)
+  left <- subset(tidy(ahead), term == "wolves" & year == 22)
+  expect_identical(glance(wolves)$size, left$estimate)
+  expect_match(printed(wolves), "100 animals \\(wolves\\)")
+  culled <- search("adult", scenario = list(removals = c(wolves = 1000)))
+  expect_identical(culled$table, search("adult")$table)
+  expect_warning(search("adult", scenario = list(removals = c(adult = 5))), "adult.*not used")
+  expect_match(printed(ahead), "Chance that moose")
+  expect_match(printed(growth_contributions(fit)), "growth factor of moose")
+})
+
+test_that("a small herd whose survivors may stay or move on is told that chance is overstated", {
+  model <- stage_model(calf ~ 0.3 * adult, young ~ calf + 0.4 * young, adult ~ 0.5 * young + adult)
+  ahead <- function(initial) printed(forecast(model, NULL, initial, 2, n = 20, seed = 1))
+  expect_match(ahead(15), "Survivors of young.*overstates")
+  expect_no_match(ahead(500), "overstates")
+})

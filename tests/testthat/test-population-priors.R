@@ -106,3 +106,24 @@ test_that("a flat prior is doubted only where the data press against its limit",
   )
   expect_length(codes(survival ~ uniform(0, 1), recruitment ~ uniform(0, 0.5)), 0)
 })
+
+test_that("a prior that settles the answer, or cannot be meant, is doubted before sampling", {
+  codes <- function(..., rates = caribou$prior) {
+    doubts <- tidy(herd_fit(prior = c(rates, ...), sample = FALSE))
+    paste(doubts$code, doubts$term)
+  }
+  assumed <- "assumed survival:wolf_control"
+  expect_identical(codes(survival:wolf_control ~ half_normal(1)), assumed)
+  expect_identical(codes(survival:wolf_control ~ uniform(-1, 0)), assumed)
+  expect_identical(codes(survival:wolf_control ~ 0.5), assumed)
+  expect_length(codes(survival:wolf_control ~ uniform(-1, 1), recruitment:wolf_control ~ 0), 0)
+  expect_identical(
+    codes(survival ~ normal(0.85, 0.1), rates = caribou$prior[2]), "unbounded survival"
+  )
+  expect_warning(codes(sd(survival) ~ gamma(0.001, 0.001)), "JAGS")
+  expect_warning(codes(survival:wolf_control ~ normal(0, 0.001)), "SD of 0.001")
+
+  pressed <- short_fit(prior = c(caribou$prior, survival:wolf_control ~ uniform(-1, 0)))
+  doubts <- tidy(pressed, "doubts")
+  expect_identical(doubts$term[doubts$code == "prior_limit"], "survival:wolf_control")
+})

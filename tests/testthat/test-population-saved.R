@@ -32,3 +32,10 @@ test_that("a saved forecast keeps its doubts, and a fit from the future is refus
   expect_refusal(print(later), "later version")
   expect_refusal(forecast(later), "later version")
 })
+
+test_that("a saved fit of separate groups, which 0.2.0 took for one, says so", {
+  fit <- saved$fits$hunted
+  expect_no_match(printed(fit), "fit it again")
+  fit$spec$model$from <- fit$spec$model$to
+  expect_match(tidy(fit, "doubts")$text, "separate groups.*fit it again", all = FALSE)
+})

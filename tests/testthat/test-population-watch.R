@@ -64,3 +64,12 @@ test_that("a guide looks only at what bears on it, however many parameters there
   expect_identical(unrelated[[3]], c(rates, effects, "calf", "adult"))
   expect_identical(sights(effects = survival ~ zone)[[1]], c(rates, "calf", "adult", ".x1"))
 })
+
+test_that("a check shows the first numbers, and update() goes on to the fit", {
+  check <- herd_fit(initial = c(20, 250), chains = 2, draws = 200, sample = FALSE)
+  expect_match(printed(check), "first year: calf 20, adult 250")
+  expect_identical(glance(check), data.frame(herds = 1L, doubts = 0L))
+  expect_s3_class(update(check, process_sd = 0.1), "predation_population_check")
+  expect_warning(fit <- update(check, sample = TRUE), "Raise `draws`\\.")
+  expect_identical(fit$units[[1]]$draws, short_fit(initial = c(20, 250))$units[[1]]$draws)
+})

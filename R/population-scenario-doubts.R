@@ -1,0 +1,167 @@
+# What a forecast should say of its scenarios: doubts, which warn, and notes on what it assumed.
+
+# A doubt if a covariate is set where the data never were.
+beyond_the_data <- function(values, name, unit) {
+  seen <- unit$data[[name]]
+  if (is_text(seen)) {
+    return(NULL)
+  }
+  ends <- range(as.double(seen))
+  beyond <- values[values < ends[1] | values > ends[2]]
+  if (length(beyond) > 0) {
+    furthest <- beyond[which.max(abs(beyond - mean(ends)))]
+    known <- if (diff(ends) > 0) {
+      paste(plain_text(signif(ends, 4)), collapse = " to ")
+    } else {
+      paste("only", plain_text(ends[1]))
+    }
+    new_doubts("extrapolation", column = name, paste0(
+      name, " is set to ", plain_text(signif(furthest, 4)), ", but the data have ", known,
+      ": this is an extrapolation."
+    ))
+  }
+}
+
+beyond_the_fit <- function(values, name, plan) {
+  seen <- yearly_draws(plan$unit, plan$spec, plan$herd, name, some_draws(plan$unit, 400))[[1]]
+  ends <- central_interval(as.vector(seen), 0.99)
+  if (any(values < ends[1] | values > ends[2])) {
+    new_doubts("extrapolation", term = name, paste0(
+      name, " is set outside the ", format_interval(ends[1], ends[2], format_signif, 3),
+      " that the data show: this is an extrapolation."
+    ))
+  }
+}
+
+# Each stage's, and the whole herd's, largest removal in the data: as a number, and as a share.
+heaviest_removals <- function(unit, spec) {
+  left <- do.call(rbind, lapply(unit$latent[spec$stages], colMeans))
+  with_whole <- function(x) `rownames<-`(rbind(x, colSums(x)), c(spec$stages, whole_herd(spec)))
+  taken <- with_whole(pmax(unit$removals, 0))
+  list(take = apply(taken, 1, max), share = apply(taken / (taken + with_whole(left)), 1, max))
+}
+
+# Actions for which the forecast has no place.
+idle_doubts <- function(scenario, plan) {
+  actions <- scenario$actions
+  moving <- actions$action != "set" & actions$value != 0
+  first <- intersect(actions$year[moving], plan$years[1])
+  rbind(
+    new_doubts("left_out", year = first, paste(
+      "Its removals and releases in", first, "do nothing: that year's numbers are the start."
+    )),
+    new_doubts("left_out", year = utils::head(sort(scenario$too_late), 1), paste(
+      "Its actions after", max(plan$years), "lie beyond this forecast: raise `years`."
+    ))
+  )
+}
+
+# Numbers of animals that were more likely meant as something else.
+mistaken_doubts <- function(actions) {
+  taken <- take_rows(actions, actions$action == "take" & actions$value > 0)
+  whole <- taken$of == "prey"
+  by_stage <- vapply(taken$year, function(year) sum(taken$value[!whole & taken$year == year]), 0)
+  twice <- taken$year[whole & taken$value == by_stage]
+  fraction <- taken$year[taken$value < 1]
+  rbind(
+    new_doubts("mistaken", year = utils::head(twice, 1), paste(
+      "Its harvest equals the sum of what it takes from the stages, and both are taken."
+    )),
+    new_doubts("mistaken", year = utils::head(fraction, 1), paste(
+      "It takes less than one animal. If that is a share, give it as one."
+    ))
+  )
+}
+
+# With no fit, nothing else has seen that a survival is no more than 1.
+survival_doubts <- function(actions, spec) {
+  highest <- take_rows(actions, actions$action == "set")
+  highest <- tapply(highest$value, highest$of, max)
+  rates <- replace(setNames(spec$prior$mean, spec$prior$name), names(highest), highest)
+  elements <- typical_elements(spec, rates)
+  k <- which(elements > 1 + 1e-9 & !spec$newborn[spec$model$to])
+  to <- spec$stages[spec$model$to[k]]
+  new_doubts("impossible_rate", term = to, paste0(
+    "Each ", spec$stages[spec$model$from[k]], " becomes ", format_signif(elements[k]), " ", to,
+    ", which cannot be by survival. If these are births, name the stage in `newborn`."
+  ))
+}
+
+scenario_doubts <- function(scenario, plan) {
+  actions <- scenario$actions
+  idle <- rbind(idle_doubts(scenario, plan), mistaken_doubts(actions))
+  if (is.null(plan$herd)) {
+    return(rbind(idle, survival_doubts(actions, plan$spec)))
+  }
+  values <- function(of) actions$value[actions$action == "set" & actions$of == of]
+  most <- if (length(plan$spec$removals) > 0) heaviest_removals(plan$unit, plan$spec)
+  heavier <- unique(unlist(Map(function(action, most) {
+    actions$of[which(actions$action == action & actions$value > most[actions$of])]
+  }, names(most), most)))
+  bind_tables(c(
+    lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
+    lapply(set_rates(actions, plan), function(of) beyond_the_fit(values(of), of, plan)),
+    list(idle, new_doubts("extrapolation", term = heavier, paste(
+      "The removal of", heavier, "is larger than any in the data."
+    )))
+  ))
+}
+
+# What the scenarios leave unsaid about the years after the data.
+silent_text <- function(scenarios, plan) {
+  always_set <- function(scenario, name) {
+    sum(scenario$actions$action == "set" & scenario$actions$of == name) == length(plan$set_years)
+  }
+  left <- Filter(function(name) !all(vapply(scenarios, always_set, TRUE, name)), names(plan$held))
+  held <- plan$held[left]
+  values <- vapply(held, setting_text, "")
+  said <- c(
+    sprintf("%s stays at %s", names(held), values),
+    if (length(plan$spec$removals) > 0 && !is.null(plan$held)) "nothing is removed"
+  )
+  if (length(said) > 0) {
+    paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
+  }
+}
+
+# A table's row acts in its own year, though it may have been meant to hold from then on.
+lapse_notes <- function(scenario, name, plan) {
+  actions <- scenario$actions
+  data <- scenario_data(plan, actions)
+  unlist(lapply(set_covariates(actions, plan), function(of) {
+    last <- match(max(actions$year[actions$of == of]), plan$years)
+    values <- data[[of]][last + 0:1]
+    sprintf(
+      "In scenario \"%s\", %s goes back to %s in %d: a row acts in its own year only.",
+      name, of, setting_text(values[2]), plan$years[last] + 1
+    )[isTRUE(values[1] != values[2])]
+  }))
+}
+
+setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 3) else x)
+
+# In a model of females, the total includes males, who are taken to go with them.
+scaled_size_note <- function(scenarios, spec) {
+  size <- spec$derived[[spec$size]]
+  plain_sum <- all(called_names(size) == "+")
+  actions <- bind_actions(lapply(scenarios, `[[`, "actions"))
+  moved <- any(actions$action %in% c("take", "release") & actions$value != 0)
+  if (moved && !plain_sum) {
+    paste0(
+      "Animals taken or released are counted in the stages. Since ", spec$size, " = ",
+      deparse1(size), ", it may change by another number."
+    )
+  }
+}
+
+# Stages are drawn apart, so those that share one stage's survivors can add up to too many.
+shared_survivors_note <- function(spec, smallest_size) {
+  sources <- spec$model$from[!spec$newborn[spec$model$to]]
+  shared <- unique(spec$stages[sources[duplicated(sources)]])
+  if (length(shared) > 0 && smallest_size < 100) {
+    paste0(
+      "Survivors of ", some_of(shared), " go to several stages, which are drawn apart. In so ",
+      "small a herd that overstates chance, and so risk; a stage for each year of age does not."
+    )
+  }
+}
