@@ -27,10 +27,10 @@ user_call <- function() {
 }
 
 # Runs user-supplied code, and turns its failure into one of our errors.
-with_user_code <- function(code, doing) {
+with_user_code <- function(code, doing, advice = NULL) {
   tryCatch(code, error = function(error) {
     if (inherits(error, "predation_error")) stop(error)
-    stop_input(c("Could not {doing}.", x = "{conditionMessage(error)}"))
+    stop_input(c("Could not {doing}.", x = "{conditionMessage(error)}", advice))
   })
 }
 

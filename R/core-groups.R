@@ -13,14 +13,10 @@ expression_name <- function(expr) {
 }
 
 evaluate_in <- function(expr, data, env) {
-  tryCatch(eval(expr, data, env), error = function(error) {
-    if (inherits(error, "predation_error")) stop(error)
-    stop_input(c(
-      "Could not work out {.code {deparse1(expr)}}.",
-      x = "{conditionMessage(error)}",
-      if (!is.null(data)) columns_text(data)
-    ))
-  })
+  with_user_code(
+    eval(expr, data, env), paste0("work out `", deparse1(expr), "`"),
+    advice = if (!is.null(data)) columns_text(data)
+  )
 }
 
 is_column <- function(x) {

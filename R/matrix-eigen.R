@@ -67,14 +67,21 @@ second_modulus <- function(block, root) {
   if (is.null(values)) NA_real_ else max(Mod(values[-which.max(Re(values))]), root$lesser)
 }
 
+# The fewest links from node `from` to each other; Inf where there is no way.
+link_distances <- function(linked, from) {
+  distance <- replace(rep(Inf, nrow(linked)), from, 0)
+  while (length(from) > 0) {
+    step <- distance[from[1]] + 1
+    from <- which(colSums(linked[from, , drop = FALSE]) > 0 & is.infinite(distance))
+    distance[from] <- step
+  }
+  distance
+}
+
 # The length of the cycle that stages which all lead to each other repeat for ever; 1 if none. It is
 # the greatest common divisor of the steps by which each link misses the shortest path to its stage.
 cycle_period <- function(block) {
-  depth <- c(0, rep(NA, nrow(block) - 1))
-  for (step in seq_len(nrow(block) - 1)) {
-    reached <- rowSums(block[, depth %in% (step - 1), drop = FALSE]) > 0
-    depth[reached & is.na(depth)] <- step
-  }
+  depth <- link_distances(t(block > 0), 1)
   links <- which(block > 0, arr.ind = TRUE)
   misses <- unique(depth[links[, 2]] + 1 - depth[links[, 1]])
   max(Filter(function(period) all(misses %% period == 0), seq_len(nrow(block))))

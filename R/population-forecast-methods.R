@@ -134,8 +134,8 @@ say_chances <- function(table, labels, x) {
   )
   shown <- lengths(chances) > 0 &
     c(TRUE, TRUE, TRUE, any(table$p.extinct > 0), any(table$p.short > 0))
-  herd <- x$herds[[1]]
-  names(labels)[length(labels)] <- paste("Chance that", if (length(herd$groups)) herd$size else "it")
+  subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "it"
+  names(labels)[length(labels)] <- paste("Chance that", subject)
   say_table(
     c(labels, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12

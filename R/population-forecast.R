@@ -225,7 +225,7 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
     part <- function(name) lapply(runs, `[[`, name)
     notes <- c(
       silent_text(read, plan), unlist(Map(lapse_notes, read, names(read), list(plan))),
-      scaled_size_note(read, plan$spec), shared_survivors_note(plan$spec, min(unlist(part("least"))))
+      scaled_size_note(read, plan$spec), shared_survivors_note(plan$spec, unlist(part("median")))
     )
     list(
       years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
@@ -306,7 +306,7 @@ run_scenario <- function(plan, scenario, settings) {
   table$year <- table$year + plan$rate_lead * leading
   list(
     table = take_rows(table, table$year <= max(years)),
-    size = paths$values[, of_size, drop = FALSE], least = min(table$estimate[of_size]),
+    size = paths$values[, of_size, drop = FALSE], median = table$estimate[of_size],
     facts = c(
       taken = mean(paths$facts$taken), short = mean(paths$facts$short),
       impossible = mean(paths$facts$negative + paths$facts$not_finite > 0)

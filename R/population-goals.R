@@ -214,6 +214,23 @@ glance.predation_requirement <- function(x, ...) {
   take_rows(tidy(x), match(x$answer, x$table$amount))
 }
 
+format_amount <- function(amount, kind) {
+  if (kind == "share") format_share(amount) else format_count(amount)
+}
+
+answer_text <- function(x) {
+  answer <- format_amount(x$answer, x$kind)
+  lowest <- paste0(": the lowest risk is ", format_sampled_chance(min(x$table$risk)), ".")
+  if (x$kind == "years") {
+    met <- paste0("The fewest years of ", x$words, " that meet it: ", answer, ".")
+    unmet <- "No length of treatment meets it"
+  } else {
+    met <- paste0("The largest harvest of ", x$words, " that meets it: ", answer, " a year.")
+    unmet <- "Even with no harvest it is not met"
+  }
+  if (is.na(x$answer)) paste0(unmet, lowest) else met
+}
+
 amount_title <- function(x) {
   switch(x$kind,
     years = paste("Years of", x$words),
@@ -226,38 +243,14 @@ amount_title <- function(x) {
 print.predation_requirement <- function(x, ...) {
   check_print_dots(...)
   say_unconverged(x$unconverged)
-  say(
-    "Goal: ",
-    if (is.null(x$size)) {
-      "no fewer animals than now"
-    } else {
-      paste("at least", format_count(x$size), "animals")
-    },
-    " (", x$size_name, ") in ", x$year, ", with a risk of at most ", format_share(x$risk), "."
-  )
-  say(if (is.na(x$answer)) {
-    paste0(
-      if (x$kind == "years") {
-        "No length of treatment meets it"
-      } else {
-        "Even with no harvest it is not met"
-      },
-      ": the lowest risk is ", format_sampled_chance(min(x$table$risk)), "."
-    )
-  } else {
-    switch(x$kind,
-      years = paste0("The fewest years of ", x$words, " that meet it: ", x$answer, "."),
-      number = paste0(
-        "The largest harvest of ", x$words, " that meets it: ", format_count(x$answer), " a year."
-      ),
-      share = paste0(
-        "The largest harvest of ", x$words, " that meets it: ", format_share(x$answer), " a year."
-      )
-    )
-  })
+  goal <- "no fewer animals than now"
+  if (!is.null(x$size)) goal <- paste("at least", format_count(x$size), "animals")
+  risk <- format_share(x$risk)
+  say("Goal: ", goal, " (", x$size_name, ") in ", x$year, ", with a risk of at most ", risk, ".")
+  say(answer_text(x))
   say_table(setNames(
     list(
-      if (x$kind == "share") format_share(x$table$amount) else format_count(x$table$amount),
+      format_amount(x$table$amount, x$kind),
       format_sampled_chance(x$table$risk),
       with_interval(x$table$size, x$table$size.low, x$table$size.high, format_size)
     ),

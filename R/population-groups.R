@@ -4,17 +4,6 @@
 # spec$group   each stage's group, numbered from 1
 # spec$sizes   the quantity that is each group's size; with one group, that is `spec$size`
 
-# The fewest links from node `from` to each other; Inf where there is no way.
-link_distances <- function(linked, from) {
-  distance <- replace(rep(Inf, nrow(linked)), from, 0)
-  while (length(from) > 0) {
-    step <- distance[from[1]] + 1
-    from <- which(colSums(linked[from, , drop = FALSE]) > 0 & is.infinite(distance))
-    distance[from] <- step
-  }
-  distance
-}
-
 stage_groups <- function(model) {
   stages <- seq_along(model$stages)
   linked <- matrix(FALSE, length(stages), length(stages))

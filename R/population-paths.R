@@ -3,8 +3,8 @@
 # A plan has a `unit`, its `spec` and the `herd`; the `years` simulated, from the one whose numbers
 # are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
 # if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
-# from their `sd`. `noise` is the chance that was fitted. See project_paths(). `named` tells the herd
-# from the fit's others.
+# from their `sd`. `noise` is the chance that was fitted. See project_paths(). `named` tells the
+# herd from the fit's others.
 
 fit_plan <- function(fit, index, ahead, seed, from = NULL) {
   place <- locate_herd(fit, index)

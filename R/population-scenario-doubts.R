@@ -155,10 +155,10 @@ scaled_size_note <- function(scenarios, spec) {
 }
 
 # Stages are drawn apart, so those that share one stage's survivors can add up to too many.
-shared_survivors_note <- function(spec, smallest_size) {
+shared_survivors_note <- function(spec, median_sizes) {
   sources <- spec$model$from[!spec$newborn[spec$model$to]]
   shared <- unique(spec$stages[sources[duplicated(sources)]])
-  if (length(shared) > 0 && smallest_size < 100) {
+  if (length(shared) > 0 && any(median_sizes < 100, na.rm = TRUE)) {
     paste0(
       "Survivors of ", some_of(shared), " go to several stages, which are drawn apart. In so ",
       "small a herd that overstates chance, and so risk; a stage for each year of age does not."

@@ -174,7 +174,7 @@ check_elements <- function(elements, spec, unit) {
       stop_input(c(
         "Each {.field {from}} becomes {format_signif(min(elements[, k]))}
           {.field {spec$stages[to]}}, which cannot be by survival.",
-        i = "Give 0.85 for a survival of 85%. If these are births, name the stage in {.arg newborn}."
+        i = "For 85%, give 0.85. If these are births, name the stage in {.arg newborn}."
       ))
     }
   }

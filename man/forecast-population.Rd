@@ -157,8 +157,9 @@ stages. Animals taken in 2025 are missing from the count of 2025, whereas a simu
 first, and shows the loss in 2026.
 
 In years of the data, what is taken replaces the recorded hunt, and a release the recorded
-release. \code{removals} replaces both, since it is net of releases, as in the fit. Numbers and shares
-of one year add up. They count the animals of the stages: in a model of females, females.
+release. A list's \code{removals} and \code{shares} replace both, since the fit's \code{removals} hold both.
+Numbers and shares of one year add up. They count the animals of the stages: in a model of
+females, females.
 
 Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
 or a category stays as it last was, any other covariate is at its mean, and nothing is removed.

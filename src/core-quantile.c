@@ -37,7 +37,7 @@ static void select_rank(double *x, R_xlen_t n, R_xlen_t rank) {
   }
 }
 
-double sample_quantile(double *x, const R_xlen_t n, const double probability) {
+static double sample_quantile(double *x, const R_xlen_t n, const double probability) {
   if (n == 0) {
     return NA_REAL;
   }

@@ -3,10 +3,7 @@
 
 #include "core-types.h"
 
-// R's default (type 7) quantile of values with none missing, which it reorders. NA if n is 0.
-double sample_quantile(double *x, R_xlen_t n, double probability);
-
-// The same for each column, passing over missing values. `out` is
+// R's default (type 7) quantiles of each column, passing over missing values. `out` is
 // columns x count, and is NA for a column with no values.
 void column_quantiles(const double *x, R_xlen_t rows, R_xlen_t columns, const double *probabilities,
                       int count, double *out, int threads, allocator allocate);

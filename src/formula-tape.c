@@ -47,20 +47,17 @@ static inline double function_slope(const int operation, const double a, const d
   }
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a statement.
-#define IN_EACH_LANE(statement)                                                                    \
-  EACH_LANE (l) {                                                                                  \
-    statement;                                                                                     \
-  }
-// NOLINTEND(bugprone-macro-parentheses)
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a statement.
+#define IN_EACH_LANE(statement) VECTOR_LOOP for (int l = 0; l < lanes; l++) statement;
 
-WIDE_VECTORS static void run_forward(const model_tape *tape, double *values) {
-  for (int step = 0; step < tape->steps; step++) {
-    double *out = lane_row(values, tape->leaves + step);
-    const double *a = const_row(values, tape->left[step]);
-    const double *b = const_row(values, tape->right[step]);
-    const double constant = tape->constant[step];
-    switch (tape->operation[step]) {
+// Each node has `lanes` values. That is a constant once this is inlined: LANES, or 1.
+ALWAYS_INLINE void forward(const model_tape tape, double *values, const R_xlen_t lanes) {
+  for (int step = 0; step < tape.steps; step++) {
+    double *out = values + (tape.leaves + step) * lanes;
+    const double *a = values + tape.left[step] * lanes;
+    const double *b = values + tape.right[step] * lanes;
+    const double constant = tape.constant[step];
+    switch (tape.operation[step]) {
     case OP_CONSTANT:
       IN_EACH_LANE(out[l] = constant)
       break;
@@ -81,7 +78,7 @@ WIDE_VECTORS static void run_forward(const model_tape *tape, double *values) {
       IN_EACH_LANE(out[l] = a[l] / b[l])
       break;
     default:
-      IN_EACH_LANE(out[l] = function_value(tape->operation[step], a[l], b[l]))
+      IN_EACH_LANE(out[l] = function_value(tape.operation[step], a[l], b[l]))
     }
   }
 }
@@ -91,16 +88,23 @@ static inline double chained(const double slope, const double derivative) {
   return slope * (slope == 0.0 ? 0.0 : derivative);
 }
 
-WIDE_VECTORS static void run_backward(const model_tape *tape, const double *values,
-                                      double *slopes) {
-  for (int step = tape->steps - 1; step >= 0; step--) {
-    const int operation = tape->operation[step];
-    const double *out = const_row(values, tape->leaves + step);
-    const double *a = const_row(values, tape->left[step]);
-    const double *b = const_row(values, tape->right[step]);
-    const double *slope = const_row(slopes, tape->leaves + step);
-    double *slope_a = lane_row(slopes, tape->left[step]);
-    double *slope_b = lane_row(slopes, tape->right[step]);
+ALWAYS_INLINE void backward(const model_tape tape, const double *values, double *slopes,
+                            const R_xlen_t lanes) {
+  for (int step = tape.steps - 1; step >= 0; step--) {
+    const int operation = tape.operation[step];
+    const double *out = values + (tape.leaves + step) * lanes;
+    const double *a = values + tape.left[step] * lanes;
+    const double *b = values + tape.right[step] * lanes;
+    double *slope_a = slopes + tape.left[step] * lanes;
+    double *slope_b = slopes + tape.right[step] * lanes;
+    double *own = slopes + (tape.leaves + step) * lanes;
+    // A single lane can skip a step that has no slope, and clears each slope as it goes.
+    const double single = *own;
+    const double *slope = lanes == 1 ? &single : own;
+    if (lanes == 1 && single == 0.0) {
+      continue;
+    }
+    *own = lanes == 1 ? 0.0 : single;
     switch (operation) {
     case OP_CONSTANT:
       break;
@@ -121,8 +125,11 @@ WIDE_VECTORS static void run_backward(const model_tape *tape, const double *valu
       IN_EACH_LANE(slope_b[l] += chained(slope[l], a[l]))
       break;
     case OP_DIVIDE:
-      IN_EACH_LANE(slope_a[l] += chained(slope[l], 1.0 / b[l]))
-      IN_EACH_LANE(slope_b[l] -= chained(slope[l], out[l] / b[l]))
+      VECTOR_LOOP for (int l = 0; l < lanes; l++) {
+        const double share = slope[l] / (slope[l] == 0.0 ? 1.0 : b[l]);
+        slope_a[l] += share;
+        slope_b[l] -= chained(share, out[l]);
+      }
       break;
     default:
       IN_EACH_LANE(slope_a[l] += chained(slope[l], function_slope(operation, a[l], b[l], out[l])))
@@ -134,86 +141,27 @@ WIDE_VECTORS static void run_backward(const model_tape *tape, const double *valu
 }
 
 // The versions for each processor stay static: exported ones would ignore symbol visibility.
+WIDE_VECTORS static void wide_forward(const model_tape *tape, double *values) {
+  forward(*tape, values, LANES);
+}
+
+WIDE_VECTORS static void wide_backward(const model_tape *tape, const double *values,
+                                       double *slopes) {
+  backward(*tape, values, slopes, LANES);
+}
+
 void tape_forward(const model_tape *tape, double *values) {
-  run_forward(tape, values);
+  wide_forward(tape, values);
 }
 
 void tape_backward(const model_tape *tape, const double *values, double *slopes) {
-  run_backward(tape, values, slopes);
+  wide_backward(tape, values, slopes);
 }
 
 void tape_forward_one(const model_tape tape, double *values) {
-  double *out = values + tape.leaves;
-  for (int step = 0; step < tape.steps; step++) {
-    const double a = values[tape.left[step]];
-    const double b = values[tape.right[step]];
-    switch (tape.operation[step]) {
-    case OP_CONSTANT:
-      out[step] = tape.constant[step];
-      break;
-    case OP_COPY:
-    case OP_ATTACH:
-      out[step] = a;
-      break;
-    case OP_ADD:
-      out[step] = a + b;
-      break;
-    case OP_SUBTRACT:
-      out[step] = a - b;
-      break;
-    case OP_MULTIPLY:
-      out[step] = a * b;
-      break;
-    case OP_DIVIDE:
-      out[step] = a / b;
-      break;
-    default:
-      out[step] = function_value(tape.operation[step], a, b);
-    }
-  }
+  forward(tape, values, 1);
 }
 
 void tape_backward_one(const model_tape tape, const double *values, double *slopes) {
-  for (int step = tape.steps - 1; step >= 0; step--) {
-    const int node = tape.leaves + step;
-    const double slope = slopes[node];
-    if (slope == 0.0) {
-      continue;
-    }
-    slopes[node] = 0.0;
-    const int operation = tape.operation[step];
-    const int left = tape.left[step];
-    const int right = tape.right[step];
-    switch (operation) {
-    case OP_CONSTANT:
-      break;
-    case OP_COPY:
-      slopes[left] += slope;
-      break;
-    case OP_ADD:
-    case OP_ATTACH:
-      slopes[left] += slope;
-      slopes[right] += slope;
-      break;
-    case OP_SUBTRACT:
-      slopes[left] += slope;
-      slopes[right] -= slope;
-      break;
-    case OP_MULTIPLY:
-      slopes[left] += slope * values[right];
-      slopes[right] += slope * values[left];
-      break;
-    case OP_DIVIDE: {
-      const double share = slope / values[right];
-      slopes[left] += share;
-      slopes[right] -= share * values[node];
-      break;
-    }
-    default:
-      slopes[left] += slope * function_slope(operation, values[left], values[right], values[node]);
-      if (operation == OP_POWER && values[left] > 0.0) {
-        slopes[right] += slope * values[node] * log(values[left]);
-      }
-    }
-  }
+  backward(tape, values, slopes, 1);
 }
