@@ -7,11 +7,11 @@ trap 'rm -rf "$work"' EXIT
 cd "$work"
 mkdir archive git serial repository
 
+# `make test` shows that the R code compiles, which is most of the time that an install takes.
+export R_COMPILE_PKGS=0
+
 R CMD build --no-build-vignettes "$source"
 Rscript -e 'install.packages(Sys.glob("predation_*.tar.gz"), "archive", NULL, type = "source")'
-
-# The first install has shown that the R code compiles, which is most of the time that one takes.
-export R_COMPILE_PKGS=0
 
 # A repository of the files as they stand, so that uncommitted changes are tried too.
 tar -xzf predation_*.tar.gz -C repository --strip-components=1

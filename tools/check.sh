@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# R CMD check --as-cran, where any note fails.
+# R CMD check --as-cran, where any note fails. Any arguments go to the check.
 set -euo pipefail
 source=$PWD
 work=$(mktemp -d)
@@ -15,6 +15,11 @@ export _R_CHECK_CRAN_INCOMING_SKIP_LARGE_VERSION_=true
 # Debian compiles with -g, and the symbols would count as a fifth of the installed size.
 export _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB='strip --strip-debug'
 
-R CMD build "$source"
-NOT_CRAN=false R CMD check --as-cran predation_*.tar.gz
+# An example may take 5 seconds of CPU. R would hold the clock to that too, which other jobs slow.
+export _R_CHECK_EXAMPLE_TIMING_THRESHOLD_=60
+
+R_COMPILE_PKGS=0 R CMD build "$source"
+NOT_CRAN=false R CMD check --as-cran "$@" predation_*.tar.gz
 grep -q '^Status: OK' predation.Rcheck/00check.log
+awk 'NR > 1 && $2 + $3 > 5 { print "This example is too slow: " $0; slow = 1 } END { exit slow }' \
+  predation.Rcheck/predation-Ex.timings

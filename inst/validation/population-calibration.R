@@ -58,5 +58,5 @@ run_part <- function() {
   )
   # Three standard errors, and a 5% test shared among the terms.
   nominal <- abs(c(covered(0.8) - 80, covered(0.95) - 95)) < 300 * sqrt(c(0.16, 0.0475) / 600)
-  list(tables = tables, passed = all(uniform > 0.05 / length(uniform), nominal))
+  list(tables = tables, passed = all(uniform > 0.05 / length(uniform)) && all(nominal))
 }

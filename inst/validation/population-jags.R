@@ -50,5 +50,5 @@ run_part <- function() {
     )
   }
   table <- do.call(rbind, on_workers(cases, beside_jags))
-  list(tables = list(jags = table), passed = all(table$mean.gap < 0.15, table$sd.gap < 15))
+  list(tables = list(jags = table), passed = all(table$mean.gap < 0.15 & table$sd.gap < 15))
 }

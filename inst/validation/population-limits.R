@@ -50,5 +50,5 @@ run_part <- function() {
   )
   table <- do.call(rbind, on_workers(split(sizes, seq_len(nrow(sizes))), at_limit))
   table <- table[order(table$stages, table$herds, table$years), ]
-  list(tables = list(limits = table), passed = all(table$converged == "yes", table$gap < 4))
+  list(tables = list(limits = table), passed = all(table$converged == "yes" & table$gap < 4))
 }
