@@ -154,7 +154,7 @@ animal_values <- function(part, name, label, spec) {
     stop_input(c(
       "Scenario {.val {name}} acts on {.val {part$of}}, but this model has only the stages
         {.field {spec$stages}}.",
-      x = if (part$of == "prey") "A {.field harvest} takes from all of the prey's stages alike.",
+      x = if (part$of == "prey") "Here a {.field harvest}, or take of prey, must name its stages.",
       i = if (part$of %in% action_columns$of) by_stage_advice
     ))
   }

@@ -141,10 +141,7 @@ double **add_columns(SEXP result, const char *name, const R_xlen_t rows, const i
 
 double *add_zeros(SEXP result, const char *name, const R_xlen_t rows, const R_xlen_t columns) {
   double *values = add_matrix(result, name, rows, columns);
-  for (R_xlen_t i = 0; i < rows * columns; i++) {
-    values[i] = 0.0;
-  }
-  return values;
+  return memset(values, 0, (size_t)(rows * columns) * sizeof(double));
 }
 
 int *add_ints(SEXP result, const char *name, const R_xlen_t length) {

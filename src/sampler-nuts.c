@@ -296,7 +296,9 @@ static void run_chain(const R_xlen_t chain, const int thread, const void *data) 
     unwhiten(w, w->current.position, chains->draws + draw * size);
   }
 
-  evaluate(w, &w->current);
+  if (plan->kept > 0) {
+    evaluate(w, &w->current);
+  }
   memcpy(chains->position + chain * size, w->current.position, bytes);
   memcpy(chains->gradient + chain * size, w->slope, bytes);
   chains->density[chain] = w->current.density;
