@@ -17,7 +17,7 @@ message("Running the tests, which takes a few minutes. PREDATION_SEED=", seed)
 files <- list.files("tests/testthat", "^test-.*\\.R$")
 topics <- gsub("^test-|\\.R$", "", files)
 omitted <- Sys.getenv("PREDATION_OMIT")
-wanted <- !(nzchar(omitted) & grepl(omitted, topics))
+wanted <- !(nzchar(omitted) & grepl(omitted, topics, perl = TRUE))
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat", paste0("^(", paste(topics[wanted], collapse = "|"), ")$"),
   package = "predation", load_package = "installed", reporter = "check", stop_on_failure = FALSE

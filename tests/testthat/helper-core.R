@@ -29,12 +29,6 @@ field_file <- function(name) {
 
 field_data <- function(name) utils::read.csv(field_file(name))
 
-# For a long test that no version of another package bears on. CI runs the tests with several sets
-# of packages, and marks all but the first.
-skip_if_repeated <- function() {
-  testthat::skip_if(Sys.getenv("PREDATION_REPEAT") == "true", "long, and run by another job")
-}
-
 local_cluster <- function(env = parent.frame()) {
   testthat::skip_on_cran()
   testthat::skip_if_not_installed("future.apply")

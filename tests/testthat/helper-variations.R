@@ -56,20 +56,6 @@ visible <- function(x) {
   if (is.list(x) && !is.object(x)) lapply(x, visible) else x
 }
 
-# Laying out messages that nobody reads would take a third of this sweep. The hardening sweep
-# tests them.
-local_bare_conditions <- function(env = parent.frame()) {
-  package <- asNamespace("predation")
-  bare <- list(
-    stop_input = function(...) stop(errorCondition("Refused.", class = "predation_error")),
-    warn_user = function(...) NULL
-  )
-  put <- function(functions) Map(utils::assignInNamespace, names(bare), functions, list(package))
-  usual <- mget(names(bare), package)
-  withr::defer(put(usual), env)
-  put(bare)
-}
-
 differ <- function(a, b) !is.null(a) && !is.null(b) && !identical(a, b)
 
 # Whether any of the candidates gives a result, and one that differs.

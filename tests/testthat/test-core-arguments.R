@@ -224,7 +224,7 @@ not_excepted <- function(name, idle) {
 test_that("every argument of every export makes a difference", {
   skip_if_not_installed("readxl")
   withr::local_dir(withr::local_tempdir())
-  local_bare_conditions()
+  local_no_backtraces()
   idle <- lapply(setdiff(names(calls), c("simulate", "update", "forecast")), function(name) {
     f <- get(if (name == "vital_rates") "vital_rates.default" else name)
     not_excepted(name, idle_arguments(f, calls[[name]], others))
@@ -303,7 +303,7 @@ method_others <- c(others, list(
 ))
 
 test_that("every argument of every method makes a difference", {
-  local_bare_conditions()
+  local_no_backtraces()
   idle <- lapply(which(methods[, 2] != "default"), function(row) {
     f <- get(methods[row, 3])
     left <- formals(f)[-1]

@@ -26,7 +26,6 @@ test_that("a formula may be as long and as deep as the limits, and no more", {
 })
 
 test_that("no length or depth overflows the stack", {
-  skip_if_repeated()
   expect_length(operator_chain(sum_of(2e5), "+")$operands, 2e5)
   expect_identical(called_names(nested(2e5)), "exp")
   for (expr in list(nested(2e5), sum_of(2e5), call("+", 1, nested(2e5)))) {

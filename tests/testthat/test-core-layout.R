@@ -9,7 +9,6 @@ may_use <- setNames(Map(c, rooms, strsplit(vapply(cells, `[`, "", 4), ", ")), ro
 room_of <- function(path) sub("[-.].*", "", basename(path))
 
 test_that("each R file uses only what its prefix may", {
-  skip_if_repeated()
   files <- setdiff(
     list.files(file.path(root, "R"), full.names = TRUE),
     Sys.glob(file.path(root, "R", "predation-*"))

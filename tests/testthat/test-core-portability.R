@@ -52,7 +52,6 @@ for (locale in c("C", "C.UTF-8", "tr_TR.UTF-8", "de_DE.ISO-8859-1")) {
 
 test_that("no result, and no printed text, depends on a print option or on contrasts", {
   skip_on_cran()
-  skip_if_repeated()
   shown <- function() {
     lapply(example_results(), function(result) {
       if (!is_result(result)) {

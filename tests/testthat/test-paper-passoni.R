@@ -37,7 +37,6 @@ test_that("the set of 0.1.0 gives what it gave then", {
 
 test_that("the default grid is within 1% of finer ones", {
   skip_on_cran()
-  skip_if_repeated()
   expect_true(glance(grid_convergence(passoni_2023(), c(61, 75, 100), tolerance = 0.01))$converged)
 })
 

@@ -59,7 +59,6 @@ test_that("a group's noise is its own in a forecast, and a marked cohort only su
 
 test_that("wolves and moose, written as two groups, have the posterior that JAGS gives", {
   skip_on_cran()
-  skip_if_repeated()
   years <- field_data("isle_royale_annual.csv")
   years <- transform(years[years$year %in% 1971:2011, ], moose_count = moose, wolf_count = wolves)
   fit <- fit_population(

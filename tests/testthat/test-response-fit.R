@@ -161,7 +161,6 @@ test_that("data that do not suit the fit are refused", {
 
 test_that("fits at every scale reach the likelihood that the truth leads to", {
   skip_on_cran()
-  skip_if_repeated()
   withr::local_seed(1)
   outcomes <- replicate(1000, {
     type <- sample(c("type2", "type3", "ratio2", "beddington", "hassell_varley"), 1)

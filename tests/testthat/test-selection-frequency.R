@@ -65,7 +65,7 @@ test_that("diet share and alpha are inverses, and the test is Hoy's", {
 })
 
 test_that("with noisy surveys the plain regression is fooled, and the simulated null is not", {
-  skip_if_repeated()
+  skip_on_cran()
   withr::local_seed(4)
   results <- replicate(300, {
     tidy(
