@@ -26,7 +26,11 @@ fit_facts <- function(fit, name) {
   matched <- length(response) > 0 && all(lengths(list(fitted, weights)) == length(response))
   discrete <- grepl("poisson|binomial", fit_family(fit))
   # A mixed model's fitted values include its random effects, so their R2 is of another kind.
-  explained <- if (matched && !is_mixed(fit)) r_squared(response, fitted, weights)
+  explained <- if (inherits(fit, "predation_response_fit")) {
+    mean(class_r_squared(fit))
+  } else if (matched && !is_mixed(fit)) {
+    r_squared(response, fitted, weights)
+  }
   list(
     n = as.double(n), k = as.double(attr(loglik, "df")), logLik = as.double(loglik),
     r.squared = explained %||% NA_real_, response = response,

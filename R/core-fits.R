@@ -91,3 +91,10 @@ numeric_column <- function(expr, newdata) {
 two_sided_p <- function(estimate, se) {
   ifelse(se > 0, 2 * stats::pnorm(-abs(estimate / se)), NA_real_)
 }
+
+# One R2 for several classes of prey would mostly measure how far apart the classes are.
+class_r_squared <- function(fit) {
+  by_class <- function(x) matrix(x, nrow = max(length(fit$classes), 1))
+  y <- by_class(fit$y)
+  vapply(seq_len(nrow(y)), function(k) r_squared(y[k, ], by_class(fit$fitted.values)[k, ]), 0)
+}

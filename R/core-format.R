@@ -14,8 +14,13 @@ format_count <- function(x) {
   format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE, digits = 7)
 }
 
+# Nobody can read more digits than this has.
+most_digits <- 1e10
+
 format_fixed <- function(x, digits = 3, signed = FALSE) {
   text <- sprintf(if (signed) "%+.*f" else "%.*f", as.integer(digits), round(x, digits) + 0)
+  huge <- which(is.finite(x) & abs(x) >= most_digits)
+  text[huge] <- sprintf(if (signed) "%+.2g" else "%.2g", x[huge])
   ifelse(is.na(x), "NA", text)
 }
 
@@ -85,4 +90,10 @@ format_p <- function(p) ifelse(!is.na(p) & p < 0.001, "<0.001", format_fixed(p))
 exact_text <- function(x) {
   short <- sprintf("%.15g", x)
   ifelse(as.double(short) == x, short, sprintf("%.17g", x))
+}
+
+# "2001 to 2004, 2007"
+year_runs <- function(years) {
+  runs <- split(years, cumsum(diff(c(-Inf, years)) != 1))
+  some_of(vapply(runs, function(run) paste(plain_text(unique(range(run))), collapse = " to "), ""))
 }

@@ -5,7 +5,23 @@ check_formula <- function(formula, example, two_sided = TRUE) {
   if (!rlang::is_formula(formula, lhs = if (two_sided) TRUE, scoped = TRUE)) {
     stop_input("{.arg formula} must look like {.code {example}}, not be {describe(formula)}.")
   }
-  check_formula_size(formula)
+  refuse_idle_lag(check_formula_size(formula), environment(formula))
+}
+
+# R's own lag() moves the dates of a time series, and leaves a column as it was.
+refuse_idle_lag <- function(expr, env) {
+  named <- if (is.call(expr)) all.names(expr)
+  called <- sum(named == "lag") > sum(all.vars(expr, unique = FALSE) == "lag")
+  idle <- called && !"dplyr" %in% named &&
+    ("stats" %in% named || identical(get0("lag", env, "function"), stats::lag))
+  if (idle) {
+    stop_input(c(
+      "In {.code {deparse1(expr)}}, {.fn lag} would move nothing.",
+      i = "Put the earlier values in a column of their own. Only the covariates of
+        {.fn fit_population} can be lagged in a formula."
+    ))
+  }
+  expr
 }
 
 expression_name <- function(expr) {
@@ -13,6 +29,7 @@ expression_name <- function(expr) {
 }
 
 evaluate_in <- function(expr, data, env) {
+  refuse_idle_lag(expr, env)
   with_user_code(
     eval(expr, data, env), paste0("work out `", deparse1(expr), "`"),
     advice = if (!is.null(data)) columns_text(data)
@@ -78,8 +95,7 @@ term_columns <- function(expr, data, env, n = nrow(data)) {
 # Each row's group (`index`) and a table of the groups in sorted order (`keys`). `rows` are the
 # user's row numbers, and `reserved` the result's own column names.
 find_groups <- function(columns, rows, reserved = character()) {
-  clash <- intersect(names(columns), reserved)
-  if (length(clash) > 0) stop_input("The result has its own column {.field {clash}}: rename yours.")
+  refuse_clash(names(columns), reserved)
   index <- rep(1L, length(rows))
   for (name in names(columns)) {
     x <- columns[[name]] <- read_labels(columns[[name]], name, rows)
@@ -97,6 +113,11 @@ find_groups <- function(columns, rows, reserved = character()) {
   count <- max(index)
   first <- if (length(columns) > 0) match(seq_len(count), index)
   list(index = index, keys = list2DF(lapply(columns, function(x) unname(x[first])), nrow = count))
+}
+
+refuse_clash <- function(groups, own) {
+  clash <- intersect(groups, own)
+  if (length(clash) > 0) stop_input("The result has its own column {.field {clash}}: rename yours.")
 }
 
 ditto_advice <- "If a blank means the label above, {.code read_field_data(fill = )} fills it in."
@@ -143,6 +164,7 @@ in_group <- function(keys, groups) {
 }
 
 with_keys <- function(keys, groups, table) {
+  refuse_clash(names(keys), names(table))
   list2DF(c(lapply(keys, `[`, groups), table), nrow = nrow(table))
 }
 

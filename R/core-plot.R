@@ -79,9 +79,15 @@ points_and_intervals <- function(table) {
 }
 
 # Breaks for an axis of years.
-whole_breaks <- function(limits) {
-  breaks <- pretty(limits, 4)
-  if (diff(limits) < 2) breaks else unique(round(breaks))
+whole_breaks <- function(limits, count = 4) {
+  breaks <- pretty(limits, count)
+  whole <- unique(round(breaks))
+  if (any(whole >= limits[1] & whole <= limits[2])) whole else breaks
+}
+
+year_axis <- function(count = 4) {
+  force(count)
+  ggplot2::scale_x_continuous(breaks = function(limits) whole_breaks(limits, count))
 }
 
 # Panel titles made from the user's names, which ggplot2 would clip. A long one breaks after a

@@ -33,7 +33,7 @@ dynamics_parts <- function(model, values, ..., own_columns = NULL, own_tracked =
         "Kills: ", response_title(arguments$functional$type), ", per ",
         per_text(arguments$functional$days)
       ),
-      paste("Predators:", predator_source(arguments))
+      paste("Predators:", predator_source(arguments)), schedule_text(arguments)
     ),
     columns = unique(c(dynamics_columns, own_columns, managed)), unreported = unreported,
     tracked = c(dynamics_columns[c(1, 2, 4, 5)], own_tracked, unreported),
@@ -97,13 +97,26 @@ dynamics_spec <- function(model, values) {
 
 # Each action in every year from the start to the one after the last change, which then holds.
 management_by_step <- function(arguments) {
-  actions <- bind_actions(list(model_actions(arguments), harvest_actions(arguments)))
+  scheduled <- bind_actions(list(model_actions(arguments)))
+  own <- bind_actions(list(harvest_actions(arguments)))
   start <- arguments[["start"]] %||% 0
-  years <- seq(start, max(start, actions$year + 1))
+  years <- seq(start, max(start, c(scheduled$year, own$year) + 1))
+  replaced <- years %in% scheduled_hunts(scheduled)
   amounts <- Map(function(action, of) {
-    or_zero(yearly_amounts(actions, action, of, years))
+    amount <- function(actions) or_zero(yearly_amounts(actions, action, of, years))
+    amount(scheduled) + amount(own) * !replaced
   }, action_columns$action, action_columns$of)
   setNames(amounts, action_columns$name)
+}
+
+# The years in which a schedule says what hunters take, in place of the model's own series.
+scheduled_hunts <- function(actions) actions$year[actions$of == "prey"]
+
+schedule_text <- function(arguments) {
+  hunted <- any(harvest_actions(arguments)$value > 0)
+  if (hunted && length(scheduled_hunts(model_actions(arguments))) > 0) {
+    "Harvest: as scheduled in the years that the schedule lists, and in others the model's own"
+  }
 }
 
 # The series of harvest_model(), whose last values hold.
@@ -147,7 +160,7 @@ scale_dynamics <- function(state, factors) {
 }
 
 check_start <- function(prey, extinct_below) {
-  extinct_below <- check_number(extinct_below, 0)
+  extinct_below <- check_extinct(extinct_below)
   if (sum(prey) < extinct_below) {
     stop_input(c(
       "{.arg prey} starts below {.arg extinct_below}.",

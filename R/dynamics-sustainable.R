@@ -69,6 +69,8 @@ sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ..
     ),
     best = best, reference = reference, reference_rate = at_reference$predation_rate,
     notes = c(
+      doubt_schedule(model, "this is the harvest with no other hunt, and no predators removed or
+        introduced. To see what the schedule does, use simulate()."),
       if (counted) {
         paste0("Predators stay at ", format_signif(steady$arguments$predators), ", the mean count.")
       } else if (!all(is.na(counts))) {

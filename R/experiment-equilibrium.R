@@ -61,7 +61,7 @@ equilibrium <- function(model, years = NULL, tolerance = 1e-4) {
           "It was still changing or cycling after", years, "years; these are over the last quarter."
         )
       },
-      outcome_notes(run$outcomes, parts), run$cautions
+      outcome_notes(run$outcomes, parts), run$cautions, schedule_over_note(model)
     )
   ), "equilibrium")
 }
@@ -131,7 +131,7 @@ perturb <- function(model, ..., follow = NULL, within = 0.05, years = NULL, mont
     table = table, factors = factors, within = within,
     notes = c(
       if (!before$settled) "The model had not settled before it was perturbed.",
-      outcome_notes(both$outcomes[2, , drop = FALSE], parts)
+      outcome_notes(both$outcomes[2, , drop = FALSE], parts), schedule_over_note(model)
     )
   ), "perturbation")
 }

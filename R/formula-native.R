@@ -7,6 +7,12 @@ native_rules <- list(
   log2 = function(x) log(x) / log(2),
   log10 = function(x) log(x) / log(10),
   qlogis = function(p) log(p / (1 - p)),
+  plogis = function(q, location = 0, scale = 1) plogis((q - location) / scale),
+  pnorm = function(q, mean = 0, sd = 1) pnorm((q - mean) / sd),
+  qnorm = function(p, mean = 0, sd = 1) mean + sd * qnorm(p),
+  dnorm = function(x, mean = 0, sd = 1) exp(-((x - mean) / sd)^2 / 2) / (sd * 2.5066282746310002),
+  tanh = function(x) 2 * plogis(2 * x) - 1,
+  sign = function(x) (0 < x) - (x < 0),
   ifelse = function(test, yes, no) .select(test, yes, no),
   `if` = function(test, yes, no) .select(test, yes, no),
   pmin = function(a, b) .select(a < b, a, b),
@@ -62,7 +68,7 @@ constant_value <- function(expr, functions) {
 
 # By their number of arguments.
 native_operations <- list(
-  c("(", "+", "-", "exp", "log", "sqrt", "plogis", "expm1", "log1p"),
+  c("(", "+", "-", "exp", "log", "sqrt", "plogis", "expm1", "log1p", "pnorm", "qnorm"),
   c("+", "-", "*", "/", "^", "<", "=="), ".select"
 )
 
@@ -95,16 +101,17 @@ written_form <- function(expr, functions, known, otherwise, depth) {
   if (all(called %in% c(unlist(native_operations), names(native_rules)))) or_null(native())
 }
 
-repeating_rules <- c("abs", "qlogis", "pmin", "pmax", "stage_transition")
+repeating_rules <- c("abs", "qlogis", "sign", "pmin", "pmax", "stage_transition")
 
 refuse_call <- function(expr) {
   stop_input(c(
     "{.code {deparse1(expr)}} cannot be worked out in C, as fits and forecasts need.",
     i = "Rates and stages may pass through arithmetic, comparisons, {.fn exp}, {.fn log},
-      {.fn sqrt}, {.fn plogis}, {.fn qlogis}, {.fn abs}, {.fn ifelse}, {.fn pmin}, {.fn pmax},
-      {.fn stage_transition}, and functions of your own that are made of those.",
-    i = "{.fn pmin} and {.fn pmax} take two arguments here, and {.fn plogis} one. Your own function
-      may name values on the way, and must end in one expression."
+      {.fn sqrt}, {.fn plogis}, {.fn qlogis}, {.fn pnorm}, {.fn qnorm}, {.fn dnorm}, {.fn tanh},
+      {.fn abs}, {.fn sign}, {.fn ifelse}, {.fn pmin}, {.fn pmax}, {.fn stage_transition}, and
+      functions of your own that are made of those.",
+    i = "{.fn pmin} and {.fn pmax} take two arguments here. Your own function may name values on the
+      way, and must end in one expression."
   ))
 }
 

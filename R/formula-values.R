@@ -34,7 +34,7 @@ evaluate_rates <- function(expressions, scope) {
   expr <- NULL
   numbers <- function(next_expr) {
     expr <<- next_expr
-    value <- eval(expr, scope)
+    value <- eval(refuse_idle_lag(expr, scope), scope)
     if (!is.numeric(value) && !is.logical(value)) {
       stop_input("{.code {deparse1(expr)}} must give a number, not {describe(value)}.")
     }

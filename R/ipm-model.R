@@ -131,7 +131,7 @@ new_bioenergetic <- function(vegetation, prey, predator, scheme, nodes, events, 
     snapshots = if (length(snapshots) > 0) {
       sort(unique(vapply(check_numbers(snapshots), check_count, 1L, arg = "snapshots")))
     },
-    least_mass = least_mass, extinct_below = check_number(extinct_below, 0), start = start,
+    least_mass = least_mass, extinct_below = check_extinct(extinct_below), start = start,
     management = management
   ), "bioenergetic_model")
 }

@@ -2,8 +2,8 @@
 
 path_facts <- c("taken", "short", "negative", "not_finite")
 
-# `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`;
-# the yearly `removals`, `shares` and `harvest`; and perhaps the stages whose removals are `needed`.
+# `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
+# and `shares`; the yearly `removals` and `harvest`; and perhaps the stages whose removals are `needed`.
 # `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their `first_draw`,
 # and may count an `excess`.
 #
@@ -37,6 +37,9 @@ project_paths <- function(design, inputs, settings, label) {
 }
 
 matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(k) x[, k]), names)
+
+# A matrix of stages by years as inputs that are the same in every draw.
+stage_rows <- function(x) lapply(seq_len(nrow(x)), function(stage) x[stage, , drop = FALSE])
 
 # Noise for stages that have none fitted.
 no_noise <- function(stages) rep(list(matrix(0, 1, 0)), length(stages))

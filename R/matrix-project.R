@@ -89,6 +89,7 @@ plot.predation_projection <- function(x, ...) {
     colours = ncol(x$numbers)
   ) +
     ggplot2::geom_area(show.legend = ncol(x$numbers) <= 20) +
+    year_axis() +
     ggplot2::labs(x = "Year", y = "Number of animals", fill = "Stage")
 }
 

@@ -38,8 +38,11 @@ settle_distributions <- function(table) {
   given <- table$distribution
   if (!all(is.na(given))) check_choice(given[!is.na(given)], distributions, TRUE, "distribution")
   refuse_rates(table, given %in% "constant" & table$sd > 0, "A constant rate must have an SD of 0.")
-  open <- is.na(given) & table$sd > 0
   bounded <- !is.na(table$max)
+  # A covariate's effect on another rate, such as survival:snow, may have either sign.
+  effect <- grepl(":", table$name) & sub(":.*", "", table$name) %in% table$name
+  given[is.na(given) & effect & !bounded] <- "normal"
+  open <- is.na(given) & table$sd > 0
   large <- open & !bounded & table$mean > 1 & is.na(table$cause)
   if (any(large)) {
     inform_user(c(

@@ -10,12 +10,14 @@
 #'
 #' The SDs are taken as variation between years, so remove sampling error from them first, or the
 #' risk will be overstated. Years are independent. There is no density dependence, and no chance in
-#' the fates of single animals, so set `threshold` above the sizes at which that matters.
+#' the fates of single animals, so set `threshold` above the sizes at which that matters. For the
+#' risk that a small population dies out, use [forecast][forecast-population].
 #'
 #' @inheritParams life_stage_simulation
 #' @inheritParams project_population
 #' @param threshold Numeric. The number of animals at or below which the population is counted as
 #'   lost; 1 by default. Numbers here shrink without reaching 0, so a threshold of 0 prints no risk.
+#'   One such as `c(adult = 20)` is for that stage.
 #' @param count Character. The stages that make up the number reported and compared with
 #'   `threshold`; all of them if `NULL`.
 #' @param n Integer. The number of replicate populations.
@@ -47,7 +49,8 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
   model <- check_stage_model(model)
   rates <- model_rates(model, rates)
   years <- check_count(years, max = 1e6)
-  if (!is.null(threshold)) threshold <- check_number(threshold, 0)
+  count <- threshold_stages(threshold, count, model$stages)
+  if (!is.null(threshold)) threshold <- unname(check_number(threshold, 0))
   counted <- as.double(
     model$stages %in% check_choice(count %||% model$stages, model$stages, TRUE, "count")
   )
@@ -81,13 +84,25 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
       conf.high = limits[3], risk = table$risk[years + 1], n = settings$n
     ),
     table = table, log_growth = log_growth, threshold = threshold, level = settings$level,
-    seed = settings$seed, scenario = rates$scenario, notes = notes,
+    seed = settings$seed, scenario = rates$scenario, notes = notes, count = count,
     again = list(name = "stochastic_growth", arguments = list(
       model, rates, setNames(initial, model$stages), years, threshold, count, settings$n,
       settings$seed,
       excess = settings$excess
     ))
   ), "stochastic_growth")
+}
+
+# A threshold may name the stage that it is for.
+threshold_stages <- function(threshold, count, stages) {
+  named <- names(threshold)
+  if (is.null(count) && isTRUE(named %in% stages)) {
+    return(named)
+  }
+  if (!identical(named, count) && !identical(named, "total")) {
+    warn_dropped_name(threshold, "threshold", "the stages in `count`, or all of them")
+  }
+  count
 }
 
 # The log of the number `counted` in each year, and the change in the log of the total `worth`.
@@ -101,7 +116,8 @@ project_replicates <- function(model, rates, initial, years, counted, worth, set
   none <- matrix(0, length(initial), years + 1)
   design <- list(
     model = step_program(tape, model, 0), chance = FALSE, sd = rep(-1L, tape$leaves),
-    noise = no_noise(initial), removals = none, shares = none, harvest = double(years + 1)
+    noise = no_noise(initial), removals = none, shares = stage_rows(none),
+    harvest = double(years + 1)
   )
   inputs <- drawn_inputs(model, tape$calls, rates, initial, years, settings)
   paths <- project_paths(design, inputs, settings, "stochastic growth")
@@ -150,6 +166,9 @@ glance.predation_stochastic_growth <- function(x, ...) {
   x$growth
 }
 
+# Under this many, the fates of single animals can end a population.
+few_animals <- 20
+
 has_risk <- function(x) x$threshold > 0 || x$growth$risk > 0
 
 #' @export
@@ -161,6 +180,7 @@ print.predation_stochastic_growth <- function(x, ...) {
     "Stochastic projection: ", count_of(growth$n, "population"), " over ", count_of(years, "year")
   )
   if (!is.null(x$scenario)) say("Scenario: ", x$scenario)
+  if (!is.null(x[["count"]])) say("Numbers and risks are for: ", some_of(x$count))
   say(
     "Stochastic lambda: ", format_fixed(growth$lambda.stochastic, 4), " (simulation error only: ",
     format_interval(growth$conf.low, growth$conf.high, digits = 4), ")"
@@ -174,7 +194,11 @@ print.predation_stochastic_growth <- function(x, ...) {
     !!risk_name := if (has_risk(x)) format_percent(shown$risk, 1)
   ))
   say_notes(c(
-    x$notes, if (!has_risk(x)) "Numbers here shrink without reaching 0. For a risk, set threshold."
+    x$notes, if (!has_risk(x)) "Numbers here shrink without reaching 0. For a risk, set threshold.",
+    if (x$threshold < few_animals && isTRUE(min(x$table$conf.low) < few_animals)) {
+      "This leaves out chance in the fates of single animals, so it understates the risk to so
+        small a population. For the risk of extinction, use forecast()."
+    }
   ))
   invisible(x)
 }
@@ -187,6 +211,7 @@ plot.predation_stochastic_growth <- function(x, what = c("numbers", "risk"), ...
     return(new_plot(table, x = .data$year, y = .data$median) +
       line_and_band() +
       reference_line(y = x$threshold) +
+      year_axis() +
       ggplot2::labs(
         x = "Year", y = "Number of animals", subtitle = x$scenario,
         caption = paste0("Median and ", interval_name(x$level), "; dashed line: the threshold")
@@ -197,6 +222,7 @@ plot.predation_stochastic_growth <- function(x, what = c("numbers", "risk"), ...
   table$conf.high <- table$risk.high
   new_plot(table, x = .data$year, y = .data$risk) +
     line_and_band() +
+    year_axis() +
     ggplot2::labs(
       x = "Year", y = paste("Chance of having fallen to", format_signif(x$threshold)),
       subtitle = x$scenario, caption = "Band: Monte Carlo error"

@@ -136,10 +136,9 @@ annual_titles <- c(
 #' @export
 print.predation_annual <- function(x, ...) {
   check_print_dots(...)
-  start <- if (!is.null(x$year_start)) check_month_days(x$year_start, "year_start")
   say(
     annual_titles[[x$rate]], if (x$rate == "growth") ", where 1 is no change",
-    if (!is.null(start)) paste0("; years from ", start$day, " ", month.name[start$month])
+    if (!is.null(x$year_start)) paste("; years", year_span(x$year_start))
   )
   by_year <- nrow(x$table) <= getOption("predation.rows", 45) || nrow(x$keys) == 1
   if (by_year) print_years(x)
@@ -216,11 +215,18 @@ plot.predation_annual <- function(x, what = c("both", "raw", "shrunk"), ...) {
       )
     }) +
     ggplot2::scale_shape_manual(values = c(`FALSE` = 19, `TRUE` = 21), guide = "none") +
-    ggplot2::scale_x_continuous(breaks = whole_breaks) +
+    year_axis() +
     facet_panels(x$keys) +
     ggplot2::labs(x = "Year", y = annual_titles[[x$rate]], caption = paste(c(
       if (what != "shrunk") "Points: each year alone.",
       if (what != "shrunk" && any(table$part & !is.na(table$estimate))) "Open: a part year.",
       if (what != "raw") "Line: shrunk.", paste0(interval_name(x$level), "s.")
     ), collapse = " "))
+}
+
+# "from 1 April to 31 March", for each start.
+year_span <- function(year_start) {
+  start <- check_month_days(year_start, "year_start")
+  eve <- as.POSIXlt(ISOdate(2001, start$month, start$day) - 86400)
+  paste("from", start$day, month.name[start$month], "to", eve$mday, month.name[eve$mon + 1])
 }

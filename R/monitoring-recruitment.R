@@ -69,7 +69,8 @@ annual_recruitment <- function(formula, data, females, month = NULL, year_start 
   months <- names(data)[fold_case(names(data)) == "month"]
   calendar_year <- identical(fold_case(expression_name(right$main)), "year") && is.numeric(year) &&
     sum(fold_case(names(data)) == "year") == 1
-  if (length(months) > 0 && calendar_year && missing(month)) {
+  unplaced <- length(months) > 0 && calendar_year && missing(month)
+  if (unplaced) {
     inform_user(
       "Taking {.field {expression_name(right$main)}} as the biological year. If it is the calendar
         year, set {.arg month} and {.arg year_start}."
@@ -79,6 +80,8 @@ annual_recruitment <- function(formula, data, females, month = NULL, year_start 
   herds <- find_groups(lapply(term_columns(right$by, data, env), `[`, rows), rows, annual_columns)
   surveys <- survey_totals(lapply(values, `[`, rows), herds)
   recruitment <- recruitment_by_year(surveys, herds$keys, year_start, level)
+  # A fit that joins these to collars must know that they may belong to the year before.
+  recruitment$calendar_months <- if (unplaced) or_null(unique(month_numbers(data[[months[1]]])))
   for (note in recruitment$notes) inform_user("{note}")
   with_doubts(recruitment)
 }

@@ -26,19 +26,26 @@ replace_part <- function(expr, part, value) {
 setting_columns <- function(unit, spec, herd, setting = list()) {
   row <- take_rows(unit$data, match(herd, unit$rows$herd))
   for (name in driving_data(unit, spec)) {
-    scale <- covariate_scale(unit$data[[name]])
+    scale <- column_scale(unit, name)
     row[[name]] <- setting$data[[name]] %||% scale$reference %||% scale$levels[1]
   }
   columns <- driving_columns(unit, spec)
-  for (name in names(Filter(is_discrete, unit$covariates))) {
-    covariate <- unit$covariates[[name]]
+  discrete <- Filter(is_discrete, unit$covariates)
+  # lag(x) must be replaced before the x within it.
+  sizes <- vapply(discrete, function(x) length(all.names(x$expression)), 0)
+  for (name in names(discrete)[order(-sizes)]) {
+    covariate <- discrete[[name]]
     if (!any(all.vars(covariate$expression) %in% names(setting$data)) ||
       !is.null(setting$contrast)) {
       value <- setting$discrete[[name]] %||% covariate$reference %||% covariate$levels[1]
       columns <- lapply(columns, replace_part, covariate$expression, value)
     }
   }
-  structure(column_matrix(columns, row, spec), row = row)
+  # A covariate counts from its usual value, so to lower that is to raise the covariate.
+  for (name in names(setting$shift)) {
+    row[[usual_column(name)]] <- row[[usual_column(name)]] - setting$shift[[name]]
+  }
+  structure(column_matrix(columns, structure(row, steady = TRUE), spec), row = row)
 }
 
 setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
@@ -49,7 +56,7 @@ setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
 }
 
 # The changes worth reporting: a discrete covariate's from its first value, any other column's by
-# one SD, and each group's size by a tenth.
+# one SD, and each group's size, and any other covariate that the model works out, by a tenth.
 covariate_contrasts <- function(unit, spec) {
   contrast <- function(covariate, change, setting, varies = TRUE) {
     list(
@@ -58,7 +65,7 @@ covariate_contrasts <- function(unit, spec) {
   }
   discrete <- Filter(is_discrete, unit$covariates)
   by_level <- lapply(names(discrete), function(name) {
-    values <- discrete[[name]]$levels %||% c(0, 1)
+    values <- discrete_values(discrete[[name]])
     lapply(values[-1], function(value) {
       setting <- list(discrete = setNames(list(value), name))
       change <- paste(plain_text(values[1]), "to", plain_text(value))
@@ -71,26 +78,45 @@ covariate_contrasts <- function(unit, spec) {
     as.expression(lapply(Filter(Negate(is_discrete), unit$covariates), `[[`, "expression"))
   )
   stepped <- setdiff(driving_data(unit, spec), setdiff(in_discrete, in_others))
-  by_step <- lapply(Filter(
-    function(name) !is_text(unit$data[[name]]), stepped
-  ), function(name) {
-    scale <- covariate_scale(unit$data[[name]])
-    ends <- scale$reference + c(0, scale$step)
-    contrast(
-      name, paste(plain_text(signif(ends, 3 + 2 * (name == spec$time))), collapse = " to "),
-      list(data = setNames(list(ends[2]), name)), length(unique(unit$data[[name]])) > 1
-    )
+  by_step <- lapply(stepped, function(name) {
+    scale <- column_scale(unit, name)
+    ends <- if (is_discrete(scale)) discrete_values(scale) else scale$reference + c(0, scale$step)
+    shown <- if (is.numeric(ends)) signif(ends, 3 + 2 * (name == spec$time)) else ends
+    lapply(seq_along(ends)[-1], function(k) {
+      contrast(
+        name, paste(plain_text(shown[c(1, k)]), collapse = " to "),
+        list(data = setNames(list(ends[k]), name)), length(unique(unit$data[[name]])) > 1
+      )
+    })
   })
   by_size <- lapply(regulating_groups(unit, spec), function(group) {
-    of_group <- function(name) {
-      behind <- names_behind(list(unit$covariates[[name]]$expression), unit$definitions)
-      any(spec$stages[spec$group == group] %in% behind)
-    }
-    names <- Filter(of_group, dynamic_covariates(unit))
-    covariate <- if (length(names) > 0) paste(names, collapse = " and ") else spec$sizes[group]
-    contrast(covariate, "10% more animals", list(times = 1 + 0.1 * (spec$group == group)))
+    setting <- list(times = 1 + 0.1 * (spec$group == group))
+    contrast(density_name(unit, spec, group), "10% more animals", setting)
   })
-  c(do.call(c, by_level), by_step, by_size)
+  by_quantity <- lapply(indirect_covariates(unit, spec), function(name) {
+    usual <- unit$data[[usual_column(name)]][match(typical_herd(unit), unit$rows$herd)]
+    step <- if (usual == 0) 0.1 else abs(usual) / 10
+    change <- paste(plain_text(signif(usual + c(0, step), 3)), collapse = " to ")
+    contrast(name, change, list(shift = setNames(step, name)))
+  })
+  c(do.call(c, by_level), do.call(c, by_step), by_size, by_quantity)
+}
+
+# Covariates that the model works out from its rates or its data, such as a predation rate.
+indirect_covariates <- function(unit, spec) {
+  Filter(function(name) {
+    own <- names_behind(list(unit$covariates[[name]]$expression), spec$derived)
+    !all(setdiff(own, names(spec$derived)) %in% spec$stages)
+  }, dynamic_covariates(unit))
+}
+
+# A change in a group's numbers is named for the covariate that measures them, if just one does.
+density_name <- function(unit, spec, group) {
+  names <- Filter(function(name) {
+    behind <- names_behind(list(unit$covariates[[name]]$expression), unit$definitions)
+    any(spec$stages[spec$group == group] %in% behind)
+  }, dynamic_covariates(unit))
+  if (length(names) == 1 && !names %in% indirect_covariates(unit, spec)) names else spec$sizes[group]
 }
 
 # The groups whose numbers act on any rate.

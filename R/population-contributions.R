@@ -42,11 +42,13 @@ growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$l
   level <- check_level(level)
   index <- chosen_herds(fit, herd, "herd", several = FALSE)
   place <- locate_herd(fit, index)
-  years <- utils::head(place$unit$rows$year[herd_rows(place$unit, place$herd)], -1)
+  seen <- utils::head(place$unit$rows$year[herd_rows(place$unit, place$herd)], -1)
+  steps <- which(living_years(fit$spec$size, place$unit, fit$spec, place$herd)[seq_along(seen)])
+  years <- seen[steps]
   if (length(years) < 2) stop_input("Growth can be split only with three years or more.")
-  periods <- check_periods_of(periods, years)
+  periods <- check_periods_of(periods, seen, years)
 
-  yearly <- yearly_contributions(place$unit, fit$spec, place$herd, seq_along(years))
+  yearly <- yearly_contributions(place$unit, fit$spec, place$herd, steps)
   measure <- if (is.null(periods)) {
     function(part) rowSums(part * (yearly$growth - rowMeans(yearly$growth))) / (length(years) - 1)
   } else {
@@ -64,11 +66,17 @@ growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$l
   warn_unconverged(unconverged)
   new_result(list(
     table = table, whole = whole, periods = periods, years = range(years), level = level,
-    parts = parts, unconverged = unconverged, size = if (has_groups(fit$spec)) fit$spec$size
+    parts = parts, unconverged = unconverged, size = if (has_groups(fit$spec)) fit$spec$size,
+    cautions = fit_cautions(fit, index), notes = if (length(years) < length(seen)) {
+      paste(
+        "There may have been under one animal in", paste0(year_runs(setdiff(seen, years)), ","),
+        "so those years are left out."
+      )
+    }
   ), "contributions")
 }
 
-check_periods_of <- function(periods, years) {
+check_periods_of <- function(periods, years, living) {
   if (is.null(periods)) {
     return(NULL)
   }
@@ -81,7 +89,8 @@ check_periods_of <- function(periods, years) {
     if (!all(period %in% c(years, max(years) + 1)) || !any(period %in% years)) {
       stop_input("Each of {.arg periods} must be among the years {years[1]} to {max(years)}.")
     }
-    intersect(period, years)
+    if (!any(period %in% living)) stop_input("In {year_runs(period)} there were no animals to grow.")
+    intersect(period, living)
   })
 }
 
@@ -174,7 +183,7 @@ contribution_title <- function(x) {
 #' @export
 print.predation_contributions <- function(x, ...) {
   check_print_dots(...)
-  say_unconverged(x$unconverged)
+  say_warnings(c(x$cautions, x$unconverged))
   number <- function(value) {
     format_fixed(value, if (is.null(x$periods)) 4 else 3, !is.null(x$periods))
   }
@@ -186,6 +195,7 @@ print.predation_contributions <- function(x, ...) {
     `Due to` = x$table$term, Contribution = text(x$table),
     Share = if (clear) format_percent(x$table$share)
   ))
+  say_notes(x$notes)
   invisible(x)
 }
 
@@ -200,5 +210,5 @@ plot.predation_contributions <- function(x, ...) {
       x = "Due to", y = "Contribution", title = sub(", ", ",\n", contribution_title(x)),
       caption = paste0("Bars: ", interval_name(x$level), "s")
     ) +
-    unconverged_subtitle(x$unconverged)
+    doubt_subtitle(x$unconverged, x$cautions)
 }

@@ -9,20 +9,29 @@ yearly_table <- function(data, time, by, frame = parent.frame()) {
   if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
     data <- join_annual(data, column_name(by, NULL, "by"))
   }
+  copied <- attr(data, "copied")
+  origin <- attr(data, "origin")
   data <- field_table(data, arg = "data", frame = frame)
   time <- column_name(time, data, "time") %||%
     stop_input("{.arg time} must name the column of years, not be NULL.")
   by <- column_name(by, data, "by")
   data[[time]] <- read_years(data[[time]], time)
+  if (isTRUE(by %in% population_columns)) {
+    inform_user("Results have their own {.field {by}}, so there the herds are {.field {by}.herd}.")
+  }
 
-  herds <- find_groups(data[by], seq_len(nrow(data)), population_columns)
+  herds <- find_groups(data[by], seq_len(nrow(data)))
   if (nrow(herds$keys) > most_herds) {
     stop_input(
       "This takes up to {most_herds} herds, not {nrow(herds$keys)}.", "predation_too_large"
     )
   }
   if (!is.null(by)) data[[by]] <- herds$keys[[by]][herds$index]
-  table <- list(data = data, time = time, by = by, herd = herds$index, keys = herds$keys)
+  names(herds$keys) <- paste0(by, ".herd"[by %in% population_columns])
+  table <- list(
+    data = data, time = time, by = by, herd = herds$index, keys = herds$keys, copied = copied,
+    origin = origin
+  )
   check_years(table)
   table
 }
@@ -36,7 +45,9 @@ model_table <- function(table, spec) {
   own <- table$data[setdiff(intersect(names(table$data), all.vars(as.expression(used))), keys)]
   own <- read_covariates_of(read_columns(own, used), covariates)
   table$data <- list2DF(c(table$data[keys], own))
+  table$switches <- find_switches(table, covariates, spec)
   for (name in names(spec$streams)) doubt_blank_counts(spec$streams[[name]], name, table, spec)
+  doubt_joined(table, spec)
   table
 }
 
@@ -50,7 +61,13 @@ doubt_blank_counts <- function(stream, name, table, spec) {
   }
 }
 
-population_columns <- c("term", "estimate", "std.error", "conf.low", "conf.high", "scenario")
+# Those of the tables of a fit and its forecasts.
+population_columns <- c(
+  "year", "term", "estimate", "std.error", "conf.low", "conf.high", "scenario", "size", "growth",
+  "n", "stream", "side", "observed", "covariate", "change", "before", "after", "probability",
+  "column", "code", "text", "nobs", "first", "last", "path", "difference", "removed", "converged",
+  "divergent", "rhat", "ess", "panel"
+)
 
 # A column named bare or in quotes, or by a variable that holds its name.
 column_name <- function(quo, data, arg) {
@@ -97,48 +114,6 @@ check_years <- function(table) {
   }
 }
 
-# Yearly results and data frames, matched by herd and year.
-join_annual <- function(parts, by) {
-  tables <- do.call(c, lapply(unname(parts), function(part) {
-    if (!inherits(part, "predation_annual")) {
-      part <- field_table(part, columns = "year", arg = "data")
-      part$year <- read_years(part$year, "year")
-      return(list(part))
-    }
-    repeat_doubts(list(part))
-    lapply(if (part$rate == "growth") part$parts[1:2] else list(part), annual_data)
-  }))
-  Reduce(function(a, b) {
-    shared <- intersect(names(a), names(b))
-    clash <- setdiff(shared, c("year", by))
-    if (length(clash) > 0) {
-      stop_input(c(
-        "More than one part of {.arg data} has {.field {clash}}.",
-        i = "Name a column of herds in {.arg by}; rename or drop any other."
-      ))
-    }
-    years <- with_centuries(c(a$year, b$year), "year")
-    a$year <- years[seq_len(nrow(a))]
-    b$year <- years[-seq_len(nrow(a))]
-    for (name in intersect(by, shared)) {
-      a[[name]] <- read_labels(a[[name]], name)
-      b[[name]] <- spelt_as(read_labels(b[[name]], name), a[[name]], name)
-    }
-    merge(a, b, by = shared, all = TRUE)
-  }, tables)
-}
-
-annual_data <- function(x) {
-  table <- tidy(x)
-  whole <- !(table[["part.year"]] %||% logical(nrow(table)))
-  known <- function(values) replace(values, !whole | is.na(table$std.error), NA)
-  counts <- if (x$rate == "survival") c("deaths", "collar_days") else c("calves", "females")
-  new_table(
-    !!!table[c(names(x$keys), "year", counts)],
-    !!!setNames(lapply(table[c("estimate", "std.error")], known), paste0(x$rate, c("", "_se")))
-  )
-}
-
 # The rows of some herds, in order, with one for every missing year. A missing year repeats the
 # covariates of the year before; `row` is NA for it, and otherwise the user's row number.
 herd_years <- function(table, herds) {
@@ -180,7 +155,7 @@ refuse_years <- function(unit, bad, problem, advice = NULL, .envir = parent.fram
 
 # The values of an expression in the columns, a number a row.
 data_numbers <- function(expr, data, spec) {
-  values <- as_days(column_values(expr, data, function_scope(spec)))
+  values <- as_days(column_values(expr, data, data_scope(data, spec)))
   values <- numbers_from_text(values, expression_name(expr))
   if (!is.numeric(values) && !is.logical(values)) {
     stop_input("{.code {expression_name(expr)}} must hold numbers, not {describe(values)}.")
@@ -189,3 +164,33 @@ data_numbers <- function(expr, data, spec) {
 }
 
 function_scope <- function(spec) formula_scope(functions = spec$functions)
+
+# As that, with a lag() that goes by each row's herd and year. Before a herd's first year, a
+# covariate was as in that year. Data that are `steady` stand for any number of like years.
+data_scope <- function(data, spec) {
+  lag <- function(x, k = 1, default = NULL, n = k) {
+    n <- check_count(n, 0, most_fitted_years, "lag")
+    if (isTRUE(attr(data, "steady")) || length(x) != nrow(data)) {
+      return(x)
+    }
+    herd <- if (is.null(spec$by)) rep(1L, length(x)) else sorted_codes(data[[spec$by]])
+    year <- data[[spec$time]]
+    first <- stats::ave(year, herd, FUN = min)
+    wanted <- pmax(year - n, first)
+    sorted <- order(herd, year)
+    place <- function(year) (herd - 1) * most_fitted_years + year - first
+    values <- x[sorted[findInterval(place(wanted), place(year)[sorted])]]
+    if (is.null(default)) values else replace(values, year - n < first, default)
+  }
+  own <- spec$functions[["lag"]]
+  formula_scope(functions = replace(as.list(spec$functions), "lag", list(own %||% lag)))
+}
+
+# lag(), whichever package it was asked of.
+plain_lags <- function(expr) {
+  if (!is.call(expr) || !"lag" %in% all.names(expr)) {
+    return(expr)
+  }
+  if (rlang::is_call(expr, "lag")) expr[[1]] <- quote(lag)
+  as.call(c(expr[[1]], lapply(as.list(expr)[-1], plain_lags)))
+}

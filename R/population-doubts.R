@@ -22,18 +22,13 @@ doubt_level <- 0.01
 
 # Those that need no sampling.
 data_doubts <- function(unit, spec) {
-  uncounted <- which(!unit$counted)
   gaps <- which(is.na(unit$rows$row))
   filled <- c(
     if (length(driving_data(unit, spec)) > 0) "the covariates of the year before",
     if (length(spec$removals) > 0) "no removals"
   )
   bind_tables(c(list(
-    new_doubts("no_count", herd = uncounted, paste0(
-      "No count gives the size", of_herds(unit, uncounted),
-      ", so the numbers of animals rest on `initial`. Growth does not."
-    )),
-    covariate_doubts(unit), written_prior_doubts(unit, spec),
+    count_doubts(unit), covariate_doubts(unit), written_prior_doubts(unit, spec),
     if (length(filled) > 0) {
       new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
         "Years with no row (", years_text(unit, gaps), ") were given ",
@@ -71,27 +66,46 @@ of_herds <- function(unit, herds) {
 
 with_checks <- function(unit, spec, seed) {
   unit$checks <- predictive_checks(unit, seed)
+  unit <- with_depletion_sizes(unit, spec)
+  early <- unit$doubts$code %in% slip_codes
   unit$doubts <- bind_tables(list(
-    misfit_doubts(unit$checks), prior_doubts(unit), initial_doubts(unit, spec), twin_doubts(unit),
-    unit$doubts
+    take_rows(unit$doubts, early), misfit_doubts(unit$checks, unit, spec, seed), prior_doubts(unit),
+    initial_doubts(unit, spec), twin_doubts(unit), empty_doubts(unit, spec),
+    take_rows(unit$doubts, !early)
   ))
   unit
 }
 
-misfit_doubts <- function(checks) {
-  biased <- checks$p.bias < doubt_level
-  scattered <- !biased & checks$p.scatter < doubt_level
-  rbind(
-    new_doubts("biased", column = checks$stream[biased], sprintf(
-      "The model does not fit %s: those data lie %s what it expects, so they disagree with the
-        rest.",
-      checks$stream[biased], checks$side[biased]
-    )),
-    new_doubts("scattered", column = checks$stream[scattered], sprintf(
-      "The model does not fit %s: those data scatter more than it allows, so the intervals are too
-        narrow. Try a year effect, or a family with a spread.", checks$stream[scattered]
+# Known removals or releases can give the size after all, by how far they move an index.
+with_depletion_sizes <- function(unit, spec) {
+  for (herd in which(!unit$counted)) {
+    rows <- herd_rows(unit, herd)
+    first <- Reduce(`+`, herd_states(unit, herd, TRUE, 1)[spec$stages])
+    told <- stats::sd(log(first)) < 0.4 * spec$initial_sd || stats::median(first) < 1
+    unit$counted[herd] <- told && any(unit$removals[, rows] != 0)
+  }
+  unit$doubts <- rbind(count_doubts(unit), take_rows(unit$doubts, unit$doubts$code != "no_count"))
+  unit
+}
+
+count_doubts <- function(unit) {
+  uncounted <- which(!unit$counted)
+  new_doubts("no_count", herd = uncounted, paste0(
+    "No count gives the size", of_herds(unit, uncounted), if (length(unit$indices) > 0) {
+      paste0(" (", some_of(unit$indices), " is only a minimum or an index)")
+    }, ", so the numbers of animals rest on `initial` and the priors. Growth does not."
+  ))
+}
+
+empty_doubts <- function(unit, spec) {
+  bind_tables(lapply(seq_len(nrow(unit$keys)), function(herd) {
+    years <- unit$rows$year[herd_rows(unit, herd)]
+    empty <- years[!Reduce(`&`, lapply(spec$sizes, living_years, unit = unit, spec = spec, herd = herd))]
+    new_doubts("no_animals", herd = herd, year = empty, paste0(
+      "There may have been under one animal", if (nrow(unit$keys) > 1) in_group(unit$keys, herd),
+      " in ", year_runs(empty), ", so those years are left out of growth."
     ))
-  )
+  }))
 }
 
 # On the scale of normal scores every prior is N(0, 1). There, the shift of the posterior mean has
@@ -214,24 +228,31 @@ doubt_table <- function(fit) {
     with_keys(unit$keys, herd, doubts[-1])
   }
   sheet <- new_doubts("sheet", as.character(fit$doubts))
-  bind_tables(c(list(with_keys(fit$keys, sheet$herd, sheet[-1])), lapply(fit$units, function(unit) {
+  general <- list(fit[["failed"]], with_keys(fit$keys, sheet$herd, sheet[-1]))
+  bind_tables(c(general, lapply(fit$units, function(unit) {
     faults <- sprintf("The fit has not converged: %s.", unit$faults)
     keyed(unit, rbind(new_doubts("not_converged", faults), unit$doubts))
   })))
 }
 
+# Slips are not among these, since they head the page.
 doubt_notes <- function(fit) {
-  c(fit$doubts, merged_notes(fit$keys, lapply(fit$units, function(x) unique(x$doubts$text))))
+  texts <- function(unit) unique(unit$doubts$text[!unit$doubts$code %in% slip_codes])
+  c(fit$doubts, merged_notes(fit$keys, lapply(fit$units, texts)))
 }
 
 # What was assumed, which is no cause for doubt.
 unit_remarks <- function(unit, spec) {
-  centred <- Filter(function(x) isTRUE(x$reference != 0), unit$covariates)
+  centred <- Filter(function(x) isTRUE(x$reference != 0) && !is_discrete(x), unit$covariates)
   fixed <- take_rows(
     unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
   )
   c(
-    groups_note(spec),
+    groups_note(spec), newborn_note(spec),
+    if (!is.null(spec[["year_start"]])) paste0("A year runs ", year_span(spec$year_start), "."),
+    if (is_lagged(unit) && is.null(spec$functions[["lag"]])) {
+      "Before a herd's first year, a lagged covariate is taken to have been as in that year."
+    },
     if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(
@@ -242,6 +263,8 @@ unit_remarks <- function(unit, spec) {
     sprintf("%s is fixed, and its effects add on the %s scale.", fixed$term, fixed$link)
   )
 }
+
+is_lagged <- function(unit) "lag" %in% called_names(unname(unit$columns))
 
 # The same words about several herds are said once.
 merged_notes <- function(keys, notes) {
@@ -265,10 +288,13 @@ convergence_text <- function(fit, herds = seq_len(nrow(fit$keys))) {
   }
   which <- if (length(fit$units) > 1) paste(" for", some_of(group_labels(fit$keys)[failed], 4))
   enough <- fit$settings$chains * fit$settings$draws > least_ess
+  unit <- fit$units[[failed[1]]]
+  advice <- unit[["hopeless"]] %||% paste0(
+    "Raise `draws`", if (enough) " or `attempts`, or make the model simpler or its priors firmer", "."
+  )
   paste0(
     "This fit has not converged", which, ", so do not rely on its numbers: ",
-    paste(fit$units[[failed[1]]]$faults, collapse = "; "), ". Raise `draws`",
-    if (enough) " or `attempts`, or make the model simpler or its priors firmer", "."
+    paste(unit$faults, collapse = "; "), ". ", advice
   )
 }
 
@@ -276,9 +302,9 @@ warn_unconverged <- function(text) {
   if (!is.null(text)) warn_user("{text}", "predation_not_converged")
 }
 
-say_unconverged <- function(text) {
-  if (!is.null(text)) {
-    say("WARNING: ", text)
+say_warnings <- function(texts) {
+  if (length(texts) > 0) {
+    say("WARNING: ", texts)
     cat("\n")
   }
 }

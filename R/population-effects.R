@@ -53,12 +53,50 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   )
 }
 
+# The two values, baseline first, of each covariate or column that has only two. All the herds
+# decide, so that one which is fitted apart has the same baseline as the rest.
+find_switches <- function(table, covariates, spec) {
+  data <- table$data
+  known <- Filter(function(expr) !any(all.vars(expr) %in% model_names(spec)), covariates)
+  columns <- lapply(known, function(expr) or_null(column_values(expr, data, data_scope(data, spec))))
+  columns <- c(columns, data[setdiff(names(data), c(names(columns), table$time, table$by))])
+  in_time <- order(data[[table$time]])
+  without_nulls(lapply(columns, function(x) {
+    if (is_column(x)) switch_values(x[in_time], table$herd[in_time])
+  }))
+}
+
+off_labels <- c("0", "no", "n", "none", "false", "off", "absent", "untreated")
+
+# The baseline is what says that nothing was done; or else what most herds began with. Levels that
+# the user put in order keep it, as do labels that never change within a herd.
+switch_values <- function(x, herd) {
+  values <- sort(unique(x), method = "radix")
+  if (length(values) != 2 || is.logical(x) || anyNA(x)) {
+    return(NULL)
+  }
+  off <- label_key(plain_text(values)) %in% off_labels
+  chosen <- is.factor(x) && is.unsorted(sorted_codes(label_key(levels(droplevels(x)))))
+  changes <- anyDuplicated(unique(new_table(herd = herd, x = x))$herd) > 0
+  began <- tabulate(match(x[!duplicated(herd)], values), 2)
+  first <- if (chosen) 1 else if (sum(off) == 1) which(off) else which.max(began * changes)
+  values <- values[c(first, 3 - first)]
+  if (is_text(values)) as.character(values) else as.double(values)
+}
+
+column_scale <- function(unit, name) covariate_scale(unit$data[[name]], unit$switches[[name]])
+
 # What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0
-# is ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation.
-covariate_scale <- function(values) {
-  if (!is.numeric(values) && !is.logical(values)) {
+# is ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation. A
+# switch has its `pair` of values.
+covariate_scale <- function(values, pair = NULL) {
+  if (is_text(values)) {
     codes <- sorted_codes(values)
-    return(list(levels = as.character(values[match(seq_len(max(codes)), codes)])))
+    levels <- as.character(values[match(seq_len(max(codes)), codes)])
+    return(list(levels = if (is.character(pair)) pair else levels))
+  }
+  if (is.numeric(pair)) {
+    return(list(reference = pair[1], step = abs(diff(pair)), binary = TRUE, pair = pair))
   }
   if (all(values %in% 0:1)) {
     return(list(reference = 0, step = 1, binary = TRUE))
@@ -70,6 +108,9 @@ covariate_scale <- function(values) {
   )
 }
 
+# The values of a discrete covariate, baseline first.
+discrete_values <- function(scale) scale$levels %||% scale$pair %||% c(0, 1)
+
 # Each covariate's `expression` and scale. One that the model itself supplies is `dynamic`.
 read_covariates <- function(unit, spec) {
   variables <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
@@ -78,8 +119,8 @@ read_covariates <- function(unit, spec) {
     if (any(all.vars(expr) %in% model_names(spec))) {
       return(list(expression = expr, dynamic = TRUE))
     }
-    expr <- frozen(expr, unit$data, function_scope(spec))
-    values <- column_values(expr, unit$data, function_scope(spec))
+    expr <- frozen(expr, unit$data, data_scope(unit$data, spec))
+    values <- column_values(expr, unit$data, data_scope(unit$data, spec))
     if (!is_text(values)) values <- data_numbers(expr, unit$data, spec)
     refuse_years(
       unit, if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values)),
@@ -88,7 +129,8 @@ read_covariates <- function(unit, spec) {
     )
     if (is.numeric(values)) refuse_years(unit, abs(values) > 1e100, "{.field {name}} is too large.")
     varies <- length(unique(values)) > 1
-    c(list(expression = expr, dynamic = FALSE, varies = varies), covariate_scale(values))
+    scale <- covariate_scale(values, unit$switches[[name]])
+    c(list(expression = expr, dynamic = FALSE, varies = varies), scale)
   })
 }
 
@@ -105,7 +147,7 @@ covariate_columns <- function(name, covariate) {
     return(list(list(label = name, expression = centred, step = covariate$step)))
   }
   # A factor with one level keeps a column of zeros, and so is reported as never varying.
-  lapply(if (covariate$varies) covariate$levels[-1] else "", function(level) {
+  lapply(if (length(covariate$levels) > 1) covariate$levels[-1] else "", function(level) {
     is_level <- call("==", call("as.character", expr), level)
     list(label = paste0(name, level), expression = is_level, step = 1)
   })

@@ -10,7 +10,7 @@
 # prepare    function(stream, unit, spec): checks the data, and gives C the arguments it expects
 # residual   function(y, expected, size), for the predictive checks. Counts take the Freeman-Tukey
 #            residual, which stays tame when few are expected.
-# title      of its panel in a plot
+# title      of its panel in a plot, from the stream's name and then that of its size
 # points     function(y, size, level): each observation on the scale of the first argument, with
 #            the limits of that year alone
 new_family <- function(usage, values = "count", several = FALSE, chance = FALSE, effort = NULL,
@@ -24,25 +24,25 @@ new_family <- function(usage, values = "count", several = FALSE, chance = FALSE,
 observation_families <- function() {
   list(
     collar_deaths = new_family(
-      "collar_deaths(S, days)",
+      c("collar_deaths(S, days)", "collar_deaths(S, days, period)"),
       chance = TRUE, effort = "days", prepare = prepare_survival, title = "Survival, from %s",
       points = function(y, size, level) {
         lapply(rate_points(y, size, level)[c(1, 3, 2)], function(hazard) exp(-hazard))
       }
     ),
     collar_hazard = new_family(
-      "collar_deaths(hazard = , days)",
+      c("collar_deaths(hazard = , days)", "collar_deaths(hazard = , days, period)"),
       effort = "days", prepare = prepare_collars, title = "Hazard, from %s", points = rate_points
     ),
     binomial = new_family(
       "binomial(p, size)",
-      chance = TRUE, effort = "trials", prepare = prepare_trials, title = "Share: %s",
+      chance = TRUE, effort = "trials", prepare = prepare_trials, title = "%s / %s",
       points = share_points
     ),
     beta_binomial = new_family(
       "beta_binomial(p, size)",
       chance = TRUE, effort = "trials", spread = TRUE, prepare = prepare_trials,
-      title = "Share: %s", points = share_points
+      title = "%s / %s", points = share_points
     ),
     lognormal = new_family(
       c("lognormal(N, se)", "lognormal(N, cv = )", "lognormal(N)"), "amount",
@@ -92,8 +92,10 @@ prepare_survival <- function(stream, unit, spec) {
 
 prepare_collars <- function(stream, unit, spec) {
   days <- stream$known
+  period <- rate_period(stream)
+  stream$arguments$period <- NULL
   if (is.null(days)) {
-    stream$arguments$days <- call("/", stream$arguments$days, 365.25)
+    stream$arguments$days <- call("/", stream$arguments$days, period)
     return(stream)
   }
   refuse_years(
@@ -105,8 +107,33 @@ prepare_collars <- function(stream, unit, spec) {
     "{.field {stream$name}} has deaths with no collar time in {.field {stream$size_name}}."
   )
   stream$y[unwatched] <- NA
-  stream$known <- days / 365.25
+  stream$known <- days / period
+  stream$period <- period
   stream
+}
+
+# The days that a survival or a hazard is for.
+rate_period <- function(stream) {
+  period <- stream$arguments$period
+  if (is.null(period)) {
+    rate <- expression_name(stream$arguments[[1]])
+    seasonal <- grepl("summer|winter|spring|autumn|fall|season|month|week|daily", fold_case(rate))
+    if (seasonal && is.name(stream$arguments[[1]])) {
+      doubt_sheet(c(
+        "{.field {rate}} is taken as the rate for a whole year, from {.field {stream$name}}.",
+        i = "If it is for a season, give its days, as in
+          {.code collar_deaths({rate}, days, period = 153)}. To confirm, give
+          {.code period = \"year\"}."
+      ), "predation_rate_period")
+    }
+    return(365.25)
+  }
+  period <- if (length(all.vars(period)) == 0) evaluate_in(period, NULL, baseenv())
+  lengths <- c(day = 1, week = 7, month = 365.25 / 12, year = 365.25)
+  if (is.character(period)) {
+    return(lengths[[check_choice(period, names(lengths), arg = "period")]])
+  }
+  check_number(period, 1, 3660, arg = "period")
 }
 
 prepare_trials <- function(stream, unit, spec) {

@@ -189,7 +189,8 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by))
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
   table <- model_table(table, spec)
-  spec$initial_sd <- check_number(initial_sd, 0, 5, open = TRUE)
+  spec$initial_sd <- unname(check_number(initial_sd, 0, 5, open = TRUE))
+  warn_dropped_name(initial_sd, "initial_sd", "every stage")
   settings <- list(
     chains = check_count(chains, max = 64), draws = check_count(draws, 10, 1e6),
     attempts = check_count(attempts, max = 8), threads = resolve_threads(threads)
@@ -199,9 +200,7 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   herds <- seq_len(nrow(table$keys))
   spec$pooled <- is_pooled(pool, spec, length(herds))
   units <- lapply(if (spec$pooled) list(herds) else herds, function(herds) {
-    unit <- with_start(new_unit(spec, table, herds), spec, initial)
-    unit$doubts <- data_doubts(unit, spec)
-    unit
+    with_start(new_unit(spec, table, herds), spec, initial)
   })
   check_units(units, spec, settings)
   fit <- list(spec = spec, units = units, keys = table$keys, level = level, doubts = sheet_notes())
@@ -213,11 +212,12 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
     mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level", "sample")),
     fit$settings
   )
+  warn_slips(slip_texts(fit))
   if (!sample) {
     return(new_result(fit, "population_check"))
   }
 
-  fit$units <- sample_units(units, spec, settings, watch)
+  fit <- with_sampled(fit, sample_units(units, spec, settings, watch))
   warn_unconverged(convergence_text(fit))
   new_result(fit, "population_fit")
 }
@@ -298,27 +298,4 @@ check_units <- function(units, spec, settings) {
     8 * settings$chains * values * (settings$draws + 600), "This fit",
     "Keep fewer draws, or fit the herds apart."
   )
-}
-
-# Herds that share nothing may go to a cluster, whose workers cannot call the user back.
-sample_units <- function(units, spec, settings, watch) {
-  threads <- settings$threads
-  settings$threads <- as.vector(threads)
-  watch$units <- length(units)
-  if (!is.null(watch$progress)) rlang::local_options(predation.busy = TRUE)
-  remote <- if (uses_future(threads)) watch[names(watch) != "progress"] else watch
-  sampled <- units
-  for_each_chunk(
-    length(units), 1,
-    function(first, count) {
-      unit <- sample_unit(units[[first + 1]], spec, settings, replace(remote, "unit", first + 1))
-      with_checks(unit, spec, settings$seed)
-    },
-    function(unit, index) {
-      sampled[[index]] <<- unit
-      report_progress(replace(watch, "unit", index), 1, "Done")
-    },
-    "Fitting herds", threads
-  )
-  sampled
 }

@@ -46,24 +46,35 @@ over_scenarios <- function(x, make) {
   })))
 }
 
+# The numbers that change is measured from: for a counterfactual, the real ones in its first year.
+forecast_start <- function(x, herd) {
+  year <- x[["from"]] %||% herd$years[1]
+  list(year = year, sizes = herd$sizes[[1]][, match(year, herd$years)])
+}
+
 outlook_table <- function(x, level = x$level) {
   over_scenarios(x, function(herd, name, k) {
     sizes <- herd$sizes[[name]]
     steps <- ncol(sizes) - 1
     last <- sizes[, steps + 1]
+    start <- forecast_start(x, herd)
+    span <- herd$years[steps + 1] - start$year
+    growth <- (last / start$sizes)^(1 / span)
     difference <- last - herd$sizes[[x$baseline]][, steps + 1]
     later <- sizes[, herd$years %in% herd$set_years, drop = FALSE]
     limits <- function(name, values) {
-      quantiles <- column_quantiles(values, c(0.5, c(1 - level, 1 + level) / 2))
+      chances <- c(0.5, c(1 - level, 1 + level) / 2)
+      quantiles <- if (all(is.na(values))) NA * chances else column_quantiles(values, chances)
       setNames(as.list(quantiles), paste0(name, c("", ".low", ".high")))
     }
     new_table(
       year = herd$years[steps + 1], !!!limits("size", last),
-      !!!limits("growth", (last / sizes[, 1])^(1 / max(steps, 1))),
-      p.decline = mean(last < sizes[, 1]),
+      !!!limits("growth", if (span > 0 && stats::median(start$sizes) > 0) growth[is.finite(growth)] else NA),
+      p.decline = mean(last < start$sizes),
       p.extinct = mean(last == 0),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),
       p.target = if (!is.null(x$target)) mean(rowSums(later >= x$target[k]) > 0),
+      !!!herd$chances[[name]],
       !!!limits("difference", difference),
       p.higher = if (name == x$baseline) NA_real_ else mean(difference > 0),
       removed = herd$facts[[name]][["taken"]] / max(steps, 1),
@@ -75,20 +86,19 @@ outlook_table <- function(x, level = x$level) {
 #' @export
 print.predation_forecast <- function(x, ...) {
   check_print_dots(...)
-  say_unconverged(x$unconverged)
+  say_warnings(c(x$cautions, x$unconverged, x$unsized))
   table <- outlook_table(x)
   first <- x$herds[[1]]
   one <- length(x$herds) == 1
   say(
     if (is.null(x$from)) "Forecast" else paste("What if, from", x$from), " (", first$size, ")",
     if (one) {
-      paste0(
-        ": from ", format_size(stats::median(first$sizes[[1]][, 1])), " in ",
-        year_label(first$years[1])
-      )
+      start <- forecast_start(x, first)
+      paste0(": from ", format_size(stats::median(start$sizes)), " in ", year_label(start$year))
     },
     ". Medians, with ", interval_name(x$level), "s."
   )
+  say_assumed(x)
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
   one_year <- length(unique(table$year)) == 1
   heading <- if (one_year) paste("Size in", year_label(table$year[1])) else "Last size"
@@ -109,6 +119,19 @@ print.predation_forecast <- function(x, ...) {
   invisible(x)
 }
 
+# A line for each scenario, or for each that differs between herds. Version 0.2.0 kept none.
+assumed_lines <- function(x) {
+  lines <- lapply(x$herds, function(herd) sprintf("\"%s\": %s.", names(herd$assumed), herd$assumed))
+  merged_notes(x$keys, lines)
+}
+
+say_assumed <- function(x) {
+  lines <- assumed_lines(x)
+  most <- getOption("predation.rows", 12)
+  if (length(lines) > 0) say("- ", utils::head(lines, most))
+  if (length(lines) > most) say("... and ", length(lines) - most, " more; see summary().")
+}
+
 say_groups <- function(x) {
   table <- over_scenarios(x, function(herd, name, k) {
     table <- herd$tables[[name]]
@@ -122,20 +145,28 @@ say_groups <- function(x) {
 year_label <- function(year) if (abs(year) < 1000) paste("year", year) else plain_text(year)
 
 say_chances <- function(table, labels, x) {
-  goal <- function(words, sizes) {
-    if (length(unique(sizes)) == 1) paste(words, format_count(sizes[1])) else paste(words, "goal")
+  goal <- function(kind, column, words, several) {
+    sizes <- x$by_term[[kind]]
+    if (is.null(sizes)) {
+      size <- if (length(unique(x[[kind]])) == 1) format_count(x[[kind]][1]) else "its goal"
+      return(setNames(list(table[[column]]), paste(words, size)))
+    }
+    titles <- paste(names(sizes), tolower(words), vapply(sizes, format_count, ""))
+    if (length(sizes) == 1) {
+      return(setNames(table[column], titles))
+    }
+    setNames(table[c(paste0(column, ".", names(sizes)), column)], c(titles, several))
   }
-  chances <- setNames(
-    list(table$p.decline, table[["p.below"]], table[["p.target"]], table$p.extinct, table$p.short),
-    c(
-      "Ends smaller", goal("Falls under", x$threshold), goal("Reaches", x$target), "Dies out",
-      "Removal not met"
-    )
+  chances <- c(
+    list(`Ends smaller` = table$p.decline), goal("threshold", "p.below", "Falls under", "Any does"),
+    goal("target", "p.target", "Reaches", "All do"),
+    list(`Dies out` = table$p.extinct, `Removal not met` = table$p.short)[
+      c(any(table$p.extinct > 0), any(table$p.short > 0))
+    ]
   )
-  shown <- lengths(chances) > 0 &
-    c(TRUE, TRUE, TRUE, any(table$p.extinct > 0), any(table$p.short > 0))
-  subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "it"
-  names(labels)[length(labels)] <- paste("Chance that", subject)
+  shown <- lengths(chances) > 0
+  subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "the herd"
+  names(labels)[length(labels)] <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
   say_table(
     c(labels, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12
@@ -160,45 +191,56 @@ say_differences <- function(table, x) {
   )), labels = length(labels), most = 12)
 }
 
+#' @rdname forecast-population
 #' @export
-plot.predation_forecast <- function(x, ...) {
+plot.predation_forecast <- function(x, ..., term = NULL) {
   check_no_dots(...)
-  size <- x$herds[[1]]$size
+  first <- x$herds[[1]]
+  size <- check_choice(term %||% first$size, unique(first$tables[[1]]$term), arg = "term")
+  of_size <- size == first$size
+  past <- if (of_size) x$past
   several <- length(x$herds) > 1
   fans <- over_scenarios(x, function(herd, name, k) {
     take_rows(herd$tables[[name]], herd$tables[[name]]$term == size)
   })
   fans <- with_panels(fans, x$keys)
   fans$scenario <- in_order(fans$scenario)
-  goals <- new_table(
-    size = as.double(c(x$threshold, x$target)), panel = in_order(group_labels(x$keys))
-  )
+  goals <- c(if (of_size) c(x$threshold, x$target), lapply(x$by_term, function(goal) {
+    rep(goal[names(goal) == size], nrow(x$keys))
+  }))
+  goals <- new_table(size = as.double(unlist(goals)), panel = in_order(group_labels(x$keys)))
   new_plot(
     fans,
     x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
     colours = nlevels(fans$scenario)
   ) +
-    past_layers(x$past, fans, several) +
+    past_layers(past, fans, several) +
     ggplot2::geom_hline(
       ggplot2::aes(yintercept = .data$size), goals,
       linetype = "dashed", colour = "grey35"
     ) +
     line_and_band(by_colour = TRUE) +
-    data_points(x$past$points %||% new_table()) +
-    year_axis() +
+    data_points(past$points %||% new_table()) +
     ggplot2::expand_limits(y = 0) +
-    (if (several) ggplot2::facet_wrap("panel", scales = "free_y")) +
+    (if (several) yearly_panels(fans$panel, stacked = FALSE) else year_axis()) +
     ggplot2::labs(
-      x = "Year", y = size_title(size), colour = "Scenario", fill = "Scenario",
-      caption = paste0(
-        if (!is.null(x$past)) "Grey: fitted. ", if (NROW(x$past$points) > 0) "Points: counts. ",
-        if (NROW(x$past$treated) > 0) {
-          paste0("Shaded: ", some_of(unique(x$past$treated$treatment), 3), ". ")
-        },
-        "Bands: ", interval_name(x$level), "s."
-      )
+      x = "Year", y = if (of_size) size_title(size) else size, colour = "Scenario", fill = "Scenario",
+      caption = forecast_caption(x, past, nrow(goals) > 0)
     ) +
-    unconverged_subtitle(x$unconverged)
+    ggplot2::theme(plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot") +
+    doubt_subtitle(x$unconverged, x$cautions, x$unsized)
+}
+
+# Names only what is drawn, and then what the scenarios assume, if that is short.
+forecast_caption <- function(x, past, goals) {
+  treated <- unique(past$treated$treatment)
+  key <- paste0(
+    if (!is.null(past)) "Grey: fitted. ", if (NROW(past$points) > 0) "Points: counts. ",
+    if (length(treated) > 0) paste0("Shaded: past years of ", some_of(treated, 3), ". "),
+    if (goals) "Dashed: the goal. ", "Bands: ", interval_name(x$level), "s."
+  )
+  assumed <- strwrap(assumed_lines(x), 95, exdent = 2)
+  paste(c(strwrap(key, 95), if (length(assumed) <= 6) assumed), collapse = "\n")
 }
 
 # The fitted herd, up to the year from which the fans start.

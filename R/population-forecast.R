@@ -132,16 +132,20 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
                                               threshold = NULL, target = NULL, baseline = NULL,
                                               herds = NULL, n = 4000, level = 0.95, seed = NULL,
                                               threads = getOption("predation.threads", 2), ...,
-                                              management = NULL) {
+                                              management = NULL, hunt = c("numbers", "shares")) {
   check_no_dots(...)
   object <- current_fit(object)
+  hunt <- check_choice(hunt, c("numbers", "shares"))
+  if (hunt == "shares" && length(object$spec$removals) == 0) {
+    warn_unused("hunt", "this fit has no removals")
+  }
   scenarios <- scenario_list(scenarios, management)
   if (!is.null(from)) from <- check_count(from, -1e6, 1e6)
   ahead <- check_count(
     years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years"
   )
   goals <- list(threshold = threshold, target = target, baseline = baseline)
-  again <- c(list(object, years = years, scenarios = scenarios, from = from, herds = herds), goals)
+  again <- c(list(object), mget(c("years", "scenarios", "from", "herds", "hunt")), goals)
   herds <- chosen_herds(object, herds, "herds")
   if (!is.null(from)) {
     if ("actual" %in% names(scenarios)) {
@@ -152,13 +156,15 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
 
   settings <- forecast_settings(n, level, seed, threads)
   result <- new_forecast(
-    function(k) fit_plan(object, herds[k], ahead, settings$seed, from),
+    function(k) fit_plan(object, herds[k], ahead, settings$seed, from, hunt == "shares"),
     take_rows(object$keys, herds), scenarios, goals, settings
   )
   result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
   result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
   result$from <- from
   result$unconverged <- convergence_text(object, herds)
+  result$cautions <- fit_cautions(object, if (length(herds) < nrow(object$keys)) herds)
+  result$unsized <- unsized_text(object, herds)
   fitted <- if (length(herds) > 1) result$past$lines$panel else rep(1, nrow(result$past$lines))
   with_forecast_doubts(
     result, 2 * tapply(result$past$lines$estimate, fitted, max), "twice any fitted size"
@@ -210,46 +216,101 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
     goals$baseline %||% names(scenarios)[1], names(scenarios),
     arg = "baseline"
   )
-  for (goal in c("threshold", "target")) goals[[goal]] <- herd_goals(goals[[goal]], keys, goal)
+  first <- plan_for(1)
+  goals <- read_goals(goals, keys, first)
   advance <- progress_bar("Forecasting", nrow(keys) * length(scenarios))
   herds <- lapply(seq_len(nrow(keys)), function(k) {
-    plan <- plan_for(k)
+    plan <- if (k == 1) first else plan_for(k)
     read <- Map(plan_scenario, scenarios, names(scenarios), list(plan))
     width <- length(forecast_terms(plan)) + length(plan$unit$elements) + nrow(keys) *
       length(scenarios)
     check_memory(8 * settings$n * length(plan$years) * width, "This forecast", "Use a smaller `n`.")
     runs <- lapply(read, function(scenario) {
       advance()
-      run_scenario(plan, scenario, settings)
+      run_scenario(plan, scenario, settings, goals$by_term)
     })
-    part <- function(name) lapply(runs, `[[`, name)
-    notes <- c(
-      silent_text(read, plan), unlist(Map(lapse_notes, read, names(read), list(plan))),
-      scaled_size_note(read, plan$spec), shared_survivors_note(plan$spec, unlist(part("median")))
-    )
-    list(
-      years = plan$years, set_years = plan$set_years, size = plan$spec$size, tables = part("table"),
-      sizes = part("size"), facts = part("facts"), doubts = lapply(read, scenario_doubts, plan),
-      regulated = length(regulating_groups(plan$unit, plan$spec)) > 0,
-      silent = unname(notes), groups = setdiff(plan$spec$sizes, plan$spec$size),
-      note = groups_note(plan$spec)
-    )
+    forecast_herd(plan, read, runs)
   })
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")
 }
 
-herd_goals <- function(values, keys, arg) {
-  if (is.null(values)) {
-    return(NULL)
+forecast_herd <- function(plan, scenarios, runs) {
+  part <- function(name) lapply(runs, `[[`, name)
+  spec <- plan$spec
+  notes <- c(
+    unlist(Map(lapse_notes, scenarios, names(scenarios), list(plan))),
+    scaled_size_note(scenarios, spec), shared_survivors_note(spec, unlist(part("median"))),
+    if (is.null(plan$herd)) newborn_note(spec)
+  )
+  doubts <- Map(function(scenario, run) {
+    borrowed <- if (any(is_recorded(plan))) borrowed_hunt_doubts(run, runs[[1]], scenario, plan)
+    rbind(scenario_doubts(scenario, plan), borrowed)
+  }, scenarios, runs)
+  list(
+    years = plan$years, set_years = plan$set_years, size = spec$size, tables = part("table"),
+    sizes = part("size"), facts = part("facts"), chances = part("chances"), doubts = doubts,
+    regulated = length(regulating_groups(plan$unit, spec)) > 0,
+    assumed = vapply(scenarios, assumed_text, "", plan), silent = unname(notes),
+    groups = setdiff(spec$sizes, spec$size), note = groups_note(spec)
+  )
+}
+
+# A goal is for each herd's size; or, where it names stages or quantities, it goes in `by_term`.
+read_goals <- function(goals, keys, plan) {
+  for (goal in names(without_nulls(goals[c("threshold", "target")]))) {
+    values <- check_numbers(unlist(goals[[goal]]), 0, arg = goal)
+    names(values) <- if (!is.null(names(values))) spelt_as(names(values), forecast_terms(plan))
+    if (names_terms(values, keys, plan, goal)) {
+      goals$by_term[[goal]] <- values
+      goals[goal] <- list(NULL)
+    } else {
+      goals[[goal]] <- herd_goals(values, keys, goal, plan)
+    }
   }
-  values <- check_numbers(values, 0, arg = arg)
+  goals
+}
+
+names_terms <- function(values, keys, plan, arg) {
+  named <- names(values)
+  of_herds <- ncol(keys) > 0 && any(label_key(named) %in% label_key(group_labels(keys)))
+  terms <- named %in% forecast_terms(plan)
+  if (of_herds || !any(terms) || identical(named, plan$spec$size)) {
+    return(FALSE)
+  }
+  check_choice(check_distinct(named, paste("name in", arg)), forecast_terms(plan), TRUE, arg)
+  TRUE
+}
+
+herd_goals <- function(values, keys, arg, plan) {
+  if (identical(names(values), plan$spec$size)) names(values) <- NULL
   if (ncol(keys) > 0 && !is.null(names(values))) {
     values <- values[match(label_key(group_labels(keys)), label_key(names(values)))]
+  } else {
+    warn_dropped_name(values, arg, paste0(
+      plan$spec$size, ", since the model has only ", some_of(forecast_terms(plan), 12)
+    ))
   }
   if (anyNA(values) || !length(values) %in% c(1, nrow(keys))) {
-    stop_input("{.arg {arg}} must be one number of animals, or one for each herd.")
+    stop_input(c(
+      "{.arg {arg}} must be one number of animals, or one for each herd.",
+      i = "It may instead name stages or quantities: {some_of(forecast_terms(plan), 12)}."
+    ))
   }
   rep_len(unname(values), nrow(keys))
+}
+
+# The chance that any of the named terms is ever under its threshold, and that all of them at once
+# reach their targets; and each one's own chance, if there are several.
+term_chances <- function(by_term, later) {
+  chances <- function(goals, column, test, together) {
+    met <- Map(function(term, goal) test(later(term), goal), names(goals), goals)
+    ever <- function(met) mean(rowSums(met, na.rm = TRUE) > 0)
+    c(
+      if (length(met) > 0) setNames(list(ever(Reduce(together, met))), column),
+      if (length(met) > 1) setNames(lapply(met, ever), paste0(column, ".", names(met)))
+    )
+  }
+  c(chances(by_term$threshold, "p.below", `<`, `|`), chances(by_term$target, "p.target", `>=`, `&`))
 }
 
 # A stage model's scenario may be a whole set of rates.
@@ -289,7 +350,7 @@ set_terms <- function(terms, actions, plan) {
   }, setdiff(terms, c(plan$spec$size, plan$spec$sizes)))
 }
 
-run_scenario <- function(plan, scenario, settings) {
+run_scenario <- function(plan, scenario, settings, by_term) {
   terms <- forecast_terms(plan)
   years <- plan$years
   paths <- run_paths(plan, scenario, lapply(terms, as.name), settings)
@@ -301,12 +362,14 @@ run_scenario <- function(plan, scenario, settings) {
     conf.low = limits[, 2], conf.high = limits[, 3]
   )
   of_size <- table$term == plan$spec$size
+  later <- function(term) paths$values[, table$term == term & years %in% plan$set_years, drop = FALSE]
   # What a scenario sets is reported in the year for which it was set.
   leading <- table$term %in% set_terms(terms, scenario$actions, plan)
   table$year <- table$year + plan$rate_lead * leading
   list(
     table = take_rows(table, table$year <= max(years)),
     size = paths$values[, of_size, drop = FALSE], median = table$estimate[of_size],
+    chances = term_chances(by_term, later),
     facts = c(
       taken = mean(paths$facts$taken), short = mean(paths$facts$short),
       impossible = mean(paths$facts$negative + paths$facts$not_finite > 0)

@@ -48,11 +48,10 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
     fit, herd, target, "target", years, risk, forecast_settings(n, 0.95, seed, threads)
   )
   treatment <- as.list(treatment)
-  otherwise <- as.list(
-    otherwise %||% lapply(treatment[!names(treatment) %in% fit$spec$rates], function(x) 0)
-  )
+  otherwise <- as.list(otherwise %||% untreated(treatment, goal$plan))
   single <- function(x) {
-    rlang::is_named(x) && all(lengths(x) == 1) && !any(names(x) %in% names(schedule_kinds))
+    scheduled <- mapply(is_schedule, rlang::names2(x), x, MoreArgs = list(goal$plan))
+    rlang::is_named(x) && all(lengths(x) == 1) && !any(scheduled)
   }
   if (!single(treatment) || !single(otherwise) || !setequal(names(treatment), names(otherwise))) {
     stop_input(c(
@@ -61,8 +60,11 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
       i = "For a rate, {.arg otherwise} is needed. For a cull, use {.fn forecast}."
     ))
   }
-  read_scenario(treatment, "treatment", goal$plan)
-  read_scenario(otherwise, "otherwise", goal$plan)
+  on <- read_scenario(treatment, "treatment", goal$plan)$actions
+  off <- read_scenario(otherwise, "otherwise", goal$plan)$actions
+  if (identical(on[order(on$of), c("of", "value", "label")], off[order(off$of), c("of", "value", "label")])) {
+    stop_input("{.arg treatment} is the same as no treatment: say what {.arg otherwise} holds.")
+  }
 
   scenario <- function(count) {
     schedule <- Map(
@@ -72,8 +74,19 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
     read_scenario(schedule, "treatment", goal$plan)
   }
   table <- goal_table(goal, 0:years, scenario)
-  words <- toString(paste(names(treatment), "=", vapply(treatment, plain_text, "")))
-  new_requirement(goal, table, table$amount[table$meets][1], "years", words, scenario(years %/% 2))
+  words <- function(x) toString(paste(names(x), "=", vapply(x, plain_text, "")))
+  rest <- assumed_text(scenario(0), goal$plan, names(treatment))
+  goal$assumed <- paste0("after the treatment, ", words(otherwise), "; ", rest)
+  answer <- table$amount[table$meets][1]
+  new_requirement(goal, table, answer, "years", words(treatment), scenario(years %/% 2))
+}
+
+# A switch or a category is at its baseline, and any other covariate at 0.
+untreated <- function(treatment, plan) {
+  lapply(setNames(nm = setdiff(names(treatment), plan$spec$rates)), function(name) {
+    scale <- if (name %in% settable(plan)$covariates) column_scale(plan$unit, name)
+    if (is_discrete(scale)) discrete_values(scale)[1] else 0
+  })
 }
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
@@ -90,8 +103,8 @@ sustainable_harvest.predation_population_fit <- function(
   )
   weights <- hunted_stages(prey, model$spec)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
-  goal <- with_hunted_groups(goal, names(weights))
   base <- read_scenario(scenario, "scenario", goal$plan)
+  goal <- with_hunted_groups(goal, names(weights), base$actions)
   action <- if (share) "share" else "take"
   searched <- base$actions$action == action & base$actions$of %in% names(weights)
   if (any(searched)) {
@@ -112,19 +125,41 @@ sustainable_harvest.predation_population_fit <- function(
   reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
   table <- goal_table(goal, steps * unit, hunting)
+  goal$assumed <- assumed_text(hunting(0), goal$plan, names(weights))
+  goal$note <- c(goal$note, idle_stage_note(names(weights), goal$plan))
   new_requirement(
     goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base
   )
 }
 # nolint end
 
-# A hunt is judged by the animals hunted, and does not fail because a cull of others runs out.
-with_hunted_groups <- function(goal, stages) {
+# A hunt of males alone looks harmless to a model in which they sire nothing.
+idle_stage_note <- function(stages, plan) {
+  spec <- plan$spec
+  linked <- stage_links(spec)$linked
+  acting <- spec$stages %in% names_behind(plan$unit$elements, plan$unit$definitions)
+  idle <- Filter(function(stage) {
+    !any((spec$newborn | acting) & is.finite(link_distances(t(linked), match(stage, spec$stages))))
+  }, stages)
+  if (length(idle) > 0) {
+    paste0(
+      "In this model births do not depend on ", some_of(idle), ": it needs no males, and would ",
+      "breed as well with none left. A real herd would not, so keep a limit of your own."
+    )
+  }
+}
+
+# A hunt is judged by the animals hunted. It does not fail because a cull of others runs out, or a
+# hunt that merely goes on.
+with_hunted_groups <- function(goal, stages, actions) {
   spec <- goal$plan$spec
   groups <- unique(spec$group[spec$stages %in% stages])
-  goal$needed <- spec$group %in% groups
+  hunted <- spec$group %in% groups
+  goal$needed <- hunted & spec$stages %in% c(stages, actions$of[actions$action != "set"])
   in_size <- spec$stages %in% names_behind(list(as.name(spec$size)), goal$plan$unit$definitions)
-  if (length(groups) == 1 && any(in_size & !goal$needed)) goal$plan$spec$size <- spec$sizes[groups]
+  if (!goal$named && length(groups) == 1 && any(in_size & !hunted)) {
+    goal$plan$spec$size <- spec$sizes[groups]
+  }
   goal
 }
 
@@ -161,11 +196,17 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
   index <- chosen_herds(fit, herd, "herd", several = FALSE)
   years <- check_count(years, max = most_forecast_years)
   check_memory(16 * settings$n * years, "This search", "Use a smaller `n`.")
+  plan <- fit_plan(fit, index, years, settings$seed)
+  keys <- take_rows(fit$keys, index)
+  if (!is.null(size)) size <- check_numbers(unlist(size), 0, arg = size_arg)
+  named <- !is.null(size) && names_terms(size, keys, plan, size_arg)
+  if (named && length(size) > 1) stop_input("{.arg {size_arg}} can name only one stage or quantity.")
+  if (named) plan$spec$size <- names(size)
   list(
-    plan = fit_plan(fit, index, years, settings$seed), settings = settings,
-    risk = check_number(risk, 0, 1, open = TRUE),
-    size = if (!is.null(size)) check_number(size, 0, arg = size_arg),
-    unconverged = convergence_text(fit, index), note = groups_note(fit$spec)
+    plan = plan, settings = settings, risk = check_number(risk, 0, 1, open = TRUE), named = named,
+    size = if (!is.null(size)) herd_goals(size, keys, size_arg, plan), needed = FALSE,
+    herd = in_group(keys, 1), unconverged = convergence_text(fit, index), note = groups_note(fit$spec),
+    cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
   )
 }
 
@@ -192,12 +233,8 @@ new_requirement <- function(goal, table, answer, kind, words, scenario) {
   new_result(list(
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
-    notes = c(
-      doubts, goal$note,
-      silent_text(list(scenario), goal$plan)[
-        kind == "years" || length(goal$plan$spec$removals) == 0
-      ]
-    )
+    notes = c(doubts, goal$note), assumed = goal$assumed, herd = goal$herd, cautions = goal$cautions,
+    unsized = goal$unsized
   ), "requirement")
 }
 
@@ -226,7 +263,7 @@ answer_text <- function(x) {
     unmet <- "No length of treatment meets it"
   } else {
     met <- paste0("The largest harvest of ", x$words, " that meets it: ", answer, " a year.")
-    unmet <- "Even with no harvest it is not met"
+    unmet <- paste("Even with no harvest of", x$words, "it is not met")
   }
   if (is.na(x$answer)) paste0(unmet, lowest) else met
 }
@@ -242,11 +279,15 @@ amount_title <- function(x) {
 #' @export
 print.predation_requirement <- function(x, ...) {
   check_print_dots(...)
-  say_unconverged(x$unconverged)
+  say_warnings(c(x$cautions, x$unconverged, x$unsized))
   goal <- "no fewer animals than now"
   if (!is.null(x$size)) goal <- paste("at least", format_count(x$size), "animals")
   risk <- format_share(x$risk)
-  say("Goal: ", goal, " (", x$size_name, ") in ", x$year, ", with a risk of at most ", risk, ".")
+  say(
+    "Goal", x[["herd"]], ": ", goal, " (", x$size_name, ") in ", x$year, ", with a risk of at most ",
+    risk, "."
+  )
+  if (!is.null(x$assumed)) say("Assumed: ", x$assumed, ".")
   say(answer_text(x))
   say_table(setNames(
     list(
@@ -273,6 +314,9 @@ plot.predation_requirement <- function(x, ...) {
     ggplot2::geom_point(colour = main_colour) +
     (if (x$kind == "share") ggplot2::scale_x_continuous(labels = format_share) else year_axis()) +
     ggplot2::scale_y_continuous(labels = format_percent, limits = c(0, 1)) +
-    ggplot2::labs(x = amount_title(x), y = paste("Risk of missing\nthe goal in", x$year)) +
-    unconverged_subtitle(x$unconverged)
+    ggplot2::labs(
+      x = amount_title(x), y = paste("Risk of missing\nthe goal in", x$year),
+      caption = if (!is.null(x$assumed)) paste(strwrap(paste0("Assumed: ", x$assumed, "."), 90), collapse = "\n")
+    ) +
+    doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }

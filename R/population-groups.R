@@ -17,7 +17,10 @@ stage_noise <- function(process_sd, spec) {
   groups <- c(spec$group, seq_along(spec$sizes))
   named <- groups[match(names(process_sd), c(spec$stages, spec$sizes))]
   if (length(process_sd) <= 1 && (length(named) == 0 || !has_groups(spec))) {
-    return(rep(check_number(process_sd, 0, 2), length(spec$stages)))
+    if (!identical(names(process_sd), spec$size) && length(spec$stages) > 1) {
+      warn_dropped_name(process_sd, "process_sd", "every stage")
+    }
+    return(rep(unname(check_number(process_sd, 0, 2)), length(spec$stages)))
   }
   process_sd <- check_numbers(process_sd, 0, 2)
   if (length(named) == 0 || anyNA(named) || anyDuplicated(named)) {
@@ -70,20 +73,6 @@ typical_elements <- function(spec, rates = setNames(spec$prior$mean, spec$prior$
   vapply(spec$model$elements, function(expr) or_null(evaluate_rate(expr, scope)[1]) %||% NA, 0)
 }
 
-# The first stage. In other groups, any stage that gains more than one from an animal; or else the
-# group's first, if that can gain animals at all. A marked cohort only survives.
-newborn_stages <- function(spec) {
-  model <- spec$model
-  bounded <- spec$prior$distribution == "beta" | (spec$prior$sd == 0 & spec$prior$mean <= 1)
-  unbounded <- vapply(model$elements, function(expr) {
-    any(as.character(operator_chain(expr, "*")$operands) %in% spec$prior$name[!bounded])
-  }, logical(1))
-  multiplying <- model$to[which(typical_elements(spec) > 1 + 1e-9)]
-  first <- intersect(which(!duplicated(spec$group)), model$to[unbounded | model$from != model$to])
-  born <- c(multiplying, first[!spec$group[first] %in% spec$group[multiplying]])
-  c(1, born[spec$group[born] > 1])
-}
-
 has_groups <- function(spec) length(spec$sizes) > 1
 
 groups_note <- function(spec) {
@@ -117,8 +106,8 @@ group_cycles <- function(projection, group) {
 }
 
 # A number for each stage, from those or from each group's total.
-stage_numbers <- function(initial, spec, shares, open) {
-  initial <- check_numbers(unlist(initial), 0, 1e12, open = open, arg = "initial")
+stage_numbers <- function(initial, spec, shares) {
+  initial <- check_numbers(unlist(initial), 0, 1e12, arg = "initial")
   stages <- spec$stages
   totals <- if (has_groups(spec)) spec$sizes else ".total"
   if (is.null(names(initial))) {

@@ -50,6 +50,9 @@ linked_leaves <- function(unit, spec, leaf) {
 first_guide <- function(guide, unit, stage, own) {
   precision <- if (any(unit$removals > 0)) 400 else 40
   log_number <- log(unit$rough[stage, ] + pmax(unit$removals[stage, ], 0))
+  # A stage is drawn before its release, so one that was empty still is.
+  founded <- which(colSums(unit$rough)[-ncol(unit$rough)] < 1 & diff(unit$rows$herd) == 0) + 1
+  log_number[founded] <- log(unit$rough[stage, founded - 1])
   guide[1, ] <- precision
   guide[2, ] <- precision * log_number
   guide[2 + which(own), ] <- -precision

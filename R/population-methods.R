@@ -126,13 +126,25 @@ herd_table <- function(unit, herd, level) {
   new_table(term = colnames(values), !!!draw_summary(values, level))
 }
 
-# A herd's size in its first and last years, and the mean yearly growth factor between them.
+# The years in which there were surely animals of the size `term`. Growth means nothing in the
+# others. If there are hardly any, the numbers are no animals, and all years count.
+living_years <- function(term, unit, spec, herd) {
+  stages <- intersect(spec$stages, names_behind(list(as.name(term)), unit$definitions))
+  numbers <- herd_states(unit, herd, some_draws(unit, 400), TRUE)
+  living <- colMeans(Reduce(`+`, numbers[if (length(stages) > 0) stages else spec$stages]) < 1) < 0.1
+  living | sum(living) < 2
+}
+
+# A herd's size in its first and last `years`, and its mean yearly growth factor over the `living`
+# ones.
 trend_draws <- function(unit, spec, herd, span = Inf, term = spec$size) {
   years <- unit$rows$year[unit$rows$herd == herd]
+  living <- range(which(living_years(term, unit, spec, herd)))
+  living[1] <- max(living[2] - span, living[1])
   ends <- c(max(length(years) - span, 1), length(years))
-  size <- yearly_draws(unit, spec, herd, term, years = ends)[[1]]
-  growth <- if (diff(ends) > 0) (size[, 2] / size[, 1])^(1 / diff(ends)) else NA * size[, 1]
-  list(years = years[ends], values = cbind(size, growth))
+  size <- yearly_draws(unit, spec, herd, term, years = c(ends, living))[[1]]
+  growth <- if (diff(living) > 0) (size[, 4] / size[, 3])^(1 / diff(living)) else NA * size[, 1]
+  list(years = years[ends], living = years[living], values = cbind(size[, 1:2], growth))
 }
 
 trend_table <- function(fit, term = fit$spec$size) {

@@ -4,9 +4,10 @@
 # are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
 # if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
 # from their `sd`. `noise` is the chance that was fitted. See project_paths(). `named` tells the
-# herd from the fit's others.
+# herd from the fit's others. A fit's plan has the `last` year of its data, and for lags the rows
+# `before` its own. With `shares`, the hunt takes those in place of its numbers.
 
-fit_plan <- function(fit, index, ahead, seed, from = NULL) {
+fit_plan <- function(fit, index, ahead, seed, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
   unit <- place$unit
   spec <- fit$spec
@@ -28,28 +29,23 @@ fit_plan <- function(fit, index, ahead, seed, from = NULL) {
   data[[spec$time]] <- years
   held <- held_covariates(unit, spec, rows)
   for (name in names(held)) data[[name]][future] <- held[[name]]
+  hunt <- held_removals(unit, rows)
   inputs <- fitted_inputs(unit, spec, place$herd, kept, years, seed)
   effects <- year_effects(unit)
   labels <- group_labels(fit$keys)
   list(
     unit = unit, spec = spec, herd = place$herd, years = years, set_years = seq(from, last + ahead),
     named = list(by = spec$by, labels = labels, label = labels[index]),
-    rate_lead = 0L, data = data, held = if (ahead > 0) held, leaves = names(inputs),
+    rate_lead = 0L, data = data, leaves = names(inputs), last = last, hunt_years = hunt$years,
+    before = take_rows(unit$data, rows[seq_len(kept[1] - 1)]),
+    shares = if (by_shares) hunted_shares(unit, spec, rows[kept], hunt, ahead),
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
     sd = effects$sd[match(names(inputs), effects$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
     removals = cbind(
-      unit$removals[, rows[kept], drop = FALSE], matrix(0, length(spec$stages), ahead)
+      unit$removals[, rows[kept], drop = FALSE], matrix(rep(hunt$numbers, ahead), length(spec$stages))
     )
   )
-}
-
-# After the data, a treatment or a category stays as it last was, and a measurement is at its mean.
-held_covariates <- function(unit, spec, rows) {
-  lapply(unit$data[setdiff(driving_data(unit, spec), spec$time)], function(values) {
-    own <- values[rows]
-    if (is_discrete(covariate_scale(values))) own[length(own)] else mean(own)
-  })
 }
 
 # The posterior draws from which paths start, with the year effects that were fitted in the herd's
@@ -110,7 +106,7 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
   )
 
   shares <- group_cycles(matrix_at(spec$model, mean_rates(rates)), spec$group)$shares
-  numbers <- stage_numbers(initial, spec, shares, open = FALSE)
+  numbers <- stage_numbers(initial, spec, shares)
   if (!isTRUE(sum(numbers) > 0)) stop_input("{.arg initial} must give some animals, by stage.")
   list(
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
@@ -139,7 +135,11 @@ scenario_data <- function(plan, actions) {
 scenario_program <- function(plan, actions, outputs) {
   unit <- plan$unit
   needed <- names(unit$columns) %in% names_behind(c(unit$elements, outputs), unit$definitions)
-  columns <- lapply(unit$columns[needed], data_numbers, scenario_data(plan, actions), plan$spec)
+  data <- scenario_data(plan, actions)
+  if (is_lagged(unit)) data <- rbind(plan$before, data)
+  columns <- lapply(unit$columns[needed], function(expr) {
+    utils::tail(data_numbers(expr, data, plan$spec), length(plan$years))
+  })
   if (!all(is.finite(unlist(columns)))) {
     stop_input("A scenario makes a covariate blank or not finite.")
   }
@@ -175,9 +175,16 @@ scenario_removals <- function(plan, actions) {
   hunted <- Reduce(`|`, lapply(taken, Negate(is.na)))
   replaced <- ifelse(plan$removals > 0, hunted, !is.na(released))
   taken <- lapply(taken, or_zero)
+  kept <- replace(plan$removals, replaced, 0)
+  shares <- stage_rows(taken$share + taken$whole_share)
+  for (stage in seq_along(plan$shares)) {
+    by_draw <- function(x) rep(x, each = nrow(plan$shares[[stage]]))
+    shares[[stage]] <- plan$shares[[stage]] * by_draw(kept[stage, ] > 0) + by_draw(shares[[stage]])
+    kept[stage, ] <- pmin(kept[stage, ], 0)
+  }
   list(
-    removals = replace(plan$removals, replaced, 0) + taken$number - or_zero(released),
-    shares = taken$share + taken$whole_share, harvest = taken$whole_number[1, ]
+    removals = kept + taken$number - or_zero(released), shares = shares,
+    harvest = taken$whole_number[1, ]
   )
 }
 

@@ -35,6 +35,7 @@ plot_checks <- function(place, fit, level) {
   table <- table[group_labels(table[names(keys)]) == group_labels(keys)[place$herd], ]
   inside <- table$conf.low <= table$observed & table$observed <= table$conf.high
   table$place <- factor(ifelse(inside, "Inside", "Outside"), c("Inside", "Outside"))
+  table$panel <- in_order(table$stream)
   new_plot(table, x = .data$year, y = .data$observed) +
     ggplot2::geom_linerange(
       ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high),
@@ -44,8 +45,7 @@ plot_checks <- function(place, fit, level) {
     ggplot2::scale_colour_manual(
       values = c(Inside = main_colour, Outside = accent_colour), guide = "none"
     ) +
-    year_axis() +
-    ggplot2::facet_wrap(ggplot2::vars(in_order(.data$stream)), ncol = 1, scales = "free_y") +
+    yearly_panels(table$panel) +
     ggplot2::labs(
       x = "Year", y = "Observed value",
       caption = paste0("Bars: where the model puts ", format_share(level), " of such observations")
@@ -62,6 +62,6 @@ plot_traces <- function(unit, chains) {
   )
   new_plot(table, x = .data$draw, y = .data$value, colour = .data$chain, colours = chains) +
     ggplot2::geom_line(linewidth = 0.2, alpha = 0.7) +
-    ggplot2::facet_wrap("term", scales = "free_y") +
+    ggplot2::facet_wrap("term", scales = "free_y", labeller = wrapped_strips()) +
     ggplot2::labs(x = "Draw", y = "Value of the parameter", colour = "Chain")
 }

@@ -2,7 +2,7 @@
 #'
 #' | `what` | Shows |
 #' |---|---|
-#' | `"trajectory"` | The data over the fitted values, with the years of any 0/1 covariate shaded. For several herds, their sizes. |
+#' | `"trajectory"` | The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. |
 #' | `"rates"` | Each rate that varies, and lambda, by year |
 #' | `"effects"` | What each covariate does to the rates and to lambda |
 #' | `"priors"` | Each parameter's prior and posterior. Where they match, the data said nothing. |
@@ -15,11 +15,13 @@
 #'   the priors and traces of herds that were fitted apart.
 #' @param level Numeric, between 0 and 1. The probability of the bands and bars.
 #' @param ... Not used.
+#' @param streams Character. The streams of data to show, for one herd's trajectory or checks; all
+#'   by default.
 #' @return A ggplot.
 #' @inherit fit_population source examples
 #' @export
 plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, level = x$level,
-                                          ...) {
+                                          ..., streams = NULL) {
   check_no_dots(...)
   what <- check_choice(what, c("trajectory", "rates", "effects", "priors", "checks", "traces"))
   level <- check_level(level)
@@ -27,6 +29,7 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
   whole <- what %in% c("trajectory", "effects") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
   herds <- chosen_herds(x, herd, "herd", several = whole)
+  x <- with_streams(x, streams, what == "checks" || (what == "trajectory" && length(herds) == 1))
   place <- locate_herd(x, herds[1])
   plot <- switch(what,
     trajectory = plot_trajectory(x, herds, level),
@@ -36,14 +39,63 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
     checks = plot_checks(place, x, level),
     traces = plot_traces(place$unit, x$settings$chains)
   )
-  plot + unconverged_subtitle(convergence_text(x, herds))
+  unsized <- if (what == "trajectory") unsized_text(x, herds)
+  plot + doubt_subtitle(convergence_text(x, herds), fit_cautions(x, herds), unsized)
 }
 
-unconverged_subtitle <- function(text) {
-  if (!is.null(text)) ggplot2::labs(subtitle = "The fit has not converged: do not rely on this.")
+with_streams <- function(fit, streams, shown) {
+  if (is.null(streams)) {
+    return(fit)
+  }
+  if (!shown) stop_input("{.arg streams} is for the trajectory or the checks of one herd.")
+  streams <- check_choice(streams, names(fit$spec$streams), TRUE)
+  fit$units <- lapply(fit$units, function(unit) replace(unit, "streams", list(unit$streams[streams])))
+  fit
+}
+
+doubt_subtitle <- function(unconverged, cautions = NULL, unsized = NULL) {
+  text <- c(
+    if (length(cautions) > 0) "Some of the data are in doubt: see the printed warning.",
+    if (!is.null(unconverged)) "The fit has not converged: do not rely on this.",
+    if (!is.null(unsized)) "The data give no size: numbers of animals are only assumed."
+  )
+  if (length(text) > 0) ggplot2::labs(subtitle = paste(text, collapse = "\n"))
+}
+
+# Up to four panels go one above another. More go in a grid, with smaller text and fewer ticks.
+yearly_panels <- function(panels, stacked = TRUE) {
+  count <- length(unique(panels))
+  columns <- if (stacked && count <= 8) 1 + (count > 4) else ceiling(sqrt(count) - 0.5 * (count > 6))
+  many <- count > 8
+  width <- floor((if (many) 95 else 70) / columns)
+  wrap <- function(titles) {
+    gsub(sprintf("(?=.{%d})(.{1,%d}[ _])", width + 1, width - 1), "\\1\n", titles, perl = TRUE)
+  }
+  list(
+    ggplot2::facet_wrap("panel", ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)),
+    year_axis(if (columns > 2) 2 else 4),
+    if (many) {
+      list(
+        ggplot2::scale_y_continuous(breaks = function(limits) pretty(limits, 2)),
+        ggplot2::theme(
+          strip.text = ggplot2::element_text(size = 7.5, margin = ggplot2::margin(1, 0, 1, 0)),
+          axis.text = ggplot2::element_text(size = 7), panel.spacing = ggplot2::unit(0.4, "lines")
+        )
+      )
+    }
+  )
 }
 
 size_title <- function(size) paste0("Animals (", size, ")")
+
+stream_title <- function(stream, spec) {
+  title <- stream_family(stream)$title
+  size <- spec$streams[[stream$name]]$arguments$size
+  if (is.null(size)) {
+    return(sprintf(title, stream$name))
+  }
+  sprintf(title, stream$name, expression_name(if (is.call(size)) call("(", size) else size))
+}
 
 # The panels of one herd: its size, or with `streams` each group's, and what each other stream
 # measures.
@@ -66,7 +118,7 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
     measured <- expression_name(stream$arguments[[1]])
     of_size <- measured %in% sizes
     if (!of_size && !streams) next
-    panel <- if (of_size) size_title(measured) else sprintf(family$title, stream$name)
+    panel <- if (of_size) size_title(measured) else stream_title(stream, spec)
     if (!of_size) lines <- c(lines, list(line(stream$arguments[[1]], panel)))
     size <- colMeans(draws(c(stream$arguments, 1)[[2]]))
     seen <- setNames(family$points(stream$y[rows], size, level), c("value", "low", "high"))
@@ -76,17 +128,17 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
   list(lines = bind_tables(lines), points = bind_tables(points))
 }
 
-# The years in which each 0/1 covariate was 1.
+# The years in which each covariate of two values was not at its baseline.
 treated_years <- function(place, spec) {
   unit <- place$unit
   own <- unit$rows$herd == place$herd
-  binary <- Filter(function(x) isTRUE(x$binary), unit$covariates)
-  bind_tables(c(list(
-    new_table(year = integer(), treatment = "")
-  ), lapply(names(binary), function(name) {
-    on <- data_numbers(binary[[name]]$expression, unit$data, spec) == 1
-    new_table(year = unit$rows$year[own & on], treatment = name)
-  })))
+  switches <- Filter(function(x) is_discrete(x) && length(discrete_values(x)) == 2, unit$covariates)
+  bind_tables(c(list(new_table(year = integer(), treatment = "")), Map(function(covariate, name) {
+    values <- column_values(covariate$expression, unit$data, data_scope(unit$data, spec))
+    on <- discrete_values(covariate)[2]
+    label <- if (identical(on, 1)) name else paste(name, "=", plain_text(on))
+    new_table(year = unit$rows$year[own & values == on], treatment = label)
+  }, switches, names(switches))))
 }
 
 treatment_shading <- function(treated) {
@@ -113,8 +165,6 @@ data_points <- function(points) {
     )
   }
 }
-
-year_axis <- function() ggplot2::scale_x_continuous(breaks = whole_breaks)
 
 # The `lines`, `points` and `treated` years of some herds. Each of several herds is one panel.
 fitted_layers <- function(fit, herds, level, streams = length(herds) == 1) {
@@ -147,12 +197,8 @@ plot_trajectory <- function(fit, herds, level) {
     treatment_shading(layers$treated) +
     line_and_band() +
     data_points(layers$points) +
-    year_axis() +
     ggplot2::expand_limits(y = 0) +
-    ggplot2::facet_wrap(
-      "panel",
-      ncol = if (one) 1 + (nlevels(layers$lines$panel) > 4), scales = "free_y"
-    ) +
+    yearly_panels(layers$lines$panel, stacked = one) +
     ggplot2::labs(
       x = "Year", y = if (one) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
       caption = paste0("Band and bars: ", interval_name(level), "s")
@@ -173,8 +219,7 @@ plot_yearly_rates <- function(place, spec, level) {
       linetype = "dashed", colour = "grey35"
     ) +
     line_and_band() +
-    year_axis() +
-    ggplot2::facet_wrap("panel", ncol = 1 + (nlevels(table$panel) > 4), scales = "free_y") +
+    yearly_panels(table$panel) +
     ggplot2::labs(x = "Year", y = "Yearly rate", caption = band_caption(level))
 }
 
@@ -192,7 +237,7 @@ plot_effects <- function(fit, herds, level) {
     reference_line(y = 0) +
     points_and_intervals(table) +
     ggplot2::coord_flip() +
-    ggplot2::facet_wrap("panel") +
+    ggplot2::facet_wrap("panel", labeller = if (nlevels(table$panel) > 2) wrapped_strips() else "label_value") +
     ggplot2::labs(
       x = if (apart) "Herd" else "Rate", caption = paste0("Bars: ", interval_name(level), "s"),
       y = paste("Change in", if (apart) "growth (lambda)" else "the rate", "in an ordinary year")

@@ -5,7 +5,7 @@ print.predation_population_fit <- function(x, ...) {
   check_print_dots(...)
   fit <- current_fit(x)
   spec <- fit$spec
-  say_unconverged(convergence_text(fit))
+  say_warnings(c(fit_cautions(fit), convergence_text(fit)))
   say_fitted_data(fit, "Population model")
   lapply(spec$sizes, if (nrow(fit$keys) == 1) say_trend else say_herd_trends, fit = fit)
   say_effects(headline_effects(fit, fit$level), fit)
@@ -27,7 +27,10 @@ say_fit_notes <- function(fit) {
 #' @export
 print.predation_population_check <- function(x, ...) {
   check_print_dots(...)
-  say_fitted_data(x, "Ready to fit, but not sampled: a population model")
+  slips <- fit_cautions(x)
+  say_warnings(slips)
+  ready <- if (length(slips) == 0) "Ready to fit" else "Checked"
+  say_fitted_data(x, paste0(ready, ", but not sampled: a population model"))
   fixed <- setdiff(x$spec$rates, x$units[[1]]$parameters$term)
   fixed <- lapply(fixed, function(name) list2DF(new_parameter(name, "rate", x$spec$prior)))
   parameters <- bind_tables(c(lapply(x$units, `[[`, "parameters"), fixed))
@@ -50,7 +53,7 @@ print.predation_population_check <- function(x, ...) {
 #' @export
 glance.predation_population_check <- function(x, ...) {
   check_glance_dots(...)
-  new_table(herds = nrow(x$keys), doubts = length(doubt_notes(x)))
+  new_table(herds = nrow(x$keys), doubts = length(c(slip_texts(x), doubt_notes(x))))
 }
 
 #' @export
@@ -106,13 +109,14 @@ say_fitted_data <- function(fit, title) {
     paste(" of", group_labels(fit$keys))
   }
   data <- if (length(counts) > 0) {
-    toString(paste0(names(counts), " (", count_of(counts, "year"), ")"))
+    some_of(paste0(names(counts), " (", count_of(counts, if (nrow(fit$keys) > 1) "herd-year" else "year"), ")"))
   }
   say(title, herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
 }
 
 format_size <- function(x) {
-  vapply(ifelse(abs(x) < 3, round(x, 1), signif(round(x), 3)), format_count, "")
+  text <- vapply(ifelse(abs(x) < 3, round(x, 1), signif(round(x), 3)), format_count, "")
+  ifelse(is.finite(x) & abs(x) >= most_digits, format_fixed(x), text)
 }
 
 format_growth <- function(factor) {
@@ -134,13 +138,17 @@ say_trend <- function(fit, size) {
     }, "")
   }
   cat("\n")
+  subject <- paste0(if (has_groups(fit$spec)) "group (" else "herd (", size, ")")
   say(
-    if (has_groups(fit$spec)) "The group (" else "The herd (", size, ") went from ",
-    text(1, format_size)[1], " to ", text(2, format_size)[1], ". Brackets hold ",
-    interval_name(fit$level), "s."
+    if (unit$counted) {
+      paste0("The ", subject, " went from ", text(1, format_size)[1], " to ", text(2, format_size)[1])
+    } else {
+      paste("The data do not give the size of the", paste0(subject, ","), "only its trend")
+    },
+    ". Brackets hold ", interval_name(fit$level), "s."
   )
   say_table(list(
-    Trend = vapply(trends, function(trend) paste(trend$years, collapse = " to "), ""),
+    Trend = vapply(trends, function(trend) paste(trend$living, collapse = " to "), ""),
     `Change a year` = text(3, format_growth),
     `Chance that it fell` = format_sampled_chance(
       vapply(trends, function(x) mean(x$values[, 3] < 1), 0)
@@ -156,7 +164,10 @@ say_herd_trends <- function(fit, size) {
   if (has_groups(fit$spec)) cat("\nThe group (", size, "):\n", sep = "")
   say_table(c(group_column(table, fit$keys), list(
     Years = paste0(table$first, "-", table$last),
-    `Last size` = with_interval(table$size, table$size.low, table$size.high, format_size),
+    `Last size` = replace(
+      with_interval(table$size, table$size.low, table$size.high, format_size), unsized_herds(fit),
+      "not known"
+    ),
     `Change a year` = with_interval(
       table$growth, table$growth.low, table$growth.high, format_growth
     )
@@ -205,6 +216,11 @@ say_rates <- function(unit, spec, level) {
   lambda <- scope_rates(unit, spec, setting_scope(unit, spec), growth_terms(spec))
   table <- draw_summary(cbind(values, lambda), level)
   title <- if (nrow(unit$keys) > 1) "Typical herd, ordinary year" else "In an ordinary year"
+  switches <- Filter(function(x) is_discrete(x) && x$varies, unit$covariates)
+  if (length(switches) > 0) {
+    first <- vapply(switches, function(x) plain_text(discrete_values(x)[1]), "")
+    title <- paste0(title, " (", some_of(paste(names(switches), "=", first), 1), ")")
+  }
   say_table(setNames(
     list(
       rate_label(c(colnames(values), growth_terms(spec))),

@@ -23,7 +23,7 @@ independent_rates <- function(rates) {
       i = "For example: {.code list(survival ~ beta(mean = 0.85, sd = 0.1), litter ~ 1)}."
     ))
   }
-  rates <- as_vital_rates(rates, "prior")
+  rates <- as_vital_rates(with_effect_priors(rates), "prior")
   if (!is.null(rates$correlation) && any(rates$correlation[upper.tri(rates$correlation)] != 0)) {
     stop_input(c(
       "The rates in {.arg prior} must be independent, but these are correlated.",
@@ -34,6 +34,22 @@ independent_rates <- function(rates) {
     stop_input("{.arg prior} describes an ordinary year, so it cannot be under a control scenario.")
   }
   rates$table
+}
+
+# A table of rates takes a blank distribution for a beta, which would settle an effect's sign.
+with_effect_priors <- function(table) {
+  column <- function(name) match(name, fold_case(names(table)))
+  if (inherits(table, "predation_result") || !is.list(table) || is.na(column("name"))) {
+    return(table)
+  }
+  effect <- grepl("^[^(]*:", plain_text(table[[column("name")]]))
+  given <- rep_len(plain_text(as.list(table)[[column("distribution")]] %||% NA), length(effect))
+  open <- effect & is_blank(given) & is_blank(as.list(table)[[column("max")]] %||% NA)
+  if (any(open)) {
+    table[[c(stats::na.omit(names(table)[column("distribution")]), "distribution")[1]]] <-
+      replace(given, open, "normal")
+  }
+  table
 }
 
 prior_row <- function(distribution, mean, sd, min = NA_real_, max = NA_real_) {

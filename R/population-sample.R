@@ -84,7 +84,7 @@ first_chains <- function(target, unit, settings) {
   stop_input(c(
     "At the prior means the data{in_group(unit$keys, 1)} are impossible, so sampling cannot start.",
     i = "Look for deaths where survival is fixed at 1, or animals seen where the model has none."
-  ))
+  ), "predation_no_start")
 }
 
 # `watch` is from new_watch(), for this unit.
@@ -95,6 +95,9 @@ sample_unit <- function(unit, spec, settings, watch) {
   state <- list(target = target, chains = first_chains(target, unit, settings))
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
+  # Data that the model cannot have made force tiny steps, and so paths that take minutes.
+  settings$depth <- if (nrow(slips_of(unit$doubts)) > 0) 7
+  before <- NULL
   for (attempt in seq_len(settings$attempts)) {
     # The last draws are held on to only if time may run out.
     if (!watch$limited) unit[c("draws", "latent")] <- NULL
@@ -109,6 +112,10 @@ sample_unit <- function(unit, spec, settings, watch) {
     state <- done$state
     unit <- done$unit
     if (length(unit$faults) == 0 || settings$chains * settings$draws <= least_ess) break
+    unit$hopeless <- hopeless_reason(unit, spec, before, settings$attempts - attempt)
+    if (!is.null(unit$hopeless)) break
+    before <- least_effective(unit)
+    settings$depth <- NULL
 
     # Shorter steps, cut up where they fail, cure divergences; longer chains cure the rest.
     if (unit$divergent >= most_divergent / 2) {

@@ -107,20 +107,17 @@ scenario_doubts <- function(scenario, plan) {
   ))
 }
 
-# What the scenarios leave unsaid about the years after the data.
-silent_text <- function(scenarios, plan) {
-  always_set <- function(scenario, name) {
-    sum(scenario$actions$action == "set" & scenario$actions$of == name) == length(plan$set_years)
-  }
-  left <- Filter(function(name) !all(vapply(scenarios, always_set, TRUE, name)), names(plan$held))
-  held <- plan$held[left]
-  values <- vapply(held, setting_text, "")
-  said <- c(
-    sprintf("%s stays at %s", names(held), values),
-    if (length(plan$spec$removals) > 0 && !is.null(plan$held)) "nothing is removed"
-  )
-  if (length(said) > 0) {
-    paste0("After the data, unless a scenario says otherwise, ", toString(said), ".")
+# A counterfactual herd that is far from the real one would not have had the real one's hunt.
+borrowed_hunt_doubts <- function(run, actual, scenario, plan) {
+  kept <- pmin(scenario_removals(plan, scenario$actions)$removals, plan$removals)
+  hunted <- colSums(pmax(kept, 0)) > 0 & plan$years <= plan$last
+  ratio <- (run$median / actual$median)[hunted]
+  if (is.null(plan$shares) && any(abs(log(ratio)) > log(1.25), na.rm = TRUE)) {
+    new_doubts("borrowed_hunt", paste0(
+      "It takes the numbers that were really shot from a herd that is ",
+      if (min(ratio, na.rm = TRUE) < 0.8) "smaller" else "larger",
+      ", which hunters might not have done. To take the same shares, set hunt = \"shares\"."
+    ))
   }
 }
 
@@ -137,8 +134,6 @@ lapse_notes <- function(scenario, name, plan) {
     )[isTRUE(values[1] != values[2])]
   }))
 }
-
-setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 3) else x)
 
 # In a model of females, the total includes males, who are taken to go with them.
 scaled_size_note <- function(scenarios, spec) {

@@ -31,6 +31,9 @@ read_scenario <- function(scenario, name, plan) {
   own <- unlist(settable(plan), use.names = FALSE)
   is_table <- is.data.frame(scenario) && "year" %in% setdiff(fold_case(names(scenario)), own)
   table <- if (is_table) read_actions(scenario, name, own, settable(plan)$removals, plan$named)
+  if (is_table && nrow(table) == 0 && is.null(plan$spec$by)) {
+    stop_input("{.val {name}} does nothing: every value in its table is blank.")
+  }
   parts <- if (is_table) table_parts(table, name, plan) else list_parts(scenario, name, plan)
   actions <- bind_actions(lapply(parts, checked_actions, name, plan))
   said <- paste(actions$action, actions$of, "in", actions$year)
@@ -66,13 +69,21 @@ list_parts <- function(scenario, name, plan) {
   scenario <- as.list(scenario)
   if (anyDuplicated(names(scenario))) stop_input("Scenario {.val {name}} sets something twice.")
   do.call(c, unname(Map(function(values, entry) {
-    if (!entry %in% names(schedule_kinds)) {
+    if (!is_schedule(entry, values, plan)) {
       return(list(part("set", entry, values)))
     }
+    # Nothing taken from any stage.
+    if (identical(values, 0) || length(values) == 0) values <- rlang::rep_named(plan$spec$stages, 0)
     values <- as.list(values)
     check_scheduled_stages(rlang::names2(values), entry, name, plan$spec$stages)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
+}
+
+# A covariate may be called `shares`, too. Then only a list by stage is a schedule.
+is_schedule <- function(entry, values, plan) {
+  own <- entry %in% unlist(settable(plan)) && !rlang::is_named(values)
+  entry %in% names(schedule_kinds) && !own
 }
 
 check_scheduled_stages <- function(named, kind, name, stages) {
@@ -169,6 +180,6 @@ covariate_values <- function(values, name, unit, label) {
     return(check_numbers(values, arg = label))
   }
   if (is.atomic(values)) values <- spelt_as(plain_text(values), seen)
-  check_choice(values, covariate_scale(seen)$levels, TRUE, label)
+  check_choice(values, column_scale(unit, name)$levels, TRUE, label)
   values
 }

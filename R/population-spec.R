@@ -10,7 +10,10 @@ formula_list <- function(x, arg, example) {
   if (!is.null(x) && !(is.list(x) && all(vapply(x, rlang::is_formula, logical(1), lhs = TRUE)))) {
     stop_input("{.arg {arg}} must be a list of formulas, such as {.code {example}}.")
   }
-  lapply(x, check_formula_size)
+  lapply(x, function(formula) {
+    formula[[3]] <- plain_lags(check_formula_size(formula)[[3]])
+    formula
+  })
 }
 
 right_sides <- function(formulas, what) {
@@ -39,6 +42,8 @@ cycle_spec <- function(model, where, newborn, process_sd) {
 
 formula_functions <- function(expressions, formulas) {
   found <- own_functions(expressions, lapply(formulas, function(f) environment(f) %||% baseenv()))
+  # dplyr's goes by rows, and would run from one herd into the next.
+  if (!is.null(found$lag) && isNamespace(environment(found$lag))) found$lag <- NULL
   self_contained(list(functions = found, workspace = list()))$functions
 }
 
@@ -51,6 +56,7 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   }
 
   spec <- c(cycle, table[c("time", "by")], list(
+    year_start = table$origin$year_start,
     prior = prior_table(prior), removals = right_sides(removals, "stage in `removals`"),
     effects = setNames(lapply(effects, read_effect, table), formula_names(effects, "rate")),
     streams = setNames(lapply(observed, read_stream), stream_names(observed))
@@ -62,6 +68,9 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   )
   spec$functions <- c(spec$functions, formula_functions(written, c(effects, observed, removals)))
 
+  # An observation has no earlier value to repeat in its first year.
+  recorded <- c(spec$removals, lapply(spec$streams, `[[`, "y"))
+  for (expr in recorded) refuse_idle_lag(expr, function_scope(spec))
   used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
   spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
   check_spec_names(spec, used, names(table$data))

@@ -1,20 +1,25 @@
 # What can be said before sampling: the first year's numbers, the rough size in each year, and
 # whether the model and the data are possible at all.
 
-# Adds `initial` (a column a herd), `rough` (a column a row) and `usual` (a column a herd).
+# Adds `initial` (a column a herd), `rough` (a column a row), `usual` (a column a herd) and `doubts`.
 with_start <- function(unit, spec, initial) {
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
   herd <- unit$rows$herd
   cycles <- group_cycles(prior_matrix(unit, spec), spec$group)
   shares <- setNames(pmax(cycles$shares, 1e-3), spec$stages)
   shares[is.na(shares)] <- 1 / tabulate(spec$group)[spec$group][is.na(shares)]
-  implied <- lapply(seq_along(spec$sizes), implied_sizes, unit, spec, shares)
+  scales <- lapply(seq_along(spec$sizes), count_scales, unit, spec, shares)
+  implied <- lapply(seq_along(scales), function(group) {
+    implied_sizes(scales[[group]], unit, spec$group == group)
+  })
+  whole <- if (has_groups(spec)) count_scales(spec$group, unit, spec, shares) else scales[[1]]
 
-  has_count <- function(sizes) as.vector(tapply(!is.na(sizes), herd, any))
-  unit$counted <- Reduce(`&`, lapply(implied, has_count))
-  if (has_groups(spec)) {
-    unit$counted <- unit$counted | has_count(implied_sizes(spec$group, unit, spec, shares))
+  unit$indices <- index_streams(whole, unit, spec)
+  sizing <- !names(unit$streams) %in% unit$indices
+  has_count <- function(scale) {
+    as.vector(tapply(rowSums(!is.na(scale[, sizing, drop = FALSE])) > 0, herd, any))
   }
+  unit$counted <- Reduce(`&`, lapply(scales, has_count)) | has_count(whole)
   unit$initial_given <- !is.null(initial)
   unit$initial <- do.call(cbind, lapply(seq_len(nrow(unit$keys)), function(herd) {
     if (is.null(initial)) {
@@ -35,6 +40,12 @@ with_start <- function(unit, spec, initial) {
   for (group in seq_along(implied)) {
     check_removals(unit, spec, spec$group == group, implied[[group]], cycles$lambda[group])
   }
+  counts <- spec$streams[sizing & colSums(!is.na(whole)) > 0]
+  facts <- list(
+    prior_growth = max(cycles$lambda, 0.5), implied = !is.na(Reduce(`+`, implied)),
+    count_columns = all.vars(as.expression(lapply(counts, `[[`, "y")))
+  )
+  unit$doubts <- rbind(slip_doubts(c(unit, facts), spec, whole), data_doubts(unit, spec))
   unit
 }
 
@@ -51,24 +62,61 @@ prior_matrix <- function(unit, spec) {
   pmax(projection, 0)
 }
 
-# The sum of a group's stages that each row's counts suggest. A count is anything that doubles with
-# them, whatever the other groups do.
-implied_sizes <- function(group, unit, spec, shares) {
+# Rows by streams: what is expected of each count for one animal of a group; NA where there is no
+# count. A count is anything that doubles with the group, whatever the other groups do.
+count_scales <- function(group, unit, spec, shares) {
   count <- nrow(unit$rows)
   own <- spec$group %in% group
   scopes <- lapply(list(1, 1 + own, 2), function(times) prior_scope(unit, 100 * times * shares))
-  sizes <- vapply(unit$streams, function(stream) {
-    trials <- identical(stream_family(stream)$effort, "trials")
-    chance <- if (trials) values_in(stream$arguments[[1]], scopes[[1]], count) else 1
-    expected <- lapply(scopes, function(scope) {
-      chance * values_in(stream$arguments[[1 + trials]], scope, count)
-    })
+  scales <- vapply(unit$streams, function(stream) {
+    expected <- lapply(scopes, function(scope) values_in(expected_count(stream), scope, count))
     doubles <- function(k) abs(expected[[k]] / (2 * expected[[1]]) - 1) < 1e-6
-    y <- rowSums(stream$y)
-    ifelse(doubles(2) & doubles(3) & expected[[1]] > 0 & y > 0, 100 * y / expected[[1]], NA_real_)
+    counts <- doubles(2) & doubles(3) & expected[[1]] > 0 & is_observed(stream)
+    ifelse(counts, expected[[1]] / 100, NA_real_)
   }, double(count))
-  sizes <- exp(rowMeans(log(matrix(sizes, count)), na.rm = TRUE))
-  replace(sizes, !is.finite(sizes), NA)
+  matrix(scales, count, dimnames = list(NULL, names(unit$streams)))
+}
+
+expected_count <- function(stream) {
+  arguments <- stream$arguments
+  trials <- identical(stream_family(stream)$effort, "trials")
+  if (trials) call("*", arguments[[1]], arguments[[2]]) else arguments[[1]]
+}
+
+# The model has no 0, so this many stand for none.
+no_animals <- 0.01
+
+# The sum of some `stages` that each row's counts suggest. Counts of 0 say little of that, unless
+# the herd is yet to be released.
+implied_sizes <- function(scales, unit, stages) {
+  sizes <- do.call(cbind, lapply(unit$streams, function(stream) rowSums(stream$y))) / scales
+  none <- rowSums(sizes > 0, na.rm = TRUE) == 0 & rowSums(!is.na(sizes)) > 0
+  sizes <- exp(rowMeans(log(replace(sizes, sizes <= 0, NA)), na.rm = TRUE))
+  sizes[!is.finite(sizes)] <- NA
+  released <- colSums(unit$removals[stages, , drop = FALSE] < 0) > 0
+  so_far <- function(x) stats::ave(x, unit$rows$herd, FUN = cumsum) > 0
+  unfounded <- !so_far(released | !is.na(sizes)) & stats::ave(released, unit$rows$herd, FUN = any)
+  founded <- stats::ave(unfounded & none, unit$rows$herd, FUN = any)
+  replace(sizes, unfounded & founded, no_animals)
+}
+
+# The counts that show a trend but no size: minimums, and those scaled by a rate whose prior is vague
+# and of which nothing else tells.
+index_streams <- function(scales, unit, spec) {
+  counts <- colSums(!is.na(scales)) > 0
+  told <- names_behind(
+    c(unit$elements, do.call(c, lapply(unname(unit$streams[!counts]), `[[`, "arguments"))),
+    unit$definitions
+  )
+  parameters <- prior_draws(unit$parameters, 200)
+  known <- leaf_names("p", ncol(parameters)) %in% told | unit$parameters$role != "rate"
+  parameters[, known] <- rep(prior_values(unit$parameters)[known], each = nrow(parameters))
+  names(Filter(function(stream) {
+    columns <- unit$column_values[, which(!is.na(scales[, stream$name]))[1], drop = FALSE]
+    scope <- ordinary_scope(unit, parameters, rlang::rep_named(spec$stages, 100), columns)
+    expected <- values_in(expected_count(stream), scope, nrow(parameters))
+    stream_family(stream)$one_sided || !isTRUE(stats::sd(log(pmax(expected, 0))) < 0.3)
+  }, unit$streams[counts]))
 }
 
 # Straight lines on the log scale between the counts, from the `first` size if that has none.
@@ -114,7 +162,19 @@ given_initial <- function(initial, herd, unit, spec, shares) {
     }
     initial <- initial[row, spec$stages, drop = FALSE]
   }
-  stage_numbers(initial, spec, shares, open = TRUE)
+  numbers <- stage_numbers(initial, spec, shares)
+  # The first row's removals are otherwise taken to be in `initial` already.
+  first <- take_rows(unit$data, herd_rows(unit, herd)[1])
+  for (stage in intersect(names(spec$removals), spec$stages[numbers == 0])) {
+    numbers[stage] <- max(-data_numbers(spec$removals[[stage]], first, spec), 0, na.rm = TRUE)
+  }
+  if (all(numbers == 0) && !any(unit$removals[, herd_rows(unit, herd)] < 0)) {
+    stop_input(c(
+      "{.arg initial} has no animals{in_group(unit$keys, herd)}, and none are released.",
+      i = "For a herd that was founded, give its releases as negative {.arg removals}."
+    ))
+  }
+  pmax(numbers, no_animals)
 }
 
 # A covariate that the model supplies is measured from its value at the herd's usual size, and the
@@ -128,7 +188,7 @@ with_usual_values <- function(unit, spec) {
       own <- intersect(all.vars(expr), model_names(spec))
       values <- setNames(evaluate_rates(lapply(own, as.name), scope), own)
       values <- c(values, unit$data[setdiff(names(unit$data), own)])
-      rep_len(evaluate_in(expr, values, function_scope(spec)), count)
+      rep_len(evaluate_in(expr, values, data_scope(unit$data, spec)), count)
     }
     usual <- stats::ave(at(1), unit$rows$herd)
     refuse_years(unit, !is.finite(usual), "The covariate {.field {name}} is blank or not finite.")

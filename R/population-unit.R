@@ -8,7 +8,7 @@
 #   data           the columns used, with the same rows
 #   removals       stages x rows
 #   streams        see population-observed.R
-#   covariates     see read_covariates()
+#   covariates     see read_covariates(); `switches` has the two values of each that has only two
 #   designs        for each rate, the values of its covariates
 # The model:
 #   parameters     see new_parameter(); `dynamic` has each one's covariates that are not data
@@ -20,13 +20,14 @@
 # Before sampling; see population-start.R:
 #   initial, usual stages x herds: the first year's numbers, and the typical ones
 #   rough          stages x rows: what the counts suggest
-#   counted        for each herd, whether counts give its size
+#   counted        for each herd, whether counts give its size; the streams in `indices` do not
 #   initial_given  whether the user gave `initial`
 #   doubts         see population-doubts.R
 # After sampling:
 #   draws          draws x parameters, on their link scales
 #   latent         for each block, draws x values
-#   attempts, sampling, divergent, diagnostics, faults    how the sampler fared
+#   attempts, sampling, divergent, diagnostics, faults    how the sampler fared, and any `hopeless`
+#                  reason for giving up
 #   checks         the predictive check of each stream
 #
 # Formulas are written in the stages and in four kinds of leaf: parameters (.p1, .p2, ...), year
@@ -39,7 +40,7 @@ leaf_names <- function(letter, count) sprintf(".%s%d", letter, seq_len(count))
 leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 
 new_unit <- function(spec, table, herds) {
-  unit <- c(list(format = unit_format), herd_years(table, herds))
+  unit <- c(list(format = unit_format, switches = table$switches), herd_years(table, herds))
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
   unit$covariates <- read_covariates(unit, spec)
   coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
@@ -176,7 +177,7 @@ linear_sum <- function(predictor) {
 with_formulas <- function(unit, spec, coefficients) {
   columns <- list()
   column_leaf <- function(expr) {
-    expr <- frozen(expr, unit$data, function_scope(spec))
+    expr <- frozen(expr, unit$data, data_scope(unit$data, spec))
     at <- Position(function(other) identical(other, expr), columns, nomatch = length(columns) + 1)
     columns[[at]] <<- expr
     leaf("c", at)

@@ -15,6 +15,8 @@ from_format_2 <- function(fit) {
   fit$spec$group <- rep(1L, stages)
   fit$spec$sizes <- fit$spec$size
   fit$spec$process_sd <- rep(fit$spec$process_sd, stages)
+  unlagged <- any(vapply(fit$units, is_lagged, logical(1))) && is.null(fit$spec$functions$lag)
+  if (unlagged) fit$spec$functions$lag <- rlang::new_function(alist(x = , ... = ), quote(x), baseenv())
   fit$units <- lapply(fit$units, function(unit) {
     targets <- rep(NA_integer_, nrow(unit$parameters))
     targets[unit$year_sd] <- match(unit$parameters$rate[unit$year_sd], unit$parameters$term)
@@ -23,6 +25,10 @@ from_format_2 <- function(fit) {
     unit$latent <- blocks_from_herds(unit)
     unit$streams <- lapply(unit$streams, stream_from_format_2)
     notes <- setdiff(squish(unit$doubts), data_doubts(unit, fit$spec)$text)
+    notes <- c(
+      if (unlagged) "Version 0.2.0 made this fit, and its lag() moved nothing: fit it again.",
+      notes[!startsWith(notes, "No count gives the size")]
+    )
     notes <- c(notes, unlist(lapply(unit$streams, `[[`, "notes")), groups_note(fit$spec))
     unit$doubts <- rbind(new_doubts("saved", notes), data_doubts(unit, fit$spec))
     unit[c("year_sd", "herd_sd", "herd_target", "coefficients")] <- NULL

@@ -6,10 +6,10 @@ kill_units <- function(formula, data, columns, effort) {
   if (!is.null(left) && !is.null(effort)) {
     stop_input("{.arg effort} is for a row a carcass: leave out the left side of {.arg formula}.")
   }
-  labels_of <- function(table) {
+  labels_of <- function(table, terms) {
     pack <- pack_labels(argument_column(columns$pack, table))
     if (is.factor(pack)) pack <- as.character(pack)
-    list(groups = term_columns(rlang::f_rhs(formula), table, env), pack = pack)
+    list(groups = do.call(c, c(list(list()), lapply(terms, term_columns, table, env))), pack = pack)
   }
   # It may be a call that reads a file, whose rows must not get the numbers of `data`.
   force(effort)
@@ -23,16 +23,84 @@ kill_units <- function(formula, data, columns, effort) {
     check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
   }
   values <- list(days = positive("days"), predators = positive("predators"))
-  labels <- labels_of(periods)
+  terms <- formula_terms(rlang::f_rhs(formula))
+  # What describes a carcass, and not a period, is a class of prey.
+  in_effort <- function(term) !any(all.vars(term) %in% setdiff(names(data), names(periods)))
+  own <- vapply(terms, in_effort, logical(1))
+  labels <- labels_of(periods, terms[own])
   if (!is.null(left)) {
     values$kills <- formula_numbers(left, data, env, min = 0)
     doubt_blanks(values$kills, expression_name(left), values$days > 0)
-  } else if (is.null(effort)) {
-    values <- count_repeated_periods(values, labels)
-  } else {
-    values$kills <- count_carcasses(labels_of(data), carcass_rows, labels, values)
+    doubt_class_effort(values, labels$groups)
+    return(sum_units(values, labels, periods, pooled = !is.null(labels$pack)))
   }
-  sum_units(values, labels, periods, pooled = !is.null(labels$pack) || !is.null(effort))
+  if (is.null(effort)) {
+    own <- !carcass_classes(values, labels)
+    carcasses <- labels
+    counted <- repeated_periods(values, only_groups(labels, own))
+  } else {
+    carcasses <- labels_of(data, terms)
+    counted <- watched_periods(only_groups(carcasses, own), carcass_rows, labels, values)
+  }
+  cells <- by_class(counted, carcasses$groups, own)
+  number_rows(user_rows(cells$row))
+  sum_units(
+    cells$values, cells$labels, take_rows(periods, cells$row),
+    pooled = !is.null(labels$pack) || !is.null(effort)
+  )
+}
+
+only_groups <- function(labels, kept) replace(labels, "groups", list(labels$groups[kept]))
+
+is_class_name <- function(name) {
+  grepl("(^|[^a-z])(prey|species|class|age|sex|stage)([^a-z]|$)", fold_case(name)) &
+    !grepl("predator|density|abundance|wolf|cat", fold_case(name))
+}
+
+# With no table of effort, a class is known by its name, or by changing within most periods.
+carcass_classes <- function(values, labels) {
+  count <- length(values$days)
+  period <- period_labels(only_groups(labels, FALSE), count, values$days, values$predators)
+  several <- sum(table(period) > 1)
+  vapply(names(labels$groups), function(name) {
+    x <- labels$groups[[name]]
+    mixed <- sum(tapply(x, period, function(own) length(unique(own)) > 1))
+    of_time <- is_year_name(name) || grepl("season|period|winter|month|pack", fold_case(name))
+    !of_time && (is_class_name(name) || (is_text(x) && mixed > 1 && mixed > several / 2))
+  }, logical(1))
+}
+
+# A pack's days count for a class of prey even if it killed none of them.
+doubt_class_effort <- function(values, groups) {
+  for (name in Filter(is_class_name, names(groups))) {
+    effort <- tapply(values$days * values$predators, groups[[name]], sum, na.rm = TRUE)
+    if (isTRUE(min(effort) < 0.99 * max(effort))) {
+      doubt_sheet(c(
+        "The predator-days differ by {.field {name}}. If periods with no kills of a class have no
+          row, its rate is too high.",
+        i = "Add those rows with 0 kills; or give a row a carcass, and the periods in {.arg effort}."
+      ), "predation_class_effort")
+    }
+  }
+}
+
+# Each period once for each class, so that the classes' rates add up. `counted` has the periods'
+# `values` and `labels`, and the period in which each carcass was `found`.
+by_class <- function(counted, groups, own) {
+  periods <- length(counted$values$days)
+  class <- joining_keys(list2DF(unname(groups[!own]), nrow = length(counted$found)))
+  first <- which(!duplicated(class))
+  row <- rep(seq_len(periods), length(first))
+  if (!all(own)) {
+    inform_user("Each period's predator-days count for every {.field {names(groups)[!own]}}.")
+  }
+  cell <- (match(class, class[first]) - 1) * periods + counted$found
+  groups[!own] <- lapply(groups[!own], function(x) rep(x[first], each = periods))
+  groups[own] <- lapply(counted$labels$groups, `[`, row)
+  list(
+    row = row, labels = list(groups = groups, pack = counted$labels$pack[row]),
+    values = c(lapply(counted$values, `[`, row), list(kills = tabulate(cell, length(row))))
+  )
 }
 
 # Unless they are `pooled`, each row of `periods` is a unit.
@@ -79,7 +147,7 @@ period_labels <- function(labels, n, ...) {
 }
 
 # Each period's first row takes all of its kills, and its other rows add no days.
-count_repeated_periods <- function(values, labels) {
+repeated_periods <- function(values, labels) {
   incomplete <- which(is.na(values$days + values$predators))
   if (length(incomplete) > 0) {
     stop_input("The days or predators are missing for the carcass in {rows_text(incomplete)}.")
@@ -92,13 +160,12 @@ count_repeated_periods <- function(values, labels) {
     i = "Periods with no kills have no row, which overstates the rate. List every period in
       {.arg effort}."
   ))
-  values$kills <- tabulate(match(period, period), length(period))
   values$days[!first] <- 0
-  values
+  list(values = values, labels = labels, found = match(period, period))
 }
 
 # Carcasses are counted against the first row of their group and pack.
-count_carcasses <- function(carcasses, carcass_rows, periods, values) {
+watched_periods <- function(carcasses, carcass_rows, periods, values) {
   rows <- length(values$days)
   watched <- period_labels(periods, rows)
   incomplete <- which(is.na(values$days + values$predators))
@@ -114,7 +181,7 @@ count_carcasses <- function(carcasses, carcass_rows, periods, values) {
       bullets(paste0("It has no row for ", quoted_text(lacking), "."), "x")
     ))
   }
-  tabulate(found, rows)
+  list(values = values, labels = periods, found = found)
 }
 
 # A blank is no pack.

@@ -20,7 +20,8 @@
 #'   `predict()`.
 #' @return `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and `conf.high`. `glance()` has
 #'   `type`, `errors`, `n`, `k`, `logLik`, `AICc`, `r.squared`, `sigma`, `size`, `converged`,
-#'   `nobs` and, for counts, Pearson's `dispersion`.
+#'   `nobs` and, for counts, Pearson's `dispersion`. For several classes of prey, `r.squared` is the
+#'   mean of each class's own, which are printed.
 #'   `predict()` gives a vector (a matrix for several classes), or with an interval a data frame of
 #'   `estimate`, `std.error`, `conf.low` and `conf.high`. `coef()`, `vcov()`, `logLik()`, `nobs()`,
 #'   `fitted()` and `augment()` work as usual, and `residuals(x, type)` takes `"response"`,
@@ -165,7 +166,7 @@ glance.predation_response_fit <- function(x, ...) {
   k <- attr(logLik(x), "df")
   new_table(
     type = x$type, errors = x$errors, n = nobs(x), k = k, logLik = x$loglik,
-    AICc = small_sample_aic(x$loglik, nobs(x), k), r.squared = r_squared(x$y, x$fitted.values),
+    AICc = small_sample_aic(x$loglik, nobs(x), k), r.squared = mean(class_r_squared(x)),
     sigma = x$sigma %||% NA_real_,
     size = if (x$errors %in% dispersed_errors) 1 / x$problem$dispersion else NA_real_,
     converged = x$converged, nobs = nobs(x),
@@ -296,12 +297,14 @@ print.predation_response_fit <- function(x, ...) {
   if (!any(unbounded(x))) say_saturation(x$response)
   say_range(x$response)
   fit <- glance(x)
+  classes <- if (length(x$classes) > 1) paste(" for", x$classes)
   say(
     "n = ", format_count(fit$n), if (!is.null(x$packs)) paste(" from", count_of(x$packs, "pack")),
     ", ", sub("_", " ", x$errors), " errors",
     if (!is.na(fit$size)) paste0(" (size ", format_signif(fit$size, 3), ")"),
     if (!is.na(fit$dispersion)) paste0(", dispersion = ", format_fixed(fit$dispersion, 1)),
-    ", AICc = ", format_fixed(fit$AICc, 2), ", R2 = ", format_fixed(fit$r.squared, 2)
+    ", AICc = ", format_fixed(fit$AICc, 2), ", R2 = ",
+    toString(paste0(format_fixed(class_r_squared(x), 2), classes))
   )
   say_notes(c(if (!x$converged) "The fit did not converge.", overdispersion_note(x), x$notes))
   invisible(x)

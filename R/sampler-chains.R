@@ -40,6 +40,7 @@ call_sampler <- function(target, chains, kept, thin = 1, depth = 10, acceptance 
 # Runs in pieces, between which R can show progress and be interrupted. `collect(draws, rows)` gets
 # each piece's draws, a column each, and their places when the chains are laid end to end.
 advance_chains <- function(target, chains, kept, settings, collect, acceptance = 0, depth = 10) {
+  depth <- min(depth, settings$depth)
   count <- length(chains$step)
   stats <- matrix(0, kept * count, length(stat_names), dimnames = list(NULL, stat_names))
   leapfrogs <- min(3 / min(chains$step), 2^depth)
@@ -94,7 +95,9 @@ tune_window <- function(state, window, settings) {
   # Early draws set no standard: a large model's density falls far from its start, near the mode.
   late <- rep(seq_len(kept) > (1 - window$share) * kept, count)
   usable <- near_the_best(replace(chains$stats[, "density"], !late, NA), nrow(draws))
-  if (!any(usable)) stop_input("The sampler could find no values that make the data possible.")
+  if (!any(usable)) {
+    stop_input("The sampler could find no values that make the data possible.", "predation_no_start")
+  }
   fitted <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
   if (!is.null(state$target$refit)) fitted <- state$target$refit(fitted$model, fitted$draws, window)
   state$target$model <- fitted$model

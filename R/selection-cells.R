@@ -40,6 +40,7 @@ selection_cells <- function(formula, data, available, availability) {
   columns <- killed <- labels(data)
   if (separate) {
     living <- field_table(availability, list(formula, available))
+    living <- in_every_stratum(living, data, all.vars(right$by))
     columns <- labels(living)
     columns <- Map(join_columns, columns, Map(spelt_as, killed, columns, names(columns)))
   }
@@ -52,6 +53,23 @@ selection_cells <- function(formula, data, available, availability) {
   }
   cells <- sum_cells(columns, used, available, seq_len(nrow(living)))
   c(cells, list(data = stratum_table(data, killed[-1])))
+}
+
+# Living prey that were not counted apart for each pack, say, were there for each of them.
+in_every_stratum <- function(living, kills, strata) {
+  strata <- intersect(strata, names(kills))
+  lacking <- setdiff(strata, names(living))
+  if (length(lacking) == 0) {
+    return(living)
+  }
+  inform_user("{.arg availability} has no {.field {lacking}}, so the same prey serve for each.")
+  key <- function(table, columns) joining_keys(table[columns])
+  cells <- take_rows(kills[strata], !duplicated(key(kills, strata)))
+  shared <- setdiff(strata, lacking)
+  pairs <- which(outer(key(living, shared), key(cells, shared), `==`), arr.ind = TRUE)
+  if (nrow(pairs) == 0) stop_input("The kills and {.arg availability} share no {.field {shared}}.")
+  number_rows(user_rows(pairs[, 1]))
+  cbind(take_rows(living, pairs[, 1]), take_rows(cells[lacking], pairs[, 2]))
 }
 
 # What frequency_dependence() may want as covariates: the columns with one value in each stratum.

@@ -44,7 +44,8 @@ index_names <- c(
 #' @param available The column of numbers or proportions of living prey. By default `abundance`.
 #' @param index Character. The index; see Details.
 #' @param availability A separate data frame that holds `available`, with the same class and strata
-#'   columns, such as [reconstruct_cohorts()] returns.
+#'   columns, such as [reconstruct_cohorts()] returns. If it lacks a column of strata, such as the
+#'   pack, the same prey serve for each.
 #' @param sampled Logical. Is `available` a count of classified animals, rather than known exactly?
 #' @param depletion Logical. For `"chesson"`: were the prey used up, and not replaced, as they were
 #'   killed? Both columns must then be numbers of animals.

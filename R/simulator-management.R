@@ -49,5 +49,24 @@ warn_unmanaged <- function(simulation) {
       "The run ends in year {last}, before the {.arg management} begins in {min(years)}.",
       i = "Set the model's {.arg start} to the calendar year of its starting numbers."
     ))
+  } else if (any(years > last)) {
+    inform_user("The run ends in year {last}, so {.arg management} after that does nothing.")
+  }
+}
+
+# An experiment looks at the long run, when any schedule is over.
+schedule_over_note <- function(model) {
+  years <- model$arguments[["management"]]$year
+  if (length(years) > 0) {
+    paste0("The `management` schedule ends in ", max(years), ", and does not go on in the long run.")
+  }
+}
+
+# For a result that has no place for a schedule. Returns its note.
+doubt_schedule <- function(model, instead) {
+  if (!is.null(model$arguments[["management"]])) {
+    note <- squish(paste("The model's `management` schedule is not used:", instead))
+    warn_user("{note}", "predation_unused")
+    note
   }
 }

@@ -131,3 +131,8 @@ run_month <- function(year, month, start) {
 }
 
 check_start_year <- function(start) check_count(start, -1e6, 1e6, arg = "start")
+
+check_extinct <- function(extinct_below) {
+  warn_dropped_name(extinct_below, "extinct_below", "prey and predators alike")
+  unname(check_number(extinct_below, 0))
+}

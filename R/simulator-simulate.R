@@ -28,6 +28,9 @@
 #' [forecast][forecast-population] takes both forms too, but there a year's hunt comes before
 #' its count.
 #'
+#' In a year for which the schedule has a harvest, even of 0, that replaces the `harvest` and
+#' `harvest_rate` of [harvest_model()].
+#'
 #' An action shows in the next year's numbers, and in `harvest` and `predators_removed`. The
 #' bioenergetic model acts in the prey's `harvest_month`. Predators whose number simply follows
 #' their prey are back to it a year later.

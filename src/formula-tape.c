@@ -1,5 +1,7 @@
 #include "formula-tape.h"
 
+#include <Rmath.h>
+
 static inline double function_value(const int operation, const double a, const double b) {
   switch (operation) {
   case OP_POWER:
@@ -20,6 +22,11 @@ static inline double function_value(const int operation, const double a, const d
     return isunordered(a, b) ? NAN : (double)(a == b);
   case OP_WHEN:
     return b == 0.0 || isnan(b) ? b : a;
+  case OP_PNORM:
+    return 0.5 * erfc(-a * M_SQRT1_2);
+  case OP_QNORM:
+    // Out of range Rmath may warn, which a worker must not.
+    return a >= 0.0 && a <= 1.0 ? qnorm(a, 0.0, 1.0, true, false) : NAN;
   default:
     return 1.0 / (1.0 + exp(-a));
   }
@@ -42,6 +49,10 @@ static inline double function_slope(const int operation, const double a, const d
     return 1.0 / (1.0 + a);
   case OP_PLOGIS:
     return value * (1.0 - value);
+  case OP_PNORM:
+    return M_1_SQRT_2PI * exp(-0.5 * a * a);
+  case OP_QNORM:
+    return exp(0.5 * value * value) / M_1_SQRT_2PI;
   default:
     return (double)(operation == OP_WHEN && b != 0.0);
   }

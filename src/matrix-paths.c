@@ -98,7 +98,9 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
   for (R_xlen_t stage = 0; stage < stages; stage++) {
     const R_xlen_t cell = year * stages + stage;
     const double before = own->numbers[stage * LANES];
-    const double wanted = before * (design->shares[cell] + hunted) + design->removals[cell];
+    const path_input *shares = design->shares + stage;
+    const double share = year < shares->years ? input_value(shares, own->draw, year) : 0.0;
+    const double wanted = before * (share + hunted) + design->removals[cell];
     const double left = larger(before - wanted, 0.0);
     const double rounding = work->rounding[stage];
     own->numbers[stage * LANES] = isnan(rounding) ? left : floor(left + rounding);

@@ -22,7 +22,8 @@ typedef struct {
   int first, paths, years, first_draw;
   const path_input *inputs; // a leaf
   const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year
-  const double *removals, *shares; // stages x years, taken before that year's count
+  const path_input *shares; // a stage: the share taken before each year's count
+  const double *removals;   // stages x years: the number taken then
   const double *harvest;           // a year: taken from all stages in proportion
   const int *needed;               // a stage: whether a removal that it cannot meet is noted
   int outputs;

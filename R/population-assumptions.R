@@ -1,0 +1,123 @@
+# What goes on after the data unless a scenario says otherwise, and the words that say so.
+
+# The hunt goes on as in this many last years.
+recent_years <- 3
+
+# A treatment or a category stays as it last was, and a measurement is at its mean.
+held_covariates <- function(unit, spec, rows) {
+  lapply(setNames(nm = setdiff(driving_data(unit, spec), spec$time)), function(name) {
+    own <- unit$data[[name]][rows]
+    if (is_discrete(column_scale(unit, name))) own[length(own)] else mean(own)
+  })
+}
+
+# The `numbers` of each stage that go on being removed: the mean of the last `rows`. A hunt with two
+# closed years is over, and releases go on only if they came every year.
+held_removals <- function(unit, rows) {
+  rows <- utils::tail(rows[-1][!is.na(unit$rows$row[rows[-1]])], recent_years)
+  numbers <- vapply(seq_len(nrow(unit$removals)), function(stage) {
+    recent <- unit$removals[stage, rows]
+    if (length(recent) == recent_years && all(recent < 0)) {
+      return(mean(recent))
+    }
+    if (any(utils::tail(recent, 2) > 0)) mean(pmax(recent, 0)) else 0
+  }, 0)
+  list(numbers = numbers, rows = rows, years = unit$rows$year[rows])
+}
+
+# For each stage, draws by the `rows` and then the years `ahead`: the share that the hunt took.
+hunted_shares <- function(unit, spec, rows, held, ahead) {
+  lapply(seq_along(spec$stages), function(stage) {
+    shares <- function(rows) {
+      taken <- rep(pmax(unit$removals[stage, rows], 0), each = nrow(unit$draws))
+      taken / pmax(taken + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE], 1e-300)
+    }
+    later <- if (held$numbers[stage] > 0) rowMeans(shares(held$rows)) else 0
+    cbind(shares(rows), matrix(rep(later, length.out = ahead * nrow(unit$draws)), nrow(unit$draws)))
+  })
+}
+
+# "wolf_control is 1 in 2024 to 2026, then 0; the hunt stops", for the first lines of a result.
+assumed_text <- function(scenario, plan, unsaid = character()) {
+  actions <- scenario$actions
+  data <- take_rows(scenario_data(plan, actions), plan$years %in% plan$set_years)
+  covariates <- lapply(setdiff(settable(plan)$covariates, unsaid), function(name) {
+    set <- plan$set_years %in% actions$year[actions$action == "set" & actions$of == name]
+    usual <- if (!is_discrete(column_scale(plan$unit, name))) " (its mean)"
+    labels <- ifelse(set, setting_text(data[[name]]), paste0(setting_text(data[[name]]), usual))
+    if (!any(set) && !any(is_recorded(plan))) {
+      return(paste(name, "stays at", labels[1]))
+    }
+    paste(name, "is", runs_text(replace(labels, !set & is_recorded(plan), "as recorded"), plan))
+  })
+  rates <- lapply(setdiff(set_rates(actions, plan), unsaid), function(name) {
+    values <- yearly_amounts(actions, "set", name, plan$set_years)
+    paste(name, "is", runs_text(ifelse(is.na(values), "as usual", setting_text(values)), plan))
+  })
+  own_rates <- if (!is.null(scenario$table)) "it has its own rates"
+  paste(c(own_rates, unlist(c(covariates, rates)), removal_text(actions, plan, unsaid)), collapse = "; ")
+}
+
+setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)
+
+is_recorded <- function(plan) plan$set_years <= (plan$last %||% -Inf)
+
+# A label for each year that is set, in few words.
+runs_text <- function(labels, plan) {
+  runs <- rle(labels)
+  count <- length(runs$values)
+  if (count > 4) {
+    return(paste0("set by year (", some_of(labels, 3), ")"))
+  }
+  years <- vapply(split(plan$set_years, rep(seq_len(count), runs$lengths)), year_runs, "")
+  paste0(runs$values, c(sprintf(" in %s", years[-count]), ""), collapse = ", then ")
+}
+
+amounts_text <- function(numbers, shares, names) {
+  parts <- rbind(
+    ifelse(numbers > 0, paste(format_size(numbers), names), NA),
+    ifelse(shares > 0, paste(format_share(signif(shares, 2)), "of", names), NA)
+  )
+  if (all(is.na(parts))) "none" else paste(parts[!is.na(parts)], collapse = " + ")
+}
+
+# What is hunted and released, but for the `unsaid` stages; and any recent hunt that ends.
+removal_text <- function(actions, plan, unsaid) {
+  stages <- plan$spec$stages
+  removed <- scenario_removals(plan, actions)
+  columns <- match(plan$set_years, plan$years)
+  said <- !stages %in% unsaid
+  numbers <- removed$removals[said, columns, drop = FALSE]
+  shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
+  set <- function(kinds) plan$set_years %in% actions$year[actions$action %in% kinds & !actions$of %in% unsaid]
+  labels <- function(kinds, text) {
+    replace(vapply(seq_along(columns), text, ""), is_recorded(plan) & !set(kinds), "as recorded")
+  }
+  harvest <- removed$harvest[columns]
+  hunts <- labels(c("take", "share"), function(k) {
+    amounts_text(c(numbers[, k], harvest[k]), c(shares[, k], 0), c(stages[said], "of all stages"))
+  })
+  releases <- labels("release", function(k) amounts_text(-numbers[, k], 0 * numbers[, k], stages[said]))
+  hunted <- rowSums(plan$removals[said, , drop = FALSE] > 0) > 0
+  last <- length(columns)
+  ended <- hunted & plan$removals[said, columns[last]] > 0 & harvest[last] == 0 &
+    numbers[, last] <= 0 & shares[, last] == 0
+  c(
+    hunt_text(hunts, any(set(c("take", "share"))), any(hunted), plan, length(unsaid) > 0 && !all(said)),
+    if (any(ended)) paste("the hunt of", paste(stages[said][ended], collapse = " and "), "STOPS"),
+    if (any(numbers < 0)) paste("the yearly release is", runs_text(releases, plan))
+  )
+}
+
+hunt_text <- function(hunts, set, hunted, plan, other) {
+  hunt <- if (other) "other hunt" else "hunt"
+  if (all(hunts == "none") || (!set && !hunted)) {
+    return(paste("there is no", hunt))
+  }
+  by_shares <- if (!is.null(plan$shares)) " (shares of the herd)"
+  if (!set && !any(is_recorded(plan))) {
+    paste0("the ", hunt, " goes on as in ", year_runs(plan$hunt_years), ", taking ", hunts[1], " a year")
+  } else {
+    paste0("the yearly ", hunt, " is ", runs_text(hunts, plan), if (any(hunts == "as recorded")) by_shares)
+  }
+}

@@ -1,0 +1,121 @@
+# Says where a stream fails its predictive check, and what this model could do about it.
+
+misfit_doubts <- function(checks, unit, spec, seed) {
+  failed <- take_rows(checks, pmin(checks$p.bias, checks$p.scatter) < doubt_level)
+  bind_tables(c(list(new_doubts()), lapply(seq_len(nrow(failed)), function(k) {
+    stream <- unit$streams[[failed$stream[k]]]
+    worst <- worst_years(stream, unit, seed)
+    # A single wild year pulls the fit, and leaves the rest on the other side.
+    biased <- failed$p.bias[k] < doubt_level && worst$side[1] == failed$side[k]
+    place <- paste0(worst$year, if (nrow(unit$keys) > 1) in_group(unit$keys, worst$herd))
+    new_doubts(
+      if (biased) "biased" else "scattered",
+      herd = worst$herd, year = worst$year, column = stream$name, paste0(
+        "The model does not fit ", stream$name, ": those data ",
+        if (biased) paste("lie", failed$side[k], "what it expects") else "scatter more than it allows",
+        ". The worst ", if (nrow(worst) > 1) "years are " else "year is ",
+        toString(sprintf(
+          "%s (%s, %s the %s expected)", place, format_signif(worst$y, 6), worst$side,
+          slip_number(worst$expected)
+        )), ". ", misfit_advice(stream, unit, spec, biased)
+      )
+    )
+  })))
+}
+
+# Up to three, by how many SDs of their replicates they lie from them.
+worst_years <- function(stream, unit, seed) {
+  unit$streams <- list(stream)
+  years <- over_streams(unit, some_draws(unit, 400), seed, function(scored, stream) {
+    residual <- function(y) {
+      values <- suppressWarnings(stream_family(stream)$residual(y, scored$expected, scored$size))
+      matrix(values, nrow(scored$expected))
+    }
+    again <- residual(scored$replicate)
+    gap <- colMeans(residual(scored$y) - again, na.rm = TRUE)
+    rows <- rep(scored$rows, each = ncol(stream$y))
+    new_table(
+      !!!take_rows(unit$rows, rows)[c("herd", "year")],
+      y = as.vector(t(stream$y[scored$rows, , drop = FALSE])), expected = colMeans(scored$expected),
+      z = abs(gap) / pmax(apply(again, 2, stats::sd, na.rm = TRUE), 1e-3)
+    )
+  })
+  years <- bind_tables(years[[1]])
+  years$side <- ifelse(years$y > years$expected, "above", "below")
+  years <- take_rows(years, utils::head(order(-years$z), 3))
+  take_rows(years, c(TRUE, or_zero(years$z[-1]) > max(2, years$z[1] / 2, na.rm = TRUE)))
+}
+
+misfit_advice <- function(stream, unit, spec, biased) {
+  if (nrow(slips_of(unit$doubts)) > 0) {
+    return("First check the data that are doubted above.")
+  }
+  if (biased) {
+    return("Check those years, and that this stream measures the same animals as the others.")
+  }
+  remedies <- scatter_remedies(stream, unit, spec)
+  paste0(
+    "Check those years. If they are right, the intervals are too narrow",
+    if (length(remedies) > 0) ": try ", paste(remedies, collapse = "; or "), "."
+  )
+}
+
+# The rates that a stream measures; for numbers of animals, all those of the life cycle.
+stream_rates <- function(stream, unit, spec) {
+  behind <- names_behind(stream$arguments[1], unit$definitions)
+  if (any(spec$stages %in% behind)) behind <- c(behind, names_behind(unit$elements, unit$definitions))
+  intersect(unit$parameters$term[unit$parameters$role == "rate"], behind)
+}
+
+varying_rates <- function(spec) names(Filter(function(effect) effect$year, spec$effects))
+
+# Only what the model lacks.
+scatter_remedies <- function(stream, unit, spec) {
+  rates <- stream_rates(stream, unit, spec)
+  steady <- setdiff(rates, varying_rates(spec))
+  of_numbers <- any(spec$stages %in% names_behind(stream$arguments[1], unit$definitions))
+  wider <- c(poisson = "negative_binomial()", binomial = "beta_binomial()")[stream$family]
+  c(
+    if (length(steady) > 0) paste0("a year effect, as in ", steady[1], " ~ (1 | year)"),
+    if (!is.na(wider) && (of_numbers || length(steady) == length(rates))) wider,
+    if (stream$family %in% c("normal", "lognormal") && is.null(stream$spread_scale)) {
+      "leaving out its errors, so that they are estimated"
+    },
+    if (of_numbers && max(spec$process_sd) == 0) "a process_sd, such as 0.1"
+  )
+}
+
+# Why another attempt at sampling would be time lost; NULL if it may well succeed. `before` is the
+# fewest effective draws in the attempt before, and `left` the attempts that remain.
+hopeless_reason <- function(unit, spec, before, left) {
+  ess <- least_effective(unit)
+  rivals <- rival_terms(unit, spec)
+  # Each attempt doubles the chains' length.
+  stuck <- !is.null(before) && ess < 1.3 * before && ess * 2^left < least_ess
+  if (nrow(slips_of(unit$doubts)) > 0 && (ess < least_ess / 4 || !is.null(before))) {
+    "The data that are doubted are the likely cause: check those first."
+  } else if (!is.null(rivals) && (stuck || left == 0 || ess < least_ess / 8)) {
+    paste0(
+      rivals[1], " and ", rivals[2], " both explain the same differences between years, and the ",
+      "data cannot tell them apart. Keep one: drop that year effect, or the family's spread."
+    )
+  } else if (stuck) {
+    "Longer chains did not help, so more draws will not. Make the model simpler, or its priors firmer."
+  }
+}
+
+least_effective <- function(unit) min(or_zero(c(unit$diagnostics$ess, unit$diagnostics$ess.tail)))
+
+# A stream's spread and the year effect of a rate that it measures, if either mixed badly.
+rival_terms <- function(unit, spec) {
+  diagnostics <- unit$diagnostics
+  ess <- setNames(or_zero(pmin(diagnostics$ess, diagnostics$ess.tail)), diagnostics$term)
+  for (stream in Filter(function(x) spread_term(x) %in% names(ess), unit$streams)) {
+    rates <- intersect(names_behind(stream$arguments[1], unit$definitions), varying_rates(spec))
+    sds <- intersect(sprintf("sd(%s)", rates), names(ess))
+    pair <- c(spread_term(stream), sds[which.min(ess[sds])])
+    if (length(pair) == 2 && min(ess[pair]) < least_ess) {
+      return(pair)
+    }
+  }
+}
