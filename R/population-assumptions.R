@@ -102,15 +102,21 @@ removal_text <- function(actions, plan, unsaid) {
   last <- length(columns)
   ended <- hunted & plan$removals[said, columns[last]] > 0 & harvest[last] == 0 &
     numbers[, last] <= 0 & shares[, last] == 0
+  hunt <- if (all(said)) "hunt" else "other hunt"
   c(
-    hunt_text(hunts, any(set(c("take", "share"))), any(hunted), plan, length(unsaid) > 0 && !all(said)),
-    if (any(ended)) paste("the hunt of", paste(stages[said][ended], collapse = " and "), "STOPS"),
+    if (any(ended) && all(hunts == "none")) {
+      paste("the", hunt, "STOPS")
+    } else {
+      c(
+        hunt_text(hunts, any(set(c("take", "share"))), any(hunted), plan, hunt),
+        if (any(ended)) paste("the hunt of", some_of(stages[said][ended]), "STOPS")
+      )
+    },
     if (any(numbers < 0)) paste("the yearly release is", runs_text(releases, plan))
   )
 }
 
-hunt_text <- function(hunts, set, hunted, plan, other) {
-  hunt <- if (other) "other hunt" else "hunt"
+hunt_text <- function(hunts, set, hunted, plan, hunt) {
   if (all(hunts == "none") || (!set && !hunted)) {
     return(paste("there is no", hunt))
   }

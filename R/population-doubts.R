@@ -93,7 +93,7 @@ count_doubts <- function(unit) {
   new_doubts("no_count", herd = uncounted, paste0(
     "No count gives the size", of_herds(unit, uncounted), if (length(unit$indices) > 0) {
       paste0(" (", some_of(unit$indices), " is only a minimum or an index)")
-    }, ", so the numbers of animals rest on `initial` and the priors. Growth does not."
+    }, ", so the numbers of animals rest on `initial` and the priors."
   ))
 }
 

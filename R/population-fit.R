@@ -12,8 +12,10 @@
 #'
 #' `data` may also be a result of [annual_survival()], [annual_recruitment()] or [annual_growth()],
 #' or a list of those and of data frames with a `year`, which are matched by year and herd. They
-#' supply `deaths`, `collar_days`, `calves` and `females`; and the raw `survival` and `recruitment`,
-#' with `survival_se` and `recruitment_se`.
+#' supply `deaths`, `collar_days`, `calves` and `females`; and the raw `survival`,
+#' `calves_per_female` and `female_calves_per_female`, whose errors end in `_se`. (`recruitment` is
+#' an older name for `calves_per_female`, and warns, since the rate of that name is often female
+#' calves.) Give all the parts the same `year_start`, and each sheet of animals a column of herds.
 #'
 #' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace.
 #' A column may share its name with a rate or a stage. In `survival ~ normal(survival, se)`, the
@@ -48,13 +50,16 @@
 #' | In `effects` | Adds |
 #' |---|---|
 #' | `wolf_control`, `zone`, `snow * zone` | A coefficient \eqn{\beta} for a number, or each level of a factor but the first |
+#' | `lag(wolf_control, 2)` | The same for its value two years before, in the same herd. Before the first year that is the first year's, or `default =`. |
 #' | `total`, `log(adult)` | The same for a stage or `where` quantity: density dependence |
 #' | `(1 \| year)` | \eqn{\epsilon_{ht}}, normal, and each herd's own |
 #' | `(1 \| herd)` | \eqn{u_h}, normal |
 #' | `(wolf_control \| herd)` | \eqn{u_h} and \eqn{v_{hk}}, normal and independent |
 #'
 #' An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
-#' or the year, is measured from its mean instead, and density from the herd's usual size.
+#' or the year, is measured from its mean instead, and density from the herd's usual size. A column
+#' of just two values is a switch. Its baseline is 0, "no" or the like, and otherwise the value that
+#' came first in time; to choose, make it a factor with the baseline as its first level.
 #'
 #' By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 #' covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
@@ -82,7 +87,7 @@
 #' # Observations
 #' | Family | The column \eqn{y} is |
 #' |---|---|
-#' | `collar_deaths(S, days)` | Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A `hazard =` may replace \eqn{-\log(S)}. |
+#' | `collar_deaths(S, days)` | Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A `hazard =` may replace \eqn{-\log(S)}. For the survival of a season, `period = 153` gives its days in place of 365.25. |
 #' | `binomial(p, size)` | Binomial |
 #' | `beta_binomial(p, size)` | Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} |
 #' | `lognormal(N, se = )`, `lognormal(N, cv = )` | Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given |
@@ -93,6 +98,32 @@
 #'
 #' The spread \eqn{s} is estimated. For `normal()`, its prior has the data's SD as its mean. An
 #' error of 0 is taken as that of the most precise other year.
+#'
+#' # Slips
+#' One mistyped number can change the answer, so the data are checked before any sampling. What is
+#' found draws a warning, and heads the fit and all that is made from it. Nothing is changed or left
+#' out. To run the check alone, give `sample = FALSE`; `tidy()` of that has each doubt's herd, year
+#' and column.
+#'
+#' | Code | Doubts |
+#' |---|---|
+#' | `jump` | A count that is further from those beside it than growth, removals and its error allow |
+#' | `odd_year` | Deaths or a share far from those of all other years |
+#' | `odd_value` | Collar days, a number classified, a removal or a covariate far from the rest |
+#' | `error_scale` | An error that looks like a percentage, a CV, or another year's tenfold |
+#' | `prior_scale` | A crude rate that the priors rule out, as when collar time is not in days |
+#' | `too_many` | Far more animals collared or classified than the counts allow |
+#' | `density` | Counts that look like densities |
+#' | `misaligned` | Two columns that would line up if one were a row higher, or a year out of place |
+#' | `initial_scale` | An `initial` far from the first count |
+#'
+#' A real crash or a very bad year is doubted too. If the numbers are right, go on, and look at
+#' whether the model fits that year. A slip that leaves a believable number cannot be seen: two
+#' years swapped, or a whole sheet a year late. [predation-validation] says how many are caught.
+#'
+#' A minimum count, or an index scaled by a rate with a vague prior, gives a trend but no size. A
+#' herd that was founded has `initial = 0`, and its releases as negative `removals`. Years with
+#' under one animal are left out of its growth, as are those after a herd died out.
 #'
 #' # Assumptions
 #' The herd is closed but for the known removals and releases, and removals add to other deaths.
@@ -105,11 +136,15 @@
 #' under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
 #' first and last size, and under 1% of moves diverged. Otherwise sampling starts again, with chains
 #' twice as long and, after divergences, shorter steps that are cut up where they fail, up to
-#' `attempts` times. A fit that still has not converged warns, and so does all that is made from it.
+#' `attempts` times. It stops sooner, and says why, if doubted data or two rival variances are the
+#' likely cause, or if longer chains did not help. A fit that has not converged warns, and so does
+#' all that is made from it. A herd that cannot be sampled is named and left out, and the other
+#' herds that were fitted apart are kept.
 #'
 #' The printed notes report a parameter that the data did not inform, a prior that they contradict,
 #' a covariate that never varies or is confounded with another, and a stream that fails its
-#' posterior predictive check at the 1% level. `tidy(fit, "doubts")` has them as a table.
+#' posterior predictive check at the 1% level, with its worst years. `tidy(fit, "doubts")` has them
+#' as a table.
 #' [predation-validation] has the tests of the method, and `MODEL.md` in the package's repository
 #' derives it.
 #'
@@ -132,8 +167,8 @@
 #'   term such as `(1 | herd)`, and are otherwise fitted apart, each as if alone.
 #' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name groups,
 #'   as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
-#' @param newborn Character. The stages that are born into. By default that is the first, and the
-#'   first of each other group that can gain animals.
+#' @param newborn Character. The stages that are born into. By default they are worked out from the
+#'   life cycle and the stages' names, and printed.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
 #' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
@@ -141,7 +176,8 @@
 #' @param level Numeric, between 0 and 1. The probability of intervals.
 #' @param sample Logical. `FALSE` checks the model and the data, and stops before sampling.
 #' @param time_limit Numeric, in seconds. If a further attempt would pass it, the last whole one is
-#'   returned, with its warning. If the first attempt would, that is an error.
+#'   returned, with its warning. Herds whose first attempt would are left out; if that is all of
+#'   them, it is an error.
 #' @param progress `NULL` for a progress bar, or a `function(share, text)` to call in its place,
 #'   with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.
 #' @inheritParams life_stage_simulation
@@ -164,6 +200,10 @@
 #' fit
 #' plot(fit)
 #' tidy(fit, "effects")
+#'
+#' # An extra zero is caught before any sampling:
+#' slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
+#' tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
 #'
 #' # Firmer priors on the year effects, looked over before any sampling:
 #' firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))

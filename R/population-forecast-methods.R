@@ -69,7 +69,7 @@ outlook_table <- function(x, level = x$level) {
     }
     new_table(
       year = herd$years[steps + 1], !!!limits("size", last),
-      !!!limits("growth", if (span > 0 && stats::median(start$sizes) > 0) growth[is.finite(growth)] else NA),
+      !!!limits("growth", if (span > 0 && stats::median(start$sizes) >= 1) growth[is.finite(growth)] else NA),
       p.decline = mean(last < start$sizes),
       p.extinct = mean(last == 0),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),

@@ -11,7 +11,7 @@
 #' |---|---|
 #' | `wolf_control = c(1, 1, 0)` | A covariate |
 #' | `survival = 0.9` | A rate, with no good or bad years |
-#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead. |
+#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead. `removals = 0` stops all hunting. |
 #' | `shares = list(adult = 0.05)` | The share taken from a stage |
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
 #'
@@ -36,8 +36,11 @@
 #' Numbers and shares of one year add up. They count the animals of the stages: in a model of
 #' females, females.
 #'
-#' Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
-#' or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
+#' Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
+#' data stay as they were. In later years a switch or a category stays as it last was, and any other
+#' covariate is at its mean. Each stage's hunt takes the mean number of the last three years, unless
+#' the last two had none; releases go on only if they came in all three. So a scenario that sets the
+#' hunt of one stage leaves that of the others going.
 #'
 #' As in the data, a year's removals come before its count, and its rates carry that count to the
 #' next year's. So a treatment that stops in the first year after the data shows in the second
@@ -58,6 +61,8 @@
 #'
 #' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
 #' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
+#' Change is measured from the real size in the year `from`. A smaller herd would hardly have had the
+#' real hunt, so try `hunt = "shares"` too.
 #'
 #' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means
 #' and `initial` are taken as known.
@@ -73,7 +78,10 @@
 #' @param management A data frame of actions by year: one more scenario, named `"management"`.
 #' @param from Integer. A year of the data from which the scenarios apply, for a counterfactual.
 #' @param threshold,target Numeric, in animals: a size to stay at or above, and one to reach. One
-#'   number, or one for each herd.
+#'   number, or one for each herd; or numbers named for stages or quantities, as in `c(calf = 75)`.
+#' @param hunt Character. Whether a hunt that no scenario sets takes the `"numbers"` in the data, or
+#'   the `"shares"` of each stage that those were.
+#' @param term Character. The stage, rate or quantity to plot; by default the herd's size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.
 #' @param n Integer. The paths for each scenario.
@@ -85,15 +93,17 @@
 #' @param x A forecast.
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
 #'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
-#'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth` and
-#'   `impossible_rate`.
+#'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
+#'   `borrowed_hunt` and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
 #'   scenario:
 #'   * `size` in the last `year`, and the mean yearly `growth` factor, each with its limits;
 #'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
-#'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`);
+#'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`). For
+#'     several named goals, these are that any is under and that all are reached at once, and each
+#'     has a column too, such as `p.below.calf`;
 #'   * the `difference` in last size from the baseline, its limits, and the chance that it is above
 #'     0 (`p.higher`);
 #'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`).

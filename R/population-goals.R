@@ -10,11 +10,14 @@
 #' where there are not enough animals to take. Treatment starts at once, and then stops for good;
 #' since a year's rates show in the next year's count, the last year's treatment cannot matter. The
 #' answer is no better than the forecast, and harvest is taken to add to all other deaths.
+#' Treatments and other hunts go on as in a forecast, and the first lines of the result say how.
 #'
 #' @param fit,model A result of [fit_population()].
 #' @param treatment,otherwise Named lists, each with one value for some covariates or rates: those
-#'   of a treated year, and of an untreated one. By default the covariates of `otherwise` are 0.
-#' @param target,reference Numeric, in animals. The size at or above which the herd should end.
+#'   of a treated year, and of an untreated one. By default a switch is otherwise at its
+#'   baseline, and any other covariate at 0.
+#' @param target,reference Numeric, in animals. The size at or above which the herd should end; or
+#'   one stage, as in `c(adult = 100)`.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
 #'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. With
 #'   several groups of stages, the goal is for the group that is hunted.

@@ -20,11 +20,11 @@
 #' which the herd would grow each year if those rates lasted, with no removals. With several
 #' groups of stages, each has its own, and plain `lambda` is the largest.
 #'
-#' The codes of doubts about the data are `sheet`, `no_row`, `no_count`, `left_out`, `zero_error`,
-#' `blank_error`, `never_varies` and `confounded`; and about the priors, `assumed` and `unbounded`.
-#' Those that need the draws are `not_converged`, `biased`, `scattered`, `prior_conflict`,
-#' `prior_limit`, `uninformed`, `initial_conflict` and `inseparable`. A result of version 0.2.0 has
-#' some as `saved`.
+#' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
+#' `no_row`, `no_count`, `left_out`, `zero_error`, `blank_error`, `never_varies` and `confounded`;
+#' and about the priors, `assumed` and `unbounded`. Those that need the draws are `failed`,
+#' `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
+#' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as `saved`.
 #'
 #' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 #' their correlations.
@@ -131,7 +131,7 @@ herd_table <- function(unit, herd, level) {
 living_years <- function(term, unit, spec, herd) {
   stages <- intersect(spec$stages, names_behind(list(as.name(term)), unit$definitions))
   numbers <- herd_states(unit, herd, some_draws(unit, 400), TRUE)
-  living <- colMeans(Reduce(`+`, numbers[if (length(stages) > 0) stages else spec$stages]) < 1) < 0.1
+  living <- colMeans(Reduce(`+`, numbers[if (length(stages) > 0) stages else spec$stages]) < 1) < 0.2
   living | sum(living) < 2
 }
 

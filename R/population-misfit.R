@@ -111,7 +111,7 @@ rival_terms <- function(unit, spec) {
   diagnostics <- unit$diagnostics
   ess <- setNames(or_zero(pmin(diagnostics$ess, diagnostics$ess.tail)), diagnostics$term)
   for (stream in Filter(function(x) spread_term(x) %in% names(ess), unit$streams)) {
-    rates <- intersect(names_behind(stream$arguments[1], unit$definitions), varying_rates(spec))
+    rates <- intersect(stream_rates(stream, unit, spec), varying_rates(spec))
     sds <- intersect(sprintf("sd(%s)", rates), names(ess))
     pair <- c(spread_term(stream), sds[which.min(ess[sds])])
     if (length(pair) == 2 && min(ess[pair]) < least_ess) {

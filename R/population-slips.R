@@ -16,7 +16,7 @@ slip_doubts <- function(unit, spec, scales) {
     found <- c(lapply(unit$streams, function(stream) {
       series <- stream_series(stream, unit, spec, rows, scales[rows, stream$name])
       if (nrow(series$years) > 0) stream_slips(series, prior[[stream$name]], unit, spec, herd)
-    }), list(column_slips(unit, spec, rows)))
+    }), list(column_slips(unit, spec, rows), misplaced_year_slips(unit, spec, rows)))
     doubts <- bind_tables(c(list(new_doubts()), found))
     # Densities make every survey look too large.
     doubts <- take_rows(doubts, doubts$code != "too_many" | !"density" %in% doubts$code)
@@ -45,18 +45,20 @@ stream_series <- function(stream, unit, spec, rows, scale) {
 
 # A slip that spoils a whole column hides any in its years, and one in a year is said once.
 stream_slips <- function(series, prior, unit, spec, herd) {
+  odd_year <- odd_year_slips(series)
+  rest <- replace(series, "years", list(take_rows(series$years, !series$years$year %in% odd_year$year)))
   whole <- rbind(
-    misaligned_slips(series, unit), density_slips(series, unit),
-    prior_scale_slips(series, prior), error_scale_slips(series)
+    misaligned_slips(series, unit), density_slips(series, unit), prior_scale_slips(rest, prior),
+    error_scale_slips(series)
   )
   if (NROW(whole) > 0) {
     return(take_rows(whole, whole$text == whole$text[1]))
   }
-  yearly <- list(
-    jump_slips(series, unit, spec), odd_year_slips(series), odd_size_slips(series, unit),
+  yearly <- without_nulls(list(
+    jump_slips(series, unit, spec), odd_year, odd_size_slips(series, unit),
     too_many_slips(series, unit, herd), initial_slips(series, unit, spec, herd)
-  )
-  Reduce(function(a, b) rbind(a, take_rows(b, !b$year %in% a$year)), without_nulls(yearly), new_doubts())
+  ))
+  Reduce(function(a, b) rbind(a, take_rows(b, !b$year %in% a$year)), yearly, new_doubts())
 }
 
 # One text about each of some columns, in each of some years.
@@ -74,7 +76,7 @@ misaligned_slips <- function(series, unit) {
   columns <- Filter(function(name) is.numeric(unit$data[[name]]), columns)
   for (low in columns) {
     for (high in setdiff(columns, low)) {
-      if (is_a_row_down(unit$data[[low]][rows], unit$data[[high]][rows])) {
+      if (is_a_row_down(unit$data[[low]][rows], unit$data[[high]][rows], !is.null(series$family$effort))) {
         return(new_slips("misaligned", paste0(
           low, " and ", high, " do not line up: they would if ", low, " were a row higher."
         ), c(low, high)))
@@ -83,7 +85,8 @@ misaligned_slips <- function(series, unit) {
   }
 }
 
-is_a_row_down <- function(low, high) {
+# Where the columns are `paired`, one is of no use without the other.
+is_a_row_down <- function(low, high, paired) {
   count <- length(low)
   apart <- sum(is.na(low) != is.na(high))
   if (count < 4 || apart == 0 || !is.na(low[1]) || any(is.na(low[-1]) != is.na(high[-count]))) {
@@ -91,7 +94,7 @@ is_a_row_down <- function(low, high) {
   }
   # A first year that is blank proves little, unless the values agree as well.
   scatter <- function(a, b) stats::var(log(abs(a) + 0.5) - log(abs(b) + 0.5), na.rm = TRUE)
-  apart > 1 || isTRUE(scatter(low[-1], high[-count]) <= scatter(low[-1], high[-1]))
+  apart > 1 || (paired && isTRUE(high[1] > 0)) || isTRUE(scatter(low[-1], high[-count]) <= scatter(low[-1], high[-1]))
 }
 
 is_count <- function(series) !anyNA(series$years$implies) && !series$family$one_sided
@@ -146,6 +149,14 @@ stand_out <- function(x, times) {
   odd
 }
 
+# The least value, if the others are all much alike and many `times` larger. Field effort is often
+# low for a year, so this says nothing of a series that varies, or of its ends.
+falls_short <- function(x, times) {
+  least <- which.min(x)
+  steady <- length(x) > 4 && max(x[-least]) < 3 * min(x[-least])
+  seq_along(x) == least & steady & times * x < min(x[-least], Inf) & !least %in% c(1, length(x))
+}
+
 odd_value_text <- function(name, values, odd, years) {
   sprintf(
     "%s is %s in %d, where other years have about %s.", name, format_signif(values[odd], 6),
@@ -161,13 +172,13 @@ odd_size_slips <- function(series, unit) {
     return(NULL)
   }
   if (!is.null(series$family$effort)) {
-    odd <- stand_out(years$known, 4)
+    odd <- stand_out(years$known, 4) | falls_short(years$known, 4)
     values <- years$known * (series$stream[["period"]] %||% 1)
     text <- odd_value_text(series$stream$size_name, values, odd, years$year)
     return(new_slips("odd_value", text, series$size_columns, years$year[odd]))
   }
   if (is_count(series)) {
-    odd <- is.finite(cv) & (cv > 1.5 | (stand_out(or_zero(cv), 5) & cv > 0.7))
+    odd <- is.finite(cv) & (cv > 1.5 | (stand_out(or_zero(cv), 5) & cv > 0.7) | falls_short(or_zero(cv), 6))
     new_slips("error_scale", sprintf(
       "The error of %s in %d is %s%% of it, where other years have about %s%%.", series$stream$name,
       years$year[odd], slip_number(100 * cv[odd]), slip_number(100 * stats::median(cv[!odd]))
@@ -193,6 +204,19 @@ column_slips <- function(unit, spec, rows) {
       new_slips("odd_value", odd_value_text(name, x, odd, year), name, year[odd])
     }
   }))
+}
+
+# A row that lies where a missing year belongs, as the third of 2001, 2002, 2013, 2004.
+misplaced_year_slips <- function(unit, spec, rows) {
+  sheet <- take_rows(unit$rows, rows[order(unit$rows$row[rows], na.last = NA)])
+  before <- c(NA, utils::head(sheet$year, -1))
+  after <- c(sheet$year[-1], NA)
+  meant <- (before + after) / 2
+  odd <- which(abs(after - before) == 2 & !meant %in% sheet$year)
+  new_slips("misaligned", sprintf(
+    "Row %d has the year %d, between %d and %d. Is it %d?", user_rows(sheet$row[odd]),
+    sheet$year[odd], before[odd], after[odd], as.integer(meant[odd])
+  ), spec$time, sheet$year[odd])
 }
 
 # More animals collared or classified than the herd can have had.

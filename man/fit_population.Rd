@@ -73,8 +73,8 @@ term such as \code{(1 | herd)}, and are otherwise fitted apart, each as if alone
 \item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
 as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
-\item{newborn}{Character. The stages that are born into. By default that is the first, and the
-first of each other group that can gain animals.}
+\item{newborn}{Character. The stages that are born into. By default they are worked out from the
+life cycle and the stages' names, and printed.}
 
 \item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale.}
 
@@ -93,7 +93,8 @@ plan; see \link{predation-package}. It does not change the results.}
 \item{sample}{Logical. \code{FALSE} checks the model and the data, and stops before sampling.}
 
 \item{time_limit}{Numeric, in seconds. If a further attempt would pass it, the last whole one is
-returned, with its warning. If the first attempt would, that is an error.}
+returned, with its warning. Herds whose first attempt would are left out; if that is all of
+them, it is an error.}
 
 \item{progress}{\code{NULL} for a progress bar, or a \verb{function(share, text)} to call in its place,
 with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.}
@@ -117,8 +118,10 @@ year with no row has no observations or removals, and the covariates of the year
 
 \code{data} may also be a result of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} or \code{\link[=annual_growth]{annual_growth()}},
 or a list of those and of data frames with a \code{year}, which are matched by year and herd. They
-supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and the raw \code{survival} and \code{recruitment},
-with \code{survival_se} and \code{recruitment_se}.
+supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and the raw \code{survival},
+\code{calves_per_female} and \code{female_calves_per_female}, whose errors end in \verb{_se}. (\code{recruitment} is
+an older name for \code{calves_per_female}, and warns, since the rate of that name is often female
+calves.) Give all the parts the same \code{year_start}, and each sheet of animals a column of herds.
 
 Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace.
 A column may share its name with a rate or a stage. In \code{survival ~ normal(survival, se)}, the
@@ -153,6 +156,7 @@ where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one
 then hold in every year), and otherwise the log.\tabular{ll}{
    In \code{effects} \tab Adds \cr
    \code{wolf_control}, \code{zone}, \code{snow * zone} \tab A coefficient \eqn{\beta} for a number, or each level of a factor but the first \cr
+   \code{lag(wolf_control, 2)} \tab The same for its value two years before, in the same herd. Before the first year that is the first year's, or \verb{default =}. \cr
    \code{total}, \code{log(adult)} \tab The same for a stage or \code{where} quantity: density dependence \cr
    \verb{(1 \| year)} \tab \eqn{\epsilon_{ht}}, normal, and each herd's own \cr
    \verb{(1 \| herd)} \tab \eqn{u_h}, normal \cr
@@ -161,7 +165,9 @@ then hold in every year), and otherwise the log.\tabular{ll}{
 
 
 An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
-or the year, is measured from its mean instead, and density from the herd's usual size.
+or the year, is measured from its mean instead, and density from the herd's usual size. A column
+of just two values is a switch. Its baseline is 0, "no" or the like, and otherwise the value that
+came first in time; to choose, make it a factor with the baseline as its first level.
 
 By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
 covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
@@ -190,7 +196,7 @@ chances for \code{total} alone, so define that as the animals that matter.
 \section{Observations}{
 \tabular{ll}{
    Family \tab The column \eqn{y} is \cr
-   \code{collar_deaths(S, days)} \tab Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A \verb{hazard =} may replace \eqn{-\log(S)}. \cr
+   \code{collar_deaths(S, days)} \tab Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A \verb{hazard =} may replace \eqn{-\log(S)}. For the survival of a season, \code{period = 153} gives its days in place of 365.25. \cr
    \code{binomial(p, size)} \tab Binomial \cr
    \code{beta_binomial(p, size)} \tab Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} \cr
    \code{lognormal(N, se = )}, \code{lognormal(N, cv = )} \tab Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given \cr
@@ -205,6 +211,33 @@ The spread \eqn{s} is estimated. For \code{normal()}, its prior has the data's S
 error of 0 is taken as that of the most precise other year.
 }
 
+\section{Slips}{
+One mistyped number can change the answer, so the data are checked before any sampling. What is
+found draws a warning, and heads the fit and all that is made from it. Nothing is changed or left
+out. To run the check alone, give \code{sample = FALSE}; \code{tidy()} of that has each doubt's herd, year
+and column.\tabular{ll}{
+   Code \tab Doubts \cr
+   \code{jump} \tab A count that is further from those beside it than growth, removals and its error allow \cr
+   \code{odd_year} \tab Deaths or a share far from those of all other years \cr
+   \code{odd_value} \tab Collar days, a number classified, a removal or a covariate far from the rest \cr
+   \code{error_scale} \tab An error that looks like a percentage, a CV, or another year's tenfold \cr
+   \code{prior_scale} \tab A crude rate that the priors rule out, as when collar time is not in days \cr
+   \code{too_many} \tab Far more animals collared or classified than the counts allow \cr
+   \code{density} \tab Counts that look like densities \cr
+   \code{misaligned} \tab Two columns that would line up if one were a row higher, or a year out of place \cr
+   \code{initial_scale} \tab An \code{initial} far from the first count \cr
+}
+
+
+A real crash or a very bad year is doubted too. If the numbers are right, go on, and look at
+whether the model fits that year. A slip that leaves a believable number cannot be seen: two
+years swapped, or a whole sheet a year late. \link{predation-validation} says how many are caught.
+
+A minimum count, or an index scaled by a rate with a vague prior, gives a trend but no size. A
+herd that was founded has \code{initial = 0}, and its releases as negative \code{removals}. Years with
+under one animal are left out of its growth, as are those after a herd died out.
+}
+
 \section{Assumptions}{
 The herd is closed but for the known removals and releases, and removals add to other deaths.
 Collared and classified animals are typical of their stages. The streams of data are independent,
@@ -217,11 +250,15 @@ Draws come from the no-U-turn sampler, with exact gradients. They have converged
 under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
 first and last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains
 twice as long and, after divergences, shorter steps that are cut up where they fail, up to
-\code{attempts} times. A fit that still has not converged warns, and so does all that is made from it.
+\code{attempts} times. It stops sooner, and says why, if doubted data or two rival variances are the
+likely cause, or if longer chains did not help. A fit that has not converged warns, and so does
+all that is made from it. A herd that cannot be sampled is named and left out, and the other
+herds that were fitted apart are kept.
 
 The printed notes report a parameter that the data did not inform, a prior that they contradict,
 a covariate that never varies or is confounded with another, and a stream that fails its
-posterior predictive check at the 1\% level. \code{tidy(fit, "doubts")} has them as a table.
+posterior predictive check at the 1\% level, with its worst years. \code{tidy(fit, "doubts")} has them
+as a table.
 \link{predation-validation} has the tests of the method, and \code{MODEL.md} in the package's repository
 derives it.
 }
@@ -250,6 +287,10 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# An extra zero is caught before any sampling:
+slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
+tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
 
 # Firmer priors on the year effects, looked over before any sampling:
 firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))

@@ -3,6 +3,7 @@
 %   R/population-forecast.R
 \name{tidy.predation_forecast}
 \alias{tidy.predation_forecast}
+\alias{plot.predation_forecast}
 \alias{forecast-population}
 \alias{forecast.predation_population_fit}
 \alias{forecast.predation_stage_model}
@@ -18,6 +19,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   ...
 )
 
+\method{plot}{predation_forecast}(x, ..., term = NULL)
+
 \method{forecast}{predation_population_fit}(
   object,
   years = NULL,
@@ -32,7 +35,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   seed = NULL,
   threads = getOption("predation.threads", 2),
   ...,
-  management = NULL
+  management = NULL,
+  hunt = c("numbers", "shares")
 )
 
 \method{forecast}{predation_stage_model}(
@@ -61,12 +65,14 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
 \code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
-\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth} and
-\code{impossible_rate}.}
+\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
+\code{borrowed_hunt} and \code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
+
+\item{term}{Character. The stage, rate or quantity to plot; by default the herd's size.}
 
 \item{object}{A result of \code{\link[=fit_population]{fit_population()}}, or a model from \code{\link[=stage_model]{stage_model()}}.}
 
@@ -77,7 +83,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{from}{Integer. A year of the data from which the scenarios apply, for a counterfactual.}
 
 \item{threshold, target}{Numeric, in animals: a size to stay at or above, and one to reach. One
-number, or one for each herd.}
+number, or one for each herd; or numbers named for stages or quantities, as in \code{c(calf = 75)}.}
 
 \item{baseline}{Character. The scenario that the others are compared with; by default the first.}
 
@@ -92,6 +98,9 @@ plan; see \link{predation-package}. It does not change the results.}
 
 \item{management}{A data frame of actions by year: one more scenario, named \code{"management"}.}
 
+\item{hunt}{Character. Whether a hunt that no scenario sets takes the \code{"numbers"} in the data, or
+the \code{"shares"} of each stage that those were.}
+
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
 \item{initial}{Numeric. The number in each stage, or a total to be shared as in the stable stage
@@ -101,8 +110,8 @@ distribution.}
 the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
 sum.}
 
-\item{newborn}{Character. The stages that are born into. By default that is the first, and the
-first of each other group that can gain animals.}
+\item{newborn}{Character. The stages that are born into. By default they are worked out from the
+life cycle and the stages' names, and printed.}
 
 \item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
 as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
@@ -116,7 +125,9 @@ scenario:
 \itemize{
 \item \code{size} in the last \code{year}, and the mean yearly \code{growth} factor, each with its limits;
 \item the chances of ending smaller than at the start (\code{p.decline}), of dying out (\code{p.extinct}), of
-ever being under the threshold (\code{p.below}) and of ever reaching the target (\code{p.target});
+ever being under the threshold (\code{p.below}) and of ever reaching the target (\code{p.target}). For
+several named goals, these are that any is under and that all are reached at once, and each
+has a column too, such as \code{p.below.calf};
 \item the \code{difference} in last size from the baseline, its limits, and the chance that it is above
 0 (\code{p.higher});
 \item the mean number \code{removed} a year, and the chance that a removal could not be met (\code{p.short}).
@@ -134,7 +145,7 @@ A scenario is a list. Each element has one value, or one for each year.\tabular{
    Element \tab Sets \cr
    \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
    \code{survival = 0.9} \tab A rate, with no good or bad years \cr
-   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead. \cr
+   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead. \code{removals = 0} stops all hunting. \cr
    \code{shares = list(adult = 0.05)} \tab The share taken from a stage \cr
    \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
 }
@@ -161,8 +172,11 @@ release. A list's \code{removals} and \code{shares} replace both, since the fit'
 Numbers and shares of one year add up. They count the animals of the stages: in a model of
 females, females.
 
-Where a scenario is silent, years of the data stay as they were. In later years a 0/1 covariate
-or a category stays as it last was, any other covariate is at its mean, and nothing is removed.
+Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
+data stay as they were. In later years a switch or a category stays as it last was, and any other
+covariate is at its mean. Each stage's hunt takes the mean number of the last three years, unless
+the last two had none; releases go on only if they came in all three. So a scenario that sets the
+hunt of one stage leaves that of the others going.
 
 As in the data, a year's removals come before its count, and its rates carry that count to the
 next year's. So a treatment that stops in the first year after the data shows in the second
@@ -184,6 +198,8 @@ are. Scenarios share their random numbers, so that differences between them are 
 
 With \code{from}, the years of the data keep their fitted year effects and chance, so that a scenario
 that changes nothing gives the fitted herd back. That one, \code{"actual"}, is added as the baseline.
+Change is measured from the real size in the year \code{from}. A smaller herd would hardly have had the
+real hunt, so try \code{hunt = "shares"} too.
 
 For a stage model the SDs are variation between years, as in \code{\link[=stochastic_growth]{stochastic_growth()}}, and the means
 and \code{initial} are taken as known.

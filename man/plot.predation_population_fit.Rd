@@ -16,7 +16,7 @@ Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Ran
 folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
-\method{plot}{predation_population_fit}(x, what = "trajectory", herd = NULL, level = x$level, ...)
+\method{plot}{predation_population_fit}(x, what = "trajectory", herd = NULL, level = x$level, ..., streams = NULL)
 }
 \arguments{
 \item{x}{A result of \code{\link[=fit_population]{fit_population()}}.}
@@ -29,6 +29,9 @@ the priors and traces of herds that were fitted apart.}
 \item{level}{Numeric, between 0 and 1. The probability of the bands and bars.}
 
 \item{...}{Not used.}
+
+\item{streams}{Character. The streams of data to show, for one herd's trajectory or checks; all
+by default.}
 }
 \value{
 A ggplot.
@@ -36,7 +39,7 @@ A ggplot.
 \description{
 \tabular{ll}{
    \code{what} \tab Shows \cr
-   \code{"trajectory"} \tab The data over the fitted values, with the years of any 0/1 covariate shaded. For several herds, their sizes. \cr
+   \code{"trajectory"} \tab The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. \cr
    \code{"rates"} \tab Each rate that varies, and lambda, by year \cr
    \code{"effects"} \tab What each covariate does to the rates and to lambda \cr
    \code{"priors"} \tab Each parameter's prior and posterior. Where they match, the data said nothing. \cr
@@ -68,6 +71,10 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# An extra zero is caught before any sampling:
+slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
+tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
 
 # Firmer priors on the year effects, looked over before any sampling:
 firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))

@@ -94,11 +94,11 @@ pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's m
 which the herd would grow each year if those rates lasted, with no removals. With several
 groups of stages, each has its own, and plain \code{lambda} is the largest.
 
-The codes of doubts about the data are \code{sheet}, \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error},
-\code{blank_error}, \code{never_varies} and \code{confounded}; and about the priors, \code{assumed} and \code{unbounded}.
-Those that need the draws are \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict},
-\code{prior_limit}, \code{uninformed}, \code{initial_conflict} and \code{inseparable}. A result of version 0.2.0 has
-some as \code{saved}.
+The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
+\code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
+and about the priors, \code{assumed} and \code{unbounded}. Those that need the draws are \code{failed},
+\code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
+\code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as \code{saved}.
 
 \code{vital_rates()} gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 their correlations.
@@ -139,6 +139,10 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
+
+# An extra zero is caught before any sampling:
+slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
+tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
 
 # Firmer priors on the year effects, looked over before any sampling:
 firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))

@@ -44,7 +44,8 @@ carcass, leave out the left side: \code{~ class | year}.}
 \item{index}{Character. The index; see Details.}
 
 \item{availability}{A separate data frame that holds \code{available}, with the same class and strata
-columns, such as \code{\link[=reconstruct_cohorts]{reconstruct_cohorts()}} returns.}
+columns, such as \code{\link[=reconstruct_cohorts]{reconstruct_cohorts()}} returns. If it lacks a column of strata, such as the
+pack, the same prey serve for each.}
 
 \item{sampled}{Logical. Is \code{available} a count of classified animals, rather than known exactly?}
 

@@ -76,7 +76,8 @@ is 1 unless its column is there too. By default, the data that were fitted.}
 \value{
 \code{tidy()} has \code{term}, \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} has
 \code{type}, \code{errors}, \code{n}, \code{k}, \code{logLik}, \code{AICc}, \code{r.squared}, \code{sigma}, \code{size}, \code{converged},
-\code{nobs} and, for counts, Pearson's \code{dispersion}.
+\code{nobs} and, for counts, Pearson's \code{dispersion}. For several classes of prey, \code{r.squared} is the
+mean of each class's own, which are printed.
 \code{predict()} gives a vector (a matrix for several classes), or with an interval a data frame of
 \code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{coef()}, \code{vcov()}, \code{logLik()}, \code{nobs()},
 \code{fitted()} and \code{augment()} work as usual, and \code{residuals(x, type)} takes \code{"response"},

@@ -99,6 +99,9 @@ The table may instead have a row for each thing done, with its \code{year}, \cod
 \link[=forecast-population]{forecast} takes both forms too, but there a year's hunt comes before
 its count.
 
+In a year for which the schedule has a harvest, even of 0, that replaces the \code{harvest} and
+\code{harvest_rate} of \code{\link[=harvest_model]{harvest_model()}}.
+
 An action shows in the next year's numbers, and in \code{harvest} and \code{predators_removed}. The
 bioenergetic model acts in the prey's \code{harvest_month}. Predators whose number simply follows
 their prey are back to it a year later.

@@ -34,7 +34,8 @@ total, to be spread over the stable stages.}
 \item{years}{Integer. The number of time steps.}
 
 \item{threshold}{Numeric. The number of animals at or below which the population is counted as
-lost; 1 by default. Numbers here shrink without reaching 0, so a threshold of 0 prints no risk.}
+lost; 1 by default. Numbers here shrink without reaching 0, so a threshold of 0 prints no risk.
+One such as \code{c(adult = 20)} is for that stage.}
 
 \item{count}{Character. The stages that make up the number reported and compared with
 \code{threshold}; all of them if \code{NULL}.}
@@ -69,7 +70,8 @@ so far.
 
 The SDs are taken as variation between years, so remove sampling error from them first, or the
 risk will be overstated. Years are independent. There is no density dependence, and no chance in
-the fates of single animals, so set \code{threshold} above the sizes at which that matters.
+the fates of single animals, so set \code{threshold} above the sizes at which that matters. For the
+risk that a small population dies out, use \link[=forecast-population]{forecast}.
 }
 \examples{
 future <- stochastic_growth(

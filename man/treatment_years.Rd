@@ -40,9 +40,11 @@ treatment_years(
 \item{fit, model}{A result of \code{\link[=fit_population]{fit_population()}}.}
 
 \item{treatment, otherwise}{Named lists, each with one value for some covariates or rates: those
-of a treated year, and of an untreated one. By default the covariates of \code{otherwise} are 0.}
+of a treated year, and of an untreated one. By default a switch is otherwise at its
+baseline, and any other covariate at 0.}
 
-\item{target, reference}{Numeric, in animals. The size at or above which the herd should end.}
+\item{target, reference}{Numeric, in animals. The size at or above which the herd should end; or
+one stage, as in \code{c(adult = 100)}.}
 
 \item{years}{Integer. The years until the goal is judged.}
 
@@ -85,6 +87,7 @@ With no goal given, each path must end no smaller than it began. A harvest also 
 where there are not enough animals to take. Treatment starts at once, and then stops for good;
 since a year's rates show in the next year's count, the last year's treatment cannot matter. The
 answer is no better than the forecast, and harvest is taken to add to all other deaths.
+Treatments and other hunts go on as in a forecast, and the first lines of the result say how.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

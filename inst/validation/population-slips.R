@@ -87,7 +87,7 @@ names_slip <- function(result, slip, codes) {
   in_words <- vapply(c(slip$columns, slip$years), function(word) {
     any(grepl(word, result$said, fixed = TRUE))
   }, logical(1))
-  any(doubts$column %in% stream & in_year) || any(in_words)
+  any(doubts$column %in% c(stream, slip$columns) & in_year) || any(in_words)
 }
 
 # The treatment's effect on lambda and its SD; or in a herd that has none, those of its growth.
