@@ -189,3 +189,9 @@ recruitment_by_year <- function(surveys, keys, year_start, level) {
   ))
   recruitment
 }
+
+# Whether surveys that are named for their calendar year belong to the biological year before.
+falls_in_last_year <- function(surveys, year_start) {
+  start <- check_month_days(year_start, "year_start")
+  any(surveys[["calendar_months"]] < start$month, na.rm = TRUE)
+}

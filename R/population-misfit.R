@@ -62,8 +62,8 @@ misfit_advice <- function(stream, unit, spec, biased) {
 
 # The rates that a stream measures; for numbers of animals, all those of the life cycle.
 stream_rates <- function(stream, unit, spec) {
-  behind <- names_behind(stream$arguments[1], unit$definitions)
-  if (any(spec$stages %in% behind)) behind <- c(behind, names_behind(unit$elements, unit$definitions))
+  parts <- c(stream$arguments[1], if (follows_stages(stream, unit, spec)) unit$elements)
+  behind <- names_behind(parts, unit$definitions)
   intersect(unit$parameters$term[unit$parameters$role == "rate"], behind)
 }
 
@@ -73,7 +73,7 @@ varying_rates <- function(spec) names(Filter(function(effect) effect$year, spec$
 scatter_remedies <- function(stream, unit, spec) {
   rates <- stream_rates(stream, unit, spec)
   steady <- setdiff(rates, varying_rates(spec))
-  of_numbers <- any(spec$stages %in% names_behind(stream$arguments[1], unit$definitions))
+  of_numbers <- follows_stages(stream, unit, spec)
   wider <- c(poisson = "negative_binomial()", binomial = "beta_binomial()")[stream$family]
   c(
     if (length(steady) > 0) paste0("a year effect, as in ", steady[1], " ~ (1 | year)"),

@@ -90,9 +90,10 @@ size_title <- function(size) paste0("Animals (", size, ")")
 
 stream_title <- function(stream, spec) {
   title <- stream_family(stream)$title
-  size <- spec$streams[[stream$name]]$arguments$size
-  if (is.null(size)) {
-    return(sprintf(title, stream$name))
+  size <- spec$streams[[stream$name]][["arguments"]][["size"]]
+  # Version 0.2.0 kept a size for every family.
+  if (is.null(size) || !grepl(" / %s", title, fixed = TRUE)) {
+    return(sprintf(sub(" / %s", "", title, fixed = TRUE), stream$name))
   }
   sprintf(title, stream$name, expression_name(if (is.call(size)) call("(", size) else size))
 }

@@ -99,11 +99,6 @@ annual_origin <- function(annual) {
   list(year_start = starts[1], surveys = length(surveys) > 0)
 }
 
-falls_in_last_year <- function(surveys, year_start) {
-  start <- check_month_days(year_start, "year_start")
-  any(surveys[["calendar_months"]] < start$month, na.rm = TRUE)
-}
-
 # Whatever rests on how the sheets were joined, once it is known which columns the model uses.
 doubt_joined <- function(table, spec) {
   animals <- c(spec$removals, lapply(spec$streams, `[[`, "y"))

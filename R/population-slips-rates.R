@@ -147,11 +147,8 @@ prior_expectations <- function(unit, spec, count = 200) {
   numbers <- lapply(matrix_columns(t(unit$usual), spec$stages), rep, each = count)
   scope <- ordinary_scope(unit, parameters, numbers, unit$column_values[, rows, drop = FALSE])
   lapply(unit$streams, function(stream) {
-    first <- stream$arguments[1]
-    list(
-      values = matrix(values_in(first[[1]], scope, count * length(rows)), count), rows = rows,
-      follows = any(spec$stages %in% names_behind(first, unit$definitions))
-    )
+    values <- values_in(stream$arguments[[1]], scope, count * length(rows))
+    list(values = matrix(values, count), rows = rows, follows = follows_stages(stream, unit, spec))
   })
 }
 

@@ -72,9 +72,15 @@ count_scales <- function(group, unit, spec, shares) {
     expected <- lapply(scopes, function(scope) values_in(expected_count(stream), scope, count))
     doubles <- function(k) abs(expected[[k]] / (2 * expected[[1]]) - 1) < 1e-6
     counts <- doubles(2) & doubles(3) & expected[[1]] > 0 & is_observed(stream)
+    # A chance that doubles with the herd is a mistake, which check_possible() reports.
+    if (stream_family(stream)$chance) counts <- counts & !follows_stages(stream, unit, spec)
     ifelse(counts, expected[[1]] / 100, NA_real_)
   }, double(count))
   matrix(scales, count, dimnames = list(NULL, names(unit$streams)))
+}
+
+follows_stages <- function(stream, unit, spec) {
+  any(spec$stages %in% names_behind(stream$arguments[1], unit$definitions))
 }
 
 expected_count <- function(stream) {

@@ -64,6 +64,19 @@
 #' ))
 #' ```
 #'
+#' **Slips.** One slip at a time was made in 200 simulated caribou herds and in the 30 real ones,
+#' each fitted with the default settings. It is named if an error, a warning or a doubt gives its
+#' column and, for a slip in one cell, its year. It moves the answer if the effect of wolf control
+#' on growth, or in an untreated herd the trend, shifts by over one SD. The row "None" is the clean
+#' herds, and shows how many were doubted. The checks were tuned on the same real herds. These are
+#' percentages:
+#'
+#' ```{r, echo = FALSE}
+#' results("population-slips", c(
+#'   "Herds", "Slip", "Trials", "Named before sampling", "Named", "Moved", "Moved, unnamed"
+#' ))
+#' ```
+#'
 #' **At the limits on size.** Herds were simulated, and fitted with the default settings on one
 #' thread; several herds were pooled. The gap is the largest between an estimate and its true value.
 #' The times for 500 years and 500 herds include a second attempt; the latter is version 0.2.0's.

@@ -39,7 +39,7 @@ test_that("a table gives what the list that says the same gives", {
     paths(fit, 3, data.frame(year = 2024:2026, survival = 0.8, wolf_control = c(NA, 0, NA))),
     paths(fit, 3, list(a = list(survival = 0.8, wolf_control = c(1, 0, 1))))
   )
-  expect_match(printed(forecast(fit, 3, table, n = 20)), "wolf_control stays at 1")
+  expect_match(printed(forecast(fit, 3, table, n = 20)), "wolf_control is 1 in 2024, then 0")
 })
 
 test_that("a harvest series and an event are the actions that they describe", {
@@ -55,6 +55,18 @@ test_that("a harvest series and an event are the actions that they describe", {
   actions <- ipm_actions(update(small_park(), events = events, start = 2020)$arguments)
   expect_identical(
     do.call(paste, actions[1:6]), c("2021 2 2 multiply prey 0.5", "2021 2 2 release predators 3")
+  )
+})
+
+test_that("a scheduled harvest replaces the model's own, and a schedule is never ignored", {
+  schedule <- data.frame(year = 2021:2022, harvest = c(0, 20))
+  model <- update(serrouya_2015(), start = 2020, harvest = 50, harvest_rate = 0, management = schedule)
+  taken <- tidy(quietly(simulate(model, years = 4, stochastic = FALSE)))$harvest
+  expect_equal(taken[1:4], c(50, 0, 20, 50))
+  expect_warning(sustainable_harvest(model), "schedule is not used", class = "predation_unused")
+  expect_message(simulate(model, years = 1, stochastic = FALSE), "after that does nothing")
+  expect_refusal(
+    forecast(example_fit(), management = data.frame(year = 2025, wolf_control = NA)), "does nothing"
   )
 })
 

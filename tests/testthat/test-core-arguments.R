@@ -267,12 +267,14 @@ method_needs <- list(
   predict = list(newdata = new_rows, prey = 300, predators = 20),
   simulate = list(seed = 1, years = 3)
 )
+hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
   what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",
-  rates = c(f = 0.1, s = 0.9), process_sd = 0.3,
+  rates = c(f = 0.1, s = 0.9), process_sd = 0.3, term = "calf", streams = "calves",
+  hunt = given("shares", scenarios = list(), object = hunted_fit),
   parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance",
   newdata = new_rows[1, ],
   newdata = given(new_rows[1, ], what = "incidence"), name = "s", name = c("s", "r"),

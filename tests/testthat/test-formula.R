@@ -115,3 +115,14 @@ test_that("R's conditions for one value hold for each draw, in every tool", {
   parts <- function(...) quietly(tidy(growth_contributions(short_fit(...))))
   expect_equal(parts(model = guarded), parts())
 })
+
+test_that("R's normal functions have the same values and slopes on the tape", {
+  model <- stage_model(
+    n ~ (pnorm(a, 0.2, 2) + qnorm(a) + dnorm(a, 1) + tanh(a) + sign(a) + plogis(a, 1, 2)) * n
+  )
+  plain <- function(a) pnorm(a, 0.2, 2) + qnorm(a) + dnorm(a, 1) + tanh(a) + 1 + plogis(a, 1, 2)
+  expect_length(compile_tape(model, "a", list(element_node = model$elements))$calls, 0)
+  result <- life_stage_simulation(model, c(a = 0.7), n = 2, seed = 1)
+  expect_equal(glance(result)$lambda, plain(0.7))
+  expect_equal(tidy(result)$sensitivity, (plain(0.700001) - plain(0.699999)) / 2e-6, tolerance = 1e-6)
+})

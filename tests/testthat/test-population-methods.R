@@ -60,7 +60,7 @@ test_that("the plots show the data, the fit and the treatment", {
   expect_equal(sizes(layers[[3]])$y, term_row(fit, "total", "years")$estimate)
   expect_equal(sizes(layers[[4]])$y, as.vector(na.omit(simulated_herd$estimate)))
   expect_identical(
-    levels(plot$data$panel), c("Animals (total)", "Survival, from deaths", "Share: calves")
+    levels(plot$data$panel), c("Animals (total)", "Survival, from deaths", "calves / females")
   )
 
   expect_equal(plot(fit, "effects")$data$estimate, tidy(fit, "effects")$estimate)

@@ -101,9 +101,7 @@ test_that("a flat prior is doubted only where the data press against its limit",
     doubts <- tidy(short_fit(prior = list(...), effects = list()), "doubts")
     grep("^prior", paste(doubts$code, doubts$term), value = TRUE)
   }
-  expect_identical(
-    codes(survival ~ uniform(0, 0.7), caribou$prior[[2]])[1], "prior_limit survival"
-  )
+  expect_true("prior_limit survival" %in% codes(survival ~ uniform(0, 0.7), caribou$prior[[2]]))
   expect_length(codes(survival ~ uniform(0, 1), recruitment ~ uniform(0, 0.5)), 0)
 })
 

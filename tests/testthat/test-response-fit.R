@@ -229,3 +229,17 @@ test_that("the Yellowstone, Messier and Isle Royale fits reproduce", {
   expect_equal(signif(coef(attr(table, "fits")$ratio2), 5), c(a = 0.031088, h = 0.70175))
   expect_equal(confint(attr(table, "fits")$beddington)[c("a", "c"), 2], c(a = Inf, c = Inf))
 })
+
+test_that("a response to several prey has an R2 for each", {
+  set.seed(1)
+  winters <- data.frame(elk = runif(20, 5, 20), bison = runif(20, 1, 4))
+  winters$elk_kills <- 0.5 * winters$elk / (1 + 0.1 * winters$elk) + rnorm(20, 0, 0.3)
+  winters$bison_kills <- 0.2 * winters$bison / (1 + 0.1 * winters$elk) + rnorm(20, 0, 0.03)
+  fit <- quietly(fit_functional_response(
+    cbind(elk_kills, bison_kills) ~ elk + bison, winters, "multi_prey"
+  ))
+  kills <- as.matrix(winters[3:4])
+  own <- 1 - colSums((kills - predict(fit))^2) / colSums(scale(kills, scale = FALSE)^2)
+  expect_equal(glance(fit)$r.squared, mean(own))
+  expect_match(printed(fit), sprintf("R2 = %.2f for elk, %.2f for bison", own[1], own[2]))
+})

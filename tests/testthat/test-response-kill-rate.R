@@ -115,3 +115,15 @@ test_that("a pack's spellings are merged in a text column of any class", {
   }
   expect_equal(rate(transform(sheet, pack = I(pack))), rate(transform(sheet, pack = tolower(pack))))
 })
+
+test_that("each period's effort serves every class of prey, so that the rates add up", {
+  carcasses <- data.frame(
+    pack = rep(c("a", "b", "c"), 5:3), prey = replace(rep("elk", 12), 5, "deer"),
+    days = rep(30:32, 5:3), wolves = 5
+  )
+  rates <- function(data, ...) tidy(quietly(kill_rate(~prey, data, days, wolves, pack = pack, ...)))
+  expect_equal(rates(carcasses)$estimate, c(1, 11) / (5 * 93))
+  expect_equal(rates(carcasses[1:2], effort = unique(carcasses[-2])), rates(carcasses))
+  summed <- aggregate(cbind(kills = wolves / 5) ~ pack + prey + days + wolves, carcasses, sum)
+  expect_warning(kill_rate(kills ~ prey, summed, days, wolves), "differ by prey")
+})
