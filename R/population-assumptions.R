@@ -55,7 +55,9 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     paste(name, "is", runs_text(ifelse(is.na(values), "as usual", setting_text(values)), plan))
   })
   own_rates <- if (!is.null(scenario$table)) "it has its own rates"
-  paste(c(own_rates, unlist(c(covariates, rates)), removal_text(actions, plan, unsaid)), collapse = "; ")
+  paste(
+    c(own_rates, unlist(c(covariates, rates)), removal_text(actions, plan, unsaid)), collapse = "; "
+  )
 }
 
 setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)
@@ -89,7 +91,9 @@ removal_text <- function(actions, plan, unsaid) {
   said <- !stages %in% unsaid
   numbers <- removed$removals[said, columns, drop = FALSE]
   shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
-  set <- function(kinds) plan$set_years %in% actions$year[actions$action %in% kinds & !actions$of %in% unsaid]
+  set <- function(kinds) {
+    plan$set_years %in% actions$year[actions$action %in% kinds & !actions$of %in% unsaid]
+  }
   labels <- function(kinds, text) {
     replace(vapply(seq_along(columns), text, ""), is_recorded(plan) & !set(kinds), "as recorded")
   }
@@ -97,7 +101,9 @@ removal_text <- function(actions, plan, unsaid) {
   hunts <- labels(c("take", "share"), function(k) {
     amounts_text(c(numbers[, k], harvest[k]), c(shares[, k], 0), c(stages[said], "of all stages"))
   })
-  releases <- labels("release", function(k) amounts_text(-numbers[, k], 0 * numbers[, k], stages[said]))
+  releases <- labels(
+    "release", function(k) amounts_text(-numbers[, k], 0 * numbers[, k], stages[said])
+  )
   hunted <- rowSums(plan$removals[said, , drop = FALSE] > 0) > 0
   last <- length(columns)
   ended <- hunted & plan$removals[said, columns[last]] > 0 & harvest[last] == 0 &
@@ -122,8 +128,13 @@ hunt_text <- function(hunts, set, hunted, plan, hunt) {
   }
   by_shares <- if (!is.null(plan$shares)) " (shares of the herd)"
   if (!set && !any(is_recorded(plan))) {
-    paste0("the ", hunt, " goes on as in ", year_runs(plan$hunt_years), ", taking ", hunts[1], " a year")
+    paste0(
+      "the ", hunt, " goes on as in ", year_runs(plan$hunt_years), ", taking ", hunts[1], " a year"
+    )
   } else {
-    paste0("the yearly ", hunt, " is ", runs_text(hunts, plan), if (any(hunts == "as recorded")) by_shares)
+    paste0(
+      "the yearly ", hunt, " is ", runs_text(hunts, plan),
+      if (any(hunts == "as recorded")) by_shares
+    )
   }
 }

@@ -116,7 +116,8 @@ density_name <- function(unit, spec, group) {
     behind <- names_behind(list(unit$covariates[[name]]$expression), unit$definitions)
     any(spec$stages[spec$group == group] %in% behind)
   }, dynamic_covariates(unit))
-  if (length(names) == 1 && !names %in% indirect_covariates(unit, spec)) names else spec$sizes[group]
+  direct <- length(names) == 1 && !names %in% indirect_covariates(unit, spec)
+  if (direct) names else spec$sizes[group]
 }
 
 # The groups whose numbers act on any rate.

@@ -89,7 +89,9 @@ check_periods_of <- function(periods, years, living) {
     if (!all(period %in% c(years, max(years) + 1)) || !any(period %in% years)) {
       stop_input("Each of {.arg periods} must be among the years {years[1]} to {max(years)}.")
     }
-    if (!any(period %in% living)) stop_input("In {year_runs(period)} there were no animals to grow.")
+    if (!any(period %in% living)) {
+      stop_input("In {year_runs(period)} there were no animals to grow.")
+    }
     intersect(period, living)
   })
 }

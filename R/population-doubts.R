@@ -100,7 +100,7 @@ count_doubts <- function(unit) {
 empty_doubts <- function(unit, spec) {
   bind_tables(lapply(seq_len(nrow(unit$keys)), function(herd) {
     years <- unit$rows$year[herd_rows(unit, herd)]
-    empty <- years[!Reduce(`&`, lapply(spec$sizes, living_years, unit = unit, spec = spec, herd = herd))]
+    empty <- years[!Reduce(`&`, lapply(spec$sizes, living_years, unit, spec, herd))]
     new_doubts("no_animals", herd = herd, year = empty, paste0(
       "There may have been under one animal", if (nrow(unit$keys) > 1) in_group(unit$keys, herd),
       " in ", year_runs(empty), ", so those years are left out of growth."
@@ -290,7 +290,8 @@ convergence_text <- function(fit, herds = seq_len(nrow(fit$keys))) {
   enough <- fit$settings$chains * fit$settings$draws > least_ess
   unit <- fit$units[[failed[1]]]
   advice <- unit[["hopeless"]] %||% paste0(
-    "Raise `draws`", if (enough) " or `attempts`, or make the model simpler or its priors firmer", "."
+    "Raise `draws`", if (enough) " or `attempts`, or make the model simpler or its priors firmer",
+    "."
   )
   paste0(
     "This fit has not converged", which, ", so do not rely on its numbers: ",

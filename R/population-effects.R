@@ -58,7 +58,9 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
 find_switches <- function(table, covariates, spec) {
   data <- table$data
   known <- Filter(function(expr) !any(all.vars(expr) %in% model_names(spec)), covariates)
-  columns <- lapply(known, function(expr) or_null(column_values(expr, data, data_scope(data, spec))))
+  columns <- lapply(
+    known, function(expr) or_null(column_values(expr, data, data_scope(data, spec)))
+  )
   columns <- c(columns, data[setdiff(names(data), c(names(columns), table$time, table$by))])
   in_time <- order(data[[table$time]])
   without_nulls(lapply(columns, function(x) {

@@ -69,7 +69,9 @@ outlook_table <- function(x, level = x$level) {
     }
     new_table(
       year = herd$years[steps + 1], !!!limits("size", last),
-      !!!limits("growth", if (span > 0 && stats::median(start$sizes) >= 1) growth[is.finite(growth)] else NA),
+      !!!limits(
+        "growth", if (span > 0 && stats::median(start$sizes) >= 1) growth[is.finite(growth)] else NA
+      ),
       p.decline = mean(last < start$sizes),
       p.extinct = mean(last == 0),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),
@@ -166,7 +168,8 @@ say_chances <- function(table, labels, x) {
   )
   shown <- lengths(chances) > 0
   subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "the herd"
-  names(labels)[length(labels)] <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
+  title <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
+  names(labels)[length(labels)] <- title
   say_table(
     c(labels, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12
@@ -224,10 +227,13 @@ plot.predation_forecast <- function(x, ..., term = NULL) {
     ggplot2::expand_limits(y = 0) +
     (if (several) yearly_panels(fans$panel, stacked = FALSE) else year_axis()) +
     ggplot2::labs(
-      x = "Year", y = if (of_size) size_title(size) else size, colour = "Scenario", fill = "Scenario",
+      x = "Year", y = if (of_size) size_title(size) else size, colour = "Scenario",
+      fill = "Scenario",
       caption = forecast_caption(x, past, nrow(goals) > 0)
     ) +
-    ggplot2::theme(plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot") +
+    ggplot2::theme(
+      plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot"
+    ) +
     doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }
 

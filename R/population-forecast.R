@@ -61,8 +61,8 @@
 #'
 #' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
 #' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
-#' Change is measured from the real size in the year `from`. A smaller herd would hardly have had the
-#' real hunt, so try `hunt = "shares"` too.
+#' Change is measured from the real size in the year `from`. A smaller herd would hardly have had
+#' the real hunt, so try `hunt = "shares"` too.
 #'
 #' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means
 #' and `initial` are taken as known.
@@ -372,7 +372,9 @@ run_scenario <- function(plan, scenario, settings, by_term) {
     conf.low = limits[, 2], conf.high = limits[, 3]
   )
   of_size <- table$term == plan$spec$size
-  later <- function(term) paths$values[, table$term == term & years %in% plan$set_years, drop = FALSE]
+  later <- function(term) {
+    paths$values[, table$term == term & years %in% plan$set_years, drop = FALSE]
+  }
   # What a scenario sets is reported in the year for which it was set.
   leading <- table$term %in% set_terms(terms, scenario$actions, plan)
   table$year <- table$year + plan$rate_lead * leading

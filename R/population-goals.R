@@ -63,9 +63,8 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
       i = "For a rate, {.arg otherwise} is needed. For a cull, use {.fn forecast}."
     ))
   }
-  on <- read_scenario(treatment, "treatment", goal$plan)$actions
-  off <- read_scenario(otherwise, "otherwise", goal$plan)$actions
-  if (identical(on[order(on$of), c("of", "value", "label")], off[order(off$of), c("of", "value", "label")])) {
+  on <- read_scenario(treatment, "treatment", goal$plan)
+  if (identical(on, read_scenario(otherwise[names(treatment)], "otherwise", goal$plan))) {
     stop_input("{.arg treatment} is the same as no treatment: say what {.arg otherwise} holds.")
   }
 
@@ -203,12 +202,15 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
   keys <- take_rows(fit$keys, index)
   if (!is.null(size)) size <- check_numbers(unlist(size), 0, arg = size_arg)
   named <- !is.null(size) && names_terms(size, keys, plan, size_arg)
-  if (named && length(size) > 1) stop_input("{.arg {size_arg}} can name only one stage or quantity.")
+  if (named && length(size) > 1) {
+    stop_input("{.arg {size_arg}} can name only one stage or quantity.")
+  }
   if (named) plan$spec$size <- names(size)
   list(
     plan = plan, settings = settings, risk = check_number(risk, 0, 1, open = TRUE), named = named,
     size = if (!is.null(size)) herd_goals(size, keys, size_arg, plan), needed = FALSE,
-    herd = in_group(keys, 1), unconverged = convergence_text(fit, index), note = groups_note(fit$spec),
+    herd = in_group(keys, 1), unconverged = convergence_text(fit, index),
+    note = groups_note(fit$spec),
     cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
   )
 }
@@ -236,7 +238,8 @@ new_requirement <- function(goal, table, answer, kind, words, scenario) {
   new_result(list(
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
-    notes = c(doubts, goal$note), assumed = goal$assumed, herd = goal$herd, cautions = goal$cautions,
+    notes = c(doubts, goal$note), assumed = goal$assumed, herd = goal$herd,
+    cautions = goal$cautions,
     unsized = goal$unsized
   ), "requirement")
 }
@@ -287,7 +290,8 @@ print.predation_requirement <- function(x, ...) {
   if (!is.null(x$size)) goal <- paste("at least", format_count(x$size), "animals")
   risk <- format_share(x$risk)
   say(
-    "Goal", x[["herd"]], ": ", goal, " (", x$size_name, ") in ", x$year, ", with a risk of at most ",
+    "Goal", x[["herd"]], ": ", goal, " (", x$size_name, ") in ", x$year,
+    ", with a risk of at most ",
     risk, "."
   )
   if (!is.null(x$assumed)) say("Assumed: ", x$assumed, ".")
@@ -319,7 +323,9 @@ plot.predation_requirement <- function(x, ...) {
     ggplot2::scale_y_continuous(labels = format_percent, limits = c(0, 1)) +
     ggplot2::labs(
       x = amount_title(x), y = paste("Risk of missing\nthe goal in", x$year),
-      caption = if (!is.null(x$assumed)) paste(strwrap(paste0("Assumed: ", x$assumed, "."), 90), collapse = "\n")
+      caption = if (!is.null(x$assumed)) paste(
+        strwrap(paste0("Assumed: ", x$assumed, "."), 90), collapse = "\n"
+      )
     ) +
     doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }

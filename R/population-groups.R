@@ -17,9 +17,10 @@ stage_noise <- function(process_sd, spec) {
   groups <- c(spec$group, seq_along(spec$sizes))
   named <- groups[match(names(process_sd), c(spec$stages, spec$sizes))]
   if (length(process_sd) <= 1 && (length(named) == 0 || !has_groups(spec))) {
-    if (!identical(names(process_sd), spec$size) && length(spec$stages) > 1) {
-      warn_dropped_name(process_sd, "process_sd", "every stage")
-    }
+    whole <- c(spec$size, spec$stages[length(spec$stages) == 1])
+    warn_dropped_name(
+      process_sd[!rlang::names2(process_sd) %in% whole], "process_sd", "every stage"
+    )
     return(rep(unname(check_number(process_sd, 0, 2)), length(spec$stages)))
   }
   process_sd <- check_numbers(process_sd, 0, 2)

@@ -45,7 +45,8 @@ stop_unsampled <- function(error, fit) {
   slips <- slip_texts(fit)
   if (length(slips) == 0 || inherits(error, "predation_time_limit")) stop(error)
   stop_input(
-    c("{error$message[[1]]}", i = "The likely cause:", bullets(first_few(slips), "x")), "predation_no_start"
+    c("{error$message[[1]]}", i = "The likely cause:", bullets(first_few(slips), "x")),
+    "predation_no_start"
   )
 }
 

@@ -24,7 +24,8 @@
 #' `no_row`, `no_count`, `left_out`, `zero_error`, `blank_error`, `never_varies` and `confounded`;
 #' and about the priors, `assumed` and `unbounded`. Those that need the draws are `failed`,
 #' `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
-#' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as `saved`.
+#' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as
+#' `saved`.
 #'
 #' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 #' their correlations.
@@ -131,7 +132,9 @@ herd_table <- function(unit, herd, level) {
 living_years <- function(term, unit, spec, herd) {
   stages <- intersect(spec$stages, names_behind(list(as.name(term)), unit$definitions))
   numbers <- herd_states(unit, herd, some_draws(unit, 400), TRUE)
-  living <- colMeans(Reduce(`+`, numbers[if (length(stages) > 0) stages else spec$stages]) < 1) < 0.2
+  living <- colMeans(
+    Reduce(`+`, numbers[if (length(stages) > 0) stages else spec$stages]) < 1
+  ) < 0.2
   living | sum(living) < 2
 }
 

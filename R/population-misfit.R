@@ -12,7 +12,9 @@ misfit_doubts <- function(checks, unit, spec, seed) {
       if (biased) "biased" else "scattered",
       herd = worst$herd, year = worst$year, column = stream$name, paste0(
         "The model does not fit ", stream$name, ": those data ",
-        if (biased) paste("lie", failed$side[k], "what it expects") else "scatter more than it allows",
+        if (biased) paste(
+          "lie", failed$side[k], "what it expects"
+        ) else "scatter more than it allows",
         ". The worst ", if (nrow(worst) > 1) "years are " else "year is ",
         toString(sprintf(
           "%s (%s, %s the %s expected)", place, format_signif(worst$y, 6), worst$side,
@@ -91,16 +93,17 @@ hopeless_reason <- function(unit, spec, before, left) {
   ess <- least_effective(unit)
   rivals <- rival_terms(unit, spec)
   # Each attempt doubles the chains' length.
-  stuck <- !is.null(before) && ess < 1.3 * before && ess * 2^left < least_ess
-  if (nrow(slips_of(unit$doubts)) > 0 && (ess < least_ess / 4 || !is.null(before))) {
+  stuck <- isTRUE(ess < 1.3 * before & ess * 2^left < least_ess)
+  doubted <- nrow(slips_of(unit$doubts)) > 0
+  if (doubted && any(ess < least_ess / 4, !is.null(before))) {
     "The data that are doubted are the likely cause: check those first."
-  } else if (!is.null(rivals) && (stuck || left == 0 || ess < least_ess / 8)) {
+  } else if (!is.null(rivals) && any(stuck, left == 0, ess < least_ess / 8)) {
     paste0(
       rivals[1], " and ", rivals[2], " both explain the same differences between years, and the ",
       "data cannot tell them apart. Keep one: drop that year effect, or the family's spread."
     )
   } else if (stuck) {
-    "Longer chains did not help, so more draws will not. Make the model simpler, or its priors firmer."
+    "Longer chains did not help, so nor will more draws. Simplify the model, or firm up its priors."
   }
 }
 

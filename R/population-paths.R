@@ -43,7 +43,8 @@ fit_plan <- function(fit, index, ahead, seed, from = NULL, by_shares = FALSE) {
     sd = effects$sd[match(names(inputs), effects$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
     removals = cbind(
-      unit$removals[, rows[kept], drop = FALSE], matrix(rep(hunt$numbers, ahead), length(spec$stages))
+      unit$removals[, rows[kept], drop = FALSE],
+      matrix(rep(hunt$numbers, ahead), length(spec$stages))
     )
   )
 }

@@ -49,7 +49,9 @@ with_streams <- function(fit, streams, shown) {
   }
   if (!shown) stop_input("{.arg streams} is for the trajectory or the checks of one herd.")
   streams <- check_choice(streams, names(fit$spec$streams), TRUE)
-  fit$units <- lapply(fit$units, function(unit) replace(unit, "streams", list(unit$streams[streams])))
+  fit$units <- lapply(
+    fit$units, function(unit) replace(unit, "streams", list(unit$streams[streams]))
+  )
   fit
 }
 
@@ -65,14 +67,18 @@ doubt_subtitle <- function(unconverged, cautions = NULL, unsized = NULL) {
 # Up to four panels go one above another. More go in a grid, with smaller text and fewer ticks.
 yearly_panels <- function(panels, stacked = TRUE) {
   count <- length(unique(panels))
-  columns <- if (stacked && count <= 8) 1 + (count > 4) else ceiling(sqrt(count) - 0.5 * (count > 6))
+  columns <- if (stacked && count <= 8) 1 + (count > 4) else ceiling(
+    sqrt(count) - 0.5 * (count > 6)
+  )
   many <- count > 8
   width <- floor((if (many) 95 else 70) / columns)
   wrap <- function(titles) {
     gsub(sprintf("(?=.{%d})(.{1,%d}[ _])", width + 1, width - 1), "\\1\n", titles, perl = TRUE)
   }
   list(
-    ggplot2::facet_wrap("panel", ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)),
+    ggplot2::facet_wrap(
+      "panel", ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)
+    ),
     year_axis(if (columns > 2) 2 else 4),
     if (many) {
       list(
@@ -238,7 +244,9 @@ plot_effects <- function(fit, herds, level) {
     reference_line(y = 0) +
     points_and_intervals(table) +
     ggplot2::coord_flip() +
-    ggplot2::facet_wrap("panel", labeller = if (nlevels(table$panel) > 2) wrapped_strips() else "label_value") +
+    ggplot2::facet_wrap(
+      "panel", labeller = if (nlevels(table$panel) > 2) wrapped_strips() else "label_value"
+    ) +
     ggplot2::labs(
       x = if (apart) "Herd" else "Rate", caption = paste0("Bars: ", interval_name(level), "s"),
       y = paste("Change in", if (apart) "growth (lambda)" else "the rate", "in an ordinary year")

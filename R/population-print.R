@@ -109,7 +109,11 @@ say_fitted_data <- function(fit, title) {
     paste(" of", group_labels(fit$keys))
   }
   data <- if (length(counts) > 0) {
-    some_of(paste0(names(counts), " (", count_of(counts, if (nrow(fit$keys) > 1) "herd-year" else "year"), ")"))
+    some_of(
+      paste0(
+        names(counts), " (", count_of(counts, if (nrow(fit$keys) > 1) "herd-year" else "year"), ")"
+      )
+    )
   }
   say(title, herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
 }
@@ -141,7 +145,9 @@ say_trend <- function(fit, size) {
   subject <- paste0(if (has_groups(fit$spec)) "group (" else "herd (", size, ")")
   say(
     if (unit$counted) {
-      paste0("The ", subject, " went from ", text(1, format_size)[1], " to ", text(2, format_size)[1])
+      paste0(
+        "The ", subject, " went from ", text(1, format_size)[1], " to ", text(2, format_size)[1]
+      )
     } else {
       paste("The data do not give the size of the", paste0(subject, ","), "only its trend")
     },

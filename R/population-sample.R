@@ -115,17 +115,21 @@ sample_unit <- function(unit, spec, settings, watch) {
     unit$hopeless <- hopeless_reason(unit, spec, before, settings$attempts - attempt)
     if (!is.null(unit$hopeless)) break
     before <- least_effective(unit)
-    settings$depth <- NULL
-
-    # Shorter steps, cut up where they fail, cure divergences; longer chains cure the rest.
-    if (unit$divergent >= most_divergent / 2) {
-      state$chains$halvings <- 6L
-      settings$acceptance <- 1 - (1 - settings$acceptance) / 2.5
-    }
-    settings$thin <- 2 * settings$thin
+    state$chains$halvings <- max(state$chains$halvings, 6L * is_diverging(unit))
+    settings <- more_careful(settings, unit)
     windows <- windows[c(nrow(windows), nrow(windows)), ]
   }
   unit
+}
+
+is_diverging <- function(unit) unit$divergent >= most_divergent / 2
+
+# Shorter steps, cut up where they fail, cure divergences; longer chains cure the rest.
+more_careful <- function(settings, unit) {
+  if (is_diverging(unit)) settings$acceptance <- 1 - (1 - settings$acceptance) / 2.5
+  settings$thin <- 2 * settings$thin
+  settings$depth <- NULL
+  settings
 }
 
 sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {

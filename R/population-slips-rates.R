@@ -62,7 +62,9 @@ odd_one_out <- function(years, pair) {
 
 jump_slip <- function(series, years, pair, odd) {
   beside <- if (length(odd) > 1) pair[2] else intersect(odd + c(-1, 1), seq_len(nrow(years)))
-  said <- function(at) paste(format_signif(years$y[at], 6), "in", years$year[at], collapse = " and ")
+  said <- function(at) {
+    paste(format_signif(years$y[at], 6), "in", years$year[at], collapse = " and ")
+  }
   new_slips("jump", rep(paste0(
     series$stream$name, " is ", said(odd[1]), ", but ", said(beside),
     ". This life cycle can hardly change so fast."
@@ -80,7 +82,9 @@ crude_text <- function(series, y, known) {
   if (series$stream$family == "collar_deaths") {
     paste("a survival of", format_fixed(exp(-y / known), 2))
   } else {
-    paste(if (series$family$effort == "days") "a hazard of" else "a share of", slip_number(y / known))
+    paste(
+      if (series$family$effort == "days") "a hazard of" else "a share of", slip_number(y / known)
+    )
   }
 }
 
@@ -163,7 +167,9 @@ prior_scale_slips <- function(series, prior) {
   if (is.null(crude) || !all(is.na(years$implies))) {
     return(NULL)
   }
-  z <- (crude$value - crude$expected) / sqrt(crude$variance + if (prior$follows) 0.5 * crude$unit else 0)
+  z <- (crude$value - crude$expected) / sqrt(
+    crude$variance + if (prior$follows) 0.5 * crude$unit else 0
+  )
   below <- mean(stats::pnorm(z), na.rm = TRUE)
   if (isTRUE(min(below, 1 - below) < prior_scale_level)) {
     limits <- stats::quantile(expected, c(0.025, 0.975), na.rm = TRUE)
@@ -190,7 +196,7 @@ crude_estimate <- function(series, expected) {
       value = crude_link(series, y, known), unit = 1, text = crude_text(series, y, known),
       expected = suppressWarnings(if (by_days) log(expected) else stats::qlogis(expected)),
       variance = 0.09 + 2 / (y + 0.5) + if (by_days) 0 else 2 / (known - y + 0.5),
-      advice = if (by_days) "Is the time in days?" else "Check which column is which, and the prior."
+      advice = if (by_days) "Is the time in days?" else "Check the columns, and the prior."
     ))
   }
   if (family %in% c("normal", "lognormal")) {

@@ -21,7 +21,9 @@ slip_doubts <- function(unit, spec, scales) {
     # Densities make every survey look too large.
     doubts <- take_rows(doubts, doubts$code != "too_many" | !"density" %in% doubts$code)
     doubts$herd[] <- herd
-    if (nrow(unit$keys) > 1) doubts$text <- sprintf("%s: %s", group_labels(unit$keys)[herd], doubts$text)
+    if (nrow(unit$keys) > 1) {
+      doubts$text <- sprintf("%s: %s", group_labels(unit$keys)[herd], doubts$text)
+    }
     doubts
   })))
 }
@@ -46,7 +48,9 @@ stream_series <- function(stream, unit, spec, rows, scale) {
 # A slip that spoils a whole column hides any in its years, and one in a year is said once.
 stream_slips <- function(series, prior, unit, spec, herd) {
   odd_year <- odd_year_slips(series)
-  rest <- replace(series, "years", list(take_rows(series$years, !series$years$year %in% odd_year$year)))
+  rest <- replace(
+    series, "years", list(take_rows(series$years, !series$years$year %in% odd_year$year))
+  )
   whole <- rbind(
     misaligned_slips(series, unit), density_slips(series, unit), prior_scale_slips(rest, prior),
     error_scale_slips(series)
@@ -64,7 +68,10 @@ stream_slips <- function(series, prior, unit, spec, herd) {
 # One text about each of some columns, in each of some years.
 new_slips <- function(code, text, columns, year = NA) {
   each <- max(length(columns), 1)
-  new_doubts(code, rep(text, each = each), year = rep(year, each = each), column = c(columns, NA)[seq_len(each)])
+  new_doubts(
+    code, rep(text, each = each), year = rep(year, each = each),
+    column = c(columns, NA)[seq_len(each)]
+  )
 }
 
 slip_number <- function(x) format_signif(x, 3)
@@ -74,9 +81,10 @@ misaligned_slips <- function(series, unit) {
   rows <- series$rows[!is.na(unit$rows$row[series$rows])]
   columns <- unique(c(series$columns, series$size_columns))
   columns <- Filter(function(name) is.numeric(unit$data[[name]]), columns)
+  paired <- !is.null(series$family$effort)
   for (low in columns) {
     for (high in setdiff(columns, low)) {
-      if (is_a_row_down(unit$data[[low]][rows], unit$data[[high]][rows], !is.null(series$family$effort))) {
+      if (is_a_row_down(unit$data[[low]][rows], unit$data[[high]][rows], paired)) {
         return(new_slips("misaligned", paste0(
           low, " and ", high, " do not line up: they would if ", low, " were a row higher."
         ), c(low, high)))
@@ -89,12 +97,14 @@ misaligned_slips <- function(series, unit) {
 is_a_row_down <- function(low, high, paired) {
   count <- length(low)
   apart <- sum(is.na(low) != is.na(high))
-  if (count < 4 || apart == 0 || !is.na(low[1]) || any(is.na(low[-1]) != is.na(high[-count]))) {
+  if (!all(count > 3, apart > 0, is.na(low[1]), is.na(low[-1]) == is.na(high[-count]))) {
     return(FALSE)
   }
   # A first year that is blank proves little, unless the values agree as well.
   scatter <- function(a, b) stats::var(log(abs(a) + 0.5) - log(abs(b) + 0.5), na.rm = TRUE)
-  apart > 1 || (paired && isTRUE(high[1] > 0)) || isTRUE(scatter(low[-1], high[-count]) <= scatter(low[-1], high[-1]))
+  apart > 1 || (paired && isTRUE(high[1] > 0)) || isTRUE(
+    scatter(low[-1], high[-count]) <= scatter(low[-1], high[-1])
+  )
 }
 
 is_count <- function(series) !anyNA(series$years$implies) && !series$family$one_sided
@@ -130,7 +140,7 @@ error_scale_slips <- function(series) {
   by_se <- !is.null(series$written$arguments$se)
   advice <- if (usual > 1.5) {
     if (by_se) "Are the columns swapped, or is it a variance?" else "For 9%, give 0.09."
-  } else if (by_se && usual < 0.02 && all(cv * series$years$y < 1, na.rm = TRUE)) {
+  } else if (all(by_se, usual < 0.02, cv * series$years$y < 1, na.rm = TRUE)) {
     "That is under one animal. If these are CVs, write `cv =` for `se =`."
   }
   if (!is.null(advice)) {
@@ -178,7 +188,8 @@ odd_size_slips <- function(series, unit) {
     return(new_slips("odd_value", text, series$size_columns, years$year[odd]))
   }
   if (is_count(series)) {
-    odd <- is.finite(cv) & (cv > 1.5 | (stand_out(or_zero(cv), 5) & cv > 0.7) | falls_short(or_zero(cv), 6))
+    large <- cv > 1.5 | (stand_out(or_zero(cv), 5) & cv > 0.7)
+    odd <- is.finite(cv) & (large | falls_short(or_zero(cv), 6))
     new_slips("error_scale", sprintf(
       "The error of %s in %d is %s%% of it, where other years have about %s%%.", series$stream$name,
       years$year[odd], slip_number(100 * cv[odd]), slip_number(100 * stats::median(cv[!odd]))
@@ -268,7 +279,9 @@ slip_texts <- function(fit, herds = seq_len(nrow(fit$keys))) {
 
 first_few <- function(texts, most = 5) {
   more <- length(texts) - most
-  c(utils::head(texts, most), if (more > 0) paste0("And ", more, " more, in tidy(fit, \"doubts\")."))
+  c(
+    utils::head(texts, most), if (more > 0) paste0("And ", more, " more, in tidy(fit, \"doubts\").")
+  )
 }
 
 warn_slips <- function(texts) {

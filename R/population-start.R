@@ -1,7 +1,8 @@
 # What can be said before sampling: the first year's numbers, the rough size in each year, and
 # whether the model and the data are possible at all.
 
-# Adds `initial` (a column a herd), `rough` (a column a row), `usual` (a column a herd) and `doubts`.
+# Adds `initial` (a column a herd), `rough` (a column a row), `usual` (a column a herd) and
+# `doubts`.
 with_start <- function(unit, spec, initial) {
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
   herd <- unit$rows$herd
@@ -106,7 +107,8 @@ implied_sizes <- function(scales, unit, stages) {
   replace(sizes, unfounded & founded, no_animals)
 }
 
-# The counts that show a trend but no size: minimums, and those scaled by a rate whose prior is vague
+# The counts that show a trend but no size: minimums, and those scaled by a rate whose prior is
+# vague
 # and of which nothing else tells.
 index_streams <- function(scales, unit, spec) {
   counts <- colSums(!is.na(scales)) > 0

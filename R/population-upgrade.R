@@ -16,7 +16,7 @@ from_format_2 <- function(fit) {
   fit$spec$sizes <- fit$spec$size
   fit$spec$process_sd <- rep(fit$spec$process_sd, stages)
   unlagged <- any(vapply(fit$units, is_lagged, logical(1))) && is.null(fit$spec$functions$lag)
-  if (unlagged) fit$spec$functions$lag <- rlang::new_function(alist(x = , ... = ), quote(x), baseenv())
+  if (unlagged) fit$spec$functions$lag <- `environment<-`(function(x, ...) x, baseenv())
   fit$units <- lapply(fit$units, function(unit) {
     targets <- rep(NA_integer_, nrow(unit$parameters))
     targets[unit$year_sd] <- match(unit$parameters$rate[unit$year_sd], unit$parameters$term)

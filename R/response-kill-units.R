@@ -78,7 +78,7 @@ doubt_class_effort <- function(values, groups) {
       doubt_sheet(c(
         "The predator-days differ by {.field {name}}. If periods with no kills of a class have no
           row, its rate is too high.",
-        i = "Add those rows with 0 kills; or give a row a carcass, and the periods in {.arg effort}."
+        i = "Add those rows with 0 kills; or give a row a carcass, and periods in {.arg effort}."
       ), "predation_class_effort")
     }
   }

@@ -96,7 +96,9 @@ tune_window <- function(state, window, settings) {
   late <- rep(seq_len(kept) > (1 - window$share) * kept, count)
   usable <- near_the_best(replace(chains$stats[, "density"], !late, NA), nrow(draws))
   if (!any(usable)) {
-    stop_input("The sampler could find no values that make the data possible.", "predation_no_start")
+    stop_input(
+      "The sampler could find no values that make the data possible.", "predation_no_start"
+    )
   }
   fitted <- list(model = state$target$model, draws = draws[, usable, drop = FALSE])
   if (!is.null(state$target$refit)) fitted <- state$target$refit(fitted$model, fitted$draws, window)

@@ -25,13 +25,15 @@ convergence_faults <- function(diagnostics, divergent) {
     if (!isTRUE(all(diagnostics$rhat < most_rhat))) {
       paste0(
         "the chains disagree about ", worst(diagnostics$rhat), " (R-hat ",
-        format_fixed(max(replace(diagnostics$rhat, is.na(diagnostics$rhat), Inf))), "; it should be under ", format_fixed(most_rhat, 2),
+        format_fixed(max(replace(diagnostics$rhat, is.na(diagnostics$rhat), Inf))),
+        "; it should be under ", format_fixed(most_rhat, 2),
         ")"
       )
     },
     if (!isTRUE(all(ess > least_ess))) {
       paste0(
-        "there are too few independent draws of ", worst(-ess), " (", format_fixed(min(or_zero(ess)), 0),
+        "there are too few independent draws of ", worst(-ess), " (",
+        format_fixed(min(or_zero(ess)), 0),
         "; there should be over ", format_count(least_ess), ")"
       )
     },

@@ -58,7 +58,9 @@ warn_unmanaged <- function(simulation) {
 schedule_over_note <- function(model) {
   years <- model$arguments[["management"]]$year
   if (length(years) > 0) {
-    paste0("The `management` schedule ends in ", max(years), ", and does not go on in the long run.")
+    paste0(
+      "The `management` schedule ends in ", max(years), ", and does not go on in the long run."
+    )
   }
 }
 

@@ -136,21 +136,28 @@ simulated_herds <- function(count) {
     set.seed(seed, kind = "Mersenne-Twister")
     repeat {
       p <- c(runif(1, 0.8, 0.9), runif(1, 0.1, 0.2), runif(2, 0, 0.6), runif(2, 0.1, 0.4))
-      data <- simulate_caribou(p, exp(runif(1, log(60), log(1000))) * c(0.13, 0.87), rep(0:1, c(12, 8)))
+      data <- simulate_caribou(
+        p, exp(runif(1, log(60), log(1000))) * c(0.13, 0.87), rep(0:1, c(12, 8))
+      )
       if (!is.null(data) && min(data$true_total) > 30) break
     }
     data$year <- data$year + 2000
     data$collar_days <- round(data$collar_days * runif(20, 0.7, 1.3))
     data$deaths <- rpois(20, -log(data$true_survival) * data$collar_days / 365.25)
     data[c("estimate", "se")] <- round(data[c("estimate", "se")], 1)
-    list(kind = "Simulated", seed = seed, repeats = 1, data = data[c("year", "wolf_control", measured)])
+    list(
+      kind = "Simulated", seed = seed, repeats = 1, data = data[c("year", "wolf_control", measured)]
+    )
   })
 }
 
 real_herds <- function() {
   herds <- if (has_field_data) field_data("caribou_herds.csv")
   herds <- if (has_field_data) split(herds[c("year", "wolf_control", measured)], herds$herd)
-  Map(function(data, seed) list(kind = "Real", seed = seed, repeats = 4, data = data), herds, seq_along(herds))
+  Map(
+    function(data, seed) list(kind = "Real", seed = seed, repeats = 4, data = data), herds,
+    seq_along(herds)
+  )
 }
 
 slip_table <- function(trials) {

@@ -60,7 +60,9 @@ test_that("a harvest series and an event are the actions that they describe", {
 
 test_that("a scheduled harvest replaces the model's own, and a schedule is never ignored", {
   schedule <- data.frame(year = 2021:2022, harvest = c(0, 20))
-  model <- update(serrouya_2015(), start = 2020, harvest = 50, harvest_rate = 0, management = schedule)
+  model <- update(
+    serrouya_2015(), start = 2020, harvest = 50, harvest_rate = 0, management = schedule
+  )
   taken <- tidy(quietly(simulate(model, years = 4, stochastic = FALSE)))$harvest
   expect_equal(taken[1:4], c(50, 0, 20, 50))
   expect_warning(sustainable_harvest(model), "schedule is not used", class = "predation_unused")

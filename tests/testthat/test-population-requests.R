@@ -78,8 +78,12 @@ test_that("an effect's prior is normal where its distribution is blank", {
 })
 
 test_that("a survival may be for a season", {
-  years <- function(stream) unsampled(observed = stream, initial = 99)$units[[1]]$streams$deaths$known
-  expect_equal(years(deaths ~ collar_deaths(survival, collar_days, period = 153)), h$collar_days / 153)
+  years <- function(stream) {
+    unsampled(observed = stream, initial = 99)$units[[1]]$streams$deaths$known
+  }
+  expect_equal(
+    years(deaths ~ collar_deaths(survival, collar_days, period = 153)), h$collar_days / 153
+  )
   expect_equal(
     years(deaths ~ collar_deaths(hazard = 1 - survival, days = collar_days, period = "month")),
     12 * h$collar_days / 365.25
@@ -98,7 +102,10 @@ test_that("a hunt goes on unless a scenario sets it, and the first lines say so"
   result <- ahead(fit, 3, scenarios)
   expect_equal(quietly(glance(result))$removed, c(5, 0, 4), tolerance = 0.01)
   expect_identical(assumed_lines(result), c(
-    "\"on\": wolf_control stays at 1; the hunt goes on as in 2021 to 2023, taking 1 calf + 4 adult a year.",
+    paste(
+      "\"on\": wolf_control stays at 1; the hunt goes on as in 2021 to 2023,",
+      "taking 1 calf + 4 adult a year."
+    ),
     "\"off\": wolf_control stays at 1; the hunt STOPS.",
     "\"cows\": wolf_control stays at 1; the yearly hunt is 4 adult; the hunt of calf STOPS."
   ))
@@ -118,7 +125,9 @@ test_that("a search keeps the other hunts going, and says what it assumed", {
     quietly(sustainable_harvest(hunted_fit(), "adult", 60, 5, ..., n = 200, seed = 1))
   }
   expect_identical(search()$table, search(scenario = list(removals = list(calf = 1)))$table)
-  expect_gt(search(scenario = list(removals = list(calf = 0)))$table$size[1], search()$table$size[1])
+  expect_gt(
+    search(scenario = list(removals = list(calf = 0)))$table$size[1], search()$table$size[1]
+  )
   expect_match(
     printed(search(scenario = list(wolf_control = 0))),
     "Assumed: wolf_control is 0; the other hunt goes on as in 2021 to 2023, taking 1 calf a year"
@@ -155,7 +164,9 @@ test_that("a goal that names a stage is for that stage", {
   both <- outlook(threshold = c(calf = 0, adult = 70), target = c(adult = 1e4))
   expect_identical(both$p.below.adult, outlook(threshold = c(adult = 70))$p.below)
   expect_identical(c(both$p.below, both$p.below.calf, both$p.target), c(both$p.below.adult, 0, 0))
-  expect_warning(forecast(fit, threshold = c(clf = 75), n = 20), "\"clf\" in `threshold` is not used")
+  expect_warning(
+    forecast(fit, threshold = c(clf = 75), n = 20), "\"clf\" in `threshold` is not used"
+  )
 
   search <- treatment_years(fit, list(wolf_control = 1), c(calf = 75), n = 50, seed = 1)
   expect_match(printed(search), "at least 75 animals \\(calf\\).*No length of treatment")
@@ -163,7 +174,9 @@ test_that("a goal that names a stage is for that stage", {
   expect_identical(c(unique(calves$data$term), calves$labels$y), c("calf", "calf"))
   expect_no_match(calves$labels$caption, "counts")
 
-  risk <- function(...) glance(stochastic_growth(prugh_2015(), dall_sheep, 100, 5, ..., n = 50, seed = 1))
+  risk <- function(...) {
+    glance(stochastic_growth(prugh_2015(), dall_sheep, 100, 5, ..., n = 50, seed = 1))
+  }
   expect_identical(risk(threshold = c(old = 30)), risk(threshold = 30, count = "old"))
   expect_warning(herd_fit(process_sd = c(calf = 0.1), sample = FALSE), "is for every stage")
 })
@@ -191,7 +204,8 @@ test_that("twenty streams go in a grid, years are whole, and no number runs on",
   grid <- yearly_panels(1:20)[[1]]
   expect_identical(as.integer(grid$params$ncol), 4L)
   expect_identical(
-    levels(plot(example_fit(), streams = "calves")$data$panel), c("Animals (total)", "calves / females")
+    levels(plot(example_fit(), streams = "calves")$data$panel),
+    c("Animals (total)", "calves / females")
   )
   expect_identical(whole_breaks(c(2015.95, 2017.05)), c(2016, 2017))
   expect_identical(format_size(c(1234, 3.14e30)), c("1,230", "3.1e+30"))

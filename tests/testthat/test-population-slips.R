@@ -25,8 +25,12 @@ test_that("a clean herd draws no doubt, and a mistyped cell is named by its year
   expect_identical(found("estimate", 2014, 1580), "jump 2014 estimate")
   expect_identical(found("estimate", 2008, 46), "jump 2008 estimate")
   expect_identical(found("estimate", 2023, 1310), "jump 2023 estimate")
-  expect_identical(found("collar_days", 2014, 171420), paste("odd_year 2014", c("deaths", "collar_days")))
-  expect_identical(found(c("deaths", "collar_days"), 2019, list(80, 186380)), "odd_value 2019 collar_days")
+  expect_identical(
+    found("collar_days", 2014, 171420), paste("odd_year 2014", c("deaths", "collar_days"))
+  )
+  expect_identical(
+    found(c("deaths", "collar_days"), 2019, list(80, 186380)), "odd_value 2019 collar_days"
+  )
   expect_identical(found("deaths", 2012, 120), paste("odd_year 2012", c("deaths", "collar_days")))
   expect_identical(found("se", 2016, 120), paste("error_scale 2016", c("se", "estimate")))
   expect_identical(found("wolf_control", 2019, 11), "odd_value 2019 wolf_control")
@@ -35,10 +39,16 @@ test_that("a clean herd draws no doubt, and a mistyped cell is named by its year
 
 test_that("a wrong unit, and a column pasted a row down, are named by their column", {
   found <- function(data, ...) places(checked(data, ...))[1]
-  expect_identical(found(transform(h, collar_days = collar_days / 365)), "prior_scale NA collar_days")
+  expect_identical(
+    found(transform(h, collar_days = collar_days / 365)), "prior_scale NA collar_days"
+  )
   expect_identical(found(transform(h, se = se / estimate)), "error_scale NA se")
-  expect_identical(found(h, observed = estimate ~ lognormal(total, cv = 9)), "error_scale NA estimate")
-  expect_identical(found(transform(h, estimate = estimate / 500, se = se / 500)), "density NA estimate")
+  expect_identical(
+    found(h, observed = estimate ~ lognormal(total, cv = 9)), "error_scale NA estimate"
+  )
+  expect_identical(
+    found(transform(h, estimate = estimate / 500, se = se / 500)), "density NA estimate"
+  )
   expect_identical(found(transform(h, se = c(NA, se[-16]))), "misaligned NA se")
   expect_identical(found(h, initial = 30000), "initial_scale 2008 estimate")
   percent <- transform(h, seen = 100 * true_survival)
@@ -161,7 +171,9 @@ test_that("sheets that do not line up are doubted", {
   expect_warning(doubt_unmatched_herds(c("a", "b"), c("a", "bee")), "taken as different herds")
 
   seen <- h[!is.na(h$calves), ]
-  surveys <- function(...) quietly(annual_recruitment(calves ~ year, cbind(seen, month = 3), females, ...))
+  surveys <- function(...) {
+    quietly(annual_recruitment(calves ~ year, cbind(seen, month = 3), females, ...))
+  }
   collars <- quietly(annual_survival(
     collar_counts(year, at_risk = 50 + 0 * year, deaths = deaths, unit = "year") ~ 1, seen,
     year_start = "04-01"
@@ -172,7 +184,9 @@ test_that("sheets that do not line up are doubted", {
   expect_no_condition(origin(month = month, year_start = "04-01"))
 
   growth <- quietly(annual_growth(collars, surveys(month = month, year_start = "04-01")))
-  by_column <- function(observed) herd_fit(growth, effects = list(), observed = observed, initial = 99, sample = FALSE)
+  by_column <- function(observed) {
+    herd_fit(growth, effects = list(), observed = observed, initial = 99, sample = FALSE)
+  }
   expect_warning(by_column(recruitment ~ normal(recruitment, recruitment_se)), "both sexes")
   table <- join_annual(list(growth), NULL)
   expect_equal(table$female_calves_per_female, table$calves / table$females / 2)
