@@ -116,7 +116,7 @@ project_replicates <- function(model, rates, initial, years, counted, worth, set
   none <- matrix(0, length(initial), years + 1)
   design <- list(
     model = step_program(tape, model, 0), chance = FALSE, sd = rep(-1L, tape$leaves),
-    noise = no_noise(initial), removals = none, shares = stage_rows(none),
+    noise = no_noise(initial), removals = none, releases = none, shares = stage_rows(none),
     harvest = double(years + 1)
   )
   inputs <- drawn_inputs(model, tape$calls, rates, initial, years, settings)

@@ -55,9 +55,8 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     paste(name, "is", runs_text(ifelse(is.na(values), "as usual", setting_text(values)), plan))
   })
   own_rates <- if (!is.null(scenario$table)) "it has its own rates"
-  paste(
-    c(own_rates, unlist(c(covariates, rates)), removal_text(actions, plan, unsaid)), collapse = "; "
-  )
+  animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan))
+  paste(c(own_rates, unlist(c(covariates, rates)), animals), collapse = "; ")
 }
 
 setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)
@@ -83,58 +82,52 @@ amounts_text <- function(numbers, shares, names) {
   if (all(is.na(parts))) "none" else paste(parts[!is.na(parts)], collapse = " + ")
 }
 
-# What is hunted and released, but for the `unsaid` stages; and any recent hunt that ends.
-removal_text <- function(actions, plan, unsaid) {
-  stages <- plan$spec$stages
+# What is hunted, but for the `unsaid` stages; and any recent hunt that ends.
+hunt_text <- function(actions, plan, unsaid) {
   removed <- scenario_removals(plan, actions)
   columns <- match(plan$set_years, plan$years)
-  said <- !stages %in% unsaid
+  said <- !plan$spec$stages %in% unsaid
+  stages <- plan$spec$stages[said]
   numbers <- removed$removals[said, columns, drop = FALSE]
   shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
-  set <- function(kinds) {
-    plan$set_years %in% actions$year[actions$action %in% kinds & !actions$of %in% unsaid]
-  }
-  labels <- function(kinds, text) {
-    replace(vapply(seq_along(columns), text, ""), is_recorded(plan) & !set(kinds), "as recorded")
-  }
   harvest <- removed$harvest[columns]
-  hunts <- labels(c("take", "share"), function(k) {
-    amounts_text(c(numbers[, k], harvest[k]), c(shares[, k], 0), c(stages[said], "of all stages"))
-  })
-  releases <- labels(
-    "release", function(k) amounts_text(-numbers[, k], 0 * numbers[, k], stages[said])
-  )
-  hunted <- rowSums(plan$removals[said, , drop = FALSE] > 0) > 0
+  hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
+  set <- plan$set_years %in% actions$year[hunting]
+  hunts <- vapply(seq_along(columns), function(k) {
+    amounts_text(c(numbers[, k], harvest[k]), c(shares[, k], 0), c(stages, "in all"))
+  }, "")
   last <- length(columns)
-  ended <- hunted & plan$removals[said, columns[last]] > 0 & harvest[last] == 0 &
-    numbers[, last] <= 0 & shares[, last] == 0
-  hunt <- if (all(said)) "hunt" else "other hunt"
-  c(
-    if (any(ended) && all(hunts == "none")) {
-      paste("the", hunt, "STOPS")
-    } else {
-      c(
-        hunt_text(hunts, any(set(c("take", "share"))), any(hunted), plan, hunt),
-        if (any(ended)) paste("the hunt of", some_of(stages[said][ended]), "STOPS")
+  spared <- numbers[, last] + shares[, last] + harvest[last] == 0
+  ended <- spared & plan$removals[said, columns[last]] > 0
+
+  hunt <- if (all(said)) "hunt" else "hunt of other stages"
+  if (all(hunts == "none")) {
+    stopped <- any(plan$removals[said, columns] > 0)
+    return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))
+  }
+  if (!any(set | is_recorded(plan))) {
+    return(
+      sprintf(
+        "the %s goes on as in %s, taking %s a year", hunt, year_runs(plan$hunt_years), hunts[1]
       )
-    },
-    if (any(numbers < 0)) paste("the yearly release is", runs_text(releases, plan))
+    )
+  }
+  recorded <- if (is.null(plan$shares)) "as recorded" else "the recorded shares"
+  c(
+    paste(
+      "the yearly", hunt, "is", runs_text(replace(hunts, is_recorded(plan) & !set, recorded), plan)
+    ),
+    if (any(ended)) paste("the hunt of", some_of(stages[ended]), "STOPS")
   )
 }
 
-hunt_text <- function(hunts, set, hunted, plan, hunt) {
-  if (all(hunts == "none") || (!set && !hunted)) {
-    return(paste("there is no", hunt))
-  }
-  by_shares <- if (!is.null(plan$shares)) " (shares of the herd)"
-  if (!set && !any(is_recorded(plan))) {
-    paste0(
-      "the ", hunt, " goes on as in ", year_runs(plan$hunt_years), ", taking ", hunts[1], " a year"
-    )
-  } else {
-    paste0(
-      "the yearly ", hunt, " is ", runs_text(hunts, plan),
-      if (any(hunts == "as recorded")) by_shares
-    )
+release_text <- function(actions, plan) {
+  columns <- match(plan$set_years, plan$years)
+  numbers <- scenario_removals(plan, actions)$releases[, columns, drop = FALSE]
+  if (any(numbers > 0)) {
+    releases <- apply(numbers, 2, function(own) amounts_text(own, 0 * own, plan$spec$stages))
+    paste("the yearly release is", runs_text(releases, plan))
+  } else if (any(plan$removals[, columns] < 0)) {
+    "the releases STOP"
   }
 }

@@ -68,7 +68,7 @@ covariate_contrasts <- function(unit, spec) {
     values <- discrete_values(discrete[[name]])
     lapply(values[-1], function(value) {
       setting <- list(discrete = setNames(list(value), name))
-      change <- paste(plain_text(values[1]), "to", plain_text(value))
+      change <- paste(setting_text(values[1]), "to", setting_text(value))
       contrast(name, change, setting, discrete[[name]]$varies)
     })
   })
@@ -99,7 +99,24 @@ covariate_contrasts <- function(unit, spec) {
     change <- paste(plain_text(signif(usual + c(0, step), 3)), collapse = " to ")
     contrast(name, change, list(shift = setNames(step, name)))
   })
-  c(do.call(c, by_level), do.call(c, by_step), by_size, by_quantity)
+  c(do.call(c, by_level), lasting_contrasts(unit), do.call(c, by_step), by_size, by_quantity)
+}
+
+# The whole effect of a switch that acts both at once and after a lag.
+lasting_contrasts <- function(unit) {
+  columns <- unlist(
+    lapply(Filter(is_discrete, unit$covariates), function(x) all.vars(x$expression))
+  )
+  repeated <- intersect(names(unit$switches), columns[duplicated(columns) & is_lagged(unit)])
+  lapply(repeated, function(name) {
+    pair <- unit$switches[[name]]
+    list(
+      covariate = paste(name, "with its lags"),
+      change = paste(setting_text(pair), collapse = " to "),
+      varies = length(unique(unit$data[[name]])) > 1,
+      setting = list(data = setNames(list(pair[2]), name))
+    )
+  })
 }
 
 # Covariates that the model works out from its rates or its data, such as a predation rate.

@@ -33,6 +33,7 @@ yearly_table <- function(data, time, by, frame = parent.frame()) {
     origin = origin
   )
   check_years(table)
+  doubt_split_herds(table)
   table
 }
 
@@ -101,7 +102,11 @@ check_years <- function(table) {
     stop_input(c(
       "The year {years[row]} appears twice{in_group(table$keys, table$herd[row])}, in
         {rows_text(which(cell == cell[row]))}.",
-      i = if (is.null(table$by)) "If the rows are of several herds, name their column in {.arg by}."
+      i = if (is.null(table$by)) {
+        "If the rows are of several herds, name their column in {.arg by}."
+      } else if (length(table$copied) > 0) {
+        "The sheet with {some_of(table$copied, 3)} has no column called {.field {table$by}}."
+      }
     ))
   }
   span <- tapply(years, table$herd, function(x) diff(range(x)) + 1)

@@ -248,7 +248,7 @@ unit_remarks <- function(unit, spec) {
     unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
   )
   c(
-    groups_note(spec), newborn_note(spec),
+    groups_note(spec), newborn_note(spec), release_note(unit), baseline_notes(unit),
     if (!is.null(spec[["year_start"]])) paste0("A year runs ", year_span(spec$year_start), "."),
     if (is_lagged(unit) && is.null(spec$functions[["lag"]])) {
       "Before a herd's first year, a lagged covariate is taken to have been as in that year."
@@ -264,10 +264,27 @@ unit_remarks <- function(unit, spec) {
   )
 }
 
+release_note <- function(unit) {
+  years <- sort(unique(unit$rows$year[colSums(unit$removals < 0) > 0]))
+  if (length(years) > 0) paste0("Negative removals are releases: in ", year_runs(years), ".")
+}
+
+# Where the labels do not say which value is the untreated one.
+baseline_notes <- function(unit) {
+  pairs <- unit$switches[intersect(names(unit$switches), names(unit$covariates))]
+  unclear <- Filter(function(pair) {
+    !any(label_key(plain_text(pair)) %in% c(off_labels, on_labels))
+  }, pairs)
+  sprintf(
+    "The baseline of %s is %s. For the other, make it a factor with that as its first level.",
+    names(unclear), vapply(unclear, function(pair) setting_text(pair[1]), "")
+  )
+}
+
 is_lagged <- function(unit) "lag" %in% called_names(unname(unit$columns))
 
 # The same words about several herds are said once.
-merged_notes <- function(keys, notes) {
+merged_notes <- function(keys, notes, most = 3) {
   if (length(notes) == 1) {
     return(notes[[1]])
   }
@@ -275,7 +292,7 @@ merged_notes <- function(keys, notes) {
   notes <- unlist(notes)
   vapply(unique(notes), function(note) {
     own <- herds[notes == note]
-    if (length(own) == nrow(keys)) note else paste0(some_of(own, 3), ": ", note)
+    if (length(own) == nrow(keys)) note else paste0(some_of(own, most), ": ", note)
   }, "", USE.NAMES = FALSE)
 }
 

@@ -69,6 +69,7 @@ find_switches <- function(table, covariates, spec) {
 }
 
 off_labels <- c("0", "no", "n", "none", "false", "off", "absent", "untreated")
+on_labels <- c("yes", "y", "true", "on", "present", "treated", "treatment", "after", "post")
 
 # The baseline is what says that nothing was done; or else what most herds began with. Levels that
 # the user put in order keep it, as do labels that never change within a herd.
@@ -77,8 +78,10 @@ switch_values <- function(x, herd) {
   if (length(values) != 2 || is.logical(x) || anyNA(x)) {
     return(NULL)
   }
-  off <- label_key(plain_text(values)) %in% off_labels
-  chosen <- is.factor(x) && is.unsorted(sorted_codes(label_key(levels(droplevels(x)))))
+  labels <- label_key(plain_text(values))
+  off <- labels %in% off_labels | rev(labels %in% on_labels)
+  # Levels in the order of the alphabet are R's doing; but numbers were made a factor on purpose.
+  chosen <- is.factor(x) && (is.unsorted(sorted_codes(labels)) || all(grepl("^[0-9.]+$", labels)))
   changes <- anyDuplicated(unique(new_table(herd = herd, x = x))$herd) > 0
   began <- tabulate(match(x[!duplicated(herd)], values), 2)
   first <- if (chosen) 1 else if (sum(off) == 1) which(off) else which.max(began * changes)

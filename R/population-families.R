@@ -128,7 +128,12 @@ rate_period <- function(stream) {
     }
     return(365.25)
   }
-  period <- if (length(all.vars(period)) == 0) evaluate_in(period, NULL, baseenv())
+  if (length(all.vars(period)) > 0) {
+    stop_input(
+      "Write {.arg period} as a number of days, such as 153, not {.code {deparse1(period)}}."
+    )
+  }
+  period <- evaluate_in(period, NULL, baseenv())
   lengths <- c(day = 1, week = 7, month = 365.25 / 12, year = 365.25)
   if (is.character(period)) {
     return(lengths[[check_choice(period, names(lengths), arg = "period")]])

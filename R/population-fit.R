@@ -108,11 +108,11 @@
 #' | Code | Doubts |
 #' |---|---|
 #' | `jump` | A count that is further from those beside it than growth, removals and its error allow |
-#' | `odd_year` | Deaths or a share far from those of all other years |
+#' | `odd_year` | Deaths or a share far from those of all other years, in one year or from one on |
 #' | `odd_value` | Collar days, a number classified, a removal or a covariate far from the rest |
 #' | `error_scale` | An error that looks like a percentage, a CV, or another year's tenfold |
 #' | `prior_scale` | A crude rate that the priors rule out, as when collar time is not in days |
-#' | `too_many` | Far more animals collared or classified than the counts allow |
+#' | `too_many` | Far more animals collared, classified or removed than the counts allow |
 #' | `density` | Counts that look like densities |
 #' | `misaligned` | Two columns that would line up if one were a row higher, or a year out of place |
 #' | `initial_scale` | An `initial` far from the first count |
@@ -168,7 +168,7 @@
 #' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name groups,
 #'   as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
 #' @param newborn Character. The stages that are born into. By default they are worked out from the
-#'   life cycle and the stages' names, and printed.
+#'   life cycle and the stages' names, and printed. `character()` is for none.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
 #' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
@@ -240,10 +240,14 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   herds <- seq_len(nrow(table$keys))
   spec$pooled <- is_pooled(pool, spec, length(herds))
   units <- lapply(if (spec$pooled) list(herds) else herds, function(herds) {
-    with_start(new_unit(spec, table, herds), spec, initial)
+    new_unit(spec, table, herds)
   })
-  check_units(units, spec, settings)
-  fit <- list(spec = spec, units = units, keys = table$keys, level = level, doubts = sheet_notes())
+  fit <- list(spec = spec, units = units, keys = table$keys, level = level)
+  fit <- without_failures(fit, lapply(units, function(unit) {
+    tryCatch(with_start(unit, spec, initial), predation_no_start = identity)
+  }))
+  check_units(fit$units, spec, settings)
+  fit$doubts <- sheet_notes()
   settings$seed <- if (check_flag(sample)) resolve_seed(seed) else seed
   fit$settings <- settings[names(settings) != "threads"]
   fit$arguments <- c(
@@ -257,7 +261,7 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
     return(new_result(fit, "population_check"))
   }
 
-  fit <- with_sampled(fit, sample_units(units, spec, settings, watch))
+  fit <- without_failures(fit, sample_units(fit$units, spec, settings, watch))
   warn_unconverged(convergence_text(fit))
   new_result(fit, "population_fit")
 }

@@ -59,7 +59,7 @@ outlook_table <- function(x, level = x$level) {
     last <- sizes[, steps + 1]
     start <- forecast_start(x, herd)
     span <- herd$years[steps + 1] - start$year
-    growth <- (last / start$sizes)^(1 / span)
+    growth <- (last / sizes[, herd$years == start$year])^(1 / span)
     difference <- last - herd$sizes[[x$baseline]][, steps + 1]
     later <- sizes[, herd$years %in% herd$set_years, drop = FALSE]
     limits <- function(name, values) {
@@ -108,23 +108,22 @@ print.predation_forecast <- function(x, ...) {
     !!!labels,
     Year = if (!one_year) table$year,
     !!heading := with_interval(table$size, table$size.low, table$size.high, format_size),
-    `Change a year` = with_interval(
-      table$growth, table$growth.low, table$growth.high, format_growth
-    )
+    `Change a year` = if (!all(is.na(table$growth))) {
+      with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
+    }
   ), labels = length(labels), most = 12)
   say_chances(table, labels, x)
   say_differences(table, x)
   if (length(first$groups) > 0) say_groups(x)
   silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
-  most <- getOption("predation.rows", 5)
-  say_notes(c(utils::head(forecast_doubts(x)$text, most), first$note, utils::head(silent, most)))
+  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent)))
   invisible(x)
 }
 
 # A line for each scenario, or for each that differs between herds. Version 0.2.0 kept none.
 assumed_lines <- function(x) {
   lines <- lapply(x$herds, function(herd) sprintf("\"%s\": %s.", names(herd$assumed), herd$assumed))
-  merged_notes(x$keys, lines)
+  merged_notes(x$keys, lines, most = 30)
 }
 
 say_assumed <- function(x) {
@@ -150,7 +149,7 @@ say_chances <- function(table, labels, x) {
   goal <- function(kind, column, words, several) {
     sizes <- x$by_term[[kind]]
     if (is.null(sizes)) {
-      size <- if (length(unique(x[[kind]])) == 1) format_count(x[[kind]][1]) else "its goal"
+      size <- if (length(unique(x[[kind]])) == 1) format_count(x[[kind]][1]) else kind
       return(setNames(list(table[[column]]), paste(words, size)))
     }
     titles <- paste(names(sizes), tolower(words), vapply(sizes, format_count, ""))
@@ -170,8 +169,10 @@ say_chances <- function(table, labels, x) {
   subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "the herd"
   title <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
   names(labels)[length(labels)] <- title
+  own <- Filter(function(sizes) length(unique(sizes)) > 1, x[c("threshold", "target")])
+  own <- lapply(own, function(sizes) format_count(rep(sizes, each = nrow(table) / length(sizes))))
   say_table(
-    c(labels, lapply(chances[shown], format_sampled_chance)),
+    c(labels, own, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12
   )
 }
@@ -181,6 +182,7 @@ say_differences <- function(table, x) {
   if (nrow(table) == 0) {
     return()
   }
+  same <- table$p.higher == 0 & table$difference.low == 0
   signed <- function(size) paste0(ifelse(size > 0, "+", ""), format_size(size))
   labels <- c(
     group_column(table, x$keys),
@@ -190,7 +192,7 @@ say_differences <- function(table, x) {
     `Difference in last size` = with_interval(
       table$difference, table$difference.low, table$difference.high, signed
     ),
-    `Chance of more` = format_sampled_chance(table$p.higher)
+    `Chance of more` = replace(format_sampled_chance(table$p.higher), same, "the same")
   )), labels = length(labels), most = 12)
 }
 
@@ -208,6 +210,7 @@ plot.predation_forecast <- function(x, ..., term = NULL) {
   })
   fans <- with_panels(fans, x$keys)
   fans$scenario <- in_order(fans$scenario)
+  fans <- with_cut_bands(fans, past, several)
   goals <- c(if (of_size) c(x$threshold, x$target), lapply(x$by_term, function(goal) {
     rep(goal[names(goal) == size], nrow(x$keys))
   }))
@@ -229,21 +232,32 @@ plot.predation_forecast <- function(x, ..., term = NULL) {
     ggplot2::labs(
       x = "Year", y = if (of_size) size_title(size) else size, colour = "Scenario",
       fill = "Scenario",
-      caption = forecast_caption(x, past, nrow(goals) > 0)
+      caption = forecast_caption(x, past, nrow(goals) > 0, any(fans$cut))
     ) +
-    ggplot2::theme(
-      plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot"
-    ) +
+    left_caption() +
+    ggplot2::theme(legend.position = if (several) "bottom" else "right") +
     doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }
 
+# A band that runs far above everything else would flatten the lines.
+with_cut_bands <- function(fans, past, several) {
+  panel <- c(
+    as.integer(fans$panel), if (several) as.integer(past$lines$panel) else rep(1L, NROW(past$lines))
+  )
+  top <- 4 * tapply(c(fans$estimate, past$lines$estimate), panel, max)[as.integer(fans$panel)]
+  fans$cut <- (fans$conf.high > top & top > 0) %in% TRUE
+  fans$conf.high[fans$cut] <- top[fans$cut]
+  fans
+}
+
 # Names only what is drawn, and then what the scenarios assume, if that is short.
-forecast_caption <- function(x, past, goals) {
+forecast_caption <- function(x, past, goals, cut) {
   treated <- unique(past$treated$treatment)
   key <- paste0(
     if (!is.null(past)) "Grey: fitted. ", if (NROW(past$points) > 0) "Points: counts. ",
     if (length(treated) > 0) paste0("Shaded: past years of ", some_of(treated, 3), ". "),
-    if (goals) "Dashed: the goal. ", "Bands: ", interval_name(x$level), "s."
+    if (goals) "Dashed: the goal. ", "Bands: ", interval_name(x$level), "s",
+    if (cut) ", cut off where they run far above the lines", "."
   )
   assumed <- strwrap(assumed_lines(x), 95, exdent = 2)
   paste(c(strwrap(key, 95), if (length(assumed) <= 6) assumed), collapse = "\n")

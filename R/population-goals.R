@@ -14,8 +14,8 @@
 #'
 #' @param fit,model A result of [fit_population()].
 #' @param treatment,otherwise Named lists, each with one value for some covariates or rates: those
-#'   of a treated year, and of an untreated one. By default a switch is otherwise at its
-#'   baseline, and any other covariate at 0.
+#'   of a treated year, and of an untreated one. By default a switch otherwise has its
+#'   other value, and any other covariate is 0.
 #' @param target,reference Numeric, in animals. The size at or above which the herd should end; or
 #'   one stage, as in `c(adult = 100)`.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
@@ -32,7 +32,8 @@
 #' @param ... Not used.
 #' @return A `predation_requirement`. Its `$answer` is the years or the harvest, or `NA` if none
 #'   meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether it `meets`
-#'   the goal, and the last `size` with its 95% limits. `plot()` draws the risk.
+#'   the goal, the last `size` with its 95% limits, and the chance that the animals to take run
+#'   out (`p.short`). `plot()` draws the risk.
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
@@ -65,7 +66,7 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   }
   on <- read_scenario(treatment, "treatment", goal$plan)
   if (identical(on, read_scenario(otherwise[names(treatment)], "otherwise", goal$plan))) {
-    stop_input("{.arg treatment} is the same as no treatment: say what {.arg otherwise} holds.")
+    warn_user("{.arg treatment} is the same as {.arg otherwise}, so its years cannot matter.")
   }
 
   scenario <- function(count) {
@@ -77,17 +78,25 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   }
   table <- goal_table(goal, 0:years, scenario)
   words <- function(x) toString(paste(names(x), "=", vapply(x, plain_text, "")))
-  rest <- assumed_text(scenario(0), goal$plan, names(treatment))
+  hunted <- names(which(vapply(settable(goal$plan)$removals, is.element, TRUE, names(treatment))))
+  rest <- assumed_text(scenario(0), goal$plan, c(names(treatment), hunted))
   goal$assumed <- paste0("after the treatment, ", words(otherwise), "; ", rest)
   answer <- table$amount[table$meets][1]
-  new_requirement(goal, table, answer, "years", words(treatment), scenario(years %/% 2))
+  new_requirement(goal, table, answer, "years", words(treatment), scenario((years + 1) %/% 2))
 }
 
-# A switch or a category is at its baseline, and any other covariate at 0.
+# A switch has its other value, a category its baseline, and a hunt goes on. Anything else is 0.
 untreated <- function(treatment, plan) {
-  lapply(setNames(nm = setdiff(names(treatment), plan$spec$rates)), function(name) {
-    scale <- if (name %in% settable(plan)$covariates) column_scale(plan$unit, name)
-    if (is_discrete(scale)) discrete_values(scale)[1] else 0
+  own <- settable(plan)
+  lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {
+    if (name %in% own$removals && isTRUE(treatment[[name]] == 0)) {
+      stage <- match(names(own$removals)[own$removals == name][1], plan$spec$stages)
+      return(signif(plan$removals[stage, ncol(plan$removals)], 4))
+    }
+    scale <- if (name %in% own$covariates) column_scale(plan$unit, name)
+    values <- if (is_discrete(scale)) discrete_values(scale) else 0
+    is_baseline <- label_key(plain_text(values[1])) %in% label_key(plain_text(treatment[[name]]))
+    values[1 + (is_baseline && length(values) == 2)]
   })
 }
 
@@ -109,9 +118,8 @@ sustainable_harvest.predation_population_fit <- function(
   goal <- with_hunted_groups(goal, names(weights), base$actions)
   action <- if (share) "share" else "take"
   searched <- base$actions$action == action & base$actions$of %in% names(weights)
-  if (any(searched)) {
-    warn_unused(paste0("scenario$", unique(base$actions$of[searched])), "that hunt is being sought")
-  }
+  unused <- unique(base$actions$of[searched & base$actions$value != 0])
+  if (length(unused) > 0) warn_unused(paste0("scenario$", unused), "that hunt is being sought")
   others <- take_rows(base$actions, !searched)
   hunting <- function(amount) {
     first <- goal$plan$set_years[1]
@@ -128,6 +136,7 @@ sustainable_harvest.predation_population_fit <- function(
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
   table <- goal_table(goal, steps * unit, hunting)
   goal$assumed <- assumed_text(hunting(0), goal$plan, names(weights))
+  goal$weights <- weights
   goal$note <- c(goal$note, idle_stage_note(names(weights), goal$plan))
   new_requirement(
     goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base
@@ -210,7 +219,7 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
     plan = plan, settings = settings, risk = check_number(risk, 0, 1, open = TRUE), named = named,
     size = if (!is.null(size)) herd_goals(size, keys, size_arg, plan), needed = FALSE,
     herd = in_group(keys, 1), unconverged = convergence_text(fit, index),
-    note = groups_note(fit$spec),
+    note = c(groups_note(fit$spec), misfit_note(plan)),
     cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
   )
 }
@@ -226,106 +235,22 @@ goal_table <- function(goal, amounts, scenario) {
     limits <- column_quantiles(last, c(0.5, 0.025, 0.975))
     new_table(
       amount = amount, risk = risk, meets = risk <= goal$risk,
-      size = limits[1], size.low = limits[2], size.high = limits[3]
+      size = limits[1], size.low = limits[2], size.high = limits[3],
+      p.short = mean(paths$facts$short > 0)
     )
   }))
 }
 
 new_requirement <- function(goal, table, answer, kind, words, scenario) {
-  doubts <- scenario_doubts(scenario, goal$plan)$text
+  found <- scenario_doubts(scenario, goal$plan)
+  doubts <- unique(found$text)
+  baseless <- unique(found$text[found$code == "prior_only"])
   warn_unconverged(goal$unconverged)
   if (length(doubts) > 0) warn_user(bullets(doubts, "!"), "predation_extrapolation")
   new_result(list(
     answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
     size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
-    notes = c(doubts, goal$note), assumed = goal$assumed, herd = goal$herd,
-    cautions = goal$cautions,
-    unsized = goal$unsized
+    notes = c(setdiff(doubts, baseless), goal$note), assumed = goal$assumed, herd = goal$herd,
+    cautions = c(goal$cautions, baseless), unsized = goal$unsized, weights = goal$weights
   ), "requirement")
-}
-
-#' @export
-tidy.predation_requirement <- function(x, ...) {
-  check_tidy_dots(...)
-  warn_unconverged(x$unconverged)
-  tidy_limits(x$table, ...)
-}
-
-#' @export
-glance.predation_requirement <- function(x, ...) {
-  check_glance_dots(...)
-  take_rows(tidy(x), match(x$answer, x$table$amount))
-}
-
-format_amount <- function(amount, kind) {
-  if (kind == "share") format_share(amount) else format_count(amount)
-}
-
-answer_text <- function(x) {
-  answer <- format_amount(x$answer, x$kind)
-  lowest <- paste0(": the lowest risk is ", format_sampled_chance(min(x$table$risk)), ".")
-  if (x$kind == "years") {
-    met <- paste0("The fewest years of ", x$words, " that meet it: ", answer, ".")
-    unmet <- "No length of treatment meets it"
-  } else {
-    met <- paste0("The largest harvest of ", x$words, " that meets it: ", answer, " a year.")
-    unmet <- paste("Even with no harvest of", x$words, "it is not met")
-  }
-  if (is.na(x$answer)) paste0(unmet, lowest) else met
-}
-
-amount_title <- function(x) {
-  switch(x$kind,
-    years = paste("Years of", x$words),
-    number = paste0("Animals taken a year (", x$words, ")"),
-    share = paste0("Share taken a year (", x$words, ")")
-  )
-}
-
-#' @export
-print.predation_requirement <- function(x, ...) {
-  check_print_dots(...)
-  say_warnings(c(x$cautions, x$unconverged, x$unsized))
-  goal <- "no fewer animals than now"
-  if (!is.null(x$size)) goal <- paste("at least", format_count(x$size), "animals")
-  risk <- format_share(x$risk)
-  say(
-    "Goal", x[["herd"]], ": ", goal, " (", x$size_name, ") in ", x$year,
-    ", with a risk of at most ",
-    risk, "."
-  )
-  if (!is.null(x$assumed)) say("Assumed: ", x$assumed, ".")
-  say(answer_text(x))
-  say_table(setNames(
-    list(
-      format_amount(x$table$amount, x$kind),
-      format_sampled_chance(x$table$risk),
-      with_interval(x$table$size, x$table$size.low, x$table$size.high, format_size)
-    ),
-    c(
-      if (x$kind == "years") "Years" else "Harvest", "Risk",
-      paste0("Size in ", x$year, " (95% interval)")
-    )
-  ), labels = 0, most = 16)
-  say_notes(x$notes)
-  invisible(x)
-}
-
-#' @export
-plot.predation_requirement <- function(x, ...) {
-  check_no_dots(...)
-  new_plot(x$table, x = .data$amount, y = .data$risk) +
-    reference_line(y = x$risk) +
-    (if (!is.na(x$answer)) reference_line(x = x$answer)) +
-    ggplot2::geom_line(colour = main_colour, linewidth = 0.8) +
-    ggplot2::geom_point(colour = main_colour) +
-    (if (x$kind == "share") ggplot2::scale_x_continuous(labels = format_share) else year_axis()) +
-    ggplot2::scale_y_continuous(labels = format_percent, limits = c(0, 1)) +
-    ggplot2::labs(
-      x = amount_title(x), y = paste("Risk of missing\nthe goal in", x$year),
-      caption = if (!is.null(x$assumed)) paste(
-        strwrap(paste0("Assumed: ", x$assumed, "."), 90), collapse = "\n"
-      )
-    ) +
-    doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }

@@ -27,27 +27,26 @@ sample_units <- function(units, spec, settings, watch) {
   sampled
 }
 
-# The fit with the herds that could be sampled. The rest become its `failed` doubts.
-with_sampled <- function(fit, sampled) {
-  failed <- which(vapply(sampled, inherits, logical(1), "error"))
-  if (length(failed) == length(sampled)) stop_unsampled(sampled[[1]], fit)
+# The fit with its `units` replaced. Those that are errors become its `failed` doubts.
+without_failures <- function(fit, units) {
+  failed <- which(vapply(units, inherits, logical(1), "error"))
+  if (length(failed) == length(units)) stop_unsampled(units[[1]], fit)
   if (length(failed) > 0) {
-    fit$failed <- bind_tables(lapply(failed, function(k) failure(sampled[[k]], fit$units[[k]])))
+    doubts <- bind_tables(Map(failure, units[failed], fit$units[failed]))
+    warn_user(bullets(first_few(unique(doubts$text)), "!"), "predation_herd_failed")
+    fit$failed <- rbind(fit[["failed"]], doubts)
     fit$keys <- take_rows(fit$keys, -failed)
-    sampled <- sampled[-failed]
-    warn_user(bullets(first_few(unique(fit$failed$text)), "!"), "predation_herd_failed")
+    units <- units[-failed]
   }
-  fit$units <- sampled
+  fit$units <- units
   fit
 }
 
 stop_unsampled <- function(error, fit) {
   slips <- slip_texts(fit)
   if (length(slips) == 0 || inherits(error, "predation_time_limit")) stop(error)
-  stop_input(
-    c("{error$message[[1]]}", i = "The likely cause:", bullets(first_few(slips), "x")),
-    "predation_no_start"
-  )
+  cause <- c(i = "The likely cause:", bullets(first_few(slips), "x"))
+  stop_input(c("{error$message[[1]]}", cause), "predation_no_start")
 }
 
 failure <- function(error, unit) {

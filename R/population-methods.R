@@ -142,12 +142,16 @@ living_years <- function(term, unit, spec, herd) {
 # ones.
 trend_draws <- function(unit, spec, herd, span = Inf, term = spec$size) {
   years <- unit$rows$year[unit$rows$herd == herd]
-  living <- range(which(living_years(term, unit, spec, herd)))
-  living[1] <- max(living[2] - span, living[1])
+  living <- living_years(term, unit, spec, herd)
+  living[seq_along(living) < max(which(living)) - span] <- FALSE
+  starts <- which(diff(c(FALSE, living)) == 1)
+  stops <- which(diff(c(living, FALSE)) == -1)
   ends <- c(max(length(years) - span, 1), length(years))
-  size <- yearly_draws(unit, spec, herd, term, years = c(ends, living))[[1]]
-  growth <- if (diff(living) > 0) (size[, 4] / size[, 3])^(1 / diff(living)) else NA * size[, 1]
-  list(years = years[ends], living = years[living], values = cbind(size[, 1:2], growth))
+  size <- yearly_draws(unit, spec, herd, term, years = c(ends, starts, stops))[[1]]
+  runs <- 2 + seq_along(starts)
+  change <- rowSums(log(size[, runs + length(runs), drop = FALSE] / size[, runs, drop = FALSE]))
+  growth <- if (any(stops > starts)) exp(change / sum(stops - starts)) else NA * size[, 1]
+  list(years = years[ends], living = range(years[living]), values = cbind(size[, 1:2], growth))
 }
 
 trend_table <- function(fit, term = fit$spec$size) {

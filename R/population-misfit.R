@@ -12,9 +12,13 @@ misfit_doubts <- function(checks, unit, spec, seed) {
       if (biased) "biased" else "scattered",
       herd = worst$herd, year = worst$year, column = stream$name, paste0(
         "The model does not fit ", stream$name, ": those data ",
-        if (biased) paste(
-          "lie", failed$side[k], "what it expects"
-        ) else "scatter more than it allows",
+        if (biased) {
+          paste(
+            "lie", failed$side[k], "what it expects"
+          )
+        } else {
+          "scatter more than it allows"
+        },
         ". The worst ", if (nrow(worst) > 1) "years are " else "year is ",
         toString(sprintf(
           "%s (%s, %s the %s expected)", place, format_signif(worst$y, 6), worst$side,
@@ -78,7 +82,11 @@ scatter_remedies <- function(stream, unit, spec) {
   of_numbers <- follows_stages(stream, unit, spec)
   wider <- c(poisson = "negative_binomial()", binomial = "beta_binomial()")[stream$family]
   c(
-    if (length(steady) > 0) paste0("a year effect, as in ", steady[1], " ~ (1 | year)"),
+    if (length(steady) > 0) {
+      paste(
+        "a year effect, (1 | year), on", paste(steady, collapse = " and ")
+      )
+    },
     if (!is.na(wider) && (of_numbers || length(steady) == length(rates))) wider,
     if (stream$family %in% c("normal", "lognormal") && is.null(stream$spread_scale)) {
       "leaving out its errors, so that they are estimated"
@@ -120,5 +128,14 @@ rival_terms <- function(unit, spec) {
     if (length(pair) == 2 && min(ess[pair]) < least_ess) {
       return(pair)
     }
+  }
+}
+
+# For whatever is made from the fit.
+misfit_note <- function(plan) {
+  doubts <- plan$unit$doubts
+  streams <- unique(doubts$column[doubts$code %in% c("biased", "scattered")])
+  if (length(streams) > 0) {
+    paste0("The model did not fit ", some_of(streams), ": see the fit's notes before using this.")
   }
 }

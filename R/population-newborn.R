@@ -21,8 +21,8 @@ newborn_stages <- function(spec) {
       return(if (group == 1) 1L)
     }
     sets <- lapply(candidates, with_twins, links, spec$stages)
-    evidence <- vapply(sets, newborn_evidence, double(5), links, youth(spec$stages))
-    sets[[do.call(order, matrix_columns(-t(evidence), NULL))[1]]]
+    evidence <- vapply(sets, newborn_evidence, double(4), links, youth(spec$stages))
+    with_other_ranges(sets[[do.call(order, matrix_columns(-t(evidence), NULL))[1]]], links)
   }))
 }
 
@@ -44,37 +44,68 @@ stage_links <- function(spec) {
     linked = by_stages(TRUE, FALSE), typical = by_stages(typical, 0), rates = by_stages(rates, ""),
     open = by_stages(open | typical > 1 + 1e-9, FALSE)
   )
-  on_cycle <- vapply(seq_len(count), function(stage) {
-    reached <- is.finite(link_distances(t(links$linked), stage))
-    any((links$linked[stage, ] & reached)[-stage])
-  }, logical(1))
-  c(links, list(can_gain = on_cycle | diag(links$open)))
+  renewed <- vapply(seq_len(count), on_cycle, logical(1), links$linked)
+  c(links, list(can_gain = renewed | diag(links$open)))
+}
+
+# Whether a stage leads back to itself by way of another.
+on_cycle <- function(stage, linked) {
+  reached <- is.finite(link_distances(t(linked), stage))
+  any((linked[stage, ] & reached)[-stage])
 }
 
 # With a stage go those that are born alike, such as the other sex or another range's calves.
 with_twins <- function(stage, links, stages) {
   named <- youth(stages) == 2
-  passing <- !diag(links$linked) & !links$linked[stage, ]
-  alike <- colSums(t(links$rates) != links$rates[stage, ]) == 0
+  rates <- apply(links$rates, 1, function(row) toString(sort(unique(row))))
+  same_parents <- colSums(t(links$rates) != links$rates[stage, ]) == 0
+  twin <- same_parents & !diag(links$linked) & !links$linked[stage, ]
   born_of_others <- named & rowSums(links$linked[, !named, drop = FALSE]) > 0
-  union(stage, which((passing & alike) | (named[stage] & born_of_others)))
+  # In a chain of ages with one survival, the rates alone would make twins of them all.
+  distinct <- !any(links$rates[stage, links$linked[stage, ]] %in% links$rates[, stage][-stage])
+  mirror <- distinct & rates == rates[stage] & is_mirror(stage, links)
+  union(stage, which(twin | mirror | (named[stage] & born_of_others)))
 }
 
-# The signs that the `born` stages are the newborn, strongest first: a name; that the rest can be
-# survivals; and that the stage in which animals stay longest feeds one in which they do not stay.
+# The stages that keep their animals as this one does, and are not joined to it.
+is_mirror <- function(stage, links) {
+  diag(links$rates) == links$rates[stage, stage] & !links$linked[stage, ] & !links$linked[, stage]
+}
+
+# The stages that would leave more than one survivor, or any number, if only the `born` are births.
+impossible_survivals <- function(born, links) {
+  sum(colSums(links$typical[-born, , drop = FALSE]) > 1 + 1e-9) + sum(links$open[-born, ])
+}
+
+# How much longer animals stay in the stages that feed this one. Adults stay, and newborn pass.
+passing_score <- function(stage, links) {
+  staying <- diag(links$typical)
+  max(staying[setdiff(which(links$linked[stage, ]), stage)], 0) - staying[stage]
+}
+
+# The signs that the `born` stages are the newborn, strongest first.
 newborn_evidence <- function(born, links, youth) {
   stage <- born[1]
-  staying <- diag(links$typical)
-  longest <- which.max(staying)
   c(
-    youth[stage], all(colSums(links$typical[-born, , drop = FALSE]) <= 1 + 1e-9),
-    -sum(links$open[-born, ]),
-    staying[longest] > 0 && stage != longest && links$linked[stage, longest], staying[stage] == 0
+    youth[stage] == 2, -impossible_survivals(born, links), passing_score(stage, links), youth[stage]
   )
 }
 
+# Another range has a cycle of its own, and survivals that are impossible until it has births.
+with_other_ranges <- function(born, links) {
+  rest <- links$linked
+  rest[born, ] <- FALSE
+  stages <- seq_len(nrow(rest))
+  scores <- vapply(stages, passing_score, 0, links)
+  for (stage in stages[order(-scores)][seq_len(sum(scores > 0))]) {
+    eases <- impossible_survivals(c(born, stage), links) < impossible_survivals(born, links)
+    if (eases && on_cycle(stage, rest)) born <- c(born, stage)
+  }
+  born
+}
+
 newborn_note <- function(spec) {
-  if (length(spec$stages) > 1) {
+  if (length(spec$stages) > 1 && any(spec$newborn)) {
     paste0("Births go into ", some_of(spec$stages[spec$newborn]), "; other stages are survivors.")
   }
 }

@@ -132,15 +132,20 @@ scenario_data <- function(plan, actions) {
   data
 }
 
+# The values of some of the unit's `columns` in each of the plan's years.
+scenario_columns <- function(plan, actions, columns) {
+  data <- scenario_data(plan, actions)
+  if (is_lagged(plan$unit)) data <- rbind(plan$before, data)
+  lapply(
+    columns, function(expr) utils::tail(data_numbers(expr, data, plan$spec), length(plan$years))
+  )
+}
+
 # The `model` for C, and the yearly values of its `columns`.
 scenario_program <- function(plan, actions, outputs) {
   unit <- plan$unit
   needed <- names(unit$columns) %in% names_behind(c(unit$elements, outputs), unit$definitions)
-  data <- scenario_data(plan, actions)
-  if (is_lagged(unit)) data <- rbind(plan$before, data)
-  columns <- lapply(unit$columns[needed], function(expr) {
-    utils::tail(data_numbers(expr, data, plan$spec), length(plan$years))
-  })
+  columns <- scenario_columns(plan, actions, unit$columns[needed])
   if (!all(is.finite(unlist(columns)))) {
     stop_input("A scenario makes a covariate blank or not finite.")
   }
@@ -184,7 +189,8 @@ scenario_removals <- function(plan, actions) {
     kept[stage, ] <- pmin(kept[stage, ], 0)
   }
   list(
-    removals = kept + taken$number - or_zero(released), shares = shares,
+    removals = pmax(kept, 0) + pmax(taken$number, 0), shares = shares,
+    releases = or_zero(released) - pmin(kept, 0) - pmin(taken$number, 0),
     harvest = taken$whole_number[1, ]
   )
 }

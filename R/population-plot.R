@@ -55,10 +55,20 @@ with_streams <- function(fit, streams, shown) {
   fit
 }
 
+left_caption <- function() {
+  ggplot2::theme(plot.caption = ggplot2::element_text(hjust = 0), plot.caption.position = "plot")
+}
+
 doubt_subtitle <- function(unconverged, cautions = NULL, unsized = NULL) {
   text <- c(
-    if (length(cautions) > 0) "Some of the data are in doubt: see the printed warning.",
-    if (!is.null(unconverged)) "The fit has not converged: do not rely on this.",
+    if (length(cautions) > 0) "This is in doubt: see the printed warning.",
+    if (!is.null(unconverged)) {
+      strwrap(
+        paste0(
+          sub("^This", "The", sub(", so do not rely.*", "", unconverged)), ": do not rely on this."
+        ), 70
+      )
+    },
     if (!is.null(unsized)) "The data give no size: numbers of animals are only assumed."
   )
   if (length(text) > 0) ggplot2::labs(subtitle = paste(text, collapse = "\n"))
@@ -67,9 +77,8 @@ doubt_subtitle <- function(unconverged, cautions = NULL, unsized = NULL) {
 # Up to four panels go one above another. More go in a grid, with smaller text and fewer ticks.
 yearly_panels <- function(panels, stacked = TRUE) {
   count <- length(unique(panels))
-  columns <- if (stacked && count <= 8) 1 + (count > 4) else ceiling(
-    sqrt(count) - 0.5 * (count > 6)
-  )
+  grid <- ceiling(sqrt(count) - 0.5 * (count > 6))
+  columns <- if (stacked && count <= 8) 1 + (count > 4) else grid
   many <- count > 8
   width <- floor((if (many) 95 else 70) / columns)
   wrap <- function(titles) {
@@ -77,7 +86,8 @@ yearly_panels <- function(panels, stacked = TRUE) {
   }
   list(
     ggplot2::facet_wrap(
-      "panel", ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)
+      "panel",
+      ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)
     ),
     year_axis(if (columns > 2) 2 else 4),
     if (many) {
@@ -152,7 +162,17 @@ treatment_shading <- function(treated) {
   if (nrow(treated) == 0) {
     return(NULL)
   }
-  colours <- rep_len(unname(safe_colours[c("orange", "green", "purple", "yellow")]), nrow(treated))
+  # Colours laid over each other would make one that is in no legend.
+  cell <- paste(treated$year, treated[["panel"]])
+  treated$treatment <- stats::ave(
+    treated$treatment, cell,
+    FUN = function(x) paste(x, collapse = " + ")
+  )
+  treated <- treated[!duplicated(cell), ]
+  colours <- rep_len(
+    unname(safe_colours[c("orange", "green", "purple", "yellow", "sky", "vermilion", "black")]),
+    nrow(treated)
+  )
   list(
     ggplot2::geom_rect(
       ggplot2::aes(xmin = .data$year - 0.5, xmax = .data$year + 0.5, fill = .data$treatment),
@@ -160,6 +180,7 @@ treatment_shading <- function(treated) {
       ymin = -Inf, ymax = Inf, alpha = 0.18, inherit.aes = FALSE
     ),
     ggplot2::scale_fill_manual("Years of", values = colours),
+    ggplot2::guides(fill = ggplot2::guide_legend(ncol = 2)),
     ggplot2::theme(legend.position = "bottom")
   )
 }
@@ -245,7 +266,8 @@ plot_effects <- function(fit, herds, level) {
     points_and_intervals(table) +
     ggplot2::coord_flip() +
     ggplot2::facet_wrap(
-      "panel", labeller = if (nlevels(table$panel) > 2) wrapped_strips() else "label_value"
+      "panel",
+      labeller = if (nlevels(table$panel) > 2) wrapped_strips() else "label_value"
     ) +
     ggplot2::labs(
       x = if (apart) "Herd" else "Rate", caption = paste0("Bars: ", interval_name(level), "s"),

@@ -29,7 +29,7 @@ print.predation_population_check <- function(x, ...) {
   check_print_dots(...)
   slips <- fit_cautions(x)
   say_warnings(slips)
-  ready <- if (length(slips) == 0) "Ready to fit" else "Checked"
+  ready <- if (length(c(slips, x$doubts)) == 0) "Ready to fit" else "Checked"
   say_fitted_data(x, paste0(ready, ", but not sampled: a population model"))
   fixed <- setdiff(x$spec$rates, x$units[[1]]$parameters$term)
   fixed <- lapply(fixed, function(name) list2DF(new_parameter(name, "rate", x$spec$prior)))
@@ -135,6 +135,7 @@ say_trend <- function(fit, size) {
   unit <- fit$units[[1]]
   spans <- c(Inf, if (nrow(unit$rows) > 10) 5)
   trends <- lapply(spans, function(span) trend_draws(unit, fit$spec, 1, span, size))
+  trends <- trends[!duplicated(lapply(trends, `[[`, "living"))]
   text <- function(row, formatter) {
     vapply(trends, function(trend) {
       summary <- draw_summary(trend$values[, row], fit$level)
@@ -223,10 +224,9 @@ say_rates <- function(unit, spec, level) {
   table <- draw_summary(cbind(values, lambda), level)
   title <- if (nrow(unit$keys) > 1) "Typical herd, ordinary year" else "In an ordinary year"
   switches <- Filter(function(x) is_discrete(x) && x$varies, unit$covariates)
-  if (length(switches) > 0) {
-    first <- vapply(switches, function(x) plain_text(discrete_values(x)[1]), "")
-    title <- paste0(title, " (", some_of(paste(names(switches), "=", first), 1), ")")
-  }
+  first <- vapply(switches, function(x) setting_text(discrete_values(x)[1]), "")
+  if (length(first) == 1) title <- paste0(title, " (", names(first), " = ", first, ")")
+  if (length(first) > 1) title <- paste(title, "(as under \"From\")")
   say_table(setNames(
     list(
       rate_label(c(colnames(values), growth_terms(spec))),

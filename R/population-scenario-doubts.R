@@ -99,6 +99,7 @@ scenario_doubts <- function(scenario, plan) {
     actions$of[which(actions$action == action & actions$value > most[actions$of])]
   }, names(most), most)))
   bind_tables(c(
+    list(prior_only_doubts(actions, plan)),
     lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
     lapply(set_rates(actions, plan), function(of) beyond_the_fit(values(of), of, plan)),
     list(idle, new_doubts("extrapolation", term = heavier, paste(
@@ -159,4 +160,39 @@ shared_survivors_note <- function(spec, median_sizes) {
       "small a herd that overstates chance, and so risk; a stage for each year of age does not."
     )
   }
+}
+
+# With one stage, a survivor is as chancy as a birth.
+one_stage_note <- function(spec, median_sizes) {
+  alone <- spec$newborn & tabulate(spec$group)[spec$group] == 1
+  if (any(alone) && any(median_sizes < 100, na.rm = TRUE)) {
+    paste0(
+      "With one stage, every ", some_of(spec$stages[alone]),
+      " is drawn as if newborn. In so small ",
+      "a herd of long-lived animals that overstates risk: give births a stage of their own."
+    )
+  }
+}
+
+is_replayed <- function(actions, plan) {
+  plan$years <= plan$last & length(set_covariates(actions, plan)) == 0
+}
+
+# Effects that the scenario calls on, and of which the data said nothing.
+prior_only_doubts <- function(actions, plan) {
+  unit <- plan$unit
+  unknown <- c(unvaried_terms(unit), unit$doubts$term[unit$doubts$code == "uninformed"])
+  terms <- unique(unlist(lapply(unit$linear, function(predictor) {
+    own <- unit$parameters$term[predictor$parameter] %in% unknown
+    values <- scenario_columns(plan, actions, unit$columns[predictor$column[own]])
+    usual <- apply(unit$column_values[predictor$column[own], , drop = FALSE], 1, stats::median)
+    # A measurement that stays at its mean calls on nothing.
+    moved <- unlist(Map(function(x, usual) {
+      any(x != usual & (abs(x) > 1e-9 | usual == 1))
+    }, lapply(values, `[`, plan$years %in% plan$set_years & !is_replayed(actions, plan)), usual))
+    unit$parameters$term[predictor$parameter[own][moved]]
+  })))
+  new_doubts("prior_only", term = terms, paste0(
+    "The data say little or nothing of ", some_of(terms), ", so here that effect is only the prior."
+  ))
 }

@@ -123,3 +123,20 @@ doubt_joined <- function(table, spec) {
     ), "predation_two_meanings")
   }
 }
+
+# Names that differ by a letter, and share no year, may be one herd. Numbered units often do.
+doubt_split_herds <- function(table) {
+  labels <- group_labels(table$keys)
+  years <- split(table$data[[table$time]], table$herd)
+  words <- gsub("[0-9]", "", label_key(labels))
+  near <- utils::adist(words) == 1 & outer(nchar(words), nchar(words), pmin) > 4
+  pairs <- which(near & upper.tri(near), arr.ind = TRUE)
+  for (k in seq_len(nrow(pairs))) {
+    if (!any(years[[pairs[k, 1]]] %in% years[[pairs[k, 2]]])) {
+      doubt_sheet(
+        "{.val {labels[pairs[k, ]]}} are taken as two herds, but look alike and share no year.",
+        "predation_unaligned"
+      )
+    }
+  }
+}

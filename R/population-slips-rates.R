@@ -71,6 +71,18 @@ jump_slip <- function(series, years, pair, odd) {
   ), length(odd)), series$columns, years$year[odd])
 }
 
+# A count far above every other, even after a long gap. For a minimum, only that can be wrong.
+high_count_slips <- function(series) {
+  years <- series$years
+  if (anyNA(years$implies) || nrow(years) < 4) {
+    return(NULL)
+  }
+  size <- years$implies + few_counted
+  odd <- if (series$family$one_sided) stand_out(size, 4) else size > 6 * sort(size, TRUE)[2]
+  text <- odd_value_text(series$stream$name, years$y, odd, years$year)
+  new_slips("jump", text, series$columns, years$year[odd])
+}
+
 has_effort <- function(series) !is.null(series$family$effort) && !anyNA(series$years$known)
 
 # The rate or the share on the log or the logit scale, with half an event added.
@@ -99,8 +111,10 @@ odd_year_slips <- function(series) {
   }
   rest <- list(y = sum(years$y) - years$y, known = sum(years$known) - years$known)
   own <- crude_link(series, years$y, years$known)
-  sampling <- stats::median(1 / (years$y + 0.5))
-  spread <- sqrt(max(stats::mad(own)^2 - sampling, year_spread^2) + 1 / (rest$y + 0.5))
+  sampling <- 1 / (years$y + 0.5)
+  distance <- abs(own - stats::median(own)) / sqrt(sampling + year_spread^2)
+  usual <- -which.max(distance)
+  spread <- sqrt(year_variance(own[usual], sampling[usual]) + 1 / (rest$y + 0.5))
   z <- seq(-6, 6, by = 0.25)
   link <- crude_link(series, rest$y, rest$known) + outer(spread, z)
   tail <- function(y, lower) {
@@ -114,8 +128,9 @@ odd_year_slips <- function(series) {
   p <- pmin(tail(years$y, TRUE), tail(years$y - 1, FALSE))
   # One wild year makes the rest look odd beside it.
   odd <- which(p < odd_year_level)
-  odd <- odd[which.max(abs(own[odd] - stats::median(own)))]
-  if (length(odd) > 0) {
+  odd <- odd[which.max(distance[odd])]
+  # Two years running that are alike, as under a treatment, are no slip.
+  if (length(odd) > 0 && !is_echoed(own, odd, p)) {
     new_slips("odd_year", paste0(
       "In ", years$year[odd], ", ", series$stream$name, " is ", format_count(years$y[odd]), " and ",
       series$stream$size_name, " is ",
@@ -123,6 +138,42 @@ odd_year_slips <- function(series) {
       crude_text(series, years$y[odd], years$known[odd]), ", where the other years have ",
       crude_text(series, rest$y[odd], rest$known[odd]), "."
     ), unique(c(series$columns, series$size_columns)), years$year[odd])
+  }
+}
+
+# Beyond sampling error, and more for being estimated from few years.
+year_variance <- function(values, sampling) {
+  weights <- 1 / (sampling + year_spread^2)^2
+  squares <- (values - stats::weighted.mean(values, weights))^2
+  max(stats::weighted.mean(squares - sampling, weights) * (1 + 8 / length(values)), year_spread^2)
+}
+
+is_echoed <- function(own, odd, p) {
+  any(abs(seq_along(own) - odd) == 1 & abs(own - own[odd]) < 0.4 & p < 0.05)
+}
+
+# A rate that is many times higher from some year on, or up to it, as when the unit changed.
+changed_rate_slips <- function(series) {
+  years <- series$years
+  if (!has_effort(series) || nrow(years) < 6 || !anyNA(years$implies)) {
+    return(NULL)
+  }
+  cuts <- 2:(nrow(years) - 2)
+  early <- lapply(years[c("y", "known")], function(x) cumsum(x)[cuts])
+  late <- lapply(years[c("y", "known")], function(x) sum(x) - cumsum(x)[cuts])
+  change <- abs(log((late$y + 0.5) / late$known) - log((early$y + 0.5) / early$known))
+  excess <- change - 2 * sqrt(
+    1 / (early$y + 0.5) + 1 / (late$y + 0.5) + 0.16 / cuts + 0.16 / rev(cuts)
+  )
+  k <- which.max(excess)
+  if (excess[k] > log(4)) {
+    columns <- unique(c(series$size_columns, series$columns))
+    year <- years$year[cuts[k] + 1]
+    new_slips("odd_year", paste0(
+      "From ", year, " on, ", paste(columns, collapse = " and "), " come to ",
+      crude_text(series, late$y[k], late$known[k]), ", but before that to ",
+      crude_text(series, early$y[k], early$known[k]), ". Did the unit or the meaning change?"
+    ), columns, year)
   }
 }
 
@@ -156,7 +207,7 @@ prior_expectations <- function(unit, spec, count = 200) {
   })
 }
 
-prior_scale_level <- 1e-3
+prior_scale_level <- 0.004
 
 # All the years together, against the priors. The stages' shares are only roughly known here, so
 # what follows them gets a wide margin.
@@ -196,7 +247,7 @@ crude_estimate <- function(series, expected) {
       value = crude_link(series, y, known), unit = 1, text = crude_text(series, y, known),
       expected = suppressWarnings(if (by_days) log(expected) else stats::qlogis(expected)),
       variance = 0.09 + 2 / (y + 0.5) + if (by_days) 0 else 2 / (known - y + 0.5),
-      advice = if (by_days) "Is the time in days?" else "Check the columns, and the prior."
+      advice = if (by_days) "Are these days, and deaths?" else "Check the columns, and the prior."
     ))
   }
   if (family %in% c("normal", "lognormal")) {

@@ -6,17 +6,20 @@ slip_codes <- c(
   "misaligned", "initial_scale"
 )
 
-slips_of <- function(doubts) take_rows(doubts, doubts$code %in% slip_codes)
+slips_of <- function(doubts) take_rows(doubts %||% new_doubts(), doubts$code %in% slip_codes)
 
 # `scales` is from count_scales().
 slip_doubts <- function(unit, spec, scales) {
   prior <- prior_expectations(unit, spec)
   bind_tables(c(list(new_doubts()), lapply(seq_len(nrow(unit$keys)), function(herd) {
     rows <- herd_rows(unit, herd)
-    found <- c(lapply(unit$streams, function(stream) {
-      series <- stream_series(stream, unit, spec, rows, scales[rows, stream$name])
-      if (nrow(series$years) > 0) stream_slips(series, prior[[stream$name]], unit, spec, herd)
-    }), list(column_slips(unit, spec, rows), misplaced_year_slips(unit, spec, rows)))
+    series <- Filter(function(x) nrow(x$years) > 0, lapply(unit$streams, function(stream) {
+      stream_series(stream, unit, spec, rows, scales[rows, stream$name])
+    }))
+    counts <- Find(function(x) is_count(x) && !x$stream$name %in% unit$indices, series)
+    found <- lapply(series, function(x) stream_slips(x, prior[[x$stream$name]], unit, spec, herd))
+    if (any(unlist(lapply(found, `[[`, "code")) %in% c("jump", "density"))) counts <- NULL
+    found <- c(found, list(column_slips(unit, spec, rows, counts)))
     doubts <- bind_tables(c(list(new_doubts()), found))
     # Densities make every survey look too large.
     doubts <- take_rows(doubts, doubts$code != "too_many" | !"density" %in% doubts$code)
@@ -52,14 +55,15 @@ stream_slips <- function(series, prior, unit, spec, herd) {
     series, "years", list(take_rows(series$years, !series$years$year %in% odd_year$year))
   )
   whole <- rbind(
-    misaligned_slips(series, unit), density_slips(series, unit), prior_scale_slips(rest, prior),
-    error_scale_slips(series)
+    misaligned_slips(series, unit), density_slips(series, unit), changed_rate_slips(rest),
+    prior_scale_slips(rest, prior), error_scale_slips(series)
   )
   if (NROW(whole) > 0) {
     return(take_rows(whole, whole$text == whole$text[1]))
   }
   yearly <- without_nulls(list(
-    jump_slips(series, unit, spec), odd_year, odd_size_slips(series, unit),
+    jump_slips(series, unit, spec), high_count_slips(series), odd_year,
+    odd_size_slips(series, unit),
     too_many_slips(series, unit, herd), initial_slips(series, unit, spec, herd)
   ))
   Reduce(function(a, b) rbind(a, take_rows(b, !b$year %in% a$year)), yearly, new_doubts())
@@ -69,7 +73,8 @@ stream_slips <- function(series, prior, unit, spec, herd) {
 new_slips <- function(code, text, columns, year = NA) {
   each <- max(length(columns), 1)
   new_doubts(
-    code, rep(text, each = each), year = rep(year, each = each),
+    code, rep(text, each = each),
+    year = rep(year, each = each),
     column = c(columns, NA)[seq_len(each)]
   )
 }
@@ -161,10 +166,10 @@ stand_out <- function(x, times) {
 
 # The least value, if the others are all much alike and many `times` larger. Field effort is often
 # low for a year, so this says nothing of a series that varies, or of its ends.
-falls_short <- function(x, times) {
+falls_short <- function(x, times, ends = c(1, length(x))) {
   least <- which.min(x)
   steady <- length(x) > 4 && max(x[-least]) < 3 * min(x[-least])
-  seq_along(x) == least & steady & times * x < min(x[-least], Inf) & !least %in% c(1, length(x))
+  seq_along(x) == least & steady & times * x < min(x[-least], Inf) & !least %in% ends
 }
 
 odd_value_text <- function(name, values, odd, years) {
@@ -182,52 +187,21 @@ odd_size_slips <- function(series, unit) {
     return(NULL)
   }
   if (!is.null(series$family$effort)) {
-    odd <- stand_out(years$known, 4) | falls_short(years$known, 4)
+    # One thorough survey may classify the whole herd.
+    herd <- 2 * colSums(unit$rough)[years$row] * (series$family$effort == "trials")
+    odd <- (stand_out(years$known, 4) & years$known > herd) | falls_short(years$known, 4)
     values <- years$known * (series$stream[["period"]] %||% 1)
     text <- odd_value_text(series$stream$size_name, values, odd, years$year)
     return(new_slips("odd_value", text, series$size_columns, years$year[odd]))
   }
   if (is_count(series)) {
     large <- cv > 1.5 | (stand_out(or_zero(cv), 5) & cv > 0.7)
-    odd <- is.finite(cv) & (large | falls_short(or_zero(cv), 6))
+    odd <- is.finite(cv) & (large | falls_short(or_zero(cv), 6, ends = NULL))
     new_slips("error_scale", sprintf(
       "The error of %s in %d is %s%% of it, where other years have about %s%%.", series$stream$name,
       years$year[odd], slip_number(100 * cv[odd]), slip_number(100 * stats::median(cv[!odd]))
     ), c(series$size_columns, series$columns), years$year[odd])
   }
-}
-
-# Removals, and covariates, with one value far beyond the range of all the rest.
-column_slips <- function(unit, spec, rows) {
-  rows <- rows[!is.na(unit$rows$row[rows])]
-  columns <- unique(c(all.vars(as.expression(spec$removals)), driving_data(unit, spec)))
-  columns <- Filter(function(name) is.numeric(unit$data[[name]]), setdiff(columns, spec$time))
-  bind_tables(lapply(columns, function(name) {
-    own <- rows[!is.na(unit$data[[name]][rows])]
-    x <- unit$data[[name]][own]
-    far <- seq_along(x) == which.max(abs(x - stats::median(x)))
-    rest <- x[!far]
-    # One cull or release among zeros is no slip.
-    if (sum(rest != 0) >= 3 && length(rest) >= 5) {
-      width <- max(diff(range(rest)), abs(stats::median(rest)) / 2)
-      odd <- far & max(x[far] - max(rest), min(rest) - x[far]) > 3.5 * width
-      year <- unit$rows$year[own]
-      new_slips("odd_value", odd_value_text(name, x, odd, year), name, year[odd])
-    }
-  }))
-}
-
-# A row that lies where a missing year belongs, as the third of 2001, 2002, 2013, 2004.
-misplaced_year_slips <- function(unit, spec, rows) {
-  sheet <- take_rows(unit$rows, rows[order(unit$rows$row[rows], na.last = NA)])
-  before <- c(NA, utils::head(sheet$year, -1))
-  after <- c(sheet$year[-1], NA)
-  meant <- (before + after) / 2
-  odd <- which(abs(after - before) == 2 & !meant %in% sheet$year)
-  new_slips("misaligned", sprintf(
-    "Row %d has the year %d, between %d and %d. Is it %d?", user_rows(sheet$row[odd]),
-    sheet$year[odd], before[odd], after[odd], as.integer(meant[odd])
-  ), spec$time, sheet$year[odd])
 }
 
 # More animals collared or classified than the herd can have had.
@@ -277,10 +251,10 @@ slip_texts <- function(fit, herds = seq_len(nrow(fit$keys))) {
   })))
 }
 
-first_few <- function(texts, most = 5) {
+first_few <- function(texts, most = getOption("predation.rows", 5)) {
   more <- length(texts) - most
   c(
-    utils::head(texts, most), if (more > 0) paste0("And ", more, " more, in tidy(fit, \"doubts\").")
+    utils::head(texts, most), if (more > 0) paste0("And ", more, " more; summary() has them all.")
   )
 }
 

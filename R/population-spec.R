@@ -29,13 +29,16 @@ cycle_spec <- function(model, where, newborn, process_sd) {
       "predation_too_large"
     )
   }
+  if (!identical(newborn, character()) && !is.null(newborn)) {
+    newborn <- check_choice(newborn, model$stages, TRUE)
+  }
   where <- formula_list(where, "where", "total ~ calf + adult")
   derived <- c(model$derived, right_sides(where, "quantity"))
   check_distinct(c(model$stages, names(derived), "lambda"), "name of a stage or quantity")
   list(
     model = model, stages = model$stages, group = stage_groups(model), derived = derived,
     functions = c(model$functions, formula_functions(lapply(where, rlang::f_rhs), where)),
-    newborn = if (!is.null(newborn)) model$stages %in% check_choice(newborn, model$stages, TRUE),
+    newborn = if (!is.null(newborn)) model$stages %in% newborn,
     process_sd = process_sd
   )
 }

@@ -142,7 +142,7 @@ counted_initial <- function(implied, herd, unit, spec, shares) {
       x = if (has_groups(spec)) "None is of {.field {spec$sizes[is.na(first)]}} alone.",
       i = "Give a rough number for each stage in the first year, as in
         {.code initial = c({paste0(spec$stages, ' = ', round(100 * shares), collapse = ', ')})}."
-    ))
+    ), "predation_no_start")
   }
   shares * first[spec$group]
 }

@@ -46,8 +46,8 @@
 #' results("population-ranks", c("Quantity", "P"))
 #' ```
 #'
-#' The model was right for all of those herds, so any doubt printed about its fit or priors was a
-#' false alarm. Each was also forecast five years ahead. These are percentages:
+#' The model was right for all of those herds, so any doubt printed about its data, fit or priors
+#' was a false alarm. Each was also forecast five years ahead. These are percentages:
 #'
 #' ```{r, echo = FALSE}
 #' results("population-simulated", c(

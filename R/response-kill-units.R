@@ -32,74 +32,27 @@ kill_units <- function(formula, data, columns, effort) {
     values$kills <- formula_numbers(left, data, env, min = 0)
     doubt_blanks(values$kills, expression_name(left), values$days > 0)
     doubt_class_effort(values, labels$groups)
+    doubt_class_rows(values, labels, data)
     return(sum_units(values, labels, periods, pooled = !is.null(labels$pack)))
   }
   if (is.null(effort)) {
     own <- !carcass_classes(values, labels)
     carcasses <- labels
+    doubt_unnamed_packs(values, labels, data)
     counted <- repeated_periods(values, only_groups(labels, own))
   } else {
     carcasses <- labels_of(data, terms)
+    mention_repeated_effort(periods)
     counted <- watched_periods(only_groups(carcasses, own), carcass_rows, labels, values)
   }
+  period_rows <- user_rows(seq_len(nrow(periods)))
+  if (!is.null(effort)) number_rows(carcass_rows)
+  carcasses$groups[!own] <- read_classes(carcasses$groups[!own], nrow(data))
   cells <- by_class(counted, carcasses$groups, own)
-  number_rows(user_rows(cells$row))
+  number_rows(period_rows[cells$row])
   sum_units(
     cells$values, cells$labels, take_rows(periods, cells$row),
     pooled = !is.null(labels$pack) || !is.null(effort)
-  )
-}
-
-only_groups <- function(labels, kept) replace(labels, "groups", list(labels$groups[kept]))
-
-is_class_name <- function(name) {
-  grepl("(^|[^a-z])(prey|species|class|age|sex|stage)([^a-z]|$)", fold_case(name)) &
-    !grepl("predator|density|abundance|wolf|cat", fold_case(name))
-}
-
-# With no table of effort, a class is known by its name, or by changing within most periods.
-carcass_classes <- function(values, labels) {
-  count <- length(values$days)
-  period <- period_labels(only_groups(labels, FALSE), count, values$days, values$predators)
-  several <- sum(table(period) > 1)
-  vapply(names(labels$groups), function(name) {
-    x <- labels$groups[[name]]
-    mixed <- sum(tapply(x, period, function(own) length(unique(own)) > 1))
-    of_time <- is_year_name(name) || grepl("season|period|winter|month|pack", fold_case(name))
-    !of_time && (is_class_name(name) || (is_text(x) && mixed > 1 && mixed > several / 2))
-  }, logical(1))
-}
-
-# A pack's days count for a class of prey even if it killed none of them.
-doubt_class_effort <- function(values, groups) {
-  for (name in Filter(is_class_name, names(groups))) {
-    effort <- tapply(values$days * values$predators, groups[[name]], sum, na.rm = TRUE)
-    if (isTRUE(min(effort) < 0.99 * max(effort))) {
-      doubt_sheet(c(
-        "The predator-days differ by {.field {name}}. If periods with no kills of a class have no
-          row, its rate is too high.",
-        i = "Add those rows with 0 kills; or give a row a carcass, and periods in {.arg effort}."
-      ), "predation_class_effort")
-    }
-  }
-}
-
-# Each period once for each class, so that the classes' rates add up. `counted` has the periods'
-# `values` and `labels`, and the period in which each carcass was `found`.
-by_class <- function(counted, groups, own) {
-  periods <- length(counted$values$days)
-  class <- joining_keys(list2DF(unname(groups[!own]), nrow = length(counted$found)))
-  first <- which(!duplicated(class))
-  row <- rep(seq_len(periods), length(first))
-  if (!all(own)) {
-    inform_user("Each period's predator-days count for every {.field {names(groups)[!own]}}.")
-  }
-  cell <- (match(class, class[first]) - 1) * periods + counted$found
-  groups[!own] <- lapply(groups[!own], function(x) rep(x[first], each = periods))
-  groups[own] <- lapply(counted$labels$groups, `[`, row)
-  list(
-    row = row, labels = list(groups = groups, pack = counted$labels$pack[row]),
-    values = c(lapply(counted$values, `[`, row), list(kills = tabulate(cell, length(row))))
   )
 }
 
@@ -132,7 +85,7 @@ sum_units <- function(values, labels, periods, pooled) {
 }
 
 mention_pack_column <- function(data, group) {
-  name <- grep("^(pack|pride|clan)([_. ]?(id|name))?$", fold_case(names(data)))[1]
+  name <- which(is_pack_name(names(data)))[1]
   if (!is.na(name) && anyDuplicated(data.frame(group, data[[name]]))) {
     inform_user(
       "Taking each row as independent, though {.field {names(data)[name]}} repeats. If rows share a

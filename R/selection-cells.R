@@ -101,7 +101,15 @@ sum_cells <- function(columns, used, available, living_rows) {
   }
   rank <- if (is.character(class)) match(class, class) else class
   cell <- find_groups(list(stratum = strata$index, class = rank), seq_along(used))$index
-  if (anyDuplicated(cell[living_rows])) {
+  counted <- living_rows[available[living_rows] > 0]
+  copied <- counted[duplicated(paste(cell, available)[counted])]
+  if (length(copied) > 0) {
+    doubt_sheet(c(
+      "The same availability comes again for a class and stratum, in {rows_text(copied)}, and is
+        added up. If those are the same animals, the shares of prey are wrong.",
+      i = "Give the living prey once, as a table in {.arg availability}."
+    ), "predation_repeated_availability")
+  } else if (anyDuplicated(cell[living_rows])) {
     inform_user("Adding up the rows that share a class and stratum, availability included.")
   }
   first <- match(seq_len(max(cell)), cell)

@@ -39,6 +39,13 @@ say_management <- function(actions) {
   }
 }
 
+with_schedule <- function(model, management) {
+  if (!is.null(model$arguments[["management"]])) {
+    inform_user("This {.arg management} replaces the whole of the model's own schedule.")
+  }
+  update(model, management = management)
+}
+
 warn_unmanaged <- function(simulation) {
   years <- simulation$model$arguments[["management"]]$year
   parts <- simulator_parts(simulation$model)

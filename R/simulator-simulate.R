@@ -90,7 +90,7 @@ simulate.predation_simulator <- function(object, nsim = 1, seed = NULL, years = 
                                          burn_in = 0, threads = getOption("predation.threads", 2),
                                          ..., management = NULL, uncertainty = FALSE) {
   check_no_dots(...)
-  if (!is.null(management)) object <- update(object, management = management)
+  if (!is.null(management)) object <- with_schedule(object, management)
   parts <- simulator_parts(object)
   steps <- run_steps(parts, years, months, fresh = is.null(from))
   if (!is.null(from)) check_class(from, "predation_simulation", "simulate")

@@ -97,14 +97,15 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
   const double hunted = total > 0.0 ? design->harvest[year] / total : 0.0;
   for (R_xlen_t stage = 0; stage < stages; stage++) {
     const R_xlen_t cell = year * stages + stage;
-    const double before = own->numbers[stage * LANES];
+    const double drawn = own->numbers[stage * LANES];
+    const double before = drawn + design->releases[cell];
     const path_input *shares = design->shares + stage;
     const double share = year < shares->years ? input_value(shares, own->draw, year) : 0.0;
-    const double wanted = before * (share + hunted) + design->removals[cell];
+    const double wanted = drawn * (share + hunted) + design->removals[cell];
     const double left = larger(before - wanted, 0.0);
     const double rounding = work->rounding[stage];
     own->numbers[stage * LANES] = isnan(rounding) ? left : floor(left + rounding);
-    own->facts[PATH_TAKEN] += smaller(larger(wanted, 0.0), before);
+    own->facts[PATH_TAKEN] += smaller(wanted, before);
     if ((wanted > before && design->needed[stage]) || design->harvest[year] > total) {
       own->facts[PATH_SHORT] = 1.0;
     }

@@ -23,9 +23,9 @@ typedef struct {
   const path_input *inputs; // a leaf
   const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year
   const path_input *shares; // a stage: the share taken before each year's count
-  const double *removals;   // stages x years: the number taken then
-  const double *harvest;           // a year: taken from all stages in proportion
-  const int *needed;               // a stage: whether a removal that it cannot meet is noted
+  const double *removals, *releases; // stages x years: the numbers taken and added then
+  const double *harvest;             // a year: taken from all stages in proportion
+  const int *needed;                 // a stage: whether a removal that it cannot meet is noted
   int outputs;
   const int *output_node;
   uint64_t key;

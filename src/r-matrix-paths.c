@@ -53,6 +53,7 @@ void r_project_paths(SEXP args, SEXP result) {
       .inputs = read_inputs(args, "inputs", leaves, sd),
       .noise = read_inputs(args, "noise", cycle.stages, NULL),
       .removals = field_doubles(args, "removals", years * cycle.stages),
+      .releases = field_doubles(args, "releases", years * cycle.stages),
       .shares = read_inputs(args, "shares", cycle.stages, NULL),
       .harvest = field_doubles(args, "harvest", years),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),

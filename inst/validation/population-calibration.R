@@ -39,7 +39,7 @@ calibration_study <- function(seed) {
   list(
     rank = colSums(draws[40 * 1:99, ] < rep(truth, each = 99)), converged = converged,
     ahead = mean(paths$size[paths$year == 20] < data$true_total[20]),
-    doubted = any(grepl("does not fit|contradict", capture.output(print(fit))))
+    doubted = any(grepl("does not fit|contradict|Check the data", capture.output(print(fit))))
   )
 }
 

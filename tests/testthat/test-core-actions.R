@@ -61,7 +61,8 @@ test_that("a harvest series and an event are the actions that they describe", {
 test_that("a scheduled harvest replaces the model's own, and a schedule is never ignored", {
   schedule <- data.frame(year = 2021:2022, harvest = c(0, 20))
   model <- update(
-    serrouya_2015(), start = 2020, harvest = 50, harvest_rate = 0, management = schedule
+    serrouya_2015(),
+    start = 2020, harvest = 50, harvest_rate = 0, management = schedule
   )
   taken <- tidy(quietly(simulate(model, years = 4, stochastic = FALSE)))$harvest
   expect_equal(taken[1:4], c(50, 0, 20, 50))
@@ -115,7 +116,8 @@ test_that("a release replaces the recorded release, and a take the recorded hunt
   fit <- short_fit(replace(data, "moved", or_zero(data$moved)), removals = adult ~ moved)
   plan <- fit_plan(fit, 1, 0, 1L, from = 2021)
   moved <- function(scenario) {
-    c(scenario_removals(plan, read_scenario(scenario, "a", plan)$actions)$removals["adult", 2:3])
+    animals <- scenario_removals(plan, read_scenario(scenario, "a", plan)$actions)
+    unname(animals$removals - animals$releases)[2, 2:3]
   }
   each_year <- function(action, value) data.frame(year = 2021:2022, action, of = "adult", value)
   expect_identical(moved(each_year("release", 0)), c(0, 4))

@@ -274,6 +274,7 @@ method_others <- c(others, list(
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",
   rates = c(f = 0.1, s = 0.9), process_sd = 0.3, term = "calf", streams = "calves",
+  streams = "deaths",
   hunt = given("shares", scenarios = list(), object = hunted_fit),
   parm = 1, parm = 2, type = "pearson", parm = "alive_old", parm = "abundance",
   newdata = new_rows[1, ],

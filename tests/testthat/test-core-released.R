@@ -40,7 +40,10 @@ corrections <- list(
     parameter_columns
   ),
   "Survival from cause_hazards() was overstated where deaths were tied" =
-    correction("0.2.0.9000", "cause_hazards", c("estimate", "std.error", limits), 7)
+    correction("0.2.0.9000", "cause_hazards", c("estimate", "std.error", limits), 7),
+  "A counterfactual's change is measured from its first year" = correction(
+    "0.2.0.9000", "forecast-population", c("growth", "growth.low", "growth.high", "p.decline"), 7
+  )
 )
 
 # Where a default has changed, NEWS.md says how to get the old result, so that is what is checked.

@@ -125,6 +125,7 @@ test_that("R's normal functions have the same values and slopes on the tape", {
   result <- life_stage_simulation(model, c(a = 0.7), n = 2, seed = 1)
   expect_equal(glance(result)$lambda, plain(0.7))
   expect_equal(
-    tidy(result)$sensitivity, (plain(0.700001) - plain(0.699999)) / 2e-6, tolerance = 1e-6
+    tidy(result)$sensitivity, (plain(0.700001) - plain(0.699999)) / 2e-6,
+    tolerance = 1e-6
   )
 })

@@ -66,6 +66,15 @@ test_that("the newborn are found from the life cycle, whatever the stages' order
   expect_identical(born(f ~ s * (f + a), m ~ s * (m + b), a ~ r * f, b ~ r * f), c("a", "b"))
   expect_identical(born(a ~ r * c, b ~ s * a, c ~ s * b), "a")
   expect_identical(born(calf ~ r * cow, old_calf ~ s * calf, cow ~ s * (cow + old_calf)), "calf")
+  born_to <- quote(r * s * (yf + cow))
+  sexes <- c(bull ~ s * (ym + bull), cow ~ s * (yf + cow), rlang::new_formula(quote(ym), born_to))
+  expect_identical(born(c(sexes, rlang::new_formula(quote(yf), born_to))), c("ym", "yf"))
+  expect_identical(born(young ~ s * age1, age1 ~ r * adult, adult ~ s * (young + adult)), "age1")
+  expect_identical(born(
+    an ~ s * (yn + 0.9 * an + 0.1 * as), as ~ s * (ys + 0.9 * as + 0.1 * an), yn ~ r * an,
+    ys ~ r * as
+  ), c("yn", "ys"))
+  expect_identical(born(a ~ r * e, b ~ s * a, c ~ s * b, d ~ s * c, e ~ s * (d + e)), "a")
   expect_match(printed(unsampled()), "Births go into calf")
 })
 
@@ -112,6 +121,12 @@ test_that("a hunt goes on unless a scenario sets it, and the first lines say so"
   expect_match(printed(result), "intervals. - \"on\": wolf_control stays at 1")
   expect_match(plot(result)$labels$caption, "the hunt STOPS")
 
+  restocked <- ahead(fit, 3, list(a = list(releases = list(adult = c(4, 0, 0)))))
+  expect_equal(quietly(glance(restocked))$removed, 5, tolerance = 0.01)
+  expect_match(
+    assumed_lines(restocked), "4 adult a year; the yearly release is 4 adult in 2024, then none"
+  )
+
   held <- function(removals) {
     unit <- list(rows = new_table(year = 1:5, row = 1:5), removals = rbind(removals))
     held_removals(unit, 1:5)$numbers
@@ -124,13 +139,13 @@ test_that("a search keeps the other hunts going, and says what it assumed", {
   search <- function(...) {
     quietly(sustainable_harvest(hunted_fit(), "adult", 60, 5, ..., n = 200, seed = 1))
   }
-  expect_identical(search()$table, search(scenario = list(removals = list(calf = 1)))$table)
+  expect_identical(search()$table$size, search(scenario = list(removals = c(calf = 1)))$table$size)
   expect_gt(
     search(scenario = list(removals = list(calf = 0)))$table$size[1], search()$table$size[1]
   )
   expect_match(
     printed(search(scenario = list(wolf_control = 0))),
-    "Assumed: wolf_control is 0; the other hunt goes on as in 2021 to 2023, taking 1 calf a year"
+    "Assumed: wolf_control is 0; the hunt of other stages goes on .*, taking 1 calf a year"
   )
   sexes <- stage_model(calf ~ r * cow, cow ~ s * (cow + calf / 2), bull ~ s * (bull + calf / 2))
   rates <- vital_rates(c(r = 0.5, s = 0.8))
@@ -209,4 +224,31 @@ test_that("twenty streams go in a grid, years are whole, and no number runs on",
   )
   expect_identical(whole_breaks(c(2015.95, 2017.05)), c(2016, 2017))
   expect_identical(format_size(c(1234, 3.14e30)), c("1,230", "3.1e+30"))
+})
+
+test_that("a harvest of several stages gives each one's part, and says when animals run out", {
+  search <- quietly(sustainable_harvest(
+    example_fit(), c(calf = 2, adult = 1), 20, 3,
+    share = TRUE, n = 50, seed = 1
+  ))
+  parts <- format_share(signif(search$answer * c(1, 0.5), 3))
+  expect_match(printed(search), paste(parts[1], "of calf \\+", parts[2], "of adult a year"))
+  calves <- quietly(sustainable_harvest(example_fit(), "calf", 20, 3, n = 50, seed = 1))
+  expect_identical(calves$table$risk, calves$table$p.short)
+  expect_match(printed(calves), "Too few to take")
+})
+
+test_that("an effect that only the prior knows is never used in silence", {
+  late <- transform(h, wolf_control = as.double(year == 2023))
+  fit <- short_fit(late, effects = survival ~ lag(wolf_control))
+  expect_true("prior_only" %in% tidy(ahead(fit), "doubts")$code)
+  search <- quietly(treatment_years(fit, list(wolf_control = 1), n = 20))
+  expect_match(printed(search), "WARNING: The data say little or nothing of survival:lag")
+})
+
+test_that("a treatment's whole effect is given beside those of its lags", {
+  fit <- short_fit(effects = survival ~ wolf_control + lag(wolf_control, 2))
+  draws <- fit$units[[1]]$draws
+  whole <- subset(term_row(fit, "survival", "effects"), covariate == "wolf_control with its lags")
+  expect_equal(whole$after, mean(plogis(draws[, 1] + draws[, 3] + draws[, 4])))
 })

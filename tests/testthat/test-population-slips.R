@@ -34,7 +34,7 @@ test_that("a clean herd draws no doubt, and a mistyped cell is named by its year
   expect_identical(found("deaths", 2012, 120), paste("odd_year 2012", c("deaths", "collar_days")))
   expect_identical(found("se", 2016, 120), paste("error_scale 2016", c("se", "estimate")))
   expect_identical(found("wolf_control", 2019, 11), "odd_value 2019 wolf_control")
-  expect_identical(found("year", 2019, 2029), "misaligned 2029 year")
+  expect_identical(found("year", 2015, 2025), "misaligned 2025 year")
 })
 
 test_that("a wrong unit, and a column pasted a row down, are named by their column", {
@@ -120,7 +120,7 @@ test_that("a stream that fails names its worst year, and advises only what the m
   fit <- short_fit(effects = survival ~ (1 | year))
   misfit <- subset(tidy(fit, "doubts"), code == "scattered" & column == "calves")
   expect_identical(misfit$year[1], 2018L)
-  expect_match(misfit$text[1], "2018 \\(54, above the .*recruitment ~ \\(1 \\| year\\)")
+  expect_match(misfit$text[1], "2018 \\(54, above the .*year effect, .* on recruitment")
   fit <- example_fit()
   remedies <- lapply(fit$units[[1]]$streams, scatter_remedies, fit$units[[1]], fit$spec)
   expect_length(remedies$calves, 0)
@@ -191,4 +191,34 @@ test_that("sheets that do not line up are doubted", {
   table <- join_annual(list(growth), NULL)
   expect_equal(table$female_calves_per_female, table$calves / table$females / 2)
   expect_identical(table$calves_per_female_se, table$recruitment_se)
+})
+
+test_that("slips in removals, minimum counts and runs of years are named", {
+  hunted <- transform(h, cows = c(5, 9, 30, 4, 2, 12, 25, 3), young = c(3, 5, 14, 2, 2, 6, 11, 2))
+  found <- function(data) places(checked(data, removals = list(adult ~ cows, calf ~ young)))
+  expect_length(found(hunted), 0)
+  expect_identical(found(with_cell("cows", 2009, 90, hunted)), "odd_value 2009 cows")
+  expect_identical(found(with_cell("cows", 2009, -9, hunted)), "odd_value 2009 cows")
+  expect_identical(found(transform(hunted, cows = 0.03)), "odd_value NA cows")
+  expect_match(found(transform(hunted, cows = 200))[1], "^too_many .* cows")
+
+  minimum <- with_cell("seen", 2015, 1170, transform(h, seen = round(0.7 * true_total)))
+  streams <- c(caribou$observed, seen ~ at_least(total))
+  expect_identical(places(checked(minimum, observed = streams)), "jump 2015 seen")
+  months <- transform(h, collar_days = collar_days / ifelse(year > 2015, 30, 1))
+  expect_identical(places(checked(months))[1], "odd_year 2016 collar_days")
+  typed <- transform(h, wolf_control = replace(c("no", "yes")[wolf_control + 1], 12, "yse"))
+  expect_identical(places(checked(typed)), "odd_value 2019 wolf_control")
+  treated <- transform(h, calves = round(females * ifelse(year > 2020, 0.6, 0.16)))
+  expect_length(places(checked(treated)), 0)
+})
+
+test_that("a herd with no count, or with two spellings, does not pass in silence", {
+  herds <- rbind(cbind(herd = "north", h), cbind(herd = "south", transform(h, estimate = NA)))
+  expect_warning(
+    check <- herd_fit(herds, by = "herd", sample = FALSE), "south could not be fitted.*no count"
+  )
+  expect_identical(check$keys$herd, "north")
+  renamed <- cbind(herd = rep(c("Quintette", "Quintete"), each = 8), h)
+  expect_warning(herd_fit(renamed, by = "herd", sample = FALSE), "look alike and share no year")
 })

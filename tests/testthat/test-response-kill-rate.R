@@ -127,3 +127,11 @@ test_that("each period's effort serves every class of prey, so that the rates ad
   summed <- aggregate(cbind(kills = wolves / 5) ~ pack + prey + days + wolves, carcasses, sum)
   expect_warning(kill_rate(kills ~ prey, summed, days, wolves), "differ by prey")
 })
+
+test_that("a sheet that would count a period twice, or two as one, is doubted", {
+  sheet <- data.frame(pack = rep(1:2, each = 2), prey = c("elk", "deer"), kills = 1:4, days = 30)
+  expect_warning(kill_rate(kills ~ 1, sheet, days, 5, pack = pack), "differ in prey")
+  expect_warning(suppressMessages(kill_rate(~1, sheet, days, 5)), "more than one pack")
+  sheet$prey[4] <- NA
+  expect_refusal(quietly(kill_rate(~prey, sheet, days, 5, pack = pack)), "missing in row 4")
+})

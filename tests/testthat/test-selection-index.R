@@ -172,7 +172,7 @@ test_that("availability that lacks a column of strata serves each stratum", {
   kills <- data.frame(pack = rep(1:2, each = 4), prey = c("elk", "deer", rep("elk", 5), "deer"))
   living <- data.frame(prey = c("elk", "deer"), abundance = c(100, 300))
   index <- function(living) {
-    tidy(quietly(prey_selection(~ prey | pack, kills, availability = living)))
+    tidy(quietly(prey_selection(~ prey | pack, kills, availability = living, seed = 1)))
   }
   expect_equal(index(living), index(merge(living, data.frame(pack = 1:2))))
 })

@@ -1,0 +1,110 @@
+# The slips in one herd's removals, covariates and years, which are taken as known.
+
+# `counts` is a series of its counts, if it has any; see stream_series().
+column_slips <- function(unit, spec, rows, counts) {
+  seen <- rows[!is.na(unit$rows$row[rows])]
+  columns <- function(names) {
+    lapply(unit$data[setdiff(names, c(spec$time, spec$by))], `[`, seen)
+  }
+  year <- unit$rows$year[seen]
+  removals <- Filter(is.numeric, columns(all.vars(as.expression(spec$removals))))
+  covariates <- columns(setdiff(driving_data(unit, spec), names(removals)))
+  found <- bind_tables(c(
+    list(new_doubts(), misplaced_year_slips(unit, spec, rows)),
+    lapply(names(removals), removal_slips, lapply(removals, or_zero), year),
+    Map(covariate_slips, covariates, names(covariates), list(year))
+  ))
+  if (any(found$column %in% names(removals))) {
+    found
+  } else {
+    rbind(
+      found, overharvest_slips(counts, unit, spec)
+    )
+  }
+}
+
+# One value far beyond the range of all the rest. One cull or release among zeros is no slip.
+far_value <- function(x) {
+  far <- seq_along(x) == which.max(abs(x - stats::median(x)))
+  rest <- x[!far]
+  if (sum(rest != 0) < 3 || length(rest) < 5) {
+    return(far & FALSE)
+  }
+  width <- max(diff(range(rest)), abs(stats::median(rest)) / 2)
+  far & max(x[far] - max(rest), min(rest) - x[far]) > 3.5 * width
+}
+
+covariate_slips <- function(x, name, year) {
+  if (is.numeric(x)) {
+    odd <- far_value(x)
+    return(new_slips("odd_value", odd_value_text(name, x, odd, year), name, year[odd]))
+  }
+  counts <- table(plain_text(x))
+  lone <- names(counts)[counts == 1]
+  common <- names(counts)[counts > 2]
+  mistyped <- lone[rowSums(utils::adist(lone, common) <= 2 & nchar(lone) > 2) > 0]
+  odd <- plain_text(x) %in% mistyped & length(lone) == 1 & length(common) > 1
+  new_slips("odd_value", sprintf(
+    "%s is \"%s\" only in %d, and that is taken as a level of its own.", name, plain_text(x[odd]),
+    year[odd]
+  ), name, year[odd])
+}
+
+# Hunts vary greatly between years, but those of the several stages go together.
+removal_slips <- function(name, removals, year) {
+  x <- removals[[name]]
+  if (sum(x != 0) > 2 && max(abs(x)) < 1) {
+    return(new_slips("odd_value", paste(
+      name, "is always under 1. Removals are numbers of animals, not shares."
+    ), name))
+  }
+  others <- Reduce(`+`, removals[names(removals) != name], 0 * x)
+  apart <- all(others >= 0) & x > 20 & stand_out((x + 5) / (others + 5), 4) & stand_out(x, 2)
+  odd <- far_value(x) | (apart & sum(x > 0) > 4 & sum(others > 0) > 4)
+  released <- x < 0 & sum(x < 0) <= 2 & sum(x > 0) >= 5 & !odd
+  rbind(
+    new_slips("odd_value", odd_value_text(name, x, odd, year), name, year[odd]),
+    new_slips("odd_value", sprintf(
+      "%s is %s in %d, among years of hunting. A negative number is a release.", name,
+      format_signif(x[released], 6), year[released]
+    ), name, year[released])
+  )
+}
+
+# Removals that the herd could not have made good between two counts.
+overharvest_slips <- function(counts, unit, spec) {
+  if (is.null(counts) || nrow(counts$years) < 2 || has_groups(spec)) {
+    return(NULL)
+  }
+  years <- counts$years
+  size <- years$implies + few_counted
+  taken <- colSums(unit$removals)
+  limits <- jump_limit(counts, unit, spec)(diff(years$year))
+  between <- Map(seq, utils::head(years$row, -1) + 1, years$row[-1])
+  removed <- pmax(vapply(between, function(at) sum(taken[at]), 0), 0)
+  needed <- log((size[-1] + removed) / utils::head(size, -1))
+  over <- which(needed > limits & diff(log(size)) < limits / 2)
+  if (length(over) > 0) {
+    worst <- vapply(between[over], function(at) at[which.max(taken[at])], 0)
+    columns <- all.vars(as.expression(spec$removals))
+    new_slips("too_many", rep(paste0(
+      "The removals (", some_of(columns), ") come to ", format_count(round(taken[worst[1]])),
+      " in ",
+      unit$rows$year[worst[1]], ", more than a herd of about ", slip_number(years$implies[over[1]]),
+      " could make good", if (length(over) > 1) ", and likewise later", "."
+    ), length(over)), columns, unit$rows$year[worst])
+  }
+}
+
+# A row that lies where a missing year belongs, as the third of 2001, 2002, 2013, 2004.
+misplaced_year_slips <- function(unit, spec, rows) {
+  sheet <- take_rows(unit$rows, rows[order(unit$rows$row[rows], na.last = NA)])
+  before <- c(NA, utils::head(sheet$year, -1))
+  after <- c(sheet$year[-1], NA)
+  meant <- (before + after) / 2
+  odd <- which(abs(after - before) == 2 & !meant %in% sheet$year)
+  new_slips("misaligned", sprintf(
+    "Row %d has the year %d, between %d and %d. Is it %d?", user_rows(sheet$row[odd]),
+    sheet$year[odd], before[odd], after[odd], as.integer(meant[odd])
+  ), spec$time, sheet$year[odd])
+}
