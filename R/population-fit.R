@@ -136,10 +136,10 @@
 #' under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
 #' first and last size, and under 1% of moves diverged. Otherwise sampling starts again, with chains
 #' twice as long and, after divergences, shorter steps that are cut up where they fail, up to
-#' `attempts` times. It stops sooner, and says why, if doubted data or two rival variances are the
-#' likely cause, or if longer chains did not help. A fit that has not converged warns, and so does
-#' all that is made from it. A herd that cannot be sampled is named and left out, and the other
-#' herds that were fitted apart are kept.
+#' `attempts` times. It stops sooner, and says why, if doubted data are the likely cause, or if it
+#' fails alike twice. A spread and a year effect that compete are named after the first attempt. A
+#' fit that has not converged warns, and so does all that is made from it. A herd that has no count,
+#' or cannot be sampled, is named and left out, and the other herds that were fitted apart are kept.
 #'
 #' The printed notes report a parameter that the data did not inform, a prior that they contradict,
 #' a covariate that never varies or is confounded with another, and a stream that fails its

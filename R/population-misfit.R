@@ -95,42 +95,6 @@ scatter_remedies <- function(stream, unit, spec) {
   )
 }
 
-# Why another attempt at sampling would be time lost; NULL if it may well succeed. `before` is the
-# fewest effective draws in the attempt before, and `left` the attempts that remain.
-hopeless_reason <- function(unit, spec, before, left) {
-  ess <- least_effective(unit)
-  rivals <- rival_terms(unit, spec)
-  # Each attempt doubles the chains' length.
-  stuck <- isTRUE(ess < 1.3 * before & ess * 2^left < least_ess)
-  doubted <- nrow(slips_of(unit$doubts)) > 0
-  if (doubted && any(ess < least_ess / 4, !is.null(before))) {
-    "The data that are doubted are the likely cause: check those first."
-  } else if (!is.null(rivals) && any(stuck, left == 0, ess < least_ess / 8)) {
-    paste0(
-      rivals[1], " and ", rivals[2], " both explain the same differences between years, and the ",
-      "data cannot tell them apart. Keep one: drop that year effect, or the family's spread."
-    )
-  } else if (stuck) {
-    "Longer chains did not help, so nor will more draws. Simplify the model, or firm up its priors."
-  }
-}
-
-least_effective <- function(unit) min(or_zero(c(unit$diagnostics$ess, unit$diagnostics$ess.tail)))
-
-# A stream's spread and the year effect of a rate that it measures, if either mixed badly.
-rival_terms <- function(unit, spec) {
-  diagnostics <- unit$diagnostics
-  ess <- setNames(or_zero(pmin(diagnostics$ess, diagnostics$ess.tail)), diagnostics$term)
-  for (stream in Filter(function(x) spread_term(x) %in% names(ess), unit$streams)) {
-    rates <- intersect(stream_rates(stream, unit, spec), varying_rates(spec))
-    sds <- intersect(sprintf("sd(%s)", rates), names(ess))
-    pair <- c(spread_term(stream), sds[which.min(ess[sds])])
-    if (length(pair) == 2 && min(ess[pair]) < least_ess) {
-      return(pair)
-    }
-  }
-}
-
 # For whatever is made from the fit.
 misfit_note <- function(plan) {
   doubts <- plan$unit$doubts

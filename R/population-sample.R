@@ -114,6 +114,7 @@ sample_unit <- function(unit, spec, settings, watch) {
     if (length(unit$faults) == 0 || settings$chains * settings$draws <= least_ess) break
     unit$hopeless <- hopeless_reason(unit, spec, before, settings$attempts - attempt)
     if (!is.null(unit$hopeless)) break
+    if (attempt < settings$attempts) mention_rivals(unit, spec)
     before <- least_effective(unit)
     state$chains$halvings <- max(state$chains$halvings, 6L * is_diverging(unit))
     settings <- more_careful(settings, unit)

@@ -103,17 +103,20 @@ test_that("sampling stops after one attempt when the data are the cause, and say
 test_that("rival variances are named, and chains that do not improve are given up", {
   streams <- replace(caribou$observed, 2, c(calves ~ beta_binomial(2 * recruitment, females)))
   check <- herd_fit(observed = streams, sample = FALSE)
-  reason <- function(ess, worst, before = NULL, left = 3) {
-    unit <- check$units[[1]]
+  mixed <- function(ess, worst) {
+    unit <- c(check$units[[1]], attempts = 1)
     sizes <- ifelse(unit$parameters$term == worst, ess, 2000)
-    unit$diagnostics <- new_table(term = unit$parameters$term, ess = sizes, ess.tail = sizes)
-    hopeless_reason(unit, check$spec, before, left)
+    replace(unit, "diagnostics", list(
+      new_table(term = unit$parameters$term, rhat = 1.3, ess = sizes, ess.tail = sizes)
+    ))
   }
-  expect_match(reason(20, "spread(calves)"), "spread(calves) and sd(recruitment)", fixed = TRUE)
-  expect_null(reason(200, "spread(calves)"))
-  expect_null(reason(20, "survival"))
-  expect_null(reason(60, "survival", before = 20, left = 2))
-  expect_match(reason(22, "survival", before = 20, left = 2), "Longer chains did not help")
+  reason <- function(ess, worst, ...) hopeless_reason(mixed(ess, worst), check$spec, ...)
+  rivals <- "spread\\(calves\\) and sd\\(recruitment\\)"
+  expect_message(mention_rivals(mixed(20, "spread(calves)"), check$spec), rivals)
+  expect_null(reason(20, "spread(calves)", before = NULL, left = 3))
+  expect_match(reason(30, "spread(calves)", before = 20, left = 2), rivals)
+  expect_null(reason(80, "survival", before = 20, left = 2))
+  expect_match(reason(80, "survival", before = 75, left = 2), "failed alike twice")
 })
 
 test_that("a stream that fails names its worst year, and advises only what the model lacks", {
