@@ -1,5 +1,13 @@
 # Whether to sample again after an attempt that did not converge, and if not, why.
 
+# Data that the model cannot have made force tiny steps, and so paths that take minutes. Pooled
+# herds
+# need long paths anyway, so there only a slip in a whole column cuts them short.
+first_depth <- function(unit) {
+  slips <- slips_of(unit$doubts)
+  if (if (nrow(unit$keys) == 1) nrow(slips) > 0 else anyNA(slips$year)) 7
+}
+
 # NULL to go on. `before` is the fewest effective draws in the attempt before, and `left` the
 # attempts
 # that remain. A first attempt that diverged proves little: the second takes shorter steps.

@@ -95,8 +95,7 @@ sample_unit <- function(unit, spec, settings, watch) {
   state <- list(target = target, chains = first_chains(target, unit, settings))
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
-  # Data that the model cannot have made force tiny steps, and so paths that take minutes.
-  settings$depth <- if (nrow(slips_of(unit$doubts)) > 0) 7
+  settings$depth <- first_depth(unit)
   before <- NULL
   for (attempt in seq_len(settings$attempts)) {
     # The last draws are held on to only if time may run out.
