@@ -75,9 +75,10 @@ runs_text <- function(labels, plan) {
 }
 
 amounts_text <- function(numbers, shares, names) {
+  rounded <- ifelse(numbers < 10, signif(numbers, 2), round(numbers))
   parts <- rbind(
-    ifelse(numbers > 0, paste(format_size(numbers), names), NA),
-    ifelse(shares > 0, paste(format_share(signif(shares, 2)), "of", names), NA)
+    ifelse(numbers > 0, paste(format_signif(rounded, 7), names), NA),
+    ifelse(shares > 0, paste(format_share(signif(shares, 3)), "of", names), NA)
   )
   if (all(is.na(parts))) "none" else paste(parts[!is.na(parts)], collapse = " + ")
 }
@@ -106,11 +107,8 @@ hunt_text <- function(actions, plan, unsaid) {
     return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))
   }
   if (!any(set | is_recorded(plan))) {
-    return(
-      sprintf(
-        "the %s goes on as in %s, taking %s a year", hunt, year_runs(plan$hunt_years), hunts[1]
-      )
-    )
+    years <- year_runs(plan$hunt_years)
+    return(sprintf("the %s goes on as in %s, taking %s a year", hunt, years, hunts[1]))
   }
   recorded <- if (is.null(plan$shares)) "as recorded" else "the recorded shares"
   c(

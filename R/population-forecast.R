@@ -61,7 +61,7 @@
 #'
 #' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
 #' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
-#' Change is measured from the real size in the year `from`. A smaller herd would hardly have had
+#' Change is measured from the year `from`. A smaller herd would hardly have had
 #' the real hunt, so try `hunt = "shares"` too.
 #'
 #' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means

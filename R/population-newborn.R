@@ -86,9 +86,8 @@ passing_score <- function(stage, links) {
 # The signs that the `born` stages are the newborn, strongest first.
 newborn_evidence <- function(born, links, youth) {
   stage <- born[1]
-  c(
-    youth[stage] == 2, -impossible_survivals(born, links), passing_score(stage, links), youth[stage]
-  )
+  named <- youth[stage]
+  c(named == 2, -impossible_survivals(born, links), passing_score(stage, links), named)
 }
 
 # Another range has a cycle of its own, and survivals that are impossible until it has births.

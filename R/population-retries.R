@@ -1,16 +1,14 @@
 # Whether to sample again after an attempt that did not converge, and if not, why.
 
 # Data that the model cannot have made force tiny steps, and so paths that take minutes. Pooled
-# herds
-# need long paths anyway, so there only a slip in a whole column cuts them short.
+# herds need long paths anyway, so there only a slip in a whole column cuts them short.
 first_depth <- function(unit) {
   slips <- slips_of(unit$doubts)
-  if (if (nrow(unit$keys) == 1) nrow(slips) > 0 else anyNA(slips$year)) 7
+  if (any(nrow(unit$keys) == 1 | is.na(slips$year))) 7
 }
 
 # NULL to go on. `before` is the fewest effective draws in the attempt before, and `left` the
-# attempts
-# that remain. A first attempt that diverged proves little: the second takes shorter steps.
+# attempts that remain. A first attempt that diverged proves little: the second takes shorter steps.
 hopeless_reason <- function(unit, spec, before, left) {
   ess <- least_effective(unit)
   doubted <- nrow(slips_of(unit$doubts)) > 0

@@ -168,8 +168,8 @@ one_stage_note <- function(spec, median_sizes) {
   if (any(alone) && any(median_sizes < 100, na.rm = TRUE)) {
     paste0(
       "With one stage, every ", some_of(spec$stages[alone]),
-      " is drawn as if newborn. In so small ",
-      "a herd of long-lived animals that overstates risk: give births a stage of their own."
+      " is drawn as if newborn. In so small a herd of long-lived animals that overstates risk: ",
+      "give births a stage of their own."
     )
   }
 }

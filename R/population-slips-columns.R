@@ -14,13 +14,7 @@ column_slips <- function(unit, spec, rows, counts) {
     lapply(names(removals), removal_slips, lapply(removals, or_zero), year),
     Map(covariate_slips, covariates, names(covariates), list(year))
   ))
-  if (any(found$column %in% names(removals))) {
-    found
-  } else {
-    rbind(
-      found, overharvest_slips(counts, unit, spec)
-    )
-  }
+  rbind(found, if (!any(found$column %in% names(removals))) overharvest_slips(counts, unit, spec))
 }
 
 # One value far beyond the range of all the rest. One cull or release among zeros is no slip.
@@ -89,9 +83,9 @@ overharvest_slips <- function(counts, unit, spec) {
     columns <- all.vars(as.expression(spec$removals))
     new_slips("too_many", rep(paste0(
       "The removals (", some_of(columns), ") come to ", format_count(round(taken[worst[1]])),
-      " in ",
-      unit$rows$year[worst[1]], ", more than a herd of about ", slip_number(years$implies[over[1]]),
-      " could make good", if (length(over) > 1) ", and likewise later", "."
+      " in ", unit$rows$year[worst[1]], ", more than a herd of about ",
+      slip_number(years$implies[over[1]]), " could make good",
+      if (length(over) > 1) ", and likewise later", "."
     ), length(over)), columns, unit$rows$year[worst])
   }
 }

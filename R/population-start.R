@@ -108,8 +108,7 @@ implied_sizes <- function(scales, unit, stages) {
 }
 
 # The counts that show a trend but no size: minimums, and those scaled by a rate whose prior is
-# vague
-# and of which nothing else tells.
+# vague and of which nothing else tells.
 index_streams <- function(scales, unit, spec) {
   counts <- colSums(!is.na(scales)) > 0
   told <- names_behind(

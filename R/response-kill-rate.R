@@ -33,7 +33,7 @@ per_text <- function(days) {
 #' @param formula `kills ~ 1`, or `kills ~ year` for a rate in each group. With a row for each
 #'   carcass, leave out the left side: `~ year`, or `~ year + prey`. Each period's predator-days
 #'   then count for every class of prey, so that the classes' rates add up. A class is a column that
-#'   `effort` lacks; or without that, one named like `prey`, `species`, `age` or `sex`, or a label
+#'   `effort` lacks; or without that, one named like `prey`, `species`, `age` or `sex`, or one
 #'   that changes within most periods.
 #' @param data A data frame with a row for each pack and period, or for each carcass.
 #' @param days,predators The numeric columns of days observed (or a difference of dates) and of
@@ -42,9 +42,9 @@ per_text <- function(days) {
 #' @param errors `"empirical"`, as in Details; `"poisson"`; or `"negative_binomial"`, in which each
 #'   pack has its own gamma-distributed rate, and the estimate is the mean of those.
 #' @param effort For carcass rows: a data frame with a row for each pack and period, which holds
-#'   `days`, `predators` and the same `pack` column and groups, but for any class of prey.
-#'   Without it, each carcass row must repeat
-#'   its period's days and predators, and periods with no kills cannot be counted.
+#'   `days`, `predators` and the same `pack` column and groups, but for any class of prey. Without
+#'   it, each carcass row must repeat its period's days and predators, and periods with no kills
+#'   cannot be counted.
 #' @param per The rate's unit of time: `"day"`, `"week"`, `"month"`, `"year"` or a number of days.
 #'   `annual_kill_rate()` needs it for plain numbers.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
