@@ -76,7 +76,7 @@ warn_unused <- function(arg, reason) {
 # For one number whose name may have been meant to choose what it applies to. The names that
 # quantile() gives are no such thing.
 warn_dropped_name <- function(x, arg, applies_to) {
-  name <- rlang::names2(x)
+  name <- if (is.numeric(x)) names(x)
   if (length(name) == 1 && grepl("[^0-9.%]", name)) {
     warn_user(
       "The name {.val {name}} in {.arg {arg}} is not used: that number is for {applies_to}.",

@@ -95,7 +95,8 @@ untreated <- function(treatment, plan) {
     }
     scale <- if (name %in% own$covariates) column_scale(plan$unit, name)
     values <- if (is_discrete(scale)) discrete_values(scale) else 0
-    is_baseline <- label_key(plain_text(values[1])) %in% label_key(plain_text(treatment[[name]]))
+    given <- or_null(label_key(plain_text(treatment[[name]])))
+    is_baseline <- label_key(plain_text(values[1])) %in% given
     values[1 + (is_baseline && length(values) == 2)]
   })
 }

@@ -18,10 +18,9 @@ stage_noise <- function(process_sd, spec) {
   named <- groups[match(names(process_sd), c(spec$stages, spec$sizes))]
   if (length(process_sd) <= 1 && (length(named) == 0 || !has_groups(spec))) {
     whole <- c(spec$size, spec$stages[length(spec$stages) == 1])
-    warn_dropped_name(
-      process_sd[!rlang::names2(process_sd) %in% whole], "process_sd", "every stage"
-    )
-    return(rep(unname(check_number(process_sd, 0, 2)), length(spec$stages)))
+    sd <- unname(check_number(process_sd, 0, 2))
+    warn_dropped_name(process_sd[!names(process_sd) %in% whole], "process_sd", "every stage")
+    return(rep(sd, length(spec$stages)))
   }
   process_sd <- check_numbers(process_sd, 0, 2)
   if (length(named) == 0 || anyNA(named) || anyDuplicated(named)) {

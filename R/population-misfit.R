@@ -1,7 +1,7 @@
 # Says where a stream fails its predictive check, and what this model could do about it.
 
 misfit_doubts <- function(checks, unit, spec, seed) {
-  failed <- take_rows(checks, pmin(checks$p.bias, checks$p.scatter) < doubt_level)
+  failed <- take_rows(checks, which(pmin(checks$p.bias, checks$p.scatter) < doubt_level))
   bind_tables(c(list(new_doubts()), lapply(seq_len(nrow(failed)), function(k) {
     stream <- unit$streams[[failed$stream[k]]]
     worst <- worst_years(stream, unit, seed)

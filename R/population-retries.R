@@ -1,17 +1,13 @@
 # Whether to sample again after an attempt that did not converge, and if not, why.
 
-# Data that the model cannot have made force tiny steps, and so paths that take minutes. Pooled
-# herds need long paths anyway, so there only a slip in a whole column cuts them short.
-first_depth <- function(unit) {
-  slips <- slips_of(unit$doubts)
-  if (any(nrow(unit$keys) == 1 | is.na(slips$year))) 7
-}
+# Whether a slip may be what the sampler struggles with. One odd year among pooled herds is not.
+is_spoilt <- function(unit) any(is.na(slips_of(unit$doubts)$year) | nrow(unit$keys) == 1)
 
 # NULL to go on. `before` is the fewest effective draws in the attempt before, and `left` the
 # attempts that remain. A first attempt that diverged proves little: the second takes shorter steps.
 hopeless_reason <- function(unit, spec, before, left) {
   ess <- least_effective(unit)
-  doubted <- nrow(slips_of(unit$doubts)) > 0
+  doubted <- is_spoilt(unit)
   # Each attempt doubles the chains' length.
   reach <- ess * 2^left / least_ess
   stuck <- isTRUE(reach < 1 & (ess < 1.3 * before | (reach < 0.5 & left > 0)))
@@ -38,8 +34,9 @@ rival_text <- function(unit, spec) {
 }
 
 # Said at once, since the attempts that follow may take minutes.
-mention_rivals <- function(unit, spec) {
-  text <- if (unit$attempts == 1 && least_effective(unit) < least_ess / 8) rival_text(unit, spec)
+mention_rivals <- function(unit, spec, attempts) {
+  first <- unit$attempts == 1 && attempts > 1
+  text <- if (first && least_effective(unit) < least_ess / 8) rival_text(unit, spec)
   if (!is.null(text)) {
     inform_user(c("Trying again, more slowly.", i = "{text}"))
   }

@@ -95,7 +95,8 @@ sample_unit <- function(unit, spec, settings, watch) {
   state <- list(target = target, chains = first_chains(target, unit, settings))
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
-  settings$depth <- first_depth(unit)
+  # Data that the model cannot have made force tiny steps, and so paths that take minutes.
+  settings$depth <- if (is_spoilt(unit)) 7
   before <- NULL
   for (attempt in seq_len(settings$attempts)) {
     # The last draws are held on to only if time may run out.
@@ -113,7 +114,7 @@ sample_unit <- function(unit, spec, settings, watch) {
     if (length(unit$faults) == 0 || settings$chains * settings$draws <= least_ess) break
     unit$hopeless <- hopeless_reason(unit, spec, before, settings$attempts - attempt)
     if (!is.null(unit$hopeless)) break
-    if (attempt < settings$attempts) mention_rivals(unit, spec)
+    mention_rivals(unit, spec, settings$attempts)
     before <- least_effective(unit)
     state$chains$halvings <- max(state$chains$halvings, 6L * is_diverging(unit))
     settings <- more_careful(settings, unit)

@@ -46,8 +46,10 @@
 #' results("population-ranks", c("Quantity", "P"))
 #' ```
 #'
-#' The model was right for all of those herds, so any doubt printed about its data, fit or priors
-#' was a false alarm. Each was also forecast five years ahead. These are percentages:
+#' The model was right for all of those herds, so any doubt printed about its fit or priors was a
+#' false alarm. (Slips are not counted here: these priors allow wild years, such as one with a
+#' survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
+#' The table is from before retries could stop early. These are percentages:
 #'
 #' ```{r, echo = FALSE}
 #' results("population-simulated", c(
@@ -64,11 +66,12 @@
 #' ))
 #' ```
 #'
-#' **Slips.** One slip at a time was made in 200 simulated caribou herds and in the 30 real ones,
+#' **Slips.** One slip at a time was made in 50 simulated caribou herds and in the 30 real ones,
 #' each fitted with the default settings. It is named if an error, a warning or a doubt gives its
 #' column and, for a slip in one cell, its year. It moves the answer if the effect of wolf control
 #' on growth, or in an untreated herd the trend, shifts by over one SD. The row "None" is the clean
-#' herds, and shows how many were doubted. The checks were tuned on the same real herds. These are
+#' herds, and shows how many were doubted. The checks were tuned on the same real herds. The aim of
+#' naming 90% is not met, since some slips leave believable numbers; few of those matter. These are
 #' percentages:
 #'
 #' ```{r, echo = FALSE}

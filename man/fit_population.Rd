@@ -74,7 +74,7 @@ term such as \code{(1 | herd)}, and are otherwise fitted apart, each as if alone
 as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
 
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
-life cycle and the stages' names, and printed.}
+life cycle and the stages' names, and printed. \code{character()} is for none.}
 
 \item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale.}
 
@@ -218,11 +218,11 @@ out. To run the check alone, give \code{sample = FALSE}; \code{tidy()} of that h
 and column.\tabular{ll}{
    Code \tab Doubts \cr
    \code{jump} \tab A count that is further from those beside it than growth, removals and its error allow \cr
-   \code{odd_year} \tab Deaths or a share far from those of all other years \cr
+   \code{odd_year} \tab Deaths or a share far from those of all other years, in one year or from one on \cr
    \code{odd_value} \tab Collar days, a number classified, a removal or a covariate far from the rest \cr
    \code{error_scale} \tab An error that looks like a percentage, a CV, or another year's tenfold \cr
    \code{prior_scale} \tab A crude rate that the priors rule out, as when collar time is not in days \cr
-   \code{too_many} \tab Far more animals collared or classified than the counts allow \cr
+   \code{too_many} \tab Far more animals collared, classified or removed than the counts allow \cr
    \code{density} \tab Counts that look like densities \cr
    \code{misaligned} \tab Two columns that would line up if one were a row higher, or a year out of place \cr
    \code{initial_scale} \tab An \code{initial} far from the first count \cr
@@ -250,10 +250,10 @@ Draws come from the no-U-turn sampler, with exact gradients. They have converged
 under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
 first and last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains
 twice as long and, after divergences, shorter steps that are cut up where they fail, up to
-\code{attempts} times. It stops sooner, and says why, if doubted data or two rival variances are the
-likely cause, or if longer chains did not help. A fit that has not converged warns, and so does
-all that is made from it. A herd that cannot be sampled is named and left out, and the other
-herds that were fitted apart are kept.
+\code{attempts} times. It stops sooner, and says why, if doubted data are the likely cause, or if it
+fails alike twice. A spread and a year effect that compete are named after the first attempt. A
+fit that has not converged warns, and so does all that is made from it. A herd that has no count,
+or cannot be sampled, is named and left out, and the other herds that were fitted apart are kept.
 
 The printed notes report a parameter that the data did not inform, a prior that they contradict,
 a covariate that never varies or is confounded with another, and a stream that fails its

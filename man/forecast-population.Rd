@@ -66,7 +66,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
 \code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
 \code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
-\code{borrowed_hunt} and \code{impossible_rate}.}
+\code{prior_only}, \code{borrowed_hunt} and \code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -111,7 +111,7 @@ the herd's size in what is printed. Without it, that is the quantity counted, or
 sum.}
 
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
-life cycle and the stages' names, and printed.}
+life cycle and the stages' names, and printed. \code{character()} is for none.}
 
 \item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
 as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
@@ -198,8 +198,8 @@ are. Scenarios share their random numbers, so that differences between them are 
 
 With \code{from}, the years of the data keep their fitted year effects and chance, so that a scenario
 that changes nothing gives the fitted herd back. That one, \code{"actual"}, is added as the baseline.
-Change is measured from the real size in the year \code{from}. A smaller herd would hardly have had the
-real hunt, so try \code{hunt = "shares"} too.
+Change is measured from the year \code{from}. A smaller herd would hardly have had
+the real hunt, so try \code{hunt = "shares"} too.
 
 For a stage model the SDs are variation between years, as in \code{\link[=stochastic_growth]{stochastic_growth()}}, and the means
 and \code{initial} are taken as known.

@@ -28,7 +28,7 @@ annual_kill_rate(x, weights, per = NULL)
 \item{formula}{\code{kills ~ 1}, or \code{kills ~ year} for a rate in each group. With a row for each
 carcass, leave out the left side: \code{~ year}, or \code{~ year + prey}. Each period's predator-days
 then count for every class of prey, so that the classes' rates add up. A class is a column that
-\code{effort} lacks; or without that, one named like \code{prey}, \code{species}, \code{age} or \code{sex}, or a label
+\code{effort} lacks; or without that, one named like \code{prey}, \code{species}, \code{age} or \code{sex}, or one
 that changes within most periods.}
 
 \item{data}{A data frame with a row for each pack and period, or for each carcass.}
@@ -47,9 +47,9 @@ predators in the pack.}
 pack has its own gamma-distributed rate, and the estimate is the mean of those.}
 
 \item{effort}{For carcass rows: a data frame with a row for each pack and period, which holds
-\code{days}, \code{predators} and the same \code{pack} column and groups, but for any class of prey.
-Without it, each carcass row must repeat
-its period's days and predators, and periods with no kills cannot be counted.}
+\code{days}, \code{predators} and the same \code{pack} column and groups, but for any class of prey. Without
+it, each carcass row must repeat its period's days and predators, and periods with no kills
+cannot be counted.}
 
 \item{x}{A result of \code{kill_rate()}, or numeric kill rates.}
 

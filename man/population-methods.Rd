@@ -98,7 +98,8 @@ The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those
 \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
 and about the priors, \code{assumed} and \code{unbounded}. Those that need the draws are \code{failed},
 \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
-\code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as \code{saved}.
+\code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as
+\code{saved}.
 
 \code{vital_rates()} gives the matrix tools the mean and SD of each rate that the life cycle uses, and
 their correlations.

@@ -103,7 +103,9 @@ bins.\tabular{ll}{
 
 
 The model was right for all of those herds, so any doubt printed about its fit or priors was a
-false alarm. Each was also forecast five years ahead. These are percentages:\tabular{lllll}{
+false alarm. (Slips are not counted here: these priors allow wild years, such as one with a
+survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
+The table is from before retries could stop early. These are percentages:\tabular{lllll}{
    Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
    600 \tab 99.8 \tab 1.8 \tab 80.7 \tab 94.3 \cr
 }
@@ -112,11 +114,42 @@ false alarm. Each was also forecast five years ahead. These are percentages:\tab
 \strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has
 the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
    Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
-   Caribou, each herd apart \tab 30 of 30 \tab 1.006 \tab 430 \tab 0.72 \cr
-   Caribou, pooled \tab 30 of 30 \tab 1.006 \tab 1691 \tab 0.1 \cr
-   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.002 \tab 2180 \tab 0 \cr
+   Caribou, each herd apart \tab 30 of 30 \tab 1.006 \tab 486 \tab 0.85 \cr
+   Caribou, pooled \tab 30 of 30 \tab 1.003 \tab 2115 \tab 0 \cr
+   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.005 \tab 722 \tab 0.05 \cr
    Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.002 \tab 1613 \tab 0 \cr
    Reindeer, process_sd 0 \tab 1 of 1 \tab 1.006 \tab 549 \tab 0 \cr
+}
+
+
+\strong{Slips.} One slip at a time was made in 50 simulated caribou herds and in the 30 real ones,
+each fitted with the default settings. It is named if an error, a warning or a doubt gives its
+column and, for a slip in one cell, its year. It moves the answer if the effect of wolf control
+on growth, or in an untreated herd the trend, shifts by over one SD. The row "None" is the clean
+herds, and shows how many were doubted. The checks were tuned on the same real herds. The aim of
+naming 90\% is not met, since some slips leave believable numbers; few of those matter. These are
+percentages:\tabular{lllllll}{
+   Herds \tab Slip \tab Trials \tab Named before sampling \tab Named \tab Moved \tab Moved, unnamed \cr
+   Real \tab A digit gained \tab 30 \tab 86.7 \tab 90 \tab 10 \tab 0 \cr
+   Real \tab A digit lost \tab 30 \tab 33.3 \tab 33.3 \tab 0 \tab 0 \cr
+   Real \tab Two cells of a row swapped \tab 30 \tab 100 \tab 100 \tab 6.7 \tab 0 \cr
+   Real \tab Two cells of a column swapped \tab 30 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Real \tab A wrong unit \tab 30 \tab 93.3 \tab 93.3 \tab 26.7 \tab 0 \cr
+   Real \tab One row's year mistyped \tab 30 \tab 96.7 \tab 96.7 \tab 0 \tab 0 \cr
+   Real \tab A whole sheet a year late \tab 30 \tab 3.3 \tab 3.3 \tab 6.7 \tab 6.7 \cr
+   Real \tab A column pasted a row down \tab 30 \tab 100 \tab 100 \tab 6.7 \tab 0 \cr
+   Real \tab All slips \tab 240 \tab 64.2 \tab 64.6 \tab 7.1 \tab 0.8 \cr
+   Real \tab None \tab 30 \tab 10 \tab 13.3 \tab 0 \tab 0 \cr
+   Simulated \tab A digit gained \tab 50 \tab 92 \tab 92 \tab 6 \tab 0 \cr
+   Simulated \tab A digit lost \tab 50 \tab 68 \tab 68 \tab 0 \tab 0 \cr
+   Simulated \tab Two cells of a row swapped \tab 50 \tab 100 \tab 100 \tab 16 \tab 0 \cr
+   Simulated \tab Two cells of a column swapped \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Simulated \tab A wrong unit \tab 50 \tab 98 \tab 98 \tab 30 \tab 0 \cr
+   Simulated \tab One row's year mistyped \tab 50 \tab 94 \tab 94 \tab 2 \tab 0 \cr
+   Simulated \tab A whole sheet a year late \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Simulated \tab A column pasted a row down \tab 50 \tab 100 \tab 100 \tab 0 \tab 0 \cr
+   Simulated \tab All slips \tab 400 \tab 69 \tab 69 \tab 6.8 \tab 0 \cr
+   Simulated \tab None \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
 }
 
 

@@ -40,8 +40,8 @@ treatment_years(
 \item{fit, model}{A result of \code{\link[=fit_population]{fit_population()}}.}
 
 \item{treatment, otherwise}{Named lists, each with one value for some covariates or rates: those
-of a treated year, and of an untreated one. By default a switch is otherwise at its
-baseline, and any other covariate at 0.}
+of a treated year, and of an untreated one. By default a switch otherwise has its
+other value, and any other covariate is 0.}
 
 \item{target, reference}{Numeric, in animals. The size at or above which the herd should end; or
 one stage, as in \code{c(adult = 100)}.}
@@ -73,7 +73,8 @@ stage with the greatest weight in \code{prey} gives that share.}
 \value{
 A \code{predation_requirement}. Its \verb{$answer} is the years or the harvest, or \code{NA} if none
 meets the goal. \code{tidy()} has a row for each \code{amount} tried, with its \code{risk}, whether it \code{meets}
-the goal, and the last \code{size} with its 95\% limits. \code{plot()} draws the risk.
+the goal, the last \code{size} with its 95\% limits, and the chance that the animals to take run
+out (\code{p.short}). \code{plot()} draws the risk.
 }
 \description{
 \code{treatment_years()} finds the fewest years of treatment, and \code{\link[=sustainable_harvest]{sustainable_harvest()}} the largest

@@ -32,14 +32,15 @@ calibration_study <- function(seed) {
     draws <- cbind(
       unclass(posterior::as_draws_matrix(fit)), unclass(years[, c("total[15]", "survival[8]")])
     )
-    paths <- tidy(forecast(fit, 5, seed = seed, threads = 1), "paths")
+    closed <- list(closed = list(removals = 0))
+    paths <- tidy(forecast(fit, 5, closed, seed = seed, threads = 1), "paths")
     converged <- glance(fit)$converged
   })
   truth <- c(truth, data$true_total[15], data$true_survival[8])
   list(
     rank = colSums(draws[40 * 1:99, ] < rep(truth, each = 99)), converged = converged,
     ahead = mean(paths$size[paths$year == 20] < data$true_total[20]),
-    doubted = any(grepl("does not fit|contradict|Check the data", capture.output(print(fit))))
+    doubted = any(grepl("does not fit|contradict", capture.output(print(fit))))
   )
 }
 

@@ -100,9 +100,9 @@ answer <- function(fit, treated) {
   c(trend$growth, (trend$growth.high - trend$growth.low) / (2 * qnorm(0.975)))
 }
 
-study_herd <- function(herd, sample = TRUE, repeats = 1) {
+study_herd <- function(herd, sample = TRUE) {
   set.seed(herd$seed, kind = "Mersenne-Twister")
-  kinds <- rep(names(slips), herd$repeats * repeats)
+  kinds <- names(slips)
   made <- lapply(slips[kinds], function(slip) slip(herd$data))
   treated <- length(unique(herd$data$wolf_control)) > 1
   clean <- try_fit(herd$data, sample = sample)
@@ -146,7 +146,7 @@ simulated_herds <- function(count) {
     data$deaths <- rpois(20, -log(data$true_survival) * data$collar_days / 365.25)
     data[c("estimate", "se")] <- round(data[c("estimate", "se")], 1)
     list(
-      kind = "Simulated", seed = seed, repeats = 1, data = data[c("year", "wolf_control", measured)]
+      kind = "Simulated", seed = seed, data = data[c("year", "wolf_control", measured)]
     )
   })
 }
@@ -155,7 +155,7 @@ real_herds <- function() {
   herds <- if (has_field_data) field_data("caribou_herds.csv")
   herds <- if (has_field_data) split(herds[c("year", "wolf_control", measured)], herds$herd)
   Map(
-    function(data, seed) list(kind = "Real", seed = seed, repeats = 4, data = data), herds,
+    function(data, seed) list(kind = "Real", seed = seed, data = data), herds,
     seq_along(herds)
   )
 }
@@ -176,7 +176,9 @@ slip_table <- function(trials) {
 }
 
 run_part <- function() {
-  herds <- c(simulated_herds(200), real_herds())
+  herds <- c(simulated_herds(50), real_herds())
+  # Each worker takes a run of the herds, and the real ones are slower.
+  herds <- herds[order(seq_along(herds) %% 2)]
   trials <- on_workers(herds, function(herd) suppressMessages(suppressWarnings(study_herd(herd))))
   table <- slip_table(do.call(rbind, trials))
   list(

@@ -112,7 +112,7 @@ test_that("rival variances are named, and chains that do not improve are given u
   }
   reason <- function(ess, worst, ...) hopeless_reason(mixed(ess, worst), check$spec, ...)
   rivals <- "spread\\(calves\\) and sd\\(recruitment\\)"
-  expect_message(mention_rivals(mixed(20, "spread(calves)"), check$spec), rivals)
+  expect_message(mention_rivals(mixed(20, "spread(calves)"), check$spec, 4), rivals)
   expect_null(reason(20, "spread(calves)", before = NULL, left = 3))
   expect_match(reason(30, "spread(calves)", before = 20, left = 2), rivals)
   expect_null(reason(80, "survival", before = 20, left = 2))
