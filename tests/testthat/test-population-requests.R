@@ -16,7 +16,7 @@ test_that("lag() goes by year within each herd, and on into a forecast", {
   }
   expected <- as.double(c(2008:2023 >= 2020, 2008:2023 >= 2019))
   expect_identical(design(survival ~ lag(wolf_control, 3)), expected)
-  expect_identical(design(survival ~ dplyr::lag(wolf_control, n = 3)), expected)
+  expect_identical(design(survival ~ stats::lag(wolf_control, n = 3)), expected)
   expect_identical(design(survival ~ lag(wolf_control, default = 1))[c(1:2, 17:18)], c(1, 0, 1, 0))
 
   fit <- short_fit(effects = survival ~ lag(wolf_control, 2))
