@@ -3,7 +3,7 @@
 fit_facts <- function(fit, name) {
   if (inherits(fit, "predation_population_fit")) {
     stop_input(
-      "{.val {name}} is a Bayesian fit, which has no AICc. Compare such fits with {.fn loo::loo}."
+      "{.val {name}} is a Bayesian fit, which has no AICc. Use {.fn rank_hypotheses} for those."
     )
   }
   loglik <- or_null(logLik(fit))

@@ -17,8 +17,8 @@ refuse_idle_lag <- function(expr, env) {
   if (idle) {
     stop_input(c(
       "In {.code {deparse1(expr)}}, {.fn lag} would move nothing.",
-      i = "Put the earlier values in a column of their own. Only the covariates of
-        {.fn fit_population} can be lagged in a formula."
+      i = "Put the earlier values in a column of their own. Only the formulas of
+        {.fn fit_population} can lag a covariate, a stage or a quantity."
     ))
   }
   expr

@@ -1,7 +1,23 @@
-#' Rank hypotheses against observed counts
+#' Rank hypotheses by how well they predict
 #'
-#' Runs each model, and compares its prey with the counts.
+#' Ranks fitted population models by their forecasts of years that were left out, or simulators by
+#' how near they come to the counts.
 #'
+#' # Fitted models
+#' Each model is fitted again to the years before \eqn{t} alone, and forecasts all that was observed
+#' in year \eqn{t}, knowing only its covariates and removals. The score adds up how likely it found
+#' those observations:
+#' \deqn{\textrm{score} = \sum_t \log p(y_t \mid y_1, \ldots, y_{t-1}).}
+#' A term that fits only noise lowers it, so no penalty is needed. The standard error of a difference
+#' between two models is \eqn{\sqrt{n}} times the SD of their \eqn{n} yearly differences, and a lead
+#' of under about two of those could be chance. Several herds' scores add up within each year.
+#'
+#' The first third of the years, and at least four, are not scored. With over ten years to score,
+#' they are forecast in ten blocks, each from the years before it. Only observations that all the
+#' models have are scored. Nor is the year in which a covariate first changes, since a model then has only
+#' its prior to go by. The model that forecasts best need not have the true cause: see [check_effect()].
+#'
+#' # Simulators
 #' A perfect model has the line of observed on predicted at slope 1 and intercept 0, and no
 #' \eqn{RSS = \sum (observed - predicted)^2}. AICc is that of normal errors about the predictions.
 #' The models are not fitted here, so by default each has one parameter, the error variance.
@@ -10,12 +26,21 @@
 #' with six or more counts, resamples the years. Every model gets the same random numbers. A count
 #' that the models start from is matched by all of them, and is better left out.
 #'
-#' @param models A named list of yearly simulators, such as those of [harvest_model()].
-#' @param observed A data frame with numeric columns `year` and `prey`, and optionally `se`.
-#' @param k Integers. Each model's number of parameters that were fitted to these counts, plus 1.
-#' @param n Integer. The number of bootstrap replicates.
+#' @param models A named list of results of [fit_population()]; or of yearly simulators, such as
+#'   those of [harvest_model()].
+#' @param years Integers. For fits, the years to forecast.
+#' @param x A ranking of fits.
+#' @param what Character. The table of `"models"`, or of each model's scores in the `"years"`.
+#' @param ... Not used.
+#' @param observed For simulators, a data frame with numeric columns `year` and `prey`, and optionally `se`.
+#' @param k Integers. Each simulator's number of parameters that were fitted to these counts, plus 1.
+#' @param n Integer. The number of bootstrap replicates, for simulators.
 #' @inheritParams life_stage_simulation
-#' @return A table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
+#' @return For fits, a data frame with the best first: `model`, the years scored (`n`), `score`, how
+#'   far it is behind the best (`delta`), the `std.error` of that, and whether its refits
+#'   `converged`. `plot()` shows in which years the lead was won.
+#'
+#'   For simulators, a table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
 #'   `ssr` (also named `rss`), and the bootstrap medians `slope.median`, `intercept.median` and
 #'   `rss.median`. `plot(x, what)` shows `"agreement"`, observed against predicted, or the
 #'   `"trajectories"`.
@@ -27,14 +52,30 @@
 #' ))
 #' ranking
 #' plot(ranking)
+#'
+#' # Does a count grow or fall with the year's snow?
+#' counts <- data.frame(year = 1:9, snow = c(3, 9, 4, 8, 2, 7, 1, 9, 5))
+#' counts$seen <- c(500, 590, 475, 525, 450, 555, 510, 680, 545)
+#' steady <- fit_population(
+#'   stage_model(deer ~ growth * deer), growth ~ lognormal(mean = 1, sd = 0.1), counts,
+#'   effects = growth ~ (1 | year), observed = seen ~ lognormal(deer, cv = 0.05), seed = 1
+#' )
+#' snowy <- update(steady, effects = growth ~ snow + (1 | year), data = counts)
+#' rank_hypotheses(list(steady = steady, snow = snowy))
 #' @export
 rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
-                            threads = getOption("predation.threads", 2)) {
+                            threads = getOption("predation.threads", 2), years = NULL) {
   check_given(models, "models")
   if (!is.list(models) || is.object(models) || !rlang::is_named(models)) {
-    stop_input("{.arg models} must be a named list of simulators.")
+    stop_input("{.arg models} must be a named list of fits, or of simulators.")
   }
   check_distinct(names(models), "model name")
+  if (any(vapply(models, inherits, logical(1), "predation_population_fit"))) {
+    given <- c(observed = !missing(observed), k = !missing(k), n = !missing(n))
+    for (name in names(which(given))) warn_unused(name, "fits are scored on their own data")
+    return(rank_fits(models, years, seed, threads))
+  }
+  if (!is.null(years)) warn_unused("years", "simulators are scored on all of `observed`")
   observed <- observed_counts(observed)
   k <- check_numbers(k, 0)
   if (!length(k) %in% c(1, length(models))) {
@@ -69,6 +110,11 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
   ))
   paths <- bind_tables(Map(function(x, name) cbind(model = name, x$path), results, names(models)))
   new_aicc_table(table, class = "predation_hypotheses", observed = observed, paths = paths)
+}
+
+# The method lies with the fitted model, of which the simulators know nothing.
+rank_fits <- function(models, years, seed, threads) {
+  UseMethod("rank_fits", Find(function(x) inherits(x, "predation_population_fit"), models))
 }
 
 observed_counts <- function(observed) {

@@ -3,9 +3,9 @@
 path_facts <- c("taken", "short", "negative", "not_finite")
 
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
-# and `shares`; the yearly `removals`, `releases` and `harvest`; and perhaps the stages whose
-# removals are `needed`. `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf,
-# and their `first_draw`, and may count an `excess`.
+# and `shares`; the yearly `removals`, `releases` and `harvest`; and perhaps each leaf's
+# `correlation`, and the stages whose removals are `needed`. `inputs(first, count)` gives some paths'
+# `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
 #
 # Returns `values`, with a row a path and a column for each output and year; the paths' `facts`;
 # and the total `excess`.
@@ -13,6 +13,7 @@ project_paths <- function(design, inputs, settings, label) {
   years <- length(design$harvest)
   width <- years * length(design$model$output_node)
   design$needed <- rep_len(as.integer(design$needed %||% TRUE), length(design$noise))
+  design$correlation <- design[["correlation"]] %||% rep(-1L, length(design$sd))
   design <- c(design, list(
     seed = settings$seed, label = label, threads = as.vector(settings$threads)
   ))

@@ -3,12 +3,11 @@
 # The hunt goes on as in this many last years.
 recent_years <- 3
 
-# A treatment or a category stays as it last was, and a measurement is at its mean.
-held_covariates <- function(unit, spec, rows) {
-  lapply(setNames(nm = setdiff(driving_data(unit, spec), spec$time)), function(name) {
-    own <- unit$data[[name]][rows]
-    if (is_discrete(column_scale(unit, name))) own[length(own)] else mean(own)
-  })
+# What the years had in common, as a column of year_comparison(), goes on as in the last of them.
+held_year_means <- function(unit, name, years) {
+  means <- unit$data[[name]][match(calendar(unit), unit$rows$year)]
+  values <- means[match(years, calendar(unit))]
+  replace(values, is.na(values), mean(utils::tail(means, recent_years)))
 }
 
 # The `numbers` of each stage that go on being removed: the mean of the last `rows`. A hunt with two
@@ -43,9 +42,13 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
   data <- take_rows(scenario_data(plan, actions), plan$years %in% plan$set_years)
   covariates <- lapply(setdiff(settable(plan)$covariates, unsaid), function(name) {
     set <- plan$set_years %in% actions$year[actions$action == "set" & actions$of == name]
-    usual <- if (!is_discrete(column_scale(plan$unit, name))) " (its mean)"
-    labels <- ifelse(set, setting_text(data[[name]]), paste0(setting_text(data[[name]]), usual))
-    if (!any(set) && !any(is_recorded(plan))) {
+    labels <- setting_text(data[[name]])
+    drawn <- name %in% plan$environment$names
+    if (drawn) {
+      years <- paste(plan$environment$years, collapse = "-")
+      labels[!set] <- paste("drawn afresh from the years", years)
+    }
+    if (!drawn && !any(set | is_recorded(plan))) {
       return(paste(name, "stays at", labels[1]))
     }
     paste(name, "is", runs_text(replace(labels, !set & is_recorded(plan), "as recorded"), plan))

@@ -6,18 +6,28 @@
 # yearly   whether there is a value each year, or just one
 # sd       the parameter that is an effect's SD; NA for a stage
 # target   the parameter that an effect adds to
+# correlation  the parameter that ties a year effect to the last year's, or NA
+# free     whether each year's rate has the rate's own prior
 
 # `targets` has, for each parameter that is the SD of an effect, the one that the effect adds to.
 block_table <- function(parameters, targets, spec) {
   sd <- which(!is.na(targets))
   yearly <- parameters$role[sd] != "herd sd"
   name <- ifelse(yearly, paste0(".y", cumsum(yearly)), paste0(".h", cumsum(!yearly)))
+  shared <- parameters$role[sd] == "shared sd"
+  rate <- parameters$rate[sd]
+  kind <- vapply(seq_along(sd), function(k) year_kind(spec, rate[k], shared[k]), "")
+  correlation <- match(correlation_term(rate), parameters$term)
   none <- NA_integer_
   blocks <- rbind(
-    new_table(name = spec$stages, shared = FALSE, yearly = TRUE, sd = none, target = none),
     new_table(
-      name = name, shared = parameters$role[sd] == "shared sd", yearly = yearly, sd = sd,
-      target = targets[sd]
+      name = spec$stages, shared = FALSE, yearly = TRUE, sd = none, target = none,
+      correlation = none, free = FALSE
+    ),
+    new_table(
+      name = name, shared = shared, yearly = yearly, sd = sd, target = targets[sd],
+      correlation = replace(correlation, !yearly | kind != "runs", NA),
+      free = yearly & kind == "free"
     )
   )
   take_rows(blocks, order(block_tiers(blocks)))
@@ -66,6 +76,7 @@ block_programs <- function(unit, spec) {
   leaf <- ifelse(blocks$yearly, match(blocks$name, leaves), blocks$target)
   sees <- guide_sights(unit, spec, leaf)
   survival <- ifelse(is_warped(unit), blocks$target, NA)
+  free <- ifelse(blocks$free, blocks$target, NA)
   sizes <- block_sizes(unit)
   from_zero <- function(index) as.integer(or_zero(index) - 1)
   lapply(seq_len(nrow(blocks)), function(b) {
@@ -73,6 +84,7 @@ block_programs <- function(unit, spec) {
     if (is.na(blocks$sd[b])) guide <- first_guide(guide, unit, blocks$name[b], sees[[b]] == leaf[b])
     list(
       tier = block_tiers(blocks)[b], leaf = from_zero(leaf[b]), sd = from_zero(blocks$sd[b]),
+      correlation = from_zero(blocks$correlation[b]), free = from_zero(free[b]),
       survival = from_zero(survival[b]), sees = from_zero(sees[[b]]), guide = guide
     )
   })

@@ -3,7 +3,7 @@
 # The user's columns that the life cycle or the effects depend on.
 driving_data <- function(unit, spec) {
   names <- all.vars(as.expression(driving_columns(unit, spec)))
-  setdiff(names, usual_column(dynamic_covariates(unit)))
+  setdiff(names, c(usual_column(dynamic_covariates(unit)), year_mean_columns(unit)))
 }
 
 is_discrete <- function(covariate) !is.null(covariate$levels) || isTRUE(covariate$binary)
@@ -29,6 +29,7 @@ setting_columns <- function(unit, spec, herd, setting = list()) {
     scale <- column_scale(unit, name)
     row[[name]] <- setting$data[[name]] %||% scale$reference %||% scale$levels[1]
   }
+  row[year_mean_columns(unit)] <- 0
   columns <- driving_columns(unit, spec)
   discrete <- Filter(is_discrete, unit$covariates)
   # lag(x) must be replaced before the x within it.

@@ -171,19 +171,21 @@ data_numbers <- function(expr, data, spec) {
 function_scope <- function(spec) formula_scope(functions = spec$functions)
 
 # As that, with a lag() that goes by each row's herd and year. Before a herd's first year, a
-# covariate was as in that year. Data that are `steady` stand for any number of like years.
+# covariate was as in that year. Data that are `steady` stand for any number of like years. A
+# forecast's data may have many a `.path` in place of herds.
 data_scope <- function(data, spec) {
   lag <- function(x, k = 1, default = NULL, n = k) {
     n <- check_count(n, 0, most_fitted_years, "lag")
     if (isTRUE(attr(data, "steady")) || length(x) != nrow(data)) {
       return(x)
     }
-    herd <- if (is.null(spec$by)) rep(1L, length(x)) else sorted_codes(data[[spec$by]])
+    herd <- data[[".path"]] %||%
+      if (is.null(spec$by)) rep(1L, length(x)) else sorted_codes(data[[spec$by]])
     year <- data[[spec$time]]
-    first <- stats::ave(year, herd, FUN = min)
-    wanted <- pmax(year - n, first)
     sorted <- order(herd, year)
-    place <- function(year) (herd - 1) * most_fitted_years + year - first
+    first <- year[sorted][match(herd, herd[sorted])]
+    wanted <- pmax(year - n, first)
+    place <- function(at) (herd - 1) * (max(year - first) + 1) + at - first
     values <- x[sorted[findInterval(place(wanted), place(year)[sorted])]]
     if (is.null(default)) values else replace(values, year - n < first, default)
   }

@@ -250,9 +250,10 @@ unit_remarks <- function(unit, spec) {
   c(
     groups_note(spec), newborn_note(spec), release_note(unit), baseline_notes(unit),
     if (!is.null(spec[["year_start"]])) paste0("A year runs ", year_span(spec$year_start), "."),
-    if (is_lagged(unit) && is.null(spec$functions[["lag"]])) {
+    if ((is_lagged(unit) || length(unit$lags) > 0) && is.null(spec$functions[["lag"]])) {
       "Before a herd's first year, a lagged covariate is taken to have been as in that year."
     },
+    free_note(unit),
     if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(

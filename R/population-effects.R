@@ -1,31 +1,27 @@
 # The formulas that put covariates, year effects and herd effects on a rate.
 
-# Returns the `variables`, each fixed term as the names of those that it multiplies, whether there
-# is a `year` effect of each herd's own or a `shared_year`, which no formula yet asks for, and the
-# terms that vary by `herd`, where "1" is the rate itself.
+# Returns the `variables`, each fixed term as the names of those that it multiplies, the `years` as
+# they were written (see population-years.R), and the terms that vary by `herd`, where "1" is the
+# rate itself.
 read_effect <- function(formula, table) {
   refuse_specials(formula[[3]], setdiff(special_terms, "offset"))
-  random <- list(year = FALSE, shared_year = FALSE, herd = character())
-  effect <- c(fixed_terms(formula[[3]], formula), random)
+  effect <- c(fixed_terms(formula[[3]], formula), list(years = list(), herd = character()))
   for (bar in effect$bars) {
-    group <- expression_name(bar[[3]])
-    inside <- fixed_terms(bar[[2]], formula, intercept_needed = FALSE)
-    if (group %in% c(table$time, "year") && length(inside$terms) == 0) {
-      effect$year <- TRUE
-    } else if (identical(group, table$by)) {
+    inside <- if (is_bar(bar)) fixed_terms(bar[[2]], formula, intercept_needed = FALSE)
+    if (is_bar(bar) && identical(expression_name(bar[[3]]), table$by)) {
       effect$herd <- union(effect$herd, c(if (inside$intercept) "1", names(inside$terms)))
       effect$terms[names(inside$terms)] <- inside$terms
       effect$variables[names(inside$variables)] <- inside$variables
     } else {
-      stop_input(c(
-        "{.code ({deparse1(bar)})} is not a random effect that this model has.",
-        i = "There is {.code (1 | {table$time})}; and for herds, once their column is named in
-          {.arg by}, {.code (1 | herd)} and {.code (covariate | herd)}."
-      ))
+      effect$years <- with_year_term(effect$years, bar, table, plain = length(inside$terms) == 0)
     }
   }
-  effect[c("variables", "terms", names(random))]
+  effect[c("variables", "terms", "years", "herd")]
 }
+
+is_bar <- function(expr) rlang::is_call(expr, c("|", "||"))
+
+is_random_term <- function(expr) is_bar(expr) || rlang::is_call(expr, c("ar1", "free"))
 
 fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   terms <- with_user_code(
@@ -41,10 +37,13 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   }
   variables <- as.list(attr(terms, "variables"))[-1]
   names(variables) <- vapply(variables, expression_name, "")
-  bars <- vapply(variables, rlang::is_call, logical(1), c("|", "||"))
+  bars <- vapply(variables, is_random_term, logical(1))
   members <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
     names(variables)[attr(terms, "factors")[, k] > 0]
   })
+  for (names in Filter(function(names) length(names) > 1 && any(bars[names]), members)) {
+    stop_input("In {.code {deparse1(formula)}}, {.code {names[bars[names]]}} must stand alone.")
+  }
   members <- Filter(function(names) !any(bars[names]), members)
   names(members) <- vapply(members, paste, "", collapse = ":")
   list(

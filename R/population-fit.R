@@ -239,6 +239,7 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
 
   herds <- seq_len(nrow(table$keys))
   spec$pooled <- is_pooled(pool, spec, length(herds))
+  spec$effects <- Map(with_year_kinds, spec$effects, names(spec$effects), list(spec))
   units <- lapply(if (spec$pooled) list(herds) else herds, function(herds) {
     new_unit(spec, table, herds)
   })
@@ -275,9 +276,7 @@ kept_formulas <- function(formulas, spec) {
 #' @rdname population-methods
 #' @export
 update.predation_population_fit <- function(object, ...) {
-  if (is.null(object$arguments)) {
-    stop_input("Version 0.2.0 did not keep its arguments: run {.fn fit_population} again.")
-  }
+  check_refittable(object)
   changes <- rlang::enquos(...)
   unknown <- setdiff(rlang::names2(changes), names(formals(fit_population)))
   if (length(unknown) > 0) {
@@ -298,6 +297,12 @@ update.predation_population_fit <- function(object, ...) {
 
 #' @export
 update.predation_population_check <- update.predation_population_fit
+
+check_refittable <- function(fit) {
+  if (is.null(fit$arguments)) {
+    stop_input("Version 0.2.0 did not keep its arguments: run {.fn fit_population} again.")
+  }
+}
 
 is_pooled <- function(pool, spec, herds) {
   shared <- any(lengths(lapply(spec$effects, `[[`, "herd")) > 0)

@@ -142,7 +142,8 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
                                               threshold = NULL, target = NULL, baseline = NULL,
                                               herds = NULL, n = 4000, level = 0.95, seed = NULL,
                                               threads = getOption("predation.threads", 2), ...,
-                                              management = NULL, hunt = c("numbers", "shares")) {
+                                              management = NULL, hunt = c("numbers", "shares"),
+                                              environment = NULL) {
   check_no_dots(...)
   object <- current_fit(object)
   hunt <- check_choice(hunt, c("numbers", "shares"))
@@ -155,7 +156,9 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
     years %||% (10 * is.null(from)), as.integer(is.null(from)), most_forecast_years, "years"
   )
   goals <- list(threshold = threshold, target = target, baseline = baseline)
-  again <- c(list(object), mget(c("years", "scenarios", "from", "herds", "hunt")), goals)
+  asked <- mget(c("years", "scenarios", "from", "herds", "hunt", "environment"))
+  again <- c(list(object), asked, goals)
+  roles <- forecast_roles(object, environment)
   herds <- chosen_herds(object, herds, "herds")
   if (!is.null(from)) {
     if ("actual" %in% names(scenarios)) {
@@ -166,7 +169,7 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
 
   settings <- forecast_settings(n, level, seed, threads)
   result <- new_forecast(
-    function(k) fit_plan(object, herds[k], ahead, settings$seed, from, hunt == "shares"),
+    function(k) fit_plan(object, herds[k], ahead, settings, roles, from, hunt == "shares"),
     take_rows(object$keys, herds), scenarios, goals, settings
   )
   result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
@@ -251,7 +254,7 @@ forecast_herd <- function(plan, scenarios, runs) {
     unlist(Map(lapse_notes, scenarios, names(scenarios), list(plan))),
     scaled_size_note(scenarios, spec), shared_survivors_note(spec, unlist(part("median"))),
     one_stage_note(spec, unlist(part("median"))),
-    if (is.null(plan$herd)) newborn_note(spec) else misfit_note(plan)
+    if (is.null(plan$herd)) c(plan[["notes"]], newborn_note(spec)) else misfit_note(plan)
   )
   doubts <- Map(function(scenario, run) {
     borrowed <- if (any(is_recorded(plan))) borrowed_hunt_doubts(run, runs[[1]], scenario, plan)

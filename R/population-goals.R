@@ -29,6 +29,7 @@
 #' @param herd Character. The herd, if the fit has several.
 #' @param n Integer. The paths for each candidate.
 #' @inheritParams fit_population
+#' @inheritParams forecast-population
 #' @param ... Not used.
 #' @return A `predation_requirement`. Its `$answer` is the years or the harvest, or `NA` if none
 #'   meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether it `meets`
@@ -45,12 +46,11 @@
 #' @export
 treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, years = 10, risk = 0.2,
                             herd = NULL, n = 4000, seed = NULL,
-                            threads = getOption("predation.threads", 2)) {
+                            threads = getOption("predation.threads", 2), environment = NULL) {
   fit <- current_fit(check_class(fit, "predation_population_fit", "fit_population"))
   check_given(treatment, "treatment")
-  goal <- new_goal(
-    fit, herd, target, "target", years, risk, forecast_settings(n, 0.95, seed, threads)
-  )
+  settings <- forecast_settings(n, 0.95, seed, threads)
+  goal <- new_goal(fit, herd, target, "target", years, risk, settings, environment)
   treatment <- as.list(treatment)
   otherwise <- as.list(otherwise %||% untreated(treatment, goal$plan))
   single <- function(x) {
@@ -106,13 +106,13 @@ untreated <- function(treatment, plan) {
 #' @export
 sustainable_harvest.predation_population_fit <- function(
   model, prey = NULL, reference = NULL, years = 10, risk = 0.2, share = FALSE, scenario = list(),
-  herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...
+  herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...,
+  environment = NULL
 ) {
   check_no_dots(...)
   model <- current_fit(model)
-  goal <- new_goal(
-    model, herd, reference, "reference", years, risk, forecast_settings(n, 0.95, seed, threads)
-  )
+  settings <- forecast_settings(n, 0.95, seed, threads)
+  goal <- new_goal(model, herd, reference, "reference", years, risk, settings, environment)
   weights <- hunted_stages(prey, model$spec)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
   base <- read_scenario(scenario, "scenario", goal$plan)
@@ -204,11 +204,11 @@ largest_meeting <- function(meets, most) {
   low
 }
 
-new_goal <- function(fit, herd, size, size_arg, years, risk, settings) {
+new_goal <- function(fit, herd, size, size_arg, years, risk, settings, environment) {
   index <- chosen_herds(fit, herd, "herd", several = FALSE)
   years <- check_count(years, max = most_forecast_years)
   check_memory(16 * settings$n * years, "This search", "Use a smaller `n`.")
-  plan <- fit_plan(fit, index, years, settings$seed)
+  plan <- fit_plan(fit, index, years, settings, forecast_roles(fit, environment))
   keys <- take_rows(fit$keys, index)
   if (!is.null(size)) size <- check_numbers(unlist(size), 0, arg = size_arg)
   named <- !is.null(size) && names_terms(size, keys, plan, size_arg)

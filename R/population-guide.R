@@ -22,8 +22,9 @@ guide_sights <- function(unit, spec, leaf) {
       parameters <- utils::head(parameters[order(distance[parameters])], most_seen_parameters)
       predictors <- if (own_years) bearing(match(names(unit$linear), leaves))
     }
-    # A stage that is still to be drawn is seen as its mean.
-    in_year <- seq_len(nrow(blocks)) < b | (own_years & is.na(blocks$sd))
+    # A stage that is still to be drawn is seen as its mean, as is an effect in a run.
+    seen_up_to <- b - is.na(blocks$correlation[b])
+    in_year <- seq_len(nrow(blocks)) <= seen_up_to | (own_years & is.na(blocks$sd))
     values <- if (blocks$yearly[b]) bearing(leaf[in_year & blocks$yearly])
     sort(c(parameters, values, predictors))
   })
@@ -39,7 +40,7 @@ linked_leaves <- function(unit, spec, leaf) {
       c(behind(list(element)), stage[c(to, from)])
     }, unit$elements, spec$model$to, spec$model$from),
     lapply(unit$streams, function(stream) behind(stream$arguments)),
-    Map(c, leaf, unit$blocks$sd)
+    Map(c, leaf, unit$blocks$sd, unit$blocks$correlation)
   )
   members <- vapply(together, is.element, logical(length(leaves)), el = seq_along(leaves))
   tcrossprod(members) > 0

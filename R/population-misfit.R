@@ -73,7 +73,7 @@ stream_rates <- function(stream, unit, spec) {
   intersect(unit$parameters$term[unit$parameters$role == "rate"], behind)
 }
 
-varying_rates <- function(spec) names(Filter(function(effect) effect$year, spec$effects))
+varying_rates <- function(spec) names(Filter(function(effect) effect[["year"]], spec$effects))
 
 # Only what the model lacks.
 scatter_remedies <- function(stream, unit, spec) {

@@ -3,11 +3,13 @@
 # A plan has a `unit`, its `spec` and the `herd`; the `years` simulated, from the one whose numbers
 # are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
 # if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
-# from their `sd`. `noise` is the chance that was fitted. See project_paths(). `named` tells the
+# from their `sd` and `correlation`. `noise` is the chance that was fitted. See project_paths(). `named` tells the
 # herd from the fit's others. A fit's plan has the `last` year of its data, and for lags the rows
-# `before` its own. With `shares`, the hunt takes those in place of its numbers.
+# `before` its own. With `shares`, the hunt takes those in place of its numbers. Its `environment`
+# has the `names` of the covariates that are drawn afresh, from which `years`, and each path's `rows`
+# of the data.
 
-fit_plan <- function(fit, index, ahead, seed, from = NULL, by_shares = FALSE) {
+fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
   unit <- place$unit
   spec <- fit$spec
@@ -24,14 +26,13 @@ fit_plan <- function(fit, index, ahead, seed, from = NULL, by_shares = FALSE) {
   kept <- which(seen >= from - 1)
   years <- seq(seen[kept[1]], last + ahead)
 
-  future <- length(kept) + seq_len(ahead)
   data <- take_rows(unit$data, rows[c(kept, rep(length(rows), ahead))])
   data[[spec$time]] <- years
-  held <- held_covariates(unit, spec, rows)
-  for (name in names(held)) data[[name]][future] <- held[[name]]
+  for (name in year_mean_columns(unit)) data[[name]] <- held_year_means(unit, name, years)
   hunt <- held_removals(unit, rows)
-  inputs <- fitted_inputs(unit, spec, place$herd, kept, years, seed)
+  inputs <- fitted_inputs(unit, spec, place$herd, kept, years, settings$seed)
   effects <- year_effects(unit)
+  effects <- take_rows(effects, match(names(inputs), effects$name))
   labels <- group_labels(fit$keys)
   list(
     unit = unit, spec = spec, herd = place$herd, years = years, set_years = seq(from, last + ahead),
@@ -40,7 +41,9 @@ fit_plan <- function(fit, index, ahead, seed, from = NULL, by_shares = FALSE) {
     before = take_rows(unit$data, rows[seq_len(kept[1] - 1)]),
     shares = if (by_shares) hunted_shares(unit, spec, rows[kept], hunt, ahead),
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
-    sd = effects$sd[match(names(inputs), effects$name)],
+    sd = effects$sd, correlation = effects$correlation,
+    environment = plan_environment(unit, rows, roles, ahead, settings),
+    unclear = roles$name[!roles$sure & varying_in(unit, rows, roles$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
     removals = cbind(
       unit$removals[, rows[kept], drop = FALSE],
@@ -56,7 +59,12 @@ fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
   inputs <- c(
     lapply(matrix_columns(parameters, leaf_names("p", ncol(parameters))), as.matrix),
     herd_states(unit, herd, TRUE, kept[1])[spec$stages],
-    herd_states(unit, herd, TRUE, kept)[year_effects(unit)$name]
+    herd_states(unit, herd, TRUE, kept)[year_effects(unit)$name],
+    lapply(unit$lags, function(lag) {
+      # Later years look back to years of the path itself.
+      given <- if (kept[1] == 1) 1 else min(lag$years, length(years))
+      lag_values(lag, unit, herd, seq_len(nrow(parameters)), kept[1] - 1 + seq_len(given))
+    })
   )
   for (block in which(unit$blocks$shared)) {
     inputs[[unit$blocks$name[block]]] <- shared_input(unit, block, years, seed)
@@ -67,11 +75,14 @@ fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
 # A shared effect must be the same in every herd's paths, so its new years are drawn here.
 shared_input <- function(unit, block, years, seed) {
   name <- unit$blocks$name[block]
+  sd <- unit$draws[, unit$blocks$sd[block]]
+  correlation <- unit$blocks$correlation[block]
+  rho <- if (is.na(correlation)) 0 else unit$draws[, correlation]
   fitted <- match(years, calendar(unit))
   values <- unit$latent[[name]][, fitted, drop = FALSE]
   for (k in which(is.na(fitted))) {
     z <- stats::qnorm(random_uniforms(nrow(values), 1, seed, paste(name, years[k])))
-    values[, k] <- unit$draws[, unit$blocks$sd[block]] * z
+    values[, k] <- rho * values[, k - 1] + sd * sqrt(1 - rho^2) * z
   }
   values
 }
@@ -104,13 +115,18 @@ scenario_data <- function(plan, actions) {
   data
 }
 
-# The values of some of the unit's `columns` in each of the plan's years.
+# The values of some of the unit's `columns`, with a column for each of the plan's years. There is a
+# row for each path's environment, or else just one.
 scenario_columns <- function(plan, actions, columns) {
   data <- scenario_data(plan, actions)
   if (is_lagged(plan$unit)) data <- rbind(plan$before, data)
-  lapply(
-    columns, function(expr) utils::tail(data_numbers(expr, data, plan$spec), length(plan$years))
-  )
+  own <- utils::tail(seq_len(nrow(data)), length(plan$years))
+  drawn <- vapply(columns, function(expr) any(all.vars(expr) %in% plan$environment$names), TRUE)
+  paths <- if (any(drawn)) weather_data(data, plan, actions)
+  Map(function(expr, drawn) {
+    values <- data_numbers(expr, if (drawn) paths else data, plan$spec)
+    matrix(values, ncol = nrow(data))[, own, drop = FALSE]
+  }, columns, drawn)
 }
 
 # The `model` for C, and the yearly values of its `columns`.
@@ -118,7 +134,7 @@ scenario_program <- function(plan, actions, outputs) {
   unit <- plan$unit
   needed <- names(unit$columns) %in% names_behind(c(unit$elements, outputs), unit$definitions)
   columns <- scenario_columns(plan, actions, unit$columns[needed])
-  if (!all(is.finite(unlist(columns)))) {
+  if (!all(is.finite(unlist(columns, use.names = FALSE)))) {
     stop_input("A scenario makes a covariate blank or not finite.")
   }
 
@@ -169,9 +185,10 @@ scenario_removals <- function(plan, actions) {
 
 run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   program <- scenario_program(plan, scenario$actions, outputs)
-  sd <- as.integer(or_zero(as.double(plan$sd)[seq_len(program$model$leaves)]) - 1)
+  by_leaf <- function(index) as.integer(or_zero(as.double(index)[seq_len(program$model$leaves)]) - 1)
   design <- c(
-    list(model = program$model, chance = TRUE, sd = sd, noise = plan$noise, needed = needed),
+    list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
+    list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation)),
     scenario_removals(plan, scenario$actions)
   )
   herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]

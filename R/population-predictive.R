@@ -85,12 +85,16 @@ pointwise_log_likelihood <- function(unit, spec) {
   pieces <- over_streams(unit, seq_len(nrow(unit$draws)), NULL, function(scored, stream) {
     rows <- take_rows(unit$rows, scored$rows)
     colnames(scored$density) <- paste0(stream$name, " ", rows$year, in_group(unit$keys, rows$herd))
-    list(values = scored$density, observed = new_table(
-      column = expression_name(spec$streams[[stream$name]]$y), year = rows$year,
-      herd = joining_keys(unit$keys)[rows$herd], y = rowSums(stream$y)[scored$rows]
-    ))
+    list(values = scored$density, observed = stream_observations(stream, scored$rows, unit, spec))
   })
   do.call(c, unname(pieces))
+}
+
+stream_observations <- function(stream, rows, unit, spec) {
+  new_table(
+    column = expression_name(spec$streams[[stream$name]]$y), year = unit$rows$year[rows],
+    herd = joining_keys(unit$keys)[unit$rows$herd[rows]], y = rowSums(stream$y)[rows]
+  )
 }
 
 # loo pairs two fits' observations by position, so their order must not depend on how the model was

@@ -16,7 +16,7 @@ print.predation_population_fit <- function(x, ...) {
 
 say_fit_notes <- function(fit) {
   remarks <- merged_notes(fit$keys, lapply(fit$units, unit_remarks, fit$spec))
-  notes <- unique(c(doubt_notes(fit), experiment_note(fit), remarks))
+  notes <- unique(c(doubt_notes(fit), experiment_notes(fit), remarks))
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
   if (length(notes) > most) {
@@ -34,7 +34,9 @@ print.predation_population_check <- function(x, ...) {
   fixed <- setdiff(x$spec$rates, x$units[[1]]$parameters$term)
   fixed <- lapply(fixed, function(name) list2DF(new_parameter(name, "rate", x$spec$prior)))
   parameters <- bind_tables(c(lapply(x$units, `[[`, "parameters"), fixed))
-  parameters <- take_rows(parameters, !duplicated(parameters$term))
+  blocks <- x$units[[1]]$blocks
+  priorless <- x$units[[1]]$parameters$term[blocks$sd[blocks$free]]
+  parameters <- take_rows(parameters, !duplicated(parameters$term) & !parameters$term %in% priorless)
   text <- vapply(seq_len(nrow(parameters)), function(k) {
     prior_text(take_rows(parameters, k), x$level)
   }, "")
@@ -206,11 +208,10 @@ say_effects <- function(effects, fit) {
   for (title in unique(paste0(effects$covariate, ", ", effects$change))[nrow(effects) > 0]) {
     table <- effects[paste0(effects$covariate, ", ", effects$change) == title, ]
     apart <- length(fit$units) > 1
-    signed <- function(x) format_fixed(x, 3, signed = TRUE)
     say_table(setNames(
       list(
         effect_labels(table, fit), format_fixed(table$before), format_fixed(table$after),
-        with_interval(table$estimate, table$conf.low, table$conf.high, signed),
+        signed_effect(table),
         format_sampled_chance(table$probability)
       ),
       c(title, if (apart) "Lambda from" else "From", "To", "Effect", "Chance of a rise")
@@ -236,17 +237,23 @@ say_rates <- function(unit, spec, level) {
   ), most = 12)
 }
 
-experiment_note <- function(fit) {
+# What an effect rests on, and where to find out if it holds.
+experiment_notes <- function(fit) {
   varied <- vapply(fit$units, function(unit) {
     any(vapply(unit$covariates, function(x) isTRUE(x$varies), logical(1)))
   }, logical(1))
   if (!any(varied)) {
     return(NULL)
   }
-  if (fit$spec$pooled) {
-    return("Unless herds and years were treated at random, this is no experiment: an effect may
-      belong to whatever else set them apart.")
+  doubt <- if (fit$spec$pooled) {
+    "Unless herds and years were treated at random, this is no experiment: an effect may belong to
+      whatever else set them apart."
+  } else {
+    "A before-after contrast in one herd is no experiment: whatever else changed in the same years
+      is counted in the effect."
   }
-  "A before-after contrast in one herd is no experiment: whatever else changed in the same years is
-    counted in the effect."
+  roles <- forecast_roles(fit)
+  checkable <- any(lengths(lapply(fit$units, checked_contrasts, fit$spec, roles)) > 0)
+  advice <- if (checkable) "Before you rely on it, run check_effect() on this fit."
+  c(paste(c(squish(doubt), advice), collapse = " "), comparison_notes(fit), apart_note(fit))
 }

@@ -3,9 +3,10 @@
 # In the order of src/population-priors.h.
 prior_kinds <- c("constant", "normal", "lognormal", "beta", "gamma", "exponential", "half_normal")
 
-# One parameter. `role` is "rate", "effect", "shared sd", "sd", "herd sd" or "spread". A row of
-# `prior` with the term's name, or else with that of its `whole` factor, replaces the default. That
-# is normal about 0 for an effect and otherwise exponential, with the given `scale`.
+# One parameter. `role` is "rate", "effect", "shared sd", "sd", "correlation", "herd sd" or
+# "spread". A row of `prior` with the term's name, or else with that of its `whole` factor, replaces
+# the default. With the given `scale`, that is normal about 0 for an effect, and exponential for an
+# SD. A correlation's is beta(2, 2), stretched from -1 to 1.
 new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, link = "none",
                           whole = term) {
   given <- match(if (term %in% prior$name) term else whole, prior$name)
@@ -13,19 +14,29 @@ new_parameter <- function(term, role, prior, rate = NA_character_, scale = 1, li
     take_rows(prior, given)
   } else if (role == "effect") {
     prior_row("normal", 0, scale)
+  } else if (role == "correlation") {
+    stretched_row(0, sqrt(1 / 5), -1, 1)
   } else {
     prior_row("exponential", scale, scale)
   }
-  lowest <- if (row$distribution == "constant") row$mean else prior_range(row)$low
-  if (lowest < 0 && !role %in% c("rate", "effect")) {
-    stop_input("{.field {term}} cannot be negative: fix it, or use a prior such as half_normal().")
-  }
+  check_prior_range(row, term, role)
   shape <- prior_shape(row)
   if (shape$kind == "constant" && link != "none") shape$a <- links[[link]]$to(shape$a)
   list(
     term = term, role = role, rate = rate, kind = shape$kind, a = shape$a, b = shape$b,
     low = shape$low %||% 0, span = shape$span %||% 1, link = link, default = is.na(given)
   )
+}
+
+check_prior_range <- function(row, term, role) {
+  fixed <- row$distribution == "constant"
+  range <- if (fixed) row$mean else unlist(prior_range(row))
+  if (role == "correlation" && any(outside(range, -1, 1, open = fixed))) {
+    stop_input("{.field {term}} lies between -1 and 1: use a prior such as uniform(0, 1).")
+  }
+  if (range[1] < 0 && !role %in% c("rate", "effect", "correlation")) {
+    stop_input("{.field {term}} cannot be negative: fix it, or use a prior such as half_normal().")
+  }
 }
 
 # The numbers `a` and `b` of MODEL.md, "Parameters", from a mean and an SD.

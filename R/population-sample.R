@@ -19,21 +19,23 @@ population_windows <- function(unit, spec, model) {
 
 # The model as src/r-population.c has it.
 population_program <- function(unit, spec) {
-  parameters <- unit$parameters
   columns <- plain_columns(unit)
   leaves <- c(model_leaves(unit, spec), columns)
   first_row <- c(0L, cumsum(tabulate(unit$rows$herd)))
   c(cycle_program(unit, spec, leaves, list(argument_node = stream_arguments(unit))), list(
-    priors = c(as.list(parameters[c("a", "b", "low", "span")]), list(
-      kind = match(parameters$kind, prior_kinds) - 1L,
-      linked = as.integer(parameters$link != "none")
-    )),
+    priors = prior_program(with_held_free_rates(unit)), stated = prior_program(unit$parameters),
     blocks = block_programs(unit, spec), linear = linear_program(unit),
     streams = lapply(unname(unit$streams), stream_program),
     first_row = first_row, calendar = length(calendar(unit)),
     first_year = match(unit$rows$year[!duplicated(unit$rows$herd)], calendar(unit)) - 1L,
     columns = length(columns), column_values = unit$column_values[columns, , drop = FALSE],
     removals = unit$removals, log_initial = log(unit$initial), initial_sd = spec$initial_sd
+  ))
+}
+
+prior_program <- function(parameters) {
+  c(as.list(parameters[c("a", "b", "low", "span")]), list(
+    kind = match(parameters$kind, prior_kinds) - 1L, linked = as.integer(parameters$link != "none")
   ))
 }
 
@@ -150,13 +152,15 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
 
   stats <- state$chains$stats
   unit[c("draws", "latent")] <- list(kept[[1]], setNames(kept[-1], unit$blocks$name))
+  unit <- with_free_summaries(unit)
   unit$attempts <- attempt
   unit$sampling <- list(
     thin = settings$thin, step = state$chains$step[1], divergent = stats[, "divergent"],
     leapfrogs = mean(stats[, "leapfrogs"]) / settings$thin
   )
   unit$divergent <- mean(stats[, "divergent"]) / settings$thin
-  unit$diagnostics <- chain_diagnostics(watched_quantities(unit, spec), settings$chains)
+  watched <- settings$watched %||% watched_quantities
+  unit$diagnostics <- chain_diagnostics(watched(unit, spec), settings$chains)
   unit$faults <- convergence_faults(unit$diagnostics, unit$divergent)
   list(state = state, unit = unit)
 }

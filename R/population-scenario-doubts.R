@@ -99,7 +99,7 @@ scenario_doubts <- function(scenario, plan) {
     actions$of[which(actions$action == action & actions$value > most[actions$of])]
   }, names(most), most)))
   bind_tables(c(
-    list(prior_only_doubts(actions, plan)),
+    list(prior_only_doubts(actions, plan), unclear_role_doubts(actions, plan)),
     lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
     lapply(set_rates(actions, plan), function(of) beyond_the_fit(values(of), of, plan)),
     list(idle, new_doubts("extrapolation", term = heavier, paste(
@@ -126,7 +126,7 @@ borrowed_hunt_doubts <- function(run, actual, scenario, plan) {
 lapse_notes <- function(scenario, name, plan) {
   actions <- scenario$actions
   data <- scenario_data(plan, actions)
-  unlist(lapply(set_covariates(actions, plan), function(of) {
+  unlist(lapply(setdiff(set_covariates(actions, plan), plan$environment$names), function(of) {
     last <- match(max(actions$year[actions$of == of]), plan$years)
     values <- data[[of]][last + 0:1]
     sprintf(
@@ -182,14 +182,16 @@ is_replayed <- function(actions, plan) {
 prior_only_doubts <- function(actions, plan) {
   unit <- plan$unit
   unknown <- c(unvaried_terms(unit), unit$doubts$term[unit$doubts$code == "uninformed"])
+  asked <- plan$years %in% plan$set_years & !is_replayed(actions, plan)
   terms <- unique(unlist(lapply(unit$linear, function(predictor) {
     own <- unit$parameters$term[predictor$parameter] %in% unknown
     values <- scenario_columns(plan, actions, unit$columns[predictor$column[own]])
     usual <- apply(unit$column_values[predictor$column[own], , drop = FALSE], 1, stats::median)
-    # A measurement that stays at its mean calls on nothing.
+    # Weather that is drawn from the data, or a measurement at its mean, calls on nothing.
     moved <- unlist(Map(function(x, usual) {
-      any(x != usual & (abs(x) > 1e-9 | usual == 1))
-    }, lapply(values, `[`, plan$years %in% plan$set_years & !is_replayed(actions, plan)), usual))
+      set <- x[1, asked & colSums(x != rep(x[1, ], each = nrow(x))) == 0]
+      any(set != usual & (abs(set) > 1e-9 | usual == 1))
+    }, values, usual))
     unit$parameters$term[predictor$parameter[own][moved]]
   })))
   new_doubts("prior_only", term = terms, paste0(

@@ -10,12 +10,15 @@
 #   streams        see population-observed.R
 #   covariates     see read_covariates(); `switches` has the two values of each that has only two
 #   designs        for each rate, the values of its covariates
+#   compared       for each treatment, the years in which herds differed in it, and whether its
+#                  effect is a comparison `within` those
 # The model:
 #   parameters     see new_parameter(); `dynamic` has each one's covariates that are not data
 #   blocks         the latent values; see population-blocks.R
 #   definitions    the rates and quantities, of which each uses only earlier ones
 #   elements       those of the matrix
 #   columns        the parts of all these that are data; `column_values` is columns x rows
+#   lags           for each lagged leaf, its `expression` and `years`; see population-lags.R
 #   linear         for each linear predictor, its `parameter`s and the `column`s they multiply
 # Before sampling; see population-start.R:
 #   initial, usual stages x herds: the first year's numbers, and the typical ones
@@ -30,8 +33,8 @@
 #                  reason for giving up
 #   checks         the predictive check of each stream
 #
-# Formulas are written in the stages and in four kinds of leaf: parameters (.p1, .p2, ...), year
-# effects (.y1, ...), linear predictors (.x1, ...) and columns (.c1, ...).
+# Formulas are written in the stages and in five kinds of leaf: parameters (.p1, .p2, ...), year
+# effects (.y1, ...), lags (.l1, ...), linear predictors (.x1, ...) and columns (.c1, ...).
 
 unit_format <- 3L
 
@@ -45,6 +48,10 @@ new_unit <- function(spec, table, herds) {
   unit$covariates <- read_covariates(unit, spec)
   coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
   unit$designs <- lapply(coefficients, effect_design, unit$data, spec)
+  comparison <- year_comparison(unit, spec, coefficients)
+  unit$compared <- comparison$compared
+  unit$data[names(comparison$data)] <- comparison$data
+  coefficients <- Map(c, coefficients, comparison$coefficients)
   unit <- with_parameters(unit, spec, coefficients)
   unit <- with_stream_leaves(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
@@ -63,7 +70,7 @@ with_parameters <- function(unit, spec, coefficients) {
     new_parameter(name, "rate", prior, name, link = link)
   })
   effects <- do.call(c, lapply(names(spec$effects), function(name) {
-    effect_parameters(name, coefficients[[name]], spec)
+    c(effect_parameters(name, coefficients[[name]], spec), year_parameters(name, spec))
   }))
   spreads <- lapply(Filter(function(s) !is.null(s$spread_scale), unit$streams), function(stream) {
     new_parameter(spread_term(stream), "spread", prior, scale = stream$spread_scale)
@@ -71,7 +78,7 @@ with_parameters <- function(unit, spec, coefficients) {
 
   all <- unname(c(rates, effects, spreads))
   check_parameter_count(length(all))
-  roles <- c("rate", "effect", "shared sd", "sd", "herd sd", "spread")
+  roles <- c("rate", "effect", "shared sd", "sd", "correlation", "herd sd", "spread")
   all <- all[order(match(vapply(all, `[[`, "", "role"), roles))]
   unit$parameters <- list2DF(lapply(setNames(nm = names(all[[1]])[1:10]), function(field) {
     unlist(lapply(all, `[[`, field))
@@ -84,11 +91,11 @@ with_parameters <- function(unit, spec, coefficients) {
 
 effect_parameters <- function(rate, columns, spec) {
   effect <- spec$effects[[rate]]
-  sd <- function(term, role, target = rate, scale = 1, dynamic = NULL) {
-    parameter <- new_parameter(term, role, spec$prior, rate, scale)
-    list(c(parameter, list(target = target, dynamic = dynamic)))
+  herd_sd <- function(of, scale = 1, dynamic = NULL) {
+    term <- sprintf("sd(%s | %s)", of, spec$by)
+    parameter <- new_parameter(term, "herd sd", spec$prior, rate, scale)
+    list(c(parameter, list(target = of, dynamic = dynamic)))
   }
-  herd_sd <- function(of, ...) sd(sprintf("sd(%s | %s)", of, spec$by), "herd sd", of, ...)
   coefficients <- lapply(columns, function(column) {
     term <- paste0(rate, ":", column$label)
     whole <- paste0(rate, ":", column$term)
@@ -98,12 +105,7 @@ effect_parameters <- function(rate, columns, spec) {
       if (column$term %in% effect$herd) herd_sd(term, 1 / column$step, column$dynamic)
     )
   })
-  c(
-    if ("1" %in% effect$herd) herd_sd(rate),
-    do.call(c, coefficients),
-    if (effect$shared_year) sd(sprintf("sd(%s | %s)", rate, spec$time), "shared sd"),
-    if (effect$year) sd(sprintf("sd(%s)", rate), "sd")
-  )
+  c(if ("1" %in% effect$herd) herd_sd(rate), do.call(c, coefficients))
 }
 
 check_parameter_count <- function(count) {
@@ -173,7 +175,7 @@ linear_sum <- function(predictor) {
   Reduce(add, Map(term, predictor$parameter, predictor$column), 0)
 }
 
-# Adds `linear`, `definitions`, `elements` and `columns`, and rewrites the streams' arguments.
+# Adds `linear`, `lags`, `definitions`, `elements` and `columns`, and rewrites the streams' arguments.
 with_formulas <- function(unit, spec, coefficients) {
   columns <- list()
   column_leaf <- function(expr) {
@@ -185,17 +187,26 @@ with_formulas <- function(unit, spec, coefficients) {
   unit$linear <- linear_predictors(unit, coefficients, column_leaf)
 
   own <- c(model_names(spec), model_leaves(unit, spec))
+  lags <- list()
   native <- function(expr, columns_first = FALSE) {
     native_form(expr, spec$functions, function(part) {
       uses <- all.vars(part)
       is_data <- !any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))
-      if (is_data) column_leaf(part)
+      if (is_data) {
+        return(column_leaf(part))
+      }
+      if (rlang::is_call(part, "lag") && is.null(spec$functions[["lag"]])) {
+        lag <- read_lag(part, native)
+        lags <<- with_lag(lags, lag)
+        lag_formula(lags, lag)
+      }
     })
   }
   rates <- lapply(setNames(nm = spec$rates), function(name) {
     rate_definition(name, unit, spec, coefficients[[name]])
   })
   definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, spec$derived), native))
+  refuse_own_lags(definitions, lags)
   unit$definitions <- order_derived(definitions, character())
   unit$elements <- lapply(spec$model$elements, native)
   unit$streams <- lapply(unit$streams, function(stream) {
@@ -203,6 +214,7 @@ with_formulas <- function(unit, spec, coefficients) {
     stream$arguments <- unname(Map(native, stream$arguments, sizes))
     stream
   })
+  unit$lags <- lags
   unit$columns <- setNames(columns, leaf_names("c", length(columns)))
   check_columns(unit, spec)
   unit
@@ -211,7 +223,7 @@ with_formulas <- function(unit, spec, coefficients) {
 # The tape's leaves, but for the columns, which follow them.
 model_leaves <- function(unit, spec) {
   parameters <- leaf_names("p", nrow(unit$parameters))
-  c(parameters, spec$stages, year_effects(unit)$name, names(unit$linear))
+  c(parameters, spec$stages, year_effects(unit)$name, names(unit$lags), names(unit$linear))
 }
 
 # The columns that the life cycle and the herd's size need, in every year.
@@ -254,6 +266,15 @@ check_columns <- function(unit, spec) {
 cycle_program <- function(unit, spec, leaves, outputs = list()) {
   outputs <- c(list(element_node = unit$elements), outputs)
   definitions <- unit$definitions[!names(unit$definitions) %in% leaves]
-  tape <- native_tape(leaves, definitions_behind(do.call(c, unname(outputs)), definitions), outputs)
-  step_program(tape, spec$model, match(spec$stages[1], leaves) - 1, spec$newborn, spec$process_sd)
+  needed <- do.call(c, unname(outputs))
+  lags <- lags_behind(needed, unit)
+  outputs$lag_node <- lapply(lags, `[[`, "expression")
+  tape <- native_tape(leaves, definitions_behind(needed, definitions), outputs)
+  first_stage <- match(spec$stages[1], leaves) - 1
+  program <- step_program(tape, spec$model, first_stage, spec$newborn, spec$process_sd)
+  program$lags <- list(
+    leaf = match(names(lags), leaves) - 1L, node = tape$lag_node,
+    years = vapply(lags, `[[`, 0L, "years", USE.NAMES = FALSE)
+  )
+  program
 }

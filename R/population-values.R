@@ -29,9 +29,9 @@ values_in <- function(expr, scope, length) {
   rep_len(suppressWarnings(evaluate_rate(expr, scope)), length)
 }
 
-# A year with no random effects.
+# A year with no random effects, after years just like it.
 ordinary_scope <- function(unit, parameters, numbers, columns) {
-  effects <- rlang::rep_named(year_effects(unit)$name, list(0))
+  effects <- rlang::rep_named(c(year_effects(unit)$name, names(unit$lags)), list(0))
   unit_scope(unit, parameters, c(as.list(numbers), effects), columns)
 }
 
@@ -42,7 +42,8 @@ scope_bytes <- function(unit) {
 }
 
 # `years` count from the herd's first.
-herd_scope <- function(unit, herd, draws = seq_len(nrow(unit$draws)), years = NULL) {
+herd_scope <- function(unit, herd, draws = seq_len(nrow(unit$draws)), years = NULL,
+                       lags = unit$lags) {
   rows <- herd_rows(unit, herd)
   years <- years %||% seq_along(rows)
   check_memory(
@@ -50,10 +51,11 @@ herd_scope <- function(unit, herd, draws = seq_len(nrow(unit$draws)), years = NU
     paste(count_of(length(draws), "draw"), "of", count_of(length(years), "year")),
     "Fit with fewer `draws`, or ask for fewer years."
   )
-  unit_scope(
-    unit, herd_parameters(unit, herd, draws), herd_states(unit, herd, draws, years),
-    unit$column_values[, rows[years], drop = FALSE]
+  states <- c(
+    herd_states(unit, herd, draws, years), lapply(lags, lag_values, unit, herd, draws, years)
   )
+  columns <- unit$column_values[, rows[years], drop = FALSE]
+  unit_scope(unit, herd_parameters(unit, herd, draws), states, columns)
 }
 
 # The named quantities, each a matrix of draws by years.

@@ -36,7 +36,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   threads = getOption("predation.threads", 2),
   ...,
   management = NULL,
-  hunt = c("numbers", "shares")
+  hunt = c("numbers", "shares"),
+  environment = NULL
 )
 
 \method{forecast}{predation_stage_model}(

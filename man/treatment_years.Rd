@@ -18,7 +18,8 @@ treatment_years(
   herd = NULL,
   n = 4000,
   seed = NULL,
-  threads = getOption("predation.threads", 2)
+  threads = getOption("predation.threads", 2),
+  environment = NULL
 )
 
 \method{sustainable_harvest}{predation_population_fit}(
@@ -33,7 +34,8 @@ treatment_years(
   n = 4000,
   seed = NULL,
   threads = getOption("predation.threads", 2),
-  ...
+  ...,
+  environment = NULL
 )
 }
 \arguments{

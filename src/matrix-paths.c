@@ -12,6 +12,7 @@ static const double ROUNDING = 1e-11;
 
 typedef struct {
   double *nodes, *rounding;
+  double *earlier; // a row for each year and lag
   stage_moments *next;
 } path_workspace;
 
@@ -151,15 +152,42 @@ static void step_path(const path_design *design, const path_workspace *work, con
   }
 }
 
+// e_t = rho e_(t-1) + sd sqrt(1 - rho^2) z.
+static double new_effect(const path_input *input, const double last, path *own) {
+  const double departure = *lane_row(own->nodes, input->sd) * random_normal(&own->stream);
+  if (input->correlation < 0) {
+    return departure;
+  }
+  const double rho = *lane_row(own->nodes, input->correlation);
+  return rho * last + sqrt(1.0 - rho * rho) * departure;
+}
+
 static void set_inputs(const path_design *design, const int year, path *paths, const int used) {
   for (int leaf = 0; leaf < design->cycle.tape.leaves; leaf++) {
     const path_input *input = design->inputs + leaf;
     for (int l = 0; l < used && (year < input->years || input->sd >= 0); l++) {
       path *own = paths + l;
-      *lane_row(own->nodes, leaf) =
-          year < input->years ? input_value(input, own->draw, year)
-                              : *lane_row(own->nodes, input->sd) * random_normal(&own->stream);
+      double *value = lane_row(own->nodes, leaf);
+      *value = year < input->years ? input_value(input, own->draw, year)
+                                   : new_effect(input, *value, own);
     }
+  }
+}
+
+// Works out the year's tape, with the lags whose inputs have run out.
+static void run_tape(const path_design *design, const path_workspace *work, const R_xlen_t year) {
+  const lagged_leaves *lags = &design->cycle.lags;
+  const size_t row_bytes = LANES * sizeof(double);
+  for (int k = 0; k < lags->count; k++) {
+    if (year >= design->inputs[lags->leaf[k]].years) {
+      const R_xlen_t row = lagged_year(lags, k, year) * lags->count + k;
+      memcpy(lane_row(work->nodes, lags->leaf[k]), work->earlier + row * LANES, row_bytes);
+    }
+  }
+  tape_forward(&design->cycle.tape, work->nodes);
+  for (int k = 0; k < lags->count; k++) {
+    const R_xlen_t row = year * lags->count + k;
+    memcpy(work->earlier + row * LANES, const_row(work->nodes, lags->node[k]), row_bytes);
   }
 }
 
@@ -182,7 +210,7 @@ static void run_block(const R_xlen_t block, const int thread, const void *data) 
       step_path(design, work, year, paths + l);
     }
     set_inputs(design, year, paths, used);
-    tape_forward(&design->cycle.tape, work->nodes);
+    run_tape(design, work, year);
     for (R_xlen_t k = 0; k < design->outputs; k++) {
       const double *value = const_row(work->nodes, design->output_node[k]);
       double *out = job->values + (k * design->years + year) * design->paths + first;
@@ -207,9 +235,11 @@ void project_paths(const path_design *design, double *values, double *facts, con
   job.values = values;
   job.facts = facts;
   for (int thread = 0; thread < used; thread++) {
-    job.spaces[thread] = (path_workspace){.nodes = new_rows(tape_nodes(&cycle->tape), allocate),
-                                          .rounding = allocate(cycle->stages, sizeof(double)),
-                                          .next = allocate(cycle->stages, sizeof(stage_moments))};
+    job.spaces[thread] = (path_workspace){
+        .nodes = new_rows(tape_nodes(&cycle->tape), allocate),
+        .rounding = allocate(cycle->stages, sizeof(double)),
+        .earlier = allocate((R_xlen_t)design->years * cycle->lags.count, LANES * sizeof(double)),
+        .next = allocate(cycle->stages, sizeof(stage_moments))};
   }
   run_tasks(blocks, used, run_block, &job);
 }

@@ -8,10 +8,11 @@
 
 // The values of one leaf of the tape, draws x years. Path `first_draw` uses the first row, and the
 // rest follow, counted round again when they run out. After the last year the leaf is normal about
-// 0, if it has another leaf as its `sd`; with -1 it stays as it is.
+// 0, if it has another leaf as its `sd`, and perhaps one as its `correlation` with the year before.
+// With -1 for both it stays as it is, unless it is one of the life cycle's lags.
 typedef struct {
   const double *values;
-  int draws, years, sd;
+  int draws, years, sd, correlation;
 } path_input;
 
 // Without `chance`, each year's numbers are those expected. They are then kept summing to 1, so

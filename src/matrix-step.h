@@ -9,6 +9,17 @@
 static const double LEAST_MEAN = 1e-9;
 static const double LEAST_VARIANCE = 1e-12;
 
+// Each `leaf` holds what its `node` was so many `years` before; or if that is before the first
+// year, what it was in the first. In the first year itself the leaf is 0.
+typedef struct {
+  int count;
+  const int *leaf, *node, *years;
+} lagged_leaves;
+
+static inline R_xlen_t lagged_year(const lagged_leaves *lags, const int k, const R_xlen_t year) {
+  return year > lags->years[k] ? year - lags->years[k] : 0;
+}
+
 // The stages' numbers are leaves of the tape, from `first_stage` on.
 typedef struct {
   model_tape tape;
@@ -16,6 +27,7 @@ typedef struct {
   const int *to, *from, *element_node;
   const int *newborn;             // a stage: whether its chance variation is Poisson
   const double *process_variance; // a stage, on the log scale
+  lagged_leaves lags;
 } life_cycle;
 
 // Next year's number in one stage, before removals, or the slopes for each of these.

@@ -26,6 +26,7 @@ void *population_allocate(const void *data, const allocator allocate) {
                              .slopes = allocate(tape_nodes(&cycle->tape), sizeof(double)),
                              .arguments = allocate(years * model->arguments, sizeof(double)),
                              .by_argument = allocate(years * model->arguments, sizeof(double)),
+                             .by_lagged = allocate(years * cycle->lags.count, sizeof(double)),
                              .moments = allocate(years * cycle->stages, sizeof(stage_moments)),
                              .by_moment = allocate(cycle->stages, sizeof(stage_moments)),
                              .latent = allocate(years * model->blocks, sizeof(latent_value))};
@@ -97,34 +98,88 @@ ALWAYS_INLINE double draw_backward(const latent_pass *pass, const latent_block *
          z_variance * (by_z * latent->information - by_log_z_sd * sd * guide[GUIDE_PRECISION]);
 }
 
+// e_t = rho e_(t-1) + sd sqrt(1 - rho^2) z, so that every year has the same SD. The guide sees the
+// effect as its mean until it is drawn.
+static void begin_run(const latent_pass *pass, const latent_block *block, latent_value *effect) {
+  double *seen = pass->work->seen;
+  if (pass->year > 0) {
+    const double rho = seen[block->correlation];
+    effect->mean = rho * (effect - pass->model->blocks)->value;
+    effect->sd *= sqrt(1.0 - rho * rho);
+  }
+  seen[block->leaf] = effect->mean;
+}
+
+// Returns the slope for the SD of all years, given those for this year's mean and SD.
+static double run_backward(const latent_pass *pass, const int b, const latent_slopes by) {
+  if (pass->year == 0) {
+    return by.sd;
+  }
+  const latent_block *block = pass->model->block + b;
+  const double rho = pass->work->seen[block->correlation];
+  const double root = sqrt(1.0 - rho * rho);
+  latent_value *before = latent_of(pass, b) - pass->model->blocks;
+  before->by_value += by.mean * rho;
+  pass->work->by_seen[block->correlation] +=
+      by.mean * before->value - by.sd * pass->work->seen[block->sd] * rho / root;
+  return by.sd * root;
+}
+
+// A free year's rate has the rate's own prior, so the normal density of z is taken out again.
+static double free_density(const latent_pass *pass, const int rate, latent_value *effect) {
+  const double coordinate = pass->work->parameters[rate] + effect->value;
+  const prior_point prior = prior_at(&pass->model->stated, rate, coordinate);
+  effect->by_value = prior.density_slope + effect->z / effect->sd;
+  return prior.density + 0.5 * effect->z * effect->z;
+}
+
 // An effect that is drawn once adds to its parameter, and a yearly one has a leaf of its own.
 ALWAYS_INLINE void draw_effect(latent_pass *pass, const int b, const bool once, const bool warp) {
   const latent_block *block = pass->model->block + b;
+  const bool runs = !once && block->correlation >= 0;
   latent_value *effect = latent_of(pass, b);
   double *seen = pass->work->seen;
   effect->mean = once ? seen[block->leaf] : 0.0;
   effect->sd = seen[block->sd];
+  effect->by_value = 0.0;
+  if (runs) {
+    begin_run(pass, block, effect);
+  }
   effect->value = draw(pass, block, effect);
   seen[block->leaf] = effect->mean + effect->value;
   if (warp && block->survival >= 0) {
-    pass->density += warp_survival(seen[block->survival], effect);
+    pass->density += warp_survival(seen[block->survival] + effect->mean, effect);
+  }
+  if (runs) {
+    effect->value += effect->mean;
+  }
+  if (block->free >= 0) {
+    pass->density += free_density(pass, block->free, effect);
   }
 }
 
+// `by_leaf` is the slope by way of the herd's tape.
 ALWAYS_INLINE void effect_backward(const latent_pass *pass, const int b, const bool once,
-                                   const bool warp, const double by_value) {
+                                   const bool warp, const double by_leaf) {
   const latent_block *block = pass->model->block + b;
   const latent_value *effect = latent_of(pass, b);
   double *by_seen = pass->work->by_seen;
+  const double by_value = by_leaf + effect->by_value;
   latent_slopes by = {.departure = by_value};
   if (warp && block->survival >= 0) {
     by = warp_backward(effect, by_value);
     by_seen[block->survival] += by.mean;
   }
   by.departure += by_seen[block->leaf];
+  by.mean += by_value + by_seen[block->leaf];
   by_seen[block->leaf] = once ? by_seen[block->leaf] : 0.0;
-  const double by_sd = draw_backward(pass, block, effect, by.departure);
-  by_seen[block->sd] += by.sd + by_sd;
+  by.sd += draw_backward(pass, block, effect, by.departure);
+  if (!once && block->correlation >= 0) {
+    by.mean += by_seen[block->leaf];
+    by_seen[block->leaf] = 0.0;
+    by.sd = run_backward(pass, b, by);
+  }
+  by_seen[block->sd] += by.sd;
 }
 
 // A guide sees the log of each stage that has been drawn, and the mean of the log of the others.
@@ -179,7 +234,7 @@ ALWAYS_INLINE void numbers_backward(const latent_pass *pass) {
   }
 }
 
-// The leaves that a year begins with: parameters, shared effects, linear predictors and data.
+// The leaves that a year begins with: parameters, shared effects, lags, linear predictors and data.
 ALWAYS_INLINE void set_leaves(const latent_pass *pass, const latent_value *shared, double *values) {
   const population_model *model = pass->model;
   const linear_predictors *linear = &model->linear;
@@ -187,6 +242,11 @@ ALWAYS_INLINE void set_leaves(const latent_pass *pass, const latent_value *share
   memcpy(values, seen, (size_t)model->parameters * sizeof(double));
   for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
     values[model->block[b].leaf] = seen[model->block[b].leaf] = shared[b].value;
+  }
+  const lagged_leaves *lags = &model->cycle.lags;
+  for (int k = 0; k < lags->count; k++) {
+    const R_xlen_t first = lagged_year(lags, k, pass->year) * tape_nodes(&model->cycle.tape);
+    values[lags->leaf[k]] = pass->year > 0 ? pass->work->values[first + lags->node[k]] : 0.0;
   }
   const int *start = linear->start + pass->at * linear->count;
   for (int k = 0; k < linear->count; k++) {
@@ -214,6 +274,11 @@ ALWAYS_INLINE void leaves_backward(const latent_pass *pass, latent_value *shared
   const linear_predictors *linear = &model->linear;
   for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
     shared[b].by_value += take_slope(pass->work, model->block[b].leaf);
+  }
+  const lagged_leaves *lags = &model->cycle.lags;
+  for (int k = 0; k < lags->count; k++) {
+    pass->work->by_lagged[lagged_year(lags, k, pass->year) * lags->count + k] +=
+        take_slope(pass->work, lags->leaf[k]);
   }
   const int *start = linear->start + pass->at * linear->count;
   for (int k = 0; k < linear->count; k++) {
@@ -274,6 +339,7 @@ static void years_backward(latent_pass *pass, const int herd) {
   const value_run rows = values_of(model, HERD_YEARLY, herd);
   memset(work->slopes, 0, (size_t)tape_nodes(&cycle->tape) * sizeof(double));
   memset(work->by_seen, 0, (size_t)cycle->tape.leaves * sizeof(double));
+  memset(work->by_lagged, 0, (size_t)(rows.count * cycle->lags.count) * sizeof(double));
 
   for (pass->year = rows.count - 1; pass->year >= 0; pass->year--) {
     const bool last = pass->year + 1 == rows.count;
@@ -284,6 +350,9 @@ static void years_backward(latent_pass *pass, const int herd) {
     }
     for (int k = 0; k < model->arguments; k++) {
       work->slopes[model->argument_node[k]] += work->by_argument[pass->year * model->arguments + k];
+    }
+    for (int k = 0; k < cycle->lags.count; k++) {
+      work->slopes[cycle->lags.node[k]] += work->by_lagged[pass->year * cycle->lags.count + k];
     }
     tape_backward_one(cycle->tape, values, work->slopes);
     for (int b = model->blocks - 1; b >= model->tier_start[HERD_YEARLY] + cycle->stages; b--) {
@@ -366,7 +435,6 @@ double population_shared(const population_model *model, const population_workspa
   for (; pass.year < model->calendar; pass.at = ++pass.year) {
     for (int b = 0; b < model->tier_start[HERD_ONCE]; b++) {
       draw_effect(&pass, b, false, false);
-      latent_of(&pass, b)->by_value = 0.0;
     }
   }
   return pass.density + log(pass.jacobian);
@@ -384,7 +452,7 @@ double population_density(const void *data, void *workspace, const double *x, do
   memset(work->by_seen, 0, (size_t)model->cycle.tape.leaves * sizeof(double));
   for (pass.at = pass.year = model->calendar - 1; pass.year >= 0; pass.at = --pass.year) {
     for (int b = model->tier_start[HERD_ONCE] - 1; b >= 0; b--) {
-      effect_backward(&pass, b, false, false, latent_of(&pass, b)->by_value);
+      effect_backward(&pass, b, false, false, 0.0);
     }
   }
   add_parameter_slopes(model, work);

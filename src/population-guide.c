@@ -194,6 +194,9 @@ static void fit_value(const guide_job *job, const guide_workspace *work, const i
   const R_xlen_t coordinate = block->first + at;
   double *guide = job->fit->guide[b] + at * (GUIDE_WEIGHTS + block->seen);
 
+  if (block->correlation >= 0) {
+    memcpy(work->seen + block->leaf * count, value.mean, (size_t)count * sizeof(double));
+  }
   standardise(work, block);
   double precision = guide[GUIDE_PRECISION];
   const double most = block->sd < 0 ? MOST_PRECISION : most_precision(&value, count, precision);

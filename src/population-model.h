@@ -3,8 +3,9 @@
 
 // The description of a fitted population model. MODEL.md derives it, and gives these names.
 //
-// The tape's leaves are the parameters, the stages, the year effects, the linear predictors and the
-// data columns. The coordinates are the parameters, and then the values of each block in turn.
+// The tape's leaves are the parameters, the stages, the year effects, the lags, the linear
+// predictors and the data columns. The coordinates are the parameters, and then the values of each
+// block in turn.
 
 #include "matrix-step.h"
 #include "population-families.h"
@@ -18,10 +19,12 @@ enum { GUIDE_PRECISION, GUIDE_INTERCEPT, GUIDE_WEIGHTS };
 
 // One kind of latent value, with a value for each calendar year, herd or row, by its tier.
 typedef struct {
-  int leaf;     // which it sets; or for an effect that is drawn once, adds to
-  int sd;       // of an effect: a parameter
-  int survival; // the parameter for warp_survival(), or -1
-  int first;    // coordinate
+  int leaf;        // which it sets; or for an effect that is drawn once, adds to
+  int sd;          // of an effect: a parameter
+  int survival;    // the parameter for warp_survival(), or -1
+  int correlation; // the parameter that ties a year effect to the last year's, or -1
+  int free;        // the rate whose prior each year's value has in place of the normal, or -1
+  int first;       // coordinate
   int seen;
   const int *sees;     // the leaves that its guide looks at
   const double *guide; // (GUIDE_WEIGHTS + seen) x values
@@ -46,6 +49,7 @@ typedef struct {
   life_cycle cycle;
   int parameters, coordinates;
   parameter_priors priors;
+  parameter_priors stated; // the same, but for free rates, which `priors` holds at their centres
   int blocks, tier_start[TIERS + 1];
   latent_block *block;
   linear_predictors linear;
@@ -82,8 +86,8 @@ typedef struct {
 typedef struct {
   double mean, sd, z; // its departure from the mean is sd z
   double information, z_sd;
-  double value;                             // as it is reported: an effect, or a number of animals
-  double by_value;                          // for a shared effect, summed over the herds
+  double value;    // as it is reported: an effect, or a number of animals
+  double by_value; // of an effect, by way of the herds that share it and of its next year
   latent_slopes value_slope, density_slope; // of a warp
 } latent_value;
 

@@ -5,6 +5,14 @@
 #include "r-formula.h"
 #include "r-routines.h"
 
+static lagged_leaves read_lags(SEXP list, const model_tape *tape) {
+  const int count = field_count(list, "leaf");
+  return (lagged_leaves){.count = count,
+                         .leaf = field_ints(list, "leaf", count, 0, tape->leaves - 1),
+                         .node = field_ints(list, "node", count, 0, (int)tape_nodes(tape) - 1),
+                         .years = field_ints(list, "years", count, 1, INT_MAX)};
+}
+
 life_cycle read_life_cycle(SEXP list) {
   const model_tape tape = read_tape(list);
   const int stages = field_count(list, "newborn");
@@ -19,18 +27,30 @@ life_cycle read_life_cycle(SEXP list) {
                       .from = field_ints(list, "from", elements, 0, stages - 1),
                       .element_node = field_ints(list, "element_node", elements, 0, last_node),
                       .newborn = field_ints(list, "newborn", stages, 0, 1),
-                      .process_variance = field_doubles(list, "process_variance", stages)};
+                      .process_variance = field_doubles(list, "process_variance", stages),
+                      .lags = read_lags(field(list, "lags"), &tape)};
 }
 
-// A list of `count` matrices. `sd` may be NULL.
-static path_input *read_inputs(SEXP args, const char *name, const int count, const int *sd) {
+// A list of `count` matrices.
+static path_input *read_inputs(SEXP args, const char *name, const int count) {
   SEXP list = field(args, name);
   REQUIRE(TYPEOF(list) == VECSXP && XLENGTH(list) == count, name);
   path_input *inputs = scratch(count, sizeof(path_input));
   for (int k = 0; k < count; k++) {
     SEXP x = VECTOR_ELT(list, k);
     REQUIRE(TYPEOF(x) == REALSXP && Rf_isMatrix(x) && Rf_nrows(x) > 0, name);
-    inputs[k] = (path_input){REAL(x), Rf_nrows(x), Rf_ncols(x), sd == NULL ? -1 : sd[k]};
+    inputs[k] = (path_input){REAL(x), Rf_nrows(x), Rf_ncols(x), -1, -1};
+  }
+  return inputs;
+}
+
+static path_input *read_leaves(SEXP args, const int leaves) {
+  path_input *inputs = read_inputs(args, "inputs", leaves);
+  const int *sd = field_ints(args, "sd", leaves, -1, leaves - 1);
+  const int *correlation = field_ints(args, "correlation", leaves, -1, leaves - 1);
+  for (int k = 0; k < leaves; k++) {
+    inputs[k].sd = sd[k];
+    inputs[k].correlation = correlation[k];
   }
   return inputs;
 }
@@ -38,8 +58,6 @@ static path_input *read_inputs(SEXP args, const char *name, const int count, con
 void r_project_paths(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const life_cycle cycle = read_life_cycle(model);
-  const int leaves = cycle.tape.leaves;
-  const int *sd = field_ints(args, "sd", leaves, -1, leaves - 1);
   const R_xlen_t years = field_count(args, "harvest");
   const int outputs = field_count(model, "output_node");
   const int first = field_int(args, "first", 0, INT_MAX);
@@ -50,11 +68,11 @@ void r_project_paths(SEXP args, SEXP result) {
       .first_draw = field_int(args, "first_draw", 0, first),
       .paths = field_int(args, "paths", 1, INT_MAX),
       .years = (int)years,
-      .inputs = read_inputs(args, "inputs", leaves, sd),
-      .noise = read_inputs(args, "noise", cycle.stages, NULL),
+      .inputs = read_leaves(args, cycle.tape.leaves),
+      .noise = read_inputs(args, "noise", cycle.stages),
       .removals = field_doubles(args, "removals", years * cycle.stages),
       .releases = field_doubles(args, "releases", years * cycle.stages),
-      .shares = read_inputs(args, "shares", cycle.stages, NULL),
+      .shares = read_inputs(args, "shares", cycle.stages),
       .harvest = field_doubles(args, "harvest", years),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),
       .outputs = outputs,

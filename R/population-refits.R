@@ -1,0 +1,63 @@
+# Fits a model again, changed or on part of its data, for the sake of a few quantities.
+
+# Half a fit's default draws settle a chance to about 0.005.
+refit_draws <- 500
+
+# The fit with some arguments changed, checked but not sampled; or the error that this gives. What
+# it would say of the data has been said by the fit.
+prepared_refit <- function(fit, ...) {
+  withCallingHandlers(
+    tryCatch(update(fit, ..., sample = FALSE), predation_error = identity),
+    predation_warning = function(warning) invokeRestart("muffleWarning"),
+    message = function(message) invokeRestart("muffleMessage")
+  )
+}
+
+# Each job has a `unit`, its `spec`, the fit's `settings`, and `measure(unit, spec)`, which gives a
+# matrix with a row a draw. Convergence is judged on that alone. Returns, for each, those `values`
+# and whether they `converged`; or NULL, if it could not be sampled.
+sample_refits <- function(jobs, seed, threads) {
+  results <- vector("list", length(jobs))
+  for_each_chunk(
+    length(jobs), 1, function(first, count) sample_refit(jobs[[first + 1]], seed, threads),
+    function(result, index) results[index] <<- list(result), "Refitting", threads
+  )
+  results
+}
+
+sample_refit <- function(job, seed, threads) {
+  settings <- list(
+    chains = 4L, draws = refit_draws, attempts = min(job$settings$attempts, 3L), seed = seed,
+    threads = as.vector(threads), watched = job$measure
+  )
+  unit <- suppressMessages(tryCatch(
+    sample_unit(job$unit, job$spec, settings, new_watch(Inf, NULL)),
+    predation_no_start = function(error) NULL
+  ))
+  if (!is.null(unit)) {
+    list(values = job$measure(unit, job$spec), converged = length(unit$faults) == 0)
+  }
+}
+
+# The unit, unsampled, with only the rows that are `kept`: the first years of some of its herds.
+first_years <- function(unit, kept) {
+  herds <- unique(unit$rows$herd[kept])
+  for (name in c("rows", "data")) unit[[name]] <- take_rows(unit[[name]], kept)
+  for (name in c("removals", "column_values", "rough")) {
+    unit[[name]] <- unit[[name]][, kept, drop = FALSE]
+  }
+  for (name in c("initial", "usual")) unit[[name]] <- unit[[name]][, herds, drop = FALSE]
+  unit$keys <- take_rows(unit$keys, herds)
+  unit$rows$herd <- match(unit$rows$herd, herds)
+  unit$streams <- lapply(unit$streams, function(stream) {
+    replace(stream, "y", list(stream$y[kept, , drop = FALSE]))
+  })
+  unit[c("draws", "latent", "hopeless")] <- NULL
+  unit
+}
+
+# The unit with no observations but those in the rows that are `seen`.
+observed_in <- function(unit, seen) {
+  for (k in seq_along(unit$streams)) unit$streams[[k]]$y[!seen, ] <- NA
+  unit
+}
