@@ -2,8 +2,8 @@
 #'
 #' Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 #' a treatment did. The literature calls this an integrated population model.
-#' `vignette("treatment")` goes through an analysis, and [forecast][forecast-population] says what
-#' comes next.
+#' `vignette("treatment")` goes through an analysis. [check_effect()] says whether an effect holds up,
+#' and [forecast][forecast-population] what comes next.
 #'
 #' # The data
 #' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before
@@ -50,9 +50,11 @@
 #' | In `effects` | Adds |
 #' |---|---|
 #' | `wolf_control`, `zone`, `snow * zone` | A coefficient \eqn{\beta} for a number, or each level of a factor but the first |
-#' | `lag(wolf_control, 2)` | The same for its value two years before, in the same herd. Before the first year that is the first year's, or `default =`. |
 #' | `total`, `log(adult)` | The same for a stage or `where` quantity: density dependence |
-#' | `(1 \| year)` | \eqn{\epsilon_{ht}}, normal, and each herd's own |
+#' | `lag(wolf_control, 2)`, `lag(total, 1)` | The same for the value so many years before, in the same herd. Before the first year that is the first year's; a column may have a `default =`. |
+#' | `(1 \| year)` | \eqn{\epsilon_{ht}}, normal: good and bad years |
+#' | `ar1(year)` | The same, in runs; see Years |
+#' | `free(year)` | Each year's rate has the rate's prior, and is not drawn towards the other years' |
 #' | `(1 \| herd)` | \eqn{u_h}, normal |
 #' | `(wolf_control \| herd)` | \eqn{u_h} and \eqn{v_{hk}}, normal and independent |
 #'
@@ -70,6 +72,28 @@
 #' For deaths by cause, make each cause's hazard a lognormal rate, define
 #' `survival ~ exp(-wolf - other)`, and observe `wolf_deaths ~ collar_deaths(hazard = wolf, days =
 #' )`.
+#'
+#' # Years
+#' Pooled herds share their weather, so for them `(1 | year)` adds two effects: one that all the herds
+#' have, with the SD `sd(survival | year)`, and each herd's own, with `sd(survival)`. For the second
+#' alone, write `(1 | herd:year)`.
+#'
+#' **Untreated herds are controls.** Where pooled herds differ in a treatment within a year, its
+#' effect is a comparison within years. For that the model adds the treatment's mean over the herds
+#' in each year as a further covariate (Mundlak 1978), such as `survival:mean(wolf_control | year)`.
+#' That takes up whatever those years did to all the herds, and is no effect of the treatment.
+#' Forecasts keep it as in the last three years. This is not done for weather, or with
+#' `(1 | herd:year)` alone. The printed notes say how many years the comparison rests on.
+#'
+#' With `ar1(year)`, each year effect follows the last:
+#' \deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
+#' \qquad z_t \sim \mathrm{N}(0, 1).}
+#' The correlation \eqn{\rho} is named `ar1(survival)`. Its default prior is beta(2, 2), stretched from
+#' -1 to 1. Pooled herds have both shared runs and their own, or with `ar1(herd:year)` just their own.
+#'
+#' With `free(year)`, the rate that is reported is the mean of its years on the link scale, and its
+#' SD is theirs. A year with no data has only the prior, which widens both. Pooled herds share their
+#' free years; add `(1 | herd:year)` to let them differ.
 #'
 #' # The process
 #' In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)},
@@ -128,8 +152,8 @@
 #' # Assumptions
 #' The herd is closed but for the known removals and releases, and removals add to other deaths.
 #' Collared and classified animals are typical of their stages. The streams of data are independent,
-#' as are the year effects of different years and rates, and each stage's chance. An effect is a
-#' cause only if nothing else changed with it.
+#' as are the year effects of different rates, and each stage's chance. An effect is a cause only if
+#' nothing else changed with it: [check_effect()] tries the usual rivals.
 #'
 #' # Sampling and checks
 #' Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is
@@ -188,6 +212,9 @@
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 #'   mark-recapture-recovery and census data to estimate animal abundance and demographic
 #'   parameters. *Biometrics* 58, 540-547.
+#'
+#'   Mundlak, Y. (1978) On the pooling of time series and cross section data. *Econometrica* 46,
+#'   69-85.
 #'
 #'   Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. *Journal of Machine Learning
 #'   Research* 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte

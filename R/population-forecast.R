@@ -37,8 +37,8 @@
 #' females, females.
 #'
 #' Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
-#' data stay as they were. In later years a switch or a category stays as it last was, and any other
-#' covariate is at its mean. Each stage's hunt takes the mean number of the last three years, unless
+#' data stay as they were. In later years management stays as it last was, and the environment is
+#' drawn afresh. Each stage's hunt takes the mean number of the last three years, unless
 #' the last two had none; releases go on only if they came in all three. So a scenario that sets the
 #' hunt of one stage leaves that of the others going.
 #'
@@ -49,6 +49,17 @@
 #' For a stage model, the first year after `start` is the first that a scenario sets, and a year's
 #' rates act on the way to its own count. Its scenario may also be a set of rates, as from
 #' [predator_control()].
+#'
+#' # Management and environment
+#' A covariate is one or the other. A treatment or a dose is management, and stays as in the last
+#' year. Snow or a severe winter is environment: each year of each path takes all such covariates
+#' from one year of the herd's data, at random. A year that is drawn may be drawn again a little more
+#' readily (Polya's urn), since a short record leaves it unsure how common each kind of year is. Runs
+#' of like years, and years worse than any on record, are not drawn: set those in a scenario.
+#'
+#' Name the environment in `environment`. Otherwise the package goes by a column's name, such as
+#' `snow` or `wolves_removed`, and by whether it lasts for years on end or changes from year to year.
+#' If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
 #'
 #' # The paths
 #' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
@@ -81,6 +92,8 @@
 #'   number, or one for each herd; or numbers named for stages or quantities, as in `c(calf = 75)`.
 #' @param hunt Character. Whether a hunt that no scenario sets takes the `"numbers"` in the data, or
 #'   the `"shares"` of each stage that those were.
+#' @param environment Character. The covariates to draw afresh each year; all others stay as they last
+#'   were. `character()` is for none, and by default the package decides.
 #' @param term Character. The stage, rate or quantity to plot; by default the herd's size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.
@@ -94,7 +107,7 @@
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
 #'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
 #'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
-#'   `prior_only`, `borrowed_hunt` and `impossible_rate`.
+#'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and

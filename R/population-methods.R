@@ -32,10 +32,11 @@
 #'
 #' `posterior::as_draws_array()` and its relatives take the parameters, or with `what = "years"` the
 #' yearly values; as rvars, these are indexed by the year's name, as in `adult["2023"]`.
-#' `loo::loo()` and `loo::waic()` take the pointwise log-likelihoods, which
-#' `logLik(fit, pointwise = TRUE)` also gives, in order of column, herd and year, so that
-#' `loo::loo_compare()` pairs them rightly. These leave out one observation, not one year, and an
-#' observation that alone pins its year will have a high Pareto k. Plain `logLik()` is their total's
+#'
+#' To compare fits, use [rank_hypotheses()]. `logLik(fit, pointwise = TRUE)` has each observation's
+#' log-likelihood, in order of column, herd and year, and `loo::loo()` and `loo::waic()` take those.
+#' With year effects, one observation often pins its own year. Their approximations then fail, and
+#' can prefer the wrong model; `loo()` warns when that is so. Plain `logLik()` is the total's
 #' posterior mean, and is not meant for AIC.
 #'
 #' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit

@@ -16,7 +16,7 @@ print.predation_population_fit <- function(x, ...) {
 
 say_fit_notes <- function(fit) {
   remarks <- merged_notes(fit$keys, lapply(fit$units, unit_remarks, fit$spec))
-  notes <- unique(c(doubt_notes(fit), experiment_notes(fit), remarks))
+  notes <- unique(c(doubt_notes(fit), experiment_notes(fit), density_note(fit), remarks))
   most <- getOption("predation.rows", 10)
   say_notes(utils::head(notes, most))
   if (length(notes) > most) {
@@ -256,4 +256,12 @@ experiment_notes <- function(fit) {
   checkable <- any(lengths(lapply(fit$units, checked_contrasts, fit$spec, roles)) > 0)
   advice <- if (checkable) "Before you rely on it, run check_effect() on this fit."
   c(paste(c(squish(doubt), advice), collapse = " "), comparison_notes(fit), apart_note(fit))
+}
+
+# A herd that wanders at random always seems to turn back from its highest and lowest numbers.
+density_note <- function(fit) {
+  if (length(regulating_groups(fit$units[[1]], fit$spec)) > 0) {
+    "In a short series, chance alone can look like density dependence, so its estimate errs on the
+      strong side. See ?\"predation-validation\"."
+  }
 }

@@ -32,21 +32,32 @@ fit_reindeer <- function(process_sd) {
   )
 }
 
-# The rise in r = log(lambda), for a typical herd in an ordinary year.
+# The rise in r = log(lambda), for a typical herd in an ordinary year. The limits hold 90%, as do
+# the published ones.
 pooled_effect <- function(name, fit) {
   p <- as.data.frame(posterior::as_draws_df(fit))
   r <- function(treated) {
     log(plogis(qlogis(p$survival) + treated * p$`survival:wolf_control`)) +
       log1p(p$recruitment * exp(treated * p$`recruitment:wolf_control`))
   }
-  rise <- round(c(mean(r(1) - r(0)), quantile(r(1) - r(0), c(0.025, 0.975), names = FALSE)), 3)
+  rise <- round(c(mean(r(1) - r(0)), quantile(r(1) - r(0), c(0.05, 0.95), names = FALSE)), 3)
   data.frame(model = name, estimate = rise[1], conf.low = rise[2], conf.high = rise[3])
 }
 
-fit_pooled <- function(herds, others = NULL) {
-  terms <- c("wolf_control", others, "(1 | herd)", "(1 | year)")
+fit_pooled <- function(herds, terms = "wolf_control") {
+  terms <- c(terms, "(1 | herd)", "(1 | year)")
   effects <- list(reformulate(terms, "survival"), reformulate(terms, "recruitment"))
   fit_caribou(herds, effects = effects, by = "herd")
+}
+
+# Each effect on lambda as it was fitted, and what check_effect() makes of it.
+verdicts <- function(fit, ...) {
+  check <- suppressWarnings(check_effect(fit, ...))
+  fitted <- suppressWarnings(tidy(check))
+  fitted <- round(fitted[fitted$rival == "none", c("estimate", "conf.low", "conf.high")], 3)
+  verdict <- suppressWarnings(glance(check))
+  labels <- verdict[intersect(c("herd", "covariate"), names(verdict))[1]]
+  cbind(labels, fitted, verdict[c("holds", "fails", "after.fall")])
 }
 
 # The last five years are held out. The forecast knows their treatments, and its limits include each
@@ -98,22 +109,24 @@ run_part <- function() {
   herds <- field_data("caribou_herds.csv")
   apart <- suppressWarnings(fit_caribou(herds, by = "herd", threads = "future"))
   pooled <- fit_pooled(herds)
-  adjusted <- fit_pooled(herds, c("moose_reduction", "pen", "feed"))
+  adjusted <- fit_pooled(herds, c("wolf_control", "moose_reduction", "pen", "feed"))
+  varying <- fit_pooled(herds, c("wolf_control", "(0 + wolf_control | herd)"))
   others <- list(
     `Caribou, pooled` = pooled, `Caribou, pooled, four treatments` = adjusted,
+    `Caribou, pooled, effect by herd` = varying,
     `Reindeer, process_sd 0.05` = fit_reindeer(0.05), `Reindeer, process_sd 0` = fit_reindeer(0)
   )
-  effects <- suppressWarnings(tidy(apart, "effects"))
-  effects <- effects[effects$term == "lambda" & !is.na(effects$estimate), ]
   tables <- list(
     convergence = do.call(rbind, Map(
       convergence_row, c("Caribou, each herd apart", names(others)), c(list(apart), others)
     )),
     pooled = rbind(
       pooled_effect("Wolf control alone", pooled),
+      pooled_effect("Its effect differing among herds", varying),
       pooled_effect("With moose reduction, penning and feeding", adjusted)
     ),
-    effects = cbind(effects["herd"], round(effects[c("estimate", "conf.low", "conf.high")], 3)),
+    effects = verdicts(apart, threads = "future"),
+    `pooled-effects` = verdicts(adjusted, threads = "future"),
     `hold-out` = hold_out_table(herds)
   )
   converged <- function(fit) suppressWarnings(glance(fit))$converged

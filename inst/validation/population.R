@@ -5,7 +5,7 @@ future::plan(future::multisession)
 options(cli.progress_show_after = Inf)
 
 parts <- commandArgs(trailingOnly = TRUE)
-if (length(parts) == 0) parts <- c("jags", "calibration", "herds", "slips", "limits")
+if (length(parts) == 0) parts <- c("jags", "calibration", "worlds", "herds", "slips", "limits")
 
 passed <- vapply(parts, function(part) {
   own <- new.env()

@@ -14,14 +14,14 @@ good_years <- function(years, correlation = 0, share = 1) {
 }
 
 # This much on both links raises growth by about 0.12.
-true_effect <- 0.5
+true_effect <- 0.44
 
 # `links` has what each year adds to the rates. Animals are whole, as they are not in the model.
 world_herd <- function(links, ..., cows = 300) {
   years <- nrow(links)
-  survival <- plogis(qlogis(0.84) + links[, 1])
-  recruitment <- 0.16 * exp(links[, 2])
-  calf <- c(round(0.16 * cows), double(years - 1))
+  survival <- plogis(qlogis(0.85) + links[, 1])
+  recruitment <- 0.13 * exp(links[, 2])
+  calf <- c(round(0.13 * cows), double(years - 1))
   adult <- c(cows, double(years - 1))
   for (t in seq_len(years - 1)) {
     adult[t + 1] <- rbinom(1, calf[t] + adult[t], survival[t])
@@ -32,7 +32,7 @@ world_herd <- function(links, ..., cows = 300) {
   data.frame(
     year = seq_len(years), collar_days = 40 * 365.25, deaths = rpois(years, -40 * log(survival)),
     females = 120, calves = rbinom(years, 120, pmin(2 * recruitment, 0.98)), estimate,
-    se = 0.1 * estimate, true_total = total, ...
+    se = 0.1 * estimate, true_calf = calf, true_adult = adult, true_total = total, ...
   )
 }
 
