@@ -9,6 +9,10 @@
 #' within a group keep their estimated correlation, as the realised one. A cause with no deaths is a
 #' constant 0, though its upper limit in the fit is not.
 #'
+#' The SD is all error: these rates have no variation between years. So
+#' [forecast][forecast-population] draws each of them once a path. For good and bad years too, see
+#' [annual_survival()], or set `sd.years` in the table from `tidy()`.
+#'
 #' @param x A fit from [cause_mortality()] or [heisey_fuller()].
 #' @param time A number or date: the end of the model's time step, such as 365 days. By default the
 #'   end of monitoring, or the whole year for Heisey-Fuller.
@@ -50,6 +54,7 @@ vital_rates.predation_cause_mortality <- function(x, time = NULL, ...) {
   vital_rates(
     new_table(
       name = names, mean = table$estimate, sd = sd, cause = table$state, distribution = "beta",
+      se = sd, sd.years = 0,
       stage = if (ncol(x$keys) > 0) group_labels(table[names(x$keys)], "_")
     ),
     correlation = correlation, correlation_scale = "realised", repair = TRUE

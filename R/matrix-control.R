@@ -10,7 +10,8 @@
 #' With `apply_to = "draws"` each random draw is changed in this way, so the SDs scale with the
 #' means and the compensating deaths follow the controlled ones. With `"means"` the means are
 #' changed and the SDs kept (a rate that had none, or whose mean falls to 0, is constant). The two
-#' give the same matrix at the mean rates, but different intervals and \eqn{R^2}.
+#' give the same matrix at the mean rates, but different intervals and \eqn{R^2}. Any errors of the
+#' means are treated as the SDs are.
 #'
 #' @param rates Rates from [vital_rates()], with `stage` and `cause` columns.
 #' @param reduce Named numbers from 0 to 1: the share of each cause's mortality that is removed, as
@@ -59,11 +60,18 @@ predator_control <- function(rates, reduce = NULL, compensation = 0, release = N
       "These rates are already controlled by draw: use {.code apply_to = \"draws\"} again."
     )
   }
-  table$sd[means == 0 & table$mean > 0] <- 0
+  ended <- means == 0 & table$mean > 0
+  table$sd[ended] <- 0
   table$mean <- unname(means)
   table <- rate_table(table)
   correlation <- latent_correlation(rates$correlation, table, "latent", repair = FALSE)
-  new_vital_rates(table, correlation, scenario = scenario)
+  controlled <- new_vital_rates(table, correlation, scenario = scenario)
+  if (has_error(rates)) {
+    controlled$error <- rates$error
+    controlled$error$table[ended, c("se", "sd.years")] <- 0
+  }
+  controlled$notes <- rates[["notes"]]
+  controlled
 }
 
 control_plan <- function(table, reduce, compensation, release, compensate_to) {

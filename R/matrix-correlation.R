@@ -82,6 +82,18 @@ embed_correlations <- function(blocks, names) {
   whole
 }
 
+# Different blocks are independent of each other.
+join_correlations <- function(blocks) {
+  blocks <- without_nulls(blocks)
+  if (length(blocks) > 0) embed_correlations(blocks, unlist(lapply(blocks, rownames)))
+}
+
+# The matrix that turns independent scores, for the rates with these `names`, into correlated ones.
+correlation_root <- function(correlation, names) {
+  if (!is.null(correlation)) correlation[] <- symmetric_root(correlation)
+  embed_correlations(list(correlation), names)
+}
+
 # Returns f(i, j, latent), the realised correlation of two rates. By Mehler's formula it is a power
 # series in the latent one, with each rate's Hermite coefficients. The series is slow at -1 and 1,
 # so its last term makes it exact there.

@@ -10,7 +10,7 @@ rate_table <- function(x) {
     sd = check_numbers(x[["sd"]], 0, arg = "sd"),
     stage = label_column(x, "stage"),
     cause = label_column(x, "cause"),
-    distribution = gsub("[ -]", "_", fold_case(text_column(x, "distribution"))),
+    distribution = distribution_column(x, "distribution"),
     min = check_numbers(x[["min"]] %||% NA, missing_ok = TRUE, arg = "min"),
     max = check_numbers(x[["max"]] %||% NA, missing_ok = TRUE, arg = "max")
   )
@@ -24,6 +24,8 @@ rate_table <- function(x) {
   check_mortality_sums(table, table$mean)
   table
 }
+
+distribution_column <- function(x, column) gsub("[ -]", "_", fold_case(text_column(x, column)))
 
 refuse_rates <- function(table, bad, problem, advice = NULL) {
   if (any(bad)) {

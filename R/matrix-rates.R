@@ -21,11 +21,28 @@
 #' correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
 #' are printed, and kept as `$correlation` and `$realised_correlation`.
 #'
+#' # The error of a mean
+#' A mean that is too high is too high in every year, so its error does not average out as good and
+#' bad years do. [forecast][forecast-population] keeps the two apart, by these optional columns:
+#'
+#' | Column | Holds | If blank |
+#' |---|---|---|
+#' | `se` | The standard error of the mean, in the rate's units | The mean is taken as known |
+#' | `sd.years` | The SD between years, in the rate's units | `sd` |
+#' | `se.distribution` | The distribution, for a rate whose `sd` is 0 | `distribution` |
+#'
+#' Most tables need only `se`. Rates from collars, yearly monitoring and fits bring their own, and
+#' `tidy()` shows them. To change the years of such rates in a forecast, change `sd.years`.
+#'
+#' In a forecast a rate has the variance \eqn{se^2 + sd.years^2}, of which the share \eqn{w} is
+#' error. Its score is \eqn{\sqrt{w}\,z_{path} + \sqrt{1 - w}\,z_{year}}. `correlation` is that of
+#' the years, or of the errors for rates whose `sd.years` is 0. All other tools use `sd` alone.
+#'
 #' @param x A data frame with a row for each rate, and columns `name` or `term` (text), `mean` and
 #'   `sd` (numbers). Optional columns: `stage` and `cause` (text), which mark the rate as the share
 #'   of that stage dying of that cause in a time step, as [predator_control()] needs; `distribution`
-#'   (text); and `min` and `max` (numbers), for a stretched beta. Or a named numeric vector or list
-#'   of constants.
+#'   (text); and `min` and `max` (numbers), for a stretched beta; and `se` (numbers), the error of
+#'   each mean, as below. Or a named numeric vector or list of constants.
 #' @param correlation A numeric matrix of correlations, or `NULL` for independent rates. With row
 #'   and column names it may cover only some rates; without, it follows the rows of `x`.
 #' @param correlation_scale Whether `correlation` is the `"latent"` or the `"realised"` one.
@@ -58,9 +75,12 @@ vital_rates.default <- function(x, correlation = NULL, correlation_scale = c("la
   if (is_named_values(x)) x <- unlist(lapply(x, as.double))
   if (is.numeric(x) && !is.null(names(x))) x <- new_table(name = names(x), mean = x, sd = 0)
   if (is.data.frame(x) && !"name" %in% fold_case(names(x))) x$name <- x[["term"]]
-  optional <- c("stage", "cause", "distribution", "min", "max")
-  table <- rate_table(check_table(x, c("name", "mean", "sd"), "x", optional))
-  new_vital_rates(table, latent_correlation(correlation, table, scale, repair))
+  optional <- c("stage", "cause", "distribution", "min", "max", error_columns)
+  x <- check_table(x, c("name", "mean", "sd"), "x", optional)
+  table <- rate_table(x)
+  rates <- new_vital_rates(table, latent_correlation(correlation, table, scale, repair))
+  rates$error <- read_error(x, rates)
+  rates
 }
 
 #' @export
@@ -70,7 +90,7 @@ vital_rates.predation_vital_rates <- function(x, ...) {
 }
 
 # `control` is a matrix that turns each draw into the rates under management; `scenario` says what
-# the management is.
+# the management is. Some rates also have an `error` (see matrix-rate-errors.R) and `notes`.
 new_vital_rates <- function(table, correlation = NULL, scenario = NULL) {
   new_result(list(
     table = table, correlation = correlation,
@@ -120,10 +140,10 @@ c.predation_vital_rates <- function(...) {
     stop_input("Join the rates first, and apply {.fn predator_control} afterwards.")
   }
   table <- rate_table(bind_tables(lapply(sets, `[[`, "table")))
-  blocks <- without_nulls(lapply(sets, `[[`, "correlation"))
-  new_vital_rates(table, if (length(blocks) > 0) {
-    embed_correlations(blocks, unlist(lapply(blocks, rownames)))
-  })
+  rates <- new_vital_rates(table, join_correlations(lapply(sets, `[[`, "correlation")))
+  rates$error <- join_errors(sets)
+  rates$notes <- unique(unlist(lapply(sets, `[[`, "notes")))
+  rates
 }
 
 #' @export
@@ -131,13 +151,19 @@ tidy.predation_vital_rates <- function(x, ...) {
   check_tidy_dots(...)
   table <- x$table
   if (!is.null(x$control)) {
-    spread <- x$control * rep(table$sd, each = nrow(table))
-    realised <- embed_correlations(list(x$realised_correlation), table$name)
     table$mean <- unname(mean_rates(x))
-    table$sd <- unname(sqrt(pmax(rowSums((spread %*% realised) * spread), 0)))
+    table$sd <- controlled_sd(x, table$sd, x$realised_correlation)
     table$distribution[rowSums(x$control != diag(nrow(table))) > 0] <- "controlled"
   }
-  cbind(table, term = table$name)
+  table <- cbind(table, term = table$name)
+  if (has_error(x)) cbind(table, tidy_error(x)) else table
+}
+
+# The SDs after control, of rates that had this `sd` and `correlation` before it.
+controlled_sd <- function(rates, sd, correlation) {
+  spread <- rates$control * rep(sd, each = length(sd))
+  correlation <- embed_correlations(list(correlation), rates$table$name)
+  unname(sqrt(pmax(rowSums((spread %*% correlation) * spread), 0)))
 }
 
 #' @export
@@ -150,10 +176,10 @@ print.predation_vital_rates <- function(x, ...) {
     Rate = table$name, Stage = shown(table$stage), Cause = shown(table$cause),
     Distribution = table$distribution
   )
-  say_table(
-    c(labels, list(Mean = format_signif(table$mean, 3), SD = format_signif(table$sd, 3))),
-    labels = sum(lengths(labels) > 0)
-  )
+  numbers <- without_nulls(list(
+    Mean = table$mean, SD = table$sd, SE = table[["se"]], `SD of years` = table[["sd.years"]]
+  ))
+  say_table(c(labels, lapply(numbers, format_signif, 3)), labels = sum(lengths(labels) > 0))
   if (!is.null(x$correlation)) {
     pairs <- which(upper.tri(x$correlation) & x$correlation != 0, arr.ind = TRUE)
     names <- rownames(x$correlation)
@@ -163,6 +189,10 @@ print.predation_vital_rates <- function(x, ...) {
       Realised = format_fixed(x$realised_correlation[pairs], 2)
     ), labels = 2, most = 10)
   }
+  errors <- if (has_error(x)) {
+    "forecast() uses the SE of each mean and the SD of years. Other tools use the SD alone."
+  }
+  say_notes(c(errors, steady_note(x), x[["notes"]]))
   invisible(x)
 }
 

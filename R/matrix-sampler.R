@@ -6,15 +6,11 @@ excess_choices <- c("rescale", "drop", "keep")
 rate_sampler <- function(rates, seed, excess = "rescale") {
   table <- rates$table
   group <- as.integer(in_order(mortality_group(table)))
-  root <- rates$correlation
-  if (!is.null(root)) {
-    root[] <- symmetric_root(root)
-    root <- embed_correlations(list(root), table$name)
-  }
+  root <- if (!is.null(rates$correlation)) correlation_root(rates$correlation, table$name)
   c(rate_distributions(table), list(
     name = table$name, seed = seed, correlate = triplets(root), control = triplets(rates$control),
     group = replace(group, is.na(group), 0L) - 1L, groups = max(0L, group, na.rm = TRUE),
-    excess = match(excess, excess_choices) - 1L
+    excess = match(excess, excess_choices) - 1L, lasting = triplets(NULL)
   ))
 }
 

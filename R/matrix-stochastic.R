@@ -13,6 +13,11 @@
 #' the fates of single animals, so set `threshold` above the sizes at which that matters. For the
 #' risk that a small population dies out, use [forecast][forecast-population].
 #'
+#' The means are taken as known. Their errors are left out, or, where an SD includes the error (as
+#' for rates from collars), redrawn every year, so that they average out. Either way the range of
+#' futures is too narrow for rates that were estimated. [forecast][forecast-population] draws each
+#' error once a path.
+#'
 #' @inheritParams life_stage_simulation
 #' @inheritParams project_population
 #' @param threshold Numeric. The number of animals at or below which the population is counted as
@@ -72,6 +77,7 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
     ))
   }
   warn_trouble(notes)
+  notes <- c(notes, unused_error_note(rates), rates[["notes"]])
   log_growth <- runs$log_worth / years
   table <- yearly_outlook(
     runs$log_counted, sum(initial), sum(counted * initial), threshold, settings$level
@@ -91,6 +97,13 @@ stochastic_growth <- function(model, rates = NULL, initial = 100, years = 50, th
       excess = settings$excess
     ))
   ), "stochastic_growth")
+}
+
+unused_error_note <- function(rates) {
+  if (any(rate_error(rates)$table$se > 0)) {
+    "The errors of the rates' means are left out here, or treated as good and bad years, so the
+      intervals are too narrow. forecast() draws them once a path."
+  }
 }
 
 # A threshold may name the stage that it is for.

@@ -49,6 +49,11 @@ with_doubts <- function(x, doubts = sheet_notes()) {
 #' which gives both rates, it is female calves. The results themselves can be the data of
 #' [fit_population()].
 #'
+#' For [forecast][forecast-population] the rates also carry the standard error of each mean, and an
+#' SD between years that allows for the process SD being an estimate: one of 0 is not known to be 0.
+#' Both are averaged over the SDs that the data allow. Survival and recruitment are drawn apart, so
+#' if bad years hit both, the forecast is too narrow.
+#'
 #' @param x,object A yearly result.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @param what The values to show: the `"raw"` ones, the `"shrunk"` ones, or for a plot `"both"`.
@@ -60,7 +65,7 @@ with_doubts <- function(x, doubts = sheet_notes()) {
 #'   `shrunk.low`, `shrunk.high`, and the counts. `glance()` has a row a herd, with its years
 #'   (`nobs`) and `mean` rate (for growth, the geometric mean); and for survival and recruitment
 #'   `sd.process`, `sd.raw`, and the model's `intercept`, `sd.year` with its limits, `sd.month` and
-#'   `logLik`. `plot()` returns a ggplot.
+#'   `logLik`; and `se.mean` and `sd.years`, which a forecast uses. `plot()` returns a ggplot.
 #' @inherit annual_recruitment source examples
 #' @name annual-methods
 #' @export

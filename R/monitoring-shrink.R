@@ -23,10 +23,7 @@ shrink_herd <- function(events, trials, level, rate, poisson, dispersion) {
   p[2:3][p[2:3] < 1e-3] <- 0
   effects <- laplace(p[2], p[3], p[1])$effects
   months <- p[1] + p[3] * effects[years + seq_len(nrow(events))]
-  hazard_at <- function(u) {
-    odds <- exp(outer(months, p[2] * u, `+`))
-    colSums(if (poisson) odds else log1p(odds))
-  }
+  hazard_at <- function(u) yearly_hazard(months, p[2] * u, poisson)
   hazard <- hazard_at(effects[seq_len(years)])
   spread <- over_year_sds(laplace, p, years, level)
   margin <- stats::qnorm((1 + level) / 2) * sqrt(spread$variance * dispersion)
@@ -39,7 +36,8 @@ shrink_herd <- function(events, trials, level, rate, poisson, dispersion) {
       process_moments(function(u) rate(hazard_at(u)), p[2]),
       intercept = p[1], sd.year = p[2], sd.year.low = min(spread$sd[1], p[2]),
       sd.year.high = max(spread$sd[2], p[2]), sd.month = if (monthly) p[3] else NA,
-      logLik = sum(constant[trials > 0]) - best$objective
+      logLik = sum(constant[trials > 0]) - best$objective,
+      future_spread(events, trials, poisson, rate, p[3], spread)
     )
   )
 }
@@ -48,7 +46,7 @@ log_ways <- function(n, k) lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
 
 unshrunk <- function(years) {
   names <- c("intercept", "sd.year", "sd.year.low", "sd.year.high", "sd.month", "logLik")
-  herd <- rlang::rep_named(c("mean", "sd.process", names), NA_real_)
+  herd <- rlang::rep_named(c("mean", "sd.process", names, "se.mean", "sd.years"), NA_real_)
   list(years = matrix(NA_real_, years, 3), herd = herd)
 }
 
@@ -82,8 +80,44 @@ over_year_sds <- function(laplace, p, years, level) {
   list(
     mean = mean,
     variance = drop((across("variance") + (across("log_hazard") - mean)^2) %*% weight[weight > 0]),
-    sd = stats::approx(c(0, cumsum(weight)), edges, c(1 - level, 1 + level) / 2, ties = min)$y
+    sd = stats::approx(c(0, cumsum(weight)), edges, c(1 - level, 1 + level) / 2, ties = min)$y,
+    year_sds = sds[weight > 0], weight = weight[weight > 0]
   )
+}
+
+# What a forecast needs: the standard error of the mean rate, and the SD of the rate between years.
+# Both are averaged over the SDs that the years may have, from over_year_sds().
+future_spread <- function(events, trials, poisson, rate, month_sd, spread) {
+  # A year with no data is known only as well as the herd's level, less its own effect.
+  laplace <- laplace_function(cbind(events, 0), cbind(trials, 0), poisson)
+  unseen <- ncol(events) + 1
+  moments <- vapply(spread$year_sds, function(year_sd) {
+    fit <- laplace(year_sd, month_sd)
+    intercept <- fit$effects[length(fit$effects)]
+    months <- intercept + month_sd * fit$effects[unseen + seq_len(nrow(events))]
+    moments_at <- function(shift) {
+      process_moments(function(u) rate(yearly_hazard(months, shift + year_sd * u, poisson)), year_sd)
+    }
+
+    # var(log hazard) = slope^2 (year_sd^2 + level_se^2), for the slope of log hazard on the link.
+    slope <- if (poisson) 1 else sum(stats::plogis(months)) / yearly_hazard(months, 0, poisson)
+    level_se <- sqrt(max(fit$variance[unseen] / slope^2 - year_sd^2, 0))
+    se <- (moments_at(level_se)[["mean"]] - moments_at(-level_se)[["mean"]]) / 2
+    c(moments_at(0), se = se)
+  }, c(mean = 0, sd.process = 0, se = 0))
+
+  average <- function(x) sum(spread$weight * x)
+  between <- (moments["mean", ] - average(moments["mean", ]))^2
+  c(
+    se.mean = sqrt(average(moments["se", ]^2 + between)),
+    sd.years = sqrt(average(moments["sd.process", ]^2))
+  )
+}
+
+# The cumulative hazard over the `months`, given on the link scale, for each year's `shift` of them.
+yearly_hazard <- function(months, shift, poisson) {
+  odds <- exp(outer(months, shift, `+`))
+  colSums(if (poisson) odds else log1p(odds))
 }
 
 # The mean and SD of a rate over the years that the model could produce, each with its effect.

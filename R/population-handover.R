@@ -15,14 +15,16 @@ vital_rates.predation_population_fit <- function(x, covariates = list(), herd = 
   place <- if (typical) list(unit = x$units[[1]]) else locate_herd(x, index)
   warn_unconverged(convergence_text(x, index))
 
-  values <- rate_draws(place$unit, x$spec, place$herd, covariates, variation, x$settings$seed)
-  table <- fitted_rate_table(values, x$spec)
-  varies <- table$sd > 0
-  correlation <- if (sum(varies) > 1) stats::cor(values[, varies], method = "spearman")
-  vital_rates(
-    table,
-    correlation = if (!is.null(correlation)) 2 * sin(pi * correlation / 6), repair = TRUE
-  )
+  setting <- list(data = check_covariates(covariates, place$unit, x$spec))
+  draws <- lapply(setNames(nm = unique(c(variation, "both", "uncertainty"))), function(kind) {
+    rate_draws(place$unit, x$spec, place$herd, setting, kind, x$settings$seed)
+  })
+  table <- fitted_rate_table(draws[[variation]], x$spec)
+  correlation <- score_correlation(draws[[variation]], table$sd > 0)
+  rates <- vital_rates(table, correlation = correlation, repair = TRUE)
+  rates$error <- fitted_error(draws, rates$table, x$spec)
+  rates$notes <- setting_note(place$unit, x$spec, place$herd, setting)
+  rates
 }
 
 #' @rdname population-methods
@@ -143,8 +145,7 @@ year_draws <- function(fit) {
 }
 
 # The rates that the life cycle uses, a row a draw.
-rate_draws <- function(unit, spec, herd, covariates, variation, seed) {
-  setting <- list(data = check_covariates(covariates, unit, spec))
+rate_draws <- function(unit, spec, herd, setting, variation, seed) {
   count <- nrow(unit$draws)
   effects <- year_effects(unit)
   noise <- stats::qnorm(random_uniforms(count, nrow(effects), seed, "rates"))
@@ -169,6 +170,58 @@ rate_draws <- function(unit, spec, herd, covariates, variation, seed) {
       rep(row[[name]], count)
     }
   }, double(count))
+}
+
+# The latent correlation, from Spearman's, of the columns that vary.
+score_correlation <- function(values, varies) {
+  if (sum(varies) > 1) 2 * sin(pi * stats::cor(values[, varies], method = "spearman") / 6)
+}
+
+# An ordinary year's draws give the errors, and what year effects add to each draw gives the years.
+fitted_error <- function(draws, table, spec) {
+  whole <- fitted_rate_table(draws$both, spec)
+  se <- fitted_rate_table(draws$uncertainty, spec)$sd
+  added <- draws$both - draws$uncertainty
+  years <- apply(added, 2, stats::sd)
+  correlation <- function(values, sd) {
+    latent <- score_correlation(values, sd > 0)
+    if (!is.null(latent)) suppressMessages(ensure_consistent(latent, repair = TRUE))
+  }
+  needed <- table$sd == 0 & se + years > 0
+  list(
+    table = new_table(
+      se = se, sd.years = years, se.distribution = replace(whole$distribution, !needed, NA)
+    ),
+    among_means = correlation(draws$uncertainty, se),
+    among_years = correlation(added, years)
+  )
+}
+
+# Says which values of the covariates the rates are for; see setting_columns().
+setting_note <- function(unit, spec, herd, setting) {
+  driving <- driving_data(unit, spec)
+  if (length(driving) == 0) {
+    return(NULL)
+  }
+  uses <- function(covariates) all.vars(as.expression(lapply(covariates, `[[`, "expression")))
+  unset <- Filter(function(covariate) {
+    own <- all.vars(covariate$expression)
+    is_discrete(covariate) && any(own %in% driving) && !any(own %in% names(setting$data))
+  }, unit$covariates)
+  others <- unit$covariates[!names(unit$covariates) %in% names(unset)]
+  columns <- setdiff(driving, setdiff(uses(unset), uses(others)))
+  row <- attr(setting_columns(unit, spec, herd %||% typical_herd(unit), setting), "row")
+  firsts <- lapply(unset, function(covariate) covariate$reference %||% covariate$levels[1])
+  values <- c(firsts, as.list(row)[setdiff(columns, names(firsts))])
+
+  # A dose is at its mean unless it is set, so only rates with every number off are untreated.
+  off <- vapply(values, function(value) !is_text(value) && value == 0, logical(1))
+  paste0(
+    "The fit's rates are ", if (all(off)) "the untreated ones, ", "for ",
+    paste(names(values), "=", vapply(values, setting_text, ""), collapse = ", "),
+    ". For others, set `covariates =` in vital_rates(). To compare treatments, use forecast() of ",
+    "the fit itself, which has the error of their effect."
+  )
 }
 
 check_covariates <- function(covariates, unit, spec) {

@@ -1,7 +1,8 @@
 # The plan of a forecast from a table of rates, with no fit. See population-paths.R.
 
-# With no data, each year's rates are drawn afresh and stand in the place of year effects. A
-# scenario's first values carry the starting numbers, so rates lead removals by a year.
+# With no data, each year's rates are drawn afresh and stand in the place of year effects; the
+# errors of their means are drawn once a path. A scenario's first values carry the starting numbers,
+# so rates lead removals by a year.
 model_plan <- function(cycle, rates, initial, years, start, seed) {
   spec <- with_groups(c(cycle, list(prior = rates$table, rates = rates$table$name, time = ".year")))
   check_spec_names(spec, all.vars(as.expression(spec$derived)), character())
@@ -20,8 +21,9 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
     rate_lead = 1L, data = new_table(.year = start + 0:years), leaves = c(spec$stages, drawn),
     removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
+    notes = forecast_rate_notes(rates),
     inputs = function(scenario, first, count) {
-      sampler <- rate_sampler(scenario$table %||% rates, seed)
+      sampler <- path_sampler(scenario$table %||% rates, seed)
       values <- drawn_rates(sampler, first, count, years + 1L)$values[spec$rates]
       list(inputs = c(lapply(numbers, matrix), lapply(values, matrix, count)), first_draw = first)
     }

@@ -5,21 +5,28 @@
 // Mortalities that are meant to sum to 1 may pass it by rounding alone.
 static const double SUM_LIMIT = 1.0 + 1e-12;
 
-WIDE_VECTORS static void apply_map(const linear_map *map, const int rows, double *values,
-                                   double *spare) {
-  if (map->count == 0) {
-    return;
-  }
-  copy_rows(spare, values, rows);
-  clear_rows(values, rows);
+// No year has this number, so the scores that last have streams of their own.
+enum { EVERY_YEAR = -1 };
+
+// values += map * source
+WIDE_VECTORS static void add_mapped(const linear_map *map, const double *source, double *values) {
   for (R_xlen_t k = 0; k < map->count; k++) {
     double *to = lane_row(values, map->row[k]);
-    const double *from = const_row(spare, map->column[k]);
+    const double *from = const_row(source, map->column[k]);
     const double weight = map->weight[k];
     EACH_LANE (l) {
       to[l] += weight * from[l];
     }
   }
+}
+
+static void apply_map(const linear_map *map, const int rows, double *values, double *spare) {
+  if (map->count == 0) {
+    return;
+  }
+  copy_rows(spare, values, rows);
+  clear_rows(values, rows);
+  add_mapped(map, spare, values);
 }
 
 void scores_to_values(const rate_sampler *sampler, const int rate, double *x, const int count) {
@@ -72,18 +79,27 @@ WIDE_VECTORS static void treat_excess(const rate_sampler *sampler, double *value
   }
 }
 
-void sampler_draw(const rate_sampler *sampler, const R_xlen_t first, const int year, double *values,
-                  double *spare, double *excess) {
-  clear_rows(values, sampler->rates);
+static void draw_scores(const rate_sampler *sampler, const R_xlen_t first, const int year,
+                        double *scores) {
+  clear_rows(scores, sampler->rates);
   for (int rate = 0; rate < sampler->rates; rate++) {
     const uint64_t key = random_subkey(sampler->key[rate], year);
-    double *score = lane_row(values, rate);
+    double *score = lane_row(scores, rate);
     for (int l = 0; sampler->family[rate] != FAMILY_CONSTANT && l < LANES; l++) {
       random_stream stream = random_open(key, first + l);
       score[l] = random_normal(&stream);
     }
   }
+}
+
+void sampler_draw(const rate_sampler *sampler, const R_xlen_t first, const int year, double *values,
+                  double *spare, double *excess) {
+  draw_scores(sampler, first, year, values);
   apply_map(&sampler->correlate, sampler->rates, values, spare);
+  if (sampler->lasting.count > 0) {
+    draw_scores(sampler, first, EVERY_YEAR, spare);
+    add_mapped(&sampler->lasting, spare, values);
+  }
   for (int rate = 0; rate < sampler->rates; rate++) {
     scores_to_values(sampler, rate, lane_row(values, rate), LANES);
   }

@@ -5,7 +5,8 @@
 // predator control, and checked for mortalities that sum past 1.
 //
 // A rate's score depends on the seed, its name, the draw and the year, and on nothing else. Two
-// tables that share a rate therefore share its random numbers.
+// tables that share a rate therefore share its random numbers. Part of a score may be the error of
+// the rate's mean, which is the same in every year of a draw.
 
 #include "core-lanes.h"
 #include "matrix-quantile.h"
@@ -29,6 +30,7 @@ typedef struct {
   const double *location, *scale;
   const quantile_table *table;
   linear_map correlate, control;
+  linear_map lasting; // weights of the scores that are drawn once; with no entries, there are none
   int groups;
   const int *group; // the stage whose mortalities a rate is summed with, or -1
   int excess;

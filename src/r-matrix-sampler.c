@@ -43,6 +43,7 @@ rate_sampler read_sampler(SEXP list) {
                         .table = table,
                         .correlate = read_map(field(list, "correlate"), rates),
                         .control = read_map(field(list, "control"), rates),
+                        .lasting = read_map(field(list, "lasting"), rates),
                         .groups = groups,
                         .group = field_ints(list, "group", rates, -1, groups - 1),
                         .excess = field_int(list, "excess", 0, EXCESS_COUNT - 1)};
