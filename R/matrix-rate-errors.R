@@ -119,7 +119,8 @@ path_sampler <- function(rates, seed) {
 
 # What a forecast makes of these rates, and what the rates say of themselves.
 forecast_rate_notes <- function(rates) {
-  known <- rate_error(rates)$table$se == 0
+  error <- rate_error(rates)$table
+  known <- error$se == 0
   if (length(known) == 0) {
     return(character())
   }
@@ -131,7 +132,11 @@ forecast_rate_notes <- function(rates) {
   partly <- if (any(known) && !all(known)) {
     paste0("Taken as known, with no `se`: ", some_of(rates$table$name[known]), ".")
   }
-  c(drawn, partly, steady_note(rates), rates[["notes"]])
+  # Someone who changes `sd` in the table from tidy() must learn that it was not used.
+  years <- if (any(error$sd.years > 0 & error$sd.years != rates$table$sd)) {
+    "Years vary by the rates' `sd.years`, not by their `sd`."
+  }
+  c(drawn, partly, years, steady_note(rates), rates[["notes"]])
 }
 
 steady_note <- function(rates) {

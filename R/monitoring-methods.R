@@ -51,7 +51,7 @@ with_doubts <- function(x, doubts = sheet_notes()) {
 #'
 #' For [forecast][forecast-population] the rates also carry the standard error of each mean, and an
 #' SD between years that allows for the process SD being an estimate: one of 0 is not known to be 0.
-#' Both are averaged over the SDs that the data allow. Survival and recruitment are drawn apart, so
+#' Both use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so
 #' if bad years hit both, the forecast is too narrow.
 #'
 #' @param x,object A yearly result.

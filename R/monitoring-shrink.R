@@ -37,7 +37,7 @@ shrink_herd <- function(events, trials, level, rate, poisson, dispersion) {
       intercept = p[1], sd.year = p[2], sd.year.low = min(spread$sd[1], p[2]),
       sd.year.high = max(spread$sd[2], p[2]), sd.month = if (monthly) p[3] else NA,
       logLik = sum(constant[trials > 0]) - best$objective,
-      future_spread(events, trials, poisson, rate, p[3], spread)
+      future_spread(events, trials, poisson, rate, spread$median_sd, p[3])
     )
   )
 }
@@ -77,41 +77,33 @@ over_year_sds <- function(laplace, p, years, level) {
   weight <- proportions(replace(exp(density - max(density, na.rm = TRUE)), is.na(density), 0))
   across <- function(part) vapply(fits[weight > 0], `[[`, double(years), part)
   mean <- drop(across("log_hazard") %*% weight[weight > 0])
+  sd_quantile <- function(p) stats::approx(c(0, cumsum(weight)), edges, p, ties = min)$y
   list(
     mean = mean,
     variance = drop((across("variance") + (across("log_hazard") - mean)^2) %*% weight[weight > 0]),
-    sd = stats::approx(c(0, cumsum(weight)), edges, c(1 - level, 1 + level) / 2, ties = min)$y,
-    year_sds = sds[weight > 0], weight = weight[weight > 0]
+    sd = sd_quantile(c(1 - level, 1 + level) / 2), median_sd = sd_quantile(0.5)
   )
 }
 
 # What a forecast needs: the standard error of the mean rate, and the SD of the rate between years.
-# Both are averaged over the SDs that the years may have, from over_year_sds().
-future_spread <- function(events, trials, poisson, rate, month_sd, spread) {
-  # A year with no data is known only as well as the herd's level, less its own effect.
-  laplace <- laplace_function(cbind(events, 0), cbind(trials, 0), poisson)
+# The likeliest SD of the years is often 0 when the truth is not, so `year_sd` is the median of
+# those that the data allow.
+future_spread <- function(events, trials, poisson, rate, year_sd, month_sd) {
+  # A year with no data has the error of the herd's level, and its own effect.
+  fit <- laplace_function(cbind(events, 0), cbind(trials, 0), poisson)(year_sd, month_sd)
   unseen <- ncol(events) + 1
-  moments <- vapply(spread$year_sds, function(year_sd) {
-    fit <- laplace(year_sd, month_sd)
-    intercept <- fit$effects[length(fit$effects)]
-    months <- intercept + month_sd * fit$effects[unseen + seq_len(nrow(events))]
-    moments_at <- function(shift) {
-      process_moments(function(u) rate(yearly_hazard(months, shift + year_sd * u, poisson)), year_sd)
-    }
+  intercept <- fit$effects[length(fit$effects)]
+  months <- intercept + month_sd * fit$effects[unseen + seq_len(nrow(events))]
 
-    # var(log hazard) = slope^2 (year_sd^2 + level_se^2), for the slope of log hazard on the link.
-    slope <- if (poisson) 1 else sum(stats::plogis(months)) / yearly_hazard(months, 0, poisson)
-    level_se <- sqrt(max(fit$variance[unseen] / slope^2 - year_sd^2, 0))
-    se <- (moments_at(level_se)[["mean"]] - moments_at(-level_se)[["mean"]]) / 2
-    c(moments_at(0), se = se)
-  }, c(mean = 0, sd.process = 0, se = 0))
+  # var(log hazard) = slope^2 (year_sd^2 + level_se^2), for the slope of log hazard on the link.
+  slope <- if (poisson) 1 else sum(stats::plogis(months)) / yearly_hazard(months, 0, poisson)
+  level_se <- sqrt(max(fit$variance[unseen] / slope^2 - year_sd^2, 0))
 
-  average <- function(x) sum(spread$weight * x)
-  between <- (moments["mean", ] - average(moments["mean", ]))^2
-  c(
-    se.mean = sqrt(average(moments["se", ]^2 + between)),
-    sd.years = sqrt(average(moments["sd.process", ]^2))
-  )
+  moments_at <- function(level) {
+    process_moments(function(u) rate(yearly_hazard(months, level + year_sd * u, poisson)), year_sd)
+  }
+  change <- moments_at(level_se)[["mean"]] - moments_at(-level_se)[["mean"]]
+  c(se.mean = abs(change) / 2, sd.years = moments_at(0)[["sd.process"]])
 }
 
 # The cumulative hazard over the `months`, given on the link scale, for each year's `shift` of them.
