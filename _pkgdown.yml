@@ -17,7 +17,7 @@ reference:
   - title: Did the treatment work, and what next?
     contents:
       [fit_population, population-methods, plot.predation_population_fit, forecast-population,
-       growth_contributions, treatment_years, simulated_herd]
+       check_effect, growth_contributions, treatment_years, simulated_herd]
   - title: How is the herd doing, year by year?
     contents: [annual_survival, annual_recruitment, annual-methods, collar_counts]
   - title: What kills my animals?

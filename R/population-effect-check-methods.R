@@ -35,10 +35,12 @@ effect_verdict <- function(effect, level) {
   shams <- refit_table(effect$shams, level)
   side <- clear_side(rivals)[1]
   others <- take_rows(rivals, -1)
+  # The fit has named the direction, so the rivals' tests are one-sided.
+  kept <- (if (side > 0) others$probability else 1 - others$probability) >= level
   as_large <- abs(shams$estimate) >= abs(rivals$estimate[1])
   verdict <- list(
     side = side, estimate = rivals$estimate[1], unsettled = others$rival[!others$converged],
-    explain = others$rival[others$converged & clear_side(others) != side],
+    explain = others$rival[others$converged & !kept],
     match = take_rows(shams, which(shams$converged & clear_side(shams) != 0 & as_large))
   )
   verdict$fails <- if (side == 0) {
@@ -114,7 +116,10 @@ verdict_text <- function(effect, level) {
   reasons <- c(
     if (effect$assumed) "A prior allows it only one sign, so its direction was assumed.",
     if (length(verdict$explain) > 0) {
-      cli::format_inline("It could be {.or {rival_causes[verdict$explain]}}.")
+      paste0(
+        "It could be ", paste(rival_causes[verdict$explain], collapse = ", or "),
+        ": allowing for that, its chance is under ", format_percent(level), "."
+      )
     },
     if (nrow(verdict$match) > 0) "A sham start, when nothing was done, shows as large a change."
   )
@@ -123,7 +128,7 @@ verdict_text <- function(effect, level) {
   } else if (length(reasons) > 0) {
     c(reasons, "It may still be real, but these data do not show that it is.")
   } else if (verdict$holds %in% TRUE) {
-    "None of these rivals explains it."
+    paste0("Its chance stays over ", format_percent(level), " under every rival explanation.")
   } else {
     "A fit that is needed has not converged."
   }
@@ -217,8 +222,10 @@ say_verdicts <- function(x) {
 #' @export
 plot.predation_effect_check <- function(x, ...) {
   check_no_dots(...)
+  inner <- abs(2 * x$level - 1)
   table <- bind_tables(lapply(x$effects, function(effect) {
     rows <- effect_rows(effect, x$level)
+    rows[c("inner.low", "inner.high")] <- effect_rows(effect, inner)[c("conf.low", "conf.high")]
     if (length(x$effects) > 1) {
       rows$label[rows$sham] <- paste("Sham start", seq_len(sum(rows$sham)))
     }
@@ -231,6 +238,10 @@ plot.predation_effect_check <- function(x, ...) {
   if (nrow(table) == 0) stop_input("No fit converged, so there is nothing to plot.")
   new_plot(table, x = .data$estimate, y = .data$label) +
     reference_line(x = 0) +
+    ggplot2::geom_linerange(
+      ggplot2::aes(xmin = .data$inner.low, xmax = .data$inner.high),
+      colour = main_colour, linewidth = 1.3
+    ) +
     ggplot2::geom_pointrange(
       ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high, shape = .data$sham),
       colour = main_colour, fill = "white", size = 0.4
@@ -241,9 +252,11 @@ plot.predation_effect_check <- function(x, ...) {
     ggplot2::labs(
       x = "Change in growth (lambda)", y = "Model",
       caption = paste0(
-        "Bars: ", interval_name(x$level), "s. Dashed line: no effect.",
-        if (any(table$sham)) " Open points: shams, which should show none."
+        "Bars: ", interval_name(x$level), "s; their thick parts, ", format_percent(inner), ".\n",
+        "To hold, the first bar and each rival's thick part must clear the dashed line.",
+        if (any(table$sham)) "\nOpen points are sham starts, which should show no effect."
       )
     ) +
+    left_caption() +
     doubt_subtitle(x$unconverged, x$cautions)
 }

@@ -23,11 +23,14 @@
 #' is moved by the same number of years, and untreated herds keep all their years.
 #'
 #' # The verdict
-#' An effect **holds** if its interval is on the same side of 0 in the fit and under every rival, and
-#' no sham start has an interval that excludes 0 with an effect as large. One that does not hold may
-#' still be real: these data just cannot tell it from the rival. That is the usual result for one
-#' herd, and untreated herds in the same years are the cure. One that holds may still be due to
-#' something else that began at the same time.
+#' An effect **holds** if, at the default `level`:
+#' * its 95% interval in the fit excludes 0;
+#' * under every rival, the chance that it goes that way is still 95% or more; and
+#' * no sham start shows an effect as large, with an interval that excludes 0.
+#'
+#' One that does not hold may still be real: these data just cannot tell it from the rival. That is
+#' common for one herd, and untreated herds in the same years are the cure. One that holds may still
+#' be due to something else that began at the same time.
 #'
 #' Herds are often treated because they have just fallen. Bad years tend to end by themselves, so
 #' such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20% or
@@ -52,8 +55,7 @@
 #'   place of the rival. `glance()` has a row for each covariate: whether it `holds` (`NA` if that
 #'   rests on a refit that failed), the fit's own `estimate`, what it `fails`, the number of `shams`,
 #'   and whether it began `after.fall`. `plot()` draws all the intervals.
-#' @source Mundlak, Y. (1978) On the pooling of time series and cross section data. *Econometrica*
-#'   46, 69-85, for the comparison within years.
+#' @inherit fit_population source
 #' @example inst/examples/fit.R
 #' @examples
 #' check <- check_effect(fit)

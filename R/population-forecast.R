@@ -75,8 +75,8 @@
 #' Change is measured from the year `from`. A smaller herd would hardly have had
 #' the real hunt, so try `hunt = "shares"` too.
 #'
-#' For a stage model the SDs are variation between years, as in [stochastic_growth()], and the means
-#' and `initial` are taken as known.
+#' For a stage model each path draws the errors of the rates' means once, and its years afresh; see
+#' [vital_rates()]. Means with no `se`, and `initial`, are taken as known.
 #'
 #' A forecast assumes that the future is like the past, and that removals add to other deaths. It
 #' warns if a scenario goes beyond the data, or if a model with no density dependence has grown to
@@ -107,7 +107,7 @@
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
 #'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
 #'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
-#'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, and `impossible_rate`.
+#'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, `unequal_errors` and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and

@@ -28,7 +28,9 @@
 #' `saved`.
 #'
 #' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
-#' their correlations.
+#' their correlations. They are the untreated rates, unless `covariates` says otherwise, and the
+#' environment adds to the variation between years. Whatever `variation` is, they carry both that
+#' and each mean's error to `forecast()`.
 #'
 #' `posterior::as_draws_array()` and its relatives take the parameters, or with `what = "years"` the
 #' yearly values; as rvars, these are indexed by the year's name, as in `adult["2023"]`.

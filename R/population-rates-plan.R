@@ -21,7 +21,7 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
     unit = unit, spec = spec, years = start + 0:years, set_years = start + seq_len(years),
     rate_lead = 1L, data = new_table(.year = start + 0:years), leaves = c(spec$stages, drawn),
     removals = matrix(0, length(numbers), years + 1), noise = no_noise(spec$stages),
-    notes = forecast_rate_notes(rates),
+    notes = forecast_rate_notes(rates), has_error = has_error(rates),
     inputs = function(scenario, first, count) {
       sampler <- path_sampler(scenario$table %||% rates, seed)
       values <- drawn_rates(sampler, first, count, years + 1L)$values[spec$rates]

@@ -87,11 +87,21 @@ survival_doubts <- function(actions, spec) {
   ))
 }
 
+# A scenario whose rates have lost their errors, or gained some, would look surer or less so.
+unequal_error_doubts <- function(scenario, plan) {
+  if (!is.null(scenario$table) && has_error(scenario$table) != plan$has_error) {
+    new_doubts("unequal_errors", paste(
+      "Of its rates and `rates`, only one set has errors for its means (`se`), so their risks cannot",
+      "be compared fairly."
+    ))
+  }
+}
+
 scenario_doubts <- function(scenario, plan) {
   actions <- scenario$actions
   idle <- rbind(idle_doubts(scenario, plan), mistaken_doubts(actions))
   if (is.null(plan$herd)) {
-    return(rbind(idle, survival_doubts(actions, plan$spec)))
+    return(rbind(idle, survival_doubts(actions, plan$spec), unequal_error_doubts(scenario, plan)))
   }
   values <- function(of) actions$value[actions$action == "set" & actions$of == of]
   most <- if (length(plan$spec$removals) > 0) heaviest_removals(plan$unit, plan$spec)

@@ -42,7 +42,7 @@ herds, each one's is added, as in \code{survival_north}.}
 \code{shrunk.low}, \code{shrunk.high}, and the counts. \code{glance()} has a row a herd, with its years
 (\code{nobs}) and \code{mean} rate (for growth, the geometric mean); and for survival and recruitment
 \code{sd.process}, \code{sd.raw}, and the model's \code{intercept}, \code{sd.year} with its limits, \code{sd.month} and
-\code{logLik}. \code{plot()} returns a ggplot.
+\code{logLik}; and \code{se.mean} and \code{sd.years}, which a forecast uses. \code{plot()} returns a ggplot.
 }
 \description{
 Methods for the results of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} and \code{\link[=annual_growth]{annual_growth()}},
@@ -53,6 +53,11 @@ whose pages give the equations.
 variation between years. Recruitment is calves of both sexes per female; from a growth result,
 which gives both rates, it is female calves. The results themselves can be the data of
 \code{\link[=fit_population]{fit_population()}}.
+
+For \link[=forecast-population]{forecast} the rates also carry the standard error of each mean, and an
+SD between years that allows for the process SD being an estimate: one of 0 is not known to be 0.
+Both use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so
+if bad years hit both, the forecast is too narrow.
 }
 \examples{
 # Simulated: 25 groups in each of eight winters.

@@ -8,6 +8,9 @@ Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrat
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
 
+Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
+69-85.
+
 Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
 Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
 Carlo. arXiv:1701.02434.
@@ -108,8 +111,8 @@ prints the data, the priors and any doubts; \code{tidy()} has the doubts, and
 \description{
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 a treatment did. The literature calls this an integrated population model.
-\code{vignette("treatment")} goes through an analysis, and \link[=forecast-population]{forecast} says what
-comes next.
+\code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds up,
+and \link[=forecast-population]{forecast} what comes next.
 }
 \section{The data}{
 There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
@@ -156,9 +159,11 @@ where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one
 then hold in every year), and otherwise the log.\tabular{ll}{
    In \code{effects} \tab Adds \cr
    \code{wolf_control}, \code{zone}, \code{snow * zone} \tab A coefficient \eqn{\beta} for a number, or each level of a factor but the first \cr
-   \code{lag(wolf_control, 2)} \tab The same for its value two years before, in the same herd. Before the first year that is the first year's, or \verb{default =}. \cr
    \code{total}, \code{log(adult)} \tab The same for a stage or \code{where} quantity: density dependence \cr
-   \verb{(1 \| year)} \tab \eqn{\epsilon_{ht}}, normal, and each herd's own \cr
+   \code{lag(wolf_control, 2)}, \code{lag(total, 1)} \tab The same for the value so many years before, in the same herd. Before the first year that is the first year's; a column may have a \verb{default =}. \cr
+   \verb{(1 \| year)} \tab \eqn{\epsilon_{ht}}, normal: good and bad years \cr
+   \code{ar1(year)} \tab The same, in runs; see Years \cr
+   \code{free(year)} \tab Each year's rate has the rate's prior, and is not drawn towards the other years' \cr
    \verb{(1 \| herd)} \tab \eqn{u_h}, normal \cr
    \verb{(wolf_control \| herd)} \tab \eqn{u_h} and \eqn{v_{hk}}, normal and independent \cr
 }
@@ -177,6 +182,29 @@ for a factor, such as \code{survival:zone}, holds for each of its levels.
 
 For deaths by cause, make each cause's hazard a lognormal rate, define
 \code{survival ~ exp(-wolf - other)}, and observe \code{wolf_deaths ~ collar_deaths(hazard = wolf, days = )}.
+}
+
+\section{Years}{
+Pooled herds share their weather, so for them \code{(1 | year)} adds two effects: one that all the herds
+have, with the SD \code{sd(survival | year)}, and each herd's own, with \code{sd(survival)}. For the second
+alone, write \code{(1 | herd:year)}.
+
+\strong{Untreated herds are controls.} Where pooled herds differ in a treatment within a year, its
+effect is a comparison within years. For that the model adds the treatment's mean over the herds
+in each year as a further covariate (Mundlak 1978), such as \code{survival:mean(wolf_control | year)}.
+That takes up whatever those years did to all the herds, and is no effect of the treatment.
+Forecasts keep it as in the last three years. This is not done for weather, or with
+\code{(1 | herd:year)} alone. The printed notes say how many years the comparison rests on.
+
+With \code{ar1(year)}, each year effect follows the last:
+\deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
+\qquad z_t \sim \mathrm{N}(0, 1).}
+The correlation \eqn{\rho} is named \code{ar1(survival)}. Its default prior is beta(2, 2), stretched from
+-1 to 1. Pooled herds have both shared runs and their own, or with \code{ar1(herd:year)} just their own.
+
+With \code{free(year)}, the rate that is reported is the mean of its years on the link scale, and its
+SD is theirs. A year with no data has only the prior, which widens both. Pooled herds share their
+free years; add \code{(1 | herd:year)} to let them differ.
 }
 
 \section{The process}{
@@ -241,8 +269,8 @@ under one animal are left out of its growth, as are those after a herd died out.
 \section{Assumptions}{
 The herd is closed but for the known removals and releases, and removals add to other deaths.
 Collared and classified animals are typical of their stages. The streams of data are independent,
-as are the year effects of different years and rates, and each stage's chance. An effect is a
-cause only if nothing else changed with it.
+as are the year effects of different rates, and each stage's chance. An effect is a cause only if
+nothing else changed with it: \code{\link[=check_effect]{check_effect()}} tries the usual rivals.
 }
 
 \section{Sampling and checks}{

@@ -67,7 +67,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
 \code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
 \code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
-\code{prior_only}, \code{borrowed_hunt} and \code{impossible_rate}.}
+\code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -101,6 +101,9 @@ plan; see \link{predation-package}. It does not change the results.}
 
 \item{hunt}{Character. Whether a hunt that no scenario sets takes the \code{"numbers"} in the data, or
 the \code{"shares"} of each stage that those were.}
+
+\item{environment}{Character. The covariates to draw afresh each year; all others stay as they last
+were. \code{character()} is for none, and by default the package decides.}
 
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
@@ -174,8 +177,8 @@ Numbers and shares of one year add up. They count the animals of the stages: in 
 females, females.
 
 Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
-data stay as they were. In later years a switch or a category stays as it last was, and any other
-covariate is at its mean. Each stage's hunt takes the mean number of the last three years, unless
+data stay as they were. In later years management stays as it last was, and the environment is
+drawn afresh. Each stage's hunt takes the mean number of the last three years, unless
 the last two had none; releases go on only if they came in all three. So a scenario that sets the
 hunt of one stage leaves that of the others going.
 
@@ -186,6 +189,18 @@ year's count.
 For a stage model, the first year after \code{start} is the first that a scenario sets, and a year's
 rates act on the way to its own count. Its scenario may also be a set of rates, as from
 \code{\link[=predator_control]{predator_control()}}.
+}
+
+\section{Management and environment}{
+A covariate is one or the other. A treatment or a dose is management, and stays as in the last
+year. Snow or a severe winter is environment: each year of each path takes all such covariates
+from one year of the herd's data, at random. A year that is drawn may be drawn again a little more
+readily (Polya's urn), since a short record leaves it unsure how common each kind of year is. Runs
+of like years, and years worse than any on record, are not drawn: set those in a scenario.
+
+Name the environment in \code{environment}. Otherwise the package goes by a column's name, such as
+\code{snow} or \code{wolves_removed}, and by whether it lasts for years on end or changes from year to year.
+If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
 }
 
 \section{The paths}{
@@ -202,8 +217,8 @@ that changes nothing gives the fitted herd back. That one, \code{"actual"}, is a
 Change is measured from the year \code{from}. A smaller herd would hardly have had
 the real hunt, so try \code{hunt = "shares"} too.
 
-For a stage model the SDs are variation between years, as in \code{\link[=stochastic_growth]{stochastic_growth()}}, and the means
-and \code{initial} are taken as known.
+For a stage model each path draws the errors of the rates' means once, and its years afresh; see
+\code{\link[=vital_rates]{vital_rates()}}. Means with no \code{se}, and \code{initial}, are taken as known.
 
 A forecast assumes that the future is like the past, and that removals add to other deaths. It
 warns if a scenario goes beyond the data, or if a model with no density dependence has grown to

@@ -48,7 +48,8 @@ In every stage, with reduction \eqn{r}, compensation \eqn{c} and release \eqn{q}
 With \code{apply_to = "draws"} each random draw is changed in this way, so the SDs scale with the
 means and the compensating deaths follow the controlled ones. With \code{"means"} the means are
 changed and the SDs kept (a rate that had none, or whose mean falls to 0, is constant). The two
-give the same matrix at the mean rates, but different intervals and \eqn{R^2}.
+give the same matrix at the mean rates, but different intervals and \eqn{R^2}. Any errors of the
+means are treated as the SDs are.
 }
 \examples{
 control <- predator_control(

@@ -70,8 +70,8 @@ of under about two of those could be chance. Several herds' scores add up within
 
 The first third of the years, and at least four, are not scored. With over ten years to score,
 they are forecast in ten blocks, each from the years before it. Only observations that all the
-models have are scored. A treatment is first forecast from its prior alone, which costs its model
-a point or two. The model that forecasts best need not have the true cause: see \code{\link[=check_effect]{check_effect()}}.
+models have are scored. Nor is the year in which a covariate first changes, since a model then has only
+its prior to go by. The model that forecasts best need not have the true cause: see \code{\link[=check_effect]{check_effect()}}.
 }
 
 \section{Simulators}{

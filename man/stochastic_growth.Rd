@@ -72,6 +72,11 @@ The SDs are taken as variation between years, so remove sampling error from them
 risk will be overstated. Years are independent. There is no density dependence, and no chance in
 the fates of single animals, so set \code{threshold} above the sizes at which that matters. For the
 risk that a small population dies out, use \link[=forecast-population]{forecast}.
+
+The means are taken as known. Their errors are left out, or, where an SD includes the error (as
+for rates from collars), redrawn every year, so that they average out. Either way the range of
+futures is too narrow for rates that were estimated. \link[=forecast-population]{forecast} draws each
+error once a path.
 }
 \examples{
 future <- stochastic_growth(

@@ -23,8 +23,8 @@ vital_rates(x, ...)
 \item{x}{A data frame with a row for each rate, and columns \code{name} or \code{term} (text), \code{mean} and
 \code{sd} (numbers). Optional columns: \code{stage} and \code{cause} (text), which mark the rate as the share
 of that stage dying of that cause in a time step, as \code{\link[=predator_control]{predator_control()}} needs; \code{distribution}
-(text); and \code{min} and \code{max} (numbers), for a stretched beta. Or a named numeric vector or list
-of constants.}
+(text); and \code{min} and \code{max} (numbers), for a stretched beta; and \code{se} (numbers), the error of
+each mean, as below. Or a named numeric vector or list of constants.}
 
 \item{...}{Not used.}
 
@@ -64,6 +64,24 @@ Rates are joined by a Gaussian copula: correlated normal scores \eqn{z_i} become
 \eqn{F_i^{-1}(\Phi(z_i))}. The \emph{latent} correlation is that of the scores. The \emph{realised}
 correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
 are printed, and kept as \verb{$correlation} and \verb{$realised_correlation}.
+}
+
+\section{The error of a mean}{
+A mean that is too high is too high in every year, so its error does not average out as good and
+bad years do. \link[=forecast-population]{forecast} keeps the two apart, by these optional columns:\tabular{lll}{
+   Column \tab Holds \tab If blank \cr
+   \code{se} \tab The standard error of the mean, in the rate's units \tab The mean is taken as known \cr
+   \code{sd.years} \tab The SD between years, in the rate's units \tab \code{sd} \cr
+   \code{se.distribution} \tab The distribution, for a rate whose \code{sd} is 0 \tab \code{distribution} \cr
+}
+
+
+Most tables need only \code{se}. Rates from collars, yearly monitoring and fits bring their own, and
+\code{tidy()} shows them. To change the years of such rates in a forecast, change \code{sd.years}.
+
+In a forecast a rate has the variance \eqn{se^2 + sd.years^2}, of which the share \eqn{w} is
+error. Its score is \eqn{\sqrt{w}\,z_{path} + \sqrt{1 - w}\,z_{year}}. \code{correlation} is that of
+the years, or of the errors for rates whose \code{sd.years} is 0. All other tools use \code{sd} alone.
 }
 
 \examples{

@@ -32,6 +32,10 @@ Each rate is the incidence \eqn{F_k(t)}, as a beta with the standard error as it
 \code{cause_group}, as in \code{wolf_lamb} (spaces become \verb{_}), and the group is its stage. The causes
 within a group keep their estimated correlation, as the realised one. A cause with no deaths is a
 constant 0, though its upper limit in the fit is not.
+
+The SD is all error: these rates have no variation between years. So
+\link[=forecast-population]{forecast} draws each of them once a path. For good and bad years too, see
+\code{\link[=annual_survival]{annual_survival()}}, or set \code{sd.years} in the table from \code{tidy()}.
 }
 \examples{
 sheet <- simulate_collars(dall_sheep, c(lamb = 120, young = 100, old = 30), seed = 1)

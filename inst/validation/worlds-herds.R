@@ -37,9 +37,9 @@ world_herd <- function(links, ..., cows = 300) {
 }
 
 # The README's model, with these terms on both rates.
-fit_world <- function(data, terms = "wolf_control", years = "(1 | year)", ...) {
+fit_world <- function(data, terms = "wolf_control", years = "(1 | year)", threads = 1, ...) {
   effects <- lapply(c("survival", "recruitment"), reformulate, termlabels = c(terms, years))
-  changes <- list(data = data, effects = effects, threads = 1, ...)
+  changes <- list(data = data, effects = effects, threads = threads, ...)
   do.call("fit_population", replace(caribou, names(changes), changes))
 }
 

@@ -97,6 +97,7 @@ example_calls <- function() {
       n = 50, seed = 1
     ),
     growth_contributions = list(fit = fitted),
+    check_effect = list(fit = fitted),
     treatment_years = list(
       fit = fitted, treatment = list(wolf_control = 1), years = 3, n = 50, seed = 1
     ),

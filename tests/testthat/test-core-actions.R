@@ -114,7 +114,7 @@ test_that("a harvest leaves recorded releases alone, and what cannot act or be s
 test_that("a release replaces the recorded release, and a take the recorded hunt", {
   data <- transform(simulated_herd, moved = c(-3, 4)[match(year, 2021:2022)])
   fit <- short_fit(replace(data, "moved", or_zero(data$moved)), removals = adult ~ moved)
-  plan <- fit_plan(fit, 1, 0, 1L, from = 2021)
+  plan <- fit_plan(fit, 1, 0, list(seed = 1L), forecast_roles(fit), from = 2021)
   moved <- function(scenario) {
     animals <- scenario_removals(plan, read_scenario(scenario, "a", plan)$actions)
     unname(animals$removals - animals$releases)[2, 2:3]

@@ -50,6 +50,14 @@ herd_fits <- quietly(do.call(
   fit_population, replace(small_herd_call(), c("data", "by"), list(two_herds, "herd"))
 ))
 
+rained_fit <- quietly(update(
+  results$fit_population,
+  data = transform(calls$fit_population$data, rain = c(3, 9, 1, 8, 2, 7)),
+  effects = s ~ wolf_control + rain
+))
+long_fit <- quietly(update(results$fit_population, data = simulated_herd, attempts = 1))
+long_fits <- list(control = long_fit, nothing = quietly(update(long_fit, effects = list())))
+
 # Where all causes count alike, it cannot matter to growth which of them compensates.
 unequal_causes <- stage_model(
   expression(0, fecundity, 1 - wolf_lamb - coyote_lamb - 0.5 * other_lamb, 0.8),
@@ -85,6 +93,8 @@ others <- list(
   attempts = given(2, attempts = 1, draws = 202), periods = list(2014:2015, 2016:2018),
   fit = quietly(do.call(fit_population, replace(small_herd_call(), "seed", 2))),
   herd = given("south", fit = herd_fits, herd = "north"), treatment = list(wolf_control = 0),
+  environment = "wolf_control", environment = given("rain", fit = rained_fit, environment = character()),
+  years = given(2014:2016, models = long_fits, years = 2020:2022),
   otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
   compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
   release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
@@ -236,7 +246,7 @@ methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
 foreign <- c(
   "simulator_parts", "as_draws", paste0("as_draws_", c("array", "df", "matrix", "list", "rvars")),
-  "loo", "waic", "autoplot", "["
+  "loo", "waic", "autoplot", "[", "rank_fits"
 )
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
@@ -247,6 +257,7 @@ objects <- c(Filter(is_result, results), list(
   ),
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
   do.call(fit_population, c(small_herd_call(), sample = FALSE)),
+  quietly(rank_hypotheses(long_fits, years = 2020:2022)),
   herd_fits, summary(herd_fits), quietly(cause_hazards(calls$cause_hazards$formula, sheet)),
   fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
@@ -269,7 +280,7 @@ method_needs <- list(
 )
 hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
-  what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
+  what = "shams", what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",

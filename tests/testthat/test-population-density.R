@@ -31,8 +31,9 @@ random_unit <- function(seed) {
   spec <- population_spec(
     cycle, prior, table,
     effects = list(
-      survival ~ (snow | herd) + (1 | year), birth ~ log(total) + zone + (1 | year),
-      juvenile ~ snow:total, bear ~ snow, tracking ~ zone
+      survival ~ (snow | herd) + ar1(year), birth ~ log(total) + zone + (1 | herd:year),
+      juvenile ~ snow:total + free(year), bear ~ snow + lag(adult / 70, 2),
+      tracking ~ zone + lag(birth)
     ),
     observed = list(
       dead ~ collar_deaths(survival, days),
@@ -47,7 +48,8 @@ random_unit <- function(seed) {
     removals = list(adult ~ shot)
   )
   spec$initial_sd <- 0.3
-  spec$effects$survival$shared_year <- TRUE
+  spec$pooled <- TRUE
+  spec$effects <- Map(with_year_kinds, spec$effects, names(spec$effects), list(spec))
   unit <- with_start(new_unit(spec, table, 1:2), spec, c(20, 10, 70))
   target <- population_target(unit, spec, 1L)
   for (b in seq_along(target$model$blocks)) {
@@ -94,7 +96,7 @@ plain_density <- function(case, values) {
   unit <- with_values(case$unit, values)
   spec <- case$spec
   p <- reported_parameters(unit)[1, ]
-  priors <- vapply(which(unit$parameters$kind != "constant"), function(k) {
+  priors <- vapply(which(with_held_free_rates(unit)$kind != "constant"), function(k) {
     log(prior_function(take_rows(unit$parameters, k), "d", p[[k]]))
   }, 0)
   herds <- vapply(1:2, function(herd) {
@@ -111,9 +113,25 @@ plain_density <- function(case, values) {
       plain_observations(x, p, unit$data[unit$rows$herd == herd, ])
     )
   }, 0)
-  effects <- unit$blocks[!is.na(unit$blocks$sd), ]
+  effects <- unit$blocks[!is.na(unit$blocks$sd) & !unit$blocks$free & is.na(unit$blocks$correlation), ]
   normals <- Map(dnorm, unit$latent[effects$name], 0, p[effects$sd], log = TRUE)
-  sum(priors, herds, unlist(normals))
+  sum(priors, herds, unlist(normals), plain_years(unit, p))
+}
+
+# Survival's runs, shared and each herd's own, and the free years of juveniles.
+plain_years <- function(unit, p) {
+  block <- function(sd) c(unit$latent[[unit$blocks$name[match(sd, names(p)[unit$blocks$sd])]]])
+  run <- function(e, sd) {
+    covariance <- sd^2 * p[["ar1(survival)"]]^abs(outer(seq_along(e), seq_along(e), `-`))
+    -0.5 * (c(determinant(covariance)$modulus) + sum(e * solve(covariance, e)))
+  }
+  share <- plogis(qlogis((p[["juvenile"]] - 0.1) / 0.8) + block("sd(juvenile | year)"))
+  sum(
+    run(block("sd(survival | year)"), p[["sd(survival | year)"]]),
+    run(block("sd(survival)")[1:4], p[["sd(survival)"]]),
+    run(block("sd(survival)")[5:8], p[["sd(survival)"]]),
+    dbeta(share, 7.5, 7.5, log = TRUE), log(share * (1 - share))
+  )
 }
 
 plain_observations <- function(x, p, data) {
@@ -149,7 +167,7 @@ test_that("the density is the stated model's, whatever the guide", {
   for (seed in 1:3) {
     case <- random_unit(seed)
     parameters <- case$unit$parameters
-    fixed <- which(parameters$kind == "constant")
+    fixed <- which(with_held_free_rates(case$unit)$kind == "constant")
     reported <- function(x) {
       values <- values_at(case, x)
       first <- seq_len(nrow(parameters))
@@ -158,7 +176,7 @@ test_that("the density is the stated model's, whatever the guide", {
     gaps <- vapply(case$points, function(x) {
       jacobian <- numeric_slopes(reported, x, rep(0.1, length(x)))[-fixed, -fixed]
       plain <- plain_density(case, values_at(case, x)) + c(determinant(jacobian)$modulus)
-      evaluated(case, x)$density - plain - dnorm(x[fixed], log = TRUE)
+      evaluated(case, x)$density - plain - sum(dnorm(x[fixed], log = TRUE))
     }, 0)
     expect_near(gaps[1], gaps[2], 1e-4)
   }
@@ -200,14 +218,30 @@ test_that("a size that the model supplies pays for falling short of the count, i
 test_that("a shared year effect has one value a year, in the fit and in every herd's forecast", {
   case <- random_unit(1)
   unit <- with_values(case$unit, values_at(case, case$points[[1]]))
-  expect_identical(unit$blocks$name, c(".y1", ".h1", ".h2", case$spec$stages, ".y2", ".y3"))
-  expect_identical(block_sizes(unit), c(6L, 2L, 2L, rep(8L, 5)))
+  expect_identical(unit$blocks$name, c(".y1", ".y2", ".h1", ".h2", case$spec$stages, ".y3", ".y4"))
+  expect_identical(block_sizes(unit), c(6L, 6L, 2L, 2L, rep(8L, 5)))
   shared <- function(herd, years) herd_states(unit, herd, 1, years)$.y1
   expect_identical(shared(1, 3:4), shared(2, 1:2))
 
   fit <- list(units = list(unit), spec = case$spec, keys = unit$keys)
-  ahead <- function(herd, years) fit_plan(fit, herd, years, 1L)$inputs()$inputs$.y1
+  ahead <- function(herd, years) {
+    fit_plan(fit, herd, years, list(seed = 1L, n = 1), forecast_roles(fit))$inputs()$inputs$.y1
+  }
   expect_identical(ahead(1, 5)[1:3], c(shared(2, 2:4)))
   expect_identical(ahead(1, 5)[4:6], ahead(2, 3)[2:4])
   expect_length(unique(ahead(2, 3)[1, ]), 4)
+})
+
+test_that("a lag is the herd's own earlier value, and before its first year that year's", {
+  case <- random_unit(1)
+  unit <- with_values(case$unit, values_at(case, case$points[[1]]))
+  p <- setNames(c(unit$draws), unit$parameters$term)
+  x <- lapply(yearly_draws(unit, case$spec, 2, c("adult", "bear", "birth", "tracking")), c)
+  data <- unit$data[5:8, ]
+  earlier <- x$adult[c(1, 1, 1, 2)] / 70 - data$`.usual lag(adult/70, 2)`
+  snow <- data$snow - unit$covariates$snow$reference
+  expect_equal(log(x$bear), p[["bear"]] + p[["bear:snow"]] * snow + p[["bear:lag(adult/70, 2)"]] * earlier)
+  births <- x$birth[c(1, 1, 2, 3)] - data$`.usual lag(birth)`
+  zone <- p[["tracking:zoneb"]] * (data$zone == "b")
+  expect_equal(log(x$tracking), p[["tracking"]] + zone + p[["tracking:lag(birth)"]] * births)
 })

@@ -17,6 +17,7 @@ test_that("fits that 0.2.0 saved give the answers that they gave then", {
       now$otherwise <- now$otherwise[3, c("size", "size.low", "size.high", "removed")]
       then$otherwise <- then$otherwise[3, names(now$otherwise)]
     }
+    now$rates <- now$rates[names(then$rates)]
     expect_equal(now, then)
   }
 })
