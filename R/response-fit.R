@@ -17,10 +17,16 @@
 #' For `"rogers"`, effort is the trial's duration. `"type3"` has \eqn{q = 2}. For `"selective"` each
 #' class's `a` is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact.
 #'
-#' Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken
-#' as independent unless `pack` says which belong together. Standard errors then come from a
-#' jackknife that leaves out a pack at a time, and limits use one degree of freedom less than there
-#' are packs. [predation-validation] gives the coverage.
+#' Field counts often vary more than Poisson or binomial ones, and a small study can fail to show
+#' it. So the limits of those fits always allow for extra scatter. Each count's variance is
+#' multiplied by Pearson's dispersion, and by more where the count (or the prey offered) is above
+#' the average. Limits use t, and are never narrower than the plain ones. If there is no extra
+#' scatter, that widens them by about 15% with 20 rows, 20% with 10, and 60% with 5.
+#' AICc makes no such allowance, so ranking several types on overdispersed counts gives a warning.
+#'
+#' Rows are taken as independent unless `pack` says which belong together. Standard errors then come
+#' from a jackknife that leaves out a pack at a time, and limits use one degree of freedom less than
+#' there are packs. [predation-validation] gives the coverage.
 #'
 #' The fit remembers the range of its data. A prediction or a model warns if it goes three times
 #' beyond the largest value, or below a tenth of the smallest.
@@ -122,11 +128,14 @@ fit_responses <- function(formula, data, types, columns, errors, days, level, un
       fit
     })
   })
-  for (g in seq_along(fits)) warn_overdispersed(fits[[g]], in_group(groups$keys, g))
+  if (length(types) > 1) {
+    for (g in seq_along(fits)) warn_overdispersed(fits[[g]], in_group(groups$keys, g))
+  }
   if (alone) with_sheet_notes(fits[[1]][[1]]) else response_table(fits, groups$keys)
 }
 
-# A poor curve looks overdispersed too, so the one that fits best is the judge.
+# Extra scatter misleads the ranking of curves. A poor curve looks overdispersed too, so the one
+# that fits best is the judge.
 warn_overdispersed <- function(fits, where) {
   note <- overdispersion_note(fits[[which.max(vapply(fits, `[[`, 0, "loglik"))]])
   if (!is.null(note)) {
@@ -186,7 +195,12 @@ fit_one_response <- function(type, observed, errors, days, level, where) {
     response = new_response(type, fitted_values(type, best$parameters, colnames(observed$x)), days)
   )
   fit$covariance <- inverse_information(standard_slopes(fit)) * (fit$sigma %||% 1)^2
-  if (!is.null(observed$pack)) fit <- allow_for_packs(fit, observed$pack, where)
+  fit$scatter <- extra_scatter(fit)
+  if (!is.null(observed$pack)) {
+    fit <- allow_for_packs(fit, observed$pack, where)
+  } else if (!is.null(fit$scatter)) {
+    fit <- allow_for_scatter(fit)
+  }
   fit$limits <- profile_limits(fit, level)
   fit$notes <- identification_notes(fit)
   new_result(fit, "response_fit")

@@ -6,7 +6,8 @@
 #' it may reach 0 or `Inf`. The bootstrap resamples rows and refits, with any `size` held fixed, and
 #' its percentiles are widened as t widens z. It and the Wald interval are too narrow for a small
 #' study, and warn below 30 rows. `"confidence"` bands are by the delta method, on the log or logit
-#' scale for counts, and `"prediction"` bands add the scatter of a new observation.
+#' scale for counts, and `"prediction"` bands add the scatter of a new observation. For Poisson and
+#' binomial fits, all allow for extra scatter; see [fit_functional_response()].
 #'
 #' @param x,object A fitted response.
 #' @param parm Character or integer. The parameters wanted; all by default.
@@ -46,7 +47,7 @@ confint.predation_response_fit <- function(object, parm, level = object$level,
   method <- check_choice(method, c("profile", "bootstrap", "wald"))
   limits <- switch(method,
     profile = if (level == object$level) object$limits else profile_limits(object, level),
-    wald = wald_table(coef(object), sqrt(diag(vcov(object))), level, residual_df(object))[3:4],
+    wald = response_limits(object, coef(object), sqrt(diag(vcov(object))), level)[3:4],
     bootstrap = {
       working <- resample_response(object, n, seed, threads)
       empty <- lapply(object$problem[c("x", "y", "predators", "effort")], `[`, 0)
@@ -243,9 +244,11 @@ response_band <- function(fit, problem, interval, level, n = 1000, seed = NULL,
     se <- se * sqrt(nobs(fit) / (nobs(fit) - length(fit$working)))
   }
   if (interval == "prediction") {
-    se <- sqrt(se^2 + observation_variance(fit, estimate, pmax(problem$x, 1)))
+    offered <- pmax(problem$x, 1)
+    plain <- observation_variance(fit, estimate, offered)
+    se <- sqrt(se^2 + plain * scatter_factors(fit, estimate, offered))
   }
-  band <- wald_table(estimate, se, level, residual_df(fit))
+  band <- response_limits(fit, estimate, se, level)
   most <- if (is_trial_errors(fit)) problem$x else Inf
   if (interval == "prediction" && is.null(fit$sigma)) {
     band[3:4] <- count_limits(band, level, most)
@@ -306,6 +309,10 @@ print.predation_response_fit <- function(x, ...) {
     ", AICc = ", format_fixed(fit$AICc, 2), ", R2 = ",
     toString(paste0(format_fixed(class_r_squared(x), 2), classes))
   )
-  say_notes(c(if (!x$converged) "The fit did not converge.", overdispersion_note(x), x$notes))
+  say_notes(c(
+    if (!x$converged) "The fit did not converge.",
+    overdispersion_note(x) %||% scatter_note(x),
+    x$notes
+  ))
   invisible(x)
 }

@@ -19,10 +19,29 @@ residual_df <- function(fit) {
   if (fit$errors %in% c("poisson", "binomial")) Inf else length(fit$y) - length(fit$working)
 }
 
+# How many standard errors lie between an estimate and its limit.
+critical_value <- function(fit, level) {
+  tail <- (1 + level) / 2
+  if (is.null(fit$scatter) || !is.null(fit$packs)) {
+    return(stats::qt(tail, residual_df(fit)))
+  }
+  # The wider of the quasi-likelihood limit and the plain one. A dispersion above 1 is already in
+  # the standard error.
+  quasi <- stats::qt(tail, fit$scatter$df) * sqrt(min(fit$scatter$dispersion, 1))
+  max(quasi, stats::qnorm(tail))
+}
+
+response_limits <- function(fit, estimate, se, level) {
+  margin <- critical_value(fit, level) * se
+  new_table(
+    estimate = estimate, std.error = se, conf.low = estimate - margin, conf.high = estimate + margin
+  )
+}
+
 profile_limits <- function(fit, level) {
   # With an estimated variance the cut-off follows t, as it does for nls().
   effect <- fit$design_effect %||% rep(1, length(fit$working))
-  cutoff <- stats::qt((1 + level) / 2, residual_df(fit))^2 * pmax(effect, 1, na.rm = TRUE)
+  cutoff <- critical_value(fit, level)^2 * pmax(effect, 1, na.rm = TRUE)
   if (!fit$errors %in% c("poisson", "binomial")) {
     cutoff <- length(fit$y) * log1p(cutoff / (length(fit$y) - length(fit$working)))
   }

@@ -32,15 +32,84 @@ response_dispersion <- function(fit) {
   dispersion_test(pearson_residuals(fit), informative - length(fit$working))
 }
 
+wider_errors <- c(poisson = "negative_binomial", binomial = "beta_binomial")
+
+is_overdispersed <- function(fit) {
+  fit$errors %in% names(wider_errors) && is.null(fit$packs) && response_dispersion(fit)$excess
+}
+
 overdispersion_note <- function(fit) {
-  wider <- c(poisson = "negative_binomial", binomial = "beta_binomial")[fit$errors]
-  if (!is.na(wider) && is.null(fit$packs) && response_dispersion(fit)$excess) {
-    paste0(
-      "The counts are overdispersed (Pearson dispersion ",
-      format_fixed(response_dispersion(fit)$ratio, 1), "), so the limits are too narrow. Use ",
-      "errors = \"", wider, "\"."
-    )
+  if (!is_overdispersed(fit)) {
+    return(NULL)
   }
+  # A fit saved by an earlier version has no `scatter`, and keeps the limits that it had.
+  effect <- if (is.null(fit$scatter)) {
+    "so the limits are too narrow. Use"
+  } else {
+    "and the limits are widened for that, but AICc is not. To model the scatter, use"
+  }
+  paste0(
+    "The counts are overdispersed (Pearson dispersion ",
+    format_fixed(response_dispersion(fit)$ratio, 1), "), ", effect,
+    " errors = \"", wider_errors[fit$errors], "\"."
+  )
+}
+
+scatter_note <- function(fit) {
+  if (!is.null(fit$scatter) && is.null(fit$packs)) {
+    kind <- if (is_trial_errors(fit)) "binomial" else "Poisson"
+    paste("The limits allow for counts that vary more than", kind, "ones.")
+  }
+}
+
+# If rows differ in their true rates, a count's variance is multiplied by 1 + d k. This is k: the
+# mean of a Poisson count, or one less than the prey offered.
+room_for_scatter <- function(fit, means, offered) {
+  if (is_trial_errors(fit)) pmax(offered - 1, 0) else pmax(means, 0)
+}
+
+# Pearson's `dispersion` of a Poisson or binomial fit, its `df`, and the `typical` k of the rows
+# that it rests on. NULL where the data cannot show extra scatter, as with one prey a trial.
+extra_scatter <- function(fit) {
+  if (!fit$errors %in% names(wider_errors)) {
+    return(NULL)
+  }
+  informative <- observation_variance(fit, fit$fitted.values, fit$problem$x) > 0
+  room <- room_for_scatter(fit, fit$fitted.values, fit$problem$x)[informative]
+  df <- sum(informative) - length(fit$working)
+  if (df > 0 && any(room > 0)) {
+    list(dispersion = response_dispersion(fit)$ratio, df = df, typical = mean(room))
+  }
+}
+
+# What each count's variance is multiplied by. The excess may be the same in every row, or grow with
+# k. A small study cannot tell which, so each row takes the larger:
+#   1 + (dispersion - 1) max(1, k / typical k).
+scatter_factors <- function(fit, means, offered) {
+  if (is.null(fit$scatter)) {
+    return(1)
+  }
+  excess <- max(fit$scatter$dispersion - 1, 0)
+  relative <- room_for_scatter(fit, means, offered) / fit$scatter$typical
+  1 + excess * pmax(relative, 1)
+}
+
+# The covariance becomes V (sum_i factor_i s_i s_i') V, for each row's standard slopes s_i.
+allow_for_scatter <- function(fit) {
+  factors <- scatter_factors(fit, fit$fitted.values, fit$problem$x)
+  shifts <- standard_slopes(fit) %*% fit$covariance
+  fit <- with_wider_covariance(fit, crossprod(shifts * sqrt(factors)))
+  # A parameter with no standard error still has a profile.
+  fit$design_effect[is.na(fit$design_effect)] <- max(factors)
+  fit
+}
+
+# Sets each parameter's design effect too, for its profile.
+with_wider_covariance <- function(fit, covariance) {
+  slopes <- working_slopes(fit$problem, fit$working)$parameters
+  fit$design_effect <- (delta_errors(slopes, covariance) / delta_errors(slopes, fit$covariance))^2
+  fit$covariance <- covariance
+  fit
 }
 
 # The slope of each expected value for each working value, over the observation's SD.
@@ -76,7 +145,6 @@ pack_covariance <- function(fit, pack) {
   tcrossprod(root %*% relative$vectors %*% diag(sqrt(pmax(relative$values, 1)), ncol(slopes)))
 }
 
-# Widens the covariance, and sets each parameter's design effect for its profile.
 allow_for_packs <- function(fit, pack, where) {
   fit$packs <- length(unique(pack))
   covariance <- if (fit$packs > 1) pack_covariance(fit, pack)
@@ -88,8 +156,5 @@ allow_for_packs <- function(fit, pack, where) {
         packs."
     ))
   }
-  slopes <- working_slopes(fit$problem, fit$working)$parameters
-  fit$design_effect <- (delta_errors(slopes, covariance) / delta_errors(slopes, fit$covariance))^2
-  fit$covariance <- covariance
-  fit
+  with_wider_covariance(fit, covariance)
 }

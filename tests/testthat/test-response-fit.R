@@ -33,10 +33,8 @@ test_that("lognormal and count errors agree with lm(), glm() and optim()", {
   expect_equal(log(confint(logged)), confint(reference), ignore_attr = TRUE, tolerance = 1e-7)
   expect_equal(logLik(logged)[1], logLik(reference)[1] - sum(log(winters$rate)))
 
-  expect_warning(
-    counted <- fit_functional_response(kills ~ moose, winters, errors = "poisson", effort = days),
-    "overdispersed"
-  )
+  counted <- fit_functional_response(kills ~ moose, winters, errors = "poisson", effort = days)
+  expect_output(print(counted), "overdispersed")
   reference <- glm(kills ~ I(1 / moose), poisson("inverse"), winters)
   expect_equal(AIC(counted), AIC(reference))
   expect_equal(coef(counted)[["h"]], 400 * coef(reference)[[1]], tolerance = 1e-5)
@@ -204,9 +202,8 @@ test_that("fits at every scale reach the likelihood that the truth leads to", {
 test_that("the reed frog fit reproduces", {
   skip_if_not_installed("emdbook")
   frogs <- emdbook::ReedfrogFuncresp
-  expect_warning(
-    fit <- fit_functional_response(Killed ~ Initial, frogs, errors = "binomial"), "overdispersed"
-  )
+  fit <- fit_functional_response(Killed ~ Initial, frogs, errors = "binomial")
+  expect_output(print(fit), "overdispersed")
   expect_equal(
     signif(c(coef(fit), logLik(fit)), c(5, 5, 6)), c(a = 0.52589, h = 0.016603, -46.7214)
   )
