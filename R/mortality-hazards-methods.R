@@ -8,7 +8,9 @@
 #' with Efron's baseline hazards, as [survival::survfit()] has them for one cause. Animals that die
 #' at the same time, as under monthly checks, leave the risk set one by one, whatever their causes.
 #' The errors, by the delta method, include those of the baselines and the coefficients. A term that
-#' lowers one cause can raise another's share, by leaving more animals to die of it.
+#' lowers one cause can raise another's share, by leaving more animals to die of it. With a yearly
+#' covariate, the prediction is for an average year with those covariates, and its limits allow for
+#' the number of years, as those of the ratios do.
 #'
 #' @param x,object A fit from [cause_hazards()].
 #' @param what For `tidy()`, the `"ratios"` or the test of `"proportionality"`. For `plot()`, the
@@ -23,9 +25,9 @@
 #' @return `tidy()` has `cause`, `term`, `estimate` (the hazard ratio for one unit more),
 #'   `std.error` (of its logarithm), `conf.low`, `conf.high`, `p.value`, `deaths` and `few.deaths`.
 #'   `coef()`, `vcov()` and `confint()` are on the log scale. `logLik()` sums the causes' partial
-#'   likelihoods, and `nobs()` is the number of deaths. `predict()` has `newdata`, `time`, `state`,
-#'   `estimate`, `std.error`, `conf.low` and `conf.high`. `augment()` has each history's expected
-#'   deaths.
+#'   likelihoods, and `nobs()` is the number of deaths; neither allows for years that differ.
+#'   `predict()` has `newdata`, `time`, `state`, `estimate`, `std.error`, `conf.low` and
+#'   `conf.high`. `augment()` has each history's expected deaths.
 #' @inherit cause_hazards source examples
 #' @name hazard-methods
 #' @export
@@ -41,6 +43,9 @@ tidy.predation_cause_hazards <- function(x, what = c("ratios", "proportionality"
   }
   table <- wald_table(gather("coefficients"), sqrt(diag(vcov(x))), level)
   table$p.value <- two_sided_p(table$estimate, table$std.error)
+  for (k in seq_along(x$fits)) {
+    table[cause == k, ] <- judged_on_years(table[cause == k, ], x$fits[[k]], level)
+  }
   for (row in which(gather("endless"))) {
     endless <- sign(table$estimate[row]) * Inf
     limits <- sort(c(endless, profile_bound(x, cause[row], term[row], level)))
@@ -84,7 +89,7 @@ coef.predation_cause_hazards <- function(object, ...) {
 #' @export
 vcov.predation_cause_hazards <- function(object, ...) {
   check_no_dots(...)
-  block_diagonal(lapply(object$fits, `[[`, "covariance"), hazard_names(object))
+  block_diagonal(lapply(object$fits, hazard_covariance), hazard_names(object))
 }
 
 #' @rdname hazard-methods

@@ -48,7 +48,8 @@ baseline_hazards <- function(fit, times) {
 death_times <- function(fit) sort(unique(fit$records$exit[fit$records$cause > 0]))
 
 # Each state's estimate and variance after the first `steps` deaths, for the centred covariates `x`.
-incidence_for <- function(baselines, x, steps) {
+# `extra` has a further covariance for each cause, of its log baseline and its coefficients.
+incidence_for <- function(baselines, x, steps, extra) {
   used <- seq_len(steps)
   risk <- vapply(baselines, function(own) exp(sum(own$beta * x)), 0)
   jumps <- matrix(
@@ -72,7 +73,9 @@ incidence_for <- function(baselines, x, steps) {
       own <- baselines[[k]]
       effect <- by_any + (k == state - 1) * per_hazard
       slope <- colSums(effect * jumps[, k] * -sweep(own$mean[used, , drop = FALSE], 2, x))
-      sum((effect * risk[k])^2 * own$variance[used]) + sum(slope * (own$covariance %*% slope))
+      with_baseline <- c(sum(effect * jumps[, k]), slope)
+      sum((effect * risk[k])^2 * own$variance[used]) + sum(slope * (own$covariance %*% slope)) +
+        sum(with_baseline * (extra[[k]] %*% with_baseline))
     }, 0))
   }, 0)
   list(estimate = estimate, variance = pmax(variance, 0))
@@ -125,11 +128,19 @@ predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL
   steps <- death_times(object)
   baselines <- baseline_hazards(object, steps)
   grid <- expand.grid(time = at, row = seq_len(nrow(x)))
-  states <- Map(function(row, time) {
-    incidence_for(baselines, x[row, ] - colMeans(object$x), findInterval(time, steps))
-  }, grid$row, grid$time)
-  estimate <- unlist(lapply(states, `[[`, "estimate"), use.names = FALSE)
-  se <- sqrt(unlist(lapply(states, `[[`, "variance")))
+  states_with <- function(extra) {
+    states <- Map(function(row, time) {
+      incidence_for(baselines, x[row, ] - colMeans(object$x), findInterval(time, steps), extra)
+    }, grid$row, grid$time)
+    gather <- function(part) unlist(lapply(states, `[[`, part), use.names = FALSE)
+    list(estimate = gather("estimate"), se = sqrt(gather("variance")))
+  }
+  states <- states_with(lapply(object$fits, year_covariance))
+  estimate <- states$estimate
+  se <- widened <- states$se
+  if (allows_for_years(object)) {
+    widened <- pmax(states_with(lapply(object$fits, widened_year_covariance, level))$se, se)
+  }
   state <- rep(state_names(object), nrow(grid))
   time <- rep(grid$time, each = width)
   cohort <- equivalent_cohort(records$entry, records$exit, time, function(time) 1 + 0 * time)
@@ -140,7 +151,7 @@ predict.predation_cause_hazards <- function(object, newdata = NULL, times = NULL
       shown_times(time, object$dated)
     },
     state = state, estimate = estimate, std.error = se,
-    !!!mortality_limits(estimate, se, state == "alive", cohort, level, 2 * cohort)
+    !!!mortality_limits(estimate, widened, state == "alive", cohort, level, 2 * cohort)
   )
   # Where a ratio is 0 the delta method has nothing to work from, for that cause or for survival.
   endless <- c(FALSE, vapply(object$fits, function(own) any(own$endless), logical(1)))

@@ -12,14 +12,33 @@
 #'
 #' With dates, animals are compared with others on the same date. With `year_start`, or data from
 #' [split_histories()], they are compared with others on the same day of any year. Use that for a
-#' covariate that changes by year. Such a covariate stands for everything else that differed in its
-#' years, and the errors do not allow for that.
+#' covariate that changes by year.
 #'
 #' A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
 #' of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
 #' comes from the profile likelihood; that gets a warning, as does a fit that does not converge.
 #' More terms than deaths are refused. Each term is tested for a ratio that changes with time
 #' (Grambsch & Therneau 1994).
+#'
+#' # Covariates that change by year
+#' Years differ in many ways, so the evidence for an effect of snow is the number of years, however
+#' many animals died. A covariate is taken as yearly if it comes from `yearly`, or if it is the same
+#' for all animals in a year (as `year` itself is, as a number), or for all of a herd in a year. The
+#' herd may be any column of `data`; give any other covariate of the year through `yearly`.
+#' Age is not yearly, and `factor(year)` describes the years themselves, so those are judged on the
+#' deaths.
+#'
+#' For each cause, the deaths in each year are compared with those that the model expects. Their
+#' scatter beyond chance gives a variance between years, which is added to the errors of ratios and
+#' predictions; so is one between herds within a year, for a covariate that differs by herd. Limits
+#' and P values use t, with Satterthwaite's degrees of freedom: for years of equal size, the number
+#' of years, less 1, less the yearly terms. They are never narrower than the normal ones. With no
+#' years to spare, as with two, there is a warning.
+#'
+#' Years are taken as independent, so a covariate that follows a trend or a run of bad years can
+#' still take the credit for it. If herds differ in their usual risk, put the herd in the formula.
+#' [aicc_table()] counts deaths, not years, and so favours yearly terms too much: judge them by
+#' their limits.
 #'
 #' @param formula [collar()] on the left, and covariates on the right, as in [lm()]. For data from
 #'   [split_histories()], just the right. Rows with a blank covariate are left out, with a message.
@@ -78,7 +97,10 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
     animal = (histories$id %||% histories$row)[kept], row = user_rows(histories$row[kept])
   )
   check_enough_deaths(records$cause, covariates)
-  fits <- lapply(seq_along(scheme$causes), function(k) fit_cause(records, k, covariates$x))
+  fits <- lapply(seq_along(scheme$causes), function(k) {
+    own <- fit_cause(records, k, covariates$x)
+    allow_for_years(own, records, records$cause == k, covariates$x, covariates$years)
+  })
   scale <- histories$calendar$scale %||% if (histories$dated) "dates" else "numbers"
   fit <- new_result(list(
     causes = scheme$causes, fits = setNames(fits, scheme$causes), records = records,
@@ -92,7 +114,8 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
     )
   ), "cause_hazards")
   fit$notes <- c(
-    scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit)
+    scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit),
+    year_notes(fit, covariates$years)
   )
   with_call(with_sheet_notes(fit), match.call(), c("year_start", "causes", "pool", "level"))
 }
@@ -115,8 +138,8 @@ hazard_time_scale <- function(histories, year_start, columns) {
   without_leap_day(histories)
 }
 
-# The model matrix `x` of the histories that are `kept`, and the `design` that makes it from new
-# data.
+# The model matrix `x` of the histories that are `kept`, the `design` that makes it from new data,
+# and the `years` of any yearly terms.
 hazard_covariates <- function(formula, data, histories, yearly) {
   right <- rlang::new_formula(NULL, rlang::f_rhs(formula), environment(formula))
   advice <- "Name the animals in {.arg id}. For other Cox models, give {.fn split_histories} data to
@@ -125,6 +148,7 @@ hazard_covariates <- function(formula, data, histories, yearly) {
   if ("." %in% all.vars(right)) stop_input("{.arg formula} takes named covariates, not {.code .}.")
   rows <- take_rows(read_covariates_of(data, formula_terms(right[[2]])), histories$row)
   if (!is.null(histories$year)) rows$year <- histories$year
+  own_columns <- names(rows)
   if (!is.null(yearly)) rows <- join_yearly(rows, yearly, histories)
   for (name in intersect(all.vars(right), names(rows))) {
     if (is.character(rows[[name]])) rows[[name]] <- merge_spellings(rows[[name]], name)
@@ -157,7 +181,9 @@ hazard_covariates <- function(formula, data, histories, yearly) {
         {rows_text(unique(histories$row[kept][rowSums(abs(x) >= 1e100) > 0]))}."
     )
   }
-  list(x = `rownames<-`(x[, -1, drop = FALSE], NULL), kept = kept, design = design)
+  joined <- setdiff(names(rows), own_columns)
+  years <- hazard_years(x, frame, terms, rows, kept, histories, joined)
+  list(x = `rownames<-`(x[, -1, drop = FALSE], NULL), kept = kept, design = design, years = years)
 }
 
 report_blank_covariates <- function(frame, kept, histories) {
