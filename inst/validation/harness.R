@@ -32,13 +32,14 @@ on_workers <- function(x, f, ...) {
   )
 }
 
-# The worst of a design's intervals and tests. A miss that came with a warning is not counted.
+# The worst of a design's intervals and tests, among the studies that gave no warning: those are the
+# ones that a user would believe.
 run_design <- function(design) {
   outcomes <- Filter(Negate(is.null), on_workers(seq_len(design$studies), run_study, design$study))
   warned <- vapply(outcomes, `[[`, logical(1), "warned")
   worst <- function(part, failed) {
-    values <- do.call(rbind, lapply(outcomes, `[[`, part))
-    if (is.null(values)) NA else max(colMeans(failed(values) & !warned, na.rm = TRUE), na.rm = TRUE)
+    values <- do.call(rbind, lapply(outcomes[!warned], `[[`, part))
+    if (is.null(values)) NA else max(colMeans(failed(values), na.rm = TRUE), na.rm = TRUE)
   }
   row <- data.frame(
     result = design$result, design = design$design, studies = length(outcomes),

@@ -12,7 +12,9 @@ passed <- vapply(files, function(file) {
   for (script in c("inst/validation/harness.R", file)) source(script, own)
   table <- do.call(rbind, lapply(own$designs, own$run_design))
   utils::write.csv(table, sub("R$", "csv", file), row.names = FALSE)
-  failing <- table[which(table$covered < 92 | table$rejected > 8), ]
+  # A design in which every study warned has shown nothing.
+  untested <- is.na(table$covered) & is.na(table$rejected)
+  failing <- table[which(table$covered < 92 | table$rejected > 8 | untested), ]
   if (nrow(failing) > 0) print(failing)
   nrow(failing) == 0
 }, logical(1))
