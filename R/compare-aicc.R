@@ -8,7 +8,7 @@
 #'   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
 #' It is undefined when \eqn{n \le k + 1}: such a model gets `NA`, no weight, and a warning. QAICc
 #' divides \eqn{\log L} by `c_hat`, counts one more parameter, and multiplies every variance by
-#' `c_hat`. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
+#' `c_hat`, but for those of a fitted response, which allow for it already. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
 #'
 #' Fits are comparable only if they describe the same response values. These are refused: fits to
 #' different rows; to `y` and `log(y)`; to counts with different weights; and Cox models with
@@ -70,9 +70,27 @@ ranked_fits <- function(fits, c_hat, c_hat_given, coefficients) {
   fits <- without_reml(fits)
   check_comparable(Map(fit_facts, fits, names(fits)))
   c_hat <- settle_c_hat(c_hat, fits, c_hat_given)
+  warn_yearly_terms(fits)
   table <- rank_fits(fits, c_hat)
   if (coefficients) table$coefficients <- coefficient_text(fits[table$model], c_hat)
   table
+}
+
+# Where years differ for reasons of their own, any yearly covariate seems to explain some of that.
+warn_yearly_terms <- function(fits) {
+  varying <- vapply(fits, function(fit) {
+    causes <- if (inherits(fit, "predation_cause_hazards")) fit$fits
+    any(vapply(causes, function(own) {
+      any(diag(own$years$added %||% matrix(0))[-1] > 0.5 * diag(own$covariance), na.rm = TRUE)
+    }, logical(1)))
+  }, logical(1))
+  if (any(varying) && length(fits) > 1) {
+    warn_user(c(
+      "AICc counts deaths and not years, so it favours the yearly terms of {.val {names(fits)[varying]}}
+        too much.",
+      i = "Judge those terms by their limits, which allow for the differences between years."
+    ), "predation_few_years")
+  }
 }
 
 rank_fits <- function(fits, c_hat = 1) {

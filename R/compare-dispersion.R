@@ -40,8 +40,7 @@ settle_c_hat <- function(c_hat, fits, given) {
   if (!given && isTRUE(dispersion$excess) && !any(own_spread)) {
     warn_user(c(
       "The counts are overdispersed (Pearson dispersion {format_fixed(dispersion$ratio, 1)}), so
-        AICc
-        favours too many terms, and the errors are too small.",
+        AICc favours too many terms, and the errors of a plain GLM are too small.",
       i = "Use {.code c_hat = \"estimate\"} for QAICc."
     ), "predation_overdispersed")
   }

@@ -1,6 +1,12 @@
 # Coefficients and predictions from a fit of any class. `c_hat` multiplies their variances.
 
+# A fitted response has allowed for its own extra scatter already.
+variance_factor <- function(fit, c_hat) {
+  if (inherits(fit, "predation_response_fit") && !is.null(fit[["scatter"]])) 1 else c_hat
+}
+
 coefficient_table <- function(fit, c_hat = 1) {
+  c_hat <- variance_factor(fit, c_hat)
   estimate <- or_null(if (is_mixed(fit)) fixed_effects(fit) else coef(fit))
   if (!is.numeric(estimate)) estimate <- double()
   se <- or_null(sqrt(c_hat * diag(as.matrix(vcov(fit))))[names(estimate)])
@@ -30,6 +36,7 @@ fit_limits <- function(fit, estimate, se, level, jointly = FALSE) {
 }
 
 coefficient_limits <- function(fit, level, c_hat = 1) {
+  c_hat <- variance_factor(fit, c_hat)
   terms <- coefficient_table(fit, c_hat)
   limits <- if (inherits(fit, "predation_result") && c_hat == 1) {
     as.data.frame(confint(fit, level = level))
@@ -50,6 +57,7 @@ coefficient_text <- function(fits, c_hat = 1) {
 
 # Predictions on the scale of the response, with errors and limits where the fit can give them.
 fit_predictions <- function(fit, newdata, level, c_hat = 1) {
+  c_hat <- variance_factor(fit, c_hat)
   if (inherits(fit, "predation_result")) {
     wider <- 2 * stats::pnorm(sqrt(c_hat) * stats::qnorm((1 + level) / 2)) - 1
     band <- predict(fit, newdata, interval = "confidence", level = min(wider, 1 - 1e-15))

@@ -73,7 +73,7 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
   if (any(vapply(models, inherits, logical(1), "predation_population_fit"))) {
     given <- c(observed = !missing(observed), k = !missing(k), n = !missing(n))
     for (name in names(which(given))) warn_unused(name, "fits are scored on their own data")
-    return(rank_fits(models, years, seed, threads))
+    return(rank_by_forecasts(models, years, seed, threads))
   }
   if (!is.null(years)) warn_unused("years", "simulators are scored on all of `observed`")
   observed <- observed_counts(observed)
@@ -113,8 +113,8 @@ rank_hypotheses <- function(models, observed, k = 1, n = 1000, seed = NULL,
 }
 
 # The method lies with the fitted model, of which the simulators know nothing.
-rank_fits <- function(models, years, seed, threads) {
-  UseMethod("rank_fits", Find(function(x) inherits(x, "predation_population_fit"), models))
+rank_by_forecasts <- function(models, years, seed, threads) {
+  UseMethod("rank_by_forecasts", Find(function(x) inherits(x, "predation_population_fit"), models))
 }
 
 observed_counts <- function(observed) {

@@ -21,7 +21,7 @@ read_effect <- function(formula, table) {
 
 is_bar <- function(expr) rlang::is_call(expr, c("|", "||"))
 
-is_random_term <- function(expr) is_bar(expr) || rlang::is_call(expr, c("ar1", "free"))
+is_varying_term <- function(expr) is_bar(expr) || rlang::is_call(expr, c("ar1", "free"))
 
 fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   terms <- with_user_code(
@@ -37,7 +37,7 @@ fixed_terms <- function(right, formula, intercept_needed = TRUE) {
   }
   variables <- as.list(attr(terms, "variables"))[-1]
   names(variables) <- vapply(variables, expression_name, "")
-  bars <- vapply(variables, is_random_term, logical(1))
+  bars <- vapply(variables, is_varying_term, logical(1))
   members <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
     names(variables)[attr(terms, "factors")[, k] > 0]
   })

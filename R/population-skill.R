@@ -5,7 +5,7 @@ most_origins <- 10
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @export
-rank_fits.predation_population_fit <- function(models, years, seed, threads) {
+rank_by_forecasts.predation_population_fit <- function(models, years, seed, threads) {
   models <- lapply(models, function(fit) {
     current_fit(check_class(fit, "predation_population_fit", "fit_population", arg = "models"))
   })

@@ -18,11 +18,12 @@
 #' settings. *Covered* is the percentage of 95% intervals that held the truth, and *rejected* that
 #' of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
 #' Both are among the studies that drew no warning, and *warned* is the percentage that did. The
-#' check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7.
+#' check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7, and with
+#' 500 by about 1.
 #'
 #' ```{r, echo = FALSE}
 #' results(
-#'   paste0("intervals-", c("mortality", "monitoring", "selection", "response")),
+#'   paste0("intervals-", c("mortality", "hazards", "monitoring", "selection", "response")),
 #'   c("Function", "Design", "Studies", "Covered", "Rejected", "Warned")
 #' )
 #' ```

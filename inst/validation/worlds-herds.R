@@ -20,7 +20,8 @@ true_effect <- 0.44
 world_herd <- function(links, ..., cows = 300) {
   years <- nrow(links)
   survival <- plogis(qlogis(0.85) + links[, 1])
-  recruitment <- 0.13 * exp(links[, 2])
+  # Near 0.13 this is the log link, but no cow has more than one calf.
+  recruitment <- 0.5 * plogis(qlogis(0.26) + links[, 2] / 0.74)
   calf <- c(round(0.13 * cows), double(years - 1))
   adult <- c(cows, double(years - 1))
   for (t in seq_len(years - 1)) {
@@ -31,7 +32,7 @@ world_herd <- function(links, ..., cows = 300) {
   estimate <- ifelse(seq_len(years) %% 2 == 1, pmax(total, 1) * rlnorm(years, 0, 0.1), NA)
   data.frame(
     year = seq_len(years), collar_days = 40 * 365.25, deaths = rpois(years, -40 * log(survival)),
-    females = 120, calves = rbinom(years, 120, pmin(2 * recruitment, 0.98)), estimate,
+    females = 120, calves = rbinom(years, 120, 2 * recruitment), estimate,
     se = 0.1 * estimate, true_calf = calf, true_adult = adult, true_total = total, ...
   )
 }

@@ -246,7 +246,7 @@ methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
 foreign <- c(
   "simulator_parts", "as_draws", paste0("as_draws_", c("array", "df", "matrix", "list", "rvars")),
-  "loo", "waic", "autoplot", "[", "rank_fits"
+  "loo", "waic", "autoplot", "[", "rank_by_forecasts"
 )
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
