@@ -60,8 +60,7 @@ by Efron's method.
 
 With dates, animals are compared with others on the same date. With \code{year_start}, or data from
 \code{\link[=split_histories]{split_histories()}}, they are compared with others on the same day of any year. Use that for a
-covariate that changes by year. Such a covariate stands for everything else that differed in its
-years, and the errors do not allow for that.
+covariate that changes by year.
 
 A cause with under 10 deaths for each term is flagged, and under 5 there is a warning. Where all
 of a cause's deaths fall on one side of a term, its ratio is 0 or infinite, and the other limit
@@ -69,6 +68,27 @@ comes from the profile likelihood; that gets a warning, as does a fit that does 
 More terms than deaths are refused. Each term is tested for a ratio that changes with time
 (Grambsch & Therneau 1994).
 }
+\section{Covariates that change by year}{
+Years differ in many ways, so the evidence for an effect of snow is the number of years, however
+many animals died. A covariate is taken as yearly if it comes from \code{yearly}, or if it is the same
+for all animals in a year (as \code{year} itself is, as a number), or for all of a herd in a year. The
+herd may be any column of \code{data}; give any other covariate of the year through \code{yearly}.
+Age is not yearly, and \code{factor(year)} describes the years themselves, so those are judged on the
+deaths.
+
+For each cause, the deaths in each year are compared with those that the model expects. Their
+scatter beyond chance gives a variance between years, which is added to the errors of ratios and
+predictions; so is one between herds within a year, for a covariate that differs by herd. Limits
+and P values use t, with Satterthwaite's degrees of freedom: for years of equal size, the number
+of years, less 1, less the yearly terms. They are never narrower than the normal ones. With no
+years to spare, as with two, there is a warning.
+
+Years are taken as independent, so a covariate that follows a trend or a run of bad years can
+still take the credit for it. If herds differ in their usual risk, put the herd in the formula.
+\code{\link[=aicc_table]{aicc_table()}} counts deaths, not years, and so favours yearly terms too much: judge them by
+their limits.
+}
+
 \examples{
 # Simulated: old ewes are at more risk from wolves, and mass makes no difference.
 rates <- data.frame(

@@ -7,8 +7,19 @@
 \alias{check_effect}
 \title{Does the effect hold up?}
 \source{
-Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica}
-46, 69-85, for the comparison within years.
+Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
+mark-recapture-recovery and census data to estimate animal abundance and demographic
+parameters. \emph{Biometrics} 58, 540-547.
+
+Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
+69-85.
+
+Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
+Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
+Carlo. arXiv:1701.02434.
+
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
+folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
 \method{tidy}{predation_effect_check}(x, what = c("rivals", "shams"), level = x$level, ...)
@@ -74,11 +85,16 @@ is moved by the same number of years, and untreated herds keep all their years.
 }
 
 \section{The verdict}{
-An effect \strong{holds} if its interval is on the same side of 0 in the fit and under every rival, and
-no sham start has an interval that excludes 0 with an effect as large. One that does not hold may
-still be real: these data just cannot tell it from the rival. That is the usual result for one
-herd, and untreated herds in the same years are the cure. One that holds may still be due to
-something else that began at the same time.
+An effect \strong{holds} if, at the default \code{level}:
+\itemize{
+\item its 95\% interval in the fit excludes 0;
+\item under every rival, the chance that it goes that way is still 95\% or more; and
+\item no sham start shows an effect as large, with an interval that excludes 0.
+}
+
+One that does not hold may still be real: these data just cannot tell it from the rival. That is
+common for one herd, and untreated herds in the same years are the cure. One that holds may still
+be due to something else that began at the same time.
 
 Herds are often treated because they have just fallen. Bad years tend to end by themselves, so
 such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20\% or

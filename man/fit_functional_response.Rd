@@ -83,10 +83,16 @@ For a curve \eqn{f} and effort \eqn{E} (1 if there is none), the \code{errors} a
 For \code{"rogers"}, effort is the trial's duration. \code{"type3"} has \eqn{q = 2}. For \code{"selective"} each
 class's \code{a} is \eqn{\alpha_i a}. Prey and predator numbers are taken as exact.
 
-Poisson and binomial fits warn if Pearson's test finds the counts overdispersed. Rows are taken
-as independent unless \code{pack} says which belong together. Standard errors then come from a
-jackknife that leaves out a pack at a time, and limits use one degree of freedom less than there
-are packs. \link{predation-validation} gives the coverage.
+Field counts often vary more than Poisson or binomial ones, and a small study can fail to show
+it. So the limits of those fits always allow for extra scatter. Each count's variance is
+multiplied by Pearson's dispersion, and by more where the count (or the prey offered) is above
+the average. Limits use t, and are never narrower than the plain ones. If there is no extra
+scatter, that widens them by about 15\% with 20 rows, 20\% with 10, and 60\% with 5.
+AICc makes no such allowance, so ranking several types on overdispersed counts gives a warning.
+
+Rows are taken as independent unless \code{pack} says which belong together. Standard errors then come
+from a jackknife that leaves out a pack at a time, and limits use one degree of freedom less than
+there are packs. \link{predation-validation} gives the coverage.
 
 The fit remembers the range of its data. A prediction or a model warns if it goes three times
 beyond the largest value, or below a tenth of the smallest.

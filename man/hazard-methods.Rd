@@ -53,9 +53,9 @@ dates, numbers are days from its start.}
 \code{tidy()} has \code{cause}, \code{term}, \code{estimate} (the hazard ratio for one unit more),
 \code{std.error} (of its logarithm), \code{conf.low}, \code{conf.high}, \code{p.value}, \code{deaths} and \code{few.deaths}.
 \code{coef()}, \code{vcov()} and \code{confint()} are on the log scale. \code{logLik()} sums the causes' partial
-likelihoods, and \code{nobs()} is the number of deaths. \code{predict()} has \code{newdata}, \code{time}, \code{state},
-\code{estimate}, \code{std.error}, \code{conf.low} and \code{conf.high}. \code{augment()} has each history's expected
-deaths.
+likelihoods, and \code{nobs()} is the number of deaths; neither allows for years that differ.
+\code{predict()} has \code{newdata}, \code{time}, \code{state}, \code{estimate}, \code{std.error}, \code{conf.low} and
+\code{conf.high}. \code{augment()} has each history's expected deaths.
 }
 \description{
 Methods for the result of \code{\link[=cause_hazards]{cause_hazards()}}.
@@ -67,7 +67,9 @@ whose covariates stay as given:
 with Efron's baseline hazards, as \code{\link[survival:survfit]{survival::survfit()}} has them for one cause. Animals that die
 at the same time, as under monthly checks, leave the risk set one by one, whatever their causes.
 The errors, by the delta method, include those of the baselines and the coefficients. A term that
-lowers one cause can raise another's share, by leaving more animals to die of it.
+lowers one cause can raise another's share, by leaving more animals to die of it. With a yearly
+covariate, the prediction is for an average year with those covariates, and its limits allow for
+the number of years, as those of the ratios do.
 }
 \examples{
 # Simulated: old ewes are at more risk from wolves, and mass makes no difference.

@@ -92,7 +92,8 @@ A profile interval holds the values at which \eqn{2(\log L_{max} - \log L)} is b
 it may reach 0 or \code{Inf}. The bootstrap resamples rows and refits, with any \code{size} held fixed, and
 its percentiles are widened as t widens z. It and the Wald interval are too narrow for a small
 study, and warn below 30 rows. \code{"confidence"} bands are by the delta method, on the log or logit
-scale for counts, and \code{"prediction"} bands add the scatter of a new observation.
+scale for counts, and \code{"prediction"} bands add the scatter of a new observation. For Poisson and
+binomial fits, all allow for extra scatter; see \code{\link[=fit_functional_response]{fit_functional_response()}}.
 }
 \examples{
 trials <- data.frame(

@@ -161,3 +161,9 @@ test_that("a saved fit with no allowance for years keeps its numbers", {
   expect_equal(tidy(fit), tidy(plain))
   expect_equal(predict(fit), predict(plain))
 })
+
+test_that("a table of AICc says that it overrates a yearly term, if the years differ", {
+  expect_warning(aicc_table(snow = fit, mass = fit_to("mass", rows)), "counts deaths and not years")
+  alike <- replaced(transform(six, deaths = c(10, 20, 11, 21, 9, 19)))
+  expect_silent(aicc_table(snow = fit_to("snow", alike), mass = fit_to("mass", alike)))
+})

@@ -175,3 +175,11 @@ test_that("a fit's rates say which treatment they are for", {
   treated <- vital_rates(example_fit(), list(wolf_control = 1))
   expect_match(printed(treated), "rates are for wolf_control = 1.", fixed = TRUE)
 })
+
+test_that("a scenario whose rates lack the errors of the others is doubted", {
+  known <- data.frame(name = "g", mean = 1, sd = 0.05, distribution = "lognormal")
+  expect_warning(
+    forecast(stage_model(n ~ g * n), cbind(known, se = 0.05), 500, 3, list(a = list(), b = known)),
+    "only one set has errors"
+  )
+})

@@ -103,3 +103,9 @@ test_that("a harvest has its own part of growth", {
   expect_equal(actual$size, yearly_draws(hunted$units[[1]], hunted$spec, 1, "total")[[1]][, 16])
   expect_gt(quietly(glance(past))$difference.low[2], 7 * 10)
 })
+
+test_that("loo() says when it fails, and what to use", {
+  skip_if_not_installed("loo")
+  expect_warning(loo::loo(example_fit()), "not reliable here.*rank_hypotheses")
+  expect_silent(loo::loo(short_fit(effects = list(), observed = caribou$observed[1], initial = 100)))
+})
