@@ -14,7 +14,7 @@
 #'
 #' The first third of the years, and at least four, are not scored. With over ten years to score,
 #' they are forecast in ten blocks, each from the years before it. Only observations that all the
-#' models have are scored. Nor is the year in which a covariate first changes, since a model then has only
+#' models have are scored, and never an `at_least()`. Nor is the year in which a covariate first changes, since a model then has only
 #' its prior to go by. The model that forecasts best need not have the true cause: see [check_effect()].
 #'
 #' # Simulators

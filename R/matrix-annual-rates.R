@@ -4,7 +4,14 @@
 vital_rates.predation_annual <- function(x, name = NULL, ...) {
   check_no_dots(...)
   if (x$rate != "growth") {
-    return(vital_rates(annual_rate_table(x, check_string(name %||% x$rate, "name"))))
+    rates <- vital_rates(annual_rate_table(x, check_string(name %||% x$rate, "name")))
+    rates$notes <- if (x$rate == "recruitment") {
+      paste(
+        name %||% x$rate, "is calves of BOTH sexes for each female, which is twice what a model of",
+        "females needs. For that, use vital_rates() of annual_growth()."
+      )
+    }
+    return(rates)
   }
   names <- check_labels(name %||% c("survival", "recruitment"), "name")
   if (length(names) != 2) stop_input("{.arg name} must name survival and recruitment.")

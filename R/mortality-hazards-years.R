@@ -60,13 +60,28 @@ yearly_cells <- function(x, rows, year, animal, joined) {
   stays <- !is_constant_within(year, animal) && is_constant_within(x, animal)
   # Age changes by year, but animals of many ages are compared within each year.
   follows_age <- vapply(rows[ages], function(age) is_constant_within(x, age), logical(1))
-  if (!stays && !any(follows_age)) herd_cells(x, columns, year, animal)
+  if (stays || any(follows_age)) {
+    return(NULL)
+  }
+  herd_cells(x, columns, year, animal) %||% if (is_mostly_yearly(x, year)) year
+}
+
+# Snow in each animal's own range, or with one cell mistyped, is still a covariate of the year.
+is_mostly_yearly <- function(x, year) {
+  is.numeric(x) && isTRUE(stats::var(stats::ave(x, year)) > 0.4 * stats::var(x))
+}
+
+# The column of an undated sheet that has each row's year: `year`, or else the one with years in it.
+year_column <- function(rows) {
+  holds_years <- vapply(rows, function(x) is.numeric(x) && all(x %in% 1900:2100), logical(1))
+  others <- grepl("birth|born|cohort|capt|collar|mark|tag|death|died|id$", fold_case(names(rows)))
+  c(intersect("year", names(rows)), names(rows)[fold_case(names(rows)) == "year" | (holds_years & !others)])[1]
 }
 
 # Each record's year. With dates, animals meet only within a date, so a `year` column is something
 # else, such as the year of capture.
 record_years <- function(rows, kept, histories) {
-  year <- rows[["year"]][kept]
+  year <- as.list(rows)[[year_column(rows)]][kept]
   usable <- is.atomic(year) && !anyNA(year) && length(unique(year)) > 1
   if (usable && !histories$dated) year
 }

@@ -3,13 +3,6 @@
 # The hunt goes on as in this many last years.
 recent_years <- 3
 
-# What the years had in common, as a column of year_comparison(), goes on as in the last of them.
-held_year_means <- function(unit, name, years) {
-  means <- unit$data[[name]][match(calendar(unit), unit$rows$year)]
-  values <- means[match(years, calendar(unit))]
-  replace(values, is.na(values), mean(utils::tail(means, recent_years)))
-}
-
 # The `numbers` of each stage that go on being removed: the mean of the last `rows`. A hunt with two
 # closed years is over, and releases go on only if they came every year.
 held_removals <- function(unit, rows) {
@@ -58,8 +51,11 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     paste(name, "is", runs_text(ifelse(is.na(values), "as usual", setting_text(values)), plan))
   })
   own_rates <- if (!is.null(scenario$table)) "it has its own rates"
+  common <- if (!is.null(plan[["common"]])) {
+    paste("times may be as good or as bad for all herds as in any of", year_runs(calendar(plan$unit)))
+  }
   animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan))
-  paste(c(own_rates, unlist(c(covariates, rates)), animals), collapse = "; ")
+  paste(c(own_rates, unlist(c(covariates, rates)), common, animals), collapse = "; ")
 }
 
 setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)

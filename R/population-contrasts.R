@@ -22,7 +22,7 @@ replace_part <- function(expr, part, value) {
 }
 
 # The columns of an ordinary year, but for the `setting`: values for columns of the `data`, or for
-# `discrete` covariates.
+# `discrete` covariates. For setting_scope() it may also be `without` some coefficients.
 setting_columns <- function(unit, spec, herd, setting = list()) {
   row <- take_rows(unit$data, match(herd, unit$rows$herd))
   for (name in driving_data(unit, spec)) {
@@ -51,6 +51,7 @@ setting_columns <- function(unit, spec, herd, setting = list()) {
 
 setting_scope <- function(unit, spec, setting = list(), herd = NULL) {
   parameters <- if (is.null(herd)) unit$draws else herd_parameters(unit, herd)
+  parameters[, unit$parameters$term %in% setting$without] <- 0
   herd <- herd %||% typical_herd(unit)
   numbers <- setNames(unit$usual[, herd], spec$stages) * (setting$times %||% 1)
   ordinary_scope(unit, parameters, numbers, setting_columns(unit, spec, herd, setting))
@@ -100,7 +101,35 @@ covariate_contrasts <- function(unit, spec) {
     change <- paste(plain_text(signif(usual + c(0, step), 3)), collapse = " to ")
     contrast(name, change, list(shift = setNames(step, name)))
   })
-  c(do.call(c, by_level), lasting_contrasts(unit), do.call(c, by_step), by_size, by_quantity)
+  c(
+    do.call(c, by_level), joint_contrasts(unit, spec), lasting_contrasts(unit), do.call(c, by_step),
+    by_size, by_quantity
+  )
+}
+
+# What two switches do together, beyond what each does alone: in treated * after, the treatment.
+# It is measured from a `base` with both on, but without their product's coefficients.
+joint_contrasts <- function(unit, spec) {
+  terms <- unique(do.call(c, lapply(unname(spec$effects), function(effect) unname(effect$terms))))
+  joint <- Filter(function(names) {
+    length(names) > 1 && all(vapply(unit$covariates[names], is_discrete, logical(1)))
+  }, terms)
+  do.call(c, lapply(joint, function(names) {
+    covariates <- unit$covariates[names]
+    cells <- expand.grid(lapply(covariates, function(x) discrete_values(x)[-1]), stringsAsFactors = FALSE)
+    levelled <- !vapply(covariates, function(x) is.null(x$levels), logical(1))
+    lapply(seq_len(nrow(cells)), function(k) {
+      values <- as.list(take_rows(cells, k))
+      label <- paste0(names, ifelse(levelled, unlist(values), ""), collapse = ":")
+      setting <- list(discrete = values, contrast = TRUE)
+      coefficients <- paste0(names(spec$effects), ":", label)
+      list(
+        covariate = label, change = "both together", setting = setting,
+        varies = !any(coefficients %in% unvaried_terms(unit)),
+        base = c(setting, list(without = coefficients))
+      )
+    })
+  }))
 }
 
 # The whole effect of a switch that acts both at once and after a lag.
@@ -155,9 +184,11 @@ scope_rates <- function(unit, spec, scope, terms = c(rate_names(unit, spec), lam
 }
 
 effect_table <- function(unit, spec, level) {
-  before <- scope_rates(unit, spec, setting_scope(unit, spec))
+  rates_at <- function(setting) scope_rates(unit, spec, setting_scope(unit, spec, setting))
+  ordinary <- rates_at(list())
   tables <- lapply(covariate_contrasts(unit, spec), function(contrast) {
-    after <- scope_rates(unit, spec, setting_scope(unit, spec, contrast$setting))
+    before <- if (is.null(contrast$base)) ordinary else rates_at(contrast$base)
+    after <- rates_at(contrast$setting)
     moved <- which(colSums(abs(after - before) > 1e-12, na.rm = TRUE) > 0)
     change <- (after - before)[, moved, drop = FALSE]
     # Where the covariate never varied, these would be the prior alone.

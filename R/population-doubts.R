@@ -28,7 +28,7 @@ data_doubts <- function(unit, spec) {
     if (length(spec$removals) > 0) "no removals"
   )
   bind_tables(c(list(
-    count_doubts(unit), covariate_doubts(unit), written_prior_doubts(unit, spec),
+    count_doubts(unit), covariate_doubts(unit), written_prior_doubts(unit, spec), free_doubts(unit),
     if (length(filled) > 0) {
       new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
         "Years with no row (", years_text(unit, gaps), ") were given ",
@@ -276,9 +276,17 @@ baseline_notes <- function(unit) {
   unclear <- Filter(function(pair) {
     !any(label_key(plain_text(pair)) %in% c(off_labels, on_labels))
   }, pairs)
+  several <- Filter(function(name) {
+    levels <- unit$covariates[[name]]$levels
+    length(levels) > 2 && untreated_value(unit, name) != levels[1]
+  }, intersect(names(unit$covariates), names(unit$data)))
+  firsts <- c(
+    vapply(unclear, function(pair) setting_text(pair[1]), ""),
+    vapply(several, function(name) unit$covariates[[name]]$levels[1], "")
+  )
   sprintf(
-    "The baseline of %s is %s. For the other, make it a factor with that as its first level.",
-    names(unclear), vapply(unclear, function(pair) setting_text(pair[1]), "")
+    "The baseline of %s is %s. For %s, make it a factor with that as its first level.",
+    names(firsts), firsts, rep(c("the other", "another"), c(length(unclear), length(several)))
   )
 }
 

@@ -121,7 +121,10 @@ verdict_text <- function(effect, level) {
         ": allowing for that, its chance is under ", format_percent(level), "."
       )
     },
-    if (nrow(verdict$match) > 0) "A sham start, when nothing was done, shows as large a change."
+    if (nrow(verdict$match) > 0) {
+      way <- if (verdict$match$estimate[1] > 0) "rise" else "fall"
+      paste("The herd makes such steps by itself: a sham start shows as large a", paste0(way, "."))
+    }
   )
   why <- if (verdict$side == 0) {
     "Even as fitted, its interval includes 0. That does not show that it did nothing."
@@ -145,7 +148,8 @@ fall_text <- function(effect, x) {
   } else {
     paste0("of ", format_percent(falls$share), ", from ", falls$from, " to ", falls$to)
   }
-  paste0(effect$covariate, " began after a fall ", which, ".")
+  herd <- if (nrow(x$keys) > 1) in_group(x$keys, effect$herd)
+  paste0("The change in ", effect$subject, herd, " came after a fall ", which, ".")
 }
 
 fall_meaning <- "Herds are often treated after their worst years, and such years tend to end by
@@ -173,10 +177,18 @@ print.predation_effect_check <- function(x, ...) {
   falls <- unlist(lapply(x$effects, fall_text, x))
   if (several && length(falls) > 0) falls <- "Some treatments began after a fall, as marked."
   unshammed <- vapply(x$effects, function(e) e$treatment && nrow(e$shams$table) == 0, logical(1))
+  subjects <- vapply(x$effects, function(effect) {
+    paste0(effect$subject, if (nrow(x$keys) > 1) in_group(x$keys, effect$herd))
+  }, "")
   holding <- vapply(x$effects, function(e) isTRUE(effect_verdict(e, x$level)$holds), logical(1))
   say_notes(c(
     if (length(falls) > 0) paste(c(unique(falls), squish(fall_meaning)), collapse = " "),
-    if (all(unshammed)) "There is no sham start: that takes a column with six untreated years first.",
+    if (any(unshammed)) {
+      paste0(
+        "No sham start was tried for ", some_of(unique(subjects[unshammed]), 4), ". That takes a ",
+        "column that changes once six years or more have been watched."
+      )
+    },
     if (any(holding)) "Anything else that began at the same time is still counted in the effect.",
     x$notes, if (several) "tidy() has the interval under each rival, and plot() draws them."
   ))
@@ -222,6 +234,7 @@ say_verdicts <- function(x) {
 #' @export
 plot.predation_effect_check <- function(x, ...) {
   check_no_dots(...)
+  columns <- 1 + (length(x$effects) > 2) + (length(x$effects) > 6)
   inner <- abs(2 * x$level - 1)
   table <- bind_tables(lapply(x$effects, function(effect) {
     rows <- effect_rows(effect, x$level)
@@ -230,7 +243,8 @@ plot.predation_effect_check <- function(x, ...) {
       rows$label[rows$sham] <- paste("Sham start", seq_len(sum(rows$sham)))
     }
     word <- verdict_word(effect_verdict(effect, x$level))
-    new_table(!!!rows, panel = paste0(effect_title(effect, x), ":\n", word))
+    title <- strwrap(paste0(effect_title(effect, x), ":"), 64 / columns)
+    new_table(!!!rows, panel = paste(c(title, strwrap(word, 64 / columns)), collapse = "\n"))
   }))
   table$label <- factor(table$label, rev(unique(table$label)))
   table$panel <- in_order(table$panel)
@@ -247,8 +261,8 @@ plot.predation_effect_check <- function(x, ...) {
       colour = main_colour, fill = "white", size = 0.4
     ) +
     ggplot2::scale_shape_manual(values = c(`FALSE` = 19, `TRUE` = 21), guide = "none") +
-    ggplot2::facet_wrap("panel", scales = "free_x") +
-    ggplot2::scale_x_continuous(n.breaks = if (nlevels(table$panel) > 2) 3) +
+    ggplot2::facet_wrap("panel", ncol = columns, scales = if (columns > 2) "free_x" else "fixed") +
+    ggplot2::scale_x_continuous(n.breaks = if (columns > 1) 3) +
     ggplot2::labs(
       x = "Change in growth (lambda)", y = "Model",
       caption = paste0(

@@ -100,7 +100,8 @@ check_effect <- function(fit, level = fit$level, seed = NULL,
   check <- new_result(list(
     effects = effects, keys = if (apart) fit$keys else fit$keys[0], level = level, pooled = !apart,
     unconverged = convergence_text(fit, if (apart) checked else 1),
-    cautions = fit_cautions(fit), notes = c(comparison_notes(fit), apart_note(fit))
+    cautions = fit_cautions(fit), 
+    notes = c(effect_doubts(fit, checked), comparison_notes(fit), apart_note(fit))
   ), "effect_check")
   warn_unconverged(check$unconverged)
   for (text in failed_refits_text(check)) warn_user("{text}", "predation_not_converged")
@@ -157,7 +158,8 @@ gathered_effect <- function(k, cases, jobs, results, fit, index) {
     herd = index, covariate = case$covariate, change = case$change, term = case$term,
     rivals = gather(rivals, k, list(rival = label(rivals, "rival", ""))),
     shams = gather(shams, 1, list(year = label(shams, "year", 0), lead = label(shams, "lead", 0))),
-    falls = falls, treatment = has_a_start(case, unit), assumed = is_assumed(case, unit)
+    falls = falls, treatment = case$treatment, subject = case$column %||% case$covariate,
+    assumed = is_assumed(case, unit)
   )
 }
 
@@ -165,6 +167,16 @@ gathered_effect <- function(k, cases, jobs, results, fit, index) {
 is_assumed <- function(case, unit) {
   assumed <- unit$doubts$term[unit$doubts$code == "assumed"]
   any(vapply(case$uses, function(name) any(grepl(name, assumed, fixed = TRUE)), logical(1)))
+}
+
+# The fit's own doubts that bear on its effects.
+effect_doubts <- function(fit, checked) {
+  codes <- c("confounded", "free_years", "biased", "scattered", "prior_conflict")
+  texts <- lapply(seq_along(fit$units), function(k) {
+    doubts <- fit$units[[k]]$doubts
+    unique(doubts$text[doubts$code %in% codes & k %in% checked])
+  })
+  first_few(merged_notes(fit$keys, texts))
 }
 
 # Untreated herds are no controls unless the herds are pooled.

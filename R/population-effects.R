@@ -112,6 +112,17 @@ covariate_scale <- function(values, pair = NULL) {
   )
 }
 
+# The value of a discrete column with nothing done. Among several labels the baseline may be just the
+# first in the alphabet, so it is one that says so, or else the one that came first.
+untreated_value <- function(unit, name) {
+  values <- discrete_values(column_scale(unit, name))
+  if (length(values) <= 2) {
+    return(values[1])
+  }
+  off <- values[label_key(values) %in% off_labels]
+  c(off, as.character(unit$data[[name]][which.min(unit$rows$year)]))[1]
+}
+
 # The values of a discrete covariate, baseline first.
 discrete_values <- function(scale) scale$levels %||% scale$pair %||% c(0, 1)
 

@@ -2,9 +2,9 @@
 
 # Beginnings of words in a column's name.
 management_words <- c(
-  "control", "treat", "cull", "remov", "reduc", "harvest", "hunt", "shot", "kill", "trap", "poison",
-  "pen$", "penn", "feed", "fed$", "supplement", "fenc", "dose", "effort", "clos", "manag", "quota",
-  "restor", "protect", "steril", "bount", "transloc", "releas", "ban$", "after$", "period", "phase"
+  "control", "treat", "cull", "remov", "reduc", "harvest", "hunt", "shot", "killed$", "trap",
+  "poison", "pen$", "penn", "feed", "fed$", "supplement", "fenc", "dose", "closure", "manag",
+  "quota", "restor", "steril", "bount", "transloc"
 )
 weather_words <- c(
   "snow", "winter", "rain", "precip", "temp", "drought", "weather", "climat", "sever", "frost",
@@ -124,6 +124,18 @@ plan_environment <- function(unit, rows, roles, ahead, settings) {
   }
 }
 
+# The treated years may have been better or worse for all herds, and nothing says whether that will
+# last. So each path keeps the level of one year of the data; see year_comparison().
+plan_common_years <- function(unit, years, settings) {
+  names <- year_mean_columns(unit)
+  fitted <- calendar(unit)
+  if (length(names) > 0 && max(years) > max(fitted)) {
+    chances <- random_uniforms(min(settings$n, most_weathers), 1, settings$seed, "common years")
+    rows <- match(fitted, unit$rows$year)[ceiling(length(fitted) * chances)]
+    list(names = names, years = range(fitted), rows = rows)
+  }
+}
+
 varying_in <- function(unit, rows, names) {
   vapply(names, function(name) length(unique(unit$data[[name]][rows])) > 1, logical(1))
 }
@@ -143,16 +155,20 @@ drawn_years <- function(rows, ahead, paths, seed) {
 
 # The plan's `data`, once for each path, with its environment in the years that the actions leave.
 weather_data <- function(data, plan, actions) {
-  drawn <- plan$environment$rows
+  count <- NROW(plan$environment$rows %||% plan$common$rows)
   years <- data[[plan$spec$time]]
-  paths <- take_rows(data, rep(seq_along(years), each = nrow(drawn)))
-  paths$.path <- rep_len(seq_len(nrow(drawn)), nrow(paths))
+  paths <- take_rows(data, rep(seq_along(years), each = count))
+  paths$.path <- rep_len(seq_len(count), nrow(paths))
   for (name in plan$environment$names) {
     set <- actions$year[actions$action == "set" & actions$of == name]
     open <- years > plan$last & !years %in% set
-    recorded <- plan$unit$data[[name]][drawn[, years[open] - plan$last]]
+    recorded <- plan$unit$data[[name]][plan$environment$rows[, years[open] - plan$last]]
     if (is.character(paths[[name]])) recorded <- as.character(recorded)
-    paths[[name]][rep(open, each = nrow(drawn))] <- recorded
+    paths[[name]][rep(open, each = count)] <- recorded
+  }
+  for (name in plan$common$names) {
+    open <- rep(years > plan$common$years[2], each = count)
+    paths[[name]][open] <- plan$unit$data[[name]][plan$common$rows]
   }
   paths
 }

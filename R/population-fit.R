@@ -82,7 +82,7 @@
 #' effect is a comparison within years. For that the model adds the treatment's mean over the herds
 #' in each year as a further covariate (Mundlak 1978), such as `survival:mean(wolf_control | year)`.
 #' That takes up whatever those years did to all the herds, and is no effect of the treatment.
-#' Forecasts keep it as in the last three years. This is not done for weather, or with
+#' Nothing says whether it will last, so each path of a forecast keeps it as in one year of the data. This is not done for weather, or with
 #' `(1 | herd:year)` alone. The printed notes say how many years the comparison rests on.
 #'
 #' With `ar1(year)`, each year effect follows the last:
@@ -91,8 +91,9 @@
 #' The correlation \eqn{\rho} is named `ar1(survival)`. Its default prior is beta(2, 2), stretched from
 #' -1 to 1. Pooled herds have both shared runs and their own, or with `ar1(herd:year)` just their own.
 #'
-#' With `free(year)`, the rate that is reported is the mean of its years on the link scale, and its
-#' SD is theirs. A year with no data has only the prior, which widens both. Pooled herds share their
+#' With `free(year)`, the rate and its SD are those of years like the fitted ones, with the error of so
+#' few. A year with no data has only the prior, which widens both. A covariate's effect then rests on
+#' the prior's width, so use `(1 | year)` for that. Pooled herds share their
 #' free years; add `(1 | herd:year)` to let them differ.
 #'
 #' # The process

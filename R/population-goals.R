@@ -85,7 +85,7 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   new_requirement(goal, table, answer, "years", words(treatment), scenario((years + 1) %/% 2))
 }
 
-# A switch has its other value, a category its baseline, and a hunt goes on. Anything else is 0.
+# A switch has its other value, a category its untreated one, and a hunt goes on. Anything else is 0.
 untreated <- function(treatment, plan) {
   own <- settable(plan)
   lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {
@@ -94,11 +94,24 @@ untreated <- function(treatment, plan) {
       return(signif(plan$removals[stage, ncol(plan$removals)], 4))
     }
     scale <- if (name %in% own$covariates) column_scale(plan$unit, name)
-    values <- if (is_discrete(scale)) discrete_values(scale) else 0
+    if (!is_discrete(scale)) {
+      return(untreated_number(name, scale))
+    }
+    values <- discrete_values(scale)
     given <- or_null(label_key(plain_text(treatment[[name]])))
     is_baseline <- label_key(plain_text(values[1])) %in% given
-    values[1 + (is_baseline && length(values) == 2)]
+    if (is_baseline && length(values) == 2) values[2] else untreated_value(plan$unit, name)
   })
+}
+
+untreated_number <- function(name, scale) {
+  if (isTRUE(scale$reference != 0)) {
+    warn_user(c(
+      "After the treatment, {.field {name}} is taken to be 0, which it never was in the data.",
+      i = "Give its untreated value in {.arg otherwise}."
+    ), "predation_extrapolation")
+  }
+  0
 }
 
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.

@@ -7,7 +7,7 @@
 # herd from the fit's others. A fit's plan has the `last` year of its data, and for lags the rows
 # `before` its own. With `shares`, the hunt takes those in place of its numbers. Its `environment`
 # has the `names` of the covariates that are drawn afresh, from which `years`, and each path's `rows`
-# of the data.
+# of the data. `common` has the same for what pooled herds' years had in common.
 
 fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
@@ -28,7 +28,8 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
 
   data <- take_rows(unit$data, rows[c(kept, rep(length(rows), ahead))])
   data[[spec$time]] <- years
-  for (name in year_mean_columns(unit)) data[[name]] <- held_year_means(unit, name, years)
+  shared <- year_mean_columns(unit)
+  data[shared] <- take_rows(unit$data[shared], match(pmin(years, max(calendar(unit))), unit$rows$year))
   hunt <- held_removals(unit, rows)
   inputs <- fitted_inputs(unit, spec, place$herd, kept, years, settings$seed)
   effects <- year_effects(unit)
@@ -43,6 +44,7 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
     sd = effects$sd, correlation = effects$correlation,
     environment = plan_environment(unit, rows, roles, ahead, settings),
+    common = plan_common_years(unit, years, settings),
     unclear = roles$name[!roles$sure & varying_in(unit, rows, roles$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
     removals = cbind(
@@ -121,7 +123,8 @@ scenario_columns <- function(plan, actions, columns) {
   data <- scenario_data(plan, actions)
   if (is_lagged(plan$unit)) data <- rbind(plan$before, data)
   own <- utils::tail(seq_len(nrow(data)), length(plan$years))
-  drawn <- vapply(columns, function(expr) any(all.vars(expr) %in% plan$environment$names), TRUE)
+  names <- c(plan$environment$names, plan$common$names)
+  drawn <- vapply(columns, function(expr) any(all.vars(expr) %in% names), logical(1))
   paths <- if (any(drawn)) weather_data(data, plan, actions)
   Map(function(expr, drawn) {
     values <- data_numbers(expr, if (drawn) paths else data, plan$spec)

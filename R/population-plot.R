@@ -89,7 +89,7 @@ yearly_panels <- function(panels, stacked = TRUE) {
       "panel",
       ncol = columns, scales = "free_y", labeller = ggplot2::as_labeller(wrap)
     ),
-    year_axis(if (columns > 2) 2 else 4),
+    year_axis(if (columns > 3) 2 else if (columns > 2) 3 else 4),
     if (many) {
       list(
         ggplot2::scale_y_continuous(breaks = function(limits) pretty(limits, 2)),

@@ -220,9 +220,8 @@ say_effects <- function(effects, fit) {
 }
 
 say_rates <- function(unit, spec, level) {
-  values <- reported_parameters(unit)[, unit$parameters$role == "rate", drop = FALSE]
-  lambda <- scope_rates(unit, spec, setting_scope(unit, spec), growth_terms(spec))
-  table <- draw_summary(cbind(values, lambda), level)
+  terms <- c(unit$parameters$term[unit$parameters$role == "rate"], growth_terms(spec))
+  table <- draw_summary(scope_rates(unit, spec, setting_scope(unit, spec), terms), level)
   title <- if (nrow(unit$keys) > 1) "Typical herd, ordinary year" else "In an ordinary year"
   switches <- Filter(function(x) is_discrete(x) && x$varies, unit$covariates)
   first <- vapply(switches, function(x) setting_text(discrete_values(x)[1]), "")
@@ -230,7 +229,7 @@ say_rates <- function(unit, spec, level) {
   if (length(first) > 1) title <- paste(title, "(as under \"From\")")
   say_table(setNames(
     list(
-      rate_label(c(colnames(values), growth_terms(spec))),
+      rate_label(terms),
       with_interval(table$estimate, table$conf.low, table$conf.high, format_fixed)
     ),
     c(title, "Estimate")
@@ -245,14 +244,16 @@ experiment_notes <- function(fit) {
   if (!any(varied)) {
     return(NULL)
   }
+  roles <- forecast_roles(fit)
   doubt <- if (fit$spec$pooled) {
     "Unless herds and years were treated at random, this is no experiment: an effect may belong to
       whatever else set them apart."
+  } else if (identical(setdiff(roles$role, "fixed"), "environment")) {
+    "This is no experiment: whatever else was different in the same years is counted in an effect."
   } else {
     "A before-after contrast in one herd is no experiment: whatever else changed in the same years
       is counted in the effect."
   }
-  roles <- forecast_roles(fit)
   checkable <- any(lengths(lapply(fit$units, checked_contrasts, fit$spec, roles)) > 0)
   advice <- if (checkable) "Before you rely on it, run check_effect() on this fit."
   c(paste(c(squish(doubt), advice), collapse = " "), comparison_notes(fit), apart_note(fit))

@@ -152,7 +152,7 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
 
   stats <- state$chains$stats
   unit[c("draws", "latent")] <- list(kept[[1]], setNames(kept[-1], unit$blocks$name))
-  unit <- with_free_summaries(unit)
+  unit <- with_free_summaries(unit, settings$seed)
   unit$attempts <- attempt
   unit$sampling <- list(
     thin = settings$thin, step = state$chains$step[1], divergent = stats[, "divergent"],

@@ -145,10 +145,11 @@ checked_actions <- function(part, name, plan) {
   }
   years <- part$years
   if (!length(values) %in% c(1, length(years))) {
-    stop_input(
+    stop_input(c(
       "{.code {label}} has {length(values)} value{?s}. Give one, or one for each of the
-        {length(years)} year{?s} from {years[1]} to {years[length(years)]}."
-    )
+        {length(years)} year{?s} from {years[1]} to {years[length(years)]}.",
+      i = "To set only some years, make the scenario a data frame with a {.field year}."
+    ))
   }
   actions <- new_actions(years, part$action, part$of, values)
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.

@@ -66,10 +66,14 @@ shared_observations <- function(models) {
 }
 
 unit_observations <- function(unit, spec) {
-  bind_tables(lapply(unit$streams, function(stream) {
+  none <- new_table(column = character(), year = 0L, herd = "", y = 0)
+  bind_tables(c(list(none), lapply(scorable(unit$streams), function(stream) {
     stream_observations(stream, which(is_observed(stream)), unit, spec)
-  }))
+  })))
 }
+
+# A minimum count has a penalty and no density, so any large herd would forecast it perfectly.
+scorable <- function(streams) Filter(function(stream) !stream_family(stream)$one_sided, streams)
 
 # The first third of the years, and at least four, are only learnt from.
 scored_years <- function(years, observed) {
@@ -104,7 +108,7 @@ skill_jobs <- function(fit, blocks, scored) {
       if (any(observation_keys(unit_observations(held, fit$spec)) %in% scored)) {
         list(
           unit = observed_in(early, early$rows$year < block[1]), spec = fit$spec,
-          settings = fit$settings, measure = held_out_density(held$streams, scored)
+          settings = fit$settings, measure = held_out_density(scorable(held$streams), scored)
         )
       }
     })

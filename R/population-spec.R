@@ -64,6 +64,9 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
     effects = setNames(lapply(effects, read_effect, table), formula_names(effects, "rate")),
     streams = setNames(lapply(observed, read_stream), stream_names(observed))
   ))
+  for (rate in names(spec$effects)) {
+    spec$effects[[rate]]$variables <- lapply(spec$effects[[rate]]$variables, as_data, spec)
+  }
   written <- c(
     lapply(spec$effects, function(effect) as.call(c(quote(c), unname(effect$variables)))),
     lapply(spec$streams, function(stream) as.call(c(quote(c), stream$y, stream$arguments))),
@@ -79,6 +82,17 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   check_spec_names(spec, used, names(table$data))
   check_prior_covariates(spec, names(table$data))
   with_groups(spec)
+}
+
+# A covariate whose `where` quantities are made of columns alone is as plain data as they are.
+as_data <- function(expr, spec) {
+  derived <- order_derived(spec$derived, character())
+  uses <- setdiff(names_behind(list(expr), derived), names(derived))
+  if (length(uses) == 0 || any(uses %in% c(spec$stages, spec$prior$name))) {
+    return(expr)
+  }
+  for (name in rev(names(derived))) expr <- do.call(substitute, list(expr, derived[name]))
+  expr
 }
 
 # A prior that is named for a covariate would make a rate of it, and hide the column.

@@ -101,24 +101,42 @@ with_held_free_rates <- function(unit) {
   parameters
 }
 
-# Afterwards that rate is the mean of its years, and its SD is theirs, as for any year effect.
-with_free_summaries <- function(unit) {
+# Afterwards that rate and its SD are drawn from the n years, as a normal sample's would be:
+#   sd^2 = sum of squares / chi-squared(n - 1),  rate = mean + sd z / sqrt(n).
+# With fewer than five years, the SD is as unsure as with five.
+with_free_summaries <- function(unit, seed) {
   for (b in which(unit$blocks$free)) {
     block <- take_rows(unit$blocks, b)
-    mean <- rowMeans(unit$latent[[block$name]])
-    years <- unit$latent[[block$name]] - mean
-    unit$latent[[block$name]] <- years
+    years <- unit$latent[[block$name]]
+    chances <- random_uniforms(nrow(years), 2, seed, paste("free", block$name))
+    df <- max(ncol(years) - 1, 4)
+    variance <- rowSums((years - rowMeans(years))^2) / max(ncol(years) - 1, 1)
+    sd <- sqrt(variance * df / stats::qchisq(chances[, 1], df))
+    mean <- rowMeans(years) + sd * stats::qnorm(chances[, 2]) / sqrt(ncol(years))
+    unit$latent[[block$name]] <- years - mean
     unit$draws[, block$target] <- unit$draws[, block$target] + mean
-    unit$draws[, block$sd] <- sqrt(rowSums(years^2) / max(ncol(years) - 1, 1))
+    unit$draws[, block$sd] <- sd
   }
   unit
 }
 
+free_rates <- function(unit) unit$parameters$term[unit$blocks$target[unit$blocks$free]]
+
 free_note <- function(unit) {
-  sprintf(
-    "Each year's %s has its own prior. An ordinary year is their mean, and forecasts vary as they do.",
-    unit$parameters$term[unit$blocks$target[unit$blocks$free]]
-  )
+  sprintf("Each year's %s is free. An ordinary year, and forecasts, follow those years.", free_rates(unit))
+}
+
+# Free years could take up all that a covariate of the year explains, but for their prior.
+free_doubts <- function(unit) {
+  bind_tables(lapply(free_rates(unit), function(rate) {
+    design <- unit$designs[[rate]]
+    by_year <- colSums(design != design[match(unit$rows$year, unit$rows$year), , drop = FALSE]) == 0
+    terms <- sprintf("%s:%s", rate, colnames(design)[by_year & varying_columns(design)])
+    new_doubts("free_years", term = terms, paste0(
+      "With free years, ", some_of(terms), " is only as sure as the prior for ", rate,
+      " is narrow, and not as the data are. For an effect, use (1 | year)."
+    ))
+  }))
 }
 
 # A treatment's mean over the herds in each year, as a further covariate, takes up whatever those
@@ -133,24 +151,40 @@ year_comparison <- function(unit, spec, coefficients) {
     within <- effect$shared_year != "none" || effect$own_year == "none"
     for (column in Filter(function(x) is_treatment(x, unit, spec), coefficients[[rate]])) {
       values <- data_numbers(column$expression, unit$data, spec)
+      years <- contrasting_years(values, unit)
+      compared <- c(compared, list(new_table(covariate = column$label, years = years, within = within)))
       means <- stats::ave(values, unit$rows$year)
-      years <- unique(unit$rows$year[abs(values - means) > 1e-9 * column$step])
-      compared <- c(
-        compared, list(new_table(covariate = column$label, years = length(years), within = within))
-      )
-      reach <- diff(range(means))
-      needed <- within && effect$shared_year != "free"
-      if (needed && length(years) > 0 && reach > 1e-9 * column$step) {
+      needed <- within && effect$shared_year != "free" && years > 0
+      if (needed && !is_spanned(means, unit$designs[[rate]], unit$rows$year)) {
         name <- paste0(year_mean_prefix, column$label)
-        label <- sprintf("mean(%s | %s)", column$label, spec$time)
         comparison$data[[name]] <- means - mean(means)
-        # The prior is wide, since what it shrank would leak into the treatment's effect.
-        further <- list(label = label, term = label, expression = as.name(name), step = reach / 2)
+        further <- year_mean_coefficient(column$label, name, means, spec)
         comparison$coefficients[[rate]] <- c(comparison$coefficients[[rate]], list(further))
       }
     }
   }
   c(comparison, list(compared = unique(bind_tables(compared))))
+}
+
+# The prior is wide, since whatever it shrank would leak into the treatment's effect.
+year_mean_coefficient <- function(label, name, means, spec) {
+  label <- sprintf("mean(%s | %s)", label, spec$time)
+  list(label = label, term = label, expression = as.name(name), step = diff(range(means)) / 2)
+}
+
+# How many years had data from herds with different `values`.
+contrasting_years <- function(values, unit) {
+  watched <- is_watched(unit)
+  sum(tapply(values[watched], unit$rows$year[watched], function(x) any(x != x[1])))
+}
+
+is_watched <- function(unit) Reduce(`|`, lapply(unit$streams, is_observed))
+
+# Whether covariates that are the same for all herds, such as `after`, stand for the `means` already.
+is_spanned <- function(means, design, year) {
+  common <- colSums(design != design[match(year, year), , drop = FALSE]) == 0
+  left <- stats::lm.fit(cbind(1, design[, common, drop = FALSE]), means)$residuals
+  all(abs(left) <= 1e-8 * max(abs(means)))
 }
 
 year_mean_prefix <- ".year's mean "
@@ -178,13 +212,27 @@ comparison_notes <- function(fit) {
   if (!fit$spec$pooled || is.null(compared)) {
     return(NULL)
   }
-  compared <- take_rows(compared, compared$years > 0)
   together <- paste("Herds differed in", compared$covariate, "in", count_of(compared$years, "year"))
-  paste0(together, ifelse(
+  notes <- paste0(together, ifelse(
     compared$within, ", and its effect is a comparison between herds within those years.",
     paste0(
       ", but with (1 | ", fit$spec$by, ":", fit$spec$time, ") alone, what those years did to all ",
       "herds is counted in its effect. To compare within years, write (1 | ", fit$spec$time, ")."
     )
   ), recycle0 = TRUE)
+  roles <- forecast_roles(fit)
+  covariates <- all.vars(as.expression(lapply(fit$units[[1]]$covariates, `[[`, "expression")))
+  elsewhere <- setdiff(roles$name[roles$role == "management"], covariates)
+  uncontrolled <- if (!any(compared$years > 0)) compared$covariate
+  c(
+    notes[compared$years > 0],
+    sprintf(
+      "In no year were herds watched both with %s and without, so there are no controls for it.",
+      uncontrolled
+    ),
+    sprintf(
+      "%s is not in `effects`, so it is not compared within years: good years for all count as its effect.",
+      elsewhere
+    )
+  )
 }

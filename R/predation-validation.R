@@ -61,7 +61,7 @@
 #' **Worlds that are not the model.** Each simulated herd has 40 collars, 120 cows classified, and a
 #' count with a CV of 10% every second year, and is fitted with the README's model. One herd is
 #' treated for the last 8 of 20 years, and six herds for the last 6 of 14. A useful treatment raises
-#' growth by about 0.12. The trend is 0.03 a year on both rates' links; runs have a correlation of
+#' growth by about 0.12. Herds that all improve gain as much, and five that start in turn do so two years apart. A trend is 0.03 a year on both rates' links, or 0.04 for six herds; runs have a correlation of
 #' 0.7; and the fall is one of 30% within five years, in a herd with such runs.
 #'
 #' A *rise* has a chance of over 97.5%, and is *clear* if that or a fall does. *Holds* is the verdict

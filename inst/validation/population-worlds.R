@@ -77,8 +77,12 @@ effects_table <- function() {
     effect_row("One herd, with a trend", one_herd(trend = 0.03)),
     effect_row("One herd, with runs of years", one_herd(correlation = 0.7)),
     effect_row("One herd, treated after a fall", one_herd(correlation = 0.7, after_fall = TRUE)),
-    effect_row("Three herds of six; all improve", many_herds(lift = 0.4, share = 0.3), FALSE),
+    effect_row("Three herds of six; all improve", many_herds(lift = true_effect, share = 0.3), FALSE),
     effect_row("Six herds of six, sharing weather", many_herds(treated = 6, share = 0.7), FALSE),
+    effect_row(
+      "Five herds of six in turn; all have a trend",
+      many_herds(treated = 5, share = 0.3, trend = 0.04, starts = 2 * 2:7), FALSE
+    ),
     if (has_field_data) real_sham_row()
   )
 }

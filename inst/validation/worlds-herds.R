@@ -56,13 +56,12 @@ treated_herd <- function(effect, trend = 0, correlation = 0, after_fall = FALSE)
   }
 }
 
-# Six herds for 14 years, some treated from year 9. The herds share this `share` of the variance
-# between years, and all gain `lift` from year 9.
-six_herds <- function(effect, treated = 3, lift = 0, share = 0) {
-  late <- rep(0:1, c(8, 6))
-  common <- good_years(14, share = share) + lift * late
+# Six herds for 14 years, some treated from their `starts`. The herds share this `share` of the
+# variance between years and any `trend`, and all gain `lift` from year 9.
+six_herds <- function(effect, treated = 3, lift = 0, share = 0, trend = 0, starts = rep(9, 6)) {
+  common <- good_years(14, share = share) + lift * (1:14 >= 9) + trend * (1:14 - 7.5)
   do.call(rbind, lapply(1:6, function(herd) {
-    on <- late * (herd <= treated)
+    on <- as.double(1:14 >= starts[herd] & herd <= treated)
     own <- good_years(14, share = 1 - share) + rep(rnorm(2, 0, 0.15), each = 14)
     world_herd(common + own + effect * on, herd = herd, wolf_control = on)
   }))

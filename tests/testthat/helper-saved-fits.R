@@ -45,7 +45,8 @@ varied_fits <- function() {
   )
 }
 
-fit_answers <- function(fit) {
+# `held` has values for covariates that the release held still, and that are now drawn afresh.
+fit_answers <- function(fit, held = list()) {
   herd <- if (ncol(fit$keys) > 0) "south"
   scenarios <- list(
     stop = list(wolf_control = 0, survival = 0.8), hunt = list(shares = c(adult = 0.1))
@@ -54,10 +55,12 @@ fit_answers <- function(fit) {
   c(lapply(setNames(nm = tables), tidy, x = fit), list(
     glance = glance(fit),
     scores = colMeans(logLik(fit, pointwise = TRUE)),
-    rates = tidy(vital_rates(fit, herd = herd)),
+    rates = tidy(vital_rates(fit, held, herd = herd)),
     contributions = tidy(growth_contributions(fit, herd = herd)),
-    ahead = tidy(forecast(fit, 3, scenarios, n = 50, seed = 1)),
+    ahead = tidy(forecast(fit, 3, lapply(scenarios, c, held), n = 50, seed = 1)),
     otherwise = glance(forecast(fit, 1, scenarios, from = 2012, n = 50, seed = 1)),
-    harvest = tidy(sustainable_harvest(fit, reference = 50, herd = herd, n = 50, seed = 1))
+    harvest = tidy(
+      sustainable_harvest(fit, reference = 50, scenario = held, herd = herd, n = 50, seed = 1)
+    )
   ))
 }

@@ -26,6 +26,7 @@ drawn <- list(
   annual_recruitment = column("estimate"), annual_growth = column("estimate"),
   fit_population = function(x) term_row(x, "total", "years")$estimate,
   forecast = function(x) term_row(x, "total")$estimate, growth_contributions = column("estimate"),
+  check_effect = function(x) with(quietly(tidy(x)), estimate[converged]),
   treatment_years = column("risk"), aicc_table = column("weight"),
   compare_curves = function(x) attr(x, "fits")$linear$y, prey_selection = column("estimate"),
   frequency_dependence = function(x) x$points$frequency,

@@ -18,7 +18,7 @@ fit_to <- function(right, rows) {
 logs <- function(fit, ...) tidy(fit, exponentiate = FALSE, ...)
 # The same fit by one who does not know the years.
 without_years <- function(right, rows) {
-  fit_to(gsub("year", "winter", right), setNames(rows, sub("^year$", "winter", names(rows))))
+  fit_to(gsub("year", "cohort", right), setNames(rows, sub("^year$", "cohort", names(rows))))
 }
 printed <- function(fit) paste(trimws(capture.output(print(fit))), collapse = " ")
 
@@ -166,4 +166,17 @@ test_that("a table of AICc says that it overrates a yearly term, if the years di
   expect_warning(aicc_table(snow = fit, mass = fit_to("mass", rows)), "counts deaths and not years")
   alike <- replaced(transform(six, deaths = c(10, 20, 11, 21, 9, 19)))
   expect_silent(aicc_table(snow = fit_to("snow", alike), mass = fit_to("mass", alike)))
+})
+
+test_that("the years are found under another name, and behind one mistyped cell", {
+  for (name in c("Year", "winter")) {
+    expect_equal(tidy(fit_to("snow", setNames(rows, sub("^year$", name, names(rows))))), tidy(fit))
+  }
+  mistyped <- fit_to("snow", transform(rows, snow = replace(snow, 20, 0.01)))
+  expect_equal(vcov(mistyped), vcov(fit), tolerance = 0.01)
+  joined <- cause_hazards(
+    collar(entry, exit, fate, "alive") ~ snow, rows[names(rows) != "snow"],
+    yearly = six[c("year", "snow")]
+  )
+  expect_equal(tidy(joined), tidy(fit))
 })

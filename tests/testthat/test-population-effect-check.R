@@ -32,7 +32,7 @@ test_that("a fall before the start is named, and the fit points to the check", {
   sizes <- term_row(example_fit(), "total", "years")
   fall <- 1 - sizes$estimate[sizes$year == 2016] / sizes$estimate[sizes$year == 2011]
   expect_near(check$effects[[1]]$falls$share, fall, 0.01)
-  expect_match(printed(check), "began after a fall of 4.%, from 2011 to 2016. Herds are often")
+  expect_match(printed(check), "wolf_control came after a fall of 4.%, from 2011 to 2016. Herds are often")
   expect_match(printed(example_fit()), "run check_effect\\(\\) on this fit")
 })
 
@@ -110,4 +110,39 @@ test_that("the plot shows the table, and what cannot be checked is refused", {
   expect_identical(plot$labels$x, "Change in growth (lambda)")
   expect_refusal(check_effect(short_fit(effects = survival ~ total)), "no effect to check")
   expect_refusal(check_effect(replace(example_fit(), "arguments", NULL)), "did not keep its arguments")
+})
+
+test_that("shams and falls are found however the treatment is coded", {
+  growth <- 0.1 * started - 0.06
+  codings <- list(
+    1 - started, ifelse(started == 1, 40, 2) + 1:20 %% 3,
+    c("none", "ground", "aerial")[1 + started + (1:20 > 16)]
+  )
+  for (cull in codings) {
+    verdict <- glance(checked(growth, cull = cull))
+    expect_true(all(verdict$shams == 2 & verdict$after.fall))
+  }
+})
+
+test_that("a sham of a dose is for the same change in it, and needs data on both sides", {
+  growth <- 0.1 * started + 0.05 * (1:20 > 8)
+  switched <- tidy(checked(growth), "shams")$estimate[1]
+  dose <- started * c(20, 40)
+  dosed <- tidy(checked(growth, cull = dose), "shams")$estimate[1]
+  expect_near(dosed, switched * sd(dose) / 30, 0.002)
+
+  fit <- counted_fit(exp(growth + wobble), growth ~ cull + (1 | year), cull = started)
+  gappy <- update(fit, data = fit$arguments$data[-(9:11), ])
+  expect_identical(tidy(check_effect(gappy), "shams")$year, 5)
+})
+
+test_that("free years and confounding are doubted, and free years face the runs like any other", {
+  years <- withr::with_seed(4, rnorm(20, 0, 0.12))
+  narrow <- growth ~ lognormal(mean = 1, sd = 0.04)
+  free <- checked(years, growth ~ cull + free(year), prior = narrow)
+  expect_match(printed(free), "only as sure as the prior for growth is narrow")
+  expect_gt(tidy(free)$std.error[3], 2 * tidy(free)$std.error[1])
+
+  both <- checked(0.1 * started, growth ~ cull + feed + (1 | year), feed = rep(0:1, c(11, 9)))
+  expect_match(printed(both), "cull and feed are confounded")
 })

@@ -17,7 +17,7 @@ test_that("covariates are told apart by their names and by how they change", {
   expect_identical(role(a = started, b = started * depth, c = pmin(pmax(1:20 - 12.5, 0), 1)), rep("management", 3))
   expect_identical(role(wolvesRemoved = depth, winter_feeding = hard), rep("management", 2))
   expect_identical(role(a = hard, b = depth, c = c("mild", "hard")[hard + 1]), rep("environment", 3))
-  expect_identical(role(severe_winter = 1:20 == 7, snow = depth - 50), rep("environment", 2))
+  expect_identical(role(severe_winter = 1:20 == 7, snow = depth - 50, winter_kill = hard, wolf_kills = depth), rep("environment", 4))
   expect_identical(role(a = 1:20 == 7, b = 1:20 + hard, snow = started), rep("unclear", 3))
   expect_identical(role(a = rep(3, 20)), "fixed")
 })
@@ -80,4 +80,23 @@ test_that("rates that are handed over vary with the environment", {
   expect_near(unlist(tidy(rates)[c("mean", "sd")]), c(mean(growth), sd(growth) * sqrt(19 / 20)), 0.008)
   expect_match(printed(rates), "includes that due to x")
   expect_near(tidy(vital_rates(wintry, list(x = 1)))$mean, exp(-0.2), 0.005)
+})
+
+test_that("a treatment stops at the level that is untreated, or says that it does not know it", {
+  phase <- rep(c("none", "ground", "aerial"), c(10, 5, 5))
+  fit <- counted_fit(exp(0.1 * (phase != "none") - 0.05), growth ~ phase, phase = phase)
+  expect_match(printed(fit), "The baseline of phase is aerial. For another")
+  needed <- treatment_years(fit, list(phase = "ground"), n = 50, seed = 1)
+  expect_match(printed(needed), "after the treatment, phase = none")
+
+  wolves <- rep(c(12, 11, 3, 4), each = 5)
+  fit <- counted_fit(exp(0.1 - 0.01 * wolves), growth ~ wolves, wolves = wolves)
+  warnings <- capture_warnings(treatment_years(fit, list(wolves = 3), n = 50, seed = 1))
+  expect_match(warnings[1], "wolves is taken to be 0, which it never was")
+})
+
+test_that("the rates printed for an ordinary year are those behind its lambda", {
+  fit <- counted_fit(exp(0.5 - 0.008 * c(31, depth[-20])), growth ~ lag(snow), snow = depth)
+  ordinary <- sprintf("%.3f", exp(0.5 - 0.008 * mean(depth)))
+  expect_match(printed(fit), sprintf("growth %s .* growth \\(lambda\\) %s ", ordinary, ordinary))
 })

@@ -33,7 +33,7 @@ test_that("pointwise log-likelihoods go to loo", {
   expect_equal(
     pointwise[, "calves 2010"], dbinom(16, 124, 2 * c(years[, "recruitment[2010]"]), TRUE)
   )
-  expect_refusal(aicc_table(fit), "loo")
+  expect_refusal(aicc_table(fit), "rank_hypotheses")
   skip_if_not_installed("loo")
   expect_identical(nrow(suppressWarnings(loo::loo(fit))$pointwise), nobs(fit))
 })
@@ -107,5 +107,6 @@ test_that("a harvest has its own part of growth", {
 test_that("loo() says when it fails, and what to use", {
   skip_if_not_installed("loo")
   expect_warning(loo::loo(example_fit()), "not reliable here.*rank_hypotheses")
-  expect_silent(loo::loo(short_fit(effects = list(), observed = caribou$observed[1], initial = 100)))
+  steady <- herd_fit(effects = list(), observed = caribou$observed[1], initial = 100)
+  expect_silent(loo::loo(steady))
 })

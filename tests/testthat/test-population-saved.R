@@ -3,7 +3,8 @@ saved <- readRDS(test_path("fixtures", "fits-0.2.0.rds"))
 test_that("fits that 0.2.0 saved give the answers that they gave then", {
   for (name in names(saved$fits)) {
     then <- saved$answers[[name]]
-    now <- quietly(fit_answers(saved$fits[[name]]))
+    held <- list(pooled = list(zone = "a"), apart = list(), hunted = list(snow = 46.375))[[name]]
+    now <- quietly(fit_answers(saved$fits[[name]], held))
     expect_setequal(names(now$scores), names(then$scores))
     now$scores <- now$scores[names(then$scores)]
     # As NEWS.md says, change is now measured from the year `from`, and a hunt goes on.
@@ -11,7 +12,7 @@ test_that("fits that 0.2.0 saved give the answers that they gave then", {
     corrected <- c("growth", "growth.low", "growth.high", "p.decline")
     now$otherwise[corrected] <- then$otherwise[corrected]
     if (name == "hunted") {
-      stopped <- list(stop = list(wolf_control = 0, survival = 0.8, removals = 0))
+      stopped <- list(stop = list(wolf_control = 0, survival = 0.8, removals = 0, snow = 46.375))
       ahead <- quietly(tidy(forecast(saved$fits$hunted, 3, stopped, n = 50, seed = 1)))
       now$ahead[now$ahead$scenario == "stop", ] <- ahead
       now$otherwise <- now$otherwise[3, c("size", "size.low", "size.high", "removed")]

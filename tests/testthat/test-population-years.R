@@ -19,12 +19,47 @@ test_that("herds that all improve are no evidence for the treatment of some", {
   expect_gt(growth_effect(apart)$conf.low, 0)
   expect_match(printed(apart), "what those years did to all herds is counted in its effect")
 
-  # Stopping the treatment does not undo the good years.
-  rates <- function(...) {
-    table <- tidy(forecast(within, 2, list(x = list(...)), herds = "1", seed = 1))
-    table$estimate[table$term == "recruitment"][1]
+  # The good years may last or not, so an untreated herd's future is like either of its pasts.
+  ahead <- forecast(within, 10, herds = "6", seed = 1)
+  expect_match(printed(ahead), "as good or as bad for all herds as in any of 1 to 14")
+  sizes <- term_row(within, "total", "years")
+  sizes <- sizes$estimate[sizes$herd == 6]
+  limits <- glance(ahead)[c("growth.low", "growth.high")]
+  expect_lt(limits$growth.low, (sizes[9] / sizes[1])^(1 / 8))
+  expect_gt(limits$growth.high, (sizes[14] / sizes[9])^(1 / 5))
+  plan <- fit_plan(within, 6, 3, list(seed = 1L, n = 4000), forecast_roles(within))
+  level <- scenario_columns(plan, bind_actions(list()), lapply(plan$common$names, as.name))[[1]]
+  expect_identical(level[, 2], level[, 4])
+  expect_near(colMeans(level > 0), c(1, 6 / 14, 6 / 14, 6 / 14), 0.03)
+})
+
+test_that("a treatment is the same whether it is a column, a quantity or a product of switches", {
+  skip_on_cran()
+  data <- transform(in_world(2, six_herds(true_effect, lift = 0.3)), treated = herd <= 3, after = year > 8)
+  fit <- function(term, ...) world_fit(data, c(term, "(1 | herd)"), by = "herd", ...)
+  plain <- growth_effect(fit("wolf_control"))
+  quantity <- growth_effect(fit("cull", where = c(caribou$where, cull ~ wolf_control)))
+  expect_equal(quantity$estimate, plain$estimate)
+
+  product <- fit("treated * after")
+  expect_false(any(grepl("mean", terms_of(product))))
+  joint <- subset(growth_effect(product), covariate == "treated:after")
+  p <- as.data.frame(posterior::as_draws_df(product))
+  lambda <- function(both) {
+    link <- function(rate) {
+      as.matrix(p[paste0(rate, c(":treated", ":after", ":treated:after"))]) %*% c(1, 1, both)
+    }
+    plogis(qlogis(p$survival) + link("survival")) * (1 + p$recruitment * exp(link("recruitment")))
   }
-  expect_near(log(rates(wolf_control = 0) / rates()), -coef(within)[["recruitment:wolf_control"]], 0.03)
+  expect_equal(joint$estimate, mean(lambda(1) - lambda(0)))
+  cases <- effect_cases(product$units[[1]], product$spec, forecast_roles(product))
+  expect_setequal(vapply(cases, `[[`, "", "covariate"), c("after", "treated:after"))
+})
+
+test_that("a herd that was not watched is no control", {
+  blank <- lifted$herd > 3 & lifted$year > 8
+  lifted[blank, c("deaths", "calves", "collar_days", "females", "estimate", "se")] <- NA
+  expect_match(printed(pooled("(1 | year)", lifted, sample = FALSE)), "there are no controls for it")
 })
 
 test_that("each way to write the years gives its own terms", {
@@ -79,7 +114,10 @@ test_that("a free year's survival has the posterior of that year's data and the 
   expect_near(years$estimate, a / (a + b), 0.012)
   expect_near(years$std.error, sqrt(a * b / (a + b + 1)) / (a + b), 0.01)
   draws <- qlogis(unclass(posterior::as_draws_matrix(fit, what = "years"))[, sprintf("s[%d]", 1:5)])
-  expect_equal(coef(fit), c(s = mean(plogis(rowMeans(draws))), `sd(s)` = mean(apply(draws, 1, sd))))
+  # The rate is off the years' mean by Student's t, as the mean of any five would be.
+  rate <- qlogis(posterior::as_draws_df(fit)$s)
+  t <- (rate - rowMeans(draws)) / (apply(draws, 1, sd) / sqrt(5))
+  expect_near(quantile(t, c(0.1, 0.5, 0.9)), qt(c(0.1, 0.5, 0.9), 4), 0.15)
 })
 
 test_that("delayed density dependence is found, and a forecast looks back across its start", {
