@@ -8,7 +8,8 @@
 #'   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
 #' It is undefined when \eqn{n \le k + 1}: such a model gets `NA`, no weight, and a warning. QAICc
 #' divides \eqn{\log L} by `c_hat`, counts one more parameter, and multiplies every variance by
-#' `c_hat`, but for those of a fitted response, which allow for it already. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
+#' `c_hat`, but for those of a fitted response, which allow for it already.
+#' \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
 #'
 #' Fits are comparable only if they describe the same response values. These are refused: fits to
 #' different rows; to `y` and `log(y)`; to counts with different weights; and Cox models with
@@ -86,8 +87,8 @@ warn_yearly_terms <- function(fits) {
   }, logical(1))
   if (any(varying) && length(fits) > 1) {
     warn_user(c(
-      "AICc counts deaths and not years, so it favours the yearly terms of {.val {names(fits)[varying]}}
-        too much.",
+      "AICc counts deaths and not years, so it favours the yearly terms of
+        {.val {names(fits)[varying]}} too much.",
       i = "Judge those terms by their limits, which allow for the differences between years."
     ), "predation_few_years")
   }

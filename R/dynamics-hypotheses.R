@@ -8,14 +8,16 @@
 #' in year \eqn{t}, knowing only its covariates and removals. The score adds up how likely it found
 #' those observations:
 #' \deqn{\textrm{score} = \sum_t \log p(y_t \mid y_1, \ldots, y_{t-1}).}
-#' A term that fits only noise lowers it, so no penalty is needed. The standard error of a difference
-#' between two models is \eqn{\sqrt{n}} times the SD of their \eqn{n} yearly differences, and a lead
-#' of under about two of those could be chance. Several herds' scores add up within each year.
+#' A term that fits only noise lowers it, so no penalty is needed. The standard error of a
+#' difference between two models is \eqn{\sqrt{n}} times the SD of their \eqn{n} yearly differences,
+#' and a lead of under about two of those could be chance. Several herds' scores add up within each
+#' year.
 #'
 #' The first third of the years, and at least four, are not scored. With over ten years to score,
 #' they are forecast in ten blocks, each from the years before it. Only observations that all the
-#' models have are scored, and never an `at_least()`. Nor is the year in which a covariate first changes, since a model then has only
-#' its prior to go by. The model that forecasts best need not have the true cause: see [check_effect()].
+#' models have are scored, and never an `at_least()`. Nor is the year in which a covariate first
+#' changes, since a model then has only its prior to go by. The model that forecasts best need not
+#' have the true cause: see [check_effect()].
 #'
 #' # Simulators
 #' A perfect model has the line of observed on predicted at slope 1 and intercept 0, and no
@@ -32,18 +34,20 @@
 #' @param x A ranking of fits.
 #' @param what Character. The table of `"models"`, or of each model's scores in the `"years"`.
 #' @param ... Not used.
-#' @param observed For simulators, a data frame with numeric columns `year` and `prey`, and optionally `se`.
-#' @param k Integers. Each simulator's number of parameters that were fitted to these counts, plus 1.
+#' @param observed For simulators, a data frame with numeric columns `year` and `prey`, and
+#'   optionally `se`.
+#' @param k Integers. Each simulator's number of parameters that were fitted to these counts, plus
+#'   1.
 #' @param n Integer. The number of bootstrap replicates, for simulators.
 #' @inheritParams life_stage_simulation
 #' @return For fits, a data frame with the best first: `model`, the years scored (`n`), `score`, how
 #'   far it is behind the best (`delta`), the `std.error` of that, and whether its refits
 #'   `converged`. `plot()` shows in which years the lead was won.
 #'
-#'   For simulators, a table as from [aicc_table()], for the runs without noise, with `slope`, `intercept` and
-#'   `ssr` (also named `rss`), and the bootstrap medians `slope.median`, `intercept.median` and
-#'   `rss.median`. `plot(x, what)` shows `"agreement"`, observed against predicted, or the
-#'   `"trajectories"`.
+#'   For simulators, a table as from [aicc_table()], for the runs without noise, with `slope`,
+#'   `intercept` and `ssr` (also named `rss`), and the bootstrap medians `slope.median`,
+#'   `intercept.median` and `rss.median`. `plot(x, what)` shows `"agreement"`, observed against
+#'   predicted, or the `"trajectories"`.
 #' @inherit harvest_model source
 #' @examples
 #' counts <- data.frame(year = c(2003, 2007, 2012), prey = c(1650, 1056, 466))

@@ -4,8 +4,8 @@ path_facts <- c("taken", "short", "negative", "not_finite")
 
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
 # and `shares`; the yearly `removals`, `releases` and `harvest`; and perhaps each leaf's
-# `correlation`, and the stages whose removals are `needed`. `inputs(first, count)` gives some paths'
-# `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
+# `correlation`, and the stages whose removals are `needed`. `inputs(first, count)` gives some
+# paths' `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
 #
 # Returns `values`, with a row a path and a column for each output and year; the paths' `facts`;
 # and the total `excess`.

@@ -11,7 +11,8 @@ step_program <- function(tape, model, first_stage, newborn = FALSE, process_sd =
   stages <- length(model$stages)
   c(tape, list(
     first_stage = as.integer(first_stage), to = model$to - 1L, from = model$from - 1L,
-    newborn = rep_len(as.integer(newborn), stages), process_variance = rep_len(process_sd^2, stages),
+    newborn = rep_len(as.integer(newborn), stages),
+    process_variance = rep_len(process_sd^2, stages),
     lags = list(leaf = integer(), node = integer(), years = integer())
   ))
 }

@@ -178,7 +178,8 @@ plot.predation_cause_hazards <- function(x, what = c("ratios", "incidence"), new
     ) +
     ggplot2::scale_shape_manual(values = c(`FALSE` = 19, `TRUE` = 21), guide = "none") +
     ggplot2::scale_x_continuous(
-      breaks = ratio_breaks, labels = function(x) format_signif(10^x, if (diff(range(x, na.rm = TRUE)) < 0.3) 3 else 2)
+      breaks = ratio_breaks,
+      labels = function(x) format_signif(10^x, if (diff(range(x, na.rm = TRUE)) < 0.3) 3 else 2)
     ) +
     ggplot2::facet_wrap("panel") +
     ggplot2::labs(

@@ -23,10 +23,10 @@
 #' # Covariates that change by year
 #' Years differ in many ways, so the evidence for an effect of snow is the number of years, however
 #' many animals died. A covariate is taken as yearly if it comes from `yearly`, or if it is the same
-#' for all animals in a year (as `year` itself is, as a number), or for all of a herd in a year, or if over 40% of its variance lies between years. The
-#' herd may be any column of `data`; give any other covariate of the year through `yearly`.
-#' Age is not yearly, and `factor(year)` describes the years themselves, so those are judged on the
-#' deaths.
+#' for all animals in a year (as `year` itself is, as a number), or for all of a herd in a year, or
+#' if over 40% of its variance lies between years. The herd may be any column of `data`; give any
+#' other covariate of the year through `yearly`. Age is not yearly, and `factor(year)` describes the
+#' years themselves, so those are judged on the deaths.
 #'
 #' For each cause, the deaths in each year are compared with those that the model expects. Their
 #' scatter beyond chance gives a variance between years, which is added to the errors of ratios and
@@ -209,7 +209,9 @@ join_yearly <- function(rows, yearly, histories) {
     stop_input("{.arg yearly} needs {.arg year_start}, to cut the histories into years.")
   }
   if (is.na(year_column(rows))) {
-    stop_input("{.arg yearly} needs dates and {.arg year_start}, or a {.field year} in {.arg data}.")
+    stop_input(
+      "{.arg yearly} needs dates and {.arg year_start}, or a {.field year} in {.arg data}."
+    )
   }
   rows$year <- rows[[year_column(rows)]]
   shared <- intersect(names(yearly), names(rows))

@@ -52,7 +52,9 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
   })
   own_rates <- if (!is.null(scenario$table)) "it has its own rates"
   common <- if (!is.null(plan[["common"]])) {
-    paste("times may be as good or as bad for all herds as in any of", year_runs(calendar(plan$unit)))
+    paste(
+      "times may be as good or as bad for all herds as in any of", year_runs(calendar(plan$unit))
+    )
   }
   animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan))
   paste(c(own_rates, unlist(c(covariates, rates)), common, animals), collapse = "; ")

@@ -116,7 +116,10 @@ joint_contrasts <- function(unit, spec) {
   }, terms)
   do.call(c, lapply(joint, function(names) {
     covariates <- unit$covariates[names]
-    cells <- expand.grid(lapply(covariates, function(x) discrete_values(x)[-1]), stringsAsFactors = FALSE)
+    cells <- expand.grid(
+      lapply(covariates, function(x) discrete_values(x)[-1]),
+      stringsAsFactors = FALSE
+    )
     levelled <- !vapply(covariates, function(x) is.null(x$levels), logical(1))
     lapply(seq_len(nrow(cells)), function(k) {
       values <- as.list(take_rows(cells, k))

@@ -10,7 +10,9 @@ rival_causes <- c(
 
 # The `rivals` or the `shams` of one effect.
 refit_table <- function(part, level) {
-  blank <- new_table(estimate = NA_real_, std.error = NA_real_, conf.low = NA_real_, conf.high = NA_real_)
+  blank <- new_table(
+    estimate = NA_real_, std.error = NA_real_, conf.low = NA_real_, conf.high = NA_real_
+  )
   summaries <- lapply(part$draws, function(x) if (anyNA(x)) blank else draw_summary(x, level))
   new_table(
     !!!part$table[names(part$table) != "converged"], !!!bind_tables(c(list(blank[0, ]), summaries)),
@@ -20,7 +22,9 @@ refit_table <- function(part, level) {
 
 over_effects <- function(x, make) {
   bind_tables(lapply(x$effects, function(effect) {
-    table <- new_table(covariate = effect$covariate, !!!make(effect), !!!effect[c("change", "term")])
+    table <- new_table(
+      covariate = effect$covariate, !!!make(effect), !!!effect[c("change", "term")]
+    )
     with_keys(x$keys, rep(effect$herd, nrow(table)), table)
   }))
 }
@@ -28,8 +32,8 @@ over_effects <- function(x, make) {
 # +1 or -1 for an interval that excludes 0.
 clear_side <- function(table) (table$conf.low > 0) - (table$conf.high < 0)
 
-# The `side` of the fit's interval; the rivals that `explain` it, and those left `unsettled`; and the
-# shams that `match` it.
+# The `side` of the fit's interval; the rivals that `explain` it, and those left `unsettled`; and
+# the shams that `match` it.
 effect_verdict <- function(effect, level) {
   rivals <- refit_table(effect$rivals, level)
   shams <- refit_table(effect$shams, level)
@@ -144,7 +148,10 @@ fall_text <- function(effect, x) {
     return(NULL)
   }
   which <- if (x$pooled) {
-    paste0("of ", format_percent(least_fall), " or more, in ", count_of(nrow(falls), "herd"), " (", some_of(falls$herd, 4), ")")
+    paste0(
+      "of ", format_percent(least_fall), " or more, in ", count_of(nrow(falls), "herd"), " (",
+      some_of(falls$herd, 4), ")"
+    )
   } else {
     paste0("of ", format_percent(falls$share), ", from ", falls$from, " to ", falls$to)
   }
@@ -243,7 +250,7 @@ plot.predation_effect_check <- function(x, ...) {
       rows$label[rows$sham] <- paste("Sham start", seq_len(sum(rows$sham)))
     }
     word <- verdict_word(effect_verdict(effect, x$level))
-    title <- strwrap(paste0(effect_title(effect, x), ":"), 64 / columns)
+    title <- strwrap(paste0(effect_title(effect, x), ":"), 72 / columns)
     new_table(!!!rows, panel = paste(c(title, strwrap(word, 64 / columns)), collapse = "\n"))
   }))
   table$label <- factor(table$label, rev(unique(table$label)))
@@ -262,7 +269,7 @@ plot.predation_effect_check <- function(x, ...) {
     ) +
     ggplot2::scale_shape_manual(values = c(`FALSE` = 19, `TRUE` = 21), guide = "none") +
     ggplot2::facet_wrap("panel", ncol = columns, scales = if (columns > 2) "free_x" else "fixed") +
-    ggplot2::scale_x_continuous(n.breaks = if (columns > 1) 3) +
+    ggplot2::scale_x_continuous(n.breaks = if (columns > 2) 3) +
     ggplot2::labs(
       x = "Change in growth (lambda)", y = "Model",
       caption = paste0(

@@ -33,8 +33,8 @@
 #' be due to something else that began at the same time.
 #'
 #' Herds are often treated because they have just fallen. Bad years tend to end by themselves, so
-#' such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20% or
-#' more within the five years before a start is therefore named. [predation-validation] says how
+#' such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20%
+#' or more within the five years before a start is therefore named. [predation-validation] says how
 #' often a useless treatment holds, and how often a useful one does.
 #'
 #' Each refit keeps 2,000 draws, and has converged if the effect has. It uses `threads` for its
@@ -53,8 +53,8 @@
 #'   `conf.high`; the `probability` of a rise; whether the refit `converged`; and the covariate's
 #'   `change` and the `term` that it moves. Shams have their `year`, and their `lead` in years, in
 #'   place of the rival. `glance()` has a row for each covariate: whether it `holds` (`NA` if that
-#'   rests on a refit that failed), the fit's own `estimate`, what it `fails`, the number of `shams`,
-#'   and whether it began `after.fall`. `plot()` draws all the intervals.
+#'   rests on a refit that failed), the fit's own `estimate`, what it `fails`, the number of
+#'   `shams`, and whether it began `after.fall`. `plot()` draws all the intervals.
 #' @inherit fit_population source
 #' @example inst/examples/fit.R
 #' @examples
@@ -100,7 +100,7 @@ check_effect <- function(fit, level = fit$level, seed = NULL,
   check <- new_result(list(
     effects = effects, keys = if (apart) fit$keys else fit$keys[0], level = level, pooled = !apart,
     unconverged = convergence_text(fit, if (apart) checked else 1),
-    cautions = fit_cautions(fit), 
+    cautions = fit_cautions(fit),
     notes = c(effect_doubts(fit, checked), comparison_notes(fit), apart_note(fit))
   ), "effect_check")
   warn_unconverged(check$unconverged)
@@ -127,7 +127,9 @@ unit_jobs <- function(index, cases, rivals, fit) {
       return(list(result = fitted))
     }
     same <- Filter(function(other) identical(other$keys, unit$keys), refit$units)
-    list(unit = c(same, list(NULL))[[1]], spec = refit$spec, settings = fit$settings, measure = measure)
+    list(
+      unit = c(same, list(NULL))[[1]], spec = refit$spec, settings = fit$settings, measure = measure
+    )
   })
   refits <- Map(c, refits, rival = names(refits))
   distinct <- !duplicated(lapply(cases, sham_key))
@@ -177,14 +179,4 @@ effect_doubts <- function(fit, checked) {
     unique(doubts$text[doubts$code %in% codes & k %in% checked])
   })
   first_few(merged_notes(fit$keys, texts))
-}
-
-# Untreated herds are no controls unless the herds are pooled.
-apart_note <- function(fit) {
-  if (!fit$spec$pooled && nrow(fit$keys) > 1) {
-    paste0(
-      "These herds were fitted apart, so none is a control for another. To compare them within ",
-      "years, add (1 | ", fit$spec$by, ") to the effects."
-    )
-  }
 }

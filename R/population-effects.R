@@ -112,8 +112,8 @@ covariate_scale <- function(values, pair = NULL) {
   )
 }
 
-# The value of a discrete column with nothing done. Among several labels the baseline may be just the
-# first in the alphabet, so it is one that says so, or else the one that came first.
+# The value of a discrete column with nothing done. Among several labels the baseline may be just
+# the first in the alphabet, so it is one that says so, or else the one that came first.
 untreated_value <- function(unit, name) {
   values <- discrete_values(column_scale(unit, name))
   if (length(values) <= 2) {

@@ -100,7 +100,8 @@ unclear_role_doubts <- function(actions, plan) {
     !all(future %in% actions$year[actions$action == "set" & actions$of == name])
   }, plan$unclear)
   new_doubts("unclear_covariate", column = names, paste0(
-    "It is not clear whether ", names, " is management or environment, so it stays as it last was. ",
+    "It is not clear whether ", names,
+    " is management or environment, so it stays as it last was. ",
     "To draw it afresh each year, give environment = \"", names, "\"; to keep it, name the others ",
     "in `environment`, or give environment = character()."
   ))

@@ -2,8 +2,8 @@
 #'
 #' Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 #' a treatment did. The literature calls this an integrated population model.
-#' `vignette("treatment")` goes through an analysis. [check_effect()] says whether an effect holds up,
-#' and [forecast][forecast-population] what comes next.
+#' `vignette("treatment")` goes through an analysis. [check_effect()] says whether an effect holds
+#' up, and [forecast][forecast-population] what comes next.
 #'
 #' # The data
 #' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before
@@ -74,27 +74,29 @@
 #' )`.
 #'
 #' # Years
-#' Pooled herds share their weather, so for them `(1 | year)` adds two effects: one that all the herds
-#' have, with the SD `sd(survival | year)`, and each herd's own, with `sd(survival)`. For the second
-#' alone, write `(1 | herd:year)`.
+#' Pooled herds share their weather, so for them `(1 | year)` adds two effects: one that all the
+#' herds have, with the SD `sd(survival | year)`, and each herd's own, with `sd(survival)`. For the
+#' second alone, write `(1 | herd:year)`.
 #'
 #' **Untreated herds are controls.** Where pooled herds differ in a treatment within a year, its
 #' effect is a comparison within years. For that the model adds the treatment's mean over the herds
 #' in each year as a further covariate (Mundlak 1978), such as `survival:mean(wolf_control | year)`.
 #' That takes up whatever those years did to all the herds, and is no effect of the treatment.
-#' Nothing says whether it will last, so each path of a forecast keeps it as in one year of the data. This is not done for weather, or with
-#' `(1 | herd:year)` alone. The printed notes say how many years the comparison rests on.
+#' Nothing says whether it will last, so each path of a forecast keeps it as in one year of the
+#' data. This is not done for weather, or with `(1 | herd:year)` alone. The printed notes say how
+#' many years the comparison rests on.
 #'
 #' With `ar1(year)`, each year effect follows the last:
 #' \deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
 #' \qquad z_t \sim \mathrm{N}(0, 1).}
-#' The correlation \eqn{\rho} is named `ar1(survival)`. Its default prior is beta(2, 2), stretched from
-#' -1 to 1. Pooled herds have both shared runs and their own, or with `ar1(herd:year)` just their own.
+#' The correlation \eqn{\rho} is named `ar1(survival)`. Its default prior is beta(2, 2), stretched
+#' from -1 to 1. Pooled herds have both shared runs and their own, or with `ar1(herd:year)` just
+#' their own.
 #'
-#' With `free(year)`, the rate and its SD are those of years like the fitted ones, with the error of so
-#' few. A year with no data has only the prior, which widens both. A covariate's effect then rests on
-#' the prior's width, so use `(1 | year)` for that. Pooled herds share their
-#' free years; add `(1 | herd:year)` to let them differ.
+#' With `free(year)`, the rate and its SD are those of years like the fitted ones, with the error of
+#' so few. A year with no data has only the prior, which widens both. A covariate's effect then
+#' rests on the prior's width, so use `(1 | year)` for that. Pooled herds share their free years;
+#' add `(1 | herd:year)` to let them differ.
 #'
 #' # The process
 #' In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)},

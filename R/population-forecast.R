@@ -53,13 +53,14 @@
 #' # Management and environment
 #' A covariate is one or the other. A treatment or a dose is management, and stays as in the last
 #' year. Snow or a severe winter is environment: each year of each path takes all such covariates
-#' from one year of the herd's data, at random. A year that is drawn may be drawn again a little more
-#' readily (Polya's urn), since a short record leaves it unsure how common each kind of year is. Runs
-#' of like years, and years worse than any on record, are not drawn: set those in a scenario.
+#' from one year of the herd's data, at random. A year that is drawn may be drawn again a little
+#' more readily (Polya's urn), since a short record leaves it unsure how common each kind of year
+#' is. Runs of like years, and years worse than any on record, are not drawn: set those in a
+#' scenario.
 #'
 #' Name the environment in `environment`. Otherwise the package goes by a column's name, such as
-#' `snow` or `wolves_removed`, and by whether it lasts for years on end or changes from year to year.
-#' If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
+#' `snow` or `wolves_removed`, and by whether it lasts for years on end or changes from year to
+#' year. If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
 #'
 #' # The paths
 #' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
@@ -92,8 +93,8 @@
 #'   number, or one for each herd; or numbers named for stages or quantities, as in `c(calf = 75)`.
 #' @param hunt Character. Whether a hunt that no scenario sets takes the `"numbers"` in the data, or
 #'   the `"shares"` of each stage that those were.
-#' @param environment Character. The covariates to draw afresh each year; all others stay as they last
-#'   were. `character()` is for none, and by default the package decides.
+#' @param environment Character. The covariates to draw afresh each year; all others stay as they
+#'   last were. `character()` is for none, and by default the package decides.
 #' @param term Character. The stage, rate or quantity to plot; by default the herd's size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.

@@ -85,7 +85,8 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   new_requirement(goal, table, answer, "years", words(treatment), scenario((years + 1) %/% 2))
 }
 
-# A switch has its other value, a category its untreated one, and a hunt goes on. Anything else is 0.
+# A switch has its other value, a category its untreated one, and a hunt goes on. Anything else is
+# 0.
 untreated <- function(treatment, plan) {
   own <- settable(plan)
   lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {

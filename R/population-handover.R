@@ -67,7 +67,8 @@ warn_pareto <- function(k) {
   failed <- sum(!(k <= 0.7) | is.na(k))
   if (failed > 0) {
     warn_user(c(
-      "{.fn loo} is not reliable here: Pareto k is over 0.7 for {failed} of {length(k)} observations.",
+      "{.fn loo} is not reliable here: Pareto k is over 0.7 for {failed} of {length(k)}
+        observations.",
       i = "To compare fits, use {.fn rank_hypotheses}, which fits them again."
     ), "predation_pareto_k")
   }

@@ -22,8 +22,8 @@
 #'
 #' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
 #' `no_row`, `no_count`, `left_out`, `zero_error`, `blank_error`, `never_varies` and `confounded`;
-#' and about the priors, `assumed`, `unbounded` and `free_years`. Those that need the draws are `failed`,
-#' `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
+#' and about the priors, `assumed`, `unbounded` and `free_years`. Those that need the draws are
+#' `failed`, `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
 #' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as
 #' `saved`.
 #'

@@ -3,11 +3,11 @@
 # A plan has a `unit`, its `spec` and the `herd`; the `years` simulated, from the one whose numbers
 # are the start; the `set_years` that a scenario sets; and the `data` and `removals` of those years
 # if it sets nothing. Its other `leaves` get their values from `inputs()`, and after those run out,
-# from their `sd` and `correlation`. `noise` is the chance that was fitted. See project_paths(). `named` tells the
-# herd from the fit's others. A fit's plan has the `last` year of its data, and for lags the rows
-# `before` its own. With `shares`, the hunt takes those in place of its numbers. Its `environment`
-# has the `names` of the covariates that are drawn afresh, from which `years`, and each path's `rows`
-# of the data. `common` has the same for what pooled herds' years had in common.
+# from their `sd` and `correlation`. `noise` is the chance that was fitted. See project_paths().
+# `named` tells the herd from the fit's others. A fit's plan has the `last` year of its data, and
+# for lags the rows `before` its own. With `shares`, the hunt takes those in place of its numbers.
+# Its `environment` has the `names` of the covariates that are drawn afresh, from which `years`, and
+# each path's `rows` of the data. `common` has the same for what pooled herds' years had in common.
 
 fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
@@ -29,7 +29,9 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
   data <- take_rows(unit$data, rows[c(kept, rep(length(rows), ahead))])
   data[[spec$time]] <- years
   shared <- year_mean_columns(unit)
-  data[shared] <- take_rows(unit$data[shared], match(pmin(years, max(calendar(unit))), unit$rows$year))
+  data[shared] <- take_rows(
+    unit$data[shared], match(pmin(years, max(calendar(unit))), unit$rows$year)
+  )
   hunt <- held_removals(unit, rows)
   inputs <- fitted_inputs(unit, spec, place$herd, kept, years, settings$seed)
   effects <- year_effects(unit)
@@ -188,7 +190,9 @@ scenario_removals <- function(plan, actions) {
 
 run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   program <- scenario_program(plan, scenario$actions, outputs)
-  by_leaf <- function(index) as.integer(or_zero(as.double(index)[seq_len(program$model$leaves)]) - 1)
+  by_leaf <- function(index) {
+    as.integer(or_zero(as.double(index)[seq_len(program$model$leaves)]) - 1)
+  }
   design <- c(
     list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
     list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation)),

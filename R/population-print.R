@@ -36,7 +36,9 @@ print.predation_population_check <- function(x, ...) {
   parameters <- bind_tables(c(lapply(x$units, `[[`, "parameters"), fixed))
   blocks <- x$units[[1]]$blocks
   priorless <- x$units[[1]]$parameters$term[blocks$sd[blocks$free]]
-  parameters <- take_rows(parameters, !duplicated(parameters$term) & !parameters$term %in% priorless)
+  parameters <- take_rows(
+    parameters, !duplicated(parameters$term) & !parameters$term %in% priorless
+  )
   text <- vapply(seq_len(nrow(parameters)), function(k) {
     prior_text(take_rows(parameters, k), x$level)
   }, "")

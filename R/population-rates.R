@@ -43,7 +43,8 @@ rate_draws <- function(unit, spec, herd, setting, variation, seed) {
     }
   }
 
-  settings <- if (variation == "uncertainty") list(setting) else yearly_settings(unit, herd, setting)
+  if (variation == "uncertainty") setting$drawn <- NULL
+  settings <- yearly_settings(unit, herd, setting)
   turn <- ceiling(length(settings) * c(random_uniforms(count, 1, seed, "environment")))
   values <- matrix(0, count, length(spec$model$rates), dimnames = list(NULL, spec$model$rates))
   for (k in seq_along(settings)) {
@@ -51,8 +52,8 @@ rate_draws <- function(unit, spec, herd, setting, variation, seed) {
     if (variation != "uncertainty") list2env(matrix_columns(spread * noise, effects$name), scope)
     row <- attr(setting_columns(unit, spec, herd %||% typical_herd(unit), settings[[k]]), "row")
     for (name in spec$model$rates) {
-      own <- name %in% model_names(spec)
-      values[turn == k, name] <- if (own) values_in(as.name(name), scope, count)[turn == k] else row[[name]]
+      value <- if (name %in% model_names(spec)) as.name(name) else row[[name]]
+      values[turn == k, name] <- values_in(value, scope, count)[turn == k]
     }
   }
   values

@@ -23,8 +23,12 @@ checked_contrasts <- function(unit, spec, roles) {
 growth_changes <- function(cases) {
   force(cases)
   function(unit, spec) {
-    growth <- function(setting, term) scope_rates(unit, spec, setting_scope(unit, spec, setting), term)
-    changes <- lapply(cases, function(case) growth(case$setting, case$term) - growth(as.list(case$base), case$term))
+    growth <- function(setting, term) {
+      scope_rates(unit, spec, setting_scope(unit, spec, setting), term)
+    }
+    changes <- lapply(
+      cases, function(case) growth(case$setting, case$term) - growth(as.list(case$base), case$term)
+    )
     do.call(cbind, changes)
   }
 }
@@ -41,7 +45,9 @@ effect_cases <- function(unit, spec, roles) {
 # that is all the rates that have effects.
 treated_rates <- function(spec, cases) {
   uses <- unlist(lapply(cases, `[[`, "uses"))
-  rates <- Filter(function(effect) any(uses %in% all.vars(as.expression(effect$variables))), spec$effects)
+  rates <- Filter(
+    function(effect) any(uses %in% all.vars(as.expression(effect$variables))), spec$effects
+  )
   names(if (length(rates) > 0) rates else spec$effects)
 }
 
@@ -76,7 +82,9 @@ rival_term <- function(rival, rate, spec, unit) {
     return(runs_term(effect, year, herd))
   }
   if (!any(spec$stages %in% names_behind(effect$variables, spec$derived))) {
-    uses <- vapply(unit$elements, function(x) rate %in% names_behind(list(x), unit$definitions), TRUE)
+    uses <- vapply(
+      unit$elements, function(x) rate %in% names_behind(list(x), unit$definitions), TRUE
+    )
     stages <- spec$stages[spec$group %in% spec$group[spec$model$from[uses]]]
     if (length(stages) > 0) call("log", Reduce(add, lapply(stages, as.name), 0))
   }

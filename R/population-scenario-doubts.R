@@ -91,8 +91,8 @@ survival_doubts <- function(actions, spec) {
 unequal_error_doubts <- function(scenario, plan) {
   if (!is.null(scenario$table) && has_error(scenario$table) != plan$has_error) {
     new_doubts("unequal_errors", paste(
-      "Of its rates and `rates`, only one set has errors for its means (`se`), so their risks cannot",
-      "be compared fairly."
+      "Of its rates and `rates`, only one set has errors for its means (`se`), so their risks",
+      "cannot be compared fairly."
     ))
   }
 }

@@ -61,7 +61,9 @@ shared_observations <- function(models) {
   }
   left <- unique(unlist(lapply(tables, function(table) table$column[!table$key %in% shared$key])))
   list(table = shared, note = if (length(left) > 0) {
-    paste0("Only data that every model has are scored, which leaves out some of ", some_of(left), ".")
+    paste0(
+      "Only data that every model has are scored, which leaves out some of ", some_of(left), "."
+    )
   })
 }
 
@@ -173,7 +175,9 @@ skill_caution <- function(ranking, models) {
   whole <- vapply(models[ranking$model], function(fit) is.null(convergence_text(fit)), logical(1))
   failed <- ranking$model[!ranking$converged | !whole]
   if (length(failed) > 0) {
-    paste0("Not every fit of ", some_of(failed), " has converged, so do not rely on a close ranking.")
+    paste0(
+      "Not every fit of ", some_of(failed), " has converged, so do not rely on a close ranking."
+    )
   }
 }
 
@@ -193,7 +197,10 @@ print.predation_skill <- function(x, ...) {
   check_print_dots(...)
   say_warnings(attr(x, "cautions"))
   years <- year_runs(unique(attr(x, "by_year")$year))
-  say("Models by their forecasts of ", years, ", each made from earlier years alone. Higher is better.")
+  say(
+    "Models by their forecasts of ", years,
+    ", each made from earlier years alone. Higher is better."
+  )
   blank_first <- function(values) replace(format_fixed(values, 1), 1, "")
   say_table(list(
     Model = x$model, Score = format_fixed(x$score, 1), `Behind by` = blank_first(x$delta),

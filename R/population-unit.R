@@ -175,7 +175,8 @@ linear_sum <- function(predictor) {
   Reduce(add, Map(term, predictor$parameter, predictor$column), 0)
 }
 
-# Adds `linear`, `lags`, `definitions`, `elements` and `columns`, and rewrites the streams' arguments.
+# Adds `linear`, `lags`, `definitions`, `elements` and `columns`, and rewrites the streams'
+# arguments.
 with_formulas <- function(unit, spec, coefficients) {
   columns <- list()
   column_leaf <- function(expr) {

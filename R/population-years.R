@@ -1,4 +1,4 @@
-# Good and bad years: which kinds a rate has, and how herds are compared within them.
+# Good and bad years: the kinds that a rate may have.
 #
 # A kind is "random", "runs", "free" or "none". An effect's `years` has the kind that was written
 # for `all` herds, as by (1 | year), and that for each one's `own`, as by (1 | herd:year).
@@ -123,116 +123,20 @@ with_free_summaries <- function(unit, seed) {
 free_rates <- function(unit) unit$parameters$term[unit$blocks$target[unit$blocks$free]]
 
 free_note <- function(unit) {
-  sprintf("Each year's %s is free. An ordinary year, and forecasts, follow those years.", free_rates(unit))
+  sprintf(
+    "Each year's %s is free. An ordinary year, and forecasts, follow those years.", free_rates(unit)
+  )
 }
 
 # Free years could take up all that a covariate of the year explains, but for their prior.
 free_doubts <- function(unit) {
   bind_tables(lapply(free_rates(unit), function(rate) {
     design <- unit$designs[[rate]]
-    by_year <- colSums(design != design[match(unit$rows$year, unit$rows$year), , drop = FALSE]) == 0
+    by_year <- is_common(design, unit$rows$year)
     terms <- sprintf("%s:%s", rate, colnames(design)[by_year & varying_columns(design)])
     new_doubts("free_years", term = terms, paste0(
       "With free years, ", some_of(terms), " is only as sure as the prior for ", rate,
       " is narrow, and not as the data are. For an effect, use (1 | year)."
     ))
   }))
-}
-
-# A treatment's mean over the herds in each year, as a further covariate, takes up whatever those
-# years did to all herds. Its own coefficient then compares herds within years (Mundlak 1978).
-#
-# Returns each rate's further `coefficients`, their columns of `data`, and the unit's `compared`.
-year_comparison <- function(unit, spec, coefficients) {
-  comparison <- list(coefficients = lapply(coefficients, function(x) list()), data = list())
-  compared <- list(new_table(covariate = character(), years = 0L, within = TRUE))
-  for (rate in names(coefficients)[spec$pooled]) {
-    effect <- spec$effects[[rate]]
-    within <- effect$shared_year != "none" || effect$own_year == "none"
-    for (column in Filter(function(x) is_treatment(x, unit, spec), coefficients[[rate]])) {
-      values <- data_numbers(column$expression, unit$data, spec)
-      years <- contrasting_years(values, unit)
-      compared <- c(compared, list(new_table(covariate = column$label, years = years, within = within)))
-      means <- stats::ave(values, unit$rows$year)
-      needed <- within && effect$shared_year != "free" && years > 0
-      if (needed && !is_spanned(means, unit$designs[[rate]], unit$rows$year)) {
-        name <- paste0(year_mean_prefix, column$label)
-        comparison$data[[name]] <- means - mean(means)
-        further <- year_mean_coefficient(column$label, name, means, spec)
-        comparison$coefficients[[rate]] <- c(comparison$coefficients[[rate]], list(further))
-      }
-    }
-  }
-  c(comparison, list(compared = unique(bind_tables(compared))))
-}
-
-# The prior is wide, since whatever it shrank would leak into the treatment's effect.
-year_mean_coefficient <- function(label, name, means, spec) {
-  label <- sprintf("mean(%s | %s)", label, spec$time)
-  list(label = label, term = label, expression = as.name(name), step = diff(range(means)) / 2)
-}
-
-# How many years had data from herds with different `values`.
-contrasting_years <- function(values, unit) {
-  watched <- is_watched(unit)
-  sum(tapply(values[watched], unit$rows$year[watched], function(x) any(x != x[1])))
-}
-
-is_watched <- function(unit) Reduce(`|`, lapply(unit$streams, is_observed))
-
-# Whether covariates that are the same for all herds, such as `after`, stand for the `means` already.
-is_spanned <- function(means, design, year) {
-  common <- colSums(design != design[match(year, year), , drop = FALSE]) == 0
-  left <- stats::lm.fit(cbind(1, design[, common, drop = FALSE]), means)$residuals
-  all(abs(left) <= 1e-8 * max(abs(means)))
-}
-
-year_mean_prefix <- ".year's mean "
-
-year_mean_columns <- function(unit) {
-  names(unit$data)[startsWith(as.character(names(unit$data)), year_mean_prefix)]
-}
-
-# Any switch that is not named as weather counts, since a treatment may come and go.
-is_treatment <- function(column, unit, spec) {
-  if (!is.null(column$dynamic)) {
-    return(FALSE)
-  }
-  names <- setdiff(all.vars(column$expression), spec$by)
-  roles <- covariate_roles(list(unit), spec, names)
-  treated <- roles$role == "management" | (roles$switch & !roles$weather)
-  values <- data_numbers(column$expression, unit$data, spec)
-  changes <- anyDuplicated(unique(new_table(herd = unit$rows$herd, x = values))$herd) > 0
-  changes && (any(treated) || all(values %in% 0:1) && spec$time %in% names)
-}
-
-# What the effects of treatments rest on, where there are several herds.
-comparison_notes <- function(fit) {
-  compared <- fit$units[[1]]$compared
-  if (!fit$spec$pooled || is.null(compared)) {
-    return(NULL)
-  }
-  together <- paste("Herds differed in", compared$covariate, "in", count_of(compared$years, "year"))
-  notes <- paste0(together, ifelse(
-    compared$within, ", and its effect is a comparison between herds within those years.",
-    paste0(
-      ", but with (1 | ", fit$spec$by, ":", fit$spec$time, ") alone, what those years did to all ",
-      "herds is counted in its effect. To compare within years, write (1 | ", fit$spec$time, ")."
-    )
-  ), recycle0 = TRUE)
-  roles <- forecast_roles(fit)
-  covariates <- all.vars(as.expression(lapply(fit$units[[1]]$covariates, `[[`, "expression")))
-  elsewhere <- setdiff(roles$name[roles$role == "management"], covariates)
-  uncontrolled <- if (!any(compared$years > 0)) compared$covariate
-  c(
-    notes[compared$years > 0],
-    sprintf(
-      "In no year were herds watched both with %s and without, so there are no controls for it.",
-      uncontrolled
-    ),
-    sprintf(
-      "%s is not in `effects`, so it is not compared within years: good years for all count as its effect.",
-      elsewhere
-    )
-  )
 }

@@ -18,8 +18,8 @@
 #' settings. *Covered* is the percentage of 95% intervals that held the truth, and *rejected* that
 #' of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
 #' Both are among the studies that drew no warning, and *warned* is the percentage that did. The
-#' check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7, and with
-#' 500 by about 1.
+#' check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7, and
+#' with 500 by about 1.
 #'
 #' ```{r, echo = FALSE}
 #' results(
@@ -61,14 +61,16 @@
 #' **Worlds that are not the model.** Each simulated herd has 40 collars, 120 cows classified, and a
 #' count with a CV of 10% every second year, and is fitted with the README's model. One herd is
 #' treated for the last 8 of 20 years, and six herds for the last 6 of 14. A useful treatment raises
-#' growth by about 0.12. Herds that all improve gain as much, and five that start in turn do so two years apart. A trend is 0.03 a year on both rates' links, or 0.04 for six herds; runs have a correlation of
-#' 0.7; and the fall is one of 30% within five years, in a herd with such runs.
+#' growth by about 0.12. Herds that all improve gain as much, and five that start in turn do so two
+#' years apart. A trend is 0.03 a year on both rates' links, or 0.04 for six herds; runs have a
+#' correlation of 0.7; and the fall is one of 30% within five years, in a herd with such runs.
 #'
-#' A *rise* has a chance of over 97.5%, and is *clear* if that or a fall does. *Holds* is the verdict
-#' of [check_effect()], in either direction; it was not run for six herds. The check fails if a
-#' useless treatment holds, or among six herds is a rise, in over 8%. The herd treated after a fall is
-#' only reported. With 100 studies, chance moves a small figure by about 2, and a middling one by 5.
-#' The real shams overlap, so they say less than their number suggests. These are percentages:
+#' A *rise* has a chance of over 97.5%, and is *clear* if that or a fall does. *Holds* is the
+#' verdict of [check_effect()], in either direction; it was not run for six herds. The check fails
+#' if a useless treatment holds, or among six herds is a rise, in over 8%. The herd treated after a
+#' fall is only reported. With 100 studies, chance moves a small figure by about 2, and a middling
+#' one by 5. The real shams overlap, so they say less than their number suggests. These are
+#' percentages:
 #'
 #' ```{r, echo = FALSE}
 #' results("population-worlds-effects", c(
@@ -77,16 +79,16 @@
 #' ))
 #' ```
 #'
-#' Forecasts ran for ten years, with nothing said of any covariate. This is how often the 95% interval
-#' held the true last size; the check fails under 90.
+#' Forecasts ran for ten years, with nothing said of any covariate. This is how often the 95%
+#' interval held the true last size; the check fails under 90.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-worlds-forecasts", c("World", "Studies", "Covered"))
 #' ```
 #'
-#' A herd that wanders at random seems to turn back from its extremes, so density dependence is found
-#' too often; no cure for that is built in. The other rows are for [rank_hypotheses()], on the last
-#' seven years of one herd, with the treatment and without.
+#' A herd that wanders at random seems to turn back from its extremes, so density dependence is
+#' found too often; no cure for that is built in. The other rows are for [rank_hypotheses()], on the
+#' last seven years of one herd, with the treatment and without.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-worlds-others", c("Finding", "Studies", "Percentage"))

@@ -77,7 +77,9 @@ effects_table <- function() {
     effect_row("One herd, with a trend", one_herd(trend = 0.03)),
     effect_row("One herd, with runs of years", one_herd(correlation = 0.7)),
     effect_row("One herd, treated after a fall", one_herd(correlation = 0.7, after_fall = TRUE)),
-    effect_row("Three herds of six; all improve", many_herds(lift = true_effect, share = 0.3), FALSE),
+    effect_row(
+      "Three herds of six; all improve", many_herds(lift = true_effect, share = 0.3), FALSE
+    ),
     effect_row("Six herds of six, sharing weather", many_herds(treated = 6, share = 0.7), FALSE),
     effect_row(
       "Five herds of six in turn; all have a trend",
@@ -104,7 +106,8 @@ fitted_rates_study <- function(seed) {
   herd <- world_herd(good_years(22))
   fit <- fit_world(herd[1:12, ], NULL)
   ahead <- forecast(
-    caribou$model, vital_rates(fit), unlist(herd[12, c("true_calf", "true_adult")], use.names = FALSE),
+    caribou$model, vital_rates(fit),
+    unlist(herd[12, c("true_calf", "true_adult")], use.names = FALSE),
     where = caribou$where, seed = seed, threads = 1
   )
   last <- glance(ahead)

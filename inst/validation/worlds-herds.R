@@ -10,7 +10,9 @@ year_effects <- function(years, correlation = 0) {
 
 # Each rate's good and bad years, on its link scale: a column for survival and one for recruitment.
 good_years <- function(years, correlation = 0, share = 1) {
-  sqrt(share) * cbind(0.3 * year_effects(years, correlation), 0.25 * year_effects(years, correlation))
+  sqrt(share) * cbind(
+    0.3 * year_effects(years, correlation), 0.25 * year_effects(years, correlation)
+  )
 }
 
 # This much on both links raises growth by about 0.12.

@@ -2,7 +2,9 @@
 worlds <- list2env(list(caribou = caribou))
 source(system.file("validation", "worlds-herds.R", package = "predation"), worlds)
 
-in_world <- function(seed, code) withr::with_seed(seed, eval(substitute(code), worlds, parent.frame()))
+in_world <- function(seed, code) {
+  withr::with_seed(seed, eval(substitute(code), worlds, parent.frame()))
+}
 
 world_fit <- function(...) worlds$fit_world(..., threads = 2)
 

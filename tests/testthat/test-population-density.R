@@ -113,7 +113,7 @@ plain_density <- function(case, values) {
       plain_observations(x, p, unit$data[unit$rows$herd == herd, ])
     )
   }, 0)
-  effects <- unit$blocks[!is.na(unit$blocks$sd) & !unit$blocks$free & is.na(unit$blocks$correlation), ]
+  effects <- subset(unit$blocks, !is.na(sd) & !free & is.na(correlation))
   normals <- Map(dnorm, unit$latent[effects$name], 0, p[effects$sd], log = TRUE)
   sum(priors, herds, unlist(normals), plain_years(unit, p))
 }
@@ -240,7 +240,9 @@ test_that("a lag is the herd's own earlier value, and before its first year that
   data <- unit$data[5:8, ]
   earlier <- x$adult[c(1, 1, 1, 2)] / 70 - data$`.usual lag(adult/70, 2)`
   snow <- data$snow - unit$covariates$snow$reference
-  expect_equal(log(x$bear), p[["bear"]] + p[["bear:snow"]] * snow + p[["bear:lag(adult/70, 2)"]] * earlier)
+  expect_equal(
+    log(x$bear), p[["bear"]] + p[["bear:snow"]] * snow + p[["bear:lag(adult/70, 2)"]] * earlier
+  )
   births <- x$birth[c(1, 1, 2, 3)] - data$`.usual lag(birth)`
   zone <- p[["tracking:zoneb"]] * (data$zone == "b")
   expect_equal(log(x$tracking), p[["tracking"]] + zone + p[["tracking:lag(birth)"]] * births)

@@ -17,7 +17,9 @@ test_that("the rivals are the fit itself, and the same fits that a user would wr
   )
   for (k in 1:3) {
     effect <- growth_effect(by_hand[[k]])[1, ]
-    expect_near(unlist(table[k + 1, c("estimate", "std.error")]), c(effect$estimate, effect$std.error), 0.007)
+    expect_near(
+      unlist(table[k + 1, c("estimate", "std.error")]), c(effect$estimate, effect$std.error), 0.007
+    )
   }
 })
 
@@ -32,7 +34,9 @@ test_that("a fall before the start is named, and the fit points to the check", {
   sizes <- term_row(example_fit(), "total", "years")
   fall <- 1 - sizes$estimate[sizes$year == 2016] / sizes$estimate[sizes$year == 2011]
   expect_near(check$effects[[1]]$falls$share, fall, 0.01)
-  expect_match(printed(check), "wolf_control came after a fall of 4.%, from 2011 to 2016. Herds are often")
+  expect_match(
+    printed(check), "wolf_control came after a fall of 4.%, from 2011 to 2016. Herds are often"
+  )
   expect_match(printed(example_fit()), "run check_effect\\(\\) on this fit")
 })
 
@@ -109,7 +113,9 @@ test_that("the plot shows the table, and what cannot be checked is refused", {
   expect_identical(levels(plot$data$panel), "wolf_control, 0 to 1:\nthe rise does not hold")
   expect_identical(plot$labels$x, "Change in growth (lambda)")
   expect_refusal(check_effect(short_fit(effects = survival ~ total)), "no effect to check")
-  expect_refusal(check_effect(replace(example_fit(), "arguments", NULL)), "did not keep its arguments")
+  expect_refusal(
+    check_effect(replace(example_fit(), "arguments", NULL)), "did not keep its arguments"
+  )
 })
 
 test_that("shams and falls are found however the treatment is coded", {

@@ -14,10 +14,17 @@ test_that("covariates are told apart by their names and by how they change", {
     ifelse(roles$sure, roles$role, "unclear")
   }
   started <- rep(0:1, c(12, 8))
-  expect_identical(role(a = started, b = started * depth, c = pmin(pmax(1:20 - 12.5, 0), 1)), rep("management", 3))
+  expect_identical(
+    role(a = started, b = started * depth, c = pmin(pmax(1:20 - 12.5, 0), 1)), rep("management", 3)
+  )
   expect_identical(role(wolvesRemoved = depth, winter_feeding = hard), rep("management", 2))
-  expect_identical(role(a = hard, b = depth, c = c("mild", "hard")[hard + 1]), rep("environment", 3))
-  expect_identical(role(severe_winter = 1:20 == 7, snow = depth - 50, winter_kill = hard, wolf_kills = depth), rep("environment", 4))
+  expect_identical(
+    role(a = hard, b = depth, c = c("mild", "hard")[hard + 1]), rep("environment", 3)
+  )
+  expect_identical(
+    role(severe_winter = 1:20 == 7, snow = depth - 50, winter_kill = hard, wolf_kills = depth),
+    rep("environment", 4)
+  )
   expect_identical(role(a = 1:20 == 7, b = 1:20 + hard, snow = started), rep("unclear", 3))
   expect_identical(role(a = rep(3, 20)), "fixed")
 })
@@ -43,11 +50,15 @@ test_that("scenarios share their weather, but for the years that they set", {
   bad <- lapply(1:2, function(k) yearly_growth(ahead, k) < -0.05)
   expect_identical(bad[[1]][, -3], bad[[2]][, -3])
   expect_identical(c(any(bad[[1]][, 3]), any(bad[[2]][, 3])), c(TRUE, FALSE))
-  expect_identical(tidy(forecast(wintry, 5, seed = 1, threads = 1)), tidy(forecast(wintry, 5, seed = 1)))
+  expect_identical(
+    tidy(forecast(wintry, 5, seed = 1, threads = 1)), tidy(forecast(wintry, 5, seed = 1))
+  )
 })
 
 test_that("a year is drawn whole, and a lag follows what was drawn", {
-  fit <- quietly(counted_fit(exp(0.1 - 0.3 * hard), growth ~ x + snow + lag(snow), x = hard, snow = depth))
+  fit <- quietly(
+    counted_fit(exp(0.1 - 0.3 * hard), growth ~ x + snow + lag(snow), x = hard, snow = depth)
+  )
   plan <- fit_plan(fit, 1, 4, list(seed = 1L, n = 50), forecast_roles(fit))
   columns <- list(x = quote(x), snow = quote(snow), before = quote(lag(snow)))
   values <- scenario_columns(plan, bind_actions(list()), columns)
@@ -77,7 +88,9 @@ test_that("a covariate that could be either warns, until the user says which", {
 test_that("rates that are handed over vary with the environment", {
   rates <- vital_rates(wintry)
   growth <- exp(0.1 - 0.3 * hard)
-  expect_near(unlist(tidy(rates)[c("mean", "sd")]), c(mean(growth), sd(growth) * sqrt(19 / 20)), 0.008)
+  expect_near(
+    unlist(tidy(rates)[c("mean", "sd")]), c(mean(growth), sd(growth) * sqrt(19 / 20)), 0.008
+  )
   expect_match(printed(rates), "includes that due to x")
   expect_near(tidy(vital_rates(wintry, list(x = 1)))$mean, exp(-0.2), 0.005)
 })

@@ -15,7 +15,9 @@ exact_scores <- function(mean, sd, years = 5:9) {
     dnorm(index$y[t], centre, sqrt(variance + 0.49), log = TRUE)
   }, 0)
 }
-fits <- list(firm = quietly(mean_fit(level ~ normal(0, 0.3))), vague = mean_fit(level ~ normal(0, 3)))
+fits <- list(
+  firm = quietly(mean_fit(level ~ normal(0, 0.3))), vague = mean_fit(level ~ normal(0, 3))
+)
 ranking <- rank_hypotheses(fits)
 
 test_that("scores are the log densities of forecasts from earlier years alone", {
@@ -50,13 +52,17 @@ test_that("pooled herds and herds apart are scored on the same years, though one
   apart <- mean_fit(level ~ normal(0, 3), herds, by = "herd")
   years <- tidy(rank_hypotheses(list(apart = apart, pooled = update(apart, pool = TRUE))), "years")
   late <- dnorm(2.6, 1.1 * 9 / 9.49, sqrt(9 * 0.49 / 9.49 + 0.49), log = TRUE)
-  expect_near(years$score[years$model == "apart"][1:3], exact_scores(0, 3, 5:7) + c(0, 0, late), 0.15)
+  expect_near(
+    years$score[years$model == "apart"][1:3], exact_scores(0, 3, 5:7) + c(0, 0, late), 0.15
+  )
 })
 
 test_that("fits that cannot be compared are refused", {
   other <- mean_fit(level ~ normal(0, 3), transform(index, y = replace(y, 4, 1)))
   expect_refusal(rank_hypotheses(list(a = fits$firm, b = other)), "differs in y in 4")
-  expect_refusal(rank_hypotheses(list(a = fits$firm, b = example_fit())), "no observations in common")
+  expect_refusal(
+    rank_hypotheses(list(a = fits$firm, b = example_fit())), "no observations in common"
+  )
   least <- quietly(update(fits$vague, observed = list(y ~ at_least(n), se ~ normal(level, 1))))
   expect_refusal(rank_hypotheses(list(a = fits$firm, b = least)), "no observations in common")
   expect_refusal(rank_hypotheses(fits["firm"]), "two fits or more")

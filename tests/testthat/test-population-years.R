@@ -35,7 +35,10 @@ test_that("herds that all improve are no evidence for the treatment of some", {
 
 test_that("a treatment is the same whether it is a column, a quantity or a product of switches", {
   skip_on_cran()
-  data <- transform(in_world(2, six_herds(true_effect, lift = 0.3)), treated = herd <= 3, after = year > 8)
+  data <- transform(
+    in_world(2, six_herds(true_effect, lift = 0.3)),
+    treated = herd <= 3, after = year > 8
+  )
   fit <- function(term, ...) world_fit(data, c(term, "(1 | herd)"), by = "herd", ...)
   plain <- growth_effect(fit("wolf_control"))
   quantity <- growth_effect(fit("cull", where = c(caribou$where, cull ~ wolf_control)))
@@ -59,7 +62,9 @@ test_that("a treatment is the same whether it is a column, a quantity or a produ
 test_that("a herd that was not watched is no control", {
   blank <- lifted$herd > 3 & lifted$year > 8
   lifted[blank, c("deaths", "calves", "collar_days", "females", "estimate", "se")] <- NA
-  expect_match(printed(pooled("(1 | year)", lifted, sample = FALSE)), "there are no controls for it")
+  expect_match(
+    printed(pooled("(1 | year)", lifted, sample = FALSE)), "there are no controls for it"
+  )
 })
 
 test_that("each way to write the years gives its own terms", {
@@ -81,9 +86,14 @@ test_that("each way to write the years gives its own terms", {
 })
 
 test_that("weather that differs among herds is not compared within years, but a dose is", {
-  data <- transform(lifted, snow = 50 + 10 * sin(seq_along(year)), taken = wolf_control * (20 + year))
+  data <- transform(
+    lifted,
+    snow = 50 + 10 * sin(seq_along(year)), taken = wolf_control * (20 + year)
+  )
   check <- world_fit(data, c("snow", "taken", "(1 | herd)"), by = "herd", sample = FALSE)
-  expect_identical(grep("^survival:mean", terms_of(check), value = TRUE), "survival:mean(taken | year)")
+  expect_identical(
+    grep("^survival:mean", terms_of(check), value = TRUE), "survival:mean(taken | year)"
+  )
 })
 
 test_that("runs of years are found, and go on in a forecast as the equation has it", {
@@ -132,7 +142,10 @@ test_that("delayed density dependence is found, and a forecast looks back across
 
   replay <- tidy(forecast(fit, from = 30, scenarios = list(same = list()), seed = 1))
   fitted <- term_row(fit, "n", "years")$estimate[30:39]
-  expect_equal(replay$estimate[replay$scenario == "same" & replay$term == "n"], fitted, tolerance = 1e-3)
+  expect_equal(
+    replay$estimate[replay$scenario == "same" & replay$term == "n"], fitted,
+    tolerance = 1e-3
+  )
 
   # A cull before the count of year 41 first moves the rate in year 43.
   cull <- list(none = list(), cull = list(shares = list(n = c(0, 0.5, 0, 0))))
@@ -153,6 +166,12 @@ test_that("year terms that the model cannot have are refused", {
   refused(survival ~ lag(survival), "cannot depend on its own lag")
   refused(survival ~ lag(total, 1, default = 0), "no default")
   with_prior <- function(...) c(caribou$prior, ...)
-  refused(survival ~ ar1(year), "between -1 and 1", prior = with_prior(ar1(survival) ~ normal(0, 1)))
-  refused(survival ~ free(year), "takes no prior", prior = with_prior(sd(survival) ~ exponential(1)))
+  refused(
+    survival ~ ar1(year), "between -1 and 1",
+    prior = with_prior(ar1(survival) ~ normal(0, 1))
+  )
+  refused(
+    survival ~ free(year), "takes no prior",
+    prior = with_prior(sd(survival) ~ exponential(1))
+  )
 })
