@@ -5,34 +5,39 @@
 #
 # Returns each rate's further `coefficients`, their columns of `data`, and the unit's `compared`.
 year_comparison <- function(unit, spec, coefficients) {
-  comparison <- list(coefficients = lapply(coefficients, function(x) list()), data = list())
-  compared <- list(new_table(covariate = character(), years = 0L, within = TRUE))
-  for (rate in names(coefficients)[spec$pooled]) {
-    effect <- spec$effects[[rate]]
-    within <- effect$shared_year != "none" || effect$own_year == "none"
-    for (column in Filter(function(x) is_treatment(x, unit, spec), coefficients[[rate]])) {
-      values <- data_numbers(column$expression, unit$data, spec)
-      years <- contrasting_years(values, unit)
-      compared <- c(
-        compared, list(new_table(covariate = column$label, years = years, within = within))
-      )
-      means <- stats::ave(values, unit$rows$year)
-      needed <- within && effect$shared_year != "free" && years > 0
-      if (needed && !is_spanned(means, unit$designs[[rate]], unit$rows$year)) {
-        name <- paste0(year_mean_prefix, column$label)
-        comparison$data[[name]] <- means - mean(means)
-        further <- year_mean_coefficient(column$label, name, means, spec)
-        comparison$coefficients[[rate]] <- c(comparison$coefficients[[rate]], list(further))
-      }
-    }
-  }
-  c(comparison, list(compared = unique(bind_tables(compared))))
+  by_rate <- Map(function(columns, rate) {
+    treatments <- Filter(function(column) spec$pooled && is_treatment(column, unit, spec), columns)
+    lapply(treatments, compared_treatment, rate, unit, spec)
+  }, coefficients, names(coefficients))
+  all <- do.call(c, unname(by_rate))
+  none <- new_table(covariate = character(), years = 0L, within = TRUE)
+  list(
+    coefficients = lapply(by_rate, function(own) without_nulls(lapply(own, `[[`, "coefficient"))),
+    data = do.call(c, lapply(all, `[[`, "data")),
+    compared = unique(bind_tables(c(list(none), lapply(all, `[[`, "compared"))))
+  )
 }
 
-# The prior is wide, since whatever it shrank would leak into the treatment's effect.
-year_mean_coefficient <- function(label, name, means, spec) {
-  label <- sprintf("mean(%s | %s)", label, spec$time)
-  list(label = label, term = label, expression = as.name(name), step = diff(range(means)) / 2)
+compared_treatment <- function(column, rate, unit, spec) {
+  effect <- spec$effects[[rate]]
+  values <- data_numbers(column$expression, unit$data, spec)
+  means <- stats::ave(values, unit$rows$year)
+  compared <- new_table(
+    covariate = column$label, years = contrasting_years(values, unit),
+    within = effect$shared_year != "none" || effect$own_year == "none"
+  )
+  done <- effect$shared_year == "free" || is_spanned(means, unit$designs[[rate]], unit$rows$year)
+  if (done || !compared$within || compared$years == 0) {
+    return(list(compared = compared))
+  }
+  name <- paste0(year_mean_prefix, column$label)
+  label <- sprintf("mean(%s | %s)", column$label, spec$time)
+  # The prior is wide, since whatever it shrank would leak into the treatment's effect.
+  step <- diff(range(means)) / 2
+  list(
+    compared = compared, data = setNames(list(means - mean(means)), name),
+    coefficient = list(label = label, term = label, expression = as.name(name), step = step)
+  )
 }
 
 # How many years had data from herds with different `values`.
@@ -61,14 +66,12 @@ year_mean_columns <- function(unit) {
   names(unit$data)[startsWith(as.character(names(unit$data)), year_mean_prefix)]
 }
 
-# Any switch that is not named as weather counts, since a treatment may come and go.
 is_treatment <- function(column, unit, spec) {
   if (!is.null(column$dynamic)) {
     return(FALSE)
   }
   names <- setdiff(all.vars(column$expression), spec$by)
-  roles <- covariate_roles(list(unit), spec, names)
-  treated <- roles$role == "management" | (roles$switch & !roles$weather)
+  treated <- covariate_roles(list(unit), spec, names)$treatment
   values <- data_numbers(column$expression, unit$data, spec)
   changes <- anyDuplicated(unique(new_table(herd = unit$rows$herd, x = values))$herd) > 0
   changes && (any(treated) || all(values %in% 0:1) && spec$time %in% names)

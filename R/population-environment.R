@@ -18,32 +18,34 @@ has_word <- function(name, words) {
 }
 
 # A row for each of the columns `names`: its `role`, which is "management", "environment" or
-# "fixed"; whether that is `sure`; and whether it is a `switch`, and is named as `weather`.
+# "fixed"; whether that is `sure`; and whether it may be a `treatment`. Any switch that is not named
+# as weather may, since a treatment can come and go.
 covariate_roles <- function(units, spec, names) {
   herd <- unlist(Map(function(unit, k) paste(k, unit$rows$herd), units, seq_along(units)))
   roles <- lapply(setdiff(names, spec$time), function(name) {
     values <- unlist(lapply(units, function(unit) as.vector(unit$data[[name]])))
     scale <- covariate_scale(values, units[[1]]$switches[[name]])
-    weather <- has_word(name, weather_words)
-    managed <- has_word(name, management_words)
     series <- Filter(function(x) length(unique(x)) > 1, split(values, herd))
-    looks <- if (length(series) == 0) "fixed" else series_role(series, scale)
-    role <- if (looks == "fixed") {
-      looks
-    } else if (managed) {
-      "management"
-    } else if (weather) {
-      if (looks == "management") NA else "environment"
-    } else {
-      looks
-    }
+    role <- if (length(series) == 0) "fixed" else named_role(name, series_role(series, scale))
+    pulsed <- role == "environment" && is_discrete(scale) && !has_word(name, weather_words)
     new_table(
-      name = name, role = if (role %in% c(NA, "unclear")) "management" else role,
-      sure = !role %in% c(NA, "unclear"), switch = is_discrete(scale), weather = weather && !managed
+      name = name, role = sub("unclear", "management", role), sure = role != "unclear",
+      treatment = pulsed || role %in% c("management", "unclear")
     )
   })
-  none <- new_table(name = character(), role = "", sure = TRUE, switch = TRUE, weather = TRUE)
+  none <- new_table(name = character(), role = "", sure = TRUE, treatment = TRUE)
   bind_tables(c(list(none), roles))
+}
+
+# A name outweighs how the column `looks`, but weather that lasts for years on end is unclear.
+named_role <- function(name, looks) {
+  if (has_word(name, management_words)) {
+    return("management")
+  }
+  if (!has_word(name, weather_words)) {
+    return(looks)
+  }
+  if (looks == "management") "unclear" else "environment"
 }
 
 # Management lasts for years on end, whereas one year's weather says little of the next. `series`

@@ -10,7 +10,7 @@ checked_contrasts <- function(unit, spec, roles) {
     own <- take_rows(roles, roles$name %in% uses)
     step <- spec$time %in% uses && length(switches) > 0
     if (contrast$varies && (step || any(own$role != "fixed"))) {
-      treatment <- step || any(own$role == "management" | (own$switch & !own$weather))
+      treatment <- step || any(own$treatment)
       column <- if (length(uses) == 1 && !step) uses
       c(contrast, list(uses = uses, column = column, treatment = treatment))
     }

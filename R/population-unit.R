@@ -50,7 +50,7 @@ new_unit <- function(spec, table, herds) {
   unit$designs <- lapply(coefficients, effect_design, unit$data, spec)
   comparison <- year_comparison(unit, spec, coefficients)
   unit$compared <- comparison$compared
-  unit$data[names(comparison$data)] <- comparison$data
+  for (name in names(comparison$data)) unit$data[[name]] <- comparison$data[[name]]
   coefficients <- Map(c, coefficients, comparison$coefficients)
   unit <- with_parameters(unit, spec, coefficients)
   unit <- with_stream_leaves(unit)

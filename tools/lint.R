@@ -13,7 +13,8 @@ shared <- list(
   tests = Sys.glob("tests/testthat/helper-*.R"),
   tools = "tests/testthat/helper-examples.R",
   inst = c(
-    "inst/benchmarks/timing.R", "inst/validation/harness.R", "inst/validation/population-models.R"
+    "inst/benchmarks/timing.R", "inst/validation/harness.R", "inst/validation/population-models.R",
+    Sys.glob("inst/validation/worlds-*.R")
   )
 )
 stand_ins <- lapply(shared, function(paths) {

@@ -59,7 +59,7 @@ real_sham_row <- function() {
   shams <- do.call(c, lapply(unname(split(herds, herds$herd)), function(herd) {
     watched <- herd$year[!is.na(herd$deaths) | !is.na(herd$calves) | !is.na(herd$estimate)]
     starts <- utils::head(watched[-(1:4)], -3)[any(!is.na(herd$estimate))]
-    lapply(starts, function(start) transform(herd, wolf_control = as.double(year >= start)))
+    lapply(starts, function(start) replace(herd, "wolf_control", list(1 * (herd$year >= start))))
   }))
   shams <- shams[sample(round(seq(1, length(shams), length.out = min(length(shams), studies))))]
   useless <- repeated(function(k) judged(fit_caribou(shams[[k]], threads = 1)), seq_along(shams))

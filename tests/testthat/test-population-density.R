@@ -113,7 +113,8 @@ plain_density <- function(case, values) {
       plain_observations(x, p, unit$data[unit$rows$herd == herd, ])
     )
   }, 0)
-  effects <- subset(unit$blocks, !is.na(sd) & !free & is.na(correlation))
+  effects <- unit$blocks[!is.na(unit$blocks$sd), ]
+  effects <- effects[!effects$free & is.na(effects$correlation), ]
   normals <- Map(dnorm, unit$latent[effects$name], 0, p[effects$sd], log = TRUE)
   sum(priors, herds, unlist(normals), plain_years(unit, p))
 }

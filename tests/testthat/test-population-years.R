@@ -90,7 +90,8 @@ test_that("weather that differs among herds is not compared within years, but a 
     lifted,
     snow = 50 + 10 * sin(seq_along(year)), taken = wolf_control * (20 + year)
   )
-  check <- world_fit(data, c("snow", "taken", "(1 | herd)"), by = "herd", sample = FALSE)
+  data$north <- data$herd %% 2
+  check <- world_fit(data, c("snow * north", "taken", "(1 | herd)"), by = "herd", sample = FALSE)
   expect_identical(
     grep("^survival:mean", terms_of(check), value = TRUE), "survival:mean(taken | year)"
   )
