@@ -92,7 +92,7 @@ test_that("c_hat does not widen a response that has allowed for its own scatter"
   rows <- data.frame(
     prey = rep(c(5, 10, 20, 40, 80), 2), kills = c(0, 9, 2, 19, 5, 4, 1, 13, 4, 27)
   )
-  fit <- fit_functional_response(kills ~ prey, rows, errors = "poisson")
+  fit <- quietly(fit_functional_response(kills ~ prey, rows, errors = "poisson"))
   table <- tidy(aicc_table(type2 = fit, c_hat = 4), "coefficients")
   expect_equal(table$std.error, tidy(fit)$std.error)
 })

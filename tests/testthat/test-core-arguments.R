@@ -23,6 +23,7 @@ exceptions <- c(
   `heisey_fuller(id)` = "It finds overlapping rows, and the animals for bootstrap_mortality().",
   `vital_rates(time)` = "A Heisey-Fuller fit has one time, so for it any other is an error.",
   `update(formula)` = "It needs a call made by hand, as in test-core-libraries.R.",
+  `rank_hypotheses(years)` = "It is for fits, and is tested in test-population-skill.R.",
   `tidy(parm)` = "Passed to confint(), where it is tested."
 )
 
@@ -95,7 +96,6 @@ others <- list(
   herd = given("south", fit = herd_fits, herd = "north"), treatment = list(wolf_control = 0),
   environment = "wolf_control",
   environment = given("rain", fit = rained_fit, environment = character()),
-  years = given(2014:2016, models = long_fits, years = 2020:2022),
   otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
   compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
   release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
