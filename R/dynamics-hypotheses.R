@@ -36,8 +36,7 @@
 #' @param ... Not used.
 #' @param observed For simulators, a data frame with numeric columns `year` and `prey`, and
 #'   optionally `se`.
-#' @param k Integers. Each simulator's number of parameters that were fitted to these counts, plus
-#'   1.
+#' @param k Integers. Each simulator's parameters that were fitted to these counts, plus 1.
 #' @param n Integer. The number of bootstrap replicates, for simulators.
 #' @inheritParams life_stage_simulation
 #' @return For fits, a data frame with the best first: `model`, the years scored (`n`), `score`, how

@@ -82,9 +82,9 @@
 #' effect is a comparison within years. For that the model adds the treatment's mean over the herds
 #' in each year as a further covariate (Mundlak 1978), such as `survival:mean(wolf_control | year)`.
 #' That takes up whatever those years did to all the herds, and is no effect of the treatment.
-#' Nothing says whether it will last, so each path of a forecast keeps it as in one year of the
-#' data. This is not done for weather, or with `(1 | herd:year)` alone. The printed notes say how
-#' many years the comparison rests on.
+#' Nothing says whether that will last, so each path of a forecast keeps it as in one year of the
+#' data. The printed notes say how many years the comparison rests on. None is made for weather, or
+#' with `(1 | herd:year)` alone.
 #'
 #' With `ar1(year)`, each year effect follows the last:
 #' \deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,

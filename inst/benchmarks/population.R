@@ -7,6 +7,21 @@ herd <- benchmark_herd()
 fit <- fit_caribou(herd, initial = c(15, 100))
 cat(sprintf("%-52s %9.3g s\n", "One herd's default fit", seconds(fit_caribou(herd))))
 
+# The same three rivals and two shams, as a user would fit them.
+check_by_hand <- function() {
+  rivals <- c("year + (1 | year)", "ar1(year)", "log(calf + adult) + (1 | year)")
+  for (terms in paste("wolf_control +", rivals)) {
+    effects <- lapply(c("survival", "recruitment"), reformulate, termlabels = terms)
+    suppressWarnings(tidy(update(fit, effects = effects), "effects"))
+  }
+  early <- herd[cumsum(herd$wolf_control) == 0, ]
+  for (start in quantile(early$year, 1:2 / 3)) {
+    early$wolf_control <- as.double(early$year >= start)
+    suppressWarnings(tidy(update(fit, data = early), "effects"))
+  }
+}
+report("Checking its effect", "a loop over update()", seconds(check_effect(fit), check_by_hand()))
+
 # A gradient's cost, from runs with a fixed number of them.
 gradient_seconds <- function(years, herds) {
   data <- do.call(rbind, lapply(seq_len(herds), function(herd) {
