@@ -1,6 +1,5 @@
 # Which terms of a hazard model change by year; see mortality-hazards-years.R.
 
-
 # Numbers the distinct combinations of some vectors or matrices, from 1.
 combinations <- function(...) {
   columns <- do.call(c, lapply(list(...), function(x) {

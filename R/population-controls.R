@@ -1,7 +1,7 @@
 # Makes untreated herds the controls of treated ones, by comparing them within years.
 
 # A treatment's mean over the herds in each year, as a further covariate, takes up whatever those
-# years did to all herds. Its own coefficient then compares herds within years (Mundlak 1978).
+# years did to all herds. Its own coefficient then compares herds within years (Mundlak's device).
 #
 # Returns each rate's further `coefficients`, their columns of `data`, and the unit's `compared`.
 year_comparison <- function(unit, spec, coefficients) {

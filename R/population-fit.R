@@ -80,11 +80,11 @@
 #'
 #' **Untreated herds are controls.** Where pooled herds differ in a treatment within a year, its
 #' effect is a comparison within years. For that the model adds the treatment's mean over the herds
-#' in each year as a further covariate (Mundlak 1978), such as `survival:mean(wolf_control | year)`.
-#' That takes up whatever those years did to all the herds, and is no effect of the treatment.
-#' Nothing says whether that will last, so each path of a forecast keeps it as in one year of the
-#' data. The printed notes say how many years the comparison rests on. None is made for weather, or
-#' with `(1 | herd:year)` alone.
+#' in each year as a further covariate, such as `survival:mean(wolf_control | year)`. This is known
+#' as Mundlak's device. It takes up whatever those years did to all the herds, and is no effect of
+#' the treatment. Nothing says whether that will last, so each path of a forecast keeps it as in one
+#' year of the data. The printed notes say how many years the comparison rests on. None is made for
+#' weather, or with `(1 | herd:year)` alone.
 #'
 #' With `ar1(year)`, each year effect follows the last:
 #' \deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
@@ -215,9 +215,6 @@
 #' @source Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 #'   mark-recapture-recovery and census data to estimate animal abundance and demographic
 #'   parameters. *Biometrics* 58, 540-547.
-#'
-#'   Mundlak, Y. (1978) On the pooling of time series and cross section data. *Econometrica* 46,
-#'   69-85.
 #'
 #'   Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. *Journal of Machine Learning
 #'   Research* 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
