@@ -58,10 +58,10 @@ real_sham_row <- function() {
   herds <- herds[ave(managed, herds$herd, FUN = cumsum) == 0, ]
   shams <- do.call(c, lapply(unname(split(herds, herds$herd)), function(herd) {
     watched <- herd$year[!is.na(herd$deaths) | !is.na(herd$calves) | !is.na(herd$estimate)]
-    starts <- utils::head(watched[-(1:4)], -3)[any(!is.na(herd$estimate))]
+    starts <- if (any(!is.na(herd$estimate))) utils::head(watched[-(1:4)], -3)
     lapply(starts, function(start) replace(herd, "wolf_control", list(1 * (herd$year >= start))))
   }))
-  shams <- shams[sample(round(seq(1, length(shams), length.out = min(length(shams), studies))))]
+  shams <- shams[round(seq(1, length(shams), length.out = min(length(shams), studies)))]
   useless <- repeated(function(k) judged(fit_caribou(shams[[k]], threads = 1)), seq_along(shams))
   data.frame(
     world = "Sham starts in real caribou herds", studies = length(shams),
@@ -71,7 +71,6 @@ real_sham_row <- function() {
 }
 
 effects_table <- function() {
-  set.seed(1, kind = "Mersenne-Twister")
   rbind(
     effect_row("One herd, as the model has it", one_herd()),
     effect_row("One herd, with a trend", one_herd(trend = 0.03)),
