@@ -86,9 +86,9 @@
 #' results("population-worlds-forecasts", c("World", "Studies", "Covered"))
 #' ```
 #'
-#' A herd that wanders at random seems to turn back from its extremes, so density dependence is
-#' found too often; no cure for that is built in. The other rows are for [rank_hypotheses()], on the
-#' last seven years of one herd, with the treatment and without.
+#' A herd that wanders at random seems to turn back from its extremes, so density dependence can be
+#' found more often than the 5% that is due; no cure for that is built in. The other rows are for
+#' [rank_hypotheses()], on the last seven years of one herd, with the treatment and without.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-worlds-others", c("Finding", "Studies", "Percentage"))

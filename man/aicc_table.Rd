@@ -48,7 +48,8 @@ With \eqn{k} parameters (the residual variance among them) and \eqn{n} observati
   w_i = \frac{e^{-\Delta_i/2}}{\sum_j e^{-\Delta_j/2}}.}
 It is undefined when \eqn{n \le k + 1}: such a model gets \code{NA}, no weight, and a warning. QAICc
 divides \eqn{\log L} by \code{c_hat}, counts one more parameter, and multiplies every variance by
-\code{c_hat}, but for those of a fitted response, which allow for it already. \eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
+\code{c_hat}, but for those of a fitted response, which allow for it already.
+\eqn{R^2} is \eqn{1 - SSR/SST} on the scale of the response.
 
 Fits are comparable only if they describe the same response values. These are refused: fits to
 different rows; to \code{y} and \code{log(y)}; to counts with different weights; and Cox models with

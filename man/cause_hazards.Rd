@@ -71,10 +71,10 @@ More terms than deaths are refused. Each term is tested for a ratio that changes
 \section{Covariates that change by year}{
 Years differ in many ways, so the evidence for an effect of snow is the number of years, however
 many animals died. A covariate is taken as yearly if it comes from \code{yearly}, or if it is the same
-for all animals in a year (as \code{year} itself is, as a number), or for all of a herd in a year. The
-herd may be any column of \code{data}; give any other covariate of the year through \code{yearly}.
-Age is not yearly, and \code{factor(year)} describes the years themselves, so those are judged on the
-deaths.
+for all animals in a year (as \code{year} itself is, as a number), or for all of a herd in a year, or
+if over 40\% of its variance lies between years. The herd may be any column of \code{data}; give any
+other covariate of the year through \code{yearly}. Age is not yearly, and \code{factor(year)} describes the
+years themselves, so those are judged on the deaths.
 
 For each cause, the deaths in each year are compared with those that the model expects. Their
 scatter beyond chance gives a variance between years, which is added to the errors of ratios and

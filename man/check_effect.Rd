@@ -11,9 +11,6 @@ Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrat
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
 
-Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
-69-85.
-
 Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
 Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
 Carlo. arXiv:1701.02434.
@@ -56,8 +53,8 @@ A \code{predation_effect_check}. \code{tidy()} has any herds that were fitted ap
 \code{conf.high}; the \code{probability} of a rise; whether the refit \code{converged}; and the covariate's
 \code{change} and the \code{term} that it moves. Shams have their \code{year}, and their \code{lead} in years, in
 place of the rival. \code{glance()} has a row for each covariate: whether it \code{holds} (\code{NA} if that
-rests on a refit that failed), the fit's own \code{estimate}, what it \code{fails}, the number of \code{shams},
-and whether it began \code{after.fall}. \code{plot()} draws all the intervals.
+rests on a refit that failed), the fit's own \code{estimate}, what it \code{fails}, the number of
+\code{shams}, and whether it began \code{after.fall}. \code{plot()} draws all the intervals.
 }
 \description{
 A herd that did better after a treatment might have done better anyway. This fits the model again
@@ -97,8 +94,8 @@ common for one herd, and untreated herds in the same years are the cure. One tha
 be due to something else that began at the same time.
 
 Herds are often treated because they have just fallen. Bad years tend to end by themselves, so
-such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20\% or
-more within the five years before a start is therefore named. \link{predation-validation} says how
+such a treatment gets credit that it has not earned, and no refit rules that out. A fall of 20\%
+or more within the five years before a start is therefore named. \link{predation-validation} says how
 often a useless treatment holds, and how often a useful one does.
 
 Each refit keeps 2,000 draws, and has converged if the effect has. It uses \code{threads} for its

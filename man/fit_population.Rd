@@ -8,9 +8,6 @@ Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrat
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
 
-Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
-69-85.
-
 Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
 Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
 Carlo. arXiv:1701.02434.
@@ -111,8 +108,8 @@ prints the data, the priors and any doubts; \code{tidy()} has the doubts, and
 \description{
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 a treatment did. The literature calls this an integrated population model.
-\code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds up,
-and \link[=forecast-population]{forecast} what comes next.
+\code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds
+up, and \link[=forecast-population]{forecast} what comes next.
 }
 \section{The data}{
 There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
@@ -185,26 +182,29 @@ For deaths by cause, make each cause's hazard a lognormal rate, define
 }
 
 \section{Years}{
-Pooled herds share their weather, so for them \code{(1 | year)} adds two effects: one that all the herds
-have, with the SD \code{sd(survival | year)}, and each herd's own, with \code{sd(survival)}. For the second
-alone, write \code{(1 | herd:year)}.
+Pooled herds share their weather, so for them \code{(1 | year)} adds two effects: one that all the
+herds have, with the SD \code{sd(survival | year)}, and each herd's own, with \code{sd(survival)}. For the
+second alone, write \code{(1 | herd:year)}.
 
 \strong{Untreated herds are controls.} Where pooled herds differ in a treatment within a year, its
 effect is a comparison within years. For that the model adds the treatment's mean over the herds
-in each year as a further covariate (Mundlak 1978), such as \code{survival:mean(wolf_control | year)}.
-That takes up whatever those years did to all the herds, and is no effect of the treatment.
-Forecasts keep it as in the last three years. This is not done for weather, or with
-\code{(1 | herd:year)} alone. The printed notes say how many years the comparison rests on.
+in each year as a further covariate, such as \code{survival:mean(wolf_control | year)}. This is known
+as Mundlak's device. It takes up whatever those years did to all the herds, and is no effect of
+the treatment. Nothing says whether that will last, so each path of a forecast keeps it as in one
+year of the data. The printed notes say how many years the comparison rests on. None is made for
+weather, or with \code{(1 | herd:year)} alone.
 
 With \code{ar1(year)}, each year effect follows the last:
 \deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
 \qquad z_t \sim \mathrm{N}(0, 1).}
-The correlation \eqn{\rho} is named \code{ar1(survival)}. Its default prior is beta(2, 2), stretched from
--1 to 1. Pooled herds have both shared runs and their own, or with \code{ar1(herd:year)} just their own.
+The correlation \eqn{\rho} is named \code{ar1(survival)}. Its default prior is beta(2, 2), stretched
+from -1 to 1. Pooled herds have both shared runs and their own, or with \code{ar1(herd:year)} just
+their own.
 
-With \code{free(year)}, the rate that is reported is the mean of its years on the link scale, and its
-SD is theirs. A year with no data has only the prior, which widens both. Pooled herds share their
-free years; add \code{(1 | herd:year)} to let them differ.
+With \code{free(year)}, the rate and its SD are those of years like the fitted ones, with the error of
+so few. A year with no data has only the prior, which widens both. A covariate's effect then
+rests on the prior's width, so use \code{(1 | year)} for that. Pooled herds share their free years;
+add \code{(1 | herd:year)} to let them differ.
 }
 
 \section{The process}{

@@ -102,8 +102,8 @@ plan; see \link{predation-package}. It does not change the results.}
 \item{hunt}{Character. Whether a hunt that no scenario sets takes the \code{"numbers"} in the data, or
 the \code{"shares"} of each stage that those were.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they last
-were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
+last were. \code{character()} is for none, and by default the package decides.}
 
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
@@ -194,13 +194,14 @@ rates act on the way to its own count. Its scenario may also be a set of rates, 
 \section{Management and environment}{
 A covariate is one or the other. A treatment or a dose is management, and stays as in the last
 year. Snow or a severe winter is environment: each year of each path takes all such covariates
-from one year of the herd's data, at random. A year that is drawn may be drawn again a little more
-readily (Polya's urn), since a short record leaves it unsure how common each kind of year is. Runs
-of like years, and years worse than any on record, are not drawn: set those in a scenario.
+from one year of the herd's data, at random. A year that is drawn may be drawn again a little
+more readily (Polya's urn), since a short record leaves it unsure how common each kind of year
+is. Runs of like years, and years worse than any on record, are not drawn: set those in a
+scenario.
 
 Name the environment in \code{environment}. Otherwise the package goes by a column's name, such as
-\code{snow} or \code{wolves_removed}, and by whether it lasts for years on end or changes from year to year.
-If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
+\code{snow} or \code{wolves_removed}, and by whether it lasts for years on end or changes from year to
+year. If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
 }
 
 \section{The paths}{

@@ -8,9 +8,6 @@ Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrat
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
 
-Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
-69-85.
-
 Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
 Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
 Carlo. arXiv:1701.02434.

@@ -16,9 +16,6 @@ Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrat
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
 
-Mundlak, Y. (1978) On the pooling of time series and cross section data. \emph{Econometrica} 46,
-69-85.
-
 Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
 Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
 Carlo. arXiv:1701.02434.
@@ -99,8 +96,8 @@ groups of stages, each has its own, and plain \code{lambda} is the largest.
 
 The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
 \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
-and about the priors, \code{assumed} and \code{unbounded}. Those that need the draws are \code{failed},
-\code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
+and about the priors, \code{assumed}, \code{unbounded} and \code{free_years}. Those that need the draws are
+\code{failed}, \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
 \code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as
 \code{saved}.
 

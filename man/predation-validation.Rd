@@ -15,8 +15,9 @@ and their results are in \code{system.file("validation", package = "predation")}
 Each row simulates field studies whose truth is known, and analyses them with the default
 settings. \emph{Covered} is the percentage of 95\% intervals that held the truth, and \emph{rejected} that
 of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
-A miss that came with a warning is not counted, and \emph{warned} says how many studies had one. The
-check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7.\tabular{llllll}{
+Both are among the studies that drew no warning, and \emph{warned} is the percentage that did. The
+check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7, and
+with 500 by about 1.\tabular{llllll}{
    Function \tab Design \tab Studies \tab Covered \tab Rejected \tab Warned \cr
    cause_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.1 \tab  \tab 0 \cr
    cause_mortality \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.7 \tab  \tab 0 \cr
@@ -27,7 +28,7 @@ check fails under 92 or over 8. With 1,000 studies, chance moves each figure by 
    heisey_fuller \tab 25 collars, 5 deaths \tab 1000 \tab 95 \tab  \tab 0 \cr
    heisey_fuller \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.8 \tab  \tab 0 \cr
    heisey_fuller \tab 80 collars, 50 deaths \tab 1000 \tab 94.9 \tab  \tab 0 \cr
-   heisey_fuller \tab 15 collars, few survivors \tab 1000 \tab 96.6 \tab  \tab 17 \cr
+   heisey_fuller \tab 15 collars, few survivors \tab 1000 \tab 95.9 \tab  \tab 17 \cr
    compare_groups \tab heisey_fuller, 15 and 40 collars \tab 600 \tab 97.5 \tab 2.5 \tab 0 \cr
    compare_groups \tab heisey_fuller, 120 and 120 collars \tab 600 \tab 96 \tab 4.3 \tab 0 \cr
    bootstrap_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.5 \tab  \tab 0 \cr
@@ -37,9 +38,19 @@ check fails under 92 or over 8. With 1,000 studies, chance moves each figure by 
    compare_groups \tab bootstrap_mortality, 15 and 40 collars \tab 600 \tab 98.7 \tab 1.3 \tab 0 \cr
    compare_groups \tab bootstrap_mortality, 120 and 120 collars \tab 600 \tab 96.2 \tab 3.7 \tab 0 \cr
    cause_mortality \tab 60 collars, a third of causes shared \tab 1000 \tab 93.1 \tab  \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 100 collars, year SD 0.0 \tab 500 \tab 96 \tab 1.6 \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 100 collars, year SD 0.5 \tab 500 \tab 95.2 \tab 4.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 60 collars, year SD 0.3, a true effect \tab 500 \tab 95 \tab  \tab 0 \cr
+   cause_hazards \tab snow, 20 years of 40 collars, year SD 0.0 \tab 500 \tab 95 \tab 3.4 \tab 0 \cr
+   cause_hazards \tab snow, 20 years of 40 collars, year SD 0.5 \tab 500 \tab 95.8 \tab 4.2 \tab 0 \cr
+   cause_hazards \tab trend, 10 years of 80 collars, year SD 0.4 \tab 500 \tab 95.4 \tab 4.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 30 collars, year SD 0.0, 4 herds that share 50\% of it \tab 500 \tab 95.6 \tab 2.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 30 collars, year SD 0.5, 4 herds that share 50\% of it \tab 500 \tab 95.4 \tab 3.4 \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 50 collars, year SD 0.5, 4 herds that share 100\% of it \tab 500 \tab 95.6 \tab 3 \tab 0 \cr
+   cause_hazards \tab before and after, 4 herds, year SD 0.5 \tab 500 \tab 95.6 \tab 4.4 \tab 0 \cr
    annual_survival, _recruitment, _growth \tab 15 collars, 6 groups, year SD 0.3; raw and shrunk \tab 600 \tab 96.8 \tab  \tab 0 \cr
    annual_survival, _recruitment, _growth \tab 40 collars, 25 groups, year SD 0.5; raw and shrunk \tab 600 \tab 93.3 \tab  \tab 0 \cr
-   cause_hazards \tab 60 collars, two terms \tab 1000 \tab 95.2 \tab 3.8 \tab 6 \cr
+   cause_hazards \tab 60 collars, two terms \tab 1000 \tab 94.9 \tab 4.1 \tab 6 \cr
    cause_hazards \tab 200 collars, two terms \tab 1000 \tab 95.5 \tab 4.5 \tab 0 \cr
    prey_selection \tab 5 kills, rarest class 10\% \tab 1000 \tab 97.3 \tab 3.8 \tab 0 \cr
    prey_selection \tab 30 kills, rarest class 1\% \tab 1000 \tab 95 \tab 4.1 \tab 0 \cr
@@ -54,22 +65,22 @@ check fails under 92 or over 8. With 1,000 studies, chance moves each figure by 
    kill_rate \tab 3 packs, 50 kills, pack CV 0.5, empirical \tab 1000 \tab 93.3 \tab  \tab 0 \cr
    kill_rate \tab 4 packs, 20 kills, pack CV 0.5, empirical \tab 1000 \tab 97.2 \tab  \tab 0 \cr
    kill_rate \tab 6 packs, 50 kills, pack CV 0.7, empirical \tab 1000 \tab 93.8 \tab  \tab 0 \cr
-   kill_rate \tab 4 packs, 30 kills, pack CV 0.5, negative_binomial \tab 1000 \tab 96.2 \tab  \tab 0 \cr
-   kill_rate \tab 6 packs, 30 kills, pack CV 0.0, poisson \tab 1000 \tab 96 \tab  \tab 5 \cr
+   kill_rate \tab 4 packs, 30 kills, pack CV 0.5, negative_binomial \tab 1000 \tab 96.1 \tab  \tab 0 \cr
+   kill_rate \tab 6 packs, 30 kills, pack CV 0.0, poisson \tab 1000 \tab 95.8 \tab  \tab 5 \cr
    fit_functional_response \tab 10 rows, normal \tab 1000 \tab 94.7 \tab  \tab 0 \cr
    fit_functional_response \tab 10 rows, lognormal \tab 1000 \tab 93.6 \tab  \tab 0 \cr
-   fit_functional_response \tab 5 rows, 35 kills, Poisson \tab 1000 \tab 94.3 \tab  \tab 4 \cr
-   fit_functional_response \tab 20 rows, overdispersed, Poisson \tab 1000 \tab 93.5 \tab  \tab 74 \cr
+   fit_functional_response \tab 5 rows, 35 kills, Poisson \tab 1000 \tab 97.4 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, overdispersed, Poisson \tab 1000 \tab 93.4 \tab  \tab 0 \cr
    fit_functional_response \tab 20 rows, negative binomial \tab 1000 \tab 92.1 \tab  \tab 0 \cr
-   fit_functional_response \tab 10 rows, binomial \tab 1000 \tab 93.5 \tab  \tab 5 \cr
-   fit_functional_response \tab 20 rows, overdispersed, binomial \tab 1000 \tab 97.1 \tab  \tab 95 \cr
+   fit_functional_response \tab 10 rows, binomial \tab 1000 \tab 96.3 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, overdispersed, binomial \tab 1000 \tab 92.8 \tab  \tab 0 \cr
    fit_functional_response \tab 20 rows, beta-binomial \tab 1000 \tab 93.2 \tab  \tab 0 \cr
    fit_functional_response \tab 3 packs that differ, Poisson \tab 1000 \tab 99.4 \tab  \tab 0 \cr
    fit_functional_response \tab 6 packs that differ, Poisson \tab 1000 \tab 95 \tab  \tab 0 \cr
    fit_numerical_response \tab 8 rows, linear \tab 500 \tab 96.2 \tab  \tab 0 \cr
    compare_curves \tab 8 rows \tab 1000 \tab 94.8 \tab 5 \tab 0 \cr
    aicc_table \tab averaged prediction, 12 rows, normal \tab 1000 \tab 95.3 \tab  \tab 0 \cr
-   aicc_table \tab averaged prediction, 8 rows of 10 trials \tab 1000 \tab 95.6 \tab  \tab 4 \cr
+   aicc_table \tab averaged prediction, 8 rows of 10 trials \tab 1000 \tab 95.4 \tab  \tab 4 \cr
    aicc_table \tab QAICc, 24 overdispersed counts \tab 1000 \tab 93.6 \tab  \tab 0 \cr
    calibrate \tab 12 counts with a CV of 10\% \tab 400 \tab 94.8 \tab  \tab 0 \cr
 }
@@ -105,9 +116,59 @@ bins.\tabular{ll}{
 The model was right for all of those herds, so any doubt printed about its fit or priors was a
 false alarm. (Slips are not counted here: these priors allow wild years, such as one with a
 survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
-The table is from before retries could stop early. These are percentages:\tabular{lllll}{
+These are percentages:\tabular{lllll}{
    Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
    600 \tab 99.8 \tab 1.8 \tab 80.7 \tab 94.3 \cr
+}
+
+
+\strong{Worlds that are not the model.} Each simulated herd has 40 collars, 120 cows classified, and a
+count with a CV of 10\% every second year, and is fitted with the README's model. One herd is
+treated for the last 8 of 20 years, and six herds for the last 6 of 14. A useful treatment raises
+growth by about 0.12. Herds that all improve gain as much, and five that start in turn do so two
+years apart. A trend is 0.03 a year on both rates' links, or 0.04 for six herds; runs have a
+correlation of 0.7; and the fall is one of 30\% within five years, in a herd with such runs.
+
+A \emph{rise} has a chance of over 97.5\%, and is \emph{clear} if that or a fall does. \emph{Holds} is the
+verdict of \code{\link[=check_effect]{check_effect()}}, in either direction; it was not run for six herds. The check fails
+if a useless treatment holds, or among six herds is a rise, in over 8\%. The herd treated after a
+fall is only reported. With 100 studies, chance moves a small figure by about 2, and a middling
+one by 5. The real shams overlap, so they say less than their number suggests. These are
+percentages:\tabular{lllllll}{
+   World \tab Studies \tab Useless: a rise \tab Useless: clear \tab Useless: holds \tab Useful: a rise \tab Useful: holds \cr
+   One herd, as the model has it \tab 100 \tab 2 \tab 3 \tab 0 \tab 92 \tab 47 \cr
+   One herd, with a trend \tab 100 \tab 61 \tab 61 \tab 3 \tab 100 \tab 50 \cr
+   One herd, with runs of years \tab 100 \tab 7 \tab 20 \tab 4 \tab 85 \tab 46 \cr
+   One herd, treated after a fall \tab 100 \tab 13 \tab 21 \tab 2 \tab 90 \tab 55 \cr
+   Three herds of six; all improve \tab 100 \tab 3 \tab 6 \tab  \tab 93 \tab  \cr
+   Six herds of six, sharing weather \tab 100 \tab 2 \tab 4 \tab  \tab 99 \tab  \cr
+   Five herds of six in turn; all have a trend \tab 100 \tab 4 \tab 5 \tab  \tab 99 \tab  \cr
+   Sham starts in real caribou herds \tab 100 \tab 2 \tab 9 \tab 1 \tab  \tab  \cr
+}
+
+
+Forecasts ran for ten years, with nothing said of any covariate. This is how often the 95\%
+interval held the true last size; the check fails under 90.\tabular{lll}{
+   World \tab Studies \tab Covered \cr
+   Snow as a covariate \tab 200 \tab 93 \cr
+   A severe winter one year in four \tab 200 \tab 96 \cr
+   A dose that goes on \tab 200 \tab 96 \cr
+   A treatment begun in mid-year, coded 0.5 \tab 200 \tab 96 \cr
+   Runs of years, fitted with ar1(year) \tab 200 \tab 92 \cr
+   Rates from annual_growth(): 25 collars, 8 years \tab 200 \tab 96 \cr
+   Rates from a fit of 12 years \tab 200 \tab 96 \cr
+}
+
+
+A herd that wanders at random seems to turn back from its extremes, so density dependence can be
+found more often than the 5\% that is due; no cure for that is built in. The other rows are for
+\code{\link[=rank_hypotheses]{rank_hypotheses()}}, on the last seven years of one herd, with the treatment and without.\tabular{lll}{
+   Finding \tab Studies \tab Percentage \cr
+   Density dependence, where there is none \tab 100 \tab 8 \cr
+   A useless treatment ranks first \tab 100 \tab 8 \cr
+   ... and by more than chance \tab 100 \tab 0 \cr
+   A useful treatment ranks first \tab 100 \tab 91 \cr
+   ... and by more than chance \tab 100 \tab 22 \cr
 }
 
 
@@ -115,8 +176,9 @@ The table is from before retries could stop early. These are percentages:\tabula
 the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
    Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
    Caribou, each herd apart \tab 30 of 30 \tab 1.006 \tab 486 \tab 0.85 \cr
-   Caribou, pooled \tab 30 of 30 \tab 1.003 \tab 2115 \tab 0 \cr
-   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.005 \tab 722 \tab 0.05 \cr
+   Caribou, pooled \tab 30 of 30 \tab 1.005 \tab 816 \tab 0.03 \cr
+   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.006 \tab 993 \tab 0 \cr
+   Caribou, pooled, effect by herd \tab 30 of 30 \tab 1.005 \tab 1043 \tab 0.03 \cr
    Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.002 \tab 1613 \tab 0 \cr
    Reindeer, process_sd 0 \tab 1 of 1 \tab 1.006 \tab 549 \tab 0 \cr
 }

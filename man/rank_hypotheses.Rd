@@ -26,9 +26,10 @@ rank_hypotheses(
 \item{models}{A named list of results of \code{\link[=fit_population]{fit_population()}}; or of yearly simulators, such as
 those of \code{\link[=harvest_model]{harvest_model()}}.}
 
-\item{observed}{For simulators, a data frame with numeric columns \code{year} and \code{prey}, and optionally \code{se}.}
+\item{observed}{For simulators, a data frame with numeric columns \code{year} and \code{prey}, and
+optionally \code{se}.}
 
-\item{k}{Integers. Each simulator's number of parameters that were fitted to these counts, plus 1.}
+\item{k}{Integers. Each simulator's parameters that were fitted to these counts, plus 1.}
 
 \item{n}{Integer. The number of bootstrap replicates, for simulators.}
 
@@ -50,10 +51,10 @@ For fits, a data frame with the best first: \code{model}, the years scored (\cod
 far it is behind the best (\code{delta}), the \code{std.error} of that, and whether its refits
 \code{converged}. \code{plot()} shows in which years the lead was won.
 
-For simulators, a table as from \code{\link[=aicc_table]{aicc_table()}}, for the runs without noise, with \code{slope}, \code{intercept} and
-\code{ssr} (also named \code{rss}), and the bootstrap medians \code{slope.median}, \code{intercept.median} and
-\code{rss.median}. \code{plot(x, what)} shows \code{"agreement"}, observed against predicted, or the
-\code{"trajectories"}.
+For simulators, a table as from \code{\link[=aicc_table]{aicc_table()}}, for the runs without noise, with \code{slope},
+\code{intercept} and \code{ssr} (also named \code{rss}), and the bootstrap medians \code{slope.median},
+\code{intercept.median} and \code{rss.median}. \code{plot(x, what)} shows \code{"agreement"}, observed against
+predicted, or the \code{"trajectories"}.
 }
 \description{
 Ranks fitted population models by their forecasts of years that were left out, or simulators by
@@ -64,14 +65,16 @@ Each model is fitted again to the years before \eqn{t} alone, and forecasts all 
 in year \eqn{t}, knowing only its covariates and removals. The score adds up how likely it found
 those observations:
 \deqn{\textrm{score} = \sum_t \log p(y_t \mid y_1, \ldots, y_{t-1}).}
-A term that fits only noise lowers it, so no penalty is needed. The standard error of a difference
-between two models is \eqn{\sqrt{n}} times the SD of their \eqn{n} yearly differences, and a lead
-of under about two of those could be chance. Several herds' scores add up within each year.
+A term that fits only noise lowers it, so no penalty is needed. The standard error of a
+difference between two models is \eqn{\sqrt{n}} times the SD of their \eqn{n} yearly differences,
+and a lead of under about two of those could be chance. Several herds' scores add up within each
+year.
 
 The first third of the years, and at least four, are not scored. With over ten years to score,
 they are forecast in ten blocks, each from the years before it. Only observations that all the
-models have are scored. Nor is the year in which a covariate first changes, since a model then has only
-its prior to go by. The model that forecasts best need not have the true cause: see \code{\link[=check_effect]{check_effect()}}.
+models have are scored, and never an \code{at_least()}. Nor is the year in which a covariate first
+changes, since a model then has only its prior to go by. The model that forecasts best need not
+have the true cause: see \code{\link[=check_effect]{check_effect()}}.
 }
 
 \section{Simulators}{

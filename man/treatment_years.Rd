@@ -61,8 +61,8 @@ one stage, as in \code{c(adult = 100)}.}
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they last
-were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
+last were. \code{character()} is for none, and by default the package decides.}
 
 \item{prey}{The stages hunted: their names, or named numbers that say how the harvest is split,
 such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. With
