@@ -7,7 +7,7 @@
 year_comparison <- function(unit, spec, coefficients) {
   by_rate <- Map(function(columns, rate) {
     treatments <- Filter(function(column) spec$pooled && is_treatment(column, unit, spec), columns)
-    lapply(treatments, compared_treatment, rate, unit, spec)
+    compared_treatments(treatments, rate, unit, spec)
   }, coefficients, names(coefficients))
   all <- do.call(c, unname(by_rate))
   none <- new_table(covariate = character(), years = 0L, within = TRUE)
@@ -18,15 +18,24 @@ year_comparison <- function(unit, spec, coefficients) {
   )
 }
 
-compared_treatment <- function(column, rate, unit, spec) {
-  effect <- spec$effects[[rate]]
+# Each mean joins the design that the next is tested against, so there are fewer than the years.
+compared_treatments <- function(columns, rate, unit, spec) {
+  design <- unit$designs[[rate]]
+  for (k in seq_along(columns)) {
+    columns[[k]] <- compared_treatment(columns[[k]], spec$effects[[rate]], design, unit, spec)
+    design <- cbind(design, unlist(columns[[k]]$data, use.names = FALSE))
+  }
+  columns
+}
+
+compared_treatment <- function(column, effect, design, unit, spec) {
   values <- data_numbers(column$expression, unit$data, spec)
   means <- stats::ave(values, unit$rows$year)
   compared <- new_table(
     covariate = column$label, years = contrasting_years(values, unit),
     within = effect$shared_year != "none" || effect$own_year == "none"
   )
-  done <- effect$shared_year == "free" || is_spanned(means, unit$designs[[rate]], unit$rows$year)
+  done <- effect$shared_year == "free" || is_spanned(means, design, unit$rows$year)
   if (done || !compared$within || compared$years == 0) {
     return(list(compared = compared))
   }

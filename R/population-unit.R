@@ -52,7 +52,7 @@ new_unit <- function(spec, table, herds) {
   unit$compared <- comparison$compared
   for (name in names(comparison$data)) unit$data[[name]] <- comparison$data[[name]]
   coefficients <- Map(c, coefficients, comparison$coefficients)
-  unit <- with_parameters(unit, spec, coefficients)
+  unit <- with_parameters(unit, spec, coefficients, sum(lengths(comparison$coefficients)))
   unit <- with_stream_leaves(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
   unit$removals <- removal_matrix(unit, spec)
@@ -62,7 +62,7 @@ new_unit <- function(spec, table, herds) {
 dynamic_covariates <- function(unit) names(Filter(function(x) x$dynamic, unit$covariates))
 
 # Adds `parameters` and `blocks`. The SD of a random effect says which parameter is its `target`.
-with_parameters <- function(unit, spec, coefficients) {
+with_parameters <- function(unit, spec, coefficients, year_means) {
   prior <- spec$prior
   fixed <- prior$name[prior$distribution == "constant"]
   rates <- lapply(setdiff(spec$rates, setdiff(fixed, names(spec$effects))), function(name) {
@@ -77,9 +77,11 @@ with_parameters <- function(unit, spec, coefficients) {
   })
 
   all <- unname(c(rates, effects, spreads))
-  check_parameter_count(length(all))
+  role <- vapply(all, `[[`, "", "role")
+  # What pooling adds by itself is not held against the limit.
+  check_parameter_count(length(all) - year_means - sum(role == "shared sd"))
   roles <- c("rate", "effect", "shared sd", "sd", "correlation", "herd sd", "spread")
-  all <- all[order(match(vapply(all, `[[`, "", "role"), roles))]
+  all <- all[order(match(role, roles))]
   unit$parameters <- list2DF(lapply(setNames(nm = names(all[[1]])[1:10]), function(field) {
     unlist(lapply(all, `[[`, field))
   }))

@@ -39,16 +39,17 @@ for (size in list(c(20, 1), c(200, 1), c(20, 10))) {
   cat(sprintf("%-52s %9.3g s\n", job, gradient_seconds(size[1], size[2])))
 }
 
-# Ten pooled herds of 20 years, with a factor on survival. 197 levels make 198 parameters.
+# Ten pooled herds of 20 years, with a factor on survival.
 herds <- do.call(rbind, lapply(1:10, function(herd) {
   cbind(simulate_caribou(c(0.87, 0.15, 0, 0, 0.3, 0.15), c(60, 400), rep(0, 20)), herd)
 }))
 for (levels in c(3, 30, 197)) {
   herds$zone <- factor(seq_len(nrow(herds)) %% levels)
   took <- system.time(
-    fit_caribou(herds, effects = survival ~ zone, by = "herd", pool = TRUE, threads = 1)
+    zoned <- fit_caribou(herds, effects = survival ~ zone, by = "herd", pool = TRUE, threads = 1)
   )
-  cat(sprintf("%-52s %9.3g s\n", paste("A factor of", levels, "levels, CPU time"), sum(took[1:2])))
+  job <- sprintf("A factor of %d levels, %d parameters, CPU time", levels, nrow(tidy(zoned)))
+  cat(sprintf("%-52s %9.3g s\n", job, sum(took[1:2])))
 }
 
 schedules <- lapply(c(a = 0, b = 5, c = 10, d = 20, e = 30), function(years) 1 * (1:50 <= years))

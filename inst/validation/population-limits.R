@@ -35,10 +35,12 @@ at_limit <- function(size) {
     fit_caribou(data, by = "herd", pool = TRUE, threads = 1)
   }))
   table <- suppressWarnings(tidy(fit))
+  # These herds share no years.
+  truth <- replace(double(nrow(table)), !grepl("^sd.*year", table$term), limit_truth)
   data.frame(
     size,
     converged = if (suppressWarnings(all(glance(fit)$converged))) "yes" else "no",
-    gap = round(max(abs(table$estimate - limit_truth) / table$std.error), 1),
+    gap = round(max(abs(table$estimate - truth) / table$std.error), 1),
     seconds = signif(took[[1]], 2)
   )
 }

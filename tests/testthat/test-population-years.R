@@ -97,6 +97,20 @@ test_that("weather that differs among herds is not compared within years, but a 
   )
 })
 
+test_that("what pooling adds is bounded by the years, and not held against the limit on size", {
+  data <- do.call(rbind, lapply(0:2, function(k) transform(lifted, herd = herd + 6 * k)))
+  zoned <- function(levels) {
+    data$zone <- factor(seq_len(nrow(data)) %% levels)
+    effects <- survival ~ zone + (1 | year)
+    suppressWarnings(world_fit(data, effects = effects, by = "herd", pool = TRUE, sample = FALSE))
+  }
+  # Two rates, an SD and 197 coefficients; then a shared SD, and a mean for all years but one.
+  terms <- terms_of(zoned(198))
+  expect_length(terms, 200 + 1 + 13)
+  expect_length(grep("mean", terms), 13)
+  expect_error(zoned(199), "up to 200 parameters, not 201")
+})
+
 test_that("runs of years are found, and go on in a forecast as the equation has it", {
   skip_on_cran()
   years <- in_world(3, 0.1 * year_effects(120, 0.8))
