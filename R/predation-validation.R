@@ -119,7 +119,7 @@
 #'
 #' **At the limits on size.** Herds were simulated, and fitted with the default settings on one
 #' thread; several herds were pooled. The gap is the largest between an estimate and its true value.
-#' The times for 500 years and 500 herds include a second attempt; the latter is version 0.2.0's.
+#' The times are from an AMD EPYC, and include any further attempts.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-limits", c(

@@ -102,14 +102,14 @@ years of data from those, and the model fitted; every other herd was hunted. If 
 right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
 bins.\tabular{ll}{
    Quantity \tab P \cr
-   survival \tab 0.208 \cr
-   recruitment \tab 0.589 \cr
-   survival:wolf_control \tab 0.017 \cr
-   recruitment:wolf_control \tab 0.983 \cr
-   sd(survival) \tab 0.147 \cr
-   sd(recruitment) \tab 0.018 \cr
-   total(15) \tab 0.905 \cr
-   survival(8) \tab 0.068 \cr
+   survival \tab 0.213 \cr
+   recruitment \tab 0.675 \cr
+   survival:wolf_control \tab 0.038 \cr
+   recruitment:wolf_control \tab 0.977 \cr
+   sd(survival) \tab 0.251 \cr
+   sd(recruitment) \tab 0.015 \cr
+   total(15) \tab 0.849 \cr
+   survival(8) \tab 0.115 \cr
 }
 
 
@@ -118,7 +118,7 @@ false alarm. (Slips are not counted here: these priors allow wild years, such as
 survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
 These are percentages:\tabular{lllll}{
    Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
-   600 \tab 99.8 \tab 1.8 \tab 80.7 \tab 94.3 \cr
+   600 \tab 98.8 \tab 1.8 \tab 80.8 \tab 94.3 \cr
 }
 
 
@@ -217,14 +217,14 @@ percentages:\tabular{lllllll}{
 
 \strong{At the limits on size.} Herds were simulated, and fitted with the default settings on one
 thread; several herds were pooled. The gap is the largest between an estimate and its true value.
-The times for 500 years and 500 herds include a second attempt; the latter is version 0.2.0's.\tabular{llllll}{
+The times are from an AMD EPYC, and include any further attempts.\tabular{llllll}{
    Herds \tab Years \tab Stages \tab Converged \tab Gap (SDs) \tab CPU seconds \cr
-   1 \tab 50 \tab 2 \tab yes \tab 1.1 \tab 2.4 \cr
-   1 \tab 500 \tab 2 \tab yes \tab 1.6 \tab 57 \cr
-   50 \tab 10 \tab 2 \tab yes \tab 2.7 \tab 34 \cr
-   500 \tab 10 \tab 2 \tab yes \tab 2.1 \tab 2000 \cr
-   1 \tab 20 \tab 5 \tab yes \tab 1.4 \tab 1.2 \cr
-   1 \tab 20 \tab 50 \tab yes \tab 1.4 \tab 45 \cr
+   1 \tab 50 \tab 2 \tab yes \tab 1.1 \tab 1.7 \cr
+   1 \tab 500 \tab 2 \tab yes \tab 1.7 \tab 18 \cr
+   50 \tab 10 \tab 2 \tab yes \tab 2.7 \tab 35 \cr
+   500 \tab 10 \tab 2 \tab yes \tab 2.1 \tab 700 \cr
+   1 \tab 20 \tab 5 \tab yes \tab 1.4 \tab 1.5 \cr
+   1 \tab 20 \tab 50 \tab yes \tab 1.4 \tab 38 \cr
 }
 }
 
