@@ -93,7 +93,7 @@ table has the largest gap among the parameters and the first and last sizes.\tab
    Simulated: three stages, with a harvest \tab 9 \tab 0.019 \tab 1.6 \tab 12858 \cr
    Quintette \tab 8 \tab 0.016 \tab 2.3 \tab 2829 \cr
    Kennedy Siding \tab 8 \tab 0.024 \tab 2.4 \tab 1321 \cr
-   South Selkirks \tab 8 \tab 0.015 \tab 1.3 \tab 14236 \cr
+   South Selkirks \tab 8 \tab 0.009 \tab 1.2 \tab 14236 \cr
 }
 
 
