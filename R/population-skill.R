@@ -250,7 +250,7 @@ plot.predation_skill <- function(x, ...) {
     ggplot2::geom_point() +
     year_axis() +
     ggplot2::labs(
-      x = "Year forecast", y = "Score so far, less the best model's", colour = "Model",
+      x = "Year forecast", y = "Score so far,\nless the best model's", colour = "Model",
       caption = "A line that falls is losing to the best model in that year."
     ) +
     doubt_subtitle(NULL, attr(x, "cautions"))
