@@ -62,6 +62,13 @@ say <- function(...) {
   writeLines(strwrap(with_plain_numbers(paste0(...)), width = getOption("width"), exdent = 2))
 }
 
+say_warnings <- function(texts) {
+  if (length(texts) > 0) {
+    say("WARNING: ", texts)
+    cat("\n")
+  }
+}
+
 say_notes <- function(notes) {
   if (length(notes) > 0) {
     cat("\n")

@@ -24,7 +24,17 @@
 #' @export
 break_even <- function(model, rates, reduce, compensation = 0, release, compensate_to = "other",
                        n = 10000, seed = NULL, level = 0.95,
-                       threads = getOption("predation.threads", 2)) {
+                       threads = getOption("predation.threads", 2), species = NULL, herd = NULL) {
+  check_given(model, "model")
+  unused <- if (inherits(model, "predation_population_fit")) {
+    c("rates", "compensation", "compensate_to", "n", "seed")
+  } else {
+    c("species", "herd")
+  }
+  for (arg in intersect(unused, names(match.call()))) warn_unused(arg, "it is for the other kind of `model`")
+  if ("rates" %in% unused) {
+    return(fitted_break_even(model, reduce, release, species, herd, level))
+  }
   model <- check_stage_model(model)
   rates <- as_vital_rates(rates)
   table <- rates$table
@@ -67,10 +77,19 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
   ), "break_even")
 }
 
+# Its method is with the fitted model, which this part may not call.
+fitted_break_even <- function(fit, reduce, release, species, herd, level) {
+  UseMethod("fitted_break_even")
+}
+
 #' @export
 tidy.predation_break_even <- function(x, level = x$level, ...) {
   table <- x$table
-  table[c("conf.low", "conf.high")] <- central_interval(x$draws, tidy_level(level, ...))
+  level <- tidy_level(level, ...)
+  table[c("conf.low", "conf.high")] <- central_interval(x$draws, level)
+  if (!is.null(x[["expected"]])) {
+    table[c("expected.low", "expected.high")] <- central_interval(x$expected, level)
+  }
   tidy_limits(table, ...)
 }
 
@@ -79,6 +98,7 @@ print.predation_break_even <- function(x, ...) {
   check_print_dots(...)
   row <- x$table
   rise <- function(q) ifelse(is.infinite(q), "never", format_percent(q, 2))
+  say_warnings(x[["cautions"]])
   say("Control: ", x$scenario)
   say(
     "If ", row$release, "-caused mortality stays the same, lambda goes from ",
@@ -98,7 +118,17 @@ print.predation_break_even <- function(x, ...) {
     interval_name(x$level), " over ", count_of(length(x$draws), "draw"), ": ",
     format_interval(row$conf.low, row$conf.high, rise)
   )
-  say_notes(certainty_note(x))
+  if (!is.null(x[["expected"]])) {
+    cat("\n")
+    say(
+      "By the fit, ten years of this control change that mortality by ",
+      format_percent(row$expected, 0), " (",
+      format_interval(row$expected.low, row$expected.high, format_percent, 0),
+      "). The chance that control then does not help is ",
+      format_chance(min(max(row$p.cancelled, 1e-6), 1 - 1e-6)), "."
+    )
+  }
+  say_notes(c(certainty_note(x), x[["notes"]]))
   invisible(x)
 }
 

@@ -3,19 +3,23 @@
 path_facts <- c("taken", "short", "negative", "not_finite")
 
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
-# and `shares`; the yearly `removals`, `releases` and `harvest`; and perhaps each leaf's
-# `correlation`, and the stages whose removals are `needed`. `inputs(first, count)` gives some
-# paths' `inputs`, a matrix for each leaf, and their `first_draw`, and may count an `excess`.
+# and `shares`; the yearly `removals` and `releases` of each stage, and `harvest` of each group; and
+# perhaps each stage's `group`, each leaf's `correlation`, and the stages whose removals are
+# `needed`. `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their
+# `first_draw`, and may count an `excess`.
 #
-# Returns `values`, with a row a path and a column for each output and year; the paths' `facts`;
-# and the total `excess`.
+# Returns `values`, with a row a path and a column for each output and year; the `facts`, each
+# paths by groups; and the total `excess`.
 project_paths <- function(design, inputs, settings, label) {
-  years <- length(design$harvest)
+  years <- ncol(design$harvest)
+  groups <- nrow(design$harvest)
+  design$group <- rep_len(as.integer(design[["group"]] %||% 1L) - 1L, length(design$noise))
   width <- years * length(design$model$output_node)
   design$needed <- rep_len(as.integer(design$needed %||% TRUE), length(design$noise))
   design$correlation <- design[["correlation"]] %||% rep(-1L, length(design$sd))
   design <- c(design, list(
-    seed = settings$seed, label = label, threads = as.vector(settings$threads)
+    years = years, groups = groups, seed = settings$seed, label = label,
+    threads = as.vector(settings$threads)
   ))
   size <- max(64, 4e6 %/% (width + years * design$model$leaves))
   pieces <- list()
@@ -31,10 +35,11 @@ project_paths <- function(design, inputs, settings, label) {
   whole <- function(part) {
     if (length(pieces) == 1) pieces[[1]][[part]] else do.call(rbind, lapply(pieces, `[[`, part))
   }
-  list(
-    values = whole("values"), facts = matrix_columns(whole("facts"), path_facts),
-    excess = sum(whole("excess"))
-  )
+  facts <- whole("facts")
+  facts <- lapply(setNames(nm = path_facts), function(fact) {
+    facts[, rep(path_facts, each = groups) == fact, drop = FALSE]
+  })
+  list(values = whole("values"), facts = facts, excess = sum(whole("excess")))
 }
 
 matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(k) x[, k]), names)

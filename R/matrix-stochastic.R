@@ -130,7 +130,7 @@ project_replicates <- function(model, rates, initial, years, counted, worth, set
   design <- list(
     model = step_program(tape, model, 0), chance = FALSE, sd = rep(-1L, tape$leaves),
     noise = no_noise(initial), removals = none, releases = none, shares = stage_rows(none),
-    harvest = double(years + 1)
+    harvest = none[1, , drop = FALSE]
   )
   inputs <- drawn_inputs(model, tape$calls, rates, initial, years, settings)
   paths <- project_paths(design, inputs, settings, "stochastic growth")

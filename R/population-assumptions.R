@@ -92,14 +92,15 @@ hunt_text <- function(actions, plan, unsaid) {
   stages <- plan$spec$stages[said]
   numbers <- removed$removals[said, columns, drop = FALSE]
   shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
-  harvest <- removed$harvest[columns]
+  harvest <- removed$harvest[, columns, drop = FALSE]
+  wholes <- plan$spec[["species"]] %||% rep("in all", nrow(harvest))
   hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
   set <- plan$set_years %in% actions$year[hunting]
   hunts <- vapply(seq_along(columns), function(k) {
-    amounts_text(c(numbers[, k], harvest[k]), c(shares[, k], 0), c(stages, "in all"))
+    amounts_text(c(numbers[, k], harvest[, k]), c(shares[, k], 0 * harvest[, k]), c(stages, wholes))
   }, "")
   last <- length(columns)
-  spared <- numbers[, last] + shares[, last] + harvest[last] == 0
+  spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0
   ended <- spared & plan$removals[said, columns[last]] > 0
 
   hunt <- if (all(said)) "hunt" else "hunt of other stages"

@@ -19,6 +19,7 @@
 #' posterior draws.
 #'
 #' @param fit A result of [fit_population()].
+#' @param species Character. For a community, whose growth to split; by default the first prey's.
 #' @param periods `NULL`, for the variance among all years; or a list of two vectors of years, such
 #'   as `list(before = 2002:2015, after = 2016:2022)`. Year \eqn{t} stands for the step to \eqn{t +
 #'   1}.
@@ -37,8 +38,10 @@
 #' @concept LTRE
 #' @concept life table response experiment
 #' @export
-growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$level) {
+growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$level,
+                                 species = NULL) {
   fit <- current_fit(check_class(fit, "predation_population_fit", "fit_population"))
+  if (!is.null(species)) fit$spec$size <- check_choice(species, fit$spec$sizes)
   level <- check_level(level)
   index <- chosen_herds(fit, herd, "herd", several = FALSE)
   place <- locate_herd(fit, index)

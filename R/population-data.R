@@ -1,13 +1,14 @@
 # The table of years that a population model is fitted to.
 
 # Returns `data`, the names of its `time` and `by` columns, and each row's `herd` among the `keys`.
-yearly_table <- function(data, time, by, frame = parent.frame()) {
+yearly_table <- function(data, time, by, links = NULL, frame = parent.frame()) {
   check_given(data, "data")
   force(data)
   open_sheet(frame)
-  if (inherits(data, "predation_annual")) data <- list(data)
+  if (inherits(data, c("predation_annual", "predation_kill_rate"))) data <- list(data)
   if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
-    data <- join_annual(data, column_name(by, NULL, "by"))
+    herds <- column_name(by, NULL, "by")
+    data <- join_annual(with_kill_sheets(data, links, herds), herds)
   }
   copied <- attr(data, "copied")
   origin <- attr(data, "origin")

@@ -71,6 +71,7 @@ with_checks <- function(unit, spec, seed) {
   unit$doubts <- bind_tables(list(
     take_rows(unit$doubts, early), misfit_doubts(unit$checks, unit, spec, seed), prior_doubts(unit),
     initial_doubts(unit, spec), twin_doubts(unit), empty_doubts(unit, spec),
+    if (is_community(spec)) narrow_range_doubts(unit, spec),
     take_rows(unit$doubts, !early)
   ))
   unit
@@ -100,9 +101,12 @@ count_doubts <- function(unit) {
 empty_doubts <- function(unit, spec) {
   bind_tables(lapply(seq_len(nrow(unit$keys)), function(herd) {
     years <- unit$rows$year[herd_rows(unit, herd)]
-    empty <- years[!Reduce(`&`, lapply(spec$sizes, living_years, unit, spec, herd))]
+    living <- lapply(spec$sizes, living_years, unit, spec, herd)
+    empty <- years[!Reduce(`&`, living)]
+    whose <- if (has_groups(spec)) paste(" of", some_of(spec$sizes[!vapply(living, all, TRUE)]))
     new_doubts("no_animals", herd = herd, year = empty, paste0(
-      "There may have been under one animal", if (nrow(unit$keys) > 1) in_group(unit$keys, herd),
+      "There may have been under one animal", whose,
+      if (nrow(unit$keys) > 1) in_group(unit$keys, herd),
       " in ", year_runs(empty), ", so those years are left out of growth."
     ))
   }))
@@ -248,6 +252,7 @@ unit_remarks <- function(unit, spec) {
     unit$parameters, unit$parameters$kind == "constant" & unit$parameters$link != "none"
   )
   c(
+    if (is_community(spec)) community_remarks(unit, spec),
     groups_note(spec), newborn_note(spec), release_note(unit), baseline_notes(unit),
     if (!is.null(spec[["year_start"]])) paste0("A year runs ", year_span(spec$year_start), "."),
     if ((is_lagged(unit) || length(unit$lags) > 0) && is.null(spec$functions[["lag"]])) {
@@ -260,7 +265,10 @@ unit_remarks <- function(unit, spec) {
       "An ordinary year has %s at its mean, %s.", names(centred),
       plain_text(signif(vapply(centred, `[[`, 0, "reference"), 4))
     ),
-    sprintf("An ordinary year has %s as at the herd's usual size.", dynamic_covariates(unit)),
+    if (length(dynamic_covariates(unit)) > 0) {
+      usual <- if (is_community(spec)) "the usual numbers" else "the herd's usual size"
+      sprintf("An ordinary year has %s as at %s.", some_of(dynamic_covariates(unit)), usual)
+    },
     sprintf("%s is fixed, and its effects add on the %s scale.", fixed$term, fixed$link)
   )
 }
@@ -327,11 +335,4 @@ convergence_text <- function(fit, herds = seq_len(nrow(fit$keys))) {
 
 warn_unconverged <- function(text) {
   if (!is.null(text)) warn_user("{text}", "predation_not_converged")
-}
-
-say_warnings <- function(texts) {
-  if (length(texts) > 0) {
-    say("WARNING: ", texts)
-    cat("\n")
-  }
 }

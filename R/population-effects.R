@@ -88,7 +88,14 @@ switch_values <- function(x, herd) {
   if (is_text(values)) as.character(values) else as.double(values)
 }
 
-column_scale <- function(unit, name) covariate_scale(unit$data[[name]], unit$switches[[name]])
+# An ordinary year has its predators, even if some years had none.
+column_scale <- function(unit, name) {
+  values <- unit$data[[name]]
+  if (name %in% unit[["predator_columns"]] && any(values > 0)) {
+    return(list(reference = mean(values[values > 0]), step = mean(values[values > 0]) / 10))
+  }
+  covariate_scale(values, unit$switches[[name]])
+}
 
 # What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0
 # is ordinary if the data come to it; otherwise the mean is, since 0 would be an extrapolation. A

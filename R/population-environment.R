@@ -27,10 +27,12 @@ covariate_roles <- function(units, spec, names) {
     scale <- covariate_scale(values, units[[1]]$switches[[name]])
     series <- Filter(function(x) length(unique(x)) > 1, split(values, herd))
     role <- if (length(series) == 0) "fixed" else named_role(name, series_role(series, scale))
+    predator <- name %in% predator_columns(spec)
+    if (predator && role != "fixed") role <- "management"
     pulsed <- role == "environment" && is_discrete(scale) && !has_word(name, weather_words)
     new_table(
       name = name, role = sub("unclear", "management", role), sure = role != "unclear",
-      treatment = pulsed || role %in% c("management", "unclear")
+      treatment = !predator && (pulsed || role %in% c("management", "unclear"))
     )
   })
   none <- new_table(name = character(), role = "", sure = TRUE, treatment = TRUE)

@@ -3,6 +3,7 @@
 # usage      the ways to write it, which are tried in order; see match_usage()
 # values     what is observed: a "count", an "amount" of at least 0, or any "number"
 # several    whether an observation is several columns, as in cbind(a, b)
+# relative   whether only the arguments' ratios matter, so that they give no numbers
 # chance     whether the first argument is a probability
 # effort     what the second argument is, if a zero means that nobody looked: "days" or "trials"
 # spread     whether an estimated spread follows the arguments
@@ -13,8 +14,8 @@
 # title      of its panel in a plot, from the stream's name and then that of its size
 # points     function(y, size, level): each observation on the scale of the first argument, with
 #            the limits of that year alone
-new_family <- function(usage, values = "count", several = FALSE, chance = FALSE, effort = NULL,
-                       spread = FALSE, one_sided = FALSE,
+new_family <- function(usage, values = "count", several = FALSE, relative = FALSE, chance = FALSE,
+                       effort = NULL, spread = FALSE, one_sided = FALSE,
                        prepare = function(stream, unit, spec) stream,
                        residual = function(y, expected, size) sqrt(y) - sqrt(expected),
                        title = "%s", points = function(y, size, level) list(y, y, y)) {
@@ -43,6 +44,16 @@ observation_families <- function() {
       "beta_binomial(p, size)",
       chance = TRUE, effort = "trials", spread = TRUE, prepare = prepare_trials,
       title = "%s / %s", points = share_points
+    ),
+    multinomial = new_family(
+      "multinomial(...)",
+      several = TRUE, relative = TRUE, prepare = prepare_classes, title = "%s, as a share",
+      points = share_points
+    ),
+    kill_counts = new_family(
+      "kill_counts(rate, days)",
+      effort = "days", spread = TRUE, prepare = prepare_kills, title = "Kill rate, from %s",
+      points = rate_points
     ),
     lognormal = new_family(
       c("lognormal(N, se)", "lognormal(N, cv = )", "lognormal(N)"), "amount",
@@ -91,9 +102,33 @@ prepare_survival <- function(stream, unit, spec) {
 }
 
 prepare_collars <- function(stream, unit, spec) {
-  days <- stream$known
   period <- rate_period(stream)
   stream$arguments$period <- NULL
+  with_days(stream, unit, period, "deaths with no collar time")
+}
+
+# A kill rate is for its link's unit of time, and otherwise for a day.
+prepare_kills <- function(stream, unit, spec) {
+  period <- unique(vapply(stream_links(stream, spec), `[[`, 0, "days"))
+  if (length(period) > 1) stop_input("{.field {stream$name}} mixes links that differ in {.arg per}.")
+  with_days(stream, unit, c(period, 1)[1], "kills with no predator-days")
+}
+
+prepare_classes <- function(stream, unit, spec) {
+  if (ncol(stream$y) != length(stream$arguments) || ncol(stream$y) < 2) {
+    stop_input(c(
+      "{.fn multinomial} needs a weight for each of two or more columns, but {.field {stream$name}}
+        has {ncol(stream$y)} column{?s} and {length(stream$arguments)} weight{?s}.",
+      i = "For example: {.code cbind(calves, adults) ~ multinomial(kills_calf, kills_adult)}."
+    ))
+  }
+  stream$y[which(rowSums(stream$y) == 0), ] <- NA
+  stream
+}
+
+# The days watched, as so many of the `period` that the rate is for.
+with_days <- function(stream, unit, period, unwatched_events) {
+  days <- stream$known
   if (is.null(days)) {
     stream$arguments$days <- call("/", stream$arguments$days, period)
     return(stream)
@@ -104,7 +139,7 @@ prepare_collars <- function(stream, unit, spec) {
   unwatched <- is.na(days) | days == 0
   refuse_years(
     unit, unwatched & stream$y > 0,
-    "{.field {stream$name}} has deaths with no collar time in {.field {stream$size_name}}."
+    "{.field {stream$name}} has {unwatched_events} in {.field {stream$size_name}}."
   )
   stream$y[unwatched] <- NA
   stream$known <- days / period

@@ -253,9 +253,11 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   check_given(observed, "observed")
   watch <- new_watch(time_limit, progress)
   cycle <- cycle_spec(model, where, newborn, process_sd)
-  table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by))
+  table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by), cycle$community$links)
+  prior <- prior_table(prior)
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
   table <- model_table(table, spec)
+  doubt_collar_causes(spec)
   spec$initial_sd <- unname(check_number(initial_sd, 0, 5, open = TRUE))
   warn_dropped_name(initial_sd, "initial_sd", "every stage")
   settings <- list(
@@ -279,7 +281,8 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   settings$seed <- if (check_flag(sample)) resolve_seed(seed) else seed
   fit$settings <- settings[names(settings) != "threads"]
   fit$arguments <- c(
-    list(model = cycle$model, prior = spec$prior, data = table$data), table[c("time", "by")],
+    list(model = cycle$community %||% cycle$model, prior = prior, data = table$data),
+    table[c("time", "by")],
     lapply(mget(c("effects", "where", "observed", "removals")), kept_formulas, spec),
     mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level", "sample")),
     fit$settings

@@ -10,10 +10,10 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "
   }
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {
-    return(tidy_limits(outlook_table(x, level), ...))
+    return(tidy_limits(by_species(x, outlook_table, level), ...))
   }
   if (what == "paths") {
-    return(over_scenarios(x, function(herd, name, k) {
+    return(by_species(x, over_scenarios, function(herd, name, k) {
       sizes <- herd$sizes[[name]]
       new_table(
         path = seq_len(nrow(sizes)), year = rep(herd$years, each = nrow(sizes)), size = c(sizes)
@@ -73,14 +73,15 @@ outlook_table <- function(x, level = x$level) {
         "growth", if (span > 0 && stats::median(start$sizes) >= 1) growth[is.finite(growth)] else NA
       ),
       p.decline = mean(last < start$sizes),
-      p.extinct = mean(last == 0),
+      p.extinct = mean(last <= (herd[["none"]] %||% 0)),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),
       p.target = if (!is.null(x$target)) mean(rowSums(later >= x$target[k]) > 0),
       !!!herd$chances[[name]],
       !!!limits("difference", difference),
       p.higher = if (name == x$baseline) NA_real_ else mean(difference > 0),
       removed = herd$facts[[name]][["taken"]] / max(steps, 1),
-      p.short = herd$facts[[name]][["short"]]
+      p.short = herd$facts[[name]][["short"]],
+      !!!if (!is.null(herd[["culls"]])) limits("gained", gain_per_removal(herd, name, x$baseline))
     )
   })
 }
@@ -89,21 +90,32 @@ outlook_table <- function(x, level = x$level) {
 print.predation_forecast <- function(x, ...) {
   check_print_dots(...)
   say_warnings(c(x$cautions, x$unconverged, x$unsized))
-  table <- outlook_table(x)
+  parts <- species_forecasts(x)
   first <- x$herds[[1]]
-  one <- length(x$herds) == 1
+  starts <- lapply(parts, function(part) forecast_start(part, part$herds[[1]]))
   say(
-    if (is.null(x$from)) "Forecast" else paste("What if, from", x$from), " (", first$size, ")",
-    if (one) {
-      start <- forecast_start(x, first)
-      paste0(": from ", format_size(stats::median(start$sizes)), " in ", year_label(start$year))
+    if (is.null(x$from)) "Forecast" else paste("What if, from", x$from),
+    " (", toString(x[["species"]] %||% first$size), ")",
+    if (length(x$herds) == 1) {
+      sizes <- format_size(vapply(starts, function(start) stats::median(start$sizes), 0))
+      paste0(": from ", some_of(sizes, 50), " in ", year_label(starts[[1]]$year))
     },
     ". Medians, with ", interval_name(x$level), "s."
   )
   say_assumed(x)
+  lapply(parts, say_outlook)
+  if (length(first$groups) > 0) say_groups(x)
+  silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
+  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent)))
+  invisible(x)
+}
+
+say_outlook <- function(x) {
+  table <- outlook_table(x)
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
   one_year <- length(unique(table$year)) == 1
-  heading <- if (one_year) paste("Size in", year_label(table$year[1])) else "Last size"
+  size <- x[["species"]] %||% "Size"
+  heading <- if (one_year) paste(size, "in", year_label(table$year[1])) else paste("Last", tolower(size))
   say_table(rlang::list2(
     !!!labels,
     Year = if (!one_year) table$year,
@@ -114,10 +126,6 @@ print.predation_forecast <- function(x, ...) {
   ), labels = length(labels), most = 12)
   say_chances(table, labels, x)
   say_differences(table, x)
-  if (length(first$groups) > 0) say_groups(x)
-  silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
-  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent)))
-  invisible(x)
 }
 
 # A line for each scenario, or for each that differs between herds. Version 0.2.0 kept none.
@@ -168,6 +176,7 @@ say_chances <- function(table, labels, x) {
   shown <- lengths(chances) > 0
   subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "the herd"
   title <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
+  if (!is.null(x[["species"]])) title <- paste("Chances for", x$species)
   names(labels)[length(labels)] <- title
   own <- Filter(function(sizes) length(unique(sizes)) > 1, x[c("threshold", "target")])
   own <- lapply(own, function(sizes) format_count(rep(sizes, each = nrow(table) / length(sizes))))
@@ -188,11 +197,14 @@ say_differences <- function(table, x) {
     group_column(table, x$keys),
     setNames(list(table$scenario), paste0("Against \"", x$baseline, "\""))
   )
-  say_table(c(labels, list(
-    `Difference in last size` = with_interval(
-      table$difference, table$difference.low, table$difference.high, signed
-    ),
-    `Chance of more` = replace(format_sampled_chance(table$p.higher), same, "the same")
+  heading <- paste("Difference in", x[["species"]] %||% "last size")
+  gained <- !is.na(table[["gained"]])
+  say_table(c(labels, rlang::list2(
+    !!heading := with_interval(table$difference, table$difference.low, table$difference.high, signed),
+    `Chance of more` = replace(format_sampled_chance(table$p.higher), same, "the same"),
+    `Per predator removed` = if (any(gained)) {
+      replace(with_interval(table$gained, table$gained.low, table$gained.high, signed), !gained, "")
+    }
   )), labels = length(labels), most = 12)
 }
 
@@ -200,21 +212,24 @@ say_differences <- function(table, x) {
 #' @export
 plot.predation_forecast <- function(x, ..., term = NULL) {
   check_no_dots(...)
+  if (!is.null(x[["species"]])) x <- plotted_species(x, term)
   first <- x$herds[[1]]
   size <- check_choice(term %||% first$size, unique(first$tables[[1]]$term), arg = "term")
   of_size <- size == first$size
   past <- if (of_size) x$past
   several <- length(x$herds) > 1
   fans <- over_scenarios(x, function(herd, name, k) {
-    take_rows(herd$tables[[name]], herd$tables[[name]]$term == size)
+    take_rows(herd$tables[[name]], herd$tables[[name]]$term == (term %||% herd$size))
   })
   fans <- with_panels(fans, x$keys)
   fans$scenario <- in_order(fans$scenario)
   fans <- with_cut_bands(fans, past, several)
+  terms <- term %||% vapply(x$herds, `[[`, "", "size")
   goals <- c(if (of_size) c(x$threshold, x$target), lapply(x$by_term, function(goal) {
-    rep(goal[names(goal) == size], nrow(x$keys))
+    rep_len(goal[terms], nrow(x$keys))
   }))
   goals <- new_table(size = as.double(unlist(goals)), panel = in_order(group_labels(x$keys)))
+  goals <- take_rows(goals, !is.na(goals$size))
   new_plot(
     fans,
     x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
@@ -228,10 +243,10 @@ plot.predation_forecast <- function(x, ..., term = NULL) {
     line_and_band(by_colour = TRUE) +
     data_points(past$points %||% new_table()) +
     ggplot2::expand_limits(y = 0) +
-    (if (several) yearly_panels(fans$panel, stacked = FALSE) else year_axis()) +
+    (if (several) yearly_panels(fans$panel, stacked = !is.null(x[["species"]])) else year_axis()) +
     ggplot2::labs(
-      x = "Year", y = if (of_size) size_title(size) else size, colour = "Scenario",
-      fill = "Scenario",
+      x = "Year", colour = "Scenario", fill = "Scenario",
+      y = if (!of_size) size else if (length(unique(terms)) > 1) "Animals" else size_title(size),
       caption = forecast_caption(x, past, nrow(goals) > 0, any(fans$cut))
     ) +
     left_caption() +

@@ -188,14 +188,15 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   )
   result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
   result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
+  result$species <- object$spec[["species"]]
   result$from <- from
   result$unconverged <- convergence_text(object, herds)
   result$cautions <- fit_cautions(object, if (length(herds) < nrow(object$keys)) herds)
   result$unsized <- unsized_text(object, herds)
-  fitted <- if (length(herds) > 1) result$past$lines$panel else rep(1, nrow(result$past$lines))
-  with_forecast_doubts(
-    result, 2 * tapply(result$past$lines$estimate, fitted, max), "twice any fitted size"
-  )
+  with_forecast_doubts(result, "twice any fitted size", function(x, k) {
+    lines <- x$past$lines
+    2 * max(lines$estimate[length(herds) == 1 | as.integer(lines$panel) == k])
+  })
 }
 
 #' @rdname forecast-population
@@ -220,12 +221,17 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
     list(cycle$model, where = kept_formulas(where, cycle)), goals, settings[c("n", "seed")],
     mget(c("rates", "initial", "years", "scenarios", "newborn", "process_sd", "start"))
   ))
-  with_forecast_doubts(result, 5 * result$herds[[1]]$sizes[[1]][1, 1], "five times its first size")
+  with_forecast_doubts(result, "five times its first size", function(x, k) {
+    5 * x$herds[[k]]$sizes[[1]][1, 1]
+  })
 }
 
 #' @export
 forecast.predation_result <- function(object, ...) {
-  stop_input("Only a stage model, or a population model that has been sampled, has a forecast.")
+  stop_input(c(
+    "Only a stage model, or a population model that has been sampled, has a forecast.",
+    i = if (inherits(object, "predation_community_model")) "Fit it first, with {.fn fit_population}."
+  ))
 }
 
 most_forecast_years <- 1000
@@ -256,6 +262,9 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
       advance()
       run_scenario(plan, scenario, settings, goals$by_term)
     })
+    if (is_community(plan$spec)) {
+      return(forecast_species(plan, read, runs, goals$by_term))
+    }
     forecast_herd(plan, read, runs)
   })
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")
@@ -331,35 +340,52 @@ run_scenario <- function(plan, scenario, settings, by_term) {
     year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
     conf.low = limits[, 2], conf.high = limits[, 3]
   )
-  of_size <- table$term == plan$spec$size
   later <- function(term) {
     paths$values[, table$term == term & years %in% plan$set_years, drop = FALSE]
   }
   # What a scenario sets is reported in the year for which it was set.
   leading <- table$term %in% set_terms(terms, scenario$actions, plan)
   table$year <- table$year + plan$rate_lead * leading
-  list(
-    table = take_rows(table, table$year <= max(years)),
-    size = paths$values[, of_size, drop = FALSE], median = table$estimate[of_size],
-    chances = term_chances(by_term, later),
-    facts = c(
-      taken = mean(paths$facts$taken), short = mean(paths$facts$short),
-      impossible = mean(paths$facts$negative + paths$facts$not_finite > 0)
+  outcome <- function(size, groups, by_term) {
+    facts <- lapply(paths$facts, function(fact) rowSums(fact[, groups, drop = FALSE]))
+    list(
+      table = take_rows(table, table$year <= max(years)),
+      size = paths$values[, table$term == size, drop = FALSE],
+      median = table$estimate[table$term == size], chances = term_chances(by_term, later),
+      taken = facts$taken, facts = c(
+        taken = mean(facts$taken), short = mean(facts$short > 0),
+        impossible = mean(facts$negative + facts$not_finite > 0)
+      )
     )
-  )
+  }
+  if (!is_community(plan$spec)) {
+    return(outcome(plan$spec$size, TRUE, by_term))
+  }
+  Map(outcome, plan$spec$species, seq_along(plan$spec$species), species_goals(by_term, plan))
 }
 
-# `limits` is the size, for each herd, past which growth with no density dependence is doubted.
-with_forecast_doubts <- function(result, limits, limit_text) {
-  result$doubts <- over_scenarios(result, function(herd, name, k) {
+# `limit(forecast, herd)` is the size past which growth with no density dependence is doubted.
+with_forecast_doubts <- function(result, limit_text, limit) {
+  result$doubts <- unique(bind_tables(lapply(species_forecasts(result), function(x) {
+    growth_doubts(x, limit_text, limit)
+  })))
+  warn_unconverged(result$unconverged)
+  if (nrow(result$doubts) > 0) {
+    warn_user(bullets(first_few(unique(result$doubts$text)), "!"), "predation_extrapolation")
+  }
+  result
+}
+
+growth_doubts <- function(result, limit_text, limit) {
+  over_scenarios(result, function(herd, name, k) {
     table <- herd$tables[[name]]
-    past <- table$year[which(table$term == herd$size & table$estimate > limits[k])]
+    past <- table$year[which(table$term == herd$size & table$estimate > limit(result, k))]
     impossible <- herd$facts[[name]][["impossible"]]
     doubts <- rbind(
       herd$doubts[[name]],
       if (!herd$regulated && length(past) > 0) {
         new_doubts("unlimited_growth", year = past[1], term = herd$size, paste0(
-          "The herd grows past ", limit_text,
+          "The ", result[["subject"]] %||% "herd", " grows past ", limit_text,
           ", and the model has no density dependence to slow it."
         ))
       },
@@ -373,9 +399,4 @@ with_forecast_doubts <- function(result, limits, limit_text) {
     doubts$text <- sprintf("Scenario \"%s\"%s: %s", name, in_group(result$keys, k), doubts$text)
     doubts[-1]
   })
-  warn_unconverged(result$unconverged)
-  if (nrow(result$doubts) > 0) {
-    warn_user(bullets(first_few(unique(result$doubts$text)), "!"), "predation_extrapolation")
-  }
-  result
 }

@@ -181,7 +181,8 @@ with_hunted_groups <- function(goal, stages, actions) {
   spec <- goal$plan$spec
   groups <- unique(spec$group[spec$stages %in% stages])
   hunted <- spec$group %in% groups
-  goal$needed <- hunted & spec$stages %in% c(stages, actions$of[actions$action != "set"])
+  moved <- c(stages, actions$of[actions$action != "set"])
+  goal$needed <- hunted & (spec$stages %in% moved | whole_groups(spec)[spec$group] %in% moved)
   in_size <- spec$stages %in% names_behind(list(as.name(spec$size)), goal$plan$unit$definitions)
   if (!goal$named && length(groups) == 1 && any(in_size & !hunted)) {
     goal$plan$spec$size <- spec$sizes[groups]
@@ -190,6 +191,10 @@ with_hunted_groups <- function(goal, stages, actions) {
 }
 
 hunted_stages <- function(prey, spec) {
+  if (is.character(prey) && any(prey %in% spec[["species"]])) {
+    grown <- !spec$newborn | !spec$group %in% spec$group[!spec$newborn]
+    prey <- union(setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey)))
+  }
   if (is.null(prey) && has_groups(spec)) {
     stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
   }
@@ -246,12 +251,13 @@ goal_table <- function(goal, amounts, scenario) {
     size <- list(as.name(goal$plan$spec$size))
     paths <- run_paths(goal$plan, scenario(amount), size, goal$settings, goal$needed)
     last <- paths$values[, ncol(paths$values)]
-    risk <- mean(last < (goal$size %||% paths$values[, 1]) | paths$facts$short > 0)
+    short <- rowSums(paths$facts$short) > 0
+    risk <- mean(last < (goal$size %||% paths$values[, 1]) | short)
     limits <- column_quantiles(last, c(0.5, 0.025, 0.975))
     new_table(
       amount = amount, risk = risk, meets = risk <= goal$risk,
       size = limits[1], size.low = limits[2], size.high = limits[3],
-      p.short = mean(paths$facts$short > 0)
+      p.short = mean(short)
     )
   }))
 }

@@ -30,36 +30,66 @@ stage_noise <- function(process_sd, spec) {
 }
 
 with_groups <- function(spec) {
-  groups <- seq_len(max(spec$group))
   spec$newborn <- spec$newborn %||% (seq_along(spec$stages) %in% newborn_stages(spec))
-  spec$size <- c(
-    intersect("total", c(spec$stages, names(spec$derived))), counted_sum(spec, spec$stages),
-    setdiff(c("total", "all stages"), model_names(spec))
-  )[[1]]
-  spec <- with_sum(spec, spec$size, spec$stages)
-  spec$sizes <- spec$size
-  for (group in groups[length(groups) > 1]) {
-    stages <- spec$stages[spec$group == group]
-    spec$sizes[group] <- c(counted_sum(spec, stages), paste(stages, collapse = " + "))[[1]]
-    spec <- with_sum(spec, spec$sizes[group], stages)
+  if (is_community(spec)) {
+    spec[c("size", "sizes")] <- list(c(prey_species(spec), spec$species)[1], spec$species)
+  } else {
+    spec <- with_sizes(spec)
   }
   spec$process_sd <- stage_noise(spec$process_sd, spec)
   spec
 }
 
+with_sizes <- function(spec) {
+  groups <- seq_len(max(spec$group))
+  whole <- c(
+    intersect("total", c(spec$stages, names(spec$derived))), counted_sum(spec, spec$stages)
+  )
+  spec$as_species <- length(groups) > 1 && look_like_species(spec)
+  if (length(whole) > 0 || !spec$as_species) {
+    spec$size <- spec$sizes <- c(whole, setdiff(c("total", "all stages"), model_names(spec)))[[1]]
+    spec <- with_sum(spec, spec$size, spec$stages)
+  }
+  for (group in groups[length(groups) > 1]) {
+    stages <- spec$stages[spec$group == group]
+    spec$sizes[group] <- c(counted_sum(spec, stages), paste(stages, collapse = " + "))[[1]]
+    spec <- with_sum(spec, spec$sizes[group], stages)
+  }
+  spec$size <- spec[["size"]] %||% spec$sizes[order(is_predator_name(spec$sizes))[1]]
+  spec
+}
+
+predator_words <- c(
+  "wol[fv]", "bear", "grizzl", "coyote", "cougar", "puma", "lion", "lynx", "fox", "eagle", "predator"
+)
+
+is_predator_name <- function(names) vapply(names, has_word, logical(1), predator_words)
+
+# Groups of which one acts on another, or only some are named as predators, are not to be added up.
+look_like_species <- function(spec) {
+  effects <- lapply(spec$effects, function(effect) as.call(c(quote(c), unname(effect$variables))))
+  definitions <- order_derived(c(spec$derived, effects), character())
+  crossing <- Map(function(element, to) {
+    any(spec$group[spec$stages %in% names_behind(list(element), definitions)] != spec$group[to])
+  }, spec$model$elements, spec$model$to)
+  named <- tapply(is_predator_name(spec$stages), spec$group, any)
+  any(unlist(crossing)) || (any(named) && !all(named))
+}
+
 with_sum <- function(spec, name, stages) {
   if (!name %in% c(spec$stages, names(spec$derived))) {
-    spec$derived[[name]] <- Reduce(add, lapply(stages, as.name), 0)
+    spec$derived[[name]] <- sum_of(stages)
   }
   spec
 }
+
+is_counting <- function(family) is.null(family$effort) && family$values != "number" && !family$relative
 
 # The quantities that a count measures, and that are made of these stages alone.
 counted_sum <- function(spec, stages) {
   counted <- unlist(lapply(spec$streams, function(stream) {
     family <- stream_family(stream)
-    counts <- is.null(family$effort) && family$values != "number" && !family$chance
-    if (counts && is.name(stream$arguments[[1]])) as.character(stream$arguments[[1]])
+    if (is_counting(family) && !family$chance && is.name(stream$arguments[[1]])) as.character(stream$arguments[[1]])
   }))
   Filter(function(name) {
     uses <- all.vars(spec$derived[[name]])
@@ -76,11 +106,15 @@ typical_elements <- function(spec, rates = setNames(spec$prior$mean, spec$prior$
 has_groups <- function(spec) length(spec$sizes) > 1
 
 groups_note <- function(spec) {
+  if (is_community(spec)) {
+    return(NULL)
+  }
   if (has_groups(spec)) {
     made_of <- if (!spec$size %in% spec$stages) paste(" =", deparse1(spec$derived[[spec$size]]))
     paste0(
       "No animal passes between the groups ", some_of(spec$sizes), ". glance() and a forecast's ",
-      "chances go by ", spec$size, made_of, "; for other animals, define `total` in `where`."
+      "chances go by ", spec$size, made_of, "; for other animals, define `total` in `where`.",
+      if (isTRUE(spec$as_species)) " For predators and prey, use community_model()."
     )
   } else if (max(stage_groups(spec$model)) > 1) {
     "Version 0.2.0 made this fit, and took its separate groups of stages for one: fit it again."
@@ -90,8 +124,8 @@ groups_note <- function(spec) {
 # The names of the groups' own growth factors.
 growth_terms <- function(spec) if (has_groups(spec)) sprintf("lambda(%s)", spec$sizes) else "lambda"
 
-# Those, and that of the whole matrix.
-lambda_terms <- function(spec) union(growth_terms(spec), "lambda")
+# Those, and that of the whole matrix, unless it holds several species.
+lambda_terms <- function(spec) union(growth_terms(spec), "lambda"[!several_species(spec)])
 
 # Each stage's share of its group in the long run, and each group's `lambda`.
 group_cycles <- function(projection, group) {
@@ -109,7 +143,7 @@ group_cycles <- function(projection, group) {
 stage_numbers <- function(initial, spec, shares) {
   initial <- check_numbers(unlist(initial), 0, 1e12, arg = "initial")
   stages <- spec$stages
-  totals <- if (has_groups(spec)) spec$sizes else ".total"
+  totals <- if (has_groups(spec) || any(names(initial) %in% spec$size)) spec$sizes else ".total"
   if (is.null(names(initial))) {
     names(initial) <- if (length(initial) == length(stages)) stages else ".total"
   }

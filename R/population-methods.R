@@ -65,8 +65,9 @@
 tidy.predation_population_fit <- function(x, what = "parameters", level = x$level, ...) {
   level <- tidy_level(level, ...)
   tables <- c("parameters", "years", "effects", "herds", "checks", "observations", "doubts")
-  what <- check_choice(what, tables)
+  what <- check_choice(what, c(tables, community_tables))
   x <- current_fit(x)
+  if (what %in% community_tables) check_links(x)
   if (what == "doubts") {
     return(doubt_table(x))
   }
@@ -86,6 +87,9 @@ fit_table <- function(fit, what, level = fit$level) {
       checks = apart(unit, unit$checks),
       years = by_herd_table(unit, year_table, spec, level),
       herds = by_herd_table(unit, herd_table, level),
+      predation = by_herd_table(unit, predation_table, spec, level),
+      responses = by_herd_table(unit, response_table, spec, level),
+      mechanisms = by_herd_table(unit, mechanism_table, spec, level),
       observations = observation_table(unit, fit$settings$seed, level)
     )
   }))
@@ -181,7 +185,8 @@ trend_table <- function(fit, term = fit$spec$size) {
 glance.predation_population_fit <- function(x, ...) {
   check_glance_dots(...)
   warn_unconverged(convergence_text(x))
-  trend_table(current_fit(x))
+  x <- current_fit(x)
+  if (is_community(x$spec)) species_trends(x) else trend_table(x)
 }
 
 #' @export

@@ -104,7 +104,7 @@ with_other_ranges <- function(born, links) {
 }
 
 newborn_note <- function(spec) {
-  if (length(spec$stages) > 1 && any(spec$newborn)) {
+  if (anyDuplicated(spec$group) && any(spec$newborn)) {
     paste0("Births go into ", some_of(spec$stages[spec$newborn]), "; other stages are survivors.")
   }
 }

@@ -165,7 +165,7 @@ scenario_removals <- function(plan, actions) {
   amounts <- function(action, of) {
     do.call(rbind, lapply(of, function(of) yearly_amounts(actions, action, of, plan$years)))
   }
-  all_stages <- rep(whole_herd(plan$spec), length(stages))
+  all_stages <- whole_groups(plan$spec)[plan$spec$group]
   taken <- list(
     number = amounts("take", stages), share = amounts("share", stages),
     whole_number = amounts("take", all_stages), whole_share = amounts("share", all_stages)
@@ -184,7 +184,7 @@ scenario_removals <- function(plan, actions) {
   list(
     removals = pmax(kept, 0) + pmax(taken$number, 0), shares = shares,
     releases = or_zero(released) - pmin(kept, 0) - pmin(taken$number, 0),
-    harvest = taken$whole_number[1, ]
+    harvest = taken$whole_number[!duplicated(plan$spec$group), , drop = FALSE]
   )
 }
 
@@ -195,7 +195,7 @@ run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   }
   design <- c(
     list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
-    list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation)),
+    list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation), group = plan$spec$group),
     scenario_removals(plan, scenario$actions)
   )
   herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]

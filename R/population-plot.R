@@ -23,9 +23,12 @@
 plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, level = x$level,
                                           ..., streams = NULL) {
   check_no_dots(...)
-  what <- check_choice(what, c("trajectory", "rates", "effects", "priors", "checks", "traces"))
+  what <- check_choice(what, c(
+    "trajectory", "rates", "effects", "priors", "checks", "traces", "responses", "predation"
+  ))
   level <- check_level(level)
   x <- current_fit(x)
+  if (what %in% community_tables) check_links(x)
   whole <- what %in% c("trajectory", "effects") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
   herds <- chosen_herds(x, herd, "herd", several = whole)
@@ -35,6 +38,8 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
     trajectory = plot_trajectory(x, herds, level),
     rates = plot_yearly_rates(place, x$spec, level),
     effects = plot_effects(x, herds, level),
+    responses = plot_responses(place, x$spec, level),
+    predation = plot_predation(place, x$spec, level),
     priors = plot_priors(place$unit),
     checks = plot_checks(place, x, level),
     traces = plot_traces(place$unit, x$settings$chains)
@@ -127,7 +132,7 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
     new_table(year = years, !!!draw_summary(draws(expr), level), panel = panel)
   }
 
-  sizes <- if (streams) spec$sizes else spec$size
+  sizes <- if (streams || is_community(spec)) spec$sizes else spec$size
   lines <- lapply(sizes, function(size) line(as.name(size), size_title(size)))
   points <- list(new_table(year = years[0], value = 0, low = 0, high = 0, panel = ""))
   for (stream in Filter(function(stream) ncol(stream$y) == 1, unit$streams)) {
@@ -141,6 +146,18 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
     seen <- setNames(family$points(stream$y[rows], size, level), c("value", "low", "high"))
     seen <- new_table(year = years, !!!seen, panel = panel)
     points <- c(points, list(seen[!is.na(seen$value), ]))
+  }
+  for (stream in Filter(function(stream) streams && stream_family(stream)$relative, unit$streams)) {
+    for (k in seq_len(ncol(stream$y))) {
+      panel <- sprintf(stream_family(stream)$title, colnames(stream$y)[k])
+      share <- call("/", stream$arguments[[k]], sum_of(stream$arguments))
+      lines <- c(lines, list(line(share, panel)))
+      seen <- rows[is_observed(stream)[rows]]
+      limits <- share_points(stream$y[seen, k], rowSums(stream$y)[seen], level)
+      points <- c(points, list(new_table(
+        year = unit$rows$year[seen], !!!setNames(limits, c("value", "low", "high")), panel = panel
+      )))
+    }
   }
   list(lines = bind_tables(lines), points = bind_tables(points))
 }
@@ -204,9 +221,11 @@ fitted_layers <- function(fit, herds, level, streams = length(herds) == 1) {
     if (length(herds) == 1) {
       return(part)
     }
-    lapply(part, function(table) {
-      replace(table, "panel", list(rep(group_labels(fit$keys)[index], nrow(table))))
-    })
+    label <- group_labels(fit$keys)[index]
+    if (several_species(fit$spec)) {
+      return(species_panels(part, label, fit$spec$species))
+    }
+    lapply(part, function(table) replace(table, "panel", list(rep(label, nrow(table)))))
   })
   layers <- lapply(setNames(nm = names(parts[[1]])), function(name) {
     bind_tables(lapply(parts, `[[`, name))
@@ -221,6 +240,7 @@ fitted_layers <- function(fit, herds, level, streams = length(herds) == 1) {
 plot_trajectory <- function(fit, herds, level) {
   layers <- fitted_layers(fit, herds, level)
   one <- length(herds) == 1
+  named <- one || several_species(fit$spec)
   new_plot(layers$lines, x = .data$year, y = .data$estimate) +
     treatment_shading(layers$treated) +
     line_and_band() +
@@ -228,7 +248,7 @@ plot_trajectory <- function(fit, herds, level) {
     ggplot2::expand_limits(y = 0) +
     yearly_panels(layers$lines$panel, stacked = one) +
     ggplot2::labs(
-      x = "Year", y = if (one) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
+      x = "Year", y = if (named) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
       caption = paste0("Band and bars: ", interval_name(level), "s")
     )
 }

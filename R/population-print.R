@@ -6,6 +6,10 @@ print.predation_population_fit <- function(x, ...) {
   fit <- current_fit(x)
   spec <- fit$spec
   say_warnings(c(fit_cautions(fit), convergence_text(fit)))
+  if (is_community(spec)) {
+    say_community(fit)
+    return(invisible(x))
+  }
   say_fitted_data(fit, "Population model")
   lapply(spec$sizes, if (nrow(fit$keys) == 1) say_trend else say_herd_trends, fit = fit)
   say_effects(headline_effects(fit, fit$level), fit)
@@ -263,7 +267,9 @@ experiment_notes <- function(fit) {
 
 # A herd that wanders at random always seems to turn back from its highest and lowest numbers.
 density_note <- function(fit) {
-  if (length(regulating_groups(fit$units[[1]], fit$spec)) > 0) {
+  unit <- fit$units[[1]]
+  crowded <- if (is_community(fit$spec)) crowded_species else regulating_groups
+  if (length(crowded(unit, fit$spec)) > 0) {
     "In a short series, chance alone can look like density dependence, so its estimate errs on the
       strong side. See ?\"predation-validation\"."
   }

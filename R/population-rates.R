@@ -9,6 +9,12 @@ vital_rates.predation_population_fit <- function(x, covariates = list(), herd = 
   check_no_dots(...)
   variation <- check_choice(variation, c("both", "years", "uncertainty"))
   x <- current_fit(x)
+  if (is_community(x$spec)) {
+    stop_input(c(
+      "A community's rates depend on its numbers, so they cannot be handed to the matrix tools.",
+      i = "Use {.fn forecast}, {.fn break_even} or {.fn growth_contributions} on the fit itself."
+    ))
+  }
   typical <- is.null(herd) && length(x$units) == 1
   index <- if (!typical) chosen_herds(x, herd, "herd", several = FALSE)
   place <- if (typical) list(unit = x$units[[1]]) else locate_herd(x, index)

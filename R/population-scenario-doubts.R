@@ -36,7 +36,9 @@ beyond_the_fit <- function(values, name, plan) {
 # Each stage's, and the whole herd's, largest removal in the data: as a number, and as a share.
 heaviest_removals <- function(unit, spec) {
   left <- do.call(rbind, lapply(unit$latent[spec$stages], colMeans))
-  with_whole <- function(x) `rownames<-`(rbind(x, colSums(x)), c(spec$stages, whole_herd(spec)))
+  with_whole <- function(x) {
+    `rownames<-`(rbind(x, rowsum(x, spec$group)), c(spec$stages, whole_groups(spec)))
+  }
   taken <- with_whole(pmax(unit$removals, 0))
   list(take = apply(taken, 1, max), share = apply(taken / (taken + with_whole(left)), 1, max))
 }
@@ -121,6 +123,7 @@ scenario_doubts <- function(scenario, plan) {
 # A counterfactual herd that is far from the real one would not have had the real one's hunt.
 borrowed_hunt_doubts <- function(run, actual, scenario, plan) {
   kept <- pmin(scenario_removals(plan, scenario$actions)$removals, plan$removals)
+  kept <- kept * own_stages(plan$spec)
   hunted <- colSums(pmax(kept, 0)) > 0 & plan$years <= plan$last
   ratio <- (run$median / actual$median)[hunted]
   if (is.null(plan$shares) && any(abs(log(ratio)) > log(1.25), na.rm = TRUE)) {
@@ -146,12 +149,16 @@ lapse_notes <- function(scenario, name, plan) {
   }))
 }
 
+# In a community, the stages of the species that is `spec$size`.
+own_stages <- function(spec) !is_community(spec) | spec$sizes[spec$group] == spec$size
+
 # In a model of females, the total includes males, who are taken to go with them.
 scaled_size_note <- function(scenarios, spec) {
   size <- spec$derived[[spec$size]]
   plain_sum <- all(called_names(size) == "+")
   actions <- bind_actions(lapply(scenarios, `[[`, "actions"))
-  moved <- any(actions$action %in% c("take", "release") & actions$value != 0)
+  others <- c(spec$stages[!own_stages(spec)], setdiff(spec[["species"]], spec$size))
+  moved <- any(actions$action %in% c("take", "release") & actions$value != 0 & !actions$of %in% others)
   if (moved && !plain_sum) {
     paste0(
       "Animals taken or released are counted in the stages. Since ", spec$size, " = ",
@@ -162,7 +169,7 @@ scaled_size_note <- function(scenarios, spec) {
 
 # Stages are drawn apart, so those that share one stage's survivors can add up to too many.
 shared_survivors_note <- function(spec, median_sizes) {
-  sources <- spec$model$from[!spec$newborn[spec$model$to]]
+  sources <- spec$model$from[(!spec$newborn & own_stages(spec))[spec$model$to]]
   shared <- unique(spec$stages[sources[duplicated(sources)]])
   if (length(shared) > 0 && any(median_sizes < 100, na.rm = TRUE)) {
     paste0(
@@ -174,7 +181,7 @@ shared_survivors_note <- function(spec, median_sizes) {
 
 # With one stage, a survivor is as chancy as a birth.
 one_stage_note <- function(spec, median_sizes) {
-  alone <- spec$newborn & tabulate(spec$group)[spec$group] == 1
+  alone <- spec$newborn & tabulate(spec$group)[spec$group] == 1 & own_stages(spec)
   if (any(alone) && any(median_sizes < 100, na.rm = TRUE)) {
     paste0(
       "With one stage, every ", some_of(spec$stages[alone]),

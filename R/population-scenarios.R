@@ -56,9 +56,25 @@ set_covariates <- function(actions, plan) {
 
 set_rates <- function(actions, plan) intersect(actions$of[actions$action == "set"], plan$spec$rates)
 
-# What actions on every stage alike are `of`. Several groups have no such word, nor has a model with
-# a stage of that name.
-whole_herd <- function(spec) if (has_groups(spec) || "prey" %in% spec$stages) "" else "prey"
+# For each group, what actions on all its stages alike are `of`. Groups that are no species have no
+# such word, nor has one whose word is a stage's name.
+whole_groups <- function(spec) {
+  words <- spec[["species"]] %||% rep(if (has_groups(spec)) "" else "prey", max(spec$group))
+  replace(words, words %in% spec$stages, "")
+}
+
+animal_words <- function(spec) union(spec$stages, spec[["species"]])
+
+# In a community, the simulators' "prey" and "predators" are the one species of each kind.
+species_words <- function(of, spec) {
+  if (is_community(spec)) {
+    kinds <- list(prey = setdiff(prey_species(spec), hunters(spec)), predators = hunters(spec))
+    for (word in setdiff(names(kinds)[lengths(kinds) == 1], animal_words(spec))) {
+      of[of == word] <- kinds[[word]]
+    }
+  }
+  of
+}
 
 # A part is one `action` `of` one thing: its `values` in some `years`, and any `entry` of a list
 # that it lay within.
@@ -75,7 +91,8 @@ list_parts <- function(scenario, name, plan) {
     # Nothing taken from any stage.
     if (identical(values, 0) || length(values) == 0) values <- rlang::rep_named(plan$spec$stages, 0)
     values <- as.list(values)
-    check_scheduled_stages(rlang::names2(values), entry, name, plan$spec$stages)
+    known <- c(predator_columns(plan$spec), animal_words(plan$spec))
+    check_scheduled_stages(rlang::names2(values), entry, name, known)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
 }
@@ -111,7 +128,8 @@ table_parts <- function(actions, name, plan) {
     ))
   }
   actions <- take_rows(actions, actions$year %in% years)
-  actions$of <- spelt_as(actions$of, c(plan$spec$stages, unlist(settable(plan)), "prey"))
+  known <- c(animal_words(plan$spec), unlist(settable(plan)), "prey")
+  actions$of <- species_words(spelt_as(actions$of, known), plan$spec)
   lapply(split(actions, in_order(paste(actions$action, actions$of))), function(own) {
     as_text <- anyNA(own$value) || is_text(plan$data[[own$of[1]]])
     values <- if (as_text && !anyNA(own$label)) own$label else own$value
@@ -140,7 +158,9 @@ checked_actions <- function(part, name, plan) {
       i = if (length(covariates) > 0) "It may set the covariates {.field {covariates}}.",
       i = "It may set the rates {.field {allowed$rates}}, and
         {.field {c(allowed$removals, names(schedule_kinds))}}.",
-      i = if (part$of %in% plan$spec$stages) by_stage_advice
+      i = if (part$of %in% animal_words(plan$spec)) {
+        "To remove animals, write {.code shares = list({part$of} = 0.4)}, or {.field removals}."
+      }
     ))
   }
   years <- part$years
@@ -154,19 +174,28 @@ checked_actions <- function(part, name, plan) {
   actions <- new_actions(years, part$action, part$of, values)
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
   net <- of_data || any(part$entry %in% c("removals", "shares"))
-  if (net) rbind(actions, new_actions(years, "release", part$of, 0)) else actions
+  stages <- if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
+  ended <- new_actions(years, "release", rep(stages[net], each = length(years)), 0)
+  rbind(actions, ended)
 }
 
 by_stage_advice <- "To take or release a stage, give a table with the columns {.field year},
   {.field action}, {.field of} and {.field value}."
 
 animal_values <- function(part, name, label, spec) {
-  known <- c(spec$stages, if (part$action != "release") whole_herd(spec))
+  known <- c(spec$stages, if (part$action != "release") whole_groups(spec))
+  if (part$of %in% predator_columns(spec)) {
+    stop_input(
+      "{.field {part$of}} is a column of known numbers, so set those, as in
+        {.code list({part$of} = 10)}."
+    )
+  }
   if (!part$of %in% setdiff(known, "")) {
     stop_input(c(
       "Scenario {.val {name}} acts on {.val {part$of}}, but this model has only the stages
         {.field {spec$stages}}.",
       x = if (part$of == "prey") "Here a {.field harvest}, or take of prey, must name its stages.",
+      x = if (part$of %in% spec[["species"]]) "A release must name the stage that it joins.",
       i = if (part$of %in% action_columns$of) by_stage_advice
     ))
   }

@@ -1,6 +1,6 @@
 # The slips in one herd's removals, covariates and years, which are taken as known.
 
-# `counts` is a series of its counts, if it has any; see stream_series().
+# `counts` has a series of counts for each group that has any; see stream_series().
 column_slips <- function(unit, spec, rows, counts) {
   seen <- rows[!is.na(unit$rows$row[rows])]
   columns <- function(names) {
@@ -14,7 +14,8 @@ column_slips <- function(unit, spec, rows, counts) {
     lapply(names(removals), removal_slips, lapply(removals, or_zero), year),
     Map(covariate_slips, covariates, names(covariates), list(year))
   ))
-  rbind(found, if (!any(found$column %in% names(removals))) overharvest_slips(counts, unit, spec))
+  if (any(found$column %in% names(removals))) counts <- NULL
+  bind_tables(c(list(found), lapply(counts, overharvest_slips, unit, spec)))
 }
 
 # One value far beyond the range of all the rest. One cull or release among zeros is no slip.
@@ -67,12 +68,12 @@ removal_slips <- function(name, removals, year) {
 
 # Removals that the herd could not have made good between two counts.
 overharvest_slips <- function(counts, unit, spec) {
-  if (is.null(counts) || nrow(counts$years) < 2 || has_groups(spec)) {
+  if (nrow(counts$years) < 2 || length(counts$groups) > 1) {
     return(NULL)
   }
   years <- counts$years
   size <- years$implies + few_counted
-  taken <- colSums(unit$removals)
+  taken <- colSums(unit$removals[counts$stages, , drop = FALSE])
   limits <- jump_limit(counts, unit, spec)(diff(years$year))
   between <- Map(seq, utils::head(years$row, -1) + 1, years$row[-1])
   removed <- pmax(vapply(between, function(at) sum(taken[at]), 0), 0)
@@ -80,7 +81,8 @@ overharvest_slips <- function(counts, unit, spec) {
   over <- which(needed > limits & diff(log(size)) < limits / 2)
   if (length(over) > 0) {
     worst <- vapply(between[over], function(at) at[which.max(taken[at])], 0)
-    columns <- all.vars(as.expression(spec$removals))
+    own <- names(spec$removals) %in% spec$stages[counts$stages]
+    columns <- all.vars(as.expression(spec$removals[own]))
     new_slips("too_many", rep(paste0(
       "The removals (", some_of(columns), ") come to ", format_count(round(taken[worst[1]])),
       " in ", unit$rows$year[worst[1]], ", more than a herd of about ",

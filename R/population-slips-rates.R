@@ -12,7 +12,7 @@ jump_slips <- function(series, unit, spec) {
   if (!is_count(series) || nrow(years) < 2) {
     return(NULL)
   }
-  taken <- cumsum(colSums(unit$removals[, series$rows, drop = FALSE]))
+  taken <- cumsum(colSums(unit$removals[series$stages, series$rows, drop = FALSE]))
   years$taken <- taken[match(years$row, series$rows)]
   reach <- jump_limit(series, unit, spec)
   slips <- list()
@@ -94,9 +94,8 @@ crude_text <- function(series, y, known) {
   if (series$stream$family == "collar_deaths") {
     paste("a survival of", format_fixed(exp(-y / known), 2))
   } else {
-    paste(
-      if (series$family$effort == "days") "a hazard of" else "a share of", slip_number(y / known)
-    )
+    measure <- if (series$family$effort == "days") "a hazard of" else "a share of"
+    paste(if (series$of_kills) "a kill rate of" else measure, slip_number(y / known))
   }
 }
 
@@ -228,7 +227,8 @@ prior_scale_slips <- function(series, prior) {
       "Over all years, ", paste(unique(c(series$columns, series$size_columns)), collapse = " and "),
       " come to ", crude$text, ", but the priors put ",
       expression_name(series$written$arguments[[1]]), " at ",
-      paste(unique(format_signif(limits, 2)), collapse = " to "), ". ", crude$advice
+      paste(unique(format_signif(limits, 2)), collapse = " to "), ". ",
+      if (series$of_kills) "Check the units, `per` and the priors." else crude$advice
     ), unique(c(series$size_columns, series$columns)))
   }
 }

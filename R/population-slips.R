@@ -16,7 +16,8 @@ slip_doubts <- function(unit, spec, scales) {
     series <- Filter(function(x) nrow(x$years) > 0, lapply(unit$streams, function(stream) {
       stream_series(stream, unit, spec, rows, scales[rows, stream$name])
     }))
-    counts <- Find(function(x) is_count(x) && !x$stream$name %in% unit$indices, series)
+    counts <- Filter(function(x) is_count(x) && !x$stream$name %in% unit$indices, series)
+    counts <- counts[!duplicated(lapply(counts, `[[`, "stages"))]
     found <- lapply(series, function(x) stream_slips(x, prior[[x$stream$name]], unit, spec, herd))
     if (any(unlist(lapply(found, `[[`, "code")) %in% c("jump", "density"))) counts <- NULL
     found <- c(found, list(column_slips(unit, spec, rows, counts)))
@@ -32,13 +33,18 @@ slip_doubts <- function(unit, spec, scales) {
 }
 
 # One herd's observations in a stream: a row for each of the `years` observed, with `y`, any `known`
-# size, and for a count the animals that it `implies`.
+# size, and for a count the animals that it `implies`. Its `stages` are those of the groups that it
+# is about, and `of_kills` says whether it measures predation.
 stream_series <- function(stream, unit, spec, rows, scale) {
   seen <- is_observed(stream)[rows] & ncol(stream$y) == 1
   y <- stream$y[rows, 1]
   written <- spec$streams[[stream$name]]
   size <- known_size(written, names(unit$data))
+  groups <- spec$group[spec$stages %in% names_behind(stream$arguments[1], unit$definitions)]
   list(
+    stages = spec$group %in% groups | length(groups) == 0, groups = unique(groups),
+    of_kills = stream$family == "kill_counts" ||
+      (length(stream_links(stream, spec)) > 0 && is.null(stream_family(stream)$effort)),
     stream = stream, family = stream_family(stream), written = written, size = size, rows = rows,
     columns = all.vars(written$y), size_columns = all.vars(size),
     years = take_rows(new_table(
@@ -63,7 +69,7 @@ stream_slips <- function(series, prior, unit, spec, herd) {
   }
   yearly <- without_nulls(list(
     jump_slips(series, unit, spec), high_count_slips(series), odd_year,
-    odd_size_slips(series, unit),
+    odd_size_slips(series, unit), odd_kill_slips(series),
     too_many_slips(series, unit, herd), initial_slips(series, unit, spec, herd)
   ))
   Reduce(function(a, b) rbind(a, take_rows(b, !b$year %in% a$year)), yearly, new_doubts())
@@ -204,15 +210,24 @@ odd_size_slips <- function(series, unit) {
   }
 }
 
+odd_kill_slips <- function(series) {
+  years <- series$years
+  if (series$of_kills && is.null(series$family$effort)) {
+    odd <- stand_out(years$y, 4) | rev(stand_out(1 / rev(years$y + 1e-9), 6))
+    text <- odd_value_text(series$stream$name, years$y, odd, years$year)
+    new_slips("odd_value", text, series$columns, years$year[odd])
+  }
+}
+
 # More animals collared or classified than the herd can have had.
 too_many_slips <- function(series, unit, herd) {
-  if (is.null(series$family$effort) || !unit$counted[herd]) {
+  if (is.null(series$family$effort) || !unit$counted[herd] || series$of_kills) {
     return(NULL)
   }
   years <- series$years
   animals <- if (series$family$effort == "days") pmax(years$known, years$y) else years$known
-  size <- colSums(unit$rough)[years$row]
-  over <- which(animals > 5 * size + 20 & unit$implied[years$row])
+  size <- colSums(unit$rough[series$stages, , drop = FALSE])[years$row]
+  over <- which(animals > 5 * size + 20 & Reduce(`&`, unit$implied)[years$row])
   if (length(over) > 0) {
     new_slips("too_many", rep(paste0(
       series$stream$size_name, " stands for ", slip_number(animals[over[1]]), " animals in ",
@@ -225,12 +240,12 @@ too_many_slips <- function(series, unit, herd) {
 initial_slips <- function(series, unit, spec, herd) {
   first <- take_rows(series$years, 1)
   direct <- is_count(series) && !series$stream$name %in% unit$indices
-  if (!unit$initial_given || !direct || has_groups(spec)) {
+  if (!unit$initial_given || !direct || length(series$groups) > 1) {
     return(NULL)
   }
   before <- series$rows[series$rows <= first$row]
-  given <- sum(unit$initial[, herd])
-  ends <- c(given, max(given - sum(unit$removals[, before]), 0))
+  given <- sum(unit$initial[series$stages, herd])
+  ends <- c(given, max(given - sum(unit$removals[series$stages, before]), 0))
   gap <- min(abs(log((first$implies + few_counted) / (ends + few_counted))))
   if (gap > 3 * spec$initial_sd + 0.3 + yearly_reach * (length(before) - 1)) {
     new_slips("initial_scale", paste0(

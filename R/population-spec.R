@@ -22,7 +22,8 @@ right_sides <- function(formulas, what) {
 
 # The life cycle alone, which a forecast without data also needs.
 cycle_spec <- function(model, where, newborn, process_sd) {
-  model <- check_stage_model(model)
+  community <- if (inherits(model, "predation_community_model")) model
+  model <- if (is.null(community)) check_stage_model(model) else merged_species(community)
   if (length(model$stages) > most_fitted_stages) {
     stop_input(
       "This takes up to {most_fitted_stages} stages, not {length(model$stages)}.",
@@ -35,12 +36,13 @@ cycle_spec <- function(model, where, newborn, process_sd) {
   where <- formula_list(where, "where", "total ~ calf + adult")
   derived <- c(model$derived, right_sides(where, "quantity"))
   check_distinct(c(model$stages, names(derived), "lambda"), "name of a stage or quantity")
-  list(
+  cycle <- list(
     model = model, stages = model$stages, group = stage_groups(model), derived = derived,
     functions = c(model$functions, formula_functions(lapply(where, rlang::f_rhs), where)),
     newborn = if (!is.null(newborn)) model$stages %in% newborn,
     process_sd = process_sd
   )
+  if (is.null(community)) cycle else with_species(cycle, community)
 }
 
 formula_functions <- function(expressions, formulas) {
@@ -60,7 +62,7 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
 
   spec <- c(cycle, table[c("time", "by")], list(
     year_start = table$origin$year_start,
-    prior = prior_table(prior), removals = right_sides(removals, "stage in `removals`"),
+    prior = prior, removals = right_sides(removals, "stage in `removals`"),
     effects = setNames(lapply(effects, read_effect, table), formula_names(effects, "rate")),
     streams = setNames(lapply(observed, read_stream), stream_names(observed))
   ))
@@ -77,6 +79,7 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   # An observation has no earlier value to repeat in its first year.
   recorded <- c(spec$removals, lapply(spec$streams, `[[`, "y"))
   for (expr in recorded) refuse_idle_lag(expr, function_scope(spec))
+  if (is_community(spec)) spec <- with_predation(spec, written, table)
   used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
   spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
   check_spec_names(spec, used, names(table$data))

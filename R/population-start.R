@@ -5,8 +5,40 @@
 # `doubts`.
 with_start <- function(unit, spec, initial) {
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
+  unhunted <- rlang::rep_named(hazard_terms(spec[["links"]]), 0)
+  found <- rough_numbers(unit, spec, initial, c(rlang::rep_named(spec$stages, 100), unhunted))
+  # Predation depends on the numbers, and moves the stages' shares.
+  if (length(unhunted) > 0 && anyDuplicated(spec$group)) {
+    usual <- setNames(found$unit$usual[, typical_herd(found$unit)], spec$stages)
+    cycles <- found$cycles
+    found <- rough_numbers(with_scaled_priors(found$unit, spec), spec, initial, usual)
+    found$cycles$lambda <- cycles$lambda
+  }
+  unit <- with_usual_values(with_scaled_priors(found$unit, spec), spec)
+  check_kills(unit, spec)
+  check_possible(unit, spec)
+  for (group in seq_along(found$implied)) {
+    check_removals(
+      unit, spec, spec$group == group, found$implied[[group]], found$cycles$lambda[group]
+    )
+  }
+  counts <- spec$streams[!names(unit$streams) %in% unit$indices & colSums(!is.na(found$whole)) > 0]
+  facts <- list(
+    prior_growth = max(found$cycles$lambda, 0.5), implied = lapply(found$implied, Negate(is.na)),
+    count_columns = all.vars(as.expression(lapply(counts, `[[`, "y")))
+  )
+  unit$doubts <- rbind(
+    slip_doubts(c(unit, facts), spec, found$whole), data_doubts(unit, spec),
+    if (is_community(spec)) community_doubts(unit, spec, found$counted)
+  )
+  unit
+}
+
+# The `unit` with its numbers, for the stages' shares that the life cycle has at these `numbers`.
+# Also each group's `implied` sizes and whether it was `counted`, and the scales of the `whole`.
+rough_numbers <- function(unit, spec, initial, numbers) {
   herd <- unit$rows$herd
-  cycles <- group_cycles(prior_matrix(unit, spec), spec$group)
+  cycles <- group_cycles(prior_matrix(unit, spec, numbers), spec$group)
   shares <- setNames(pmax(cycles$shares, 1e-3), spec$stages)
   shares[is.na(shares)] <- 1 / tabulate(spec$group)[spec$group][is.na(shares)]
   scales <- lapply(seq_along(spec$sizes), count_scales, unit, spec, shares)
@@ -20,7 +52,8 @@ with_start <- function(unit, spec, initial) {
   has_count <- function(scale) {
     as.vector(tapply(rowSums(!is.na(scale[, sizing, drop = FALSE])) > 0, herd, any))
   }
-  unit$counted <- Reduce(`&`, lapply(scales, has_count)) | has_count(whole)
+  counted <- lapply(scales, has_count)
+  unit$counted <- Reduce(`&`, counted) | has_count(whole)
   unit$initial_given <- !is.null(initial)
   unit$initial <- do.call(cbind, lapply(seq_len(nrow(unit$keys)), function(herd) {
     if (is.null(initial)) {
@@ -36,18 +69,7 @@ with_start <- function(unit, spec, initial) {
   unit$rough <- `rownames<-`(shares * rough[spec$group, , drop = FALSE], spec$stages)
   unit$usual <- t(unname(rowsum(t(unit$rough), herd)) / tabulate(herd))
   rownames(unit$usual) <- spec$stages
-  unit <- with_usual_values(unit, spec)
-  check_possible(unit, spec)
-  for (group in seq_along(implied)) {
-    check_removals(unit, spec, spec$group == group, implied[[group]], cycles$lambda[group])
-  }
-  counts <- spec$streams[sizing & colSums(!is.na(whole)) > 0]
-  facts <- list(
-    prior_growth = max(cycles$lambda, 0.5), implied = !is.na(Reduce(`+`, implied)),
-    count_columns = all.vars(as.expression(lapply(counts, `[[`, "y")))
-  )
-  unit$doubts <- rbind(slip_doubts(c(unit, facts), spec, whole), data_doubts(unit, spec))
-  unit
+  list(unit = unit, cycles = cycles, implied = implied, counted = counted, whole = whole)
 }
 
 prior_scope <- function(unit, numbers) {
@@ -55,8 +77,8 @@ prior_scope <- function(unit, numbers) {
   ordinary_scope(unit, rbind(prior_values(unit$parameters)), numbers, unit$column_values)
 }
 
-prior_matrix <- function(unit, spec) {
-  scope <- prior_scope(unit, rlang::rep_named(spec$stages, 100))
+prior_matrix <- function(unit, spec, numbers) {
+  scope <- prior_scope(unit, numbers)
   elements <- colMeans(scope_elements(unit, scope, nrow(unit$rows)))
   projection <- matrix(0, length(spec$stages), length(spec$stages))
   projection[cbind(spec$model$to, spec$model$from)] <- ifelse(is.finite(elements), elements, 0)
@@ -75,6 +97,7 @@ count_scales <- function(group, unit, spec, shares) {
     counts <- doubles(2) & doubles(3) & expected[[1]] > 0 & is_observed(stream)
     # A chance that doubles with the herd is a mistake, which check_possible() reports.
     if (stream_family(stream)$chance) counts <- counts & !follows_stages(stream, unit, spec)
+    if (stream_family(stream)$relative || length(stream_links(stream, spec)) > 0) counts[] <- FALSE
     ifelse(counts, expected[[1]] / 100, NA_real_)
   }, double(count))
   matrix(scales, count, dimnames = list(NULL, names(unit$streams)))

@@ -8,6 +8,11 @@ read_goals <- function(goals, keys, plan) {
     if (names_terms(values, keys, plan, goal)) {
       goals$by_term[[goal]] <- values
       goals[goal] <- list(NULL)
+    } else if (several_species(plan$spec)) {
+      stop_input(
+        "Name the species or stage of each {.arg {goal}}, as in
+          {.code c({plan$spec$size} = {values[[1]]})}."
+      )
     } else {
       goals[[goal]] <- herd_goals(values, keys, goal, plan)
     }
@@ -19,7 +24,7 @@ names_terms <- function(values, keys, plan, arg) {
   named <- names(values)
   of_herds <- ncol(keys) > 0 && any(label_key(named) %in% label_key(group_labels(keys)))
   terms <- named %in% forecast_terms(plan)
-  if (of_herds || !any(terms) || identical(named, plan$spec$size)) {
+  if (of_herds || !any(terms) || (identical(named, plan$spec$size) && !several_species(plan$spec))) {
     return(FALSE)
   }
   check_choice(check_distinct(named, paste("name in", arg)), forecast_terms(plan), TRUE, arg)

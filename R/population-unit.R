@@ -9,6 +9,7 @@
 #   removals       stages x rows
 #   streams        see population-observed.R
 #   covariates     see read_covariates(); `switches` has the two values of each that has only two
+#   predator_columns  in a community, the columns that are numbers of predators
 #   designs        for each rate, the values of its covariates
 #   compared       for each treatment, the years in which herds differed in it, and whether its
 #                  effect is a comparison `within` those
@@ -44,6 +45,7 @@ leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 
 new_unit <- function(spec, table, herds) {
   unit <- c(list(format = unit_format, switches = table$switches), herd_years(table, herds))
+  if (is_community(spec)) unit$predator_columns <- predator_columns(spec)
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
   unit$covariates <- read_covariates(unit, spec)
   coefficients <- lapply(spec$effects, effect_columns, unit$covariates)

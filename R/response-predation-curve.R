@@ -35,7 +35,17 @@
 #' @concept depensation
 #' @concept total response
 #' @export
-predation_curve <- function(functional, numerical, prey, growth = NULL) {
+predation_curve <- function(functional, numerical, prey, growth = NULL, species = NULL,
+                            others = NULL, herd = NULL, level = 0.95) {
+  check_given(functional, "functional")
+  if (inherits(functional, "predation_population_fit")) {
+    if (!missing(numerical) || !is.null(growth)) {
+      stop_input("A fit has its own responses and growth. Give a range by name, as {.code prey = 3000}.")
+    }
+    return(fitted_curve(functional, if (!missing(prey)) prey, species, others, herd, level))
+  }
+  for_fits <- c("species", "others", "herd", "level")
+  for (arg in intersect(for_fits, names(match.call()))) warn_unused(arg, "it is for a fitted community")
   system <- list(
     functional = as_response(functional, "functional"),
     numerical = as_response(numerical, "numerical")
@@ -46,11 +56,7 @@ predation_curve <- function(functional, numerical, prey, growth = NULL) {
       "With kills that ignore predator numbers, a growth rate sets no number of predators."
     )
   }
-  prey <- check_numbers(prey, 0, 1e100)
-  span <- if (length(prey) == 1) c(0, prey) else range(prey)
-  if (!(span[2] > span[1] * (1 + 1e-6) && span[2] > 1e-100)) {
-    stop_input("{.arg prey} must span a range above 0.")
-  }
+  span <- prey_span(prey)
   span[1] <- max(span[1], 1e-6 * span[2])
   # Even steps draw the curve, and log steps catch what happens among few prey.
   grid <- sort(c(
@@ -70,6 +76,18 @@ predation_curve <- function(functional, numerical, prey, growth = NULL) {
     curve = curve, regions = regions, peak = system_at(system, tops[which.max(rate(tops))]),
     notes = notes, equilibria = if (!is.null(growth)) prey_equilibria(system, curve, growth)
   )), "predation_curve")
+}
+
+# Its method is with the fitted model, which this part may not call.
+fitted_curve <- function(fit, prey, species, others, herd, level) UseMethod("fitted_curve")
+
+prey_span <- function(prey) {
+  prey <- check_numbers(prey, 0, 1e100)
+  span <- if (length(prey) == 1) c(0, prey) else range(prey)
+  if (!(span[2] > span[1] * (1 + 1e-6) && span[2] > 1e-100)) {
+    stop_input("{.arg prey} must span a range above 0.")
+  }
+  span
 }
 
 check_single_class <- function(functional) {

@@ -18,7 +18,9 @@ break_even(
   n = 10000,
   seed = NULL,
   level = 0.95,
-  threads = getOption("predation.threads", 2)
+  threads = getOption("predation.threads", 2),
+  species = NULL,
+  herd = NULL
 )
 }
 \arguments{

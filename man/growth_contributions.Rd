@@ -9,7 +9,13 @@ the demographic drivers of structured population dynamics in changing environmen
 Letters} 19, 1023-1031.
 }
 \usage{
-growth_contributions(fit, periods = NULL, herd = NULL, level = fit$level)
+growth_contributions(
+  fit,
+  periods = NULL,
+  herd = NULL,
+  level = fit$level,
+  species = NULL
+)
 }
 \arguments{
 \item{fit}{A result of \code{\link[=fit_population]{fit_population()}}.}
@@ -21,6 +27,8 @@ as \code{list(before = 2002:2015, after = 2016:2022)}. Year \eqn{t} stands for t
 \item{herd}{Character. The herd, if the fit has several.}
 
 \item{level}{Numeric, between 0 and 1. The probability of the intervals.}
+
+\item{species}{Character. For a community, whose growth to split; by default the first prey's.}
 }
 \value{
 A \code{predation_contributions}. \code{tidy()} has a row for each part: \code{term}, \code{estimate},

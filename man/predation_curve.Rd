@@ -8,7 +8,16 @@ Messier, F. (1994) Ungulate population models with predation: a case study with 
 American moose. \emph{Ecology} 75, 478-488.
 }
 \usage{
-predation_curve(functional, numerical, prey, growth = NULL)
+predation_curve(
+  functional,
+  numerical,
+  prey,
+  growth = NULL,
+  species = NULL,
+  others = NULL,
+  herd = NULL,
+  level = 0.95
+)
 }
 \arguments{
 \item{functional, numerical}{Responses, or fits of them, in the same units of prey and predators.}

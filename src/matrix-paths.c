@@ -12,6 +12,7 @@ static const double ROUNDING = 1e-11;
 
 typedef struct {
   double *nodes, *rounding;
+  double *totals;  // a group
   double *earlier; // a row for each year and lag
   stage_moments *next;
 } path_workspace;
@@ -27,8 +28,20 @@ typedef struct {
   R_xlen_t draw;
   random_stream stream;
   double *nodes, *numbers;
-  double facts[PATH_FACTS], log_scale;
+  double *facts, log_scale;
 } path;
+
+static inline double *fact(const path_design *design, const path *own, const R_xlen_t kind,
+                           const int stage) {
+  return own->facts + (kind * design->groups + design->group[stage]) * design->paths;
+}
+
+static void sum_groups(const path_design *design, const path *own, double *totals) {
+  memset(totals, 0, (size_t)design->groups * sizeof(double));
+  for (R_xlen_t stage = 0; stage < design->cycle.stages; stage++) {
+    totals[design->group[stage]] += own->numbers[stage * LANES];
+  }
+}
 
 // The count at which the cumulative mass passes `chance`. Each mass is the last one times
 // (lead - slope count) / (count + 1), which gives both the Poisson and the binomial.
@@ -90,25 +103,27 @@ static double draw_number(const path_design *design, const int stage, const int 
 static void step_with_chance(const path_design *design, const path_workspace *work, const int year,
                              path *own) {
   const R_xlen_t stages = design->cycle.stages;
-  double total = 0.0;
   for (int stage = 0; stage < stages; stage++) {
-    total += *lane_row(own->numbers, stage) =
+    *lane_row(own->numbers, stage) =
         draw_number(design, stage, year, own, work->next + stage, work->rounding + stage);
   }
-  const double hunted = total > 0.0 ? design->harvest[year] / total : 0.0;
-  for (R_xlen_t stage = 0; stage < stages; stage++) {
+  sum_groups(design, own, work->totals);
+  for (int stage = 0; stage < stages; stage++) {
     const R_xlen_t cell = year * stages + stage;
-    const double drawn = own->numbers[stage * LANES];
+    const double total = work->totals[design->group[stage]];
+    const double harvest = design->harvest[(R_xlen_t)year * design->groups + design->group[stage]];
+    const double hunted = total > 0.0 ? harvest / total : 0.0;
+    const double drawn = *lane_row(own->numbers, stage);
     const double before = drawn + design->releases[cell];
     const path_input *shares = design->shares + stage;
     const double share = year < shares->years ? input_value(shares, own->draw, year) : 0.0;
     const double wanted = drawn * (share + hunted) + design->removals[cell];
     const double left = larger(before - wanted, 0.0);
     const double rounding = work->rounding[stage];
-    own->numbers[stage * LANES] = isnan(rounding) ? left : floor(left + rounding);
-    own->facts[PATH_TAKEN] += smaller(wanted, before);
-    if ((wanted > before && design->needed[stage]) || design->harvest[year] > total) {
-      own->facts[PATH_SHORT] = 1.0;
+    *lane_row(own->numbers, stage) = isnan(rounding) ? left : floor(left + rounding);
+    *fact(design, own, PATH_TAKEN, stage) += smaller(wanted, before);
+    if ((wanted > before || harvest > total) && design->needed[stage]) {
+      *fact(design, own, PATH_SHORT, stage) = 1.0;
     }
   }
 }
@@ -128,21 +143,19 @@ static void step_as_expected(const int stages, const stage_moments *next, path *
 static void step_path(const path_design *design, const path_workspace *work, const int year,
                       path *own) {
   const life_cycle *cycle = &design->cycle;
-  bool alive = false;
-  for (R_xlen_t stage = 0; stage < cycle->stages; stage++) {
-    alive |= own->numbers[stage * LANES] > 0.0;
-  }
-  double lowest = 0.0;
-  double sum = 0.0;
+  sum_groups(design, own, work->totals);
+  bool negative = false;
+  bool not_finite = false;
   for (int k = 0; k < cycle->elements; k++) {
+    // A rate that depends on density may have no value once its animals are gone.
+    const bool alive = work->totals[design->group[cycle->from[k]]] > 0.0;
     double *element = lane_row(own->nodes, cycle->element_node[k]);
-    lowest = smaller(*element, lowest);
-    sum += *element;
+    negative |= alive && *element < -ROUNDING;
+    not_finite |= alive && !isfinite(*element);
     *element = design->chance ? *element : larger(*element, 0.0);
   }
-  // A rate that depends on density may have no value once the herd is gone.
-  own->facts[PATH_NEGATIVE] += alive && lowest < -ROUNDING;
-  own->facts[PATH_NOT_FINITE] += alive && !isfinite(sum);
+  *fact(design, own, PATH_NEGATIVE, 0) += negative;
+  *fact(design, own, PATH_NOT_FINITE, 0) += not_finite;
 
   expect_stages(cycle, own->nodes, LANES, work->next);
   if (design->chance) {
@@ -202,6 +215,7 @@ static void run_block(const R_xlen_t block, const int thread, const void *data) 
     paths[l] = (path){.draw = design->first - design->first_draw + first + l,
                       .stream = random_open(design->key, design->first + first + l),
                       .nodes = work->nodes + l,
+                      .facts = job->facts + first + l,
                       .numbers = lane_row(work->nodes, design->cycle.first_stage) + l};
   }
 
@@ -219,11 +233,6 @@ static void run_block(const R_xlen_t block, const int thread, const void *data) 
       }
     }
   }
-  for (R_xlen_t fact = 0; fact < PATH_FACTS; fact++) {
-    for (int l = 0; l < used; l++) {
-      job->facts[fact * design->paths + first + l] = paths[l].facts[fact];
-    }
-  }
 }
 
 void project_paths(const path_design *design, double *values, double *facts, const int threads,
@@ -238,6 +247,7 @@ void project_paths(const path_design *design, double *values, double *facts, con
     job.spaces[thread] = (path_workspace){
         .nodes = new_rows(tape_nodes(&cycle->tape), allocate),
         .rounding = allocate(cycle->stages, sizeof(double)),
+        .totals = allocate(design->groups, sizeof(double)),
         .earlier = allocate((R_xlen_t)design->years * cycle->lags.count, LANES * sizeof(double)),
         .next = allocate(cycle->stages, sizeof(stage_moments))};
   }

@@ -25,17 +25,20 @@ typedef struct {
   const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year
   const path_input *shares; // a stage: the share taken before each year's count
   const double *removals, *releases; // stages x years: the numbers taken and added then
-  const double *harvest;             // a year: taken from all stages in proportion
-  const int *needed;                 // a stage: whether a removal that it cannot meet is noted
+  int groups;
+  const int *group;      // a stage: its species, or other group, from 0
+  const double *harvest; // groups x years: taken from a group's stages in proportion
+  const int *needed;     // a stage: whether a removal that it cannot meet is noted
   int outputs;
   const int *output_node;
   uint64_t key;
 } path_design;
 
-// What is noted of each path. The last two count the years with such an element of the matrix.
+// What is noted of each path and group. The last two count the years with such an element anywhere
+// in the matrix, and go to the first stage's group.
 enum { PATH_TAKEN, PATH_SHORT, PATH_NEGATIVE, PATH_NOT_FINITE, PATH_FACTS };
 
-// `values` is paths x years x outputs, and `facts` is paths x PATH_FACTS.
+// `values` is paths x years x outputs, and `facts` is paths x groups x PATH_FACTS, and starts at 0.
 void project_paths(const path_design *design, double *values, double *facts, int threads,
                    allocator allocate);
 

@@ -134,11 +134,11 @@ static double beta_binomial(const observation *seen) {
          ways_to_choose(seen);
 }
 
-// (mean, spread): the variance is mean + spread^2 mean^2.
-static double negative_binomial(const observation *seen) {
+// A count with the variance mean + spread^2 mean^2. The spread is argument `place`.
+static inline double spread_count(const observation *seen, const double mean, const int place,
+                                  double *by_mean) {
   const double y = *seen->y;
-  const double mean = seen->x[0];
-  const double spread = seen->x[1];
+  const double spread = seen->x[place];
   const double shape = 1.0 / (spread * spread + LEAST_SQUARED_SPREAD);
   if (seen->replicate) {
     const double drawn = qgamma(*seen->v, shape, 1.0, true, false) / shape;
@@ -151,10 +151,62 @@ static double negative_binomial(const observation *seen) {
   const double total = shape + mean;
   const double log_share = -log1p(mean / shape);
   const double by_shape = log_rising_slope(shape, y) + log_share + (mean - y) / total;
-  seen->slope[0] += over(y, mean) - (y + shape) / total;
-  seen->slope[1] -= 2.0 * spread * shape * shape * by_shape;
+  *by_mean = over(y, mean) - (y + shape) / total;
+  seen->slope[place] -= 2.0 * spread * shape * shape * by_shape;
   return log_rising(shape, y) + shape * log_share + times_log(y, mean / total) -
          log_factorial_if_scoring(seen);
+}
+
+// (mean, spread)
+static double negative_binomial(const observation *seen) {
+  double by_mean = 0.0;
+  const double density = spread_count(seen, seen->x[0], 1, &by_mean);
+  seen->slope[0] += by_mean;
+  return density;
+}
+
+// (kill rate, predator time in the rate's unit, spread)
+static double kill_counts(const observation *seen) {
+  double by_mean = 0.0;
+  const double density = spread_count(seen, seen->x[0] * seen->x[1], 2, &by_mean);
+  seen->slope[0] += by_mean * seen->x[1];
+  seen->slope[1] += by_mean * seen->x[0];
+  return density;
+}
+
+// Each class in turn takes a binomial share of the animals that are left.
+static void replicate_classes(const observation *seen, const int classes, const double animals,
+                              const double weight) {
+  double left = animals;
+  double weight_left = weight;
+  for (int k = 0; k < classes; k++) {
+    const double share = seen->x[k] < weight_left ? seen->x[k] / weight_left : 1.0;
+    seen->expected[k] = animals * seen->x[k] / weight;
+    seen->replicate[k] = k + 1 < classes ? qbinom(seen->u[k], left, share, true, false) : left;
+    left -= seen->replicate[k];
+    weight_left -= seen->x[k];
+  }
+}
+
+// (a weight for each class): the classes' chances are in proportion to those.
+static double multinomial(const observation *seen) {
+  const int classes = (int)smaller_count(seen->width, seen->arguments);
+  double animals = 0.0;
+  double weight = 0.0;
+  double density = 0.0;
+  for (int k = 0; k < classes; k++) {
+    animals += seen->y[k];
+    weight += seen->x[k];
+    density += seen->x[k] >= 0.0 ? times_log(seen->y[k], seen->x[k]) : -INFINITY;
+    density -= seen->scoring ? log_rising(1.0, seen->y[k]) : 0.0;
+  }
+  if (seen->replicate) {
+    replicate_classes(seen, classes, animals, weight);
+  }
+  for (int k = 0; k < classes; k++) {
+    seen->slope[k] += over(seen->y[k], seen->x[k]) - over(animals, weight);
+  }
+  return density - times_log(animals, weight) + (seen->scoring ? log_rising(1.0, animals) : 0.0);
 }
 
 // (mean, SD)
@@ -197,7 +249,9 @@ static const observation_family FAMILIES[] = {
     {"binomial", 2, binomial},
     {"collar_deaths", 2, collar_deaths},
     {"collar_hazard", 2, collar_hazard},
+    {"kill_counts", 3, kill_counts},
     {"lognormal", 2, lognormal},
+    {"multinomial", 2, multinomial},
     {"negative_binomial", 2, negative_binomial},
     {"normal", 2, normal},
     {"poisson", 1, poisson},

@@ -58,7 +58,8 @@ static path_input *read_leaves(SEXP args, const int leaves) {
 void r_project_paths(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const life_cycle cycle = read_life_cycle(model);
-  const R_xlen_t years = field_count(args, "harvest");
+  const int groups = field_int(args, "groups", 1, cycle.stages);
+  const R_xlen_t years = field_int(args, "years", 1, INT_MAX);
   const int outputs = field_count(model, "output_node");
   const int first = field_int(args, "first", 0, INT_MAX);
   const path_design design = {
@@ -73,7 +74,9 @@ void r_project_paths(SEXP args, SEXP result) {
       .removals = field_doubles(args, "removals", years * cycle.stages),
       .releases = field_doubles(args, "releases", years * cycle.stages),
       .shares = read_inputs(args, "shares", cycle.stages),
-      .harvest = field_doubles(args, "harvest", years),
+      .groups = groups,
+      .group = field_ints(args, "group", cycle.stages, 0, groups - 1),
+      .harvest = field_doubles(args, "harvest", years * groups),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),
       .outputs = outputs,
       .output_node = field_ints(model, "output_node", outputs, 0, (int)tape_nodes(&cycle.tape) - 1),
@@ -81,8 +84,8 @@ void r_project_paths(SEXP args, SEXP result) {
   const int threads = field_int(args, "threads", 1, INT_MAX);
 
   double *values = add_matrix(result, "values", design.paths, years * outputs);
-  project_paths(&design, values, add_matrix(result, "facts", design.paths, PATH_FACTS), threads,
-                scratch);
+  double *facts = add_zeros(result, "facts", design.paths, (R_xlen_t)groups * PATH_FACTS);
+  project_paths(&design, values, facts, threads, scratch);
 }
 
 // One step from each row of `leaves`. Each result has a column a stage.

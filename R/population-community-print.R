@@ -1,0 +1,133 @@
+# A fitted community on one screen: each species' trend, what each predator kills, the mechanisms,
+# and the priors that were supplied.
+
+say_community <- function(fit) {
+  say_fitted_data(fit, "Community model")
+  say("Brackets hold ", interval_name(fit$level), "s.")
+  say_species_trends(fit)
+  if (length(fit$spec$links) > 0) {
+    if (nrow(fit$keys) == 1) say_predation(fit) else say_herd_predation(fit)
+  }
+  if (length(fit$units) == 1) {
+    unit <- fit$units[[1]]
+    say_mechanisms(mechanism_table(unit, typical_herd(unit), fit$spec, fit$level))
+    say_community_rates(unit, fit$spec, fit$level)
+  }
+  say_community_effects(fit)
+  say_fit_notes(fit)
+}
+
+say_species_trends <- function(fit) {
+  table <- species_trends(fit)
+  labels <- c(group_column(table, fit$keys), list(Species = table$species))
+  last <- if (length(unique(table$last)) == 1) paste("In", table$last[1]) else "Last size"
+  say_table(rlang::list2(
+    !!!labels,
+    !!last := with_interval(table$size, table$size.low, table$size.high, format_size),
+    `Change a year` = with_interval(table$growth, table$growth.low, table$growth.high, format_growth),
+    `Chance that it fell` = if (nrow(fit$keys) == 1) format_sampled_chance(table$p.decline)
+  ), labels = length(labels), most = 12)
+}
+
+# Each term's mean over the years in which there were predators, as text.
+predation_texts <- function(pair, place, spec, level) {
+  years <- hunted_years(pair$link, place$unit, spec, place$herd)
+  formats <- list(
+    kill_rate = function(x) format_signif(x, 3), killed = format_size,
+    predation_rate = function(x) format_percent(x, 1), share_of_deaths = format_percent,
+    additive_share = format_percent
+  )
+  unlist(Map(function(values, format) {
+    known <- years & is.finite(colSums(values))
+    mean <- known_summary(rowMeans(values[, known, drop = FALSE]), level)
+    if (is.na(mean$estimate)) {
+      "not known"
+    } else if (mean$std.error < 1e-9) {
+      paste0(format(mean$estimate), ", assumed")
+    } else {
+      with_interval(mean$estimate, mean$conf.low, mean$conf.high, format)
+    }
+  }, pair$values, formats))
+}
+
+say_predation <- function(fit) {
+  place <- locate_herd(fit, 1)
+  for (pair in predation_draws(place$unit, 1, fit$spec)) {
+    measures <- c(
+      paste("Kills by each, per", per_text(pair$link$days)), "Killed in a year",
+      paste("As a share of the", pair$prey), "As a share of their deaths", "Of which additive"
+    )
+    say_table(setNames(
+      list(measures, predation_texts(pair, place, fit$spec, fit$level)),
+      c(paste(pair$link$predator, "on", pair$prey), "Mean of the years")
+    ))
+  }
+}
+
+say_herd_predation <- function(fit) {
+  table <- bind_tables(lapply(seq_len(nrow(fit$keys)), function(index) {
+    place <- locate_herd(fit, index)
+    pairs <- predation_draws(place$unit, place$herd, fit$spec, some_draws(place$unit, 1000))
+    bind_tables(lapply(pairs, function(pair) {
+      texts <- predation_texts(pair, place, fit$spec, fit$level)
+      with_keys(fit$keys, index, new_table(link = paste(pair$link$predator, "on", pair$prey), !!!texts))
+    }))
+  }))
+  say_table(c(group_column(table, fit$keys), list(
+    Predation = table$link, `Share killed a year` = table$predation_rate,
+    `Share of deaths` = table$share_of_deaths
+  )), labels = 2, most = 12)
+}
+
+# What it means for each mechanism to be above its null value.
+mechanism_claims <- c(
+  `ratio dependence` = "nearer ratio (1) than prey (0) dependence", selection = "the first is at more risk",
+  `frequency dependence` = "it turns to a common stage, rather than seeking a rare one",
+  compensation = "over half of the kills replace other deaths",
+  `apparent competition` = "more of the first after ten years",
+  `mesopredator release` = "the first grows faster"
+)
+
+say_mechanisms <- function(table) {
+  if (nrow(table) > 0) {
+    cat("\n")
+    number <- function(x) format_signif(x, 3)
+    say(
+      "- ", sub("^(.)", "\\U\\1", table$mechanism, perl = TRUE), " (", table$term, "): ",
+      with_interval(table$estimate, table$conf.low, table$conf.high, number), ". Chance of \"",
+      mechanism_claims[table$mechanism], "\": ", format_sampled_chance(table$probability),
+      " (before the data, ", format_sampled_chance(table$prior.probability), ")."
+    )
+  }
+}
+
+say_community_rates <- function(unit, spec, level) {
+  rates <- take_rows(unit$parameters, unit$parameters$role == "rate")
+  table <- draw_summary(scope_rates(unit, spec, setting_scope(unit, spec), rates$term), level)
+  number <- function(x) format_signif(x, 3)
+  supplied <- vapply(seq_len(nrow(rates)), function(k) {
+    if (rates$term[k] %in% spec[["supplied"]]) prior_text(take_rows(rates, k), level) else ""
+  }, "")
+  say_table(list(
+    `Rates, before predation` = rates$term,
+    Estimate = with_interval(table$estimate, table$conf.low, table$conf.high, number),
+    `Prior, if not yours` = if (any(nzchar(supplied))) supplied
+  ), most = 16)
+}
+
+# Only what each covariate does to each species' growth.
+say_community_effects <- function(fit) {
+  table <- fit_table(fit, "effects")
+  table <- take_rows(table, table$term %in% growth_terms(fit$spec) & !is.na(table$estimate))
+  if (nrow(table) > 0) {
+    by_size <- table$change == "10% more animals"
+    change <- ifelse(by_size, paste0(table$covariate, ", 10% more"), paste0(table$covariate, ", ", table$change))
+    labels <- c(
+      if (length(fit$units) > 1) group_column(table, fit$keys),
+      list(`Effect of` = change, `On growth of` = fit$spec$species[match(table$term, growth_terms(fit$spec))])
+    )
+    say_table(c(labels, list(
+      Change = signed_effect(table), `Chance of a rise` = format_sampled_chance(table$probability)
+    )), labels = length(labels), most = 12)
+  }
+}

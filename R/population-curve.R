@@ -1,0 +1,249 @@
+# predation_curve() of a fitted community.
+
+# The share killed must be this much higher among half as many prey, to count as depensation.
+least_depensation <- 1.1
+
+# Growth this near to none has no sign, since the predators' balance is found only so closely.
+least_growth <- 0.002
+
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
+#' @export
+fitted_curve.predation_population_fit <- function(fit, prey, species, others, herd, level) {
+  fit <- current_fit(fit)
+  check_links(fit)
+  spec <- fit$spec
+  species <- check_choice(species %||% spec$size, prey_species(spec), arg = "species")
+  index <- chosen_herds(fit, herd, "herd", several = FALSE)
+  place <- locate_herd(fit, index)
+  state <- with_numbers(fitted_state(place, spec), others, species)
+  following <- setdiff(following_species(state), c(species, names(others)))
+  seen <- range(fitted_means(as.name(species), place$unit, spec, place$herd))
+  usual <- state_values(state, species)[1]
+  span <- if (is.null(prey)) c(0, 2 * seen[2]) else prey_span(prey)
+  span[1] <- if (span[1] > 0) span[1] else min(usual, span[2]) / 32
+  grid <- exp(seq(log(span[1]), log(span[2]), length.out = 36))
+
+  draws <- lapply(list(state, prior_state(state)), curve_draws, species, c(usual / c(2, 1), grid), following)
+  chances <- lapply(draws, curve_features)
+  held <- setdiff(c(spec$species, hunters(spec)), c(species, following))
+  result <- new_result(list(
+    species = species, grid = grid, seen = seen, usual = usual, level = check_level(level),
+    draws = lapply(draws[[1]], function(values) values[, -(1:2), drop = FALSE]),
+    features = chances[[1]], prior = colMeans(chances[[2]][names(curve_claims)]),
+    following = following, held = vapply(held, function(name) state_values(state, name)[1], 0),
+    herd = in_group(fit$keys, index), unconverged = convergence_text(fit, index),
+    cautions = fit_cautions(fit, index)
+  ), "fitted_curve")
+  result$notes <- curve_notes(result, place$unit, spec)
+  warn_unconverged(result$unconverged)
+  result
+}
+# nolint end
+
+with_numbers <- function(state, others, species) {
+  if (is.null(others)) {
+    return(state)
+  }
+  others <- check_numbers(unlist(others), 0, 1e12, arg = "others")
+  known <- setdiff(c(state$spec$species, hunters(state$spec)), species)
+  if (!rlang::is_named(others) || !all(names(others) %in% known) || anyDuplicated(names(others))) {
+    stop_input("{.arg others} must name the animals that it holds at a number: {.field {known}}.")
+  }
+  for (name in names(others)) {
+    state <- with_more(state, name, others[[name]] / state_values(state, name)[1])
+  }
+  state
+}
+
+# The predators that have a balance to come to, because more of them mostly grow less.
+following_species <- function(state) {
+  Filter(function(name) {
+    slower <- state_growth(with_more(state, name, 2), name) < state_growth(state, name) - 1e-9
+    isTRUE(mean(slower) > 0.5)
+  }, intersect(hunters(state$spec), state$spec$species))
+}
+
+# Each term as draws by the numbers of `prey`, with those as the attribute "prey".
+curve_draws <- function(state, species, prey, following) {
+  spec <- state$spec
+  count <- nrow(state$parameters)
+  times <- rep(prey / state_values(state, species)[1], each = count)
+  state <- with_more(repeated_state(state, rep(seq_len(count), length(prey))), species, times)
+  state <- settled_state(state, following)
+  scope <- state_scope(state)
+  value <- function(expr) matrix(state_values(state, expr, scope), count)
+  links <- links_on(species, spec)
+  predators <- unique(vapply(links, `[[`, "", "predator", USE.NAMES = FALSE))
+  killed <- value(sum_of(lapply(links, yearly_kills, species)))
+  structure(c(
+    list(
+      predation_rate = killed / value(species),
+      growth = matrix(log(state$growth[[species]]), count)
+    ),
+    lapply(setNames(nm = predators), value)
+  ), prey = prey)
+}
+
+curve_claims <- c(
+  depensation = "The share killed rises as they become fewer (depensation)",
+  collapse = "There is a number below which they collapse",
+  pit = "There is a predator pit", decline = "They decline at every number"
+)
+
+# A row a draw. The first two numbers of prey are half the usual one, and that; the rest rise.
+curve_features <- function(draws) {
+  prey <- attr(draws, "prey")[-(1:2)]
+  rate <- draws$predation_rate
+  growth <- or_zero(draws$growth[, -(1:2), drop = FALSE])
+  patterns <- apply(growth, 1, function(row) {
+    paste(rle(ifelse(row > 0, "+", "-")[abs(row) > least_growth])$values, collapse = "")
+  })
+  # Where growth last turns from a fall to a rise, by a straight line on the log scale.
+  escape <- apply(growth, 1, function(row) {
+    k <- utils::tail(which(row[-length(row)] < 0 & row[-1] >= 0), 1)
+    c(prey[k] * (prey[k + 1] / prey[k])^(row[k] / (row[k] - row[k + 1])), NA)[1]
+  })
+  new_table(
+    depensation = or_zero(rate[, 1] > least_depensation * rate[, 2] & rate[, 1] > 0.001) > 0,
+    collapse = startsWith(patterns, "-+"), pit = grepl("+-+", patterns, fixed = TRUE),
+    decline = patterns == "-", threshold = ifelse(grepl("-+", patterns, fixed = TRUE), escape, NA)
+  )
+}
+
+curve_notes <- function(x, unit, spec) {
+  links <- links_on(x$species, spec)
+
+  types <- vapply(links, `[[`, "", "type")
+  doubts <- take_rows(unit$doubts, unit$doubts$code %in% c("no_kill_rates", "uncounted"))
+  c(
+    paste0(
+      "The data have ", format_size(x$seen[1]), " to ", format_size(x$seen[2]), " ", x$species,
+      ". Beyond that, the curve comes from the form of the model and its priors, and so does most ",
+      "of the chance of a collapse or a pit: try another `type` of response."
+    ),
+    if (length(x$following) == 0 && !any(types == "type3")) {
+      paste(
+        "With predators held at one number, this type of response can give depensation but never a",
+        "pit. That is its form, and no finding."
+      )
+    },
+    unique(doubts$text),
+    if (any(unit$removals > 0)) "Hunting is left out."
+  )
+}
+
+#' @export
+tidy.predation_fitted_curve <- function(x, what = c("curve", "chances"), level = x$level, ...) {
+  level <- tidy_level(level, ...)
+  what <- check_choice(what, c("curve", "chances"))
+  warn_unconverged(x$unconverged)
+  if (what == "chances") {
+    return(curve_chances(x))
+  }
+  tidy_limits(curve_table(x, level), ...)
+}
+
+curve_chances <- function(x) {
+  new_table(
+    term = names(curve_claims), probability = colMeans(x$features[names(curve_claims)]),
+    prior.probability = x$prior
+  )
+}
+
+curve_table <- function(x, level) {
+  bind_tables(Map(function(values, term) {
+    limits <- column_quantiles(values, c(1, 1 - level, 1 + level) / 2)
+    new_table(
+      prey = x$grid, term = term, estimate = limits[, 1], conf.low = limits[, 2],
+      conf.high = limits[, 3], seen = x$grid >= x$seen[1] & x$grid <= x$seen[2]
+    )
+  }, x$draws, names(x$draws)))
+}
+
+# Among the draws that have one.
+escape_limits <- function(x) {
+  stats::quantile(x$features$threshold, c(1, 1 - x$level, 1 + x$level) / 2, na.rm = TRUE, names = FALSE)
+}
+
+#' @export
+glance.predation_fitted_curve <- function(x, ...) {
+  check_glance_dots(...)
+  chances <- tidy(x, "chances")
+  new_table(
+    species = x$species, !!!setNames(chances$probability, paste0("p.", chances$term)),
+    !!!setNames(escape_limits(x), paste0("threshold", c("", ".low", ".high")))
+  )
+}
+
+curve_setting <- function(x) {
+  paste0(
+    "In ordinary years",
+    if (length(x$following) > 0) paste0(", with ", some_of(x$following), " in balance with their food"),
+    if (length(x$held) > 0) paste0(", with ", some_of(paste(names(x$held), "held at", format_size(x$held)))),
+    "."
+  )
+}
+
+#' @export
+print.predation_fitted_curve <- function(x, ...) {
+  check_print_dots(...)
+  say_warnings(c(x$cautions, x$unconverged))
+  say(
+    "Predation on ", x$species, x$herd, ", against their number. ", curve_setting(x),
+    " Medians, with ", interval_name(x$level), "s."
+  )
+  table <- curve_table(x, x$level)
+  shown <- x$grid[round(seq(1, length(x$grid), length.out = 6))]
+  text <- function(term, format) {
+    own <- take_rows(table, table$term == term & table$prey %in% shown)
+    with_interval(own$estimate, own$conf.low, own$conf.high, format)
+  }
+  outside <- shown < x$seen[1] | shown > x$seen[2]
+  say_table(setNames(list(
+    paste0(format_size(shown), ifelse(outside, " (not seen)", "")),
+    text("predation_rate", function(x) format_percent(x, 1)),
+    text("growth", function(x) format_growth(exp(x)))
+  ), c(x$species, "Share killed a year", "Change a year")))
+  chances <- curve_chances(x)
+  say_table(list(
+    Chances = curve_claims, Now = format_sampled_chance(chances$probability),
+    `Before the data` = format_sampled_chance(chances$prior.probability)
+  ))
+  if (mean(!is.na(x$features$threshold)) >= 0.05) {
+    limits <- escape_limits(x)
+    cat("\n")
+    say(
+      "If there is such a threshold or pit, ", x$species, " must pass ",
+      with_interval(limits[1], limits[2], limits[3], format_size), " to escape it."
+    )
+  }
+  say_notes(x$notes)
+  invisible(x)
+}
+
+#' @export
+plot.predation_fitted_curve <- function(x, ...) {
+  check_no_dots(...)
+  table <- curve_table(x, x$level)
+  titles <- c(predation_rate = "Share killed in a year", growth = "Yearly growth rate, after predation")
+  table <- take_rows(table, table$term %in% c(names(titles), x$following))
+  table$panel <- in_order(ifelse(table$term %in% names(titles), titles[table$term], paste("Number of", table$term)))
+  # A band that soars among the last few prey would flatten the rest of the picture.
+  reach <- stats::ave(abs(table$estimate), table$panel, FUN = function(x) 3 * max(x, 0.05, na.rm = TRUE))
+  cut <- any(table$conf.high > reach | table$conf.low < -reach, na.rm = TRUE)
+  table[c("conf.low", "conf.high")] <- list(pmax(table$conf.low, -reach), pmin(table$conf.high, reach))
+  new_plot(table, x = .data$prey, y = .data$estimate) +
+    ggplot2::annotate("rect", xmin = x$seen[1], xmax = x$seen[2], ymin = -Inf, ymax = Inf, fill = "grey50", alpha = 0.12) +
+    reference_line(y = 0) +
+    line_and_band() +
+    ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
+    ggplot2::labs(
+      x = paste("Number of", x$species), y = "Median of the draws",
+      caption = paste(strwrap(paste0(
+        "Grey: the numbers in the data. Bands: ", interval_name(x$level), "s",
+        if (cut) ", cut off far from the line", ". ", curve_setting(x)
+      ), 95), collapse = "\n")
+    ) +
+    left_caption() +
+    doubt_subtitle(x$unconverged, x$cautions)
+}

@@ -1,0 +1,112 @@
+# The mechanisms that a community's model allows for, each as one number; see ?"community-methods".
+
+# `measure(state)` gives its value in each cell.
+new_mechanism <- function(mechanism, term, null, measure) {
+  list(list(mechanism = mechanism, term = term, null = null, measure = measure))
+}
+
+mechanism_table <- function(unit, herd, spec, level) {
+  state <- fitted_state(list(unit = unit, herd = herd), spec, 4000)
+  before <- prior_state(state, 1000)
+  mechanisms <- c(
+    do.call(c, lapply(unname(spec$links), link_mechanisms, spec)),
+    apparent_competitions(unit, spec), mesopredator_releases(unit, spec)
+  )
+  none <- new_table(
+    mechanism = character(), term = "", estimate = 0, conf.low = 0, conf.high = 0, null = 0,
+    probability = 0, prior.probability = 0
+  )
+  bind_tables(c(list(none), lapply(mechanisms, function(one) {
+    values <- one$measure(state)
+    limits <- stats::quantile(values, c(1, 1 - level, 1 + level) / 2, na.rm = TRUE, names = FALSE)
+    # What was fixed is no finding.
+    if (isTRUE(limits[3] - limits[2] > 1e-9)) {
+      new_table(
+        mechanism = one$mechanism, term = one$term, estimate = limits[1], conf.low = limits[2],
+        conf.high = limits[3], null = one$null, probability = mean(values > one$null, na.rm = TRUE),
+        prior.probability = mean(one$measure(before) > one$null, na.rm = TRUE)
+      )
+    }
+  })))
+}
+
+link_mechanisms <- function(link, spec) {
+  of_expression <- function(mechanism, term, null, expr) {
+    force(expr)
+    new_mechanism(mechanism, term, null, function(state) state_values(state, expr))
+  }
+  symbols <- class_symbols(link, names(link$classes)[1])
+  # The slope of the log of the crowding, for the log of the predators.
+  interference <- switch(link$type,
+    hassell_varley = symbols$m,
+    beddington = do.call(substitute, list(quote(c * P / (1 + c * P)), symbols))
+  )
+  selections <- lapply(unname(link$classes), function(class) {
+    stages <- intersect(class$stages, names(link$risks))
+    last <- stages[length(stages)]
+    do.call(c, lapply(setdiff(stages, last), function(stage) {
+      of_expression(
+        "selection", paste0(link$predator, ": ", stage, " over ", last), 1,
+        call("/", stage_weight(stage, link), stage_weight(last, link))
+      )
+    }))
+  })
+  compensations <- lapply(unique(stats::na.omit(link$compensation)), function(name) {
+    of_expression("compensation", name, 0.5, name)
+  })
+  c(
+    if (!is.null(interference)) of_expression("ratio dependence", link$predator, 0.5, interference),
+    do.call(c, selections),
+    if (identical(link$selection, "frequency")) {
+      of_expression("frequency dependence", link$predator, 0, term_name(link, "switching"))
+    },
+    do.call(c, compensations)
+  )
+}
+
+# `make(a, b)` for each ordered pair of different names that is `linked(a, b)`.
+over_pairs <- function(first, second, linked, make) {
+  pairs <- expand.grid(a = first, b = second, stringsAsFactors = FALSE)
+  do.call(c, unname(Map(function(a, b) if (a != b && linked(a, b)) make(a, b), pairs$a, pairs$b)))
+}
+
+predators_of <- function(species, spec) {
+  hunters(replace(spec, "links", list(links_on(species, spec))))
+}
+
+links_on <- function(species, spec) Filter(function(link) species %in% link_species(link), spec$links)
+
+apparent_competitions <- function(unit, spec) {
+  prey <- setdiff(prey_species(spec), hunters(spec))
+  share_predator <- function(a, b) any(predators_of(a, spec) %in% predators_of(b, spec))
+  over_pairs(prey, prey, share_predator, function(a, b) {
+    new_mechanism("apparent competition", paste0(a, ", with half the ", b), 1, function(state) {
+      later <- function(times) state_values(state_after(with_more(state, b, times), held = b), a)
+      later(0.5) / later(1)
+    })
+  })
+}
+
+mesopredator_releases <- function(unit, spec) {
+  acts_on <- function(lesser, top) {
+    top %in% predators_of(lesser, spec) ||
+      any(c(top, species_stages(spec, top)) %in% direct_causes(lesser, unit, spec))
+  }
+  over_pairs(intersect(hunters(spec), spec$species), hunters(spec), acts_on, function(lesser, top) {
+    new_mechanism("mesopredator release", paste0(lesser, ", with half the ", top), 1, function(state) {
+      state_growth(with_more(state, top, 0.5), lesser) / state_growth(state, lesser)
+    })
+  })
+}
+
+# What acts on a species' rates other than by way of its kills.
+direct_causes <- function(species, unit, spec) {
+  unit$definitions[link_terms(spec$links)] <- 0
+  growth_causes(species, unit, spec)
+}
+
+crowded_species <- function(unit, spec) {
+  Filter(function(name) {
+    any(species_stages(spec, name) %in% direct_causes(name, unit, spec))
+  }, spec$species)
+}
