@@ -7,9 +7,19 @@
 #' `n` draws. The answer is `Inf` where control still helps when the released predator has killed
 #' every animal left in a stage, and 0 where control does not help even without release.
 #'
+#' `model` may instead be a fitted [community_model()], as in
+#' `break_even(fit, reduce = c(wolves = 0.8), release = "coyotes")`. Then `reduce` is the share by
+#' which a predator's numbers fall, and \eqn{q} the rise in the hazard from the released one. The
+#' equation is solved in 1,000 posterior draws, at the mean numbers of the data, and the estimate is
+#' their median. If the released predator has a life cycle, the result also has the rise that the
+#' fit `expected` after ten years of control, with the prey held at their mean, and the chance that
+#' this leaves no gain (`p.cancelled`).
+#'
 #' @inheritParams life_stage_simulation
 #' @inheritParams predator_control
+#' @param model A model from [stage_model()], or a fitted community from [fit_population()].
 #' @param release Character. The cause, or causes, that control releases.
+#' @param species,herd Character. For a community: the prey, by default the first, and the herd.
 #' @return A `predation_break_even`. `tidy()` has `release` (the cause), `estimate`, `conf.low` and
 #'   `conf.high` (proportional rises in its mortality), `lambda.baseline`, and `lambda.control`
 #'   (with no release). `plot()` shows lambda against release.

@@ -3,6 +3,7 @@
 #' Works out \eqn{\lambda} at the mean rates for every pair of a reduction \eqn{r} and a release
 #' \eqn{q}, with the equations of [predator_control()].
 #'
+#' @inheritParams life_stage_simulation
 #' @inheritParams break_even
 #' @param reduce,release Character. The cause, or causes, that are reduced and released.
 #' @param reductions Numeric, from 0 to 1. The shares of mortality removed.

@@ -4,8 +4,9 @@ path_facts <- c("taken", "short", "negative", "not_finite")
 
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
 # and `shares`; the yearly `removals` and `releases` of each stage, and `harvest` of each group; and
-# perhaps each stage's `group`, each leaf's `correlation`, and the stages whose removals are
-# `needed`. `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their
+# perhaps each stage's `group`, each leaf's `correlation`, `chance_shares`, and the stages whose
+# removals are `needed`.
+# `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their
 # `first_draw`, and may count an `excess`.
 #
 # Returns `values`, with a row a path and a column for each output and year; the `facts`, each
@@ -16,6 +17,7 @@ project_paths <- function(design, inputs, settings, label) {
   design$group <- rep_len(as.integer(design[["group"]] %||% 1L) - 1L, length(design$noise))
   width <- years * length(design$model$output_node)
   design$needed <- rep_len(as.integer(design$needed %||% TRUE), length(design$noise))
+  design$chance_shares <- isTRUE(design[["chance_shares"]])
   design$correlation <- design[["correlation"]] %||% rep(-1L, length(design$sd))
   design <- c(design, list(
     years = years, groups = groups, seed = settings$seed, label = label,

@@ -37,7 +37,7 @@ plot_predation <- function(place, spec, level) {
 }
 
 plot_responses <- function(place, spec, level) {
-  table <- response_table(place$unit, place$herd, spec, level)
+  table <- fitted_responses(place$unit, place$herd, spec, level)
   curves <- unique(table[c("link", "prey", "term")])
   parts <- Map(response_points, spec$links[curves$link], curves$prey, curves$term, list(place), list(spec))
   panels <- make.unique(vapply(parts, `[[`, "", "panel"), " ")

@@ -79,24 +79,16 @@ say_herd_predation <- function(fit) {
   )), labels = 2, most = 12)
 }
 
-# What it means for each mechanism to be above its null value.
-mechanism_claims <- c(
-  `ratio dependence` = "nearer ratio (1) than prey (0) dependence", selection = "the first is at more risk",
-  `frequency dependence` = "it turns to a common stage, rather than seeking a rare one",
-  compensation = "over half of the kills replace other deaths",
-  `apparent competition` = "more of the first after ten years",
-  `mesopredator release` = "the first grows faster"
-)
-
 say_mechanisms <- function(table) {
   if (nrow(table) > 0) {
     cat("\n")
     number <- function(x) format_signif(x, 3)
     say(
       "- ", sub("^(.)", "\\U\\1", table$mechanism, perl = TRUE), " (", table$term, "): ",
-      with_interval(table$estimate, table$conf.low, table$conf.high, number), ". Chance of \"",
-      mechanism_claims[table$mechanism], "\": ", format_sampled_chance(table$probability),
-      " (before the data, ", format_sampled_chance(table$prior.probability), ")."
+      with_interval(table$estimate, table$conf.low, table$conf.high, number),
+      ifelse(table$null == 1, " times", ""), ". Chance that ", table$claim, ": ",
+      format_sampled_chance(table$probability), " (before the data, ",
+      format_sampled_chance(table$prior.probability), ")."
     )
   }
 }

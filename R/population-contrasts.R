@@ -3,7 +3,7 @@
 # The user's columns that the life cycle or the effects depend on.
 driving_data <- function(unit, spec) {
   names <- all.vars(as.expression(driving_columns(unit, spec)))
-  setdiff(names, c(usual_column(dynamic_covariates(unit)), year_mean_columns(unit)))
+  setdiff(names, c(usual_column(c(dynamic_covariates(unit), spec$stages)), year_mean_columns(unit)))
 }
 
 is_discrete <- function(covariate) !is.null(covariate$levels) || isTRUE(covariate$binary)
@@ -95,7 +95,11 @@ covariate_contrasts <- function(unit, spec) {
     setting <- list(times = 1 + 0.1 * (spec$group == group))
     contrast(density_name(unit, spec, group), "10% more animals", setting)
   })
-  by_quantity <- lapply(indirect_covariates(unit, spec), function(name) {
+  # What is made of kills moves with the numbers, and has its contrast there.
+  quantities <- Filter(function(name) {
+    length(links_behind(unit$covariates[[name]]$expression, spec)) == 0
+  }, indirect_covariates(unit, spec))
+  by_quantity <- lapply(quantities, function(name) {
     usual <- unit$data[[usual_column(name)]][match(typical_herd(unit), unit$rows$herd)]
     step <- if (usual == 0) 0.1 else abs(usual) / 10
     change <- paste(plain_text(signif(usual + c(0, step), 3)), collapse = " to ")
@@ -166,7 +170,7 @@ density_name <- function(unit, spec, group) {
     behind <- names_behind(list(unit$covariates[[name]]$expression), unit$definitions)
     any(spec$stages[spec$group == group] %in% behind)
   }, dynamic_covariates(unit))
-  direct <- length(names) == 1 && !names %in% indirect_covariates(unit, spec)
+  direct <- !is_community(spec) && length(names) == 1 && !names %in% indirect_covariates(unit, spec)
   if (direct) names else spec$sizes[group]
 }
 

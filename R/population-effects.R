@@ -139,7 +139,7 @@ read_covariates <- function(unit, spec) {
   lapply(setNames(nm = unique(names(variables))), function(name) {
     expr <- variables[[name]]
     if (any(all.vars(expr) %in% model_names(spec))) {
-      return(list(expression = expr, dynamic = TRUE))
+      return(without_nulls(list(expression = expr, dynamic = TRUE, usual = usual_kills(expr, spec))))
     }
     expr <- frozen(expr, unit$data, data_scope(unit$data, spec))
     values <- column_values(expr, unit$data, data_scope(unit$data, spec))
@@ -161,7 +161,7 @@ read_covariates <- function(unit, spec) {
 covariate_columns <- function(name, covariate) {
   expr <- covariate$expression
   if (covariate$dynamic) {
-    centred <- call("-", expr, as.name(usual_column(name)))
+    centred <- call("-", expr, covariate[["usual"]] %||% as.name(usual_column(name)))
     return(list(list(label = name, expression = centred, step = 1, dynamic = name)))
   }
   if (is.null(covariate$levels)) {

@@ -16,3 +16,24 @@
 #' @examples
 #' simulated_herd
 "simulated_herd"
+
+#' Simulated wolves and moose
+#'
+#' **Simulated** winter monitoring of an island, from 1995 to 2024. One wolf kills
+#' \eqn{0.001 N / (P + 0.022 N)} moose a day in winter, and 70% of that over the year. A calf runs
+#' three times an adult's risk, and every kill adds to other deaths. Without wolves, 85% of calves
+#' and 92% of adults would survive, and among 1,000 moose there would be 0.24 calves an adult.
+#'
+#' @format A data frame with a row a year:
+#' * `year`: that of the winter's counts.
+#' * `moose_count`, `moose_se`, `wolf_count`: the counts, and the standard error of the first.
+#' * `calves`, `classified`: the calves among the moose that were classified.
+#' * `kills_found`, `wolf_days`: the kills found, and the days watched times the wolves watched.
+#' * `calves_killed`, `adults_killed`: those kills by age.
+#' * `wolf_deaths`, `other_deaths`, `collar_days`: deaths of collared adults in the next twelve
+#'   months, and the days that they were watched.
+#' * `true_moose`, `true_wolves`, `true_predation_rate`: what the data were simulated from.
+#' @source Made by `data-raw/simulated-island.R` in the package's repository.
+#' @examples
+#' head(simulated_island)
+"simulated_island"

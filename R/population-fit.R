@@ -3,7 +3,8 @@
 #' Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 #' a treatment did. The literature calls this an integrated population model.
 #' `vignette("treatment")` goes through an analysis. [check_effect()] says whether an effect holds
-#' up, and [forecast][forecast-population] what comes next.
+#' up, and [forecast][forecast-population] what comes next. For predators and prey together, see
+#' [community_model()].
 #'
 #' # The data
 #' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before
@@ -16,6 +17,7 @@
 #' `calves_per_female` and `female_calves_per_female`, whose errors end in `_se`. (`recruitment` is
 #' an older name for `calves_per_female`, and warns, since the rate of that name is often female
 #' calves.) Give all the parts the same `year_start`, and each sheet of animals a column of herds.
+#' For results of [kill_rate()], see [community_model()].
 #'
 #' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace.
 #' A column may share its name with a rate or a stage. In `survival ~ normal(survival, se)`, the
@@ -106,10 +108,11 @@
 #' Demographic chance gives \eqn{v_i = m_i} for a `newborn` stage, and
 #' \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
 #'
-#' Stages between which no animal passes, such as two species, are separate groups. Each has its own
-#' first numbers, size, `process_sd` and growth factor, such as `lambda(moose)`. A group's size is
-#' the `where` quantity of its stages that is counted, or else their sum. Forecasts give their
-#' chances for `total` alone, so define that as the animals that matter.
+#' Each species of a community has its own first numbers, size, `process_sd` and growth factor, such
+#' as `lambda(moose)`. So has any group of stages to which no animal passes. A group's size is the
+#' `where` quantity of its stages that is counted, or else their sum. Outside a community, forecasts
+#' give their chances for `total` alone, so define that as the animals that matter. Groups that act
+#' on each other are never added up unless you ask.
 #'
 #' # Observations
 #' | Family | The column \eqn{y} is |
@@ -117,6 +120,8 @@
 #' | `collar_deaths(S, days)` | Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A `hazard =` may replace \eqn{-\log(S)}. For the survival of a season, `period = 153` gives its days in place of 365.25. |
 #' | `binomial(p, size)` | Binomial |
 #' | `beta_binomial(p, size)` | Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} |
+#' | `multinomial(w1, w2, ...)` | Several columns, as in `cbind(calves, adults)`: multinomial, with chances in proportion to the weights |
+#' | `kill_counts(rate, days)` | Negative binomial, with the mean kill rate times predator-days. The rate is in its [eats()]'s unit, or else for a day. |
 #' | `lognormal(N, se = )`, `lognormal(N, cv = )` | Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given |
 #' | `normal(x, se)` | Normal, with SD \eqn{s} where `se` is not given |
 #' | `poisson(N)` | Poisson |
@@ -175,7 +180,7 @@
 #' [predation-validation] has the tests of the method, and `MODEL.md` in the package's repository
 #' derives it.
 #'
-#' @param model A life cycle, from [stage_model()] or [leslie_model()].
+#' @param model A life cycle, from [stage_model()] or [leslie_model()]; or a [community_model()].
 #' @param prior A list of formulas; rates from [vital_rates()], or the data frame that it takes; or
 #'   a list of both. See Priors.
 #' @param data A data frame with a row a year, or yearly results; see below.
@@ -185,15 +190,15 @@
 #'   sum.
 #' @param observed A list of formulas: a column of data, and the family that it comes from.
 #' @param initial Numeric, in animals. A rough number for each stage in the first year, or their
-#'   total (for each group, by name, if there are several); or a data frame with a row for each
+#'   total (for each species or group, by name); or a data frame with a row for each
 #'   herd. By default it is worked out from the first count.
 #' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
 #'   number is a release.
 #' @param time,by The columns of years and of herds, bare or in quotes.
 #' @param pool Logical. Whether herds share their parameters. By default they do if `effects` has a
 #'   term such as `(1 | herd)`, and are otherwise fitted apart, each as if alone.
-#' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name groups,
-#'   as in `c(moose = 0.05, wolves = 0.2)`; a group left out has none.
+#' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name species,
+#'   as in `c(moose = 0.05, wolves = 0.2)`; one left out has none.
 #' @param newborn Character. The stages that are born into. By default they are worked out from the
 #'   life cycle and the stages' names, and printed. `character()` is for none.
 #' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.

@@ -160,7 +160,8 @@ say_chances <- function(table, labels, x) {
       size <- if (length(unique(x[[kind]])) == 1) format_count(x[[kind]][1]) else kind
       return(setNames(list(table[[column]]), paste(words, size)))
     }
-    titles <- paste(names(sizes), tolower(words), vapply(sizes, format_count, ""))
+    subject <- ifelse(names(sizes) %in% x[["species"]], words, paste(names(sizes), tolower(words)))
+    titles <- paste(subject, vapply(sizes, format_count, ""))
     if (length(sizes) == 1) {
       return(setNames(table[column], titles))
     }

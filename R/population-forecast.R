@@ -50,6 +50,18 @@
 #' rates act on the way to its own count. Its scenario may also be a set of rates, as from
 #' [predator_control()].
 #'
+#' # Predators and prey
+#' In a [community_model()], `removals` and `shares` may also name a species, for all its stages
+#' alike: `list(shares = list(wolves = 0.4))` is a cull, and `list(releases = list(wolves = c(10, 0,
+#' 0)))` brings wolves back. Where few are left, the share is each animal's chance of being taken. A
+#' predator that is a column of the data is set as a covariate is, and otherwise stays as it last
+#' was. In a table, `"prey"` and `"predators"` stand for the one species of each kind.
+#'
+#' Every result is each species' own, so `threshold` and `target` must name theirs, as in
+#' `c(wolves = 5, moose = 500)`. Where a scenario differs from the baseline only in the removal of
+#' one predator, its prey have `gained`: the difference in their last size, over that in all the
+#' predators removed up to then. It grows with `years`, since the gain compounds.
+#'
 #' # Management and environment
 #' A covariate is one or the other. A treatment or a dose is management, and stays as in the last
 #' year. Snow or a severe winter is environment: each year of each path takes all such covariates
@@ -95,7 +107,7 @@
 #'   the `"shares"` of each stage that those were.
 #' @param environment Character. The covariates to draw afresh each year; all others stay as they
 #'   last were. `character()` is for none, and by default the package decides.
-#' @param term Character. The stage, rate or quantity to plot; by default the herd's size.
+#' @param term Character. The stage, rate or quantity to plot; by default each size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.
 #' @param n Integer. The paths for each scenario.
@@ -112,7 +124,7 @@
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
-#'   scenario:
+#'   scenario, and in a community each `species`:
 #'   * `size` in the last `year`, and the mean yearly `growth` factor, each with its limits;
 #'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
 #'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`). For
@@ -120,7 +132,8 @@
 #'     has a column too, such as `p.below.calf`;
 #'   * the `difference` in last size from the baseline, its limits, and the chance that it is above
 #'     0 (`p.higher`);
-#'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`).
+#'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`);
+#'   * in a community, the prey `gained` for each predator removed, with its limits.
 #'
 #'   `plot()` joins the fitted past to a fan for each scenario.
 #' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapter 10. Academic Press.
@@ -389,7 +402,8 @@ growth_doubts <- function(result, limit_text, limit) {
           ", and the model has no density dependence to slow it."
         ))
       },
-      if (impossible > 0) {
+      # In a community some paths lose their prey, and with it the log of the kills.
+      if (impossible > 0.01 * !is.null(result[["species"]])) {
         new_doubts("impossible_rate", paste(
           "In", format_chance(impossible), "of paths a rate made a negative number of animals, or",
           "had no value, as the log of 0 has none."

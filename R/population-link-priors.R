@@ -12,7 +12,7 @@ lognormal_row <- function(median, sdlog) {
 # `spec$scaled` only hold a place, until with_scaled_priors() knows the numbers of animals.
 with_link_priors <- function(spec, given) {
   for (link in spec$links) {
-    check_compensation(link, spec$prior)
+    check_compensation_prior(link, spec$prior)
     open <- take_rows(link$parameters, !link$parameters$name %in% given)
     for (k in seq_len(nrow(open))) {
       row <- supplied_prior(link, open$symbol[k], open$class[k])
@@ -25,7 +25,7 @@ with_link_priors <- function(spec, given) {
   spec
 }
 
-check_compensation <- function(link, prior) {
+check_compensation_prior <- function(link, prior) {
   for (row in which(prior$name %in% link$compensation)) {
     row <- take_rows(prior, row)
     if ((if (row$sd == 0) row$mean else prior_range(row)$high) > 1) {
@@ -104,12 +104,29 @@ usual_amount <- function(x, least = 0) {
   if (length(x) == 0) NA else exp(mean(log(x)))
 }
 
+usual_animals <- function(link, unit) {
+  usual <- function(expr, least) {
+    c(stats::na.omit(usual_amount(rough_values(expr, unit), least)), 1)[1]
+  }
+  list(
+    predators = usual(as.name(link$predator), if (link$is_column) 0 else 1),
+    prey = vapply(link$classes, function(class) usual(class$size, 1), 0)
+  )
+}
+
+# The "mean" or "sd" of a parameter's prior, or `otherwise` if the response has no such parameter.
+link_prior <- function(link, spec, symbol, class, column, otherwise) {
+  own <- link$parameters$symbol == symbol & link$parameters$class %in% class
+  c(spec$prior[[column]][spec$prior$name %in% link$parameters$name[own]], otherwise)[1]
+}
+
 # At the usual numbers the predator is half sated, and kills as observed, or else a tenth of the prey.
 with_scaled_priors <- function(unit, spec) {
+  unit$parameters$default[unit$parameters$term %in% spec[["supplied"]]] <- TRUE
   for (link in spec[["links"]]) {
-    usual <- function(expr, least) max(usual_amount(rough_values(expr, unit), least), least, na.rm = TRUE)
-    predators <- usual(as.name(link$predator), if (link$is_column) 1e-9 else 1)
-    prey <- vapply(link$classes, function(class) usual(class$size, 1), 0)
+    usual <- usual_animals(link, unit)
+    predators <- usual$predators
+    prey <- usual$prey
     all_kills <- usual_amount(observed_kill_rates(link$name, unit, spec))
     for (class in names(link$classes)) {
       kills <- stats::na.omit(c(
@@ -124,9 +141,7 @@ with_scaled_priors <- function(unit, spec) {
 
 with_class_priors <- function(unit, spec, link, class, kills, prey, predators) {
   own <- take_rows(link$parameters, link$parameters$class == class)
-  prior <- function(symbol, column, otherwise) {
-    c(spec$prior[[column]][spec$prior$name %in% own$name[own$symbol == symbol]], otherwise)[1]
-  }
+  prior <- function(symbol, ...) link_prior(link, spec, symbol, class, ...)
   crowding <- eval(
     search_forms[[link$type]], list(P = predators, c = 1 / predators, m = prior("m", "mean", 0.5))
   )

@@ -67,7 +67,7 @@ with_predation <- function(spec, written, table) {
 
   parts <- lapply(unname(spec$links), link_definitions, spec)
   needed <- do.call(c, lapply(parts, `[[`, "needed"))
-  optional <- c(do.call(c, lapply(parts, `[[`, "optional")), other_causes(spec))
+  optional <- c(do.call(c, lapply(parts, `[[`, "optional")), cause_definitions(spec))
   taken <- intersect(names(needed), c(spec$stages, given))
   if (length(taken) > 0) {
     stop_input("{.fn eats} works out {.field {taken}}, so nothing else may have {?that name/those names}.")
@@ -257,7 +257,7 @@ unhunted_survival <- function(spec, stage, elements = spec$unhunted) {
   }
 }
 
-other_causes <- function(spec) {
+cause_definitions <- function(spec) {
   do.call(c, lapply(spec$stages, function(stage) {
     survival <- unhunted_survival(spec, stage)
     if (is.null(survival)) {
@@ -327,3 +327,18 @@ growth_causes <- function(species, unit, spec) {
   behind <- names_behind(own, unit$definitions)
   c(behind, all.vars(as.expression(c(own, unit$columns[names(unit$columns) %in% behind]))))
 }
+
+# A covariate that is made of kills, as it is at the usual numbers. That depends on the response's
+# parameters, so it is a formula too. NULL if it also varies by year in some other way.
+usual_kills <- function(expr, spec) {
+  derived <- order_derived(spec$derived, character())
+  uses <- setdiff(names_behind(list(expr), derived), c(names(derived), spec$stages))
+  if (length(links_behind(expr, spec)) > 0 && all(uses %in% setdiff(spec$rates, names(spec$effects)))) {
+    for (name in rev(names(derived))) expr <- do.call(substitute, list(expr, derived[name]))
+    usual <- setNames(c(usual_column(spec$stages), fitted_name(uses)), c(spec$stages, uses))
+    do.call(substitute, list(expr, lapply(usual, as.name)))
+  }
+}
+
+# Stands for a rate's parameter, which a scenario that sets the rate leaves alone.
+fitted_name <- function(rates) sprintf(".fitted %s", rates)

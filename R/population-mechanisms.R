@@ -1,8 +1,8 @@
 # The mechanisms that a community's model allows for, each as one number; see ?"community-methods".
 
-# `measure(state)` gives its value in each cell.
-new_mechanism <- function(mechanism, term, null, measure) {
-  list(list(mechanism = mechanism, term = term, null = null, measure = measure))
+# `measure(state)` gives its value in each cell. The `claim` is that this is above `null`.
+new_mechanism <- function(mechanism, term, null, claim, measure) {
+  list(list(mechanism = mechanism, term = term, null = null, claim = claim, measure = measure))
 }
 
 mechanism_table <- function(unit, herd, spec, level) {
@@ -14,7 +14,7 @@ mechanism_table <- function(unit, herd, spec, level) {
   )
   none <- new_table(
     mechanism = character(), term = "", estimate = 0, conf.low = 0, conf.high = 0, null = 0,
-    probability = 0, prior.probability = 0
+    claim = "", probability = 0, prior.probability = 0
   )
   bind_tables(c(list(none), lapply(mechanisms, function(one) {
     values <- one$measure(state)
@@ -23,7 +23,8 @@ mechanism_table <- function(unit, herd, spec, level) {
     if (isTRUE(limits[3] - limits[2] > 1e-9)) {
       new_table(
         mechanism = one$mechanism, term = one$term, estimate = limits[1], conf.low = limits[2],
-        conf.high = limits[3], null = one$null, probability = mean(values > one$null, na.rm = TRUE),
+        conf.high = limits[3], null = one$null, claim = one$claim,
+        probability = mean(values > one$null, na.rm = TRUE),
         prior.probability = mean(one$measure(before) > one$null, na.rm = TRUE)
       )
     }
@@ -31,9 +32,9 @@ mechanism_table <- function(unit, herd, spec, level) {
 }
 
 link_mechanisms <- function(link, spec) {
-  of_expression <- function(mechanism, term, null, expr) {
+  of_expression <- function(mechanism, term, null, claim, expr) {
     force(expr)
-    new_mechanism(mechanism, term, null, function(state) state_values(state, expr))
+    new_mechanism(mechanism, term, null, claim, function(state) state_values(state, expr))
   }
   symbols <- class_symbols(link, names(link$classes)[1])
   # The slope of the log of the crowding, for the log of the predators.
@@ -47,18 +48,27 @@ link_mechanisms <- function(link, spec) {
     do.call(c, lapply(setdiff(stages, last), function(stage) {
       of_expression(
         "selection", paste0(link$predator, ": ", stage, " over ", last), 1,
+        paste(stage, "runs more risk than", last),
         call("/", stage_weight(stage, link), stage_weight(last, link))
       )
     }))
   })
   compensations <- lapply(unique(stats::na.omit(link$compensation)), function(name) {
-    of_expression("compensation", name, 0.5, name)
+    of_expression("compensation", name, 0.5, "over half of these kills replace other deaths", name)
   })
   c(
-    if (!is.null(interference)) of_expression("ratio dependence", link$predator, 0.5, interference),
+    if (!is.null(interference)) {
+      of_expression(
+        "ratio dependence", link$predator, 0.5,
+        "kills are nearer ratio-dependent (1) than prey-dependent (0)", interference
+      )
+    },
     do.call(c, selections),
     if (identical(link$selection, "frequency")) {
-      of_expression("frequency dependence", link$predator, 0, term_name(link, "switching"))
+      of_expression(
+        "frequency dependence", link$predator, 0,
+        "they turn to a stage when it is common, and not when it is rare", term_name(link, "switching")
+      )
     },
     do.call(c, compensations)
   )
@@ -80,7 +90,8 @@ apparent_competitions <- function(unit, spec) {
   prey <- setdiff(prey_species(spec), hunters(spec))
   share_predator <- function(a, b) any(predators_of(a, spec) %in% predators_of(b, spec))
   over_pairs(prey, prey, share_predator, function(a, b) {
-    new_mechanism("apparent competition", paste0(a, ", with half the ", b), 1, function(state) {
+    term <- paste0(a, " after ten years of half the ", b)
+    new_mechanism("apparent competition", term, 1, paste("fewer", b, "mean more", a), function(state) {
       later <- function(times) state_values(state_after(with_more(state, b, times), held = b), a)
       later(0.5) / later(1)
     })
@@ -93,7 +104,9 @@ mesopredator_releases <- function(unit, spec) {
       any(c(top, species_stages(spec, top)) %in% direct_causes(lesser, unit, spec))
   }
   over_pairs(intersect(hunters(spec), spec$species), hunters(spec), acts_on, function(lesser, top) {
-    new_mechanism("mesopredator release", paste0(lesser, ", with half the ", top), 1, function(state) {
+    term <- paste0("growth of ", lesser, " with half the ", top)
+    claim <- paste("fewer", top, "let", lesser, "grow faster")
+    new_mechanism("mesopredator release", term, 1, claim, function(state) {
       state_growth(with_more(state, top, 0.5), lesser) / state_growth(state, lesser)
     })
   })

@@ -14,11 +14,13 @@
 #' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
 #' | `"doubts"` | Reason for doubt, and place | The `year`, the `column` of data and the `term` of the model, where it has them; its `code`; and the `text` that is printed |
 #'
+#' A community also has `"predation"`, `"responses"` and `"mechanisms"`; see [community-methods].
+#'
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
-#' which the herd would grow each year if those rates lasted, with no removals. With several
-#' groups of stages, each has its own, and plain `lambda` is the largest.
+#' which the herd would grow each year if those rates lasted, with no removals. Each species or
+#' group of stages has its own. For groups, plain `lambda` is the largest.
 #'
 #' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
 #' `no_row`, `no_count`, `left_out`, `zero_error`, `blank_error`, `never_varies` and `confounded`;
@@ -58,7 +60,8 @@
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo. For
 #'   `update()`, named arguments of [fit_population()].
 #' @return `tidy()` returns the table; `predict()` and `augment()` that of the observations.
-#'   `glance()` has a row a herd: its years, last size, mean yearly `growth` factor and convergence.
+#'   `glance()` has a row a herd, and in a community a `species`: its years, last size, mean yearly
+#'   `growth` factor and convergence.
 #' @inherit fit_population source examples
 #' @name population-methods
 #' @export
@@ -88,7 +91,7 @@ fit_table <- function(fit, what, level = fit$level) {
       years = by_herd_table(unit, year_table, spec, level),
       herds = by_herd_table(unit, herd_table, level),
       predation = by_herd_table(unit, predation_table, spec, level),
-      responses = by_herd_table(unit, response_table, spec, level),
+      responses = by_herd_table(unit, fitted_responses, spec, level),
       mechanisms = by_herd_table(unit, mechanism_table, spec, level),
       observations = observation_table(unit, fit$settings$seed, level)
     )

@@ -5,6 +5,8 @@
 #' | `"trajectory"` | The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. |
 #' | `"rates"` | Each rate that varies, and lambda, by year |
 #' | `"effects"` | What each covariate does to the rates and to lambda |
+#' | `"responses"` | In a community, kill rates and predators' growth against the prey, over the data |
+#' | `"predation"` | In a community, the number killed, and its share of the prey and of their deaths |
 #' | `"priors"` | Each parameter's prior and posterior. Where they match, the data said nothing. |
 #' | `"checks"` | Each observation beside the range that the model predicts for it |
 #' | `"traces"` | The chains, which should overlap like one band of noise |

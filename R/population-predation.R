@@ -28,7 +28,7 @@
 #'
 #' # Mechanisms
 #' `tidy(fit, "mechanisms")` has a row for each that the model allows for, at the mean numbers. The
-#' `estimate` is a median. `probability` is the chance that it is above its `null` value, and
+#' `estimate` is a median. `probability` is the chance of its `claim`, that it is above `null`, and
 #' `prior.probability` the same chance before any data. Where those two are alike, the data have
 #' said little.
 #'
@@ -164,7 +164,7 @@ hunted_years <- function(link, unit, spec, herd) {
   fitted_means(as.name(link$predator), unit, spec, herd) > if (link$is_column) 0 else 0.5
 }
 
-response_table <- function(unit, herd, spec, level) {
+fitted_responses <- function(unit, herd, spec, level) {
   state <- fitted_state(list(unit = unit, herd = herd), spec)
   count <- nrow(state$parameters)
   bind_tables(do.call(c, lapply(unname(spec$links), function(link) {

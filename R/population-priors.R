@@ -112,7 +112,8 @@ prior_values <- function(parameters) {
     a <- parameters$a[k]
     b <- parameters$b[k]
     switch(parameters$kind[k],
-      lognormal = if (with_link) a else exp(a + b^2 / 2),
+      # The mean of a wide one that the package chose lies far above its centre.
+      lognormal = if (with_link) a else exp(a + b^2 / 2 * !parameters$default[k]),
       beta = if (with_link) log(a / b) else parameters$low[k] + parameters$span[k] * a / (a + b),
       gamma = if (with_link) log(a / b) else a / b,
       exponential = ,

@@ -25,6 +25,7 @@ population_program <- function(unit, spec) {
   c(cycle_program(unit, spec, leaves, list(argument_node = stream_arguments(unit))), list(
     priors = prior_program(with_held_free_rates(unit)), stated = prior_program(unit$parameters),
     blocks = block_programs(unit, spec), linear = linear_program(unit),
+    bends = bend_programs(unit, spec),
     streams = lapply(unname(unit$streams), stream_program),
     first_row = first_row, calendar = length(calendar(unit)),
     first_year = match(unit$rows$year[!duplicated(unit$rows$herd)], calendar(unit)) - 1L,
@@ -75,7 +76,8 @@ first_chains <- function(target, unit, settings) {
   start <- matrix(0, count + sum(block_sizes(unit)), settings$chains)
   reach <- rep(0.5, settings$chains)
   for (try in 1:12) {
-    start[seq_len(count), ] <- prior$centre + prior$spread * jitter * rep(reach, each = count)
+    apart <- prior$centre + prior$spread * jitter * rep(reach, each = count)
+    start[seq_len(count), ] <- unbent(apart, target$model$bends)
     chains <- new_chains(start, 0.3 * prior$spread, settings$seed, "population")
     possible <- is.finite(call_sampler(target, chains, 0)$density)
     if (all(possible)) {

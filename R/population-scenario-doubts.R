@@ -184,7 +184,7 @@ one_stage_note <- function(spec, median_sizes) {
   alone <- spec$newborn & tabulate(spec$group)[spec$group] == 1 & own_stages(spec)
   if (any(alone) && any(median_sizes < 100, na.rm = TRUE)) {
     paste0(
-      "With one stage, every ", some_of(spec$stages[alone]),
+      "With one stage, every animal in ", some_of(spec$stages[alone]),
       " is drawn as if newborn. In so small a herd of long-lived animals that overstates risk: ",
       "give births a stage of their own."
     )

@@ -208,13 +208,18 @@ given_initial <- function(initial, herd, unit, spec, shares) {
 }
 
 # A covariate that the model supplies is measured from its value at the herd's usual size, and the
-# default prior of its effect is for a change of half that size.
+# default prior of its effect is for a change of half that size, or of half the usual kills.
 with_usual_values <- function(unit, spec) {
   count <- nrow(unit$rows)
+  numbers <- unit$usual[, unit$rows$herd, drop = FALSE]
+  for (stage in spec$stages[is_community(spec)]) unit$data[[usual_column(stage)]] <- numbers[stage, ]
+  unit$column_values <- column_matrix(unit$columns, unit$data, spec)
   for (name in dynamic_covariates(unit)) {
     expr <- unit$covariates[[name]]$expression
-    at <- function(times) {
-      scope <- prior_scope(unit, times * unit$usual[, unit$rows$herd, drop = FALSE])
+    at <- function(times, kills = 1) {
+      scope <- prior_scope(unit, times * numbers)
+      terms <- link_terms(links_behind(expr, spec))
+      list2env(lapply(setNames(evaluate_rates(lapply(terms, as.name), scope), terms), `*`, kills), scope)
       own <- intersect(all.vars(expr), model_names(spec))
       values <- setNames(evaluate_rates(lapply(own, as.name), scope), own)
       values <- c(values, unit$data[setdiff(names(unit$data), own)])
@@ -223,7 +228,13 @@ with_usual_values <- function(unit, spec) {
     usual <- stats::ave(at(1), unit$rows$herd)
     refuse_years(unit, !is.finite(usual), "The covariate {.field {name}} is blank or not finite.")
     unit$data[[usual_column(name)]] <- usual
-    steps <- c(mean(abs(at(1.5) - at(0.5))) / 2, mean(abs(usual)) / 2, 1)
+    change <- function(by) mean(abs(at(1 + by / 2) - at(1 - by / 2))) / 2
+    # A ratio of two species does not move when both do.
+    steps <- c(
+      mean(abs(at(1, 1.5) - at(1, 0.5))) / 2, change(1),
+      vapply(seq_along(spec[["species"]]), function(group) change(spec$group == group), 0),
+      mean(abs(usual)) / 2, 1
+    )
     step <- steps[which(steps > 1e-9 * max(abs(usual)))[1]]
 
     scaled <- unit$parameters$default & vapply(unit$dynamic, function(x) name %in% x, logical(1))

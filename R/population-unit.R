@@ -57,6 +57,7 @@ new_unit <- function(spec, table, herds) {
   unit <- with_parameters(unit, spec, coefficients, sum(lengths(comparison$coefficients)))
   unit <- with_stream_leaves(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
+  for (stage in spec$stages[is_community(spec)]) unit$data[[usual_column(stage)]] <- 1
   unit$removals <- removal_matrix(unit, spec)
   with_formulas(unit, spec, coefficients)
 }
@@ -210,6 +211,8 @@ with_formulas <- function(unit, spec, coefficients) {
   rates <- lapply(setNames(nm = spec$rates), function(name) {
     rate_definition(name, unit, spec, coefficients[[name]])
   })
+  fitted <- setNames(rates, fitted_name(spec$rates))
+  rates <- lapply(rates, function(expr) do.call(substitute, list(expr, fitted)))
   definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, spec$derived), native))
   refuse_own_lags(definitions, lags)
   unit$definitions <- order_derived(definitions, character())

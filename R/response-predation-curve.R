@@ -13,8 +13,30 @@
 #' lower is a *predator pit*, and the unstable one between is the number that the prey must pass to
 #' escape it.
 #'
+#' # From a fitted community
+#' `predation_curve(fit)` works all this out in 1,000 posterior draws of a [community_model()], for
+#' ordinary years with no hunt. At each number of prey, their stages settle to stable shares. A
+#' predator that grows less when there are more of it goes to the number at which it just replaces
+#' itself. Any other predator, and any other prey, is held at its mean over the data.
+#'
+#' | Chance | The share of draws in which |
+#' |---|---|
+#' | `depensation` | \eqn{PR} is at least a tenth higher among half the mean number of prey |
+#' | `collapse` | The fewest prey in the range decline, but some larger number would grow |
+#' | `pit` | As prey increase, they grow, then decline, then grow again |
+#' | `decline` | They decline at every number |
+#'
+#' Each is set beside the same chance from the priors alone. A collapse or a pit usually lies where
+#' there are no data, and then follows from the `type` of response as much as from anything seen.
+#'
 #' @param functional,numerical Responses, or fits of them, in the same units of prey and predators.
-#' @param prey Numeric. The range of prey to study, or just its upper end.
+#'   Or just a fitted community, from [fit_population()].
+#' @param prey Numeric. The range of prey to study, or just its upper end. For a community, it is by
+#'   default from 1/32 of their mean number to twice their largest.
+#' @param species,herd Character. For a community: the prey, by default the first, and the herd.
+#' @param others Numeric, in animals. For a community: other species to hold at these numbers, by
+#'   name, such as `c(wolves = 10)`.
+#' @param level Numeric, between 0 and 1. For a community: the probability of the bands.
 #' @param growth The prey's yearly growth rate without predation: `c(r = , K = , theta = 1)` for
 #'   \eqn{r(1 - (N/K)^\theta)}, or a vectorised function of \eqn{N}; `NULL` for none.
 #' @return A `predation_predation_curve`. `tidy(x, what)` gives the `"curve"` (`prey`, `predators`,
@@ -23,6 +45,12 @@
 #'   `peak.prey`, `peak.rate` (`NA` with no peak inside the range) and `predator.pit`. `predict(x,
 #'   prey)` gives the curve at any prey. `plot(x, against)` draws it against `"prey"` or
 #'   `"kill_rate"`.
+#'
+#'   For a community, a `predation_fitted_curve`. `tidy()` has `prey`; a `term`, which is
+#'   `predation_rate`, `growth` (the log of the yearly factor, after predation) or a predator's name;
+#'   its median and limits; and whether the data have `seen` so many prey. `tidy(x, "chances")` has
+#'   the chances. `glance()` has them too, as `p.pit` and so on, and the `threshold` that the prey
+#'   must pass to escape, among the draws that have one.
 #' @inherit numerical_response source
 #' @examples
 #' messier <- messier_1994(area = 1000)

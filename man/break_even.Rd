@@ -24,7 +24,7 @@ break_even(
 )
 }
 \arguments{
-\item{model}{A model from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}.}
+\item{model}{A model from \code{\link[=stage_model]{stage_model()}}, or a fitted community from \code{\link[=fit_population]{fit_population()}}.}
 
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}} or \code{\link[=predator_control]{predator_control()}}, or the data frame or named
 numbers that \code{\link[=vital_rates]{vital_rates()}} takes. A model written in numbers alone needs none.}
@@ -47,6 +47,8 @@ number, or one for each cause in \code{reduce}, by name.}
 
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
+
+\item{species, herd}{Character. For a community: the prey, by default the first, and the herd.}
 }
 \value{
 A \code{predation_break_even}. \code{tidy()} has \code{release} (the cause), \code{estimate}, \code{conf.low} and
@@ -61,6 +63,14 @@ release than this, control helps the prey; with more, it harms them.
 The estimate is for the mean rates. The interval comes from solving the same equation in each of
 \code{n} draws. The answer is \code{Inf} where control still helps when the released predator has killed
 every animal left in a stage, and 0 where control does not help even without release.
+
+\code{model} may instead be a fitted \code{\link[=community_model]{community_model()}}, as in
+\code{break_even(fit, reduce = c(wolves = 0.8), release = "coyotes")}. Then \code{reduce} is the share by
+which a predator's numbers fall, and \eqn{q} the rise in the hazard from the released one. The
+equation is solved in 1,000 posterior draws, at the mean numbers of the data, and the estimate is
+their median. If the released predator has a life cycle, the result also has the rise that the
+fit \code{expected} after ten years of control, with the prey held at their mean, and the chance that
+this leaves no gain (\code{p.cancelled}).
 }
 \examples{
 even <- break_even(

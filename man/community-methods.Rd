@@ -42,7 +42,7 @@ is at its mean over the years. \code{plot(fit, "responses")} draws these over th
 
 \section{Mechanisms}{
 \code{tidy(fit, "mechanisms")} has a row for each that the model allows for, at the mean numbers. The
-\code{estimate} is a median. \code{probability} is the chance that it is above its \code{null} value, and
+\code{estimate} is a median. \code{probability} is the chance of its \code{claim}, that it is above \code{null}, and
 \code{prior.probability} the same chance before any data. Where those two are alike, the data have
 said little.\tabular{lll}{
    \code{mechanism} \tab The estimate is \tab \code{null} \cr

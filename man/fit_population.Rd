@@ -43,7 +43,7 @@ fit_population(
 )
 }
 \arguments{
-\item{model}{A life cycle, from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}.}
+\item{model}{A life cycle, from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}; or a \code{\link[=community_model]{community_model()}}.}
 
 \item{prior}{A list of formulas; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes; or
 a list of both. See Priors.}
@@ -59,7 +59,7 @@ sum.}
 \item{observed}{A list of formulas: a column of data, and the family that it comes from.}
 
 \item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their
-total (for each group, by name, if there are several); or a data frame with a row for each
+total (for each species or group, by name); or a data frame with a row for each
 herd. By default it is worked out from the first count.}
 
 \item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative
@@ -70,8 +70,8 @@ number is a release.}
 \item{pool}{Logical. Whether herds share their parameters. By default they do if \code{effects} has a
 term such as \code{(1 | herd)}, and are otherwise fitted apart, each as if alone.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
-as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name species,
+as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
 
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
 life cycle and the stages' names, and printed. \code{character()} is for none.}
@@ -109,7 +109,8 @@ prints the data, the priors and any doubts; \code{tidy()} has the doubts, and
 Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
 a treatment did. The literature calls this an integrated population model.
 \code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds
-up, and \link[=forecast-population]{forecast} what comes next.
+up, and \link[=forecast-population]{forecast} what comes next. For predators and prey together, see
+\code{\link[=community_model]{community_model()}}.
 }
 \section{The data}{
 There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
@@ -122,6 +123,7 @@ supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and 
 \code{calves_per_female} and \code{female_calves_per_female}, whose errors end in \verb{_se}. (\code{recruitment} is
 an older name for \code{calves_per_female}, and warns, since the rate of that name is often female
 calves.) Give all the parts the same \code{year_start}, and each sheet of animals a column of herds.
+For results of \code{\link[=kill_rate]{kill_rate()}}, see \code{\link[=community_model]{community_model()}}.
 
 Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace.
 A column may share its name with a rate or a stage. In \code{survival ~ normal(survival, se)}, the
@@ -215,10 +217,11 @@ after that year's removals. Each later stage, before its removals, is lognormal 
 Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
 \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
 
-Stages between which no animal passes, such as two species, are separate groups. Each has its own
-first numbers, size, \code{process_sd} and growth factor, such as \code{lambda(moose)}. A group's size is
-the \code{where} quantity of its stages that is counted, or else their sum. Forecasts give their
-chances for \code{total} alone, so define that as the animals that matter.
+Each species of a community has its own first numbers, size, \code{process_sd} and growth factor, such
+as \code{lambda(moose)}. So has any group of stages to which no animal passes. A group's size is the
+\code{where} quantity of its stages that is counted, or else their sum. Outside a community, forecasts
+give their chances for \code{total} alone, so define that as the animals that matter. Groups that act
+on each other are never added up unless you ask.
 }
 
 \section{Observations}{
@@ -227,6 +230,8 @@ chances for \code{total} alone, so define that as the animals that matter.
    \code{collar_deaths(S, days)} \tab Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A \verb{hazard =} may replace \eqn{-\log(S)}. For the survival of a season, \code{period = 153} gives its days in place of 365.25. \cr
    \code{binomial(p, size)} \tab Binomial \cr
    \code{beta_binomial(p, size)} \tab Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} \cr
+   \code{multinomial(w1, w2, ...)} \tab Several columns, as in \code{cbind(calves, adults)}: multinomial, with chances in proportion to the weights \cr
+   \code{kill_counts(rate, days)} \tab Negative binomial, with the mean kill rate times predator-days. The rate is in its \code{\link[=eats]{eats()}}'s unit, or else for a day. \cr
    \code{lognormal(N, se = )}, \code{lognormal(N, cv = )} \tab Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given \cr
    \code{normal(x, se)} \tab Normal, with SD \eqn{s} where \code{se} is not given \cr
    \code{poisson(N)} \tab Poisson \cr

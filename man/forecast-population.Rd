@@ -73,7 +73,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
 
-\item{term}{Character. The stage, rate or quantity to plot; by default the herd's size.}
+\item{term}{Character. The stage, rate or quantity to plot; by default each size.}
 
 \item{object}{A result of \code{\link[=fit_population]{fit_population()}}, or a model from \code{\link[=stage_model]{stage_model()}}.}
 
@@ -117,15 +117,15 @@ sum.}
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
 life cycle and the stages' names, and printed. \code{character()} is for none.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name groups,
-as in \code{c(moose = 0.05, wolves = 0.2)}; a group left out has none.}
+\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name species,
+as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
 
 \item{start}{Integer. The year of \code{initial}.}
 }
 \value{
 A \code{predation_forecast}. \code{tidy()} has any herds, then \code{scenario}, \code{year}, \code{term},
 \code{estimate} (the median), \code{conf.low} and \code{conf.high}. \code{glance()} has a row for each herd and
-scenario:
+scenario, and in a community each \code{species}:
 \itemize{
 \item \code{size} in the last \code{year}, and the mean yearly \code{growth} factor, each with its limits;
 \item the chances of ending smaller than at the start (\code{p.decline}), of dying out (\code{p.extinct}), of
@@ -134,7 +134,8 @@ several named goals, these are that any is under and that all are reached at onc
 has a column too, such as \code{p.below.calf};
 \item the \code{difference} in last size from the baseline, its limits, and the chance that it is above
 0 (\code{p.higher});
-\item the mean number \code{removed} a year, and the chance that a removal could not be met (\code{p.short}).
+\item the mean number \code{removed} a year, and the chance that a removal could not be met (\code{p.short});
+\item in a community, the prey \code{gained} for each predator removed, with its limits.
 }
 
 \code{plot()} joins the fitted past to a fan for each scenario.
@@ -189,6 +190,18 @@ year's count.
 For a stage model, the first year after \code{start} is the first that a scenario sets, and a year's
 rates act on the way to its own count. Its scenario may also be a set of rates, as from
 \code{\link[=predator_control]{predator_control()}}.
+}
+
+\section{Predators and prey}{
+In a \code{\link[=community_model]{community_model()}}, \code{removals} and \code{shares} may also name a species, for all its stages
+alike: \code{list(shares = list(wolves = 0.4))} is a cull, and \code{list(releases = list(wolves = c(10, 0, 0)))} brings wolves back. Where few are left, the share is each animal's chance of being taken. A
+predator that is a column of the data is set as a covariate is, and otherwise stays as it last
+was. In a table, \code{"prey"} and \code{"predators"} stand for the one species of each kind.
+
+Every result is each species' own, so \code{threshold} and \code{target} must name theirs, as in
+\code{c(wolves = 5, moose = 500)}. Where a scenario differs from the baseline only in the removal of
+one predator, its prey have \code{gained}: the difference in their last size, over that in all the
+predators removed up to then. It grows with \code{years}, since the gain compounds.
 }
 
 \section{Management and environment}{

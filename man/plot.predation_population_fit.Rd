@@ -42,6 +42,8 @@ A ggplot.
    \code{"trajectory"} \tab The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. \cr
    \code{"rates"} \tab Each rate that varies, and lambda, by year \cr
    \code{"effects"} \tab What each covariate does to the rates and to lambda \cr
+   \code{"responses"} \tab In a community, kill rates and predators' growth against the prey, over the data \cr
+   \code{"predation"} \tab In a community, the number killed, and its share of the prey and of their deaths \cr
    \code{"priors"} \tab Each parameter's prior and posterior. Where they match, the data said nothing. \cr
    \code{"checks"} \tab Each observation beside the range that the model predicts for it \cr
    \code{"traces"} \tab The chains, which should overlap like one band of noise \cr

@@ -68,7 +68,8 @@ ordinary year, such as \code{list(wolf_control = 1)}.}
 }
 \value{
 \code{tidy()} returns the table; \code{predict()} and \code{augment()} that of the observations.
-\code{glance()} has a row a herd: its years, last size, mean yearly \code{growth} factor and convergence.
+\code{glance()} has a row a herd, and in a community a \code{species}: its years, last size, mean yearly
+\code{growth} factor and convergence.
 }
 \description{
 Methods for the result of \code{\link[=fit_population]{fit_population()}}, whose page states the model. Estimates are
@@ -88,11 +89,13 @@ of these warns.
 }
 
 
+A community also has \code{"predation"}, \code{"responses"} and \code{"mechanisms"}; see \link{community-methods}.
+
 Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
-which the herd would grow each year if those rates lasted, with no removals. With several
-groups of stages, each has its own, and plain \code{lambda} is the largest.
+which the herd would grow each year if those rates lasted, with no removals. Each species or
+group of stages has its own. For groups, plain \code{lambda} is the largest.
 
 The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
 \code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};

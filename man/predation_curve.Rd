@@ -20,12 +20,21 @@ predation_curve(
 )
 }
 \arguments{
-\item{functional, numerical}{Responses, or fits of them, in the same units of prey and predators.}
+\item{functional, numerical}{Responses, or fits of them, in the same units of prey and predators.
+Or just a fitted community, from \code{\link[=fit_population]{fit_population()}}.}
 
-\item{prey}{Numeric. The range of prey to study, or just its upper end.}
+\item{prey}{Numeric. The range of prey to study, or just its upper end. For a community, it is by
+default from 1/32 of their mean number to twice their largest.}
 
 \item{growth}{The prey's yearly growth rate without predation: \code{c(r = , K = , theta = 1)} for
 \eqn{r(1 - (N/K)^\theta)}, or a vectorised function of \eqn{N}; \code{NULL} for none.}
+
+\item{species, herd}{Character. For a community: the prey, by default the first, and the herd.}
+
+\item{others}{Numeric, in animals. For a community: other species to hold at these numbers, by
+name, such as \code{c(wolves = 10)}.}
+
+\item{level}{Numeric, between 0 and 1. For a community: the probability of the bands.}
 }
 \value{
 A \code{predation_predation_curve}. \code{tidy(x, what)} gives the \code{"curve"} (\code{prey}, \code{predators},
@@ -33,6 +42,12 @@ A \code{predation_predation_curve}. \code{tidy(x, what)} gives the \code{"curve"
 the \code{"equilibria"} (\code{prey}, \code{predators}, \code{predation_rate}, \code{stable}). \code{glance()} has
 \code{peak.prey}, \code{peak.rate} (\code{NA} with no peak inside the range) and \code{predator.pit}. \code{predict(x, prey)} gives the curve at any prey. \code{plot(x, against)} draws it against \code{"prey"} or
 \code{"kill_rate"}.
+
+For a community, a \code{predation_fitted_curve}. \code{tidy()} has \code{prey}; a \code{term}, which is
+\code{predation_rate}, \code{growth} (the log of the yearly factor, after predation) or a predator's name;
+its median and limits; and whether the data have \code{seen} so many prey. \code{tidy(x, "chances")} has
+the chances. \code{glance()} has them too, as \code{p.pit} and so on, and the \code{threshold} that the prey
+must pass to escape, among the draws that have one.
 }
 \description{
 Multiplies a functional and a numerical response, to show where predation can hold prey in
@@ -49,6 +64,23 @@ their net growth falls there, given that predators keep up with them. With two s
 lower is a \emph{predator pit}, and the unstable one between is the number that the prey must pass to
 escape it.
 }
+\section{From a fitted community}{
+\code{predation_curve(fit)} works all this out in 1,000 posterior draws of a \code{\link[=community_model]{community_model()}}, for
+ordinary years with no hunt. At each number of prey, their stages settle to stable shares. A
+predator that grows less when there are more of it goes to the number at which it just replaces
+itself. Any other predator, and any other prey, is held at its mean over the data.\tabular{ll}{
+   Chance \tab The share of draws in which \cr
+   \code{depensation} \tab \eqn{PR} is at least a tenth higher among half the mean number of prey \cr
+   \code{collapse} \tab The fewest prey in the range decline, but some larger number would grow \cr
+   \code{pit} \tab As prey increase, they grow, then decline, then grow again \cr
+   \code{decline} \tab They decline at every number \cr
+}
+
+
+Each is set beside the same chance from the priors alone. A collapse or a pit usually lies where
+there are no data, and then follows from the \code{type} of response as much as from anything seen.
+}
+
 \examples{
 messier <- messier_1994(area = 1000)
 curve <- predation_curve(

@@ -58,9 +58,8 @@ static double invert_count(double chance, double mass, const double lead, const 
   return count;
 }
 
-// Whole animals with this mean, and a variance as near as a binomial comes. `z` is a normal score.
-static double whole_animals(const double mean, const double variance, const double z) {
-  const double below = 0.5 * erfc(-z * 0.70710678118654752);
+// Whole animals with this mean, and a variance as near as a binomial comes. `below` is uniform.
+static double whole_animals(const double mean, const double variance, const double below) {
   const double trials = ceil(mean * mean / (mean - variance) - 1e-6);
   if (!(trials >= 1.0 && trials < 1e6)) {
     return invert_count(below, exp(-mean), mean, 0.0);
@@ -90,7 +89,8 @@ static double draw_number(const path_design *design, const int stage, const int 
   *rounding = random_uniform(&own->stream);
   if (!fitted && !(next->mean >= FEW_ANIMALS)) {
     const double variance = larger(next->variance, 0.0);
-    const double count = next->mean > LEAST_MEAN ? whole_animals(next->mean, variance, z) : 0.0;
+    const double below = 0.5 * erfc(-z * 0.70710678118654752);
+    const double count = next->mean > LEAST_MEAN ? whole_animals(next->mean, variance, below) : 0.0;
     const double sd = sqrt(process_variance);
     return sd > 0.0 ? count * exp(sd * (process_z - 0.5 * sd)) : count;
   }
@@ -98,6 +98,13 @@ static double draw_number(const path_design *design, const int stage, const int 
   match_lognormal(process_variance, next);
   const double noise = fitted ? input_value(design->noise + stage, own->draw, year - 1) : z;
   return smaller(exp(next->log_mean + next->log_sd * noise), MOST_ANIMALS);
+}
+
+// Each of a few animals has the `share` as its chance of being taken.
+static double taken_by_chance(const double number, const double share, const double uniform) {
+  const double spared = number * (1.0 - share);
+  const bool open = share > 0.0 && spared > LEAST_MEAN && number < 2.0 * FEW_ANIMALS;
+  return open ? number - whole_animals(spared, spared * share, uniform) : number * share;
 }
 
 static void step_with_chance(const path_design *design, const path_workspace *work, const int year,
@@ -117,9 +124,11 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
     const double before = drawn + design->releases[cell];
     const path_input *shares = design->shares + stage;
     const double share = year < shares->years ? input_value(shares, own->draw, year) : 0.0;
-    const double wanted = drawn * (share + hunted) + design->removals[cell];
-    const double left = larger(before - wanted, 0.0);
     const double rounding = work->rounding[stage];
+    const bool by_chance = design->chance_shares && !isnan(rounding);
+    const double shared = by_chance ? taken_by_chance(drawn, share, rounding) : drawn * share;
+    const double wanted = shared + drawn * hunted + design->removals[cell];
+    const double left = larger(before - wanted, 0.0);
     *lane_row(own->numbers, stage) = isnan(rounding) ? left : floor(left + rounding);
     *fact(design, own, PATH_TAKEN, stage) += smaller(wanted, before);
     if ((wanted > before || harvest > total) && design->needed[stage]) {

@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
   life_cycle cycle;
   bool chance;
+  bool chance_shares; // whether a share of few animals is binomial, and not just rounded
   int first, paths, years, first_draw;
   const path_input *inputs; // a leaf
   const path_input *noise;  // a stage: the chance that was fitted, in SDs, into each next year

@@ -424,8 +424,12 @@ double population_herd(const population_model *model, const population_workspace
 double population_shared(const population_model *model, const population_workspace *work,
                          const double *x, double *gradient) {
   latent_pass pass = {.model = model, .work = work, .x = x, .jacobian = 1.0};
+  memcpy(work->parameters, x, (size_t)model->parameters * sizeof(double));
+  for (int b = 0; b < model->bends; b++) {
+    bend_forward(model->bend + b, model->parameters, work->parameters);
+  }
   for (int k = 0; k < model->parameters; k++) {
-    const prior_point prior = prior_at(&model->priors, k, x[k]);
+    const prior_point prior = prior_at(&model->priors, k, work->parameters[k]);
     work->seen[k] = work->parameters[k] = prior.value;
     work->value_slope[k] = prior.value_slope;
     work->by_parameter[k] = 0.0;
@@ -458,6 +462,9 @@ double population_density(const void *data, void *workspace, const double *x, do
   add_parameter_slopes(model, work);
   for (int k = 0; k < model->parameters; k++) {
     gradient[k] += work->by_parameter[k] * work->value_slope[k];
+  }
+  for (int b = 0; b < model->bends; b++) {
+    bend_backward(model->bend + b, model->parameters, x, gradient);
   }
   return density;
 }

@@ -8,6 +8,7 @@
 // block in turn.
 
 #include "matrix-step.h"
+#include "population-bends.h"
 #include "population-families.h"
 #include "population-priors.h"
 
@@ -50,6 +51,8 @@ typedef struct {
   int parameters, coordinates;
   parameter_priors priors;
   parameter_priors stated; // the same, but for free rates, which `priors` holds at their centres
+  int bends;
+  parameter_bend *bend;
   int blocks, tier_start[TIERS + 1];
   latent_block *block;
   linear_predictors linear;

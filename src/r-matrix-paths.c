@@ -65,6 +65,7 @@ void r_project_paths(SEXP args, SEXP result) {
   const path_design design = {
       .cycle = cycle,
       .chance = field_flag(args, "chance"),
+      .chance_shares = field_flag(args, "chance_shares"),
       .first = first,
       .first_draw = field_int(args, "first_draw", 0, first),
       .paths = field_int(args, "paths", 1, INT_MAX),

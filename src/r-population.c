@@ -60,6 +60,21 @@ static linear_predictors read_linear(SEXP list, const R_xlen_t rows,
                              .x = field_doubles(list, "x", terms)};
 }
 
+static void read_bends(SEXP list, population_model *model) {
+  SEXP bends = field_list(list, "bends");
+  model->bends = (int)XLENGTH(bends);
+  model->bend = scratch(model->bends, sizeof(parameter_bend));
+  for (int b = 0; b < model->bends; b++) {
+    SEXP bend = VECTOR_ELT(bends, b);
+    const int terms = field_count(bend, "offset");
+    model->bend[b] = (parameter_bend){
+        .terms = terms,
+        .offset = field_doubles(bend, "offset", terms),
+        .weight = field_doubles(bend, "weight", (R_xlen_t)terms * model->parameters),
+        .direction = field_doubles(bend, "direction", model->parameters)};
+  }
+}
+
 // Blocks come in the order of their tiers, and take their coordinates in that order.
 static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model) {
   SEXP blocks = field_list(list, "blocks");
@@ -116,6 +131,7 @@ static population_model read_model(SEXP list) {
   model.log_initial = field_doubles(list, "log_initial", (R_xlen_t)model.herds * cycle.stages);
   model.linear = read_linear(field(list, "linear"), rows, &model);
   read_streams(list, rows, &model);
+  read_bends(list, &model);
   read_blocks(list, rows, &model);
   return model;
 }

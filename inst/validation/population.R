@@ -1,15 +1,20 @@
 # Checks fit_population() and forecast(), and writes the tables that ?`predation-validation` and
-# vignette("treatment") show. Name some parts on the command line to run only those. The first needs
-# JAGS and the rjags package.
+# vignette("treatment") show. Name some parts on the command line to run only those. The first two
+# need JAGS and the rjags package.
 future::plan(future::multisession)
 options(cli.progress_show_after = Inf)
 
 parts <- commandArgs(trailingOnly = TRUE)
-if (length(parts) == 0) parts <- c("jags", "calibration", "worlds", "herds", "slips", "limits")
+if (length(parts) == 0) {
+  parts <- c(
+    "jags", "community-jags", "calibration", "community-calibration", "worlds", "mechanisms", "herds",
+    "isle-royale", "slips", "limits"
+  )
+}
 
 passed <- vapply(parts, function(part) {
   own <- new.env()
-  scripts <- c("harness", "population-models", paste0("population-", part))
+  scripts <- c("harness", "population-models", "community-models", paste0("population-", part))
   for (script in scripts) source(sprintf("inst/validation/%s.R", script), own)
   result <- own$run_part()
   for (name in names(result$tables)) {
