@@ -86,7 +86,7 @@ curve_draws <- function(state, species, prey, following) {
 
 curve_claims <- c(
   depensation = "The share killed rises as they become fewer (depensation)",
-  collapse = "There is a number below which they collapse",
+  collapse = "Below some number, predation makes them collapse",
   pit = "There is a predator pit", decline = "They decline at every number"
 )
 
@@ -95,18 +95,23 @@ curve_features <- function(draws) {
   prey <- attr(draws, "prey")[-(1:2)]
   rate <- draws$predation_rate
   growth <- or_zero(draws$growth[, -(1:2), drop = FALSE])
-  patterns <- apply(growth, 1, function(row) {
-    paste(rle(ifelse(row > 0, "+", "-")[abs(row) > least_growth])$values, collapse = "")
-  })
-  # Where growth last turns from a fall to a rise, by a straight line on the log scale.
-  escape <- apply(growth, 1, function(row) {
-    k <- utils::tail(which(row[-length(row)] < 0 & row[-1] >= 0), 1)
-    c(prey[k] * (prey[k + 1] / prey[k])^(row[k] / (row[k] - row[k + 1])), NA)[1]
-  })
+  last <- length(prey)
+  grows <- growth > least_growth
+  falls <- growth < -least_growth
+  before <- function(x) t(apply(x, 1, cumsum))[, -last, drop = FALSE] > 0
+  after <- function(x) t(apply(x[, last:1, drop = FALSE], 1, cumsum))[, (last - 1):1, drop = FALSE] > 0
+  # Growth that returns for any other reason than lighter predation is no escape from it.
+  on_grid <- or_zero(rate[, -(1:2), drop = FALSE])
+  escapes <- growth[, -last] < 0 & growth[, -1] >= 0 & on_grid[, -1] < 0.998 * on_grid[, -last] &
+    before(falls) & after(grows)
+  k <- replace(max.col(escapes, "last"), rowSums(escapes) == 0, NA)
+  low <- growth[cbind(seq_along(k), k)]
+  high <- growth[cbind(seq_along(k), k + 1)]
   new_table(
     depensation = or_zero(rate[, 1] > least_depensation * rate[, 2] & rate[, 1] > 0.001) > 0,
-    collapse = startsWith(patterns, "-+"), pit = grepl("+-+", patterns, fixed = TRUE),
-    decline = patterns == "-", threshold = ifelse(grepl("-+", patterns, fixed = TRUE), escape, NA)
+    collapse = rowSums(escapes & !before(grows)) > 0, pit = rowSums(escapes & before(grows)) > 0,
+    decline = rowSums(grows) == 0 & rowSums(falls) > 0,
+    threshold = prey[k] * (prey[k + 1] / prey[k])^(low / (low - high))
   )
 }
 

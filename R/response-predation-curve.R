@@ -22,8 +22,8 @@
 #' | Chance | The share of draws in which |
 #' |---|---|
 #' | `depensation` | \eqn{PR} is at least a tenth higher among half the mean number of prey |
-#' | `collapse` | The fewest prey in the range decline, but some larger number would grow |
-#' | `pit` | As prey increase, they grow, then decline, then grow again |
+#' | `collapse` | The fewest prey in the range decline, but some larger number would grow, because \eqn{PR} falls |
+#' | `pit` | As prey increase, they grow, then decline, and then grow again because \eqn{PR} falls |
 #' | `decline` | They decline at every number |
 #'
 #' Each is set beside the same chance from the priors alone. A collapse or a pit usually lies where

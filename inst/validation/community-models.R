@@ -24,7 +24,7 @@ simulate_years <- function(first, years, step, fewest = 3) {
   for (attempt in 1:1000) {
     numbers <- first()
     rows <- list()
-    while (length(rows) < years && all(numbers >= fewest)) {
+    while (length(rows) < years && isTRUE(all(numbers >= fewest))) {
       year <- step(as.list(numbers), length(rows) + 1)
       true <- setNames(numbers, paste0("true_", names(numbers)))
       rows[[length(rows) + 1]] <- c(year = length(rows) + 1, unlist(year$data), true)
@@ -127,31 +127,37 @@ staged_world <- function(...) {
   world <- list(
     recruitment = 0.24, survival = 0.92, calf_survival = 0.85, a = 0.001, h = 22, risk = 3,
     switching = 0, compensation = 0, crowding = 0.4, response = 0.4, sd = 0.3, collars = 60,
-    whole = TRUE
+    wolf_growth = 1, spread = 0.2, cull = 0, whole = TRUE
   )
   utils::modifyList(world, list(...))
 }
 
-# Kills a day are ratio-dependent, and average 70% of that over the year.
-simulate_staged <- function(world, years = 30) {
-  first <- function() c(calf = 200, adult = 900, wolves = 15)
-  simulate_years(first, years, function(n, year) {
+# Kills a day are ratio-dependent, and average 70% of that over the year. In the middle third of the
+# years, a share `cull` of the wolves is taken, down to 4.
+staged_first <- c(calf = 200, adult = 900, wolves = 15)
+
+simulate_staged <- function(world, years = 30, first = function() staged_first, fewest = 3) {
+  simulate_years(first, years, fewest = fewest, function(n, year) {
     stages <- c(n$calf, n$adult)
     moose <- sum(stages)
-    kills <- world$a * moose / (n$wolves + world$a * world$h * moose)
-    weights <- c(world$risk, 1) * stages^world$switching
+    kills <- world$a * moose / (max(n$wolves, 1) + world$a * world$h * moose)
+    weights <- c(world$risk, 1) * pmax(stages, 1)^world$switching
     diet <- weights * stages / sum(weights * stages)
     hazard <- 365 * 0.7 * kills * n$wolves * diet / stages
     spared <- exp(-(1 - world$compensation) * hazard)
-    other <- max(-log(world$survival) - world$compensation * hazard[2], 0)
+    other <- -log(world$survival) - world$compensation * hazard[2]
+    other <- (other + sqrt(other^2 + 1e-5)) / 2
     recruitment <- world$recruitment *
       exp(rnorm(1, 0, world$sd) - world$crowding * (moose / 1000 - 1))
-    wolf_days <- 45 * n$wolves
-    found <- rnbinom(1, 25, mu = kills * wolf_days)
+    wolf_count <- counted(n$wolves, 0.05)
+    wolf_days <- 45 * ceiling(wolf_count)
+    found <- rnbinom(1, 1 / world$spread^2, mu = kills * wolf_days)
+    wolves <- born(n$wolves * world$wolf_growth * (kills / 0.024)^world$response, world$whole)
+    culled <- max(min(round(world$cull * wolves), wolves - 4), 0) * (ceiling(3 * year / years) == 2)
     calves_killed <- rbinom(1, found, diet[1])
     list(
       data = list(
-        moose_count = counted(moose, 0.12), wolf_count = counted(n$wolves, 0.05),
+        moose_count = counted(moose, 0.12), wolf_count = wolf_count, culled_next = culled,
         calves = rbinom(1, 200, n$calf / moose), classified = 200, kills_found = found,
         wolf_days = wolf_days, calves_killed = calves_killed, adults_killed = found - calves_killed,
         wolf_deaths = rpois(1, hazard[2] * world$collars),
@@ -161,7 +167,7 @@ simulate_staged <- function(world, years = 30) {
       following = c(
         calf = born(recruitment * n$adult * spared[2], world$whole),
         adult = lived(stages, c(world$calf_survival, world$survival) * spared, world$whole),
-        wolves = born(n$wolves * (kills / 0.024)^world$response, world$whole)
+        wolves = wolves - culled
       )
     )
   })
@@ -189,10 +195,27 @@ staged_observed <- list(
 )
 
 fit_staged <- function(data, selection = "constant", prior = NULL, seed = 1, ...) {
+  data$culled <- c(0, utils::head(data[["culled_next"]], -1))
   fit_population(
     staged_model(selection), c(staged_prior, prior), data,
+    removals = if (any(data$culled > 0)) wolves ~ culled,
     effects = list(recruitment ~ moose + (1 | year), wolf_growth ~ log(kills)),
     observed = staged_observed, seed = seed, ...
+  )
+}
+
+fit_pinned_stages <- function(data, prior, seed = 1, ...) {
+  model <- community_model(
+    moose = stage_model(
+      calf ~ recruitment * room * adult, adult ~ calf_survival * calf + survival * adult
+    ),
+    wolves = stage_model(wolves ~ wolf_growth * fed * wolves),
+    kills = eats(wolves, moose, "ratio2", per = "day", season = 0.7, selection = "frequency")
+  )
+  fit_population(
+    model, prior, data, recruitment ~ (1 | year),
+    where = list(room ~ exp(-crowding * (moose / 1000 - 1)), fed ~ (kills / 0.024)^response),
+    observed = staged_observed, initial = staged_first, seed = seed, ...
   )
 }
 

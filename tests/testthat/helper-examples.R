@@ -92,6 +92,8 @@ example_calls <- function() {
       recruitment = do.call(annual_recruitment, surveys)
     ),
     fit_population = herd,
+    eats = list(predator = "wolves", prey = "sheep", per = "day"),
+    community_model = list(sheep = sheep, kills = eats("wolves", "sheep", per = "day")),
     forecast = list(
       object = fitted, years = 3, scenarios = list(on = list(), off = list(wolf_control = 0)),
       n = 50, seed = 1

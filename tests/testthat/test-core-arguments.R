@@ -6,6 +6,8 @@ sheet <- calls$cause_mortality$data
 winters <- calls$prey_selection$data
 selection <- calls$frequency_null$selection
 
+for_communities <- "It needs a fitted community, and is changed in a test of its own below."
+
 # Arguments that rightly make no difference to a result, and why.
 exceptions <- c(
   threads = "Results never depend on it, as test-core-chunks.R checks.",
@@ -23,6 +25,10 @@ exceptions <- c(
   `heisey_fuller(id)` = "It finds overlapping rows, and the animals for bootstrap_mortality().",
   `vital_rates(time)` = "A Heisey-Fuller fit has one time, so for it any other is an error.",
   `update(formula)` = "It needs a call made by hand, as in test-core-libraries.R.",
+  `predation_curve(species)` = for_communities, `predation_curve(others)` = for_communities,
+  `predation_curve(herd)` = for_communities, `predation_curve(level)` = for_communities,
+  `break_even(species)` = for_communities, `break_even(herd)` = for_communities,
+  `growth_contributions(species)` = for_communities,
   `rank_hypotheses(years)` = "It is for fits, and is tested in test-population-skill.R.",
   `tidy(parm)` = "Passed to confint(), where it is tested."
 )
@@ -67,6 +73,7 @@ unequal_causes <- stage_model(
 
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
+  predator = "bears", prey = "lamb", selection = "constant",
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
   correlation = matrix(c(1, -0.2, -0.2, 1), 2), excess = given("keep", rates = risky),
   compensate_to = given("coyote", release = "other", reduce = c(wolf = 0.8)),
@@ -243,11 +250,28 @@ test_that("every argument of every export makes a difference", {
   expect_identical(unlist(idle), character())
 })
 
+community_fit <- small_community_fit()
+
+test_that("every argument for a fitted community makes a difference", {
+  calls <- list(
+    predation_curve = list(community_fit, herd = "north"),
+    break_even = list(community_fit, reduce = c(wolves = 0.5), release = "coyotes", herd = "north"),
+    growth_contributions = list(community_fit, herd = "north")
+  )
+  changes <- list(species = "caribou", others = c(wolves = 1), herd = "south", level = 0.5)
+  for (name in names(calls)) {
+    seen <- function(call) quietly(tidy(do.call(name, call)))
+    for (arg in intersect(names(changes), names(formals(name)))) {
+      expect_false(identical(seen(calls[[name]]), seen(replace(calls[[name]], arg, changes[arg]))))
+    }
+  }
+})
+
 methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
 foreign <- c(
   "simulator_parts", "as_draws", paste0("as_draws_", c("array", "df", "matrix", "list", "rvars")),
-  "loo", "waic", "autoplot", "[", "rank_by_forecasts"
+  "loo", "waic", "autoplot", "[", "rank_by_forecasts", "fitted_curve", "fitted_break_even"
 )
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(
@@ -259,6 +283,7 @@ objects <- c(Filter(is_result, results), list(
   bootstrap_mortality(results$heisey_fuller, n = 20, seed = 1), snowy_run,
   do.call(fit_population, c(small_herd_call(), sample = FALSE)),
   quietly(rank_hypotheses(long_fits, years = 2020:2022)),
+  quietly(predation_curve(community_fit, herd = "north")),
   herd_fits, summary(herd_fits), quietly(cause_hazards(calls$cause_hazards$formula, sheet)),
   fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
@@ -281,7 +306,7 @@ method_needs <- list(
 )
 hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
-  what = "shams", what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
+  what = "chances", what = "shams", what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",

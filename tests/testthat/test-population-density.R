@@ -8,7 +8,8 @@ random_unit <- function(seed) {
     herd = rep(1:2, each = 4), year = c(1:4, 3:6), snow = rnorm(8), zone = c("a", "b"), days = 4000,
     dead = count(2), eaten = count(1), young = count(8), males = count(9), marked = count(20),
     index = count(50), tracks = count(40), least = count(95), seen = count(100), guess = count(90),
-    se = c(NA, runif(7, 8, 20)), share = runif(8, 0.6, 0.9), shot = sample(c(0, 4, 9, -3), 8, TRUE)
+    se = c(NA, runif(7, 8, 20)), share = runif(8, 0.6, 0.9), shot = sample(c(0, 4, 9, -3), 8, TRUE),
+    found = count(12), calves = rpois(8, 3), yearlings = rpois(8, 1), adults = 1 + rpois(8, 5)
   )
   cycle <- cycle_spec(
     stage_model(
@@ -29,7 +30,7 @@ random_unit <- function(seed) {
   )
   table <- yearly_table(data, rlang::quo("year"), rlang::quo("herd"))
   spec <- population_spec(
-    cycle, prior, table,
+    cycle, prior_table(prior), table,
     effects = list(
       survival ~ (snow | herd) + ar1(year), birth ~ log(total) + zone + (1 | herd:year),
       juvenile ~ snow:total + free(year), bear ~ snow + lag(adult / 70, 2),
@@ -43,7 +44,9 @@ random_unit <- function(seed) {
       index ~ poisson(total / 2), tracks ~ negative_binomial(tracking * adult),
       least ~ at_least(total),
       seen ~ lognormal(total, se = se), guess ~ lognormal(total, cv = noise),
-      guess ~ normal(total + bias, se), share ~ normal(survival)
+      guess ~ normal(total + bias, se), share ~ normal(survival),
+      found ~ kill_counts(wolf, 3 * adult),
+      cbind(calves, yearlings, adults) ~ multinomial(2 * calf, yearling, tracking * adult)
     ),
     removals = list(adult ~ shot)
   )
@@ -154,6 +157,11 @@ plain_observations <- function(x, p, data) {
     beta_binomial(data$males, 50, x$yearling / total, weight("males")),
     ways(total, data$marked) + data$marked * log(0.2) + (total - data$marked) * log(0.8),
     beta_binomial(data$marked, total, 0.2, weight("marked.1")),
+    dnbinom(data$found, weight("found"), mu = 3 * x$wolf * x$adult, log = TRUE),
+    vapply(1:4, function(year) {
+      weights <- c(2 * x$calf[year], x$yearling[year], x$tracking[year] * x$adult[year])
+      dmultinom(unlist(data[year, c("calves", "yearlings", "adults")]), prob = weights, log = TRUE)
+    }, 0),
     dpois(data$index, total / 2, log = TRUE),
     dnbinom(data$tracks, weight("tracks"), mu = x$tracking * x$adult, log = TRUE),
     -0.5 * (pmax(log(data$least / total), 0) / 0.01)^2,
