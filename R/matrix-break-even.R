@@ -36,15 +36,16 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
                        n = 10000, seed = NULL, level = 0.95,
                        threads = getOption("predation.threads", 2), species = NULL, herd = NULL) {
   check_given(model, "model")
-  unused <- if (inherits(model, "predation_population_fit")) {
-    c("rates", "compensation", "compensate_to", "n", "seed")
-  } else {
-    c("species", "herd")
-  }
-  for (arg in intersect(unused, names(match.call()))) warn_unused(arg, "it is for the other kind of `model`")
-  if ("rates" %in% unused) {
+  given <- names(match.call())
+  if (inherits(model, "predation_population_fit")) {
+    unused <- intersect(c("rates", "compensation", "compensate_to", "n", "seed"), given)
+    if (length(unused) > 0) {
+      warn_unused(unused, "a fit has its own draws of the rates, and any compensation in its `prior`")
+    }
     return(fitted_break_even(model, reduce, release, species, herd, level))
   }
+  unused <- intersect(c("species", "herd"), given)
+  if (length(unused) > 0) warn_unused(unused, "that is for a fitted community")
   model <- check_stage_model(model)
   rates <- as_vital_rates(rates)
   table <- rates$table
@@ -103,26 +104,26 @@ tidy.predation_break_even <- function(x, level = x$level, ...) {
   tidy_limits(table, ...)
 }
 
+released_mortality <- function(x) x[["mortality"]] %||% paste0(x$table$release, "-caused mortality")
+
 #' @export
 print.predation_break_even <- function(x, ...) {
   check_print_dots(...)
   row <- x$table
-  rise <- function(q) ifelse(is.infinite(q), "never", format_percent(q, 2))
+  rise <- function(q) ifelse(is.infinite(q), "never", format_percent(q, x[["digits"]] %||% 2))
+  mortality <- released_mortality(x)
   say_warnings(x[["cautions"]])
   say("Control: ", x$scenario)
   say(
-    "If ", row$release, "-caused mortality stays the same, lambda goes from ",
+    "If ", mortality, " stays the same, lambda goes from ",
     format_fixed(row$lambda.baseline), " to ", format_fixed(row$lambda.control), "."
   )
   if (is.infinite(row$estimate)) {
-    say("No possible rise in ", row$release, "-caused mortality cancels the gain.")
+    say("No possible rise in ", mortality, " cancels the gain.")
   } else if (row$estimate == 0) {
     say("Control brings no gain for release to cancel.")
   } else {
-    say(
-      "The gain is cancelled when ", row$release, "-caused mortality rises by ", rise(row$estimate),
-      "."
-    )
+    say("The gain is cancelled when ", mortality, " rises by ", rise(row$estimate), ".")
   }
   say(
     interval_name(x$level), " over ", count_of(length(x$draws), "draw"), ": ",
@@ -147,6 +148,13 @@ plot.predation_break_even <- function(x, ...) {
   check_no_dots(...)
   row <- x$table
   new_plot(x$curve, x = 100 * .data$release, y = .data$lambda) +
+    (if (!is.null(x[["expected"]])) {
+      ggplot2::annotate(
+        "rect",
+        xmin = 100 * row$expected.low, xmax = 100 * row$expected.high, ymin = -Inf, ymax = Inf,
+        fill = "grey50", alpha = 0.15
+      )
+    }) +
     reference_line(y = row$lambda.baseline) +
     ggplot2::geom_line(colour = main_colour, linewidth = 0.8) +
     (if (is.finite(row$estimate)) {
@@ -156,8 +164,10 @@ plot.predation_break_even <- function(x, ...) {
       )
     }) +
     ggplot2::labs(
-      x = paste0("Rise in ", row$release, "-caused mortality (%)"), y = lambda_axis,
+      x = paste0("Rise in ", released_mortality(x), " (%)"), y = lambda_axis,
       subtitle = x$scenario,
-      caption = "Dashed line: no control"
+      caption = paste0(
+        "Dashed line: no control", if (!is.null(x[["expected"]])) ". Grey: the rise that the fit expects"
+      )
     )
 }

@@ -103,7 +103,8 @@ hunt_text <- function(actions, plan, unsaid) {
   spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0
   ended <- spared & plan$removals[said, columns[last]] > 0
 
-  hunt <- if (all(said)) "hunt" else "hunt of other stages"
+  culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
+  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said)) " of other stages")
   if (all(hunts == "none")) {
     stopped <- any(plan$removals[said, columns] > 0)
     return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))

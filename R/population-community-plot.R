@@ -51,7 +51,7 @@ plot_responses <- function(place, spec, level) {
     ggplot2::expand_limits(x = 0, y = 0) +
     ggplot2::facet_wrap("panel", scales = "free", ncol = 2) +
     ggplot2::labs(
-      x = "Prey, as each panel says", y = "Fitted (line) and by year (points)",
+      x = "Prey, or prey per predator", y = "Fitted (line) and by year (points)",
       caption = paste0(
         band_caption(level), ", with all else at its mean.\nKill rates are as observed; ",
         "each year's growth is from the fitted numbers."
@@ -66,7 +66,7 @@ response_points <- function(link, class, term, place, spec) {
   hunter <- link_hunter(link, spec)
   if (term == "kill_rate") {
     y <- observed_kill_rates(class_term(link, class), unit, spec)[rows]
-    title <- paste0("Kills by one of ", link$predator, " per ", per_text(link$days))
+    title <- paste0("Kill rate of ", link$predator, ", per ", per_text(link$days))
   } else {
     stages <- species_stages(spec, hunter)
     numbers <- fitted_means(sum_of(stages), unit, spec, place$herd)

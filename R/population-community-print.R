@@ -29,12 +29,15 @@ say_species_trends <- function(fit) {
   ), labels = length(labels), most = 12)
 }
 
+# A predation rate is a hazard, which can pass 1.
+format_rate <- function(x) ifelse(x > 1 & !is.na(x), "over 100%", format_percent(x, 1))
+
 # Each term's mean over the years in which there were predators, as text.
 predation_texts <- function(pair, place, spec, level) {
   years <- hunted_years(pair$link, place$unit, spec, place$herd)
   formats <- list(
     kill_rate = function(x) format_signif(x, 3), killed = format_size,
-    predation_rate = function(x) format_percent(x, 1), share_of_deaths = format_percent,
+    predation_rate = format_rate, share_of_deaths = format_percent,
     additive_share = format_percent
   )
   unlist(Map(function(values, format) {
@@ -57,9 +60,11 @@ say_predation <- function(fit) {
       paste("Kills by each, per", per_text(pair$link$days)), "Killed in a year",
       paste("As a share of the", pair$prey), "As a share of their deaths", "Of which additive"
     )
+    years <- hunted_years(pair$link, place$unit, fit$spec, 1)
+    heading <- if (all(years)) "Mean of the years" else paste("In", sum(years), "years with any")
     say_table(setNames(
       list(measures, predation_texts(pair, place, fit$spec, fit$level)),
-      c(paste(pair$link$predator, "on", pair$prey), "Mean of the years")
+      c(paste(pair$link$predator, "on", pair$prey), heading)
     ))
   }
 }
@@ -77,18 +82,24 @@ say_herd_predation <- function(fit) {
     Predation = table$link, `Share killed a year` = table$predation_rate,
     `Share of deaths` = table$share_of_deaths
   )), labels = 2, most = 12)
+  say("These are means of the years with predators.")
 }
 
 say_mechanisms <- function(table) {
   if (nrow(table) > 0) {
     cat("\n")
     number <- function(x) format_signif(x, 3)
+    assumed <- table$prior.probability %in% 0:1
+    finding <- paste0(
+      "Chance that ", table$claim, ": ", format_sampled_chance(table$probability),
+      " (before the data, ", format_sampled_chance(table$prior.probability), ")."
+    )
+    finding[assumed] <- "Its direction is assumed by this model, and is no finding."
+    say("Mechanisms, as medians:")
     say(
       "- ", sub("^(.)", "\\U\\1", table$mechanism, perl = TRUE), " (", table$term, "): ",
       with_interval(table$estimate, table$conf.low, table$conf.high, number),
-      ifelse(table$null == 1, " times", ""), ". Chance that ", table$claim, ": ",
-      format_sampled_chance(table$probability), " (before the data, ",
-      format_sampled_chance(table$prior.probability), ")."
+      ifelse(table$null == 1, " times", ""), ". ", finding
     )
   }
 }
@@ -107,19 +118,28 @@ say_community_rates <- function(unit, spec, level) {
   ), most = 16)
 }
 
-# Only what each covariate does to each species' growth.
+# Only what each covariate does to each species' growth. That predators harm their prey is assumed.
 say_community_effects <- function(fit) {
-  table <- fit_table(fit, "effects")
-  table <- take_rows(table, table$term %in% growth_terms(fit$spec) & !is.na(table$estimate))
-  if (nrow(table) > 0) {
-    by_size <- table$change == "10% more animals"
-    change <- ifelse(by_size, paste0(table$covariate, ", 10% more"), paste0(table$covariate, ", ", table$change))
-    labels <- c(
-      if (length(fit$units) > 1) group_column(table, fit$keys),
-      list(`Effect of` = change, `On growth of` = fit$spec$species[match(table$term, growth_terms(fit$spec))])
-    )
-    say_table(c(labels, list(
-      Change = signed_effect(table), `Chance of a rise` = format_sampled_chance(table$probability)
-    )), labels = length(labels), most = 12)
+  of_growth <- function(fit) {
+    table <- fit_table(fit, "effects")
+    take_rows(table, table$term %in% growth_terms(fit$spec) & !is.na(table$estimate))
   }
+  table <- of_growth(fit)
+  if (nrow(table) == 0) {
+    return()
+  }
+  fit$units <- lapply(fit$units, function(unit) {
+    replace(unit, "draws", list(prior_draws(unit$parameters, 200)))
+  })
+  before <- of_growth(fit)
+  row_key <- function(x) do.call(paste, x[seq_len(match("term", names(x)))])
+  assumed <- before$probability[match(row_key(table), row_key(before))] %in% 0:1
+  labels <- c(if (length(fit$units) > 1) group_column(table, fit$keys), list(
+    `Effect of` = paste0(table$covariate, ", ", sub(" animals$", "", table$change)),
+    `On growth of` = fit$spec$species[match(table$term, growth_terms(fit$spec))]
+  ))
+  say_table(c(labels, list(
+    Change = signed_effect(table),
+    `Chance of a rise` = replace(format_sampled_chance(table$probability), assumed, "assumed")
+  )), labels = length(labels), most = 12)
 }

@@ -24,7 +24,7 @@
 #' A predator grows by its own life cycle. Let that depend on its food in `effects`, as in
 #' `wolf_growth ~ log(kills)` or `wolf_growth ~ lag(moose, 2)`; or on another predator, as in
 #' `coyote_growth ~ wolves`, which gives mesopredator release. A predator with no life cycle is a
-#' column of `data`, with its number in every year. Less than one predator of a species hunts as
+#' column of `data`, with its number in every year; if its counts have gaps, give it a life cycle. Less than one predator of a species hunts as
 #' efficiently as one does.
 #'
 #' # Names
@@ -42,13 +42,15 @@
 #' |---|---|
 #' | `kills_a`, `kills_h`, `kills_q`, `kills_c`, `kills_m` | The response's parameters, with time in `per`. `kills_q` is 2 unless given. |
 #' | `kills_a_moose`, `kills_h_moose` | Those of one class in `"multi_prey"` or `"selective"`, whose `a` includes alpha |
+#' | `kills_season` | `season`, if it is not known well. Collars can then tell of it. |
 #' | `kills_risk_calf`, `kills_switching` | See Selection |
 #'
 #' Each may have `effects`, such as `kills_a ~ snow`. Without a prior, `a`, `h` and `c` get
 #' lognormal ones with a log-scale SD of 1.5, which is a factor of 19 either way. They are centred
 #' so that at the usual numbers the predator is half sated, and kills at the observed rate; or with
 #' none observed, a tenth of the prey a year. `m` is N(0.5, 0.75^2), where 0 is prey dependence and
-#' 1 ratio dependence. The fit prints these priors.
+#' 1 ratio dependence. The fit prints these priors. For priors on what you know better, define the
+#' parameters in `where`: for type II, `kills_h ~ 1 / maximum` and `kills_a ~ maximum / half`.
 #'
 #' # Selection
 #' Without `selection`, all stages of a prey run the same risk. With it, stage \eqn{j} has the hazard
@@ -71,7 +73,7 @@
 #'
 #' A result of [kill_rate()] or [annual_kill_rate()] by year may be a part of `data`, as in
 #' `data = list(counts, rates)`. It supplies `kills`, `predator_days`, `kill_rate` and
-#' `kill_rate_se`, in the link's unit. Classes of prey add their names, as in `kills_calf`. With
+#' `kill_rate_se`, in the link's unit; an annual rate has only the last two. Classes of prey add their names, as in `kills_calf`. With
 #' several results, name each for its link, as in `list(counts, wolf_kills = rates)`; its columns
 #' then start with that name, as in `wolf_kills_kill_rate`.
 #'
@@ -256,7 +258,8 @@ resolved_link <- function(link, name, species) {
         i = "Use {.val multi_prey}, or write one {.fn eats} for each prey."
       ))
     }
-    parts <- setNames(list(stages), eaten)
+    whole <- setequal(stages, species[[eaten]]$stages)
+    parts <- setNames(list(stages), if (whole) eaten else paste(stages, collapse = " + "))
   } else if (length(parts) == 1) {
     parts <- as.list(setNames(nm = stages))
   }
@@ -366,7 +369,8 @@ print.predation_community_model <- function(x, ...) {
       link$name, " = ", some_of(link$prey), " killed by one of ", link$predator, " per ",
       per_text(link$days), " = ", type_facts(link$type)$equation, ". ",
       if (link$season != 1) paste("Over the year, kills average", format_share(link$season), "of this. "),
-      "Its terms for `prior` are ", some_of(link_parameters(link, character())$name, 12), "."
+      "Its terms for `prior` are ", some_of(link_parameters(link, character())$name, 12),
+      if (!is.null(link$response)) ", which would replace those of its response", "."
     )
   }
   invisible(x)

@@ -26,7 +26,7 @@ replace_part <- function(expr, part, value) {
 setting_columns <- function(unit, spec, herd, setting = list()) {
   row <- take_rows(unit$data, match(herd, unit$rows$herd))
   for (name in driving_data(unit, spec)) {
-    scale <- column_scale(unit, name)
+    scale <- column_scale(unit, name, herd)
     row[[name]] <- setting$data[[name]] %||% scale$reference %||% scale$levels[1]
   }
   row[year_mean_columns(unit)] <- 0

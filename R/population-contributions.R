@@ -64,6 +64,12 @@ growth_contributions <- function(fit, periods = NULL, herd = NULL, level = fit$l
   whole <- draw_summary(measure(yearly$growth), level)
   table <- new_table(term = colnames(parts), !!!draw_summary(parts, level))
   table$share <- table$estimate / whole$estimate
+  # Other species' rates have no part in it.
+  if (several_species(fit$spec)) {
+    own <- colSums(abs(parts)) > 0
+    table <- take_rows(table, own)
+    parts <- parts[, own, drop = FALSE]
+  }
 
   unconverged <- convergence_text(fit, index)
   warn_unconverged(unconverged)

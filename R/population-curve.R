@@ -32,7 +32,10 @@ fitted_curve.predation_population_fit <- function(fit, prey, species, others, he
     features = chances[[1]], prior = colMeans(chances[[2]][names(curve_claims)]),
     following = following, held = vapply(held, function(name) state_values(state, name)[1], 0),
     herd = in_group(fit$keys, index), unconverged = convergence_text(fit, index),
-    cautions = fit_cautions(fit, index)
+    cautions = c(
+      fit_cautions(fit, index),
+      unbalanced_caution(setdiff(intersect(held, spec$species), names(others)), place$unit, spec)
+    )
   ), "fitted_curve")
   result$notes <- curve_notes(result, place$unit, spec)
   warn_unconverged(result$unconverged)
@@ -49,39 +52,41 @@ with_numbers <- function(state, others, species) {
   if (!rlang::is_named(others) || !all(names(others) %in% known) || anyDuplicated(names(others))) {
     stop_input("{.arg others} must name the animals that it holds at a number: {.field {known}}.")
   }
-  for (name in names(others)) {
-    state <- with_more(state, name, others[[name]] / state_values(state, name)[1])
-  }
+  for (name in names(others)) state <- with_number(state, name, others[[name]])
   state
 }
 
-# The predators that have a balance to come to, because more of them mostly grow less.
+# The cells in which a species has a balance to come to, because more of them grow less.
+is_limited <- function(name, state) {
+  or_zero(state_growth(with_more(state, name, 2), name) < state_growth(state, name) - 1e-9) > 0
+}
+
 following_species <- function(state) {
-  Filter(function(name) {
-    slower <- state_growth(with_more(state, name, 2), name) < state_growth(state, name) - 1e-9
-    isTRUE(mean(slower) > 0.5)
-  }, intersect(hunters(state$spec), state$spec$species))
+  predators <- intersect(hunters(state$spec), state$spec$species)
+  Filter(function(name) mean(is_limited(name, state)) > 0.5, predators)
 }
 
 # Each term as draws by the numbers of `prey`, with those as the attribute "prey".
 curve_draws <- function(state, species, prey, following) {
   spec <- state$spec
   count <- nrow(state$parameters)
-  times <- rep(prey / state_values(state, species)[1], each = count)
-  state <- with_more(repeated_state(state, rep(seq_len(count), length(prey))), species, times)
-  state <- settled_state(state, following)
+  cells <- rep(seq_len(count), length(prey))
+  limited <- lapply(setNames(nm = following), function(name) is_limited(name, state)[cells])
+  state <- with_number(repeated_state(state, cells), species, rep(prey, each = count))
+  state <- settled_state(state, limited)
   scope <- state_scope(state)
   value <- function(expr) matrix(state_values(state, expr, scope), count)
   links <- links_on(species, spec)
-  predators <- unique(vapply(links, `[[`, "", "predator", USE.NAMES = FALSE))
-  killed <- value(sum_of(lapply(links, yearly_kills, species)))
-  structure(c(
-    list(
-      predation_rate = killed / value(species),
-      growth = matrix(log(state$growth[[species]]), count)
-    ),
-    lapply(setNames(nm = predators), value)
-  ), prey = prey)
+  predators <- lapply(setNames(nm = predators_of(species, spec)), function(name) {
+    number <- value(name)
+    if (name %in% following) number[number < 0.01] <- 0
+    replace(number, state$unbounded[[name]], Inf)
+  })
+  rates <- list(
+    predation_rate = value(sum_of(lapply(links, yearly_kills, species))) / value(species),
+    growth = matrix(log(state$growth[[species]]), count)
+  )
+  structure(c(rates, predators), prey = prey)
 }
 
 curve_claims <- c(
@@ -115,25 +120,41 @@ curve_features <- function(draws) {
   )
 }
 
-curve_notes <- function(x, unit, spec) {
-  links <- links_on(x$species, spec)
+# A predator that follows its prey, but has no balance, is far from any one number.
+unbalanced_caution <- function(held, unit, spec) {
+  adrift <- Filter(function(name) is_fed(name, unit, spec), intersect(held, hunters(spec)))
+  if (length(adrift) > 0) {
+    paste0(
+      "In this model ", some_of(adrift), " follow their food, but nothing slows them as they ",
+      "increase, so they have no balance and are held at their mean. That favours depensation and ",
+      "collapse, and hides any pit. For a fair answer, add log(", adrift[1], ") to their `effects`, ",
+      "or use the type \"hassell_varley\"."
+    )
+  }
+}
 
-  types <- vapply(links, `[[`, "", "type")
-  doubts <- take_rows(unit$doubts, unit$doubts$code %in% c("no_kill_rates", "uncounted"))
+curve_notes <- function(x, unit, spec) {
+  types <- vapply(links_on(x$species, spec), `[[`, "", "type")
+  follows <- any(x$following %in% predators_of(x$species, spec))
   c(
     paste0(
       "The data have ", format_size(x$seen[1]), " to ", format_size(x$seen[2]), " ", x$species,
       ". Beyond that, the curve comes from the form of the model and its priors, and so does most ",
-      "of the chance of a collapse or a pit: try another `type` of response."
+      "of the chance of a collapse or a pit."
     ),
-    if (length(x$following) == 0 && !any(types == "type3")) {
+    if (!follows && !any(types == "type3")) {
       paste(
-        "With predators held at one number, this type of response can give depensation but never a",
-        "pit. That is its form, and no finding."
+        "With predators held at one number, this type of response",
+        if (all(types %in% c("type1", "ratio1"))) {
+          "kills the same share of any number."
+        } else {
+          "always kills a larger share of fewer prey, and never gives a pit."
+        },
+        "That is its form, and no finding."
       )
     },
-    unique(doubts$text),
-    if (any(unit$removals > 0)) "Hunting is left out."
+    kill_doubt_texts(unit),
+    if (any(unit$removals > 0)) "Hunts and culls are left out."
   )
 }
 
@@ -183,7 +204,7 @@ glance.predation_fitted_curve <- function(x, ...) {
 curve_setting <- function(x) {
   paste0(
     "In ordinary years",
-    if (length(x$following) > 0) paste0(", with ", some_of(x$following), " in balance with their food"),
+    if (length(x$following) > 0) paste0(", with ", some_of(x$following), " just replacing themselves"),
     if (length(x$held) > 0) paste0(", with ", some_of(paste(names(x$held), "held at", format_size(x$held)))),
     "."
   )
@@ -206,7 +227,7 @@ print.predation_fitted_curve <- function(x, ...) {
   outside <- shown < x$seen[1] | shown > x$seen[2]
   say_table(setNames(list(
     paste0(format_size(shown), ifelse(outside, " (not seen)", "")),
-    text("predation_rate", function(x) format_percent(x, 1)),
+    text("predation_rate", format_rate),
     text("growth", function(x) format_growth(exp(x)))
   ), c(x$species, "Share killed a year", "Change a year")))
   chances <- curve_chances(x)
@@ -214,7 +235,7 @@ print.predation_fitted_curve <- function(x, ...) {
     Chances = curve_claims, Now = format_sampled_chance(chances$probability),
     `Before the data` = format_sampled_chance(chances$prior.probability)
   ))
-  if (mean(!is.na(x$features$threshold)) >= 0.05) {
+  if (mean(!is.na(x$features$threshold)) >= 0.2) {
     limits <- escape_limits(x)
     cat("\n")
     say(

@@ -81,7 +81,8 @@ check_effect <- function(fit, level = fit$level, seed = NULL,
     stop_input(c(
       "This fit has no effect to check.",
       i = "That takes a covariate that changes over the years, as in
-        {.code effects = list(survival ~ wolf_control + (1 | year))}."
+        {.code effects = list(survival ~ wolf_control + (1 | year))}.",
+      i = if (is_community(fit$spec)) "That predators lower their prey's growth is assumed, not found."
     ))
   }
 

@@ -88,13 +88,14 @@ switch_values <- function(x, herd) {
   if (is_text(values)) as.character(values) else as.double(values)
 }
 
-# An ordinary year has its predators, even if some years had none.
-column_scale <- function(unit, name) {
-  values <- unit$data[[name]]
-  if (name %in% unit[["predator_columns"]] && any(values > 0)) {
-    return(list(reference = mean(values[values > 0]), step = mean(values[values > 0]) / 10))
+# An ordinary year has the herd's own predators, even if some years had none.
+column_scale <- function(unit, name, herd = typical_herd(unit)) {
+  if (name %in% unit[["predator_columns"]]) {
+    own <- unit$data[[name]][unit$rows$herd == herd]
+    usual <- if (any(own > 0)) mean(own[own > 0]) else 0
+    return(list(reference = usual, step = if (usual > 0) usual / 10 else 1))
   }
-  covariate_scale(values, unit$switches[[name]])
+  covariate_scale(unit$data[[name]], unit$switches[[name]])
 }
 
 # What an ordinary year has of a covariate (`reference`), and a change worth reporting (`step`). 0

@@ -102,6 +102,7 @@ prepare_survival <- function(stream, unit, spec) {
 }
 
 prepare_collars <- function(stream, unit, spec) {
+  if (is_community(spec)) check_collar_measure(stream, spec)
   period <- rate_period(stream)
   stream$arguments$period <- NULL
   with_days(stream, unit, period, "deaths with no collar time")
@@ -122,8 +123,27 @@ prepare_classes <- function(stream, unit, spec) {
       i = "For example: {.code cbind(calves, adults) ~ multinomial(kills_calf, kills_adult)}."
     ))
   }
+  doubt_crossed_classes(stream)
   stream$y[which(rowSums(stream$y) == 0), ] <- NA
   stream
+}
+
+# By the first letters of their words, since "calves" goes with "calf".
+doubt_crossed_classes <- function(stream) {
+  stems <- function(texts) {
+    words <- lapply(strsplit(tolower(texts), "[^a-z]+"), function(x) substr(x[nchar(x) > 2], 1, 3))
+    lapply(words, setdiff, Reduce(intersect, words))
+  }
+  columns <- stems(colnames(stream$y))
+  weights <- stems(vapply(stream$arguments, deparse1, ""))
+  alike <- outer(columns, weights, Vectorize(function(a, b) any(a %in% b)))
+  if (any(rowSums(alike) > 0 & !diag(alike) & colSums(alike) > 0)) {
+    doubt_sheet(
+      "By their names, the columns of {.code {stream$name}} are in another order than its weights,
+        {.code {vapply(stream$arguments, deparse1, '')}}. They are matched by their places.",
+      "predation_crossed_classes"
+    )
+  }
 }
 
 # The days watched, as so many of the `period` that the rate is for.

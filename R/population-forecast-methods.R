@@ -59,7 +59,8 @@ outlook_table <- function(x, level = x$level) {
     last <- sizes[, steps + 1]
     start <- forecast_start(x, herd)
     span <- herd$years[steps + 1] - start$year
-    growth <- (last / sizes[, herd$years == start$year])^(1 / span)
+    growth <- (last / start$sizes)^(1 / span)
+    none <- herd[["none"]] %||% 0
     difference <- last - herd$sizes[[x$baseline]][, steps + 1]
     later <- sizes[, herd$years %in% herd$set_years, drop = FALSE]
     limits <- function(name, values) {
@@ -72,8 +73,8 @@ outlook_table <- function(x, level = x$level) {
       !!!limits(
         "growth", if (span > 0 && stats::median(start$sizes) >= 1) growth[is.finite(growth)] else NA
       ),
-      p.decline = mean(last < start$sizes),
-      p.extinct = mean(last <= (herd[["none"]] %||% 0)),
+      p.decline = mean(last < start$sizes & start$sizes > none),
+      p.extinct = mean(last <= none),
       p.below = if (!is.null(x$threshold)) mean(rowSums(later < x$threshold[k]) > 0),
       p.target = if (!is.null(x$target)) mean(rowSums(later >= x$target[k]) > 0),
       !!!herd$chances[[name]],
@@ -106,12 +107,16 @@ print.predation_forecast <- function(x, ...) {
   lapply(parts, say_outlook)
   if (length(first$groups) > 0) say_groups(x)
   silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
-  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent)))
+  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent, getOption("predation.rows", 8))))
   invisible(x)
 }
 
+most_believable <- 1e12
+
 say_outlook <- function(x) {
   table <- outlook_table(x)
+  runaway <- table$size.high > most_believable
+  table[runaway, intersect(paste0(c("size", "growth", "difference", "gained"), ".high"), names(table))] <- Inf
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
   one_year <- length(unique(table$year)) == 1
   size <- x[["species"]] %||% "Size"

@@ -5,7 +5,7 @@
 #' it runs a stage model with a table of rates.
 #'
 #' # Scenarios
-#' A scenario is a list. Each element has one value, or one for each year.
+#' A scenario is a list. Each element has one value, one for each year, or one named for each herd.
 #'
 #' | Element | Sets |
 #' |---|---|
@@ -52,8 +52,8 @@
 #'
 #' # Predators and prey
 #' In a [community_model()], `removals` and `shares` may also name a species, for all its stages
-#' alike: `list(shares = list(wolves = 0.4))` is a cull, and `list(releases = list(wolves = c(10, 0,
-#' 0)))` brings wolves back. Where few are left, the share is each animal's chance of being taken. A
+#' alike: `list(shares = list(wolves = 0.4))` is a cull, and a table with one `"release"` row
+#' brings wolves back. Where few are left, the share is each animal's chance of being taken. A
 #' predator that is a column of the data is set as a covariate is, and otherwise stays as it last
 #' was. In a table, `"prey"` and `"predators"` stand for the one species of each kind.
 #'
@@ -394,16 +394,25 @@ growth_doubts <- function(result, limit_text, limit) {
     table <- herd$tables[[name]]
     past <- table$year[which(table$term == herd$size & table$estimate > limit(result, k))]
     impossible <- herd$facts[[name]][["impossible"]]
+    subject <- result[["subject"]] %||% "herd"
+    runaway <- herd$regulated * mean(rowSums(herd$sizes[[name]] > 10 * limit(result, k)) > 0)
     doubts <- rbind(
       herd$doubts[[name]],
       if (!herd$regulated && length(past) > 0) {
         new_doubts("unlimited_growth", year = past[1], term = herd$size, paste0(
-          "The ", result[["subject"]] %||% "herd", " grows past ", limit_text,
+          "The ", subject, " grows past ", limit_text,
           ", and the model has no density dependence to slow it."
         ))
       },
+      if (runaway > 0.02) {
+        new_doubts("unlimited_growth", term = herd$size, paste0(
+          "In ", format_chance(runaway), " of paths the ", subject, " runs away, since the data ",
+          "leave it open that more animals grow no slower. Upper limits then mean nothing. If ",
+          "crowding can only harm, give its effect a prior below 0."
+        ))
+      },
       # In a community some paths lose their prey, and with it the log of the kills.
-      if (impossible > 0.01 * !is.null(result[["species"]])) {
+      if (impossible > max(2 * runaway, 0.02 * !is.null(result[["species"]]))) {
         new_doubts("impossible_rate", paste(
           "In", format_chance(impossible), "of paths a rate made a negative number of animals, or",
           "had no value, as the log of 0 has none."

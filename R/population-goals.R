@@ -94,6 +94,9 @@ untreated <- function(treatment, plan) {
       stage <- match(names(own$removals)[own$removals == name][1], plan$spec$stages)
       return(signif(plan$removals[stage, ncol(plan$removals)], 4))
     }
+    if (name %in% predator_columns(plan$spec)) {
+      stop_input("Give the number of {.field {name}} after the treatment, in {.arg otherwise}.")
+    }
     scale <- if (name %in% own$covariates) column_scale(plan$unit, name)
     if (!is_discrete(scale)) {
       return(untreated_number(name, scale))
@@ -239,7 +242,7 @@ new_goal <- function(fit, herd, size, size_arg, years, risk, settings, environme
     plan = plan, settings = settings, risk = check_number(risk, 0, 1, open = TRUE), named = named,
     size = if (!is.null(size)) herd_goals(size, keys, size_arg, plan), needed = FALSE,
     herd = in_group(keys, 1), unconverged = convergence_text(fit, index),
-    note = c(groups_note(fit$spec), misfit_note(plan)),
+    note = c(groups_note(fit$spec), misfit_note(plan), kill_doubt_texts(plan$unit)),
     cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
   )
 }

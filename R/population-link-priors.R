@@ -161,12 +161,21 @@ with_class_priors <- function(unit, spec, link, class, kills, prey, predators) {
   unit
 }
 
+check_predator_column <- function(name, unit, spec) {
+  numbers <- data_numbers(as.name(name), unit$data, spec)
+  refuse_years(
+    unit, !is.finite(numbers), "The number of {.field {name}} is blank or not finite.",
+    "A predator that is a column is needed in every year. Fill it in; or give the predator a
+      {.fn stage_model}, and put its counts in {.arg observed}, where they may have gaps."
+  )
+  refuse_years(unit, numbers < 0, "The number of {.field {name}} cannot be negative.")
+}
+
 # Kills that no herd of this size could supply are in the wrong unit.
 check_kills <- function(unit, spec) {
   for (link in spec[["links"]]) {
     herd <- rough_values(sum_of(link_species(link)), unit)
     predators <- rough_values(as.name(link$predator), unit)
-    refuse_years(unit, predators < 0, "{.field {link$predator}} cannot be negative.")
     for (term in unique(c(link$name, term_name(link, c(link_species(link), link_stages(link)))))) {
       rates <- observed_kill_rates(term, unit, spec)
       killed <- link_factor(link) * predators * rates

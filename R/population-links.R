@@ -46,7 +46,7 @@ with_species <- function(cycle, community) {
   cycle$group <- match(stage_species(community$species), cycle$species)
   for (name in cycle$species) cycle <- with_sum(cycle, name, community$species[[name]]$stages)
   for (name in intersect(cycle$species, names(cycle$derived))) {
-    uses <- names_behind(list(as.name(name)), order_derived(cycle$derived, character()))
+    uses <- derived_behind(list(as.name(name)), cycle)
     if (!identical(unique(cycle$species[cycle$group[cycle$stages %in% uses]]), name)) {
       stop_input("{.field {name}} is a species, so in {.arg where} it must be made of its own stages.")
     }
@@ -119,6 +119,9 @@ with_link_names <- function(link, spec, given, columns) {
     ), "predation_unknown_name")
   }
   link$parameters <- link_parameters(link, given)
+  season <- term_name(link, "season")
+  link$season_term <- if (season %in% given) as.name(season)
+  link$season <- c(spec$prior$mean[spec$prior$name == season], link$season)[1]
   stages <- setNames(nm = link_stages(link))
   class <- setNames(rep(names(link$classes), lengths(lapply(link$classes, `[[`, "stages"))), stages)
   link$hazard <- vapply(stages, function(stage) {
@@ -153,6 +156,13 @@ link_parameters <- function(link, given) {
 
 # What turns kills in the link's unit into kills a year.
 link_factor <- function(link) 365 / link$days * link$season
+
+# What all the predators kill in a year, for each that one kills in the link's unit.
+yearly_effort <- function(link) {
+  season <- link[["season_term"]]
+  factor <- if (is.null(season)) link_factor(link) else call("*", 365 / link$days, season)
+  call("*", factor, as.name(link$predator))
+}
 
 # A ratio would soar as the last predator went.
 hunting_predators <- function(link) {
@@ -201,7 +211,7 @@ link_definitions <- function(link, spec) {
     kills <- class_term(link, name)
     hazard <- class_term(link, name, "hazard")
     needed[[kills]] <- call("*", share, class$size)
-    needed[[hazard]] <- bquote(.(link_factor(link)) * .(as.name(link$predator)) * .(share))
+    needed[[hazard]] <- call("*", yearly_effort(link), share)
 
     weights <- lapply(setNames(nm = class$stages), stage_weight, link)
     weighted <- Map(multiply, weights, lapply(class$stages, as.name))
@@ -244,9 +254,7 @@ species_kills <- function(link, species) {
   sum_of(lapply(names(own), class_term, link = link))
 }
 
-yearly_kills <- function(link, species) {
-  bquote(.(link_factor(link)) * .(as.name(link$predator)) * .(species_kills(link, species)))
-}
+yearly_kills <- function(link, species) call("*", yearly_effort(link), species_kills(link, species))
 
 # The share of a stage that would live through the year without its predators; NULL if its life
 # cycle does not part survivors from young.
@@ -295,7 +303,7 @@ links_behind <- function(expr, spec) {
   if (!is_community(spec)) {
     return(list())
   }
-  behind <- names_behind(list(expr), order_derived(spec$derived, character()))
+  behind <- derived_behind(list(expr), spec)
   Filter(function(link) any(link_terms(list(link)) %in% behind), spec[["links"]])
 }
 
@@ -315,7 +323,7 @@ prey_species <- function(spec) intersect(spec$species, unlist(lapply(spec$links,
 
 # The species of a link's predator, or its column.
 link_hunter <- function(link, spec) {
-  behind <- names_behind(list(as.name(link$predator)), order_derived(spec$derived, character()))
+  behind <- derived_behind(list(as.name(link$predator)), spec)
   c(spec$species[spec$group[spec$stages %in% behind]], link$predator)[1]
 }
 
@@ -329,16 +337,16 @@ growth_causes <- function(species, unit, spec) {
 }
 
 # A covariate that is made of kills, as it is at the usual numbers. That depends on the response's
-# parameters, so it is a formula too. NULL if it also varies by year in some other way.
+# parameters, so it is a formula too. NULL if it also depends on columns of data.
 usual_kills <- function(expr, spec) {
   derived <- order_derived(spec$derived, character())
   uses <- setdiff(names_behind(list(expr), derived), c(names(derived), spec$stages))
-  if (length(links_behind(expr, spec)) > 0 && all(uses %in% setdiff(spec$rates, names(spec$effects)))) {
+  if (length(links_behind(expr, spec)) > 0 && all(uses %in% spec$rates)) {
     for (name in rev(names(derived))) expr <- do.call(substitute, list(expr, derived[name]))
     usual <- setNames(c(usual_column(spec$stages), fitted_name(uses)), c(spec$stages, uses))
     do.call(substitute, list(expr, lapply(usual, as.name)))
   }
 }
 
-# Stands for a rate's parameter, which a scenario that sets the rate leaves alone.
+# Stands for a rate in an ordinary year, which a scenario that sets the rate leaves alone.
 fitted_name <- function(rates) sprintf(".fitted %s", rates)

@@ -75,7 +75,11 @@ tidy.predation_population_fit <- function(x, what = "parameters", level = x$leve
     return(doubt_table(x))
   }
   warn_unconverged(convergence_text(x))
-  tidy_limits(fit_table(x, what, level), ...)
+  table <- fit_table(x, what, level)
+  if (what == "mechanisms" && nrow(table) == 0) {
+    inform_user("This model estimates no mechanism: see {.code ?\"community-methods\"}.")
+  }
+  tidy_limits(table, ...)
 }
 
 fit_table <- function(fit, what, level = fit$level) {

@@ -68,7 +68,9 @@ misfit_advice <- function(stream, unit, spec, biased) {
 
 # The rates that a stream measures; for numbers of animals, all those of the life cycle.
 stream_rates <- function(stream, unit, spec) {
-  parts <- c(stream$arguments[1], if (follows_stages(stream, unit, spec)) unit$elements)
+  of_numbers <- follows_stages(stream, unit, spec) && length(stream_links(stream, spec)) == 0
+  own <- unique(spec$group[spec$stages %in% names_behind(stream$arguments[1], unit$definitions)])
+  parts <- c(stream$arguments[1], unit$elements[of_numbers & spec$group[spec$model$to] %in% own])
   behind <- names_behind(parts, unit$definitions)
   intersect(unit$parameters$term[unit$parameters$role == "rate"], behind)
 }

@@ -10,15 +10,15 @@
 #'
 #' | `term` | Is |
 #' |---|---|
-#' | `kill_rate` | Kills by one predator, in the link's unit of time |
+#' | `kill_rate` | Kills by one predator, in the link's unit of time; `NA` in a year with none |
 #' | `killed` | Kills by all of them in the year |
 #' | `predation_rate` | That over the number of prey: the hazard \eqn{H} |
 #' | `share_of_deaths` | The predator's share of all deaths among the animals counted that year, with the hunt |
 #' | `additive_share` | The share of its kills that would otherwise have lived, \eqn{1 - c} |
 #'
 #' A stage whose hazards add up to \eqn{T} loses \eqn{N (1 - e^{-T})} animals, of which a predator
-#' has the share \eqn{H / T}. That is a little less than `killed`, which takes the prey to stay at
-#' their counted number all year. A species of one stage has only a net growth, so its share of
+#' has the share \eqn{H / T}. That is less than `killed` by a share of about \eqn{T / 2}, since
+#' `killed` takes the prey to stay at their counted number all year. A species of one stage has only a net growth, so its share of
 #' deaths is `NA`: give its young a stage of their own.
 #'
 #' # Responses
@@ -50,7 +50,15 @@
 #' and is not. Without kill rates or collars, the response and the predation rate are then mostly
 #' their priors. Even with them, a response is known only over the numbers that were seen. The
 #' printed notes say when this is so, and `tidy(fit, "doubts")` has the codes `no_kill_rates`,
-#' `narrow_range`, `compensation` and `uncounted`.
+#' `narrow_range`, `response_type`, `compensation` and `uncounted`. A slip that leaves too few kills
+#' is `few_kills`, and a count of more animals than its species has is `species_size`.
+#'
+#' What a cull gains depends on whether the remaining predators each kill more. The types without
+#' \eqn{P} assume that they do not, and the ratio types that they do. `"hassell_varley"` estimates it.
+#'
+#' Scatter of kill rates about the response is taken as error of measurement. If they really differ
+#' by year, each year's predation is less sure than is shown: add `kills_a ~ (1 | year)` to
+#' `effects`.
 #'
 #' @inherit community_model source
 #' @example inst/examples/community.R
@@ -94,6 +102,7 @@ predation_draws <- function(unit, herd, spec, draws = some_draws(unit, 4000)) {
   rows <- herd_rows(unit, herd)
   value <- fitted_values_of(unit, spec, herd, draws)
   do.call(c, lapply(unname(spec$links), function(link) {
+    present <- rep(ifelse(hunted_years(link, unit, spec, herd), 1, NA), each = length(draws))
     lapply(link_species(link), function(prey) {
       killed <- value(yearly_kills(link, prey))
       stages <- intersect(link_stages(link), species_stages(spec, prey))
@@ -103,7 +112,7 @@ predation_draws <- function(unit, herd, spec, draws = some_draws(unit, 4000)) {
       hunt <- colSums(pmax(unit$removals[species_stages(spec, prey), rows, drop = FALSE], 0))
       hunt <- rep(c(hunt[-1], if (any(hunt > 0)) NA else 0), each = length(draws))
       list(link = link, prey = prey, values = list(
-        kill_rate = value(species_kills(link, prey)), killed = killed,
+        kill_rate = value(species_kills(link, prey)) * present, killed = killed,
         predation_rate = killed / value(as.name(prey)),
         share_of_deaths = death_share(link, prey, unit, spec, value, hunt),
         additive_share = 1 - value(sum_of(spared)) / pmax(value(sum_of(kills)), 1e-300)

@@ -136,7 +136,10 @@ format_growth <- function(factor) {
 }
 
 with_interval <- function(estimate, low, high, formatter) {
-  paste0(formatter(estimate), " (", format_interval(low, high, formatter), ")")
+  limits <- format_interval(low, high, formatter)
+  open <- which(high == Inf & is.finite(low))
+  limits[open] <- paste(formatter(low[open]), "or more")
+  paste0(formatter(estimate), " (", limits, ")")
 }
 
 say_trend <- function(fit, size) {
@@ -251,10 +254,11 @@ experiment_notes <- function(fit) {
     return(NULL)
   }
   roles <- forecast_roles(fit)
+  kinds <- replace(roles$role, roles$name %in% predator_columns(fit$spec), "environment")
   doubt <- if (fit$spec$pooled) {
     "Unless herds and years were treated at random, this is no experiment: an effect may belong to
       whatever else set them apart."
-  } else if (identical(setdiff(roles$role, "fixed"), "environment")) {
+  } else if (identical(setdiff(kinds, "fixed"), "environment")) {
     "This is no experiment: whatever else was different in the same years is counted in an effect."
   } else {
     "A before-after contrast in one herd is no experiment: whatever else changed in the same years

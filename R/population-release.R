@@ -37,7 +37,9 @@ fitted_break_even.predation_population_fit <- function(fit, reduce, release, spe
   expected <- if (any(release %in% spec$species)) killed(after) / killed(before) - 1
   middle <- stats::median(even)
   grid <- seq(0, max(1, 2 * middle[is.finite(middle)]), length.out = 21)
-  curve <- new_table(release = grid, lambda = vapply(grid, function(rise) stats::median(growth_with(rise)), 0))
+  curve <- new_table(release = grid, lambda = vapply(grid, function(rise) {
+    stats::median(baseline) + stats::median(growth_with(rise) - baseline)
+  }, 0))
   limits <- central_interval(even, level)
   unconverged <- convergence_text(fit, index)
   warn_unconverged(unconverged)
@@ -50,7 +52,11 @@ fitted_break_even.predation_population_fit <- function(fit, reduce, release, spe
     draws = even, expected = expected, curve = curve, level = level, certain = FALSE,
     scenario = paste0(toString(paste(format_share(reduce), "fewer", names(reduce))), ", for ", species),
     cautions = c(fit_cautions(fit, index), unconverged),
-    notes = "These are medians, for an ordinary year at the mean numbers of the data."
+    mortality = paste("mortality from", paste(release, collapse = " and ")), digits = 0,
+    notes = c(
+      "These are medians, for an ordinary year at the mean numbers of the data.",
+      kill_doubt_texts(before$unit)
+    )
   ), "break_even")
 }
 # nolint end

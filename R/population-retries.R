@@ -48,7 +48,8 @@ least_effective <- function(unit) min(or_zero(c(unit$diagnostics$ess, unit$diagn
 rival_terms <- function(unit, spec) {
   diagnostics <- unit$diagnostics
   ess <- setNames(or_zero(pmin(diagnostics$ess, diagnostics$ess.tail)), diagnostics$term)
-  for (stream in Filter(function(x) spread_term(x) %in% names(ess), unit$streams)) {
+  streams <- Filter(function(x) spread_term(x) %in% names(ess), unit$streams)
+  for (stream in streams[order(ess[vapply(streams, spread_term, "")])]) {
     rates <- intersect(stream_rates(stream, unit, spec), varying_rates(spec))
     sds <- intersect(sprintf("sd(%s)", rates), names(ess))
     pair <- c(spread_term(stream), sds[which.min(ess[sds])])

@@ -9,7 +9,9 @@ checked_contrasts <- function(unit, spec, roles) {
       all.vars(as.expression(lapply(switches, `[[`, "expression")))
     own <- take_rows(roles, roles$name %in% uses)
     step <- spec$time %in% uses && length(switches) > 0
-    if (contrast$varies && (step || any(own$role != "fixed"))) {
+    # No rival can overturn what eats() assumes.
+    assumed <- any(uses %in% predator_columns(spec))
+    if (contrast$varies && !assumed && (step || any(own$role != "fixed"))) {
       treatment <- step || any(own$treatment)
       column <- if (length(uses) == 1 && !step) uses
       c(contrast, list(uses = uses, column = column, treatment = treatment))

@@ -80,6 +80,7 @@ species_words <- function(of, spec) {
 # that it lay within.
 list_parts <- function(scenario, name, plan) {
   part <- function(action, of, values, entry = NULL) {
+    values <- herd_value(values, paste(c(name, entry, of), collapse = "$"), plan)
     list(action = action, of = of, values = values, years = plan$set_years, entry = entry)
   }
   scenario <- as.list(scenario)
@@ -95,6 +96,19 @@ list_parts <- function(scenario, name, plan) {
     check_scheduled_stages(rlang::names2(values), entry, name, known)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
+}
+
+# Values that are named for herds are no series of years.
+herd_value <- function(values, label, plan) {
+  named <- label_key(names(values) %||% character())
+  if (is.null(plan$spec$by) || !any(named %in% label_key(plan$named$labels))) {
+    return(values)
+  }
+  own <- which(named == label_key(plan$named$label))
+  if (length(own) != 1) {
+    stop_input("{.code {label}} names herds, so it needs one value for {.val {plan$named$label}}.")
+  }
+  values[[own]]
 }
 
 # A covariate may be called `shares`, too. Then only a list by stage is a schedule.
@@ -187,7 +201,7 @@ animal_values <- function(part, name, label, spec) {
   if (part$of %in% predator_columns(spec)) {
     stop_input(
       "{.field {part$of}} is a column of known numbers, so set those, as in
-        {.code list({part$of} = 10)}."
+        {.code list({part$of} = 10)}. With several herds, name a number for each."
     )
   }
   if (!part$of %in% setdiff(known, "")) {

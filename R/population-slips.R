@@ -3,7 +3,7 @@
 
 slip_codes <- c(
   "jump", "odd_year", "odd_value", "error_scale", "prior_scale", "too_many", "density",
-  "misaligned", "initial_scale"
+  "misaligned", "initial_scale", "few_kills", "species_size"
 )
 
 slips_of <- function(doubts) take_rows(doubts %||% new_doubts(), doubts$code %in% slip_codes)

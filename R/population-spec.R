@@ -110,6 +110,11 @@ check_prior_covariates <- function(spec, columns) {
   }
 }
 
+# Every name that some of the user's expressions depend on, by way of `where`.
+derived_behind <- function(expressions, spec) {
+  names_behind(expressions, order_derived(spec$derived, character()))
+}
+
 model_names <- function(spec) c(spec$stages, spec$rates, names(spec$derived))
 
 check_spec_names <- function(spec, used, columns) {
@@ -131,6 +136,7 @@ check_spec_names <- function(spec, used, columns) {
     stop_input(c(
       "{.arg effects} act on the rates in {.arg prior}, and {.field {not_rates}} {?is/are} not
         one.",
+      i = if (not_rates[1] %in% names(spec[["links"]])) "For kills, use {.field {not_rates[1]}_a}.",
       i = "The rates are {some_of(spec$prior$name, 20)}."
     ))
   }
@@ -146,5 +152,7 @@ check_spec_names <- function(spec, used, columns) {
 
 did_you_mean <- function(name, known) {
   distance <- drop(utils::adist(name, known, ignore.case = TRUE))
+  # "wolf" is nearer to "calf" than to "wolves" by its letters alone.
+  distance <- distance - 1.5 * (substr(known, 1, 3) == substr(name, 1, 3) & distance <= 3)
   if (any(distance <= 2)) bullets(paste0("Did you mean ", known[which.min(distance)], "?"), "")
 }

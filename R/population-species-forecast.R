@@ -31,7 +31,8 @@ forecast_species <- function(plan, scenarios, runs, by_term) {
   })
   herd <- species[[spec$size]]
   herd$silent <- unique(c(
-    unlist(lapply(species, `[[`, "silent")), cull_notes(plan, scenarios, runs)
+    kill_doubt_texts(plan$unit), response_form_notes(plan, scenarios),
+    cull_notes(plan, scenarios, runs), unlist(lapply(species, `[[`, "silent"))
   ))
   herd$species <- lapply(species, function(own) own[names(own) != "tables"])
   herd
@@ -56,6 +57,17 @@ gain_per_removal <- function(herd, name, baseline) {
   last <- function(scenario) herd$sizes[[scenario]][, length(herd$years)]
   some <- abs(removed) >= 0.5
   if (mean(some) > 0.5) ((last(name) - last(baseline)) / removed)[some] else NA
+}
+
+# For the links whose predators a scenario changes.
+response_form_notes <- function(plan, scenarios) {
+  spec <- plan$spec
+  actions <- bind_actions(lapply(scenarios, `[[`, "actions"))
+  changed <- actions$of[actions$action == "set" | actions$value != 0]
+  unlist(lapply(spec$links, function(link) {
+    hunter <- link_hunter(link, spec)
+    if (any(c(hunter, species_stages(spec, hunter)) %in% changed)) response_form_note(link)
+  }), use.names = FALSE)
 }
 
 cull_notes <- function(plan, scenarios, runs) {

@@ -29,7 +29,7 @@ with_start <- function(unit, spec, initial) {
   )
   unit$doubts <- rbind(
     slip_doubts(c(unit, facts), spec, found$whole), data_doubts(unit, spec),
-    if (is_community(spec)) community_doubts(unit, spec, found$counted)
+    if (is_community(spec)) rbind(community_slips(unit, spec), community_doubts(unit, spec, found$counted))
   )
   unit
 }

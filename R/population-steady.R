@@ -48,19 +48,26 @@ state_values <- function(state, expr, scope = state_scope(state)) {
 
 species_stages <- function(spec, species) spec$stages[spec$species[spec$group] %in% species]
 
-# So many `times` as many of a species, or of a predator that is a column.
+# So many `times` as many of a species, or of any other predator.
 with_more <- function(state, name, times) {
+  if (!name %in% state$spec$species) {
+    return(with_number(state, name, times * state_values(state, name)[1]))
+  }
+  stages <- species_stages(state$spec, name)
+  state$numbers[stages] <- lapply(state$numbers[stages], `*`, times)
+  state
+}
+
+with_number <- function(state, name, number) {
   if (name %in% state$spec$species) {
-    stages <- species_stages(state$spec, name)
-    state$numbers[stages] <- lapply(state$numbers[stages], `*`, times)
-    return(state)
+    return(with_more(state, name, number / state_values(state, name)))
   }
   if (name %in% names(state$spec$derived)) {
-    state$given[[name]] <- times * state_values(state, name)
-    return(state)
+    state$given[[name]] <- number
+  } else {
+    state$data[[name]] <- number
+    state$columns <- setting_columns(state$unit, state$spec, state$herd, state["data"])
   }
-  state$data[[name]] <- times * attr(state$columns, "row")[[name]]
-  state$columns <- setting_columns(state$unit, state$spec, state$herd, state["data"])
   state
 }
 
@@ -102,16 +109,15 @@ state_after <- function(state, held, years = 10) {
   state
 }
 
-# Stage structures settle, and each `following` species goes to the number at which it just replaces
-# itself, within the `limits` on its log change. Its step grows while the direction holds, and
-# halves when that turns.
-settled_state <- function(state, following, limits = c(-12, 3), steps = 50) {
-  cells <- nrow(state$parameters)
-  moves <- rlang::rep_named(following, list(list(step = rep(0.5, cells), last = 0, moved = 0)))
+# Stage structures settle, and each species that is `following` goes to the number at which it just
+# replaces itself; that list says in which cells. Its step grows while the direction holds, and
+# halves when that turns. `unbounded` has the cells in which it was still growing at its limit.
+settled_state <- function(state, following, limits = c(-15, 5), steps = 60) {
+  moves <- lapply(following, function(cells) list(step = 0.5 * cells, last = 0, moved = 0))
   if (length(following) == 0 && anyDuplicated(state$spec$group) == 0) steps <- 0
   for (k in seq_len(steps)) {
     state <- held_step(state)
-    for (name in following) {
+    for (name in names(following)) {
       move <- moves[[name]]
       direction <- sign(state$growth[[name]] - 1)
       step <- pmin(move$step * ifelse(direction * move$last < 0, 0.5, 1.2), 1)
@@ -120,5 +126,6 @@ settled_state <- function(state, following, limits = c(-12, 3), steps = 50) {
       moves[[name]] <- list(step = step, last = direction, moved = moved)
     }
   }
+  state$unbounded <- lapply(moves, function(move) move$moved == limits[2])
   held_step(state)
 }

@@ -46,6 +46,7 @@ leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 new_unit <- function(spec, table, herds) {
   unit <- c(list(format = unit_format, switches = table$switches), herd_years(table, herds))
   if (is_community(spec)) unit$predator_columns <- predator_columns(spec)
+  for (name in unit[["predator_columns"]]) check_predator_column(name, unit, spec)
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
   unit$covariates <- read_covariates(unit, spec)
   coefficients <- lapply(spec$effects, effect_columns, unit$covariates)
@@ -211,7 +212,13 @@ with_formulas <- function(unit, spec, coefficients) {
   rates <- lapply(setNames(nm = spec$rates), function(name) {
     rate_definition(name, unit, spec, coefficients[[name]])
   })
-  fitted <- setNames(rates, fitted_name(spec$rates))
+  fitted <- lapply(setNames(spec$rates, fitted_name(spec$rates)), function(name) {
+    index <- match(name, unit$parameters$term)
+    if (!name %in% names(spec$effects)) {
+      return(rates[[name]])
+    }
+    from_link(leaf("p", index), take_rows(unit$parameters, index))
+  })
   rates <- lapply(rates, function(expr) do.call(substitute, list(expr, fitted)))
   definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, spec$derived), native))
   refuse_own_lags(definitions, lags)

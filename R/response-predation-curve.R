@@ -17,7 +17,8 @@
 #' `predation_curve(fit)` works all this out in 1,000 posterior draws of a [community_model()], for
 #' ordinary years with no hunt. At each number of prey, their stages settle to stable shares. A
 #' predator that grows less when there are more of it goes to the number at which it just replaces
-#' itself. Any other predator, and any other prey, is held at its mean over the data.
+#' itself, which is `Inf` if it would pass 150 times its mean. Any other predator, and any other
+#' prey, is held at its mean over the herd's data. A predation rate is a hazard, so it can pass 1.
 #'
 #' | Chance | The share of draws in which |
 #' |---|---|

@@ -28,7 +28,7 @@ first_year <- function(fit, what = "years") {
 two_stages <- stage_model(calf ~ births * adult, adult ~ juvenile * calf + survival * adult)
 two_stage_rates <- c(births = 0.3, juvenile = 0.8, survival = 0.9)
 
-island_fit <- local({
+staged_fit <- local({
   fit <- NULL
   function() fit <<- fit %||% communities$fit_staged(simulated_island)
 })

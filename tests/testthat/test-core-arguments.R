@@ -73,7 +73,7 @@ unequal_causes <- stage_model(
 
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
-  predator = "bears", prey = "lamb", selection = "constant",
+  predator = "bears", prey = "lamb", selection = "constant", season = 0.5,
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
   correlation = matrix(c(1, -0.2, -0.2, 1), 2), excess = given("keep", rates = risky),
   compensate_to = given("coyote", release = "other", reduce = c(wolf = 0.8)),

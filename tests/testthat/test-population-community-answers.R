@@ -32,7 +32,7 @@ test_that("the natural call converges on all of Isle Royale", {
 })
 
 test_that("the simulated island's truth is recovered, with no warning", {
-  fit <- expect_no_warning(island_fit())
+  fit <- expect_no_warning(staged_fit())
   selection <- tidy(fit, "mechanisms")
   expect_identical(selection$mechanism, "selection")
   expect_true(selection$conf.low < 3 && selection$conf.high > 3 && selection$probability > 0.99)
@@ -49,7 +49,7 @@ test_that("the simulated island's truth is recovered, with no warning", {
 })
 
 test_that("the plots of a community show each species, its kills and its responses", {
-  fit <- island_fit()
+  fit <- staged_fit()
   panels <- levels(plot(fit)$data$panel)
   expect_identical(panels[c(1, 2, 7)], c("Animals (moose)", "Animals (wolves)", "calves_killed, as a share"))
   kills <- plot(fit, "predation")
@@ -145,7 +145,7 @@ test_that("a cull's forecast and its gain are those of a plain projection", {
 })
 
 test_that("a number taken from a species comes from its own stages alike", {
-  fit <- island_fit()
+  fit <- staged_fit()
   run <- function(...) {
     ahead <- quietly(forecast(fit, 1, list(a = list(...)), seed = 1))
     setNames(tidy(ahead)$estimate, tidy(ahead)$term)[c("calf", "adult", "moose", "wolves")]
@@ -161,16 +161,16 @@ test_that("a number taken from a species comes from its own stages alike", {
 test_that("predators can be taken out of the past, and brought back", {
   gone <- data.frame(year = 2010, action = "share", of = "wolves", value = 1)
   back <- rbind(gone, data.frame(year = 2020, action = "release", of = "wolves", value = 10))
-  ahead <- quietly(forecast(island_fit(), from = 2010, scenarios = list(gone = gone, back = back), seed = 1))
+  ahead <- quietly(forecast(staged_fit(), from = 2010, scenarios = list(gone = gone, back = back), seed = 1))
   table <- glance(ahead)
-  expect_equal(table$size[1:2], glance(island_fit())$size, tolerance = 0.01)
+  expect_equal(table$size[1:2], glance(staged_fit())$size, tolerance = 0.01)
   expect_identical(table$p.extinct[c(2, 4, 6)], c(0, 1, 0))
   expect_true(table$size[3] > table$size[5] && table$size[5] > table$size[1])
   expect_identical(unique(tidy(ahead, "paths")$species), c("moose", "wolves"))
 })
 
 test_that("a scenario that lowers the attack rate leaves the predators hungrier", {
-  ahead <- tidy(quietly(forecast(island_fit(), 1, list(a = list(), b = list(kills_a = 2e-4)), seed = 1)))
+  ahead <- tidy(quietly(forecast(staged_fit(), 1, list(a = list(), b = list(kills_a = 2e-4)), seed = 1)))
   growth <- ahead$estimate[ahead$term == "wolf_growth"]
   expect_lt(growth[2], 0.8 * growth[1])
 })
@@ -196,7 +196,7 @@ test_that("the release that cancels control, and the one to expect, are as worke
     tolerance = 1e-5, ignore_attr = TRUE
   )
   expect_identical(tidy(break_even(guild(1.3), reduce = c(wolves = 0.75), release = "coyotes"))$p.cancelled, 1)
-  expect_match(printed(even), "rises by 150.00%")
+  expect_match(printed(even), "rises by 150%")
   expect_equal(tidy(guild(0.4), "mechanisms")$estimate, exp(0.2), tolerance = 1e-5)
   expect_error(break_even(guild(0.4), reduce = c(bears = 1), release = "coyotes"), "wolves")
 })
@@ -235,4 +235,71 @@ test_that("each herd and species has its own rows and panels", {
   expect_plot(plot(ahead, term = "caribou"))
   expect_error(predation_curve(fit), "Name one `herd`")
   expect_identical(quietly(growth_contributions(fit, herd = "north", species = "coyotes"))$size, "coyotes")
+})
+
+test_that("what the model assumes is not passed off as a finding", {
+  fit <- communities$fit_guild(withr::with_seed(1, communities$simulate_guild()))
+  expect_match(printed(fit), "wolves, [0-9. to]+ sheep [-0-9. ()to]+ assumed")
+  expect_match(printed(fit), "wolves, [0-9. to]+ coyotes [-0-9. ()to]+ <1%")
+  expect_no_match(printed(fit), "before-after|check_effect")
+  expect_error(check_effect(fit), "assumed, not found")
+  ahead <- forecast(fit, 3, list(a = list(), b = list(wolves = 8)), n = 100, seed = 1)
+  expect_match(printed(ahead), "assumes that with fewer wolves, each kills no more")
+  expect_match(printed(guild(0.4)), "Their response is taken as exact")
+  expect_match(printed(quietly(forecast(guild(0.4), n = 50))), "Their response is taken as exact")
+})
+
+test_that("a response that misjudges crowding among predators is doubted", {
+  data <- withr::with_seed(2, communities$simulate_pair(communities$pair_world(spread = 0.1)))
+  codes <- function(type) tidy(quietly(communities$fit_pair(data, type, draws = 200, chains = 2)), "doubts")$code
+  expect_true("response_type" %in% codes("type2"))
+  expect_false("response_type" %in% codes("ratio2"))
+})
+
+test_that("predators with no balance are held, with a warning on the page", {
+  model <- community_model(
+    moose = lone("moose"), wolves = lone("wolves"),
+    kills = eats(wolves, moose, functional_response("type2", a = 0.01, h = 0.1))
+  )
+  fit <- known_community(
+    model, c(moose_growth = 1.1), c(moose = 1000, wolves = 20),
+    where = wolves_growth ~ sqrt(kills / 5)
+  )
+  expect_match(printed(predation_curve(fit)), "^WARNING: In this model wolves follow their food")
+})
+
+test_that("each herd has its own predators", {
+  data <- data.frame(herd = rep(c("a", "b"), each = 3), year = 1:3, count = 500, wolves = c(0, 4, 8, 30, 30, 30))
+  model <- community_model(
+    moose = lone("moose"), kills = eats(wolves, moose, functional_response("type1", a = 0.002))
+  )
+  fit <- quietly(fit_population(
+    model, moose_growth ~ lognormal(mean = 1, sd = 0.1), data,
+    observed = count ~ lognormal(moose, cv = 0.1), by = "herd", pool = TRUE, draws = 20, seed = 1
+  ))
+  rate <- function(herd) quietly(tidy(predation_curve(fit, herd = herd)))$estimate[1]
+  expect_equal(c(rate("a"), rate("b")), c(0.012, 0.06))
+  expect_equal(term_row(fit, "kill_rate", "predation")$estimate[1], NA_real_)
+  ahead <- quietly(tidy(forecast(fit, 2, list(x = list(wolves = c(b = 10, a = 20))), n = 20, seed = 1)))
+  expect_equal(ahead$estimate[ahead$term == "kills_hazard"], c(0.04, 0.04, 0.02, 0.02))
+  expect_error(treatment_years(fit, list(wolves = 1), herd = "a"), "after the treatment")
+})
+
+test_that("a counterfactual's change and its chance of a fall have the same start", {
+  table <- glance(quietly(forecast(
+    staged_fit(),
+    from = 2010, scenarios = list(half = data.frame(year = 2010, removal_rate = 0.5)), seed = 1
+  )))
+  start <- term_row(staged_fit(), "wolves", "years")$estimate[16]
+  expect_equal(table$growth[4], (table$size[4] / start)^(1 / 14), tolerance = 0.002)
+})
+
+test_that("paths that run away are named as such, and give no upper limit", {
+  fit <- known_community(
+    community_model(moose = lone("moose")), c(r = 3e-4), c(moose = 1000),
+    where = moose_growth ~ exp(r * level * moose)
+  )
+  expect_warning(ahead <- forecast(fit, 15, n = 200, seed = 1), "number of moose runs away")
+  expect_match(printed(ahead), "or more\\)")
+  expect_no_match(printed(ahead), "e\\+|log of 0")
 })

@@ -133,7 +133,7 @@ test_that("a link that makes no sense is refused, with its cause", {
     "wolves is no species, stage or column"
   )
   refuses(tidy(example_fit(), "predation"), "has no predation")
-  refuses(vital_rates(island_fit()), "depend on its numbers")
+  refuses(vital_rates(staged_fit()), "depend on its numbers")
 })
 
 checked_pair <- function(data = pair_data, ...) communities$fit_pair(data, ..., sample = FALSE)
@@ -174,7 +174,8 @@ test_that("a fitted response gives priors with its own errors", {
   row <- parameters[parameters$term == "kills_a", ]
   expected <- term_row(fitted, "a")
   expect_equal(exp(row$a), expected$estimate)
-  expect_equal(row$b, expected$std.error / expected$estimate, tolerance = 0.15)
+  ratios <- as_response(fitted, "functional")$ratios$a
+  expect_equal(qlnorm(0.9, 0, row$b), unname(quantile(ratios, 0.9)), tolerance = 0.01)
 })
 
 test_that("results of kill_rate() go in as they are, in the link's unit", {
@@ -265,4 +266,59 @@ test_that("a community prints its links and the terms of its priors", {
   )
   names <- c("moose", "caribou")
   expect_identical(eats("wolves", !!names, per = 1), eats(wolves, c(moose, caribou), per = 1))
+})
+
+checked_stages <- function(observed = NULL, ..., prior = NULL, model = communities$staged_model(),
+                           data = simulated_island) {
+  observed <- c(communities$staged_observed[1:2], observed)
+  fit_population(model, c(communities$staged_prior, prior), data, observed = observed, sample = FALSE, ...)
+}
+
+test_that("slips in how predation is tied to the data are named", {
+  expect_warning(checked_pair(transform(pair_data, kill_rate = kill_rate / 30)), "really per month")
+  expect_warning(checked_pair(type = messier_1994(area = 1)), "half sated at 0.46")
+  expect_warning(checked_stages(moose_count ~ lognormal(2 * moose, cv = 0.1)), "2 times moose")
+  expect_no_warning(checked_stages(where = moose ~ 2 * (calf + adult)))
+  crossed <- cbind(adults_killed, calves_killed) ~ multinomial(kills_calf, kills_adult)
+  expect_warning(checked_stages(crossed), "in another order")
+  expect_error(checked_stages(calves_killed ~ multinomial(kills_calf, kills_adult)), "a weight for each")
+  for (measure in expression(kills_hazard_adult, other_hazard_adult)) {
+    expect_error(checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(.(measure), collar_days)))), "no survival")
+  }
+  for (measure in expression(kills_adult, overall_survival_adult)) {
+    expect_error(checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(hazard = .(measure), collar_days)))), "no hazard")
+  }
+  expect_error(checked_stages(effects = kills ~ (1 | year)), "use kills_a")
+
+  with_wolves <- function(wolves, predator = "wolves") {
+    model <- community_model(moose = lone("moose"), kills = eats(!!predator, moose, per = "day"))
+    fit_population(
+      model, moose_growth ~ lognormal(mean = 1, sd = 0.1), cbind(pair_data, wolves),
+      observed = communities$pair_observed[1], sample = FALSE
+    )
+  }
+  expect_error(with_wolves(c(NA, 9)), "number of wolves is blank.*may have gaps")
+  expect_warning(with_wolves(c(0.02, 0.03)), "looks like a density")
+  expect_error(with_wolves(9, "wolf"), "Did you mean wolves")
+})
+
+test_that("a stage that is eaten alone is named as itself", {
+  expect_identical(unique(tidy(staged(NULL), "responses")$prey), c("moose", "calf"))
+})
+
+test_that("the season, and a response's maximum, may have priors", {
+  model <- pair(per = "month", season = 0.9)
+  fit <- known_community(
+    model, c(growths, kills_season = 0.5, maximum = 2, half = 1000), numbers,
+    where = list(kills_h ~ 1 / maximum, kills_a ~ maximum / half)
+  )
+  expect_equal(unname(first_year(fit, "predation")[1:3]), c(1, 120, 0.12))
+  expect_match(printed(checked_pair()), "average exactly 50% of its rate")
+})
+
+test_that("a prey whose kills nothing measures is named", {
+  data <- withr::with_seed(1, communities$simulate_trio(years = 6))
+  check <- communities$fit_trio(data, sample = FALSE)
+  expect_false("no_kill_rates" %in% tidy(check)$code)
+  expect_match(printed(update(check, observed = communities$trio_observed[1:4])), "how many caribou the wolves kill")
 })

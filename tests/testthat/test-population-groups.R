@@ -32,7 +32,7 @@ test_that("each group starts from its own count, and has its own size and growth
 })
 
 test_that("first numbers and noise are given by stage or by group", {
-  checked <- function(...) island_fit(..., sample = FALSE)
+  checked <- function(...) quietly(island_fit(..., sample = FALSE))
   start <- checked(initial = c(wolves = 30, moose = 900))$units[[1]]$initial[, 1]
   expect_equal(c(sum(start[1:2]), start[[3]]), c(900, 30))
   expect_equal(c(checked(initial = c(100, 800, 30))$units[[1]]$initial), c(100, 800, 30))
