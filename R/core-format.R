@@ -35,7 +35,7 @@ format_percent <- function(x, digits = 0) {
 # Never rounds a chance to certainty.
 format_chance <- function(x) {
   text <- format_percent(x)
-  text[which(x > 0 & x < 0.005)] <- "<1%"
+  text[which(x > 0 & x <= 0.005)] <- "<1%"
   text[which(x < 1 & x >= 0.995)] <- ">99%"
   text
 }

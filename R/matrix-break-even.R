@@ -40,7 +40,9 @@ break_even <- function(model, rates, reduce, compensation = 0, release, compensa
   if (inherits(model, "predation_population_fit")) {
     unused <- intersect(c("rates", "compensation", "compensate_to", "n", "seed"), given)
     if (length(unused) > 0) {
-      warn_unused(unused, "a fit has its own draws of the rates, and any compensation in its `prior`")
+      warn_unused(
+        unused, "a fit has its own draws of the rates, and any compensation in its `prior`"
+      )
     }
     return(fitted_break_even(model, reduce, release, species, herd, level))
   }
@@ -167,7 +169,8 @@ plot.predation_break_even <- function(x, ...) {
       x = paste0("Rise in ", released_mortality(x), " (%)"), y = lambda_axis,
       subtitle = x$scenario,
       caption = paste0(
-        "Dashed line: no control", if (!is.null(x[["expected"]])) ". Grey: the rise that the fit expects"
+        "Dashed line: no control",
+        if (!is.null(x[["expected"]])) ". Grey: the rise that the fit expects"
       )
     )
 }

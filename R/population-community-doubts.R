@@ -19,7 +19,8 @@ kill_doubt_texts <- function(unit) {
 community_doubts <- function(unit, spec, counted) {
   uncounted <- spec$species[!vapply(counted, all, logical(1)) & any(unit$counted)]
   compensation <- unique(unlist(lapply(spec$links, `[[`, "compensation"), use.names = FALSE))
-  unseen <- compensation[is_estimated(compensation, unit) & !any(is_all_causes(names(spec$derived)))]
+  collared <- any(is_all_causes(names(spec$derived)))
+  unseen <- compensation[is_estimated(compensation, unit) & !collared]
   rbind(
     new_doubts("uncounted", term = uncounted, paste0(
       "No count gives the number of ", some_of(uncounted), ", so that and the predation rate rest ",
@@ -191,6 +192,7 @@ community_remarks <- function(unit, spec) {
     },
     if (length(unfed) > 0) {
       paste0("In this model the growth of ", some_of(unfed), " does not depend on prey or kills.")
-    }
+    },
+    if (length(dynamic_covariates(unit)) > 0) "The rates are for each species' usual numbers."
   )
 }

@@ -39,9 +39,12 @@ plot_predation <- function(place, spec, level) {
 plot_responses <- function(place, spec, level) {
   table <- fitted_responses(place$unit, place$herd, spec, level)
   curves <- unique(table[c("link", "prey", "term")])
-  parts <- Map(response_points, spec$links[curves$link], curves$prey, curves$term, list(place), list(spec))
+  parts <- Map(
+    response_points, spec$links[curves$link], curves$prey, curves$term, list(place), list(spec)
+  )
   panels <- make.unique(vapply(parts, `[[`, "", "panel"), " ")
-  table$panel <- factor(panels, panels)[match(do.call(paste, table[names(curves)]), do.call(paste, curves))]
+  curve <- match(do.call(paste, table[names(curves)]), do.call(paste, curves))
+  table$panel <- factor(panels[curve], panels)
   points <- bind_tables(Map(function(part, panel) {
     new_table(x = part$x, y = part$y, panel = factor(panel, panels))
   }, parts, panels))

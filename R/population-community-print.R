@@ -24,7 +24,9 @@ say_species_trends <- function(fit) {
   say_table(rlang::list2(
     !!!labels,
     !!last := with_interval(table$size, table$size.low, table$size.high, format_size),
-    `Change a year` = with_interval(table$growth, table$growth.low, table$growth.high, format_growth),
+    `Change a year` = with_interval(
+      table$growth, table$growth.low, table$growth.high, format_growth
+    ),
     `Chance that it fell` = if (nrow(fit$keys) == 1) format_sampled_chance(table$p.decline)
   ), labels = length(labels), most = 12)
 }
@@ -75,7 +77,9 @@ say_herd_predation <- function(fit) {
     pairs <- predation_draws(place$unit, place$herd, fit$spec, some_draws(place$unit, 1000))
     bind_tables(lapply(pairs, function(pair) {
       texts <- predation_texts(pair, place, fit$spec, fit$level)
-      with_keys(fit$keys, index, new_table(link = paste(pair$link$predator, "on", pair$prey), !!!texts))
+      with_keys(
+        fit$keys, index, new_table(link = paste(pair$link$predator, "on", pair$prey), !!!texts)
+      )
     }))
   }))
   say_table(c(group_column(table, fit$keys), list(

@@ -19,7 +19,8 @@ few_kills_slips <- function(link, unit, spec) {
   share <- mean(yearly * rough_values(as.name(link$predator), unit) / prey, na.rm = TRUE)
   if (isTRUE(mean(yearly, na.rm = TRUE) < 0.5 && share < 0.01)) {
     new_doubts("few_kills", term = link$name, paste0(
-      "The kill rates come to ", slip_number(mean(yearly, na.rm = TRUE)), " a year for each of the ",
+      "The kill rates come to ", slip_number(mean(yearly, na.rm = TRUE)),
+      " a year for each of the ",
       link$predator, ", or ", slip_number(100 * share), "% of the prey. Are they really per ",
       per_text(link$days), ", and are predators and prey both in animals?"
     ))
@@ -47,7 +48,8 @@ species_size_slips <- function(stream, unit, spec) {
   ratio <- stats::median(rough_values(measured, unit) / rough_values(as.name(species), unit))
   if (isTRUE(ratio > 1.15)) {
     new_slips("species_size", paste0(
-      stream$name, " counts ", deparse1(measured), ", which is ", slip_number(ratio), " times ", species,
+      stream$name, " counts ", deparse1(measured), ", which is ", slip_number(ratio), " times ",
+      species,
       ". But predation goes by ", species, ". If the stages are only females, define ", species,
       " in `where` as all the animals, and count that."
     ), stream$name)
@@ -64,7 +66,9 @@ doubt_response_scale <- function(link, unit) {
   x <- response_axis(link$type, usual$prey, usual$predators)[1]
   half <- if (link$type %in% c("type2", "type3", "ratio2")) half_saturation(response) else Inf
   note <- extrapolation_note(response, usual$prey, usual$predators) %||% if (x > 50 * half) {
-    paste0("The response is half sated at ", slip_number(half), ", but is used at ", slip_number(x), ".")
+    paste0(
+      "The response is half sated at ", slip_number(half), ", but is used at ", slip_number(x), "."
+    )
   }
   if (!is.null(note)) {
     doubt_sheet(c(

@@ -23,7 +23,9 @@ fitted_curve.predation_population_fit <- function(fit, prey, species, others, he
   span[1] <- if (span[1] > 0) span[1] else min(usual, span[2]) / 32
   grid <- exp(seq(log(span[1]), log(span[2]), length.out = 36))
 
-  draws <- lapply(list(state, prior_state(state)), curve_draws, species, c(usual / c(2, 1), grid), following)
+  draws <- lapply(
+    list(state, prior_state(state)), curve_draws, species, c(usual / c(2, 1), grid), following
+  )
   chances <- lapply(draws, curve_features)
   held <- setdiff(c(spec$species, hunters(spec)), c(species, following))
   result <- new_result(list(
@@ -49,7 +51,7 @@ with_numbers <- function(state, others, species) {
   }
   others <- check_numbers(unlist(others), 0, 1e12, arg = "others")
   known <- setdiff(c(state$spec$species, hunters(state$spec)), species)
-  if (!rlang::is_named(others) || !all(names(others) %in% known) || anyDuplicated(names(others))) {
+  if (!is_named_among(others, known)) {
     stop_input("{.arg others} must name the animals that it holds at a number: {.field {known}}.")
   }
   for (name in names(others)) state <- with_number(state, name, others[[name]])
@@ -104,7 +106,9 @@ curve_features <- function(draws) {
   grows <- growth > least_growth
   falls <- growth < -least_growth
   before <- function(x) t(apply(x, 1, cumsum))[, -last, drop = FALSE] > 0
-  after <- function(x) t(apply(x[, last:1, drop = FALSE], 1, cumsum))[, (last - 1):1, drop = FALSE] > 0
+  after <- function(x) {
+    t(apply(x[, last:1, drop = FALSE], 1, cumsum))[, (last - 1):1, drop = FALSE] > 0
+  }
   # Growth that returns for any other reason than lighter predation is no escape from it.
   on_grid <- or_zero(rate[, -(1:2), drop = FALSE])
   escapes <- growth[, -last] < 0 & growth[, -1] >= 0 & on_grid[, -1] < 0.998 * on_grid[, -last] &
@@ -127,7 +131,8 @@ unbalanced_caution <- function(held, unit, spec) {
     paste0(
       "In this model ", some_of(adrift), " follow their food, but nothing slows them as they ",
       "increase, so they have no balance and are held at their mean. That favours depensation and ",
-      "collapse, and hides any pit. For a fair answer, add log(", adrift[1], ") to their `effects`, ",
+      "collapse, and hides any pit. For a fair answer, add log(", adrift[1],
+      ") to their `effects`, ",
       "or use the type \"hassell_varley\"."
     )
   }
@@ -150,126 +155,11 @@ curve_notes <- function(x, unit, spec) {
         } else {
           "always kills a larger share of fewer prey, and never gives a pit."
         },
-        "That is its form, and no finding."
+        "That is its form, and no finding. Predators that would follow their prey need a life",
+        "cycle that says so."
       )
     },
     kill_doubt_texts(unit),
     if (any(unit$removals > 0)) "Hunts and culls are left out."
   )
-}
-
-#' @export
-tidy.predation_fitted_curve <- function(x, what = c("curve", "chances"), level = x$level, ...) {
-  level <- tidy_level(level, ...)
-  what <- check_choice(what, c("curve", "chances"))
-  warn_unconverged(x$unconverged)
-  if (what == "chances") {
-    return(curve_chances(x))
-  }
-  tidy_limits(curve_table(x, level), ...)
-}
-
-curve_chances <- function(x) {
-  new_table(
-    term = names(curve_claims), probability = colMeans(x$features[names(curve_claims)]),
-    prior.probability = x$prior
-  )
-}
-
-curve_table <- function(x, level) {
-  bind_tables(Map(function(values, term) {
-    limits <- column_quantiles(values, c(1, 1 - level, 1 + level) / 2)
-    new_table(
-      prey = x$grid, term = term, estimate = limits[, 1], conf.low = limits[, 2],
-      conf.high = limits[, 3], seen = x$grid >= x$seen[1] & x$grid <= x$seen[2]
-    )
-  }, x$draws, names(x$draws)))
-}
-
-# Among the draws that have one.
-escape_limits <- function(x) {
-  stats::quantile(x$features$threshold, c(1, 1 - x$level, 1 + x$level) / 2, na.rm = TRUE, names = FALSE)
-}
-
-#' @export
-glance.predation_fitted_curve <- function(x, ...) {
-  check_glance_dots(...)
-  chances <- tidy(x, "chances")
-  new_table(
-    species = x$species, !!!setNames(chances$probability, paste0("p.", chances$term)),
-    !!!setNames(escape_limits(x), paste0("threshold", c("", ".low", ".high")))
-  )
-}
-
-curve_setting <- function(x) {
-  paste0(
-    "In ordinary years",
-    if (length(x$following) > 0) paste0(", with ", some_of(x$following), " just replacing themselves"),
-    if (length(x$held) > 0) paste0(", with ", some_of(paste(names(x$held), "held at", format_size(x$held)))),
-    "."
-  )
-}
-
-#' @export
-print.predation_fitted_curve <- function(x, ...) {
-  check_print_dots(...)
-  say_warnings(c(x$cautions, x$unconverged))
-  say(
-    "Predation on ", x$species, x$herd, ", against their number. ", curve_setting(x),
-    " Medians, with ", interval_name(x$level), "s."
-  )
-  table <- curve_table(x, x$level)
-  shown <- x$grid[round(seq(1, length(x$grid), length.out = 6))]
-  text <- function(term, format) {
-    own <- take_rows(table, table$term == term & table$prey %in% shown)
-    with_interval(own$estimate, own$conf.low, own$conf.high, format)
-  }
-  outside <- shown < x$seen[1] | shown > x$seen[2]
-  say_table(setNames(list(
-    paste0(format_size(shown), ifelse(outside, " (not seen)", "")),
-    text("predation_rate", format_rate),
-    text("growth", function(x) format_growth(exp(x)))
-  ), c(x$species, "Share killed a year", "Change a year")))
-  chances <- curve_chances(x)
-  say_table(list(
-    Chances = curve_claims, Now = format_sampled_chance(chances$probability),
-    `Before the data` = format_sampled_chance(chances$prior.probability)
-  ))
-  if (mean(!is.na(x$features$threshold)) >= 0.2) {
-    limits <- escape_limits(x)
-    cat("\n")
-    say(
-      "If there is such a threshold or pit, ", x$species, " must pass ",
-      with_interval(limits[1], limits[2], limits[3], format_size), " to escape it."
-    )
-  }
-  say_notes(x$notes)
-  invisible(x)
-}
-
-#' @export
-plot.predation_fitted_curve <- function(x, ...) {
-  check_no_dots(...)
-  table <- curve_table(x, x$level)
-  titles <- c(predation_rate = "Share killed in a year", growth = "Yearly growth rate, after predation")
-  table <- take_rows(table, table$term %in% c(names(titles), x$following))
-  table$panel <- in_order(ifelse(table$term %in% names(titles), titles[table$term], paste("Number of", table$term)))
-  # A band that soars among the last few prey would flatten the rest of the picture.
-  reach <- stats::ave(abs(table$estimate), table$panel, FUN = function(x) 3 * max(x, 0.05, na.rm = TRUE))
-  cut <- any(table$conf.high > reach | table$conf.low < -reach, na.rm = TRUE)
-  table[c("conf.low", "conf.high")] <- list(pmax(table$conf.low, -reach), pmin(table$conf.high, reach))
-  new_plot(table, x = .data$prey, y = .data$estimate) +
-    ggplot2::annotate("rect", xmin = x$seen[1], xmax = x$seen[2], ymin = -Inf, ymax = Inf, fill = "grey50", alpha = 0.12) +
-    reference_line(y = 0) +
-    line_and_band() +
-    ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
-    ggplot2::labs(
-      x = paste("Number of", x$species), y = "Median of the draws",
-      caption = paste(strwrap(paste0(
-        "Grey: the numbers in the data. Bands: ", interval_name(x$level), "s",
-        if (cut) ", cut off far from the line", ". ", curve_setting(x)
-      ), 95), collapse = "\n")
-    ) +
-    left_caption() +
-    doubt_subtitle(x$unconverged, x$cautions)
 }

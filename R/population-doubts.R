@@ -71,7 +71,9 @@ with_checks <- function(unit, spec, seed) {
   unit$doubts <- bind_tables(list(
     take_rows(unit$doubts, early), misfit_doubts(unit$checks, unit, spec, seed), prior_doubts(unit),
     initial_doubts(unit, spec), twin_doubts(unit), empty_doubts(unit, spec),
-    if (is_community(spec)) rbind(response_type_doubts(unit, spec), narrow_range_doubts(unit, spec)),
+    if (is_community(spec)) {
+      rbind(response_type_doubts(unit, spec), narrow_range_doubts(unit, spec))
+    },
     take_rows(unit$doubts, !early)
   ))
   unit
@@ -259,20 +261,20 @@ unit_remarks <- function(unit, spec) {
       "Before a herd's first year, a lagged covariate is taken to have been as in that year."
     },
     free_note(unit),
-    if (length(spec$removals) > 0 && !is_community(spec)) {
-      "Growth (lambda) is before removals; the trend is after them."
-    },
+    if (!is_community(spec)) herd_remarks(unit, spec),
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(
       "An ordinary year has %s at its mean, %s.", names(centred),
       plain_text(signif(vapply(centred, `[[`, 0, "reference"), 4))
     ),
-    if (!is_community(spec)) {
-      sprintf("An ordinary year has %s as at the herd's usual size.", dynamic_covariates(unit))
-    } else if (length(dynamic_covariates(unit)) > 0) {
-      "The rates are for each species' usual numbers."
-    },
     sprintf("%s is fixed, and its effects add on the %s scale.", fixed$term, fixed$link)
+  )
+}
+
+herd_remarks <- function(unit, spec) {
+  c(
+    if (length(spec$removals) > 0) "Growth (lambda) is before removals; the trend is after them.",
+    sprintf("An ordinary year has %s as at the herd's usual size.", dynamic_covariates(unit))
   )
 }
 

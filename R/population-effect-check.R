@@ -82,7 +82,7 @@ check_effect <- function(fit, level = fit$level, seed = NULL,
       "This fit has no effect to check.",
       i = "That takes a covariate that changes over the years, as in
         {.code effects = list(survival ~ wolf_control + (1 | year))}.",
-      i = if (is_community(fit$spec)) "That predators lower their prey's growth is assumed, not found."
+      i = if (is_community(fit$spec)) "That predators harm their prey is assumed, not found."
     ))
   }
 

@@ -140,7 +140,9 @@ read_covariates <- function(unit, spec) {
   lapply(setNames(nm = unique(names(variables))), function(name) {
     expr <- variables[[name]]
     if (any(all.vars(expr) %in% model_names(spec))) {
-      return(without_nulls(list(expression = expr, dynamic = TRUE, usual = usual_kills(expr, spec))))
+      return(
+        without_nulls(list(expression = expr, dynamic = TRUE, usual = usual_kills(expr, spec)))
+      )
     }
     expr <- frozen(expr, unit$data, data_scope(unit$data, spec))
     values <- column_values(expr, unit$data, data_scope(unit$data, spec))

@@ -111,7 +111,9 @@ prepare_collars <- function(stream, unit, spec) {
 # A kill rate is for its link's unit of time, and otherwise for a day.
 prepare_kills <- function(stream, unit, spec) {
   period <- unique(vapply(stream_links(stream, spec), `[[`, 0, "days"))
-  if (length(period) > 1) stop_input("{.field {stream$name}} mixes links that differ in {.arg per}.")
+  if (length(period) > 1) {
+    stop_input("{.field {stream$name}} mixes links that differ in {.arg per}.")
+  }
   with_days(stream, unit, c(period, 1)[1], "kills with no predator-days")
 }
 

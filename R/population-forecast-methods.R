@@ -107,7 +107,12 @@ print.predation_forecast <- function(x, ...) {
   lapply(parts, say_outlook)
   if (length(first$groups) > 0) say_groups(x)
   silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
-  say_notes(c(first_few(unique(forecast_doubts(x)$text)), first$note, first_few(silent, getOption("predation.rows", 8))))
+  say_notes(
+    c(
+      first_few(unique(forecast_doubts(x)$text)), first$note,
+      first_few(silent, getOption("predation.rows", 8))
+    )
+  )
   invisible(x)
 }
 
@@ -115,12 +120,14 @@ most_believable <- 1e12
 
 say_outlook <- function(x) {
   table <- outlook_table(x)
-  runaway <- table$size.high > most_believable
-  table[runaway, intersect(paste0(c("size", "growth", "difference", "gained"), ".high"), names(table))] <- Inf
+  runaway <- which(table$size.high > most_believable)
+  table[runaway, endsWith(names(table), ".high")] <- Inf
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
   one_year <- length(unique(table$year)) == 1
   size <- x[["species"]] %||% "Size"
-  heading <- if (one_year) paste(size, "in", year_label(table$year[1])) else paste("Last", tolower(size))
+  heading <- if (one_year) paste(
+    size, "in", year_label(table$year[1])
+  ) else paste("Last", tolower(size))
   say_table(rlang::list2(
     !!!labels,
     Year = if (!one_year) table$year,
@@ -206,7 +213,9 @@ say_differences <- function(table, x) {
   heading <- paste("Difference in", x[["species"]] %||% "last size")
   gained <- !is.na(table[["gained"]])
   say_table(c(labels, rlang::list2(
-    !!heading := with_interval(table$difference, table$difference.low, table$difference.high, signed),
+    !!heading := with_interval(
+      table$difference, table$difference.low, table$difference.high, signed
+    ),
     `Chance of more` = replace(format_sampled_chance(table$p.higher), same, "the same"),
     `Per predator removed` = if (any(gained)) {
       replace(with_interval(table$gained, table$gained.low, table$gained.high, signed), !gained, "")

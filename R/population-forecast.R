@@ -243,7 +243,7 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
 forecast.predation_result <- function(object, ...) {
   stop_input(c(
     "Only a stage model, or a population model that has been sampled, has a forecast.",
-    i = if (inherits(object, "predation_community_model")) "Fit it first, with {.fn fit_population}."
+    i = if (inherits(object, "predation_community_model")) "Give it to {.fn fit_population}."
   ))
 }
 

@@ -196,7 +196,9 @@ with_hunted_groups <- function(goal, stages, actions) {
 hunted_stages <- function(prey, spec) {
   if (is.character(prey) && any(prey %in% spec[["species"]])) {
     grown <- !spec$newborn | !spec$group %in% spec$group[!spec$newborn]
-    prey <- union(setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey)))
+    prey <- union(
+      setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey))
+    )
   }
   if (is.null(prey) && has_groups(spec)) {
     stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
@@ -206,7 +208,7 @@ hunted_stages <- function(prey, spec) {
     prey <- check_choice(prey %||% older, spec$stages, TRUE, "prey")
     return(setNames(rep(1, length(prey)), prey))
   }
-  if (!rlang::is_named(prey) || !all(names(prey) %in% spec$stages) || anyDuplicated(names(prey))) {
+  if (!is_named_among(prey, spec$stages)) {
     stop_input("{.arg prey} must name the stages hunted, from {.field {spec$stages}}.")
   }
   check_numbers(prey, 0, open = TRUE, arg = "prey")

@@ -60,7 +60,8 @@ with_sizes <- function(spec) {
 }
 
 predator_words <- c(
-  "wol[fv]", "bear", "grizzl", "coyote", "cougar", "puma", "lion", "lynx", "fox", "eagle", "predator"
+  "wol[fv]", "bear", "grizzl", "coyote", "cougar", "puma", "lion", "lynx", "fox", "eagle",
+  "predator"
 )
 
 is_predator_name <- function(names) vapply(names, has_word, logical(1), predator_words)
@@ -83,13 +84,17 @@ with_sum <- function(spec, name, stages) {
   spec
 }
 
-is_counting <- function(family) is.null(family$effort) && family$values != "number" && !family$relative
+is_counting <- function(family) {
+  is.null(family$effort) && family$values != "number" && !family$relative
+}
 
 # The quantities that a count measures, and that are made of these stages alone.
 counted_sum <- function(spec, stages) {
   counted <- unlist(lapply(spec$streams, function(stream) {
     family <- stream_family(stream)
-    if (is_counting(family) && !family$chance && is.name(stream$arguments[[1]])) as.character(stream$arguments[[1]])
+    if (is_counting(family) && !family$chance && is.name(stream$arguments[[1]])) {
+      as.character(stream$arguments[[1]])
+    }
   }))
   Filter(function(name) {
     uses <- all.vars(spec$derived[[name]])

@@ -29,26 +29,36 @@ check_compensation_prior <- function(link, prior) {
   for (row in which(prior$name %in% link$compensation)) {
     row <- take_rows(prior, row)
     if ((if (row$sd == 0) row$mean else prior_range(row)$high) > 1) {
-      stop_input("{.field {row$name}} is a share, so give it a prior such as {.code uniform(0, 1)}.")
+      stop_input(
+        "{.field {row$name}} is a share, so give it a prior such as {.code uniform(0, 1)}."
+      )
     }
   }
 }
 
+fixed_row <- function(value) prior_row("constant", value, 0)
+
+# NULL for one that is to be scaled from the data.
 supplied_prior <- function(link, symbol, class) {
-  fixed <- function(value) prior_row("constant", value, 0)
   if (symbol == "risk") {
-    return(if (is.na(link$risks[[class]])) lognormal_row(1, scaled_sdlog) else fixed(link$risks[[class]]))
+    risk <- link$risks[[class]]
+    return(if (is.na(risk)) lognormal_row(1, scaled_sdlog) else fixed_row(risk))
   }
-  if (symbol == "switching") {
-    return(prior_row("normal", 0, 1))
+  if (!is.null(link$response) && symbol != "switching") {
+    return(response_prior(link, symbol, class))
   }
-  if (is.null(link$response)) {
-    default <- type_facts(link$type)$defaults[[symbol]]
-    return(if (symbol == "m") prior_row("normal", 0.5, 0.75) else if (!is.null(default)) fixed(default))
-  }
+  switch(symbol,
+    switching = prior_row("normal", 0, 1),
+    m = prior_row("normal", 0.5, 0.75),
+    q = ,
+    duration = fixed_row(type_facts(link$type)$defaults[[symbol]])
+  )
+}
+
+response_prior <- function(link, symbol, class) {
   values <- response_draws(link, symbol, class)
   if (length(values) == 1 || values[1] == 0 || stats::sd(values) == 0) {
-    return(fixed(values[1]))
+    return(fixed_row(values[1]))
   }
   if (symbol == "m") {
     return(prior_row("normal", values[1], stats::sd(values)))
@@ -64,7 +74,8 @@ response_draws <- function(link, symbol, class) {
   own <- spelt_as(class_names(response), classes)
   if (length(own) != length(classes) || (any(own %in% classes) && !all(own %in% classes))) {
     stop_input(
-      "In {.field {link$name}}, the response is for {.field {own}}, but the prey are {.field {classes}}."
+      "In {.field {link$name}}, the response is for {.field {own}}, but the prey are
+        {.field {classes}}."
     )
   }
   place <- match(class, if (all(own %in% classes)) own else classes)
@@ -120,7 +131,8 @@ link_prior <- function(link, spec, symbol, class, column, otherwise) {
   c(spec$prior[[column]][spec$prior$name %in% link$parameters$name[own]], otherwise)[1]
 }
 
-# At the usual numbers the predator is half sated, and kills as observed, or else a tenth of the prey.
+# At the usual numbers the predator is half sated, and kills as observed, or else a tenth of the
+# prey.
 with_scaled_priors <- function(unit, spec) {
   unit$parameters$default[unit$parameters$term %in% spec[["supplied"]]] <- TRUE
   for (link in spec[["links"]]) {
@@ -180,7 +192,7 @@ check_kills <- function(unit, spec) {
       rates <- observed_kill_rates(term, unit, spec)
       killed <- link_factor(link) * predators * rates
       over <- killed > herd * if (isTRUE(stats::median(killed / herd, na.rm = TRUE) > 1)) 1 else 2
-      first <- which(over & herd > 10)[1]
+      first <- which(over & herd > 10)[1] # nolint: object_usage_linter. In the message.
       refuse_years(
         unit, over & herd > 10,
         "The kills exceed the herd: at {slip_number(rates[first])} each per {per_text(link$days)},

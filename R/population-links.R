@@ -48,7 +48,9 @@ with_species <- function(cycle, community) {
   for (name in intersect(cycle$species, names(cycle$derived))) {
     uses <- derived_behind(list(as.name(name)), cycle)
     if (!identical(unique(cycle$species[cycle$group[cycle$stages %in% uses]]), name)) {
-      stop_input("{.field {name}} is a species, so in {.arg where} it must be made of its own stages.")
+      stop_input(
+        "{.field {name}} is a species, so in {.arg where} it must be made of its own stages."
+      )
     }
   }
   cycle
@@ -57,7 +59,9 @@ with_species <- function(cycle, community) {
 # `written` has the formulas that are not yet in the spec.
 with_predation <- function(spec, written, table) {
   if (isTRUE(spec$by %in% c("species", "link", "predator", "prey"))) {
-    stop_input("A community's results have their own {.field {spec$by}}: rename that column of herds.")
+    stop_input(
+      "A community's results have their own {.field {spec$by}}: rename that column of herds."
+    )
   }
   spec$newborn <- spec$newborn %||% species_newborn(spec)
   spec$unhunted <- spec$model$elements
@@ -70,7 +74,9 @@ with_predation <- function(spec, written, table) {
   optional <- c(do.call(c, lapply(parts, `[[`, "optional")), cause_definitions(spec))
   taken <- intersect(names(needed), c(spec$stages, given))
   if (length(taken) > 0) {
-    stop_input("{.fn eats} works out {.field {taken}}, so nothing else may have {?that name/those names}.")
+    stop_input(
+      "{.fn eats} works out {.field {taken}}, so nothing else may have {?that name/those names}."
+    )
   }
   used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
   optional <- optional[names(optional) %in% setdiff(used, c(spec$stages, given, names(needed)))]
@@ -147,7 +153,8 @@ link_parameters <- function(link, given) {
   table$name <- ifelse(!own %in% given & common %in% given, common, own)
   stages <- as.character(names(link$risks))
   rbind(
-    table, new_table(symbol = "risk", class = stages, name = sprintf("%s_risk_%s", link$name, stages)),
+    table,
+    new_table(symbol = "risk", class = stages, name = sprintf("%s_risk_%s", link$name, stages)),
     if (identical(link$selection, "frequency")) {
       new_table(symbol = "switching", class = "", name = term_name(link, "switching"))
     }
@@ -171,7 +178,9 @@ hunting_predators <- function(link) {
 }
 
 class_symbols <- function(link, class) {
-  own <- take_rows(link$parameters, link$parameters$class == class & link$parameters$symbol != "risk")
+  own <- take_rows(
+    link$parameters, link$parameters$class == class & link$parameters$symbol != "risk"
+  )
   c(
     setNames(lapply(own$name, as.name), own$symbol),
     list(N = link$classes[[class]]$size, P = hunting_predators(link))
@@ -186,7 +195,9 @@ share_killed <- function(link, class) {
     type1 = ,
     ratio1 = bquote(a / .(crowding)),
     type3 = quote(a * pmax(N, 1e-9)^(q - 1) / (1 + a * h * pmax(N, 1e-9)^q)),
-    multi_prey = bquote(a / (1 + .(sum_of(lapply(names(link$classes), fill, expr = quote(a * h * N)))))),
+    multi_prey = bquote(
+      a / (1 + .(sum_of(lapply(names(link$classes), fill, expr = quote(a * h * N)))))
+    ),
     rogers = rogers_share(),
     bquote(a / (.(crowding) + a * h * N))
   ), class)
@@ -225,7 +236,9 @@ link_definitions <- function(link, spec) {
         )
       }
       optional[[own]] <- as.name(hazard)
-      optional[[term_name(link, stage)]] <- bquote(.(as.name(kills)) * .(weighted[[stage]]) / .(all))
+      optional[[term_name(link, stage)]] <- bquote(
+        .(as.name(kills)) * .(weighted[[stage]]) / .(all)
+      )
     }
   }
   if (length(link$classes) > 1) needed[[link$name]] <- sum_of(term_name(link, names(link$classes)))
@@ -272,7 +285,9 @@ cause_definitions <- function(spec) {
       return(NULL)
     }
     added <- stage_hazard(spec, stage, function(hazard, c) bquote((1 - .(c)) * .(hazard)))
-    spared <- stage_hazard(spec, stage, function(hazard, c) call("*", c, hazard), function(hazard) 0)
+    spared <- stage_hazard(
+      spec, stage, function(hazard, c) call("*", c, hazard), function(hazard) 0
+    )
     other <- bquote(-log(.(survival)))
     if (!is_zero(spared)) {
       # No more can be spared than would have died. A corner at 0 would stop the sampler.
@@ -307,10 +322,14 @@ links_behind <- function(expr, spec) {
   Filter(function(link) any(link_terms(list(link)) %in% behind), spec[["links"]])
 }
 
-stream_links <- function(stream, spec) links_behind(spec$streams[[stream$name]]$arguments[[1]], spec)
+stream_links <- function(stream, spec) {
+  links_behind(spec$streams[[stream$name]]$arguments[[1]], spec)
+}
 
 predator_columns <- function(spec) {
-  unique(as.character(lapply(Filter(function(link) link$is_column, spec[["links"]]), `[[`, "predator")))
+  unique(
+    as.character(lapply(Filter(function(link) link$is_column, spec[["links"]]), `[[`, "predator"))
+  )
 }
 
 # The species whose stages lie behind some names.

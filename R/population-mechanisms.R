@@ -67,7 +67,8 @@ link_mechanisms <- function(link, spec) {
     if (identical(link$selection, "frequency")) {
       of_expression(
         "frequency dependence", link$predator, 0,
-        "they turn to a stage when it is common, and not when it is rare", term_name(link, "switching")
+        "they turn to a stage when it is common, and not when it is rare",
+        term_name(link, "switching")
       )
     },
     do.call(c, compensations)
@@ -84,14 +85,17 @@ predators_of <- function(species, spec) {
   hunters(replace(spec, "links", list(links_on(species, spec))))
 }
 
-links_on <- function(species, spec) Filter(function(link) species %in% link_species(link), spec$links)
+links_on <- function(species, spec) {
+  Filter(function(link) species %in% link_species(link), spec$links)
+}
 
 apparent_competitions <- function(unit, spec) {
   prey <- setdiff(prey_species(spec), hunters(spec))
   share_predator <- function(a, b) any(predators_of(a, spec) %in% predators_of(b, spec))
   over_pairs(prey, prey, share_predator, function(a, b) {
     term <- paste0(a, " after ten years of half the ", b)
-    new_mechanism("apparent competition", term, 1, paste("fewer", b, "mean more", a), function(state) {
+    claim <- paste("fewer", b, "mean more", a)
+    new_mechanism("apparent competition", term, 1, claim, function(state) {
       later <- function(times) state_values(state_after(with_more(state, b, times), held = b), a)
       later(0.5) / later(1)
     })

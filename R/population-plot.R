@@ -149,19 +149,25 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
     seen <- new_table(year = years, !!!seen, panel = panel)
     points <- c(points, list(seen[!is.na(seen$value), ]))
   }
-  for (stream in Filter(function(stream) streams && stream_family(stream)$relative, unit$streams)) {
-    for (k in seq_len(ncol(stream$y))) {
-      panel <- sprintf(stream_family(stream)$title, colnames(stream$y)[k])
-      share <- call("/", stream$arguments[[k]], sum_of(stream$arguments))
-      lines <- c(lines, list(line(share, panel)))
-      seen <- rows[is_observed(stream)[rows]]
-      limits <- share_points(stream$y[seen, k], rowSums(stream$y)[seen], level)
-      points <- c(points, list(new_table(
-        year = unit$rows$year[seen], !!!setNames(limits, c("value", "low", "high")), panel = panel
-      )))
-    }
-  }
-  list(lines = bind_tables(lines), points = bind_tables(points))
+  relative <- Filter(function(stream) streams & stream_family(stream)$relative, unit$streams)
+  classes <- do.call(c, lapply(unname(relative), class_panels, unit, rows, line, level))
+  part <- function(name) lapply(classes, `[[`, name)
+  list(lines = bind_tables(c(lines, part("line"))), points = bind_tables(c(points, part("points"))))
+}
+
+# A panel for each column's share of a stream of several.
+class_panels <- function(stream, unit, rows, line, level) {
+  family <- stream_family(stream)
+  seen <- rows[is_observed(stream)[rows]]
+  lapply(seq_len(ncol(stream$y)), function(k) {
+    panel <- sprintf(family$title, colnames(stream$y)[k])
+    limits <- family$points(stream$y[seen, k], rowSums(stream$y)[seen], level)
+    names(limits) <- c("value", "low", "high")
+    list(
+      line = line(call("/", stream$arguments[[k]], sum_of(stream$arguments)), panel),
+      points = new_table(year = unit$rows$year[seen], !!!limits, panel = panel)
+    )
+  })
 }
 
 # The years in which each covariate of two values was not at its baseline.
@@ -250,7 +256,8 @@ plot_trajectory <- function(fit, herds, level) {
     ggplot2::expand_limits(y = 0) +
     yearly_panels(layers$lines$panel, stacked = one) +
     ggplot2::labs(
-      x = "Year", y = if (named) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
+      x = "Year",
+      y = if (named) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
       caption = paste0("Band and bars: ", interval_name(level), "s")
     )
 }

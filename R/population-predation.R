@@ -5,8 +5,8 @@
 #' for each `species`, and in `tidy(fit, "years")` a species' name stands for its total.
 #'
 #' # Predation by year
-#' `tidy(fit, "predation")` has a row for each `year`, `link`, `predator`, `prey` species and `term`,
-#' with the posterior mean and its limits. `plot(fit, "predation")` draws it.
+#' `tidy(fit, "predation")` has a row for each `year`, `link`, `predator`, `prey` species and
+#' `term`, with the posterior mean and its limits. `plot(fit, "predation")` draws it.
 #'
 #' | `term` | Is |
 #' |---|---|
@@ -18,8 +18,8 @@
 #'
 #' A stage whose hazards add up to \eqn{T} loses \eqn{N (1 - e^{-T})} animals, of which a predator
 #' has the share \eqn{H / T}. That is less than `killed` by a share of about \eqn{T / 2}, since
-#' `killed` takes the prey to stay at their counted number all year. A species of one stage has only a net growth, so its share of
-#' deaths is `NA`: give its young a stage of their own.
+#' `killed` takes the prey to stay at their counted number all year. A species of one stage has only
+#' a net growth, so its share of deaths is `NA`: give its young a stage of their own.
 #'
 #' # Responses
 #' `tidy(fit, "responses")` has each link's `kill_rate`, and its predator's yearly `growth` factor,
@@ -54,7 +54,8 @@
 #' is `few_kills`, and a count of more animals than its species has is `species_size`.
 #'
 #' What a cull gains depends on whether the remaining predators each kill more. The types without
-#' \eqn{P} assume that they do not, and the ratio types that they do. `"hassell_varley"` estimates it.
+#' \eqn{P} assume that they do not, and the ratio types that they do. `"hassell_varley"` estimates
+#' it.
 #'
 #' Scatter of kill rates about the response is taken as error of measurement. If they really differ
 #' by year, each year's predation is less sure than is shown: add `kills_a ~ (1 | year)` to
@@ -106,8 +107,13 @@ predation_draws <- function(unit, herd, spec, draws = some_draws(unit, 4000)) {
     lapply(link_species(link), function(prey) {
       killed <- value(yearly_kills(link, prey))
       stages <- intersect(link_stages(link), species_stages(spec, prey))
-      kills <- lapply(stages, function(stage) call("*", as.name(link$hazard[[stage]]), as.name(stage)))
-      spared <- Map(function(kills, c) if (is.na(c)) 0 else call("*", as.name(c), kills), kills, link$compensation[stages])
+      kills <- lapply(stages, function(stage) {
+        call("*", as.name(link$hazard[[stage]]), as.name(stage))
+      })
+      spared <- Map(
+        function(kills, c) if (is.na(c)) 0 else call("*", as.name(c), kills), kills,
+        link$compensation[stages]
+      )
       # The hunt that follows a count is in the next row.
       hunt <- colSums(pmax(unit$removals[species_stages(spec, prey), rows, drop = FALSE], 0))
       hunt <- rep(c(hunt[-1], if (any(hunt > 0)) NA else 0), each = length(draws))

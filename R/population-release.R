@@ -10,11 +10,13 @@ fitted_break_even.predation_population_fit <- function(fit, reduce, release, spe
   check_given(reduce, "reduce")
   check_given(release, "release")
   reduce <- check_numbers(unlist(reduce), 0, 1, arg = "reduce")
-  if (!rlang::is_named(reduce) || !all(names(reduce) %in% hunters(spec)) || anyDuplicated(names(reduce))) {
+  if (!is_named_among(reduce, hunters(spec))) {
     stop_input("{.arg reduce} must name the predators controlled, from {.field {hunters(spec)}}.")
   }
   release <- check_choice(release, hunters(spec), TRUE)
-  if (any(release %in% names(reduce))) stop_input("{.field {release}} cannot be both reduced and released.")
+  if (any(release %in% names(reduce))) {
+    stop_input("{.field {release}} cannot be both reduced and released.")
+  }
   shared <- Filter(function(name) all(release %in% predators_of(name, spec)), spec$species)
   if (length(shared) == 0) stop_input("{.field {release}} share no prey.")
   species <- check_choice(species %||% shared[1], shared, arg = "species")
@@ -27,7 +29,9 @@ fitted_break_even.predation_population_fit <- function(fit, reduce, release, spe
   baseline <- state_growth(before, species)
   growth_with <- released_growth(after, species, hazard_terms(links))
   still_helps <- function(rise) growth_with(rise) > baseline
-  even <- expm1(bisect(function(x) still_helps(expm1(x)), 0 * baseline, 0 * baseline + log(1001), 25)$low)
+  even <- expm1(
+    bisect(function(x) still_helps(expm1(x)), 0 * baseline, 0 * baseline + log(1001), 25)$low
+  )
   even <- ifelse(still_helps(1000), Inf, ifelse(still_helps(0), even, 0))
 
   killed <- function(state) {
@@ -50,7 +54,9 @@ fitted_break_even.predation_population_fit <- function(fit, reduce, release, spe
       lambda.control = curve$lambda[1], !!!expected_release(expected, even, level)
     ),
     draws = even, expected = expected, curve = curve, level = level, certain = FALSE,
-    scenario = paste0(toString(paste(format_share(reduce), "fewer", names(reduce))), ", for ", species),
+    scenario = paste0(
+      toString(paste(format_share(reduce), "fewer", names(reduce))), ", for ", species
+    ),
     cautions = c(fit_cautions(fit, index), unconverged),
     mortality = paste("mortality from", paste(release, collapse = " and ")), digits = 0,
     notes = c(

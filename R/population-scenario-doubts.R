@@ -110,6 +110,9 @@ scenario_doubts <- function(scenario, plan) {
   heavier <- unique(unlist(Map(function(action, most) {
     actions$of[which(actions$action == action & actions$value > most[actions$of])]
   }, names(most), most)))
+  # A cull is judged by the predators that it leaves; see cull_notes().
+  culled <- if (is_community(plan$spec)) intersect(hunters(plan$spec), plan$spec$species)
+  heavier <- setdiff(heavier, c(culled, species_stages(plan$spec, culled)))
   bind_tables(c(
     list(prior_only_doubts(actions, plan), unclear_role_doubts(actions, plan)),
     lapply(set_covariates(actions, plan), function(of) beyond_the_data(values(of), of, plan$unit)),
@@ -158,7 +161,9 @@ scaled_size_note <- function(scenarios, spec) {
   plain_sum <- all(called_names(size) == "+")
   actions <- bind_actions(lapply(scenarios, `[[`, "actions"))
   others <- c(spec$stages[!own_stages(spec)], setdiff(spec[["species"]], spec$size))
-  moved <- any(actions$action %in% c("take", "release") & actions$value != 0 & !actions$of %in% others)
+  moved <- any(
+    actions$action %in% c("take", "release") & actions$value != 0 & !actions$of %in% others
+  )
   if (moved && !plain_sum) {
     paste0(
       "Animals taken or released are counted in the stages. Since ", spec$size, " = ",

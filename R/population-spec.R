@@ -150,6 +150,10 @@ check_spec_names <- function(spec, used, columns) {
   }
 }
 
+is_named_among <- function(x, known) {
+  rlang::is_named(x) && all(names(x) %in% known) && !anyDuplicated(names(x))
+}
+
 did_you_mean <- function(name, known) {
   distance <- drop(utils::adist(name, known, ignore.case = TRUE))
   # "wolf" is nearer to "calf" than to "wolves" by its letters alone.

@@ -40,8 +40,12 @@ forecast_species <- function(plan, scenarios, runs, by_term) {
 
 # What a scenario does to each species, and to anything else, as text to compare.
 actions_by_species <- function(scenario, spec) {
-  actions <- take_rows(scenario$actions, scenario$actions$action == "set" | scenario$actions$value != 0)
-  whose <- c(spec$species[spec$group], spec$species)[match(actions$of, c(spec$stages, spec$species))]
+  actions <- take_rows(
+    scenario$actions, scenario$actions$action == "set" | scenario$actions$value != 0
+  )
+  whose <- c(
+    spec$species[spec$group], spec$species
+  )[match(actions$of, c(spec$stages, spec$species))]
   said <- do.call(paste, actions)
   whose[actions$action == "set"] <- ".set"
   vapply(c(spec$species, ".set"), function(name) toString(sort(said[whose == name])), "")

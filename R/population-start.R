@@ -29,7 +29,9 @@ with_start <- function(unit, spec, initial) {
   )
   unit$doubts <- rbind(
     slip_doubts(c(unit, facts), spec, found$whole), data_doubts(unit, spec),
-    if (is_community(spec)) rbind(community_slips(unit, spec), community_doubts(unit, spec, found$counted))
+    if (is_community(spec)) {
+      rbind(community_slips(unit, spec), community_doubts(unit, spec, found$counted))
+    }
   )
   unit
 }
@@ -212,14 +214,18 @@ given_initial <- function(initial, herd, unit, spec, shares) {
 with_usual_values <- function(unit, spec) {
   count <- nrow(unit$rows)
   numbers <- unit$usual[, unit$rows$herd, drop = FALSE]
-  for (stage in spec$stages[is_community(spec)]) unit$data[[usual_column(stage)]] <- numbers[stage, ]
+  for (stage in spec$stages[is_community(spec)]) {
+    unit$data[[usual_column(stage)]] <- numbers[stage, ]
+  }
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
   for (name in dynamic_covariates(unit)) {
     expr <- unit$covariates[[name]]$expression
     at <- function(times, kills = 1) {
       scope <- prior_scope(unit, times * numbers)
       terms <- link_terms(links_behind(expr, spec))
-      list2env(lapply(setNames(evaluate_rates(lapply(terms, as.name), scope), terms), `*`, kills), scope)
+      list2env(
+        lapply(setNames(evaluate_rates(lapply(terms, as.name), scope), terms), `*`, kills), scope
+      )
       own <- intersect(all.vars(expr), model_names(spec))
       values <- setNames(evaluate_rates(lapply(own, as.name), scope), own)
       values <- c(values, unit$data[setdiff(names(unit$data), own)])

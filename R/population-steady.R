@@ -16,7 +16,9 @@ ordinary_state <- function(unit, spec, parameters, herd = typical_herd(unit),
 
 # Posterior means, as stages by the herd's years.
 fitted_numbers <- function(unit, spec, herd) {
-  do.call(rbind, lapply(herd_states(unit, herd, some_draws(unit, 400), TRUE)[spec$stages], colMeans))
+  do.call(
+    rbind, lapply(herd_states(unit, herd, some_draws(unit, 400), TRUE)[spec$stages], colMeans)
+  )
 }
 
 # A herd's state for some posterior draws, and for as many draws from the priors.
@@ -86,14 +88,18 @@ held_step <- function(state) {
     }), 0)
   })
   state$growth <- lapply(setNames(seq_along(spec$species), spec$species), function(group) {
-    growth <- Reduce(`+`, arriving[spec$group == group]) / Reduce(`+`, state$numbers[spec$group == group])
+    growth <- Reduce(`+`, arriving[spec$group == group]) / Reduce(
+      `+`, state$numbers[spec$group == group]
+    )
     pmin(pmax(growth, 1e-6, na.rm = TRUE), 1e6)
   })
   for (stage in which(tabulate(spec$group)[spec$group] > 1)) {
     # Short of a whole step, so that a life cycle with no overlap of generations also settles.
     moved <- or_zero(arriving[[stage]]) / state$growth[[spec$group[stage]]]
     usable <- state$growth[[spec$group[stage]]] > 1e-6 & is.finite(moved)
-    state$numbers[[stage]] <- ifelse(usable, (state$numbers[[stage]] + 3 * moved) / 4, state$numbers[[stage]])
+    state$numbers[[stage]] <- ifelse(
+      usable, (state$numbers[[stage]] + 3 * moved) / 4, state$numbers[[stage]]
+    )
   }
   state
 }

@@ -24,7 +24,8 @@ names_terms <- function(values, keys, plan, arg) {
   named <- names(values)
   of_herds <- ncol(keys) > 0 && any(label_key(named) %in% label_key(group_labels(keys)))
   terms <- named %in% forecast_terms(plan)
-  if (of_herds || !any(terms) || (identical(named, plan$spec$size) && !several_species(plan$spec))) {
+  of_size <- identical(named, plan$spec$size) && !several_species(plan$spec)
+  if (of_herds || !any(terms) || of_size) {
     return(FALSE)
   }
   check_choice(check_distinct(named, paste("name in", arg)), forecast_terms(plan), TRUE, arg)

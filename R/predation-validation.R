@@ -127,6 +127,42 @@
 #' ))
 #' ```
 #'
+#' # Communities
+#' **Against JAGS**, with four chains of 100,000. The table has the largest gap among the parameters
+#' and each stage's first and last numbers.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-community-jags", c(
+#'   "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (%)", "JAGS's least ESS"
+#' ))
+#' ```
+#'
+#' **Simulation-based calibration**, as above, on 20 years of wolves and moose. The second design
+#'   has
+#' selection that depends on frequency, compensation, carcasses and collars. The check fails if the
+#' least P is under 0.05 shared among all the quantities.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-community-ranks", c(
+#'   "Design", "Communities", "Converged (%)", "Quantities", "Covered at 90%", "Least P", "Of"
+#' ))
+#' ```
+#'
+#' **Mechanisms.** Each was simulated 40 times with it and 40 times without, in whole animals, and
+#' fitted with the default priors. A study has 30 or 40 years of counts, and kill rates or about 25
+#' kills a year; those of stages also have 60 collars, or 100 for compensation. A mechanism is
+#' *found* if its 95% interval excludes its absence; for compensation that is 0.2, and depensation
+#' needs a chance of over 90%. *Covered* is how often the interval held the truth, where that is one
+#' number. The check fails under 50 found, or over 10 where absent. These are percentages:
+#'
+#' ```{r, echo = FALSE}
+#' results("population-mechanisms", c(
+#'   "Mechanism", "Found", "Found where absent", "Covered", "Converged"
+#' ))
+#' ```
+#'
+#' `vignette("wolves-and-moose")` has the results for Isle Royale.
+#'
 #' @source Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating
 #'   Bayesian inference algorithms with simulation-based calibration. arXiv:1804.06788.
 #' @name predation-validation

@@ -48,10 +48,10 @@
 #'   `"kill_rate"`.
 #'
 #'   For a community, a `predation_fitted_curve`. `tidy()` has `prey`; a `term`, which is
-#'   `predation_rate`, `growth` (the log of the yearly factor, after predation) or a predator's name;
-#'   its median and limits; and whether the data have `seen` so many prey. `tidy(x, "chances")` has
-#'   the chances. `glance()` has them too, as `p.pit` and so on, and the `threshold` that the prey
-#'   must pass to escape, among the draws that have one.
+#'   `predation_rate`, `growth` (the log of the yearly factor, after predation) or a predator's
+#'   name; its median and limits; and whether the data have `seen` so many prey. `tidy(x,
+#'   "chances")` has the chances. `glance()` has them too, as `p.pit` and so on, and the `threshold`
+#'   that the prey must pass to escape, among the draws that have one.
 #' @inherit numerical_response source
 #' @examples
 #' messier <- messier_1994(area = 1000)
@@ -69,12 +69,16 @@ predation_curve <- function(functional, numerical, prey, growth = NULL, species 
   check_given(functional, "functional")
   if (inherits(functional, "predation_population_fit")) {
     if (!missing(numerical) || !is.null(growth)) {
-      stop_input("A fit has its own responses and growth. Give a range by name, as {.code prey = 3000}.")
+      stop_input(
+        "A fit has its own responses and growth. Give a range by name, as {.code prey = 3000}."
+      )
     }
     return(fitted_curve(functional, if (!missing(prey)) prey, species, others, herd, level))
   }
   for_fits <- c("species", "others", "herd", "level")
-  for (arg in intersect(for_fits, names(match.call()))) warn_unused(arg, "it is for a fitted community")
+  for (arg in intersect(for_fits, names(match.call()))) {
+    warn_unused(arg, "it is for a fitted community")
+  }
   system <- list(
     functional = as_response(functional, "functional"),
     numerical = as_response(numerical, "numerical")

@@ -14,8 +14,7 @@ shared <- list(
   tools = "tests/testthat/helper-examples.R",
   inst = c(
     "inst/benchmarks/timing.R", "inst/validation/harness.R", "inst/validation/population-models.R",
-    "inst/validation/community-models.R",
-    Sys.glob("inst/validation/worlds-*.R")
+    Sys.glob(c("inst/validation/worlds-*.R", "inst/validation/community-*.R"))
   )
 )
 stand_ins <- lapply(shared, function(paths) {

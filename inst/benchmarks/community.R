@@ -16,7 +16,8 @@ if (requireNamespace("rjags", quietly = TRUE)) {
   peer <- system.time(draws <- community_jags_draws(case, ours$term, 30000, 5))
   cpu <- system.time(fits <- lapply(1:5, function(seed) case$fit(seed = seed, threads = 1)))
   ess <- c(
-    sum(vapply(fits, function(fit) min(tidy(fit)$ess), 0)), min(apply(draws, 3, posterior::ess_bulk))
+    sum(vapply(fits, function(fit) min(tidy(fit)$ess), 0)),
+    min(apply(draws, 3, posterior::ess_bulk))
   )
   report("1,000 effective draws, CPU time", "JAGS", 1000 * c(sum(cpu[1:2]), sum(peer[1:2])) / ess)
 

@@ -84,7 +84,8 @@ staged_case <- function() {
     ),
     code = c(
       jags_priors(table), "survival ~ dbeta(18, 2)", "calf_survival ~ dbeta(16, 4)",
-      "kills_compensation ~ dunif(0, 1)", "spread_kills_found ~ dexp(1)", jags_effect("recruitment"),
+      "kills_compensation ~ dunif(0, 1)", "spread_kills_found ~ dexp(1)",
+      jags_effect("recruitment"),
       jags_stage("calf", 200, "adult[t] * recruitment * spared[t, 2] *
         exp(e_recruitment[t] - crowding * (moose[t] / 1000 - 1))"),
       jags_stage(
@@ -102,7 +103,8 @@ staged_case <- function() {
         "for (j in 1:2) { spared[t, j] <- exp(-(1 - kills_compensation) * hazard[t, j]) }",
         "s[t, 1] <- calf_survival * spared[t, 1]", "s[t, 2] <- survival * spared[t, 2]",
         "other[t] <- -log(survival) - kills_compensation * hazard[t, 2]",
-        "other_deaths[t] ~ dpois((other[t] + sqrt(other[t]^2 + 1e-5)) / 2 * collar_days[t] / 365.25)",
+        "floored[t] <- (other[t] + sqrt(other[t]^2 + 1e-5)) / 2",
+        "other_deaths[t] ~ dpois(floored[t] * collar_days[t] / 365.25)",
         "wolf_deaths[t] ~ dpois(hazard[t, 2] * collar_days[t] / 365.25)",
         "kills_found[t] ~ dnegbin(shape / (shape + kills[t] * wolf_days[t]), shape)",
         "calves_killed[t] ~ dbin(diet[t], calves_killed_of[t])",
@@ -129,7 +131,7 @@ trio_case <- function() {
     moose = stage_model(moose ~ moose_growth * moose),
     caribou = stage_model(caribou ~ caribou_growth * caribou),
     wolves = stage_model(wolves ~ wolf_growth * fed * wolves),
-    kills = eats(wolves, c(moose, caribou), per = "year")
+    kills = eats("wolves", c("moose", "caribou"), per = "year")
   )
   first <- c(moose = 700, caribou = 400, wolves = 15)
   prey <- function(text) c(gsub("PREY", "moose", text), gsub("PREY", "caribou", text))
@@ -155,7 +157,9 @@ trio_case <- function() {
       jags_stage("wolves", 15, "wolves[t] * wolf_growth * (moose[t] / 1000)^response *
         exp(-crowding * (wolves[t] / 20 - 1))"),
       each_year(
-        paste("busy[t] <- 1", paste(prey("+ kills_a_PREY * kills_h_PREY * PREY[t]"), collapse = " ")),
+        paste(
+          "busy[t] <- 1", paste(prey("+ kills_a_PREY * kills_h_PREY * PREY[t]"), collapse = " ")
+        ),
         prey("PREY_kills[t] ~ dpois(kills_a_PREY * PREY[t] / busy[t] * wolf_years[t])"),
         jags_count("moose_count", "moose", 0.12), jags_count("caribou_count", "caribou", 0.1),
         jags_count("wolf_count", "wolves", 0.1)

@@ -71,8 +71,9 @@ simulate_pair <- function(world, years = 40, first = function() world$first, few
 
 pair_model <- function(type = "ratio2") {
   community_model(
-    moose = stage_model(moose ~ growth * moose), wolves = stage_model(wolves ~ wolf_growth * wolves),
-    kills = eats(wolves, moose, type, per = "month", season = 0.5)
+    moose = stage_model(moose ~ growth * moose),
+    wolves = stage_model(wolves ~ wolf_growth * wolves),
+    kills = eats("wolves", "moose", type, per = "month", season = 0.5)
   )
 }
 
@@ -100,11 +101,12 @@ pinned_prior <- data.frame(
 )
 
 fit_pinned <- function(data, prior = pinned_prior,
-                       effects = list(growth ~ (1 | year), wolf_growth ~ (1 | year)), seed = 1, ...) {
+                       effects = list(growth ~ (1 | year), wolf_growth ~ (1 | year)),
+                       seed = 1, ...) {
   model <- community_model(
     moose = stage_model(moose ~ growth * room * moose),
     wolves = stage_model(wolves ~ wolf_growth * fed * wolves),
-    kills = eats(wolves, moose, "ratio2", per = "month", season = 0.5)
+    kills = eats("wolves", "moose", "ratio2", per = "month", season = 0.5)
   )
   fit_population(
     model, prior, data, effects,
@@ -175,9 +177,11 @@ simulate_staged <- function(world, years = 30, first = function() staged_first, 
 
 staged_model <- function(selection = "constant") {
   community_model(
-    moose = stage_model(calf ~ recruitment * adult, adult ~ calf_survival * calf + survival * adult),
+    moose = stage_model(
+      calf ~ recruitment * adult, adult ~ calf_survival * calf + survival * adult
+    ),
     wolves = stage_model(wolves ~ wolf_growth * wolves),
-    kills = eats(wolves, moose, "ratio2", per = "day", season = 0.7, selection = selection)
+    kills = eats("wolves", "moose", "ratio2", per = "day", season = 0.7, selection = selection)
   )
 }
 
@@ -210,7 +214,7 @@ fit_pinned_stages <- function(data, prior, seed = 1, ...) {
       calf ~ recruitment * room * adult, adult ~ calf_survival * calf + survival * adult
     ),
     wolves = stage_model(wolves ~ wolf_growth * fed * wolves),
-    kills = eats(wolves, moose, "ratio2", per = "day", season = 0.7, selection = "frequency")
+    kills = eats("wolves", "moose", "ratio2", per = "day", season = 0.7, selection = "frequency")
   )
   fit_population(
     model, prior, data, recruitment ~ (1 | year),
@@ -229,7 +233,9 @@ simulate_trio <- function(response = 0.3, years = 30, whole = TRUE) {
     attack <- c(0.006, 0.005)
     kills <- attack * prey / (1 + sum(attack * c(0.03, 0.015) * prey))
     hazard <- kills * n$wolves / prey
-    growth <- c(1.12, 1.09) * exp(rnorm(2, 0, c(0.2, 0.05)) - c(0.1, 0.03) * (prey / c(1000, 400) - 1))
+    growth <- c(1.12, 1.09) * exp(
+      rnorm(2, 0, c(0.2, 0.05)) - c(0.1, 0.03) * (prey / c(1000, 400) - 1)
+    )
     wolf_growth <- (n$moose / 1000)^response * exp(-0.3 * (n$wolves / 20 - 1))
     list(
       data = list(
@@ -257,7 +263,7 @@ fit_trio <- function(data, seed = 1, ...) {
     moose = stage_model(moose ~ moose_growth * moose),
     caribou = stage_model(caribou ~ caribou_growth * caribou),
     wolves = stage_model(wolves ~ wolf_growth * wolves),
-    kills = eats(wolves, c(moose, caribou), per = "year")
+    kills = eats("wolves", c("moose", "caribou"), per = "year")
   )
   prior <- data.frame(
     name = c("moose_growth", "caribou_growth", "wolf_growth"), mean = c(1.1, 1.1, 1), sd = 0.15,
@@ -298,8 +304,8 @@ fit_guild <- function(data, seed = 1, ...) {
   model <- community_model(
     sheep = stage_model(sheep ~ growth * sheep),
     coyotes = stage_model(coyotes ~ coyote_growth * coyotes),
-    wolf_kills = eats(wolves, sheep, "type1", per = "year"),
-    coyote_kills = eats(coyotes, sheep, "type1", per = "year")
+    wolf_kills = eats("wolves", "sheep", "type1", per = "year"),
+    coyote_kills = eats("coyotes", "sheep", "type1", per = "year")
   )
   fit_population(
     model,

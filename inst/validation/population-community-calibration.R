@@ -5,7 +5,8 @@ calibration_designs <- list(
   pair = list(
     prior = data.frame(
       name = c(
-        "growth", "wolf_growth", "kills_a", "kills_h", "sd(growth)", "spread(kill_rate)", "response",
+        "growth", "wolf_growth", "kills_a", "kills_h", "sd(growth)", "spread(kill_rate)",
+        "response",
         "crowding"
       ),
       world = c("growth", "wolf_growth", "a", "h", "sd", "spread", "response", "crowding"),

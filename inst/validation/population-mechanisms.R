@@ -42,7 +42,9 @@ mechanism_studies <- list(
       pair_world()
     }
     fit <- fit_pair(simulate_pair(world), "hassell_varley", crowded_wolves, ...)
-    judged(fit, list(conf.low = NA, conf.high = NA), glance(predation_curve(fit))$p.depensation > 0.9)
+    judged(
+      fit, list(conf.low = NA, conf.high = NA), glance(predation_curve(fit))$p.depensation > 0.9
+    )
   },
   `Apparent competition: wolves follow the moose` = function(present, ...) {
     fit <- fit_trio(simulate_trio(0.3 * present), ...)

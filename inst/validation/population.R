@@ -7,7 +7,8 @@ options(cli.progress_show_after = Inf)
 parts <- commandArgs(trailingOnly = TRUE)
 if (length(parts) == 0) {
   parts <- c(
-    "jags", "community-jags", "calibration", "community-calibration", "worlds", "mechanisms", "herds",
+    "jags", "community-jags", "calibration", "community-calibration", "worlds", "mechanisms",
+    "herds",
     "isle-royale", "slips", "limits"
   )
 }

@@ -36,8 +36,8 @@ staged_fit <- local({
 small_community <- function() {
   community_model(
     moose = lone("moose"), caribou = lone("caribou"), coyotes = lone("coyotes"),
-    kills = eats(wolves, c(moose, caribou), per = "year"),
-    scraps = eats(coyotes, c(moose, caribou), per = "year")
+    kills = eats("wolves", c("moose", "caribou"), per = "year"),
+    scraps = eats("coyotes", c("moose", "caribou"), per = "year")
   )
 }
 
@@ -49,7 +49,8 @@ small_community_fit <- function() {
   )
   rates <- c(moose_growth = 1.2, caribou_growth = 1.3, coyotes_growth = 1)
   quietly(fit_population(
-    small_community(), data.frame(name = names(rates), mean = rates, sd = 0.05, distribution = "lognormal"),
+    small_community(),
+    data.frame(name = names(rates), mean = rates, sd = 0.05, distribution = "lognormal"),
     data, coyotes_growth ~ wolves,
     observed = count ~ lognormal(moose, cv = 0.1), by = "herd",
     initial = c(moose = 700, caribou = 300, coyotes = 20), chains = 1, draws = 20, seed = 1

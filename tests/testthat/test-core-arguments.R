@@ -306,7 +306,8 @@ method_needs <- list(
 )
 hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
-  what = "chances", what = "shams", what = "effects", what = "years", what = "scenarios", from = 2016, baseline = "b",
+  what = "chances", what = "shams", what = "effects", what = "years", what = "scenarios",
+  from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",

@@ -6,12 +6,15 @@ test_that("Isle Royale has the posterior of JAGS, and the forecast of plain R", 
   years <- tidy(fit, "years")
   rates <- tidy(fit, "predation")
   columns <- c("estimate", "std.error")
+  sizes <- c("moose 1996", "moose 2011", "wolves 1980", "wolves 2011")
   ours <- rbind(
     tidy(fit)[columns],
-    years[match(c("moose 1996", "moose 2011", "wolves 1980", "wolves 2011"), paste(years$term, years$year)), columns],
+    years[match(sizes, paste(years$term, years$year)), columns],
     rates[rates$term == "predation_rate" & rates$year == 2005, columns]
   )
-  mean <- c(1.085, 1.031, 0.0349, 0.783, 0.362, 0.130, 0.165, 0.150, 0.306, 1853, 532, 48.9, 16.05, 0.131)
+  mean <- c(
+    1.085, 1.031, 0.0349, 0.783, 0.362, 0.130, 0.165, 0.150, 0.306, 1853, 532, 48.9, 16.05, 0.131
+  )
   sd <- c(0.030, 0.047, 0.0074, 0.129, 0.157, 0.073, 0.032, 0.053, 0.038, 218, 64, 2.4, 0.79, 0.013)
   expect_lt(max(abs(ours$estimate - mean) / sd), 0.15)
   expect_lt(max(abs(ours$std.error / sd - 1)), 0.15)
@@ -26,7 +29,9 @@ test_that("Isle Royale has the posterior of JAGS, and the forecast of plain R", 
 
 test_that("the natural call converges on all of Isle Royale", {
   skip_if(!nzchar(Sys.getenv("PREDATION_DATA")), "no field data")
-  expect_warning(fit <- communities$fit_pair(communities$isle_royale_years()), "wolf_count is 15 in 2019")
+  expect_warning(
+    fit <- communities$fit_pair(communities$isle_royale_years()), "wolf_count is 15 in 2019"
+  )
   expect_identical(glance(fit)$converged, c(TRUE, TRUE))
   expect_equal(glance(fit)$growth, c(2060 / 538, 15 / 20)^(1 / 60), tolerance = 0.005)
 })
@@ -51,7 +56,9 @@ test_that("the simulated island's truth is recovered, with no warning", {
 test_that("the plots of a community show each species, its kills and its responses", {
   fit <- staged_fit()
   panels <- levels(plot(fit)$data$panel)
-  expect_identical(panels[c(1, 2, 7)], c("Animals (moose)", "Animals (wolves)", "calves_killed, as a share"))
+  expect_identical(
+    panels[c(1, 2, 7)], c("Animals (moose)", "Animals (wolves)", "calves_killed, as a share")
+  )
   kills <- plot(fit, "predation")
   expect_equal(kills$data$estimate[1:30], term_row(fit, "killed", "predation")$estimate)
   responses <- plot(fit, "responses")
@@ -68,7 +75,7 @@ test_that("the plots of a community show each species, its kills and its respons
 # Moose that grow by exp(r (1 - N / K)) before 10 wolves take their share.
 held_wolves <- function(response, r = 0.2) {
   known_community(
-    community_model(moose = lone("moose"), kills = eats(wolves, moose, response)), c(r = r),
+    community_model(moose = lone("moose"), kills = eats("wolves", "moose", response)), c(r = r),
     c(moose = 1500), list(wolves = 10),
     where = moose_growth ~ exp(r * (1 - moose / 4000))
   )
@@ -79,7 +86,9 @@ test_that("the curve of a fit has the equilibria of the curve of its responses",
   type3 <- functional_response("type3", maximum = 14, half_saturation = 250)
   for (response in list(type2, type3)) {
     curve <- predation_curve(held_wolves(response), prey = c(20, 4000))
-    plain <- predation_curve(response, numerical_response("constant", level = 10), 4000, c(r = 0.2, K = 4000))
+    plain <- predation_curve(
+      response, numerical_response("constant", level = 10), 4000, c(r = 0.2, K = 4000)
+    )
     rates <- tidy(curve)[tidy(curve)$term == "predation_rate", ]
     expect_equal(rates$estimate, predict(plain, rates$prey)$predation_rate)
     balance <- tidy(plain, "equilibria")
@@ -88,14 +97,18 @@ test_that("the curve of a fit has the equilibria of the curve of its responses",
     expect_identical(tidy(curve, "chances")$probability, c(1, 1 - pit, pit, 0))
   }
   expect_identical(glance(predation_curve(held_wolves(type2, 0.01)))$p.decline, 1)
-  expect_identical(glance(predation_curve(held_wolves(type2), others = c(wolves = 0)))$p.collapse, 0)
+  expect_identical(
+    glance(predation_curve(held_wolves(type2), others = c(wolves = 0)))$p.collapse, 0
+  )
   expect_equal(plot(curve)$data$estimate[1:36], rates$estimate)
   expect_match(printed(curve), "wolves held at 10")
 })
 
 test_that("growth that rises with numbers for some other reason is no pit", {
   fit <- known_community(
-    community_model(moose = lone("moose"), kills = eats(wolves, moose, functional_response("type1", a = 0.01))),
+    community_model(
+      moose = lone("moose"), kills = eats(wolves, moose, functional_response("type1", a = 0.01))
+    ),
     c(r = 1e-4), c(moose = 1500), list(wolves = 10),
     where = moose_growth ~ exp(r * moose)
   )
@@ -105,7 +118,7 @@ test_that("growth that rises with numbers for some other reason is no pit", {
 ratio_pair <- function(...) {
   model <- community_model(
     moose = lone("moose"), wolves = lone("wolves"),
-    kills = eats(wolves, moose, functional_response("ratio2", a = 0.2, h = 0.1))
+    kills = eats("wolves", "moose", functional_response("ratio2", a = 0.2, h = 0.1))
   )
   known_community(
     model, c(moose_growth = 1.1), c(moose = 20000, wolves = 500),
@@ -126,7 +139,9 @@ test_that("a cull's forecast and its gain are those of a plain projection", {
     for (year in 1:4) {
       kills <- 0.2 * n[[1]] / (n[[2]] + 0.02 * n[[1]])
       wolves <- n[[2]] * sqrt(kills / 5)
-      n <- c(1.1 * n[[1]] * exp(-kills * n[[2]] / n[[1]]), (1 - cull) * wolves, n[[3]] + cull * wolves)
+      n <- c(
+        1.1 * n[[1]] * exp(-kills * n[[2]] / n[[1]]), (1 - cull) * wolves, n[[3]] + cull * wolves
+      )
     }
     n
   }
@@ -161,7 +176,9 @@ test_that("a number taken from a species comes from its own stages alike", {
 test_that("predators can be taken out of the past, and brought back", {
   gone <- data.frame(year = 2010, action = "share", of = "wolves", value = 1)
   back <- rbind(gone, data.frame(year = 2020, action = "release", of = "wolves", value = 10))
-  ahead <- quietly(forecast(staged_fit(), from = 2010, scenarios = list(gone = gone, back = back), seed = 1))
+  ahead <- quietly(
+    forecast(staged_fit(), from = 2010, scenarios = list(gone = gone, back = back), seed = 1)
+  )
   table <- glance(ahead)
   expect_equal(table$size[1:2], glance(staged_fit())$size, tolerance = 0.01)
   expect_identical(table$p.extinct[c(2, 4, 6)], c(0, 1, 0))
@@ -170,7 +187,9 @@ test_that("predators can be taken out of the past, and brought back", {
 })
 
 test_that("a scenario that lowers the attack rate leaves the predators hungrier", {
-  ahead <- tidy(quietly(forecast(staged_fit(), 1, list(a = list(), b = list(kills_a = 2e-4)), seed = 1)))
+  ahead <- tidy(
+    quietly(forecast(staged_fit(), 1, list(a = list(), b = list(kills_a = 2e-4)), seed = 1))
+  )
   growth <- ahead$estimate[ahead$term == "wolf_growth"]
   expect_lt(growth[2], 0.8 * growth[1])
 })
@@ -178,11 +197,12 @@ test_that("a scenario that lowers the attack rate leaves the predators hungrier"
 guild <- function(suppression) {
   model <- community_model(
     sheep = lone("sheep"), coyotes = lone("coyotes"),
-    wolf_kills = eats(wolves, sheep, functional_response("type1", a = 0.004)),
-    coyote_kills = eats(coyotes, sheep, functional_response("type1", a = 0.001))
+    wolf_kills = eats("wolves", "sheep", functional_response("type1", a = 0.004)),
+    coyote_kills = eats("coyotes", "sheep", functional_response("type1", a = 0.001))
   )
-  fit <- known_community(
-    model, c(sheep_growth = 1.13, b = suppression), c(sheep = 1000, coyotes = 40), list(wolves = 20),
+  known_community(
+    model, c(sheep_growth = 1.13, b = suppression), c(sheep = 1000, coyotes = 40),
+    list(wolves = 20),
     where = coyotes_growth ~ (40 / coyotes) * exp((1e-6 * level - b) * (wolves / 20 - 1))
   )
 }
@@ -191,11 +211,15 @@ test_that("the release that cancels control, and the one to expect, are as worke
   # Control saves a hazard of 0.06, and the coyotes' is 0.04.
   even <- break_even(guild(0.4), reduce = c(wolves = 0.75), release = "coyotes")
   expect_equal(
-    unlist(tidy(even)[c("estimate", "lambda.baseline", "lambda.control", "expected", "p.cancelled")]),
+    unlist(
+      tidy(even)[c("estimate", "lambda.baseline", "lambda.control", "expected", "p.cancelled")]
+    ),
     c(1.5, 1.13 * exp(-0.12), 1.13 * exp(-0.06), expm1(0.3), 0),
     tolerance = 1e-5, ignore_attr = TRUE
   )
-  expect_identical(tidy(break_even(guild(1.3), reduce = c(wolves = 0.75), release = "coyotes"))$p.cancelled, 1)
+  expect_identical(
+    tidy(break_even(guild(1.3), reduce = c(wolves = 0.75), release = "coyotes"))$p.cancelled, 1
+  )
   expect_match(printed(even), "rises by 150%")
   expect_equal(tidy(guild(0.4), "mechanisms")$estimate, exp(0.2), tolerance = 1e-5)
   expect_error(break_even(guild(0.4), reduce = c(bears = 1), release = "coyotes"), "wolves")
@@ -224,7 +248,9 @@ test_that("apparent competition is found only through the predator's numbers", {
 test_that("each herd and species has its own rows and panels", {
   fit <- small_community_fit()
   species <- c("moose", "caribou", "coyotes")
-  expect_identical(quietly(glance(fit))[1:2], data.frame(herd = rep(c("north", "south"), each = 3), species))
+  expect_identical(
+    quietly(glance(fit))[1:2], data.frame(herd = rep(c("north", "south"), each = 3), species)
+  )
   expect_identical(levels(plot(fit)$data$panel)[3:4], c("north, coyotes", "south, moose"))
   expect_match(printed(fit), "wolves on caribou")
   expect_true("uncounted" %in% tidy(fit, "doubts")$code)
@@ -234,7 +260,9 @@ test_that("each herd and species has its own rows and panels", {
   expect_plot(plot(ahead))
   expect_plot(plot(ahead, term = "caribou"))
   expect_error(predation_curve(fit), "Name one `herd`")
-  expect_identical(quietly(growth_contributions(fit, herd = "north", species = "coyotes"))$size, "coyotes")
+  expect_identical(
+    quietly(growth_contributions(fit, herd = "north", species = "coyotes"))$size, "coyotes"
+  )
 })
 
 test_that("what the model assumes is not passed off as a finding", {
@@ -251,7 +279,9 @@ test_that("what the model assumes is not passed off as a finding", {
 
 test_that("a response that misjudges crowding among predators is doubted", {
   data <- withr::with_seed(2, communities$simulate_pair(communities$pair_world(spread = 0.1)))
-  codes <- function(type) tidy(quietly(communities$fit_pair(data, type, draws = 200, chains = 2)), "doubts")$code
+  codes <- function(type) {
+    tidy(quietly(communities$fit_pair(data, type, draws = 200, chains = 2)), "doubts")$code
+  }
   expect_true("response_type" %in% codes("type2"))
   expect_false("response_type" %in% codes("ratio2"))
 })
@@ -269,7 +299,9 @@ test_that("predators with no balance are held, with a warning on the page", {
 })
 
 test_that("each herd has its own predators", {
-  data <- data.frame(herd = rep(c("a", "b"), each = 3), year = 1:3, count = 500, wolves = c(0, 4, 8, 30, 30, 30))
+  data <- data.frame(
+    herd = rep(c("a", "b"), each = 3), year = 1:3, count = 500, wolves = c(0, 4, 8, 30, 30, 30)
+  )
   model <- community_model(
     moose = lone("moose"), kills = eats(wolves, moose, functional_response("type1", a = 0.002))
   )
@@ -280,7 +312,9 @@ test_that("each herd has its own predators", {
   rate <- function(herd) quietly(tidy(predation_curve(fit, herd = herd)))$estimate[1]
   expect_equal(c(rate("a"), rate("b")), c(0.012, 0.06))
   expect_equal(term_row(fit, "kill_rate", "predation")$estimate[1], NA_real_)
-  ahead <- quietly(tidy(forecast(fit, 2, list(x = list(wolves = c(b = 10, a = 20))), n = 20, seed = 1)))
+  ahead <- quietly(
+    tidy(forecast(fit, 2, list(x = list(wolves = c(b = 10, a = 20))), n = 20, seed = 1))
+  )
   expect_equal(ahead$estimate[ahead$term == "kills_hazard"], c(0.04, 0.04, 0.02, 0.02))
   expect_error(treatment_years(fit, list(wolves = 1), herd = "a"), "after the treatment")
 })

@@ -1,6 +1,10 @@
 # A community's description, its equations, and what it refuses.
 
-pair <- function(...) community_model(moose = lone("moose"), wolves = lone("wolves"), kills = eats(wolves, moose, ...))
+pair <- function(...) {
+  community_model(
+    moose = lone("moose"), wolves = lone("wolves"), kills = eats("wolves", "moose", ...)
+  )
+}
 growths <- c(moose_growth = 1.2, wolves_growth = 1)
 numbers <- c(moose = 1000, wolves = 20)
 
@@ -28,18 +32,23 @@ test_that("every type of response has the kills of functional_response(), and H 
 test_that("classes of prey share a predator as they do in functional_response()", {
   responses <- list(
     functional_response("multi_prey", a = c(caribou = 0.01, moose = 0.004), h = c(0.05, 0.1)),
-    functional_response("selective", a = 0.3, h = c(0.05, 0.1), alpha = c(caribou = 0.7, moose = 0.3))
+    functional_response(
+      "selective", a = 0.3, h = c(0.05, 0.1), alpha = c(caribou = 0.7, moose = 0.3)
+    )
   )
   for (response in responses) {
     model <- community_model(
-      moose = lone("moose"), caribou = lone("caribou"), kills = eats(wolves, c(moose, caribou), response)
+      moose = lone("moose"), caribou = lone("caribou"),
+      kills = eats(wolves, c(moose, caribou), response)
     )
     found <- first_year(known_community(
       model, c(moose_growth = 1.2, caribou_growth = 1.1), c(moose = 1000, caribou = 300),
       list(wolves = 10)
     ))
     kills <- predict(response, c(300, 1000), 10)[1, ]
-    expect_equal(unname(found[c("kills_caribou", "kills_moose", "kills")]), unname(c(kills, sum(kills))))
+    expect_equal(
+      unname(found[c("kills_caribou", "kills_moose", "kills")]), unname(c(kills, sum(kills)))
+    )
     expect_equal(found[["lambda(caribou)"]], 1.1 * exp(-10 * kills[[1]] / 300))
   }
 })
@@ -54,8 +63,8 @@ test_that("a response in another unit of time kills as many in a year", {
 staged <- function(selection, rates = NULL, ...) {
   model <- community_model(
     moose = two_stages,
-    kills = eats(wolves, moose, functional_response("type1", a = 0.005), selection = selection),
-    bear_kills = eats(bears, calf, functional_response("type1", a = 0.01))
+    kills = eats("wolves", "moose", functional_response("type1", a = 0.005), selection = selection),
+    bear_kills = eats("bears", "calf", functional_response("type1", a = 0.01))
   )
   known_community(
     model, c(two_stage_rates, rates), c(calf = 200, adult = 800),
@@ -67,7 +76,9 @@ test_that("selection shares out the same kills, and predators' hazards add", {
   asked <- list(a ~ kills_calf, b ~ overall_survival_calf, d ~ other_hazard_adult)
   found <- first_year(staged(c(calf = 4, adult = 1), where = asked))
   # H = 0.1, and calves are 800 of 1,600 weighted animals.
-  expect_equal(unname(found[c("kills_hazard_calf", "kills_hazard_adult", "a")]), c(0.25, 0.0625, 2.5))
+  expect_equal(
+    unname(found[c("kills_hazard_calf", "kills_hazard_adult", "a")]), c(0.25, 0.0625, 2.5)
+  )
   expect_equal(unname(found[c("b", "d")]), c(0.8 * exp(-0.25 - 0.3), -log(0.9)))
   projection <- matrix(c(0, 0.8 * exp(-0.55), c(0.3, 0.9) * exp(-0.0625)), 2)
   expect_equal(found[["lambda"]], max(eigen(projection)$values))
@@ -85,7 +96,10 @@ test_that("the table of predation is as worked by hand", {
   share <- sum(deaths * c(0.25, 0.0625) / total) / (sum(deaths) + 40)
   expect_equal(
     setNames(wolves$estimate, wolves$term),
-    c(kill_rate = 5, killed = 100, predation_rate = 0.1, share_of_deaths = share, additive_share = 0.8)
+    c(
+      kill_rate = 5, killed = 100, predation_rate = 0.1, share_of_deaths = share,
+      additive_share = 0.8
+    )
   )
   bears <- table[table$year == 1 & table$predator == "bears", ]
   expect_equal(bears$estimate[2:3], c(60, 0.06))
@@ -144,7 +158,9 @@ test_that("kills that exceed the herd are refused, whether observed or in the pr
     checked_pair(transform(pair_data, kill_rate = 30 * kill_rate)), "kills exceed the herd.*pack"
   )
   expect_error(
-    known_community(pair(messier_1994(area = 1), per = 1, season = 2), growths, c(moose = 300, wolves = 20)),
+    known_community(
+      pair(messier_1994(area = 1), per = 1, season = 2), growths, c(moose = 300, wolves = 20)
+    ),
     "kills exceed the herd: by the priors or the response"
   )
 })
@@ -170,7 +186,9 @@ test_that("a fitted response gives priors with its own errors", {
     kill_rate ~ moose_count, pair_data, "ratio2",
     predators = wolf_count, per = "month"
   )
-  parameters <- checked_pair(type = fitted, observed = communities$pair_observed[1:2])$units[[1]]$parameters
+  parameters <- checked_pair(
+    type = fitted, observed = communities$pair_observed[1:2]
+  )$units[[1]]$parameters
   row <- parameters[parameters$term == "kills_a", ]
   expected <- term_row(fitted, "a")
   expect_equal(exp(row$a), expected$estimate)
@@ -249,8 +267,12 @@ test_that("the bent coordinates keep the density, and its gradient", {
     gradient <- c(at(bent, z)$gradient)
     expect_lt(max(abs(gradient - slopes) / (abs(gradient) + 1)), 1e-4)
   }
-  for (type in c("type3", "hassell_varley", "beddington", "rogers")) check(checked_pair(type = type))
-  check(communities$fit_trio(withr::with_seed(1, communities$simulate_trio(years = 6)), sample = FALSE))
+  for (type in c("type3", "hassell_varley", "beddington", "rogers")) {
+    check(checked_pair(type = type))
+  }
+  check(
+    communities$fit_trio(withr::with_seed(1, communities$simulate_trio(years = 6)), sample = FALSE)
+  )
   check(communities$fit_staged(
     simulated_island[1:6, ], "frequency", kills_compensation ~ uniform(0, 1),
     sample = FALSE
@@ -271,7 +293,9 @@ test_that("a community prints its links and the terms of its priors", {
 checked_stages <- function(observed = NULL, ..., prior = NULL, model = communities$staged_model(),
                            data = simulated_island) {
   observed <- c(communities$staged_observed[1:2], observed)
-  fit_population(model, c(communities$staged_prior, prior), data, observed = observed, sample = FALSE, ...)
+  fit_population(
+    model, c(communities$staged_prior, prior), data, observed = observed, sample = FALSE, ...
+  )
 }
 
 test_that("slips in how predation is tied to the data are named", {
@@ -281,12 +305,20 @@ test_that("slips in how predation is tied to the data are named", {
   expect_no_warning(checked_stages(where = moose ~ 2 * (calf + adult)))
   crossed <- cbind(adults_killed, calves_killed) ~ multinomial(kills_calf, kills_adult)
   expect_warning(checked_stages(crossed), "in another order")
-  expect_error(checked_stages(calves_killed ~ multinomial(kills_calf, kills_adult)), "a weight for each")
+  expect_error(
+    checked_stages(calves_killed ~ multinomial(kills_calf, kills_adult)), "a weight for each"
+  )
   for (measure in expression(kills_hazard_adult, other_hazard_adult)) {
-    expect_error(checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(.(measure), collar_days)))), "no survival")
+    expect_error(
+      checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(.(measure), collar_days)))),
+      "no survival"
+    )
   }
   for (measure in expression(kills_adult, overall_survival_adult)) {
-    expect_error(checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(hazard = .(measure), collar_days)))), "no hazard")
+    expect_error(
+      checked_stages(eval(bquote(wolf_deaths ~ collar_deaths(hazard = .(measure), collar_days)))),
+      "no hazard"
+    )
   }
   expect_error(checked_stages(effects = kills ~ (1 | year)), "use kills_a")
 
@@ -320,5 +352,8 @@ test_that("a prey whose kills nothing measures is named", {
   data <- withr::with_seed(1, communities$simulate_trio(years = 6))
   check <- communities$fit_trio(data, sample = FALSE)
   expect_false("no_kill_rates" %in% tidy(check)$code)
-  expect_match(printed(update(check, observed = communities$trio_observed[1:4])), "how many caribou the wolves kill")
+  expect_match(
+    printed(update(check, observed = communities$trio_observed[1:4])),
+    "how many caribou the wolves kill"
+  )
 })
