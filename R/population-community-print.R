@@ -6,7 +6,8 @@ say_community <- function(fit) {
   say("Brackets hold ", interval_name(fit$level), "s.")
   say_species_trends(fit)
   if (length(fit$spec$links) > 0) {
-    if (nrow(fit$keys) == 1) say_predation(fit) else say_herd_predation(fit)
+    pairs <- sum(lengths(lapply(fit$spec$links, link_species)))
+    if (nrow(fit$keys) == 1 && pairs <= 4) say_predation(fit) else say_herd_predation(fit)
   }
   if (length(fit$units) == 1) {
     unit <- fit$units[[1]]
@@ -85,11 +86,13 @@ say_herd_predation <- function(fit) {
   say_table(c(group_column(table, fit$keys), list(
     Predation = table$link, `Share killed a year` = table$predation_rate,
     `Share of deaths` = table$share_of_deaths
-  )), labels = 2, most = 12)
+  )), labels = 1 + (ncol(fit$keys) > 0), most = 12)
   say("These are means of the years with predators.")
 }
 
 say_mechanisms <- function(table) {
+  more <- nrow(table) - getOption("predation.rows", 8)
+  table <- utils::head(table, nrow(table) - max(more, 0))
   if (nrow(table) > 0) {
     cat("\n")
     number <- function(x) format_signif(x, 3)
@@ -106,6 +109,7 @@ say_mechanisms <- function(table) {
       ifelse(table$null == 1, " times", ""), ". ", finding
     )
   }
+  if (more > 0) say("... and ", more, " more; see summary().")
 }
 
 say_community_rates <- function(unit, spec, level) {

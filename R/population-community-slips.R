@@ -1,5 +1,18 @@
 # Slips in how a community was tied to its data.
 
+# Those that show in the formulas alone.
+doubt_community <- function(spec) {
+  doubt_collar_causes(spec)
+  rates <- unlist(lapply(spec$community$species, `[[`, "rates"))
+  shared <- intersect(rates[duplicated(rates)], spec$prior$name[spec$prior$sd > 0])
+  if (length(shared) > 0) {
+    doubt_sheet(c(
+      "More than one species has the rate{?s} {.field {shared}}, and so gets the same value.",
+      i = "If they differ, give each its own name."
+    ), "predation_shared_rate")
+  }
+}
+
 community_slips <- function(unit, spec) {
   for (link in spec$links) doubt_response_scale(link, unit)
   slips <- bind_tables(c(
@@ -98,7 +111,7 @@ check_collar_measure <- function(stream, spec) {
 doubt_collar_causes <- function(spec) {
   collars <- Filter(function(stream) startsWith(stream$family, "collar"), spec$streams)
   by_cause <- vapply(collars, function(x) length(links_behind(x$arguments[[1]], spec)) > 0, TRUE)
-  for (name in names(collars)[!by_cause & is_community(spec)]) {
+  for (name in names(collars)[!by_cause]) {
     measured <- collars[[name]]$arguments[[1]]
     stages <- Filter(function(stage) {
       rates <- all.vars(unhunted_survival(spec, stage))

@@ -31,7 +31,8 @@ curve_table <- function(x, level) {
 # Among the draws that have one.
 escape_limits <- function(x) {
   stats::quantile(
-    x$features$threshold, c(1, 1 - x$level, 1 + x$level) / 2, na.rm = TRUE, names = FALSE
+    x$features$threshold, c(1, 1 - x$level, 1 + x$level) / 2,
+    na.rm = TRUE, names = FALSE
   )
 }
 
@@ -108,7 +109,8 @@ plot.predation_fitted_curve <- function(x, ...) {
   )
   # A band that soars among the last few prey would flatten the rest of the picture.
   reach <- stats::ave(
-    abs(table$estimate), table$panel, FUN = function(x) 3 * max(x, 0.05, na.rm = TRUE)
+    abs(table$estimate), table$panel,
+    FUN = function(x) 3 * max(x, 0.05, na.rm = TRUE)
   )
   cut <- any(table$conf.high > reach | table$conf.low < -reach, na.rm = TRUE)
   table[c("conf.low", "conf.high")] <- list(
@@ -116,7 +118,8 @@ plot.predation_fitted_curve <- function(x, ...) {
   )
   new_plot(table, x = .data$prey, y = .data$estimate) +
     ggplot2::annotate(
-      "rect", xmin = x$seen[1], xmax = x$seen[2], ymin = -Inf, ymax = Inf, fill = "grey50",
+      "rect",
+      xmin = x$seen[1], xmax = x$seen[2], ymin = -Inf, ymax = Inf, fill = "grey50",
       alpha = 0.12
     ) +
     reference_line(y = 0) +

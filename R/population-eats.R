@@ -7,7 +7,8 @@ eats <- function(predator, prey, type = NULL, per = NULL, season = NULL, selecti
   if (length(predator) > 1) stop_input("Write one {.fn eats} for each predator.")
   if (is.list(type) && !is.object(type)) type <- type[["functional"]] %||% type
   response <- if (is.list(type)) as_response(type, "functional", "type")
-  type <- response$type %||% if (!is.null(type)) check_choice(type, names(search_forms))
+  type <- response$type %||% type
+  if (!is.null(type)) type <- check_choice(type, names(search_forms))
   days <- if (!is.null(per)) check_per(per) else response$days %||% NA
   if (is.na(days)) {
     stop_input(c(

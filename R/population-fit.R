@@ -262,7 +262,7 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   prior <- prior_table(prior)
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
   table <- model_table(table, spec)
-  doubt_collar_causes(spec)
+  if (is_community(spec)) doubt_community(spec)
   spec$initial_sd <- unname(check_number(initial_sd, 0, 5, open = TRUE))
   warn_dropped_name(initial_sd, "initial_sd", "every stage")
   settings <- list(

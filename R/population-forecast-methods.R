@@ -125,9 +125,13 @@ say_outlook <- function(x) {
   labels <- c(group_column(table, x$keys), list(Scenario = table$scenario))
   one_year <- length(unique(table$year)) == 1
   size <- x[["species"]] %||% "Size"
-  heading <- if (one_year) paste(
-    size, "in", year_label(table$year[1])
-  ) else paste("Last", tolower(size))
+  heading <- if (one_year) {
+    paste(
+      size, "in", year_label(table$year[1])
+    )
+  } else {
+    paste("Last", tolower(size))
+  }
   say_table(rlang::list2(
     !!!labels,
     Year = if (!one_year) table$year,

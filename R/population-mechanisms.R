@@ -8,6 +8,8 @@ new_mechanism <- function(mechanism, term, null, claim, measure) {
 mechanism_table <- function(unit, herd, spec, level) {
   state <- fitted_state(list(unit = unit, herd = herd), spec, 4000)
   before <- prior_state(state, 1000)
+  state$kept <- new.env()
+  before$kept <- new.env()
   mechanisms <- c(
     do.call(c, lapply(unname(spec$links), link_mechanisms, spec)),
     apparent_competitions(unit, spec), mesopredator_releases(unit, spec)
@@ -81,14 +83,6 @@ over_pairs <- function(first, second, linked, make) {
   do.call(c, unname(Map(function(a, b) if (a != b && linked(a, b)) make(a, b), pairs$a, pairs$b)))
 }
 
-predators_of <- function(species, spec) {
-  hunters(replace(spec, "links", list(links_on(species, spec))))
-}
-
-links_on <- function(species, spec) {
-  Filter(function(link) species %in% link_species(link), spec$links)
-}
-
 apparent_competitions <- function(unit, spec) {
   prey <- setdiff(prey_species(spec), hunters(spec))
   share_predator <- function(a, b) any(predators_of(a, spec) %in% predators_of(b, spec))
@@ -96,8 +90,14 @@ apparent_competitions <- function(unit, spec) {
     term <- paste0(a, " after ten years of half the ", b)
     claim <- paste("fewer", b, "mean more", a)
     new_mechanism("apparent competition", term, 1, claim, function(state) {
-      later <- function(times) state_values(state_after(with_more(state, b, times), held = b), a)
-      later(0.5) / later(1)
+      # One projection serves all the other prey.
+      if (is.null(state$kept[[b]])) {
+        state$kept[[b]] <- lapply(c(0.5, 1), function(times) {
+          state_scope(state_after(with_more(state, b, times), held = b))
+        })
+      }
+      later <- lapply(state$kept[[b]], state_values, state = state, expr = a)
+      later[[1]] / later[[2]]
     })
   })
 }
@@ -114,16 +114,4 @@ mesopredator_releases <- function(unit, spec) {
       state_growth(with_more(state, top, 0.5), lesser) / state_growth(state, lesser)
     })
   })
-}
-
-# What acts on a species' rates other than by way of its kills.
-direct_causes <- function(species, unit, spec) {
-  unit$definitions[link_terms(spec$links)] <- 0
-  growth_causes(species, unit, spec)
-}
-
-crowded_species <- function(unit, spec) {
-  Filter(function(name) {
-    any(species_stages(spec, name) %in% direct_causes(name, unit, spec))
-  }, spec$species)
 }

@@ -196,7 +196,8 @@ run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   design <- c(
     list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
     list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation), group = plan$spec$group),
-    scenario_removals(plan, scenario$actions), chance_shares = is_community(plan$spec)
+    scenario_removals(plan, scenario$actions),
+    chance_shares = is_community(plan$spec)
   )
   herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
   inputs <- function(first, count) {

@@ -49,3 +49,14 @@ run_design <- function(design) {
   message(paste(row, collapse = " | "))
   row
 }
+
+# The largest gaps between a table of `ours` and JAGS's `draws`: iterations by chains by its rows.
+jags_gaps <- function(name, ours, draws) {
+  sd <- apply(draws, 3, sd)
+  data.frame(
+    data = name, quantities = nrow(ours),
+    mean.gap = round(max(abs(ours$estimate - apply(draws, 3, mean)) / sd), 3),
+    sd.gap = round(100 * max(abs(ours$std.error / sd - 1)), 1),
+    jags.ess = round(min(apply(draws, 3, posterior::ess_bulk)))
+  )
+}

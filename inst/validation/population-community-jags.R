@@ -10,13 +10,7 @@ community_beside_jags <- function(make_case) {
   columns <- c("term", "estimate", "std.error")
   ours <- rbind(tidy(fit)[columns], years[columns])
   draws <- community_jags_draws(case, ours$term, 100000, 25)
-  sd <- apply(draws, 3, sd)
-  data.frame(
-    data = case$name, quantities = nrow(ours),
-    mean.gap = round(max(abs(ours$estimate - apply(draws, 3, mean)) / sd), 3),
-    sd.gap = round(100 * max(abs(ours$std.error / sd - 1)), 1),
-    jags.ess = round(min(apply(draws, 3, posterior::ess_bulk)))
-  )
+  jags_gaps(case$name, ours, draws)
 }
 
 run_part <- function() {

@@ -7,13 +7,7 @@ beside_jags <- function(case) {
   total <- total[total$term == "total" & total$year %in% range(total$year), ]
   ours <- rbind(tidy(fit)[c("estimate", "std.error")], total[c("estimate", "std.error")])
   draws <- jags_draws(jags_caribou(data, case$initial, length(case$initial)), 200000, 50)
-  sd <- apply(draws, 3, sd)
-  data.frame(
-    data = case$name, quantities = nrow(ours),
-    mean.gap = round(max(abs(ours$estimate - apply(draws, 3, mean)) / sd), 3),
-    sd.gap = round(100 * max(abs(ours$std.error / sd - 1)), 1),
-    jags.ess = round(min(apply(draws, 3, posterior::ess_bulk)))
-  )
+  jags_gaps(case$name, ours, draws)
 }
 
 fit_three_stages <- function(data, ...) {

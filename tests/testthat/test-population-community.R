@@ -33,7 +33,8 @@ test_that("classes of prey share a predator as they do in functional_response()"
   responses <- list(
     functional_response("multi_prey", a = c(caribou = 0.01, moose = 0.004), h = c(0.05, 0.1)),
     functional_response(
-      "selective", a = 0.3, h = c(0.05, 0.1), alpha = c(caribou = 0.7, moose = 0.3)
+      "selective",
+      a = 0.3, h = c(0.05, 0.1), alpha = c(caribou = 0.7, moose = 0.3)
     )
   )
   for (response in responses) {
@@ -294,7 +295,8 @@ checked_stages <- function(observed = NULL, ..., prior = NULL, model = communiti
                            data = simulated_island) {
   observed <- c(communities$staged_observed[1:2], observed)
   fit_population(
-    model, c(communities$staged_prior, prior), data, observed = observed, sample = FALSE, ...
+    model, c(communities$staged_prior, prior), data,
+    observed = observed, sample = FALSE, ...
   )
 }
 
@@ -332,6 +334,17 @@ test_that("slips in how predation is tied to the data are named", {
   expect_error(with_wolves(c(NA, 9)), "number of wolves is blank.*may have gaps")
   expect_warning(with_wolves(c(0.02, 0.03)), "looks like a density")
   expect_error(with_wolves(9, "wolf"), "Did you mean wolves")
+})
+
+test_that("a rate that two species share by name is doubted", {
+  model <- community_model(moose = lone("moose", "growth"), wolves = lone("wolves", "growth"))
+  expect_warning(
+    fit_population(
+      model, growth ~ lognormal(mean = 1, sd = 0.1), pair_data,
+      observed = communities$pair_observed[1:2], sample = FALSE
+    ),
+    "gets the same value"
+  )
 })
 
 test_that("a stage that is eaten alone is named as itself", {
