@@ -4,6 +4,6 @@ knitr::opts_chunk$set(
 # Figures with a palette are under half the size, which keeps the package under CRAN's 5 MB.
 if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
-  knitr::opts_chunk$set(pngquant = "--skip-if-larger --nofs 128")
+  knitr::opts_chunk$set(pngquant = "--skip-if-larger --nofs 48")
 }
 options(knitr.kable.NA = "", cli.progress_show_after = Inf)
