@@ -54,7 +54,7 @@ plot_responses <- function(place, spec, level) {
     ggplot2::expand_limits(x = 0, y = 0) +
     ggplot2::facet_wrap("panel", scales = "free", ncol = 2) +
     ggplot2::labs(
-      x = "Prey, or prey per predator", y = "Fitted (line) and by year (points)",
+      x = "Prey, or prey per predator", y = "Kills, or growth factor",
       caption = paste0(
         band_caption(level), ", with all else at its mean.\nKill rates are as observed; ",
         "each year's growth is from the fitted numbers."

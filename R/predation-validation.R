@@ -153,7 +153,8 @@
 #' kills a year; those of stages also have 60 collars, or 100 for compensation. A mechanism is
 #' *found* if its 95% interval excludes its absence; for compensation that is 0.2, and depensation
 #' needs a chance of over 90%. *Covered* is how often the interval held the truth, where that is one
-#' number. The check fails under 50 found, or over 10 where absent. These are percentages:
+#' number. The check fails under 50 found, or over 10 where absent; chance alone would give 2.5, and
+#' one study counts for that much. These are percentages:
 #'
 #' ```{r, echo = FALSE}
 #' results("population-mechanisms", c(

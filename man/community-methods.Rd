@@ -17,10 +17,10 @@ Tables and plots for a \code{\link[=community_model]{community_model()}} that \c
 for each \code{species}, and in \code{tidy(fit, "years")} a species' name stands for its total.
 }
 \section{Predation by year}{
-\code{tidy(fit, "predation")} has a row for each \code{year}, \code{link}, \code{predator}, \code{prey} species and \code{term},
-with the posterior mean and its limits. \code{plot(fit, "predation")} draws it.\tabular{ll}{
+\code{tidy(fit, "predation")} has a row for each \code{year}, \code{link}, \code{predator}, \code{prey} species and
+\code{term}, with the posterior mean and its limits. \code{plot(fit, "predation")} draws it.\tabular{ll}{
    \code{term} \tab Is \cr
-   \code{kill_rate} \tab Kills by one predator, in the link's unit of time \cr
+   \code{kill_rate} \tab Kills by one predator, in the link's unit of time; \code{NA} in a year with none \cr
    \code{killed} \tab Kills by all of them in the year \cr
    \code{predation_rate} \tab That over the number of prey: the hazard \eqn{H} \cr
    \code{share_of_deaths} \tab The predator's share of all deaths among the animals counted that year, with the hunt \cr
@@ -29,9 +29,9 @@ with the posterior mean and its limits. \code{plot(fit, "predation")} draws it.\
 
 
 A stage whose hazards add up to \eqn{T} loses \eqn{N (1 - e^{-T})} animals, of which a predator
-has the share \eqn{H / T}. That is a little less than \code{killed}, which takes the prey to stay at
-their counted number all year. A species of one stage has only a net growth, so its share of
-deaths is \code{NA}: give its young a stage of their own.
+has the share \eqn{H / T}. That is less than \code{killed} by a share of about \eqn{T / 2}, since
+\code{killed} takes the prey to stay at their counted number all year. A species of one stage has only
+a net growth, so its share of deaths is \code{NA}: give its young a stage of their own.
 }
 
 \section{Responses}{
@@ -65,7 +65,16 @@ Counts alone hardly separate a prey that grows fast and is much eaten from one t
 and is not. Without kill rates or collars, the response and the predation rate are then mostly
 their priors. Even with them, a response is known only over the numbers that were seen. The
 printed notes say when this is so, and \code{tidy(fit, "doubts")} has the codes \code{no_kill_rates},
-\code{narrow_range}, \code{compensation} and \code{uncounted}.
+\code{narrow_range}, \code{response_type}, \code{compensation} and \code{uncounted}. A slip that leaves too few kills
+is \code{few_kills}, and a count of more animals than its species has is \code{species_size}.
+
+What a cull gains depends on whether the remaining predators each kill more. The types without
+\eqn{P} assume that they do not, and the ratio types that they do. \code{"hassell_varley"} estimates
+it.
+
+Scatter of kill rates about the response is taken as error of measurement. If they really differ
+by year, each year's predation is less sure than is shown: add \code{kills_a ~ (1 | year)} to
+\code{effects}.
 }
 
 \examples{

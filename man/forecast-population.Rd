@@ -146,7 +146,7 @@ What will happen if the treatment goes on, or stops? And what would have happene
 it runs a stage model with a table of rates.
 }
 \section{Scenarios}{
-A scenario is a list. Each element has one value, or one for each year.\tabular{ll}{
+A scenario is a list. Each element has one value, one for each year, or one named for each herd.\tabular{ll}{
    Element \tab Sets \cr
    \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
    \code{survival = 0.9} \tab A rate, with no good or bad years \cr
@@ -194,7 +194,8 @@ rates act on the way to its own count. Its scenario may also be a set of rates, 
 
 \section{Predators and prey}{
 In a \code{\link[=community_model]{community_model()}}, \code{removals} and \code{shares} may also name a species, for all its stages
-alike: \code{list(shares = list(wolves = 0.4))} is a cull, and \code{list(releases = list(wolves = c(10, 0, 0)))} brings wolves back. Where few are left, the share is each animal's chance of being taken. A
+alike: \code{list(shares = list(wolves = 0.4))} is a cull, and a table with one \code{"release"} row
+brings wolves back. Where few are left, the share is each animal's chance of being taken. A
 predator that is a column of the data is set as a covariate is, and otherwise stays as it last
 was. In a table, \code{"prey"} and \code{"predators"} stand for the one species of each kind.
 

@@ -228,3 +228,44 @@ The times are from an AMD EPYC, and include any further attempts.\tabular{llllll
 }
 }
 
+\section{Communities}{
+\strong{Against JAGS}, with four chains of 100,000. The table has the largest gap among the parameters
+and each stage's first and last numbers.\tabular{lllll}{
+   Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
+   Simulated: calves and adults, with selection and compensation \tab 19 \tab 0.042 \tab 3.6 \tab 1056 \cr
+   Isle Royale, 1971 to 2011 \tab 13 \tab 0.053 \tab 2.2 \tab 2762 \cr
+   Simulated: wolves, moose and caribou \tab 16 \tab 0.036 \tab 3.2 \tab 2352 \cr
+}
+
+
+\strong{Simulation-based calibration}, as above, on 20 years of wolves and moose. The second design
+has
+selection that depends on frequency, compensation, carcasses and collars. The check fails if the
+least P is under 0.05 shared among all the quantities.\tabular{lllllll}{
+   Design \tab Communities \tab Converged (\%) \tab Quantities \tab Covered at 90\% \tab Least P \tab Of \cr
+   One prey stage \tab 300 \tab 100 \tab 10 \tab 89.8 \tab 0.1321 \tab moose\link{20} \cr
+   Calves and adults \tab 150 \tab 100 \tab 16 \tab 89.9 \tab 0.0352 \tab spread(kills_found) \cr
+}
+
+
+\strong{Mechanisms.} Each was simulated 40 times with it and 40 times without, in whole animals, and
+fitted with the default priors. A study has 30 or 40 years of counts, and kill rates or about 25
+kills a year; those of stages also have 60 collars, or 100 for compensation. A mechanism is
+\emph{found} if its 95\% interval excludes its absence; for compensation that is 0.2, and depensation
+needs a chance of over 90\%. \emph{Covered} is how often the interval held the truth, where that is one
+number. The check fails under 50 found, or over 10 where absent; chance alone would give 2.5, and
+one study counts for that much. These are percentages:\tabular{lllll}{
+   Mechanism \tab Found \tab Found where absent \tab Covered \tab Converged \cr
+   Selection: calves run 3 times the risk \tab 100 \tab 8 \tab 96 \tab 100 \cr
+   Frequency dependence: b = -0.8 \tab 98 \tab 0 \tab 96 \tab 100 \cr
+   Ratio dependence: m = 1 \tab 52 \tab 0 \tab 98 \tab 99 \cr
+   Depensation: sated wolves that follow their prey little \tab 82 \tab 8 \tab  \tab 99 \cr
+   Apparent competition: wolves follow the moose \tab 60 \tab 8 \tab  \tab 100 \cr
+   Compensation: c = 0.7, with ten years of wolf control \tab 75 \tab 0 \tab 92 \tab 100 \cr
+   Mesopredator release: half the wolves, and coyotes grow 15\% faster \tab 100 \tab 8 \tab 94 \tab 100 \cr
+}
+
+
+\code{vignette("wolves-and-moose")} has the results for Isle Royale.
+}
+

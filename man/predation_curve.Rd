@@ -44,10 +44,9 @@ the \code{"equilibria"} (\code{prey}, \code{predators}, \code{predation_rate}, \
 \code{"kill_rate"}.
 
 For a community, a \code{predation_fitted_curve}. \code{tidy()} has \code{prey}; a \code{term}, which is
-\code{predation_rate}, \code{growth} (the log of the yearly factor, after predation) or a predator's name;
-its median and limits; and whether the data have \code{seen} so many prey. \code{tidy(x, "chances")} has
-the chances. \code{glance()} has them too, as \code{p.pit} and so on, and the \code{threshold} that the prey
-must pass to escape, among the draws that have one.
+\code{predation_rate}, \code{growth} (the log of the yearly factor, after predation) or a predator's
+name; its median and limits; and whether the data have \code{seen} so many prey. \code{tidy(x, "chances")} has the chances. \code{glance()} has them too, as \code{p.pit} and so on, and the \code{threshold}
+that the prey must pass to escape, among the draws that have one.
 }
 \description{
 Multiplies a functional and a numerical response, to show where predation can hold prey in
@@ -68,11 +67,12 @@ escape it.
 \code{predation_curve(fit)} works all this out in 1,000 posterior draws of a \code{\link[=community_model]{community_model()}}, for
 ordinary years with no hunt. At each number of prey, their stages settle to stable shares. A
 predator that grows less when there are more of it goes to the number at which it just replaces
-itself. Any other predator, and any other prey, is held at its mean over the data.\tabular{ll}{
+itself, which is \code{Inf} if it would pass 150 times its mean. Any other predator, and any other
+prey, is held at its mean over the herd's data. A predation rate is a hazard, so it can pass 1.\tabular{ll}{
    Chance \tab The share of draws in which \cr
    \code{depensation} \tab \eqn{PR} is at least a tenth higher among half the mean number of prey \cr
-   \code{collapse} \tab The fewest prey in the range decline, but some larger number would grow \cr
-   \code{pit} \tab As prey increase, they grow, then decline, then grow again \cr
+   \code{collapse} \tab The fewest prey in the range decline, but some larger number would grow, because \eqn{PR} falls \cr
+   \code{pit} \tab As prey increase, they grow, then decline, and then grow again because \eqn{PR} falls \cr
    \code{decline} \tab They decline at every number \cr
 }
 
