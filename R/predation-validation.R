@@ -8,7 +8,7 @@
 #'   files <- sprintf("inst/validation/%s.csv", names)
 #'   table <- do.call(rbind, lapply(files, utils::read.csv, colClasses = "character"))
 #'   # Markdown would read square brackets as a link.
-#'   table[[1]] <- chartr("[]", "()", table[[1]])
+#'   table[] <- lapply(table, chartr, old = "[]", new = "()")
 #'   knitr::kable(replace(table, is.na(table), ""), col.names = headings)
 #' }
 #' ```

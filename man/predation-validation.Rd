@@ -243,7 +243,7 @@ has
 selection that depends on frequency, compensation, carcasses and collars. The check fails if the
 least P is under 0.05 shared among all the quantities.\tabular{lllllll}{
    Design \tab Communities \tab Converged (\%) \tab Quantities \tab Covered at 90\% \tab Least P \tab Of \cr
-   One prey stage \tab 300 \tab 100 \tab 10 \tab 89.8 \tab 0.1321 \tab moose\link{20} \cr
+   One prey stage \tab 300 \tab 100 \tab 10 \tab 89.8 \tab 0.1321 \tab moose(20) \cr
    Calves and adults \tab 150 \tab 100 \tab 16 \tab 89.9 \tab 0.0352 \tab spread(kills_found) \cr
 }
 
