@@ -1,4 +1,6 @@
-# Reads "next year's number ~ terms" into the coefficient of each stage.
+# Reads "next year's number ~ terms" into the coefficient of each stage. What multiplies no stage is
+# immigration, and goes under this name.
+no_stage <- ".immigrants"
 
 stage_coefficients <- function(expr, stages, target) {
   found <- list()
@@ -6,6 +8,7 @@ stage_coefficients <- function(expr, stages, target) {
   signs <- c("+", chain$operators)
   for (k in seq_along(signs)) {
     part <- term_coefficients(chain$operands[[k]], stages, target)
+    if (signs[k] == "-" && no_stage %in% names(part)) refuse_outflow(chain$operands[[k]], target)
     for (stage in names(part)) {
       found[[stage]] <- if (!is.null(found[[stage]])) {
         call(signs[k], found[[stage]], part[[stage]])
@@ -29,11 +32,11 @@ term_coefficients <- function(term, stages, target) {
     return(list())
   }
   if (!has_stage(term, stages)) {
-    stop_input(c(
-      "In the formula for {.field {target}}, {.code {deparse1(term)}} does not multiply a stage.",
-      i = "Every term is a rate times one of this year's stages: {some_of(stages)}.",
-      i = "Each stage needs a formula of its own; check the spelling too."
-    ))
+    # survival * adults is a slip, but a stage called immigrant may well get immigrants.
+    near <- utils::adist(all.vars(term), setdiff(stages, ""), ignore.case = TRUE) <= 1
+    misspelt <- is.call(term) && any(near & nchar(all.vars(term)) > 3)
+    if (misspelt || rlang::is_call(term, "-", n = 1)) refuse_constant(term, stages, target)
+    return(`names<-`(list(term), no_stage))
   }
   chain <- operator_chain(term, c("*", "/"))
   if (length(chain$operators) > 0) {
@@ -62,6 +65,22 @@ product_coefficients <- function(term, chain, stages, target) {
     }
     product
   })
+}
+
+refuse_constant <- function(term, stages, target, advice = NULL) {
+  stop_input(c(
+    "In the formula for {.field {target}}, {.code {deparse1(term)}} does not multiply a stage.",
+    i = "The stages are {some_of(stages)}. Each needs a formula of its own; check the spelling too.",
+    i = advice
+  ))
+}
+
+refuse_outflow <- function(term, target) {
+  stop_input(c(
+    "In the formula for {.field {target}}, {.code {deparse1(term)}} is subtracted, and does not
+      multiply a stage.",
+    i = "Animals that are taken go in the {.arg removals} of a fit or a forecast."
+  ))
 }
 
 refuse_nonlinear <- function(term, target) {

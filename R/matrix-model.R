@@ -11,6 +11,10 @@ max_stages <- 2000
 #' Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
 #' are not looked up: write a fixed value as a number, or as `name ~ 0.5` in `where`.
 #'
+#' A term with no stage is a number of immigrants, as in `adult ~ survival * adult + immigrants`.
+#' They are no part of the matrix or of its growth factor, so only [fit_population()] and
+#' [forecast][forecast-population] take such a model.
+#'
 #' Formulas may call any vectorised R function, your own included. Arithmetic, comparisons,
 #' `exp()`, `log()`, `sqrt()`, `plogis()`, `qlogis()`, `abs()`, `ifelse()`, `pmin()`, `pmax()`,
 #' [stage_transition()] and your own functions that are made of those run in C, with exact
@@ -24,7 +28,7 @@ max_stages <- 2000
 #'   in any order.
 #' @param stages Character. Names for the stages, when `...` is an expression.
 #' @return A `predation_stage_model`. `tidy()` gives a row for each matrix element, with columns
-#'   `to`, `from` and `expression`.
+#'   `to`, `from` and `expression`; for immigrants, `from` is `NA`.
 #' @source Caswell, H. (2001) *Matrix Population Models*, 2nd edition. Sinauer.
 #' @seealso [leslie_model()] for age classes; [projection_matrix()] and [life_stage_simulation()]
 #'   to use the model.
@@ -55,20 +59,25 @@ stage_model <- function(..., where = list(), stages = NULL) {
   }
   derived <- setNames(lapply(where, rlang::f_rhs), formula_names(where, "derived rate"))
 
-  expressions <- c(cycle$elements, derived)
+  expressions <- c(cycle_terms(cycle), derived)
   unusable <- !vapply(expressions, function(x) is.language(x) || is.numeric(x), logical(1))
   if (any(unusable)) {
     stop_input("The model can use names and numbers, not {describe(expressions[unusable][[1]])}.")
   }
   lapply(expressions, check_formula_size)
   functions <- own_functions(expressions, c(cycle$envs, lapply(where, environment)))
-  new_result(list(
+  model <- new_result(list(
     stages = cycle$stages, to = cycle$to, from = cycle$from, elements = cycle$elements,
     derived = order_derived(derived, cycle$stages),
     rates = setdiff(all.vars(as.expression(expressions)), names(derived)),
     functions = functions, workspace = workspace_values(functions)
   ), "stage_model")
+  if (length(cycle[["inflows"]]) > 0) model$inflows <- cycle$inflows
+  model
 }
+
+# All that makes next year's numbers: the matrix's elements, and the immigrants, named by stage.
+cycle_terms <- function(model) c(model$elements, unname(model[["inflows"]]))
 
 check_stage_count <- function(n) {
   if (n > max_stages) {
@@ -86,10 +95,14 @@ cycle_from_formulas <- function(formulas, stages) {
   # A stage's formula may have a term for every stage.
   for (f in formulas) check_formula_size(f[[3]], max_terms + length(stages))
   rows <- Map(function(f, stage) stage_coefficients(f[[3]], stages, stage), formulas, stages)
+  inflows <- without_nulls(setNames(lapply(rows, `[[`, no_stage), stages))
+  rows <- lapply(rows, function(row) row[names(row) != no_stage])
   to <- rep(seq_along(stages), lengths(rows))
+  if (length(to) == 0 && length(inflows) > 0) refuse_constant(inflows[[1]], stages, stages[1])
   list(
     stages = stages, to = to, from = match(unlist(lapply(rows, names)), stages),
-    elements = unname(do.call(c, unname(rows))), envs = lapply(formulas, environment)[to]
+    elements = unname(do.call(c, unname(rows))), inflows = inflows,
+    envs = lapply(formulas, environment)[c(to, match(names(inflows), stages))]
   )
 }
 
@@ -114,8 +127,15 @@ check_stage_names <- function(stages, n) {
   check_distinct(unname(stages), "stage")
 }
 
-check_stage_model <- function(model) {
+# Only a fit or a forecast is `open` to immigrants.
+check_stage_model <- function(model, open = FALSE) {
   check_class(model, "predation_stage_model", c("stage_model", "leslie_model"), arg = "model")
+  if (!open && length(model[["inflows"]]) > 0) {
+    refuse_constant(
+      model$inflows[[1]], model$stages, names(model$inflows)[1],
+      "A matrix has no place for immigrants: leave them out, or use {.fn forecast}."
+    )
+  }
   self_contained(model)
 }
 
@@ -123,8 +143,9 @@ check_stage_model <- function(model) {
 tidy.predation_stage_model <- function(x, ...) {
   check_tidy_dots(...)
   new_table(
-    to = x$stages[x$to], from = x$stages[x$from],
-    expression = vapply(x$elements, expression_name, "")
+    to = c(x$stages[x$to], names(x[["inflows"]])),
+    from = c(x$stages[x$from], rep(NA, length(x[["inflows"]]))),
+    expression = vapply(cycle_terms(x), expression_name, "")
   )
 }
 
@@ -132,8 +153,12 @@ tidy.predation_stage_model <- function(x, ...) {
 print.predation_stage_model <- function(x, ...) {
   check_print_dots(...)
   say("Stage model: ", count_of(length(x$stages), "stage"), ", ", count_of(length(x$rates), "rate"))
-  cells <- tidy(x)
+  cells <- take_rows(tidy(x), seq_along(x$elements))
   say_table(list(From = cells$from, To = cells$to, `Per animal` = cells$expression), labels = 3)
+  if (length(x[["inflows"]]) > 0) {
+    arriving <- vapply(x$inflows, expression_name, "")
+    say_table(list(`Immigrants to` = names(arriving), `Animals a year` = arriving), labels = 2)
+  }
   if (length(x$derived) > 0) {
     say_table(list(Derived = names(x$derived), From = vapply(x$derived, deparse1, "")), labels = 2)
   }

@@ -6,10 +6,13 @@ compile_tape <- function(model, leaves, outputs, apart = FALSE) {
   native_tape(leaves, lapply(model$derived, native), lapply(outputs, lapply, native), apart)
 }
 
-# A life cycle as src/matrix-step.h has it. The `tape` has an `element_node` for each element.
+# A life cycle as src/matrix-step.h has it. The `tape` has an `element_node` for each element, and
+# perhaps an `inflow_node` for each stage that has immigrants.
 step_program <- function(tape, model, first_stage, newborn = FALSE, process_sd = 0) {
   stages <- length(model$stages)
+  tape$inflow_node <- as.integer(tape[["inflow_node"]])
   c(tape, list(
+    inflow_to = match(names(model[["inflows"]]), model$stages)[seq_along(tape$inflow_node)] - 1L,
     first_stage = as.integer(first_stage), to = model$to - 1L, from = model$from - 1L,
     newborn = rep_len(as.integer(newborn), stages),
     process_variance = rep_len(process_sd^2, stages),

@@ -17,15 +17,15 @@ held_removals <- function(unit, rows) {
   list(numbers = numbers, rows = rows, years = unit$rows$year[rows])
 }
 
-# For each stage, draws by the `rows` and then the years `ahead`: the share that the hunt took.
-hunted_shares <- function(unit, spec, rows, held, ahead) {
+# For each stage, draws by the herd's `years` and then those `ahead`: the share that the hunt took.
+hunted_shares <- function(unit, spec, herd, years, held, ahead) {
+  rows <- herd_rows(unit, herd)
+  removed <- removal_draws(unit, spec, herd, seq_len(nrow(unit$draws)), seq_along(rows))
   lapply(seq_along(spec$stages), function(stage) {
-    shares <- function(rows) {
-      taken <- rep(pmax(unit$removals[stage, rows], 0), each = nrow(unit$draws))
-      taken / pmax(taken + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE], 1e-300)
-    }
-    later <- if (held$numbers[stage] > 0) rowMeans(shares(held$rows)) else 0
-    cbind(shares(rows), matrix(rep(later, length.out = ahead * nrow(unit$draws)), nrow(unit$draws)))
+    taken <- pmax(removed[[stage]], 0)
+    shares <- taken / pmax(taken + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE], 1e-300)
+    later <- if (held$numbers[stage] > 0) rowMeans(shares[, rows %in% held$rows, drop = FALSE]) else 0
+    cbind(shares[, years, drop = FALSE], matrix(rep_len(later, ahead * nrow(shares)), nrow(shares)))
   })
 }
 
@@ -90,17 +90,26 @@ hunt_text <- function(actions, plan, unsaid) {
   columns <- match(plan$set_years, plan$years)
   said <- !plan$spec$stages %in% unsaid
   stages <- plan$spec$stages[said]
-  numbers <- removed$removals[said, columns, drop = FALSE]
+  hunts <- Filter(function(hunt) length(hunt$stages) > 1, removed$hunts)
+  alone <- lapply(Filter(function(hunt) length(hunt$stages) == 1, removed$hunts), `[[`, "parts")
+  numbers <- Reduce(`+`, alone, removed$removals)[said, columns, drop = FALSE]
+  shared <- lapply(hunts, function(hunt) colMeans(hunt$takes)[columns])
   shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
   harvest <- removed$harvest[, columns, drop = FALSE]
   wholes <- plan$spec[["species"]] %||% rep("in all", nrow(harvest))
   hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
   set <- plan$set_years %in% actions$year[hunting]
-  hunts <- vapply(seq_along(columns), function(k) {
-    amounts_text(c(numbers[, k], harvest[, k]), c(shares[, k], 0 * harvest[, k]), c(stages, wholes))
-  }, "")
   last <- length(columns)
-  spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0
+  sharing <- unlist(lapply(hunts[vapply(shared, `[`, 0, last) > 0], `[[`, "stages"))
+  spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0 &
+    !which(said) %in% sharing
+  labels <- vapply(hunts, function(hunt) paste(plan$spec$stages[hunt$stages], collapse = " or "), "")
+  together <- do.call(rbind, c(shared, list(harvest)))
+  hunts <- vapply(seq_along(columns), function(k) {
+    amounts_text(
+      c(numbers[, k], together[, k]), c(shares[, k], 0 * together[, k]), c(stages, labels, wholes)
+    )
+  }, "")
   ended <- spared & plan$removals[said, columns[last]] > 0
 
   culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)

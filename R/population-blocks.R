@@ -1,16 +1,16 @@
 # The latent values of a unit, as one table of blocks. The density, the guide, the forecast and R
 # all go by it. See MODEL.md, "Latent blocks".
 #
-# name     a stage; or an effect, which is the leaf .y1, .y2, ... if it is yearly
+# name     a stage; an effect, which is the leaf .y1, .y2, ... if it is yearly; or an unsure column
 # shared   whether the herds have one value between them
 # yearly   whether there is a value each year, or just one
-# sd       the parameter that is an effect's SD; NA for a stage
+# sd       the parameter that is an effect's SD; otherwise NA
 # target   the parameter that an effect adds to
 # correlation  the parameter that ties a year effect to the last year's, or NA
 # free     whether each year's rate has the rate's own prior
 
 # `targets` has, for each parameter that is the SD of an effect, the one that the effect adds to.
-block_table <- function(parameters, targets, spec) {
+block_table <- function(parameters, targets, spec, unsure = NULL) {
   sd <- which(!is.na(targets))
   yearly <- parameters$role[sd] != "herd sd"
   name <- ifelse(yearly, paste0(".y", cumsum(yearly)), paste0(".h", cumsum(!yearly)))
@@ -19,16 +19,20 @@ block_table <- function(parameters, targets, spec) {
   kind <- vapply(seq_along(sd), function(k) year_kind(spec, rate[k], shared[k]), "")
   correlation <- match(correlation_term(rate), parameters$term)
   none <- NA_integer_
-  blocks <- rbind(
+  plain <- function(name) {
     new_table(
-      name = spec$stages, shared = FALSE, yearly = TRUE, sd = none, target = none,
+      name = as.character(name), shared = FALSE, yearly = TRUE, sd = none, target = none,
       correlation = none, free = FALSE
-    ),
+    )
+  }
+  blocks <- rbind(
+    plain(spec$stages),
     new_table(
       name = name, shared = shared, yearly = yearly, sd = sd, target = targets[sd],
       correlation = replace(correlation, !yearly | kind != "runs", NA),
       free = yearly & kind == "free"
-    )
+    ),
+    plain(unsure)
   )
   take_rows(blocks, order(block_tiers(blocks)))
 }
@@ -38,6 +42,12 @@ block_tiers <- function(blocks) ifelse(blocks$shared, 0L, 1L + blocks$yearly)
 
 block_sizes <- function(unit) {
   c(length(calendar(unit)), nrow(unit$keys), nrow(unit$rows))[block_tiers(unit$blocks) + 1]
+}
+
+# An unsure column has a value in every row, but a coordinate only where it is sampled.
+latent_coordinates <- function(unit) {
+  known <- vapply(unit[["unsure"]], function(column) sum(column$rows$sd == 0), 0)
+  sum(block_sizes(unit)) - sum(known)
 }
 
 calendar <- function(unit) sort(unique(unit$rows$year))
@@ -81,11 +91,14 @@ block_programs <- function(unit, spec) {
   from_zero <- function(index) as.integer(or_zero(index) - 1)
   lapply(seq_len(nrow(blocks)), function(b) {
     guide <- matrix(0, 2 + length(sees[[b]]), sizes[b])
-    if (is.na(blocks$sd[b])) guide <- first_guide(guide, unit, blocks$name[b], sees[[b]] == leaf[b])
+    name <- blocks$name[b]
+    if (name %in% spec$stages) guide <- first_guide(guide, unit, name, sees[[b]] == leaf[b])
+    column <- unit[["unsure"]][[name]]
     list(
       tier = block_tiers(blocks)[b], leaf = from_zero(leaf[b]), sd = from_zero(blocks$sd[b]),
       correlation = from_zero(blocks$correlation[b]), free = from_zero(free[b]),
-      survival = from_zero(survival[b]), sees = from_zero(sees[[b]]), guide = guide
+      survival = from_zero(survival[b]), sees = from_zero(sees[[b]]), guide = guide,
+      column = c(column$rows, list(logged = column$logged, stage = from_zero(column$stages)))
     )
   })
 }

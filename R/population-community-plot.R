@@ -3,7 +3,7 @@
 # One herd's layers from fitted_layers(), with a panel for each species under the herd's `label`.
 species_panels <- function(part, label, species) {
   panels <- paste0(label, ", ", species)
-  for (name in c("lines", "points")) {
+  for (name in c("lines", "points", "guesses")) {
     part[[name]]$panel <- panels[match(part[[name]]$panel, size_title(species))]
   }
   years <- nrow(part$treated)

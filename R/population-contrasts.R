@@ -3,6 +3,7 @@
 # The user's columns that the life cycle or the effects depend on.
 driving_data <- function(unit, spec) {
   names <- all.vars(as.expression(driving_columns(unit, spec)))
+  names <- names[!is_removed_column(names)]
   setdiff(names, c(usual_column(c(dynamic_covariates(unit), spec$stages)), year_mean_columns(unit)))
 }
 
@@ -176,12 +177,13 @@ density_name <- function(unit, spec, group) {
 
 # The groups whose numbers act on any rate.
 regulating_groups <- function(unit, spec) {
-  unique(spec$group[spec$stages %in% names_behind(unit$elements, unit$definitions)])
+  unique(spec$group[spec$stages %in% names_behind(cycle_terms(unit), unit$definitions)])
 }
 
 # The rates and what is derived from them, without mere sums of stages.
 rate_names <- function(unit, spec) {
-  behind <- names_behind(c(unit$elements, lapply(names(spec$effects), as.name)), unit$definitions)
+  used <- c(cycle_terms(unit), lapply(names(spec$effects), as.name))
+  behind <- names_behind(used, unit$definitions)
   names <- intersect(c(spec$rates, names(spec$derived)), behind)
   Filter(function(name) !all(all.vars(unit$definitions[[name]]) %in% spec$stages), names)
 }

@@ -1,7 +1,7 @@
 #' Why did the herd's growth change?
 #'
 #' Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-#' periods, among the rates, the stage structure, removals and chance: a transient life table
+#' periods, among the rates, the stage structure, removals, immigration and chance: a transient life table
 #' response experiment.
 #'
 #' Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
@@ -12,7 +12,8 @@
 #' first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
 #' to its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and
 #' its reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates
-#' and the structure do not explain is removals, or else demographic chance and any `process_sd`.
+#' and the structure do not explain is removals or immigrants, or else demographic chance and any
+#' `process_sd`.
 #'
 #' A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change,
 #' the difference between its means in the two periods. Both are worked out for each of 1,000
@@ -111,7 +112,7 @@ yearly_contributions <- function(unit, spec, herd, years) {
   scope <- herd_scope(unit, herd, draws, years)
   shaped <- function(x) matrix(x, length(draws), length(years))
   rows <- herd_rows(unit, herd)[years]
-  rates <- lapply(setNames(nm = spec$model$rates), function(name) {
+  rates <- lapply(setNames(nm = matrix_rates(spec$model)), function(name) {
     shaped(if (name %in% model_names(spec)) {
       values_in(as.name(name), scope, length(draws) * length(years))
     } else {
@@ -140,13 +141,19 @@ yearly_contributions <- function(unit, spec, herd, years) {
 
   after <- herd_states(unit, herd, draws, years + 1)[spec$stages]
   growth <- yearly_draws(unit, spec, herd, spec$size, draws, years + 1)[[1]] / size
-  unharvested <- size_of(lapply(seq_along(after), function(stage) {
-    after[[stage]] + rep(unit$removals[stage, rows + 1], each = length(draws))
-  })) / size
+  unharvested <- size_of(Map(`+`, after, removal_draws(unit, spec, herd, draws, years + 1))) / size
   if (any(unit$removals[, rows + 1] != 0)) parts$removals <- growth - unharvested
-  parts$chance <- growth - (parts$removals %||% 0) - growth_at(actual)
+  if (length(unit[["inflows"]]) > 0) {
+    arriving <- lapply(spec$stages, function(stage) unit$inflows[[stage]] %||% 0)
+    parts$immigration <- size_of(lapply(arriving, values_in, scope, length(size))) / size
+  }
+  others <- Reduce(`+`, parts[names(parts) %in% c("removals", "immigration")], 0)
+  parts$chance <- growth - others - growth_at(actual)
   list(growth = growth, parts = parts)
 }
+
+# Without those that only immigrants use.
+matrix_rates <- function(model) intersect(model$rates, names_behind(model$elements, model$derived))
 
 next_means <- function(spec, rates, numbers) {
   native <- function(expressions) lapply(expressions, native_form, spec$functions)

@@ -1,14 +1,16 @@
 # The table of years that a population model is fitted to.
 
 # Returns `data`, the names of its `time` and `by` columns, and each row's `herd` among the `keys`.
-yearly_table <- function(data, time, by, links = NULL, frame = parent.frame()) {
+yearly_table <- function(data, time, by, links = NULL, survey = rlang::quo(NULL),
+                         frame = parent.frame()) {
   check_given(data, "data")
   force(data)
   open_sheet(frame)
-  if (inherits(data, c("predation_annual", "predation_kill_rate"))) data <- list(data)
+  results <- c("predation_annual", "predation_kill_rate", "predation_marked")
+  if (inherits(data, results)) data <- list(data)
   if (is.list(data) && !is.object(data) && any(vapply(data, is.list, logical(1)))) {
     herds <- column_name(by, NULL, "by")
-    data <- join_annual(with_kill_sheets(data, links, herds), herds)
+    data <- join_annual(with_mark_sheets(with_kill_sheets(data, links, herds), herds), herds)
   }
   copied <- attr(data, "copied")
   origin <- attr(data, "origin")
@@ -31,7 +33,7 @@ yearly_table <- function(data, time, by, links = NULL, frame = parent.frame()) {
   names(herds$keys) <- paste0(by, ".herd"[by %in% population_columns])
   table <- list(
     data = data, time = time, by = by, herd = herds$index, keys = herds$keys, copied = copied,
-    origin = origin
+    origin = origin, survey = column_name(survey, data, "survey")
   )
   check_years(table)
   doubt_split_herds(table)
@@ -42,10 +44,14 @@ yearly_table <- function(data, time, by, links = NULL, frame = parent.frame()) {
 model_table <- function(table, spec) {
   covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
   streams <- lapply(unname(spec$streams), function(stream) c(stream$y, stream$arguments))
-  used <- c(spec$model$elements, spec$derived, covariates, do.call(c, streams), spec$removals)
-  keys <- c(table$time, table$by)
+  used <- c(
+    cycle_terms(spec$model), spec$derived, covariates, do.call(c, streams),
+    removal_expressions(spec)
+  )
+  keys <- unique(c(table$time, table$by, table[["survey"]]))
   own <- table$data[setdiff(intersect(names(table$data), all.vars(as.expression(used))), keys)]
-  own <- read_covariates_of(read_columns(own, used), covariates)
+  typed <- !is_mark_column(names(own))
+  own[typed] <- read_covariates_of(read_columns(own[typed], used), covariates)
   table$data <- list2DF(c(table$data[keys], own))
   table$switches <- find_switches(table, covariates, spec)
   for (name in names(spec$streams)) doubt_blank_counts(spec$streams[[name]], name, table, spec)
@@ -68,7 +74,7 @@ population_columns <- c(
   "year", "term", "estimate", "std.error", "conf.low", "conf.high", "scenario", "size", "growth",
   "n", "stream", "side", "observed", "covariate", "change", "before", "after", "probability",
   "column", "code", "text", "nobs", "first", "last", "path", "difference", "removed", "converged",
-  "divergent", "rhat", "ess", "panel"
+  "divergent", "rhat", "ess", "panel", "stages", "blank", "share"
 )
 
 # A column named bare or in quotes, or by a variable that holds its name.
@@ -98,7 +104,7 @@ column_name <- function(quo, data, arg) {
 
 check_years <- function(table) {
   years <- table$data[[table$time]]
-  cell <- paste(table$herd, years)
+  cell <- paste(table$herd, years, if (!is.null(table$survey)) table$data[[table$survey]])
   for (row in utils::head(which(duplicated(cell)), 1)) {
     stop_input(c(
       "The year {years[row]} appears twice{in_group(table$keys, table$herd[row])}, in
@@ -107,6 +113,11 @@ check_years <- function(table) {
         "If the rows are of several herds, name their column in {.arg by}."
       } else if (length(table$copied) > 0) {
         "The sheet with {some_of(table$copied, 3)} has no column called {.field {table$by}}."
+      },
+      i = if (is.null(table$survey)) {
+        "If they are several surveys, name the column that tells them apart in {.arg survey}."
+      } else {
+        "Each of a year's rows needs its own {.field {table$survey}}."
       }
     ))
   }
@@ -121,7 +132,7 @@ check_years <- function(table) {
 }
 
 # The rows of some herds, in order, with one for every missing year. A missing year repeats the
-# covariates of the year before; `row` is NA for it, and otherwise the user's row number.
+# values of the year before; `row` is NA for it, and otherwise the user's row number.
 herd_years <- function(table, herds) {
   years <- table$data[[table$time]]
   pieces <- lapply(seq_along(herds), function(k) {

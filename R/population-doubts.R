@@ -23,12 +23,17 @@ doubt_level <- 0.01
 # Those that need no sampling.
 data_doubts <- function(unit, spec) {
   gaps <- which(is.na(unit$rows$row))
+  exact <- setdiff(names(spec$removals), vapply(unsure_hunts(unit), `[[`, "", "label"))
+  # Fits of format 2 have no `exact` removals, and estimated no covariate.
   filled <- c(
-    if (length(driving_data(unit, spec)) > 0) "the covariates of the year before",
-    if (length(spec$removals) > 0) "no removals"
+    if (is.null(unit[["exact"]]) && length(driving_data(unit, spec)) > 0) {
+      "the covariates of the year before"
+    },
+    if (length(exact) > 0) paste0("no removals", if (!is.null(unit[["exact"]])) " or releases")
   )
   bind_tables(c(list(
     count_doubts(unit), covariate_doubts(unit), written_prior_doubts(unit, spec), free_doubts(unit),
+    blank_doubts(unit, spec),
     if (length(filled) > 0) {
       new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
         "Years with no row (", years_text(unit, gaps), ") were given ",
@@ -84,7 +89,7 @@ with_depletion_sizes <- function(unit, spec) {
   for (herd in which(!unit$counted)) {
     rows <- herd_rows(unit, herd)
     first <- Reduce(`+`, herd_states(unit, herd, TRUE, 1)[spec$stages])
-    told <- stats::sd(log(first)) < 0.4 * spec$initial_sd || stats::median(first) < 1
+    told <- stats::sd(log(first)) < 0.4 * min(spec$initial_sd) || stats::median(first) < 1
     unit$counted[herd] <- told && any(unit$removals[, rows] != 0)
   }
   unit$doubts <- rbind(count_doubts(unit), take_rows(unit$doubts, unit$doubts$code != "no_count"))
@@ -163,7 +168,7 @@ at_a_limit <- function(parameters, values) {
 initial_doubts <- function(unit, spec) {
   far <- Filter(function(herd) {
     numbers <- do.call(cbind, herd_states(unit, herd, TRUE, 1)[spec$stages])
-    scores <- log(numbers / rep(unit$initial[, herd], each = nrow(numbers))) / spec$initial_sd
+    scores <- t(log(t(numbers) / unit$initial[, herd]) / spec$initial_sd)
     max(abs(score_conflict(scores))) > 3
   }, seq_len(nrow(unit$keys)))
   first <- unit$rows$year[match(far, unit$rows$herd)]
@@ -260,7 +265,8 @@ unit_remarks <- function(unit, spec) {
     if ((is_lagged(unit) || length(unit$lags) > 0) && is.null(spec$functions[["lag"]])) {
       "Before a herd's first year, a lagged covariate is taken to have been as in that year."
     },
-    free_note(unit),
+    free_note(unit), survey_note(spec), marks_note(spec),
+    if (length(unit[["inflows"]]) > 0) "Growth (lambda) leaves out immigrants; the trend has them.",
     if (!is_community(spec)) herd_remarks(unit, spec),
     if (!unit$initial_given) "`initial` was worked out from the first count.",
     sprintf(

@@ -74,9 +74,11 @@ on_labels <- c("yes", "y", "true", "on", "present", "treated", "treatment", "aft
 # the user put in order keep it, as do labels that never change within a herd.
 switch_values <- function(x, herd) {
   values <- sort(unique(x), method = "radix")
-  if (length(values) != 2 || is.logical(x) || anyNA(x)) {
+  if (length(values) != 2 || is.logical(x)) {
     return(NULL)
   }
+  herd <- herd[!is.na(x)]
+  x <- x[!is.na(x)]
   labels <- label_key(plain_text(values))
   off <- labels %in% off_labels | rev(labels %in% on_labels)
   # Levels in the order of the alphabet are R's doing; but numbers were made a factor on purpose.
@@ -149,8 +151,7 @@ read_covariates <- function(unit, spec) {
     if (!is_text(values)) values <- data_numbers(expr, unit$data, spec)
     refuse_years(
       unit, if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values)),
-      "The covariate {.field {name}} is blank or not finite.",
-      "A covariate is needed in every year. Fill it in, or leave it out of {.arg effects}."
+      "The covariate {.field {name}} is blank or not finite."
     )
     if (is.numeric(values)) refuse_years(unit, abs(values) > 1e100, "{.field {name}} is too large.")
     varies <- length(unique(values)) > 1

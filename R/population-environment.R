@@ -117,7 +117,9 @@ most_weathers <- 4000
 # See fit_plan(). NULL if the herd's `rows` have no environment to draw.
 plan_environment <- function(unit, rows, roles, ahead, settings) {
   names <- roles$name[roles$role == "environment"]
-  recorded <- rows[!is.na(unit$rows$row[rows])]
+  drawn <- Filter(function(column) column$label %in% names, unsure_covariates(unit))
+  blank <- Reduce(`|`, lapply(drawn, function(column) column$rows$blank), is.na(unit$rows$row))
+  recorded <- if (all(blank[rows])) rows else rows[!blank[rows]]
   if (ahead > 0 && length(names) > 0) {
     paths <- min(settings$n, most_weathers)
     cells <- paths * (length(rows) + ahead) * (ncol(unit$data) + length(unit$columns))

@@ -8,6 +8,8 @@
 # effort     what the second argument is, if a zero means that nobody looked: "days" or "trials"
 # spread     whether an estimated spread follows the arguments
 # one_sided  whether only data above the model count against it
+# marks      whether it is of marked animals; see population-marked-streams.R
+# rewrite    function(stream): turns the arguments as written into those of a family
 # prepare    function(stream, unit, spec): checks the data, and gives C the arguments it expects
 # residual   function(y, expected, size), for the predictive checks. Counts take the Freeman-Tukey
 #            residual, which stays tame when few are expected.
@@ -15,7 +17,8 @@
 # points     function(y, size, level): each observation on the scale of the first argument, with
 #            the limits of that year alone
 new_family <- function(usage, values = "count", several = FALSE, relative = FALSE, chance = FALSE,
-                       effort = NULL, spread = FALSE, one_sided = FALSE,
+                       effort = NULL, spread = FALSE, one_sided = FALSE, marks = FALSE,
+                       rewrite = identity,
                        prepare = function(stream, unit, spec) stream,
                        residual = function(y, expected, size) sqrt(y) - sqrt(expected),
                        title = "%s", points = function(y, size, level) list(y, y, y)) {
@@ -49,6 +52,26 @@ observation_families <- function() {
       "multinomial(...)",
       several = TRUE, relative = TRUE, prepare = prepare_classes, title = "%s, as a share",
       points = share_points
+    ),
+    dirichlet_multinomial = new_family(
+      "dirichlet_multinomial(...)",
+      several = TRUE, relative = TRUE, spread = TRUE, prepare = prepare_classes,
+      title = "%s, as a share", points = share_points
+    ),
+    ratio = new_family(
+      sprintf(
+        "ratio(young, females%s%s)", rep(c(", se", ", size = ", ""), each = 2), c("", ", per = ")
+      ), "amount",
+      relative = TRUE, rewrite = rewrite_ratio, prepare = prepare_ratio, points = ratio_points,
+      residual = function(y, expected, size) (sqrt(y) - sqrt(expected)) * sqrt(size)
+    ),
+    recaptures = new_family(
+      "recaptures(S, p)",
+      several = TRUE, relative = TRUE, chance = TRUE, marks = TRUE, prepare = prepare_marks
+    ),
+    recoveries = new_family(
+      "recoveries(S, r)",
+      several = TRUE, relative = TRUE, chance = TRUE, marks = TRUE, prepare = prepare_marks
     ),
     kill_counts = new_family(
       "kill_counts(rate, days)",
@@ -118,31 +141,36 @@ prepare_kills <- function(stream, unit, spec) {
 }
 
 prepare_classes <- function(stream, unit, spec) {
-  if (ncol(stream$y) != length(stream$arguments) || ncol(stream$y) < 2) {
+  weights <- class_weights(stream)
+  if (ncol(stream$y) != length(weights) || ncol(stream$y) < 2) {
     stop_input(c(
-      "{.fn multinomial} needs a weight for each of two or more columns, but {.field {stream$name}}
-        has {ncol(stream$y)} column{?s} and {length(stream$arguments)} weight{?s}.",
+      "{.fn {stream$family}} needs a weight for each of two or more columns, but
+        {.field {stream$name}} has {ncol(stream$y)} column{?s} and {length(weights)} weight{?s}.",
       i = "For example: {.code cbind(calves, adults) ~ multinomial(kills_calf, kills_adult)}."
     ))
   }
-  doubt_crossed_classes(stream)
+  doubt_crossed_classes(stream, vapply(weights, deparse1, ""))
   stream$y[which(rowSums(stream$y) == 0), ] <- NA
   stream
 }
 
+class_weights <- function(stream) {
+  stream$arguments[seq_len(length(stream$arguments) - stream_family(stream)$spread)]
+}
+
 # By the first letters of their words, since "calves" goes with "calf".
-doubt_crossed_classes <- function(stream) {
+doubt_crossed_classes <- function(stream, written) {
   stems <- function(texts) {
     words <- lapply(strsplit(tolower(texts), "[^a-z]+"), function(x) substr(x[nchar(x) > 2], 1, 3))
     lapply(words, setdiff, Reduce(intersect, words))
   }
   columns <- stems(colnames(stream$y))
-  weights <- stems(vapply(stream$arguments, deparse1, ""))
+  weights <- stems(written)
   alike <- outer(columns, weights, Vectorize(function(a, b) any(a %in% b)))
   if (any(rowSums(alike) > 0 & !diag(alike) & colSums(alike) > 0)) {
     doubt_sheet(
       "By their names, the columns of {.code {stream$name}} are in another order than its weights,
-        {.code {vapply(stream$arguments, deparse1, '')}}. They are matched by their places.",
+        {.code {written}}. They are matched by their places.",
       "predation_crossed_classes"
     )
   }

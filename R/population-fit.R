@@ -254,17 +254,21 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
                            pool = NULL, process_sd = 0, newborn = NULL, initial_sd = 0.5,
                            chains = 4, draws = 1000, attempts = 4, level = 0.95, seed = NULL,
                            threads = getOption("predation.threads", 2), sample = TRUE,
-                           time_limit = Inf, progress = NULL) {
+                           time_limit = Inf, progress = NULL, survey = NULL) {
   check_given(observed, "observed")
   watch <- new_watch(time_limit, progress)
   cycle <- cycle_spec(model, where, newborn, process_sd)
-  table <- yearly_table(data, rlang::enquo(time), rlang::enquo(by), cycle$community$links)
+  table <- yearly_table(
+    data, rlang::enquo(time), rlang::enquo(by), cycle$community$links, rlang::enquo(survey)
+  )
   prior <- prior_table(prior)
   spec <- population_spec(cycle, prior, table, effects, observed, removals)
-  table <- model_table(table, spec)
+  sheet <- model_table(table, spec)
+  yearly <- with_surveys(sheet, spec)
+  spec <- yearly$spec
+  table <- with_shared_covariates(yearly$table, spec)
   if (is_community(spec)) doubt_community(spec)
-  spec$initial_sd <- unname(check_number(initial_sd, 0, 5, open = TRUE))
-  warn_dropped_name(initial_sd, "initial_sd", "every stage")
+  spec$initial_sd <- stage_initial_sd(initial_sd, spec$stages)
   settings <- list(
     chains = check_count(chains, max = 64), draws = check_count(draws, 10, 1e6),
     attempts = check_count(attempts, max = 8), threads = resolve_threads(threads)
@@ -286,8 +290,8 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   settings$seed <- if (check_flag(sample)) resolve_seed(seed) else seed
   fit$settings <- settings[names(settings) != "threads"]
   fit$arguments <- c(
-    list(model = cycle$community %||% cycle$model, prior = prior, data = table$data),
-    table[c("time", "by")],
+    list(model = cycle$community %||% cycle$model, prior = prior, data = sheet$data),
+    table[c("time", "by", "survey")],
     lapply(mget(c("effects", "where", "observed", "removals")), kept_formulas, spec),
     mget(c("initial", "pool", "process_sd", "newborn", "initial_sd", "level", "sample")),
     fit$settings
@@ -300,6 +304,20 @@ fit_population <- function(model, prior, data, effects = list(), where = list(),
   fit <- without_failures(fit, sample_units(fit$units, spec, settings, watch))
   warn_unconverged(convergence_text(fit))
   new_result(fit, "population_fit")
+}
+
+# One for all the stages, or one for each: in their order, or by their names.
+stage_initial_sd <- function(initial_sd, stages) {
+  if (length(initial_sd) <= 1) {
+    warn_dropped_name(initial_sd, "initial_sd", "every stage")
+    return(unname(check_number(initial_sd, 0, 5, open = TRUE)))
+  }
+  initial_sd <- check_numbers(initial_sd, 0, 5, open = TRUE)
+  named <- names(initial_sd) %||% stages[seq_along(initial_sd)]
+  if (!setequal(named, stages) || length(named) != length(stages)) {
+    stop_input("{.arg initial_sd} must be one number, or one for each of {.field {stages}}.")
+  }
+  unname(initial_sd[match(stages, named)])
 }
 
 # The formulas without the frames that they were written in. The model has their functions.
@@ -317,7 +335,7 @@ update.predation_population_fit <- function(object, ...) {
   if (length(unknown) > 0) {
     stop_input("Name each argument of {.fn fit_population} to change; {.val {unknown}} is none.")
   }
-  columns <- names(changes) %in% c("time", "by")
+  columns <- names(changes) %in% c("time", "by", "survey")
   arguments <- object$arguments
   arguments[names(changes)[columns]] <- changes[columns]
   arguments[names(changes)[!columns]] <- lapply(changes[!columns], rlang::eval_tidy)
@@ -372,10 +390,13 @@ check_units <- function(units, spec, settings) {
   if (length(unused) > 0) {
     warn_user("The model does not use {.field {unused}}, from {.arg prior}.", "predation_unused")
   }
-  for (name in names(spec$streams)) {
-    if (all(vapply(units, function(unit) !any(is_observed(unit$streams[[name]])), logical(1)))) {
-      warn_user("{.field {name}} is blank in every year, so it tells the model nothing.")
-    }
+  seen <- Reduce(`|`, lapply(units, function(unit) {
+    vapply(unit$streams, function(stream) any(is_observed(stream)), logical(1))
+  }))
+  # Not every age of marked animals need have releases.
+  sources <- stream_sources(spec)
+  for (name in setdiff(sources, sources[seen])) {
+    warn_user("{.field {name}} is blank in every year, so it tells the model nothing.")
   }
   values <- sum(unlist(lapply(units, block_sizes)))
   check_memory(

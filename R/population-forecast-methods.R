@@ -1,9 +1,10 @@
 #' @rdname forecast-population
 #' @export
-tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "doubts"),
+tidy.predation_forecast <- function(x,
+                                    what = c("years", "scenarios", "paths", "doubts", "totals"),
                                     level = x$level, ...) {
   level <- tidy_level(level, ...)
-  what <- check_choice(what, c("years", "scenarios", "paths", "doubts"))
+  what <- check_choice(what, c("years", "scenarios", "paths", "doubts", "totals"))
   if (what == "doubts") {
     fit <- new_doubts("not_converged", as.character(x$unconverged))
     return(rbind(with_no_scenario(fit, x), forecast_doubts(x)))
@@ -11,6 +12,9 @@ tidy.predation_forecast <- function(x, what = c("years", "scenarios", "paths", "
   warn_unconverged(x$unconverged)
   if (what == "scenarios") {
     return(tidy_limits(by_species(x, outlook_table, level), ...))
+  }
+  if (what == "totals") {
+    return(tidy_limits(bind_tables(lapply(species_forecasts(x), forecast_totals, level)), ...))
   }
   if (what == "paths") {
     return(by_species(x, over_scenarios, function(herd, name, k) {
@@ -140,6 +144,7 @@ say_outlook <- function(x) {
       with_interval(table$growth, table$growth.low, table$growth.high, format_growth)
     }
   ), labels = length(labels), most = 12)
+  say_forecast_total(x)
   say_chances(table, labels, x)
   say_differences(table, x)
 }
@@ -290,11 +295,16 @@ forecast_caption <- function(x, past, goals, cut) {
   key <- paste0(
     if (!is.null(past)) "Grey: fitted. ", if (NROW(past$points) > 0) "Points: counts. ",
     if (length(treated) > 0) paste0("Shaded: past years of ", some_of(treated, 3), ". "),
-    if (goals) "Dashed: the goal. ", "Bands: ", interval_name(x$level), "s",
+    if (goals) paste0("Dashed: the ", goal_words(x), ". "), "Bands: ", interval_name(x$level), "s",
     if (cut) ", cut off where they run far above the lines", "."
   )
   assumed <- strwrap(assumed_lines(x), 95, exdent = 2)
   paste(c(strwrap(key, 95), if (length(assumed) <= 6) assumed), collapse = "\n")
+}
+
+goal_words <- function(x) {
+  given <- function(goal) length(c(x[[goal]], x$by_term[[goal]])) > 0
+  paste(Filter(given, c("threshold", "target")), collapse = " and the ")
 }
 
 # The fitted herd, up to the year from which the fans start.

@@ -118,7 +118,8 @@
 #' @inheritParams fit_population
 #' @param x A forecast.
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
-#'   `size` in each `path` and year; or `"doubts"`, as in [population-methods], with the codes
+#'   `size` in each `path` and year; `"totals"`, for that of all the herds together; or
+#'   `"doubts"`, as in [population-methods], with the codes
 #'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
 #'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, `unequal_errors` and `impossible_rate`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
@@ -330,6 +331,7 @@ plan_scenario <- function(scenario, name, plan) {
 forecast_terms <- function(plan) {
   unit <- plan$unit
   lacking <- setdiff(names(unit$columns), names(driving_columns(unit, plan$spec)))
+  lacking <- lacking[!is_removed_column(unit$columns[lacking])]
   Filter(function(term) {
     !any(lacking %in% names_behind(list(as.name(term)), unit$definitions))
   }, model_names(plan$spec))

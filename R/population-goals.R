@@ -91,8 +91,8 @@ untreated <- function(treatment, plan) {
   own <- settable(plan)
   lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {
     if (name %in% own$removals && isTRUE(treatment[[name]] == 0)) {
-      stage <- match(names(own$removals)[own$removals == name][1], plan$spec$stages)
-      return(signif(plan$removals[stage, ncol(plan$removals)], 4))
+      stages <- spec_hunts(plan$spec)[[names(own$removals)[own$removals == name][1]]]$stages
+      return(signif(sum(plan$removals[plan$spec$stages %in% stages, ncol(plan$removals)]), 4))
     }
     if (name %in% predator_columns(plan$spec)) {
       stop_input("Give the number of {.field {name}} after the treatment, in {.arg otherwise}.")

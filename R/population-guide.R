@@ -22,9 +22,9 @@ guide_sights <- function(unit, spec, leaf) {
       parameters <- utils::head(parameters[order(distance[parameters])], most_seen_parameters)
       predictors <- if (own_years) bearing(match(names(unit$linear), leaves))
     }
-    # A stage that is still to be drawn is seen as its mean, as is an effect in a run.
-    seen_up_to <- b - is.na(blocks$correlation[b])
-    in_year <- seq_len(nrow(blocks)) <= seen_up_to | (own_years & is.na(blocks$sd))
+    # A stage that is still to be drawn is seen as its mean, as is a value in a run.
+    in_run <- !is.na(blocks$correlation[b]) || blocks$name[b] %in% names(unit[["unsure"]])
+    in_year <- seq_len(nrow(blocks)) < b + in_run | (own_years & blocks$name %in% spec$stages)
     values <- if (blocks$yearly[b]) bearing(leaf[in_year & blocks$yearly])
     sort(c(parameters, values, predictors))
   })
@@ -39,6 +39,12 @@ linked_leaves <- function(unit, spec, leaf) {
     Map(function(element, to, from) {
       c(behind(list(element)), stage[c(to, from)])
     }, unit$elements, spec$model$to, spec$model$from),
+    Map(function(inflow, to) {
+      c(behind(list(inflow)), match(to, leaves))
+    }, as.list(unit[["inflows"]]), names(unit[["inflows"]])),
+    Map(function(column, name) {
+      c(match(name, leaves), stage[column$stages])
+    }, as.list(unit[["unsure"]]), names(unit[["unsure"]])),
     lapply(unit$streams, function(stream) behind(stream$arguments)),
     Map(c, leaf, unit$blocks$sd, unit$blocks$correlation)
   )

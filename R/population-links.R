@@ -20,7 +20,7 @@ several_species <- function(spec) length(spec[["species"]]) > 1
 
 # The species' life cycles side by side, as one stage model.
 merged_species <- function(community) {
-  models <- unname(lapply(community$species, check_stage_model))
+  models <- unname(lapply(community$species, check_stage_model, open = TRUE))
   part <- function(name) do.call(c, lapply(models, `[[`, name))
   before <- cumsum(c(0L, lengths(lapply(models, `[[`, "stages"))))[seq_along(models)]
   before <- rep(before, lengths(lapply(models, `[[`, "elements")))
@@ -34,7 +34,8 @@ merged_species <- function(community) {
   derived <- shared("derived")
   new_result(list(
     stages = part("stages"), to = part("to") + before, from = part("from") + before,
-    elements = part("elements"), derived = order_derived(derived, character()),
+    elements = part("elements"), inflows = part("inflows"),
+    derived = order_derived(derived, character()),
     rates = setdiff(part("rates"), c(names(derived), part("stages"))),
     functions = shared("functions"), workspace = list()
   ), "stage_model")
@@ -78,7 +79,7 @@ with_predation <- function(spec, written, table) {
       "{.fn eats} works out {.field {taken}}, so nothing else may have {?that name/those names}."
     )
   }
-  used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
+  used <- all.vars(as.expression(c(cycle_terms(spec$model), spec$derived, written)))
   optional <- optional[names(optional) %in% setdiff(used, c(spec$stages, given, names(needed)))]
   spec$derived <- c(spec$derived, needed, optional[!duplicated(names(optional))])
 
@@ -87,7 +88,8 @@ with_predation <- function(spec, written, table) {
     if (is_zero(lost)) element else multiply(element, bquote(exp(-.(lost))))
   }, spec$unhunted, spec$stages[spec$model$from])
   spec$model$rates <- setdiff(
-    all.vars(as.expression(c(spec$model$elements, spec$model$derived))), names(spec$model$derived)
+    all.vars(as.expression(c(cycle_terms(spec$model), spec$model$derived))),
+    names(spec$model$derived)
   )
   spec
 }

@@ -10,6 +10,9 @@
 #' | `"years"` | Year, and stage, rate, `where` quantity or `lambda` | `year`, `term`, `estimate`, `std.error`, `conf.low`, `conf.high` |
 #' | `"effects"` | Covariate, and rate that it moves | `covariate`, its `change`, `term`, the rate `before` and `after`, their difference as `estimate` with its limits, and the `probability` that this is above 0 |
 #' | `"herds"` | Pooled herd, and term that varies by herd | `term`, `estimate` and its limits |
+#' | `"harvest"` | Year and hunt | `year`, its column as `term`, the `stages`, the number `observed`, whether that was `blank`, the `estimate` with its limits, and its `share` of those stages before the hunt |
+#' | `"ratios"`, `"covariates"` | Year or survey, and ratio or covariate | `year`, `term`, `observed`, `blank`, `estimate` and its limits |
+#' | `"totals"` | Year that all herds have, and stage or sum of stages | `year`, `term`, and the sum over the herds as `estimate`, with its limits |
 #' | `"checks"` | Stream of data | `stream`, `n`, the `side` of the predictions on which the data lie, `p.bias`, `p.scatter` |
 #' | `"observations"` | Observation | `year`, `stream`, `observed`, the expected value as `estimate`, and limits for a new observation |
 #' | `"doubts"` | Reason for doubt, and place | The `year`, the `column` of data and the `term` of the model, where it has them; its `code`; and the `text` that is printed |
@@ -19,11 +22,13 @@
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
-#' which the herd would grow each year if those rates lasted, with no removals. Each species or
+#' which the herd would grow each year if those rates lasted, with no removals or immigrants.
+#' Each species or
 #' group of stages has its own. For groups, plain `lambda` is the largest.
 #'
 #' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
-#' `no_row`, `no_count`, `left_out`, `zero_error`, `blank_error`, `never_varies` and `confounded`;
+#' `no_row`, `blank_hunt`, `blank_covariate`, `no_count`, `left_out`,
+#' `zero_error`, `blank_error`, `never_varies` and `confounded`;
 #' and about the priors, `assumed`, `unbounded` and `free_years`. Those that need the draws are
 #' `failed`, `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
 #' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as
@@ -68,14 +73,15 @@
 tidy.predation_population_fit <- function(x, what = "parameters", level = x$level, ...) {
   level <- tidy_level(level, ...)
   tables <- c("parameters", "years", "effects", "herds", "checks", "observations", "doubts")
-  what <- check_choice(what, c(tables, community_tables))
+  what <- check_choice(what, c(tables, sheet_tables, "totals", community_tables))
   x <- current_fit(x)
   if (what %in% community_tables) check_links(x)
   if (what == "doubts") {
     return(doubt_table(x))
   }
   warn_unconverged(convergence_text(x))
-  table <- fit_table(x, what, level)
+  table <- if (what == "totals") total_table(x, level) else fit_table(x, what, level)
+  if (what == "totals") for (caution in total_cautions(x)) inform_user("{squish(caution)}")
   if (what == "mechanisms" && nrow(table) == 0) {
     inform_user("This model estimates no mechanism: see {.code ?\"community-methods\"}.")
   }
@@ -94,6 +100,9 @@ fit_table <- function(fit, what, level = fit$level) {
       checks = apart(unit, unit$checks),
       years = by_herd_table(unit, year_table, spec, level),
       herds = by_herd_table(unit, herd_table, level),
+      harvest = by_herd_table(unit, harvest_table, spec, level),
+      ratios = by_herd_table(unit, ratio_table, spec, level),
+      covariates = by_herd_table(unit, covariate_table, spec, level),
       predation = by_herd_table(unit, predation_table, spec, level),
       responses = by_herd_table(unit, fitted_responses, spec, level),
       mechanisms = by_herd_table(unit, mechanism_table, spec, level),

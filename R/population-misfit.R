@@ -39,10 +39,10 @@ worst_years <- function(stream, unit, seed) {
     }
     again <- residual(scored$replicate)
     gap <- colMeans(residual(scored$y) - again, na.rm = TRUE)
-    rows <- rep(scored$rows, each = ncol(stream$y))
+    rows <- rep(scored$rows, each = length(scored$names))
     new_table(
       !!!take_rows(unit$rows, rows)[c("herd", "year")],
-      y = as.vector(t(stream$y[scored$rows, , drop = FALSE])), expected = colMeans(scored$expected),
+      y = scored$observed, expected = colMeans(scored$expected),
       z = abs(gap) / pmax(apply(again, 2, stats::sd, na.rm = TRUE), 1e-3)
     )
   })
@@ -71,7 +71,7 @@ stream_rates <- function(stream, unit, spec) {
   of_numbers <- follows_stages(stream, unit, spec) && length(stream_links(stream, spec)) == 0
   own <- unique(spec$group[spec$stages %in% names_behind(stream$arguments[1], unit$definitions)])
   parts <- c(stream$arguments[1], unit$elements[of_numbers & spec$group[spec$model$to] %in% own])
-  behind <- names_behind(parts, unit$definitions)
+  behind <- names_behind(c(parts, unit[["inflows"]][of_numbers]), unit$definitions)
   intersect(unit$parameters$term[unit$parameters$role == "rate"], behind)
 }
 
@@ -82,7 +82,10 @@ scatter_remedies <- function(stream, unit, spec) {
   rates <- stream_rates(stream, unit, spec)
   steady <- setdiff(rates, varying_rates(spec))
   of_numbers <- follows_stages(stream, unit, spec)
-  wider <- c(poisson = "negative_binomial()", binomial = "beta_binomial()")[stream$family]
+  wider <- c(
+    poisson = "negative_binomial()", binomial = "beta_binomial()",
+    multinomial = "dirichlet_multinomial()"
+  )[stream$family]
   c(
     if (length(steady) > 0) {
       paste(
@@ -90,7 +93,7 @@ scatter_remedies <- function(stream, unit, spec) {
       )
     },
     if (!is.na(wider) && (of_numbers || length(steady) == length(rates))) wider,
-    if (stream$family %in% c("normal", "lognormal") && is.null(stream$spread_scale)) {
+    if (stream$family %in% c("normal", "lognormal", "ratio") && is.null(stream$spread_scale)) {
       "leaving out its errors, so that they are estimated"
     },
     if (of_numbers && max(spec$process_sd) == 0) "a process_sd, such as 0.1"

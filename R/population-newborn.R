@@ -12,13 +12,13 @@ youth <- function(stages) {
   young * !grepl("with|mother|no_|adult", names)
 }
 
-# The first group always has one. A marked cohort, which only survives, has none.
+# The first group always has one, unless immigrants renew it. A marked cohort, which only survives, has none.
 newborn_stages <- function(spec) {
   links <- stage_links(spec)
   unlist(lapply(seq_len(max(spec$group)), function(group) {
     candidates <- which(spec$group == group & links$can_gain)
     if (length(candidates) == 0) {
-      return(if (group == 1) 1L)
+      return(if (group == 1 && length(spec$model[["inflows"]]) == 0) 1L)
     }
     sets <- lapply(candidates, with_twins, links, spec$stages)
     evidence <- vapply(sets, newborn_evidence, double(4), links, youth(spec$stages))

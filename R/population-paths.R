@@ -8,6 +8,7 @@
 # for lags the rows `before` its own. With `shares`, the hunt takes those in place of its numbers.
 # Its `environment` has the `names` of the covariates that are drawn afresh, from which `years`, and
 # each path's `rows` of the data. `common` has the same for what pooled herds' years had in common.
+# Its `hunts` are those that are shared among stages or unsure; see plan_hunts().
 
 fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
@@ -42,7 +43,8 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
     named = list(by = spec$by, labels = labels, label = labels[index]),
     rate_lead = 0L, data = data, leaves = names(inputs), last = last, hunt_years = hunt$years,
     before = take_rows(unit$data, rows[seq_len(kept[1] - 1)]),
-    shares = if (by_shares) hunted_shares(unit, spec, rows[kept], hunt, ahead),
+    shares = if (by_shares) hunted_shares(unit, spec, place$herd, kept, hunt, ahead),
+    hunts = plan_hunts(unit, rows[kept], hunt, ahead),
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
     sd = effects$sd, correlation = effects$correlation,
     environment = plan_environment(unit, rows, roles, ahead, settings),
@@ -56,6 +58,21 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
   )
 }
 
+# Each has its `label` and `stages`; what it `takes`, as draws by years; and the mean `parts` of that,
+# as stages by years, which the plan's `removals` include.
+plan_hunts <- function(unit, rows, held, ahead) {
+  hunts <- unsure_hunts(unit)
+  Map(function(hunt, name) {
+    going_on <- any(held$numbers[hunt$stages] > 0)
+    by_year <- function(x) {
+      later <- if (going_on) rowMeans(x[, held$rows, drop = FALSE]) else double(nrow(x))
+      cbind(x[, rows, drop = FALSE], matrix(rep(later, ahead), nrow(x)))
+    }
+    takes <- by_year(unit$latent[[name]])
+    c(hunt[c("label", "stages")], list(takes = takes, parts = by_year(hunt$parts)))
+  }, as.list(hunts), names(hunts), USE.NAMES = FALSE)
+}
+
 # The posterior draws from which paths start, with the year effects that were fitted in the herd's
 # years `kept`.
 fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
@@ -64,6 +81,9 @@ fitted_inputs <- function(unit, spec, herd, kept, years, seed) {
     lapply(matrix_columns(parameters, leaf_names("p", ncol(parameters))), as.matrix),
     herd_states(unit, herd, TRUE, kept[1])[spec$stages],
     herd_states(unit, herd, TRUE, kept)[year_effects(unit)$name],
+    # After the data, a covariate is what the plan says.
+    lapply(herd_states(unit, herd, TRUE, kept)[names(unsure_covariates(unit))], cbind, 0),
+    if (uses_removed(spec)) yearly_draws(unit, spec, herd, removed_names(spec), years = kept[1]),
     lapply(unit$lags, function(lag) {
       # Later years look back to years of the path itself.
       given <- if (kept[1] == 1) 1 else min(lag$years, length(years))
@@ -98,12 +118,13 @@ fitted_noise <- function(unit, spec, herd, kept) {
   }
   draws <- nrow(unit$draws)
   scope <- herd_scope(unit, herd, years = kept[-length(kept)])
-  elements <- lapply(unit$elements, values_in, scope, draws * (length(kept) - 1))
-  expected <- yearly_step(spec, mget(spec$stages, scope), elements)
+  values <- function(terms) lapply(terms, values_in, scope, draws * (length(kept) - 1))
+  numbers <- mget(spec$stages, scope)
+  expected <- yearly_step(spec, numbers, values(unit$elements), values(unit[["inflows"]]))
   after <- herd_states(unit, herd, TRUE, kept[-1])
-  removals <- unit$removals[, herd_rows(unit, herd)[kept[-1]], drop = FALSE]
+  removed <- removal_draws(unit, spec, herd, seq_len(draws), kept[-1])
   lapply(seq_along(spec$stages), function(stage) {
-    number <- after[[spec$stages[stage]]] + rep(removals[stage, ], each = draws)
+    number <- after[[spec$stages[stage]]] + removed[[stage]]
     (log(pmax(number, 1e-300)) - expected$log_mean[, stage]) / expected$log_sd[, stage]
   })
 }
@@ -137,7 +158,8 @@ scenario_columns <- function(plan, actions, columns) {
 # The `model` for C, and the yearly values of its `columns`.
 scenario_program <- function(plan, actions, outputs) {
   unit <- plan$unit
-  needed <- names(unit$columns) %in% names_behind(c(unit$elements, outputs), unit$definitions)
+  used <- c(cycle_terms(unit), outputs)
+  needed <- names(unit$columns) %in% names_behind(used, unit$definitions)
   columns <- scenario_columns(plan, actions, unit$columns[needed])
   if (!all(is.finite(unlist(columns, use.names = FALSE)))) {
     stop_input("A scenario makes a covariate blank or not finite.")
@@ -175,6 +197,9 @@ scenario_removals <- function(plan, actions) {
   replaced <- ifelse(plan$removals > 0, hunted, !is.na(released))
   taken <- lapply(taken, or_zero)
   kept <- replace(plan$removals, replaced, 0)
+  hunts <- lapply(plan[["hunts"]], scenario_hunt, actions, hunted, plan)
+  for (hunt in hunts) kept <- kept - hunt$withdrawn
+  kept[abs(kept) < 1e-6] <- 0
   shares <- stage_rows(taken$share + taken$whole_share)
   for (stage in seq_along(plan$shares)) {
     by_draw <- function(x) rep(x, each = nrow(plan$shares[[stage]]))
@@ -184,8 +209,22 @@ scenario_removals <- function(plan, actions) {
   list(
     removals = pmax(kept, 0) + pmax(taken$number, 0), shares = shares,
     releases = or_zero(released) - pmin(kept, 0) - pmin(taken$number, 0),
-    harvest = taken$whole_number[!duplicated(plan$spec$group), , drop = FALSE]
+    harvest = taken$whole_number[!duplicated(plan$spec$group), , drop = FALSE], hunts = hunts
   )
+}
+
+# A hunt goes on as one until a scenario sets it, or any of its stages. Its other stages then keep
+# their parts. What is `withdrawn` from the plan's `removals` is taken by the hunt, or not at all.
+scenario_hunt <- function(hunt, actions, hunted, plan) {
+  set <- yearly_amounts(actions, "take", hunt$label, plan$years)
+  if (length(hunt$stages) == 1) set[] <- NA
+  whole <- colSums(hunted[hunt$stages, , drop = FALSE]) == 0 & is.null(plan$shares)
+  by_year <- function(x, table) rep(x, each = nrow(table))
+  hunt$takes <- hunt$takes * by_year(whole & is.na(set), hunt$takes) +
+    by_year(or_zero(set), hunt$takes)
+  hunt$withdrawn <- hunt$parts * (by_year(whole | !is.na(set), hunt$parts) & !hunted)
+  hunt$parts <- hunt$parts * by_year(whole & is.na(set), hunt$parts)
+  hunt
 }
 
 run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
@@ -193,17 +232,33 @@ run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
   by_leaf <- function(index) {
     as.integer(or_zero(as.double(index)[seq_len(program$model$leaves)]) - 1)
   }
+  removed <- scenario_removals(plan, scenario$actions)
+  stages <- seq_along(plan$spec$stages)
   design <- c(
     list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
     list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation), group = plan$spec$group),
-    scenario_removals(plan, scenario$actions),
+    removed[names(removed) != "hunts"],
+    list(
+      hunted = vapply(removed$hunts, function(hunt) stages %in% hunt$stages, stages > 0),
+      hunt_takes = lapply(removed$hunts, `[[`, "takes"),
+      removed_leaf = match(removed_names(plan$spec), plan$leaves, nomatch = 0L) - 1L
+    ),
     chance_shares = is_community(plan$spec)
   )
   herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
   inputs <- function(first, count) {
     given <- plan$inputs(scenario, first, count)
-    given$inputs <- c(given$inputs, program$columns)
+    given$inputs <- c(without_set_blanks(given$inputs, plan, scenario$actions), program$columns)
     given
   }
   project_paths(design, inputs, settings, paste("forecast", herd))
+}
+
+# A covariate that a scenario sets is no longer unsure.
+without_set_blanks <- function(inputs, plan, actions) {
+  for (name in names(unsure_covariates(plan$unit))) {
+    set <- actions$year[actions$action == "set" & actions$of == plan$unit$unsure[[name]]$label]
+    inputs[[name]][, plan$years[seq_len(ncol(inputs[[name]]))] %in% set] <- 0
+  }
+  inputs
 }

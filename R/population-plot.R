@@ -3,6 +3,10 @@
 #' | `what` | Shows |
 #' |---|---|
 #' | `"trajectory"` | The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. |
+#' | `"stages"` | The number in each stage |
+#' | `"ratios"` | Calves and bulls per 100 cows, and other compositions, over the data |
+#' | `"harvest"`, `"covariates"` | Each hunt or covariate. What was blank, and so estimated, is an open point. |
+#' | `"totals"` | The sum of all the herds |
 #' | `"rates"` | Each rate that varies, and lambda, by year |
 #' | `"effects"` | What each covariate does to the rates and to lambda |
 #' | `"responses"` | In a community, kill rates and predators' growth against the prey, over the data |
@@ -13,8 +17,8 @@
 #'
 #' @param x A result of [fit_population()].
 #' @param what Character. The plot wanted; see above.
-#' @param herd Character. One herd to show. With several herds, the rates and checks need one, as do
-#'   the priors and traces of herds that were fitted apart.
+#' @param herd Character. One herd to show. With several herds, only the trajectory, the effects and
+#'   the totals need none; and if herds are pooled, the priors and traces.
 #' @param level Numeric, between 0 and 1. The probability of the bands and bars.
 #' @param ... Not used.
 #' @param streams Character. The streams of data to show, for one herd's trajectory or checks; all
@@ -26,13 +30,15 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
                                           ..., streams = NULL) {
   check_no_dots(...)
   what <- check_choice(what, c(
-    "trajectory", "rates", "effects", "priors", "checks", "traces", "responses", "predation"
+    "trajectory", "rates", "effects", "priors", "checks", "traces", "responses", "predation",
+    "stages", sheet_tables, "totals"
   ))
   level <- check_level(level)
   x <- current_fit(x)
   if (what %in% community_tables) check_links(x)
-  whole <- what %in% c("trajectory", "effects") ||
+  whole <- what %in% c("trajectory", "effects", "totals") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
+  if (what == "totals" && !is.null(herd)) stop_input("A total is of all the herds: leave out {.arg herd}.")
   herds <- chosen_herds(x, herd, "herd", several = whole)
   x <- with_streams(x, streams, what == "checks" || (what == "trajectory" && length(herds) == 1))
   place <- locate_herd(x, herds[1])
@@ -44,9 +50,11 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
     predation = plot_predation(place, x$spec, level),
     priors = plot_priors(place$unit),
     checks = plot_checks(place, x, level),
-    traces = plot_traces(place$unit, x$settings$chains)
+    traces = plot_traces(place$unit, x$settings$chains),
+    totals = plot_totals(x, level),
+    plot_sheet(what, place, x$spec, level)
   )
-  unsized <- if (what == "trajectory") unsized_text(x, herds)
+  unsized <- if (what %in% c("trajectory", "stages", "totals")) unsized_text(x, herds)
   plot + doubt_subtitle(convergence_text(x, herds), fit_cautions(x, herds), unsized)
 }
 
@@ -55,7 +63,8 @@ with_streams <- function(fit, streams, shown) {
     return(fit)
   }
   if (!shown) stop_input("{.arg streams} is for the trajectory or the checks of one herd.")
-  streams <- check_choice(streams, names(fit$spec$streams), TRUE)
+  sources <- stream_sources(fit$spec)
+  streams <- sources %in% check_choice(streams, unique(sources), TRUE)
   fit$units <- lapply(
     fit$units, function(unit) replace(unit, "streams", list(unit$streams[streams]))
   )
@@ -111,65 +120,6 @@ yearly_panels <- function(panels, stacked = TRUE) {
 
 size_title <- function(size) paste0("Animals (", size, ")")
 
-stream_title <- function(stream, spec) {
-  title <- stream_family(stream)$title
-  size <- spec$streams[[stream$name]][["arguments"]][["size"]]
-  # Version 0.2.0 kept a size for every family.
-  if (is.null(size) || !grepl(" / %s", title, fixed = TRUE)) {
-    return(sprintf(sub(" / %s", "", title, fixed = TRUE), stream$name))
-  }
-  sprintf(title, stream$name, expression_name(if (is.call(size)) call("(", size) else size))
-}
-
-# The panels of one herd: its size, or with `streams` each group's, and what each other stream
-# measures.
-herd_panels <- function(place, spec, level, streams = TRUE) {
-  unit <- place$unit
-  rows <- herd_rows(unit, place$herd)
-  years <- unit$rows$year[rows]
-  scope <- herd_scope(unit, place$herd)
-  count <- nrow(unit$draws)
-  draws <- function(expr) matrix(values_in(expr, scope, count * length(rows)), count)
-  line <- function(expr, panel) {
-    new_table(year = years, !!!draw_summary(draws(expr), level), panel = panel)
-  }
-
-  sizes <- if (streams || is_community(spec)) spec$sizes else spec$size
-  lines <- lapply(sizes, function(size) line(as.name(size), size_title(size)))
-  points <- list(new_table(year = years[0], value = 0, low = 0, high = 0, panel = ""))
-  for (stream in Filter(function(stream) ncol(stream$y) == 1, unit$streams)) {
-    family <- stream_family(stream)
-    measured <- expression_name(stream$arguments[[1]])
-    of_size <- measured %in% sizes
-    if (!of_size && !streams) next
-    panel <- if (of_size) size_title(measured) else stream_title(stream, spec)
-    if (!of_size) lines <- c(lines, list(line(stream$arguments[[1]], panel)))
-    size <- colMeans(draws(c(stream$arguments, 1)[[2]]))
-    seen <- setNames(family$points(stream$y[rows], size, level), c("value", "low", "high"))
-    seen <- new_table(year = years, !!!seen, panel = panel)
-    points <- c(points, list(seen[!is.na(seen$value), ]))
-  }
-  relative <- Filter(function(stream) streams & stream_family(stream)$relative, unit$streams)
-  classes <- do.call(c, lapply(unname(relative), class_panels, unit, rows, line, level))
-  part <- function(name) lapply(classes, `[[`, name)
-  list(lines = bind_tables(c(lines, part("line"))), points = bind_tables(c(points, part("points"))))
-}
-
-# A panel for each column's share of a stream of several.
-class_panels <- function(stream, unit, rows, line, level) {
-  family <- stream_family(stream)
-  seen <- rows[is_observed(stream)[rows]]
-  lapply(seq_len(ncol(stream$y)), function(k) {
-    panel <- sprintf(family$title, colnames(stream$y)[k])
-    limits <- family$points(stream$y[seen, k], rowSums(stream$y)[seen], level)
-    names(limits) <- c("value", "low", "high")
-    list(
-      line = line(call("/", stream$arguments[[k]], sum_of(stream$arguments)), panel),
-      points = new_table(year = unit$rows$year[seen], !!!limits, panel = panel)
-    )
-  })
-}
-
 # The years in which each covariate of two values was not at its baseline.
 treated_years <- function(place, spec) {
   unit <- place$unit
@@ -210,11 +160,12 @@ treatment_shading <- function(treated) {
   )
 }
 
-data_points <- function(points) {
+data_points <- function(points, colour = "grey20", shape = 19, size = 0.2) {
   if (nrow(points) > 0) {
     ggplot2::geom_pointrange(
       ggplot2::aes(.data$year, .data$value, ymin = .data$low, ymax = .data$high), points,
-      colour = "grey20", size = 0.2, linewidth = 0.3, inherit.aes = FALSE
+      colour = colour, fill = "white", shape = shape, size = size, linewidth = 0.3,
+      inherit.aes = FALSE
     )
   }
 }
@@ -238,28 +189,14 @@ fitted_layers <- function(fit, herds, level, streams = length(herds) == 1) {
   layers <- lapply(setNames(nm = names(parts[[1]])), function(name) {
     bind_tables(lapply(parts, `[[`, name))
   })
-  panels <- unique(layers$lines$panel)
-  lapply(layers, function(table) {
-    if (!is.null(table$panel)) table$panel <- factor(table$panel, panels)
-    table
-  })
+  with_panel_order(layers)
 }
 
 plot_trajectory <- function(fit, herds, level) {
-  layers <- fitted_layers(fit, herds, level)
   one <- length(herds) == 1
   named <- one || several_species(fit$spec)
-  new_plot(layers$lines, x = .data$year, y = .data$estimate) +
-    treatment_shading(layers$treated) +
-    line_and_band() +
-    data_points(layers$points) +
-    ggplot2::expand_limits(y = 0) +
-    yearly_panels(layers$lines$panel, stacked = one) +
-    ggplot2::labs(
-      x = "Year",
-      y = if (named) "Fitted (line) and observed (points)" else size_title(fit$spec$size),
-      caption = paste0("Band and bars: ", interval_name(level), "s")
-    )
+  title <- if (named) "Fitted (line) and observed (points)" else size_title(fit$spec$size)
+  plot_layers(fitted_layers(fit, herds, level), level, title, stacked = one)
 }
 
 plot_yearly_rates <- function(place, spec, level) {

@@ -1,7 +1,8 @@
 # How well a fit predicts its own data: densities, replicates and posterior predictive checks.
 
 # Scores a stream in one herd, in C. Returns the `density`, draws x the `rows` observed. With a
-# `seed` it also has `y`, `expected`, `size` and `replicate`, each draws x the values observed.
+# `seed` it also has `y`, `expected`, `size` and `replicate`, each draws x the values shown;
+# the `names` of a row's values; and the data once over, as `observed`.
 score_stream <- function(stream, unit, herd, draws, seed = NULL) {
   rows <- herd_rows(unit, herd)
   years <- which(is_observed(stream)[rows])
@@ -19,11 +20,17 @@ score_stream <- function(stream, unit, herd, draws, seed = NULL) {
   )))
 
   size <- matrix(c(x, 1)[[2]], length(draws), length(rows))
+  weights <- if (stream_family(stream)$marks) mark_summary_weights(stream)
+  shown <- function(x) {
+    if (is.null(weights)) x else matrix(crossprod(weights, matrix(x, nrow(weights))), ncol = NCOL(x))
+  }
+  names <- colnames(weights %||% stream$y)
+  observed <- c(shown(c(t(stream$y[rows[years], , drop = FALSE]))))
   list(
-    rows = rows[years], density = scored$density,
-    y = rep(t(stream$y[rows[years], , drop = FALSE]), each = length(draws)),
-    expected = t(scored$expected), replicate = t(scored$replicate),
-    size = size[, rep(years, each = ncol(stream$y)), drop = FALSE]
+    rows = rows[years], density = scored$density, names = names, observed = observed,
+    y = rep(observed, each = length(draws)), expected = t(shown(scored$expected)),
+    replicate = t(shown(scored$replicate)),
+    size = size[, rep(years, each = length(names)), drop = FALSE]
   )
 }
 
@@ -69,10 +76,9 @@ observation_table <- function(unit, seed, level) {
   tables <- over_streams(unit, some_draws(unit, 1000), seed, function(scored, stream) {
     limits <- central_interval(scored$replicate, level)
     if (stream_family(stream)$one_sided) limits[, 1] <- 0
-    rows <- rep(scored$rows, each = ncol(stream$y))
+    rows <- rep(scored$rows, each = length(scored$names))
     with_keys(unit$keys, unit$rows$herd[rows], new_table(
-      year = unit$rows$year[rows], stream = colnames(stream$y),
-      observed = as.vector(t(stream$y[scored$rows, , drop = FALSE])),
+      year = unit$rows$year[rows], stream = without_survey(scored$names), observed = scored$observed,
       estimate = colMeans(scored$expected), conf.low = limits[, 1], conf.high = limits[, 2]
     ))
   })

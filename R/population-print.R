@@ -14,6 +14,7 @@ print.predation_population_fit <- function(x, ...) {
   lapply(spec$sizes, if (nrow(fit$keys) == 1) say_trend else say_herd_trends, fit = fit)
   say_effects(headline_effects(fit, fit$level), fit)
   if (length(fit$units) == 1) say_rates(fit$units[[1]], spec, fit$level)
+  if (nrow(fit$keys) == 1 && length(spec$removals) > 0) say_harvest(fit$units[[1]], spec, fit$level)
   say_fit_notes(fit)
   invisible(x)
 }
@@ -108,6 +109,12 @@ say_fitted_data <- function(fit, title) {
   counts <- Reduce(`+`, lapply(fit$units, function(unit) {
     vapply(unit$streams, function(stream) sum(is_observed(stream)), 0)
   }))
+  sources <- stream_sources(fit$spec)
+  unit <- if (nrow(fit$keys) > 1) "herd-year" else "year"
+  unit <- if (is.null(fit$spec[["survey"]])) unit else "survey"
+  units <- ifelse(vapply(fit$units[[1]]$streams, is_of_marks, TRUE), "cohort", unit)
+  counts <- c(tapply(counts, in_order(sources), sum))
+  units <- units[!duplicated(sources)][counts > 0]
   counts <- counts[counts > 0]
   herds <- if (nrow(fit$keys) > 1) {
     paste0(
@@ -117,11 +124,7 @@ say_fitted_data <- function(fit, title) {
     paste(" of", group_labels(fit$keys))
   }
   data <- if (length(counts) > 0) {
-    some_of(
-      paste0(
-        names(counts), " (", count_of(counts, if (nrow(fit$keys) > 1) "herd-year" else "year"), ")"
-      )
-    )
+    some_of(paste0(names(counts), " (", unlist(Map(count_of, counts, units)), ")"))
   }
   say(title, herds, ", ", years[1], " to ", years[2], ". Data: ", data %||% "none", ".")
 }
@@ -190,6 +193,7 @@ say_herd_trends <- function(fit, size) {
       table$growth, table$growth.low, table$growth.high, format_growth
     )
   )), labels = 2, most = 10)
+  say_total(fit, size)
 }
 
 rate_label <- function(term) {
@@ -243,6 +247,26 @@ say_rates <- function(unit, spec, level) {
     ),
     c(title, "Estimate")
   ), most = 12)
+}
+
+# The last year's hunts.
+say_harvest <- function(unit, spec, level) {
+  table <- harvest_table(unit, 1, spec, level)
+  table <- take_rows(table, which(table$year == max(table$year) & table$share > 0))
+  if (nrow(table) == 0) {
+    return()
+  }
+  taken <- with_interval(table$estimate, table$conf.low, table$conf.high, format_size)
+  exact <- table$conf.low == table$conf.high
+  taken <- paste0(ifelse(exact, format_count(round(table$estimate)), taken), " *"[any(table$blank)])
+  say_table(setNames(
+    list(
+      table$stages, ifelse(table$blank, taken, sub("\\*$", " ", taken)),
+      with_interval(table$share, table$share.low, table$share.high, format_percent)
+    ),
+    c(paste("Removed in", table$year[1]), "Number", "Share of them")
+  ), most = 8)
+  if (any(table$blank)) say("* Blank in the sheet, and estimated.")
 }
 
 # What an effect rests on, and where to find out if it holds.

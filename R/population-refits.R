@@ -43,21 +43,34 @@ sample_refit <- function(job, seed, threads) {
 first_years <- function(unit, kept) {
   herds <- unique(unit$rows$herd[kept])
   for (name in c("rows", "data")) unit[[name]] <- take_rows(unit[[name]], kept)
-  for (name in c("removals", "column_values", "rough")) {
+  for (name in c("removals", "exact", "column_values", "rough")) {
     unit[[name]] <- unit[[name]][, kept, drop = FALSE]
   }
   for (name in c("initial", "usual")) unit[[name]] <- unit[[name]][, herds, drop = FALSE]
   unit$keys <- take_rows(unit$keys, herds)
   unit$rows$herd <- match(unit$rows$herd, herds)
   unit$streams <- lapply(unit$streams, function(stream) {
-    replace(stream, "y", list(stream$y[kept, , drop = FALSE]))
+    stream$y <- stream$y[kept, , drop = FALSE]
+    if (stream_family(stream)$marks) censored_marks(stream, unit$rows$herd) else stream
   })
+  for (name in names(unit[["unsure"]])) {
+    unit$unsure[[name]]$rows <- take_rows(unit$unsure[[name]]$rows, kept)
+  }
   unit[c("draws", "latent", "hopeless")] <- NULL
   unit
 }
 
 # The unit with no observations but those in the rows that are `seen`.
 observed_in <- function(unit, seen) {
-  for (k in seq_along(unit$streams)) unit$streams[[k]]$y[!seen, ] <- NA
+  for (k in seq_along(unit$streams)) {
+    stream <- unit$streams[[k]]
+    stream$y[!seen, ] <- NA
+    if (stream_family(stream)$marks) {
+      stream <- censored_marks(stream, unit$rows$herd, seen)
+      effort <- as.character(stream$arguments[[length(stream$arguments)]])
+      unit$column_values[effort, !seen] <- 0
+    }
+    unit$streams[[k]] <- stream
+  }
   unit
 }

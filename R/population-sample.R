@@ -30,7 +30,8 @@ population_program <- function(unit, spec) {
     first_row = first_row, calendar = length(calendar(unit)),
     first_year = match(unit$rows$year[!duplicated(unit$rows$herd)], calendar(unit)) - 1L,
     columns = length(columns), column_values = unit$column_values[columns, , drop = FALSE],
-    removals = unit$removals, log_initial = log(unit$initial), initial_sd = spec$initial_sd
+    removals = unit$exact, unsure = length(unit[["unsure"]]), log_initial = log(unit$initial),
+    initial_sd = rep_len(spec$initial_sd, length(spec$stages))
   ))
 }
 
@@ -73,7 +74,7 @@ first_chains <- function(target, unit, settings) {
   prior <- prior_coordinates(unit$parameters)
   count <- length(prior$centre)
   jitter <- 2 * t(random_uniforms(settings$chains, count, settings$seed, "start")) - 1
-  start <- matrix(0, count + sum(block_sizes(unit)), settings$chains)
+  start <- matrix(0, count + latent_coordinates(unit), settings$chains)
   reach <- rep(0.5, settings$chains)
   for (try in 1:12) {
     apart <- prior$centre + prior$spread * jitter * rep(reach, each = count)
@@ -155,6 +156,7 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
   stats <- state$chains$stats
   unit[c("draws", "latent")] <- list(kept[[1]], setNames(kept[-1], unit$blocks$name))
   unit <- with_free_summaries(unit, settings$seed)
+  unit <- with_mean_removals(unit, unit$latent[spec$stages], unit$latent)
   unit$attempts <- attempt
   unit$sampling <- list(
     thin = settings$thin, step = state$chains$step[1], divergent = stats[, "divergent"],

@@ -36,8 +36,10 @@ beyond_the_fit <- function(values, name, plan) {
 # Each stage's, and the whole herd's, largest removal in the data: as a number, and as a share.
 heaviest_removals <- function(unit, spec) {
   left <- do.call(rbind, lapply(unit$latent[spec$stages], colMeans))
+  hunts <- lapply(shared_hunts(spec), function(hunt) spec$stages %in% hunt$stages)
   with_whole <- function(x) {
-    `rownames<-`(rbind(x, rowsum(x, spec$group)), c(spec$stages, whole_groups(spec)))
+    sums <- rbind(x, rowsum(x, spec$group), do.call(rbind, lapply(hunts, `%*%`, x)))
+    `rownames<-`(sums, c(spec$stages, whole_groups(spec), names(hunts)))
   }
   taken <- with_whole(pmax(unit$removals, 0))
   list(take = apply(taken, 1, max), share = apply(taken / (taken + with_whole(left)), 1, max))
@@ -125,7 +127,8 @@ scenario_doubts <- function(scenario, plan) {
 
 # A counterfactual herd that is far from the real one would not have had the real one's hunt.
 borrowed_hunt_doubts <- function(run, actual, scenario, plan) {
-  kept <- pmin(scenario_removals(plan, scenario$actions)$removals, plan$removals)
+  removed <- scenario_removals(plan, scenario$actions)
+  kept <- pmin(Reduce(`+`, lapply(removed$hunts, `[[`, "parts"), removed$removals), plan$removals)
   kept <- kept * own_stages(plan$spec)
   hunted <- colSums(pmax(kept, 0)) > 0 & plan$years <= plan$last
   ratio <- (run$median / actual$median)[hunted]

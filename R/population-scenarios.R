@@ -41,7 +41,7 @@ read_scenario <- function(scenario, name, plan) {
   list(actions = actions, too_late = setdiff(table$year, plan$set_years))
 }
 
-# What a scenario may set. A column of the fit's `removals` is named by its stage.
+# What a scenario may set. A column of the fit's `removals` is named by its stages.
 settable <- function(plan) {
   spec <- plan$spec
   list(
@@ -63,7 +63,7 @@ whole_groups <- function(spec) {
   replace(words, words %in% spec$stages, "")
 }
 
-animal_words <- function(spec) union(spec$stages, spec[["species"]])
+animal_words <- function(spec) unique(c(spec$stages, spec[["species"]], names(shared_hunts(spec))))
 
 # In a community, the simulators' "prey" and "predators" are the one species of each kind.
 species_words <- function(of, spec) {
@@ -92,7 +92,7 @@ list_parts <- function(scenario, name, plan) {
     # Nothing taken from any stage.
     if (identical(values, 0) || length(values) == 0) values <- rlang::rep_named(plan$spec$stages, 0)
     values <- as.list(values)
-    known <- c(predator_columns(plan$spec), animal_words(plan$spec))
+    known <- c(predator_columns(plan$spec), settable(plan)$removals, animal_words(plan$spec))
     check_scheduled_stages(rlang::names2(values), entry, name, known)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
@@ -157,7 +157,11 @@ checked_actions <- function(part, name, plan) {
   label <- paste(c(name, part$entry, part$of), collapse = "$")
   stage <- names(allowed$removals)[match(part$of, allowed$removals)]
   of_data <- part$action == "set" && isTRUE(!is.na(stage))
-  if (of_data) part[c("action", "of")] <- list("take", stage)
+  if (of_data) part$action <- "take"
+  if (part$action != "set" && !is.na(stage) && (of_data || !part$of %in% plan$spec$stages)) {
+    part$of <- stage
+  }
+  shared <- shared_hunts(plan$spec)[[part$of]]$stages
   values <- if (part$action != "set") {
     animal_values(part, name, label, plan$spec)
   } else if (part$of %in% allowed$rates) {
@@ -185,10 +189,13 @@ checked_actions <- function(part, name, plan) {
       i = "To set only some years, make the scenario a data frame with a {.field year}."
     ))
   }
-  actions <- new_actions(years, part$action, part$of, values)
+  # One share of several stages is that share of each.
+  of <- if (part$action == "share") shared %||% part$of else part$of
+  actions <- bind_actions(lapply(of, new_actions, year = years, action = part$action, value = values))
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
   net <- of_data || any(part$entry %in% c("removals", "shares"))
-  stages <- if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
+  stages <- shared %||%
+    if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
   ended <- new_actions(years, "release", rep(stages[net], each = length(years)), 0)
   rbind(actions, ended)
 }
@@ -197,7 +204,8 @@ by_stage_advice <- "To take or release a stage, give a table with the columns {.
   {.field action}, {.field of} and {.field value}."
 
 animal_values <- function(part, name, label, spec) {
-  known <- c(spec$stages, if (part$action != "release") whole_groups(spec))
+  several <- c(whole_groups(spec), names(shared_hunts(spec)))
+  known <- c(spec$stages, if (part$action != "release") several)
   if (part$of %in% predator_columns(spec)) {
     stop_input(
       "{.field {part$of}} is a column of known numbers, so set those, as in
@@ -213,7 +221,7 @@ animal_values <- function(part, name, label, spec) {
       i = if (part$of %in% action_columns$of) by_stage_advice
     ))
   }
-  least <- if (part$action == "take") -1e12 else 0
+  least <- if (part$action == "take" && !part$of %in% names(shared_hunts(spec))) -1e12 else 0
   check_numbers(part$values, least, if (part$action == "share") 1 else 1e12, arg = label)
 }
 

@@ -54,18 +54,22 @@ sham_leads <- function(starts) {
   as.integer(unique(leads))
 }
 
-# The unit's data up to each herd's real start, as if the treatment had begun `lead` years sooner
+# The fit's data up to each herd's real start, as if the treatment had begun `lead` years sooner
 # at its usual strength. NULL if the treated herds were hardly watched on one side of that.
-sham_data <- function(name, on, unit, lead) {
+sham_data <- function(name, on, unit, lead, fit) {
   start <- treatment_starts(on, unit)$year[unit$rows$herd]
   start[is.na(start)] <- Inf
   kept <- unit$rows$year < start & !is.na(unit$rows$row)
   sham <- unit$rows$year >= start - lead
   watched <- kept & is.finite(start) & is_watched(unit)
-  data <- unit$data
-  treated <- data[[name]][on]
-  data[[name]][sham] <- if (is_discrete(column_scale(unit, name))) treated[1] else mean(treated)
-  if (min(sum(watched & sham), sum(watched & !sham)) >= 2) take_rows(data, kept)
+  # The sheet itself, with its blanks and its surveys.
+  data <- fit$arguments$data
+  cell <- function(data) do.call(paste, unname(data[c(fit$spec$by, fit$spec$time)]))
+  row <- match(cell(data), cell(unit$data))
+  treated <- unit$data[[name]][on]
+  strength <- if (is_discrete(column_scale(unit, name))) treated[1] else mean(treated)
+  data[[name]][which(sham[row])] <- strength
+  if (min(sum(watched & sham), sum(watched & !sham)) >= 2) take_rows(data, which(kept[row]))
 }
 
 # The same change in the column as the fit reports, so that the two can be compared.
@@ -92,7 +96,7 @@ sham_jobs <- function(case, unit, fit) {
   initial <- as.data.frame(t(unit$initial), row.names = group_labels(unit$keys))
   names(initial) <- fit$spec$stages
   without_nulls(lapply(sham_leads(starts), function(lead) {
-    data <- sham_data(case$column, on, unit, lead)[names(fit$arguments$data)]
+    data <- sham_data(case$column, on, unit, lead, fit)
     refit <- if (!is.null(data)) prepared_refit(fit, data = data, initial = initial)
     years <- unique(stats::na.omit(starts$year[starts$before > 0])) - lead
     if (inherits(refit, "predation_population_check")) {

@@ -103,6 +103,7 @@ annual_origin <- function(annual) {
 doubt_joined <- function(table, spec) {
   animals <- c(spec$removals, lapply(spec$streams, `[[`, "y"))
   copied <- intersect(table$copied, all.vars(as.expression(animals)))
+  copied <- unique(ifelse(is_mark_column(copied), sub(" \\[.*", "", copied), copied))
   if (length(copied) > 0 && nrow(table$keys) > 1) {
     doubt_sheet(c(
       "The sheet with {.field {copied}} has no column {.field {table$by}}, so each of the

@@ -75,7 +75,10 @@ unit_observations <- function(unit, spec) {
 }
 
 # A minimum count has a penalty and no density, so any large herd would forecast it perfectly.
-scorable <- function(streams) Filter(function(stream) !stream_family(stream)$one_sided, streams)
+# What becomes of marked animals belongs to no one year.
+scorable <- function(streams) {
+  Filter(function(stream) !stream_family(stream)$one_sided && !stream_family(stream)$marks, streams)
+}
 
 # The first third of the years, and at least four, are only learnt from.
 scored_years <- function(years, observed) {

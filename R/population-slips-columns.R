@@ -11,12 +11,14 @@ column_slips <- function(unit, spec, rows, counts) {
   covariates <- columns(setdiff(driving_data(unit, spec), names(removals)))
   found <- bind_tables(c(
     list(new_doubts(), misplaced_year_slips(unit, spec, rows)),
-    lapply(names(removals), removal_slips, lapply(removals, or_zero), year),
+    lapply(names(removals), removal_slips, lapply(removals, with_median), year),
     Map(covariate_slips, covariates, names(covariates), list(year))
   ))
   if (any(found$column %in% names(removals))) counts <- NULL
   bind_tables(c(list(found), lapply(counts, overharvest_slips, unit, spec)))
 }
+
+with_median <- function(x) or_zero(replace(x, is.na(x), stats::median(x, na.rm = TRUE)))
 
 # One value far beyond the range of all the rest. One cull or release among zeros is no slip.
 far_value <- function(x) {
@@ -81,7 +83,7 @@ overharvest_slips <- function(counts, unit, spec) {
   over <- which(needed > limits & diff(log(size)) < limits / 2)
   if (length(over) > 0) {
     worst <- vapply(between[over], function(at) at[which.max(taken[at])], 0)
-    own <- names(spec$removals) %in% spec$stages[counts$stages]
+    own <- vapply(spec$hunts, function(x) any(x$stages %in% spec$stages[counts$stages]), TRUE)
     columns <- all.vars(as.expression(spec$removals[own]))
     new_slips("too_many", rep(paste0(
       "The removals (", some_of(columns), ") come to ", format_count(round(taken[worst[1]])),

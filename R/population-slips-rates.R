@@ -250,7 +250,8 @@ crude_estimate <- function(series, expected) {
       advice = if (by_days) "Are these days, and deaths?" else "Check the columns, and the prior."
     ))
   }
-  if (family %in% c("normal", "lognormal")) {
+  if (family == "ratio") years <- take_rows(replace(years, "known", NA_real_), years$y > 0)
+  if (family %in% c("normal", "lognormal", "ratio")) {
     link <- if (family == "normal") identity else log
     value <- stats::median(link(years$y))
     unit <- if (family == "normal") max(abs(stats::median(expected)), stats::sd(expected))^2 else 1

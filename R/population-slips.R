@@ -3,7 +3,7 @@
 
 slip_codes <- c(
   "jump", "odd_year", "odd_value", "error_scale", "prior_scale", "too_many", "density",
-  "misaligned", "initial_scale", "few_kills", "species_size"
+  "misaligned", "initial_scale", "few_kills", "species_size", "blank_or_zero"
 )
 
 slips_of <- function(doubts) take_rows(doubts %||% new_doubts(), doubts$code %in% slip_codes)
@@ -247,7 +247,7 @@ initial_slips <- function(series, unit, spec, herd) {
   given <- sum(unit$initial[series$stages, herd])
   ends <- c(given, max(given - sum(unit$removals[series$stages, before]), 0))
   gap <- min(abs(log((first$implies + few_counted) / (ends + few_counted))))
-  if (gap > 3 * spec$initial_sd + 0.3 + yearly_reach * (length(before) - 1)) {
+  if (gap > 3 * max(spec$initial_sd) + 0.3 + yearly_reach * (length(before) - 1)) {
     new_slips("initial_scale", paste0(
       "`initial` adds up to ", slip_number(given), ", but ", series$stream$name, " in ", first$year,
       " suggests ", slip_number(first$implies), " in the stages."

@@ -23,7 +23,7 @@ right_sides <- function(formulas, what) {
 # The life cycle alone, which a forecast without data also needs.
 cycle_spec <- function(model, where, newborn, process_sd) {
   community <- if (inherits(model, "predation_community_model")) model
-  model <- if (is.null(community)) check_stage_model(model) else merged_species(community)
+  model <- if (is.null(community)) check_stage_model(model, TRUE) else merged_species(community)
   if (length(model$stages) > most_fitted_stages) {
     stop_input(
       "This takes up to {most_fitted_stages} stages, not {length(model$stages)}.",
@@ -46,7 +46,12 @@ cycle_spec <- function(model, where, newborn, process_sd) {
 }
 
 formula_functions <- function(expressions, formulas) {
-  found <- own_functions(expressions, lapply(formulas, function(f) environment(f) %||% baseenv()))
+  envs <- lapply(formulas, function(f) environment(f) %||% baseenv())
+  expressions <- Map(function(expr, env) {
+    ours <- Filter(function(name) !exists(name, env, mode = "function"), names(season_usages))
+    do.call(substitute, list(expr, rlang::rep_named(ours, list(quote(c)))))
+  }, expressions, envs)
+  found <- own_functions(expressions, envs)
   # dplyr's goes by rows, and would run from one herd into the next.
   if (!is.null(found$lag) && isNamespace(environment(found$lag))) found$lag <- NULL
   self_contained(list(functions = found, workspace = list()))$functions
@@ -60,11 +65,11 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
     stop_input("{.arg observed} must tie at least one column to the model.")
   }
 
-  spec <- c(cycle, table[c("time", "by")], list(
-    year_start = table$origin$year_start,
-    prior = prior, removals = right_sides(removals, "stage in `removals`"),
+  streams <- read_streams(observed, names(table$data))
+  spec <- c(cycle, table[c("time", "by")], read_removals(removals, cycle), list(
+    survey = table[["survey"]], year_start = table$origin$year_start, prior = prior,
     effects = setNames(lapply(effects, read_effect, table), formula_names(effects, "rate")),
-    streams = setNames(lapply(observed, read_stream), stream_names(observed))
+    streams = streams$streams
   ))
   for (rate in names(spec$effects)) {
     spec$effects[[rate]]$variables <- lapply(spec$effects[[rate]]$variables, as_data, spec)
@@ -72,15 +77,17 @@ population_spec <- function(cycle, prior, table, effects, observed, removals) {
   written <- c(
     lapply(spec$effects, function(effect) as.call(c(quote(c), unname(effect$variables)))),
     lapply(spec$streams, function(stream) as.call(c(quote(c), stream$y, stream$arguments))),
-    spec$removals
+    Map(function(x, hunt) as.call(c(quote(c), x, hunt[-1])), spec$removals, spec$hunts)
   )
-  spec$functions <- c(spec$functions, formula_functions(written, c(effects, observed, removals)))
+  formulas <- c(effects, observed[streams$formula], removals)
+  spec$functions <- c(spec$functions, formula_functions(written, formulas))
+  check_seasons(spec)
 
   # An observation has no earlier value to repeat in its first year.
-  recorded <- c(spec$removals, lapply(spec$streams, `[[`, "y"))
+  recorded <- c(removal_expressions(spec), lapply(spec$streams, `[[`, "y"))
   for (expr in recorded) refuse_idle_lag(expr, function_scope(spec))
   if (is_community(spec)) spec <- with_predation(spec, written, table)
-  used <- all.vars(as.expression(c(spec$model$elements, spec$derived, written)))
+  used <- all.vars(as.expression(c(cycle_terms(spec$model), spec$derived, written)))
   spec$rates <- intersect(spec$prior$name, c(used, names(spec$effects)))
   check_spec_names(spec, used, names(table$data))
   check_prior_covariates(spec, names(table$data))
@@ -94,13 +101,12 @@ as_data <- function(expr, spec) {
   if (length(uses) == 0 || any(uses %in% c(spec$stages, spec$prior$name))) {
     return(expr)
   }
-  for (name in rev(names(derived))) expr <- do.call(substitute, list(expr, derived[name]))
-  expr
+  written_out(expr, derived)
 }
 
 # A prior that is named for a covariate would make a rate of it, and hide the column.
 check_prior_covariates <- function(spec, columns) {
-  elsewhere <- c(spec$model$elements, spec$derived, stream_arguments(spec))
+  elsewhere <- c(cycle_terms(spec$model), spec$derived, stream_arguments(spec))
   rates <- c(all.vars(as.expression(elsewhere)), names(spec$effects))
   for (name in setdiff(intersect(spec$rates, columns), rates)) {
     stop_input(c(
@@ -140,13 +146,13 @@ check_spec_names <- function(spec, used, columns) {
       i = "The rates are {some_of(spec$prior$name, 20)}."
     ))
   }
-  not_stages <- setdiff(names(spec$removals), spec$stages)
-  if (length(not_stages) > 0) {
-    stop_input("{.arg removals} come from the stages ({some_of(spec$stages)}), not {not_stages}.")
-  }
-  not_data <- setdiff(all.vars(as.expression(spec$removals)), columns)
+  not_data <- setdiff(all.vars(as.expression(removal_expressions(spec))), columns)
   if (length(not_data) > 0) {
-    stop_input("{.arg removals} are known numbers, but {.field {not_data}} {?is/are} no column.")
+    stop_input(c(
+      "{.arg removals} are numbers in the sheet, but {.field {not_data}} {?is/are} no column.",
+      i = "A harvest rate that is to be estimated belongs in the life cycle: see
+        {.code ?\"agency-data\"}."
+    ))
   }
 }
 

@@ -47,6 +47,8 @@ actions_by_species <- function(scenario, spec) {
     spec$species[spec$group], spec$species
   )[match(actions$of, c(spec$stages, spec$species))]
   said <- do.call(paste, actions)
+  shared <- vapply(shared_hunts(spec), function(hunt) hunt$stages[1], "")[actions$of]
+  whose[!is.na(shared)] <- spec$species[spec$group[match(shared[!is.na(shared)], spec$stages)]]
   whose[actions$action == "set"] <- ".set"
   vapply(c(spec$species, ".set"), function(name) toString(sort(said[whose == name])), "")
 }
@@ -87,10 +89,10 @@ cull_notes <- function(plan, scenarios, runs) {
     fewest <- vapply(runs, function(run) min(run[[name]]$median, na.rm = TRUE), 0)
     beyond <- names(scenarios)[culled & fewest < range[1] / 2]
     c(
-      if (any(culled)) {
+      if (any(culled) && !any(species_stages(spec, name) %in% names(plan$unit[["inflows"]]))) {
         paste0(
           "No ", name, " come in from outside to replace those removed. Where they would, control ",
-          "gains less than is shown."
+          "gains less than is shown: give their life cycle a term for immigrants."
         )
       },
       if (length(beyond) > 0) {

@@ -5,6 +5,7 @@
 # `doubts`.
 with_start <- function(unit, spec, initial) {
   unit$column_values <- column_matrix(unit$columns, unit$data, spec)
+  if (length(spec$removals) > 0) unit$hunt_odds <- rlang::rep_named(spec$stages, 0)
   unhunted <- rlang::rep_named(hazard_terms(spec[["links"]]), 0)
   found <- rough_numbers(unit, spec, initial, c(rlang::rep_named(spec$stages, 100), unhunted))
   # Predation depends on the numbers, and moves the stages' shares.
@@ -14,7 +15,14 @@ with_start <- function(unit, spec, initial) {
     found <- rough_numbers(with_scaled_priors(found$unit, spec), spec, initial, usual)
     found$cycles$lambda <- cycles$lambda
   }
-  unit <- with_usual_values(with_scaled_priors(found$unit, spec), spec)
+  # So do immigrants; and a count before the hunt is of more than are left.
+  if (length(unit[["inflows"]]) > 0 || uses_removed(spec)) {
+    unit <- with_hunt_odds(with_guessed_hunts(found$unit, spec))
+    usual <- setNames(unit$usual[, typical_herd(unit)], spec$stages)
+    found <- rough_numbers(with_scaled_priors(unit, spec), spec, initial, usual)
+  }
+  unit <- with_hunt_odds(with_guessed_hunts(found$unit, spec))
+  unit <- with_usual_values(with_scaled_priors(unit, spec), spec)
   check_kills(unit, spec)
   check_possible(unit, spec)
   for (group in seq_along(found$implied)) {
@@ -33,6 +41,15 @@ with_start <- function(unit, spec, initial) {
       rbind(community_slips(unit, spec), community_doubts(unit, spec, found$counted))
     }
   )
+  unit
+}
+
+with_hunt_odds <- function(unit) {
+  if (!is.null(unit[["hunt_odds"]])) {
+    later <- duplicated(unit$rows$herd) | nrow(unit$rows) == nrow(unit$keys)
+    sums <- function(x) rowSums(x[, later, drop = FALSE])
+    unit$hunt_odds <- pmin(sums(pmax(unit$removals, 0)) / sums(unit$rough), 2)
+  }
   unit
 }
 
@@ -84,6 +101,13 @@ prior_matrix <- function(unit, spec, numbers) {
   elements <- colMeans(scope_elements(unit, scope, nrow(unit$rows)))
   projection <- matrix(0, length(spec$stages), length(spec$stages))
   projection[cbind(spec$model$to, spec$model$from)] <- ifelse(is.finite(elements), elements, 0)
+  # At these numbers, immigrants are as good as so many for each animal of their group.
+  for (stage in names(unit[["inflows"]])) {
+    own <- spec$group == spec$group[match(stage, spec$stages)]
+    each <- mean(values_in(unit$inflows[[stage]], scope, nrow(unit$rows))) /
+      sum(numbers[spec$stages[own]])
+    if (is.finite(each)) projection[spec$stages == stage, own] <- each + projection[spec$stages == stage, own]
+  }
   pmax(projection, 0)
 }
 
@@ -99,7 +123,8 @@ count_scales <- function(group, unit, spec, shares) {
     counts <- doubles(2) & doubles(3) & expected[[1]] > 0 & is_observed(stream)
     # A chance that doubles with the herd is a mistake, which check_possible() reports.
     if (stream_family(stream)$chance) counts <- counts & !follows_stages(stream, unit, spec)
-    if (stream_family(stream)$relative || length(stream_links(stream, spec)) > 0) counts[] <- FALSE
+    of_deaths <- length(stream_links(stream, spec)) > 0 || is_of_harvest(stream, spec)
+    if (stream_family(stream)$relative || of_deaths) counts[] <- FALSE
     ifelse(counts, expected[[1]] / 100, NA_real_)
   }, double(count))
   matrix(scales, count, dimnames = list(NULL, names(unit$streams)))
@@ -137,7 +162,7 @@ implied_sizes <- function(scales, unit, stages) {
 index_streams <- function(scales, unit, spec) {
   counts <- colSums(!is.na(scales)) > 0
   told <- names_behind(
-    c(unit$elements, do.call(c, lapply(unname(unit$streams[!counts]), `[[`, "arguments"))),
+    c(cycle_terms(unit), do.call(c, lapply(unname(unit$streams[!counts]), `[[`, "arguments"))),
     unit$definitions
   )
   parameters <- prior_draws(unit$parameters, 200)
@@ -254,6 +279,14 @@ check_possible <- function(unit, spec) {
   scope <- prior_scope(unit, unit$rough)
   count <- nrow(unit$rows)
   check_elements(scope_elements(unit, scope, count), spec, unit)
+  for (stage in names(unit[["inflows"]])) {
+    immigrants <- values_in(unit$inflows[[stage]], scope, count)
+    refuse_years(
+      unit, !is.finite(immigrants) | immigrants < 0,
+      "At the mean rates, the immigrants to {.field {stage}} are negative or not finite.",
+      "Animals that are taken go in {.arg removals}."
+    )
+  }
   for (stream in unit$streams) {
     family <- stream_family(stream)
     first <- values_in(stream$arguments[[1]], scope, count)
@@ -295,7 +328,7 @@ check_removals <- function(unit, spec, stages, implied, lambda) {
   most <- double(length(taken))
   for (row in seq_along(most)) {
     most[row] <- if (row == 1 || unit$rows$herd[row] != unit$rows$herd[row - 1]) {
-      sum(unit$initial[stages, unit$rows$herd[row]]) * exp(3 * spec$initial_sd)
+      sum((unit$initial[, unit$rows$herd[row]] * exp(3 * spec$initial_sd))[stages])
     } else {
       1.15 * max(lambda, 1) * min(most[row - 1], 3 * implied[row - 1] + 10, na.rm = TRUE) +
         released[row]
@@ -306,5 +339,28 @@ check_removals <- function(unit, spec, stages, implied, lambda) {
     "A removal of {format_count(taken[taken > most][1])} is larger than the herd, which the counts
       and {.arg initial} put well under {format_count(signif(most[taken > most][1], 2))}.",
     "Check the {.arg removals} and {.arg initial}, and that they count the same animals."
+  )
+  for (label in names(spec$removals)) {
+    own <- spec$stages %in% spec$hunts[[label]]$stages
+    if (all(stages[own])) check_hunt(label, own, most, stages, unit, spec)
+  }
+}
+
+# Were they never hunted, the stages would have their long-run share of the group. Twice that, of the
+# most that the group could be, is beyond any herd.
+check_hunt <- function(label, own, most, stages, unit, spec) {
+  share <- sum(unit$rough[own, ]) / sum(unit$rough[stages, ])
+  before <- c(NA, utils::head(colSums(unit$rough[stages, , drop = FALSE]), -1))
+  given <- sum(unit$initial[own, ]) / sum(unit$initial[stages, ])
+  limit <- pmin(most, 1.5 * before) * min(2 * max(share, given), 1) + 20
+  taken <- reported_hunt(label, unit, spec)
+  over <- taken > limit & duplicated(unit$rows$herd) & unit$counted[unit$rows$herd]
+  first <- which(over)[1] # nolint: object_usage_linter. In the message.
+  refuse_years(
+    unit, over & !any(unit$removals[stages, ] < 0),
+    "{.field {expression_name(spec$removals[[label]])}} takes {format_count(round(taken[first]))}
+      from {.field {label}}, of which the counts and the priors allow about
+      {format_count(signif(share * before[first], 2))}.",
+    "Check that number, and that its formula names all the stages that it is taken from."
   )
 }

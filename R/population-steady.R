@@ -81,11 +81,13 @@ state_growth <- function(state, species) {
 # One year on, with each species' total as it was; and the factor by which each would have grown.
 held_step <- function(state) {
   spec <- state$spec
-  elements <- scope_elements(state$unit, state_scope(state), nrow(state$parameters))
+  scope <- state_scope(state)
+  elements <- scope_elements(state$unit, scope, nrow(state$parameters))
   arriving <- lapply(seq_along(spec$stages), function(stage) {
+    inflow <- state$unit[["inflows"]][[spec$stages[stage]]] %||% 0
     Reduce(`+`, lapply(which(spec$model$to == stage), function(k) {
       elements[, k] * state$numbers[[spec$model$from[k]]]
-    }), 0)
+    }), values_in(inflow, scope, nrow(elements)))
   })
   state$growth <- lapply(setNames(seq_along(spec$species), spec$species), function(group) {
     growth <- Reduce(`+`, arriving[spec$group == group]) / Reduce(

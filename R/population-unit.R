@@ -6,7 +6,9 @@
 #   keys           a row a herd
 #   rows           a row a year: `herd`, `year`, and the user's `row`, which is NA for a gap
 #   data           the columns used, with the same rows
-#   removals       stages x rows
+#   removals       stages x rows: the mean numbers. Of those, `exact` are known for one stage.
+#   unsure         the hunts and covariates that are sampled; see population-blanks.R
+#   filled         doubts about the covariates' blanks
 #   streams        see population-observed.R
 #   covariates     see read_covariates(); `switches` has the two values of each that has only two
 #   predator_columns  in a community, the columns that are numbers of predators
@@ -17,12 +19,13 @@
 #   parameters     see new_parameter(); `dynamic` has each one's covariates that are not data
 #   blocks         the latent values; see population-blocks.R
 #   definitions    the rates and quantities, of which each uses only earlier ones
-#   elements       those of the matrix
+#   elements       those of the matrix; and `inflows`, any immigrants, named by their stage
 #   columns        the parts of all these that are data; `column_values` is columns x rows
 #   lags           for each lagged leaf, its `expression` and `years`; see population-lags.R
 #   linear         for each linear predictor, its `parameter`s and the `column`s they multiply
 # Before sampling; see population-start.R:
 #   initial, usual stages x herds: the first year's numbers, and the typical ones
+#   hunt_odds      for each stage, the usual number removed for each animal left
 #   rough          stages x rows: what the counts suggest
 #   counted        for each herd, whether counts give its size; the streams in `indices` do not
 #   initial_given  whether the user gave `initial`
@@ -34,8 +37,9 @@
 #                  reason for giving up
 #   checks         the predictive check of each stream
 #
-# Formulas are written in the stages and in five kinds of leaf: parameters (.p1, .p2, ...), year
-# effects (.y1, ...), lags (.l1, ...), linear predictors (.x1, ...) and columns (.c1, ...).
+# Formulas are written in the stages and in six kinds of leaf: parameters (.p1, .p2, ...), year
+# effects (.y1, ...), unsure columns (.u1, ...), lags (.l1, ...), linear predictors (.x1, ...) and
+# columns (.c1, ...).
 
 unit_format <- 3L
 
@@ -45,6 +49,9 @@ leaf <- function(letter, index) as.name(sprintf(".%s%d", letter, index))
 
 new_unit <- function(spec, table, herds) {
   unit <- c(list(format = unit_format, switches = table$switches), herd_years(table, herds))
+  unit <- with_filled_covariates(unit, spec, table[["borrowed"]])
+  unit <- with_removals(unit, spec)
+  if (!is.null(unit[["unsure"]])) names(unit$unsure) <- leaf_names("u", length(unit$unsure))
   if (is_community(spec)) unit$predator_columns <- predator_columns(spec)
   for (name in unit[["predator_columns"]]) check_predator_column(name, unit, spec)
   unit$streams <- Map(prepare_stream, spec$streams, names(spec$streams), list(unit), list(spec))
@@ -59,7 +66,6 @@ new_unit <- function(spec, table, herds) {
   unit <- with_stream_leaves(unit)
   for (name in dynamic_covariates(unit)) unit$data[[usual_column(name)]] <- 0
   for (stage in spec$stages[is_community(spec)]) unit$data[[usual_column(stage)]] <- 1
-  unit$removals <- removal_matrix(unit, spec)
   with_formulas(unit, spec, coefficients)
 }
 
@@ -79,6 +85,7 @@ with_parameters <- function(unit, spec, coefficients, year_means) {
   spreads <- lapply(Filter(function(s) !is.null(s$spread_scale), unit$streams), function(stream) {
     new_parameter(spread_term(stream), "spread", prior, scale = stream$spread_scale)
   })
+  spreads <- spreads[!duplicated(vapply(spreads, `[[`, "", "term"))]
 
   all <- unname(c(rates, effects, spreads))
   role <- vapply(all, `[[`, "", "role")
@@ -91,7 +98,8 @@ with_parameters <- function(unit, spec, coefficients, year_means) {
   }))
   unit$dynamic <- lapply(all, `[[`, "dynamic")
   targets <- vapply(all, function(parameter) parameter$target %||% NA_character_, "")
-  unit$blocks <- block_table(unit$parameters, match(targets, unit$parameters$term), spec)
+  targets <- match(targets, unit$parameters$term)
+  unit$blocks <- block_table(unit$parameters, targets, spec, names(unit[["unsure"]]))
   unit
 }
 
@@ -128,22 +136,6 @@ check_parameter_count <- function(count) {
 
 parameter_leaf <- function(unit, term) leaf("p", match(term, unit$parameters$term))
 
-# A row a stage. The first year's numbers are those left after its removals, so these count as 0.
-removal_matrix <- function(unit, spec) {
-  removals <- matrix(0, length(spec$stages), nrow(unit$rows), dimnames = list(spec$stages, NULL))
-  counted <- duplicated(unit$rows$herd) & !is.na(unit$rows$row)
-  for (stage in names(spec$removals)) {
-    values <- data_numbers(spec$removals[[stage]], unit$data, spec)
-    refuse_years(
-      unit, counted & !is.finite(values),
-      "The removals of {.field {stage}} are blank or not finite.",
-      "Removals must be known. Write 0 for a year with none."
-    )
-    removals[stage, counted] <- values[counted]
-  }
-  removals
-}
-
 # g(theta) + sum_k beta_k x_k + year effects, taken back from the link scale.
 rate_definition <- function(name, unit, spec, columns) {
   index <- match(name, unit$parameters$term)
@@ -153,10 +145,15 @@ rate_definition <- function(name, unit, spec, columns) {
   if (!name %in% names(spec$effects)) {
     return(leaf("p", index))
   }
-  dynamic <- lapply(Filter(function(column) !is.null(column$dynamic), columns), function(column) {
+  unsure <- vapply(unsure_covariates(unit), `[[`, "", "label")
+  dynamic <- without_nulls(lapply(columns, function(column) {
     coefficient <- parameter_leaf(unit, paste0(name, ":", column$label))
-    call("*", coefficient, call("(", column$expression))
-  })
+    if (!is.null(column$dynamic)) {
+      call("*", coefficient, call("(", column$expression))
+    } else if (any(unsure %in% all.vars(column$expression))) {
+      call("*", coefficient, call(".departure", column$expression))
+    }
+  }))
   linear <- names(Filter(function(predictor) predictor$rate == name, unit$linear))
   yearly <- unit$blocks$name[unit$blocks$yearly & unit$blocks$target %in% index]
   total <- Reduce(add, c(lapply(c(linear, yearly), as.name), dynamic), leaf("p", index))
@@ -193,17 +190,29 @@ with_formulas <- function(unit, spec, coefficients) {
   }
   unit$linear <- linear_predictors(unit, coefficients, column_leaf)
 
-  own <- c(model_names(spec), model_leaves(unit, spec))
+  removed <- if (length(spec$removals) > 0) removed_definitions(unit, spec)
+  own <- c(model_names(spec), model_leaves(unit, spec), names(removed))
   lags <- list()
-  native <- function(expr, columns_first = FALSE) {
+  as_filled <- function(expr) native(expr, filled = TRUE)
+  departure <- function(expr) {
+    blank_departure(frozen(expr, unit$data, data_scope(unit$data, spec)), unit, as_filled)
+  }
+  # A covariate is as it was `filled` in, plus its departure from that.
+  native <- function(expr, columns_first = FALSE, filled = FALSE) {
     native_form(expr, spec$functions, function(part) {
+      if (rlang::is_call(part, ".departure")) {
+        return(departure(part[[2]]))
+      }
+      if (is_season_call(part, spec)) {
+        return(native(season_form(part, spec)))
+      }
       uses <- all.vars(part)
       is_data <- !any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))
       if (is_data) {
-        return(column_leaf(part))
+        return(sum_of(Filter(Negate(is_zero), c(column_leaf(part), if (!filled) departure(part)))))
       }
       if (rlang::is_call(part, "lag") && is.null(spec$functions[["lag"]])) {
-        lag <- read_lag(part, native)
+        lag <- read_lag(part, function(x) native(x, filled = filled))
         lags <<- with_lag(lags, lag)
         lag_formula(lags, lag)
       }
@@ -220,10 +229,11 @@ with_formulas <- function(unit, spec, coefficients) {
     from_link(leaf("p", index), take_rows(unit$parameters, index))
   })
   rates <- lapply(rates, function(expr) do.call(substitute, list(expr, fitted)))
-  definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, spec$derived), native))
+  definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, removed, spec$derived), native))
   refuse_own_lags(definitions, lags)
   unit$definitions <- order_derived(definitions, character())
   unit$elements <- lapply(spec$model$elements, native)
+  unit$inflows <- lapply(spec$model[["inflows"]], native)
   unit$streams <- lapply(unit$streams, function(stream) {
     sizes <- rlang::names2(stream$arguments) %in% size_arguments
     stream$arguments <- unname(Map(native, stream$arguments, sizes))
@@ -238,12 +248,13 @@ with_formulas <- function(unit, spec, coefficients) {
 # The tape's leaves, but for the columns, which follow them.
 model_leaves <- function(unit, spec) {
   parameters <- leaf_names("p", nrow(unit$parameters))
-  c(parameters, spec$stages, year_effects(unit)$name, names(unit$lags), names(unit$linear))
+  yearly <- c(year_effects(unit)$name, names(unit[["unsure"]]))
+  c(parameters, spec$stages, yearly, names(unit$lags), names(unit$linear))
 }
 
 # The columns that the life cycle and the herd's size need, in every year.
 driving_columns <- function(unit, spec) {
-  needed <- c(unit$elements, lapply(c(spec$size, names(spec$effects)), as.name))
+  needed <- c(cycle_terms(unit), lapply(c(spec$size, names(spec$effects)), as.name))
   unit$columns[names(unit$columns) %in% names_behind(needed, unit$definitions)]
 }
 
@@ -270,16 +281,21 @@ check_columns <- function(unit, spec) {
       )
     }
     using <- unit$streams[vapply(behind, is.element, logical(1), el = name)]
-    needed <- Reduce(`|`, lapply(using, is_observed), name %in% driving)
+    needed <- Reduce(`|`, lapply(using, needed_rows), name %in% driving)
     refuse_years(
       unit, needed & !is.finite(values[name, ]), "{.code {label}} is blank or not finite."
     )
   }
 }
 
+# Marked animals are at large in the years after their release too.
+needed_rows <- function(stream) {
+  is_observed(stream) | if (stream_family(stream)$marks) stream$known %in% 1 else FALSE
+}
+
 # The life cycle for C, on a tape with these `leaves`. `outputs` are further lists of expressions.
 cycle_program <- function(unit, spec, leaves, outputs = list()) {
-  outputs <- c(list(element_node = unit$elements), outputs)
+  outputs <- c(list(element_node = unit$elements, inflow_node = unit[["inflows"]]), outputs)
   definitions <- unit$definitions[!names(unit$definitions) %in% leaves]
   needed <- do.call(c, unname(outputs))
   lags <- lags_behind(needed, unit)

@@ -17,7 +17,7 @@ unit_scope <- function(unit, parameters, states, columns) {
 # The names that are needed outside the linear predictors.
 plain_names <- function(unit) {
   definitions <- unit$definitions[!names(unit$definitions) %in% names(unit$linear)]
-  all.vars(as.expression(c(definitions, unit$elements, stream_arguments(unit))))
+  all.vars(as.expression(c(definitions, cycle_terms(unit), stream_arguments(unit))))
 }
 
 plain_columns <- function(unit) intersect(names(unit$columns), plain_names(unit))
@@ -29,10 +29,13 @@ values_in <- function(expr, scope, length) {
   rep_len(suppressWarnings(evaluate_rate(expr, scope)), length)
 }
 
-# A year with no random effects, after years just like it.
+# A year with no random effects and the usual hunt, after years just like it.
 ordinary_scope <- function(unit, parameters, numbers, columns) {
-  effects <- rlang::rep_named(c(year_effects(unit)$name, names(unit$lags)), list(0))
-  unit_scope(unit, parameters, c(as.list(numbers), effects), columns)
+  idle <- c(year_effects(unit)$name, names(unit[["unsure"]]), names(unit$lags))
+  numbers <- as.list(numbers)
+  odds <- unit[["hunt_odds"]]
+  removed <- setNames(Map(`*`, numbers[names(odds)], odds), leaf_names("r", length(odds)))
+  unit_scope(unit, parameters, c(numbers, rlang::rep_named(idle, list(0)), removed), columns)
 }
 
 # For each draw and year: every quantity and element of the matrix, and R's working copies of them.
@@ -89,15 +92,16 @@ dominant_roots <- function(elements, model) {
   lambda_at(model, program, elements)
 }
 
-# One year on from these `numbers` of each stage, with these `elements`: the `mean`, `log_mean` and
-# `log_sd` of src/matrix-step.h, each with a column a stage.
-yearly_step <- function(spec, numbers, elements) {
-  leaves <- c(spec$stages, leaf_names("e", length(elements)))
-  nodes <- lapply(leaves[-seq_along(numbers)], as.name)
-  tape <- native_tape(leaves, list(), list(element_node = nodes))
+# One year on from these `numbers` of each stage, with these `elements` and `inflows`: the `mean`,
+# `log_mean` and `log_sd` of src/matrix-step.h, each with a column a stage.
+yearly_step <- function(spec, numbers, elements, inflows = list()) {
+  terms <- list(
+    element_node = leaf_names("e", length(elements)), inflow_node = leaf_names("i", length(inflows))
+  )
+  tape <- native_tape(c(spec$stages, unlist(terms)), list(), lapply(terms, lapply, as.name))
   .Call(C_yearly_step, list(
     model = step_program(tape, spec$model, 0, spec$newborn, spec$process_sd),
-    leaves = do.call(cbind, lapply(c(numbers, elements), as.double))
+    leaves = do.call(cbind, lapply(c(numbers, elements, inflows), as.double))
   ))
 }
 

@@ -39,7 +39,8 @@ fit_population(
   threads = getOption("predation.threads", 2),
   sample = TRUE,
   time_limit = Inf,
-  progress = NULL
+  progress = NULL,
+  survey = NULL
 )
 }
 \arguments{

@@ -14,7 +14,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \usage{
 \method{tidy}{predation_forecast}(
   x,
-  what = c("years", "scenarios", "paths", "doubts"),
+  what = c("years", "scenarios", "paths", "doubts", "totals"),
   level = x$level,
   ...
 )
@@ -65,7 +65,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{x}{A forecast.}
 
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
-\code{size} in each \code{path} and year; or \code{"doubts"}, as in \link{population-methods}, with the codes
+\code{size} in each \code{path} and year; \code{"totals"}, for that of all the herds together; or
+\code{"doubts"}, as in \link{population-methods}, with the codes
 \code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
 \code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.}
 

@@ -37,7 +37,7 @@ A \code{predation_contributions}. \code{tidy()} has a row for each part: \code{t
 }
 \description{
 Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-periods, among the rates, the stage structure, removals and chance: a transient life table
+periods, among the rates, the stage structure, removals, immigration and chance: a transient life table
 response experiment.
 }
 \details{
@@ -49,7 +49,8 @@ Koons et al. take \eqn{c_{it}} as the sensitivity times the departure of rate \e
 first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
 to its value in year \eqn{t}, and the changes in \eqn{\lambda} are averaged over that order and
 its reverse. That agrees to first order, and the parts sum exactly to the whole. What the rates
-and the structure do not explain is removals, or else demographic chance and any \code{process_sd}.
+and the structure do not explain is removals or immigrants, or else demographic chance and any
+\code{process_sd}.
 
 A part's contribution to the variance is \eqn{\mathrm{cov}(c_{it}, \lambda_t)}, and to a change,
 the difference between its means in the two periods. Both are worked out for each of 1,000

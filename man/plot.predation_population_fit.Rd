@@ -23,8 +23,8 @@ folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 
 \item{what}{Character. The plot wanted; see above.}
 
-\item{herd}{Character. One herd to show. With several herds, the rates and checks need one, as do
-the priors and traces of herds that were fitted apart.}
+\item{herd}{Character. One herd to show. With several herds, only the trajectory, the effects and
+the totals need none; and if herds are pooled, the priors and traces.}
 
 \item{level}{Numeric, between 0 and 1. The probability of the bands and bars.}
 
@@ -40,6 +40,10 @@ A ggplot.
 \tabular{ll}{
    \code{what} \tab Shows \cr
    \code{"trajectory"} \tab The data over the fitted values, with the years shaded in which a covariate of two values was on. For several herds, their sizes. \cr
+   \code{"stages"} \tab The number in each stage \cr
+   \code{"ratios"} \tab Calves and bulls per 100 cows, and other compositions, over the data \cr
+   \code{"harvest"}, \code{"covariates"} \tab Each hunt or covariate. What was blank, and so estimated, is an open point. \cr
+   \code{"totals"} \tab The sum of all the herds \cr
    \code{"rates"} \tab Each rate that varies, and lambda, by year \cr
    \code{"effects"} \tab What each covariate does to the rates and to lambda \cr
    \code{"responses"} \tab In a community, kill rates and predators' growth against the prey, over the data \cr

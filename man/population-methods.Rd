@@ -83,6 +83,9 @@ of these warns.
    \code{"years"} \tab Year, and stage, rate, \code{where} quantity or \code{lambda} \tab \code{year}, \code{term}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} \cr
    \code{"effects"} \tab Covariate, and rate that it moves \tab \code{covariate}, its \code{change}, \code{term}, the rate \code{before} and \code{after}, their difference as \code{estimate} with its limits, and the \code{probability} that this is above 0 \cr
    \code{"herds"} \tab Pooled herd, and term that varies by herd \tab \code{term}, \code{estimate} and its limits \cr
+   \code{"harvest"} \tab Year and hunt \tab \code{year}, its column as \code{term}, the \code{stages}, the number \code{observed}, whether that was \code{blank}, the \code{estimate} with its limits, and its \code{share} of those stages before the hunt \cr
+   \code{"ratios"}, \code{"covariates"} \tab Year or survey, and ratio or covariate \tab \code{year}, \code{term}, \code{observed}, \code{blank}, \code{estimate} and its limits \cr
+   \code{"totals"} \tab Year that all herds have, and stage or sum of stages \tab \code{year}, \code{term}, and the sum over the herds as \code{estimate}, with its limits \cr
    \code{"checks"} \tab Stream of data \tab \code{stream}, \code{n}, the \code{side} of the predictions on which the data lie, \code{p.bias}, \code{p.scatter} \cr
    \code{"observations"} \tab Observation \tab \code{year}, \code{stream}, \code{observed}, the expected value as \code{estimate}, and limits for a new observation \cr
    \code{"doubts"} \tab Reason for doubt, and place \tab The \code{year}, the \code{column} of data and the \code{term} of the model, where it has them; its \code{code}; and the \code{text} that is printed \cr
@@ -94,11 +97,13 @@ A community also has \code{"predation"}, \code{"responses"} and \code{"mechanism
 Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
-which the herd would grow each year if those rates lasted, with no removals. Each species or
+which the herd would grow each year if those rates lasted, with no removals or immigrants.
+Each species or
 group of stages has its own. For groups, plain \code{lambda} is the largest.
 
 The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
-\code{no_row}, \code{no_count}, \code{left_out}, \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
+\code{no_row}, \code{blank_hunt}, \code{blank_covariate}, \code{no_count}, \code{left_out},
+\code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
 and about the priors, \code{assumed}, \code{unbounded} and \code{free_years}. Those that need the draws are
 \code{failed}, \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
 \code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as

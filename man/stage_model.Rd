@@ -20,7 +20,7 @@ in any order.}
 }
 \value{
 A \code{predation_stage_model}. \code{tidy()} gives a row for each matrix element, with columns
-\code{to}, \code{from} and \code{expression}.
+\code{to}, \code{from} and \code{expression}; for immigrants, \code{from} is \code{NA}.
 }
 \description{
 Write one formula for each stage: next year's number, as a sum of this year's stages times
@@ -32,6 +32,10 @@ The formulas are the rows of the projection matrix \eqn{A} in
 \deqn{n_{t+1} = A n_t.}
 Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
 are not looked up: write a fixed value as a number, or as \code{name ~ 0.5} in \code{where}.
+
+A term with no stage is a number of immigrants, as in \code{adult ~ survival * adult + immigrants}.
+They are no part of the matrix or of its growth factor, so only \code{\link[=fit_population]{fit_population()}} and
+\link[=forecast-population]{forecast} take such a model.
 
 Formulas may call any vectorised R function, your own included. Arithmetic, comparisons,
 \code{exp()}, \code{log()}, \code{sqrt()}, \code{plogis()}, \code{qlogis()}, \code{abs()}, \code{ifelse()}, \code{pmin()}, \code{pmax()},

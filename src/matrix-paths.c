@@ -12,6 +12,7 @@ static const double ROUNDING = 1e-11;
 
 typedef struct {
   double *nodes, *rounding;
+  double *drawn;   // a stage: its number before removals
   double *totals;  // a group
   double *earlier; // a row for each year and lag
   stage_moments *next;
@@ -107,6 +108,40 @@ static double taken_by_chance(const double number, const double share, const dou
   return open ? number - whole_animals(spared, spared * share, uniform) : number * share;
 }
 
+static void take_shared(const path_design *design, const R_xlen_t hunt, const int year, path *own) {
+  const int stages = design->cycle.stages;
+  const int *hunted = design->hunted + hunt * stages;
+  const path_input *takes = design->hunt_takes + hunt;
+  const double wanted = year < takes->years ? input_value(takes, own->draw, year) : 0.0;
+  double total = 0.0;
+  for (int stage = 0; stage < stages; stage++) {
+    total += hunted[stage] ? *lane_row(own->numbers, stage) : 0.0;
+  }
+  const double share = wanted < total ? wanted / total : 1.0;
+  for (int stage = 0; stage < stages && wanted > 0.0; stage++) {
+    if (hunted[stage]) {
+      double *number = lane_row(own->numbers, stage);
+      *fact(design, own, PATH_TAKEN, stage) += *number * share;
+      *number *= 1.0 - share;
+      if (wanted > total && design->needed[stage]) {
+        *fact(design, own, PATH_SHORT, stage) = 1.0;
+      }
+    }
+  }
+}
+
+// Whatever was counted in whole animals is so again after the removals.
+static void end_step(const path_design *design, const path_workspace *work, path *own) {
+  for (int stage = 0; stage < design->cycle.stages; stage++) {
+    double *number = lane_row(own->numbers, stage);
+    const double rounding = work->rounding[stage];
+    *number = isnan(rounding) ? *number : floor(*number + rounding);
+    if (design->removed_leaf[stage] >= 0) {
+      *lane_row(own->nodes, design->removed_leaf[stage]) = work->drawn[stage] - *number;
+    }
+  }
+}
+
 static void step_with_chance(const path_design *design, const path_workspace *work, const int year,
                              path *own) {
   const R_xlen_t stages = design->cycle.stages;
@@ -128,13 +163,17 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
     const bool by_chance = design->chance_shares && !isnan(rounding);
     const double shared = by_chance ? taken_by_chance(drawn, share, rounding) : drawn * share;
     const double wanted = shared + drawn * hunted + design->removals[cell];
-    const double left = larger(before - wanted, 0.0);
-    *lane_row(own->numbers, stage) = isnan(rounding) ? left : floor(left + rounding);
+    work->drawn[stage] = drawn;
+    *lane_row(own->numbers, stage) = larger(before - wanted, 0.0);
     *fact(design, own, PATH_TAKEN, stage) += smaller(wanted, before);
     if ((wanted > before || harvest > total) && design->needed[stage]) {
       *fact(design, own, PATH_SHORT, stage) = 1.0;
     }
   }
+  for (int hunt = 0; hunt < design->hunts; hunt++) {
+    take_shared(design, hunt, year, own);
+  }
+  end_step(design, work, own);
 }
 
 static void step_as_expected(const int stages, const stage_moments *next, path *own) {
@@ -162,6 +201,9 @@ static void step_path(const path_design *design, const path_workspace *work, con
     negative |= alive && *element < -ROUNDING;
     not_finite |= alive && !isfinite(*element);
     *element = design->chance ? *element : larger(*element, 0.0);
+  }
+  for (int k = 0; k < cycle->inflows; k++) {
+    negative |= *lane_row(own->nodes, cycle->inflow_node[k]) < -ROUNDING;
   }
   *fact(design, own, PATH_NEGATIVE, 0) += negative;
   *fact(design, own, PATH_NOT_FINITE, 0) += not_finite;
@@ -256,6 +298,7 @@ void project_paths(const path_design *design, double *values, double *facts, con
     job.spaces[thread] = (path_workspace){
         .nodes = new_rows(tape_nodes(&cycle->tape), allocate),
         .rounding = allocate(cycle->stages, sizeof(double)),
+        .drawn = allocate(cycle->stages, sizeof(double)),
         .totals = allocate(design->groups, sizeof(double)),
         .earlier = allocate((R_xlen_t)design->years * cycle->lags.count, LANES * sizeof(double)),
         .next = allocate(cycle->stages, sizeof(stage_moments))};

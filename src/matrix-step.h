@@ -25,6 +25,8 @@ typedef struct {
   model_tape tape;
   int first_stage, stages, elements;
   const int *to, *from, *element_node;
+  int inflows; // the terms that multiply no stage: immigrants
+  const int *inflow_to, *inflow_node;
   const int *newborn;             // a stage: whether its chance variation is Poisson
   const double *process_variance; // a stage, on the log scale
   lagged_leaves lags;
@@ -37,6 +39,7 @@ typedef struct {
 } stage_moments;
 
 // m_i = sum_j a_ij N_j. v_i = m_i for the newborn, and otherwise sum_j N_j a_ij (1 - a_ij).
+// Immigrants are Poisson, and add to both.
 // `values` is this year's tape, with its nodes `stride` apart. Fails if an element is negative.
 ALWAYS_INLINE bool expect_stages(const life_cycle *cycle, const double *values,
                                  const R_xlen_t stride, stage_moments *next) {
@@ -51,6 +54,12 @@ ALWAYS_INLINE bool expect_stages(const life_cycle *cycle, const double *values,
     possible &= element >= 0.0;
     next[to].mean += arriving;
     next[to].variance += cycle->newborn[to] ? arriving : arriving * larger(1.0 - element, 0.0);
+  }
+  for (int k = 0; k < cycle->inflows; k++) {
+    const double immigrants = values[stride * cycle->inflow_node[k]];
+    possible &= immigrants >= 0.0;
+    next[cycle->inflow_to[k]].mean += immigrants;
+    next[cycle->inflow_to[k]].variance += immigrants;
   }
   return possible;
 }
@@ -67,6 +76,10 @@ ALWAYS_INLINE void expect_stages_backward(const life_cycle *cycle, const double 
     const double by_element = by[to].mean + by_variance * (1.0 - 2.0 * lost);
     slopes[cycle->element_node[k]] += values[source] * by_element;
     slopes[source] += element * (by[to].mean + by_variance * (1.0 - lost));
+  }
+  for (int k = 0; k < cycle->inflows; k++) {
+    const stage_moments *joined = by + cycle->inflow_to[k];
+    slopes[cycle->inflow_node[k]] += joined->mean + joined->variance;
   }
 }
 

@@ -26,6 +26,7 @@ void *population_allocate(const void *data, const allocator allocate) {
                              .slopes = allocate(tape_nodes(&cycle->tape), sizeof(double)),
                              .arguments = allocate(years * model->arguments, sizeof(double)),
                              .by_argument = allocate(years * model->arguments, sizeof(double)),
+                             .spare = allocate(years * model->arguments, sizeof(double)),
                              .by_lagged = allocate(years * cycle->lags.count, sizeof(double)),
                              .moments = allocate(years * cycle->stages, sizeof(stage_moments)),
                              .by_moment = allocate(cycle->stages, sizeof(stage_moments)),
@@ -65,7 +66,7 @@ ALWAYS_INLINE double draw(latent_pass *pass, const latent_block *block, latent_v
   const double z_variance = 1.0 / z_precision;
   const double z_sd = sqrt(z_precision) * z_variance;
   const double z_mean = sd * z_variance * information;
-  const double z = z_mean + z_sd * pass->x[block->first + pass->at];
+  const double z = z_mean + z_sd * pass->x[coordinate_of(block, pass->at)];
   latent->information = information;
   latent->z_sd = z_sd;
   latent->z = z;
@@ -87,7 +88,7 @@ ALWAYS_INLINE double draw_backward(const latent_pass *pass, const latent_block *
   const double z_variance = latent->z_sd * latent->z_sd;
   const double by_z = by_departure * sd - latent->z;
   const double by_information = by_z * sd * z_variance;
-  pass->gradient[block->first + pass->at] = by_z * latent->z_sd;
+  pass->gradient[coordinate_of(block, pass->at)] = by_z * latent->z_sd;
   for (int k = 0; k < block->seen; k++) {
     pass->work->by_seen[block->sees[k]] += by_information * guide[GUIDE_WEIGHTS + k];
   }
@@ -234,6 +235,110 @@ ALWAYS_INLINE void numbers_backward(const latent_pass *pass) {
   }
 }
 
+// Keeps a hunt from leaving exactly none, so that the backward pass can undo it.
+static const double LEAST_SPARED = 1e-12;
+
+static double hunted_total(const unsure_column *hunt, const double *numbers) {
+  double total = 0.0;
+  for (int k = 0; k < hunt->stages; k++) {
+    total += numbers[hunt->stage[k]];
+  }
+  return total;
+}
+
+// Returns what the density gains, as a warp does.
+static double take_hunt(const unsure_column *hunt, latent_value *taken, double *numbers) {
+  const bool sampled = taken->sd > 0.0;
+  const double sd = sampled ? taken->sd : KNOWN_HUNT_CV;
+  const hunt_warp warp = warp_hunt(taken->wanted, hunted_total(hunt, numbers), sd);
+  taken->spared = LEAST_SPARED - expm1(warp.log_share);
+  taken->value = taken->wanted * exp(warp.shift);
+  taken->state += warp.shift;
+  for (int k = 0; k < hunt->stages; k++) {
+    numbers[hunt->stage[k]] *= taken->spared;
+  }
+  const double squares = -warp.shift * (2.0 * taken->sd * taken->z + warp.shift) / (sd * sd);
+  return 0.5 * squares + (sampled ? warp.log_slope : 0.0);
+}
+
+// Turns the numbers, and the slopes for them, back into those before the hunt.
+static latent_slopes hunt_backward(const unsure_column *hunt, const latent_value *taken,
+                                   const double by_taken, double *numbers, double *by_number) {
+  double by_spared = 0.0;
+  for (int k = 0; k < hunt->stages; k++) {
+    numbers[hunt->stage[k]] /= taken->spared;
+    by_spared += by_number[hunt->stage[k]] * numbers[hunt->stage[k]];
+  }
+  const bool sampled = taken->sd > 0.0;
+  const double sd = sampled ? taken->sd : KNOWN_HUNT_CV;
+  const double total = hunted_total(hunt, numbers);
+  const hunt_warp warp = warp_hunt(taken->wanted, total, sd);
+  const double share = exp(warp.log_share);
+  const double by_log_share = (by_taken * total - by_spared) * share;
+  const double by_shift = taken->by_value - (taken->sd * taken->z + warp.shift) / (sd * sd);
+  const double by_u =
+      by_log_share * exp(warp.log_slope) - (by_shift + (sampled ? 2.0 / sd : 0.0)) * warp.pressed;
+  const double by_total = by_taken * share - by_u / total;
+  for (int k = 0; k < hunt->stages; k++) {
+    by_number[hunt->stage[k]] = by_number[hunt->stage[k]] * taken->spared + by_total;
+  }
+  return (latent_slopes){.mean = by_u, .departure = by_u - warp.shift / (sd * sd)};
+}
+
+// The first year's numbers are those after its hunt.
+ALWAYS_INLINE bool is_taken(const latent_pass *pass, const unsure_column *column,
+                            const latent_value *latent) {
+  return column->stages > 0 && pass->year > 0 && latent->wanted > 0.0;
+}
+
+static void draw_column(latent_pass *pass, const int b, double *values) {
+  const latent_block *block = pass->model->block + b;
+  const unsure_column *column = &block->column;
+  latent_value *latent = latent_of(pass, b);
+  double *seen = pass->work->seen + block->leaf;
+  latent->mean = latent->sd = latent->z = latent->state = latent->by_value = *seen = 0.0;
+  latent->wanted = column->known[pass->at];
+  if (is_sampled(block, pass->at)) {
+    const double last = pass->year > 0 ? (latent - pass->model->blocks)->state : 0.0;
+    latent->mean = *seen = column->carry[pass->at] * last;
+    latent->sd = column->sd[pass->at];
+    latent->state = *seen = latent->mean + draw(pass, block, latent);
+    const double linear = column->centre[pass->at] + latent->state;
+    latent->wanted += column->logged ? exp(linear) : linear;
+  }
+  latent->value = latent->wanted;
+  if (is_taken(pass, column, latent)) {
+    pass->density += take_hunt(column, latent, values + pass->model->parameters);
+  }
+  values[block->leaf] = latent->value;
+}
+
+// A column's `by_value` is the slope for its state, by way of the next year.
+static void column_backward(const latent_pass *pass, const int b, double *values) {
+  const population_workspace *work = pass->work;
+  const latent_block *block = pass->model->block + b;
+  const unsure_column *column = &block->column;
+  latent_value *latent = latent_of(pass, b);
+  const double by_leaf = work->slopes[block->leaf];
+  const double slope = column->logged ? latent->wanted - column->known[pass->at] : 1.0;
+  latent_slopes by = {.mean = by_leaf * slope, .departure = by_leaf * slope};
+  if (is_taken(pass, column, latent)) {
+    const int first = pass->model->parameters;
+    by = hunt_backward(column, latent, by_leaf, values + first, work->slopes + first);
+  }
+  double *by_seen = work->by_seen + block->leaf;
+  const double by_state = latent->by_value + *by_seen;
+  work->slopes[block->leaf] = *by_seen = 0.0;
+  if (is_sampled(block, pass->at)) {
+    draw_backward(pass, block, latent, by.departure + by_state);
+    if (pass->year > 0) {
+      const double by_mean = by.mean + by_state + *by_seen;
+      (latent - pass->model->blocks)->by_value = by_mean * column->carry[pass->at];
+    }
+    *by_seen = 0.0;
+  }
+}
+
 // The leaves that a year begins with: parameters, shared effects, lags, linear predictors and data.
 ALWAYS_INLINE void set_leaves(const latent_pass *pass, const latent_value *shared, double *values) {
   const population_model *model = pass->model;
@@ -303,7 +408,7 @@ static bool years_forward(latent_pass *pass, const int herd) {
   const value_run rows = values_of(model, HERD_YEARLY, herd);
   for (int stage = 0; stage < cycle->stages; stage++) {
     work->moments[stage].log_mean = model->log_initial[herd * cycle->stages + stage];
-    work->moments[stage].log_sd = model->initial_sd;
+    work->moments[stage].log_sd = model->initial_sd[stage];
   }
 
   for (pass->year = 0; pass->year < rows.count; pass->year++) {
@@ -312,9 +417,12 @@ static bool years_forward(latent_pass *pass, const int herd) {
     pass->at = rows.first + pass->year;
     set_leaves(pass, shared_values(pass, herd), values);
     draw_numbers(pass, values);
-    for (int b = model->tier_start[HERD_YEARLY] + cycle->stages; b < model->blocks; b++) {
+    for (int b = model->tier_start[HERD_YEARLY] + cycle->stages; b < model->first_column; b++) {
       draw_effect(pass, b, false, !last);
       values[model->block[b].leaf] = latent_of(pass, b)->value;
+    }
+    for (int b = model->first_column; b < model->blocks; b++) {
+      draw_column(pass, b, values);
     }
     tape_forward_one(cycle->tape, values);
     for (int k = 0; k < model->arguments; k++) {
@@ -343,7 +451,7 @@ static void years_backward(latent_pass *pass, const int herd) {
 
   for (pass->year = rows.count - 1; pass->year >= 0; pass->year--) {
     const bool last = pass->year + 1 == rows.count;
-    const double *values = work->values + pass->year * tape_nodes(&cycle->tape);
+    double *values = work->values + pass->year * tape_nodes(&cycle->tape);
     pass->at = rows.first + pass->year;
     if (!last) {
       expect_stages_backward(cycle, values, work->by_moment, work->slopes);
@@ -355,7 +463,11 @@ static void years_backward(latent_pass *pass, const int herd) {
       work->slopes[cycle->lags.node[k]] += work->by_lagged[pass->year * cycle->lags.count + k];
     }
     tape_backward_one(cycle->tape, values, work->slopes);
-    for (int b = model->blocks - 1; b >= model->tier_start[HERD_YEARLY] + cycle->stages; b--) {
+    for (int b = model->blocks - 1; b >= model->first_column; b--) {
+      column_backward(pass, b, values);
+    }
+    const int first_effect = model->tier_start[HERD_YEARLY] + cycle->stages;
+    for (int b = model->first_column - 1; b >= first_effect; b--) {
       effect_backward(pass, b, false, !last, work->slopes[model->block[b].leaf]);
       work->slopes[model->block[b].leaf] = 0.0;
     }
@@ -378,6 +490,14 @@ static double observe(const population_model *model, const population_workspace 
                         .arguments = stream->arguments,
                         .stride = model->arguments,
                         .size_known = stream->size_known};
+    if (stream->family->series != NULL) {
+      seen.y = stream->tally + rows.first * stream->arguments;
+      seen.x = work->arguments + stream->first_argument;
+      seen.slope = work->by_argument + stream->first_argument;
+      seen.years = (int)rows.count;
+      density += stream->family->series(&seen, work->spare);
+      continue;
+    }
     for (R_xlen_t year = 0; year < rows.count; year++) {
       const R_xlen_t first = year * model->arguments + stream->first_argument;
       seen.y = stream->y + (rows.first + year) * stream->width;

@@ -11,6 +11,7 @@ typedef struct {
   double *seen, *by_seen;                          // a leaf: what the guides look at
   double *values, *slopes;                         // nodes x years, and nodes
   double *arguments, *by_argument;                 // arguments x years
+  double *spare;                                   // the same, for a family's own use
   double *by_lagged;                               // lags x years
   stage_moments *moments, *by_moment;              // stages x years, and stages
   latent_value *latent;                            // blocks x years

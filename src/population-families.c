@@ -1,6 +1,7 @@
 #include "population-families.h"
 
 #include "core-gamma.h"
+#include "population-marks.h"
 
 #include <Rmath.h>
 
@@ -9,14 +10,6 @@ static const double LEAST_SQUARED_SPREAD = 1e-7;
 
 // A hard limit would stop the sampler, so a shortfall costs as much as an error with this CV.
 static const double LIMIT_CV = 0.01;
-
-static inline double times_log(const double count, const double x) {
-  return count == 0.0 ? 0.0 : count * log(x);
-}
-
-static inline double over(const double count, const double x) {
-  return count == 0.0 ? 0.0 : count / x;
-}
 
 static inline double log_factorial_if_scoring(const observation *seen) {
   return seen->scoring ? log_rising(1.0, *seen->y) : 0.0;
@@ -174,13 +167,18 @@ static double kill_counts(const observation *seen) {
   return density;
 }
 
-// Each class in turn takes a binomial share of the animals that are left.
+// Each class in turn takes a binomial share of the animals that are left. With `shapes` for each
+// unit of weight, that share is first drawn from a beta.
 static void replicate_classes(const observation *seen, const int classes, const double animals,
-                              const double weight) {
+                              const double weight, const double shapes) {
   double left = animals;
   double weight_left = weight;
   for (int k = 0; k < classes; k++) {
-    const double share = seen->x[k] < weight_left ? seen->x[k] / weight_left : 1.0;
+    double share = seen->x[k] < weight_left ? seen->x[k] / weight_left : 1.0;
+    if (shapes > 0.0 && share > 0.0 && share < 1.0) {
+      const double others = weight_left - seen->x[k];
+      share = qbeta(seen->v[k], shapes * seen->x[k], shapes * others, true, false);
+    }
     seen->expected[k] = animals * seen->x[k] / weight;
     seen->replicate[k] = k + 1 < classes ? qbinom(seen->u[k], left, share, true, false) : left;
     left -= seen->replicate[k];
@@ -201,12 +199,72 @@ static double multinomial(const observation *seen) {
     density -= seen->scoring ? log_rising(1.0, seen->y[k]) : 0.0;
   }
   if (seen->replicate) {
-    replicate_classes(seen, classes, animals, weight);
+    replicate_classes(seen, classes, animals, weight, 0.0);
   }
   for (int k = 0; k < classes; k++) {
     seen->slope[k] += over(seen->y[k], seen->x[k]) - over(animals, weight);
   }
   return density - times_log(animals, weight) + (seen->scoring ? log_rising(1.0, animals) : 0.0);
+}
+
+// (a weight for each class, spread): the shapes are the classes' chances over spread^2.
+static double dirichlet_multinomial(const observation *seen) {
+  const int classes = (int)smaller_count(seen->width, seen->arguments - 1);
+  const double spread = seen->x[classes];
+  const double all_shapes = 1.0 / (spread * spread + LEAST_SQUARED_SPREAD);
+  double animals = 0.0;
+  double weight = 0.0;
+  for (int k = 0; k < classes; k++) {
+    animals += seen->y[k];
+    weight += seen->x[k];
+  }
+  const double shapes = all_shapes / weight;
+  if (seen->replicate) {
+    replicate_classes(seen, classes, animals, weight, shapes);
+  }
+  double density = -log_rising(all_shapes, animals);
+  double by_all_shapes = 0.0;
+  for (int k = 0; k < classes; k++) {
+    const double shape = shapes * seen->x[k];
+    if (!(shape > 0.0 || (shape == 0.0 && seen->y[k] == 0.0))) {
+      return -INFINITY;
+    }
+    const double by_shape = log_rising_slope(shape, seen->y[k]);
+    density += log_rising(shape, seen->y[k]) - (seen->scoring ? log_rising(1.0, seen->y[k]) : 0.0);
+    seen->slope[k] += shapes * by_shape;
+    by_all_shapes += by_shape * seen->x[k] / weight;
+  }
+  for (int k = 0; k < classes; k++) {
+    seen->slope[k] -= shapes * by_all_shapes;
+  }
+  by_all_shapes -= log_rising_slope(all_shapes, animals);
+  seen->slope[classes] -= 2.0 * spread * all_shapes * all_shapes * by_all_shapes;
+  return density + (seen->scoring ? log_rising(1.0, animals) : 0.0);
+}
+
+// (ratio, effective size, per): binomial, as if y / (y + per) of that many animals were young.
+static double ratio(const observation *seen) {
+  const double size = seen->x[1];
+  const double per = seen->x[2];
+  const double young = size * *seen->y / (*seen->y + per);
+  const double total = seen->x[0] + per;
+  const double chance = seen->x[0] / total;
+  if (seen->replicate) {
+    const double animals = larger(nearbyint(size), 1.0);
+    const double drawn = qbinom(*seen->u, animals, chance, true, false);
+    *seen->expected = seen->x[0];
+    *seen->replicate = per * drawn / larger(animals - drawn, 0.5);
+  }
+  if (!(seen->x[0] >= 0.0)) {
+    return -INFINITY;
+  }
+  seen->slope[0] += over(young, seen->x[0]) - size / total;
+  const double density = times_log(young, chance) + (size - young) * log(per / total);
+  if (!seen->scoring) {
+    return density;
+  }
+  const double young_by_y = size * per / ((*seen->y + per) * (*seen->y + per));
+  return density + log_choose(size, young) + log(young_by_y);
 }
 
 // (mean, SD)
@@ -244,17 +302,21 @@ static double at_least(const observation *seen) {
 }
 
 static const observation_family FAMILIES[] = {
-    {"at_least", 1, at_least},
-    {"beta_binomial", 3, beta_binomial},
-    {"binomial", 2, binomial},
-    {"collar_deaths", 2, collar_deaths},
-    {"collar_hazard", 2, collar_hazard},
-    {"kill_counts", 3, kill_counts},
-    {"lognormal", 2, lognormal},
-    {"multinomial", 2, multinomial},
-    {"negative_binomial", 2, negative_binomial},
-    {"normal", 2, normal},
-    {"poisson", 1, poisson},
+    {"at_least", 1, at_least, NULL},
+    {"beta_binomial", 3, beta_binomial, NULL},
+    {"binomial", 2, binomial, NULL},
+    {"collar_deaths", 2, collar_deaths, NULL},
+    {"collar_hazard", 2, collar_hazard, NULL},
+    {"dirichlet_multinomial", 3, dirichlet_multinomial, NULL},
+    {"kill_counts", 3, kill_counts, NULL},
+    {"lognormal", 2, lognormal, NULL},
+    {"multinomial", 2, multinomial, NULL},
+    {"negative_binomial", 2, negative_binomial, NULL},
+    {"normal", 2, normal, NULL},
+    {"poisson", 1, poisson, NULL},
+    {"ratio", 3, ratio, NULL},
+    {"recaptures", 3, recaptured_cohort, recapture_series},
+    {"recoveries", 3, recovered_cohort, recovery_series},
 };
 
 const observation_family *find_family(const char *name) {

@@ -27,7 +27,18 @@ typedef struct {
   const char *name;
   int arguments; // the fewest that it reads
   double (*log_density)(const observation *seen);
+  // NULL; or for the sampler, the sum of those over a herd's years, in one sweep. Its `y` holds
+  // `arguments` tallies a year, and `spare` has room for as many numbers.
+  double (*series)(const observation *seen, double *spare);
 } observation_family;
+
+static inline double times_log(const double count, const double x) {
+  return count == 0.0 ? 0.0 : count * log(x);
+}
+
+static inline double over(const double count, const double x) {
+  return count == 0.0 ? 0.0 : count / x;
+}
 
 // NULL if there is none of that name.
 const observation_family *find_family(const char *name);

@@ -48,7 +48,9 @@ static void record_tier(const population_model *model, const guide_workspace *wo
       value.mean[draw] = latent->mean;
       value.sd[draw] = latent->sd;
       value.z[draw] = latent->z;
-      value.slope[draw] = work->gradient[model->block[b].first + run.first + year];
+      const R_xlen_t at = run.first + year;
+      const latent_block *block = model->block + b;
+      value.slope[draw] = is_sampled(block, at) ? work->gradient[coordinate_of(block, at)] : 0.0;
     }
   }
 }
@@ -191,10 +193,14 @@ static void fit_value(const guide_job *job, const guide_workspace *work, const i
   const latent_block *block = model->block + b;
   const value_draws value = draws_of(model, work, year, b);
   const R_xlen_t count = work->count;
-  const R_xlen_t coordinate = block->first + at;
+  if (!is_sampled(block, at)) {
+    see_value(work, block->leaf, value);
+    return;
+  }
+  const R_xlen_t coordinate = coordinate_of(block, at);
   double *guide = job->fit->guide[b] + at * (GUIDE_WEIGHTS + block->seen);
 
-  if (block->correlation >= 0) {
+  if (block->correlation >= 0 || block->slot != NULL) {
     memcpy(work->seen + block->leaf * count, value.mean, (size_t)count * sizeof(double));
   }
   standardise(work, block);

@@ -12,11 +12,22 @@
 #include "population-families.h"
 #include "population-priors.h"
 
-// Blocks are drawn tier by tier. The last tier begins with the stages' numbers.
+// Blocks are drawn tier by tier. The last tier begins with the stages' numbers, and ends with the
+// unsure columns.
 enum { SHARED_YEARLY, HERD_ONCE, HERD_YEARLY, TIERS };
 
 // The guide of one value.
 enum { GUIDE_PRECISION, GUIDE_INTERCEPT, GUIDE_WEIGHTS };
+
+// A column of the sheet that is unsure in some rows: a hunt, or a covariate with blanks. MODEL.md,
+// "Unsure data". In those rows its value is known + centre + e, or if it is `logged`,
+// known + exp(centre + e), where e_t = carry e_(t-1) + sd z. In the others it is `known`.
+typedef struct {
+  const double *known, *centre, *carry, *sd; // a row
+  bool logged;
+  int stages; // from which a hunt takes its value, in proportion; none for a covariate
+  const int *stage;
+} unsure_column;
 
 // One kind of latent value, with a value for each calendar year, herd or row, by its tier.
 typedef struct {
@@ -29,7 +40,17 @@ typedef struct {
   int seen;
   const int *sees;     // the leaves that its guide looks at
   const double *guide; // (GUIDE_WEIGHTS + seen) x values
+  const int *slot;     // of a column, for each row: its coordinate after `first`, or -1. Else NULL.
+  unsure_column column;
 } latent_block;
+
+static inline bool is_sampled(const latent_block *block, const R_xlen_t at) {
+  return block->slot == NULL || block->slot[at] >= 0;
+}
+
+static inline R_xlen_t coordinate_of(const latent_block *block, const R_xlen_t at) {
+  return block->first + (block->slot == NULL ? at : block->slot[at]);
+}
 
 // sum_k beta_k x_k for each row and predictor, over the x that are not 0.
 typedef struct {
@@ -43,7 +64,8 @@ typedef struct {
   const observation_family *family;
   int width, first_argument, arguments;
   bool size_known;
-  const double *y; // width x rows; NaN where there is no observation
+  const double *y;     // width x rows; NaN where there is no observation
+  const double *tally; // arguments x rows, for a family that has a `series`
 } data_stream;
 
 typedef struct {
@@ -53,7 +75,7 @@ typedef struct {
   parameter_priors stated; // the same, but for free rates, which `priors` holds at their centres
   int bends;
   parameter_bend *bend;
-  int blocks, tier_start[TIERS + 1];
+  int blocks, tier_start[TIERS + 1], first_column;
   latent_block *block;
   linear_predictors linear;
   int streams, arguments;
@@ -65,7 +87,7 @@ typedef struct {
   const double *column_values; // columns x rows
   const double *removals;      // stages x rows
   const double *log_initial;   // stages x herds
-  double initial_sd;
+  const double *initial_sd;    // a stage
 } population_model;
 
 // The values that a herd has in each block of a tier: the place of the first, and their count.
@@ -92,6 +114,7 @@ typedef struct {
   double value;    // as it is reported: an effect, or a number of animals
   double by_value; // of an effect, by way of the herds that share it and of its next year
   latent_slopes value_slope, density_slope; // of a warp
+  double state, wanted, spared;             // of a column: e, and a hunt's number and share left
 } latent_value;
 
 #endif

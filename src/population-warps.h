@@ -1,7 +1,7 @@
 #ifndef PREDATION_POPULATION_WARPS_H
 #define PREDATION_POPULATION_WARPS_H
 
-// Two changes of variable that take walls out of the sampler's way. MODEL.md, "The warps". Each
+// Changes of variable that take walls out of the sampler's way. MODEL.md, "The warps". Each
 // turns a departure d into the true one, d*, sets the value, and returns what the density gains:
 //   (d^2 - d*^2) / (2 sd^2) + log(dd* / dd).
 
@@ -68,6 +68,27 @@ static inline double warp_survival(const double logit_survival, latent_value *ef
                                           .departure = -shift * per_sd * per_sd - by_log_odds,
                                           .sd = (by_log_odds - squares) * per_sd};
   return 0.5 * squares + log(1.0 - first);
+}
+
+// A hunt whose number is known, but not its stages, may exceed them at the cost of this CV.
+static const double KNOWN_HUNT_CV = 0.02;
+
+// A hunt must leave some of the animals that it is taken from. With u = log(wanted / total) and
+// width = sd / 2, the log of the share taken is u + shift, where shift = -width softplus(u /
+// width).
+typedef struct {
+  double shift, log_share;
+  double pressed, log_slope; // -d shift / du, and log(1 - pressed)
+} hunt_warp;
+
+static inline hunt_warp warp_hunt(const double wanted, const double total, const double sd) {
+  const double width = 0.5 * sd;
+  const double room = log(total / wanted) / width;
+  const double soft = softplus(room);
+  return (hunt_warp){.shift = -width * (soft - room),
+                     .log_share = -width * soft,
+                     .pressed = exp(-soft),
+                     .log_slope = room - soft};
 }
 
 // The density's slopes through a warp, given that for its value.

@@ -17,6 +17,7 @@ life_cycle read_life_cycle(SEXP list) {
   const model_tape tape = read_tape(list);
   const int stages = field_count(list, "newborn");
   const int elements = field_count(list, "element_node");
+  const int inflows = field_count(list, "inflow_node");
   const int last_node = (int)tape_nodes(&tape) - 1;
   REQUIRE(stages >= 1, "newborn");
   return (life_cycle){.tape = tape,
@@ -26,6 +27,9 @@ life_cycle read_life_cycle(SEXP list) {
                       .to = field_ints(list, "to", elements, 0, stages - 1),
                       .from = field_ints(list, "from", elements, 0, stages - 1),
                       .element_node = field_ints(list, "element_node", elements, 0, last_node),
+                      .inflows = inflows,
+                      .inflow_to = field_ints(list, "inflow_to", inflows, 0, stages - 1),
+                      .inflow_node = field_ints(list, "inflow_node", inflows, 0, last_node),
                       .newborn = field_ints(list, "newborn", stages, 0, 1),
                       .process_variance = field_doubles(list, "process_variance", stages),
                       .lags = read_lags(field(list, "lags"), &tape)};
@@ -62,6 +66,7 @@ void r_project_paths(SEXP args, SEXP result) {
   const R_xlen_t years = field_int(args, "years", 1, INT_MAX);
   const int outputs = field_count(model, "output_node");
   const int first = field_int(args, "first", 0, INT_MAX);
+  const int hunts = field_count(args, "hunted") / cycle.stages;
   const path_design design = {
       .cycle = cycle,
       .chance = field_flag(args, "chance"),
@@ -78,6 +83,10 @@ void r_project_paths(SEXP args, SEXP result) {
       .groups = groups,
       .group = field_ints(args, "group", cycle.stages, 0, groups - 1),
       .harvest = field_doubles(args, "harvest", years * groups),
+      .hunts = hunts,
+      .hunted = field_ints(args, "hunted", (R_xlen_t)hunts * cycle.stages, 0, 1),
+      .hunt_takes = read_inputs(args, "hunt_takes", hunts),
+      .removed_leaf = field_ints(args, "removed_leaf", cycle.stages, -1, cycle.tape.leaves - 1),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),
       .outputs = outputs,
       .output_node = field_ints(model, "output_node", outputs, 0, (int)tape_nodes(&cycle.tape) - 1),

@@ -26,9 +26,12 @@ static data_stream read_stream(SEXP list, const R_xlen_t rows) {
   const observation_family *family = find_family(CHAR(STRING_ELT(name, 0)));
   REQUIRE(family != NULL, "family");
   const int width = field_int(list, "width", 1, 10000);
+  const int arguments = field_int(list, "arguments", family->arguments, 10000);
+  const R_xlen_t tallies = family->series != NULL ? rows * arguments : 0;
   return (data_stream){.family = family,
                        .width = width,
-                       .arguments = field_int(list, "arguments", family->arguments, 10000),
+                       .arguments = arguments,
+                       .tally = tallies > 0 ? field_doubles(list, "tally", tallies) : NULL,
                        .size_known = field_flag(list, "size_known"),
                        .y = field_doubles(list, "y", rows * width)};
 }
@@ -75,6 +78,25 @@ static void read_bends(SEXP list, population_model *model) {
   }
 }
 
+// Returns the number of rows that are sampled.
+static int read_column(SEXP list, const R_xlen_t rows, const int stages, latent_block *block) {
+  const int hunted = field_count(list, "stage");
+  block->column = (unsure_column){.known = field_doubles(list, "known", rows),
+                                  .centre = field_doubles(list, "centre", rows),
+                                  .carry = field_doubles(list, "carry", rows),
+                                  .sd = field_doubles(list, "sd", rows),
+                                  .logged = field_flag(list, "logged"),
+                                  .stages = hunted,
+                                  .stage = field_ints(list, "stage", hunted, 0, stages - 1)};
+  int *slot = scratch(rows, sizeof(int));
+  int sampled = 0;
+  for (R_xlen_t row = 0; row < rows; row++) {
+    slot[row] = block->column.sd[row] > 0.0 ? sampled++ : -1;
+  }
+  block->slot = slot;
+  return sampled;
+}
+
 // Blocks come in the order of their tiers, and take their coordinates in that order.
 static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model) {
   SEXP blocks = field_list(list, "blocks");
@@ -82,6 +104,7 @@ static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model)
   const int last_leaf = model->cycle.tape.leaves - 1;
   model->blocks = (int)XLENGTH(blocks);
   model->block = scratch(model->blocks, sizeof(latent_block));
+  model->first_column = model->blocks - field_int(list, "unsure", 0, model->blocks);
   int tier = 0;
   for (int b = 0; b < model->blocks; b++) {
     SEXP block = VECTOR_ELT(blocks, b);
@@ -92,10 +115,12 @@ static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model)
     const int seen = field_count(block, "sees");
     const bool number =
         tier == HERD_YEARLY && b < model->tier_start[HERD_YEARLY] + model->cycle.stages;
+    const bool column = b >= model->first_column;
+    REQUIRE(!column || (tier == HERD_YEARLY && !number), "unsure");
     REQUIRE(seen <= last_leaf + 1 && model->coordinates + values[tier] < INT_MAX / 4, "blocks");
     model->block[b] = (latent_block){
         .leaf = field_int(block, "leaf", 0, last_leaf),
-        .sd = field_int(block, "sd", number ? -1 : 0, model->parameters - 1),
+        .sd = field_int(block, "sd", number || column ? -1 : 0, model->parameters - 1),
         .survival = field_int(block, "survival", -1, model->parameters - 1),
         .correlation = field_int(block, "correlation", -1, model->parameters - 1),
         .free = field_int(block, "free", -1, model->parameters - 1),
@@ -103,7 +128,9 @@ static void read_blocks(SEXP list, const R_xlen_t rows, population_model *model)
         .seen = seen,
         .sees = field_ints(block, "sees", seen, 0, last_leaf),
         .guide = field_doubles(block, "guide", values[tier] * (GUIDE_WEIGHTS + seen))};
-    model->coordinates += (int)values[tier];
+    model->coordinates +=
+        column ? read_column(field(block, "column"), rows, model->cycle.stages, model->block + b)
+               : (int)values[tier];
   }
   REQUIRE(model->blocks - model->tier_start[HERD_YEARLY] >= model->cycle.stages, "blocks");
 }
@@ -121,7 +148,7 @@ static population_model read_model(SEXP list) {
                             .columns = field_int(list, "columns", 0, cycle.tape.leaves),
                             .first_row = field_offsets(list, "first_row", (int)rows),
                             .removals = field_doubles(list, "removals", rows * cycle.stages),
-                            .initial_sd = field_double(list, "initial_sd")};
+                            .initial_sd = field_doubles(list, "initial_sd", cycle.stages)};
   model.first_year = field_ints(list, "first_year", model.herds, 0, model.calendar);
   for (int herd = 0; herd < model.herds; herd++) {
     const R_xlen_t years = values_of(&model, HERD_YEARLY, herd).count;
@@ -163,7 +190,17 @@ void r_fit_guide(SEXP args, SEXP result) {
   fit_guide(&model, &fit, threads, scratch);
 }
 
-// What the coordinates stand for, a row a draw: parameters, effects and numbers of animals.
+// A stage's number is on the tape, since hunts may have followed its draw.
+static double kept_value(const population_model *model, const population_workspace *work,
+                         const R_xlen_t year, const int b) {
+  const int stage = b - model->tier_start[HERD_YEARLY];
+  if (stage >= 0 && stage < model->cycle.stages) {
+    return work->values[year * tape_nodes(&model->cycle.tape) + model->parameters + stage];
+  }
+  return work->latent[year * model->blocks + b].value;
+}
+
+// What the coordinates stand for, a row a draw: the parameters, and then each block in full.
 void r_population_values(SEXP args, SEXP result) {
   const population_model model = read_model(field(args, "model"));
   const R_xlen_t size = model.coordinates;
@@ -171,8 +208,13 @@ void r_population_values(SEXP args, SEXP result) {
   const double *draws = field_doubles(args, "draws", size * count);
   const population_workspace *work = population_allocate(&model, scratch);
   double *unused = scratch(model.parameters, sizeof(double));
+  const R_xlen_t rows = model.first_row[model.herds];
+  R_xlen_t *first = scratch(model.blocks, sizeof(R_xlen_t));
+  for (int b = 0; b < model.blocks; b++) {
+    first[b] = b <= model.first_column ? model.block[b].first : first[b - 1] + rows;
+  }
 
-  double *values = add_matrix(result, "values", count, size);
+  double *values = add_matrix(result, "values", count, first[model.blocks - 1] + rows);
   for (R_xlen_t draw = 0; draw < count; draw++) {
     population_shared(&model, work, draws + draw * size, unused);
     for (int k = 0; k < model.parameters; k++) {
@@ -184,8 +226,8 @@ void r_population_values(SEXP args, SEXP result) {
         const value_run run = values_of(&model, tier, herd);
         for (int b = model.tier_start[tier]; b < model.tier_start[tier + 1]; b++) {
           for (R_xlen_t year = 0; year < run.count; year++) {
-            const R_xlen_t coordinate = model.block[b].first + run.first + year;
-            values[coordinate * count + draw] = work->latent[year * model.blocks + b].value;
+            const R_xlen_t column = first[b] + run.first + year;
+            values[column * count + draw] = kept_value(&model, work, year, b);
           }
         }
       }

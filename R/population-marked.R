@@ -1,0 +1,282 @@
+#' Marked animals, for a fitted population model
+#'
+#' Reads capture histories or an m-array, of animals that were seen again alive or were found dead,
+#' for [fit_population()].
+#'
+#' # The data
+#' | `histories` | Is |
+#' |---|---|
+#' | A data frame with a column of text such as `"0101"` | As [read_field_data()] reads a MARK `.inp` file, whose path may be given instead. A `count` gives the animals with each history; a negative one means that they were not released after their last capture. |
+#' | A data frame with a column for each year, named for it | 1 if the animal was seen, and otherwise 0. Cells before it was marked may be blank. |
+#' | A matrix | The same, with a column for each of `years` |
+#'
+#' A year that is `.` or blank for every animal, or is left out of `years`, had no effort. If
+#' animals were marked in a year but none were looked for, name it in `no_effort`.
+#'
+#' For `"recoveries"`, text has MARK's pair of digits for each year: marked at its start, and found
+#' dead during it. So `"100001"` was marked in the first year and died in the third. Columns have a
+#' 1 at the marking, and a second 1, or a 2, at the first occasion after the death.
+#'
+#' An m-array has a row for each year of release. Column \eqn{j} holds those first found in the
+#' \eqn{j}th yearly interval of the study, and the last column those never found. An animal that
+#' is seen again is released again, in the age class that it has reached.
+#'
+#' # The model
+#' Give the result a name in `data`, and put that name on the left in `observed`:
+#' `rings ~ recaptures(S, p)`, or `rings ~ recoveries(S, r)`. Each argument is one formula, or
+#' `c()` of one for each age. An animal moves up a class each year, and stays in the last. Each row of
+#' the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen again in
+#' year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
+#' \deqn{S_u\,p_{u+1} \prod_{k=t}^{u-1} S_k (1 - p_{k+1}) \qquad \textrm{or} \qquad
+#' (1 - S_u)\,r_u \prod_{k=t}^{u-1} S_k,}
+#' at the age that they had reached in each interval. In a year of no effort \eqn{p} and \eqn{r}
+#' are 0. The animals' states are summed out, so their number costs no time.
+#'
+#' \eqn{S} is the whole chance of living through the year. If the model has `removals`, its survival
+#' leaves the hunt out, so write that in: `survival * (1 - harvested(cow) / before_hunt(cow))`, or a
+#' rate of its own. That hunt is the one at the start of the row's year; see [agency-data].
+#'
+#' Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
+#' *apparent*: an animal that left for good counts as dead. For the sexes, make one set of each.
+#' Spatial and multistate models, individual covariates, and live and dead encounters in one history
+#' are out of scope.
+#'
+#' @param histories A data frame, a matrix or the path of a MARK file; see above.
+#' @param years Integer. The year of each occasion, or just the first if they follow each other. By
+#'   default they are read from the columns' names. At most 100.
+#' @param type Character. `"recaptures"` of live animals, or `"recoveries"` of dead ones.
+#' @param age Each animal's age class when it was marked: a column of `histories`, bare or in
+#'   quotes, or a vector. By default all are in the first class.
+#' @param ages Character. The classes, youngest first, each a year long but the last. By default
+#'   they are the levels of a factor, the run of whole numbers, or what names such as `"calf"` show.
+#' @param count The animals with each history, in the same way. By default a column called `count`
+#'   or `freq`, or else 1.
+#' @param by The herds, in the same way.
+#' @param no_effort Integer. Years in which nobody looked for marked animals.
+#' @param m_array In place of `histories`: a numeric matrix, or for several ages a list of those,
+#'   youngest first, or an array with a layer for each.
+#' @return A `predation_marked`. `tidy()` is its m-array, with a row for any herd, `age`, year
+#'   `released` and year `found` (`NA` for never), and the number `n`. `plot()` draws that.
+#' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapters 4 and 11. Academic
+#'   Press.
+#' @examples
+#' sheet <- data.frame(
+#'   history = c("1000", "1100", "1010", "1110", "1101", "0100", "0110", "0101", "0010", "0011"),
+#'   count = c(22, 9, 4, 5, 2, 20, 11, 4, 25, 14)
+#' )
+#' tags <- marked_animals(sheet, years = 2020)
+#' tags
+#'
+#' fit_population(
+#'   stage_model(adult ~ survival * adult + arrivals),
+#'   list(survival ~ uniform(0, 1), seen ~ uniform(0, 1), arrivals ~ uniform(0, 150)),
+#'   list(data.frame(year = 2020:2023, count = c(151, 143, 160, 149)), tags = tags),
+#'   observed = list(count ~ poisson(adult), tags ~ recaptures(survival, seen)), seed = 1
+#' )
+#' @concept capture-recapture
+#' @concept mark-recapture
+#' @concept CJS
+#' @concept band recovery
+#' @concept ring recovery
+#' @export
+marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures", "recoveries"),
+                           age = NULL, ages = NULL, count = NULL, by = NULL, no_effort = NULL,
+                           m_array = NULL) {
+  type <- check_choice(type, mark_types)
+  if (is.null(histories) == is.null(m_array)) {
+    stop_input("Give either {.arg histories} or an {.arg m_array}.")
+  }
+  if (!is.null(ages)) ages <- check_distinct(check_labels(plain_text(ages), "ages"), "age")
+  if (length(ages) > most_fitted_stages) {
+    stop_input("There may be {most_fitted_stages} {.arg ages}.", "predation_too_large")
+  }
+  if (!is.null(no_effort)) no_effort <- check_whole(no_effort, -1e6, 1e6)
+  columns <- rlang::enquos(age = age, count = count, by = by, .ignore_empty = "none")
+  open_sheet()
+  marked <- if (is.null(m_array)) {
+    tallied_histories(read_histories(histories, years, type, columns), ages, type, no_effort)
+  } else {
+    given <- !vapply(columns, rlang::quo_is_null, logical(1))
+    for (name in names(columns)[given]) warn_unused(name, "an m-array has no animals")
+    read_m_array(m_array, years, ages, type, no_effort)
+  }
+  marked$type <- type
+  check_marked(marked, no_effort)
+  new_result(c(marked, list(doubts = sheet_notes())), "marked")
+}
+
+most_occasions <- 100
+
+# The year of each of `count` occasions, from `years` or from their `names`.
+occasion_years <- function(years, count, names) {
+  if (is.null(years)) {
+    years <- name_years(names)
+    if (length(years) != count || anyNA(years)) {
+      stop_input("Give the {.arg years} of the {count} occasions, or the first of them.")
+    }
+  }
+  years <- check_whole(years, -1e6, 1e6, arg = "years")
+  if (length(years) == 1) years <- years + seq_len(count) - 1
+  if (length(years) != count || is.unsorted(years, strictly = TRUE)) {
+    stop_input(c(
+      "{.arg years} must be {count} different years in order, one for each occasion.",
+      i = "The model goes by years: join the occasions of one year into one."
+    ))
+  }
+  if (diff(range(years)) >= most_occasions) {
+    stop_input("Marks may span {most_occasions} years, not {diff(range(years)) + 1}.", "predation_too_large")
+  }
+  as.integer(years)
+}
+
+name_years <- function(names) {
+  named <- grepl("^\\D*(1[89]|20)\\d\\d$", names)
+  as.integer(ifelse(named, sub("^\\D*", "", names), NA))
+}
+
+# Where a cell of `counts` was found: a place among the years.
+found_at <- function(counts, type) slice.index(counts, 1) + slice.index(counts, 2) - 1 - (type != "recaptures")
+
+# `counts` is years x (never, one year later, ...) x ages x herds.
+read_m_array <- function(m_array, years, ages, type, no_effort) {
+  layers <- if (length(dim(m_array)) == 3) asplit(m_array, 3) else m_array
+  if (!is.list(layers) || is.data.frame(layers)) layers <- list(layers)
+  ages <- ages %||% names(layers) %||% if (length(layers) == 1) "all" else seq_along(layers)
+  if (length(ages) != length(layers) || length(ages) == 0) {
+    stop_input("{.arg m_array} must have a matrix for each of the {length(ages)} {.arg ages}.")
+  }
+  layers <- lapply(layers, m_array_layer)
+  size <- dim(layers[[1]])
+  if (length(unique(lapply(layers, dim))) > 1) stop_input("The m-arrays must be of one size.")
+  alive <- type == "recaptures"
+  occasions <- size[2] - !alive
+  first <- years %||% stats::na.omit(name_years(rownames(layers[[1]])[1]))
+  first <- if (length(first) > 0) check_whole(first, -1e6, 1e6, arg = "years")
+  if (any(diff(first) != 1)) stop_input("The {.arg years} of an m-array must follow each other.")
+  years <- occasion_years(first[1], occasions, NULL)
+
+  counts <- array(0, c(occasions, size[2], length(ages), 1))
+  for (class in seq_along(ages)) {
+    for (row in seq_len(size[1])) {
+      cells <- layers[[class]][row, c(size[2], seq(row, size[2] - 1))]
+      counts[row, seq_along(cells), class, 1] <- cells
+    }
+  }
+  effort <- cbind(!years %in% no_effort & seq_along(years) > alive)
+  idle <- counts > 0 & slice.index(counts, 2) > 1 & !effort[pmax(found_at(counts, type), 1)]
+  for (row in utils::head(slice.index(counts, 1)[which(idle)], 1)) {
+    stop_input("Row {row} of {.arg m_array} has animals found in a year of {.arg no_effort}.")
+  }
+  list(
+    counts = counts, years = years, ages = plain_text(ages), effort = effort,
+    keys = list2DF(nrow = 1)
+  )
+}
+
+m_array_layer <- function(x) {
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (!is.matrix(x) || !is.numeric(x) || nrow(x) == 0 || ncol(x) <= nrow(x)) {
+    stop_input(c(
+      "{.arg m_array} must be a matrix of numbers, with more columns than rows.",
+      i = "It has a row for each year of release, a column for each year in which animals could be
+        found, and a last column for those never found."
+    ))
+  }
+  early <- col(x) < row(x)
+  x[early & is.na(x)] <- 0
+  refuse <- function(bad, problem) {
+    if (any(bad)) stop_input("{.arg m_array} has {problem} in {rows_text(sort(unique(row(x)[bad])))}.")
+  }
+  refuse(!is.finite(x) | x < 0 | x != round(x) | x > 1e9, "a count that is blank or impossible")
+  refuse(early & x > 0, "animals found before they were released")
+  x
+}
+
+check_marked <- function(marked, no_effort) {
+  outside <- setdiff(no_effort, marked$years)
+  if (length(outside) > 0) {
+    stop_input("{.arg no_effort} must be among the years {year_runs(marked$years)}, not {outside}.")
+  }
+  released <- apply(marked$counts, 4, sum)
+  for (herd in utils::head(which(released == 0), 1)) {
+    stop_input("No animal{in_group(marked$keys, herd)} was marked in time to be found again.")
+  }
+  found <- marked$counts * (slice.index(marked$counts, 2) > 1)
+  year <- factor(found_at(found, marked$type), seq_along(marked$years))
+  totals <- or_zero(tapply(found, list(year, slice.index(found, 4)), sum))
+  for (herd in seq_along(released)) {
+    since <- cumsum(rowSums(marked$counts[, , , herd, drop = FALSE])) > 0
+    looked <- marked$effort[, herd] & c(FALSE, utils::head(since, -1))
+    # Five a year would all be missed by chance in under one year in a hundred.
+    empty <- looked & totals[, herd] == 0 & stats::median(totals[looked & totals[, herd] > 0, herd]) >= 5
+    if (any(empty, na.rm = TRUE)) {
+      doubt_sheet(c(
+        "No marked animal{in_group(marked$keys, herd)} was found in {year_runs(marked$years[which(empty)])},
+          though many were in other years.",
+        i = "If nobody looked then, say so in {.arg no_effort}."
+      ), "predation_no_effort")
+    }
+  }
+}
+
+#' @export
+tidy.predation_marked <- function(x, ...) {
+  check_tidy_dots(...)
+  counts <- x$counts
+  cells <- which(counts > 0)
+  place <- function(k) slice.index(counts, k)[cells]
+  found <- replace(found_at(counts, x$type)[cells], place(2) == 1, NA)
+  table <- with_keys(x$keys, place(4), new_table(
+    age = x$ages[place(3)], released = x$years[place(1)], found = x$years[found], n = counts[cells]
+  ))
+  take_rows(table, order(place(4), place(3), place(1), found))
+}
+
+#' @export
+glance.predation_marked <- function(x, ...) {
+  check_glance_dots(...)
+  new_table(
+    type = x$type, first = x$years[1], last = max(x$years), ages = length(x$ages),
+    released = sum(x$counts), found = sum(x$counts[, -1, , ])
+  )
+}
+
+#' @export
+print.predation_marked <- function(x, ...) {
+  check_print_dots(...)
+  alive <- x$type == "recaptures"
+  say("Marked animals, ", if (alive) "seen again alive" else "found dead", ": ", year_runs(x$years), ".")
+  released <- apply(x$counts, 3:4, sum)
+  found <- released - apply(x$counts[, 1, , , drop = FALSE], 3:4, sum)
+  table <- with_keys(x$keys, c(col(released)), new_table(age = x$ages[row(released)]))
+  labels <- c(group_column(table, x$keys), list(`Age at release` = table$age))
+  say_table(c(labels, list(
+    Releases = format_count(c(released)), Found = format_count(c(found)),
+    Share = format_percent(c(found / released))
+  )), labels = length(labels))
+  idle <- x$years[rowSums(x$effort) == 0 & seq_along(x$years) > alive]
+  say_notes(c(
+    x$doubts, if (length(idle) > 0) paste0("Nobody looked in ", year_runs(idle), "."),
+    if (alive) "An animal that is seen again counts as a new release, at the age that it has reached."
+  ))
+  invisible(x)
+}
+
+#' @export
+plot.predation_marked <- function(x, ...) {
+  check_no_dots(...)
+  table <- tidy(x)
+  table$panel <- in_order(group_labels(table[c(names(x$keys), "age")]))
+  table <- take_rows(table, !is.na(table$found))
+  if (nrow(table) == 0) stop_input("No animal was found again, so there is nothing to plot.")
+  new_plot(table, x = .data$released, y = .data$found, size = .data$n) +
+    ggplot2::geom_point(colour = main_colour, alpha = 0.7) +
+    ggplot2::scale_size_area(breaks = whole_breaks) +
+    ggplot2::scale_y_continuous(breaks = whole_breaks) +
+    year_axis() +
+    ggplot2::facet_wrap("panel") +
+    ggplot2::labs(
+      x = "Year of release", size = "Animals",
+      y = if (x$type == "recaptures") "Year first seen again" else "Year of death"
+    )
+}
