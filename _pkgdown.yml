@@ -5,8 +5,8 @@ articles:
   - title: Guides
     navbar: ~
     contents:
-      [predation, treatment, wolves-and-moose, collars, dall-sheep, prey-selection, predation-rate,
-       predator-prey, moose-harvest, bioenergetics]
+      [predation, treatment, hunted-herd, wolves-and-moose, collars, dall-sheep, prey-selection,
+       predation-rate, predator-prey, moose-harvest, bioenergetics]
 
 reference:
   - title: Start here
@@ -18,6 +18,8 @@ reference:
     contents:
       [fit_population, population-methods, plot.predation_population_fit, forecast-population,
        check_effect, growth_contributions, treatment_years, simulated_herd]
+  - title: How many are there, and what do hunters take?
+    contents: [agency-data, marked_animals, simulated_elk]
   - title: What do the predators do to the prey?
     contents: [community_model, community-methods, simulated_island]
   - title: How is the herd doing, year by year?

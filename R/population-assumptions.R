@@ -3,10 +3,12 @@
 # The hunt goes on as in this many last years.
 recent_years <- 3
 
-# The `numbers` of each stage that go on being removed: the mean of the last `rows`. A hunt with two
-# closed years is over, and releases go on only if they came every year.
+# The `numbers` of each stage that go on being removed: the mean of the last `rows` that were not
+# blank. A hunt with two closed years is over, and releases go on only if they came every year.
 held_removals <- function(unit, rows) {
-  rows <- utils::tail(rows[-1][!is.na(unit$rows$row[rows[-1]])], recent_years)
+  rows <- rows[-1][!is.na(unit$rows$row[rows[-1]])]
+  reported <- rows[!is_blank_in(unsure_hunts(unit), unit)[rows]]
+  rows <- utils::tail(if (length(reported) > 0) reported else rows, recent_years)
   numbers <- vapply(seq_len(nrow(unit$removals)), function(stage) {
     recent <- unit$removals[stage, rows]
     if (length(recent) == recent_years && all(recent < 0)) {
@@ -44,7 +46,9 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     if (!drawn && !any(set | is_recorded(plan))) {
       return(paste(name, "stays at", labels[1]))
     }
-    paste(name, "is", runs_text(replace(labels, !set & is_recorded(plan), "as recorded"), plan))
+    own <- Filter(function(column) column$label == name, unsure_covariates(plan$unit))
+    labels[!set & is_recorded(plan)] <- "as recorded"
+    paste(name, "is", runs_text(replace(labels, !set & is_guessed(own, plan), "as estimated"), plan))
   })
   rates <- lapply(setdiff(set_rates(actions, plan), unsaid), function(name) {
     values <- yearly_amounts(actions, "set", name, plan$set_years)
@@ -63,6 +67,13 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
 setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)
 
 is_recorded <- function(plan) plan$set_years <= (plan$last %||% -Inf)
+
+# The years that are set in which any of some unsure `columns` was blank.
+is_guessed <- function(columns, plan) {
+  rows <- plan$unit$rows
+  blank <- if (length(columns) > 0) is_blank_in(columns, plan$unit) & rows$herd == plan$herd
+  plan$set_years %in% rows$year[blank]
+}
 
 # A label for each year that is set, in few words.
 runs_text <- function(labels, plan) {
@@ -123,10 +134,10 @@ hunt_text <- function(actions, plan, unsaid) {
     return(sprintf("the %s goes on as in %s, taking %s a year", hunt, years, hunts[1]))
   }
   recorded <- if (is.null(plan$shares)) "as recorded" else "the recorded shares"
+  recorded <- replace(rep(recorded, last), is_guessed(unsure_hunts(plan$unit), plan), "as estimated")
+  as_before <- is_recorded(plan) & !set
   c(
-    paste(
-      "the yearly", hunt, "is", runs_text(replace(hunts, is_recorded(plan) & !set, recorded), plan)
-    ),
+    paste("the yearly", hunt, "is", runs_text(ifelse(as_before, recorded, hunts), plan)),
     if (any(ended)) paste("the hunt of", some_of(stages[ended]), "STOPS")
   )
 }

@@ -197,6 +197,10 @@ with_unsure_covariate <- function(unit, name, discrete) {
   unit
 }
 
+is_blank_in <- function(columns, unit) {
+  Reduce(`|`, lapply(columns, function(column) column$rows$blank), logical(nrow(unit$rows)))
+}
+
 unsure_covariates <- function(unit) {
   Filter(function(column) length(column$stages) == 0, unit[["unsure"]])
 }
@@ -210,9 +214,8 @@ blank_departure <- function(expr, unit, native) {
   }
   leaves <- setNames(names(covariates), vapply(covariates, `[[`, "", "label"))
   sampled <- tryCatch(native(with_departures(unscaled(expr), leaves)), predation_error = function(e) {
-    blank <- Reduce(`|`, lapply(covariates, function(column) column$rows$blank))
     refuse_years(
-      unit, blank, "A blank of {.field {names(leaves)}} cannot be estimated within
+      unit, is_blank_in(covariates, unit), "A blank of {.field {names(leaves)}} cannot be estimated within
         {.code {deparse1(expr)}}.", "Make that a column of its own, or fill the blank in."
     )
   })

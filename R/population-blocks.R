@@ -85,7 +85,7 @@ block_programs <- function(unit, spec) {
   leaves <- model_leaves(unit, spec)
   leaf <- ifelse(blocks$yearly, match(blocks$name, leaves), blocks$target)
   sees <- guide_sights(unit, spec, leaf)
-  survival <- ifelse(is_warped(unit), blocks$target, NA)
+  survival <- ifelse(is_warped(unit, spec), blocks$target, NA)
   free <- ifelse(blocks$free, blocks$target, NA)
   sizes <- block_sizes(unit)
   from_zero <- function(index) as.integer(or_zero(index) - 1)
@@ -103,12 +103,13 @@ block_programs <- function(unit, spec) {
   })
 }
 
-# The year effects on survival-like rates. Their warp is what lets a harvested herd mix, but it
-# slows small herds with few data.
-is_warped <- function(unit) {
+# The year effects on the survival of adults. Their warp is what lets a harvested herd mix, but it
+# slows small herds with few data, and rates that vary as widely as those of calves.
+is_warped <- function(unit, spec) {
   blocks <- unit$blocks
   parameters <- unit$parameters
-  high <- parameters$link == "logit" & prior_values(parameters) > 0
+  staying <- names_behind(unit$elements[spec$model$to == spec$model$from], unit$definitions)
+  high <- parameters$link == "logit" & prior_values(parameters) > 0 & parameters$term %in% staying
   estimated <- parameters$kind != "constant"
   own_years <- blocks$yearly & !blocks$shared
   any(unit$removals > 0) & own_years & high[blocks$target] & estimated[blocks$sd]

@@ -33,7 +33,7 @@ data_doubts <- function(unit, spec) {
   )
   bind_tables(c(list(
     count_doubts(unit), covariate_doubts(unit), written_prior_doubts(unit, spec), free_doubts(unit),
-    blank_doubts(unit, spec),
+    blank_doubts(unit, spec), mark_doubts(unit, spec),
     if (length(filled) > 0) {
       new_doubts("no_row", herd = unit$rows$herd[gaps], year = unit$rows$year[gaps], paste0(
         "Years with no row (", years_text(unit, gaps), ") were given ",

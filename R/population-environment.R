@@ -118,7 +118,7 @@ most_weathers <- 4000
 plan_environment <- function(unit, rows, roles, ahead, settings) {
   names <- roles$name[roles$role == "environment"]
   drawn <- Filter(function(column) column$label %in% names, unsure_covariates(unit))
-  blank <- Reduce(`|`, lapply(drawn, function(column) column$rows$blank), is.na(unit$rows$row))
+  blank <- is_blank_in(drawn, unit) | is.na(unit$rows$row)
   recorded <- if (all(blank[rows])) rows else rows[!blank[rows]]
   if (ahead > 0 && length(names) > 0) {
     paths <- min(settings$n, most_weathers)

@@ -37,3 +37,26 @@
 #' @examples
 #' head(simulated_island)
 "simulated_island"
+
+#' A simulated elk unit
+#'
+#' **Simulated** records of a hunted herd, from 2003 to 2024. Each cow that lives has a calf in early
+#' winter with the chance 0.45. But for the hunt, 70% of calves, 93% of cows and 88% of bulls
+#' survive a year, and 15 cm more snow lowers the log odds of a calf's survival by 0.6. Hunters take
+#' about 6% of the calves and cows, and 27% of the bulls.
+#'
+#' @format A data frame with a row a year:
+#' * `year`: that of the autumn hunt.
+#' * `antlerless`, `bulls_shot`: the harvest, from a survey of hunters. Their standard errors end in
+#'   `_se`. The survey of 2011 was lost, and the hunt of 2024 is still to come.
+#' * `count`, `count_se`: the herd after the hunt, in every other year.
+#' * `calves`, `cows`, `bulls`: the animals classified after the hunt. Yearlings go with the adults.
+#' * `deaths`, `collar_days`: deaths of collared cows in the next twelve months, other than by
+#'   hunters, and the days that they were watched.
+#' * `snow`: its depth in the winter that follows, in cm. Three years are blank.
+#' * `true_snow`, `true_antlerless`, `true_bulls_shot`, `true_total`, `true_bulls`: what the data
+#'   were simulated from. The last is bulls per 100 cows.
+#' @source Made by `data-raw/simulated-elk.R` in the package's repository.
+#' @examples
+#' head(simulated_elk)
+"simulated_elk"

@@ -4,12 +4,12 @@
 #' a treatment did. The literature calls this an integrated population model.
 #' `vignette("treatment")` goes through an analysis. [check_effect()] says whether an effect holds
 #' up, and [forecast][forecast-population] what comes next. For predators and prey together, see
-#' [community_model()].
+#' [community_model()]. For harvest by sex, ratios, blanks and immigrants, see [agency-data].
 #'
 #' # The data
 #' There is a row for each year, and each herd if `by` is given. Row \eqn{t}'s removals come before
 #' its count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A
-#' year with no row has no observations or removals, and the covariates of the year before.
+#' blank harvest or covariate is estimated, and a year with no row is blank throughout.
 #'
 #' `data` may also be a result of [annual_survival()], [annual_recruitment()] or [annual_growth()],
 #' or a list of those and of data frames with a `year`, which are matched by year and herd. They
@@ -17,7 +17,8 @@
 #' `calves_per_female` and `female_calves_per_female`, whose errors end in `_se`. (`recruitment` is
 #' an older name for `calves_per_female`, and warns, since the rate of that name is often female
 #' calves.) Give all the parts the same `year_start`, and each sheet of animals a column of herds.
-#' For results of [kill_rate()], see [community_model()].
+#' For results of [kill_rate()], see [community_model()]; those of [marked_animals()] go in the list
+#' too.
 #'
 #' Formulas may name stages, rates, `where` quantities and columns, but nothing in your workspace.
 #' A column may share its name with a rate or a stage. In `survival ~ normal(survival, se)`, the
@@ -106,7 +107,8 @@
 #' \eqn{m_i = \sum_j a_{ij} N_j} of the formulas, and the log-scale variance
 #' \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 #' Demographic chance gives \eqn{v_i = m_i} for a `newborn` stage, and
-#' \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
+#' \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other. Immigrants add to both
+#' \eqn{m_i} and \eqn{v_i}.
 #'
 #' Each species of a community has its own first numbers, size, `process_sd` and growth factor, such
 #' as `lambda(moose)`. So has any group of stages to which no animal passes. A group's size is the
@@ -121,6 +123,9 @@
 #' | `binomial(p, size)` | Binomial |
 #' | `beta_binomial(p, size)` | Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} |
 #' | `multinomial(w1, w2, ...)` | Several columns, as in `cbind(calves, adults)`: multinomial, with chances in proportion to the weights |
+#' | `dirichlet_multinomial(w1, w2, ...)` | The same, with a spread; see [agency-data] |
+#' | `ratio(young, females, se)` | Young per 100 females; see [agency-data] |
+#' | `recaptures(S, p)`, `recoveries(S, r)` | An m-array; see [marked_animals()] |
 #' | `kill_counts(rate, days)` | Negative binomial, with the mean kill rate times predator-days. The rate is in its [eats()]'s unit, or else for a day. |
 #' | `lognormal(N, se = )`, `lognormal(N, cv = )` | Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given |
 #' | `normal(x, se)` | Normal, with SD \eqn{s} where `se` is not given |
@@ -147,6 +152,7 @@
 #' | `too_many` | Far more animals collared, classified or removed than the counts allow |
 #' | `density` | Counts that look like densities |
 #' | `misaligned` | Two columns that would line up if one were a row higher, or a year out of place |
+#' | `blank_or_zero` | A harvest with many blanks and no zeros |
 #' | `initial_scale` | An `initial` far from the first count |
 #'
 #' A real crash or a very bad year is doubted too. If the numbers are right, go on, and look at
@@ -158,7 +164,7 @@
 #' under one animal are left out of its growth, as are those after a herd died out.
 #'
 #' # Assumptions
-#' The herd is closed but for the known removals and releases, and removals add to other deaths.
+#' The herd is closed but for its removals, releases and immigrants, and removals add to other deaths.
 #' Collared and classified animals are typical of their stages. The streams of data are independent,
 #' as are the year effects of different rates, and each stage's chance. An effect is a cause only if
 #' nothing else changed with it: [check_effect()] tries the usual rivals.
@@ -192,16 +198,18 @@
 #' @param initial Numeric, in animals. A rough number for each stage in the first year, or their
 #'   total (for each species or group, by name); or a data frame with a row for each
 #'   herd. By default it is worked out from the first count.
-#' @param removals A list of formulas, `stage ~ column`, for the known numbers taken. A negative
-#'   number is a release.
+#' @param removals A list of formulas, `stage ~ column`, for the numbers taken. A negative number
+#'   is a release. For several stages, errors and blanks, see [agency-data].
 #' @param time,by The columns of years and of herds, bare or in quotes.
+#' @param survey The column that tells apart several rows of one year, in the same way.
 #' @param pool Logical. Whether herds share their parameters. By default they do if `effects` has a
 #'   term such as `(1 | herd)`, and are otherwise fitted apart, each as if alone.
 #' @param process_sd Numeric. The SD of extra noise in each stage's log number. It may name species,
 #'   as in `c(moose = 0.05, wolves = 0.2)`; one left out has none.
 #' @param newborn Character. The stages that are born into. By default they are worked out from the
 #'   life cycle and the stages' names, and printed. `character()` is for none.
-#' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale.
+#' @param initial_sd Numeric. How unsure `initial` is, as an SD on the log scale: one number, or
+#'   one for each stage.
 #' @param chains,draws Integers. The chains, and the draws kept from each.
 #' @param attempts Integer, up to 8. The most runs to make. Each takes two to four times as long as
 #'   the last. With 400 draws in all, or fewer, none could pass, so only one is made.

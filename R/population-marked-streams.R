@@ -142,3 +142,18 @@ marks_note <- function(spec) {
       dead."
   }
 }
+
+# Marked animals die of the hunt too, whereas the life cycle's survival leaves it out.
+mark_doubts <- function(unit, spec) {
+  shared <- Filter(function(stream) {
+    behind <- names_behind(stream$arguments, unit$definitions)
+    rates <- intersect(behind, intersect(spec$rates, names_behind(unit$elements, unit$definitions)))
+    is_of_marks(stream) && length(rates) > 0 && !any(removed_names(spec) %in% behind)
+  }, unit$streams)
+  if (!any(unit$removals > 0)) shared <- NULL
+  names <- unique(vapply(spec$streams[names(shared)], `[[`, "", "marks"))
+  new_doubts("hunted_twice", column = names, paste0(
+    "The survival of ", names, " is that of the life cycle, which leaves out the hunt. If hunters ",
+    "take marked animals too, those deaths count twice: see ?marked_animals."
+  ))
+}

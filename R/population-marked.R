@@ -33,8 +33,9 @@
 #' are 0. The animals' states are summed out, so their number costs no time.
 #'
 #' \eqn{S} is the whole chance of living through the year. If the model has `removals`, its survival
-#' leaves the hunt out, so write that in: `survival * (1 - harvested(cow) / before_hunt(cow))`, or a
-#' rate of its own. That hunt is the one at the start of the row's year; see [agency-data].
+#' leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
+#' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to `years`, and write
+#' `lag(survival) * cow / before_hunt(cow)`.
 #'
 #' Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
 #' *apparent*: an animal that left for good counts as dead. For the sexes, make one set of each.

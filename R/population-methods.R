@@ -27,7 +27,7 @@
 #' group of stages has its own. For groups, plain `lambda` is the largest.
 #'
 #' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
-#' `no_row`, `blank_hunt`, `blank_covariate`, `no_count`, `left_out`,
+#' `no_row`, `blank_hunt`, `blank_covariate`, `hunted_twice`, `no_count`, `left_out`,
 #' `zero_error`, `blank_error`, `never_varies` and `confounded`;
 #' and about the priors, `assumed`, `unbounded` and `free_years`. Those that need the draws are
 #' `failed`, `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,

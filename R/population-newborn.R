@@ -36,7 +36,9 @@ stage_links <- function(spec) {
   }
   bounded <- is_beta(spec$prior) | (spec$prior$sd == 0 & spec$prior$mean <= 1)
   open <- vapply(model$elements, function(expr) {
-    any(as.character(operator_chain(expr, "*")$operands) %in% spec$prior$name[!bounded])
+    chain <- operator_chain(expr, c("*", "/"))
+    factors <- chain$operands[c(TRUE, chain$operators == "*")]
+    any(as.character(factors) %in% spec$prior$name[!bounded])
   }, logical(1))
   typical <- or_zero(typical_elements(spec))
   rates <- vapply(model$elements, function(expr) toString(sort(all.vars(expr))), "")

@@ -64,3 +64,6 @@ prepare_ratio <- function(stream, unit, spec) {
 ratio_points <- function(y, size, level) {
   lapply(share_points(size * y / (1 + y), size, level), function(share) share / (1 - share))
 }
+
+# No survey is exact, and a spread near 0 would pin each year's numbers and stall the sampler.
+ratio_spread_prior <- function() prior_row("lognormal", 0.2, 0.15)

@@ -18,9 +18,18 @@ hopeless_reason <- function(unit, spec, before, left) {
   if (doubted && ess < least_ess / 4) {
     return("The data that are doubted are the likely cause: check those first.")
   }
-  rival_text(unit, spec) %||% if (stuck) {
+  remedy_text(unit, spec) %||% if (stuck) {
     "It failed alike twice, so more draws will not help. Simplify the model, or firm up its priors."
   }
+}
+
+remedy_text <- function(unit, spec) {
+  rigid <- if (is_hunted_hard(unit) && max(spec$process_sd) == 0) {
+    "A heavy hunt ties each year's numbers tightly to the last, which makes sampling hard. Some
+      slack usually cures that: try process_sd = 0.05."
+  }
+  texts <- c(rigid, rival_text(unit, spec))
+  if (length(texts) > 0) squish(paste(texts, collapse = " "))
 }
 
 rival_text <- function(unit, spec) {
@@ -36,7 +45,9 @@ rival_text <- function(unit, spec) {
 # Said at once, since the attempts that follow may take minutes.
 mention_rivals <- function(unit, spec, attempts) {
   first <- unit$attempts == 1 && attempts > 1
-  text <- if (first && least_effective(unit) < least_ess / 8) rival_text(unit, spec)
+  text <- if (first && least_effective(unit) < least_ess / if (is_hunted_hard(unit)) 2 else 8) {
+    remedy_text(unit, spec)
+  }
   if (!is.null(text)) {
     inform_user(c("Trying again, more slowly.", i = "{text}"))
   }

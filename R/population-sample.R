@@ -8,7 +8,7 @@ population_windows <- function(unit, spec, model) {
   noise <- noise[noise > min(spec$process_sd)]
   early <- rep(1, length(noise))
   seen <- max(lengths(lapply(model$blocks, `[[`, "sees")))
-  iterations <- c(20 * early, 30, 50, 100)
+  iterations <- c(20 * early, 30, 50, if (is_hunted_hard(unit)) 200 else 100)
   iterations[1] <- 30
   new_table(
     iterations = round(iterations * max(1, seen / 16)), share = c(0.5, 0.75 * early, 1, 1),
@@ -92,12 +92,17 @@ first_chains <- function(target, unit, settings) {
   ), "predation_no_start")
 }
 
+# Whether a fifth of some stage was ever taken, or more.
+is_hunted_hard <- function(unit) any(unit$removals > 0.25 * unit$rough)
+
 # `watch` is from new_watch(), for this unit.
 sample_unit <- function(unit, spec, settings, watch) {
   target <- population_target(unit, spec, settings$threads)
   windows <- population_windows(unit, spec, target$model)
   target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
   state <- list(target = target, chains = first_chains(target, unit, settings))
+  # A heavy hunt leaves so few that the posterior has walls, at which steps must be cut up.
+  if (is_hunted_hard(unit)) state$chains$halvings <- 6L
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
   # Data that the model cannot have made force tiny steps, and so paths that take minutes.

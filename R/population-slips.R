@@ -11,9 +11,14 @@ slips_of <- function(doubts) take_rows(doubts %||% new_doubts(), doubts$code %in
 # `scales` is from count_scales().
 slip_doubts <- function(unit, spec, scales) {
   prior <- prior_expectations(unit, spec)
+  # A count of an unknown share, which changes each year, may be anything.
+  steady <- Filter(function(stream) {
+    scaling <- names_behind(stream$arguments[1], unit$definitions)
+    !stream$name %in% unit$vague || !any(varying_rates(spec) %in% scaling)
+  }, unit$streams)
   bind_tables(c(list(new_doubts()), lapply(seq_len(nrow(unit$keys)), function(herd) {
     rows <- herd_rows(unit, herd)
-    series <- Filter(function(x) nrow(x$years) > 0, lapply(unit$streams, function(stream) {
+    series <- Filter(function(x) nrow(x$years) > 0, lapply(steady, function(stream) {
       stream_series(stream, unit, spec, rows, scales[rows, stream$name])
     }))
     counts <- Filter(function(x) is_count(x) && !x$stream$name %in% unit$indices, series)
@@ -239,7 +244,7 @@ too_many_slips <- function(series, unit, herd) {
 
 initial_slips <- function(series, unit, spec, herd) {
   first <- take_rows(series$years, 1)
-  direct <- is_count(series) && !series$stream$name %in% unit$indices
+  direct <- is_count(series) && !series$stream$name %in% unit$vague
   if (!unit$initial_given || !direct || length(series$groups) > 1) {
     return(NULL)
   }

@@ -67,6 +67,7 @@ rough_numbers <- function(unit, spec, initial, numbers) {
   whole <- if (has_groups(spec)) count_scales(spec$group, unit, spec, shares) else scales[[1]]
 
   unit$indices <- index_streams(whole, unit, spec)
+  unit$vague <- index_streams(whole, unit, spec, informed = FALSE)
   sizing <- !names(unit$streams) %in% unit$indices
   has_count <- function(scale) {
     as.vector(tapply(rowSums(!is.na(scale[, sizing, drop = FALSE])) > 0, herd, any))
@@ -158,15 +159,15 @@ implied_sizes <- function(scales, unit, stages) {
 }
 
 # The counts that show a trend but no size: minimums, and those scaled by a rate whose prior is
-# vague and of which nothing else tells.
-index_streams <- function(scales, unit, spec) {
+# vague and by which no other stream is `informed`.
+index_streams <- function(scales, unit, spec, informed = TRUE) {
   counts <- colSums(!is.na(scales)) > 0
   told <- names_behind(
     c(cycle_terms(unit), do.call(c, lapply(unname(unit$streams[!counts]), `[[`, "arguments"))),
     unit$definitions
   )
   parameters <- prior_draws(unit$parameters, 200)
-  known <- leaf_names("p", ncol(parameters)) %in% told | unit$parameters$role != "rate"
+  known <- (informed & leaf_names("p", ncol(parameters)) %in% told) | unit$parameters$role != "rate"
   parameters[, known] <- rep(prior_values(unit$parameters)[known], each = nrow(parameters))
   names(Filter(function(stream) {
     columns <- unit$column_values[, which(!is.na(scales[, stream$name]))[1], drop = FALSE]
@@ -357,7 +358,7 @@ check_hunt <- function(label, own, most, stages, unit, spec) {
   over <- taken > limit & duplicated(unit$rows$herd) & unit$counted[unit$rows$herd]
   first <- which(over)[1] # nolint: object_usage_linter. In the message.
   refuse_years(
-    unit, over & !any(unit$removals[stages, ] < 0),
+    unit, over & !any(unit$removals[stages, ] < 0) & length(setdiff(unit$vague, unit$indices)) == 0,
     "{.field {expression_name(spec$removals[[label]])}} takes {format_count(round(taken[first]))}
       from {.field {label}}, of which the counts and the priors allow about
       {format_count(signif(share * before[first], 2))}.",

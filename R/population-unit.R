@@ -28,6 +28,7 @@
 #   hunt_odds      for each stage, the usual number removed for each animal left
 #   rough          stages x rows: what the counts suggest
 #   counted        for each herd, whether counts give its size; the streams in `indices` do not
+#   vague          the counts whose scale the priors alone leave open
 #   initial_given  whether the user gave `initial`
 #   doubts         see population-doubts.R
 # After sampling:
@@ -83,7 +84,9 @@ with_parameters <- function(unit, spec, coefficients, year_means) {
     c(effect_parameters(name, coefficients[[name]], spec), year_parameters(name, spec))
   }))
   spreads <- lapply(Filter(function(s) !is.null(s$spread_scale), unit$streams), function(stream) {
-    new_parameter(spread_term(stream), "spread", prior, scale = stream$spread_scale)
+    term <- spread_term(stream)
+    usual <- if (!is.null(stream[["per"]])) replace(ratio_spread_prior(), "name", term)
+    new_parameter(term, "spread", rbind(as.data.frame(prior), usual), scale = stream$spread_scale)
   })
   spreads <- spreads[!duplicated(vapply(spreads, `[[`, "", "term"))]
 

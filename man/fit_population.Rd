@@ -63,8 +63,8 @@ sum.}
 total (for each species or group, by name); or a data frame with a row for each
 herd. By default it is worked out from the first count.}
 
-\item{removals}{A list of formulas, \code{stage ~ column}, for the known numbers taken. A negative
-number is a release.}
+\item{removals}{A list of formulas, \code{stage ~ column}, for the numbers taken. A negative number
+is a release. For several stages, errors and blanks, see \link{agency-data}.}
 
 \item{time, by}{The columns of years and of herds, bare or in quotes.}
 
@@ -77,7 +77,8 @@ as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
 life cycle and the stages' names, and printed. \code{character()} is for none.}
 
-\item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale.}
+\item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale: one number, or
+one for each stage.}
 
 \item{chains, draws}{Integers. The chains, and the draws kept from each.}
 
@@ -99,6 +100,8 @@ them, it is an error.}
 
 \item{progress}{\code{NULL} for a progress bar, or a \verb{function(share, text)} to call in its place,
 with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.}
+
+\item{survey}{The column that tells apart several rows of one year, in the same way.}
 }
 \value{
 A \code{predation_population_fit}. See \link{population-methods} and
@@ -111,12 +114,12 @@ Fits a life cycle to collar deaths, calf surveys, counts and harvest together, a
 a treatment did. The literature calls this an integrated population model.
 \code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds
 up, and \link[=forecast-population]{forecast} what comes next. For predators and prey together, see
-\code{\link[=community_model]{community_model()}}.
+\code{\link[=community_model]{community_model()}}. For harvest by sex, ratios, blanks and immigrants, see \link{agency-data}.
 }
 \section{The data}{
 There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
 its count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A
-year with no row has no observations or removals, and the covariates of the year before.
+blank harvest or covariate is estimated, and a year with no row is blank throughout.
 
 \code{data} may also be a result of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} or \code{\link[=annual_growth]{annual_growth()}},
 or a list of those and of data frames with a \code{year}, which are matched by year and herd. They
@@ -124,7 +127,8 @@ supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and 
 \code{calves_per_female} and \code{female_calves_per_female}, whose errors end in \verb{_se}. (\code{recruitment} is
 an older name for \code{calves_per_female}, and warns, since the rate of that name is often female
 calves.) Give all the parts the same \code{year_start}, and each sheet of animals a column of herds.
-For results of \code{\link[=kill_rate]{kill_rate()}}, see \code{\link[=community_model]{community_model()}}.
+For results of \code{\link[=kill_rate]{kill_rate()}}, see \code{\link[=community_model]{community_model()}}; those of \code{\link[=marked_animals]{marked_animals()}} go in the list
+too.
 
 Formulas may name stages, rates, \code{where} quantities and columns, but nothing in your workspace.
 A column may share its name with a rate or a stage. In \code{survival ~ normal(survival, se)}, the
@@ -216,7 +220,8 @@ after that year's removals. Each later stage, before its removals, is lognormal 
 \eqn{m_i = \sum_j a_{ij} N_j} of the formulas, and the log-scale variance
 \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
-\eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other.
+\eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other. Immigrants add to both
+\eqn{m_i} and \eqn{v_i}.
 
 Each species of a community has its own first numbers, size, \code{process_sd} and growth factor, such
 as \code{lambda(moose)}. So has any group of stages to which no animal passes. A group's size is the
@@ -232,6 +237,9 @@ on each other are never added up unless you ask.
    \code{binomial(p, size)} \tab Binomial \cr
    \code{beta_binomial(p, size)} \tab Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} \cr
    \code{multinomial(w1, w2, ...)} \tab Several columns, as in \code{cbind(calves, adults)}: multinomial, with chances in proportion to the weights \cr
+   \code{dirichlet_multinomial(w1, w2, ...)} \tab The same, with a spread; see \link{agency-data} \cr
+   \code{ratio(young, females, se)} \tab Young per 100 females; see \link{agency-data} \cr
+   \code{recaptures(S, p)}, \code{recoveries(S, r)} \tab An m-array; see \code{\link[=marked_animals]{marked_animals()}} \cr
    \code{kill_counts(rate, days)} \tab Negative binomial, with the mean kill rate times predator-days. The rate is in its \code{\link[=eats]{eats()}}'s unit, or else for a day. \cr
    \code{lognormal(N, se = )}, \code{lognormal(N, cv = )} \tab Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given \cr
    \code{normal(x, se)} \tab Normal, with SD \eqn{s} where \code{se} is not given \cr
@@ -259,6 +267,7 @@ and column.\tabular{ll}{
    \code{too_many} \tab Far more animals collared, classified or removed than the counts allow \cr
    \code{density} \tab Counts that look like densities \cr
    \code{misaligned} \tab Two columns that would line up if one were a row higher, or a year out of place \cr
+   \code{blank_or_zero} \tab A harvest with many blanks and no zeros \cr
    \code{initial_scale} \tab An \code{initial} far from the first count \cr
 }
 
@@ -273,7 +282,7 @@ under one animal are left out of its growth, as are those after a herd died out.
 }
 
 \section{Assumptions}{
-The herd is closed but for the known removals and releases, and removals add to other deaths.
+The herd is closed but for its removals, releases and immigrants, and removals add to other deaths.
 Collared and classified animals are typical of their stages. The streams of data are independent,
 as are the year effects of different rates, and each stage's chance. An effect is a cause only if
 nothing else changed with it: \code{\link[=check_effect]{check_effect()}} tries the usual rivals.

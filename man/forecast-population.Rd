@@ -151,7 +151,7 @@ A scenario is a list. Each element has one value, one for each year, or one name
    Element \tab Sets \cr
    \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
    \code{survival = 0.9} \tab A rate, with no good or bad years \cr
-   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead. \code{removals = 0} stops all hunting. \cr
+   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which is shared among its stages. \code{removals = 0} stops all hunting. \cr
    \code{shares = list(adult = 0.05)} \tab The share taken from a stage \cr
    \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
 }
@@ -180,9 +180,10 @@ females, females.
 
 Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
 data stay as they were. In later years management stays as it last was, and the environment is
-drawn afresh. Each stage's hunt takes the mean number of the last three years, unless
+drawn afresh. Each stage's hunt takes the mean number of the last three years that are not blank, unless
 the last two had none; releases go on only if they came in all three. So a scenario that sets the
-hunt of one stage leaves that of the others going.
+hunt of one stage leaves that of the others going. A hunt that is shared among stages goes on as
+one, until a scenario sets any of them.
 
 As in the data, a year's removals come before its count, and its rates carry that count to the
 next year's. So a treatment that stops in the first year after the data shows in the second

@@ -29,7 +29,7 @@ in any order.}
 }
 \value{
 A \code{predation_stage_model}. \code{tidy()} gives a row for each matrix element, with columns
-\code{to}, \code{from} and \code{expression}.
+\code{to}, \code{from} and \code{expression}; for immigrants, \code{from} is \code{NA}.
 }
 \description{
 Builds the model from survival and fecundity by age. It puts survival into the fertilities in

@@ -85,8 +85,9 @@ at the age that they had reached in each interval. In a year of no effort \eqn{p
 are 0. The animals' states are summed out, so their number costs no time.
 
 \eqn{S} is the whole chance of living through the year. If the model has \code{removals}, its survival
-leaves the hunt out, so write that in: \code{survival * (1 - harvested(cow) / before_hunt(cow))}, or a
-rate of its own. That hunt is the one at the start of the row's year; see \link{agency-data}.
+leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
+\code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to \code{years}, and write
+\code{lag(survival) * cow / before_hunt(cow)}.
 
 Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
 \emph{apparent}: an animal that left for good counts as dead. For the sexes, make one set of each.

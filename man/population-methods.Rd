@@ -102,7 +102,7 @@ Each species or
 group of stages has its own. For groups, plain \code{lambda} is the largest.
 
 The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
-\code{no_row}, \code{blank_hunt}, \code{blank_covariate}, \code{no_count}, \code{left_out},
+\code{no_row}, \code{blank_hunt}, \code{blank_covariate}, \code{hunted_twice}, \code{no_count}, \code{left_out},
 \code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
 and about the priors, \code{assumed}, \code{unbounded} and \code{free_years}. Those that need the draws are
 \code{failed}, \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},

@@ -94,6 +94,13 @@ example_calls <- function() {
     fit_population = herd,
     eats = list(predator = "wolves", prey = "sheep", per = "day"),
     community_model = list(sheep = sheep, kills = eats("wolves", "sheep", per = "day")),
+    marked_animals = list(
+      histories = data.frame(
+        history = c("1100", "1010", "0110", "0101", "1000"), count = c(4, 2, 3, 1, 9),
+        age = c("calf", "adult", "adult", "calf", "calf")
+      ),
+      years = 2020, age = "age"
+    ),
     forecast = list(
       object = fitted, years = 3, scenarios = list(on = list(), off = list(wolf_control = 0)),
       n = 50, seed = 1
