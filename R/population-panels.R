@@ -13,6 +13,7 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
   shown <- Filter(function(stream) {
     streams || (ncol(stream$y) == 1 && expression_name(stream$arguments[[1]]) %in% sizes)
   }, place$unit$streams)
+  shown <- shown[order(vapply(shown, function(stream) ncol(stream$y) > 1, logical(1)))]
   hunts <- if (streams && length(spec$removals) > 0) whole_harvest(place, spec, level)
   joined_layers(list(own, stream_layers(shown, place, spec, level, sizes), hunts))
 }

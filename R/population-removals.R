@@ -122,13 +122,13 @@ read_hunt <- function(label, unit, spec) {
   blank <- is.na(number) & matters & !(releases & is.na(unit$rows$row))
   if (releases) {
     refuse_years(
-      unit, blank, "{.field {name}} is blank, and has releases, which cannot be estimated.",
-      "Write 0 for a year with none."
-    )
-    refuse_years(
       unit, number < 0 & (length(hunt$stages) > 1 | length(hunt) > 1),
       "{.field {name}} is negative, which is a release.",
       "A release must be a known number, for one stage."
+    )
+    refuse_years(
+      unit, blank, "{.field {name}} is blank, and has releases, which cannot be estimated.",
+      "Write 0 for a year with none."
     )
   }
   known <- stats::ave(!is.na(number), unit$rows$herd, FUN = any)

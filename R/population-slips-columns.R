@@ -106,3 +106,37 @@ misplaced_year_slips <- function(unit, spec, rows) {
     sheet$year[odd], before[odd], after[odd], as.integer(meant[odd])
   ), spec$time, sheet$year[odd])
 }
+
+# A hunt against its own stages, at their long-run share of the largest count near it, after a year's
+# growth. More than that is doubted, and twice that is refused.
+heavy_hunts <- function(label, unit, spec, cycles) {
+  own <- spec$stages %in% spec$hunts[[label]]$stages
+  group <- spec$group %in% spec$group[own]
+  unscaled <- length(setdiff(unit$vague, unit$indices)) > 0
+  if (unscaled || any(unit$removals[group, ] < 0)) {
+    return(NULL)
+  }
+  share <- function(numbers) sum(numbers[own, ]) / sum(numbers[group, ])
+  size <- stats::ave(colSums(unit$rough[group, , drop = FALSE]), unit$rows$herd, FUN = function(x) {
+    pmax(x, c(0, utils::head(x, -1)), c(0, 0, x)[seq_along(x)])
+  })
+  growth <- max(cycles$lambda[spec$group[own]], 1)
+  most <- growth * size * max(share(unit$rough), share(unit$initial))
+  taken <- reported_hunt(label, unit, spec)
+  judged <- duplicated(unit$rows$herd) & unit$counted[unit$rows$herd]
+  name <- expression_name(spec$removals[[label]])
+  said <- function(row) {
+    paste0(
+      name, " takes ", format_count(round(taken[row])), " from ", label, ", of which the counts and ",
+      "the priors allow about ", format_count(signif(most[row], 2)), "."
+    )
+  }
+  advice <- "Check that number, and that its formula names all the stages that it is taken from."
+  impossible <- judged & taken > 2 * most + 20
+  refuse_years(unit, impossible, "{said(which(impossible)[1])}", advice)
+  over <- which(judged & taken > 1.1 * most + 20)
+  if (length(over) > 0) {
+    text <- paste("In", years_text(unit, over[1]), said(over[1]), advice)
+    new_doubts("too_many", text, unit$rows$herd[over], unit$rows$year[over], name)
+  }
+}

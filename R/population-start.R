@@ -35,8 +35,10 @@ with_start <- function(unit, spec, initial) {
     prior_growth = max(found$cycles$lambda, 0.5), implied = lapply(found$implied, Negate(is.na)),
     count_columns = all.vars(as.expression(lapply(counts, `[[`, "y")))
   )
+  slips <- slip_doubts(c(unit, facts), spec, found$whole)
+  heavy <- bind_tables(lapply(names(spec$removals), heavy_hunts, unit, spec, found$cycles))
   unit$doubts <- rbind(
-    slip_doubts(c(unit, facts), spec, found$whole), data_doubts(unit, spec),
+    slips, if (nrow(slips) == 0) heavy, data_doubts(unit, spec),
     if (is_community(spec)) {
       rbind(community_slips(unit, spec), community_doubts(unit, spec, found$counted))
     }
@@ -340,28 +342,5 @@ check_removals <- function(unit, spec, stages, implied, lambda) {
     "A removal of {format_count(taken[taken > most][1])} is larger than the herd, which the counts
       and {.arg initial} put well under {format_count(signif(most[taken > most][1], 2))}.",
     "Check the {.arg removals} and {.arg initial}, and that they count the same animals."
-  )
-  for (label in names(spec$removals)) {
-    own <- spec$stages %in% spec$hunts[[label]]$stages
-    if (all(stages[own])) check_hunt(label, own, most, stages, unit, spec)
-  }
-}
-
-# Were they never hunted, the stages would have their long-run share of the group. Twice that, of the
-# most that the group could be, is beyond any herd.
-check_hunt <- function(label, own, most, stages, unit, spec) {
-  share <- sum(unit$rough[own, ]) / sum(unit$rough[stages, ])
-  before <- c(NA, utils::head(colSums(unit$rough[stages, , drop = FALSE]), -1))
-  given <- sum(unit$initial[own, ]) / sum(unit$initial[stages, ])
-  limit <- pmin(most, 1.5 * before) * min(2 * max(share, given), 1) + 20
-  taken <- reported_hunt(label, unit, spec)
-  over <- taken > limit & duplicated(unit$rows$herd) & unit$counted[unit$rows$herd]
-  first <- which(over)[1] # nolint: object_usage_linter. In the message.
-  refuse_years(
-    unit, over & !any(unit$removals[stages, ] < 0) & length(setdiff(unit$vague, unit$indices)) == 0,
-    "{.field {expression_name(spec$removals[[label]])}} takes {format_count(round(taken[first]))}
-      from {.field {label}}, of which the counts and the priors allow about
-      {format_count(signif(share * before[first], 2))}.",
-    "Check that number, and that its formula names all the stages that it is taken from."
   )
 }

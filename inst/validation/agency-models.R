@@ -54,6 +54,28 @@ woodchat_arguments <- function() {
   )
 }
 
+# Posterior means and SDs, as published with the book's code. A year of NA is for a parameter.
+published_values <- rbind(
+  data.frame(
+    case = "elk", term = rep(c("total", "h"), each = 6), year = 1988:1993,
+    published = c(2096, 1998, 2048, 2240, 2300, 1991, 0.116, 0.145, 0.086, 0.085, 0.080, 0.182),
+    published.sd = c(45, 170, 223, 286, 337, 356, 0.012, 0.018, 0.011, 0.013, 0.013, 0.036)
+  ),
+  data.frame(
+    case = "woodchat", year = c(rep(NA, 5), 1992),
+    term = c("s_juvenile", "s_adult", "p_juvenile", "p_adult", "immigrants", "total"),
+    published = c(0.052, 0.411, 0.147, 0.462, 6.8, 11.1),
+    published.sd = c(0.024, 0.068, 0.082, 0.104, 1.4, 2.6)
+  )
+)
+
+beside_published <- function(fit, case) {
+  columns <- c("term", "year", "estimate", "std.error")
+  ours <- rbind(tidy(fit, "years")[columns], cbind(tidy(fit), year = NA)[columns])
+  table <- published_values[published_values$case == case, ]
+  cbind(table, ours[match(paste(table$term, table$year), paste(ours$term, ours$year)), 3:4])
+}
+
 textbook_data <- function(name) {
   found <- new.env()
   utils::data(list = name, package = "IPMbook", envir = found)
@@ -93,7 +115,8 @@ reindeer_arguments <- function(folder) {
   )
 }
 
-# The sheet has densities and no areas, so numbers are for 1,000 square kilometres of each unit.
+# The sheet has densities and no areas, so numbers are for 1,000 square kilometres of each unit. It
+# has no sample sizes either: the 300 does and fawns classified are our assumption.
 mule_deer_arguments <- function(folder) {
   list(
     model = stage_model(
@@ -110,7 +133,7 @@ mule_deer_arguments <- function(folder) {
     where = list(total ~ fawn + doe + buck),
     observed = list(
       deer = 1000 * deer_per_km2 ~ lognormal(total),
-      `fawns per 100 does` = 100 * fawns / does ~ ratio(fawn, doe),
+      `fawns per 100 does` = 100 * fawns / does ~ ratio(fawn, doe, size = 300),
       `bucks per 100 does` = 100 * bucks / does ~ ratio(buck, doe)
     )
   )

@@ -7,6 +7,15 @@ matched <- function(mean, variance) {
   exp(rnorm(length(mean), log(mean) - log_variance / 2, sqrt(log_variance)))
 }
 
+draw_prior <- function(mean, sd, distribution) {
+  size <- mean * (1 - mean) / sd^2 - 1
+  switch(distribution,
+    lognormal = matched(mean, sd^2),
+    beta = rbeta(1, mean * size, (1 - mean) * size),
+    normal = rnorm(1, mean, sd)
+  )
+}
+
 born <- function(mean, whole) if (whole) rpois(1, mean) else matched(mean, mean)
 
 lived <- function(number, survival, whole) {

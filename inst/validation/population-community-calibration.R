@@ -36,15 +36,6 @@ calibration_designs <- list(
   )
 )
 
-draw_prior <- function(mean, sd, distribution) {
-  size <- mean * (1 - mean) / sd^2 - 1
-  switch(distribution,
-    lognormal = matched(mean, sd^2),
-    beta = rbeta(1, mean * size, (1 - mean) * size),
-    normal = rnorm(1, mean, sd)
-  )
-}
-
 # Drawing again for what the counts show, and for nothing unseen, does not bias the ranks.
 community_study <- function(seed, design) {
   set.seed(seed, kind = "Mersenne-Twister")

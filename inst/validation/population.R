@@ -1,6 +1,6 @@
 # Checks fit_population() and forecast(), and writes the tables that ?`predation-validation` and
-# vignette("treatment") show. Name some parts on the command line to run only those. The first two
-# need JAGS and the rjags package.
+# vignette("treatment") show. Name some parts on the command line to run only those. Those named for
+# JAGS need it, and the rjags package.
 future::plan(future::multisession)
 options(cli.progress_show_after = Inf)
 
@@ -8,8 +8,7 @@ parts <- commandArgs(trailingOnly = TRUE)
 if (length(parts) == 0) {
   parts <- c(
     "jags", "community-jags", "calibration", "community-calibration", "worlds", "mechanisms",
-    "herds",
-    "isle-royale", "slips", "limits"
+    "agency-jags", "agency-calibration", "case-studies", "herds", "isle-royale", "slips", "limits"
   )
 }
 

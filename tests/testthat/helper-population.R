@@ -21,3 +21,49 @@ term_row <- function(fit, term, ...) {
   table <- quietly(tidy(fit, ...))
   table[table$term == term, ]
 }
+
+# A unit with random guides, and two random points at which to try its density.
+random_case <- function(unit, spec) {
+  target <- population_target(unit, spec, 1L)
+  for (b in seq_along(target$model$blocks)) {
+    guide <- target$model$blocks[[b]]$guide
+    target$model$blocks[[b]]$guide <- guide + rnorm(length(guide), 0, 0.2)
+    target$model$blocks[[b]]$guide[1, ] <- guide[1, ] + runif(ncol(guide))
+  }
+  prior <- prior_coordinates(unit$parameters)
+  point <- function() {
+    parameters <- prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3)
+    c(parameters, rnorm(latent_coordinates(unit), 0, 0.7))
+  }
+  list(unit = unit, spec = spec, target = target, points = replicate(2, point(), FALSE))
+}
+
+evaluated <- function(case, x) call_sampler(case$target, new_chains(cbind(x), NULL, 1L, ""), 0)
+
+values_at <- function(case, x) {
+  c(.Call(C_population_values, list(model = case$target$model, draws = x))$values)
+}
+
+# The unit, as if `values` were its one draw.
+with_values <- function(unit, values) {
+  parameters <- seq_len(nrow(unit$parameters))
+  blocks <- rep(in_order(unit$blocks$name), block_sizes(unit))
+  unit$draws <- rbind(values[parameters])
+  unit$latent <- lapply(split(values[-parameters], blocks), rbind)
+  unit
+}
+
+expect_exact_gradient <- function(case) {
+  x <- case$points[[1]]
+  scale <- c(prior_coordinates(case$unit$parameters)$spread, rep(1, length(x)))
+  slopes <- numeric_slopes(function(x) evaluated(case, x)$density, x, scale)
+  gradient <- c(evaluated(case, x)$gradient)
+  testthat::expect_lt(max(abs(gradient - slopes) / (abs(gradient) + 1)), 1e-4)
+}
+
+# The scripts that the validation uses too.
+validation_scripts <- function(...) {
+  scripts <- new.env()
+  for (name in c(...)) sys.source(system.file("validation", name, package = "predation"), scripts)
+  scripts
+}

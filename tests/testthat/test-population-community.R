@@ -331,7 +331,7 @@ test_that("slips in how predation is tied to the data are named", {
       observed = communities$pair_observed[1], sample = FALSE
     )
   }
-  expect_error(with_wolves(c(NA, 9)), "number of wolves is blank.*may have gaps")
+  expect_error(with_wolves(replace(rep(NA, nrow(pair_data)), 1:4, 9:12)), "wolves is mostly blank")
   expect_warning(with_wolves(c(0.02, 0.03)), "looks like a density")
   expect_error(with_wolves(9, "wolf"), "Did you mean wolves")
 })

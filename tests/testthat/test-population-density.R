@@ -54,45 +54,12 @@ random_unit <- function(seed) {
   spec$pooled <- TRUE
   spec$effects <- Map(with_year_kinds, spec$effects, names(spec$effects), list(spec))
   unit <- with_start(new_unit(spec, table, 1:2), spec, c(20, 10, 70))
-  target <- population_target(unit, spec, 1L)
-  for (b in seq_along(target$model$blocks)) {
-    guide <- target$model$blocks[[b]]$guide
-    target$model$blocks[[b]]$guide <- guide + rnorm(length(guide), 0, 0.2)
-    target$model$blocks[[b]]$guide[1, ] <- guide[1, ] + runif(ncol(guide))
-  }
-  prior <- prior_coordinates(unit$parameters)
-  point <- function() {
-    parameters <- prior$centre + prior$spread * rnorm(nrow(unit$parameters), 0, 0.3)
-    c(parameters, rnorm(sum(block_sizes(unit)), 0, 0.7))
-  }
-  list(unit = unit, spec = spec, target = target, points = replicate(2, point(), FALSE))
+  random_case(unit, spec)
 }
-
-evaluated <- function(case, x) call_sampler(case$target, new_chains(cbind(x), NULL, 1L, ""), 0)
 
 test_that("gradients agree with finite differences, on random models", {
-  for (seed in 1:6) {
-    case <- random_unit(seed)
-    x <- case$points[[1]]
-    scale <- c(prior_coordinates(case$unit$parameters)$spread, rep(1, length(x)))
-    slopes <- numeric_slopes(function(x) evaluated(case, x)$density, x, scale)
-    gradient <- c(evaluated(case, x)$gradient)
-    expect_lt(max(abs(gradient - slopes) / (abs(gradient) + 1)), 1e-4)
-  }
+  for (seed in 1:6) expect_exact_gradient(random_unit(seed))
 })
-
-values_at <- function(case, x) {
-  c(.Call(C_population_values, list(model = case$target$model, draws = x))$values)
-}
-
-# The unit, as if `values` were its one draw.
-with_values <- function(unit, values) {
-  parameters <- seq_len(nrow(unit$parameters))
-  blocks <- rep(in_order(unit$blocks$name), block_sizes(unit))
-  unit$draws <- rbind(values[parameters])
-  unit$latent <- lapply(split(values[-parameters], blocks), rbind)
-  unit
-}
 
 # The joint density of the parameters, effects and numbers, from R's own distributions.
 plain_density <- function(case, values) {

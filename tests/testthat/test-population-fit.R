@@ -59,7 +59,7 @@ test_that("a missing year is a blank one", {
   blank[5, -(1:2)] <- NA
   gap <- short_fit(simulated_herd[-5, ])
   expect_identical(gap$units[[1]]$draws, short_fit(blank)$units[[1]]$draws)
-  expect_match(printed(gap), "Years with no row \\(2012\\)")
+  expect_match(printed(gap), "wolf_control is blank in 2012, and was taken to be as in the year before")
 })
 
 test_that("a covariate's units and origin change only its coefficient", {
@@ -194,14 +194,12 @@ test_that("impossible data get an error that names the row or term", {
     fit_population(caribou_cycle, caribou_prior, simulated_herd, observed = list(), time = NULL),
     "`time` must name the column of years"
   )
-  expect_refusal(spoiled("wolf_control", NA), "wolf_control is blank.*row 4")
   expect_refusal(quietly(spoiled("wolf_control", 1e300)), "wolf_control is too large.*row 4")
   expect_refusal(spoiled("wolf_control", "yes"), "must hold numbers.*row 4")
   expect_refusal(spoiled("deaths", -1), "negative.*row 4")
   expect_refusal(spoiled("deaths", 1.5), "whole animals.*row 4")
   expect_refusal(spoiled("estimate", 0), "estimate is 0.*row 4")
   expect_refusal(spoiled("shot", 4000, removals = adult ~ shot), "larger than the herd.*row 4")
-  expect_refusal(spoiled("shot", NA, removals = adult ~ shot), "Write 0")
   expect_refusal(herd_fit(effects = survival ~ wolf_contrl), "Did you mean wolf_control")
   expect_refusal(herd_fit(effects = survivl ~ wolf_control), "survivl is not one")
   expect_refusal(herd_fit(effects = survival ~ (1 | wolf_control)), "not a random effect")

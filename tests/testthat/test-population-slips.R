@@ -203,7 +203,7 @@ test_that("slips in removals, minimum counts and runs of years are named", {
   expect_identical(found(with_cell("cows", 2009, 90, hunted)), "odd_value 2009 cows")
   expect_identical(found(with_cell("cows", 2009, -9, hunted)), "odd_value 2009 cows")
   expect_identical(found(transform(hunted, cows = 0.03)), "odd_value NA cows")
-  expect_match(found(transform(hunted, cows = 200))[1], "^too_many .* cows")
+  expect_match(found(transform(hunted, cows = 150))[1], "^too_many .* cows")
 
   minimum <- with_cell("seen", 2015, 1170, transform(h, seen = round(0.7 * true_total)))
   streams <- c(caribou$observed, seen ~ at_least(total))

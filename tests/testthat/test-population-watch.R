@@ -5,8 +5,8 @@ test_that("a check without sampling has the doubts that the data alone raise, an
   check <- herd_fit(data, effects = survival ~ pen, by = "herd", sample = FALSE, seed = NULL)
   expect_identical(.Random.seed, state)
   expect_equal(tidy(check)[1:5], data.frame(
-    herd = "north", year = c(NA, 2012L, 2008L), column = c("pen", NA, "estimate"),
-    term = NA_character_, code = c("never_varies", "no_row", "blank_error")
+    herd = "north", year = c(NA, 2012L, 2008L), column = c("pen", "pen", "estimate"),
+    term = NA_character_, code = c("never_varies", "blank_covariate", "blank_error")
   ))
   fitted <- tidy(short_fit(data, effects = survival ~ pen, by = "herd"), "doubts")
   expect_true(all(tidy(check)$text %in% fitted$text))
