@@ -16,8 +16,10 @@
 #' spare calves, leave that stage out, or give it a column of its own.
 #'
 #' **A blank is unknown, and never 0.** So is a year with no row. That hunt is estimated: it takes
-#' about the share of those stages that other years' did, and above all the nearest years'. The other
-#' data then correct that. Write 0 for a closed season, and throughout a column of releases. Leave
+#' about the share of those stages that other years' did, and above all the nearest years'. It is less
+#' sure the further it lies from a reported year, and the other data then correct it. They seldom
+#' show a change of the rules: give such a year your own guess, with a large error.
+#' Write 0 for a closed season, and throughout a column of releases. Leave
 #' this year's hunt blank if it has yet to happen: the last size is then what a usual hunt would
 #' leave, and `forecast(fit, from = )` with that year tries others.
 #'
@@ -47,7 +49,7 @@
 #' | `cbind(calves, cows, bulls) ~ multinomial(calf, cow, bull)` | The same with no spread \eqn{s}. Animals go in groups, so this is mostly too sure. |
 #' | `cbind(calves, cows, bulls) ~ multinomial(calf, cow, seen * bull)` | The same, where bulls are less easily `seen`: a rate, which needs a firm prior |
 #' | `cbind(young, old) ~ multinomial(harvested(yearling_f), harvested(cow))` | Ages at harvest |
-#' | `calf_ratio ~ ratio(calf, cow, se = calf_se)` | Calves per 100 cows. For another base, add `per = 1`. |
+#' | `calf_ratio ~ ratio(calf, cow, se = calf_se)` | Calves per 100 cows; or give `cv =`. For another base, add `per = 1`. |
 #' | `calf_ratio ~ ratio(calf, cow, size = classified)` | The same, from so many calves and cows |
 #' | `calf_ratio ~ ratio(calf, cow)` | The same, lognormal with an estimated spread, whose prior has the mean 0.2 and the SD 0.15 |
 #'
@@ -61,8 +63,8 @@
 #'
 #' **Several surveys in a year.** Those of different seasons each get their columns and a formula.
 #' Repeats of one survey may instead have a row each: name the column that tells them apart in
-#' `survey`. Harvest and covariates then go in one of the year's rows, or the same in each. An
-#' observation that is the same in several of them counts once.
+#' `survey`. Harvest and covariates then go in one of the year's rows, or the same in each. So
+#' may a count: an observation that never differs within a year counts once.
 #'
 #' # Blank covariates
 #' A covariate's blanks, and its years with no row, are estimated with the rest of the model, and
@@ -83,7 +85,7 @@
 #'
 #' # Several units
 #' With `by`, `tidy(fit, "totals")` and `plot(fit, "totals")` sum the herds draw by draw, over the
-#' years that they all have; so does `tidy()` of a forecast. To let them share their years, set
+#' years that they all have; the same go for a forecast. To let them share their years, set
 #' `pool = TRUE` or add `(1 | herd)`. Herds that are fitted apart are taken as independent, which
 #' makes a total too sure if they are not. No animal moves between them.
 #'

@@ -99,9 +99,10 @@ amounts_text <- function(numbers, shares, names) {
 hunt_text <- function(actions, plan, unsaid) {
   removed <- scenario_removals(plan, actions)
   columns <- match(plan$set_years, plan$years)
+  sought <- unlist(lapply(shared_hunts(plan$spec)[unsaid], `[[`, "stages"))
   said <- !plan$spec$stages %in% unsaid
   stages <- plan$spec$stages[said]
-  hunts <- Filter(function(hunt) length(hunt$stages) > 1, removed$hunts)
+  hunts <- Filter(function(hunt) length(hunt$stages) > 1 && !hunt$label %in% unsaid, removed$hunts)
   alone <- lapply(Filter(function(hunt) length(hunt$stages) == 1, removed$hunts), `[[`, "parts")
   numbers <- Reduce(`+`, alone, removed$removals)[said, columns, drop = FALSE]
   shared <- lapply(hunts, function(hunt) colMeans(hunt$takes)[columns])
@@ -113,7 +114,7 @@ hunt_text <- function(actions, plan, unsaid) {
   last <- length(columns)
   sharing <- unlist(lapply(hunts[vapply(shared, `[`, 0, last) > 0], `[[`, "stages"))
   spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0 &
-    !which(said) %in% sharing
+    !which(said) %in% sharing & !stages %in% sought
   labels <- vapply(hunts, function(hunt) paste(plan$spec$stages[hunt$stages], collapse = " or "), "")
   together <- do.call(rbind, c(shared, list(harvest)))
   hunts <- vapply(seq_along(columns), function(k) {
@@ -124,9 +125,9 @@ hunt_text <- function(actions, plan, unsaid) {
   ended <- spared & plan$removals[said, columns[last]] > 0
 
   culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
-  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said)) " of other stages")
+  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) " of other stages")
   if (all(hunts == "none")) {
-    stopped <- any(plan$removals[said, columns] > 0)
+    stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
     return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))
   }
   if (!any(set | is_recorded(plan))) {

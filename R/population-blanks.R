@@ -39,7 +39,8 @@ unsure_means <- function(column) {
 }
 
 # What a series' other years say of each blank, were it a first-order autoregression: its `mean`,
-# `sd`, and `correlation` with the year before. A `prior_cv` counts as one more year's scatter.
+# `sd`, `correlation` with the year before, and `distance` from the nearest known year. A
+# `prior_cv` counts as one more year's scatter.
 bridged <- function(x, prior_cv = NULL) {
   seen <- which(!is.na(x))
   count <- length(seen)
@@ -61,6 +62,7 @@ bridged <- function(x, prior_cv = NULL) {
   slope <- rho * (1 - ahead^2) / (1 - rho^2 * ahead^2)
   list(
     mean = centre + pull / both, sd = sqrt(variance * share),
+    distance = pmin(years - before, after - years, na.rm = TRUE),
     correlation = ifelse(share > 0, slope * sqrt(c(0, utils::head(share, -1)) / share), 0)
   )
 }
@@ -191,8 +193,13 @@ with_unsure_covariate <- function(unit, name, discrete) {
   rows$known <- ifelse(rows$sd > 0, -filled, 0)
   unit$data[[name]][blank] <- if (is.logical(unit$data[[name]])) filled[blank] > 0 else filled[blank]
   unit$unsure <- c(unit$unsure, list(new_unsure(name, rows, blank, logged)))
+  # A dose is often left blank in the years without it.
+  dose <- ends[1] > 0 && has_word(name, management_words) && sum(blank & !is.na(unit$rows$row)) > 1
   unit$filled <- rbind(unit$filled, row_doubts(
-    "blank_covariate", unit, blank, name, "is blank in", ", and was estimated there."
+    if (dose) "blank_or_zero" else "blank_covariate", unit, blank, name, "is blank in",
+    paste0(", and was estimated there.", if (ends[1] > 0 && !has_word(name, weather_words)) {
+      " If a blank means none, write 0."
+    })
   ))
   unit
 }
@@ -268,7 +275,8 @@ blank_doubts <- function(unit, spec) {
     hunts$text[same] <- paste0(
       some_of(columns), if (length(columns) > 1) " are" else " is",
       sub(".*( blank in )", "\\1", hunts$text[same[1]]),
-      ". That hunt was estimated, as a share like other years'; see tidy(fit, \"harvest\").",
+      ". That hunt was estimated, as a share like other years'; see tidy(fit, \"harvest\"). If the season ",
+      "was closed, write 0; if its rules were new, the herd is less sure than is shown.",
       if (latest) " If the last is still to come, set it with forecast(from = )."
     )
   }

@@ -53,6 +53,14 @@ model_table <- function(table, spec) {
   typed <- !is_mark_column(names(own))
   own[typed] <- read_covariates_of(read_columns(own[typed], used), covariates)
   table$data <- list2DF(c(table$data[keys], own))
+  # Text among numbers is named here, while the rows are still the user's.
+  sizes <- lapply(spec$streams, known_size, names(own))
+  parts <- lapply(unname(spec$streams), function(x) {
+    if (rlang::is_call(x$y, "cbind")) as.list(x$y)[-1] else x$y
+  })
+  for (name in as.character(Filter(is.name, c(removal_expressions(spec), unlist(parts), sizes)))) {
+    if (is_text(own[[name]])) numbers_from_text(own[[name]], name)
+  }
   table$switches <- find_switches(table, covariates, spec)
   for (name in names(spec$streams)) doubt_blank_counts(spec$streams[[name]], name, table, spec)
   doubt_joined(table, spec)
@@ -91,12 +99,12 @@ column_name <- function(quo, data, arg) {
     }
     if (rlang::is_string(value[[1]])) name <- value[[1]]
   }
-  found <- c(intersect(name, names(data)), names(data)[fold_case(names(data)) %in% name])
+  found <- c(intersect(name, names(data)), names(data)[fold_case(names(data)) %in% fold_case(name)])
   if (is.null(name) || (!is.null(data) && length(found) == 0)) {
     stop_input(c(
       "{.arg {arg}} must name a column of {.arg data}, and {.code {rlang::as_label(quo)}} does
         not.",
-      i = if (!is.null(data)) "The columns are {some_of(names(data), 20)}."
+      i = if (!is.null(data)) "The columns are {some_of(names(data)[!is_mark_column(names(data))], 20)}."
     ))
   }
   c(found, name)[1]
@@ -157,7 +165,11 @@ years_text <- function(unit, at) {
   if (all(is.na(rows$row))) {
     return(some_of(where, 4))
   }
-  paste0(rows_text(rows$row[!is.na(rows$row)]), " (", some_of(where[!is.na(rows$row)], 4), ")")
+  written <- !is.na(rows$row)
+  paste0(
+    rows_text(rows$row[written]), " (", some_of(where[written], 4), ")",
+    if (!all(written)) paste0(" and, with no row, ", some_of(where[!written], 4))
+  )
 }
 
 refuse_years <- function(unit, bad, problem, advice = NULL, .envir = parent.frame()) {

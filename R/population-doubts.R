@@ -262,7 +262,7 @@ unit_remarks <- function(unit, spec) {
     if (is_community(spec)) community_remarks(unit, spec),
     groups_note(spec), newborn_note(spec), release_note(unit), baseline_notes(unit),
     if (!is.null(spec[["year_start"]])) paste0("A year runs ", year_span(spec$year_start), "."),
-    if ((is_lagged(unit) || length(unit$lags) > 0) && is.null(spec$functions[["lag"]])) {
+    if (has_lagged_covariates(unit, spec)) {
       "Before a herd's first year, a lagged covariate is taken to have been as in that year."
     },
     free_note(unit), survey_note(spec), marks_note(spec),
@@ -310,6 +310,11 @@ baseline_notes <- function(unit) {
 }
 
 is_lagged <- function(unit) "lag" %in% called_names(unname(unit$columns))
+
+has_lagged_covariates <- function(unit, spec) {
+  driving <- c(cycle_terms(unit), lapply(names(spec$effects), as.name))
+  (is_lagged(unit) || length(lags_behind(driving, unit)) > 0) && is.null(spec$functions[["lag"]])
+}
 
 # The same words about several herds are said once.
 merged_notes <- function(keys, notes, most = 3) {

@@ -151,7 +151,8 @@ read_covariates <- function(unit, spec) {
     if (!is_text(values)) values <- data_numbers(expr, unit$data, spec)
     refuse_years(
       unit, if (is.numeric(values)) !is.finite(values) else is_blank(as.character(values)),
-      "The covariate {.field {name}} is blank or not finite."
+      "The covariate {.field {name}} is blank or not finite.",
+      if ("log" %in% all.names(expr)) "There is no log of 0: try {.fn log1p} or {.fn sqrt}."
     )
     if (is.numeric(values)) refuse_years(unit, abs(values) > 1e100, "{.field {name}} is too large.")
     varies <- length(unique(values)) > 1

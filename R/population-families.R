@@ -60,7 +60,8 @@ observation_families <- function() {
     ),
     ratio = new_family(
       sprintf(
-        "ratio(young, females%s%s)", rep(c(", se", ", size = ", ""), each = 2), c("", ", per = ")
+        "ratio(young, females%s%s)", rep(c(", se", ", cv = ", ", size = ", ""), each = 2),
+        c("", ", per = ")
       ), "amount",
       relative = TRUE, rewrite = rewrite_ratio, prepare = prepare_ratio, points = ratio_points,
       residual = function(y, expected, size) (sqrt(y) - sqrt(expected)) * sqrt(size)

@@ -152,7 +152,7 @@
 #' | `too_many` | Far more animals collared, classified or removed than the counts allow |
 #' | `density` | Counts that look like densities |
 #' | `misaligned` | Two columns that would line up if one were a row higher, or a year out of place |
-#' | `blank_or_zero` | A harvest with many blanks and no zeros |
+#' | `blank_or_zero` | A harvest or a dose with many blanks and no zeros |
 #' | `initial_scale` | An `initial` far from the first count |
 #'
 #' A real crash or a very bad year is doubted too. If the numbers are right, go on, and look at

@@ -14,6 +14,7 @@ tidy.predation_forecast <- function(x,
     return(tidy_limits(by_species(x, outlook_table, level), ...))
   }
   if (what == "totals") {
+    if (length(x$herds) > 1 && !is_pooled_forecast(x)) inform_user("{independent_herds}")
     return(tidy_limits(bind_tables(lapply(species_forecasts(x), forecast_totals, level)), ...))
   }
   if (what == "paths") {
@@ -234,8 +235,12 @@ say_differences <- function(table, x) {
 
 #' @rdname forecast-population
 #' @export
-plot.predation_forecast <- function(x, ..., term = NULL) {
+plot.predation_forecast <- function(x, what = c("years", "totals"), ..., term = NULL) {
   check_no_dots(...)
+  if (check_choice(what, c("years", "totals")) == "totals") {
+    if (!is.null(term)) warn_unused("term", "a total is of the herds' sizes")
+    return(plot_forecast_totals(x))
+  }
   if (!is.null(x[["species"]])) x <- plotted_species(x, term)
   first <- x$herds[[1]]
   size <- check_choice(term %||% first$size, unique(first$tables[[1]]$term), arg = "term")

@@ -11,7 +11,7 @@
 #' |---|---|
 #' | `wolf_control = c(1, 1, 0)` | A covariate |
 #' | `survival = 0.9` | A rate, with no good or bad years |
-#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead, as in `antlerless = 300`, which is shared among its stages. `removals = 0` stops all hunting. |
+#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead, as in `antlerless = 300`, which sets that hunt alone, by the fit's own formula. `removals = 0` stops all hunting. |
 #' | `shares = list(adult = 0.05)` | The share taken from a stage |
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
 #'
@@ -123,6 +123,7 @@
 #'   `"doubts"`, as in [population-methods], with the codes
 #'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
 #'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, `unequal_errors` and `impossible_rate`.
+#'   `plot()` takes `"years"` or `"totals"`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and

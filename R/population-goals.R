@@ -19,7 +19,8 @@
 #' @param target,reference Numeric, in animals. The size at or above which the herd should end; or
 #'   one stage, as in `c(adult = 100)`.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
-#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. With
+#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or one of
+#'   the fit's hunts, by its column, such as `"antlerless"`, which is shared as in the fit. With
 #'   several groups of stages, the goal is for the group that is hunted.
 #' @param years Integer. The years until the goal is judged.
 #' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing the goal.
@@ -91,8 +92,7 @@ untreated <- function(treatment, plan) {
   own <- settable(plan)
   lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {
     if (name %in% own$removals && isTRUE(treatment[[name]] == 0)) {
-      stages <- spec_hunts(plan$spec)[[names(own$removals)[own$removals == name][1]]]$stages
-      return(signif(sum(plan$removals[plan$spec$stages %in% stages, ncol(plan$removals)]), 4))
+      return(signif(held_column(name, names(own$removals)[own$removals == name][1], plan), 4))
     }
     if (name %in% predator_columns(plan$spec)) {
       stop_input("Give the number of {.field {name}} after the treatment, in {.arg otherwise}.")
@@ -106,6 +106,16 @@ untreated <- function(treatment, plan) {
     is_baseline <- label_key(plain_text(values[1])) %in% given
     if (is_baseline && length(values) == 2) values[2] else untreated_value(plan$unit, name)
   })
+}
+
+# What a hunt's column would hold, were the hunt to go on.
+held_column <- function(name, label, plan) {
+  if (is.name(plan$spec$removals[[label]]) && length(plan[["hunts"]]) == 0) {
+    return(plan$removals[match(label, plan$spec$stages), ncol(plan$removals)])
+  }
+  rows <- plan$unit$rows
+  recent <- rows$herd == plan$herd & rows$year %in% plan$hunt_years
+  or_zero(mean(data_numbers(as.name(name), take_rows(plan$unit$data, recent), plan$spec)))
 }
 
 untreated_number <- function(name, scale) {
@@ -130,19 +140,26 @@ sustainable_harvest.predation_population_fit <- function(
   model <- current_fit(model)
   settings <- forecast_settings(n, 0.95, seed, threads)
   goal <- new_goal(model, herd, reference, "reference", years, risk, settings, environment)
-  weights <- hunted_stages(prey, model$spec)
+  hunt <- named_hunt(prey, goal$plan)
+  weights <- if (is.null(hunt)) hunted_stages(prey, model$spec) else setNames(1, hunt$name)
   weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
+  stages <- hunt$stages %||% names(weights)
   base <- read_scenario(scenario, "scenario", goal$plan)
-  goal <- with_hunted_groups(goal, names(weights), base$actions)
+  goal <- with_hunted_groups(goal, stages, base$actions)
   action <- if (share) "share" else "take"
-  searched <- base$actions$action == action & base$actions$of %in% names(weights)
+  sought <- hunt$labels %||% stages
+  searched <- base$actions$action == action & base$actions$of %in% if (share) stages else sought
   unused <- unique(base$actions$of[searched & base$actions$value != 0])
   if (length(unused) > 0) warn_unused(paste0("scenario$", unused), "that hunt is being sought")
   others <- take_rows(base$actions, !searched)
   hunting <- function(amount) {
     first <- goal$plan$set_years[1]
-    hunt <- new_actions(first, action, names(weights), amount * weights, duration = Inf)
-    list(actions = rbind(others, hunt))
+    own <- new_actions(first, action, names(weights), amount * weights, duration = Inf)
+    if (!is.null(hunt)) {
+      asked <- setNames(list(as.list(amount * weights)), if (share) "shares" else "removals")
+      own <- read_scenario(asked, "prey", goal$plan)$actions
+    }
+    list(actions = rbind(others, own))
   }
 
   # A share is found to a thousandth, and a number to one animal.
@@ -153,14 +170,42 @@ sustainable_harvest.predation_population_fit <- function(
   reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
   table <- goal_table(goal, steps * unit, hunting)
-  goal$assumed <- assumed_text(hunting(0), goal$plan, names(weights))
+  goal$assumed <- assumed_text(hunting(0), goal$plan, c(sought, if (share) stages))
   goal$weights <- weights
-  goal$note <- c(goal$note, idle_stage_note(names(weights), goal$plan))
+  goal$note <- c(goal$note, idle_stage_note(stages, goal$plan), if (is.null(hunt)) {
+    split_hunt_note(stages, goal$plan)
+  })
   new_requirement(
     goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base
   )
 }
 # nolint end
+
+# The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.
+named_hunt <- function(prey, plan) {
+  spec <- plan$spec
+  if (!is.character(prey) || length(prey) == 0 || anyNA(prey) || !all(nzchar(prey))) {
+    return(NULL)
+  }
+  columns <- settable(plan)$removals
+  by_column <- length(prey) == 1 && prey %in% setdiff(columns, animal_words(spec))
+  labels <- if (by_column) names(columns)[columns == prey] else hunt_of_stages(prey, spec)
+  if (length(labels) > 0) {
+    stages <- unlist(lapply(spec_hunts(spec)[labels], `[[`, "stages"), use.names = FALSE)
+    list(name = if (by_column) prey else labels, labels = labels, stages = unique(stages))
+  }
+}
+
+split_hunt_note <- function(stages, plan) {
+  split <- Filter(function(hunt) any(hunt$stages %in% stages), shared_hunts(plan$spec))
+  if (length(split) > 0) {
+    names <- vapply(plan$spec$removals[names(split)], function(x) all.vars(x)[1], "")
+    paste0(
+      "This takes fixed numbers from stages that real hunters share a quota among. For that quota, ",
+      "give prey = \"", names[1], "\"."
+    )
+  }
+}
 
 # A hunt of males alone looks harmless to a model in which they sire nothing.
 idle_stage_note <- function(stages, plan) {

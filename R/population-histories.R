@@ -10,9 +10,15 @@ read_histories <- function(histories, years, type, columns) {
   table <- if (is.matrix(histories)) list2DF(nrow = nrow(histories)) else histories
   table <- check_table(table, arg = "histories")
   own <- Map(animal_column, columns, names(columns), list(table))
-  counted <- intersect(c("count", "freq"), fold_case(names(table)))
-  if (length(counted) > 0) own$count <- own$count %||% table[[match(counted[1], fold_case(names(table)))]]
-  own$count <- check_whole(own$count %||% rep(1, nrow(table)), -1e9, 1e9, arg = "count")
+  if (!is.null(own$animal)) {
+    return(sighting_histories(table, own, years, type))
+  }
+  doubt_repeated_animals(table)
+  own <- with_history_counts(own, table)
+  dated <- year_columns(table)
+  if (type == "recoveries" && length(dated) == 2) {
+    return(c(own, dead_years(table[dated], years)))
+  }
   if (length(unique(table[["group"]])) > 1 && is.null(own$age) && is.null(own$by)) {
     inform_user("The groups are pooled. If they are ages, give {.code age = group}.")
   }
@@ -28,6 +34,82 @@ read_histories <- function(histories, years, type, columns) {
   })
 }
 
+# Such as `year_tagged`, but not `year2019`.
+year_columns <- function(table) {
+  named <- vapply(names(table), has_word, logical(1), c("year$", "yr$")) | is_year_name(names(table))
+  names(table)[named & is.na(name_years(names(table)))]
+}
+
+with_history_counts <- function(own, table) {
+  name <- names(table)[fold_case(names(table)) %in% c("count", "freq", "frequency", "n", "animals")]
+  if (is.null(own$count) && length(name) > 0) {
+    own$count <- check_numbers(table[[name[1]]], arg = name[1])
+    # A collar has a frequency too, of about 150 MHz.
+    if (length(name) > 1 || (startsWith(fold_case(name), "freq") && min(own$count) > 100)) {
+      stop_input(c(
+        "Is {.field {name[1]}} the number of animals with each history?",
+        i = "If so, give {.code count = {name[1]}}. For a row an animal, give {.code count = 1}."
+      ), "predation_ambiguous")
+    }
+    own$note <- paste0("The column ", name, " is the number of animals with each history.")
+  }
+  own$count <- check_whole(own$count %||% rep(1, nrow(table)), -1e9, 1e9, arg = "count")
+  own
+}
+
+doubt_repeated_animals <- function(table) {
+  for (name in Filter(is_identifier_name, names(table))) {
+    again <- which(duplicated(table[[name]], incomparables = NA))
+    if (length(again) > 0) {
+      doubt_sheet(c(
+        "{.field {name}} is repeated in {rows_text(again)}, but each row is taken as another animal.",
+        i = "If a row is a sighting, give {.code animal = {name}}."
+      ), "predation_repeated_animals")
+    }
+  }
+}
+
+# A row for each time that an animal was seen. Its first row has its age and its herd.
+sighting_histories <- function(table, own, years, type) {
+  if (type != "recaptures") {
+    stop_input("For recoveries, give a row an animal, with its years of marking and of death.")
+  }
+  if (!is.null(own$count)) warn_unused("count", "each row is one sighting")
+  dated <- year_columns(table)
+  if (length(dated) != 1) stop_input(c("Sightings need one column of years.", columns_text(table)))
+  year <- read_years(table[[dated]], dated)
+  years <- study_years(years, year)
+  refuse_histories(!year %in% years, "is of a year that is not among `years`")
+  animal <- as.integer(in_order(read_labels(own$animal, "animal")))
+  first <- order(animal, year)[!duplicated(sort(animal))]
+  seen <- matrix(FALSE, length(first), length(years))
+  seen[cbind(animal, match(year, years))] <- TRUE
+  number_rows(first)
+  list(age = own$age[first], by = own$by[first], count = rep(1, length(first)), seen = seen, years = years)
+}
+
+# Those given; or from the one given, or else the first seen, to the last seen.
+study_years <- function(years, seen) {
+  if (length(years) < 2) {
+    first <- check_whole(years %||% min(seen), -1e6, 1e6, arg = "years")
+    years <- seq(first, min(max(seen, first), first + most_occasions))
+  }
+  occasion_years(years, length(years), NULL)
+}
+
+# The column with no blanks, or else the earlier one, is the year of marking.
+dead_years <- function(table, years) {
+  both <- Map(read_years, table, names(table), missing_ok = TRUE)
+  both <- both[order(vapply(both, function(x) sum(is.na(x)), 0), vapply(both, sum, 0))]
+  refuse_histories(is.na(both[[1]]), "has no year of marking")
+  refuse_histories((both[[2]] < both[[1]]) %in% TRUE, "has a death before its marking")
+  years <- study_years(years, stats::na.omit(unlist(both)))
+  refuse_histories(
+    !both[[1]] %in% years | !both[[2]] %in% c(years, NA), "is of a year that is not among `years`"
+  )
+  list(seen = outer(both[[1]], years, `==`), died = match(both[[2]], years), years = years)
+}
+
 # A column, bare or in quotes, or a vector.
 animal_column <- function(quo, arg, table) {
   if (rlang::quo_is_null(quo)) {
@@ -35,6 +117,7 @@ animal_column <- function(quo, arg, table) {
   }
   values <- with_user_code(rlang::eval_tidy(quo, table), paste0("work out `", arg, "`"))
   if (rlang::is_string(values) && values %in% names(table)) values <- table[[values]]
+  if (arg == "count" && is.numeric(values) && length(values) == 1) values <- rep(values, nrow(table))
   if (!is.null(values) && !(is_column(values) && length(values) == nrow(table))) {
     stop_input("{.arg {arg}} must be a column of {.arg histories}, or have a value for each row.")
   }
@@ -83,11 +166,14 @@ history_cells <- function(histories, years) {
       if (length(years) < 2 || sum(yearly) != length(years)) {
         stop_input(c(
           "{.arg histories} needs a column of text such as \"0101\", or a column named for each year.",
+          i = "For a row a sighting, name the column of animals in {.arg animal}.",
           columns_text(histories)
         ))
       }
     }
-    histories <- do.call(cbind, lapply(histories[yearly], plain_text))
+    histories <- do.call(cbind, lapply(histories[yearly], function(x) {
+      sub("^(x|y|yes|true)$", "1", sub("^(n|no|false)$", "0", fold_case(squish(plain_text(x)))))
+    }))
   }
   cells <- matrix(match(histories, if (is.logical(histories)) c(FALSE, TRUE) else 0:2) - 1, nrow(histories))
   stray <- is.na(cells) & !is_blank(c(histories)) & !histories %in% "."
@@ -105,6 +191,8 @@ live_histories <- function(cells, years) {
   )
   seen <- !is.na(cells) & cells == 1
   refuse_histories(rowSums(seen) == 0, "has no capture, which is impossible for a marked animal")
+  # A sheet of ticks has no zeros.
+  if (!any(cells == 0, na.rm = TRUE) && !is.null(colnames(cells))) cells[is.na(cells)] <- 0
   marked <- col(cells) > first_column(seen)
   blank <- colSums(marked & !is.na(cells)) == 0 & colSums(marked) > 0
   refuse_histories(
@@ -178,13 +266,18 @@ ordered_ages <- function(age, labels) {
     return(levels(age))
   }
   ages <- unique(labels)
-  names <- fold_case(ages)
-  rank <- ifelse(youth(ages) > 0, 1, ifelse(grepl("^(yearl|sub)", names), 2, NA))
-  rank[grepl("^(ad$|adult)", names)] <- 3
+  rank <- age_ranks(ages)
   if (length(ages) > 1 && (anyNA(rank) || anyDuplicated(rank))) {
     stop_input("Give the order of the ages {quoted_text(ages, 6)} in {.arg ages}, youngest first.")
   }
   ages[order(rank)]
+}
+
+# 1 for the newborn, 2 for yearlings, 3 for adults, and NA where the name does not say.
+age_ranks <- function(ages) {
+  names <- fold_case(ages)
+  rank <- ifelse(grepl("^(yearl|sub)", names), 2, ifelse(youth(ages) > 0, 1, NA))
+  replace(rank, grepl("^(ad$|adult|old$)", names), 3)
 }
 
 tallied_histories <- function(histories, ages, type, no_effort) {
@@ -216,8 +309,13 @@ tallied_histories <- function(histories, ages, type, no_effort) {
   cell <- 1 + c((cell - 1) %*% cumprod(c(1, size[-4])))
   counts <- array(0, size)
   counts[sort(unique(cell))] <- rowsum(abs(histories$count[row][released]), cell)
+  if (alive) {
+    cohort <- paste(year, herds$index[row])
+    counted <- abs(histories$count[row]) * (released & class == length(classes$ages))
+    doubt_transients(cohort, !duplicated(row), !last, counted)
+  }
   list(
-    counts = counts, years = years, ages = classes$ages, keys = herds$keys,
+    counts = counts, years = years, ages = classes$ages, keys = herds$keys, note = histories$note,
     effort = herd_effort(effort, herds, row, pmax(year, found, na.rm = TRUE))
   )
 }
@@ -227,4 +325,20 @@ herd_effort <- function(effort, herds, row, latest) {
   count <- nrow(herds$keys)
   ends <- if (count > 1) tapply(latest, factor(herds$index[row], seq_len(count)), max) else Inf
   effort & outer(seq_along(effort), or_zero(as.vector(ends)), `<=`)
+}
+
+# Animals that only pass through are never seen again, so those `new` in a cohort are `found` less
+# often than the rest of its oldest class. This is Mantel and Haenszel's test, at the 1% level.
+doubt_transients <- function(cohort, new, found, count) {
+  sums <- rowsum(count * cbind(all = 1, new = new, found = found, both = new & found), cohort)
+  sums <- as.data.frame(sums[sums[, "all"] > 1, , drop = FALSE])
+  expected <- sums$new * sums$found / sums$all
+  variance <- expected * (1 - sums$new / sums$all) * (sums$all - sums$found) / (sums$all - 1)
+  if (isTRUE((sum(sums$both - expected) + 0.5) / sqrt(sum(variance)) < stats::qnorm(0.01))) {
+    doubt_sheet(c(
+      "Newly marked animals are seen again less often than others, so survival will be too low.",
+      i = "Some may be passing through, or young. Give the year after marking a survival of its own,
+        as with {.code ages = c(\"new\", \"settled\")}."
+    ), "predation_transients")
+  }
 }

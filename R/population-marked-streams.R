@@ -17,8 +17,22 @@ with_mark_sheets <- function(data, by) {
   names <- rlang::names2(data)[at]
   names <- check_distinct(ifelse(nzchar(names), names, "marked"), "name of marked animals in `data`")
   repeat_doubts(data[at])
+  for (k in seq_along(at)) doubt_late_marks(data[[at[k]]], names[k], data[-at])
   data[at] <- Map(mark_sheet, data[at], names, list(by))
   data
+}
+
+doubt_late_marks <- function(marked, name, sheets) {
+  years <- unlist(lapply(Filter(is.data.frame, sheets), function(sheet) {
+    Filter(is.numeric, sheet[fold_case(names(sheet)) == "year"])
+  }))
+  last <- max(years, -Inf, na.rm = TRUE)
+  if (is.finite(last) && max(marked$years) > last + 2) {
+    doubt_sheet(
+      "The years of {.field {name}} run to {max(marked$years)}, and so the fit does; but the sheet
+        ends in {last}.", "predation_unaligned"
+    )
+  }
 }
 
 mark_sheet <- function(marked, name, by) {

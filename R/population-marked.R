@@ -7,7 +7,9 @@
 #' | `histories` | Is |
 #' |---|---|
 #' | A data frame with a column of text such as `"0101"` | As [read_field_data()] reads a MARK `.inp` file, whose path may be given instead. A `count` gives the animals with each history; a negative one means that they were not released after their last capture. |
-#' | A data frame with a column for each year, named for it | 1 if the animal was seen, and otherwise 0. Cells before it was marked may be blank. |
+#' | A data frame with a column for each year, named for it | 1 or `x` if the animal was seen, and otherwise 0. Cells before it was marked may be blank; in a sheet with no 0, any may. |
+#' | A data frame with a row a sighting | With a column of years, and the tag in `animal` |
+#' | For recoveries, a data frame with two columns of years | When each animal was marked, and when it died or else a blank. Both are years that start at the marking season. |
 #' | A matrix | The same, with a column for each of `years` |
 #'
 #' A year that is `.` or blank for every animal, or is left out of `years`, had no effort. If
@@ -37,7 +39,8 @@
 #' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to `years`, and write
 #' `lag(survival) * cow / before_hunt(cow)`.
 #'
-#' Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
+#' Marks must not be lost, and animals of one age must be alike. Histories are tested for animals that
+#' only pass through. Survival from recaptures is
 #' *apparent*: an animal that left for good counts as dead. For the sexes, make one set of each.
 #' Spatial and multistate models, individual covariates, and live and dead encounters in one history
 #' are out of scope.
@@ -50,15 +53,16 @@
 #'   quotes, or a vector. By default all are in the first class.
 #' @param ages Character. The classes, youngest first, each a year long but the last. By default
 #'   they are the levels of a factor, the run of whole numbers, or what names such as `"calf"` show.
-#' @param count The animals with each history, in the same way. By default a column called `count`
-#'   or `freq`, or else 1.
-#' @param by The herds, in the same way.
+#'   For animals that were all marked as young, give `ages = c("young", "adult")` and no `age`.
+#' @param count The animals with each history, in the same way. By default a column called `count`,
+#'   `n` or `freq`, or else 1.
+#' @param by,animal The herds, and for a row a sighting the animals, in the same way.
 #' @param no_effort Integer. Years in which nobody looked for marked animals.
 #' @param m_array In place of `histories`: a numeric matrix, or for several ages a list of those,
 #'   youngest first, or an array with a layer for each.
 #' @return A `predation_marked`. `tidy()` is its m-array, with a row for any herd, `age`, year
 #'   `released` and year `found` (`NA` for never), and the number `n`. `plot()` draws that.
-#' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapters 4 and 11. Academic
+#' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapters 11 and 12. Academic
 #'   Press.
 #' @examples
 #' sheet <- data.frame(
@@ -82,7 +86,7 @@
 #' @export
 marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures", "recoveries"),
                            age = NULL, ages = NULL, count = NULL, by = NULL, no_effort = NULL,
-                           m_array = NULL) {
+                           m_array = NULL, animal = NULL) {
   type <- check_choice(type, mark_types)
   if (is.null(histories) == is.null(m_array)) {
     stop_input("Give either {.arg histories} or an {.arg m_array}.")
@@ -92,7 +96,7 @@ marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures"
     stop_input("There may be {most_fitted_stages} {.arg ages}.", "predation_too_large")
   }
   if (!is.null(no_effort)) no_effort <- check_whole(no_effort, -1e6, 1e6)
-  columns <- rlang::enquos(age = age, count = count, by = by, .ignore_empty = "none")
+  columns <- rlang::enquos(age = age, count = count, by = by, animal = animal, .ignore_empty = "none")
   open_sheet()
   marked <- if (is.null(m_array)) {
     tallied_histories(read_histories(histories, years, type, columns), ages, type, no_effort)
@@ -189,6 +193,13 @@ m_array_layer <- function(x) {
     if (any(bad)) stop_input("{.arg m_array} has {problem} in {rows_text(sort(unique(row(x)[bad])))}.")
   }
   refuse(!is.finite(x) | x < 0 | x != round(x) | x > 1e9, "a count that is blank or impossible")
+  summed <- nrow(x) > 2 && sum(x) > 0 && all(2 * x[, ncol(x)] == rowSums(x))
+  if (summed || any(grepl("releas|total|marked|banded|ringed", fold_case(colnames(x))))) {
+    stop_input(c(
+      "{.arg m_array} has a column of the animals released.",
+      i = "Leave that out, and end each row with those never found: the releases less all found."
+    ))
+  }
   refuse(early & x > 0, "animals found before they were released")
   x
 }
@@ -202,14 +213,17 @@ check_marked <- function(marked, no_effort) {
   for (herd in utils::head(which(released == 0), 1)) {
     stop_input("No animal{in_group(marked$keys, herd)} was marked in time to be found again.")
   }
-  found <- marked$counts * (slice.index(marked$counts, 2) > 1)
-  year <- factor(found_at(found, marked$type), seq_along(marked$years))
-  totals <- or_zero(tapply(found, list(year, slice.index(found, 4)), sum))
+  if (is.unsorted(age_ranks(marked$ages), na.rm = TRUE)) {
+    stop_input("The ages must go from the youngest to the oldest, not {.val {marked$ages}}.")
+  }
   for (herd in seq_along(released)) {
-    since <- cumsum(rowSums(marked$counts[, , , herd, drop = FALSE])) > 0
-    looked <- marked$effort[, herd] & c(FALSE, utils::head(since, -1))
-    # Five a year would all be missed by chance in under one year in a hundred.
-    empty <- looked & totals[, herd] == 0 & stats::median(totals[looked & totals[, herd] > 0, herd]) >= 5
+    counts <- marked$counts[, , , herd, drop = FALSE]
+    year <- factor(found_at(counts, marked$type), seq_along(marked$years))
+    found <- or_zero(tapply(counts * (slice.index(counts, 2) > 1), year, sum))
+    # Were each year's latest releases found at once as often as all were, none is a 1 in 1,000 chance.
+    latest <- utils::head(c(0[marked$type == "recaptures"], rowSums(counts)), length(found))
+    latest <- latest * marked$effort[, herd]
+    empty <- found == 0 & latest * sum(counts[, min(2, ncol(counts)), , ]) / sum(latest) > 7
     if (any(empty, na.rm = TRUE)) {
       doubt_sheet(c(
         "No marked animal{in_group(marked$keys, herd)} was found in {year_runs(marked$years[which(empty)])},
@@ -257,7 +271,7 @@ print.predation_marked <- function(x, ...) {
   )), labels = length(labels))
   idle <- x$years[rowSums(x$effort) == 0 & seq_along(x$years) > alive]
   say_notes(c(
-    x$doubts, if (length(idle) > 0) paste0("Nobody looked in ", year_runs(idle), "."),
+    x$doubts, x[["note"]], if (length(idle) > 0) paste0("Nobody looked in ", year_runs(idle), "."),
     if (alive) "An animal that is seen again counts as a new release, at the age that it has reached."
   ))
   invisible(x)

@@ -120,7 +120,7 @@ prepare_stream <- function(written, name, unit, spec) {
   )
   stream$survey_of <- written[["survey_of"]]
   stream$per <- written[["per"]]
-  if (!is.null(stream[["per"]])) check_ratio_scale(stream, written)
+  if (!is.null(stream[["per"]])) check_ratio(stream, written, unit)
   stream$y[which(as.logical(written[["skip"]])[unit$rows$row]), ] <- NA
   back <- vapply(written$arguments, function(expr) {
     years_looked_back(written_out(expr, spec$derived), spec)

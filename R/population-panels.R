@@ -11,11 +11,20 @@ herd_panels <- function(place, spec, level, streams = TRUE) {
   table <- year_table(place$unit, place$herd, spec, level, sizes)
   own <- list(lines = new_table(!!!table[names(table) != "term"], panel = size_title(table$term)))
   shown <- Filter(function(stream) {
-    streams || (ncol(stream$y) == 1 && expression_name(stream$arguments[[1]]) %in% sizes)
+    streams || !is.null(measured_size(stream, place$unit, sizes))
   }, place$unit$streams)
   shown <- shown[order(vapply(shown, function(stream) ncol(stream$y) > 1, logical(1)))]
   hunts <- if (streams && length(spec$removals) > 0) whole_harvest(place, spec, level)
   joined_layers(list(own, stream_layers(shown, place, spec, level, sizes), hunts))
+}
+
+# Which of the `sizes` a stream counts, by its name or by its formula; or NULL.
+measured_size <- function(stream, unit, sizes) {
+  counted <- stream$arguments[[1]]
+  Find(function(size) {
+    ncol(stream$y) == 1 && (identical(counted, as.name(size)) ||
+      (is.call(counted) && identical(counted, unit$definitions[[size]])))
+  }, sizes)
 }
 
 joined_layers <- function(parts) {
@@ -37,7 +46,10 @@ whole_harvest <- function(place, spec, level) {
     taken <- Reduce(`+`, lapply(labels, hunt_draws, unit, spec, rows))
     if (any(taken != 0, na.rm = TRUE)) {
       new_table(
-        year = unit$rows$year[rows], term = paste0("Removed", if (has_groups(spec)) paste(":", size)),
+        year = unit$rows$year[rows], term = paste0(
+          "Removed", if (any(reported < 0, na.rm = TRUE)) ", less released",
+          if (has_groups(spec)) paste(":", size)
+        ),
         observed = reported, blank = is.na(reported), !!!summary_where_known(taken, level)
       )
     }
@@ -75,8 +87,8 @@ stream_layers <- function(streams, place, spec, level, sizes = NULL, title = siz
     size <- colMeans(draws(c(stream$arguments, 1)[[2]]))
     per <- stream[["per"]] %||% 1
     seen <- lapply(family$points(y[, 1] / per, size, level), `*`, per)
-    measured <- expression_name(stream$arguments[[1]])
-    if (measured %in% sizes) {
+    measured <- measured_size(stream, place$unit, sizes)
+    if (!is.null(measured)) {
       return(list(panel(title(measured), NULL, seen)))
     }
     list(panel(without_survey(stream_title(stream, spec)), stream$arguments[[1]], seen))

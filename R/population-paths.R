@@ -197,7 +197,9 @@ scenario_removals <- function(plan, actions) {
   replaced <- ifelse(plan$removals > 0, hunted, !is.na(released))
   taken <- lapply(taken, or_zero)
   kept <- replace(plan$removals, replaced, 0)
-  hunts <- lapply(plan[["hunts"]], scenario_hunt, actions, hunted, plan)
+  own <- take_rows(actions, actions$label %in% one_hunt & actions$action != "set")
+  own <- t(vapply(stages, function(x) plan$years %in% own$year[own$of == x], plan$years > 0))
+  hunts <- lapply(plan[["hunts"]], scenario_hunt, actions, hunted, hunted & !own, plan)
   for (hunt in hunts) kept <- kept - hunt$withdrawn
   kept[abs(kept) < 1e-6] <- 0
   shares <- stage_rows(taken$share + taken$whole_share)
@@ -215,14 +217,19 @@ scenario_removals <- function(plan, actions) {
 
 # A hunt goes on as one until a scenario sets it, or any of its stages. Its other stages then keep
 # their parts. What is `withdrawn` from the plan's `removals` is taken by the hunt, or not at all.
-scenario_hunt <- function(hunt, actions, hunted, plan) {
+# Stages that are `hunted` anew have lost those removals already; of them, some are `wholly` so.
+scenario_hunt <- function(hunt, actions, hunted, wholly, plan) {
   set <- yearly_amounts(actions, "take", hunt$label, plan$years)
-  if (length(hunt$stages) == 1) set[] <- NA
-  whole <- colSums(hunted[hunt$stages, , drop = FALSE]) == 0 & is.null(plan$shares)
+  if (length(hunt$stages) == 1) {
+    set[] <- NA
+    wholly <- hunted
+  }
+  whole <- colSums(wholly[hunt$stages, , drop = FALSE]) == 0 & is.null(plan$shares)
   by_year <- function(x, table) rep(x, each = nrow(table))
   hunt$takes <- hunt$takes * by_year(whole & is.na(set), hunt$takes) +
     by_year(or_zero(set), hunt$takes)
-  hunt$withdrawn <- hunt$parts * (by_year(whole | !is.na(set), hunt$parts) & !hunted)
+  apart <- by_year(!whole & is.na(set), hunt$parts)
+  hunt$withdrawn <- hunt$parts * ((!apart & !hunted) - (apart & hunted & !wholly))
   hunt$parts <- hunt$parts * by_year(whole & is.na(set), hunt$parts)
   hunt
 }

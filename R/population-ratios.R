@@ -7,13 +7,14 @@ rewrite_ratio <- function(stream) {
   stream$per <- check_number(per, 1e-6, 1e6, arg = "per")
   stream$per_given <- !is.null(given[["per"]])
   expected <- bquote(.(stream$per) * (.(given$young)) / (.(given$females)))
+  if (!is.null(given[["cv"]])) given$se <- call("*", given$cv, call("(", stream$y))
   error <- given[names(given) %in% c("se", "size")]
   stream$family <- if (length(error) > 0) "ratio" else "lognormal"
   stream$arguments <- c(list(N = expected), error, if (length(error) > 0) list(per = stream$per))
   stream
 }
 
-check_ratio_scale <- function(stream, written) {
+check_ratio <- function(stream, written, unit) {
   y <- stream$y[is_observed(stream)]
   if (length(y) > 0 && !written$per_given && max(y) < 2.5) {
     stop_input(c(
@@ -21,6 +22,10 @@ check_ratio_scale <- function(stream, written) {
       i = "For a ratio to one female, add {.code per = 1}. To confirm, add {.code per = 100}."
     ))
   }
+  refuse_years(
+    unit, stream$y == 0 & stream$family == "lognormal", "{.field {stream$name}} is 0.",
+    "A ratio that can be 0 needs its {.code se =}, or the number classified as {.code size =}."
+  )
 }
 
 # The number classified that would give this error: var(r) = r (1 + r)^2 / n.
@@ -67,3 +72,14 @@ ratio_points <- function(y, size, level) {
 
 # No survey is exact, and a spread near 0 would pin each year's numbers and stall the sampler.
 ratio_spread_prior <- function() prior_row("lognormal", 0.2, 0.15)
+
+# A slip of a digit or of the base is tenfold or more. Real crashes and recoveries are seldom sixfold.
+odd_ratio_slips <- function(series) {
+  years <- take_rows(series$years, series$years$y > 0)
+  if (!is.null(series$stream[["per"]]) && nrow(years) > 3) {
+    times <- years$y / stats::median(years$y)
+    odd <- times > 6 | times < 1 / 8
+    text <- odd_value_text(series$stream$name, years$y, odd, years$year)
+    new_slips("odd_year", text, series$columns, years$year[odd])
+  }
+}

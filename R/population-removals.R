@@ -124,7 +124,12 @@ read_hunt <- function(label, unit, spec) {
     refuse_years(
       unit, number < 0 & (length(hunt$stages) > 1 | length(hunt) > 1),
       "{.field {name}} is negative, which is a release.",
-      "A release must be a known number, for one stage."
+      "A release must be a known number, for one stage. If this is a code for missing, make it blank."
+    )
+    refuse_years(
+      unit, number < 0 & any(blank) & sum(number > 0, na.rm = TRUE) > sum(number < 0, na.rm = TRUE),
+      "{.field {name}} is negative, which is a release; but its blanks can be estimated only for a
+        hunt.", "If that is a code for missing, make it blank. Give releases a column of their own."
     )
     refuse_years(
       unit, blank, "{.field {name}} is blank, and has releases, which cannot be estimated.",
@@ -172,6 +177,9 @@ hunt_errors <- function(number, name, hunt, unit, spec) {
 
 unsure_hunts <- function(unit) Filter(function(column) length(column$stages) > 0, unit[["unsure"]])
 
+# Rules change, so a hunt's CV grows by this for each further year from the nearest reported one.
+hunt_drift <- 0.25
+
 # A blank hunt takes about the share that other years' did. Shares are of the numbers that the
 # counts suggest, and not of those that are sampled: a steady quota would otherwise be read as a
 # steady herd.
@@ -185,8 +193,14 @@ with_guessed_hunts <- function(unit, spec) {
       size <- exp(smoothed(log(animals[rows])))
       guess <- bridged(number[rows] / size, prior_cv = 0.5)
       mean <- pmax(guess$mean * size, 0.5)
-      cv <- pmin(sqrt((guess$sd * size / mean)^2 + 1 / mean), most_blank_cv)
-      guessed <- lognormal_rows(mean, cv, guess$correlation)
+      usual <- (guess$sd * size / mean)^2 + 1 / mean
+      drift <- hunt_drift^2 * pmax(guess$distance - 1, 0)
+      # The drift goes on from year to year, as a random walk does.
+      before <- function(x) c(x[1], utils::head(x, -1))
+      together <- guess$correlation * sqrt(usual * before(usual)) + pmin(drift, before(drift))
+      correlation <- together / sqrt((usual + drift) * before(usual + drift))
+      guessed <- lognormal_rows(mean, pmin(sqrt(usual + drift), most_blank_cv), 
+        pmin(correlation, 0.95) * (seq_along(rows) > 1))
       blank <- hunt$rows$blank[rows]
       hunt$rows[rows[blank], names(guessed)] <- guessed[blank, ]
     }

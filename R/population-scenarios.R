@@ -35,18 +35,20 @@ read_scenario <- function(scenario, name, plan) {
     stop_input("{.val {name}} does nothing: every value in its table is blank.")
   }
   parts <- if (is_table) table_parts(table, name, plan) else list_parts(scenario, name, plan)
+  parts <- do.call(c, lapply(unname(parts), hunt_parts, name, plan))
   actions <- bind_actions(lapply(parts, checked_actions, name, plan))
   said <- paste(actions$action, actions$of, "in", actions$year)
   check_distinct(said[actions$action != "release" | actions$value > 0], paste("action of", name))
   list(actions = actions, too_late = setdiff(table$year, plan$set_years))
 }
 
-# What a scenario may set. A column of the fit's `removals` is named by its stages.
+# What a scenario may set. Those `removals` that are made of one column are named by their stages.
 settable <- function(plan) {
   spec <- plan$spec
+  columns <- lapply(spec$removals, all.vars)
   list(
     covariates = setdiff(driving_data(plan$unit, spec), spec$time), rates = spec$rates,
-    removals = vapply(Filter(is.name, spec$removals), as.character, "")
+    removals = c(character(), unlist(Filter(function(x) length(x) == 1, columns)))
   )
 }
 
@@ -92,8 +94,7 @@ list_parts <- function(scenario, name, plan) {
     # Nothing taken from any stage.
     if (identical(values, 0) || length(values) == 0) values <- rlang::rep_named(plan$spec$stages, 0)
     values <- as.list(values)
-    known <- c(predator_columns(plan$spec), settable(plan)$removals, animal_words(plan$spec))
-    check_scheduled_stages(rlang::names2(values), entry, name, known)
+    check_scheduled_stages(rlang::names2(values), entry, name, plan)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
 }
@@ -117,12 +118,18 @@ is_schedule <- function(entry, values, plan) {
   entry %in% names(schedule_kinds) && !own
 }
 
-check_scheduled_stages <- function(named, kind, name, stages) {
-  if (!all(named %in% stages) || anyDuplicated(named)) {
+check_scheduled_stages <- function(named, kind, name, plan) {
+  spec <- plan$spec
+  sums <- Filter(function(x) length(hunt_of_stages(x, spec)) > 0, names(spec$derived))
+  hunts <- c(unique(settable(plan)$removals), sums)
+  if (!all(named %in% c(predator_columns(spec), hunts, animal_words(spec))) || anyDuplicated(named)) {
     stop_input(c(
       "{.code {name}${kind}} must name each stage that it acts on once, as in
-        {.code list({stages[length(stages)]} = {if (kind == 'shares') 0.05 else 5})}.",
-      i = "The stages are {.field {stages}}."
+        {.code list({rev(spec$stages)[1]} = {if (kind == 'shares') 0.05 else 5})}.",
+      i = "The stages are {.field {union(spec$stages, spec[['species']])}}.",
+      i = if (length(c(hunts, shared_hunts(spec))) > 0) {
+        "The fit's hunts are {.code {c(hunts, names(shared_hunts(spec)))}}."
+      }
     ))
   }
 }
@@ -151,16 +158,39 @@ table_parts <- function(actions, name, plan) {
   })
 }
 
+# A part that names a column of the fit's `removals` sets each hunt that is made of that column, and
+# no other. One that names a `where` quantity sets the hunt that has just its stages.
+hunt_parts <- function(part, name, plan) {
+  spec <- plan$spec
+  columns <- settable(plan)$removals
+  by_column <- part$action == "set" || !part$of %in% animal_words(spec)
+  labels <- names(columns)[columns == part$of & by_column]
+  if (length(labels) == 0) {
+    if (part$action != "set") part$of <- c(hunt_of_stages(part$of, spec), part$of)[1]
+    return(list(part))
+  }
+  arg <- paste(c(name, part$entry, part$of), collapse = "$")
+  if (part$action == "set") part[c("action", "entry")] <- list("take", "removals")
+  lapply(labels, function(label) {
+    if (part$action == "take") {
+      sheet <- list2DF(setNames(list(check_numbers(part$values, -1e12, 1e12, arg = arg)), part$of))
+      part$values <- data_numbers(spec$removals[[label]], structure(sheet, steady = TRUE), spec)
+    }
+    replace(part, c("of", "arg", "one_hunt"), list(label, arg, TRUE))
+  })
+}
+
+# The shared hunt that takes from just the stages that these `names` stand for.
+hunt_of_stages <- function(names, spec) {
+  sums <- Filter(is_plain_sum, spec$derived[!names(spec$derived) %in% spec[["species"]]])
+  stages <- all.vars(written_out(sum_of(names), sums))
+  names(Filter(function(hunt) setequal(hunt$stages, stages), shared_hunts(spec)))
+}
+
 checked_actions <- function(part, name, plan) {
   allowed <- settable(plan)
   covariates <- allowed$covariates
-  label <- paste(c(name, part$entry, part$of), collapse = "$")
-  stage <- names(allowed$removals)[match(part$of, allowed$removals)]
-  of_data <- part$action == "set" && isTRUE(!is.na(stage))
-  if (of_data) part$action <- "take"
-  if (part$action != "set" && !is.na(stage) && (of_data || !part$of %in% plan$spec$stages)) {
-    part$of <- stage
-  }
+  label <- part[["arg"]] %||% paste(c(name, part$entry, part$of), collapse = "$")
   shared <- shared_hunts(plan$spec)[[part$of]]$stages
   values <- if (part$action != "set") {
     animal_values(part, name, label, plan$spec)
@@ -192,13 +222,16 @@ checked_actions <- function(part, name, plan) {
   # One share of several stages is that share of each.
   of <- if (part$action == "share") shared %||% part$of else part$of
   actions <- bind_actions(lapply(of, new_actions, year = years, action = part$action, value = values))
+  if (isTRUE(part[["one_hunt"]]) && is.null(shared)) actions$label <- one_hunt
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
-  net <- of_data || any(part$entry %in% c("removals", "shares"))
-  stages <- shared %||%
-    if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
+  net <- is.null(shared) && any(part$entry %in% c("removals", "shares"))
+  stages <- if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
   ended <- new_actions(years, "release", rep(stages[net], each = length(years)), 0)
   rbind(actions, ended)
 }
+
+# The label of an action that replaces a stage's own hunt, but not its part in shared ones.
+one_hunt <- "one hunt"
 
 by_stage_advice <- "To take or release a stage, give a table with the columns {.field year},
   {.field action}, {.field of} and {.field value}."

@@ -35,7 +35,7 @@ check_seasons <- function(spec) {
 }
 
 # The call as arithmetic on the stages, their removals and their survival.
-season_form <- function(call, spec) {
+season_form <- function(call, unit, spec) {
   name <- function_name(call)
   given <- match_usage(call, season_usages[[name]]) %||%
     stop_input("{.code {deparse1(call)}} must be written {.code {season_usages[[name]]}}.")
@@ -50,9 +50,10 @@ season_form <- function(call, spec) {
   }
   stages <- lapply(setNames(nm = spec$stages), as.name)
   then <- if (name == "part_way") {
+    check_share(written_out(given$share, spec$derived), unit, spec)
     Map(
       function(stage, survival) bquote((.(stage) * (.(survival))^.(given$share))),
-      stages, stage_survivals(spec, given$share, x)
+      stages, stage_survivals(spec, x)
     )
   } else {
     removed <- lapply(removed_names(spec), as.name)
@@ -62,11 +63,18 @@ season_form <- function(call, spec) {
   if (name == "harvested") call("(", call("-", moved, call("(", x))) else moved
 }
 
-# Each stage's survival is the sum of its elements that are no births.
-stage_survivals <- function(spec, share, x) {
-  if (is.numeric(share) && outside(share, 0, 1, FALSE)) {
-    stop_input("The share in {.fn part_way} is from 0 to 1, not {share}: for 4 months, give 4 / 12.")
+check_share <- function(share, unit, spec) {
+  if (!any(all.vars(share) %in% model_names(spec))) {
+    values <- data_numbers(share, unit$data, spec)
+    refuse_years(
+      unit, values < 0 | values > 1, "The share in {.fn part_way}, {.code {deparse1(share)}}, must
+        be from 0 to 1.", "For 4 months, give 4 / 12."
+    )
   }
+}
+
+# Each stage's survival is the sum of its elements that are no births.
+stage_survivals <- function(spec, x) {
   model <- spec$model
   survivals <- lapply(seq_along(spec$stages), function(stage) {
     sum_of(model$elements[model$from == stage & !spec$newborn[model$to]])
@@ -84,4 +92,19 @@ years_looked_back <- function(expr, spec) {
   }
   own <- if (rlang::is_call(expr, "lag")) read_lag(expr, identity)$years else 0
   own + max(vapply(as.list(expr)[-1], years_looked_back, 0, spec))
+}
+
+# Animals cannot be classified in a harvest that had none of their stage.
+check_harvest_classes <- function(unit, spec) {
+  scope <- prior_scope(unit, unit$rough)
+  list2env(setNames(matrix_columns(t(unit$removals), NULL), removed_names(spec)), scope)
+  for (stream in Filter(function(x) is_composition(x) && is_of_harvest(x, spec), unit$streams)) {
+    for (k in seq_len(ncol(stream$y))) {
+      none <- values_in(stream$arguments[[k]], scope, nrow(unit$rows)) < 1e-6
+      refuse_years(
+        unit, none & stream$y[, k] > 0 & duplicated(unit$rows$herd),
+        "{.field {colnames(stream$y)[k]}} has animals, but {.arg removals} took none of them."
+      )
+    }
+  }
 }

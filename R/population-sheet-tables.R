@@ -99,7 +99,7 @@ sheet_layers <- function(table) {
 stage_layers <- function(place, spec, level) {
   table <- year_table(place$unit, place$herd, spec, level, spec$stages)
   counts <- Filter(function(stream) {
-    ncol(stream$y) == 1 && expression_name(stream$arguments[[1]]) %in% spec$stages
+    !is.null(measured_size(stream, place$unit, spec$stages))
   }, place$unit$streams)
   points <- stream_layers(counts, place, spec, level, spec$stages, identity)$points
   list(lines = new_table(!!!table[names(table) != "term"], panel = table$term), points = points)

@@ -74,7 +74,7 @@ stream_slips <- function(series, prior, unit, spec, herd) {
   }
   yearly <- without_nulls(list(
     jump_slips(series, unit, spec), high_count_slips(series), odd_year,
-    odd_size_slips(series, unit), odd_kill_slips(series),
+    odd_size_slips(series, unit), odd_kill_slips(series), odd_ratio_slips(series),
     too_many_slips(series, unit, herd), initial_slips(series, unit, spec, herd)
   ))
   Reduce(function(a, b) rbind(a, take_rows(b, !b$year %in% a$year)), yearly, new_doubts())

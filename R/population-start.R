@@ -25,6 +25,7 @@ with_start <- function(unit, spec, initial) {
   unit <- with_usual_values(with_scaled_priors(unit, spec), spec)
   check_kills(unit, spec)
   check_possible(unit, spec)
+  if (uses_removed(spec)) check_harvest_classes(unit, spec)
   for (group in seq_along(found$implied)) {
     check_removals(
       unit, spec, spec$group == group, found$implied[[group]], found$cycles$lambda[group]

@@ -31,8 +31,14 @@ with_surveys <- function(table, spec) {
   streams <- list()
   for (name in names(spec$streams)) {
     columns <- survey_columns(spec$streams[[name]], names(long), spec)
-    # A join repeats the year's one count in each of its rows.
-    fresh <- has_values(long, spec$streams[[name]]$y) & !duplicated(cbind(cell, long[columns]))
+    fresh <- has_values(long, spec$streams[[name]]$y)
+    # A join repeats each year's one count in all its rows. Surveys are alike only now and then.
+    again <- duplicated(cell[fresh])
+    own <- long[intersect(all.vars(spec$streams[[name]]$y), columns)]
+    if (any(again) && all(duplicated(cbind(cell, own)[fresh, ])[again])) {
+      fresh[fresh] <- !again
+      spec$repeated <- c(spec[["repeated"]], name)
+    }
     for (k in if (any(fresh)) sort(unique(survey[fresh])) else 1) {
       at <- which(survey == k)[match(cell[first], cell[survey == k])]
       if (k > 1) wide[survey_name(columns, k)] <- take_rows(long[columns], at)
@@ -98,6 +104,8 @@ without_survey <- function(names) gsub("`?([^`]*?) \\(survey [0-9]+\\)`?", "\\1"
 
 survey_note <- function(spec) {
   if (!is.null(spec[["survey"]])) {
-    "A year's surveys are taken as independent. What is the same in several of its rows counts once."
+    paste0("A year's surveys are taken as independent.", if (length(spec[["repeated"]]) > 0) {
+      paste0(" What is the same in all of a year's rows counts once: ", some_of(spec$repeated), ".")
+    })
   }
 }

@@ -47,6 +47,11 @@ total_table <- function(fit, level, terms = additive_terms(fit$spec)) {
   }, totals, terms))
 }
 
+independent_herds <- paste(
+  "The total takes the herds as independent. If they share their years, pool them: its limits are",
+  "otherwise too narrow."
+)
+
 # Why a total may be less sure than it looks, or is not of all the herds.
 total_cautions <- function(fit) {
   unsized <- unsized_herds(fit)
@@ -55,10 +60,7 @@ total_cautions <- function(fit) {
     if (length(unsized) > 0) {
       paste0("The total has ", some_of(group_labels(fit$keys)[unsized], 4), ", whose size is only assumed.")
     },
-    if (!fit$spec$pooled) {
-      "The total takes the herds as independent. If they share their years, pool them: its limits
-        are otherwise too narrow."
-    }
+    if (!fit$spec$pooled) independent_herds
   )
 }
 
@@ -88,12 +90,14 @@ plot_totals <- function(fit, level) {
     left_caption()
 }
 
+is_pooled_forecast <- function(x) isTRUE(x$again$arguments[[1]]$spec$pooled)
+
 # Each scenario's size, summed over the herds in the years that all were forecast.
 forecast_totals <- function(x, level) {
   if (length(x$herds) == 1) stop_input("A total needs a forecast of several herds.")
   years <- Reduce(intersect, lapply(x$herds, `[[`, "years"))
   if (length(years) == 0) stop_input("These herds have no year in common, so they have no total.")
-  pooled <- isTRUE(x$again$arguments[[1]]$spec$pooled)
+  pooled <- is_pooled_forecast(x)
   chances <- c(0.5, c(1 - level, 1 + level) / 2)
   bind_tables(lapply(names(x$herds[[1]]$sizes), function(name) {
     sizes <- Map(function(herd, index) {
@@ -119,4 +123,26 @@ say_forecast_total <- function(x) {
     list(table$scenario, with_interval(table$estimate, table$conf.low, table$conf.high, format_size)),
     c(paste("All", length(years), "herds"), paste(x[["species"]] %||% "Size", "in", table$year[1]))
   ), most = 12)
+  if (!is_pooled_forecast(x)) say(independent_herds)
+}
+
+plot_forecast_totals <- function(x) {
+  table <- bind_tables(lapply(species_forecasts(x), forecast_totals, x$level))
+  table$scenario <- in_order(table$scenario)
+  table$panel <- in_order(paste(size_title(table$term), "of all", length(x$herds), "herds"))
+  caption <- c(paste0("Bands: ", interval_name(x$level), "s."), independent_herds[!is_pooled_forecast(x)])
+  new_plot(
+    table,
+    x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
+    colours = nlevels(table$scenario)
+  ) +
+    line_and_band(by_colour = TRUE) +
+    ggplot2::expand_limits(y = 0) +
+    yearly_panels(table$panel) +
+    ggplot2::labs(
+      x = "Year", y = "Animals", colour = "Scenario", fill = "Scenario",
+      caption = paste(strwrap(caption, 95), collapse = "\n")
+    ) +
+    left_caption() +
+    doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }

@@ -207,7 +207,7 @@ with_formulas <- function(unit, spec, coefficients) {
         return(departure(part[[2]]))
       }
       if (is_season_call(part, spec)) {
-        return(native(season_form(part, spec)))
+        return(native(season_form(part, unit, spec)))
       }
       uses <- all.vars(part)
       is_data <- !any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))

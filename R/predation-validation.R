@@ -127,6 +127,60 @@
 #' ))
 #' ```
 #'
+#' # Agency data
+#' **Against JAGS**, with four chains of 50,000, on simulated data. JAGS samples the Dirichlet, and has
+#' each row of an m-array as a multinomial. It is given the package's first guesses at the blanks.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-agency-jags", c(
+#'   "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (%)", "JAGS's least ESS"
+#' ))
+#' ```
+#'
+#' **Simulation-based calibration**, as above, on 300 herds of two sexes over 15 years. Both hunts are
+#' estimated, and are blank in three years, as is the snow. Hunters took a random share, which the fit is
+#' not told, so this also tests its first guesses. The check fails if a P is under 0.05 shared among all.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-agency-ranks", c("Quantity", "Covered at 90%", "P"))
+#' results("population-agency-herds", c("Herds", "Converged (%)"))
+#' ```
+#'
+#' **Two real sheets**, each fitted with ten seeds and one attempt, on two cores of an AMD EPYC. The
+#' reindeer are those of Hardangervidda, 1985 to 2018, with two sexes and three ages (Nilsen & Strand),
+#' and the mule deer those of North Dakota, 1993 to 2012 (biometry/muledeer). `agency-models.R` has the
+#' models. Unless the row says otherwise, only births vary by year.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-agency-sheets", c("Model", "Converged at once, of 10", "Median seconds"))
+#' ```
+#'
+#' **The textbook's elk and woodchat shrike** (Schaub & Kéry 2022), from the IPMbook package: posterior
+#' means and SDs, **published** with the book's code and **computed** here. Their process is in whole
+#' animals, so expect gaps of up to half an SD. The shrike's young a nest are taken as known, and its
+#' immigrants have a half-normal prior for their uniform one. `h` is the share of the elk that is shot.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-textbook", c("Case", "Term", "Year", "Published", "Computed", "Gap (SDs)"))
+#' ```
+#'
+#' The book's 11 case studies, as read from its code (github.com/mikemeredith/IPM_code). Only the two
+#' above were fitted.
+#'
+#' | Chapter | Case | Can it be written? | What is lacking |
+#' |---|---|---|---|
+#' | 11 | Woodchat shrike | Yes, with young a nest as known | Censored brood sizes |
+#' | 12 | Peregrine falcon | Yes, its first model | The second has random walks; `ar1()` is the nearest |
+#' | 13 | Horseshoe bat | Only in a simpler form | Year effects that are correlated among rates; a count with no error |
+#' | 14 | Hoopoe | Only in a simpler form | A mixture of two hidden classes of mother |
+#' | 15 | Black grouse | Yes, with a formula for each season's collars | Chance between its two counts a year is not drawn |
+#' | 16 | Barn swallow | Yes | |
+#' | 17 | Elk | Yes | |
+#' | 18 | Cormorant | No | Multistate captures, and movement between colonies |
+#' | 19 | Grey catbird | No | Effects of observers and stations; a hidden state of residence |
+#' | 20 | Kestrel | No | Spatial splines, and N-mixture counts by site |
+#' | 21 | Black bear | No | Spatial capture-recapture |
+#'
 #' # Communities
 #' **Against JAGS**, with four chains of 100,000. The table has the largest gap among the parameters
 #' and each stage's first and last numbers.
@@ -138,9 +192,8 @@
 #' ```
 #'
 #' **Simulation-based calibration**, as above, on 20 years of wolves and moose. The second design
-#'   has
-#' selection that depends on frequency, compensation, carcasses and collars. The check fails if the
-#' least P is under 0.05 shared among all the quantities.
+#' has selection that depends on frequency, compensation, carcasses and collars. The check fails if
+#' the least P is under 0.05 shared among all the quantities.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-community-ranks", c(
@@ -166,5 +219,7 @@
 #'
 #' @source Talts, S., Betancourt, M., Simpson, D., Vehtari, A. & Gelman, A. (2018) Validating
 #'   Bayesian inference algorithms with simulation-based calibration. arXiv:1804.06788.
+#'
+#'   Schaub, M. & Kéry, M. (2022) *Integrated Population Models*. Academic Press.
 #' @name predation-validation
 NULL

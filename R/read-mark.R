@@ -117,7 +117,8 @@ evident_groups <- function(numbers, history) {
   count <- c(single, ncol(numbers))[1]
   inform_user(
     "Reading the numbers as the counts of {count} group{?s}, and {ncol(numbers) - count}
-      covariate{?s}. To name them, or to change that, set {.arg groups} and {.arg covariates}."
+      covariate{?s}. To name them, or to change that, set {.arg groups} and {.arg covariates} in
+      {.fn read_field_data}."
   )
   count
 }

@@ -26,8 +26,10 @@ Known numbers from one stage are taken first, and then the others in the order w
 spare calves, leave that stage out, or give it a column of its own.
 
 \strong{A blank is unknown, and never 0.} So is a year with no row. That hunt is estimated: it takes
-about the share of those stages that other years' did, and above all the nearest years'. The other
-data then correct that. Write 0 for a closed season, and throughout a column of releases. Leave
+about the share of those stages that other years' did, and above all the nearest years'. It is less
+sure the further it lies from a reported year, and the other data then correct it. They seldom
+show a change of the rules: give such a year your own guess, with a large error.
+Write 0 for a closed season, and throughout a column of releases. Leave
 this year's hunt blank if it has yet to happen: the last size is then what a usual hunt would
 leave, and \code{forecast(fit, from = )} with that year tries others.
 
@@ -58,7 +60,7 @@ before the next row's. Births join at that point too, as the young that lived un
    \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, bull)} \tab The same with no spread \eqn{s}. Animals go in groups, so this is mostly too sure. \cr
    \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, seen * bull)} \tab The same, where bulls are less easily \code{seen}: a rate, which needs a firm prior \cr
    \code{cbind(young, old) ~ multinomial(harvested(yearling_f), harvested(cow))} \tab Ages at harvest \cr
-   \code{calf_ratio ~ ratio(calf, cow, se = calf_se)} \tab Calves per 100 cows. For another base, add \code{per = 1}. \cr
+   \code{calf_ratio ~ ratio(calf, cow, se = calf_se)} \tab Calves per 100 cows; or give \verb{cv =}. For another base, add \code{per = 1}. \cr
    \code{calf_ratio ~ ratio(calf, cow, size = classified)} \tab The same, from so many calves and cows \cr
    \code{calf_ratio ~ ratio(calf, cow)} \tab The same, lognormal with an estimated spread, whose prior has the mean 0.2 and the SD 0.15 \cr
 }
@@ -74,8 +76,8 @@ several columns one by one: \code{cbind(shot1:shot17) ~ binomial(h, cbind(age1:a
 
 \strong{Several surveys in a year.} Those of different seasons each get their columns and a formula.
 Repeats of one survey may instead have a row each: name the column that tells them apart in
-\code{survey}. Harvest and covariates then go in one of the year's rows, or the same in each. An
-observation that is the same in several of them counts once.
+\code{survey}. Harvest and covariates then go in one of the year's rows, or the same in each. So
+may a count: an observation that never differs within a year counts once.
 }
 
 \section{Blank covariates}{
@@ -99,7 +101,7 @@ not explain, and so take up any bias in those.
 
 \section{Several units}{
 With \code{by}, \code{tidy(fit, "totals")} and \code{plot(fit, "totals")} sum the herds draw by draw, over the
-years that they all have; so does \code{tidy()} of a forecast. To let them share their years, set
+years that they all have; the same go for a forecast. To let them share their years, set
 \code{pool = TRUE} or add \code{(1 | herd)}. Herds that are fitted apart are taken as independent, which
 makes a total too sure if they are not. No animal moves between them.
 }

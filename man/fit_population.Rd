@@ -267,7 +267,7 @@ and column.\tabular{ll}{
    \code{too_many} \tab Far more animals collared, classified or removed than the counts allow \cr
    \code{density} \tab Counts that look like densities \cr
    \code{misaligned} \tab Two columns that would line up if one were a row higher, or a year out of place \cr
-   \code{blank_or_zero} \tab A harvest with many blanks and no zeros \cr
+   \code{blank_or_zero} \tab A harvest or a dose with many blanks and no zeros \cr
    \code{initial_scale} \tab An \code{initial} far from the first count \cr
 }
 

@@ -19,7 +19,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   ...
 )
 
-\method{plot}{predation_forecast}(x, ..., term = NULL)
+\method{plot}{predation_forecast}(x, what = c("years", "totals"), ..., term = NULL)
 
 \method{forecast}{predation_population_fit}(
   object,
@@ -68,7 +68,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \code{size} in each \code{path} and year; \code{"totals"}, for that of all the herds together; or
 \code{"doubts"}, as in \link{population-methods}, with the codes
 \code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
-\code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.}
+\code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.
+\code{plot()} takes \code{"years"} or \code{"totals"}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
@@ -151,7 +152,7 @@ A scenario is a list. Each element has one value, one for each year, or one name
    Element \tab Sets \cr
    \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
    \code{survival = 0.9} \tab A rate, with no good or bad years \cr
-   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which is shared among its stages. \code{removals = 0} stops all hunting. \cr
+   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which sets that hunt alone, by the fit's own formula. \code{removals = 0} stops all hunting. \cr
    \code{shares = list(adult = 0.05)} \tab The share taken from a stage \cr
    \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
 }

@@ -17,7 +17,8 @@ marked_animals(
   count = NULL,
   by = NULL,
   no_effort = NULL,
-  m_array = NULL
+  m_array = NULL,
+  animal = NULL
 )
 }
 \arguments{
@@ -32,12 +33,13 @@ default they are read from the columns' names. At most 100.}
 quotes, or a vector. By default all are in the first class.}
 
 \item{ages}{Character. The classes, youngest first, each a year long but the last. By default
-they are the levels of a factor, the run of whole numbers, or what names such as \code{"calf"} show.}
+they are the levels of a factor, the run of whole numbers, or what names such as \code{"calf"} show.
+For animals that were all marked as young, give \code{ages = c("young", "adult")} and no \code{age}.}
 
-\item{count}{The animals with each history, in the same way. By default a column called \code{count}
-or \code{freq}, or else 1.}
+\item{count}{The animals with each history, in the same way. By default a column called \code{count},
+\code{n} or \code{freq}, or else 1.}
 
-\item{by}{The herds, in the same way.}
+\item{by, animal}{The herds, and for a row a sighting the animals, in the same way.}
 
 \item{no_effort}{Integer. Years in which nobody looked for marked animals.}
 
@@ -56,7 +58,9 @@ for \code{\link[=fit_population]{fit_population()}}.
 \tabular{ll}{
    \code{histories} \tab Is \cr
    A data frame with a column of text such as \code{"0101"} \tab As \code{\link[=read_field_data]{read_field_data()}} reads a MARK \code{.inp} file, whose path may be given instead. A \code{count} gives the animals with each history; a negative one means that they were not released after their last capture. \cr
-   A data frame with a column for each year, named for it \tab 1 if the animal was seen, and otherwise 0. Cells before it was marked may be blank. \cr
+   A data frame with a column for each year, named for it \tab 1 or \code{x} if the animal was seen, and otherwise 0. Cells before it was marked may be blank; in a sheet with no 0, any may. \cr
+   A data frame with a row a sighting \tab With a column of years, and the tag in \code{animal} \cr
+   For recoveries, a data frame with two columns of years \tab When each animal was marked, and when it died or else a blank. Both are years that start at the marking season. \cr
    A matrix \tab The same, with a column for each of \code{years} \cr
 }
 
@@ -89,7 +93,8 @@ leaves the hunt out, so write that in. For animals marked just before the hunt, 
 \code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to \code{years}, and write
 \code{lag(survival) * cow / before_hunt(cow)}.
 
-Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
+Marks must not be lost, and animals of one age must be alike. Histories are tested for animals that
+only pass through. Survival from recaptures is
 \emph{apparent}: an animal that left for good counts as dead. For the sexes, make one set of each.
 Spatial and multistate models, individual covariates, and live and dead encounters in one history
 are out of scope.

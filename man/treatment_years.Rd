@@ -65,7 +65,8 @@ plan; see \link{predation-package}. It does not change the results.}
 last were. \code{character()} is for none, and by default the package decides.}
 
 \item{prey}{The stages hunted: their names, or named numbers that say how the harvest is split,
-such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. With
+such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. Or one of
+the fit's hunts, by its column, such as \code{"antlerless"}, which is shared as in the fit. With
 several groups of stages, the goal is for the group that is hunted.}
 
 \item{share}{Logical. Whether the harvest is a share of each hunted stage, and not a number. The

@@ -100,7 +100,7 @@ test_that("a blank hunt follows the herd, and a year with no row is a blank one"
   expect_equal(check(sheet[-7, ])$units[[1]]$unsure, check(sheet)$units[[1]]$unsure)
   expect_warning(check(transform(sheet, shot = replace(shot, 2:9, NA))), "if nothing was taken, write 0")
   expect_refusal(check(transform(sheet, shot = NA)), "blank in every year")
-  expect_refusal(quietly(check(transform(sheet, shot = replace(shot, 2, -9)))), "releases.*rows 7, 15")
+  expect_refusal(check(transform(sheet, shot = -shot / 10)), "releases.*rows 7, 15")
 })
 
 test_that("a harvest over its stages, and other slips in it, are named by row", {
@@ -224,5 +224,78 @@ test_that("a total is summed draw by draw, and herds fitted apart are independen
   expect_equal(
     in_year(quietly(tidy(ahead, "totals")), "total", 2025), median(tapply(paths$size, paths$path, sum))
   )
+  expect_plot(quietly(plot(ahead, "totals")))
+  expect_equal(plot(ahead, "totals")$data$estimate, quietly(tidy(ahead, "totals"))$estimate)
+  expect_match(printed(quietly(forecast(apart, 1, n = 50))), "takes the herds as independent")
   expect_refusal(tidy(example_fit(), "totals"), "several herds")
+})
+
+test_that("a scenario sets a hunt by its column and its formula, and leaves the others be", {
+  sheet <- transform(simulated_elk[1:8, ], antlerless = 100, tags = 20, bulls_shot = 150)
+  fit <- quietly(elk_fit(sheet, effects = list(), chains = 2, draws = 100, removals = list(
+    calf + females ~ antlerless, cow ~ tags, yearling_m ~ 0.2 * bulls_shot, bull ~ 0.9 * bulls_shot
+  )))
+  removed <- function(...) {
+    quietly(glance(forecast(fit, 1, n = 200, seed = 1, scenarios = list(a = list(...)))))$removed
+  }
+  expect_equal(removed(), 100 + 20 + 165)
+  expect_equal(removed(tags = 40), 100 + 40 + 165)
+  expect_equal(removed(antlerless = 0), 20 + 165)
+  expect_equal(removed(bulls_shot = 100), 120 + 110)
+  expect_equal(removed(tags = 40, removals = list(calf = 0)), removed(removals = list(calf = 0)) + 20)
+  expect_lt(removed(removals = list(cow = 20)), 250)
+  same <- quietly(forecast(fit, from = 2005, n = 200, seed = 1, scenarios = list(a = list(tags = 20))))
+  expect_equal(same$herds[[1]]$sizes$a, same$herds[[1]]$sizes$actual)
+  expect_refusal(removed(removals = list(cows = 5)), "list\\(bull = 5\\).*hunts are `antlerless`")
+
+  found <- quietly(sustainable_harvest(fit, "antlerless", 1500, years = 3, n = 500, seed = 1))
+  risk <- function(quota) {
+    ahead <- quietly(forecast(fit, 3, list(a = list(antlerless = quota)), n = 500, seed = 1))
+    mean(ahead$herds[[1]]$sizes$a[, 4] < 1500)
+  }
+  expect_lte(risk(found$answer), 0.2)
+  expect_gt(risk(found$answer + 1), 0.2)
+  expect_match(printed(found), "goes on as in 2008 to 2010, taking 30 yearling_m \\+ 20 cow \\+ 135 bull")
+  by_stages <- quietly(sustainable_harvest(fit, c("calf", "females"), 1500, 3, n = 500, seed = 1))
+  expect_identical(by_stages$answer, found$answer)
+})
+
+test_that("surveys that happen to be alike each count", {
+  groups <- data.frame(year = rep(1:4, each = 3), group = 1:3, deaths = c(0, 0, 1), days = 1825)
+  check <- fit_population(
+    stage_model(adult ~ s * adult + 10), s ~ uniform(0, 1), groups,
+    observed = deaths ~ collar_deaths(s, days), initial = 100, survey = group, sample = FALSE
+  )
+  expect_match(printed(check), "deaths \\(12 surveys\\)")
+})
+
+test_that("slips in ratios, seasons, ages at harvest and doses are named", {
+  sheet <- transform(simulated_elk, r = 100 * calves / cows, month = 6, none = 0, young = 3, old = 9)
+  observing <- function(formula, data = sheet, ...) {
+    elk_check(data, observed = c(agency$hunted_arguments$observed[1], formula), ...)
+  }
+  for (times in c(10, 0.01)) {
+    slipped <- transform(sheet, r = r * ifelse(year == 2023, times, 1))
+    expect_warning(observing(r ~ ratio(calf, females, cv = 0.1), slipped), "r is .* in 2023")
+  }
+  expect_refusal(observing(r ~ ratio(part_way(calf, month), cow)), "`month`, must be from 0 to 1")
+  expect_refusal(
+    observing(cbind(young, old) ~ multinomial(harvested(calf), harvested(cow)), removals = cow ~ antlerless),
+    "young has animals, but `removals` took none.*rows 2, 3"
+  )
+  sheet$wolves_removed <- c(rep(NA, 8), 11:24)
+  expect_warning(elk_check(sheet, effects = s_calf ~ wolves_removed), "If a blank means none, write 0")
+  expect_refusal(
+    quietly(elk_check(elk_with("antlerless", 4, -999), removals = cow ~ antlerless)), "negative.*row 4 "
+  )
+  expect_refusal(elk_check(elk_with("antlerless", 5, "closed")[-6, ]), "in row 5[^,]")
+  expect_match(printed(elk_check(simulated_elk[-6, ])), "2024\\) and, with no row, 2008")
+})
+
+test_that("a long run of blank hunts is the less sure, the further it runs", {
+  sheet <- transform(simulated_elk, antlerless = replace(antlerless, 18:22, NA))
+  hunt <- unsure_hunts(elk_check(sheet)$units[[1]])[[1]]$rows
+  variance <- Reduce(function(v, k) hunt$carry[k]^2 * v + hunt$sd[k]^2, 18:22, 0, accumulate = TRUE)
+  expect_true(all(diff(variance) > 0))
+  expect_gt(expm1(variance[6]) - expm1(variance[2]), 4 * hunt_drift^2 - 0.05)
 })

@@ -211,5 +211,45 @@ test_that("a year of dots, or one left out, had no effort; and one that looks so
   dotted <- marked_animals(c("1.10", "1.01", "0.11"), 2001)
   expect_identical(c(dotted$effort), c(FALSE, FALSE, TRUE, TRUE))
   expect_equal(marked_animals(c("110", "101", "011"), c(2001, 2003, 2004)), dotted)
-  expect_warning(marked_animals(c("1010", "1001", "0011"), 2001, count = c(9, 9, 9)), "found in 2002")
+  expect_warning(marked_animals(c("1010", "1001", "0011"), 2001, count = c(30, 30, 30)), "found in 2002")
+})
+
+test_that("tag sheets are read as people keep them", {
+  strings <- marked_animals(c("101", "110", "011"), 2001, age = c("calf", "adult", "adult"))
+  sightings <- data.frame(
+    tag = c("b", "a", "c", "a", "b", "c", "c"), year = 2000 + c(2, 3, 2, 1, 1, 3, 3),
+    age = c("adult", "adult", "adult", "calf", "adult", "adult", "adult")
+  )
+  expect_equal(marked_animals(sightings, age = age, animal = tag), strings)
+  ticks <- data.frame(y2001 = c("X", "x", NA), y2002 = c("", "x", "x"), y2003 = c("x", NA, "x"))
+  expect_equal(marked_animals(ticks, age = c("calf", "adult", "adult")), strings)
+  bands <- data.frame(year_dead = c(2001, 2003, NA), year_tagged = c(2001, 2001, 2002))
+  expect_equal(
+    marked_animals(bands, type = "recoveries"),
+    marked_animals(c("110000", "100001", "001000"), 2001, "recoveries")
+  )
+})
+
+test_that("columns that would be misread are used, or asked about", {
+  sheet <- data.frame(ch = c("110", "100"), n = c(5, 7))
+  expect_equal(glance(marked_animals(sheet, 2001))$released, 17)
+  expect_match(printed(marked_animals(sheet, 2001)), "The column n is the number")
+  collars <- data.frame(ch = sheet$ch, freq = c(150120, 150340))
+  expect_refusal(marked_animals(collars, 2001), "give `count = 1`")
+  expect_equal(glance(marked_animals(collars, 2001, count = 1))$released, 3)
+  expect_warning(marked_animals(cbind(sheet, tag = "a"), 2001), "tag is repeated in row 2")
+  expect_refusal(marked_animals(sheet, 2001, ages = c("adult", "calf")), "youngest to the oldest")
+  expect_refusal(
+    marked_animals(m_array = cbind(c(3, 0), c(1, 4), released = 20), years = 1), "animals released"
+  )
+})
+
+test_that("animals that only pass through are noticed", {
+  withr::local_seed(4)
+  world <- simulated_tags(1500, survival = rep(0.8, 3))
+  read <- function(cells, ...) marked_animals(cells, 1, no_effort = 4, ...)
+  expect_silent(read(world$cells))
+  passing <- runif(1500) < 0.3 & col(world$cells) > world$first
+  expect_warning(read(replace(world$cells, passing, 0)), "Newly marked animals")
+  expect_silent(read(replace(world$cells, passing, 0), ages = c("new", "settled")))
 })

@@ -20,20 +20,4 @@ fit <- fit_population(
 expect_equal(coef(fit)[["growth"]], 1.04, tolerance = 0.02)
 expect_output(print(summary(fit)), "index")
 
-# Of 500 animals marked each year, some are found dead in that year and in each of the next two.
-marks <- data.frame(year = 1:30, marked = 500)
-marks[c("first", "second", "third")] <- lapply(0:2, function(later) {
-  replace(rpois(30, 500 * 0.7^later * 0.3 * 0.4), 29:30, NA)
-})
-fit <- fit_population(
-  stage_model(adult ~ survival * adult), list(survival ~ uniform(0, 1), found ~ uniform(0, 1)),
-  marks,
-  observed = cbind(first, second, third) ~ recoveries(survival, marked * found),
-  initial = 1e7, seed = 1
-)
-expect_equal(coef(fit), c(survival = 0.7, found = 0.4), tolerance = 0.05)
-expect_identical(dim(logLik(fit, pointwise = TRUE)), c(4000L, 28L))
-expected <- tidy(fit, "observations")
-expect_equal(expected$estimate[1:3], 60 * 0.7^(0:2), tolerance = 0.05)
-expect_identical(expected$stream[1:3], c("first", "second", "third"))
 cat("The recipes work.\n")
