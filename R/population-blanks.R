@@ -22,7 +22,7 @@ normal_rows <- function(centre, sd, correlation = 0, known = 0) {
   new_table(
     known = known, centre = ifelse(sampled, centre, 0),
     carry = ifelse(sampled & before > 0, correlation * sd / before, 0),
-    sd = ifelse(sampled, sd * sqrt(1 - correlation^2), 0)
+    sd = ifelse(sampled, sd * sqrt(pmax(1 - correlation^2, 1e-4)), 0)
   )
 }
 
@@ -36,45 +36,6 @@ lognormal_rows <- function(mean, cv, correlation = 0, known = 0) {
 unsure_means <- function(column) {
   rows <- column$rows
   rows$known + (rows$sd > 0) * if (column$logged) exp(rows$centre + rows$sd^2 / 2) else rows$centre
-}
-
-# What a series' other years say of each blank, were it a first-order autoregression: its `mean`,
-# `sd`, `correlation` with the year before, and `distance` from the nearest known year. A
-# `prior_cv` counts as one more year's scatter.
-bridged <- function(x, prior_cv = NULL) {
-  seen <- which(!is.na(x))
-  count <- length(seen)
-  centre <- mean(x[seen])
-  x <- x - centre
-  squares <- sum(x[seen]^2, (prior_cv * centre)^2)
-  rho <- persistence(x)
-  # The last factor allows for the errors of the mean and the SD, as Student's t would.
-  variance <- squares / (count - is.null(prior_cv)) * (1 + 3 / count)
-
-  years <- seq_along(x)
-  before <- c(NA, seen)[findInterval(years, seen) + 1]
-  after <- c(seen, NA)[findInterval(years, seen) + 1]
-  back <- or_zero(rho^(years - before))
-  ahead <- or_zero(rho^(after - years))
-  both <- pmax(1 - back^2 * ahead^2, 1e-12)
-  pull <- back * (1 - ahead^2) * or_zero(x[before]) + ahead * (1 - back^2) * or_zero(x[after])
-  share <- (1 - back^2) * (1 - ahead^2) / both
-  slope <- rho * (1 - ahead^2) / (1 - rho^2 * ahead^2)
-  list(
-    mean = centre + pull / both, sd = sqrt(variance * share),
-    distance = pmin(years - before, after - years, na.rm = TRUE),
-    correlation = ifelse(share > 0, slope * sqrt(c(0, utils::head(share, -1)) / share), 0)
-  )
-}
-
-# The correlation of each departure with the next, less its bias of -(1 + 3 rho) / n.
-persistence <- function(x) {
-  products <- stats::na.omit(x[-1] * utils::head(x, -1))
-  if (length(products) < 4 || !any(x != 0, na.rm = TRUE)) {
-    return(0)
-  }
-  rho <- mean(products) / mean(x^2, na.rm = TRUE)
-  min(max(rho + (1 + 3 * rho) / length(products), 0), 0.9)
 }
 
 # The columns that the life cycle, the herd's size or an effect needs in every year.

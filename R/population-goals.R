@@ -184,11 +184,12 @@ sustainable_harvest.predation_population_fit <- function(
 # The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.
 named_hunt <- function(prey, plan) {
   spec <- plan$spec
-  if (!is.character(prey) || length(prey) == 0 || anyNA(prey) || !all(nzchar(prey))) {
+  columns <- settable(plan)$removals
+  known <- c(columns, model_names(spec))
+  if (!is.character(prey) || !all(prey %in% known)) {
     return(NULL)
   }
-  columns <- settable(plan)$removals
-  by_column <- length(prey) == 1 && prey %in% setdiff(columns, animal_words(spec))
+  by_column <- isTRUE(prey %in% setdiff(columns, animal_words(spec)))
   labels <- if (by_column) names(columns)[columns == prey] else hunt_of_stages(prey, spec)
   if (length(labels) > 0) {
     stages <- unlist(lapply(spec_hunts(spec)[labels], `[[`, "stages"), use.names = FALSE)

@@ -3,10 +3,7 @@
 # Returns `seen`, a logical matrix of rows by `years`; for recoveries, where each animal `died`; the
 # years that were `blank` for all; and each row's `age`, `count` and `by`.
 read_histories <- function(histories, years, type, columns) {
-  if (rlang::is_string(histories) && !grepl("^[012.]+$", histories)) {
-    histories <- read_field_data(histories)
-  }
-  if (is.character(histories) && is.null(dim(histories))) histories <- new_table(history = histories)
+  histories <- history_table(histories)
   table <- if (is.matrix(histories)) list2DF(nrow = nrow(histories)) else histories
   table <- check_table(table, arg = "histories")
   own <- Map(animal_column, columns, names(columns), list(table))
@@ -15,29 +12,37 @@ read_histories <- function(histories, years, type, columns) {
   }
   doubt_repeated_animals(table)
   own <- with_history_counts(own, table)
-  dated <- year_columns(table)
+  dated <- dated_columns(table)
   if (type == "recoveries" && length(dated) == 2) {
     return(c(own, dead_years(table[dated], years)))
   }
-  if (length(unique(table[["group"]])) > 1 && is.null(own$age) && is.null(own$by)) {
+  if (length(unique(table[["group"]])) > 1 && length(c(own$age, own$by)) == 0) {
     inform_user("The groups are pooled. If they are ages, give {.code age = group}.")
   }
+  c(own, yearly_histories(histories, years, type))
+}
 
-  text <- if (!is.matrix(histories)) history_text(table)
+history_table <- function(x) {
+  if (rlang::is_string(x) && !grepl("^[012.]+$", x)) {
+    return(read_field_data(x))
+  }
+  if (is.character(x) && is.null(dim(x))) new_table(history = x) else x
+}
+
+yearly_histories <- function(histories, years, type) {
+  text <- if (!is.matrix(histories)) history_text(histories)
   cells <- if (is.null(text)) history_cells(histories, years) else history_digits(text)
-  c(own, if (type == "recaptures") {
-    live_histories(cells, years)
-  } else if (is.null(text)) {
-    dead_columns(cells, years)
-  } else {
-    dead_pairs(cells, years)
-  })
+  if (type == "recaptures") {
+    return(live_histories(cells, years))
+  }
+  if (is.null(text)) dead_columns(cells, years) else dead_pairs(cells, years)
 }
 
 # Such as `year_tagged`, but not `year2019`.
-year_columns <- function(table) {
-  named <- vapply(names(table), has_word, logical(1), c("year$", "yr$")) | is_year_name(names(table))
-  names(table)[named & is.na(name_years(names(table)))]
+dated_columns <- function(table) {
+  names <- as.character(names(table))
+  named <- vapply(names, has_word, logical(1), c("year$", "yr$")) | is_year_name(names)
+  names[named & is.na(name_years(names))]
 }
 
 with_history_counts <- function(own, table) {
@@ -75,7 +80,7 @@ sighting_histories <- function(table, own, years, type) {
     stop_input("For recoveries, give a row an animal, with its years of marking and of death.")
   }
   if (!is.null(own$count)) warn_unused("count", "each row is one sighting")
-  dated <- year_columns(table)
+  dated <- dated_columns(table)
   if (length(dated) != 1) stop_input(c("Sightings need one column of years.", columns_text(table)))
   year <- read_years(table[[dated]], dated)
   years <- study_years(years, year)
@@ -99,7 +104,12 @@ study_years <- function(years, seen) {
 
 # The column with no blanks, or else the earlier one, is the year of marking.
 dead_years <- function(table, years) {
-  both <- Map(read_years, table, names(table), missing_ok = TRUE)
+  both <- Map(function(x, name) {
+    written <- !is_blank(x)
+    years <- rep(NA_real_, length(x))
+    if (any(written)) years[written] <- read_years(x[written], name)
+    years
+  }, table, names(table))
   both <- both[order(vapply(both, function(x) sum(is.na(x)), 0), vapply(both, sum, 0))]
   refuse_histories(is.na(both[[1]]), "has no year of marking")
   refuse_histories((both[[2]] < both[[1]]) %in% TRUE, "has a death before its marking")
@@ -112,16 +122,14 @@ dead_years <- function(table, years) {
 
 # A column, bare or in quotes, or a vector.
 animal_column <- function(quo, arg, table) {
-  if (rlang::quo_is_null(quo)) {
-    return(NULL)
-  }
   values <- with_user_code(rlang::eval_tidy(quo, table), paste0("work out `", arg, "`"))
-  if (rlang::is_string(values) && values %in% names(table)) values <- table[[values]]
-  if (arg == "count" && is.numeric(values) && length(values) == 1) values <- rep(values, nrow(table))
-  if (!is.null(values) && !(is_column(values) && length(values) == nrow(table))) {
+  if (is.character(values) && isTRUE(values %in% names(table))) values <- table[[values]]
+  if (arg == "count" && length(values) == 1) values <- rep(values, nrow(table))
+  fits <- is_column(values) && length(values) == nrow(table)
+  if (!is.null(values) && !fits) {
     stop_input("{.arg {arg}} must be a column of {.arg histories}, or have a value for each row.")
   }
-  refuse_histories(is_blank(values), paste("has no", if (arg == "by") "herd" else arg))
+  refuse_histories(is_blank(values), paste("has no", sub("by", "herd", arg)))
   values
 }
 

@@ -12,13 +12,16 @@ read_removals <- function(formulas, cycle) {
   numbers <- lapply(hunts, `[[`, "numbers")
   twice <- Filter(is.name, numbers[duplicated(numbers)])
   for (column in unique(twice)) {
-    stages <- names(numbers)[vapply(numbers, identical, logical(1), column)]
-    doubt_sheet(c(
-      "All of {.field {as.character(column)}} is taken from each of {stages}.",
-      i = "To share it among them, write {.code {paste(stages, collapse = ' + ')} ~ {column}}."
-    ), "predation_taken_twice")
+    doubt_taken_twice(as.character(column), names(Filter(function(x) identical(x, column), numbers)))
   }
   list(removals = numbers, hunts = lapply(hunts, function(hunt) hunt[names(hunt) != "numbers"]))
+}
+
+doubt_taken_twice <- function(column, stages) {
+  doubt_sheet(c(
+    "All of {.field {column}} is taken from each of {stages}.",
+    i = "To share it among them, write {.code {paste(stages, collapse = ' + ')} ~ {column}}."
+  ), "predation_taken_twice")
 }
 
 # The left side is a sum of stages, or of `where` quantities that are such sums.
@@ -199,8 +202,10 @@ with_guessed_hunts <- function(unit, spec) {
       before <- function(x) c(x[1], utils::head(x, -1))
       together <- guess$correlation * sqrt(usual * before(usual)) + pmin(drift, before(drift))
       correlation <- together / sqrt((usual + drift) * before(usual + drift))
-      guessed <- lognormal_rows(mean, pmin(sqrt(usual + drift), most_blank_cv), 
-        pmin(correlation, 0.95) * (seq_along(rows) > 1))
+      guessed <- lognormal_rows(
+        mean, pmin(sqrt(usual + drift), most_blank_cv),
+        pmin(correlation, 0.95) * (seq_along(rows) > 1)
+      )
       blank <- hunt$rows$blank[rows]
       hunt$rows[rows[blank], names(guessed)] <- guessed[blank, ]
     }

@@ -102,7 +102,7 @@ sample_unit <- function(unit, spec, settings, watch) {
   target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
   state <- list(target = target, chains = first_chains(target, unit, settings))
   # A heavy hunt leaves so few that the posterior has walls, at which steps must be cut up.
-  if (is_hunted_hard(unit)) state$chains$halvings <- 6L
+  state$chains$halvings <- 6L * is_hunted_hard(unit)
   # Pooled herds must all take the short steps that the hardest of them needs.
   settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
   # Data that the model cannot have made force tiny steps, and so paths that take minutes.

@@ -30,20 +30,15 @@ with_surveys <- function(table, spec) {
 
   streams <- list()
   for (name in names(spec$streams)) {
-    columns <- survey_columns(spec$streams[[name]], names(long), spec)
-    fresh <- has_values(long, spec$streams[[name]]$y)
-    # A join repeats each year's one count in all its rows. Surveys are alike only now and then.
-    again <- duplicated(cell[fresh])
-    own <- long[intersect(all.vars(spec$streams[[name]]$y), columns)]
-    if (any(again) && all(duplicated(cbind(cell, own)[fresh, ])[again])) {
-      fresh[fresh] <- !again
-      spec$repeated <- c(spec[["repeated"]], name)
-    }
-    for (k in if (any(fresh)) sort(unique(survey[fresh])) else 1) {
+    stream <- spec$streams[[name]]
+    columns <- survey_columns(stream, names(long), spec)
+    fresh <- fresh_rows(long[intersect(all.vars(stream$y), columns)], cell)
+    spec$repeated <- c(spec[["repeated"]], name[attr(fresh, "repeated")])
+    for (k in sort(unique(c(survey[fresh], 1[!any(fresh)])))) {
       at <- which(survey == k)[match(cell[first], cell[survey == k])]
       if (k > 1) wide[survey_name(columns, k)] <- take_rows(long[columns], at)
-      copy <- survey_copy(spec$streams[[name]], columns, k, spec)
-      streams[[survey_name(name, k)]] <- c(copy, list(survey_of = name, skip = !fresh[at] %in% TRUE))
+      facts <- list(survey_of = name, skip = !fresh[at] %in% TRUE)
+      streams[[survey_name(name, k)]] <- c(survey_copy(stream, columns, k, spec), facts)
     }
   }
   spec$streams <- streams
@@ -75,8 +70,14 @@ one_a_year <- function(data, name, cell) {
   values
 }
 
-has_values <- function(data, expr) {
-  Reduce(`|`, lapply(data[intersect(all.vars(expr), names(data))], Negate(is.na)), FALSE)
+# The rows with an observation of their own. A join has `repeated` each year's one count in all its
+# rows, whereas surveys are alike only now and then.
+fresh_rows <- function(observed, cell) {
+  fresh <- Reduce(`|`, lapply(observed, Negate(is.na)), logical(length(cell)))
+  again <- duplicated(cell[fresh])
+  repeated <- any(again) && all(duplicated(take_rows(cbind(cell, observed), fresh))[again])
+  if (repeated) fresh[fresh] <- !again
+  structure(fresh, repeated = repeated)
 }
 
 # Outside a size or an error, a name means the model's own first.

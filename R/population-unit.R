@@ -163,6 +163,20 @@ rate_definition <- function(name, unit, spec, columns) {
   from_link(total, take_rows(unit$parameters, index))
 }
 
+rate_definitions <- function(unit, spec, coefficients) {
+  rates <- lapply(setNames(nm = spec$rates), function(name) {
+    rate_definition(name, unit, spec, coefficients[[name]])
+  })
+  fitted <- lapply(setNames(spec$rates, fitted_name(spec$rates)), function(name) {
+    index <- match(name, unit$parameters$term)
+    if (!name %in% names(spec$effects)) {
+      return(rates[[name]])
+    }
+    from_link(leaf("p", index), take_rows(unit$parameters, index))
+  })
+  lapply(rates, function(expr) do.call(substitute, list(expr, fitted)))
+}
+
 # A rate's coefficients of plain data are summed as one leaf, which costs C only the terms that are
 # not 0. `column_leaf()` names each column.
 linear_predictors <- function(unit, coefficients, column_leaf) {
@@ -209,9 +223,7 @@ with_formulas <- function(unit, spec, coefficients) {
       if (is_season_call(part, spec)) {
         return(native(season_form(part, unit, spec)))
       }
-      uses <- all.vars(part)
-      is_data <- !any(uses %in% own) || (columns_first && all(uses %in% names(unit$data)))
-      if (is_data) {
+      if (is_data_part(part, own, names(unit$data)[columns_first])) {
         return(sum_of(Filter(Negate(is_zero), c(column_leaf(part), if (!filled) departure(part)))))
       }
       if (rlang::is_call(part, "lag") && is.null(spec$functions[["lag"]])) {
@@ -221,17 +233,7 @@ with_formulas <- function(unit, spec, coefficients) {
       }
     })
   }
-  rates <- lapply(setNames(nm = spec$rates), function(name) {
-    rate_definition(name, unit, spec, coefficients[[name]])
-  })
-  fitted <- lapply(setNames(spec$rates, fitted_name(spec$rates)), function(name) {
-    index <- match(name, unit$parameters$term)
-    if (!name %in% names(spec$effects)) {
-      return(rates[[name]])
-    }
-    from_link(leaf("p", index), take_rows(unit$parameters, index))
-  })
-  rates <- lapply(rates, function(expr) do.call(substitute, list(expr, fitted)))
+  rates <- rate_definitions(unit, spec, coefficients)
   definitions <- c(lapply(unit$linear, linear_sum), lapply(c(rates, removed, spec$derived), native))
   refuse_own_lags(definitions, lags)
   unit$definitions <- order_derived(definitions, character())
@@ -246,6 +248,12 @@ with_formulas <- function(unit, spec, coefficients) {
   unit$columns <- setNames(columns, leaf_names("c", length(columns)))
   check_columns(unit, spec)
   unit
+}
+
+# A part is data if it has none of the model's `own` names, or only `columns` that come first.
+is_data_part <- function(part, own, columns) {
+  uses <- all.vars(part)
+  !any(uses %in% own) || all(uses %in% columns)
 }
 
 # The tape's leaves, but for the columns, which follow them.

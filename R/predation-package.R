@@ -19,6 +19,7 @@
 #' | Draws or replicates | 2.1e9, and what fits the memory limit |
 #' | Stages | 2,000 in a matrix model; 500 in a simulator |
 #' | A fitted population model | 50 stages, 200 parameters besides those that pooling adds, 500 years a herd, 500 herds, and 1e6 draws in each of 64 chains |
+#' | Its marked animals, and surveys | 100 years of marks, of any number of animals; 50 surveys a year |
 #' | Years in a forecast | 1,000 |
 #' | Terms in a formula | 1,000, in brackets or calls up to 25 deep |
 #' | Nodes on each axis of mass | 1,000 |

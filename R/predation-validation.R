@@ -138,8 +138,10 @@
 #' ```
 #'
 #' **Simulation-based calibration**, as above, on 300 herds of two sexes over 15 years. Both hunts are
-#' estimated, and are blank in three years, as is the snow. Hunters took a random share, which the fit is
-#' not told, so this also tests its first guesses. The check fails if a P is under 0.05 shared among all.
+#' estimated, and are blank in three years, as is the snow. The check fails if a P is under 0.05
+#' shared among the quantities. The blanks themselves come from the simulated hunters and weather, and
+#' not from the fit's first guess at them. Their ranks are not uniform, and for them the check fails
+#' only under 85% covered.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-agency-ranks", c("Quantity", "Covered at 90%", "P"))

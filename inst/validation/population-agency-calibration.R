@@ -53,7 +53,9 @@ run_part <- function() {
   herds <- data.frame(
     herds = length(studies), converged = round(100 * mean(sapply(studies, `[[`, "converged")), 1)
   )
-  # A 5% test, shared among the quantities.
-  passed <- all(table$p > 0.05 / nrow(table))
+  # A 5% test, shared among the quantities. Blanks are not drawn from the fit's prior for them, so
+  # their ranks need not be uniform; their intervals must still hold.
+  blank <- grepl("blank|this year", table$quantity)
+  passed <- all(table$p[!blank] > 0.05 / sum(!blank)) && all(table$covered.90[blank] > 85)
   list(tables = list(`agency-ranks` = table, `agency-herds` = herds), passed = passed)
 }

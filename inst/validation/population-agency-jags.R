@@ -96,15 +96,16 @@ hunted_case <- function() {
   )
   classes <- as.matrix(data[c("young", "old", "males")])
   given <- lapply(data[names(columns)], function(x) replace(x, is.na(x), 0))
-  harvest <- tidy(fit, "harvest")
-  yearly <- rbind(tidy(fit, "years")[c("year", "term", "estimate", "std.error")], harvest[names(harvest) %in% c("year", "term", "estimate", "std.error")], tidy(fit, "covariates")[c("year", "term", "estimate", "std.error")])
+  yearly <- do.call(rbind, lapply(c("years", "harvest", "covariates"), function(what) {
+    tidy(fit, what)[c("year", "term", "estimate", "std.error")]
+  }))
   yearly$term <- sprintf("%s[%d]", yearly$term, yearly$year)
   wanted <- c(
     "total[1]", "calf[10]", "cow[10]", "bull[10]", "antlerless[4]", "antlerless[10]", "shot[3]",
     "shot[7]", "snow[2]", "snow[8]"
   )
   list(
-    name = "Shared, estimated and blank hunts; seasons; ratios; blank snow", code = code,
+    name = "Shared, estimated and blank hunts; seasons; ratios; blank snow", code = code, fit = fit,
     ours = rbind(tidy(fit)[names(yearly)[-1]], yearly[match(wanted, yearly$term), -1]),
     nodes = c("births", "s_calf", "s_adult", "effect", "spread", wanted),
     start = list(births = 0.42, s_calf = 0.75, s_adult = 0.95, effect = 0, spread = 0.1),
@@ -192,7 +193,7 @@ marked_case <- function() {
   years <- tidy(fit, "years")
   columns <- c("term", "estimate", "std.error")
   list(
-    name = "Recaptures, recoveries and immigrants", code = code,
+    name = "Recaptures, recoveries and immigrants", code = code, fit = fit,
     ours = rbind(tidy(fit)[columns], years[years$term == "total", columns][c(1, 10), ]),
     nodes = c("s_young", "s_old", "p", "r", "immigrants", "sd", "total[1]", "total[10]"),
     start = list(s_young = 0.3, s_old = 0.7, sd = 0.2),
@@ -200,17 +201,20 @@ marked_case <- function() {
   )
 }
 
-agency_beside_jags <- function(make_case) {
-  case <- make_case()
+agency_jags_draws <- function(case, iterations) {
   starts <- lapply(1:4, function(seed) {
     c(case$start, .RNG.name = "base::Mersenne-Twister", .RNG.seed = seed)
   })
   code <- textConnection(c("model {", case$code, "}"))
   model <- rjags::jags.model(code, case$data, starts, 4, quiet = TRUE)
-  stats::update(model, 5000, progress.bar = "none")
-  chains <- rjags::coda.samples(model, case$nodes, 50000, 10, progress.bar = "none")
-  draws <- simplify2array(lapply(chains, function(chain) unclass(chain)[, case$nodes]))
-  jags_gaps(case$name, case$ours, aperm(draws, c(1, 3, 2)))
+  stats::update(model, iterations %/% 10, progress.bar = "none")
+  chains <- rjags::coda.samples(model, case$nodes, iterations, 10, progress.bar = "none")
+  aperm(simplify2array(lapply(chains, function(chain) unclass(chain)[, case$nodes])), c(1, 3, 2))
+}
+
+agency_beside_jags <- function(make_case) {
+  case <- make_case()
+  jags_gaps(case$name, case$ours, agency_jags_draws(case, 50000))
 }
 
 run_part <- function() {

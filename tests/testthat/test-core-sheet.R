@@ -44,6 +44,9 @@ takers <- list(
     histories_from_checks(d, herd, age, class, alive = c("calf", "adult"))[1:4]
   }),
   histories_from_strings = list("count", \(d) histories_from_strings(d, ch, count = cows)[1:4]),
+  marked_animals = list("label year", \(d) {
+    marked_animals(d[c("herd", "year")], 1995:2004, animal = herd)
+  }),
   kill_rate = list("label year count", \(d) kill_rate(calves ~ herd + year, d, cows, wolves)),
   fit_functional_response = list("label count", \(d) {
     fit_functional_response(calves ~ cows | herd, d, "type1")

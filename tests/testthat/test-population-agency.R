@@ -14,8 +14,8 @@ elk <- local({
   fit <- NULL
   function() fit <<- fit %||% expect_silent(suppressMessages(elk_fit()))
 })
-elk_with <- function(column, rows, value) {
-  replace(simulated_elk, column, list(replace(simulated_elk[[column]], rows, value)))
+elk_with <- function(column, rows, value, sheet = simulated_elk) {
+  replace(sheet, column, list(replace(sheet[[column]], rows, value)))
 }
 in_year <- function(table, term, year) table$estimate[table$term == term & table$year == year]
 

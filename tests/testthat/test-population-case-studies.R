@@ -2,7 +2,7 @@
 skip_on_cran()
 studies <- validation_scripts("agency-models.R")
 study_fit <- function(arguments) {
-  expect_silent(suppressMessages(do.call(fit_population, c(arguments, seed = 1))))
+  testthat::expect_silent(suppressMessages(do.call(fit_population, c(arguments, seed = 1))))
 }
 
 test_that("the textbook's elk and shrike agree with their published posteriors", {

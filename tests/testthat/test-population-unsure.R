@@ -147,16 +147,33 @@ test_that("a new guide moves the coordinates of unsure columns, and not their va
 test_that("a blank's first guess is that of an autoregression, given the years on both sides", {
   x <- c(NA, NA, 3, 4, 6, 7, NA, NA, NA, 5, 3, 2, 1, 2, NA)
   blank <- is.na(x)
-  centred <- x - mean(x, na.rm = TRUE)
-  rho <- persistence(centred)
-  expect_gt(rho, 0.5)
-  covariance <- var(x, na.rm = TRUE) * (1 + 3 / 9) * rho^abs(outer(1:15, 1:15, `-`))
-  weights <- covariance[blank, !blank] %*% solve(covariance[!blank, !blank])
-  left <- covariance[blank, blank] - weights %*% covariance[!blank, blank]
-  guess <- bridged(x)
-  expect_equal(guess$mean[blank], mean(x, na.rm = TRUE) + c(weights %*% centred[!blank]))
-  expect_equal(guess$sd[blank], sqrt(diag(left)))
-  expect_equal(guess$correlation[blank], c(0, cov2cor(left)[cbind(2:6, 1:5)]))
+  # Ordinary kriging, from the whole covariance matrix.
+  covariance <- 0.6^abs(outer(1:15, 1:15, `-`))
+  precision <- solve(covariance[!blank, !blank])
+  level <- sum(precision %*% x[!blank]) / sum(precision)
+  departures <- x[!blank] - level
+  weights <- covariance[blank, !blank] %*% precision
+  left <- covariance[blank, blank] - weights %*% covariance[!blank, blank] +
+    tcrossprod(1 - rowSums(weights)) / sum(precision)
+  left <- left * c(departures %*% precision %*% departures) / (9 - 3)
+  guess <- bridge_given(0.6, x, NULL)
+  expect_equal(guess$mean[blank], level + c(weights %*% departures))
+  expect_equal(guess$variance[blank], diag(left))
+  expect_equal(guess$covariance[c(2, 8, 9)], left[cbind(c(2, 4, 5), c(1, 3, 4))])
+})
+
+test_that("first guesses hold the truth as often as they say, whether years go in runs or not", {
+  skip_on_cran()
+  withr::local_seed(1)
+  for (rho in c(0, 0.7)) {
+    held <- replicate(1500, {
+      x <- c(stats::filter(rnorm(65), rho, "recursive"))[51:65]
+      blank <- sample(15, 3)
+      guess <- bridged(replace(x, blank, NA))
+      (abs(x - guess$mean) < 1.645 * guess$sd)[blank]
+    })
+    expect_near(mean(held), 0.9, 0.03)
+  }
 })
 
 scored <- function(family, y, x, draws = 1) {
