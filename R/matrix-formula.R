@@ -70,7 +70,8 @@ product_coefficients <- function(term, chain, stages, target) {
 refuse_constant <- function(term, stages, target, advice = NULL) {
   stop_input(c(
     "In the formula for {.field {target}}, {.code {deparse1(term)}} does not multiply a stage.",
-    i = "The stages are {some_of(stages)}. Each needs a formula of its own; check the spelling too.",
+    i = "The stages are {some_of(stages)}. Each needs a formula of its own; check the
+      spelling too.",
     i = advice
   ))
 }

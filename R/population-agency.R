@@ -12,13 +12,13 @@
 #' | `cow ~ estimated(cows_shot, se = cows_se)` | A number with an error; or give `cv =`. The true one is lognormal, with that mean and SD. |
 #' | `cow ~ 1.1 * cows_shot` | Any arithmetic on columns, as for 10% wounded and lost |
 #'
-#' Known numbers from one stage are taken first, and then the others in the order written. If hunters
-#' spare calves, leave that stage out, or give it a column of its own.
+#' Known numbers from one stage are taken first, and then the others in the order written. If
+#' hunters spare calves, leave that stage out, or give it a column of its own.
 #'
 #' **A blank is unknown, and never 0.** So is a year with no row. That hunt is estimated: it takes
-#' about the share of those stages that other years' did, and above all the nearest years'. It is less
-#' sure the further it lies from a reported year, and the other data then correct it. They seldom
-#' show a change of the rules: give such a year your own guess, with a large error.
+#' about the share of those stages that other years' did, and above all the nearest years'. It is
+#' less sure the further it lies from a reported year, and the other data then correct it. They
+#' seldom show a change of the rules: give such a year your own guess, with a large error.
 #' Write 0 for a closed season, and throughout a column of releases. Leave
 #' this year's hunt blank if it has yet to happen: the last size is then what a usual hunt would
 #' leave, and `forecast(fit, from = )` with that year tries others.
@@ -68,9 +68,9 @@
 #'
 #' # Blank covariates
 #' A covariate's blanks, and its years with no row, are estimated with the rest of the model, and
-#' noted. Each starts from the herd's other years, as a first-order autoregression; one that is never
-#' negative is lognormal. That assumes that blank years were like the others, which is false if deep
-#' snow buried the gauge. If over half of a herd's rows are blank, it is an error.
+#' noted. Each starts from the herd's other years, as a first-order autoregression; one that is
+#' never negative is lognormal. That assumes that blank years were like the others, which is false
+#' if deep snow buried the gauge. If over half of a herd's rows are blank, it is an error.
 #'
 #' Weather that is the same for all herds is taken from the others. A treatment or a class that is
 #' the same on both sides of a blank is taken to have lasted. Any other blank in a column of 0 and 1
@@ -80,8 +80,8 @@
 #' A term with no stage is a number that arrives each year, which varies as a Poisson count:
 #' `adult ~ survival * adult + immigrants`. It is a rate like any other, with a prior and perhaps
 #' effects, and a scenario may set it. In a community, it lets predators come in after a cull.
-#' Lambda leaves it out. No data see immigrants directly: they are whatever growth the other rates do
-#' not explain, and so take up any bias in those.
+#' Lambda leaves it out. No data see immigrants directly: they are whatever growth the other rates
+#' do not explain, and so take up any bias in those.
 #'
 #' # Several units
 #' With `by`, `tidy(fit, "totals")` and `plot(fit, "totals")` sum the herds draw by draw, over the

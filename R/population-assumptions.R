@@ -26,7 +26,13 @@ hunted_shares <- function(unit, spec, herd, years, held, ahead) {
   lapply(seq_along(spec$stages), function(stage) {
     taken <- pmax(removed[[stage]], 0)
     shares <- taken / pmax(taken + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE], 1e-300)
-    later <- if (held$numbers[stage] > 0) rowMeans(shares[, rows %in% held$rows, drop = FALSE]) else 0
+    later <- if (held$numbers[stage] > 0) {
+      rowMeans(
+        shares[, rows %in% held$rows, drop = FALSE]
+      )
+    } else {
+      0
+    }
     cbind(shares[, years, drop = FALSE], matrix(rep_len(later, ahead * nrow(shares)), nrow(shares)))
   })
 }
@@ -48,7 +54,9 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     }
     own <- Filter(function(column) column$label == name, unsure_covariates(plan$unit))
     labels[!set & is_recorded(plan)] <- "as recorded"
-    paste(name, "is", runs_text(replace(labels, !set & is_guessed(own, plan), "as estimated"), plan))
+    paste(
+      name, "is", runs_text(replace(labels, !set & is_guessed(own, plan), "as estimated"), plan)
+    )
   })
   rates <- lapply(setdiff(set_rates(actions, plan), unsaid), function(name) {
     values <- yearly_amounts(actions, "set", name, plan$set_years)
@@ -115,7 +123,9 @@ hunt_text <- function(actions, plan, unsaid) {
   sharing <- unlist(lapply(hunts[vapply(shared, `[`, 0, last) > 0], `[[`, "stages"))
   spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0 &
     !which(said) %in% sharing & !stages %in% sought
-  labels <- vapply(hunts, function(hunt) paste(plan$spec$stages[hunt$stages], collapse = " or "), "")
+  labels <- vapply(
+    hunts, function(hunt) paste(plan$spec$stages[hunt$stages], collapse = " or "), ""
+  )
   together <- do.call(rbind, c(shared, list(harvest)))
   hunts <- vapply(seq_along(columns), function(k) {
     amounts_text(
@@ -125,7 +135,9 @@ hunt_text <- function(actions, plan, unsaid) {
   ended <- spared & plan$removals[said, columns[last]] > 0
 
   culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
-  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) " of other stages")
+  hunt <- paste0(
+    "hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) " of other stages"
+  )
   if (all(hunts == "none")) {
     stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
     return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))
@@ -135,7 +147,9 @@ hunt_text <- function(actions, plan, unsaid) {
     return(sprintf("the %s goes on as in %s, taking %s a year", hunt, years, hunts[1]))
   }
   recorded <- if (is.null(plan$shares)) "as recorded" else "the recorded shares"
-  recorded <- replace(rep(recorded, last), is_guessed(unsure_hunts(plan$unit), plan), "as estimated")
+  recorded <- replace(
+    rep(recorded, last), is_guessed(unsure_hunts(plan$unit), plan), "as estimated"
+  )
   as_before <- is_recorded(plan) & !set
   c(
     paste("the yearly", hunt, "is", runs_text(ifelse(as_before, recorded, hunts), plan)),

@@ -1,4 +1,5 @@
-# Columns of the sheet that are sampled where they are blank or have an error. MODEL.md, "Unsure data".
+# Columns of the sheet that are sampled where they are blank or have an error. MODEL.md, "Unsure
+# data".
 #
 # unit$unsure has one for each such covariate and hunt, named as its leaf: .u1, .u2, ...
 #
@@ -42,7 +43,9 @@ unsure_means <- function(column) {
 needed_columns <- function(spec, columns) {
   covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
   needed <- c(cycle_terms(spec$model), covariates, lapply(c(spec$size, spec$sizes), as.name))
-  setdiff(intersect(derived_behind(needed, spec), columns), c(model_names(spec), spec$time, spec$by))
+  setdiff(
+    intersect(derived_behind(needed, spec), columns), c(model_names(spec), spec$time, spec$by)
+  )
 }
 
 # Weather that all the herds share is known for one if it is for another.
@@ -102,7 +105,8 @@ with_filled_covariate <- function(unit, name, x, spec, is_class) {
     if (is_class) "A class cannot be estimated: fill it in." else "Too few years have it to go by."
   )
   unit$filled <- rbind(unit$filled, row_doubts(
-    "blank_covariate", unit, held, name, "is blank in", ", and was taken to be as in the year before."
+    "blank_covariate", unit, held, name, "is blank in",
+    ", and was taken to be as in the year before."
   ))
   unit$data[[name]] <- x
   if (anyNA(x)) with_unsure_covariate(unit, name, discrete) else unit
@@ -152,7 +156,13 @@ with_unsure_covariate <- function(unit, name, discrete) {
     normal_rows(guess$mean, guess$sd, guess$correlation)
   }
   rows$known <- ifelse(rows$sd > 0, -filled, 0)
-  unit$data[[name]][blank] <- if (is.logical(unit$data[[name]])) filled[blank] > 0 else filled[blank]
+  unit$data[[name]][blank] <- if (is.logical(
+    unit$data[[name]]
+  )) {
+    filled[blank] > 0
+  } else {
+    filled[blank]
+  }
   unit$unsure <- c(unit$unsure, list(new_unsure(name, rows, blank, logged)))
   # A dose is often left blank in the years without it.
   dose <- ends[1] > 0 && has_word(name, management_words) && sum(blank & !is.na(unit$rows$row)) > 1
@@ -181,9 +191,12 @@ blank_departure <- function(expr, unit, native) {
     return(0)
   }
   leaves <- setNames(names(covariates), vapply(covariates, `[[`, "", "label"))
-  sampled <- tryCatch(native(with_departures(unscaled(expr), leaves)), predation_error = function(e) {
+  sampled <- tryCatch(native(
+    with_departures(unscaled(expr), leaves)
+  ), predation_error = function(e) {
     refuse_years(
-      unit, is_blank_in(covariates, unit), "A blank of {.field {names(leaves)}} cannot be estimated within
+      unit, is_blank_in(covariates, unit),
+      "A blank of {.field {names(leaves)}} cannot be estimated within
         {.code {deparse1(expr)}}.", "Make that a column of its own, or fill the blank in."
     )
   })
@@ -236,8 +249,8 @@ blank_doubts <- function(unit, spec) {
     hunts$text[same] <- paste0(
       some_of(columns), if (length(columns) > 1) " are" else " is",
       sub(".*( blank in )", "\\1", hunts$text[same[1]]),
-      ". That hunt was estimated, as a share like other years'; see tidy(fit, \"harvest\"). If the season ",
-      "was closed, write 0; if its rules were new, the herd is less sure than is shown.",
+      ". That hunt was estimated, as a share like other years'; see tidy(fit, \"harvest\"). ",
+      "If the season was closed, write 0; if its rules were new, the herd is less sure than is shown.",
       if (latest) " If the last is still to come, set it with forecast(from = )."
     )
   }

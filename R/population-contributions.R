@@ -1,8 +1,8 @@
 #' Why did the herd's growth change?
 #'
 #' Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-#' periods, among the rates, the stage structure, removals, immigration and chance: a transient life table
-#' response experiment.
+#' periods, among the rates, the stage structure, removals, immigration and chance: a transient life
+#' table response experiment.
 #'
 #' Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
 #' \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their

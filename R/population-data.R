@@ -104,7 +104,9 @@ column_name <- function(quo, data, arg) {
     stop_input(c(
       "{.arg {arg}} must name a column of {.arg data}, and {.code {rlang::as_label(quo)}} does
         not.",
-      i = if (!is.null(data)) "The columns are {some_of(names(data)[!is_mark_column(names(data))], 20)}."
+      i = if (!is.null(data)) {
+        "The columns are {some_of(names(data)[!is_mark_column(names(data))], 20)}."
+      }
     ))
   }
   c(found, name)[1]

@@ -164,10 +164,10 @@
 #' under one animal are left out of its growth, as are those after a herd died out.
 #'
 #' # Assumptions
-#' The herd is closed but for its removals, releases and immigrants, and removals add to other deaths.
-#' Collared and classified animals are typical of their stages. The streams of data are independent,
-#' as are the year effects of different rates, and each stage's chance. An effect is a cause only if
-#' nothing else changed with it: [check_effect()] tries the usual rivals.
+#' The herd is closed but for its removals, releases and immigrants, and removals add to other
+#' deaths. Collared and classified animals are typical of their stages. The streams of data are
+#' independent, as are the year effects of different rates, and each stage's chance. An effect is a
+#' cause only if nothing else changed with it: [check_effect()] tries the usual rivals.
 #'
 #' # Sampling and checks
 #' Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is

@@ -38,10 +38,10 @@
 #'
 #' Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
 #' data stay as they were. In later years management stays as it last was, and the environment is
-#' drawn afresh. Each stage's hunt takes the mean number of the last three years that are not blank, unless
-#' the last two had none; releases go on only if they came in all three. So a scenario that sets the
-#' hunt of one stage leaves that of the others going. A hunt that is shared among stages goes on as
-#' one, until a scenario sets any of them.
+#' drawn afresh. Each stage's hunt takes the mean number of the last three years that are not blank,
+#' unless the last two had none; releases go on only if they came in all three. So a scenario that
+#' sets the hunt of one stage leaves that of the others going. A hunt that is shared among stages
+#' goes on as one, until a scenario sets any of them.
 #'
 #' As in the data, a year's removals come before its count, and its rates carry that count to the
 #' next year's. So a treatment that stops in the first year after the data shows in the second

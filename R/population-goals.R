@@ -202,8 +202,8 @@ split_hunt_note <- function(stages, plan) {
   if (length(split) > 0) {
     names <- vapply(plan$spec$removals[names(split)], function(x) all.vars(x)[1], "")
     paste0(
-      "This takes fixed numbers from stages that real hunters share a quota among. For that quota, ",
-      "give prey = \"", names[1], "\"."
+      "This takes fixed numbers from stages that real hunters share a quota among. ",
+      "For that quota, give prey = \"", names[1], "\"."
     )
   }
 }

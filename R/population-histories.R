@@ -67,7 +67,8 @@ doubt_repeated_animals <- function(table) {
     again <- which(duplicated(table[[name]], incomparables = NA))
     if (length(again) > 0) {
       doubt_sheet(c(
-        "{.field {name}} is repeated in {rows_text(again)}, but each row is taken as another animal.",
+        "{.field {name}} is repeated in {rows_text(again)}, but each row is taken as another
+          animal.",
         i = "If a row is a sighting, give {.code animal = {name}}."
       ), "predation_repeated_animals")
     }
@@ -90,7 +91,10 @@ sighting_histories <- function(table, own, years, type) {
   seen <- matrix(FALSE, length(first), length(years))
   seen[cbind(animal, match(year, years))] <- TRUE
   number_rows(first)
-  list(age = own$age[first], by = own$by[first], count = rep(1, length(first)), seen = seen, years = years)
+  list(
+    age = own$age[first], by = own$by[first], count = rep(1, length(first)), seen = seen,
+    years = years
+  )
 }
 
 # Those given; or from the one given, or else the first seen, to the last seen.
@@ -173,7 +177,8 @@ history_cells <- function(histories, years) {
       yearly <- vapply(histories, function(x) all(x %in% c(0:2, NA)), logical(1))
       if (length(years) < 2 || sum(yearly) != length(years)) {
         stop_input(c(
-          "{.arg histories} needs a column of text such as \"0101\", or a column named for each year.",
+          "{.arg histories} needs a column of text such as \"0101\", or a column named for each
+            year.",
           i = "For a row a sighting, name the column of animals in {.arg animal}.",
           columns_text(histories)
         ))
@@ -183,7 +188,9 @@ history_cells <- function(histories, years) {
       sub("^(x|y|yes|true)$", "1", sub("^(n|no|false)$", "0", fold_case(squish(plain_text(x)))))
     }))
   }
-  cells <- matrix(match(histories, if (is.logical(histories)) c(FALSE, TRUE) else 0:2) - 1, nrow(histories))
+  cells <- matrix(
+    match(histories, if (is.logical(histories)) c(FALSE, TRUE) else 0:2) - 1, nrow(histories)
+  )
   stray <- is.na(cells) & !is_blank(c(histories)) & !histories %in% "."
   refuse_histories(rowSums(stray) > 0, "has something other than 0, 1 or a blank")
   `colnames<-`(cells, colnames(histories))
@@ -194,8 +201,8 @@ first_column <- function(x) max.col(x, "first")
 live_histories <- function(cells, years) {
   years <- occasion_years(years, ncol(cells), colnames(cells))
   refuse_histories(rowSums(cells == 2, na.rm = TRUE) > 0, "has a 2",
-    advice = "For animals found dead, give {.code type = \"recoveries\"}. For one that died at its last
-      capture, write 1 and give it a negative {.arg count}."
+    advice = "For animals found dead, give {.code type = \"recoveries\"}. For one that died at
+      its last capture, write 1 and give it a negative {.arg count}."
   )
   seen <- !is.na(cells) & cells == 1
   refuse_histories(rowSums(seen) == 0, "has no capture, which is impossible for a marked animal")
@@ -204,7 +211,8 @@ live_histories <- function(cells, years) {
   marked <- col(cells) > first_column(seen)
   blank <- colSums(marked & !is.na(cells)) == 0 & colSums(marked) > 0
   refuse_histories(
-    rowSums(marked & is.na(cells) & !blank[col(cells)]) > 0, "is blank in a year that others are not",
+    rowSums(marked & is.na(cells) & !blank[col(cells)]) > 0,
+    "is blank in a year that others are not",
     "Write 0 for an animal that was not seen."
   )
   list(seen = seen, years = years, blank = years[blank])
@@ -236,7 +244,9 @@ dead_pairs <- function(cells, years) {
   }
   events <- !is.na(cells) & cells > 0
   years <- occasion_years(years, ncol(cells) / 2, NULL)
-  dead_histories(events[, c(TRUE, FALSE), drop = FALSE], events[, c(FALSE, TRUE), drop = FALSE], years)
+  dead_histories(
+    events[, c(TRUE, FALSE), drop = FALSE], events[, c(FALSE, TRUE), drop = FALSE], years
+  )
 }
 
 dead_histories <- function(marked, dead, years, late = FALSE) {

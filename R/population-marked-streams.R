@@ -1,6 +1,7 @@
 # Marked animals as data of the fitted model. Their m-array joins the table of years: a row is a
-# year's releases, and "rings [adult] 2" holds the adults first found two years later. Column 0 holds
-# those never found, and "rings [recaptures]" or "rings [recoveries]" is 1 in a year of effort.
+# year's releases, and "rings [adult] 2" holds the adults first found two years later. Column 0
+# holds those never found, and "rings [recaptures]" or "rings [recoveries]" is 1 in a year of
+# effort.
 
 mark_types <- c("recaptures", "recoveries")
 
@@ -15,7 +16,9 @@ is_mark_column <- function(names) {
 with_mark_sheets <- function(data, by) {
   at <- which(vapply(data, inherits, logical(1), "predation_marked"))
   names <- rlang::names2(data)[at]
-  names <- check_distinct(ifelse(nzchar(names), names, "marked"), "name of marked animals in `data`")
+  names <- check_distinct(
+    ifelse(nzchar(names), names, "marked"), "name of marked animals in `data`"
+  )
   repeat_doubts(data[at])
   for (k in seq_along(at)) doubt_late_marks(data[[at[k]]], names[k], data[-at])
   data[at] <- Map(mark_sheet, data[at], names, list(by))
@@ -69,7 +72,8 @@ mark_streams <- function(stream, columns) {
     later <- seq(first, length(ages))
     effort <- list(effort = as.name(mark_column(name, stream$family)))
     list(
-      family = stream$family, y = as.call(c(quote(cbind), lapply(own[class == ages[first]], as.name))),
+      family = stream$family,
+      y = as.call(c(quote(cbind), lapply(own[class == ages[first]], as.name))),
       arguments = c(rates[[1]][later], rates[[2]][later], effort), marks = name
     )
   })
@@ -79,7 +83,9 @@ mark_streams <- function(stream, columns) {
 check_mark_type <- function(name, family, columns) {
   type <- mark_types[mark_column(name, mark_types) %in% columns]
   if (length(type) == 0) {
-    given <- sub(" \\[[a-z]+\\]$", "", grep(" \\[(recaptures|recoveries)\\]$", columns, value = TRUE))
+    given <- sub(
+      " \\[[a-z]+\\]$", "", grep(" \\[(recaptures|recoveries)\\]$", columns, value = TRUE)
+    )
     stop_input(c(
       "{.fn {family}} is for marked animals, and {.arg data} has none called {.field {name}}.",
       i = if (length(given) > 0) "It has {.field {given}}.",
@@ -113,7 +119,8 @@ prepare_marks <- function(stream, unit, spec) {
   censored_marks(stream, unit$rows$herd)
 }
 
-# Animals that were first found after the last of their herd's rows that are `seen` were never found.
+# Animals that were first found after the last of their herd's rows that are `seen` were never
+# found.
 censored_marks <- function(stream, herd, seen = TRUE) {
   seen <- rep_len(seen, length(herd))
   left <- stats::ave(as.double(seen), herd, FUN = function(x) rev(cumsum(rev(x))))

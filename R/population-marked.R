@@ -26,9 +26,9 @@
 #' # The model
 #' Give the result a name in `data`, and put that name on the left in `observed`:
 #' `rings ~ recaptures(S, p)`, or `rings ~ recoveries(S, r)`. Each argument is one formula, or
-#' `c()` of one for each age. An animal moves up a class each year, and stays in the last. Each row of
-#' the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen again in
-#' year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
+#' `c()` of one for each age. An animal moves up a class each year, and stays in the last. Each row
+#' of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen
+#' again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
 #' \deqn{S_u\,p_{u+1} \prod_{k=t}^{u-1} S_k (1 - p_{k+1}) \qquad \textrm{or} \qquad
 #' (1 - S_u)\,r_u \prod_{k=t}^{u-1} S_k,}
 #' at the age that they had reached in each interval. In a year of no effort \eqn{p} and \eqn{r}
@@ -39,8 +39,8 @@
 #' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to `years`, and write
 #' `lag(survival) * cow / before_hunt(cow)`.
 #'
-#' Marks must not be lost, and animals of one age must be alike. Histories are tested for animals that
-#' only pass through. Survival from recaptures is
+#' Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
+#' that only pass through. Survival from recaptures is
 #' *apparent*: an animal that left for good counts as dead. For the sexes, make one set of each.
 #' Spatial and multistate models, individual covariates, and live and dead encounters in one history
 #' are out of scope.
@@ -96,7 +96,9 @@ marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures"
     stop_input("There may be {most_fitted_stages} {.arg ages}.", "predation_too_large")
   }
   if (!is.null(no_effort)) no_effort <- check_whole(no_effort, -1e6, 1e6)
-  columns <- rlang::enquos(age = age, count = count, by = by, animal = animal, .ignore_empty = "none")
+  columns <- rlang::enquos(
+    age = age, count = count, by = by, animal = animal, .ignore_empty = "none"
+  )
   open_sheet()
   marked <- if (is.null(m_array)) {
     tallied_histories(read_histories(histories, years, type, columns), ages, type, no_effort)
@@ -129,7 +131,9 @@ occasion_years <- function(years, count, names) {
     ))
   }
   if (diff(range(years)) >= most_occasions) {
-    stop_input("Marks may span {most_occasions} years, not {diff(range(years)) + 1}.", "predation_too_large")
+    stop_input(
+      "Marks may span {most_occasions} years, not {diff(range(years)) + 1}.", "predation_too_large"
+    )
   }
   as.integer(years)
 }
@@ -140,7 +144,10 @@ name_years <- function(names) {
 }
 
 # Where a cell of `counts` was found: a place among the years.
-found_at <- function(counts, type) slice.index(counts, 1) + slice.index(counts, 2) - 1 - (type != "recaptures")
+found_at <- function(counts, type) {
+  years_later <- slice.index(counts, 2) - 1 - (type == "recoveries")
+  slice.index(counts, 1) + years_later
+}
 
 check_marked <- function(marked, no_effort) {
   outside <- setdiff(no_effort, marked$years)
@@ -158,14 +165,15 @@ check_marked <- function(marked, no_effort) {
     counts <- marked$counts[, , , herd, drop = FALSE]
     year <- factor(found_at(counts, marked$type), seq_along(marked$years))
     found <- or_zero(tapply(counts * (slice.index(counts, 2) > 1), year, sum))
-    # Were each year's latest releases found at once as often as all were, none is a 1 in 1,000 chance.
+    # Were each year's latest releases found at once as often as all were, none is a 1 in 1,000
+    # chance.
     latest <- utils::head(c(0[marked$type == "recaptures"], rowSums(counts)), length(found))
     latest <- latest * marked$effort[, herd]
     empty <- found == 0 & latest * sum(counts[, min(2, ncol(counts)), , ]) / sum(latest) > 7
     if (any(empty, na.rm = TRUE)) {
       doubt_sheet(c(
-        "No marked animal{in_group(marked$keys, herd)} was found in {year_runs(marked$years[which(empty)])},
-          though many were in other years.",
+        "No marked animal{in_group(marked$keys, herd)} was found in
+          {year_runs(marked$years[which(empty)])}, though many were in other years.",
         i = "If nobody looked then, say so in {.arg no_effort}."
       ), "predation_no_effort")
     }
@@ -198,7 +206,10 @@ glance.predation_marked <- function(x, ...) {
 print.predation_marked <- function(x, ...) {
   check_print_dots(...)
   alive <- x$type == "recaptures"
-  say("Marked animals, ", if (alive) "seen again alive" else "found dead", ": ", year_runs(x$years), ".")
+  say(
+    "Marked animals, ", if (alive) "seen again alive" else "found dead", ": ", year_runs(x$years),
+    "."
+  )
   released <- apply(x$counts, 3:4, sum)
   found <- released - apply(x$counts[, 1, , , drop = FALSE], 3:4, sum)
   table <- with_keys(x$keys, c(col(released)), new_table(age = x$ages[row(released)]))
@@ -210,7 +221,7 @@ print.predation_marked <- function(x, ...) {
   idle <- x$years[rowSums(x$effort) == 0 & seq_along(x$years) > alive]
   say_notes(c(
     x$doubts, x[["note"]], if (length(idle) > 0) paste0("Nobody looked in ", year_runs(idle), "."),
-    if (alive) "An animal that is seen again counts as a new release, at the age that it has reached."
+    if (alive) "An animal that is seen again is a new release, at the age that it has reached."
   ))
   invisible(x)
 }

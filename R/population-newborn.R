@@ -12,7 +12,8 @@ youth <- function(stages) {
   young * !grepl("with|mother|no_|adult", names)
 }
 
-# The first group always has one, unless immigrants renew it. A marked cohort, which only survives, has none.
+# The first group always has one, unless immigrants renew it. A marked cohort, which only survives,
+# has none.
 newborn_stages <- function(spec) {
   links <- stage_links(spec)
   unlist(lapply(seq_len(max(spec$group)), function(group) {

@@ -168,7 +168,7 @@ observed_values <- function(expr, name, family, unit, spec) {
   if (family$values == "count") {
     refuse_years(
       unit, in_any(y != round(y)), "{.field {name}} must be a count of whole animals.",
-      "For an estimate, use {.fn lognormal} or {.fn normal}; for young per 100 females, {.fn ratio}."
+      "For an estimate, use {.fn lognormal} or {.fn normal}; for a ratio, {.fn ratio}."
     )
   }
   y

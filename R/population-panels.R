@@ -1,5 +1,5 @@
-# The panels in which a herd's data lie over what was fitted. A set of layers has the fitted `lines`,
-# the observed `points`, and perhaps `guesses` for what was blank.
+# The panels in which a herd's data lie over what was fitted. A set of layers has the fitted
+# `lines`, the observed `points`, and perhaps `guesses` for what was blank.
 
 no_points <- function() new_table(year = integer(), value = 0, low = 0, high = 0, panel = "")
 
@@ -32,7 +32,9 @@ joined_layers <- function(parts) {
   lines <- layer("lines")
   # A year's surveys share a panel, and the first has its line.
   if (!is.null(lines)) lines <- take_rows(lines, !duplicated(lines[c("year", "panel")]))
-  list(lines = lines, points = layer("points", no_points()), guesses = layer("guesses", no_points()))
+  list(
+    lines = lines, points = layer("points", no_points()), guesses = layer("guesses", no_points())
+  )
 }
 
 # A panel for each group, with all that was taken from it.

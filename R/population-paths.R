@@ -58,8 +58,8 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
   )
 }
 
-# Each has its `label` and `stages`; what it `takes`, as draws by years; and the mean `parts` of that,
-# as stages by years, which the plan's `removals` include.
+# Each has its `label` and `stages`; what it `takes`, as draws by years; and the mean `parts` of
+# that, as stages by years, which the plan's `removals` include.
 plan_hunts <- function(unit, rows, held, ahead) {
   hunts <- unsure_hunts(unit)
   Map(function(hunt, name) {

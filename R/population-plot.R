@@ -38,7 +38,11 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
   if (what %in% community_tables) check_links(x)
   whole <- what %in% c("trajectory", "effects", "totals") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
-  if (what == "totals" && !is.null(herd)) stop_input("A total is of all the herds: leave out {.arg herd}.")
+  if (what == "totals" && !is.null(herd)) {
+    stop_input(
+      "A total is of all the herds: leave out {.arg herd}."
+    )
+  }
   herds <- chosen_herds(x, herd, "herd", several = whole)
   x <- with_streams(x, streams, what == "checks" || (what == "trajectory" && length(herds) == 1))
   place <- locate_herd(x, herds[1])

@@ -22,7 +22,14 @@ score_stream <- function(stream, unit, herd, draws, seed = NULL) {
   size <- matrix(c(x, 1)[[2]], length(draws), length(rows))
   weights <- if (stream_family(stream)$marks) mark_summary_weights(stream)
   shown <- function(x) {
-    if (is.null(weights)) x else matrix(crossprod(weights, matrix(x, nrow(weights))), ncol = NCOL(x))
+    if (is.null(weights)) {
+      x
+    } else {
+      matrix(
+        crossprod(weights, matrix(x, nrow(weights))),
+        ncol = NCOL(x)
+      )
+    }
   }
   names <- colnames(weights %||% stream$y)
   observed <- c(shown(c(t(stream$y[rows[years], , drop = FALSE]))))
@@ -78,7 +85,8 @@ observation_table <- function(unit, seed, level) {
     if (stream_family(stream)$one_sided) limits[, 1] <- 0
     rows <- rep(scored$rows, each = length(scored$names))
     with_keys(unit$keys, unit$rows$herd[rows], new_table(
-      year = unit$rows$year[rows], stream = without_survey(scored$names), observed = scored$observed,
+      year = unit$rows$year[rows], stream = without_survey(scored$names),
+      observed = scored$observed,
       estimate = colMeans(scored$expected), conf.low = limits[, 1], conf.high = limits[, 2]
     ))
   })

@@ -11,7 +11,8 @@ model_plan <- function(cycle, rates, initial, years, start, seed) {
   definitions <- c(setNames(lapply(drawn, as.name), spec$rates), lapply(spec$derived, native))
   unit <- list(
     columns = list(), definitions = order_derived(definitions, character()),
-    elements = lapply(spec$model$elements, native), inflows = lapply(spec$model[["inflows"]], native)
+    elements = lapply(spec$model$elements, native),
+    inflows = lapply(spec$model[["inflows"]], native)
   )
 
   shares <- group_cycles(matrix_at(spec$model, mean_rates(rates)), spec$group)$shares

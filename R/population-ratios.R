@@ -3,7 +3,11 @@
 # With no error, a ratio is lognormal, and its spread is estimated.
 rewrite_ratio <- function(stream) {
   given <- stream$arguments
-  per <- if (length(all.vars(given[["per"]])) == 0) evaluate_in(given[["per"]] %||% 100, NULL, baseenv())
+  per <- if (length(all.vars(given[["per"]])) == 0) {
+    evaluate_in(
+      given[["per"]] %||% 100, NULL, baseenv()
+    )
+  }
   stream$per <- check_number(per, 1e-6, 1e6, arg = "per")
   stream$per_given <- !is.null(given[["per"]])
   expected <- bquote(.(stream$per) * (.(given$young)) / (.(given$females)))
@@ -73,7 +77,8 @@ ratio_points <- function(y, size, level) {
 # No survey is exact, and a spread near 0 would pin each year's numbers and stall the sampler.
 ratio_spread_prior <- function() prior_row("lognormal", 0.2, 0.15)
 
-# A slip of a digit or of the base is tenfold or more. Real crashes and recoveries are seldom sixfold.
+# A slip of a digit or of the base is tenfold or more. Real crashes and recoveries are seldom
+# sixfold.
 odd_ratio_slips <- function(series) {
   years <- take_rows(series$years, series$years$y > 0)
   if (!is.null(series$stream[["per"]]) && nrow(years) > 3) {

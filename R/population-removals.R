@@ -1,4 +1,5 @@
-# Removals: which stages each hunt takes, and how well its numbers are known. MODEL.md, "Unsure data".
+# Removals: which stages each hunt takes, and how well its numbers are known. MODEL.md, "Unsure
+# data".
 #
 # spec$removals  for each hunt, named by its stages, the expression for its numbers
 # spec$hunts     for each, its `stages`, and any expression for its `se` or `cv`
@@ -12,7 +13,9 @@ read_removals <- function(formulas, cycle) {
   numbers <- lapply(hunts, `[[`, "numbers")
   twice <- Filter(is.name, numbers[duplicated(numbers)])
   for (column in unique(twice)) {
-    doubt_taken_twice(as.character(column), names(Filter(function(x) identical(x, column), numbers)))
+    doubt_taken_twice(
+      as.character(column), names(Filter(function(x) identical(x, column), numbers))
+    )
   }
   list(removals = numbers, hunts = lapply(hunts, function(hunt) hunt[names(hunt) != "numbers"]))
 }
@@ -127,7 +130,8 @@ read_hunt <- function(label, unit, spec) {
     refuse_years(
       unit, number < 0 & (length(hunt$stages) > 1 | length(hunt) > 1),
       "{.field {name}} is negative, which is a release.",
-      "A release must be a known number, for one stage. If this is a code for missing, make it blank."
+      "A release must be a known number, for one stage. If this is a code for missing,
+        make it blank."
     )
     refuse_years(
       unit, number < 0 & any(blank) & sum(number > 0, na.rm = TRUE) > sum(number < 0, na.rm = TRUE),

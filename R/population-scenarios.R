@@ -122,7 +122,9 @@ check_scheduled_stages <- function(named, kind, name, plan) {
   spec <- plan$spec
   sums <- Filter(function(x) length(hunt_of_stages(x, spec)) > 0, names(spec$derived))
   hunts <- c(unique(settable(plan)$removals), sums)
-  if (!all(named %in% c(predator_columns(spec), hunts, animal_words(spec))) || anyDuplicated(named)) {
+  if (!all(
+    named %in% c(predator_columns(spec), hunts, animal_words(spec))
+  ) || anyDuplicated(named)) {
     stop_input(c(
       "{.code {name}${kind}} must name each stage that it acts on once, as in
         {.code list({rev(spec$stages)[1]} = {if (kind == 'shares') 0.05 else 5})}.",
@@ -221,7 +223,9 @@ checked_actions <- function(part, name, plan) {
   }
   # One share of several stages is that share of each.
   of <- if (part$action == "share") shared %||% part$of else part$of
-  actions <- bind_actions(lapply(of, new_actions, year = years, action = part$action, value = values))
+  actions <- bind_actions(
+    lapply(of, new_actions, year = years, action = part$action, value = values)
+  )
   if (isTRUE(part[["one_hunt"]]) && is.null(shared)) actions$label <- one_hunt
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
   net <- is.null(shared) && any(part$entry %in% c("removals", "shares"))

@@ -34,7 +34,9 @@ summary_where_known <- function(values, level) {
 
 covariate_table <- function(unit, herd, spec, level) {
   rows <- herd_rows(unit, herd)
-  names <- Filter(function(name) !is_text(unit$data[[name]]), setdiff(driving_data(unit, spec), spec$time))
+  names <- Filter(
+    function(name) !is_text(unit$data[[name]]), setdiff(driving_data(unit, spec), spec$time)
+  )
   if (length(names) == 0) stop_input("This fit has no covariate that is a number.")
   bind_tables(lapply(names, function(name) {
     given <- as.double(unit$data[[name]][rows])

@@ -107,8 +107,8 @@ misplaced_year_slips <- function(unit, spec, rows) {
   ), spec$time, sheet$year[odd])
 }
 
-# A hunt against its own stages, at their long-run share of the largest count near it, after a year's
-# growth. More than that is doubted, and twice that is refused.
+# A hunt against its own stages, at their long-run share of the largest count near it, after a
+# year's growth. More than that is doubted, and twice that is refused.
 heavy_hunts <- function(label, unit, spec, cycles) {
   own <- spec$stages %in% spec$hunts[[label]]$stages
   group <- spec$group %in% spec$group[own]
@@ -127,7 +127,8 @@ heavy_hunts <- function(label, unit, spec, cycles) {
   name <- expression_name(spec$removals[[label]])
   said <- function(row) {
     paste0(
-      name, " takes ", format_count(round(taken[row])), " from ", label, ", of which the counts and ",
+      name, " takes ", format_count(round(taken[row])), " from ", label,
+      ", of which the counts and ",
       "the priors allow about ", format_count(signif(most[row], 2)), "."
     )
   }

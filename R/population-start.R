@@ -107,10 +107,11 @@ prior_matrix <- function(unit, spec, numbers) {
   projection[cbind(spec$model$to, spec$model$from)] <- ifelse(is.finite(elements), elements, 0)
   # At these numbers, immigrants are as good as so many for each animal of their group.
   for (stage in names(unit[["inflows"]])) {
-    own <- spec$group == spec$group[match(stage, spec$stages)]
+    to <- match(stage, spec$stages)
+    own <- spec$group == spec$group[to]
     each <- mean(values_in(unit$inflows[[stage]], scope, nrow(unit$rows))) /
       sum(numbers[spec$stages[own]])
-    if (is.finite(each)) projection[spec$stages == stage, own] <- each + projection[spec$stages == stage, own]
+    if (is.finite(each)) projection[to, own] <- projection[to, own] + each
   }
   pmax(projection, 0)
 }

@@ -63,7 +63,8 @@ one_a_year <- function(data, name, cell) {
   values <- x[seen][match(seq_len(max(cell)), cell[seen])]
   for (row in utils::head(which(x != values[cell]), 1)) {
     stop_input(c(
-      "{.field {name}} is for the whole year, but differs among {rows_text(which(cell == cell[row]))}.",
+      "{.field {name}} is for the whole year, but differs among
+        {rows_text(which(cell == cell[row]))}.",
       i = "Give it in one of a year's rows, or the same in each."
     ))
   }
@@ -101,7 +102,12 @@ survey_copy <- function(stream, columns, survey, spec) {
   stream
 }
 
-without_survey <- function(names) gsub("`?([^`]*?) \\(survey [0-9]+\\)`?", "\\1", names, perl = TRUE)
+without_survey <- function(names) {
+  gsub(
+    "`?([^`]*?) \\(survey [0-9]+\\)`?", "\\1", names,
+    perl = TRUE
+  )
+}
 
 survey_note <- function(spec) {
   if (!is.null(spec[["survey"]])) {

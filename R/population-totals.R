@@ -58,7 +58,10 @@ total_cautions <- function(fit) {
   c(
     if (!is.null(fit[["failed"]])) "The total leaves out the herds that could not be fitted.",
     if (length(unsized) > 0) {
-      paste0("The total has ", some_of(group_labels(fit$keys)[unsized], 4), ", whose size is only assumed.")
+      paste0(
+        "The total has ", some_of(group_labels(fit$keys)[unsized], 4),
+        ", whose size is only assumed."
+      )
     },
     if (!fit$spec$pooled) independent_herds
   )
@@ -74,14 +77,18 @@ say_total <- function(fit, size) {
   summary <- draw_summary(totals[[1]][, ends, drop = FALSE], fit$level)
   sizes <- with_interval(summary$estimate, summary$conf.low, summary$conf.high, format_size)
   say(
-    "All ", nrow(fit$keys), " together: ", paste(sizes, "in", years[ends], collapse = ", and "), ".",
+    "All ", nrow(fit$keys), " together: ", paste(sizes, "in", years[ends], collapse = ", and "),
+    ".",
     if (!fit$spec$pooled) " This takes the herds as independent."
   )
 }
 
 plot_totals <- function(fit, level) {
   table <- total_table(fit, level, fit$spec$sizes)
-  lines <- new_table(!!!table, panel = paste0(size_title(table$term), " of all ", nrow(fit$keys), " herds"))
+  lines <- new_table(
+    !!!table,
+    panel = paste0(size_title(table$term), " of all ", nrow(fit$keys), " herds")
+  )
   plot_layers(list(lines = lines, points = no_points()), level, "Animals") +
     ggplot2::labs(caption = paste(
       c(paste0(band_caption(level), "."), strwrap(squish(total_cautions(fit)), 95)),
@@ -120,7 +127,9 @@ say_forecast_total <- function(x) {
   table <- forecast_totals(x, x$level)
   table <- take_rows(table, table$year == max(table$year))
   say_table(setNames(
-    list(table$scenario, with_interval(table$estimate, table$conf.low, table$conf.high, format_size)),
+    list(
+      table$scenario, with_interval(table$estimate, table$conf.low, table$conf.high, format_size)
+    ),
     c(paste("All", length(years), "herds"), paste(x[["species"]] %||% "Size", "in", table$year[1]))
   ), most = 12)
   if (!is_pooled_forecast(x)) say(independent_herds)
@@ -130,7 +139,9 @@ plot_forecast_totals <- function(x) {
   table <- bind_tables(lapply(species_forecasts(x), forecast_totals, x$level))
   table$scenario <- in_order(table$scenario)
   table$panel <- in_order(paste(size_title(table$term), "of all", length(x$herds), "herds"))
-  caption <- c(paste0("Bands: ", interval_name(x$level), "s."), independent_herds[!is_pooled_forecast(x)])
+  caption <- c(
+    paste0("Bands: ", interval_name(x$level), "s."), independent_herds[!is_pooled_forecast(x)]
+  )
   new_plot(
     table,
     x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,

@@ -128,8 +128,9 @@
 #' ```
 #'
 #' # Agency data
-#' **Against JAGS**, with four chains of 50,000, on simulated data. JAGS samples the Dirichlet, and has
-#' each row of an m-array as a multinomial. It is given the package's first guesses at the blanks.
+#' **Against JAGS**, with four chains of 50,000, on simulated data. JAGS samples the Dirichlet, and
+#' has each row of an m-array as a multinomial. It is given the package's first guesses at the
+#' blanks.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-agency-jags", c(
@@ -137,11 +138,11 @@
 #' ))
 #' ```
 #'
-#' **Simulation-based calibration**, as above, on 300 herds of two sexes over 15 years. Both hunts are
-#' estimated, and are blank in three years, as is the snow. The check fails if a P is under 0.05
-#' shared among the quantities. The blanks themselves come from the simulated hunters and weather, and
-#' not from the fit's first guess at them. Their ranks are not uniform, and for them the check fails
-#' only under 85% covered.
+#' **Simulation-based calibration**, as above, on 300 herds of two sexes over 15 years. Both hunts
+#' are estimated, and are blank in three years, as is the snow. The check fails if a P is under 0.05
+#' shared among the quantities. The blanks themselves come from the simulated hunters and weather,
+#' and not from the fit's first guess at them. Their ranks are not uniform, and for them the check
+#' fails only under 85% covered.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-agency-ranks", c("Quantity", "Covered at 90%", "P"))
@@ -149,25 +150,26 @@
 #' ```
 #'
 #' **Two real sheets**, each fitted with ten seeds and one attempt, on two cores of an AMD EPYC. The
-#' reindeer are those of Hardangervidda, 1985 to 2018, with two sexes and three ages (Nilsen & Strand),
-#' and the mule deer those of North Dakota, 1993 to 2012 (biometry/muledeer). `agency-models.R` has the
-#' models. Unless the row says otherwise, only births vary by year.
+#' reindeer are those of Hardangervidda, 1985 to 2018, with two sexes and three ages (Nilsen &
+#' Strand), and the mule deer those of North Dakota, 1993 to 2012 (biometry/muledeer).
+#' `agency-models.R` has the models. Unless the row says otherwise, only births vary by year.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-agency-sheets", c("Model", "Converged at once, of 10", "Median seconds"))
 #' ```
 #'
-#' **The textbook's elk and woodchat shrike** (Schaub & Kéry 2022), from the IPMbook package: posterior
-#' means and SDs, **published** with the book's code and **computed** here. Their process is in whole
-#' animals, so expect gaps of up to half an SD. The shrike's young a nest are taken as known, and its
-#' immigrants have a half-normal prior for their uniform one. `h` is the share of the elk that is shot.
+#' **The textbook's elk and woodchat shrike** (Schaub & Kéry 2022), from the IPMbook package:
+#' posterior means and SDs, **published** with the book's code and **computed** here. Their process
+#' is in whole animals, so expect gaps of up to half an SD. The shrike's young a nest are taken as
+#' known, and its immigrants have a half-normal prior for their uniform one. `h` is the share of the
+#' elk that is shot.
 #'
 #' ```{r, echo = FALSE}
 #' results("population-textbook", c("Case", "Term", "Year", "Published", "Computed", "Gap (SDs)"))
 #' ```
 #'
-#' The book's 11 case studies, as read from its code (github.com/mikemeredith/IPM_code). Only the two
-#' above were fitted.
+#' The book's 11 case studies, as read from its code (github.com/mikemeredith/IPM_code). Only the
+#' two above were fitted.
 #'
 #' | Chapter | Case | Can it be written? | What is lacking |
 #' |---|---|---|---|

@@ -282,10 +282,10 @@ under one animal are left out of its growth, as are those after a herd died out.
 }
 
 \section{Assumptions}{
-The herd is closed but for its removals, releases and immigrants, and removals add to other deaths.
-Collared and classified animals are typical of their stages. The streams of data are independent,
-as are the year effects of different rates, and each stage's chance. An effect is a cause only if
-nothing else changed with it: \code{\link[=check_effect]{check_effect()}} tries the usual rivals.
+The herd is closed but for its removals, releases and immigrants, and removals add to other
+deaths. Collared and classified animals are typical of their stages. The streams of data are
+independent, as are the year effects of different rates, and each stage's chance. An effect is a
+cause only if nothing else changed with it: \code{\link[=check_effect]{check_effect()}} tries the usual rivals.
 }
 
 \section{Sampling and checks}{

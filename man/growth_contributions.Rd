@@ -37,8 +37,8 @@ A \code{predation_contributions}. \code{tidy()} has a row for each part: \code{t
 }
 \description{
 Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-periods, among the rates, the stage structure, removals, immigration and chance: a transient life table
-response experiment.
+periods, among the rates, the stage structure, removals, immigration and chance: a transient life
+table response experiment.
 }
 \details{
 Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure

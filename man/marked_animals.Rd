@@ -4,7 +4,7 @@
 \alias{marked_animals}
 \title{Marked animals, for a fitted population model}
 \source{
-Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapters 4 and 11. Academic
+Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapters 11 and 12. Academic
 Press.
 }
 \usage{
@@ -80,9 +80,9 @@ is seen again is released again, in the age class that it has reached.
 \section{The model}{
 Give the result a name in \code{data}, and put that name on the left in \code{observed}:
 \code{rings ~ recaptures(S, p)}, or \code{rings ~ recoveries(S, r)}. Each argument is one formula, or
-\code{c()} of one for each age. An animal moves up a class each year, and stays in the last. Each row of
-the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen again in
-year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
+\code{c()} of one for each age. An animal moves up a class each year, and stays in the last. Each row
+of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen
+again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
 \deqn{S_u\,p_{u+1} \prod_{k=t}^{u-1} S_k (1 - p_{k+1}) \qquad \textrm{or} \qquad
 (1 - S_u)\,r_u \prod_{k=t}^{u-1} S_k,}
 at the age that they had reached in each interval. In a year of no effort \eqn{p} and \eqn{r}
@@ -93,8 +93,8 @@ leaves the hunt out, so write that in. For animals marked just before the hunt, 
 \code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to \code{years}, and write
 \code{lag(survival) * cow / before_hunt(cow)}.
 
-Marks must not be lost, and animals of one age must be alike. Histories are tested for animals that
-only pass through. Survival from recaptures is
+Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
+that only pass through. Survival from recaptures is
 \emph{apparent}: an animal that left for good counts as dead. For the sexes, make one set of each.
 Spatial and multistate models, individual covariates, and live and dead encounters in one history
 are out of scope.

@@ -35,6 +35,7 @@ of many seconds. Pooled herds are one job, whose chains gain only from threads.
    Draws or replicates \tab 2.1e9, and what fits the memory limit \cr
    Stages \tab 2,000 in a matrix model; 500 in a simulator \cr
    A fitted population model \tab 50 stages, 200 parameters besides those that pooling adds, 500 years a herd, 500 herds, and 1e6 draws in each of 64 chains \cr
+   Its marked animals, and surveys \tab 100 years of marks, of any number of animals; 50 surveys a year \cr
    Years in a forecast \tab 1,000 \cr
    Terms in a formula \tab 1,000, in brackets or calls up to 25 deep \cr
    Nodes on each axis of mass \tab 1,000 \cr

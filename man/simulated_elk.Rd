@@ -26,8 +26,8 @@ Made by \code{data-raw/simulated-elk.R} in the package's repository.
 simulated_elk
 }
 \description{
-\strong{Simulated} records of a hunted herd, from 2003 to 2024. Each cow that lives has a calf in early
-winter with the chance 0.45. But for the hunt, 70\% of calves, 93\% of cows and 88\% of bulls
+\strong{Simulated} records of a hunted herd, from 2003 to 2024. Each cow that lives has a calf in
+early winter with the chance 0.45. But for the hunt, 70\% of calves, 93\% of cows and 88\% of bulls
 survive a year, and 15 cm more snow lowers the log odds of a calf's survival by 0.6. Hunters take
 about 6\% of the calves and cows, and 27\% of the bulls.
 }

@@ -14,7 +14,7 @@ shared <- list(
   tools = "tests/testthat/helper-examples.R",
   inst = c(
     "inst/benchmarks/timing.R", "inst/validation/harness.R", "inst/validation/population-models.R",
-    Sys.glob(c("inst/validation/worlds-*.R", "inst/validation/community-*.R"))
+    Sys.glob(sprintf("inst/validation/%s-*.R", c("worlds", "community", "agency")))
   )
 )
 stand_ins <- lapply(shared, function(paths) {

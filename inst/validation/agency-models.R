@@ -26,7 +26,8 @@ elk_arguments <- function() {
   )
 }
 
-# Chapter 11: counts of pairs, and rings. Young a nest are taken as known, since broods are censored.
+# Chapter 11: counts of pairs, and rings. Young a nest are taken as known, since broods are
+# censored.
 woodchat_arguments <- function() {
   shrike <- textbook_data("woodchat11")
   rings <- marked_animals(

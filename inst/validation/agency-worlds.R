@@ -22,12 +22,22 @@ hunted_years <- function(world, years, first, whole) {
       snow,
       true_antlerless = sum(taken[c(1, 2, 4)]), true_bulls_shot = sum(taken[c(3, 5)]),
       true_total = sum(numbers), true_bulls = 100 * sum(numbers[c(3, 5)]) / sum(numbers[c(2, 4)]),
-      t(classified(c(calves = n$calf, cows = n$yearling_f + n$cow, bulls = n$yearling_m + n$bull), world))
+      t(
+        classified(
+          c(calves = n$calf, cows = n$yearling_f + n$cow, bulls = n$yearling_m + n$bull), world
+        )
+      )
     )
     births <- plogis(qlogis(world$births) + rnorm(1, 0, world$sd))
     s_calf <- plogis(qlogis(world$s_calf) + world$snow * (snow - 60) / 15)
     females <- lived(n$calf, s_calf / 2, whole)
-    males <- if (whole) rbinom(1, n$calf - females, s_calf / (2 - s_calf)) else lived(n$calf, s_calf / 2, whole)
+    males <- if (whole) {
+      rbinom(
+        1, n$calf - females, s_calf / (2 - s_calf)
+      )
+    } else {
+      lived(n$calf, s_calf / 2, whole)
+    }
     numbers <- c(
       calf = born(births * world$s_cow * n$cow, whole), yearling_f = females, yearling_m = males,
       cow = lived(n$yearling_f + n$cow, world$s_cow, whole),
@@ -56,7 +66,8 @@ hunted_sheet <- function(world, years, first = elk_first, whole = TRUE, unreport
   data.frame(
     year = seq_len(years), antlerless, antlerless_se = round(0.12 * antlerless), bulls_shot,
     bulls_shot_se = round(0.08 * bulls_shot), count, count_se = round(0.1 * count),
-    truth[c("calves", "cows", "bulls")], deaths = rpois(years, -log(world$s_cow) * collar_days / 365.25),
+    truth[c("calves", "cows", "bulls")],
+    deaths = rpois(years, -log(world$s_cow) * collar_days / 365.25),
     collar_days, snow = replace(round(truth$snow), unmeasured, NA), true_snow = round(truth$snow),
     truth[startsWith(names(truth), "true_")], row.names = NULL
   )
@@ -71,7 +82,9 @@ hunted_arguments <- list(
     bull ~ s_bull * (yearling_m + bull)
   ),
   effects = list(births ~ (1 | year), s_calf ~ snow),
-  where = list(females ~ yearling_f + cow, males ~ yearling_m + bull, total ~ calf + females + males),
+  where = list(
+    females ~ yearling_f + cow, males ~ yearling_m + bull, total ~ calf + females + males
+  ),
   removals = list(
     calf + females ~ estimated(antlerless, se = antlerless_se),
     males ~ estimated(bulls_shot, se = bulls_shot_se)

@@ -4,7 +4,8 @@ source("inst/validation/agency-worlds.R", local = TRUE)
 
 hunted_prior <- data.frame(
   name = c("births", "s_calf", "s_cow", "s_bull", "s_calf:snow", "sd(births)", "spread(classes)"),
-  mean = c(0.45, 0.7, 0.93, 0.88, -0.02, 0.2, 0.06), sd = c(0.05, 0.07, 0.015, 0.03, 0.015, 0.07, 0.02),
+  mean = c(0.45, 0.7, 0.93, 0.88, -0.02, 0.2, 0.06),
+  sd = c(0.05, 0.07, 0.015, 0.03, 0.015, 0.07, 0.02),
   distribution = rep(c("beta", "normal", "lognormal"), c(4, 1, 2))
 )
 
@@ -22,7 +23,8 @@ hunted_study <- function(seed) {
   sheet$snow <- sheet$snow - 60
   names(arguments$observed) <- c("", "classes", "")
   fit <- suppressMessages(suppressWarnings(do.call(fit_population, c(arguments, list(
-    prior = hunted_prior, data = sheet, initial = elk_first, initial_sd = 0.2, seed = seed, threads = 1
+    prior = hunted_prior, data = sheet, initial = elk_first, initial_sd = 0.2, seed = seed,
+    threads = 1
   )))))
   unit <- fit$units[[1]]
   years <- suppressWarnings(posterior::as_draws_matrix(posterior::as_draws(fit, what = "years")))
@@ -32,13 +34,13 @@ hunted_study <- function(seed) {
     unit$latent$.u2[, blank[1]], unit$latent$.u3[, 15], unit$latent$.u2[, setdiff(2:14, blank)[1]],
     unit$latent$.u1[, unmeasured[1]] + unit$data$snow[unmeasured[1]]
   )
-  truth <- with(sheet, c(
+  truth <- c(
     setNames(truth, hunted_prior$name),
-    `last total` = true_total[15], `last bulls per cow` = true_bulls[15] / 100,
-    `a blank hunt` = true_antlerless[blank[1]], `this year's hunt` = true_bulls_shot[15],
-    `an estimated hunt` = true_antlerless[setdiff(2:14, blank)[1]],
-    `a blank snow` = true_snow[unmeasured[1]] - 60
-  ))
+    `last total` = sheet$true_total[15], `last bulls per cow` = sheet$true_bulls[15] / 100,
+    `a blank hunt` = sheet$true_antlerless[blank[1]], `this year's hunt` = sheet$true_bulls_shot[15],
+    `an estimated hunt` = sheet$true_antlerless[setdiff(2:14, blank)[1]],
+    `a blank snow` = sheet$true_snow[unmeasured[1]] - 60
+  )
   ranks <- colSums(draws[40 * 1:99, ] < rep(truth, each = 99))
   list(rank = setNames(ranks, names(truth)), converged = length(unit$faults) == 0)
 }

@@ -1,6 +1,6 @@
 # The newer families and blocks against JAGS, which gets them in other forms: a Dirichlet that is
-# sampled, and a multinomial for each row of an m-array. Each mean should be within 0.15 posterior SD
-# of JAGS's, and each SD within 15%.
+# sampled, and a multinomial for each row of an m-array. Each mean should be within 0.15 posterior
+# SD of JAGS's, and each SD within 15%.
 
 # JAGS's lognormal with this mean and variance.
 jags_number <- function(name, mean, variance) {
@@ -22,7 +22,9 @@ jags_column <- function(name, column) {
         %1$s[t] <- ifelse(sd_%1$s[t] > 0, exp(centre_%1$s[t] + e_%1$s[t + 1]), given_%1$s[t])
       }", name
     ),
-    data = setNames(as.list(rows[c("carry", "sd", "centre")]), paste0(c("carry_", "sd_", "centre_"), name))
+    data = setNames(
+      as.list(rows[c("carry", "sd", "centre")]), paste0(c("carry_", "sd_", "centre_"), name)
+    )
   )
 }
 
@@ -73,11 +75,13 @@ hunted_case <- function() {
       chance[t] <- calf[t - 1] * half[t] * (1 - half[t])",
     jags_number("all_calves", "births * cow[t - 1]", "births * cow[t - 1]"),
     jags_number(
-      c("all_cows", "all_bulls"), sprintf("half[t] * calf[t - 1] + s_adult * %s[t - 1]", c("cow", "bull")),
+      c("all_cows", "all_bulls"),
+      sprintf("half[t] * calf[t - 1] + s_adult * %s[t - 1]", c("cow", "bull")),
       sprintf("chance[t] + s_adult * (1 - s_adult) * %s[t - 1]", c("cow", "bull"))
     ),
     "  spared[t] <- 1 - antlerless[t] / (all_calves[t] + all_cows[t])
-      calf[t] <- max(all_calves[t] * spared[t], 0.001); cow[t] <- max(all_cows[t] * spared[t], 0.001)
+      calf[t] <- max(all_calves[t] * spared[t], 0.001)
+      cow[t] <- max(all_cows[t] * spared[t], 0.001)
       bull[t] <- max(all_bulls[t] - shot[t], 0.001)
     }
     for (t in 1:years) {
@@ -109,7 +113,9 @@ hunted_case <- function() {
     ours = rbind(tidy(fit)[names(yearly)[-1]], yearly[match(wanted, yearly$term), -1]),
     nodes = c("births", "s_calf", "s_adult", "effect", "spread", wanted),
     start = list(births = 0.42, s_calf = 0.75, s_adult = 0.95, effect = 0, spread = 0.1),
-    data = c(do.call(c, lapply(unname(columns), `[[`, "data")), setNames(given, paste0("given_", names(given))), list(
+    data = c(do.call(
+      c, lapply(unname(columns), `[[`, "data")
+    ), setNames(given, paste0("given_", names(given))), list(
       years = 10, count = data$count, classes = classes, classified = rowSums(classes),
       usual_snow = unit$covariates$snow$reference, seen = data$spring / (100 + data$spring),
       zero = double(10), shot_young = data$shot_young, aged = data$shot_young + data$shot_old
@@ -129,13 +135,23 @@ marked_case <- function() {
   set.seed(2, kind = "Mersenne-Twister")
   looked <- 2:10 != 5
   alive <- function(first) {
-    function(t, u) first * 0.7^(u - t) * prod(1 - 0.5 * looked[seq(t, length.out = u - t)]) * 0.5 * looked[u]
+    function(t, u) {
+      first * 0.7^(u - t) * prod(
+        1 - 0.5 * looked[seq(t, length.out = u - t)]
+      ) * 0.5 * looked[u]
+    }
   }
-  live <- list(young = simulated_m_array(10, 40, alive(0.3)), old = simulated_m_array(10, 25, alive(0.7)))
-  dead <- simulated_m_array(10, 60, function(t, u) 0.2 * if (u == t) 0.7 else 0.3 * 0.7^(u - t - 1) * 0.3)
+  live <- list(
+    young = simulated_m_array(10, 40, alive(0.3)), old = simulated_m_array(10, 25, alive(0.7))
+  )
+  dead <- simulated_m_array(
+    10, 60, function(t, u) 0.2 * if (u == t) 0.7 else 0.3 * 0.7^(u - t - 1) * 0.3
+  )
   count <- rpois(10, 80)
   fit <- fit_population(
-    stage_model(recruit ~ 0.5 * s_young * (recruit + adult), adult ~ s_old * (recruit + adult) + immigrants),
+    stage_model(
+      recruit ~ 0.5 * s_young * (recruit + adult), adult ~ s_old * (recruit + adult) + immigrants
+    ),
     list(
       s_young ~ uniform(0, 1), s_old ~ uniform(0, 1), p ~ uniform(0, 1), r ~ uniform(0, 1),
       immigrants ~ uniform(0, 40)
@@ -143,7 +159,9 @@ marked_case <- function() {
     list(
       data.frame(year = 1:10, count),
       live = marked_animals(m_array = live, years = 1, no_effort = 5),
-      dead = marked_animals(m_array = list(young = dead, old = 0 * dead), years = 1, type = "recoveries")
+      dead = marked_animals(
+        m_array = list(young = dead, old = 0 * dead), years = 1, type = "recoveries"
+      )
     ),
     effects = s_old ~ (1 | year), where = total ~ recruit + adult, newborn = "recruit",
     observed = list(

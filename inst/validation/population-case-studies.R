@@ -40,7 +40,10 @@ run_part <- function() {
   sheets <- rbind(
     first_attempts("Reindeer: counts, and autumn and summer classes", reindeer),
     first_attempts("Reindeer: without the summer classes", reindeer, observed = autumn),
-    first_attempts("The same, with process_sd = 0.05", reindeer, observed = autumn, process_sd = 0.05),
+    first_attempts(
+      "The same, with process_sd = 0.05", reindeer,
+      observed = autumn, process_sd = 0.05
+    ),
     first_attempts("Reindeer: year effects on calf survival too", reindeer, effects = both),
     first_attempts("The same, with process_sd = 0.05", reindeer, effects = both, process_sd = 0.05),
     first_attempts("Mule deer: four units, pooled", mule_deer_arguments(folder))

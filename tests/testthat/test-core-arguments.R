@@ -225,12 +225,16 @@ others <- list(
   fill = given("x", path = text_file("x,y", "p,1", ",2")),
   groups = given(c("f", "m"), path = text_file("1010 4 2;")),
   covariates = given("mass", path = text_file("1010 4 2;")),
-  histories = transform(calls$marked_animals$histories, count = 1), ages = c("calf", "teen", "adult"),
+  histories = transform(calls$marked_animals$histories, count = 1),
+  ages = c("calf", "teen", "adult"),
   type = given("recoveries", histories = c("1000", "0010"), age = NULL), count = 1,
   age = rep(1:2, 2:3), by = c(1, 1, 2, 2, 2),
   no_effort = given(2021, histories = c("101", "011"), age = NULL),
   m_array = given(cbind(2, 3), m_array = cbind(1, 3), histories = NULL, age = NULL),
-  animal = given(c(1, 1, 2), animal = c(1, 2, 2), histories = data.frame(year = 2020:2022), age = NULL),
+  animal = given(
+    c(1, 1, 2),
+    animal = c(1, 2, 2), histories = data.frame(year = 2020:2022), age = NULL
+  ),
   history = c("101010", "001010"), interval = given("week", start = "2020-01-01"),
   females = "wolves",
   survival = annual_survival(calls$annual_survival$formula, calls$annual_survival$data[1:36, ]),
@@ -291,7 +295,8 @@ objects <- c(Filter(is_result, results), list(
   do.call(fit_population, c(small_herd_call(), sample = FALSE)),
   quietly(rank_hypotheses(long_fits, years = 2020:2022)),
   quietly(predation_curve(community_fit, herd = "north")),
-  herd_fits, summary(herd_fits), quietly(forecast(herd_fits, 2, n = 20, seed = 1)), quietly(cause_hazards(calls$cause_hazards$formula, sheet)),
+  herd_fits, summary(herd_fits), quietly(forecast(herd_fits, 2, n = 20, seed = 1)),
+  quietly(cause_hazards(calls$cause_hazards$formula, sheet)),
   fit_numerical_response(dist ~ speed, cars, c("constant", "linear")), results$cause_mortality
 ))
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
@@ -313,7 +318,8 @@ method_needs <- list(
 )
 hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
-  what = "chances", what = "shams", what = "totals", what = "effects", what = "years", what = "scenarios",
+  what = "chances", what = "shams", what = "totals", what = "effects", what = "years",
+  what = "scenarios",
   from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),

@@ -28,7 +28,10 @@ test_that("a hunted herd's size, harvest and blanks are recovered, and the blank
   expect_identical(harvest$year[harvest$blank], rep(c(2011L, 2024L), 2))
   truth <- unlist(simulated_elk[c("true_antlerless", "true_bulls_shot")])
   expect_true(all(holds(harvest, truth)[harvest$blank]))
-  expect_equal(mean(harvest$share[harvest$term == "bulls_shot"], na.rm = TRUE), 0.27, tolerance = 0.1)
+  expect_equal(
+    mean(harvest$share[harvest$term == "bulls_shot"], na.rm = TRUE), 0.27,
+    tolerance = 0.1
+  )
   snow <- tidy(elk(), "covariates")
   expect_identical(snow$blank, is.na(simulated_elk$snow))
   expect_identical(snow$std.error > 0, snow$blank)
@@ -41,7 +44,8 @@ test_that("a hunted herd's size, harvest and blanks are recovered, and the blank
 test_that("plots show the ratios, the harvest and each stage, and mark what was blank", {
   skip_on_cran()
   expect_identical(levels(plot(elk())$data$panel), c(
-    "Animals (total)", "Survival, from deaths", "calves per 100 cows", "bulls per 100 cows", "Removed"
+    "Animals (total)", "Survival, from deaths", "calves per 100 cows", "bulls per 100 cows",
+    "Removed"
   ))
   expect_identical(levels(plot(elk(), "stages")$data$panel), elk()$spec$stages)
   harvest <- plot(elk(), "harvest")
@@ -67,7 +71,8 @@ test_that("a forecast replays unsure hunts and blanks exactly, and shares a hunt
   ahead <- quietly(forecast(fit, 1, n = 200, seed = 1, scenarios = list(
     column = list(antlerless = 150, bulls_shot = 0),
     listed = list(removals = list(antlerless = 150, bulls_shot = 0)),
-    spared = list(removals = list(cow = 0, bulls_shot = 0)), none = list(removals = 0), same = list()
+    spared = list(removals = list(cow = 0, bulls_shot = 0)), none = list(removals = 0),
+    same = list()
   )))
   table <- quietly(glance(ahead))
   expect_equal(table$removed[c(1, 2, 4)], c(150, 150, 0))
@@ -98,7 +103,9 @@ test_that("a blank hunt follows the herd, and a year with no row is a blank one"
   expect_equal(c(check(sheet)$units[[1]]$removals)[-1], 0.2 * size[-1], tolerance = 0.02)
   sheet$count[7] <- NA
   expect_equal(check(sheet[-7, ])$units[[1]]$unsure, check(sheet)$units[[1]]$unsure)
-  expect_warning(check(transform(sheet, shot = replace(shot, 2:9, NA))), "if nothing was taken, write 0")
+  expect_warning(
+    check(transform(sheet, shot = replace(shot, 2:9, NA))), "if nothing was taken, write 0"
+  )
   expect_refusal(check(transform(sheet, shot = NA)), "blank in every year")
   expect_refusal(check(transform(sheet, shot = -shot / 10)), "releases.*rows 7, 15")
 })
@@ -117,13 +124,20 @@ test_that("a harvest over its stages, and other slips in it, are named by row", 
   expect_refusal(hunted(cow ~ estimated(antlerless)), "needs its error")
   expect_refusal(hunted(0.5 * calf + cow ~ antlerless), "a stage or a sum of stages")
   expect_warning(hunted(list(calf ~ antlerless, cow ~ antlerless)), "calf \\+ cow ~ antlerless")
-  expect_refusal(elk_check(observed = count ~ poisson(harvested(total)), removals = NULL), "need `removals`")
+  expect_refusal(
+    elk_check(observed = count ~ poisson(harvested(total)), removals = NULL), "need `removals`"
+  )
   expect_refusal(elk_check(observed = count ~ poisson(part_way(total, 4))), "give 4 / 12")
 })
 
 test_that("a covariate's blanks are estimated, borrowed or refused, as each can be", {
   expect_refusal(elk_check(elk_with("snow", 1:12, NA)), "snow is mostly blank.*rows 1, 2, 3")
-  with_column <- function(x, effect = s_calf ~ x) elk_check(cbind(simulated_elk, x), effects = effect)
+  with_column <- function(x, effect = s_calf ~ x) {
+    elk_check(
+      cbind(simulated_elk, x),
+      effects = effect
+    )
+  }
   treated <- replace(rep(0:1, each = 11), c(4, 12), NA)
   unit <- with_column(treated)$units[[1]]
   expect_identical(which(unsure_covariates(unit)[[1]]$rows$blank), 12L)
@@ -143,7 +157,10 @@ test_that("a ratio with its binomial error says what the numbers classified say"
   sheet <- transform(simulated_elk, r = calves / cows, n = calves + cows)
   sheet <- transform(sheet, ratio = 100 * r, se = 100 * sqrt(r * (1 + r)^2 / n))
   stream <- function(formula, data = sheet) {
-    elk_check(data, observed = c(agency$hunted_arguments$observed[1], formula))$units[[1]]$streams[[2]]
+    elk_check(
+      data,
+      observed = c(agency$hunted_arguments$observed[1], formula)
+    )$units[[1]]$streams[[2]]
   }
   expect_equal(stream(ratio ~ ratio(calf, females, se))$known, sheet$n)
   expect_equal(stream(r ~ ratio(calf, females, se / 100, per = 1))$known, sheet$n)
@@ -222,7 +239,8 @@ test_that("a total is summed draw by draw, and herds fitted apart are independen
   paths <- quietly(tidy(ahead, "paths"))
   paths <- paths[paths$year == 2025, ]
   expect_equal(
-    in_year(quietly(tidy(ahead, "totals")), "total", 2025), median(tapply(paths$size, paths$path, sum))
+    in_year(quietly(tidy(ahead, "totals")), "total", 2025),
+    median(tapply(paths$size, paths$path, sum))
   )
   expect_plot(quietly(plot(ahead, "totals")))
   expect_equal(plot(ahead, "totals")$data$estimate, quietly(tidy(ahead, "totals"))$estimate)
@@ -242,9 +260,13 @@ test_that("a scenario sets a hunt by its column and its formula, and leaves the 
   expect_equal(removed(tags = 40), 100 + 40 + 165)
   expect_equal(removed(antlerless = 0), 20 + 165)
   expect_equal(removed(bulls_shot = 100), 120 + 110)
-  expect_equal(removed(tags = 40, removals = list(calf = 0)), removed(removals = list(calf = 0)) + 20)
+  expect_equal(
+    removed(tags = 40, removals = list(calf = 0)), removed(removals = list(calf = 0)) + 20
+  )
   expect_lt(removed(removals = list(cow = 20)), 250)
-  same <- quietly(forecast(fit, from = 2005, n = 200, seed = 1, scenarios = list(a = list(tags = 20))))
+  same <- quietly(
+    forecast(fit, from = 2005, n = 200, seed = 1, scenarios = list(a = list(tags = 20)))
+  )
   expect_equal(same$herds[[1]]$sizes$a, same$herds[[1]]$sizes$actual)
   expect_refusal(removed(removals = list(cows = 5)), "list\\(bull = 5\\).*hunts are `antlerless`")
 
@@ -255,7 +277,9 @@ test_that("a scenario sets a hunt by its column and its formula, and leaves the 
   }
   expect_lte(risk(found$answer), 0.2)
   expect_gt(risk(found$answer + 1), 0.2)
-  expect_match(printed(found), "goes on as in 2008 to 2010, taking 30 yearling_m \\+ 20 cow \\+ 135 bull")
+  expect_match(
+    printed(found), "goes on as in 2008 to 2010, taking 30 yearling_m \\+ 20 cow \\+ 135 bull"
+  )
   by_stages <- quietly(sustainable_harvest(fit, c("calf", "females"), 1500, 3, n = 500, seed = 1))
   expect_identical(by_stages$answer, found$answer)
 })
@@ -270,7 +294,10 @@ test_that("surveys that happen to be alike each count", {
 })
 
 test_that("slips in ratios, seasons, ages at harvest and doses are named", {
-  sheet <- transform(simulated_elk, r = 100 * calves / cows, month = 6, none = 0, young = 3, old = 9)
+  sheet <- transform(
+    simulated_elk,
+    r = 100 * calves / cows, month = 6, none = 0, young = 3, old = 9
+  )
   observing <- function(formula, data = sheet, ...) {
     elk_check(data, observed = c(agency$hunted_arguments$observed[1], formula), ...)
   }
@@ -280,13 +307,19 @@ test_that("slips in ratios, seasons, ages at harvest and doses are named", {
   }
   expect_refusal(observing(r ~ ratio(part_way(calf, month), cow)), "`month`, must be from 0 to 1")
   expect_refusal(
-    observing(cbind(young, old) ~ multinomial(harvested(calf), harvested(cow)), removals = cow ~ antlerless),
+    observing(
+      cbind(young, old) ~ multinomial(harvested(calf), harvested(cow)),
+      removals = cow ~ antlerless
+    ),
     "young has animals, but `removals` took none.*rows 2, 3"
   )
   sheet$wolves_removed <- c(rep(NA, 8), 11:24)
-  expect_warning(elk_check(sheet, effects = s_calf ~ wolves_removed), "If a blank means none, write 0")
+  expect_warning(
+    elk_check(sheet, effects = s_calf ~ wolves_removed), "If a blank means none, write 0"
+  )
   expect_refusal(
-    quietly(elk_check(elk_with("antlerless", 4, -999), removals = cow ~ antlerless)), "negative.*row 4 "
+    quietly(elk_check(elk_with("antlerless", 4, -999), removals = cow ~ antlerless)),
+    "negative.*row 4 "
   )
   expect_refusal(elk_check(elk_with("antlerless", 5, "closed")[-6, ]), "in row 5[^,]")
   expect_match(printed(elk_check(simulated_elk[-6, ])), "2024\\) and, with no row, 2008")

@@ -59,7 +59,9 @@ test_that("a missing year is a blank one", {
   blank[5, -(1:2)] <- NA
   gap <- short_fit(simulated_herd[-5, ])
   expect_identical(gap$units[[1]]$draws, short_fit(blank)$units[[1]]$draws)
-  expect_match(printed(gap), "wolf_control is blank in 2012, and was taken to be as in the year before")
+  expect_match(
+    printed(gap), "wolf_control is blank in 2012, and was taken to be as in the year before"
+  )
 })
 
 test_that("a covariate's units and origin change only its coefficient", {

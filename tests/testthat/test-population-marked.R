@@ -7,16 +7,23 @@ tags <- marked_animals(tag_sheet, 2001, age = age)
 
 mark_check <- function(marks, observed, prior, data = NULL, ...) {
   quietly(fit_population(
-    stage_model(adult ~ 0.8 * adult + 20), prior, c(list(marks = marks), if (!is.null(data)) list(data)),
+    stage_model(adult ~ 0.8 * adult + 20), prior,
+    c(list(marks = marks), if (!is.null(data)) list(data)),
     observed = observed, initial = 100, sample = FALSE, ...
   ))
 }
 
-flat <- function(...) lapply(c(...), function(name) rlang::new_formula(as.name(name), quote(uniform(0, 1))))
+flat <- function(...) {
+  lapply(
+    c(...), function(name) rlang::new_formula(as.name(name), quote(uniform(0, 1)))
+  )
+}
 
 # The log likelihood as the sampler has it, less that at rates of 0.5; and as it is scored.
 mark_likelihoods <- function(check, rates) {
-  case <- list(unit = check$units[[1]], target = population_target(check$units[[1]], check$spec, 1L))
+  case <- list(
+    unit = check$units[[1]], target = population_target(check$units[[1]], check$spec, 1L)
+  )
   at <- function(rates) c(qlogis(rates), double(latent_coordinates(case$unit)))
   sampled <- function(rates) evaluated(case, at(rates))$density - sum(log(rates * (1 - rates)))
   unit <- with_values(case$unit, values_at(case, at(rates)))
@@ -26,7 +33,8 @@ mark_likelihoods <- function(check, rates) {
 
 test_that("histories give the m-array that was worked by hand", {
   expect_equal(tidy(tags), data.frame(
-    age = rep(c("calf", "adult"), 3:4), released = c(2001L, 2001L, 2002L, 2001L, 2002L, 2003L, 2003L),
+    age = rep(c("calf", "adult"), 3:4),
+    released = c(2001L, 2001L, 2002L, 2001L, 2002L, 2003L, 2003L),
     found = c(2002L, 2003L, 2003L, NA, 2004L, 2004L, NA), n = c(3, 2, 4, 5, 3, 1, 2)
   ))
   expect_match(printed(tags), "calf 9 9 100% adult 11 4 36%")
@@ -36,16 +44,25 @@ test_that("histories give the m-array that was worked by hand", {
 
 test_that("every layout of the same animals is one m-array", {
   cells <- do.call(rbind, lapply(strsplit(tag_sheet$history, ""), as.integer))
-  same <- function(marks) expect_equal(marks[c("counts", "years", "effort")], tags[c("counts", "years", "effort")])
+  same <- function(marks) {
+    expect_equal(
+      marks[c("counts", "years", "effort")], tags[c("counts", "years", "effort")]
+    )
+  }
   same(marked_animals(cells, 2001:2004, age = tag_sheet$age, count = tag_sheet$count))
-  wide <- data.frame(`colnames<-`(replace(cells, col(cells) < max.col(cells, "first"), NA), 2001:2004))
+  wide <- data.frame(
+    `colnames<-`(replace(cells, col(cells) < max.col(cells, "first"), NA), 2001:2004)
+  )
   same(marked_animals(cbind(tag_sheet[-1], wide)[5:1, ], age = "age"))
   same(marked_animals(years = 2001, m_array = list(
-    calf = rbind(c(3, 2, 0, 0), c(0, 4, 0, 0), 0), adult = rbind(c(0, 0, 0, 5), c(0, 0, 3, 0), c(0, 0, 1, 2))
+    calf = rbind(c(3, 2, 0, 0), c(0, 4, 0, 0), 0),
+    adult = rbind(c(0, 0, 0, 5), c(0, 0, 3, 0), c(0, 0, 1, 2))
   )))
   path <- withr::local_tempfile(fileext = ".inp")
   writeLines(c("1010 2 0;", "1101 3 0;", "1000 0 5;", "0110 -4 0;", "0011 0 1;"), path)
-  same(marked_animals(quietly(read_field_data(path, groups = c("calf", "adult"))), 2001, age = group))
+  same(
+    marked_animals(quietly(read_field_data(path, groups = c("calf", "adult"))), 2001, age = group)
+  )
   same(quietly(marked_animals(path, 2001, age = group, ages = c("group 1", "group 2"))))
 })
 
@@ -116,7 +133,8 @@ test_that("gradients agree with finite differences, for several herds, ages and 
     ages = 1:2, by = c("north", "north", "south", "south", "north")
   )
   check <- quietly(fit_population(
-    stage_model(adult ~ a * adult + 20), flat("j", "y", "a", "p", "r"), list(live = live, dead = dead),
+    stage_model(adult ~ a * adult + 20), flat("j", "y", "a", "p", "r"),
+    list(live = live, dead = dead),
     effects = list(a ~ (1 | year), j ~ (1 | herd), p ~ (1 | herd:year), r ~ year),
     observed = list(live ~ recaptures(c(j, y, a), c(p / 2, p, p)), dead ~ recoveries(c(j, a), r)),
     by = "herd", initial = 100, sample = FALSE
@@ -179,7 +197,9 @@ test_that("a refit to earlier years knows nothing of later recaptures", {
   check <- mark_check(tags, marks ~ recaptures(a, p), flat("a", "p"))
   early <- observed_in(check$units[[1]], 2001:2004 < 2004)
   cut <- transform(tag_sheet, history = substr(history, 1, 3))
-  short <- mark_check(marked_animals(cut, 2001, age = age), marks ~ recaptures(a, p), flat("a", "p"))
+  short <- mark_check(
+    marked_animals(cut, 2001, age = age), marks ~ recaptures(a, p), flat("a", "p")
+  )
   expect_equal(
     mark_likelihoods(replace(check, "units", list(list(early))), c(0.7, 0.4)),
     mark_likelihoods(short, c(0.7, 0.4))
@@ -193,14 +213,18 @@ test_that("an impossible history is an error that names its row", {
   expect_refusal(spoilt("1A00"), "row 3 has something other")
   expect_refusal(spoilt("1020"), "row 3 has a 2.*recoveries")
   expect_refusal(spoilt("1.10"), "row 3 is blank in a year")
-  expect_refusal(spoilt("1001", no_effort = 2004), "row 3 has an animal found in a year of no effort")
+  expect_refusal(
+    spoilt("1001", no_effort = 2004), "row 3 has an animal found in a year of no effort"
+  )
   expect_refusal(spoilt("1000", age = c(1, 2, NA, 1)), "row 3 has no age")
   expect_refusal(spoilt("1000", age = c("a", "b", "a", "b")), "order of the ages")
   dead <- function(history) marked_animals(c("1100", history), 2001, "recoveries")
   expect_refusal(dead("0110"), "row 2 has a death before its marking")
   expect_refusal(dead("1101"), "row 2 is found more than once")
   expect_refusal(marked_animals(data.frame(history = c(1010, 110)), 2001), "leading zeros")
-  expect_refusal(marked_animals(m_array = rbind(c(1, 1, 5), c(2, 1, 5)), years = 1), "before.*row 2")
+  expect_refusal(
+    marked_animals(m_array = rbind(c(1, 1, 5), c(2, 1, 5)), years = 1), "before.*row 2"
+  )
   expect_refusal(marked_animals(c("10", "11")), "Give the `years`")
   expect_refusal(mark_check(tags, marks ~ recoveries(a, p), flat("a", "p")), "holds recaptures")
   expect_refusal(mark_check(tags, rings ~ recaptures(a, p), flat("a", "p")), "It has marks")
@@ -211,7 +235,9 @@ test_that("a year of dots, or one left out, had no effort; and one that looks so
   dotted <- marked_animals(c("1.10", "1.01", "0.11"), 2001)
   expect_identical(c(dotted$effort), c(FALSE, FALSE, TRUE, TRUE))
   expect_equal(marked_animals(c("110", "101", "011"), c(2001, 2003, 2004)), dotted)
-  expect_warning(marked_animals(c("1010", "1001", "0011"), 2001, count = c(30, 30, 30)), "found in 2002")
+  expect_warning(
+    marked_animals(c("1010", "1001", "0011"), 2001, count = c(30, 30, 30)), "found in 2002"
+  )
 })
 
 test_that("tag sheets are read as people keep them", {

@@ -141,7 +141,10 @@ test_that("a new guide moves the coordinates of unsure columns, and not their va
   fitted <- case$target$refit(case$target$model, draws, list(next_noise = 0, last = FALSE))
   values <- function(model, draws) .Call(C_population_values, list(model = model, draws = draws))
   expect_gt(max(abs(fitted$draws - draws)), 0.5)
-  expect_equal(values(fitted$model, fitted$draws), values(case$target$model, draws), tolerance = 1e-6)
+  expect_equal(
+    values(fitted$model, fitted$draws), values(case$target$model, draws),
+    tolerance = 1e-6
+  )
 })
 
 test_that("a blank's first guess is that of an autoregression, given the years on both sides", {
