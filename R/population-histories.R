@@ -4,8 +4,11 @@
 # years that were `blank` for all; and each row's `age`, `count` and `by`.
 read_histories <- function(histories, years, type, columns) {
   histories <- history_table(histories)
+  if (!is.matrix(histories)) {
+    histories <- field_table(histories, arg = "histories", frame = parent.frame())
+  }
   table <- if (is.matrix(histories)) list2DF(nrow = nrow(histories)) else histories
-  table <- check_table(table, arg = "histories")
+  if (nrow(table) == 0) stop_input("{.arg histories} has no rows.")
   own <- Map(animal_column, columns, names(columns), list(table))
   if (!is.null(own$animal)) {
     return(sighting_histories(table, own, years, type))
@@ -90,7 +93,7 @@ sighting_histories <- function(table, own, years, type) {
   first <- order(animal, year)[!duplicated(sort(animal))]
   seen <- matrix(FALSE, length(first), length(years))
   seen[cbind(animal, match(year, years))] <- TRUE
-  number_rows(first)
+  number_rows(user_rows(first))
   list(
     age = own$age[first], by = own$by[first], count = rep(1, length(first)), seen = seen,
     years = years

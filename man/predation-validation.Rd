@@ -13,57 +13,116 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}. Academic Pres
 \verb{make validate}, in the package's repository, repeats these checks with fixed seeds. The scripts
 and their results are in \code{system.file("validation", package = "predation")}.
 }
-\details{
-\if{html}{\out{<div class="sourceCode {r, include = FALSE}">}}\preformatted{results <- function(names, headings) \{
-  files <- sprintf("inst/validation/\%s.csv", names)
-  table <- do.call(rbind, lapply(files, utils::read.csv, colClasses = "character"))
-  # Markdown would read square brackets as a link.
-  table[] <- lapply(table, chartr, old = "[]", new = "()")
-  knitr::kable(replace(table, is.na(table), ""), col.names = headings)
-\}
-}\if{html}{\out{</div>}}
-}
 \section{Intervals and tests}{
 Each row simulates field studies whose truth is known, and analyses them with the default
 settings. \emph{Covered} is the percentage of 95\% intervals that held the truth, and \emph{rejected} that
 of true null hypotheses with P at or under 0.05; where a design has several, the worst is shown.
 Both are among the studies that drew no warning, and \emph{warned} is the percentage that did. The
 check fails under 92 or over 8. With 1,000 studies, chance moves each figure by about 0.7, and
-with 500 by about 1.
-
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results(
-  paste0("intervals-", c("mortality", "hazards", "monitoring", "selection", "response")),
-  c("Function", "Design", "Studies", "Covered", "Rejected", "Warned")
-)
-}\if{html}{\out{</div>}}
+with 500 by about 1.\tabular{llllll}{
+   Function \tab Design \tab Studies \tab Covered \tab Rejected \tab Warned \cr
+   cause_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.1 \tab  \tab 0 \cr
+   cause_mortality \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.7 \tab  \tab 0 \cr
+   cause_mortality \tab 80 collars, 50 deaths \tab 1000 \tab 94.7 \tab  \tab 0 \cr
+   cause_mortality \tab 15 collars, few survivors \tab 1000 \tab 94.5 \tab  \tab 0 \cr
+   compare_groups \tab cause_mortality, 15 and 40 collars \tab 600 \tab 97.3 \tab 2.7 \tab 0 \cr
+   compare_groups \tab cause_mortality, 120 and 120 collars \tab 600 \tab 96 \tab 4.2 \tab 0 \cr
+   heisey_fuller \tab 25 collars, 5 deaths \tab 1000 \tab 95 \tab  \tab 0 \cr
+   heisey_fuller \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 93.8 \tab  \tab 0 \cr
+   heisey_fuller \tab 80 collars, 50 deaths \tab 1000 \tab 94.9 \tab  \tab 0 \cr
+   heisey_fuller \tab 15 collars, few survivors \tab 1000 \tab 95.9 \tab  \tab 17 \cr
+   compare_groups \tab heisey_fuller, 15 and 40 collars \tab 600 \tab 97.5 \tab 2.5 \tab 0 \cr
+   compare_groups \tab heisey_fuller, 120 and 120 collars \tab 600 \tab 96 \tab 4.3 \tab 0 \cr
+   bootstrap_mortality \tab 25 collars, 5 deaths \tab 1000 \tab 95.5 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 60 collars, staggered, 12 deaths \tab 1000 \tab 95.9 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 80 collars, 50 deaths \tab 1000 \tab 95.2 \tab  \tab 0 \cr
+   bootstrap_mortality \tab 15 collars, few survivors \tab 1000 \tab 95 \tab  \tab 0 \cr
+   compare_groups \tab bootstrap_mortality, 15 and 40 collars \tab 600 \tab 98.7 \tab 1.3 \tab 0 \cr
+   compare_groups \tab bootstrap_mortality, 120 and 120 collars \tab 600 \tab 96.2 \tab 3.7 \tab 0 \cr
+   cause_mortality \tab 60 collars, a third of causes shared \tab 1000 \tab 93.1 \tab  \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 100 collars, year SD 0.0 \tab 500 \tab 96 \tab 1.6 \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 100 collars, year SD 0.5 \tab 500 \tab 95.2 \tab 4.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 60 collars, year SD 0.3, a true effect \tab 500 \tab 95 \tab  \tab 0 \cr
+   cause_hazards \tab snow, 20 years of 40 collars, year SD 0.0 \tab 500 \tab 95 \tab 3.4 \tab 0 \cr
+   cause_hazards \tab snow, 20 years of 40 collars, year SD 0.5 \tab 500 \tab 95.8 \tab 4.2 \tab 0 \cr
+   cause_hazards \tab trend, 10 years of 80 collars, year SD 0.4 \tab 500 \tab 95.4 \tab 4.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 30 collars, year SD 0.0, 4 herds that share 50\% of it \tab 500 \tab 95.6 \tab 2.6 \tab 0 \cr
+   cause_hazards \tab snow, 10 years of 30 collars, year SD 0.5, 4 herds that share 50\% of it \tab 500 \tab 95.4 \tab 3.4 \tab 0 \cr
+   cause_hazards \tab snow, 5 years of 50 collars, year SD 0.5, 4 herds that share 100\% of it \tab 500 \tab 95.6 \tab 3 \tab 0 \cr
+   cause_hazards \tab before and after, 4 herds, year SD 0.5 \tab 500 \tab 95.6 \tab 4.4 \tab 0 \cr
+   annual_survival, _recruitment, _growth \tab 15 collars, 6 groups, year SD 0.3; raw and shrunk \tab 600 \tab 96.8 \tab  \tab 0 \cr
+   annual_survival, _recruitment, _growth \tab 40 collars, 25 groups, year SD 0.5; raw and shrunk \tab 600 \tab 93.3 \tab  \tab 0 \cr
+   cause_hazards \tab 60 collars, two terms \tab 1000 \tab 94.9 \tab 4.1 \tab 6 \cr
+   cause_hazards \tab 200 collars, two terms \tab 1000 \tab 95.5 \tab 4.5 \tab 0 \cr
+   prey_selection \tab 5 kills, rarest class 10\% \tab 1000 \tab 97.3 \tab 3.8 \tab 0 \cr
+   prey_selection \tab 30 kills, rarest class 1\% \tab 1000 \tab 95 \tab 4.1 \tab 0 \cr
+   prey_selection \tab 50 kills, rarest class 20\% \tab 1000 \tab 93.3 \tab 5 \tab 0 \cr
+   prey_selection \tab 15 kills, rarest class 10\%, 60 surveyed \tab 998 \tab 96.5 \tab 5.9 \tab 0 \cr
+   prey_selection \tab 50 kills, rarest class 5\%, 200 surveyed \tab 1000 \tab 95.6 \tab 5.3 \tab 0 \cr
+   prey_selection \tab depletion, 20 prey of each class \tab 1000 \tab 97.7 \tab 5.8 \tab 0 \cr
+   frequency_dependence \tab 20 winters of 30 kills; the headline as a test \tab 1000 \tab 93.5 \tab 3.6 \tab 0 \cr
+   diet_share_test \tab 20 winters of 30 kills \tab 1000 \tab  \tab 4.1 \tab 0 \cr
+   frequency_null \tab 20 winters of 30 kills, 100 surveyed \tab 1000 \tab  \tab 5 \tab 0 \cr
+   kill_rate \tab 3 packs, 5 kills, pack CV 0.0, empirical \tab 1000 \tab 98.6 \tab  \tab 0 \cr
+   kill_rate \tab 3 packs, 50 kills, pack CV 0.5, empirical \tab 1000 \tab 93.3 \tab  \tab 0 \cr
+   kill_rate \tab 4 packs, 20 kills, pack CV 0.5, empirical \tab 1000 \tab 97.2 \tab  \tab 0 \cr
+   kill_rate \tab 6 packs, 50 kills, pack CV 0.7, empirical \tab 1000 \tab 93.8 \tab  \tab 0 \cr
+   kill_rate \tab 4 packs, 30 kills, pack CV 0.5, negative_binomial \tab 1000 \tab 96.1 \tab  \tab 0 \cr
+   kill_rate \tab 6 packs, 30 kills, pack CV 0.0, poisson \tab 1000 \tab 95.8 \tab  \tab 5 \cr
+   fit_functional_response \tab 10 rows, normal \tab 1000 \tab 94.7 \tab  \tab 0 \cr
+   fit_functional_response \tab 10 rows, lognormal \tab 1000 \tab 93.6 \tab  \tab 0 \cr
+   fit_functional_response \tab 5 rows, 35 kills, Poisson \tab 1000 \tab 97.4 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, overdispersed, Poisson \tab 1000 \tab 93.4 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, negative binomial \tab 1000 \tab 92.1 \tab  \tab 0 \cr
+   fit_functional_response \tab 10 rows, binomial \tab 1000 \tab 96.3 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, overdispersed, binomial \tab 1000 \tab 92.8 \tab  \tab 0 \cr
+   fit_functional_response \tab 20 rows, beta-binomial \tab 1000 \tab 93.2 \tab  \tab 0 \cr
+   fit_functional_response \tab 3 packs that differ, Poisson \tab 1000 \tab 99.4 \tab  \tab 0 \cr
+   fit_functional_response \tab 6 packs that differ, Poisson \tab 1000 \tab 95 \tab  \tab 0 \cr
+   fit_numerical_response \tab 8 rows, linear \tab 500 \tab 96.2 \tab  \tab 0 \cr
+   compare_curves \tab 8 rows \tab 1000 \tab 94.8 \tab 5 \tab 0 \cr
+   aicc_table \tab averaged prediction, 12 rows, normal \tab 1000 \tab 95.3 \tab  \tab 0 \cr
+   aicc_table \tab averaged prediction, 8 rows of 10 trials \tab 1000 \tab 95.4 \tab  \tab 4 \cr
+   aicc_table \tab QAICc, 24 overdispersed counts \tab 1000 \tab 93.6 \tab  \tab 0 \cr
+   calibrate \tab 12 counts with a CV of 10\% \tab 400 \tab 94.8 \tab  \tab 0 \cr
+}
 }
 
 \section{The fitted population model}{
 \strong{Against JAGS.} The same model was written in JAGS, and run for four chains of 200,000. The
-table has the largest gap among the parameters and the first and last sizes.
+table has the largest gap among the parameters and the first and last sizes.\tabular{lllll}{
+   Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
+   Simulated: three stages, with a harvest \tab 9 \tab 0.019 \tab 1.6 \tab 12858 \cr
+   Quintette \tab 8 \tab 0.016 \tab 2.3 \tab 2829 \cr
+   Kennedy Siding \tab 8 \tab 0.024 \tab 2.4 \tab 1321 \cr
+   South Selkirks \tab 8 \tab 0.009 \tab 1.2 \tab 14236 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-jags", c(
-  "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (\%)", "JAGS's least ESS"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Simulation-based calibration} (Talts et al. 2018). Parameters were drawn from the prior, 15
 years of data from those, and the model fitted; every other herd was hunted. If the posterior is
 right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
-bins.
+bins.\tabular{ll}{
+   Quantity \tab P \cr
+   survival \tab 0.213 \cr
+   recruitment \tab 0.675 \cr
+   survival:wolf_control \tab 0.038 \cr
+   recruitment:wolf_control \tab 0.977 \cr
+   sd(survival) \tab 0.251 \cr
+   sd(recruitment) \tab 0.015 \cr
+   total(15) \tab 0.849 \cr
+   survival(8) \tab 0.115 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-ranks", c("Quantity", "P"))
-}\if{html}{\out{</div>}}
 
 The model was right for all of those herds, so any doubt printed about its fit or priors was a
 false alarm. (Slips are not counted here: these priors allow wild years, such as one with a
 survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
-These are percentages:
+These are percentages:\tabular{lllll}{
+   Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
+   600 \tab 98.8 \tab 1.8 \tab 80.8 \tab 94.3 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-simulated", c(
-  "Herds", "Converged", "Doubted", "Covered at 80\%", "Covered at 95\%"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Worlds that are not the model.} Each simulated herd has 40 collars, 120 cows classified, and a
 count with a CV of 10\% every second year, and is fitted with the README's model. One herd is
@@ -77,34 +136,55 @@ verdict of \code{\link[=check_effect]{check_effect()}}, in either direction; it 
 if a useless treatment holds, or among six herds is a rise, in over 8\%. The herd treated after a
 fall is only reported. With 100 studies, chance moves a small figure by about 2, and a middling
 one by 5. The real shams overlap, so they say less than their number suggests. These are
-percentages:
+percentages:\tabular{lllllll}{
+   World \tab Studies \tab Useless: a rise \tab Useless: clear \tab Useless: holds \tab Useful: a rise \tab Useful: holds \cr
+   One herd, as the model has it \tab 100 \tab 2 \tab 3 \tab 0 \tab 92 \tab 47 \cr
+   One herd, with a trend \tab 100 \tab 61 \tab 61 \tab 3 \tab 100 \tab 50 \cr
+   One herd, with runs of years \tab 100 \tab 7 \tab 20 \tab 4 \tab 85 \tab 46 \cr
+   One herd, treated after a fall \tab 100 \tab 13 \tab 21 \tab 2 \tab 90 \tab 55 \cr
+   Three herds of six; all improve \tab 100 \tab 3 \tab 6 \tab  \tab 93 \tab  \cr
+   Six herds of six, sharing weather \tab 100 \tab 2 \tab 4 \tab  \tab 99 \tab  \cr
+   Five herds of six in turn; all have a trend \tab 100 \tab 4 \tab 5 \tab  \tab 99 \tab  \cr
+   Sham starts in real caribou herds \tab 100 \tab 2 \tab 9 \tab 1 \tab  \tab  \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-worlds-effects", c(
-  "World", "Studies", "Useless: a rise", "Useless: clear", "Useless: holds", "Useful: a rise",
-  "Useful: holds"
-))
-}\if{html}{\out{</div>}}
 
 Forecasts ran for ten years, with nothing said of any covariate. This is how often the 95\%
-interval held the true last size; the check fails under 90.
+interval held the true last size; the check fails under 90.\tabular{lll}{
+   World \tab Studies \tab Covered \cr
+   Snow as a covariate \tab 200 \tab 93 \cr
+   A severe winter one year in four \tab 200 \tab 96 \cr
+   A dose that goes on \tab 200 \tab 96 \cr
+   A treatment begun in mid-year, coded 0.5 \tab 200 \tab 96 \cr
+   Runs of years, fitted with ar1(year) \tab 200 \tab 92 \cr
+   Rates from annual_growth(): 25 collars, 8 years \tab 200 \tab 96 \cr
+   Rates from a fit of 12 years \tab 200 \tab 96 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-worlds-forecasts", c("World", "Studies", "Covered"))
-}\if{html}{\out{</div>}}
 
 A herd that wanders at random seems to turn back from its extremes, so density dependence can be
 found more often than the 5\% that is due; no cure for that is built in. The other rows are for
-\code{\link[=rank_hypotheses]{rank_hypotheses()}}, on the last seven years of one herd, with the treatment and without.
+\code{\link[=rank_hypotheses]{rank_hypotheses()}}, on the last seven years of one herd, with the treatment and without.\tabular{lll}{
+   Finding \tab Studies \tab Percentage \cr
+   Density dependence, where there is none \tab 100 \tab 8 \cr
+   A useless treatment ranks first \tab 100 \tab 8 \cr
+   ... and by more than chance \tab 100 \tab 0 \cr
+   A useful treatment ranks first \tab 100 \tab 91 \cr
+   ... and by more than chance \tab 100 \tab 22 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-worlds-others", c("Finding", "Studies", "Percentage"))
-}\if{html}{\out{</div>}}
 
 \strong{Real herds}, with the default settings. \code{vignette("treatment")} names their sources, and has
-the effects of wolf control and the test of forecasts on years held out.
+the effects of wolf control and the test of forecasts on years held out.\tabular{lllll}{
+   Fit \tab Converged \tab Worst R-hat \tab Least ESS \tab Most divergent (\%) \cr
+   Caribou, each herd apart \tab 30 of 30 \tab 1.006 \tab 486 \tab 0.85 \cr
+   Caribou, pooled \tab 30 of 30 \tab 1.005 \tab 816 \tab 0.03 \cr
+   Caribou, pooled, four treatments \tab 30 of 30 \tab 1.006 \tab 993 \tab 0 \cr
+   Caribou, pooled, effect by herd \tab 30 of 30 \tab 1.005 \tab 1043 \tab 0.03 \cr
+   Reindeer, process_sd 0.05 \tab 1 of 1 \tab 1.002 \tab 1613 \tab 0 \cr
+   Reindeer, process_sd 0 \tab 1 of 1 \tab 1.006 \tab 549 \tab 0 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-convergence", c(
-  "Fit", "Converged", "Worst R-hat", "Least ESS", "Most divergent (\%)"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Slips.} One slip at a time was made in 50 simulated caribou herds and in the 30 real ones,
 each fitted with the default settings. It is named if an error, a warning or a doubt gives its
@@ -112,59 +192,120 @@ column and, for a slip in one cell, its year. It moves the answer if the effect 
 on growth, or in an untreated herd the trend, shifts by over one SD. The row "None" is the clean
 herds, and shows how many were doubted. The checks were tuned on the same real herds. The aim of
 naming 90\% is not met, since some slips leave believable numbers; few of those matter. These are
-percentages:
+percentages:\tabular{lllllll}{
+   Herds \tab Slip \tab Trials \tab Named before sampling \tab Named \tab Moved \tab Moved, unnamed \cr
+   Real \tab A digit gained \tab 30 \tab 86.7 \tab 90 \tab 10 \tab 0 \cr
+   Real \tab A digit lost \tab 30 \tab 33.3 \tab 33.3 \tab 0 \tab 0 \cr
+   Real \tab Two cells of a row swapped \tab 30 \tab 100 \tab 100 \tab 6.7 \tab 0 \cr
+   Real \tab Two cells of a column swapped \tab 30 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Real \tab A wrong unit \tab 30 \tab 93.3 \tab 93.3 \tab 26.7 \tab 0 \cr
+   Real \tab One row's year mistyped \tab 30 \tab 96.7 \tab 96.7 \tab 0 \tab 0 \cr
+   Real \tab A whole sheet a year late \tab 30 \tab 3.3 \tab 3.3 \tab 6.7 \tab 6.7 \cr
+   Real \tab A column pasted a row down \tab 30 \tab 100 \tab 100 \tab 6.7 \tab 0 \cr
+   Real \tab All slips \tab 240 \tab 64.2 \tab 64.6 \tab 7.1 \tab 0.8 \cr
+   Real \tab None \tab 30 \tab 10 \tab 13.3 \tab 0 \tab 0 \cr
+   Simulated \tab A digit gained \tab 50 \tab 92 \tab 92 \tab 6 \tab 0 \cr
+   Simulated \tab A digit lost \tab 50 \tab 68 \tab 68 \tab 0 \tab 0 \cr
+   Simulated \tab Two cells of a row swapped \tab 50 \tab 100 \tab 100 \tab 16 \tab 0 \cr
+   Simulated \tab Two cells of a column swapped \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Simulated \tab A wrong unit \tab 50 \tab 98 \tab 98 \tab 30 \tab 0 \cr
+   Simulated \tab One row's year mistyped \tab 50 \tab 94 \tab 94 \tab 2 \tab 0 \cr
+   Simulated \tab A whole sheet a year late \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+   Simulated \tab A column pasted a row down \tab 50 \tab 100 \tab 100 \tab 0 \tab 0 \cr
+   Simulated \tab All slips \tab 400 \tab 69 \tab 69 \tab 6.8 \tab 0 \cr
+   Simulated \tab None \tab 50 \tab 0 \tab 0 \tab 0 \tab 0 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-slips", c(
-  "Herds", "Slip", "Trials", "Named before sampling", "Named", "Moved", "Moved, unnamed"
-))
-}\if{html}{\out{</div>}}
 
 \strong{At the limits on size.} Herds were simulated, and fitted with the default settings on one
 thread; several herds were pooled. The gap is the largest between an estimate and its true value.
-The times are from an AMD EPYC, and include any further attempts.
-
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-limits", c(
-  "Herds", "Years", "Stages", "Converged", "Gap (SDs)", "CPU seconds"
-))
-}\if{html}{\out{</div>}}
+The times are from an AMD EPYC, and include any further attempts.\tabular{llllll}{
+   Herds \tab Years \tab Stages \tab Converged \tab Gap (SDs) \tab CPU seconds \cr
+   1 \tab 50 \tab 2 \tab yes \tab 1.1 \tab 1.7 \cr
+   1 \tab 500 \tab 2 \tab yes \tab 1.7 \tab 18 \cr
+   50 \tab 10 \tab 2 \tab yes \tab 2.7 \tab 35 \cr
+   500 \tab 10 \tab 2 \tab yes \tab 2.1 \tab 700 \cr
+   1 \tab 20 \tab 5 \tab yes \tab 1.4 \tab 1.5 \cr
+   1 \tab 20 \tab 50 \tab yes \tab 1.4 \tab 38 \cr
+}
 }
 
 \section{Agency data}{
 \strong{Against JAGS}, with four chains of 50,000, on simulated data. JAGS samples the Dirichlet, and
 has each row of an m-array as a multinomial. It is given the package's first guesses at the
-blanks.
+blanks.\tabular{lllll}{
+   Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
+   Shared, estimated and blank hunts; seasons; ratios; blank snow \tab 15 \tab 0.046 \tab 2.4 \tab 778 \cr
+   Recaptures, recoveries and immigrants \tab 8 \tab 0.015 \tab 1.4 \tab 12795 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-agency-jags", c(
-  "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (\%)", "JAGS's least ESS"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Simulation-based calibration}, as above, on 300 herds of two sexes over 15 years. Both hunts
 are estimated, and are blank in three years, as is the snow. The check fails if a P is under 0.05
 shared among the quantities. The blanks themselves come from the simulated hunters and weather,
 and not from the fit's first guess at them. Their ranks are not uniform, and for them the check
-fails only under 85\% covered.
+fails only under 85\% covered.\tabular{lll}{
+   Quantity \tab Covered at 90\% \tab P \cr
+   births \tab 90 \tab 0.2757 \cr
+   s_calf \tab 89.7 \tab 0.475 \cr
+   s_cow \tab 92 \tab 0.7061 \cr
+   s_bull \tab 88.7 \tab 0.059 \cr
+   s_calf:snow \tab 91 \tab 0.6649 \cr
+   sd(births) \tab 91 \tab 0.8285 \cr
+   spread(classes) \tab 87.7 \tab 0.2328 \cr
+   last total \tab 91.7 \tab 0.0276 \cr
+   last bulls per cow \tab 91 \tab 0.0519 \cr
+   a blank hunt \tab 91.3 \tab 0.0089 \cr
+   this year's hunt \tab 95 \tab 6e-04 \cr
+   an estimated hunt \tab 91.3 \tab 0.6025 \cr
+   a blank snow \tab 87.7 \tab 0.0013 \cr
+}
+\tabular{ll}{
+   Herds \tab Converged (\%) \cr
+   300 \tab 100 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-agency-ranks", c("Quantity", "Covered at 90\%", "P"))
-results("population-agency-herds", c("Herds", "Converged (\%)"))
-}\if{html}{\out{</div>}}
 
 \strong{Two real sheets}, each fitted with ten seeds and one attempt, on two cores of an AMD EPYC. The
 reindeer are those of Hardangervidda, 1985 to 2018, with two sexes and three ages (Nilsen &
 Strand), and the mule deer those of North Dakota, 1993 to 2012 (biometry/muledeer).
-\code{agency-models.R} has the models. Unless the row says otherwise, only births vary by year.
+\code{agency-models.R} has the models. Unless the row says otherwise, only births vary by year.\tabular{lll}{
+   Model \tab Converged at once, of 10 \tab Median seconds \cr
+   Reindeer: counts, and autumn and summer classes \tab 9 \tab 3.4 \cr
+   Reindeer: without the summer classes \tab 0 \tab 4.7 \cr
+   The same, with process_sd = 0.05 \tab 10 \tab 2.5 \cr
+   Reindeer: year effects on calf survival too \tab 2 \tab 9.6 \cr
+   The same, with process_sd = 0.05 \tab 10 \tab 3.6 \cr
+   Mule deer: four units, pooled \tab 10 \tab 2.6 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-agency-sheets", c("Model", "Converged at once, of 10", "Median seconds"))
-}\if{html}{\out{</div>}}
 
 \strong{The textbook's elk and woodchat shrike} (Schaub & Kéry 2022), from the IPMbook package:
 posterior means and SDs, \strong{published} with the book's code and \strong{computed} here. Their process
 is in whole animals, so expect gaps of up to half an SD. The shrike's young a nest are taken as
 known, and its immigrants have a half-normal prior for their uniform one. \code{h} is the share of the
-elk that is shot.
+elk that is shot.\tabular{llllll}{
+   Case \tab Term \tab Year \tab Published \tab Computed \tab Gap (SDs) \cr
+   elk \tab total \tab 1988 \tab 2096 (45) \tab 2103 (46) \tab 0.15 \cr
+   elk \tab total \tab 1989 \tab 1998 (170) \tab 1984 (177) \tab -0.08 \cr
+   elk \tab total \tab 1990 \tab 2048 (223) \tab 2028 (230) \tab -0.09 \cr
+   elk \tab total \tab 1991 \tab 2240 (286) \tab 2212 (288) \tab -0.1 \cr
+   elk \tab total \tab 1992 \tab 2300 (337) \tab 2263 (337) \tab -0.11 \cr
+   elk \tab total \tab 1993 \tab 1991 (356) \tab 1955 (346) \tab -0.1 \cr
+   elk \tab h \tab 1988 \tab 0.116 (0.012) \tab 0.116 (0.012) \tab -0.03 \cr
+   elk \tab h \tab 1989 \tab 0.145 (0.018) \tab 0.147 (0.018) \tab 0.09 \cr
+   elk \tab h \tab 1990 \tab 0.086 (0.011) \tab 0.087 (0.012) \tab 0.1 \cr
+   elk \tab h \tab 1991 \tab 0.085 (0.013) \tab 0.086 (0.014) \tab 0.1 \cr
+   elk \tab h \tab 1992 \tab 0.080 (0.013) \tab 0.081 (0.014) \tab 0.11 \cr
+   elk \tab h \tab 1993 \tab 0.182 (0.036) \tab 0.185 (0.036) \tab 0.1 \cr
+   woodchat \tab s_juvenile \tab  \tab 0.052 (0.024) \tab 0.048 (0.021) \tab -0.18 \cr
+   woodchat \tab s_adult \tab  \tab 0.411 (0.068) \tab 0.397 (0.065) \tab -0.21 \cr
+   woodchat \tab p_juvenile \tab  \tab 0.147 (0.082) \tab 0.156 (0.084) \tab 0.12 \cr
+   woodchat \tab p_adult \tab  \tab 0.46 (0.10) \tab 0.49 (0.10) \tab 0.23 \cr
+   woodchat \tab immigrants \tab  \tab 6.8 (1.4) \tab 7.4 (1.3) \tab 0.41 \cr
+   woodchat \tab total \tab 1992 \tab 11.1 (2.6) \tab 11.3 (2.7) \tab 0.07 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-textbook", c("Case", "Term", "Year", "Published", "Computed", "Gap (SDs)"))
-}\if{html}{\out{</div>}}
 
 The book's 11 case studies, as read from its code (github.com/mikemeredith/IPM_code). Only the
 two above were fitted.\tabular{llll}{
@@ -185,21 +326,22 @@ two above were fitted.\tabular{llll}{
 
 \section{Communities}{
 \strong{Against JAGS}, with four chains of 100,000. The table has the largest gap among the parameters
-and each stage's first and last numbers.
+and each stage's first and last numbers.\tabular{lllll}{
+   Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
+   Simulated: calves and adults, with selection and compensation \tab 19 \tab 0.042 \tab 3.6 \tab 1056 \cr
+   Isle Royale, 1971 to 2011 \tab 13 \tab 0.053 \tab 2.2 \tab 2762 \cr
+   Simulated: wolves, moose and caribou \tab 16 \tab 0.036 \tab 3.2 \tab 2352 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-community-jags", c(
-  "Data", "Quantities", "Gap in mean (SDs)", "Gap in SD (\%)", "JAGS's least ESS"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Simulation-based calibration}, as above, on 20 years of wolves and moose. The second design
 has selection that depends on frequency, compensation, carcasses and collars. The check fails if
-the least P is under 0.05 shared among all the quantities.
+the least P is under 0.05 shared among all the quantities.\tabular{lllllll}{
+   Design \tab Communities \tab Converged (\%) \tab Quantities \tab Covered at 90\% \tab Least P \tab Of \cr
+   One prey stage \tab 300 \tab 100 \tab 10 \tab 89.8 \tab 0.1321 \tab moose(20) \cr
+   Calves and adults \tab 150 \tab 100 \tab 16 \tab 89.9 \tab 0.0352 \tab spread(kills_found) \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-community-ranks", c(
-  "Design", "Communities", "Converged (\%)", "Quantities", "Covered at 90\%", "Least P", "Of"
-))
-}\if{html}{\out{</div>}}
 
 \strong{Mechanisms.} Each was simulated 40 times with it and 40 times without, in whole animals, and
 fitted with the default priors. A study has 30 or 40 years of counts, and kill rates or about 25
@@ -207,12 +349,17 @@ kills a year; those of stages also have 60 collars, or 100 for compensation. A m
 \emph{found} if its 95\% interval excludes its absence; for compensation that is 0.2, and depensation
 needs a chance of over 90\%. \emph{Covered} is how often the interval held the truth, where that is one
 number. The check fails under 50 found, or over 10 where absent; chance alone would give 2.5, and
-one study counts for that much. These are percentages:
+one study counts for that much. These are percentages:\tabular{lllll}{
+   Mechanism \tab Found \tab Found where absent \tab Covered \tab Converged \cr
+   Selection: calves run 3 times the risk \tab 100 \tab 8 \tab 96 \tab 100 \cr
+   Frequency dependence: b = -0.8 \tab 98 \tab 0 \tab 96 \tab 100 \cr
+   Ratio dependence: m = 1 \tab 52 \tab 0 \tab 98 \tab 99 \cr
+   Depensation: sated wolves that follow their prey little \tab 82 \tab 8 \tab  \tab 99 \cr
+   Apparent competition: wolves follow the moose \tab 60 \tab 8 \tab  \tab 100 \cr
+   Compensation: c = 0.7, with ten years of wolf control \tab 75 \tab 0 \tab 92 \tab 100 \cr
+   Mesopredator release: half the wolves, and coyotes grow 15\% faster \tab 100 \tab 8 \tab 94 \tab 100 \cr
+}
 
-\if{html}{\out{<div class="sourceCode {r, echo = FALSE}">}}\preformatted{results("population-mechanisms", c(
-  "Mechanism", "Found", "Found where absent", "Covered", "Converged"
-))
-}\if{html}{\out{</div>}}
 
 \code{vignette("wolves-and-moose")} has the results for Isle Royale.
 }

@@ -35,6 +35,7 @@ drawn <- list(
   fit_functional_response = function(x) x$y,
   fit_numerical_response = function(x) row_fits(x)[[1]]$y,
   predation_curve = column("predation_rate"),
+  marked_animals = function(x) stats::na.omit(tidy(x)$found),
   simulate = function(x) as.vector(tapply(tidy(x)$prey, tidy(x)$year, median)),
   sustainable_harvest = column("harvest"), rank_hypotheses = function(x) attr(x, "observed")$prey,
   perturb = function(x) 100 * tidy(x)$change[tidy(x)$year <= 1],
