@@ -27,6 +27,9 @@
 #' steady or is known, the harvest is an index, and belongs in `observed` instead: put a rate `h` in
 #' the life cycle, as in `cow ~ (1 - h) * survival * cow`, and observe `shot ~ binomial(h, cow)`.
 #'
+#' A long series of heavy hunts may be slow to converge, as it leaves the herd no room to stray from
+#' the life cycle. `process_sd = 0.05` usually cures that.
+#'
 #' With `removals`, the life cycle's survival leaves the hunt out. So should the collars: end the
 #' record of an animal that was shot, and do not count it as a death.
 #'

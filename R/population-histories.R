@@ -194,7 +194,8 @@ history_cells <- function(histories, years) {
   cells <- matrix(
     match(histories, if (is.logical(histories)) c(FALSE, TRUE) else 0:2) - 1, nrow(histories)
   )
-  stray <- is.na(cells) & !is_blank(c(histories)) & !histories %in% "."
+  stray <- is.na(cells)
+  stray[stray] <- !is_blank(histories[stray]) & !histories[stray] %in% "."
   refuse_histories(rowSums(stray) > 0, "has something other than 0, 1 or a blank")
   `colnames<-`(cells, colnames(histories))
 }

@@ -1,7 +1,7 @@
 #' How often is the package right?
 #'
 #' `make validate`, in the package's repository, repeats these checks with fixed seeds. The scripts
-#' and their results are in `system.file("validation", package = "predation")`.
+#' and their results are in its folder `inst/validation`.
 #'
 #' ```{r, include = FALSE}
 #' results <- function(names, headings) {

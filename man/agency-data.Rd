@@ -37,6 +37,9 @@ The harvest says nothing of the trend, since a quota does not follow the herd. I
 steady or is known, the harvest is an index, and belongs in \code{observed} instead: put a rate \code{h} in
 the life cycle, as in \code{cow ~ (1 - h) * survival * cow}, and observe \code{shot ~ binomial(h, cow)}.
 
+A long series of heavy hunts may be slow to converge, as it leaves the herd no room to stray from
+the life cycle. \code{process_sd = 0.05} usually cures that.
+
 With \code{removals}, the life cycle's survival leaves the hunt out. So should the collars: end the
 record of an animal that was shot, and do not count it as a death.
 }

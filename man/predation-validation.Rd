@@ -11,7 +11,7 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}. Academic Pres
 }
 \description{
 \verb{make validate}, in the package's repository, repeats these checks with fixed seeds. The scripts
-and their results are in \code{system.file("validation", package = "predation")}.
+and their results are in its folder \code{inst/validation}.
 }
 \section{Intervals and tests}{
 Each row simulates field studies whose truth is known, and analyses them with the default
