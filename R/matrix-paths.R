@@ -5,7 +5,7 @@ path_facts <- c("taken", "short", "negative", "not_finite")
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
 # and `shares`; the yearly `removals` and `releases` of each stage, and `harvest` of each group; and
 # perhaps each stage's `group`, each leaf's `correlation`, `chance_shares`, the stages whose
-# removals are `needed`, and the `hunted`, `hunt_takes` and `removed_leaf` of src/matrix-paths.h.
+# removals are `needed`, and the hunts and `removed_leaf` of src/matrix-paths.h.
 # `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their
 # `first_draw`, and may count an `excess`.
 #
@@ -20,7 +20,7 @@ project_paths <- function(design, inputs, settings, label) {
   design$chance_shares <- isTRUE(design[["chance_shares"]])
   design$correlation <- design[["correlation"]] %||% rep(-1L, length(design$sd))
   design$hunted <- as.integer(design[["hunted"]])
-  design$hunt_takes <- as.list(design[["hunt_takes"]])
+  for (name in c("hunt_takes", "hunt_shares")) design[[name]] <- as.list(design[[name]])
   design$removed_leaf <- design[["removed_leaf"]] %||% rep(-1L, length(design$noise))
   design <- c(design, list(
     years = years, groups = groups, seed = settings$seed, label = label,

@@ -10,7 +10,7 @@ held_removals <- function(unit, rows) {
   reported <- rows[!is_blank_in(unsure_hunts(unit), unit)[rows]]
   rows <- utils::tail(if (length(reported) > 0) reported else rows, recent_years)
   numbers <- vapply(seq_len(nrow(unit$removals)), function(stage) {
-    recent <- unit$removals[stage, rows]
+    recent <- exact_removals(unit)[stage, rows]
     if (length(recent) == recent_years && all(recent < 0)) {
       return(mean(recent))
     }
@@ -19,13 +19,15 @@ held_removals <- function(unit, rows) {
   list(numbers = numbers, rows = rows, years = unit$rows$year[rows])
 }
 
-# For each stage, draws by the herd's `years` and then those `ahead`: the share that the hunt took.
+# For each stage, draws by the herd's `years` and then those `ahead`: the share of its exact
+# removals.
 hunted_shares <- function(unit, spec, herd, years, held, ahead) {
   rows <- herd_rows(unit, herd)
   removed <- removal_draws(unit, spec, herd, seq_len(nrow(unit$draws)), seq_along(rows))
   lapply(seq_along(spec$stages), function(stage) {
-    taken <- pmax(removed[[stage]], 0)
-    shares <- taken / pmax(taken + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE], 1e-300)
+    taken <- rep(pmax(exact_removals(unit)[stage, rows], 0), each = nrow(unit$draws))
+    before <- removed[[stage]] + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE]
+    shares <- taken / pmax(before, 1e-300)
     later <- if (held$numbers[stage] > 0) {
       rowMeans(
         shares[, rows %in% held$rows, drop = FALSE]
@@ -105,34 +107,19 @@ amounts_text <- function(numbers, shares, names) {
 
 # What is hunted, but for the `unsaid` stages; and any recent hunt that ends.
 hunt_text <- function(actions, plan, unsaid) {
-  removed <- scenario_removals(plan, actions)
   columns <- match(plan$set_years, plan$years)
+  last <- length(columns)
   sought <- unlist(lapply(shared_hunts(plan$spec)[unsaid], `[[`, "stages"))
   said <- !plan$spec$stages %in% unsaid
-  stages <- plan$spec$stages[said]
-  hunts <- Filter(function(hunt) length(hunt$stages) > 1 && !hunt$label %in% unsaid, removed$hunts)
-  alone <- lapply(Filter(function(hunt) length(hunt$stages) == 1, removed$hunts), `[[`, "parts")
-  numbers <- Reduce(`+`, alone, removed$removals)[said, columns, drop = FALSE]
-  shared <- lapply(hunts, function(hunt) colMeans(hunt$takes)[columns])
-  shares <- do.call(rbind, lapply(removed$shares, colMeans))[said, columns, drop = FALSE]
-  harvest <- removed$harvest[, columns, drop = FALSE]
-  wholes <- plan$spec[["species"]] %||% rep("in all", nrow(harvest))
+  takes <- hunt_amounts(actions, plan, unsaid)
+  hunts <- vapply(columns, function(k) {
+    amounts_text(takes$numbers[, k], takes$shares[, k], takes$names)
+  }, "")
   hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
   set <- plan$set_years %in% actions$year[hunting]
-  last <- length(columns)
-  sharing <- unlist(lapply(hunts[vapply(shared, `[`, 0, last) > 0], `[[`, "stages"))
-  spared <- numbers[, last] + shares[, last] + harvest[plan$spec$group[said], last] == 0 &
-    !which(said) %in% sharing & !stages %in% sought
-  labels <- vapply(
-    hunts, function(hunt) paste(plan$spec$stages[hunt$stages], collapse = " or "), ""
-  )
-  together <- do.call(rbind, c(shared, list(harvest)))
-  hunts <- vapply(seq_along(columns), function(k) {
-    amounts_text(
-      c(numbers[, k], together[, k]), c(shares[, k], 0 * together[, k]), c(stages, labels, wholes)
-    )
-  }, "")
-  ended <- spared & plan$removals[said, columns[last]] > 0
+  active <- (takes$numbers + takes$shares)[, columns[last]] > 0
+  spared <- !plan$spec$stages %in% c(unlist(takes$stages[active]), sought)
+  ended <- plan$spec$stages[said & spared & plan$removals[, columns[last]] > 0]
 
   culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
   hunt <- paste0(
@@ -153,7 +140,31 @@ hunt_text <- function(actions, plan, unsaid) {
   as_before <- is_recorded(plan) & !set
   c(
     paste("the yearly", hunt, "is", runs_text(ifelse(as_before, recorded, hunts), plan)),
-    if (any(ended)) paste("the hunt of", some_of(stages[ended]), "STOPS")
+    if (length(ended) > 0) paste("the hunt of", some_of(ended), "STOPS")
+  )
+}
+
+# A row for each stage, shared hunt and whole group: its `numbers` and `shares` by year, its `names`
+# and its `stages`.
+hunt_amounts <- function(actions, plan, unsaid) {
+  spec <- plan$spec
+  removed <- scenario_removals(plan, actions)
+  stages <- c(
+    as.list(spec$stages), lapply(removed$hunts, function(hunt) spec$stages[hunt$stages]),
+    unname(split(spec$stages, spec$group))
+  )
+  means <- function(name) do.call(rbind, lapply(lapply(removed$hunts, `[[`, name), colMeans))
+  numbers <- rbind(removed$removals, means("takes"), removed$harvest)
+  shares <- rbind(
+    do.call(rbind, lapply(removed$shares, colMeans)), means("share"), 0 * removed$harvest
+  )
+  wholes <- length(stages) - rev(seq_len(nrow(removed$harvest))) + 1
+  names <- vapply(stages, paste, "", collapse = " or ")
+  names[wholes] <- spec[["species"]] %||% "in all"
+  said <- !vapply(stages, paste, "", collapse = " + ") %in% unsaid | seq_along(stages) %in% wholes
+  list(
+    numbers = numbers[said, , drop = FALSE], shares = shares[said, , drop = FALSE],
+    names = names[said], stages = stages[said]
   )
 }
 

@@ -250,7 +250,8 @@ blank_doubts <- function(unit, spec) {
       some_of(columns), if (length(columns) > 1) " are" else " is",
       sub(".*( blank in )", "\\1", hunts$text[same[1]]),
       ". That hunt was estimated, as a share like other years'; see tidy(fit, \"harvest\"). ",
-      "If the season was closed, write 0; if its rules were new, the herd is less sure than is shown.",
+      "If the season was closed, write 0; if its rules were new, the herd is less sure than ",
+      "is shown.",
       if (latest) " If the last is still to come, set it with forecast(from = )."
     )
   }

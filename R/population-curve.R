@@ -60,7 +60,12 @@ with_numbers <- function(state, others, species) {
 
 # The cells in which a species has a balance to come to, because more of them grow less.
 is_limited <- function(name, state) {
-  or_zero(state_growth(with_more(state, name, 2), name) < state_growth(state, name) - 1e-9) > 0
+  inflows <- state$unit[["inflows"]]
+  arriving <- sum_of(inflows[names(inflows) %in% species_stages(state$spec, name)])
+  growth <- function(state) {
+    state_growth(state, name) + state_values(state, arriving) / state_values(state, name)
+  }
+  or_zero(growth(with_more(state, name, 2)) < growth(state) - 1e-9) > 0
 }
 
 following_species <- function(state) {

@@ -148,7 +148,7 @@ sustainable_harvest.predation_population_fit <- function(
   goal <- with_hunted_groups(goal, stages, base$actions)
   action <- if (share) "share" else "take"
   sought <- hunt$labels %||% stages
-  searched <- base$actions$action == action & base$actions$of %in% if (share) stages else sought
+  searched <- base$actions$action == action & base$actions$of %in% sought
   unused <- unique(base$actions$of[searched & base$actions$value != 0])
   if (length(unused) > 0) warn_unused(paste0("scenario$", unused), "that hunt is being sought")
   others <- take_rows(base$actions, !searched)
@@ -170,7 +170,7 @@ sustainable_harvest.predation_population_fit <- function(
   reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
   steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
   table <- goal_table(goal, steps * unit, hunting)
-  goal$assumed <- assumed_text(hunting(0), goal$plan, c(sought, if (share) stages))
+  goal$assumed <- assumed_text(hunting(0), goal$plan, sought)
   goal$weights <- weights
   goal$note <- c(goal$note, idle_stage_note(stages, goal$plan), if (is.null(hunt)) {
     split_hunt_note(stages, goal$plan)

@@ -41,11 +41,14 @@ yearly_histories <- function(histories, years, type) {
   if (is.null(text)) dead_columns(cells, years) else dead_pairs(cells, years)
 }
 
-# Such as `year_tagged`, but not `year2019`.
+# Such as `year_tagged`, but not `year2019`; or failing those, any that hold years.
 dated_columns <- function(table) {
   names <- as.character(names(table))
   named <- vapply(names, has_word, logical(1), c("year$", "yr$")) | is_year_name(names)
-  names[named & is.na(name_years(names))]
+  filled <- vapply(table, function(x) is.numeric(x) && all(x %in% c(1800:2100, NA)), logical(1))
+  filled <- filled & !vapply(table, function(x) all(is.na(x)), logical(1))
+  named <- named & is.na(name_years(names))
+  names[if (any(named)) named else filled & !is_identifier_name(names)]
 }
 
 with_history_counts <- function(own, table) {
@@ -89,7 +92,10 @@ sighting_histories <- function(table, own, years, type) {
   year <- read_years(table[[dated]], dated)
   years <- study_years(years, year)
   refuse_histories(!year %in% years, "is of a year that is not among `years`")
-  animal <- as.integer(in_order(read_labels(own$animal, "animal")))
+  tag <- as.integer(in_order(read_labels(own$animal, "animal")))
+  herd <- read_labels(own$by %||% rep(1, length(tag)), "by")
+  animal <- as.integer(in_order(paste(tag, herd)))
+  doubt_sightings(table, which(duplicated(tag) & !duplicated(animal)))
   first <- order(animal, year)[!duplicated(sort(animal))]
   seen <- matrix(FALSE, length(first), length(years))
   seen[cbind(animal, match(year, years))] <- TRUE
@@ -98,6 +104,21 @@ sighting_histories <- function(table, own, years, type) {
     age = own$age[first], by = own$by[first], count = rep(1, length(first)), seen = seen,
     years = years
   )
+}
+
+doubt_sightings <- function(table, moved) {
+  if (length(moved) > 0) {
+    doubt_sheet(
+      "The animal of {rows_text(moved)} is in another herd too, and is taken as a different one in
+        each.", "predation_repeated_animals"
+    )
+  }
+  for (name in names(table)[fold_case(names(table)) %in% c("seen", "found", "alive", "detected")]) {
+    refuse_histories(
+      label_key(plain_text(table[[name]])) %in% c(off_labels, NA), "is no sighting",
+      "Each row counts as one, so leave out those in which the animal was not seen alive."
+    )
+  }
 }
 
 # Those given; or from the one given, or else the first seen, to the last seen.
@@ -130,13 +151,16 @@ dead_years <- function(table, years) {
 # A column, bare or in quotes, or a vector.
 animal_column <- function(quo, arg, table) {
   values <- with_user_code(rlang::eval_tidy(quo, table), paste0("work out `", arg, "`"))
-  if (is.character(values) && isTRUE(values %in% names(table))) values <- table[[values]]
+  if (rlang::is_string(values)) {
+    column <- c(which(names(table) == values), which(fold_case(names(table)) == fold_case(values)))
+    if (length(column) > 0) values <- table[[column[1]]]
+  }
   if (arg == "count" && length(values) == 1) values <- rep(values, nrow(table))
   fits <- is_column(values) && length(values) == nrow(table)
   if (!is.null(values) && !fits) {
     stop_input("{.arg {arg}} must be a column of {.arg histories}, or have a value for each row.")
   }
-  refuse_histories(is_blank(values), paste("has no", sub("by", "herd", arg)))
+  if (arg != "age") refuse_histories(is_blank(values), paste("has no", sub("by", "herd", arg)))
   values
 }
 
@@ -187,8 +211,12 @@ history_cells <- function(histories, years) {
         ))
       }
     }
-    histories <- do.call(cbind, lapply(histories[yearly], function(x) {
-      sub("^(x|y|yes|true)$", "1", sub("^(n|no|false)$", "0", fold_case(squish(plain_text(x)))))
+    histories <- histories[yearly]
+    histories <- do.call(cbind, lapply(histories[order(name_years(names(histories)))], function(x) {
+      sub(
+        "^(x|y|yes|true|\u2713|\u2714)$", "1",
+        sub("^(n|no|false)$", "0", fold_case(squish(plain_text(x))))
+      )
     }))
   }
   cells <- matrix(
@@ -269,6 +297,7 @@ age_classes <- function(age, ages, rows) {
   if (is.null(age)) {
     return(list(ages = ages %||% "all", class = rep(1L, rows)))
   }
+  refuse_histories(is_blank(age), "has no age")
   if (is.null(ages) && is.numeric(age)) {
     ends <- range(check_whole(age, 0, most_fitted_stages, arg = "age"))
     ages <- plain_text(seq(ends[1], ends[2]))

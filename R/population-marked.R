@@ -36,8 +36,8 @@
 #'
 #' \eqn{S} is the whole chance of living through the year. If the model has `removals`, its survival
 #' leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
-#' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to `years`, and write
-#' `lag(survival) * cow / before_hunt(cow)`.
+#' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to their years, and
+#' write `lag(survival) * cow / before_hunt(cow)`.
 #'
 #' Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
 #' that only pass through. Survival from recaptures is

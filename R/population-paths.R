@@ -8,7 +8,7 @@
 # for lags the rows `before` its own. With `shares`, the hunt takes those in place of its numbers.
 # Its `environment` has the `names` of the covariates that are drawn afresh, from which `years`, and
 # each path's `rows` of the data. `common` has the same for what pooled herds' years had in common.
-# Its `hunts` are those that are shared among stages or unsure; see plan_hunts().
+# Of its `removals`, some are `exact` for one stage; the rest are its `hunts`; see plan_hunts().
 
 fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares = FALSE) {
   place <- locate_herd(fit, index)
@@ -34,6 +34,11 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
     unit$data[shared], match(pmin(years, max(calendar(unit))), unit$rows$year)
   )
   hunt <- held_removals(unit, rows)
+  hunts <- plan_hunts(unit, spec, rows[kept], hunt, ahead)
+  exact <- cbind(
+    exact_removals(unit)[, rows[kept], drop = FALSE],
+    matrix(rep(hunt$numbers, ahead), length(spec$stages))
+  )
   inputs <- fitted_inputs(unit, spec, place$herd, kept, years, settings$seed)
   effects <- year_effects(unit)
   effects <- take_rows(effects, match(names(inputs), effects$name))
@@ -44,32 +49,30 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
     rate_lead = 0L, data = data, leaves = names(inputs), last = last, hunt_years = hunt$years,
     before = take_rows(unit$data, rows[seq_len(kept[1] - 1)]),
     shares = if (by_shares) hunted_shares(unit, spec, place$herd, kept, hunt, ahead),
-    hunts = plan_hunts(unit, rows[kept], hunt, ahead),
+    hunts = hunts,
     inputs = function(...) list(inputs = inputs, first_draw = 0L),
     sd = effects$sd, correlation = effects$correlation,
     environment = plan_environment(unit, rows, roles, ahead, settings),
     common = plan_common_years(unit, years, settings),
     unclear = roles$name[!roles$sure & varying_in(unit, rows, roles$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
-    removals = cbind(
-      unit$removals[, rows[kept], drop = FALSE],
-      matrix(rep(hunt$numbers, ahead), length(spec$stages))
-    )
+    exact = exact, removals = Reduce(`+`, lapply(hunts, `[[`, "parts"), exact)
   )
 }
 
-# Each has its `label` and `stages`; what it `takes`, as draws by years; and the mean `parts` of
-# that, as stages by years, which the plan's `removals` include.
-plan_hunts <- function(unit, rows, held, ahead) {
+# Each has its `label` and `stages`; what it `takes`, and the `share` that this was, as draws by
+# years; and the mean `parts` of that, as stages by years.
+plan_hunts <- function(unit, spec, rows, held, ahead) {
   hunts <- unsure_hunts(unit)
+  shares <- undone_hunts(unit, unit$latent[spec$stages], unit$latent)$shares
   Map(function(hunt, name) {
-    going_on <- any(held$numbers[hunt$stages] > 0)
+    going_on <- any(hunt$parts[, utils::tail(held$rows, 2)] > 0)
     by_year <- function(x) {
       later <- if (going_on) rowMeans(x[, held$rows, drop = FALSE]) else double(nrow(x))
       cbind(x[, rows, drop = FALSE], matrix(rep(later, ahead), nrow(x)))
     }
-    takes <- by_year(unit$latent[[name]])
-    c(hunt[c("label", "stages")], list(takes = takes, parts = by_year(hunt$parts)))
+    yearly <- list(takes = unit$latent[[name]], share = shares[[name]], parts = hunt$parts)
+    c(hunt[c("label", "stages")], lapply(yearly, by_year))
   }, as.list(hunts), names(hunts), USE.NAMES = FALSE)
 }
 
@@ -194,43 +197,44 @@ scenario_removals <- function(plan, actions) {
   )
   released <- amounts("release", stages)
   hunted <- Reduce(`|`, lapply(taken, Negate(is.na)))
-  replaced <- ifelse(plan$removals > 0, hunted, !is.na(released))
+  exact <- plan[["exact"]] %||% plan$removals
+  kept <- replace(exact, ifelse(exact > 0, hunted, !is.na(released)), 0)
   taken <- lapply(taken, or_zero)
-  kept <- replace(plan$removals, replaced, 0)
-  own <- take_rows(actions, actions$label %in% one_hunt & actions$action != "set")
-  own <- t(vapply(stages, function(x) plan$years %in% own$year[own$of == x], plan$years > 0))
-  hunts <- lapply(plan[["hunts"]], scenario_hunt, actions, hunted, hunted & !own, plan)
-  for (hunt in hunts) kept <- kept - hunt$withdrawn
-  kept[abs(kept) < 1e-6] <- 0
   shares <- stage_rows(taken$share + taken$whole_share)
   for (stage in seq_along(plan$shares)) {
     by_draw <- function(x) rep(x, each = nrow(plan$shares[[stage]]))
     shares[[stage]] <- plan$shares[[stage]] * by_draw(kept[stage, ] > 0) + by_draw(shares[[stage]])
     kept[stage, ] <- pmin(kept[stage, ], 0)
   }
+  own <- take_rows(actions, actions$label %in% one_hunt & actions$action != "set")
+  own <- t(vapply(stages, function(x) plan$years %in% own$year[own$of == x], plan$years > 0))
+  hunts <- lapply(plan[["hunts"]], scenario_hunt, actions, hunted, hunted & !own, plan)
+  numbers <- pmax(kept, 0) + pmax(taken$number, 0)
   list(
-    removals = pmax(kept, 0) + pmax(taken$number, 0), shares = shares,
+    removals = Reduce(`+`, lapply(hunts, `[[`, "apart"), numbers), shares = shares,
     releases = or_zero(released) - pmin(kept, 0) - pmin(taken$number, 0),
     harvest = taken$whole_number[!duplicated(plan$spec$group), , drop = FALSE], hunts = hunts
   )
 }
 
-# A hunt goes on as one until a scenario sets it, or any of its stages. Its other stages then keep
-# their parts. What is `withdrawn` from the plan's `removals` is taken by the hunt, or not at all.
-# Stages that are `hunted` anew have lost those removals already; of them, some are `wholly` so.
+# A hunt goes on as one until a scenario sets it, or `wholly` sets any of its stages. Its other
+# stages then keep their parts, `apart`. Other stages are `hunted` anew only in their own hunt.
 scenario_hunt <- function(hunt, actions, hunted, wholly, plan) {
-  set <- yearly_amounts(actions, "take", hunt$label, plan$years)
-  if (length(hunt$stages) == 1) {
-    set[] <- NA
-    wholly <- hunted
+  alone <- length(hunt$stages) == 1
+  if (alone) wholly <- hunted
+  given <- function(action) {
+    yearly_amounts(
+      actions, action, if (alone) "" else hunt$label, plan$years
+    )
   }
-  whole <- colSums(wholly[hunt$stages, , drop = FALSE]) == 0 & is.null(plan$shares)
-  by_year <- function(x, table) rep(x, each = nrow(table))
-  hunt$takes <- hunt$takes * by_year(whole & is.na(set), hunt$takes) +
-    by_year(or_zero(set), hunt$takes)
-  apart <- by_year(!whole & is.na(set), hunt$parts)
-  hunt$withdrawn <- hunt$parts * ((!apart & !hunted) - (apart & hunted & !wholly))
-  hunt$parts <- hunt$parts * by_year(whole & is.na(set), hunt$parts)
+  unset <- is.na(given("take")) & is.na(given("share"))
+  whole <- colSums(wholly[hunt$stages, , drop = FALSE]) == 0
+  by_shares <- !is.null(plan$shares)
+  yearly <- function(x, kept, added = 0) t(t(x) * kept + or_zero(added))
+  hunt$takes <- yearly(hunt$takes, unset & whole & !by_shares, given("take"))
+  hunt$share <- yearly(hunt$share, unset & whole & by_shares, given("share"))
+  hunt$apart <- yearly(hunt$parts, unset & !whole) * !wholly
+  hunt$parts <- yearly(hunt$parts, unset & whole & !by_shares)
   hunt
 }
 
@@ -248,6 +252,7 @@ run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
     list(
       hunted = vapply(removed$hunts, function(hunt) stages %in% hunt$stages, stages > 0),
       hunt_takes = lapply(removed$hunts, `[[`, "takes"),
+      hunt_shares = lapply(removed$hunts, `[[`, "share"),
       removed_leaf = match(removed_names(plan$spec), plan$leaves, nomatch = 0L) - 1L
     ),
     chance_shares = is_community(plan$spec)

@@ -224,10 +224,10 @@ smoothed <- function(x) {
   if (length(x) < 4) x else stats::lowess(x, f = min(7 / length(x), 1), iter = 0, delta = 0)$y
 }
 
-# Sets `removals`, and each unsure hunt's `parts` of them, from draws by rows of the stages'
-# `numbers` and of what was `taken`. The hunts are undone, from the last to the first.
-with_mean_removals <- function(unit, numbers, taken) {
-  unit$removals <- unit$exact
+# Undoes the unsure hunts, from the last to the first, given draws by rows of the stages' `numbers`
+# and of what was `taken`. Returns each hunt's `shares` in that form, and its mean `parts`.
+undone_hunts <- function(unit, numbers, taken) {
+  undone <- list(shares = list(), parts = list())
   for (name in rev(names(unsure_hunts(unit)))) {
     stages <- unit$unsure[[name]]$stages
     odds <- taken[[name]] / Reduce(`+`, numbers[stages])
@@ -236,11 +236,21 @@ with_mean_removals <- function(unit, numbers, taken) {
       parts[stage, ] <- colMeans(numbers[[stage]] * odds) * duplicated(unit$rows$herd)
       numbers[[stage]] <- numbers[[stage]] * (1 + odds)
     }
-    unit$unsure[[name]]$parts <- parts
-    unit$removals <- unit$removals + parts
+    undone$shares[[name]] <- odds / (1 + odds)
+    undone$parts[[name]] <- parts
   }
+  undone
+}
+
+with_mean_removals <- function(unit, numbers, taken) {
+  parts <- undone_hunts(unit, numbers, taken)$parts
+  for (name in names(parts)) unit$unsure[[name]]$parts <- parts[[name]]
+  unit$removals <- Reduce(`+`, parts, unit$exact)
   unit
 }
+
+# Fits of format 2 have no others.
+exact_removals <- function(unit) unit[["exact"]] %||% unit$removals
 
 removed_names <- function(spec) leaf_names("r", length(spec$stages))
 

@@ -207,7 +207,7 @@ checked_actions <- function(part, name, plan) {
         covariate.",
       i = if (length(covariates) > 0) "It may set the covariates {.field {covariates}}.",
       i = "It may set the rates {.field {allowed$rates}}, and
-        {.field {c(allowed$removals, names(schedule_kinds))}}.",
+        {.field {c(unique(allowed$removals), names(schedule_kinds))}}.",
       i = if (part$of %in% animal_words(plan$spec)) {
         "To remove animals, write {.code shares = list({part$of} = 0.4)}, or {.field removals}."
       }
@@ -221,11 +221,7 @@ checked_actions <- function(part, name, plan) {
       i = "To set only some years, make the scenario a data frame with a {.field year}."
     ))
   }
-  # One share of several stages is that share of each.
-  of <- if (part$action == "share") shared %||% part$of else part$of
-  actions <- bind_actions(
-    lapply(of, new_actions, year = years, action = part$action, value = values)
-  )
+  actions <- new_actions(years, part$action, part$of, values)
   if (isTRUE(part[["one_hunt"]]) && is.null(shared)) actions$label <- one_hunt
   # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
   net <- is.null(shared) && any(part$entry %in% c("removals", "shares"))

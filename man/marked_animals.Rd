@@ -90,8 +90,8 @@ are 0. The animals' states are summed out, so their number costs no time.
 
 \eqn{S} is the whole chance of living through the year. If the model has \code{removals}, its survival
 leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
-\code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to \code{years}, and write
-\code{lag(survival) * cow / before_hunt(cow)}.
+\code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to their years, and
+write \code{lag(survival) * cow / before_hunt(cow)}.
 
 Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
 that only pass through. Survival from recaptures is

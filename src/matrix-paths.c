@@ -79,6 +79,10 @@ static inline double input_value(const path_input *input, const R_xlen_t draw, c
   return input->values[(R_xlen_t)year * input->draws + row];
 }
 
+static inline double input_or_zero(const path_input *input, const R_xlen_t draw, const int year) {
+  return year < input->years ? input_value(input, draw, year) : 0.0;
+}
+
 // Draws a stage's number in `year`, before removals. `rounding` is left as a uniform number if
 // that is in whole animals, and otherwise as NaN.
 static double draw_number(const path_design *design, const int stage, const int year, path *own,
@@ -111,12 +115,12 @@ static double taken_by_chance(const double number, const double share, const dou
 static void take_shared(const path_design *design, const R_xlen_t hunt, const int year, path *own) {
   const int stages = design->cycle.stages;
   const int *hunted = design->hunted + hunt * stages;
-  const path_input *takes = design->hunt_takes + hunt;
-  const double wanted = year < takes->years ? input_value(takes, own->draw, year) : 0.0;
   double total = 0.0;
   for (int stage = 0; stage < stages; stage++) {
     total += hunted[stage] ? *lane_row(own->numbers, stage) : 0.0;
   }
+  const double wanted = input_or_zero(design->hunt_takes + hunt, own->draw, year) +
+                        input_or_zero(design->hunt_shares + hunt, own->draw, year) * total;
   const double share = wanted < total ? wanted / total : 1.0;
   for (int stage = 0; stage < stages && wanted > 0.0; stage++) {
     if (hunted[stage]) {
@@ -157,8 +161,7 @@ static void step_with_chance(const path_design *design, const path_workspace *wo
     const double hunted = total > 0.0 ? harvest / total : 0.0;
     const double drawn = *lane_row(own->numbers, stage);
     const double before = drawn + design->releases[cell];
-    const path_input *shares = design->shares + stage;
-    const double share = year < shares->years ? input_value(shares, own->draw, year) : 0.0;
+    const double share = input_or_zero(design->shares + stage, own->draw, year);
     const double rounding = work->rounding[stage];
     const bool by_chance = design->chance_shares && !isnan(rounding);
     const double shared = by_chance ? taken_by_chance(drawn, share, rounding) : drawn * share;

@@ -29,10 +29,10 @@ typedef struct {
   int groups;
   const int *group;      // a stage: its species, or other group, from 0
   const double *harvest; // groups x years: taken from a group's stages in proportion
-  // Then each hunt in turn takes its number from its own stages, in proportion.
+  // Then each hunt in turn takes its number and its share from its own stages, in proportion.
   int hunts;
   const int *hunted; // stages x hunts: 1 or 0
-  const path_input *hunt_takes;
+  const path_input *hunt_takes, *hunt_shares;
   const int *removed_leaf; // a stage: where the tape gets its net removal, or -1
   const int *needed;       // a stage: whether a removal that it cannot meet is noted
   int outputs;

@@ -86,6 +86,7 @@ void r_project_paths(SEXP args, SEXP result) {
       .hunts = hunts,
       .hunted = field_ints(args, "hunted", (R_xlen_t)hunts * cycle.stages, 0, 1),
       .hunt_takes = read_inputs(args, "hunt_takes", hunts),
+      .hunt_shares = read_inputs(args, "hunt_shares", hunts),
       .removed_leaf = field_ints(args, "removed_leaf", cycle.stages, -1, cycle.tape.leaves - 1),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),
       .outputs = outputs,

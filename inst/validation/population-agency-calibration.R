@@ -37,7 +37,8 @@ hunted_study <- function(seed) {
   truth <- c(
     setNames(truth, hunted_prior$name),
     `last total` = sheet$true_total[15], `last bulls per cow` = sheet$true_bulls[15] / 100,
-    `a blank hunt` = sheet$true_antlerless[blank[1]], `this year's hunt` = sheet$true_bulls_shot[15],
+    `a blank hunt` = sheet$true_antlerless[blank[1]],
+    `this year's hunt` = sheet$true_bulls_shot[15],
     `an estimated hunt` = sheet$true_antlerless[setdiff(2:14, blank)[1]],
     `a blank snow` = sheet$true_snow[unmeasured[1]] - 60
   )

@@ -270,6 +270,14 @@ test_that("a scenario sets a hunt by its column and its formula, and leaves the 
   expect_equal(same$herds[[1]]$sizes$a, same$herds[[1]]$sizes$actual)
   expect_refusal(removed(removals = list(cows = 5)), "list\\(bull = 5\\).*hunts are `antlerless`")
 
+  by_shares <- function(...) {
+    scenarios <- list(a = list(...))
+    quietly(glance(forecast(fit, 0, scenarios, 2005, n = 200, seed = 1, hunt = "shares")))$removed
+  }
+  expect_equal(by_shares(antlerless = 100), c(285, 285), tolerance = 1e-6)
+  expect_equal(by_shares(tags = 0)[2], 265, tolerance = 0.02)
+  expect_equal(removed(shares = list(antlerless = 0)), 20 + 165)
+
   found <- quietly(sustainable_harvest(fit, "antlerless", 1500, years = 3, n = 500, seed = 1))
   risk <- function(quota) {
     ahead <- quietly(forecast(fit, 3, list(a = list(antlerless = quota)), n = 500, seed = 1))
@@ -331,4 +339,26 @@ test_that("a long run of blank hunts is the less sure, the further it runs", {
   variance <- Reduce(function(v, k) hunt$carry[k]^2 * v + hunt$sd[k]^2, 18:22, 0, accumulate = TRUE)
   expect_true(all(diff(variance) > 0))
   expect_gt(expm1(variance[6]) - expm1(variance[2]), 4 * hunt_drift^2 - 0.05)
+})
+
+test_that("wolves that only immigrants keep up come to their balance, and come back after a cull", {
+  fit <- quietly(fit_population(
+    community_model(
+      moose = stage_model(moose ~ growth * moose), wolves = stage_model(wolves ~ 0.5 * wolves + 10),
+      kills = eats(wolves, moose, "ratio2", per = "day", season = 0.7)
+    ),
+    growth ~ lognormal(mean = 1.15, sd = 0.1), simulated_island[1:10, ],
+    observed = list(
+      moose_count ~ lognormal(moose, se = moose_se), wolf_count ~ lognormal(wolves, cv = 0.05),
+      kills_found ~ kill_counts(kills, wolf_days)
+    ),
+    chains = 2, draws = 100, seed = 1
+  ))
+  state <- fitted_state(locate_herd(fit, 1), fit$spec, 5)
+  settled <- settled_state(state, list(wolves = is_limited("wolves", state)))
+  expect_equal(settled$numbers$wolves, rep(20, 5), tolerance = 1e-3)
+  cull <- list(cull = list(shares = list(wolves = c(1, 0))))
+  ahead <- quietly(forecast(fit, 2, cull, n = 2000, seed = 1))
+  expect_equal(term_row(ahead, "wolves")$estimate, c(0, 10))
+  expect_no_match(printed(ahead), "come in from outside")
 })

@@ -247,8 +247,15 @@ test_that("tag sheets are read as people keep them", {
     age = c("adult", "adult", "adult", "calf", "adult", "adult", "adult")
   )
   expect_equal(marked_animals(sightings, age = age, animal = tag), strings)
+  twice <- rbind(cbind(sightings, herd = "a"), cbind(sightings, herd = "b"))
+  expect_warning(herds <- marked_animals(twice, age = age, animal = tag, by = herd), "another herd")
+  expect_equal(c(herds$counts), rep(c(strings$counts), 2))
+  expect_refusal(marked_animals(cbind(sightings, seen = c(1:0, 1:5)), animal = tag), "row 2 is no")
   ticks <- data.frame(y2001 = c("X", "x", NA), y2002 = c("", "x", "x"), y2003 = c("x", NA, "x"))
   expect_equal(marked_animals(ticks, age = c("calf", "adult", "adult")), strings)
+  expect_equal(
+    marked_animals(cbind(ticks[3:1], Age = c("calf", "adult", "adult")), age = "age"), strings
+  )
   bands <- data.frame(year_dead = c(2001, 2003, NA), year_tagged = c(2001, 2001, 2002))
   expect_equal(
     marked_animals(bands, type = "recoveries"),

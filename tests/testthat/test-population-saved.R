@@ -52,3 +52,14 @@ test_that("a saved fit of separate groups, which 0.2.0 took for one, says so", {
   fit$spec$model$from <- fit$spec$model$to
   expect_match(tidy(fit, "doubts")$text, "separate groups.*fit it again", all = FALSE)
 })
+
+test_that("a saved fit has the tables and plots of its harvest, stages and totals", {
+  hunted <- saved$fits$hunted
+  harvest <- quietly(tidy(hunted, "harvest"))
+  later <- harvest$year > min(harvest$year) & !harvest$blank
+  expect_equal(sum(harvest$estimate[later]), sum(hunted$units[[1]]$removals))
+  for (what in c("harvest", "stages", "covariates")) expect_plot(quietly(plot(hunted, what)))
+  herds <- term_row(saved$fits$pooled, "adult", "years")
+  total <- term_row(saved$fits$pooled, "adult", "totals")
+  expect_equal(total$estimate[1], sum(herds$estimate[herds$year == total$year[1]]))
+})
