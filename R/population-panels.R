@@ -172,6 +172,8 @@ plot_layers <- function(layers, level, title, stacked = TRUE, from_zero = TRUE) 
     (if (guessed) data_points(layers$guesses, colour = accent_colour, shape = 21, size = 0.4)) +
     (if (from_zero) ggplot2::expand_limits(y = 0)) +
     yearly_panels(layers$lines$panel, stacked) +
+    # Room for a year's label at the very edge.
+    ggplot2::theme(plot.margin = ggplot2::margin(6, 14, 6, 6)) +
     ggplot2::labs(x = "Year", y = title, caption = paste0(
       "Band and bars: ", interval_name(level), "s",
       if (guessed) ". Open orange points: blank in the sheet, and estimated"

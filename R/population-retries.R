@@ -45,7 +45,7 @@ rival_text <- function(unit, spec) {
 # Said at once, since the attempts that follow may take minutes.
 mention_rivals <- function(unit, spec, attempts) {
   first <- unit$attempts == 1 && attempts > 1
-  text <- if (first && least_effective(unit) < least_ess / (if (is_hunted_hard(unit)) 1 else 8)) {
+  text <- if (first && least_effective(unit) < least_ess / (if (is_hunted_hard(unit)) 2 else 8)) {
     remedy_text(unit, spec)
   }
   if (!is.null(text)) {
