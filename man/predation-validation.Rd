@@ -104,14 +104,14 @@ years of data from those, and the model fitted; every other herd was hunted. If 
 right, the truth's rank among 99 draws is uniform. The P values are from chi-squared tests on ten
 bins.\tabular{ll}{
    Quantity \tab P \cr
-   survival \tab 0.213 \cr
-   recruitment \tab 0.675 \cr
-   survival:wolf_control \tab 0.038 \cr
-   recruitment:wolf_control \tab 0.977 \cr
-   sd(survival) \tab 0.251 \cr
-   sd(recruitment) \tab 0.015 \cr
-   total(15) \tab 0.849 \cr
-   survival(8) \tab 0.115 \cr
+   survival \tab 0.45 \cr
+   recruitment \tab 0.787 \cr
+   survival:wolf_control \tab 0.007 \cr
+   recruitment:wolf_control \tab 0.986 \cr
+   sd(survival) \tab 0.532 \cr
+   sd(recruitment) \tab 0.1 \cr
+   total(15) \tab 0.988 \cr
+   survival(8) \tab 0.532 \cr
 }
 
 
@@ -120,7 +120,7 @@ false alarm. (Slips are not counted here: these priors allow wild years, such as
 survival of 0.2, and those are doubted.) Each was also forecast five years ahead, with no hunt.
 These are percentages:\tabular{lllll}{
    Herds \tab Converged \tab Doubted \tab Covered at 80\% \tab Covered at 95\% \cr
-   600 \tab 98.8 \tab 1.8 \tab 80.8 \tab 94.3 \cr
+   1200 \tab 98.8 \tab 2.2 \tab 81 \tab 94.3 \cr
 }
 
 
@@ -235,7 +235,7 @@ The times are from an AMD EPYC, and include any further attempts.\tabular{llllll
 has each row of an m-array as a multinomial. It is given the package's first guesses at the
 blanks.\tabular{lllll}{
    Data \tab Quantities \tab Gap in mean (SDs) \tab Gap in SD (\%) \tab JAGS's least ESS \cr
-   Shared, estimated and blank hunts; seasons; ratios; blank snow \tab 15 \tab 0.046 \tab 2.4 \tab 778 \cr
+   Shared, estimated and blank hunts; seasons; ratios; blank snow \tab 15 \tab 0.04 \tab 2.9 \tab 727 \cr
    Recaptures, recoveries and immigrants \tab 8 \tab 0.015 \tab 1.4 \tab 12795 \cr
 }
 

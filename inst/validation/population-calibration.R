@@ -45,7 +45,7 @@ calibration_study <- function(seed) {
 }
 
 run_part <- function() {
-  studies <- on_workers(1:600, calibration_study)
+  studies <- on_workers(1:1200, calibration_study)
   part <- function(name) sapply(studies, `[[`, name)
   ranks <- part("rank")
   uniform <- apply(ranks, 1, function(rank) chisq.test(tabulate(rank %/% 10 + 1, 10))$p.value)
@@ -58,6 +58,6 @@ run_part <- function() {
     ), 1)
   )
   # Three standard errors, and a 5% test shared among the terms.
-  nominal <- abs(c(covered(0.8) - 80, covered(0.95) - 95)) < 300 * sqrt(c(0.16, 0.0475) / 600)
+  nominal <- abs(c(covered(0.8) - 80, covered(0.95) - 95)) < 300 * sqrt(c(0.16, 0.0475) / length(studies))
   list(tables = tables, passed = all(uniform > 0.05 / length(uniform)) && all(nominal))
 }
