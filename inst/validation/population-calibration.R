@@ -58,6 +58,7 @@ run_part <- function() {
     ), 1)
   )
   # Three standard errors, and a 5% test shared among the terms.
-  nominal <- abs(c(covered(0.8) - 80, covered(0.95) - 95)) < 300 * sqrt(c(0.16, 0.0475) / length(studies))
+  errors <- 100 * sqrt(c(0.16, 0.0475) / length(studies))
+  nominal <- abs(c(covered(0.8) - 80, covered(0.95) - 95)) < 3 * errors
   list(tables = tables, passed = all(uniform > 0.05 / length(uniform)) && all(nominal))
 }
