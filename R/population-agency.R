@@ -88,7 +88,7 @@
 #'
 #' # Several units
 #' With `by`, `tidy(fit, "totals")` and `plot(fit, "totals")` sum the herds draw by draw, over the
-#' years that they all have; the same go for a forecast. To let them share their years, set
+#' years that they all have; the same goes for a forecast. To let them share their years, set
 #' `pool = TRUE` or add `(1 | herd)`. Herds that are fitted apart are taken as independent, which
 #' makes a total too sure if they are not. No animal moves between them.
 #'

@@ -24,7 +24,8 @@
 #' A predator grows by its own life cycle. Let that depend on its food in `effects`, as in
 #' `wolf_growth ~ log(kills)` or `wolf_growth ~ lag(moose, 2)`; or on another predator, as in
 #' `coyote_growth ~ wolves`, which gives mesopredator release. A predator with no life cycle is a
-#' column of `data`, with its number in every year; if its counts have gaps, give it a life cycle.
+#' column of `data`. Its numbers are taken as exact, and its blanks are estimated as a covariate's
+#' are; if its counts are rough or mostly blank, give it a life cycle.
 #' Less than one predator of a species hunts as efficiently as one does.
 #'
 #' # Names

@@ -175,11 +175,7 @@ with_class_priors <- function(unit, spec, link, class, kills, prey, predators) {
 
 check_predator_column <- function(name, unit, spec) {
   numbers <- data_numbers(as.name(name), unit$data, spec)
-  refuse_years(
-    unit, !is.finite(numbers), "The number of {.field {name}} is blank or not finite.",
-    "A predator that is a column is needed in every year. Fill it in; or give the predator a
-      {.fn stage_model}, and put its counts in {.arg observed}, where they may have gaps."
-  )
+  refuse_years(unit, !is.finite(numbers), "The number of {.field {name}} is blank or not finite.")
   refuse_years(unit, numbers < 0, "The number of {.field {name}} cannot be negative.")
 }
 

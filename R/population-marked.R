@@ -8,12 +8,13 @@
 #' |---|---|
 #' | A data frame with a column of text such as `"0101"` | As [read_field_data()] reads a MARK `.inp` file, whose path may be given instead. A `count` gives the animals with each history; a negative one means that they were not released after their last capture. |
 #' | A data frame with a column for each year, named for it | 1 or `x` if the animal was seen, and otherwise 0. Cells before it was marked may be blank; in a sheet with no 0, any may. |
+#' | A matrix | The same, with a column for each of `years` |
 #' | A data frame with a row a sighting | With a column of years, and the tag in `animal` |
 #' | For recoveries, a data frame with two columns of years | When each animal was marked, and when it died or else a blank. Both are years that start at the marking season. |
-#' | A matrix | The same, with a column for each of `years` |
 #'
-#' A year that is `.` or blank for every animal, or is left out of `years`, had no effort. If
-#' animals were marked in a year but none were looked for, name it in `no_effort`.
+#' A year that is `.` or blank for every animal, or is left out of `years`, had no effort. Name it
+#' in `no_effort` if animals were marked then but none were looked for, or if the sheet has no 0,
+#' since a blank there means not seen.
 #'
 #' For `"recoveries"`, text has MARK's pair of digits for each year: marked at its start, and found
 #' dead during it. So `"100001"` was marked in the first year and died in the third. Columns have a

@@ -23,8 +23,7 @@
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
 #' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
 #' which the herd would grow each year if those rates lasted, with no removals or immigrants.
-#' Each species or
-#' group of stages has its own. For groups, plain `lambda` is the largest.
+#' Each species or group of stages has its own. For groups, plain `lambda` is the largest.
 #'
 #' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
 #' `no_row`, `blank_hunt`, `blank_covariate`, `hunted_twice`, `no_count`, `left_out`,

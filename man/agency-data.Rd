@@ -104,7 +104,7 @@ do not explain, and so take up any bias in those.
 
 \section{Several units}{
 With \code{by}, \code{tidy(fit, "totals")} and \code{plot(fit, "totals")} sum the herds draw by draw, over the
-years that they all have; the same go for a forecast. To let them share their years, set
+years that they all have; the same goes for a forecast. To let them share their years, set
 \code{pool = TRUE} or add \code{(1 | herd)}. Herds that are fitted apart are taken as independent, which
 makes a total too sure if they are not. No animal moves between them.
 }

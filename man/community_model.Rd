@@ -71,7 +71,8 @@ heavy and of light predation, can tell much of it.
 A predator grows by its own life cycle. Let that depend on its food in \code{effects}, as in
 \code{wolf_growth ~ log(kills)} or \code{wolf_growth ~ lag(moose, 2)}; or on another predator, as in
 \code{coyote_growth ~ wolves}, which gives mesopredator release. A predator with no life cycle is a
-column of \code{data}, with its number in every year; if its counts have gaps, give it a life cycle.
+column of \code{data}. Its numbers are taken as exact, and its blanks are estimated as a covariate's
+are; if its counts are rough or mostly blank, give it a life cycle.
 Less than one predator of a species hunts as efficiently as one does.
 }
 

@@ -59,14 +59,15 @@ for \code{\link[=fit_population]{fit_population()}}.
    \code{histories} \tab Is \cr
    A data frame with a column of text such as \code{"0101"} \tab As \code{\link[=read_field_data]{read_field_data()}} reads a MARK \code{.inp} file, whose path may be given instead. A \code{count} gives the animals with each history; a negative one means that they were not released after their last capture. \cr
    A data frame with a column for each year, named for it \tab 1 or \code{x} if the animal was seen, and otherwise 0. Cells before it was marked may be blank; in a sheet with no 0, any may. \cr
+   A matrix \tab The same, with a column for each of \code{years} \cr
    A data frame with a row a sighting \tab With a column of years, and the tag in \code{animal} \cr
    For recoveries, a data frame with two columns of years \tab When each animal was marked, and when it died or else a blank. Both are years that start at the marking season. \cr
-   A matrix \tab The same, with a column for each of \code{years} \cr
 }
 
 
-A year that is \code{.} or blank for every animal, or is left out of \code{years}, had no effort. If
-animals were marked in a year but none were looked for, name it in \code{no_effort}.
+A year that is \code{.} or blank for every animal, or is left out of \code{years}, had no effort. Name it
+in \code{no_effort} if animals were marked then but none were looked for, or if the sheet has no 0,
+since a blank there means not seen.
 
 For \code{"recoveries"}, text has MARK's pair of digits for each year: marked at its start, and found
 dead during it. So \code{"100001"} was marked in the first year and died in the third. Columns have a

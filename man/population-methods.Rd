@@ -98,8 +98,7 @@ Among the parameters, a rate is in its own units, and a coefficient or SD is on 
 or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
 pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
 which the herd would grow each year if those rates lasted, with no removals or immigrants.
-Each species or
-group of stages has its own. For groups, plain \code{lambda} is the largest.
+Each species or group of stages has its own. For groups, plain \code{lambda} is the largest.
 
 The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
 \code{no_row}, \code{blank_hunt}, \code{blank_covariate}, \code{hunted_twice}, \code{no_count}, \code{left_out},
