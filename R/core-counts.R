@@ -159,11 +159,16 @@ read_covariate <- function(x, name) {
 
 # The same for each column that a model's terms use. `factor(unit)` says that it holds labels.
 read_covariates_of <- function(data, terms) {
-  classes <- Filter(function(x) rlang::is_call(x, c("factor", "as.factor", "ordered")), terms)
-  labelled <- all.vars(as.expression(classes))
+  labelled <- class_columns(terms)
   for (name in intersect(all.vars(as.expression(terms)), names(data))) {
     read <- if (name %in% labelled) read_labels else read_covariate
     if (is_column(data[[name]])) data[[name]] <- read(data[[name]], name)
   }
   data
+}
+
+# The columns that these `terms` make factors of.
+class_columns <- function(terms) {
+  classes <- Filter(function(x) rlang::is_call(x, c("factor", "as.factor", "ordered")), terms)
+  all.vars(as.expression(classes))
 }

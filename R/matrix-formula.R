@@ -33,7 +33,7 @@ term_coefficients <- function(term, stages, target) {
   }
   if (!has_stage(term, stages)) {
     # survival * adults is a slip, but a stage called immigrant may well get immigrants.
-    near <- utils::adist(all.vars(term), setdiff(stages, ""), ignore.case = TRUE) <= 1
+    near <- utils::adist(all.vars(term), stages, ignore.case = TRUE) <= 1
     misspelt <- is.call(term) && any(near & nchar(all.vars(term)) > 3)
     if (misspelt || rlang::is_call(term, "-", n = 1)) refuse_constant(term, stages, target)
     return(`names<-`(list(term), no_stage))

@@ -28,13 +28,8 @@ hunted_shares <- function(unit, spec, herd, years, held, ahead) {
     taken <- rep(pmax(exact_removals(unit)[stage, rows], 0), each = nrow(unit$draws))
     before <- removed[[stage]] + unit$latent[[spec$stages[stage]]][, rows, drop = FALSE]
     shares <- taken / pmax(before, 1e-300)
-    later <- if (held$numbers[stage] > 0) {
-      rowMeans(
-        shares[, rows %in% held$rows, drop = FALSE]
-      )
-    } else {
-      0
-    }
+    recent <- shares[, rows %in% held$rows, drop = FALSE]
+    later <- if (held$numbers[stage] > 0) rowMeans(recent) else 0
     cbind(shares[, years, drop = FALSE], matrix(rep_len(later, ahead * nrow(shares)), nrow(shares)))
   })
 }

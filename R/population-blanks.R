@@ -19,7 +19,7 @@ most_blank_cv <- 2
 # Normal in the rows with an `sd`, each with its `correlation` with the row before.
 normal_rows <- function(centre, sd, correlation = 0, known = 0) {
   sampled <- (sd > 0 & !is.na(centre)) %in% TRUE
-  before <- c(0, utils::head(ifelse(sampled, sd, 0), -1))
+  before <- previous(ifelse(sampled, sd, 0))
   new_table(
     known = known, centre = ifelse(sampled, centre, 0),
     carry = ifelse(sampled & before > 0, correlation * sd / before, 0),
@@ -41,8 +41,8 @@ unsure_means <- function(column) {
 
 # The columns that the life cycle, the herd's size or an effect needs in every year.
 needed_columns <- function(spec, columns) {
-  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
-  needed <- c(cycle_terms(spec$model), covariates, lapply(c(spec$size, spec$sizes), as.name))
+  sizes <- lapply(c(spec$size, spec$sizes), as.name)
+  needed <- c(cycle_terms(spec$model), effect_variables(spec), sizes)
   setdiff(
     intersect(derived_behind(needed, spec), columns), c(model_names(spec), spec$time, spec$by)
   )
@@ -65,7 +65,7 @@ with_shared_covariates <- function(table, spec) {
 
 # Fills the covariates' blanks in `data`, and adds those that are estimated to `unsure`.
 with_filled_covariates <- function(unit, spec, borrowed) {
-  classes <- class_columns(spec)
+  classes <- class_columns(effect_variables(spec))
   for (name in needed_columns(spec, names(unit$data))) {
     x <- unit$data[[name]]
     if (!is_column(x)) next
@@ -75,26 +75,20 @@ with_filled_covariates <- function(unit, spec, borrowed) {
     ))
     if (is_text(x)) x[is_blank(x)] <- NA
     if (!anyNA(x) && !anyNA(unit$rows$row)) next
-    unit <- with_filled_covariate(unit, name, x, spec, is_text(x) || name %in% classes)
+    unit <- with_filled_covariate(unit, name, x, is_text(x) || name %in% classes)
   }
   unit
 }
 
-class_columns <- function(spec) {
-  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
-  classes <- Filter(function(x) rlang::is_call(x, c("factor", "as.factor", "ordered")), covariates)
-  all.vars(as.expression(classes))
-}
-
-with_filled_covariate <- function(unit, name, x, spec, is_class) {
+with_filled_covariate <- function(unit, name, x, is_class) {
   no_row <- is.na(unit$rows$row)
-  check_blanks(unit, name, x, is_class)
+  check_blanks(unit, name, x)
   x[no_row] <- NA
-  by_herd <- function(x, f) unsplit(lapply(split(x, unit$rows$herd), f), unit$rows$herd)
-  before <- by_herd(seq_along(x), function(at) nearest_known(at, x))
-  after <- by_herd(seq_along(x), function(at) rev(nearest_known(rev(at), x)))
+  herd <- unit$rows$herd
+  before <- stats::ave(seq_along(x), herd, FUN = function(at) nearest_known(at, x))
+  after <- stats::ave(seq_along(x), herd, FUN = function(at) rev(nearest_known(rev(at), x)))
   discrete <- is_class || length(unique(x[!is.na(x)])) <= 2
-  few <- by_herd(as.double(!is.na(x)), function(seen) 0 * seen + sum(seen)) < 3
+  few <- stats::ave(!is.na(x), herd, FUN = sum) < 3
 
   # A treatment or a class lasts, and a year with no row has nothing else to go by.
   between <- discrete & is_lasting(x, name, unit) & (x[before] == x[after]) %in% TRUE
@@ -121,7 +115,7 @@ is_lasting <- function(x, name, unit) {
   length(series) == 0 || named_role(name, switch_role(series)) == "management"
 }
 
-check_blanks <- function(unit, name, x, is_class) {
+check_blanks <- function(unit, name, x) {
   written <- !is.na(unit$rows$row)
   blank <- is.na(x) & written
   if (is.numeric(x)) refuse_years(unit, abs(x) > 1e100, "{.field {name}} is too large.")
@@ -156,13 +150,8 @@ with_unsure_covariate <- function(unit, name, discrete) {
     normal_rows(guess$mean, guess$sd, guess$correlation)
   }
   rows$known <- ifelse(rows$sd > 0, -filled, 0)
-  unit$data[[name]][blank] <- if (is.logical(
-    unit$data[[name]]
-  )) {
-    filled[blank] > 0
-  } else {
-    filled[blank]
-  }
+  if (is.logical(unit$data[[name]])) filled <- filled > 0
+  unit$data[[name]][blank] <- filled[blank]
   unit$unsure <- c(unit$unsure, list(new_unsure(name, rows, blank, logged)))
   # A dose is often left blank in the years without it.
   dose <- ends[1] > 0 && has_word(name, management_words) && sum(blank & !is.na(unit$rows$row)) > 1
@@ -191,9 +180,8 @@ blank_departure <- function(expr, unit, native) {
     return(0)
   }
   leaves <- setNames(names(covariates), vapply(covariates, `[[`, "", "label"))
-  sampled <- tryCatch(native(
-    with_departures(unscaled(expr), leaves)
-  ), predation_error = function(e) {
+  departed <- with_departures(unscaled(expr), leaves)
+  sampled <- tryCatch(native(departed), predation_error = function(e) {
     refuse_years(
       unit, is_blank_in(covariates, unit),
       "A blank of {.field {names(leaves)}} cannot be estimated within

@@ -5,6 +5,9 @@
 bridge_correlations <- 0:9 / 10
 bridge_weights <- c(6, rep(1, 9))
 
+# Each year's value in the year before, which for the first is `first`.
+previous <- function(x, first = 0) c(first, utils::head(x, -1))
+
 # Returns each year's `mean`, `sd`, `correlation` with the year before, and `distance` from the
 # nearest known year. A `prior_cv` counts as one more year's scatter.
 bridged <- function(x, prior_cv = NULL) {
@@ -16,7 +19,7 @@ bridged <- function(x, prior_cv = NULL) {
   apart <- part("mean") - mean
   variance <- c((part("variance") + apart^2) %*% weights) * is.na(x)
   covariance <- c((part("covariance") + apart * rbind(0, utils::head(apart, -1))) %*% weights)
-  both <- variance * c(0, utils::head(variance, -1))
+  both <- variance * previous(variance)
   list(
     mean = mean, sd = sqrt(variance), distance = fits[[1]]$distance,
     correlation = ifelse(both > 0, covariance / sqrt(both), 0)
@@ -28,7 +31,7 @@ bridge_given <- function(rho, x, prior_cv) {
   seen <- which(!is.na(x))
   kept <- c(0, rho^diff(seen))
   ones <- (1 - kept) / sqrt(1 - kept^2)
-  steps <- (x[seen] - kept * c(0, utils::head(x[seen], -1))) / sqrt(1 - kept^2)
+  steps <- (x[seen] - kept * previous(x[seen])) / sqrt(1 - kept^2)
   information <- sum(ones^2)
   level <- sum(ones * steps) / information
   squares <- sum((steps - level * ones)^2, (prior_cv * mean(x[seen]))^2, 1e-300)
@@ -46,12 +49,12 @@ bridge_given <- function(rho, x, prior_cv) {
   from_level <- 1 - from_before - from_after
   share <- (1 - back^2) * (1 - ahead^2) / both
   slope <- rho * (1 - ahead^2) / (1 - rho^2 * ahead^2)
-  last <- function(x) c(0, utils::head(x, -1))
   list(
     log_likelihood = -(sum(log1p(-kept^2)) + log(information) + df * log(squares)) / 2,
     mean = from_level * level + from_before * or_zero(x[before]) + from_after * or_zero(x[after]),
     variance = variance * (share + from_level^2 / information),
-    covariance = variance * (slope * last(share) + from_level * last(from_level) / information),
+    covariance = variance *
+      (slope * previous(share) + from_level * previous(from_level) / information),
     distance = pmin(years - before, after - years, na.rm = TRUE)
   )
 }

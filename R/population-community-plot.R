@@ -21,14 +21,7 @@ plot_predation <- function(place, spec, level) {
   table <- take_rows(table, table$term %in% names(titles) & !is.na(table$estimate))
   table$panel <- factor(titles[table$term], titles)
   table$pair <- in_order(paste(table$predator, "on", table$prey))
-  new_plot(
-    table,
-    x = .data$year, y = .data$estimate, colour = .data$pair, fill = .data$pair,
-    colours = nlevels(table$pair)
-  ) +
-    line_and_band(by_colour = TRUE) +
-    ggplot2::expand_limits(y = 0) +
-    yearly_panels(table$panel) +
+  coloured_years(table, "pair") +
     ggplot2::labs(
       x = "Year", y = "Predation in the year", colour = NULL, fill = NULL,
       caption = band_caption(level)

@@ -182,8 +182,7 @@ regulating_groups <- function(unit, spec) {
 
 # The rates and what is derived from them, without mere sums of stages.
 rate_names <- function(unit, spec) {
-  used <- c(cycle_terms(unit), lapply(names(spec$effects), as.name))
-  behind <- names_behind(used, unit$definitions)
+  behind <- names_behind(driving_terms(unit, spec), unit$definitions)
   names <- intersect(c(spec$rates, names(spec$derived)), behind)
   Filter(function(name) !all(all.vars(unit$definitions[[name]]) %in% spec$stages), names)
 }

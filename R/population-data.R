@@ -42,7 +42,7 @@ yearly_table <- function(data, time, by, links = NULL, survey = rlang::quo(NULL)
 
 # The table with only the columns that the model uses, each read for its part in the model.
 model_table <- function(table, spec) {
-  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
+  covariates <- effect_variables(spec)
   streams <- lapply(unname(spec$streams), function(stream) c(stream$y, stream$arguments))
   used <- c(
     cycle_terms(spec$model), spec$derived, covariates, do.call(c, streams),

@@ -312,7 +312,7 @@ baseline_notes <- function(unit) {
 is_lagged <- function(unit) "lag" %in% called_names(unname(unit$columns))
 
 has_lagged_covariates <- function(unit, spec) {
-  driving <- c(cycle_terms(unit), lapply(names(spec$effects), as.name))
+  driving <- driving_terms(unit, spec)
   (is_lagged(unit) || length(lags_behind(driving, unit)) > 0) && is.null(spec$functions[["lag"]])
 }
 

@@ -136,9 +136,11 @@ untreated_value <- function(unit, name) {
 # The values of a discrete covariate, baseline first.
 discrete_values <- function(scale) scale$levels %||% scale$pair %||% c(0, 1)
 
+effect_variables <- function(spec) do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
+
 # Each covariate's `expression` and scale. One that the model itself supplies is `dynamic`.
 read_covariates <- function(unit, spec) {
-  variables <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
+  variables <- effect_variables(spec)
   lapply(setNames(nm = unique(names(variables))), function(name) {
     expr <- variables[[name]]
     if (any(all.vars(expr) %in% model_names(spec))) {

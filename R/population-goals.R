@@ -153,11 +153,11 @@ sustainable_harvest.predation_population_fit <- function(
   if (length(unused) > 0) warn_unused(paste0("scenario$", unused), "that hunt is being sought")
   others <- take_rows(base$actions, !searched)
   hunting <- function(amount) {
-    first <- goal$plan$set_years[1]
-    own <- new_actions(first, action, names(weights), amount * weights, duration = Inf)
-    if (!is.null(hunt)) {
+    own <- if (is.null(hunt)) {
+      new_actions(goal$plan$set_years[1], action, names(weights), amount * weights, duration = Inf)
+    } else {
       asked <- setNames(list(as.list(amount * weights)), if (share) "shares" else "removals")
-      own <- read_scenario(asked, "prey", goal$plan)$actions
+      read_scenario(asked, "prey", goal$plan)$actions
     }
     list(actions = rbind(others, own))
   }

@@ -197,6 +197,6 @@ stream_program <- function(stream, rows = TRUE) {
   count <- length(stream$arguments)
   list(
     family = stream$family, width = ncol(y), arguments = count, size_known = stream$size_known,
-    y = t(y), tally = if (stream_family(stream)$marks) mark_tallies(y, count)
+    y = t(y), tally = if (is_of_marks(stream)) mark_tallies(y, count)
   )
 }

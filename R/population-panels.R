@@ -3,7 +3,7 @@
 
 no_points <- function() new_table(year = integer(), value = 0, low = 0, high = 0, panel = "")
 
-is_composition <- function(stream) ncol(stream$y) > 1 && !stream_family(stream)$marks
+is_composition <- function(stream) ncol(stream$y) > 1 && !is_of_marks(stream)
 
 # One herd's size, or with `streams` each group's, what each stream measures, and the hunts.
 herd_panels <- function(place, spec, level, streams = TRUE) {
@@ -112,9 +112,7 @@ female_words <- c("cows?$", "does?$", "ewes?$", "hinds?$", "nann", "female", "he
 # The one class of a living herd that holds grown females, by its column or else by its weight.
 reference_class <- function(stream, spec) {
   is_female <- function(names) any(vapply(names, has_word, TRUE, female_words) & youth(names) == 0)
-  written <- class_weights(replace(stream, "arguments", list(c(
-    spec$streams[[stream$name]]$arguments, rep(0, stream_family(stream)$spread)
-  ))))
+  written <- spec$streams[[stream$name]]$arguments
   by_column <- which(vapply(colnames(stream$y), is_female, logical(1)))
   by_weight <- which(vapply(lapply(written, all.vars), is_female, logical(1)))
   found <- Find(function(places) length(places) == 1, list(by_column, by_weight))

@@ -64,14 +64,18 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
 # years; and the mean `parts` of that, as stages by years.
 plan_hunts <- function(unit, spec, rows, held, ahead) {
   hunts <- unsure_hunts(unit)
-  shares <- undone_hunts(unit, unit$latent[spec$stages], unit$latent)$shares
+  own <- union(rows, held$rows)
+  shares <- undone_hunts(unit, unit$latent[spec$stages], unit$latent, own)$shares
   Map(function(hunt, name) {
     going_on <- any(hunt$parts[, utils::tail(held$rows, 2)] > 0)
     by_year <- function(x) {
-      later <- if (going_on) rowMeans(x[, held$rows, drop = FALSE]) else double(nrow(x))
-      cbind(x[, rows, drop = FALSE], matrix(rep(later, ahead), nrow(x)))
+      later <- if (going_on) rowMeans(x[, match(held$rows, own), drop = FALSE]) else double(nrow(x))
+      cbind(x[, seq_along(rows), drop = FALSE], matrix(rep(later, ahead), nrow(x)))
     }
-    yearly <- list(takes = unit$latent[[name]], share = shares[[name]], parts = hunt$parts)
+    yearly <- list(
+      takes = unit$latent[[name]][, own, drop = FALSE], share = shares[[name]],
+      parts = hunt$parts[, own, drop = FALSE]
+    )
     c(hunt[c("label", "stages")], lapply(yearly, by_year))
   }, as.list(hunts), names(hunts), USE.NAMES = FALSE)
 }
@@ -222,11 +226,8 @@ scenario_removals <- function(plan, actions) {
 scenario_hunt <- function(hunt, actions, hunted, wholly, plan) {
   alone <- length(hunt$stages) == 1
   if (alone) wholly <- hunted
-  given <- function(action) {
-    yearly_amounts(
-      actions, action, if (alone) "" else hunt$label, plan$years
-    )
-  }
+  label <- if (alone) "" else hunt$label
+  given <- function(action) yearly_amounts(actions, action, label, plan$years)
   unset <- is.na(given("take")) & is.na(given("share"))
   whole <- colSums(wholly[hunt$stages, , drop = FALSE]) == 0
   by_shares <- !is.null(plan$shares)

@@ -39,9 +39,7 @@ plot.predation_population_fit <- function(x, what = "trajectory", herd = NULL, l
   whole <- what %in% c("trajectory", "effects", "totals") ||
     (x$spec$pooled && what %in% c("priors", "traces"))
   if (what == "totals" && !is.null(herd)) {
-    stop_input(
-      "A total is of all the herds: leave out {.arg herd}."
-    )
+    stop_input("A total is of all the herds: leave out {.arg herd}.")
   }
   herds <- chosen_herds(x, herd, "herd", several = whole)
   x <- with_streams(x, streams, what == "checks" || (what == "trajectory" && length(herds) == 1))
@@ -92,6 +90,18 @@ doubt_subtitle <- function(unconverged, cautions = NULL, unsized = NULL) {
     if (!is.null(unsized)) "The data give no size: numbers of animals are only assumed."
   )
   if (length(text) > 0) ggplot2::labs(subtitle = paste(text, collapse = "\n"))
+}
+
+# Yearly estimates in their panels, with a line and a band for each level of the factor `by`.
+coloured_years <- function(table, by) {
+  new_plot(
+    table,
+    x = .data$year, y = .data$estimate, colour = .data[[by]], fill = .data[[by]],
+    colours = nlevels(table[[by]])
+  ) +
+    line_and_band(by_colour = TRUE) +
+    ggplot2::expand_limits(y = 0) +
+    yearly_panels(table$panel)
 }
 
 # Up to four panels go one above another. More go in a grid, with smaller text and fewer ticks.

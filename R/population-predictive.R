@@ -20,16 +20,12 @@ score_stream <- function(stream, unit, herd, draws, seed = NULL) {
   )))
 
   size <- matrix(c(x, 1)[[2]], length(draws), length(rows))
-  weights <- if (stream_family(stream)$marks) mark_summary_weights(stream)
+  weights <- if (is_of_marks(stream)) mark_summary_weights(stream)
   shown <- function(x) {
     if (is.null(weights)) {
-      x
-    } else {
-      matrix(
-        crossprod(weights, matrix(x, nrow(weights))),
-        ncol = NCOL(x)
-      )
+      return(x)
     }
+    matrix(crossprod(weights, matrix(x, nrow(weights))), ncol = NCOL(x))
   }
   names <- colnames(weights %||% stream$y)
   observed <- c(shown(c(t(stream$y[rows[years], , drop = FALSE]))))

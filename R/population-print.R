@@ -258,12 +258,11 @@ say_harvest <- function(unit, spec, level) {
   }
   taken <- with_interval(table$estimate, table$conf.low, table$conf.high, format_size)
   exact <- table$conf.low == table$conf.high
-  taken <- paste0(ifelse(exact, format_count(round(table$estimate)), taken), " *"[any(table$blank)])
+  taken <- ifelse(exact, format_count(round(table$estimate)), taken)
+  if (any(table$blank)) taken <- paste(taken, ifelse(table$blank, "*", " "))
+  share <- with_interval(table$share, table$share.low, table$share.high, format_percent)
   say_table(setNames(
-    list(
-      table$stages, ifelse(table$blank, taken, sub("\\*$", " ", taken)),
-      with_interval(table$share, table$share.low, table$share.high, format_percent)
-    ),
+    list(table$stages, taken, share),
     c(paste("Removed in", table$year[1]), "Number", "Share of them")
   ), most = 8)
   if (any(table$blank)) say("* Blank in the sheet, and estimated.")

@@ -3,11 +3,8 @@
 # With no error, a ratio is lognormal, and its spread is estimated.
 rewrite_ratio <- function(stream) {
   given <- stream$arguments
-  per <- if (length(all.vars(given[["per"]])) == 0) {
-    evaluate_in(
-      given[["per"]] %||% 100, NULL, baseenv()
-    )
-  }
+  per <- given[["per"]] %||% 100
+  per <- if (length(all.vars(per)) == 0) evaluate_in(per, NULL, baseenv())
   stream$per <- check_number(per, 1e-6, 1e6, arg = "per")
   stream$per_given <- !is.null(given[["per"]])
   expected <- bquote(.(stream$per) * (.(given$young)) / (.(given$females)))

@@ -51,7 +51,7 @@ first_years <- function(unit, kept) {
   unit$rows$herd <- match(unit$rows$herd, herds)
   unit$streams <- lapply(unit$streams, function(stream) {
     stream$y <- stream$y[kept, , drop = FALSE]
-    if (stream_family(stream)$marks) censored_marks(stream, unit$rows$herd) else stream
+    if (is_of_marks(stream)) censored_marks(stream, unit$rows$herd) else stream
   })
   for (name in names(unit[["unsure"]])) {
     unit$unsure[[name]]$rows <- take_rows(unit$unsure[[name]]$rows, kept)
@@ -65,7 +65,7 @@ observed_in <- function(unit, seen) {
   for (k in seq_along(unit$streams)) {
     stream <- unit$streams[[k]]
     stream$y[!seen, ] <- NA
-    if (stream_family(stream)$marks) {
+    if (is_of_marks(stream)) {
       stream <- censored_marks(stream, unit$rows$herd, seen)
       effort <- as.character(stream$arguments[[length(stream$arguments)]])
       unit$column_values[effort, !seen] <- 0

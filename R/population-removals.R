@@ -203,7 +203,7 @@ with_guessed_hunts <- function(unit, spec) {
       usual <- (guess$sd * size / mean)^2 + 1 / mean
       drift <- hunt_drift^2 * pmax(guess$distance - 1, 0)
       # The drift goes on from year to year, as a random walk does.
-      before <- function(x) c(x[1], utils::head(x, -1))
+      before <- function(x) previous(x, x[1])
       together <- guess$correlation * sqrt(usual * before(usual)) + pmin(drift, before(drift))
       correlation <- together / sqrt((usual + drift) * before(usual + drift))
       guessed <- lognormal_rows(
@@ -225,15 +225,17 @@ smoothed <- function(x) {
 }
 
 # Undoes the unsure hunts, from the last to the first, given draws by rows of the stages' `numbers`
-# and of what was `taken`. Returns each hunt's `shares` in that form, and its mean `parts`.
-undone_hunts <- function(unit, numbers, taken) {
+# and of what was `taken`. Returns each hunt's `shares` and its mean `parts`, in these `rows`.
+undone_hunts <- function(unit, numbers, taken, rows = TRUE) {
   undone <- list(shares = list(), parts = list())
+  hunted <- unique(unlist(lapply(unsure_hunts(unit), `[[`, "stages")))
+  numbers[hunted] <- lapply(numbers[hunted], function(x) x[, rows, drop = FALSE])
   for (name in rev(names(unsure_hunts(unit)))) {
     stages <- unit$unsure[[name]]$stages
-    odds <- taken[[name]] / Reduce(`+`, numbers[stages])
-    parts <- 0 * unit$exact
+    odds <- taken[[name]][, rows, drop = FALSE] / Reduce(`+`, numbers[stages])
+    parts <- 0 * unit$exact[, rows, drop = FALSE]
     for (stage in stages) {
-      parts[stage, ] <- colMeans(numbers[[stage]] * odds) * duplicated(unit$rows$herd)
+      parts[stage, ] <- colMeans(numbers[[stage]] * odds) * duplicated(unit$rows$herd)[rows]
       numbers[[stage]] <- numbers[[stage]] * (1 + odds)
     }
     undone$shares[[name]] <- odds / (1 + odds)
@@ -302,8 +304,8 @@ blank_hunt_doubts <- function(hunt, unit, spec) {
   last <- blank & !duplicated(unit$rows$herd, fromLast = TRUE)
   written <- blank & !is.na(unit$rows$row)
   number <- reported_hunt(hunt$label, unit, spec)
-  by_herd <- function(x, f) stats::ave(x + 0, unit$rows$herd, FUN = f)
-  no_zeros <- by_herd(number %in% 0, sum) == 0 & by_herd(written & !last, mean) > 1 / 3
+  no_zeros <- !stats::ave(number %in% 0, unit$rows$herd, FUN = any) &
+    stats::ave(written & !last, unit$rows$herd) > 1 / 3
   rbind(
     hunt$doubts,
     row_doubts(

@@ -122,9 +122,8 @@ check_scheduled_stages <- function(named, kind, name, plan) {
   spec <- plan$spec
   sums <- Filter(function(x) length(hunt_of_stages(x, spec)) > 0, names(spec$derived))
   hunts <- c(unique(settable(plan)$removals), sums)
-  if (!all(
-    named %in% c(predator_columns(spec), hunts, animal_words(spec))
-  ) || anyDuplicated(named)) {
+  known <- c(predator_columns(spec), hunts, animal_words(spec))
+  if (!all(named %in% known) || anyDuplicated(named)) {
     stop_input(c(
       "{.code {name}${kind}} must name each stage that it acts on once, as in
         {.code list({rev(spec$stages)[1]} = {if (kind == 'shares') 0.05 else 5})}.",

@@ -25,8 +25,7 @@ is_of_harvest <- function(stream, spec) {
 }
 
 check_seasons <- function(spec) {
-  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
-  for (name in season_calls(spec, c(list(), covariates, spec$removals))) {
+  for (name in season_calls(spec, c(list(), effect_variables(spec), spec$removals))) {
     stop_input("{.fn {name}} belongs in {.arg observed} or {.arg where}: name it in {.arg where}.")
   }
   if (uses_removed(spec) && length(spec$removals) == 0) {

@@ -77,7 +77,7 @@ unit_observations <- function(unit, spec) {
 # A minimum count has a penalty and no density, so any large herd would forecast it perfectly.
 # What becomes of marked animals belongs to no one year.
 scorable <- function(streams) {
-  Filter(function(stream) !stream_family(stream)$one_sided && !stream_family(stream)$marks, streams)
+  Filter(function(stream) !stream_family(stream)$one_sided && !is_of_marks(stream), streams)
 }
 
 # The first third of the years, and at least four, are only learnt from.

@@ -97,7 +97,7 @@ overharvest_slips <- function(counts, unit, spec) {
 # A row that lies where a missing year belongs, as the third of 2001, 2002, 2013, 2004.
 misplaced_year_slips <- function(unit, spec, rows) {
   sheet <- take_rows(unit$rows, rows[order(unit$rows$row[rows], na.last = NA)])
-  before <- c(NA, utils::head(sheet$year, -1))
+  before <- previous(sheet$year, NA)
   after <- c(sheet$year[-1], NA)
   meant <- (before + after) / 2
   odd <- which(abs(after - before) == 2 & !meant %in% sheet$year)
@@ -118,7 +118,7 @@ heavy_hunts <- function(label, unit, spec, cycles) {
   }
   share <- function(numbers) sum(numbers[own, ]) / sum(numbers[group, ])
   size <- stats::ave(colSums(unit$rough[group, , drop = FALSE]), unit$rows$herd, FUN = function(x) {
-    pmax(x, c(0, utils::head(x, -1)), c(0, 0, x)[seq_along(x)])
+    pmax(x, previous(x), previous(previous(x)))
   })
   growth <- max(cycles$lambda[spec$group[own]], 1)
   most <- growth * size * max(share(unit$rough), share(unit$initial))

@@ -49,8 +49,7 @@ with_surveys <- function(table, spec) {
 
 # All but those that only observations use.
 yearly_columns <- function(spec, columns) {
-  covariates <- do.call(c, lapply(unname(spec$effects), `[[`, "variables"))
-  yearly <- c(cycle_terms(spec$model), covariates, spec$derived)
+  yearly <- c(cycle_terms(spec$model), effect_variables(spec), spec$derived)
   intersect(columns, c(
     setdiff(all.vars(as.expression(yearly)), model_names(spec)),
     all.vars(as.expression(removal_expressions(spec)))
@@ -103,10 +102,7 @@ survey_copy <- function(stream, columns, survey, spec) {
 }
 
 without_survey <- function(names) {
-  gsub(
-    "`?([^`]*?) \\(survey [0-9]+\\)`?", "\\1", names,
-    perl = TRUE
-  )
+  gsub("`?([^`]*?) \\(survey [0-9]+\\)`?", "\\1", names, perl = TRUE)
 }
 
 survey_note <- function(spec) {

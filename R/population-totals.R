@@ -142,14 +142,7 @@ plot_forecast_totals <- function(x) {
   caption <- c(
     paste0("Bands: ", interval_name(x$level), "s."), independent_herds[!is_pooled_forecast(x)]
   )
-  new_plot(
-    table,
-    x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
-    colours = nlevels(table$scenario)
-  ) +
-    line_and_band(by_colour = TRUE) +
-    ggplot2::expand_limits(y = 0) +
-    yearly_panels(table$panel) +
+  coloured_years(table, "scenario") +
     ggplot2::labs(
       x = "Year", y = "Animals", colour = "Scenario", fill = "Scenario",
       caption = paste(strwrap(caption, 95), collapse = "\n")

@@ -263,9 +263,12 @@ model_leaves <- function(unit, spec) {
   c(parameters, spec$stages, yearly, names(unit$lags), names(unit$linear))
 }
 
+# The life cycle's terms, and the rates that have effects.
+driving_terms <- function(unit, spec) c(cycle_terms(unit), lapply(names(spec$effects), as.name))
+
 # The columns that the life cycle and the herd's size need, in every year.
 driving_columns <- function(unit, spec) {
-  needed <- c(cycle_terms(unit), lapply(c(spec$size, names(spec$effects)), as.name))
+  needed <- c(driving_terms(unit, spec), lapply(spec$size, as.name))
   unit$columns[names(unit$columns) %in% names_behind(needed, unit$definitions)]
 }
 
@@ -301,7 +304,7 @@ check_columns <- function(unit, spec) {
 
 # Marked animals are at large in the years after their release too.
 needed_rows <- function(stream) {
-  is_observed(stream) | if (stream_family(stream)$marks) stream$known %in% 1 else FALSE
+  is_observed(stream) | if (is_of_marks(stream)) stream$known %in% 1 else FALSE
 }
 
 # The life cycle for C, on a tape with these `leaves`. `outputs` are further lists of expressions.
