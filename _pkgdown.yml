@@ -17,7 +17,9 @@ reference:
   - title: Did the treatment work, and what next?
     contents:
       [fit_population, population-methods, plot.predation_population_fit, forecast-population,
-       check_effect, growth_contributions, treatment_years, simulated_herd]
+       check_effect, growth_contributions, simulated_herd]
+  - title: Which option is best, and how much monitoring is enough?
+    contents: [decisions, treatment_years, plan_monitoring, simulate-population, update-population]
   - title: How many are there, and what do hunters take?
     contents: [agency-data, marked_animals, simulated_elk]
   - title: What do the predators do to the prey?

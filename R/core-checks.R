@@ -164,6 +164,12 @@ check_distinct <- function(x, what) {
   x
 }
 
+check_one_target <- function(target, reference) {
+  if (!is.null(target) && !is.null(reference)) {
+    stop_input("{.arg reference} is another name for {.arg target}, so give only one of them.")
+  }
+}
+
 # A misspelt argument must not vanish into `...`.
 check_no_dots <- function(...) {
   if (...length() > 0) {

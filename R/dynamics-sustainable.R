@@ -12,8 +12,8 @@
 #' @param model A model from [harvest_model()].
 #' @param prey Numeric. The population sizes to study; by default up to twice the starting number.
 #' @param reference Numeric. The size whose predation rate is held constant; by default the starting
-#'   number.
-#' @param ... Only for a result of [fit_population()], whose harvest is described with
+#'   number. It may also be given as `target`.
+#' @param ... Otherwise only for a result of [fit_population()], whose harvest is described with
 #'   [treatment_years()].
 #' @return A `predation_sustainable_harvest`. `tidy()` has `prey`, `predation_rate`, the sustainable
 #'   `harvest` and `harvest_constant` (negative where the prey decline with no hunting), and
@@ -36,8 +36,10 @@ sustainable_harvest <- function(model, prey = NULL, reference = NULL, ...) {
 }
 
 #' @export
-sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ...) {
+sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ..., target = NULL) {
   check_no_dots(...)
+  check_one_target(target, reference)
+  reference <- target %||% reference
   arguments <- check_class(model, "predation_harvest_model", "harvest_model")$arguments
   reference <- check_number(reference %||% arguments$prey, 0, 1e50, open = TRUE, arg = "reference")
   prey <- sort(

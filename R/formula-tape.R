@@ -2,7 +2,7 @@
 
 tape_operations <- c(
   "constant", "copy", "+", "-", "*", "/", "^", "exp", "log", "sqrt", "plogis", "expm1", "log1p",
-  "attach", "<", "==", "when", "pnorm", "qnorm"
+  "attach", "<", "==", "when", "pnorm", "qnorm", "floor", "is.finite"
 )
 
 # While the tape grows, rates are nodes 1..p, steps follow, and values from R are -1, -2, ...

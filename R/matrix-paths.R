@@ -5,28 +5,23 @@ path_facts <- c("taken", "short", "negative", "not_finite")
 # `design` has the `model`, from step_program(); `chance`; each leaf's `sd`; each stage's `noise`
 # and `shares`; the yearly `removals` and `releases` of each stage, and `harvest` of each group; and
 # perhaps each stage's `group`, each leaf's `correlation`, `chance_shares`, the stages whose
-# removals are `needed`, and the hunts and `removed_leaf` of src/matrix-paths.h.
+# removals are `needed`, and the hunts, `removed_leaf`, `wounding`, `rules`, `ledger` and `surveys`
+# of src/matrix-paths.h.
 # `inputs(first, count)` gives some paths' `inputs`, a matrix for each leaf, and their
-# `first_draw`, and may count an `excess`.
+# `first_draw`, and may count an `excess`. The design may say how many of them are `drawn` anew for
+# each path, which sets how many paths are run at once.
 #
 # Returns `values`, with a row a path and a column for each output and year; the `facts`, each
 # paths by groups; and the total `excess`.
 project_paths <- function(design, inputs, settings, label) {
   years <- ncol(design$harvest)
   groups <- nrow(design$harvest)
-  design$group <- rep_len(as.integer(design[["group"]] %||% 1L) - 1L, length(design$noise))
   width <- years * length(design$model$output_node)
-  design$needed <- rep_len(as.integer(design$needed %||% TRUE), length(design$noise))
-  design$chance_shares <- isTRUE(design[["chance_shares"]])
-  design$correlation <- design[["correlation"]] %||% rep(-1L, length(design$sd))
-  design$hunted <- as.integer(design[["hunted"]])
-  for (name in c("hunt_takes", "hunt_shares")) design[[name]] <- as.list(design[[name]])
-  design$removed_leaf <- design[["removed_leaf"]] %||% rep(-1L, length(design$noise))
-  design <- c(design, list(
+  design <- c(with_path_defaults(design), list(
     years = years, groups = groups, seed = settings$seed, label = label,
     threads = as.vector(settings$threads)
   ))
-  size <- max(64, 4e6 %/% (width + years * design$model$leaves))
+  size <- max(64, 2e7 %/% (width + 5 * years * (design[["drawn"]] %||% design$model$leaves)))
   pieces <- list()
   for_each_chunk(
     settings$n, shared_chunk(settings$n, size, settings$threads),
@@ -45,6 +40,26 @@ project_paths <- function(design, inputs, settings, label) {
     facts[, rep(path_facts, each = groups) == fact, drop = FALSE]
   })
   list(values = whole("values"), facts = facts, excess = sum(whole("excess")))
+}
+
+with_path_defaults <- function(design) {
+  stages <- length(design$noise)
+  none <- rep(-1L, stages)
+  defaults <- list(
+    group = 1L, needed = TRUE, chance_shares = FALSE, correlation = rep(-1L, length(design$sd)),
+    hunted = integer(), hunt_takes = list(), hunt_shares = list(), removed_leaf = none,
+    wounding = 0 * design$removals, surveys = list(),
+    rules = list(
+      take = none, share = none, release = none, harvest = rep(-1L, nrow(design$harvest)),
+      hunt_take = integer(), hunt_share = integer()
+    ),
+    ledger = list(harvested = none, released = none, apart = none, hunt = integer())
+  )
+  design <- c(design, defaults[setdiff(names(defaults), names(design))])
+  design$group <- rep_len(as.integer(design$group) - 1L, stages)
+  design$needed <- rep_len(as.integer(design$needed), stages)
+  design$hunted <- as.integer(design$hunted)
+  design
 }
 
 matrix_columns <- function(x, names) setNames(lapply(seq_len(ncol(x)), function(k) x[, k]), names)

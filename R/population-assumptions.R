@@ -37,6 +37,8 @@ hunted_shares <- function(unit, spec, herd, years, held, ahead) {
 # "wolf_control is 1 in 2024 to 2026, then 0; the hunt stops", for the first lines of a result.
 assumed_text <- function(scenario, plan, unsaid = character()) {
   actions <- scenario$actions
+  rules <- Filter(function(rule) length(rule$years) > 0, scenario[["rules"]])
+  unsaid <- c(unsaid, ruled_names(rules, plan$spec))
   data <- take_rows(scenario_data(plan, actions), plan$years %in% plan$set_years)
   covariates <- lapply(setdiff(settable(plan)$covariates, unsaid), function(name) {
     set <- plan$set_years %in% actions$year[actions$action == "set" & actions$of == name]
@@ -65,8 +67,10 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
       "times may be as good or as bad for all herds as in any of", year_runs(calendar(plan$unit))
     )
   }
-  animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan))
-  paste(c(own_rates, unlist(c(covariates, rates)), common, animals), collapse = "; ")
+  releasing <- any(vapply(rules, `[[`, "", "action") == "release")
+  animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan, releasing))
+  words <- c(own_rates, rule_words(rules), unlist(c(covariates, rates)), common, animals)
+  paste(words, collapse = "; ")
 }
 
 setting_text <- function(x) plain_text(if (is.numeric(x)) signif(x, 4) else x)
@@ -107,9 +111,11 @@ hunt_text <- function(actions, plan, unsaid) {
   sought <- unlist(lapply(shared_hunts(plan$spec)[unsaid], `[[`, "stages"))
   said <- !plan$spec$stages %in% unsaid
   takes <- hunt_amounts(actions, plan, unsaid)
-  hunts <- vapply(columns, function(k) {
+  amounts <- matrix_columns(rbind(takes$numbers, takes$shares)[, columns, drop = FALSE], NULL)
+  fresh <- !duplicated(amounts)
+  hunts <- vapply(columns[fresh], function(k) {
     amounts_text(takes$numbers[, k], takes$shares[, k], takes$names)
-  }, "")
+  }, "")[match(amounts, amounts[fresh])]
   hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
   set <- plan$set_years %in% actions$year[hunting]
   active <- (takes$numbers + takes$shares)[, columns[last]] > 0
@@ -122,7 +128,8 @@ hunt_text <- function(actions, plan, unsaid) {
   )
   if (all(hunts == "none")) {
     stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
-    return(if (stopped) paste("the", hunt, "STOPS") else paste("there is no", hunt))
+    others <- any(said & !plan$spec$stages %in% sought)
+    return(if (stopped) paste("the", hunt, "STOPS") else if (others) paste("there is no", hunt))
   }
   if (!any(set | is_recorded(plan))) {
     years <- year_runs(plan$hunt_years)
@@ -163,13 +170,13 @@ hunt_amounts <- function(actions, plan, unsaid) {
   )
 }
 
-release_text <- function(actions, plan) {
+release_text <- function(actions, plan, ruled) {
   columns <- match(plan$set_years, plan$years)
   numbers <- scenario_removals(plan, actions)$releases[, columns, drop = FALSE]
   if (any(numbers > 0)) {
     releases <- apply(numbers, 2, function(own) amounts_text(own, 0 * own, plan$spec$stages))
     paste("the yearly release is", runs_text(releases, plan))
-  } else if (any(plan$removals[, columns] < 0)) {
+  } else if (any(plan$removals[, columns] < 0) && !ruled) {
     "the releases STOP"
   }
 }

@@ -334,37 +334,6 @@ kept_formulas <- function(formulas, spec) {
   lapply(if (rlang::is_formula(formulas)) list(formulas) else formulas, `environment<-`, scope)
 }
 
-#' @rdname population-methods
-#' @export
-update.predation_population_fit <- function(object, ...) {
-  check_refittable(object)
-  changes <- rlang::enquos(...)
-  unknown <- setdiff(rlang::names2(changes), names(formals(fit_population)))
-  if (length(unknown) > 0) {
-    stop_input("Name each argument of {.fn fit_population} to change; {.val {unknown}} is none.")
-  }
-  columns <- names(changes) %in% c("time", "by", "survey")
-  arguments <- object$arguments
-  arguments[names(changes)[columns]] <- changes[columns]
-  arguments[names(changes)[!columns]] <- lapply(changes[!columns], rlang::eval_tidy)
-  withCallingHandlers(
-    eval(rlang::call2("fit_population", !!!arguments)),
-    predation_unknown_name = function(error) {
-      advice <- "A fit keeps only the columns that it used. For others, give {.arg data} again."
-      if (!"data" %in% names(changes)) stop_input(c("{error$message[[1]]}", i = advice))
-    }
-  )
-}
-
-#' @export
-update.predation_population_check <- update.predation_population_fit
-
-check_refittable <- function(fit) {
-  if (is.null(fit$arguments)) {
-    stop_input("Version 0.2.0 did not keep its arguments: run {.fn fit_population} again.")
-  }
-}
-
 is_pooled <- function(pool, spec, herds) {
   shared <- any(lengths(lapply(spec$effects, `[[`, "herd")) > 0)
   if (shared && herds < 2) stop_input("An effect of {.field {spec$by}} needs more than one herd.")

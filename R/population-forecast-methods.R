@@ -1,10 +1,10 @@
 #' @rdname forecast-population
 #' @export
 tidy.predation_forecast <- function(x,
-                                    what = c("years", "scenarios", "paths", "doubts", "totals"),
-                                    level = x$level, ...) {
+                                    what = "years", level = x$level, ...) {
   level <- tidy_level(level, ...)
-  what <- check_choice(what, c("years", "scenarios", "paths", "doubts", "totals"))
+  tables <- c("years", "scenarios", "paths", "doubts", "totals", "options", "outcomes")
+  what <- check_choice(if (identical(what, tables[1:3])) "years" else what, tables)
   if (what == "doubts") {
     fit <- new_doubts("not_converged", as.character(x$unconverged))
     return(rbind(with_no_scenario(fit, x), forecast_doubts(x)))
@@ -25,7 +25,13 @@ tidy.predation_forecast <- function(x,
       )
     }))
   }
+  if (what == "options") {
+    return(tidy_limits(options_table(x, level), ...))
+  }
   x <- at_level(x, level)
+  if (what == "outcomes") {
+    return(tidy_limits(outcomes_table(x), ...))
+  }
   table <- over_scenarios(x, function(herd, name, k) {
     take_rows(herd$tables[[name]], herd$tables[[name]]$year %in% herd$set_years)
   })
@@ -109,8 +115,9 @@ print.predation_forecast <- function(x, ...) {
     ". Medians, with ", interval_name(x$level), "s."
   )
   say_assumed(x)
-  lapply(parts, say_outlook)
+  lapply(parts, say_outlook, goals = !has_options(x) || length(x$herds) > 1)
   if (length(first$groups) > 0) say_groups(x)
+  if (has_options(x)) say_options(x)
   silent <- merged_notes(x$keys, lapply(x$herds, `[[`, "silent"))
   say_notes(
     c(
@@ -123,7 +130,7 @@ print.predation_forecast <- function(x, ...) {
 
 most_believable <- 1e12
 
-say_outlook <- function(x) {
+say_outlook <- function(x, goals) {
   table <- outlook_table(x)
   runaway <- which(table$size.high > most_believable)
   table[runaway, endsWith(names(table), ".high")] <- Inf
@@ -146,13 +153,18 @@ say_outlook <- function(x) {
     }
   ), labels = length(labels), most = 12)
   say_forecast_total(x)
-  say_chances(table, labels, x)
+  say_chances(table, labels, x, goals)
   say_differences(table, x)
 }
 
 # A line for each scenario, or for each that differs between herds. Version 0.2.0 kept none.
 assumed_lines <- function(x) {
-  lines <- lapply(x$herds, function(herd) sprintf("\"%s\": %s.", names(herd$assumed), herd$assumed))
+  lines <- lapply(x$herds, function(herd) {
+    c(
+      sprintf("\"%s\": %s.", names(herd$assumed), herd$assumed),
+      if (length(herd[["accounts"]]) > 0) paste0("In all: ", paste(herd$accounts, collapse = "; "), ".")
+    )
+  })
   merged_notes(x$keys, lines, most = 30)
 }
 
@@ -175,30 +187,19 @@ say_groups <- function(x) {
 
 year_label <- function(year) if (abs(year) < 1000) paste("year", year) else plain_text(year)
 
-say_chances <- function(table, labels, x) {
-  goal <- function(kind, column, words, several) {
-    sizes <- x$by_term[[kind]]
-    if (is.null(sizes)) {
-      size <- if (length(unique(x[[kind]])) == 1) format_count(x[[kind]][1]) else kind
-      return(setNames(list(table[[column]]), paste(words, size)))
-    }
-    subject <- ifelse(names(sizes) %in% x[["species"]], words, paste(names(sizes), tolower(words)))
-    titles <- paste(subject, vapply(sizes, format_count, ""))
-    if (length(sizes) == 1) {
-      return(setNames(table[column], titles))
-    }
-    setNames(table[c(paste0(column, ".", names(sizes)), column)], c(titles, several))
-  }
+say_chances <- function(table, labels, x, goals) {
   chances <- c(
-    list(`Ends smaller` = table$p.decline), goal("threshold", "p.below", "Falls under", "Any does"),
-    goal("target", "p.target", "Reaches", "All do"),
+    list(`Ends smaller` = table$p.decline),
+    if (goals) goal_chances(table, x, "threshold", "p.below", "Any does"),
+    if (goals) goal_chances(table, x, "target", "p.target", "All do"),
     list(`Dies out` = table$p.extinct, `Removal not met` = table$p.short)[
       c(any(table$p.extinct > 0), any(table$p.short > 0))
     ]
   )
   shown <- lengths(chances) > 0
   subject <- if (length(x$herds[[1]]$groups) > 0) x$herds[[1]]$size else "the herd"
-  title <- if (is.null(x$by_term)) paste("Chance that", subject) else "Chances"
+  named <- goals && any(x$herds[[1]]$objectives$named)
+  title <- if (named) "Chances" else paste("Chance that", subject)
   if (!is.null(x[["species"]])) title <- paste("Chances for", x$species)
   names(labels)[length(labels)] <- title
   own <- Filter(function(sizes) length(unique(sizes)) > 1, x[c("threshold", "target")])
@@ -207,6 +208,29 @@ say_chances <- function(table, labels, x) {
     c(labels, own, lapply(chances[shown], format_sampled_chance)),
     labels = length(labels), most = 12
   )
+}
+
+# The columns of one `goal`, with their titles.
+goal_chances <- function(table, x, goal, column, several) {
+  own <- lapply(x$herds, function(herd) {
+    objectives <- herd[["objectives"]] %||% new_table()
+    take_rows(objectives, objectives$named & (objectives$kind == "stays") == (goal == "threshold"))
+  })
+  first <- own[[1]]
+  words <- if (goal == "threshold") "Falls under" else "Reaches"
+  if (nrow(first) == 0) {
+    size <- if (length(unique(x[[goal]])) == 1) format_count(x[[goal]][1]) else goal
+    return(setNames(list(table[[column]]), paste(words, size)))
+  }
+  ranged <- first$kind == "ends" | is.finite(first$high)
+  words <- ifelse(ranged, if (goal == "threshold") "Leaves" else "Ends at", words)
+  limits <- ifelse(ranged, limits_words(first$low, first$high), format_signif(first$low, 7))
+  subject <- ifelse(first$term %in% x[["species"]], words, paste(first$term, tolower(words)))
+  titles <- paste(subject, if (length(unique(own)) == 1) limits else paste("its", goal))
+  if (nrow(first) == 1) {
+    return(setNames(table[column], titles))
+  }
+  setNames(table[c(paste0(column, ".", first$term), column)], c(titles, several))
 }
 
 say_differences <- function(table, x) {
@@ -235,11 +259,15 @@ say_differences <- function(table, x) {
 
 #' @rdname forecast-population
 #' @export
-plot.predation_forecast <- function(x, what = c("years", "totals"), ..., term = NULL) {
+plot.predation_forecast <- function(x, what = "years", ..., term = NULL) {
   check_no_dots(...)
-  if (check_choice(what, c("years", "totals")) == "totals") {
-    if (!is.null(term)) warn_unused("term", "a total is of the herds' sizes")
-    return(plot_forecast_totals(x))
+  what <- check_choice(what, c("years", "totals", "options", "outcomes"))
+  if (what == "outcomes") {
+    return(plot_outcomes(x, term))
+  }
+  if (what != "years") {
+    if (!is.null(term)) warn_unused("term", paste("this plot is of the", what))
+    return(if (what == "totals") plot_forecast_totals(x) else plot_options(x))
   }
   if (!is.null(x[["species"]])) x <- plotted_species(x, term)
   first <- x$herds[[1]]
@@ -254,11 +282,7 @@ plot.predation_forecast <- function(x, what = c("years", "totals"), ..., term = 
   fans$scenario <- in_order(fans$scenario)
   fans <- with_cut_bands(fans, past, several)
   terms <- term %||% vapply(x$herds, `[[`, "", "size")
-  goals <- c(if (of_size) c(x$threshold, x$target), lapply(x$by_term, function(goal) {
-    rep_len(goal[terms], nrow(x$keys))
-  }))
-  goals <- new_table(size = as.double(unlist(goals)), panel = in_order(group_labels(x$keys)))
-  goals <- take_rows(goals, !is.na(goals$size))
+  goals <- goal_lines(x, terms, of_size)
   new_plot(
     fans,
     x = .data$year, y = .data$estimate, colour = .data$scenario, fill = .data$scenario,
@@ -276,7 +300,7 @@ plot.predation_forecast <- function(x, what = c("years", "totals"), ..., term = 
     ggplot2::labs(
       x = "Year", colour = "Scenario", fill = "Scenario",
       y = if (!of_size) size else if (length(unique(terms)) > 1) "Animals" else size_title(size),
-      caption = forecast_caption(x, past, nrow(goals) > 0, any(fans$cut))
+      caption = forecast_caption(x, past, unique(goals$goal), any(fans$cut))
     ) +
     left_caption() +
     ggplot2::theme(legend.position = if (several) "bottom" else "right") +
@@ -300,16 +324,28 @@ forecast_caption <- function(x, past, goals, cut) {
   key <- paste0(
     if (!is.null(past)) "Grey: fitted. ", if (NROW(past$points) > 0) "Points: counts. ",
     if (length(treated) > 0) paste0("Shaded: past years of ", some_of(treated, 3), ". "),
-    if (goals) paste0("Dashed: the ", goal_words(x), ". "), "Bands: ", interval_name(x$level), "s",
+    if (length(goals) > 0) paste0("Dashed: the ", paste(goals, collapse = " and the "), ". "),
+    "Bands: ", interval_name(x$level), "s",
     if (cut) ", cut off where they run far above the lines", "."
   )
   assumed <- strwrap(assumed_lines(x), 95, exdent = 2)
   paste(c(strwrap(key, 95), if (length(assumed) <= 6) assumed), collapse = "\n")
 }
 
-goal_words <- function(x) {
-  given <- function(goal) length(c(x[[goal]], x$by_term[[goal]])) > 0
-  paste(Filter(given, c("threshold", "target")), collapse = " and the ")
+# The limits that each herd's objectives set on its plotted term.
+goal_lines <- function(x, terms, of_size) {
+  panels <- in_order(group_labels(x$keys))
+  lines <- bind_tables(Map(function(herd, term, k) {
+    own <- herd[["objectives"]] %||% new_table(term = character())
+    own <- take_rows(own, own$named & own$term == term)
+    plain <- lapply(x[c("threshold", "target")[of_size]], `[`, k)
+    goals <- ifelse(own$kind == "stays", "threshold", "target")
+    new_table(
+      size = as.double(c(unlist(plain), own$low, own$high)),
+      goal = c(rep(as.character(names(plain)), lengths(plain)), goals, goals), panel = panels[k]
+    )
+  }, x$herds, terms, seq_along(x$herds)))
+  take_rows(lines, is.finite(lines$size))
 }
 
 # The fitted herd, up to the year from which the fans start.

@@ -6,14 +6,18 @@
 #'
 #' # Scenarios
 #' A scenario is a list. Each element has one value, one for each year, or one named for each herd.
+#' It may also be a rule that follows the count; [decisions] has those, and objectives, tags and
+#' costs.
 #'
 #' | Element | Sets |
 #' |---|---|
 #' | `wolf_control = c(1, 1, 0)` | A covariate |
 #' | `survival = 0.9` | A rate, with no good or bad years |
-#' | `removals = list(adult = 10)` | The number taken from a stage. The column of the fit's `removals` may be named instead, as in `antlerless = 300`, which sets that hunt alone, by the fit's own formula. `removals = 0` stops all hunting. |
+#' | `removals = list(adult = 10)` | The number taken from a stage, or shared among a sum of stages from `where`. The column of the fit's `removals` may be named instead, as in `antlerless = 300`, which sets that hunt alone, by the fit's own formula. `removals = 0` stops all hunting. |
 #' | `shares = list(adult = 0.05)` | The share taken from a stage |
 #' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
+#' | `tags = list(adult = 25)` | The tags issued, of which `success` says how many are filled |
+#' | `cost = 50000` | What it costs in a year, beyond any `costs` |
 #'
 #' A scenario may instead be a data frame with a `year`, as a simulator's `management` is. It has a
 #' column for each covariate or rate, in which a blank says nothing; and `harvest` or
@@ -103,12 +107,18 @@
 #' @param management A data frame of actions by year: one more scenario, named `"management"`.
 #' @param from Integer. A year of the data from which the scenarios apply, for a counterfactual.
 #' @param threshold,target Numeric, in animals: a size to stay at or above, and one to reach. One
-#'   number, or one for each herd; or numbers named for stages or quantities, as in `c(calf = 75)`.
+#'   number, or one for each herd; or numbers and ranges named for stages or quantities, as in
+#'   `list(calf = 75, total = c(500, 700))`. See [decisions].
+#' @param where A list of formulas for quantities that rules and objectives may name, as in
+#'   `bulls_per_cow ~ bull / cow`. A fit has those of its own `where` already.
+#' @param costs Named numbers: the price of a year of treatment, of an animal taken, and so on.
+#' @param success,wounding Numeric, from 0 to 1. The share of tags that are filled, and the animals
+#'   lost for each one brought home. One number for all the prey, or named by hunt or stage.
 #' @param hunt Character. Whether a hunt that no scenario sets takes the `"numbers"` in the data, or
 #'   the `"shares"` of each stage that those were.
 #' @param environment Character. The covariates to draw afresh each year; all others stay as they
 #'   last were. `character()` is for none, and by default the package decides.
-#' @param term Character. The stage, rate or quantity to plot; by default each size.
+#' @param term Character. The stage, rate, quantity or outcomes to plot; by default each size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.
 #' @param n Integer. The paths for each scenario.
@@ -119,11 +129,12 @@
 #' @inheritParams fit_population
 #' @param x A forecast.
 #' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
-#'   `size` in each `path` and year; `"totals"`, for that of all the herds together; or
+#'   `size` in each `path` and year; `"totals"`, for that of all the herds together;
+#'   `"options"` and `"outcomes"`, as in [decisions]; or
 #'   `"doubts"`, as in [population-methods], with the codes
 #'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
 #'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, `unequal_errors` and `impossible_rate`.
-#'   `plot()` takes `"years"` or `"totals"`.
+#'   `plot()` takes `"years"`, `"totals"`, `"options"` or `"outcomes"`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
 #'   `estimate` (the median), `conf.low` and `conf.high`. `glance()` has a row for each herd and
@@ -132,10 +143,11 @@
 #'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
 #'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`). For
 #'     several named goals, these are that any is under and that all are reached at once, and each
-#'     has a column too, such as `p.below.calf`;
+#'     has a column too, such as `p.below.calf`. A target that is a range is judged in the last year;
 #'   * the `difference` in last size from the baseline, its limits, and the chance that it is above
 #'     0 (`p.higher`);
-#'   * the mean number `removed` a year, and the chance that a removal could not be met (`p.short`);
+#'   * the mean number `removed` a year, wounded ones too, and the chance that a removal could not be
+#'     met (`p.short`);
 #'   * in a community, the prey `gained` for each predator removed, with its limits.
 #'
 #'   `plot()` joins the fitted past to a fan for each scenario.
@@ -173,9 +185,11 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
                                               herds = NULL, n = 4000, level = 0.95, seed = NULL,
                                               threads = getOption("predation.threads", 2), ...,
                                               management = NULL, hunt = c("numbers", "shares"),
-                                              environment = NULL) {
+                                              environment = NULL, where = list(), costs = NULL,
+                                              success = NULL, wounding = NULL) {
   check_no_dots(...)
-  object <- current_fit(object)
+  fit <- current_fit(object)
+  object <- with_quantities(fit, where)
   hunt <- check_choice(hunt, c("numbers", "shares"))
   if (hunt == "shares" && length(object$spec$removals) == 0) {
     warn_unused("hunt", "this fit has no removals")
@@ -187,7 +201,8 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   )
   goals <- list(threshold = threshold, target = target, baseline = baseline)
   asked <- mget(c("years", "scenarios", "from", "herds", "hunt", "environment"))
-  again <- c(list(object), asked, goals)
+  accounts <- mget(account_arguments)
+  again <- c(list(fit, where = kept_rules(where)), asked, goals, accounts)
   roles <- forecast_roles(object, environment)
   herds <- chosen_herds(object, herds, "herds")
   if (!is.null(from)) {
@@ -200,7 +215,7 @@ forecast.predation_population_fit <- function(object, years = NULL, scenarios = 
   settings <- forecast_settings(n, level, seed, threads)
   result <- new_forecast(
     function(k) fit_plan(object, herds[k], ahead, settings, roles, from, hunt == "shares"),
-    take_rows(object$keys, herds), scenarios, goals, settings
+    take_rows(object$keys, herds), scenarios, goals, accounts, settings
   )
   result$again <- list(name = "forecast", arguments = c(again, settings[c("n", "seed")]))
   result$past <- fitted_layers(object, herds, settings$level, streams = FALSE)
@@ -222,7 +237,8 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
                                            process_sd = 0, start = 0, threshold = NULL,
                                            target = NULL, baseline = NULL, n = 4000, level = 0.95,
                                            seed = NULL, threads = getOption("predation.threads", 2),
-                                           ..., management = NULL) {
+                                           ..., management = NULL, costs = NULL, success = NULL,
+                                           wounding = NULL) {
   check_no_dots(...)
   check_given(initial, "initial")
   scenarios <- scenario_list(scenarios, management)
@@ -232,9 +248,11 @@ forecast.predation_stage_model <- function(object, rates = NULL, initial, years 
   settings <- forecast_settings(n, level, seed, threads)
   plan <- model_plan(cycle, rates, initial, years, check_count(start, -1e6, 1e6), settings$seed)
   goals <- list(threshold = threshold, target = target, baseline = baseline)
-  result <- new_forecast(function(k) plan, list2DF(nrow = 1), scenarios, goals, settings)
+  accounts <- mget(account_arguments)
+  result <- new_forecast(function(k) plan, list2DF(nrow = 1), scenarios, goals, accounts, settings)
   result$again <- list(name = "forecast", arguments = c(
     list(cycle$model, where = kept_formulas(where, cycle)), goals, settings[c("n", "seed")],
+    accounts,
     mget(c("rates", "initial", "years", "scenarios", "newborn", "process_sd", "start"))
   ))
   with_forecast_doubts(result, "five times its first size", function(x, k) {
@@ -252,6 +270,8 @@ forecast.predation_result <- function(object, ...) {
 
 most_forecast_years <- 1000
 
+account_arguments <- c("costs", "success", "wounding")
+
 forecast_settings <- function(n, level, seed, threads) {
   list(
     n = check_count(n, 2), level = check_level(level), seed = resolve_seed(seed),
@@ -259,7 +279,7 @@ forecast_settings <- function(n, level, seed, threads) {
   )
 }
 
-new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
+new_forecast <- function(plan_for, keys, scenarios, goals, accounts, settings) {
   if (length(scenarios) == 0) scenarios <- list(`no change` = list())
   goals$baseline <- check_choice(
     goals$baseline %||% names(scenarios)[1], names(scenarios),
@@ -269,20 +289,23 @@ new_forecast <- function(plan_for, keys, scenarios, goals, settings) {
   goals <- read_goals(goals, keys, first)
   advance <- progress_bar("Forecasting", nrow(keys) * length(scenarios))
   herds <- lapply(seq_len(nrow(keys)), function(k) {
-    plan <- if (k == 1) first else plan_for(k)
+    plan <- with_accounts(if (k == 1) first else plan_for(k), accounts)
     read <- Map(plan_scenario, scenarios, names(scenarios), list(plan))
-    width <- length(forecast_terms(plan)) + length(plan$unit$elements) + nrow(keys) *
-      length(scenarios)
+    plan <- with_outcomes(plan, read)
+    plan$objectives <- herd_objectives(goals, k, plan)
+    width <- length(c(forecast_terms(plan), plan$outcomes, plan$unit$elements)) +
+      nrow(keys) * length(scenarios)
     check_memory(8 * settings$n * length(plan$years) * width, "This forecast", "Use a smaller `n`.")
     runs <- lapply(read, function(scenario) {
       advance()
-      run_scenario(plan, scenario, settings, goals$by_term)
+      run_scenario(plan, scenario, settings)
     })
-    if (is_community(plan$spec)) {
-      return(forecast_species(plan, read, runs, goals$by_term))
-    }
-    forecast_herd(plan, read, runs)
+    read <- Map(with_typical_actions, read, runs)
+    groups <- lapply(runs, `[[`, "groups")
+    herd <- (if (is_community(plan$spec)) forecast_species else forecast_herd)(plan, read, groups)
+    with_options(herd, plan, runs)
   })
+  goals$by_term <- NULL
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")
 }
 
@@ -291,20 +314,21 @@ forecast_herd <- function(plan, scenarios, runs) {
   spec <- plan$spec
   notes <- c(
     unlist(Map(lapse_notes, scenarios, names(scenarios), list(plan))),
-    scaled_size_note(scenarios, spec), shared_survivors_note(spec, unlist(part("median"))),
+    scaled_size_note(lapply(scenarios, as_realised), spec),
+    shared_survivors_note(spec, unlist(part("median"))),
     one_stage_note(spec, unlist(part("median"))),
     if (is.null(plan$herd)) c(plan[["notes"]], newborn_note(spec)) else misfit_note(plan)
   )
   doubts <- Map(function(scenario, run) {
     borrowed <- if (any(is_recorded(plan))) borrowed_hunt_doubts(run, runs[[1]], scenario, plan)
-    rbind(scenario_doubts(scenario, plan), borrowed)
+    rbind(scenario_doubts(as_realised(scenario), plan), borrowed)
   }, scenarios, runs)
   list(
     years = plan$years, set_years = plan$set_years, size = spec$size, tables = part("table"),
     sizes = part("size"), facts = part("facts"), chances = part("chances"), doubts = doubts,
     regulated = length(regulating_groups(plan$unit, spec)) > 0,
     assumed = vapply(scenarios, assumed_text, "", plan), silent = unname(notes),
-    groups = setdiff(spec$sizes, spec$size), note = groups_note(spec)
+    groups = setdiff(spec$sizes, spec$size), note = groups_note(spec), objectives = plan$objectives
   )
 }
 
@@ -346,39 +370,56 @@ set_terms <- function(terms, actions, plan) {
   }, setdiff(terms, c(plan$spec$size, plan$spec$sizes)))
 }
 
-run_scenario <- function(plan, scenario, settings, by_term) {
+# Returns the `groups`: the herd's forecast, or each species'. Also the `outcomes` by year, each
+# path's `scores`, the median `start` of each term, and what the `rules` did.
+run_scenario <- function(plan, scenario, settings) {
   terms <- forecast_terms(plan)
   years <- plan$years
-  paths <- run_paths(plan, scenario, lapply(terms, as.name), settings)
-  limits <- column_quantiles(
-    paths$values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2), as.vector(settings$threads)
-  )
-  table <- new_table(
-    year = years, term = rep(terms, each = length(years)), estimate = limits[, 1],
-    conf.low = limits[, 2], conf.high = limits[, 3]
-  )
-  later <- function(term) {
-    paths$values[, table$term == term & years %in% plan$set_years, drop = FALSE]
+  paths <- run_with_outcomes(plan, scenario, terms, settings)
+  chances <- c(0.5, c(1 - settings$level, 1 + settings$level) / 2)
+  limits <- column_quantiles(paths$values, chances, as.vector(settings$threads))
+  yearly <- function(terms, first) {
+    rows <- first * length(years) + seq_len(length(terms) * length(years))
+    new_table(
+      year = years, term = rep(terms, each = length(years)), estimate = limits[rows, 1],
+      conf.low = limits[rows, 2], conf.high = limits[rows, 3]
+    )
   }
+  table <- yearly(terms, 0)
+  outcomes <- yearly(as.character(names(plan$outcomes)), length(terms))
+  outcomes <- dated_outcomes(outcomes, paths, plan)
+  start <- setNames(table$estimate, table$term)[table$year == years[1]]
   # What a scenario sets is reported in the year for which it was set.
-  leading <- table$term %in% set_terms(terms, scenario$actions, plan)
+  actions <- as_realised(with_typical_actions(scenario, paths))$actions
+  leading <- table$term %in% set_terms(terms, actions, plan)
   table$year <- table$year + plan$rate_lead * leading
-  outcome <- function(size, groups, by_term) {
+
+  held <- objectives_held(plan$objectives, paths$later)
+  group <- function(size, groups, own) {
     facts <- lapply(paths$facts, function(fact) rowSums(fact[, groups, drop = FALSE]))
     list(
-      table = take_rows(table, table$year <= max(years)),
-      size = paths$values[, table$term == size, drop = FALSE],
-      median = table$estimate[table$term == size], chances = term_chances(by_term, later),
-      taken = facts$taken, facts = c(
+      table = take_rows(table, table$year <= max(years)), size = paths$of(match(size, terms)),
+      median = table$estimate[table$term == size], taken = facts$taken,
+      chances = term_chances(take_rows(plan$objectives, own), held[own]), facts = c(
         taken = mean(facts$taken), short = mean(facts$short > 0),
         impossible = mean(facts$negative + facts$not_finite > 0)
       )
     )
   }
-  if (!is_community(plan$spec)) {
-    return(outcome(plan$spec$size, TRUE, by_term))
+  groups <- if (is_community(plan$spec)) {
+    Map(group, plan$spec$species, seq_along(plan$spec$species), species_goals(plan))
+  } else {
+    group(plan$spec$size, TRUE, seq_along(held))
   }
-  Map(outcome, plan$spec$species, seq_along(plan$spec$species), species_goals(by_term, plan))
+  scores <- c(objective_scores(plan$objectives, held), paths$scores)
+  list(groups = groups, outcomes = outcomes, scores = scores, start = start, rules = paths$rules)
+}
+
+# In the years that are set. An outcome is its mean, so that years add up to the whole.
+dated_outcomes <- function(table, paths, plan) {
+  table <- take_rows(table, table$year %in% outcome_years(plan))
+  table$estimate <- as.double(unlist(paths$means))
+  table
 }
 
 # `limit(forecast, herd)` is the size past which growth with no density dependence is doubted.

@@ -1,271 +1,138 @@
-#' What does it take to meet a goal?
+#' What does it take to meet the objectives?
 #'
-#' `treatment_years()` finds the fewest years of treatment, and [sustainable_harvest()] the largest
-#' yearly harvest, with which a fitted herd ends at or above a given size at an acceptable risk.
+#' `treatment_years()` finds the fewest years of a treatment or a cull, and [sustainable_harvest()]
+#' the largest yearly harvest, with which a fitted herd meets its objectives at an acceptable risk.
+#' With `tune`, each finds the best value of a constant in a [rule][decisions].
 #'
 #' Each candidate \eqn{x} is a [forecast][forecast-population] of \eqn{T} years, and all share their
 #' random numbers. It meets the goal if
-#' \deqn{\Pr(N_T < \textrm{goal} \mid x) \le \textrm{risk}.}
-#' With no goal given, each path must end no smaller than it began. A harvest also fails in a path
-#' where there are not enough animals to take. Treatment starts at once, and then stops for good;
-#' since a year's rates show in the next year's count, the last year's treatment cannot matter. The
-#' answer is no better than the forecast, and harvest is taken to add to all other deaths.
-#' Treatments and other hunts go on as in a forecast, and the first lines of the result say how.
+#' \deqn{\Pr(\textrm{any objective is missed} \mid x) \le \textrm{risk}.}
+#' A `target` is judged in year \eqn{T}, and a `threshold` in every year. With neither, each path
+#' must end no smaller than it began. A harvest also fails in a path where there are not enough
+#' animals to take. Treatment starts at once, and then stops for good; since a year's rates show in
+#' the next year's count, the last year's rates cannot matter.
+#'
+#' Every length of treatment up to 20 years is tried. Over longer spans, and for `tune`, a grid is
+#' tried and its best step is halved until the answer is found, so a very narrow band of answers can
+#' be missed. The answer is no better than the forecast, and harvest is taken to add to all other
+#' deaths. Treatments and other hunts go on as in a forecast, and the first lines of the result say
+#' how.
 #'
 #' @param fit,model A result of [fit_population()].
-#' @param treatment,otherwise Named lists, each with one value for some covariates or rates: those
-#'   of a treated year, and of an untreated one. By default a switch otherwise has its
-#'   other value, and any other covariate is 0.
-#' @param target,reference Numeric, in animals. The size at or above which the herd should end; or
-#'   one stage, as in `c(adult = 100)`.
+#' @param treatment,otherwise Named lists, each with one value or rule for some covariates, rates or
+#'   removals: those of a treated year, and of an untreated one. By default a switch otherwise has
+#'   its other value, and any other covariate or a cull is 0.
+#' @param target,threshold Objectives, as in [decisions]: a size at or above which the herd should
+#'   end, and one that it should never fall under; or a named list of numbers and ranges, such as
+#'   `list(total = c(1500, 2000), bulls_per_cow = 0.25)`.
+#' @param reference An older name for `target`.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
-#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or one of
-#'   the fit's hunts, by its column, such as `"antlerless"`, which is shared as in the fit. With
-#'   several groups of stages, the goal is for the group that is hunted.
+#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or a sum of
+#'   stages from `where`, or one of the fit's hunts by its column, such as `"antlerless"`: those are
+#'   shared by the stages' numbers. With several groups of stages, a plain number is a goal for the
+#'   group that is hunted.
 #' @param years Integer. The years until the goal is judged.
-#' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing the goal.
+#' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing any objective.
 #' @param share Logical. Whether the harvest is a share of each hunted stage, and not a number. The
 #'   stage with the greatest weight in `prey` gives that share.
 #' @param scenario A scenario that holds meanwhile, such as `list(wolf_control = 1)`.
+#' @param tune A list that names one constant of a rule in `scenario` or `treatment`, and gives the
+#'   range to search, such as `list(k = c(0, 1))`. Of the values that meet the objectives,
+#'   `sustainable_harvest()` takes that with the most harvest. `treatment_years()` takes that with
+#'   the least cost; or with no costs, the fewest years of treatment, or predators removed.
 #' @param herd Character. The herd, if the fit has several.
 #' @param n Integer. The paths for each candidate.
 #' @inheritParams fit_population
 #' @inheritParams forecast-population
+#' @param where A list of formulas for further quantities, as in `bulls_per_cow ~ bull / cow`.
 #' @param ... Not used.
-#' @return A `predation_requirement`. Its `$answer` is the years or the harvest, or `NA` if none
-#'   meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether it `meets`
-#'   the goal, the last `size` with its 95% limits, and the chance that the animals to take run
-#'   out (`p.short`). `plot()` draws the risk.
+#' @return A `predation_requirement`. Its `$answer` is the years, the harvest or the constant; or
+#'   `NA` if none meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether
+#'   it `meets` the goal, the last `size` with its 95% limits, and the chance that the animals to
+#'   take run out (`p.short`). Then come the chance of each objective, and the outcomes, as in
+#'   [decisions]. `plot()` draws the risk.
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
 #' treatment_years(fit, list(wolf_control = 1), target = 200, n = 1000, seed = 1)
 #' sustainable_harvest(fit, "adult", reference = 200, n = 1000, seed = 1)
+#'
+#' # How low may the count fall before control is needed, to keep 80 animals?
+#' treatment_years(fit, list(wolf_control ~ counted(total, cv = 0.1) < trigger),
+#'   tune = list(trigger = c(50, 250)), threshold = 80, n = 500, seed = 1
+#' )
+#' @name treatment_years
 #' @concept sustained yield
 #' @concept quota
 #' @concept recovery target
-#' @export
-treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, years = 10, risk = 0.2,
-                            herd = NULL, n = 4000, seed = NULL,
-                            threads = getOption("predation.threads", 2), environment = NULL) {
-  fit <- current_fit(check_class(fit, "predation_population_fit", "fit_population"))
-  check_given(treatment, "treatment")
-  settings <- forecast_settings(n, 0.95, seed, threads)
-  goal <- new_goal(fit, herd, target, "target", years, risk, settings, environment)
-  treatment <- as.list(treatment)
-  otherwise <- as.list(otherwise %||% untreated(treatment, goal$plan))
-  single <- function(x) {
-    scheduled <- mapply(is_schedule, rlang::names2(x), x, MoreArgs = list(goal$plan))
-    rlang::is_named(x) && all(lengths(x) == 1) && !any(scheduled)
-  }
-  if (!single(treatment) || !single(otherwise) || !setequal(names(treatment), names(otherwise))) {
-    stop_input(c(
-      "{.arg treatment} and {.arg otherwise} must each give one value for the same covariates or
-        rates, as in {.code list(wolf_control = 1)}.",
-      i = "For a rate, {.arg otherwise} is needed. For a cull, use {.fn forecast}."
-    ))
-  }
-  on <- read_scenario(treatment, "treatment", goal$plan)
-  if (identical(on, read_scenario(otherwise[names(treatment)], "otherwise", goal$plan))) {
-    warn_user("{.arg treatment} is the same as {.arg otherwise}, so its years cannot matter.")
-  }
+NULL
 
-  scenario <- function(count) {
-    schedule <- Map(
-      function(on, off) rep(c(on, off), c(count, years - count)), treatment,
-      otherwise[names(treatment)]
-    )
-    read_scenario(schedule, "treatment", goal$plan)
-  }
-  table <- goal_table(goal, 0:years, scenario)
-  words <- function(x) toString(paste(names(x), "=", vapply(x, plain_text, "")))
-  hunted <- names(which(vapply(settable(goal$plan)$removals, is.element, TRUE, names(treatment))))
-  rest <- assumed_text(scenario(0), goal$plan, c(names(treatment), hunted))
-  goal$assumed <- paste0("after the treatment, ", words(otherwise), "; ", rest)
-  answer <- table$amount[table$meets][1]
-  new_requirement(goal, table, answer, "years", words(treatment), scenario((years + 1) %/% 2))
-}
-
-# A switch has its other value, a category its untreated one, and a hunt goes on. Anything else is
-# 0.
-untreated <- function(treatment, plan) {
-  own <- settable(plan)
-  lapply(setNames(nm = setdiff(names(treatment), own$rates)), function(name) {
-    if (name %in% own$removals && isTRUE(treatment[[name]] == 0)) {
-      return(signif(held_column(name, names(own$removals)[own$removals == name][1], plan), 4))
-    }
-    if (name %in% predator_columns(plan$spec)) {
-      stop_input("Give the number of {.field {name}} after the treatment, in {.arg otherwise}.")
-    }
-    scale <- if (name %in% own$covariates) column_scale(plan$unit, name)
-    if (!is_discrete(scale)) {
-      return(untreated_number(name, scale))
-    }
-    values <- discrete_values(scale)
-    given <- or_null(label_key(plain_text(treatment[[name]])))
-    is_baseline <- label_key(plain_text(values[1])) %in% given
-    if (is_baseline && length(values) == 2) values[2] else untreated_value(plan$unit, name)
-  })
-}
-
-# What a hunt's column would hold, were the hunt to go on.
-held_column <- function(name, label, plan) {
-  if (is.name(plan$spec$removals[[label]]) && length(plan[["hunts"]]) == 0) {
-    return(plan$removals[match(label, plan$spec$stages), ncol(plan$removals)])
-  }
-  rows <- plan$unit$rows
-  recent <- rows$herd == plan$herd & rows$year %in% plan$hunt_years
-  or_zero(mean(data_numbers(as.name(name), take_rows(plan$unit$data, recent), plan$spec)))
-}
-
-untreated_number <- function(name, scale) {
-  if (isTRUE(scale$reference != 0)) {
-    warn_user(c(
-      "After the treatment, {.field {name}} is taken to be 0, which it never was in the data.",
-      i = "Give its untreated value in {.arg otherwise}."
-    ), "predation_extrapolation")
-  }
-  0
-}
-
-# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
-#' @rdname treatment_years
-#' @export
-sustainable_harvest.predation_population_fit <- function(
-  model, prey = NULL, reference = NULL, years = 10, risk = 0.2, share = FALSE, scenario = list(),
-  herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...,
-  environment = NULL
-) {
-  check_no_dots(...)
-  model <- current_fit(model)
-  settings <- forecast_settings(n, 0.95, seed, threads)
-  goal <- new_goal(model, herd, reference, "reference", years, risk, settings, environment)
-  hunt <- named_hunt(prey, goal$plan)
-  weights <- if (is.null(hunt)) hunted_stages(prey, model$spec) else setNames(1, hunt$name)
-  weights <- weights / if (check_flag(share)) max(weights) else sum(weights)
-  stages <- hunt$stages %||% names(weights)
-  base <- read_scenario(scenario, "scenario", goal$plan)
-  goal <- with_hunted_groups(goal, stages, base$actions)
-  action <- if (share) "share" else "take"
-  sought <- hunt$labels %||% stages
-  searched <- base$actions$action == action & base$actions$of %in% sought
-  unused <- unique(base$actions$of[searched & base$actions$value != 0])
-  if (length(unused) > 0) warn_unused(paste0("scenario$", unused), "that hunt is being sought")
-  others <- take_rows(base$actions, !searched)
-  hunting <- function(amount) {
-    own <- if (is.null(hunt)) {
-      new_actions(goal$plan$set_years[1], action, names(weights), amount * weights, duration = Inf)
-    } else {
-      asked <- setNames(list(as.list(amount * weights)), if (share) "shares" else "removals")
-      read_scenario(asked, "prey", goal$plan)$actions
-    }
-    list(actions = rbind(others, own))
-  }
-
-  # A share is found to a thousandth, and a number to one animal.
-  unit <- if (share) 0.001 else 1
-  start <- Reduce(`+`, goal$plan$inputs()$inputs[model$spec$stages])
-  most <- if (share) 1000 else ceiling(10 * max(start))
-  best <- largest_meeting(function(steps) goal_table(goal, steps * unit, hunting)$meets, most)
-  reach <- min(most, max(2 * best, if (share) 50 else 5, na.rm = TRUE))
-  steps <- sort(unique(c(round(seq(0, reach, length.out = 13)), best)))
-  table <- goal_table(goal, steps * unit, hunting)
-  goal$assumed <- assumed_text(hunting(0), goal$plan, sought)
-  goal$weights <- weights
-  goal$note <- c(goal$note, idle_stage_note(stages, goal$plan), if (is.null(hunt)) {
-    split_hunt_note(stages, goal$plan)
-  })
-  new_requirement(
-    goal, table, best * unit, if (share) "share" else "number", some_of(names(weights)), base
+new_goal <- function(fit, herd, goals, years, risk, settings, environment, accounts) {
+  index <- chosen_herds(fit, herd, "herd", several = FALSE)
+  years <- check_count(years, max = most_forecast_years)
+  check_memory(64 * settings$n * years, "This search", "Use a smaller `n`.")
+  plan <- fit_plan(fit, index, years, settings, forecast_roles(fit, environment))
+  keys <- take_rows(fit$keys, index)
+  list(
+    plan = with_accounts(plan, accounts), goals = read_goals(goals, keys, plan, any_size = TRUE),
+    settings = settings, risk = check_number(risk, 0, 1, open = TRUE), needed = FALSE,
+    herd = in_group(keys, 1), unconverged = convergence_text(fit, index),
+    note = c(groups_note(fit$spec), misfit_note(plan), kill_doubt_texts(plan$unit)),
+    cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
   )
 }
-# nolint end
 
-# The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.
-named_hunt <- function(prey, plan) {
-  spec <- plan$spec
-  columns <- settable(plan)$removals
-  known <- c(columns, model_names(spec))
-  if (!is.character(prey) || !all(prey %in% known)) {
-    return(NULL)
-  }
-  by_column <- isTRUE(prey %in% setdiff(columns, animal_words(spec)))
-  labels <- if (by_column) names(columns)[columns == prey] else hunt_of_stages(prey, spec)
-  if (length(labels) > 0) {
-    stages <- unlist(lapply(spec_hunts(spec)[labels], `[[`, "stages"), use.names = FALSE)
-    list(name = if (by_column) prey else labels, labels = labels, stages = unique(stages))
-  }
+# Adds the outcomes that these scenarios have, and the objectives. If one term alone is `named`, the
+# search reports that as the size.
+with_goal_outcomes <- function(goal, scenarios) {
+  plan <- with_outcomes(goal$plan, scenarios)
+  plan$objectives <- herd_objectives(goal$goals, 1, plan, "ends")
+  term <- unique(plan$objectives$term)
+  goal$named <- length(term) == 1 && all(plan$objectives$named) && term %in% forecast_terms(plan)
+  if (goal$named) plan$spec$size <- term
+  replace(goal, "plan", list(plan))
 }
 
-split_hunt_note <- function(stages, plan) {
-  split <- Filter(function(hunt) any(hunt$stages %in% stages), shared_hunts(plan$spec))
-  if (length(split) > 0) {
-    names <- vapply(plan$spec$removals[names(split)], function(x) all.vars(x)[1], "")
-    paste0(
-      "This takes fixed numbers from stages that real hunters share a quota among. ",
-      "For that quota, give prey = \"", names[1], "\"."
+run_candidate <- function(goal, scenario) {
+  plan <- goal$plan
+  terms <- union(plan$spec$size, intersect(plan$objectives$term, forecast_terms(plan)))
+  paths <- run_with_outcomes(plan, scenario, terms, goal$settings, goal$needed)
+  c(paths, list(start = setNames(vapply(seq_along(terms), function(k) {
+    column_quantiles(paths$of(k, 1), 0.5)[1]
+  }, 0), terms)))
+}
+
+goal_table <- function(goal, amounts, scenario) {
+  advance <- progress_bar("Searching", length(amounts))
+  objectives <- goal$plan$objectives
+  with_limits <- function(name, centre, values) {
+    setNames(as.list(c(centre, central_interval(values, 0.95))), paste0(name, c("", ".low", ".high")))
+  }
+  bind_tables(lapply(amounts, function(amount) {
+    advance()
+    paths <- run_candidate(goal, scenario(amount))
+    last <- paths$of(1, length(goal$plan$years))[, 1]
+    met <- Map(is_met, objectives_held(objectives, paths$later), objectives$kind)
+    all_met <- if (length(met) > 0) Reduce(`&`, met) else last >= paths$of(1, 1)[, 1]
+    short <- rowSums(paths$facts$short) > 0
+    risk <- mean(!all_met | short)
+    outcomes <- Map(with_limits, names(paths$scores), lapply(paths$scores, mean), paths$scores)
+    new_table(
+      amount = amount, risk = risk, meets = risk <= goal$risk,
+      !!!with_limits("size", column_quantiles(last, 0.5), last), p.short = mean(short),
+      !!!setNames(lapply(met, mean), objective_terms(objectives)), !!!do.call(c, unname(outcomes))
     )
-  }
+  }))
 }
 
-# A hunt of males alone looks harmless to a model in which they sire nothing.
-idle_stage_note <- function(stages, plan) {
-  spec <- plan$spec
-  linked <- stage_links(spec)$linked
-  acting <- spec$stages %in% names_behind(plan$unit$elements, plan$unit$definitions)
-  idle <- Filter(function(stage) {
-    !any((spec$newborn | acting) & is.finite(link_distances(t(linked), match(stage, spec$stages))))
-  }, stages)
-  if (length(idle) > 0) {
-    paste0(
-      "In this model births do not depend on ", some_of(idle), ": it needs no males, and would ",
-      "breed as well with none left. A real herd would not, so keep a limit of your own."
-    )
-  }
-}
+even_steps <- function(low, high, count) unique(round(seq(low, high, length.out = count)))
 
-# A hunt is judged by the animals hunted. It does not fail because a cull of others runs out, or a
-# hunt that merely goes on.
-with_hunted_groups <- function(goal, stages, actions) {
-  spec <- goal$plan$spec
-  groups <- unique(spec$group[spec$stages %in% stages])
-  hunted <- spec$group %in% groups
-  moved <- c(stages, actions$of[actions$action != "set"])
-  goal$needed <- hunted & (spec$stages %in% moved | whole_groups(spec)[spec$group] %in% moved)
-  in_size <- spec$stages %in% names_behind(list(as.name(spec$size)), goal$plan$unit$definitions)
-  if (!goal$named && length(groups) == 1 && any(in_size & !hunted)) {
-    goal$plan$spec$size <- spec$sizes[groups]
-  }
-  goal
-}
-
-hunted_stages <- function(prey, spec) {
-  if (is.character(prey) && any(prey %in% spec[["species"]])) {
-    grown <- !spec$newborn | !spec$group %in% spec$group[!spec$newborn]
-    prey <- union(
-      setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey))
-    )
-  }
-  if (is.null(prey) && has_groups(spec)) {
-    stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
-  }
-  older <- spec$stages[!spec$newborn | all(spec$newborn)]
-  if (!is.numeric(prey)) {
-    prey <- check_choice(prey %||% older, spec$stages, TRUE, "prey")
-    return(setNames(rep(1, length(prey)), prey))
-  }
-  if (!is_named_among(prey, spec$stages)) {
-    stop_input("{.arg prey} must name the stages hunted, from {.field {spec$stages}}.")
-  }
-  check_numbers(prey, 0, open = TRUE, arg = "prey")
-}
-
-# The largest whole number up to `most` that `meets()` the goal, which larger ones do less well.
-largest_meeting <- function(meets, most) {
-  if (!meets(0)) {
+# The largest whole number from `low` to `most` that `meets()` the goal, which larger ones do less
+# well.
+largest_meeting <- function(meets, most, low = 0) {
+  if (!meets(low)) {
     return(NA_real_)
   }
-  low <- 0
   high <- most + 1
   while (high - low > 1) {
     middle <- (low + high) %/% 2
@@ -274,55 +141,140 @@ largest_meeting <- function(meets, most) {
   low
 }
 
-new_goal <- function(fit, herd, size, size_arg, years, risk, settings, environment) {
-  index <- chosen_herds(fit, herd, "herd", several = FALSE)
-  years <- check_count(years, max = most_forecast_years)
-  check_memory(16 * settings$n * years, "This search", "Use a smaller `n`.")
-  plan <- fit_plan(fit, index, years, settings, forecast_roles(fit, environment))
-  keys <- take_rows(fit$keys, index)
-  if (!is.null(size)) size <- check_numbers(unlist(size), 0, arg = size_arg)
-  named <- !is.null(size) && names_terms(size, keys, plan, size_arg)
-  if (named && length(size) > 1) {
-    stop_input("{.arg {size_arg}} can name only one stage or quantity.")
+# `try(steps)` gives a row for each whole `amount`. Returns the rows of the `grid`, and that of the
+# `best` amount: the one that meets the goal with the most `gain(table)`.
+refined_search <- function(try, grid, gain) {
+  with_steps <- function(table, steps) {
+    table <- rbind(table, if (!all(steps %in% table$amount)) try(setdiff(steps, table$amount)))
+    take_rows(table, order(table$amount))
   }
-  if (named) plan$spec$size <- names(size)
-  list(
-    plan = plan, settings = settings, risk = check_number(risk, 0, 1, open = TRUE), named = named,
-    size = if (!is.null(size)) herd_goals(size, keys, size_arg, plan), needed = FALSE,
-    herd = in_group(keys, 1), unconverged = convergence_text(fit, index),
-    note = c(groups_note(fit$spec), misfit_note(plan), kill_doubt_texts(plan$unit)),
-    cautions = fit_cautions(fit, index), unsized = unsized_text(fit, index)
-  )
+  beside <- function(table, row) setdiff(intersect(row + c(-1, 1), seq_len(nrow(table))), row)
+  best_row <- function(table) which.max(ifelse(table$meets, gain(table), NA))
+  table <- try(grid)
+  # Look closer where the risk is least, or where the gain peaks between steps that meet the goal.
+  row <- c(best_row(table), which.min(table$risk))[1]
+  near <- c(row, beside(table, row))
+  if (!table$meets[row] || (length(near) == 3 && all(table$meets[near]))) {
+    ends <- range(table$amount[near])
+    closer <- with_steps(table, even_steps(ends[1], ends[2], 9))
+    if (any(closer$meets)) table <- closer
+  }
+  best <- best_row(table)
+  edges <- vapply(beside(table, best), function(row) {
+    from <- table$amount[best]
+    gap <- table$amount[row] - from
+    if (abs(gap) == 1 || table$meets[row] || gain(table)[row] < gain(table)[best]) {
+      return(from)
+    }
+    from + sign(gap) * largest_meeting(function(k) try(from + sign(gap) * k)$meets, abs(gap) - 1)
+  }, 0)
+  table <- with_steps(table, edges)
+  best <- table$amount[c(best_row(table), NA)[1]]
+  structure(take_rows(table, table$amount %in% c(grid, best)), best = best)
 }
 
-goal_table <- function(goal, amounts, scenario) {
-  advance <- progress_bar("Searching", length(amounts))
-  bind_tables(lapply(amounts, function(amount) {
-    advance()
-    size <- list(as.name(goal$plan$spec$size))
-    paths <- run_paths(goal$plan, scenario(amount), size, goal$settings, goal$needed)
-    last <- paths$values[, ncol(paths$values)]
-    short <- rowSums(paths$facts$short) > 0
-    risk <- mean(last < (goal$size %||% paths$values[, 1]) | short)
-    limits <- column_quantiles(last, c(0.5, 0.025, 0.975))
-    new_table(
-      amount = amount, risk = risk, meets = risk <= goal$risk,
-      size = limits[1], size.low = limits[2], size.high = limits[3],
-      p.short = mean(short)
+# The best value of one constant in a scenario's rules: for the most "harvest", or the least "effort".
+tuned_requirement <- function(goal, scenario, tune, aim) {
+  constant <- read_tune(tune, scenario, goal$plan)
+  with_value <- function(value) {
+    read_scenario(with_constant(scenario, constant$name, value), "scenario", goal$plan)
+  }
+  middle <- with_value(mean(constant$range))
+  goal <- with_goal_outcomes(goal, list(middle))
+  kinds <- vapply(goal$plan$outcomes, `[[`, "", "kind")
+  wanted <- if (aim == "harvest") c("harvest", "removed") else c("cost", "years", "removed", "released")
+  goal$aim <- goal$plan$outcomes[order(match(kinds, wanted), na.last = NA)][1][[1]]
+  if (is.null(goal$aim)) {
+    stop_input(if (aim == "harvest") {
+      "The scenario takes no animals, so it has no largest harvest."
+    } else {
+      "The treatment has no years, cull or cost to make small. For a quota, use
+        {.fn sustainable_harvest}."
+    })
+  }
+  if (aim == "harvest") {
+    rules <- Filter(function(rule) rule$action %in% c("take", "share"), middle$rules)
+    stages <- goal$plan$spec$stages[unlist(lapply(ruled_names(rules, goal$plan$spec), stages_named, goal$plan))]
+    goal <- with_hunted_groups(goal, stages, middle$actions)
+    goal$note <- c(goal$note, idle_stage_note(unique(stages), goal$plan))
+  }
+
+  # To between a hundredth and a thousandth of the range.
+  unit <- 10^floor(log10(diff(constant$range) / 100))
+  try <- function(steps) replace(goal_table(goal, steps * unit, with_value), "amount", list(steps))
+  ends <- c(ceiling(constant$range[1] / unit - 1e-9), floor(constant$range[2] / unit + 1e-9))
+  sign <- if (aim == "harvest") 1 else -1
+  table <- refined_search(try, even_steps(ends[1], ends[2], 11), function(x) sign * x[[goal$aim$term]])
+  best <- attr(table, "best")
+  goal$note <- c(goal$note, if (best %in% ends) {
+    "The answer is at an end of the range in `tune`, so a wider range may hold a better one."
+  })
+  table$amount <- signif(table$amount * unit, 12)
+  answer <- signif(best * unit, 12)
+  chosen <- with_value(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
+  goal$aim <- c(goal$aim[c("term", "title")], word = aim_word(goal$aim$kind, aim))
+  goal$assumed <- assumed_text(chosen, goal$plan)
+  new_requirement(goal, table, answer, "constant", constant$name, chosen)
+}
+
+aim_word <- function(kind, aim) {
+  if (aim == "harvest") "most" else if (kind == "cost") "least" else "fewest"
+}
+
+read_tune <- function(tune, scenario, plan) {
+  range <- if (is.list(tune) && length(tune) == 1 && rlang::is_named(tune)) tune[[1]]
+  if (!is.numeric(range) || length(range) != 2 || !isTRUE(diff(range) > 1e-9 & diff(range) < 1e15)) {
+    stop_input(
+      "{.arg tune} must name one constant, and give its range from low to high, as in
+        {.code list(k = c(0, 1))}."
     )
-  }))
+  }
+  name <- names(tune)
+  if (name %in% c(rule_names(plan), model_names(plan$spec), names(plan$data))) {
+    stop_input("{.field {name}} is part of the model: give the constant in {.arg tune} another name.")
+  }
+  if (identical(with_constant(scenario, name, 0), scenario)) {
+    stop_input(c(
+      "{.arg tune} names {.field {name}}, but no rule has that constant.",
+      i = "Write a rule such as {.code scenario = list(removals = list({rev(plan$spec$stages)[1]} ~
+        {name} * {plan$spec$size}))}."
+    ))
+  }
+  list(name = name, range = as.double(range))
 }
 
-new_requirement <- function(goal, table, answer, kind, words, scenario) {
-  found <- scenario_doubts(scenario, goal$plan)
+with_constant <- function(x, name, value) {
+  if (is.list(x) && !is.object(x)) x[] <- lapply(x, with_constant, name, value)
+  if (rlang::is_formula(x) && name %in% all.vars(rlang::f_rhs(x))) {
+    x[[length(x)]] <- do.call(substitute, list(rlang::f_rhs(x), setNames(list(value), name)))
+  }
+  x
+}
+
+# The `scenario` is checked against the data. What its rules did is noted for the one `chosen`.
+new_requirement <- function(goal, table, answer, kind, words, scenario, chosen = scenario) {
+  plan <- goal$plan
+  run <- run_candidate(goal, chosen)
+  typical <- Filter(function(rule) is.null(rule[["fixed"]]), run$rules)
+  found <- scenario_doubts(as_realised(with_typical_actions(scenario, list(rules = typical))), plan)
   doubts <- unique(found$text)
   baseless <- unique(found$text[found$code == "prior_only"])
   warn_unconverged(goal$unconverged)
   if (length(doubts) > 0) warn_user(bullets(doubts, "!"), "predation_extrapolation")
+  notes <- c(
+    setdiff(doubts, baseless), goal$note, unlist(lapply(run$rules, `[[`, "note")),
+    objective_notes(plan$objectives, run$start, plan$spec), account_notes(plan)
+  )
+  objectives <- plan$objectives
+  plain <- nrow(objectives) == 1 && objectives$kind == "ends" && objectives$high == Inf &&
+    objectives$term %in% additive_terms(plan$spec)
+  attr(table, "best") <- NULL
   new_result(list(
-    answer = answer, table = table, kind = kind, words = words, risk = goal$risk, size = goal$size,
-    size_name = goal$plan$spec$size, year = max(goal$plan$years), unconverged = goal$unconverged,
-    notes = c(setdiff(doubts, baseless), goal$note), assumed = goal$assumed, herd = goal$herd,
-    cautions = c(goal$cautions, baseless), unsized = goal$unsized, weights = goal$weights
+    answer = answer, table = table, kind = kind, words = words, risk = goal$risk,
+    size = if (plain) objectives$low, objectives = if (!plain && nrow(objectives) > 0) objectives,
+    size_name = plan$spec$size, year = max(plan$years), unconverged = goal$unconverged,
+    notes = unique(notes), assumed = paste(c(goal$assumed, plan$accounts$words), collapse = "; "),
+    herd = goal$herd, cautions = c(goal$cautions, baseless), unsized = goal$unsized,
+    weights = goal$weights, aim = goal[["aim"]], counts = outcome_counts(plan$outcomes)
   ), "requirement")
 }

@@ -18,6 +18,7 @@
 #' | `"doubts"` | Reason for doubt, and place | The `year`, the `column` of data and the `term` of the model, where it has them; its `code`; and the `text` that is printed |
 #'
 #' A community also has `"predation"`, `"responses"` and `"mechanisms"`; see [community-methods].
+#' A fit that was [updated][update-population] has `"foreseen"` and `"changes"`.
 #'
 #' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
 #' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
@@ -47,10 +48,6 @@
 #' can prefer the wrong model; `loo()` warns when that is so. Plain `logLik()` is the total's
 #' posterior mean, and is not meant for AIC.
 #'
-#' `update(fit, draws = 4000)` fits again with some arguments changed, and the same seed. A fit
-#' keeps only the columns that it used, so give `data` again to bring in another. A fit that version
-#' 0.2.0 saved lacks its arguments, and cannot be updated.
-#'
 #' @param x,object A result of [fit_population()].
 #' @param what Character. The table wanted; see above.
 #' @param level Numeric, between 0 and 1. The probability of the intervals.
@@ -61,8 +58,7 @@
 #' @param herd Character. One herd's name. Pooled herds need none, for a typical herd.
 #' @param variation What the SDs hold: variation between `"years"`, for [stochastic_growth()]; the
 #'   `"uncertainty"` of an ordinary year's rates; or `"both"`.
-#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo. For
-#'   `update()`, named arguments of [fit_population()].
+#' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo.
 #' @return `tidy()` returns the table; `predict()` and `augment()` that of the observations.
 #'   `glance()` has a row a herd, and in a community a `species`: its years, last size, mean yearly
 #'   `growth` factor and convergence.
@@ -72,13 +68,16 @@
 tidy.predation_population_fit <- function(x, what = "parameters", level = x$level, ...) {
   level <- tidy_level(level, ...)
   tables <- c("parameters", "years", "effects", "herds", "checks", "observations", "doubts")
-  what <- check_choice(what, c(tables, sheet_tables, "totals", community_tables))
+  what <- check_choice(what, c(tables, sheet_tables, "totals", community_tables, update_tables))
   x <- current_fit(x)
   if (what %in% community_tables) check_links(x)
   if (what == "doubts") {
     return(doubt_table(x))
   }
   warn_unconverged(convergence_text(x))
+  if (what %in% update_tables) {
+    return(tidy_limits(update_table(x, what, level), ...))
+  }
   table <- if (what == "totals") total_table(x, level) else fit_table(x, what, level)
   if (what == "totals") for (caution in total_cautions(x)) inform_user("{squish(caution)}")
   if (what == "mechanisms" && nrow(table) == 0) {

@@ -54,6 +54,7 @@ fit_plan <- function(fit, index, ahead, settings, roles, from = NULL, by_shares 
     sd = effects$sd, correlation = effects$correlation,
     environment = plan_environment(unit, rows, roles, ahead, settings),
     common = plan_common_years(unit, years, settings),
+    treatments = roles$name[roles$treatment & roles$role != "environment" | roles$role == "fixed"],
     unclear = roles$name[!roles$sure & varying_in(unit, rows, roles$name)],
     noise = fitted_noise(unit, spec, place$herd, kept),
     exact = exact, removals = Reduce(`+`, lapply(hunts, `[[`, "parts"), exact)
@@ -151,7 +152,7 @@ scenario_data <- function(plan, actions) {
 # row for each path's environment, or else just one.
 scenario_columns <- function(plan, actions, columns) {
   data <- scenario_data(plan, actions)
-  if (is_lagged(plan$unit)) data <- rbind(plan$before, data)
+  if ("lag" %in% called_names(unname(columns))) data <- rbind(plan$before, data)
   own <- utils::tail(seq_len(nrow(data)), length(plan$years))
   names <- c(plan$environment$names, plan$common$names)
   drawn <- vapply(columns, function(expr) any(all.vars(expr) %in% names), logical(1))
@@ -160,32 +161,6 @@ scenario_columns <- function(plan, actions, columns) {
     values <- data_numbers(expr, if (drawn) paths else data, plan$spec)
     matrix(values, ncol = nrow(data))[, own, drop = FALSE]
   }, columns, drawn)
-}
-
-# The `model` for C, and the yearly values of its `columns`.
-scenario_program <- function(plan, actions, outputs) {
-  unit <- plan$unit
-  used <- c(cycle_terms(unit), outputs)
-  needed <- names(unit$columns) %in% names_behind(used, unit$definitions)
-  columns <- scenario_columns(plan, actions, unit$columns[needed])
-  if (!all(is.finite(unlist(columns, use.names = FALSE)))) {
-    stop_input("A scenario makes a covariate blank or not finite.")
-  }
-
-  rate_years <- pmin(plan$years + plan$rate_lead, max(plan$years))
-  for (name in set_rates(actions, plan)) {
-    values <- yearly_amounts(actions, "set", name, rate_years)
-    added <- paste(c(".is set", ".set to"), name)
-    columns[added] <- list(as.double(!is.na(values)), values)
-    unit$definitions[[name]] <- call(
-      ".select", as.name(added[1]), as.name(added[2]), unit$definitions[[name]]
-    )
-  }
-  leaves <- c(plan$leaves, names(columns))
-  list(
-    model = cycle_program(unit, plan$spec, leaves, list(output_node = outputs)),
-    columns = lapply(columns, rbind)
-  )
 }
 
 # What is taken replaces the hunt in the data, and what is released replaces its releases.
@@ -232,46 +207,13 @@ scenario_hunt <- function(hunt, actions, hunted, wholly, plan) {
   whole <- colSums(wholly[hunt$stages, , drop = FALSE]) == 0
   by_shares <- !is.null(plan$shares)
   yearly <- function(x, kept, added = 0) t(t(x) * kept + or_zero(added))
-  hunt$takes <- yearly(hunt$takes, unset & whole & !by_shares, given("take"))
-  hunt$share <- yearly(hunt$share, unset & whole & by_shares, given("share"))
+  # Mostly all of a hunt's draws are kept, or none.
+  drawn <- function(x, kept, added) {
+    if (all(kept[-1])) x else if (any(kept[-1])) yearly(x, kept, added) else rbind(or_zero(added))
+  }
+  hunt$takes <- drawn(hunt$takes, unset & whole & !by_shares, given("take"))
+  hunt$share <- drawn(hunt$share, unset & whole & by_shares, given("share"))
   hunt$apart <- yearly(hunt$parts, unset & !whole) * !wholly
   hunt$parts <- yearly(hunt$parts, unset & whole & !by_shares)
   hunt
-}
-
-run_paths <- function(plan, scenario, outputs, settings, needed = TRUE) {
-  program <- scenario_program(plan, scenario$actions, outputs)
-  by_leaf <- function(index) {
-    as.integer(or_zero(as.double(index)[seq_len(program$model$leaves)]) - 1)
-  }
-  removed <- scenario_removals(plan, scenario$actions)
-  stages <- seq_along(plan$spec$stages)
-  design <- c(
-    list(model = program$model, chance = TRUE, noise = plan$noise, needed = needed),
-    list(sd = by_leaf(plan$sd), correlation = by_leaf(plan$correlation), group = plan$spec$group),
-    removed[names(removed) != "hunts"],
-    list(
-      hunted = vapply(removed$hunts, function(hunt) stages %in% hunt$stages, stages > 0),
-      hunt_takes = lapply(removed$hunts, `[[`, "takes"),
-      hunt_shares = lapply(removed$hunts, `[[`, "share"),
-      removed_leaf = match(removed_names(plan$spec), plan$leaves, nomatch = 0L) - 1L
-    ),
-    chance_shares = is_community(plan$spec)
-  )
-  herd <- group_labels(plan$unit$keys %||% new_table(all = ""))[plan$herd %||% 1]
-  inputs <- function(first, count) {
-    given <- plan$inputs(scenario, first, count)
-    given$inputs <- c(without_set_blanks(given$inputs, plan, scenario$actions), program$columns)
-    given
-  }
-  project_paths(design, inputs, settings, paste("forecast", herd))
-}
-
-# A covariate that a scenario sets is no longer unsure.
-without_set_blanks <- function(inputs, plan, actions) {
-  for (name in names(unsure_covariates(plan$unit))) {
-    set <- actions$year[actions$action == "set" & actions$of == plan$unit$unsure[[name]]$label]
-    inputs[[name]][, plan$years[seq_len(ncol(inputs[[name]]))] %in% set] <- 0
-  }
-  inputs
 }

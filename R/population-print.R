@@ -6,6 +6,7 @@ print.predation_population_fit <- function(x, ...) {
   fit <- current_fit(x)
   spec <- fit$spec
   say_warnings(c(fit_cautions(fit), convergence_text(fit)))
+  if (!is.null(fit[["update"]])) say_update(fit)
   if (is_community(spec)) {
     say_community(fit)
     return(invisible(x))

@@ -7,15 +7,15 @@ refit_draws <- 500
 # it would say of the data has been said by the fit.
 prepared_refit <- function(fit, ...) {
   withCallingHandlers(
-    tryCatch(update(fit, ..., sample = FALSE), predation_error = identity),
+    tryCatch(refitted(fit$arguments, list(..., sample = FALSE)), predation_error = identity),
     predation_warning = function(warning) invokeRestart("muffleWarning"),
     message = function(message) invokeRestart("muffleMessage")
   )
 }
 
 # Each job has a `unit`, its `spec`, the fit's `settings`, and `measure(unit, spec)`, which gives a
-# matrix with a row a draw. Convergence is judged on that alone. Returns, for each, those `values`
-# and whether they `converged`; or NULL, if it could not be sampled.
+# matrix with a row a draw. Convergence is judged on that alone. Returns, for each, those `values`,
+# or what its `report(unit, spec)` gives, and whether they `converged`; or NULL, if it could not be sampled.
 sample_refits <- function(jobs, seed, threads) {
   results <- vector("list", length(jobs))
   for_each_chunk(
@@ -35,7 +35,8 @@ sample_refit <- function(job, seed, threads) {
     predation_no_start = function(error) NULL
   ))
   if (!is.null(unit)) {
-    list(values = job$measure(unit, job$spec), converged = length(unit$faults) == 0)
+    report <- job[["report"]] %||% job$measure
+    list(values = report(unit, job$spec), converged = length(unit$faults) == 0)
   }
 }
 

@@ -95,16 +95,26 @@ first_chains <- function(target, unit, settings) {
 # Whether a fifth of some stage was ever taken, or more.
 is_hunted_hard <- function(unit) any(unit$removals > 0.25 * unit$rough)
 
-# `watch` is from new_watch(), for this unit.
-sample_unit <- function(unit, spec, settings, watch) {
+# The sampler's first `state`, and the `windows` of a whole warm-up.
+cold_start <- function(unit, spec, settings) {
   target <- population_target(unit, spec, settings$threads)
   windows <- population_windows(unit, spec, target$model)
   target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
-  state <- list(target = target, chains = first_chains(target, unit, settings))
+  chains <- first_chains(target, unit, settings)
   # A heavy hunt leaves so few that the posterior has walls, at which steps must be cut up.
-  state$chains$halvings <- 6L * is_hunted_hard(unit)
-  # Pooled herds must all take the short steps that the hardest of them needs.
-  settings[c("thin", "acceptance")] <- list(1, if (nrow(unit$keys) > 1) 0.94 else 0.85)
+  chains$halvings <- 6L * is_hunted_hard(unit)
+  list(state = list(target = target, chains = chains), windows = windows)
+}
+
+# Pooled herds must all take the short steps that the hardest of them needs.
+first_acceptance <- function(unit) if (nrow(unit$keys) > 1) 0.94 else 0.85
+
+# `watch` is from new_watch(), for this unit.
+sample_unit <- function(unit, spec, settings, watch) {
+  start <- cold_start(unit, spec, settings)
+  state <- start$state
+  windows <- start$windows
+  settings[c("thin", "acceptance")] <- list(1, first_acceptance(unit))
   # Data that the model cannot have made force tiny steps, and so paths that take minutes.
   settings$depth <- if (is_spoilt(unit)) 7
   before <- NULL

@@ -1,6 +1,6 @@
 # Reads a scenario, a list or a table, into actions; see core-actions.R.
 
-schedule_kinds <- c(removals = "take", shares = "share", releases = "release")
+schedule_kinds <- c(removals = "take", shares = "share", releases = "release", tags = "take")
 
 # Always a named list of scenarios. One scenario may be given bare, and `management` is one more.
 scenario_list <- function(scenarios, management) {
@@ -8,8 +8,12 @@ scenario_list <- function(scenarios, management) {
   if (inherits(scenarios, "predation_vital_rates") || is.data.frame(scenarios)) {
     scenarios <- list(scenario = scenarios)
   }
+  if (is.list(scenarios)) {
+    bare <- vapply(scenarios, rlang::is_formula, logical(1)) & nzchar(rlang::names2(scenarios))
+    scenarios[bare] <- lapply(scenarios[bare], list)
+  }
   if (!is_scenario(scenarios) || !all(vapply(scenarios, is_scenario, logical(1))) ||
-    any(names(scenarios) %in% names(schedule_kinds))) {
+    any(names(scenarios) %in% setdiff(names(schedule_kinds), "tags"))) {
     stop_input(c(
       "{.arg scenarios} must be a named list of scenarios, each of them a list.",
       i = "For example:
@@ -22,11 +26,11 @@ scenario_list <- function(scenarios, management) {
   names(scenarios) <- check_distinct(
     ifelse(nzchar(names), names, paste("scenario", seq_along(names))), "scenario"
   )
-  scenarios
+  kept_rules(scenarios)
 }
 
-# Checks a scenario against a plan (see fit_plan()), and returns its `actions`, and any years of
-# a table that are `too_late`.
+# Checks a scenario against a plan (see fit_plan()), and returns its `actions` and `rules`, its
+# own `cost` in each year that is set, and any years of a table that are `too_late`.
 read_scenario <- function(scenario, name, plan) {
   own <- unlist(settable(plan), use.names = FALSE)
   is_table <- is.data.frame(scenario) && "year" %in% setdiff(fold_case(names(scenario)), own)
@@ -35,11 +39,23 @@ read_scenario <- function(scenario, name, plan) {
     stop_input("{.val {name}} does nothing: every value in its table is blank.")
   }
   parts <- if (is_table) table_parts(table, name, plan) else list_parts(scenario, name, plan)
-  parts <- do.call(c, lapply(unname(parts), hunt_parts, name, plan))
+  priced <- vapply(parts, function(part) part$of == "cost" && !"cost" %in% own, logical(1))
+  cost <- if (any(priced)) scenario_cost(parts[priced][[1]], name, plan)
+  parts <- do.call(c, lapply(unname(parts[!priced]), hunt_parts, name, plan))
   actions <- bind_actions(lapply(parts, checked_actions, name, plan))
   said <- paste(actions$action, actions$of, "in", actions$year)
   check_distinct(said[actions$action != "release" | actions$value > 0], paste("action of", name))
-  list(actions = actions, too_late = setdiff(table$year, plan$set_years))
+  list(
+    actions = actions, rules = lapply(Filter(is_rule, parts), checked_rule, plan), cost = cost,
+    too_late = setdiff(table$year, plan$set_years)
+  )
+}
+
+scenario_cost <- function(part, name, plan) {
+  label <- paste0(name, "$cost")
+  if (is_rule(part)) stop_input("{.code {label}} must be numbers. Prices go in {.arg costs}.")
+  values <- check_yearly(check_numbers(part$values, -1e15, 1e15, arg = label), part$years, label)
+  or_zero(rep_len(values, length(part$years))[match(plan$set_years, part$years)])
 }
 
 # What a scenario may set. Those `removals` that are made of one column are named by their stages.
@@ -83,9 +99,11 @@ species_words <- function(of, spec) {
 list_parts <- function(scenario, name, plan) {
   part <- function(action, of, values, entry = NULL) {
     values <- herd_value(values, paste(c(name, entry, of), collapse = "$"), plan)
-    list(action = action, of = of, values = values, years = plan$set_years, entry = entry)
+    part <- list(action = action, of = of, values = values, years = plan$set_years, entry = entry)
+    if (rlang::is_formula(values)) part <- read_rule(part, name, plan)
+    if (identical(entry, "tags")) filled_tags(part, name, plan) else part
   }
-  scenario <- as.list(scenario)
+  scenario <- named_rules(scenario)
   if (anyDuplicated(names(scenario))) stop_input("Scenario {.val {name}} sets something twice.")
   do.call(c, unname(Map(function(values, entry) {
     if (!is_schedule(entry, values, plan)) {
@@ -93,10 +111,19 @@ list_parts <- function(scenario, name, plan) {
     }
     # Nothing taken from any stage.
     if (identical(values, 0) || length(values) == 0) values <- rlang::rep_named(plan$spec$stages, 0)
-    values <- as.list(values)
+    values <- named_rules(values)
     check_scheduled_stages(rlang::names2(values), entry, name, plan)
     Map(part, schedule_kinds[[entry]], names(values), values, entry, USE.NAMES = FALSE)
   }, scenario, rlang::names2(scenario))))
+}
+
+filled_tags <- function(part, name, plan) {
+  success <- tag_success(part$of, name, plan)
+  if (is_rule(part)) {
+    return(c(part, through = call("*", success, quote(.value))))
+  }
+  tags <- check_numbers(part$values, 0, 1e12, arg = paste(name, "tags", part$of, sep = "$"))
+  replace(part, "values", list(tags * success))
 }
 
 # Values that are named for herds are no series of years.
@@ -114,19 +141,21 @@ herd_value <- function(values, label, plan) {
 
 # A covariate may be called `shares`, too. Then only a list by stage is a schedule.
 is_schedule <- function(entry, values, plan) {
-  own <- entry %in% unlist(settable(plan)) && !rlang::is_named(values)
+  own <- entry %in% unlist(settable(plan)) && !rlang::is_named(values) && !is.list(values)
   entry %in% names(schedule_kinds) && !own
 }
 
 check_scheduled_stages <- function(named, kind, name, plan) {
   spec <- plan$spec
-  sums <- Filter(function(x) length(hunt_of_stages(x, spec)) > 0, names(spec$derived))
-  hunts <- c(unique(settable(plan)$removals), sums)
-  known <- c(predator_columns(spec), hunts, animal_words(spec))
-  if (!all(named %in% known) || anyDuplicated(named)) {
+  hunts <- unique(settable(plan)$removals)
+  known <- named %in% c(predator_columns(spec), hunts, animal_words(spec))
+  unknown <- named[!known & lengths(lapply(named, summed_stages, spec)) == 0]
+  if (length(unknown) > 0 || anyDuplicated(named)) {
     stop_input(c(
       "{.code {name}${kind}} must name each stage that it acts on once, as in
         {.code list({rev(spec$stages)[1]} = {if (kind == 'shares') 0.05 else 5})}.",
+      x = if (any(nzchar(unknown))) "{.field {unknown}} {?is no stage or sum/are no stages or sums}
+        of stages.",
       i = "The stages are {.field {union(spec$stages, spec[['species']])}}.",
       i = if (length(c(hunts, shared_hunts(spec))) > 0) {
         "The fit's hunts are {.code {c(hunts, names(shared_hunts(spec)))}}."
@@ -167,13 +196,15 @@ hunt_parts <- function(part, name, plan) {
   by_column <- part$action == "set" || !part$of %in% animal_words(spec)
   labels <- names(columns)[columns == part$of & by_column]
   if (length(labels) == 0) {
-    if (part$action != "set") part$of <- c(hunt_of_stages(part$of, spec), part$of)[1]
-    return(list(part))
+    return(if (part$action %in% c("take", "share")) summed_parts(part, name, plan) else list(part))
   }
   arg <- paste(c(name, part$entry, part$of), collapse = "$")
   if (part$action == "set") part[c("action", "entry")] <- list("take", "removals")
   lapply(labels, function(label) {
-    if (part$action == "take") {
+    if (part$action == "take" && is_rule(part)) {
+      column <- setNames(list(call("(", part[["through"]] %||% quote(.value))), part$of)
+      part$through <- do.call(substitute, list(spec$removals[[label]], column))
+    } else if (part$action == "take") {
       sheet <- list2DF(setNames(list(check_numbers(part$values, -1e12, 1e12, arg = arg)), part$of))
       part$values <- data_numbers(spec$removals[[label]], structure(sheet, steady = TRUE), spec)
     }
@@ -181,16 +212,50 @@ hunt_parts <- function(part, name, plan) {
   })
 }
 
+# A sum of stages is the fit's hunt of just those. Any other replaces their hunts with a new one,
+# which is run as a rule.
+summed_parts <- function(part, name, plan) {
+  spec <- plan$spec
+  stages <- if (!part$of %in% animal_words(spec)) summed_stages(part$of, spec)
+  hunt <- c(hunt_of_stages(part$of, spec), stages[length(stages) == 1])
+  if (length(stages) == 0 || length(hunt) > 0) {
+    return(list(replace(part, "of", c(hunt, part$of)[1])))
+  }
+  emptied <- lapply(stages, function(stage) {
+    c(list(of = stage, values = 0), part[c("action", "years", "entry")])
+  })
+  if (!is_rule(part)) {
+    label <- paste(c(name, part$entry, part$of), collapse = "$")
+    values <- check_numbers(part$values, 0, if (part$action == "share") 1 else 1e12, arg = label)
+    part$expr <- yearly_values(check_yearly(values, part$years, label), part$years, plan)
+    shown <- values / if (identical(part$entry, "tags")) tag_success(part$of, name, plan) else 1
+    part[c("text", "fixed", "scenario", "written")] <- list(some_of(shown, 3), TRUE, name, part$of)
+  }
+  c(emptied, list(c(part, list(stages = stages))))
+}
+
+# The stages of one species that some names add up, such as "females + calf"; or NULL.
+summed_stages <- function(names, spec) {
+  known <- names %in% model_names(spec)
+  names <- c(names[known], unlist(strsplit(names[!known], " *\\+ *")))
+  sums <- Filter(is_plain_sum, spec$derived[!names(spec$derived) %in% spec[["species"]]])
+  stages <- all.vars(written_out(sum_of(names[nzchar(names)]), sums))
+  groups <- unique(spec$group[match(stages, spec$stages)])
+  if (length(groups) > 0 && !anyNA(groups) && (length(groups) == 1 || !is_community(spec))) stages
+}
+
 # The shared hunt that takes from just the stages that these `names` stand for.
 hunt_of_stages <- function(names, spec) {
-  sums <- Filter(is_plain_sum, spec$derived[!names(spec$derived) %in% spec[["species"]]])
-  stages <- all.vars(written_out(sum_of(names), sums))
+  stages <- summed_stages(names, spec)
   names(Filter(function(hunt) setequal(hunt$stages, stages), shared_hunts(spec)))
 }
 
 checked_actions <- function(part, name, plan) {
   allowed <- settable(plan)
   covariates <- allowed$covariates
+  if (is_rule(part) && (part$of %in% c(covariates, allowed$rates) || !is.null(part[["stages"]]))) {
+    return(NULL)
+  }
   label <- part[["arg"]] %||% paste(c(name, part$entry, part$of), collapse = "$")
   shared <- shared_hunts(plan$spec)[[part$of]]$stages
   values <- if (part$action != "set") {
@@ -213,6 +278,16 @@ checked_actions <- function(part, name, plan) {
     ))
   }
   years <- part$years
+  actions <- new_actions(years, part$action, part$of, check_yearly(values, years, label))
+  if (isTRUE(part[["one_hunt"]]) && is.null(shared)) actions$label <- one_hunt
+  # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
+  net <- is.null(shared) && any(part$entry %in% c("removals", "shares", "tags"))
+  stages <- if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
+  ended <- new_actions(years, "release", rep(stages[net], each = length(years)), 0)
+  rbind(actions, ended)
+}
+
+check_yearly <- function(values, years, label) {
   if (!length(values) %in% c(1, length(years))) {
     stop_input(c(
       "{.code {label}} has {length(values)} value{?s}. Give one, or one for each of the
@@ -220,13 +295,7 @@ checked_actions <- function(part, name, plan) {
       i = "To set only some years, make the scenario a data frame with a {.field year}."
     ))
   }
-  actions <- new_actions(years, part$action, part$of, values)
-  if (isTRUE(part[["one_hunt"]]) && is.null(shared)) actions$label <- one_hunt
-  # These stand for the fit's own `removals`, which are net of releases, and so replace those too.
-  net <- is.null(shared) && any(part$entry %in% c("removals", "shares"))
-  stages <- if (part$of %in% plan$spec$stages) part$of else species_stages(plan$spec, part$of)
-  ended <- new_actions(years, "release", rep(stages[net], each = length(years)), 0)
-  rbind(actions, ended)
+  values
 }
 
 # The label of an action that replaces a stage's own hunt, but not its part in shared ones.

@@ -1,38 +1,39 @@
 # A community's forecast. Each herd holds that of each of its `species`, in the form that a lone
 # herd has, so that the same tables and plots serve both.
 
-# The goals that name a species, or what is made of it alone. Any other go with the first prey.
-species_goals <- function(by_term, plan) {
-  owner <- function(term) {
+# For each species, the objectives that name it, or what is made of it alone. Any other go with the
+# first prey.
+species_goals <- function(plan) {
+  owners <- vapply(plan$objectives$term, function(term) {
     species <- species_behind(term, plan$unit, plan$spec)
     if (length(species) == 1) species else plan$spec$size
-  }
-  lapply(setNames(nm = plan$spec$species), function(name) {
-    own <- lapply(by_term, function(goal) goal[vapply(names(goal), owner, "") == name])
-    if (any(lengths(own) > 0)) own[lengths(own) > 0]
-  })
+  }, "")
+  lapply(setNames(nm = plan$spec$species), function(name) which(owners == name))
 }
 
-forecast_species <- function(plan, scenarios, runs, by_term) {
+forecast_species <- function(plan, scenarios, runs) {
   spec <- plan$spec
-  goals <- species_goals(by_term, plan)
-  acts <- lapply(scenarios, actions_by_species, spec)
+  goals <- species_goals(plan)
+  realised <- lapply(scenarios, as_realised)
+  acts <- lapply(realised, actions_by_species, spec)
   species <- lapply(setNames(nm = spec$species), function(name) {
     plan$spec$size <- name
+    plan$objectives <- take_rows(plan$objectives, goals[[name]])
     herd <- forecast_herd(plan, scenarios, lapply(runs, `[[`, name))
     predators <- intersect(predators_of(name, spec), spec$species)
     herd$regulated <- any(spec$stages %in% growth_causes(name, plan$unit, spec))
     # In years of the data, numbers are not whole.
-    herd[c("none", "by_term", "groups", "acts")] <- list(0.5, goals[[name]], NULL, acts)
+    herd[c("none", "groups", "acts")] <- list(0.5, NULL, acts)
     herd$culls <- lapply(setNames(nm = predators), function(predator) {
       lapply(runs, function(run) run[[predator]]$taken)
     })
     herd
   })
   herd <- species[[spec$size]]
+  herd$objectives <- plan$objectives
   herd$silent <- unique(c(
-    kill_doubt_texts(plan$unit), response_form_notes(plan, scenarios),
-    cull_notes(plan, scenarios, runs), unlist(lapply(species, `[[`, "silent"))
+    kill_doubt_texts(plan$unit), response_form_notes(plan, realised),
+    cull_notes(plan, realised, runs), unlist(lapply(species, `[[`, "silent"))
   ))
   herd$species <- lapply(species, function(own) own[names(own) != "tables"])
   herd
@@ -120,7 +121,6 @@ one_species <- function(name, x) {
     }
     table
   })
-  x["by_term"] <- list(x$herds[[1]]$species[[name]]$by_term)
   x$herds <- lapply(x$herds, function(herd) c(herd$species[[name]], herd["tables"]))
   x[c("species", "subject")] <- list(name, paste("number of", name))
   x
@@ -146,7 +146,8 @@ by_species <- function(x, make, ...) {
 plotted_species <- function(x, term) {
   if (!is.null(term) || length(x$species) == 1) {
     part <- one_species(c(intersect(term, x$species), x$herds[[1]]$size)[1], x)
-    return(replace(part, c("by_term", "species"), list(x$by_term, NULL)))
+    for (k in seq_along(x$herds)) part$herds[[k]]$objectives <- x$herds[[k]]$objectives
+    return(replace(part, "species", list(NULL)))
   }
   count <- length(x$species)
   x$keys <- with_keys(

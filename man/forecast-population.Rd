@@ -12,14 +12,9 @@
 Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. Academic Press.
 }
 \usage{
-\method{tidy}{predation_forecast}(
-  x,
-  what = c("years", "scenarios", "paths", "doubts", "totals"),
-  level = x$level,
-  ...
-)
+\method{tidy}{predation_forecast}(x, what = "years", level = x$level, ...)
 
-\method{plot}{predation_forecast}(x, what = c("years", "totals"), ..., term = NULL)
+\method{plot}{predation_forecast}(x, what = "years", ..., term = NULL)
 
 \method{forecast}{predation_population_fit}(
   object,
@@ -37,7 +32,11 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   ...,
   management = NULL,
   hunt = c("numbers", "shares"),
-  environment = NULL
+  environment = NULL,
+  where = list(),
+  costs = NULL,
+  success = NULL,
+  wounding = NULL
 )
 
 \method{forecast}{predation_stage_model}(
@@ -58,24 +57,28 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   seed = NULL,
   threads = getOption("predation.threads", 2),
   ...,
-  management = NULL
+  management = NULL,
+  costs = NULL,
+  success = NULL,
+  wounding = NULL
 )
 }
 \arguments{
 \item{x}{A forecast.}
 
 \item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
-\code{size} in each \code{path} and year; \code{"totals"}, for that of all the herds together; or
+\code{size} in each \code{path} and year; \code{"totals"}, for that of all the herds together;
+\code{"options"} and \code{"outcomes"}, as in \link{decisions}; or
 \code{"doubts"}, as in \link{population-methods}, with the codes
 \code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
 \code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.
-\code{plot()} takes \code{"years"} or \code{"totals"}.}
+\code{plot()} takes \code{"years"}, \code{"totals"}, \code{"options"} or \code{"outcomes"}.}
 
 \item{level}{Numeric, between 0 and 1. The probability of intervals.}
 
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
 
-\item{term}{Character. The stage, rate or quantity to plot; by default each size.}
+\item{term}{Character. The stage, rate, quantity or outcomes to plot; by default each size.}
 
 \item{object}{A result of \code{\link[=fit_population]{fit_population()}}, or a model from \code{\link[=stage_model]{stage_model()}}.}
 
@@ -86,7 +89,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{from}{Integer. A year of the data from which the scenarios apply, for a counterfactual.}
 
 \item{threshold, target}{Numeric, in animals: a size to stay at or above, and one to reach. One
-number, or one for each herd; or numbers named for stages or quantities, as in \code{c(calf = 75)}.}
+number, or one for each herd; or numbers and ranges named for stages or quantities, as in
+\code{list(calf = 75, total = c(500, 700))}. See \link{decisions}.}
 
 \item{baseline}{Character. The scenario that the others are compared with; by default the first.}
 
@@ -107,14 +111,18 @@ the \code{"shares"} of each stage that those were.}
 \item{environment}{Character. The covariates to draw afresh each year; all others stay as they
 last were. \code{character()} is for none, and by default the package decides.}
 
+\item{where}{A list of formulas for quantities that rules and objectives may name, as in
+\code{bulls_per_cow ~ bull / cow}. A fit has those of its own \code{where} already.}
+
+\item{costs}{Named numbers: the price of a year of treatment, of an animal taken, and so on.}
+
+\item{success, wounding}{Numeric, from 0 to 1. The share of tags that are filled, and the animals
+lost for each one brought home. One number for all the prey, or named by hunt or stage.}
+
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
 \item{initial}{Numeric. The number in each stage, or a total to be shared as in the stable stage
 distribution.}
-
-\item{where}{A list of formulas that define quantities from stages, rates and columns. \code{total} is
-the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
-sum.}
 
 \item{newborn}{Character. The stages that are born into. By default they are worked out from the
 life cycle and the stages' names, and printed. \code{character()} is for none.}
@@ -133,10 +141,11 @@ scenario, and in a community each \code{species}:
 \item the chances of ending smaller than at the start (\code{p.decline}), of dying out (\code{p.extinct}), of
 ever being under the threshold (\code{p.below}) and of ever reaching the target (\code{p.target}). For
 several named goals, these are that any is under and that all are reached at once, and each
-has a column too, such as \code{p.below.calf};
+has a column too, such as \code{p.below.calf}. A target that is a range is judged in the last year;
 \item the \code{difference} in last size from the baseline, its limits, and the chance that it is above
 0 (\code{p.higher});
-\item the mean number \code{removed} a year, and the chance that a removal could not be met (\code{p.short});
+\item the mean number \code{removed} a year, wounded ones too, and the chance that a removal could not be
+met (\code{p.short});
 \item in a community, the prey \code{gained} for each predator removed, with its limits.
 }
 
@@ -148,13 +157,17 @@ What will happen if the treatment goes on, or stops? And what would have happene
 it runs a stage model with a table of rates.
 }
 \section{Scenarios}{
-A scenario is a list. Each element has one value, one for each year, or one named for each herd.\tabular{ll}{
+A scenario is a list. Each element has one value, one for each year, or one named for each herd.
+It may also be a rule that follows the count; \link{decisions} has those, and objectives, tags and
+costs.\tabular{ll}{
    Element \tab Sets \cr
    \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
    \code{survival = 0.9} \tab A rate, with no good or bad years \cr
-   \code{removals = list(adult = 10)} \tab The number taken from a stage. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which sets that hunt alone, by the fit's own formula. \code{removals = 0} stops all hunting. \cr
+   \code{removals = list(adult = 10)} \tab The number taken from a stage, or shared among a sum of stages from \code{where}. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which sets that hunt alone, by the fit's own formula. \code{removals = 0} stops all hunting. \cr
    \code{shares = list(adult = 0.05)} \tab The share taken from a stage \cr
    \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
+   \code{tags = list(adult = 25)} \tab The tags issued, of which \code{success} says how many are filled \cr
+   \code{cost = 50000} \tab What it costs in a year, beyond any \code{costs} \cr
 }
 
 

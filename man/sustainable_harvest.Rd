@@ -17,9 +17,9 @@ sustainable_harvest(model, prey = NULL, reference = NULL, ...)
 \item{prey}{Numeric. The population sizes to study; by default up to twice the starting number.}
 
 \item{reference}{Numeric. The size whose predation rate is held constant; by default the starting
-number.}
+number. It may also be given as \code{target}.}
 
-\item{...}{Only for a result of \code{\link[=fit_population]{fit_population()}}, whose harvest is described with
+\item{...}{Otherwise only for a result of \code{\link[=fit_population]{fit_population()}}, whose harvest is described with
 \code{\link[=treatment_years]{treatment_years()}}.}
 }
 \value{

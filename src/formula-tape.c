@@ -22,6 +22,10 @@ static inline double function_value(const int operation, const double a, const d
     return isunordered(a, b) ? NAN : (double)(a == b);
   case OP_WHEN:
     return b == 0.0 || isnan(b) ? b : a;
+  case OP_FLOOR:
+    return floor(a);
+  case OP_FINITE:
+    return isfinite(a) ? 1.0 : 0.0;
   case OP_PNORM:
     return 0.5 * erfc(-a * M_SQRT1_2);
   case OP_QNORM:

@@ -31,6 +31,8 @@ enum {
   OP_WHEN, // the left node where the right is not 0; otherwise 0, even if the left has no value
   OP_PNORM,
   OP_QNORM,
+  OP_FLOOR,
+  OP_FINITE, // 1 or 0
   OP_COUNT
 };
 

@@ -10,7 +10,13 @@ static const double MOST_ANIMALS = 1e100;
 // 1 - a - b can fall this far below 0 by rounding alone, which is not worth a report.
 static const double ROUNDING = 1e-11;
 
+// What one path is to take from a stage, a group or a hunt in one year, and to release.
 typedef struct {
+  double number, share, release;
+} order;
+
+typedef struct {
+  order *stage_orders, *group_orders, *hunt_orders;
   double *nodes, *rounding;
   double *drawn;   // a stage: its number before removals
   double *totals;  // a group
@@ -112,25 +118,105 @@ static double taken_by_chance(const double number, const double share, const dou
   return open ? number - whole_animals(spared, spared * share, uniform) : number * share;
 }
 
-static void take_shared(const path_design *design, const R_xlen_t hunt, const int year, path *own) {
+static inline double rule_value(const path *own, const int node) {
+  return node < 0 ? 0.0 : *lane_row(own->nodes, node);
+}
+
+// The scenario's own amounts, and what its rules make of the last year's tape.
+static void read_orders(const path_design *design, const path_workspace *work, const int year,
+                        const path *own) {
+  const rule_nodes *rules = &design->rules;
+  for (int k = 0; k < design->cycle.stages; k++) {
+    const R_xlen_t cell = (R_xlen_t)year * design->cycle.stages + k;
+    const double share = input_or_zero(design->shares + k, own->draw, year);
+    work->stage_orders[k] =
+        (order){.number = design->removals[cell] + rule_value(own, rules->take[k]),
+                .share = share + rule_value(own, rules->share[k]),
+                .release = design->releases[cell] + rule_value(own, rules->release[k])};
+  }
+  for (int k = 0; k < design->groups; k++) {
+    const double number = design->harvest[(R_xlen_t)year * design->groups + k];
+    work->group_orders[k] = (order){.number = number + rule_value(own, rules->harvest[k])};
+  }
+  for (int k = 0; k < design->hunts; k++) {
+    const double number = input_or_zero(design->hunt_takes + k, own->draw, year);
+    const double share = input_or_zero(design->hunt_shares + k, own->draw, year);
+    work->hunt_orders[k] = (order){.number = number + rule_value(own, rules->hunt_take[k]),
+                                   .share = share + rule_value(own, rules->hunt_share[k])};
+  }
+}
+
+static inline void set_leaf(path *own, const int leaf, const double value) {
+  if (leaf >= 0) {
+    *lane_row(own->nodes, leaf) = value;
+  }
+}
+
+static inline void add_to_leaf(path *own, const int leaf, const double value) {
+  if (leaf >= 0) {
+    *lane_row(own->nodes, leaf) += value;
+  }
+}
+
+static inline double deaths_per_harvest(const path_design *design, const int stage,
+                                        const R_xlen_t year) {
+  return 1.0 + design->wounding[year * design->cycle.stages + stage];
+}
+
+static void take_shared(const path_design *design, const order *asked, const R_xlen_t hunt,
+                        const int year, path *own) {
   const int stages = design->cycle.stages;
   const int *hunted = design->hunted + hunt * stages;
+  const ledger_leaves *ledger = &design->ledger;
   double total = 0.0;
   for (int stage = 0; stage < stages; stage++) {
     total += hunted[stage] ? *lane_row(own->numbers, stage) : 0.0;
   }
-  const double wanted = input_or_zero(design->hunt_takes + hunt, own->draw, year) +
-                        input_or_zero(design->hunt_shares + hunt, own->draw, year) * total;
-  const double share = wanted < total ? wanted / total : 1.0;
+  const double wanted = asked->number + asked->share * total;
+  set_leaf(own, ledger->hunt[hunt], 0.0);
   for (int stage = 0; stage < stages && wanted > 0.0; stage++) {
-    if (hunted[stage]) {
-      double *number = lane_row(own->numbers, stage);
-      *fact(design, own, PATH_TAKEN, stage) += *number * share;
-      *number *= 1.0 - share;
-      if (wanted > total && design->needed[stage]) {
-        *fact(design, own, PATH_SHORT, stage) = 1.0;
-      }
+    if (!hunted[stage]) {
+      continue;
     }
+    const double deaths = deaths_per_harvest(design, stage, year);
+    const double share = wanted * deaths < total ? wanted * deaths / total : 1.0;
+    double *number = lane_row(own->numbers, stage);
+    const double taken = *number * share;
+    const int account = ledger->hunt[hunt] >= 0 ? ledger->hunt[hunt] : ledger->apart[stage];
+    *number *= 1.0 - share;
+    *fact(design, own, PATH_TAKEN, stage) += taken;
+    add_to_leaf(own, ledger->harvested[stage], taken / deaths);
+    add_to_leaf(own, account, taken / deaths);
+    if (wanted * deaths > total && design->needed[stage]) {
+      *fact(design, own, PATH_SHORT, stage) = 1.0;
+    }
+  }
+}
+
+static void take_stage(const path_design *design, const path_workspace *work, const int stage,
+                       const int year, path *own) {
+  const order *asked = work->stage_orders + stage;
+  const double total = work->totals[design->group[stage]];
+  const double harvest = work->group_orders[design->group[stage]].number;
+  const double hunted = total > 0.0 ? harvest / total : 0.0;
+  const double drawn = *lane_row(own->numbers, stage);
+  const double before = drawn + asked->release;
+  const double rounding = work->rounding[stage];
+  const bool by_chance = design->chance_shares && !isnan(rounding);
+  const double shared =
+      by_chance ? taken_by_chance(drawn, asked->share, rounding) : drawn * asked->share;
+  const double deaths = deaths_per_harvest(design, stage, year);
+  const double wanted = (shared + drawn * hunted + asked->number) * deaths;
+  const double taken = smaller(wanted, before);
+
+  work->drawn[stage] = drawn;
+  *lane_row(own->numbers, stage) = larger(before - wanted, 0.0);
+  *fact(design, own, PATH_TAKEN, stage) += taken;
+  set_leaf(own, design->ledger.harvested[stage], taken / deaths);
+  set_leaf(own, design->ledger.apart[stage], taken / deaths);
+  set_leaf(own, design->ledger.released[stage], asked->release);
+  if ((wanted > before || harvest > total) && design->needed[stage]) {
+    *fact(design, own, PATH_SHORT, stage) = 1.0;
   }
 }
 
@@ -140,41 +226,24 @@ static void end_step(const path_design *design, const path_workspace *work, path
     double *number = lane_row(own->numbers, stage);
     const double rounding = work->rounding[stage];
     *number = isnan(rounding) ? *number : floor(*number + rounding);
-    if (design->removed_leaf[stage] >= 0) {
-      *lane_row(own->nodes, design->removed_leaf[stage]) = work->drawn[stage] - *number;
-    }
+    set_leaf(own, design->removed_leaf[stage], work->drawn[stage] - *number);
   }
 }
 
 static void step_with_chance(const path_design *design, const path_workspace *work, const int year,
                              path *own) {
-  const R_xlen_t stages = design->cycle.stages;
+  const int stages = design->cycle.stages;
+  read_orders(design, work, year, own);
   for (int stage = 0; stage < stages; stage++) {
     *lane_row(own->numbers, stage) =
         draw_number(design, stage, year, own, work->next + stage, work->rounding + stage);
   }
   sum_groups(design, own, work->totals);
   for (int stage = 0; stage < stages; stage++) {
-    const R_xlen_t cell = year * stages + stage;
-    const double total = work->totals[design->group[stage]];
-    const double harvest = design->harvest[(R_xlen_t)year * design->groups + design->group[stage]];
-    const double hunted = total > 0.0 ? harvest / total : 0.0;
-    const double drawn = *lane_row(own->numbers, stage);
-    const double before = drawn + design->releases[cell];
-    const double share = input_or_zero(design->shares + stage, own->draw, year);
-    const double rounding = work->rounding[stage];
-    const bool by_chance = design->chance_shares && !isnan(rounding);
-    const double shared = by_chance ? taken_by_chance(drawn, share, rounding) : drawn * share;
-    const double wanted = shared + drawn * hunted + design->removals[cell];
-    work->drawn[stage] = drawn;
-    *lane_row(own->numbers, stage) = larger(before - wanted, 0.0);
-    *fact(design, own, PATH_TAKEN, stage) += smaller(wanted, before);
-    if ((wanted > before || harvest > total) && design->needed[stage]) {
-      *fact(design, own, PATH_SHORT, stage) = 1.0;
-    }
+    take_stage(design, work, stage, year, own);
   }
   for (int hunt = 0; hunt < design->hunts; hunt++) {
-    take_shared(design, hunt, year, own);
+    take_shared(design, work->hunt_orders + hunt, hunt, year, own);
   }
   end_step(design, work, own);
 }
@@ -241,6 +310,18 @@ static void set_inputs(const path_design *design, const int year, path *paths, c
   }
 }
 
+static void draw_survey_errors(const path_design *design, double *nodes, const int year,
+                               const R_xlen_t first, const int used) {
+  for (int k = 0; k < design->surveys; k++) {
+    const uint64_t key = random_subkey(design->survey[k].key, year);
+    double *error = lane_row(nodes, design->survey[k].leaf);
+    for (int l = 0; l < used; l++) {
+      random_stream stream = random_open(key, design->first + first + l);
+      error[l] = random_normal(&stream);
+    }
+  }
+}
+
 // Works out the year's tape, with the lags whose inputs have run out.
 static void run_tape(const path_design *design, const path_workspace *work, const R_xlen_t year) {
   const lagged_leaves *lags = &design->cycle.lags;
@@ -278,6 +359,7 @@ static void run_block(const R_xlen_t block, const int thread, const void *data) 
       step_path(design, work, year, paths + l);
     }
     set_inputs(design, year, paths, used);
+    draw_survey_errors(design, work->nodes, year, first, used);
     run_tape(design, work, year);
     for (R_xlen_t k = 0; k < design->outputs; k++) {
       const double *value = const_row(work->nodes, design->output_node[k]);
@@ -299,6 +381,9 @@ void project_paths(const path_design *design, double *values, double *facts, con
   job.facts = facts;
   for (int thread = 0; thread < used; thread++) {
     job.spaces[thread] = (path_workspace){
+        .stage_orders = allocate(cycle->stages, sizeof(order)),
+        .group_orders = allocate(design->groups, sizeof(order)),
+        .hunt_orders = allocate(design->hunts, sizeof(order)),
         .nodes = new_rows(tape_nodes(&cycle->tape), allocate),
         .rounding = allocate(cycle->stages, sizeof(double)),
         .drawn = allocate(cycle->stages, sizeof(double)),

@@ -15,6 +15,26 @@ typedef struct {
   int draws, years, sd, correlation;
 } path_input;
 
+// What rules add to a year's removals: for each, a node of the last year's tape, or -1.
+typedef struct {
+  const int *take, *share, *release; // a stage
+  const int *harvest;                // a group
+  const int *hunt_take, *hunt_share; // a hunt
+} rule_nodes;
+
+// Where the tape gets the animals that were brought home or let go in its year: a leaf, or -1.
+typedef struct {
+  const int *harvested, *released; // a stage
+  const int *apart;                // a stage: its harvest, but for that of hunts with a leaf
+  const int *hunt;                 // a hunt
+} ledger_leaves;
+
+// A standard normal each year, from a stream that nothing else draws on.
+typedef struct {
+  int leaf;
+  uint64_t key;
+} survey_error;
+
 // Without `chance`, each year's numbers are those expected. They are then kept summing to 1, so
 // that no horizon overflows, and outputs are the logs of what they would have been.
 typedef struct {
@@ -35,6 +55,11 @@ typedef struct {
   const path_input *hunt_takes, *hunt_shares;
   const int *removed_leaf; // a stage: where the tape gets its net removal, or -1
   const int *needed;       // a stage: whether a removal that it cannot meet is noted
+  const double *wounding;  // stages x years: the animals lost for each one brought home
+  rule_nodes rules;
+  ledger_leaves ledger;
+  int surveys;
+  const survey_error *survey;
   int outputs;
   const int *output_node;
   uint64_t key;

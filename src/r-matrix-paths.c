@@ -59,6 +59,34 @@ static path_input *read_leaves(SEXP args, const int leaves) {
   return inputs;
 }
 
+static rule_nodes read_rules(SEXP list, const life_cycle *cycle, const int groups, const int hunts) {
+  const int last = (int)tape_nodes(&cycle->tape) - 1;
+  return (rule_nodes){.take = field_ints(list, "take", cycle->stages, -1, last),
+                      .share = field_ints(list, "share", cycle->stages, -1, last),
+                      .release = field_ints(list, "release", cycle->stages, -1, last),
+                      .harvest = field_ints(list, "harvest", groups, -1, last),
+                      .hunt_take = field_ints(list, "hunt_take", hunts, -1, last),
+                      .hunt_share = field_ints(list, "hunt_share", hunts, -1, last)};
+}
+
+static ledger_leaves read_ledger(SEXP list, const life_cycle *cycle, const int hunts) {
+  const int last = cycle->tape.leaves - 1;
+  return (ledger_leaves){.harvested = field_ints(list, "harvested", cycle->stages, -1, last),
+                         .released = field_ints(list, "released", cycle->stages, -1, last),
+                         .apart = field_ints(list, "apart", cycle->stages, -1, last),
+                         .hunt = field_ints(list, "hunt", hunts, -1, last)};
+}
+
+static survey_error *read_surveys(SEXP list, const int leaves) {
+  REQUIRE(TYPEOF(list) == VECSXP, "surveys");
+  survey_error *surveys = scratch(XLENGTH(list), sizeof(survey_error));
+  for (R_xlen_t k = 0; k < XLENGTH(list); k++) {
+    SEXP survey = VECTOR_ELT(list, k);
+    surveys[k] = (survey_error){field_int(survey, "leaf", 0, leaves - 1), field_key(survey)};
+  }
+  return surveys;
+}
+
 void r_project_paths(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const life_cycle cycle = read_life_cycle(model);
@@ -89,6 +117,11 @@ void r_project_paths(SEXP args, SEXP result) {
       .hunt_shares = read_inputs(args, "hunt_shares", hunts),
       .removed_leaf = field_ints(args, "removed_leaf", cycle.stages, -1, cycle.tape.leaves - 1),
       .needed = field_ints(args, "needed", cycle.stages, 0, 1),
+      .wounding = field_doubles(args, "wounding", years * cycle.stages),
+      .rules = read_rules(field(args, "rules"), &cycle, groups, hunts),
+      .ledger = read_ledger(field(args, "ledger"), &cycle, hunts),
+      .surveys = field_count(args, "surveys"),
+      .survey = read_surveys(field(args, "surveys"), cycle.tape.leaves),
       .outputs = outputs,
       .output_node = field_ints(model, "output_node", outputs, 0, (int)tape_nodes(&cycle.tape) - 1),
       .key = field_key(args)};

@@ -1,0 +1,133 @@
+#' Rules, objectives and costs
+#'
+#' Agencies set each year's quota from the last count, hold a herd within a range, and ask what it
+#' will cost. [forecast][forecast-population] does the same, for one herd, for many, or for predators
+#' and prey. [sustainable_harvest()] and [treatment_years()] search for the best quota or rule, and
+#' [plan_monitoring()] says how much monitoring it takes. `vignette("hunted-herd")` shows them all.
+#'
+#' # Rules
+#' Wherever a scenario takes a number, it takes a formula too. That is a rule, and each path follows
+#' it anew every year.
+#'
+#' | In a scenario | Each year |
+#' |---|---|
+#' | `removals = list(cow ~ 0.5 * max(counted(total, cv = 0.1) - 6000, 0))` | Take half of what the count had over 6,000 |
+#' | `antlerless ~ 0.06 * counted(total, cv = 0.1)` | Set one of the fit's hunts, by its column |
+#' | `shares = list(bull ~ ifelse(bull / cow < 0.2, 0.1, 0.3))` | Spare the bulls while they are scarce |
+#' | `shares = list(wolves ~ ifelse(counted(moose, cv = 0.15) < 800, 0.4, 0))` | Cull while the prey are few |
+#' | `wolf_control ~ counted(total, cv = 0.1) < 150` | Treat, or not |
+#' | `releases = list(adult ~ 10 * (total < 50))` | Add ten animals to a small herd |
+#' | `tags = list(antlerless ~ 0.2 * counted(total, cv = 0.1))` | Issue tags; see Tags |
+#'
+#' **A rule sees last year.** The hunt or the treatment of 2030 is set from the stages, rates,
+#' quantities and covariates of 2029. Only `year` is 2030. A treatment in 2030 first shows in the
+#' count of 2031, so it answers a low count two years late, as in real life. So `shares` is of the
+#' animals there at the hunt, whereas `removals = list(cow ~ 0.1 * cow)` takes a tenth of last year's
+#' cows. With several herds each follows the rule by its own numbers.
+#'
+#' | In a rule | Is |
+#' |---|---|
+#' | `total` | The true number, which no agency knows. It flatters a rule. |
+#' | `counted(total, cv = 0.1)` | That number as a survey sees it |
+#' | `counted(total, cv = 0.1, every = 2)` | The same, counted in the last year of the data and then every other year. In between it is the latest count. |
+#' | `lag(x, 1)` | `x` a year earlier still, as for the mean of two counts |
+#' | `harvested(cow)`, or a hunt's column | What hunters brought home last year, as for a limit on change: `antlerless ~ min(1.2 * antlerless, 300)` |
+#' | `wolf_control` | Whether last year was treated |
+#' | `k` | Any other name must be one number in your workspace, or numbers named for the herds. The result prints its value. |
+#'
+#' Rules may use arithmetic, comparisons, `&`, `|`, `ifelse()`, `min()`, `max()`, `round()`, `floor()`,
+#' `ceiling()`, `exp()`, `log()`, `sqrt()`, `abs()`, `plogis()`, and your own functions made of
+#' those. For a covariate with several classes, give their labels:
+#' `zone ~ ifelse(total < 150, "closed", "open")`.
+#'
+#' A count is lognormal about the truth, as in [fit_population()]:
+#' \deqn{\textrm{counted} = x\,e^{\sigma z}, \qquad \sigma^2 = \log(1 + \textrm{cv}^2), \qquad
+#' z \sim \mathrm{N}(0, 1).}
+#' Each quantity has one \eqn{z} a year, which all rules and scenarios share, so that scenarios stay
+#' paired. The first decision too rests on such a count, and not on the real last one: to fix next
+#' year's quota, write `ifelse(year == 2025, 120, ...)`. For a survey that misses a fifth of the
+#' animals, write `0.8 * counted(total, cv = 0.1)`.
+#'
+#' A rule replaces the hunt or the covariate that it names; all else goes on. A negative number is
+#' taken as 0, and a share over 1 as 1, and a note says how often. A rule that names something
+#' unknown, looks into the future or gives no number is an error.
+#'
+#' # Objectives
+#' `threshold` and `target` may name any stage, species or quantity, or an outcome such as `harvest`.
+#' Define a new quantity in `where`.
+#'
+#' | Write | The objective is to | Its chance, in `tidy(x, "options")` |
+#' |---|---|---|
+#' | `threshold = c(total = 5000, bulls_per_cow = 0.2)` | Stay at or above each, in every year | `p.stays.total` |
+#' | `threshold = list(wolves = c(5, 40))` | Stay within a range, in every year | `p.stays.wolves` |
+#' | `target = c(total = 7000)` | Reach it in some year. In a search, to end at or above it. | `p.reaches.total` |
+#' | `target = list(total = c(6000, 8000))` | End within a range; `Inf` leaves it open above | `p.ends.total` |
+#'
+#' `p.all` is the chance of meeting them all. For each herd its own, name the herds:
+#' `list(total = list(north = c(900, 1200), south = c(400, 600)))`. The same goes for `costs`,
+#' `success` and `wounding`.
+#'
+#' # Tags, wounding and costs
+#' A scenario's `removals` and `shares` are animals brought home. With `wounding = 0.1`, ten more die
+#' for each hundred of those, in every hunt after the data. With `success = c(antlerless = 0.4)`, 40%
+#' of tags are filled:
+#' \deqn{\textrm{deaths} = (1 + \textrm{wounding}) \times \textrm{harvest}, \qquad
+#' \textrm{tags} = \textrm{harvest} / \textrm{success}.}
+#' A scenario may then give `tags` in place of `removals`. Success is the same in every year, though
+#' real hunters do worse as the herd shrinks. Leave `wounding` out if the fit's `removals` allow for
+#' it. If they do not, the fitted survival may hold the past hunts' wounding, so that it is partly
+#' counted twice.
+#'
+#' `costs` has a price for each thing done. It may name a treatment (for a year of it, or for one unit
+#' of a dose); a hunt, stage or species (for an animal taken); `releases` (for an animal); `tags`
+#' (negative for a fee); and `counts` (for a year in which a rule needs a count). A scenario may also
+#' have a yearly `cost` of its own. Costs are added up with no discounting.
+#'
+#' # Outcomes
+#' | Term | Is |
+#' |---|---|
+#' | `harvest` | The prey brought home in a mean year; each hunt also has its own, as in `harvest.antlerless` |
+#' | `swing` | The harvest's mean change from one year to the next, as a share of its mean. 0 is steady. |
+#' | `tags` | The tags that the harvest needs in a mean year |
+#' | `removed.wolves` | Predators removed, in all |
+#' | `released` | Animals released, in all |
+#' | `years.wolf_control` | Years of a treatment |
+#' | `cost` | The cost, in all |
+#'
+#' Each is a mean over the paths, with limits that hold 95% of them. `tidy(x, "outcomes")` and
+#' `plot(x, "outcomes")` give them year by year.
+#'
+#' # Options side by side
+#' `tidy(x, "options")` and `plot(x, "options")` have the chance of each objective, that of not dying
+#' out (`p.survives.total`), and the outcomes. An option is `beaten` if another, named in
+#' `beaten.by`, is worse on none of those counts and better on some. More harvest is better; more
+#' swing, predators removed, releases, treatment and cost are worse. Two options are level on a count
+#' if they differ by under 1 point in a chance or the swing, under 1% in an amount, or under two Monte
+#' Carlo errors. Choosing among the options that are left is a matter of values, which the package
+#' leaves to you. The table knows only the objectives given, and only the years forecast: a rule may
+#' look good by running the herd down at the end.
+#'
+#' With several herds, `tidy()` judges each herd apart, and the printed table and the plot all of them
+#' together.
+#'
+#' @inherit forecast-population source
+#' @example inst/examples/fit.R
+#' @examples
+#' options <- forecast(fit,
+#'   threshold = 100, costs = c(wolf_control = 250000, counts = 30000), seed = 1,
+#'   scenarios = list(
+#'     always = list(wolf_control = 1), never = list(wolf_control = 0),
+#'     when_low = list(wolf_control ~ counted(total, cv = 0.1) < 170)
+#'   )
+#' )
+#' options
+#' plot(options, "options")
+#' @name decisions
+#' @aliases counted rules
+#' @concept harvest control rule
+#' @concept management strategy evaluation
+#' @concept structured decision making
+#' @concept consequence table
+#' @concept hunter success
+#' @concept wounding loss
+NULL

@@ -1,0 +1,191 @@
+# The search for the largest harvest.
+
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
+#' @rdname treatment_years
+#' @export
+sustainable_harvest.predation_population_fit <- function(
+  model, prey = NULL, reference = NULL, years = 10, risk = 0.2, share = FALSE, scenario = list(),
+  herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...,
+  environment = NULL, target = NULL, threshold = NULL, tune = NULL, where = list(), costs = NULL,
+  success = NULL, wounding = NULL
+) {
+  check_no_dots(...)
+  check_one_target(target, reference)
+  goals <- list(
+    threshold = threshold, target = target %||% reference,
+    args = if (!is.null(reference)) list(target = "reference")
+  )
+  goal <- new_goal(
+    with_quantities(current_fit(model), where), herd, goals, years, risk,
+    forecast_settings(n, 0.95, seed, threads), environment, mget(account_arguments)
+  )
+  scenario <- kept_rules(scenario)
+  if (is.null(tune)) {
+    return(largest_harvest(goal, prey, check_flag(share), scenario))
+  }
+  unused <- c("prey"[!is.null(prey)], "share"[!isFALSE(share)])
+  if (length(unused) > 0) warn_unused(unused, "the rule that is tuned says what is taken")
+  tuned_requirement(goal, scenario, tune, "harvest")
+}
+# nolint end
+
+largest_harvest <- function(goal, prey, share, scenario) {
+  plan <- goal$plan
+  hunt <- named_hunt(prey, plan)
+  weights <- if (is.null(hunt)) hunted_stages(prey, plan$spec) else setNames(1, hunt$name)
+  weights <- weights / if (share) max(weights) else sum(weights)
+  stages <- hunt$stages %||% names(weights)
+  sought <- hunt$labels %||% stages
+  action <- if (share) "share" else "take"
+  base <- without_sought(read_scenario(scenario, "scenario", plan), action, sought)
+  hunting <- function(amount) {
+    own <- if (is.null(hunt)) {
+      list(actions = new_actions(
+        plan$set_years[1], action, names(weights), amount * weights,
+        duration = Inf
+      ))
+    } else {
+      asked <- setNames(list(as.list(amount * weights)), if (share) "shares" else "removals")
+      read_scenario(asked, "prey", plan)
+    }
+    replace(base, c("actions", "rules"), list(
+      rbind(base$actions, own$actions), c(base$rules, own[["rules"]])
+    ))
+  }
+  goal <- with_goal_outcomes(goal, list(hunting(1)))
+  goal <- with_hunted_groups(goal, stages, base$actions)
+
+  # A share is found to a thousandth, and a number to one animal.
+  unit <- if (share) 0.001 else 1
+  start <- Reduce(`+`, plan$inputs()$inputs[plan$spec$stages])
+  most <- if (share) 1000 else ceiling(10 * max(start))
+  try <- function(steps) goal_table(goal, steps * unit, hunting)
+  found <- harvest_steps(try, most, goal, least_reach = if (share) 50 else 5)
+  unhunted <- replace(hunting(0), "rules", list(base$rules))
+  goal$assumed <- assumed_text(unhunted, plan, c(sought, hunt$stages[isTRUE(hunt$summed)]))
+  goal$weights <- weights
+  goal$note <- c(goal$note, idle_stage_note(stages, goal$plan), if (is.null(hunt)) {
+    split_hunt_note(stages, plan)
+  })
+  new_requirement(
+    goal, try(found$shown), found$best * unit, if (share) "share" else "number",
+    some_of(names(weights)), base, hunting(or_zero(found$best) * unit)
+  )
+}
+
+without_sought <- function(scenario, action, sought) {
+  searched <- scenario$actions$action == action & scenario$actions$of %in% sought
+  ruled <- vapply(scenario$rules, function(x) x$action == action && x$of %in% sought, logical(1))
+  unused <- unique(c(
+    scenario$actions$of[searched & scenario$actions$value != 0],
+    vapply(scenario$rules[ruled], `[[`, "", "of")
+  ))
+  if (length(unused) > 0) {
+    advice <- if (any(ruled)) "; to seek a constant in its rule, name that in `tune`"
+    warn_unused(paste0("scenario$", unused), paste0("that hunt is being sought", advice))
+  }
+  scenario$actions <- take_rows(scenario$actions, !searched)
+  scenario$rules <- scenario$rules[!ruled]
+  scenario
+}
+
+# The `best` harvest, and the steps to be `shown`. Some objectives, such as a range or a ratio, are
+# missed by too small a harvest as well as by too large a one.
+harvest_steps <- function(try, most, goal, least_reach) {
+  best <- largest_meeting(function(steps) try(steps)$meets, most)
+  reach <- min(most, max(2 * best, least_reach, na.rm = TRUE))
+  objectives <- goal$plan$objectives
+  floors <- objectives$high == Inf & objectives$term %in% additive_terms(goal$plan$spec)
+  if (is.na(best) && (!all(floors) || has_groups(goal$plan$spec))) {
+    can_take <- largest_meeting(function(steps) try(steps)$p.short <= goal$risk, most)
+    reach <- max(can_take, least_reach, na.rm = TRUE)
+    by_steps <- function(steps) replace(try(steps), "amount", list(steps))
+    table <- refined_search(by_steps, even_steps(0, reach, 25), function(table) table$amount)
+    best <- attr(table, "best")
+    nearest <- table$amount[which.min(table$risk)]
+    reach <- min(reach, 2 * best, na.rm = TRUE)
+    return(list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), best, nearest)))))
+  }
+  list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), best))))
+}
+
+# The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.
+named_hunt <- function(prey, plan) {
+  spec <- plan$spec
+  columns <- settable(plan)$removals
+  if (!is.character(prey) || !all(prey %in% c(columns, model_names(spec)))) {
+    return(NULL)
+  }
+  by_column <- isTRUE(prey %in% setdiff(columns, animal_words(spec)))
+  labels <- if (by_column) names(columns)[columns == prey] else hunt_of_stages(prey, spec)
+  if (length(labels) > 0) {
+    stages <- unlist(lapply(spec_hunts(spec)[labels], `[[`, "stages"), use.names = FALSE)
+    list(name = if (by_column) prey else labels, labels = labels, stages = unique(stages))
+  } else if (isTRUE(!prey %in% animal_words(spec)) && length(summed_stages(prey, spec)) > 0) {
+    list(name = prey, labels = prey, stages = summed_stages(prey, spec), summed = TRUE)
+  }
+}
+
+split_hunt_note <- function(stages, plan) {
+  split <- Filter(function(hunt) any(hunt$stages %in% stages), shared_hunts(plan$spec))
+  if (length(split) > 0) {
+    names <- vapply(plan$spec$removals[names(split)], function(x) all.vars(x)[1], "")
+    paste0(
+      "This takes fixed numbers from stages that real hunters share a quota among. ",
+      "For that quota, give prey = \"", names[1], "\"."
+    )
+  }
+}
+
+# A hunt of males alone looks harmless to a model in which they sire nothing.
+idle_stage_note <- function(stages, plan) {
+  spec <- plan$spec
+  linked <- stage_links(spec)$linked
+  acting <- spec$stages %in% names_behind(plan$unit$elements, plan$unit$definitions)
+  idle <- Filter(function(stage) {
+    !any((spec$newborn | acting) & is.finite(link_distances(t(linked), match(stage, spec$stages))))
+  }, stages)
+  if (length(idle) > 0) {
+    paste0(
+      "In this model births do not depend on ", some_of(idle), ": it needs no males, and would ",
+      "breed as well with none left. A real herd would not, so keep a limit of your own."
+    )
+  }
+}
+
+# A hunt is judged by the animals hunted. It does not fail because a cull of others runs out, or a
+# hunt that merely goes on.
+with_hunted_groups <- function(goal, stages, actions) {
+  spec <- goal$plan$spec
+  groups <- unique(spec$group[spec$stages %in% stages])
+  hunted <- spec$group %in% groups
+  moved <- c(stages, actions$of[actions$action != "set"])
+  goal$needed <- hunted & (spec$stages %in% moved | whole_groups(spec)[spec$group] %in% moved)
+  in_size <- spec$stages %in% names_behind(list(as.name(spec$size)), goal$plan$unit$definitions)
+  if (!goal$named && length(groups) == 1 && any(in_size & !hunted)) {
+    goal$plan$spec$size <- spec$sizes[groups]
+    goal$plan$objectives$term[!goal$plan$objectives$named] <- spec$sizes[groups]
+  }
+  goal
+}
+
+hunted_stages <- function(prey, spec) {
+  if (is.character(prey) && any(prey %in% spec[["species"]])) {
+    grown <- !spec$newborn | !spec$group %in% spec$group[!spec$newborn]
+    prey <- union(
+      setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey))
+    )
+  }
+  if (is.null(prey) && has_groups(spec)) {
+    stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
+  }
+  older <- spec$stages[!spec$newborn | all(spec$newborn)]
+  if (!is.numeric(prey)) {
+    prey <- check_choice(prey %||% older, spec$stages, TRUE, "prey")
+    return(setNames(rep(1, length(prey)), prey))
+  }
+  if (!is_named_among(prey, spec$stages)) {
+    stop_input("{.arg prey} must name the stages hunted, from {.field {spec$stages}}.")
+  }
+  check_numbers(prey, 0, open = TRUE, arg = "prey")
+}

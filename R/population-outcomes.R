@@ -1,0 +1,287 @@
+# What a scenario brings and costs: its harvest and tags, the predators removed, years of treatment.
+#
+# plan$accounts has each stage's `success` and `wounding`, the `costs`, and their `words`.
+# plan$outcomes has a record for each outcome: its `term`, `kind`, `title`, and the `expr` of its yearly value.
+
+with_accounts <- function(plan, accounts) {
+  plan$accounts <- list(
+    success = stage_shares_of(accounts$success, "success", plan),
+    wounding = or_zero(stage_shares_of(accounts$wounding, "wounding", plan)),
+    costs = read_costs(accounts$costs, plan)
+  )
+  plan$accounts$words <- c(
+    account_words(accounts$success, "success", "hunter success is %s", plan),
+    account_words(accounts$wounding, "wounding", "wounding loss, on top of the harvest, is %s", plan)
+  )
+  plan
+}
+
+is_predator_stage <- function(spec) {
+  if (is_community(spec)) {
+    return(spec$species[spec$group] %in% hunters(spec))
+  }
+  isTRUE(spec$as_species) & spec$group %in% spec$group[is_predator_name(spec$stages)]
+}
+
+# The stages that a name stands for: a stage, a species, a sum of stages or a hunt's column.
+stages_named <- function(name, plan) {
+  spec <- plan$spec
+  columns <- settable(plan)$removals
+  hunts <- spec_hunts(spec)[names(columns)[columns == name]]
+  stages <- summed_stages(name, spec) %||% c(
+    spec$stages[whole_groups(spec)[spec$group] == name & nzchar(name)],
+    unlist(lapply(hunts, `[[`, "stages"))
+  )
+  match(unique(stages), spec$stages)
+}
+
+hunt_names <- function(plan) unique(c(settable(plan)$removals, animal_words(plan$spec)))
+
+# One share for all the prey, or some by name; NA for any other stage.
+stage_shares_of <- function(x, arg, plan) {
+  values <- rep(NA_real_, length(plan$spec$stages))
+  x <- as.list(herd_value(x, arg, plan))
+  for (k in seq_along(x)) {
+    name <- rlang::names2(x)[k]
+    stages <- if (nzchar(name)) stages_named(name, plan) else which(!is_predator_stage(plan$spec))
+    if (length(stages) == 0 || (!nzchar(name) && length(x) > 1)) {
+      stop_input(c(
+        "{.arg {arg}} must be one number, or name the hunts or stages that it is for.",
+        x = if (nzchar(name)) "There is none called {.field {name}}.",
+        i = "It may name {some_of(hunt_names(plan), 20)}."
+      ))
+    }
+    value <- check_number(herd_value(x[[k]], arg, plan), 0, arg = arg)
+    if (value > 1 || (value == 0 && arg == "success")) {
+      stop_input("{.arg {arg}} is a share, and cannot be {value}. For 30%, give 0.3.")
+    }
+    twice <- plan$spec$stages[stages][which(values[stages] != value)]
+    if (length(twice) > 0) stop_input("{.arg {arg}} has two values for {.field {twice}}.")
+    values[stages] <- value
+  }
+  values
+}
+
+# The animals that one tag for a hunt brings home.
+tag_success <- function(of, name, plan) {
+  success <- unique(plan$accounts$success[stages_named(of, plan)])
+  if (length(success) != 1 || is.na(success)) {
+    stop_input(c(
+      "Scenario {.val {name}} gives tags for {.field {of}}, so it needs one {.arg success} for
+        those animals.",
+      i = "If 40% of tags are filled, add {.code success = c({of} = 0.4)}."
+    ))
+  }
+  success
+}
+
+read_costs <- function(costs, plan) {
+  costs <- as.list(costs)
+  covariates <- setdiff(settable(plan)$covariates, predator_columns(plan$spec))
+  words <- c(covariates, "tags", "releases", "counts")
+  names <- check_distinct(rlang::names2(costs), "name in `costs`")
+  for (name in names[!names %in% words & lengths(lapply(names, stages_named, plan)) == 0]) {
+    stop_input(c(
+      "{.arg costs} must name what each price is for, and {.val {name}} is nothing that is done.",
+      i = "It may name {some_of(c(words, hunt_names(plan)), 30)}.",
+      i = "For any other yearly cost, put {.code cost = 50000} in its scenario."
+    ))
+  }
+  Map(function(cost, name) {
+    check_number(herd_value(cost, name, plan), -1e15, 1e15, arg = paste0("costs$", name))
+  }, costs, names)
+}
+
+# Stages by years. In years of the data, any wounding loss is in the fitted rates already.
+wounding_by_year <- function(plan) {
+  wounding <- plan$accounts$wounding %||% double(length(plan$spec$stages))
+  outer(wounding, plan$years > (plan[["last"]] %||% -Inf))
+}
+
+# The stages that a scenario ever takes animals from, or with "release", adds them to.
+moved_stages <- function(scenario, plan, action = c("take", "share")) {
+  removed <- scenario_removals(plan, scenario$actions)
+  later <- function(x) rowSums(x[, -1, drop = FALSE]) > 0
+  rules <- Filter(function(rule) rule$action %in% action, scenario[["rules"]])
+  ruled <- unlist(lapply(rules, function(rule) stages_named(rule$of, plan)))
+  if (identical(action, "release")) {
+    return(c(ruled, which(later(removed$releases))))
+  }
+  hunts <- Filter(function(hunt) any(later(hunt$takes), later(hunt$share)), removed$hunts)
+  shared <- vapply(removed$shares, function(x) any(later(x)), logical(1))
+  whole <- later(removed$harvest)[plan$spec$group]
+  c(ruled, unlist(lapply(hunts, `[[`, "stages")), which(later(removed$removals) | shared | whole))
+}
+
+# Stages that are always hunted together are one class, which is named for its hunt.
+harvest_classes <- function(stages, plan) {
+  spec <- plan$spec
+  hunts <- vapply(spec$stages[stages], function(stage) {
+    own <- Filter(function(hunt) stage %in% hunt$stages, shared_hunts(spec))
+    if (length(own) > 0) toString(names(own)) else stage
+  }, "")
+  classes <- split(stages, in_order(paste(hunts, plan$accounts$success[stages])))
+  columns <- settable(plan)$removals
+  names(classes) <- vapply(classes, function(class) {
+    same <- Filter(function(column) setequal(stages_named(column, plan), class), columns)
+    if (length(class) > 1 && length(same) > 0) same[[1]] else some_of(spec$stages[class], 50)
+  }, "")
+  classes
+}
+
+new_outcome <- function(term, kind, title, expr) list(as.list(environment()))
+
+with_outcomes <- function(plan, scenarios) {
+  spec <- plan$spec
+  ledger <- ledger_names(plan)
+  moved <- function(...) sort(unique(unlist(lapply(scenarios, moved_stages, plan, ...))))
+  taken <- moved()
+  released <- moved("release")
+  culled <- taken[is_predator_stage(spec)[taken]]
+  culled <- split(culled, in_order(spec$sizes[spec$group[culled]]))
+  culls <- Map(function(stages, name) {
+    title <- paste(name, "removed, in all")
+    new_outcome(paste0("removed.", name), "removed", title, sum_of(ledger$harvested[stages]))
+  }, culled, names(culled))
+  outcomes <- c(
+    harvest_outcomes(taken[!is_predator_stage(spec)[taken]], plan), do.call(c, unname(culls)),
+    if (length(released) > 0) {
+      new_outcome("released", "released", "Released, in all", sum_of(ledger$released[released]))
+    },
+    treatment_outcomes(plan, scenarios)
+  )
+  if (length(c(plan$accounts$costs, unlist(lapply(scenarios, `[[`, "cost")))) > 0) {
+    outcomes <- c(outcomes, new_outcome("cost", "cost", "Cost, in all", cost_sum(plan, outcomes)))
+  }
+  plan$outcomes <- setNames(as.list(outcomes), vapply(outcomes, `[[`, "", "term"))
+  plan
+}
+
+harvest_outcomes <- function(stages, plan) {
+  if (length(stages) == 0) {
+    return(NULL)
+  }
+  ledger <- ledger_names(plan)$harvested
+  classes <- harvest_classes(stages, plan)
+  several <- length(classes) > 1
+  parts <- Map(function(class, name) {
+    harvest <- sum_of(ledger[class])
+    success <- plan$accounts$success[class[1]]
+    tags <- if (several) c(paste0("tags.", name), paste("Tags a year:", name)) else "tags"
+    c(
+      if (several) new_outcome(paste0("harvest.", name), "part", paste("Harvest:", name), harvest),
+      if (!is.na(success)) {
+        new_outcome(tags[1], "tags", c(tags, "Tags a year")[2], call("/", harvest, success))
+      }
+    )
+  }, classes, names(classes))
+  parts <- do.call(c, unname(parts))
+  c(
+    new_outcome("harvest", "harvest", "Harvest a year", sum_of(ledger[stages])),
+    parts[order(vapply(parts, `[[`, "", "kind"))]
+  )
+}
+
+# 1 in a year in which a covariate is not as it is untreated.
+treated_test <- function(name, unit) {
+  untreated <- if (is_discrete(column_scale(unit, name))) untreated_value(unit, name) else 0
+  call("!=", as.name(name), untreated)
+}
+
+treatment_outcomes <- function(plan, scenarios) {
+  set <- unlist(lapply(scenarios, function(scenario) {
+    c(set_covariates(scenario$actions, plan), ruled_names(scenario[["rules"]], plan$spec))
+  }))
+  names <- Filter(function(name) {
+    scale <- column_scale(plan$unit, name)
+    is_discrete(scale) || scale$reference == 0
+  }, intersect(plan[["treatments"]], c(set, names(plan$accounts$costs))))
+  do.call(c, lapply(names, function(name) {
+    title <- paste("Years of", name)
+    new_outcome(paste0("years.", name), "years", title, treated_test(name, plan$unit))
+  }))
+}
+
+# A switch is paid for by the year, and any other covariate by its amount.
+cost_sum <- function(plan, outcomes) {
+  costs <- plan$accounts$costs
+  of_kind <- function(kind) lapply(Filter(function(x) x$kind == kind, outcomes), `[[`, "expr")
+  if (!is.null(costs[["tags"]]) && all(is.na(plan$accounts$success))) {
+    stop_input("{.arg costs} has a price for tags, so give their {.arg success} too.")
+  }
+  sum_of(Map(function(name, cost) {
+    amount <- if (name %in% settable(plan)$covariates) {
+      if (is_discrete(column_scale(plan$unit, name))) treated_test(name, plan$unit) else name
+    } else {
+      switch(name,
+        tags = of_kind("tags"),
+        releases = of_kind("released"),
+        counts = 0,
+        ledger_names(plan)$harvested[stages_named(name, plan)]
+      )
+    }
+    call("*", cost, call("(", sum_of(c(amount))))
+  }, as.character(names(costs)), costs))
+}
+
+# Each outcome's expression in one scenario, which has its own `cost`, and pays for its counts.
+outcome_outputs <- function(plan, scenario) {
+  outputs <- lapply(plan[["outcomes"]], `[[`, "expr")
+  if (!is.null(outputs[["cost"]])) {
+    flown <- rule_tape(plan, scenario)$flown + 1
+    counts <- (plan$accounts$costs[["counts"]] %||% 0) * (plan$set_years %in% flown)
+    own <- yearly_values(counts + (scenario[["cost"]] %||% 0), plan$set_years, plan)
+    outputs$cost <- call("+", outputs$cost, own)
+  }
+  outputs
+}
+
+# For each path: the harvest and tags of a mean year, and the sum of any other outcome. The harvest's
+# `swing` is its mean change from one year to the next, as a share of its mean.
+outcome_scores <- function(outcomes, values) {
+  scores <- list()
+  for (outcome in outcomes) {
+    yearly <- values[[outcome$term]]
+    by_year <- outcome$kind %in% c("harvest", "part", "tags")
+    scores[[outcome$term]] <- if (by_year) rowMeans(yearly) else rowSums(yearly)
+    if (outcome$kind == "harvest" && ncol(yearly) > 1) {
+      change <- rowMeans(abs(yearly[, -1, drop = FALSE] - yearly[, -ncol(yearly), drop = FALSE]))
+      scores$swing <- round(change / pmax(scores$harvest, 1e-9), 10)
+    }
+  }
+  scores
+}
+
+# What the accounts leave out, or may count twice.
+account_notes <- function(plan) {
+  accounts <- plan[["accounts"]]
+  priced <- names(accounts$costs)
+  stages <- unlist(lapply(priced, stages_named, plan))
+  free <- Filter(function(outcome) {
+    paid <- c(priced, ledger_names(plan)$harvested[stages])
+    kinds <- c("years", "removed", if (!"releases" %in% priced) "released")
+    outcome$kind %in% kinds && !any(all.vars(outcome$expr) %in% paid)
+  }, plan[["outcomes"]])
+  hunts <- Filter(Negate(is.name), plan$spec[["removals"]])
+  c(
+    if (length(priced) > 0 && length(free) > 0) {
+      paste0("The cost has no price for ", some_of(names(free)), ".")
+    },
+    if (any(accounts$wounding > 0) && length(plan$spec[["removals"]]) > 0) {
+      paste0(
+        "Wounding loss is added to each hunt after the data. ",
+        if (length(hunts) > 0) {
+          paste0("If ", rule_text(hunts[[1]]), " in the fit allows for it, it is counted twice.")
+        } else {
+          "The fitted survival may hold the wounding of past hunts already, so this errs low."
+        }
+      )
+    }
+  )
+}
+
+account_words <- function(x, arg, text, plan) {
+  x <- lapply(herd_value(x, arg, plan), herd_value, arg, plan)
+  whose <- ifelse(nzchar(rlang::names2(x)), paste(" for", names(x)), "")
+  sprintf(text, paste0(format_share(unlist(x)), whose, collapse = ", and "))[length(x) > 0]
+}

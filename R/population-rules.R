@@ -1,0 +1,266 @@
+# Reads the rules of a scenario, and says what they did; population-rule-tape.R compiles them.
+#
+# A rule is a part of a scenario (see list_parts()) with an `expr`, its `text`, and the user's own
+# `functions`. It has the `limits` of what it may give, and the name that it was `written` for. A
+# hunt's column goes `through` the fit's formula, and a sum that is no hunt has its `stages`.
+
+# Formulas with the numbers and functions that they name, in place of the frames around them.
+kept_rules <- function(x) {
+  if (is.list(x) && !is.object(x)) x[] <- lapply(x, kept_rules)
+  if (!rlang::is_formula(x)) {
+    return(x)
+  }
+  env <- environment(x) %||% baseenv()
+  expr <- check_formula_size(rlang::f_rhs(x))
+  values <- lapply(setNames(nm = all.vars(expr)), function(name) or_null(get(name, env)))
+  values <- Filter(function(value) is.atomic(value) && length(value) %in% seq_len(500), values)
+  functions <- local_functions(rlang::new_function(NULL, NULL, env), expr)
+  functions <- self_contained(list(functions = functions, workspace = list()))$functions
+  environment(x) <- list2env(c(values, lapply(functions, lean_function, 1)), parent = baseenv())
+  x
+}
+
+# A list in which each `name ~ rule` has that name, as `name = ~ rule` would.
+named_rules <- function(x) {
+  x <- if (rlang::is_formula(x)) list(x) else as.list(x)
+  names <- rlang::names2(x)
+  ruled <- vapply(x, rlang::is_formula, logical(1), lhs = TRUE) & !names %in% names(schedule_kinds)
+  names[ruled] <- vapply(x[ruled], function(rule) expression_name(rule[[2]]), "")
+  setNames(x, names)
+}
+
+is_rule <- function(part) !is.null(part[["expr"]])
+
+# Errors within `code` name the scenario and the term.
+within_rule <- function(code, rule) {
+  tryCatch(code, predation_error = function(error) {
+    stop_input(
+      c("Scenario {.val {rule$scenario}} cannot follow its rule for {.field {rule$written}}."),
+      "predation_bad_rule",
+      parent = `[[<-`(error, "call", NULL)
+    )
+  })
+}
+
+# The part, with its formula read. It takes nothing itself, and so replaces the hunt that goes on.
+read_rule <- function(part, name, plan) {
+  formula <- part$values
+  part[c("scenario", "written", "values")] <- list(name, part$of, 0)
+  within_rule(rule = part, {
+    known <- as.list(environment(formula))
+    expr <- with_constants(plain_lags(rlang::f_rhs(formula)), known, plan)
+    check_rule_calls(expr, names(Filter(is.function, known)))
+    c(part, list(
+      expr = expr, text = rule_text(expr), functions = Filter(is.function, known)
+    ))
+  })
+}
+
+rule_text <- function(expr) squish(with_plain_numbers(deparse1(expr, control = NULL)))
+
+# What a rule may see. A year's rates are known once it is over, which for a stage model it is not.
+rule_names <- function(plan) {
+  terms <- forecast_terms(plan)
+  if (plan$rate_lead == 1) {
+    terms <- Filter(function(term) {
+      !any(plan$spec$rates %in% names_behind(list(as.name(term)), plan$unit$definitions))
+    }, terms)
+  }
+  own <- settable(plan)
+  unique(c(terms, own$covariates, own$removals, plan$spec$by, rule_year(plan)))
+}
+
+rule_year <- function(plan) if (is.null(plan$herd)) "year" else plan$spec$time
+
+# Any other name must be one value of the user's workspace, or one for each herd.
+with_constants <- function(expr, known, plan) {
+  others <- setdiff(all.vars(expr), rule_names(plan))
+  values <- lapply(setNames(nm = others), function(name) {
+    value <- if (!name %in% c(names(plan$data), model_names(plan$spec))) known[[name]]
+    value <- herd_value(value, name, plan)
+    if (!is.atomic(value) || length(value) != 1 || is.na(value)) refuse_rule_name(name, value, plan)
+    as.vector(value)
+  })
+  do.call(substitute, list(expr, values))
+}
+
+refuse_rule_name <- function(name, value, plan) {
+  known <- rule_names(plan)
+  size <- plan$spec$size # nolint: object_usage_linter. In the message.
+  stop_input(c(
+    if (!is.null(value)) {
+      "{.field {name}} must be one number, not {describe(value)}."
+    } else if (name %in% names(plan$data)) {
+      "{.field {name}} is a column of past data, and has no values in the years to come."
+    } else if (name %in% model_names(plan$spec)) {
+      "{.field {name}} is not known when the decision is made, so this would look into the future."
+    } else {
+      "{.field {name}} is not a stage, a rate, a quantity or a covariate."
+    },
+    i = if (name %in% names(plan$data)) "For a count, write {.code counted({size}, cv = 0.1)}.",
+    i = did_you_mean(name, known),
+    i = "A rule may use {some_of(known, 30)}. Define any other quantity in {.arg where}."
+  ))
+}
+
+check_rule_calls <- function(expr, own) {
+  called <- setdiff(sub(".*::", "", all.names(expr)), c(own, all.vars(expr)))
+  for (name in intersect(called, c("lead", "before_hunt", "[", "[["))) {
+    stop_input(c(
+      if (name %in% c("[", "[[")) {
+        "A rule takes no index in square brackets, since it must not look into the future."
+      } else {
+        "{.fn {name}} would look into the future."
+      },
+      i = "A rule sees last year's numbers, and with {.code lag(x, 1)} those of the year before.",
+      i = if (name == "before_hunt") "For a share of this year's animals, use {.field shares}."
+    ))
+  }
+}
+
+# The rule with the `limits` of what it sets, and for a class its `levels`.
+checked_rule <- function(rule, plan) {
+  rule$limits <- switch(rule$action,
+    share = c(0, 1),
+    set = c(-Inf, Inf),
+    c(0, 1e12)
+  )
+  scale <- NULL
+  if (rule$action == "set" && rule$of %in% plan$spec$rates) {
+    prior <- take_rows(plan$spec$prior, plan$spec$prior$name == rule$of)
+    rule$limits <- unlist(prior_range(prior), use.names = FALSE)[1:2]
+  } else if (rule$action == "set") {
+    scale <- column_scale(plan$unit, rule$of)
+    if (min(0, as.double(or_null(range(plan$unit$data[[rule$of]])))) == 0) rule$limits[1] <- 0
+  }
+  rule$levels <- scale$levels
+  rule$expr <- within_rule(rule_number(rule$expr, scale, rule), rule)
+  rule
+}
+
+test_operators <- c("<", ">", "<=", ">=", "==", "!=", "&", "|", "&&", "||", "!")
+
+# A rule as a number. Yes is a switch's other value, and a class is its place from 0.
+rule_number <- function(expr, scale, rule) {
+  if (rlang::is_call(expr, c("(", "{", "ifelse", "if"))) {
+    if (rlang::is_call(expr, "ifelse")) expr <- or_null(match.call(ifelse, expr)) %||% expr
+    results <- if (length(expr) == 2) 2 else seq_along(expr)[-(1:2)]
+    if (rlang::is_call(expr, "{")) expr[[1]] <- quote(`(`)
+    expr[results] <- lapply(as.list(expr)[results], rule_number, scale, rule)
+    return(expr)
+  }
+  if (is.logical(expr) || rlang::is_call(expr, test_operators)) {
+    return(switch_number(expr, scale, rule))
+  }
+  if (is.null(scale$levels) != is.character(expr)) {
+    return(if (is.character(expr)) level_code(expr, scale$levels, rule$written) else expr)
+  }
+  stop_input(if (is.character(expr)) {
+    "It gives the text {.val {expr}}, and no number."
+  } else {
+    "It must give {.or {.val {scale$levels}}}, in quotes."
+  })
+}
+
+switch_number <- function(test, scale, rule) {
+  if (!is_discrete(scale) || length(scale$levels) > 2) {
+    stop_input(c(
+      "It gives yes or no, and no number.",
+      i = "Say how much in each case, as in {.code ifelse({rule_text(test)}, 0.2, 0)}."
+    ))
+  }
+  values <- if (is.null(scale$levels)) discrete_values(scale) else c(0, 1)
+  call("ifelse", test, values[2], values[1])
+}
+
+level_code <- function(label, levels, name) {
+  match(check_choice(spelt_as(label, levels), levels, arg = name), levels) - 1
+}
+
+# What a rule gave, from its `values`: paths by the years that it sets. `alive()` has the same
+# shape. Returns a `note`, and `actions` like those of a typical path.
+judge_rule <- function(rule, values, years, alive, plan) {
+  blank <- !is.finite(values)
+  if (any(blank)) {
+    faults <- blank & alive()
+    if (any(faults)) refuse_blank_rule(rule, faults, years)
+    values[blank] <- NA
+  }
+  limits <- column_quantiles(values, c(0.5, 0.05, 0.95))
+  low <- mean(values < rule$limits[1], na.rm = TRUE)
+  high <- mean(values > rule$limits[2], na.rm = TRUE)
+  if (isTRUE(high > 0.5 || low > 0.999 && all(limits[, 3] < rule$limits[1]) && is_fixed(rule))) {
+    within_rule(rule = rule, stop_input(c(
+      "It mostly gives about {format_signif(stats::median(limits[, 1], na.rm = TRUE), 3)}, but must
+        give a number{range_text(rule$limits[1], rule$limits[2], FALSE)}.",
+      i = if (rule$limits[2] == 1) "For 10%, give 0.1. Numbers of animals go in {.field removals}."
+    )))
+  }
+  said <- function(share, what, done) {
+    sprintf(
+      "In \"%s\", the rule for %s gives %s in %s of years, and %s.", rule$scenario, rule$written,
+      what, format_chance(share), done
+    )[isTRUE(share > 0)]
+  }
+  ends <- format_signif(rule$limits)
+  list(fixed = rule[["fixed"]], actions = typical_actions(rule, limits, years, plan), note = c(
+    said(mean(blank), "no number, since the animals are gone,", "then does nothing"),
+    said(low, paste("less than", ends[1]), paste("is then taken as", ends[1])),
+    said(high, paste("more than", ends[2]), paste("is then taken as", ends[2]))
+  ))
+}
+
+is_fixed <- function(rule) length(all.vars(rule$expr)) == 0
+
+refuse_blank_rule <- function(rule, faults, years) {
+  within_rule(rule = rule, stop_input(c(
+    "It gives no number in {format_chance(mean(rowSums(faults) > 0))} of paths, first for
+      {year_label(years[colSums(faults) > 0][1])}.",
+    i = "Does {.code {rule$text}} divide by 0, or take the log or the root of a negative number?"
+  )))
+}
+
+# For the checks that a scenario's numbers get: the median removal, and the furthest setting.
+typical_actions <- function(rule, limits, years, plan) {
+  limits <- pmin(pmax(or_zero(limits), rule$limits[1]), rule$limits[2])
+  values <- limits[, 1]
+  if (rule$action == "set") {
+    values <- limits[cbind(seq_along(years), 2 + seq_along(years) %% 2)]
+    if (!is.null(rule$levels)) values <- rule$levels[values + 1]
+  } else if (rule$action != "share") {
+    scope <- formula_scope(list(.value = values), functions = plan$spec$functions)
+    values <- evaluate_rate(rule[["through"]] %||% quote(.value), scope)
+    if (!is_fixed(rule)) values <- round(values)
+  }
+  new_actions(years, rule$action, rule$of, values)
+}
+
+with_typical_actions <- function(scenario, run) {
+  scenario$typical <- lapply(run$rules, `[[`, "actions")
+  scenario
+}
+
+# The scenario as if its rules were those actions.
+as_realised <- function(scenario) {
+  scenario$actions <- bind_actions(c(list(scenario$actions), scenario[["typical"]]))
+  scenario
+}
+
+# The stages, hunts, covariates and rates that a scenario's rules speak for.
+ruled_names <- function(rules, spec) {
+  unlist(lapply(Filter(function(rule) rule$action != "release", rules), function(rule) {
+    c(rule$of, rule[["stages"]], spec$stages[whole_groups(spec)[spec$group] == rule$of])
+  }))
+}
+
+rule_words <- function(rules) {
+  unique(vapply(rules, function(rule) {
+    kind <- if (identical(rule$entry, "tags")) "tags" else rule$action
+    subject <- c(
+      set = "%s", take = "the number of %s taken", share = "the share of %s taken",
+      release = "the number of %s released", tags = "the number of tags for %s"
+    )
+    verb <- if (is.null(rule[["fixed"]])) "follows the rule" else "is"
+    paste(sprintf(subject[[kind]], rule$written), verb, rule$text)
+  }, ""))
+}
