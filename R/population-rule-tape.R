@@ -56,9 +56,9 @@ add_rule <- function(rule, index, tape) {
 }
 
 # An expression in the data that has these `values` in these `years`, and is otherwise 0.
-yearly_values <- function(values, years, plan) {
+yearly_values <- function(values, years, plan, time = plan$spec$time) {
   values <- c(rep_len(values, length(years)), 0)
-  bquote(.(values)[match(.(as.name(plan$spec$time)), .(years), .(length(values)))])
+  bquote(.(values)[match(.(as.name(time)), .(years), .(length(values)))])
 }
 
 # The year is that of the action, and a hunt's column is what was brought home in it.

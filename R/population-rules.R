@@ -131,7 +131,8 @@ checked_rule <- function(rule, plan) {
     rule$limits <- unlist(prior_range(prior), use.names = FALSE)[1:2]
   } else if (rule$action == "set") {
     scale <- column_scale(plan$unit, rule$of)
-    if (min(0, as.double(or_null(range(plan$unit$data[[rule$of]])))) == 0) rule$limits[1] <- 0
+    seen <- plan$unit$data[[rule$of]]
+    if (is_text(seen) || all(seen >= 0) && scale$reference == 0) rule$limits[1] <- 0
   }
   rule$levels <- scale$levels
   rule$expr <- within_rule(rule_number(rule$expr, scale, rule), rule)

@@ -227,7 +227,8 @@ summed_parts <- function(part, name, plan) {
   if (!is_rule(part)) {
     label <- paste(c(name, part$entry, part$of), collapse = "$")
     values <- check_numbers(part$values, 0, if (part$action == "share") 1 else 1e12, arg = label)
-    part$expr <- yearly_values(check_yearly(values, part$years, label), part$years, plan)
+    values <- check_yearly(values, part$years, label)
+    part$expr <- yearly_values(values, part$years, plan, rule_year(plan))
     shown <- values / if (identical(part$entry, "tags")) tag_success(part$of, name, plan) else 1
     part[c("text", "fixed", "scenario", "written")] <- list(some_of(shown, 3), TRUE, name, part$of)
   }

@@ -8,7 +8,8 @@ parts <- commandArgs(trailingOnly = TRUE)
 if (length(parts) == 0) {
   parts <- c(
     "jags", "community-jags", "calibration", "community-calibration", "worlds", "mechanisms",
-    "agency-jags", "agency-calibration", "case-studies", "herds", "isle-royale", "slips", "limits"
+    "agency-jags", "agency-calibration", "case-studies", "monitoring", "herds",
+    "isle-royale", "slips", "limits"
   )
 }
 

@@ -110,6 +110,10 @@ example_calls <- function() {
     treatment_years = list(
       fit = fitted, treatment = list(wolf_control = 1), years = 3, n = 50, seed = 1
     ),
+    plan_monitoring = list(
+      fit = fitted, designs = data.frame(collars = 30), effect = c(survival = -0.1), years = 1,
+      n = 2, seed = 1
+    ),
     aicc_table = list(line = stats::lm(by_prey, winters), coefficients = TRUE),
     aicc_from_table = list(n = 12, k = 2:3, ssr = c(3, 2)),
     candidate_models = list(formula = by_prey, data = winters),

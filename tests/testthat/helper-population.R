@@ -67,3 +67,16 @@ validation_scripts <- function(...) {
   for (name in c(...)) sys.source(system.file("validation", name, package = "predation"), scripts)
   scripts
 }
+
+# The vignette's elk, with short chains.
+elk_fit <- local({
+  fit <- NULL
+  function() fit <<- fit %||% quietly(do.call(fit_population, c(elk_herd(), draws = 250)))
+})
+
+elk_herd <- function() source(system.file("examples", "elk.R", package = "predation"))$value
+
+# One scenario's sizes, as paths by years from the start.
+path_sizes <- function(forecast, name = 1) forecast$herds[[1]]$sizes[[name]]
+
+outcome_rows <- function(forecast, name) subset(tidy(forecast, "outcomes"), term == name)

@@ -105,6 +105,21 @@ others <- list(
   environment = "wolf_control",
   environment = given("rain", fit = rained_fit, environment = character()),
   otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
+  scenario = list(s = 0.5), where = given(list(x ~ adult), where = list(x ~ calf), target = c(x = 60)),
+  tune = given(
+    list(k = c(0, 900)),
+    tune = list(k = c(0, 90)), treatment = list(wolf_control ~ adult < k)
+  ),
+  tune = given(
+    list(k = c(0, 9)),
+    tune = list(k = c(0, 2)), scenario = list(removals = list(adult ~ k))
+  ),
+  costs = c(wolf_control = 5), costs = c(collars = 5), costs = c(adult = 5),
+  success = 0.5, success = given(0.5, scenario = list(removals = c(adult = 2))),
+  wounding = 0.5, wounding = given(0.5, scenario = list(removals = c(adult = 2))),
+  herds = given("south", fit = herd_fits, herds = "north"),
+  treated = given("south", fit = quietly(update(herd_fits, pool = TRUE))),
+  design = list(collars = 5), n = 3,
   compensate_to = "coyote", scenarios = list(other = transform(dall_sheep, mean = 0.9 * mean)),
   release = "other", reduce = "other", threshold = 99, count = "young", count = "n",
   censored = c("wolf", "alive"), year = 2001:2002, year = 1, year = given(2001, month = 3),

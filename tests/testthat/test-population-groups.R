@@ -116,7 +116,8 @@ test_that("a hunt is judged by its own group, whatever becomes of another's cull
   expect_identical(glance(wolves)$size, left$estimate)
   expect_match(printed(wolves), "100 animals \\(wolves\\)")
   culled <- search("adult", scenario = list(removals = c(wolves = 1000)))
-  expect_identical(culled$table, search("adult")$table)
+  unculled <- search("adult")$table
+  expect_identical(culled$table[names(unculled)], unculled)
   expect_warning(search("adult", scenario = list(removals = c(adult = 5))), "adult.*not used")
   expect_match(printed(ahead), "Chance that moose")
   expect_match(printed(growth_contributions(fit)), "growth factor of moose")

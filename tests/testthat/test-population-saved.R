@@ -8,7 +8,7 @@ test_that("fits that 0.2.0 saved give the answers that they gave then", {
     expect_setequal(names(now$scores), names(then$scores))
     now$scores <- now$scores[names(then$scores)]
     # As NEWS.md says, change is now measured from the year `from`, and a hunt goes on.
-    now$harvest$p.short <- NULL
+    now$harvest <- now$harvest[names(then$harvest)]
     corrected <- c("growth", "growth.low", "growth.high", "p.decline")
     now$otherwise[corrected] <- then$otherwise[corrected]
     if (name == "hunted") {
