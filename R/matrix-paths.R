@@ -53,7 +53,7 @@ with_path_defaults <- function(design) {
       take = none, share = none, release = none, harvest = rep(-1L, nrow(design$harvest)),
       hunt_take = integer(), hunt_share = integer()
     ),
-    ledger = list(harvested = none, released = none, apart = none, hunt = integer())
+    ledger = list(harvested = none, released = none, asked = none, apart = none, hunt = integer())
   )
   design <- c(design, defaults[setdiff(names(defaults), names(design))])
   design$group <- rep_len(as.integer(design$group) - 1L, stages)

@@ -38,9 +38,9 @@ hunted_shares <- function(unit, spec, herd, years, held, ahead) {
 assumed_text <- function(scenario, plan, unsaid = character()) {
   actions <- scenario$actions
   rules <- Filter(function(rule) length(rule$years) > 0, scenario[["rules"]])
-  unsaid <- c(unsaid, ruled_names(rules, plan$spec))
+  ruled <- ruled_names(rules, plan$spec)
   data <- take_rows(scenario_data(plan, actions), plan$years %in% plan$set_years)
-  covariates <- lapply(setdiff(settable(plan)$covariates, unsaid), function(name) {
+  covariates <- lapply(setdiff(settable(plan)$covariates, c(unsaid, ruled)), function(name) {
     set <- plan$set_years %in% actions$year[actions$action == "set" & actions$of == name]
     labels <- setting_text(data[[name]])
     drawn <- name %in% plan$environment$names
@@ -68,7 +68,7 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
     )
   }
   releasing <- any(vapply(rules, `[[`, "", "action") == "release")
-  animals <- c(hunt_text(actions, plan, unsaid), release_text(actions, plan, releasing))
+  animals <- c(hunt_text(actions, plan, unsaid, ruled), release_text(actions, plan, releasing))
   words <- c(own_rates, rule_words(rules), unlist(c(covariates, rates)), common, animals)
   paste(words, collapse = "; ")
 }
@@ -104,28 +104,28 @@ amounts_text <- function(numbers, shares, names) {
   if (all(is.na(parts))) "none" else paste(parts[!is.na(parts)], collapse = " + ")
 }
 
-# What is hunted, but for the `unsaid` stages; and any recent hunt that ends.
-hunt_text <- function(actions, plan, unsaid) {
+# What is hunted, but for the `unsaid` stages and what rules take; and any recent hunt that ends.
+hunt_text <- function(actions, plan, unsaid, ruled) {
   columns <- match(plan$set_years, plan$years)
   last <- length(columns)
-  sought <- unlist(lapply(shared_hunts(plan$spec)[unsaid], `[[`, "stages"))
-  said <- !plan$spec$stages %in% unsaid
+  sought <- unlist(lapply(shared_hunts(plan$spec)[c(unsaid, ruled)], `[[`, "stages"))
+  said <- !plan$spec$stages %in% c(unsaid, ruled)
   takes <- hunt_amounts(actions, plan, unsaid)
   amounts <- matrix_columns(rbind(takes$numbers, takes$shares)[, columns, drop = FALSE], NULL)
   fresh <- !duplicated(amounts)
   hunts <- vapply(columns[fresh], function(k) {
     amounts_text(takes$numbers[, k], takes$shares[, k], takes$names)
   }, "")[match(amounts, amounts[fresh])]
-  hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid
+  hunting <- actions$action %in% c("take", "share") & !actions$of %in% unsaid &
+    !(actions$of %in% ruled & actions$value == 0)
   set <- plan$set_years %in% actions$year[hunting]
   active <- (takes$numbers + takes$shares)[, columns[last]] > 0
   spared <- !plan$spec$stages %in% c(unlist(takes$stages[active]), sought)
   ended <- plan$spec$stages[said & spared & plan$removals[, columns[last]] > 0]
 
   culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
-  hunt <- paste0(
-    "hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) " of other stages"
-  )
+  rest <- if (any(ruled %in% animal_words(plan$spec))) " besides that" else " of other stages"
+  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) rest)
   if (all(hunts == "none")) {
     stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
     others <- any(said & !plan$spec$stages %in% sought)

@@ -30,9 +30,10 @@
 #' | `total` | The true number, which no agency knows. It flatters a rule. |
 #' | `counted(total, cv = 0.1)` | That number as a survey sees it |
 #' | `counted(total, cv = 0.1, every = 2)` | The same, counted in the last year of the data and then every other year. In between it is the latest count. |
-#' | `lag(x, 1)` | `x` a year earlier still, as for the mean of two counts |
-#' | `harvested(cow)`, or a hunt's column | What hunters brought home last year, as for a limit on change: `antlerless ~ min(1.2 * antlerless, 300)` |
+#' | `lag(x, 1)` | `x` a year earlier still, as for the mean of two counts. Before the forecast starts, it is the fitted number. |
+#' | `harvested(cow)`, or a hunt's column | What hunters brought home last year, as for a limit on change: `antlerless ~ min(1.2 * antlerless + 10, 300)`. After a closed year it is 0. |
 #' | `wolf_control` | Whether last year was treated |
+#' | `NA` | For a rate or a covariate, as usual: `survival ~ ifelse(total < 150, 0.9, NA)` |
 #' | `k` | Any other name must be one number in your workspace, or numbers named for the herds. The result prints its value. |
 #'
 #' Rules may use arithmetic, comparisons, `&`, `|`, `ifelse()`, `min()`, `max()`, `round()`, `floor()`,
@@ -53,8 +54,8 @@
 #' unknown, looks into the future or gives no number is an error.
 #'
 #' # Objectives
-#' `threshold` and `target` may name any stage, species or quantity, or an outcome such as `harvest`.
-#' Define a new quantity in `where`.
+#' `threshold` and `target` may name any stage, species or quantity, or an outcome: a year's `harvest`,
+#' or the total so far of `cost` and the like. Define a new quantity in `where`.
 #'
 #' | Write | The objective is to | Its chance, in `tidy(x, "options")` |
 #' |---|---|---|
@@ -72,7 +73,7 @@
 #' for each hundred of those, in every hunt after the data. With `success = c(antlerless = 0.4)`, 40%
 #' of tags are filled:
 #' \deqn{\textrm{deaths} = (1 + \textrm{wounding}) \times \textrm{harvest}, \qquad
-#' \textrm{tags} = \textrm{harvest} / \textrm{success}.}
+#' \textrm{tags} = \textrm{harvest sought} / \textrm{success}.}
 #' A scenario may then give `tags` in place of `removals`. Success is the same in every year, though
 #' real hunters do worse as the herd shrinks. Leave `wounding` out if the fit's `removals` allow for
 #' it. If they do not, the fitted survival may hold the past hunts' wounding, so that it is partly
@@ -80,18 +81,18 @@
 #'
 #' `costs` has a price for each thing done. It may name a treatment (for a year of it, or for one unit
 #' of a dose); a hunt, stage or species (for an animal taken); `releases` (for an animal); `tags`
-#' (negative for a fee); and `counts` (for a year in which a rule needs a count). A scenario may also
+#' (negative for a fee; for one hunt's, as in `tags.antlerless`); and `counts` (for a year in which a rule needs a count). A scenario may also
 #' have a yearly `cost` of its own. Costs are added up with no discounting.
 #'
 #' # Outcomes
 #' | Term | Is |
 #' |---|---|
-#' | `harvest` | The prey brought home in a mean year; each hunt also has its own, as in `harvest.antlerless` |
+#' | `harvest` | The prey brought home in a mean year; each stage has its own, or if a hunt is shared among stages that has: `harvest.bull`, `harvest.antlerless` |
 #' | `swing` | The harvest's mean change from one year to the next, as a share of its mean. 0 is steady. |
-#' | `tags` | The tags that the harvest needs in a mean year |
+#' | `tags` | The tags issued in a mean year, with names like those |
 #' | `removed.wolves` | Predators removed, in all |
 #' | `released` | Animals released, in all |
-#' | `years.wolf_control` | Years of a treatment |
+#' | `years.wolf_control` | Years of a treatment. A switch whose name is not plainly one of management counts as untreated as it began. |
 #' | `cost` | The cost, in all |
 #'
 #' Each is a mean over the paths, with limits that hold 95% of them. `tidy(x, "outcomes")` and

@@ -74,7 +74,7 @@ read_designs <- function(designs, columns, arg) {
     stop_input(c(
       "{.arg {arg}} has {.field {name}}, but this fit has no such data to set.",
       i = did_you_mean(name, known), i = "It may have {some_of(known, 40)}.",
-      i = "A design changes how much is gathered of the data that the fit has."
+      i = "For a new kind of data, first give the fit its formula, and blank columns."
     ))
   }
   for (name in setdiff(names(designs), "design")) {
@@ -93,7 +93,7 @@ design_numbers <- function(x, name, part) {
   }
   x <- check_numbers(x, 0, if (name == "cost") 1e15 else 1e7, missing_ok = name != "cost", arg = name)
   if (identical(part, "cv") && any(x > 1.5 | x == 0, na.rm = TRUE)) {
-    stop_input("{.field {name}} must be above 0. For a CV of 10%, give 0.1.")
+    stop_input("{.field {name}} must be above 0 and at most 1.5. For a CV of 10%, give 0.1.")
   }
   if (identical(part, "size") && any(x > 0 & x < 1, na.rm = TRUE)) {
     stop_input("{.field {name}} is a number of animals or days, and cannot be under 1.")
@@ -119,7 +119,8 @@ stream_effort <- function(stream, plan, years, asked) {
   usual_gap <- if (length(own) > 1) round(stats::median(diff(utils::tail(watched, 5)))) else 1
   lapsed <- max(watched, -Inf) < plan$last - max(4, 2 * usual_gap)
   every <- asked[["every"]] %||% usual_gap
-  if (length(seen) == 0 || lapsed && length(asked) == 0 || every == 0 || isTRUE(asked$size == 0)) {
+  unsized <- length(seen) == 0 && is.null(asked[["size"]]) && is.null(asked[["cv"]])
+  if (unsized || lapsed && length(asked) == 0 || every == 0 || isTRUE(asked$size == 0)) {
     return(NULL)
   }
   recent <- utils::tail(if (length(own) > 0) own else seen, recent_years)
@@ -158,6 +159,22 @@ effort_words <- function(efforts, unit, spec) {
     if (!is.null(effort)) paste0(stem, " (", toString(c(amount, often)), ")")
   }, efforts, unit$streams, stream_stems(spec))
   if (length(unlist(words)) > 0) toString(unlist(words)) else "nothing"
+}
+
+excess_effort_notes <- function(efforts, names, plans) {
+  animals <- vapply(plans, function(plan) {
+    stats::median(Reduce(`+`, plan$inputs()$inputs[plan$spec$stages]))
+  }, 0)
+  over <- vapply(efforts, function(herds) {
+    any(unlist(Map(function(own, animals) {
+      own <- Filter(function(effort) isTRUE(effort$kind %in% c("collars", "classified")), own)
+      vapply(own, effort_size, 0) > animals * ifelse(vapply(own, `[[`, "", "kind") == "collars", 1, 2)
+    }, herds, animals)), na.rm = TRUE)
+  }, logical(1))
+  sprintf(
+    "In %s, more animals are collared or classified than the herd has, which cannot be done.",
+    quoted_text(names[over])
+  )[any(over)]
 }
 
 # Over all the years: the collar-years, animals classified and counts, and each stream's surveys.

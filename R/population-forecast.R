@@ -303,7 +303,7 @@ new_forecast <- function(plan_for, keys, scenarios, goals, accounts, settings) {
     read <- Map(with_typical_actions, read, runs)
     groups <- lapply(runs, `[[`, "groups")
     herd <- (if (is_community(plan$spec)) forecast_species else forecast_herd)(plan, read, groups)
-    with_options(herd, plan, runs)
+    with_options(herd, plan, read, runs)
   })
   goals$by_term <- NULL
   new_result(c(list(keys = keys, herds = herds, level = settings$level), goals), "forecast")
@@ -319,10 +319,10 @@ forecast_herd <- function(plan, scenarios, runs) {
     one_stage_note(spec, unlist(part("median"))),
     if (is.null(plan$herd)) c(plan[["notes"]], newborn_note(spec)) else misfit_note(plan)
   )
-  doubts <- Map(function(scenario, run) {
+  doubts <- Map(function(scenario, run, twins) {
     borrowed <- if (any(is_recorded(plan))) borrowed_hunt_doubts(run, runs[[1]], scenario, plan)
-    rbind(scenario_doubts(as_realised(scenario), plan), borrowed)
-  }, scenarios, runs)
+    rbind(scenario_doubts(as_realised(scenario), plan), borrowed, twins)
+  }, scenarios, runs, twin_rule_doubts(scenarios))
   list(
     years = plan$years, set_years = plan$set_years, size = spec$size, tables = part("table"),
     sizes = part("size"), facts = part("facts"), chances = part("chances"), doubts = doubts,

@@ -61,7 +61,7 @@ answer_text <- function(x) {
   lowest <- paste0(": the lowest risk is ", format_sampled_chance(min(x$table$risk)), ".")
   if (x$kind == "years") {
     met <- paste0("The fewest years of ", x$words, " that meet it: ", answer, ".")
-    unmet <- "No length of treatment meets it"
+    unmet <- paste0("No length of treatment (", x$words, ") meets it")
   } else if (x$kind == "constant") {
     met <- paste0(
       "Of the values that meet it, ", x$words, " = ", answer, " gives the ", x$aim$word, " ",
@@ -135,14 +135,14 @@ print.predation_requirement <- function(x, ...) {
     years = "Years", number = "Harvest", share = paste("Share of", leading_stages(x)),
     constant = x$words
   )
-  aim <- x[["aim"]]
+  aim <- x[["aim"]] %||% if (!is.null(table[["cost"]])) list(term = "cost", title = "Cost")
   sized <- is.null(x[["objectives"]]) || stats::median(table$size) >= 3
-  heading <- paste0(if (sized) "Size" else x$size_name, " in ", x$year, " (95% interval)")
+  heading <- paste0(if (sized && !isTRUE(x[["species"]])) "Size" else x$size_name, " in ", x$year, " (95% interval)")
   say_table(rlang::list2(
     !!amount[[x$kind]] := format_amount(table$amount, x$kind),
     Risk = format_sampled_chance(table$risk), !!!objective_risks(x),
     `Too few to take` = if (short) format_sampled_chance(table$p.short),
-    !!!if (!is.null(aim)) setNames(list(format_signif(table[[aim$term]], 3)), aim$title),
+    !!!if (!is.null(aim)) setNames(list(trimws(format_count(signif(table[[aim$term]], 3)))), aim$title),
     !!heading := with_interval(
       table$size, table$size.low, table$size.high, if (sized) format_size else format_fixed
     )

@@ -13,8 +13,8 @@
 #' the next year's count, the last year's rates cannot matter.
 #'
 #' Every length of treatment up to 20 years is tried. Over longer spans, and for `tune`, a grid is
-#' tried and its best step is halved until the answer is found, so a very narrow band of answers can
-#' be missed. The answer is no better than the forecast, and harvest is taken to add to all other
+#' tried, and the steps beside its best value are halved until that is known to a year, or to three
+#' digits. A narrow band of answers elsewhere can be missed. The answer is no better than the forecast, and harvest is taken to add to all other
 #' deaths. Treatments and other hunts go on as in a forecast, and the first lines of the result say
 #' how.
 #'
@@ -93,9 +93,9 @@ with_goal_outcomes <- function(goal, scenarios) {
   replace(goal, "plan", list(plan))
 }
 
-run_candidate <- function(goal, scenario) {
+run_candidate <- function(goal, scenario, others = NULL) {
   plan <- goal$plan
-  terms <- union(plan$spec$size, intersect(plan$objectives$term, forecast_terms(plan)))
+  terms <- unique(c(plan$spec$size, intersect(plan$objectives$term, forecast_terms(plan)), others))
   paths <- run_with_outcomes(plan, scenario, terms, goal$settings, goal$needed)
   c(paths, list(start = setNames(vapply(seq_along(terms), function(k) {
     column_quantiles(paths$of(k, 1), 0.5)[1]
@@ -127,12 +127,12 @@ goal_table <- function(goal, amounts, scenario) {
 
 even_steps <- function(low, high, count) unique(round(seq(low, high, length.out = count)))
 
-# The largest whole number from `low` to `most` that `meets()` the goal, which larger ones do less
-# well.
-largest_meeting <- function(meets, most, low = 0) {
-  if (!meets(low)) {
+# The largest whole number up to `most` that `meets()` the goal, which larger ones do less well.
+largest_meeting <- function(meets, most) {
+  if (!meets(0)) {
     return(NA_real_)
   }
+  low <- 0
   high <- most + 1
   while (high - low > 1) {
     middle <- (low + high) %/% 2
@@ -141,36 +141,22 @@ largest_meeting <- function(meets, most, low = 0) {
   low
 }
 
-# `try(steps)` gives a row for each whole `amount`. Returns the rows of the `grid`, and that of the
-# `best` amount: the one that meets the goal with the most `gain(table)`.
-refined_search <- function(try, grid, gain) {
-  with_steps <- function(table, steps) {
-    table <- rbind(table, if (!all(steps %in% table$amount)) try(setdiff(steps, table$amount)))
-    take_rows(table, order(table$amount))
-  }
-  beside <- function(table, row) setdiff(intersect(row + c(-1, 1), seq_len(nrow(table))), row)
-  best_row <- function(table) which.max(ifelse(table$meets, gain(table), NA))
+# `try(amounts)` gives a row for each. The steps on each side of the best row so far are halved,
+# until `rounded()` allows nothing between. That is the row which meets the goal with the most
+# `gain(table)`, or else has the least risk. Returns it with those of the `grid`, and its amount as
+# `best` if it meets the goal.
+refined_search <- function(try, grid, gain, rounded = floor) {
   table <- try(grid)
-  # Look closer where the risk is least, or where the gain peaks between steps that meet the goal.
-  row <- c(best_row(table), which.min(table$risk))[1]
-  near <- c(row, beside(table, row))
-  if (!table$meets[row] || (length(near) == 3 && all(table$meets[near]))) {
-    ends <- range(table$amount[near])
-    closer <- with_steps(table, even_steps(ends[1], ends[2], 9))
-    if (any(closer$meets)) table <- closer
+  repeat {
+    row <- c(which.max(ifelse(table$meets, gain(table), NA)), which.min(table$risk))[1]
+    beside <- table$amount[intersect(row + c(-1, 1), seq_len(nrow(table)))]
+    between <- setdiff(rounded((table$amount[row] + beside) / 2), table$amount)
+    if (length(between) == 0) break
+    table <- rbind(table, try(between))
+    table <- take_rows(table, order(table$amount))
   }
-  best <- best_row(table)
-  edges <- vapply(beside(table, best), function(row) {
-    from <- table$amount[best]
-    gap <- table$amount[row] - from
-    if (abs(gap) == 1 || table$meets[row] || gain(table)[row] < gain(table)[best]) {
-      return(from)
-    }
-    from + sign(gap) * largest_meeting(function(k) try(from + sign(gap) * k)$meets, abs(gap) - 1)
-  }, 0)
-  table <- with_steps(table, edges)
-  best <- table$amount[c(best_row(table), NA)[1]]
-  structure(take_rows(table, table$amount %in% c(grid, best)), best = best)
+  best <- if (table$meets[row]) table$amount[row] else table$amount[NA_integer_]
+  structure(take_rows(table, table$amount %in% c(grid, table$amount[row])), best = best)
 }
 
 # The best value of one constant in a scenario's rules: for the most "harvest", or the least "effort".
@@ -199,18 +185,21 @@ tuned_requirement <- function(goal, scenario, tune, aim) {
     goal$note <- c(goal$note, idle_stage_note(unique(stages), goal$plan))
   }
 
-  # To between a hundredth and a thousandth of the range.
-  unit <- 10^floor(log10(diff(constant$range) / 100))
-  try <- function(steps) replace(goal_table(goal, steps * unit, with_value), "amount", list(steps))
-  ends <- c(ceiling(constant$range[1] / unit - 1e-9), floor(constant$range[2] / unit + 1e-9))
+  # To three digits, or near 0 to a millionth of the range.
+  ends <- constant$range
+  rounded <- function(x) {
+    pmin(pmax(round(signif(x, 3 + max(0, floor(log10(max(abs(ends)) / diff(ends))))), 6 - floor(log10(diff(ends)))), ends[1]), ends[2])
+  }
   sign <- if (aim == "harvest") 1 else -1
-  table <- refined_search(try, even_steps(ends[1], ends[2], 11), function(x) sign * x[[goal$aim$term]])
-  best <- attr(table, "best")
-  goal$note <- c(goal$note, if (best %in% ends) {
+  table <- refined_search(
+    function(values) goal_table(goal, values, with_value),
+    unique(c(ends[1], rounded(ends[1] + 1:9 / 10 * diff(ends)), ends[2])),
+    function(table) sign * table[[goal$aim$term]], rounded
+  )
+  answer <- attr(table, "best")
+  goal$note <- c(goal$note, if (answer %in% setdiff(ends, 0:1)) {
     "The answer is at an end of the range in `tune`, so a wider range may hold a better one."
   })
-  table$amount <- signif(table$amount * unit, 12)
-  answer <- signif(best * unit, 12)
   chosen <- with_value(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
   goal$aim <- c(goal$aim[c("term", "title")], word = aim_word(goal$aim$kind, aim))
   goal$assumed <- assumed_text(chosen, goal$plan)
@@ -225,7 +214,7 @@ read_tune <- function(tune, scenario, plan) {
   range <- if (is.list(tune) && length(tune) == 1 && rlang::is_named(tune)) tune[[1]]
   if (!is.numeric(range) || length(range) != 2 || !isTRUE(diff(range) > 1e-9 & diff(range) < 1e15)) {
     stop_input(
-      "{.arg tune} must name one constant, and give its range from low to high, as in
+      "{.arg tune} must name one constant, and give the two ends of its range, from low to high, as in
         {.code list(k = c(0, 1))}."
     )
   }
@@ -251,10 +240,25 @@ with_constant <- function(x, name, value) {
   x
 }
 
+# What a forecast of the answer would say of the other species.
+species_notes <- function(plan, scenario, run) {
+  sizes <- lapply(setNames(nm = plan$spec$species), run$later)
+  gone <- vapply(sizes, function(x) mean(x[, ncol(x)] <= 0.5), 0)
+  realised <- list(`the answer` = as_realised(with_typical_actions(scenario, run)))
+  medians <- lapply(sizes, function(x) list(median = column_quantiles(x, 0.5)))
+  c(
+    sprintf(
+      "With that answer, %s die out with a chance of %s. If that matters, give them a threshold.",
+      names(gone), format_chance(gone)
+    )[gone > 0.1 & !names(gone) %in% plan$objectives$term],
+    response_form_notes(plan, realised), cull_notes(plan, realised, list(medians))
+  )
+}
+
 # The `scenario` is checked against the data. What its rules did is noted for the one `chosen`.
 new_requirement <- function(goal, table, answer, kind, words, scenario, chosen = scenario) {
   plan <- goal$plan
-  run <- run_candidate(goal, chosen)
+  run <- run_candidate(goal, chosen, plan$spec[["species"]])
   typical <- Filter(function(rule) is.null(rule[["fixed"]]), run$rules)
   found <- scenario_doubts(as_realised(with_typical_actions(scenario, list(rules = typical))), plan)
   doubts <- unique(found$text)
@@ -263,7 +267,8 @@ new_requirement <- function(goal, table, answer, kind, words, scenario, chosen =
   if (length(doubts) > 0) warn_user(bullets(doubts, "!"), "predation_extrapolation")
   notes <- c(
     setdiff(doubts, baseless), goal$note, unlist(lapply(run$rules, `[[`, "note")),
-    objective_notes(plan$objectives, run$start, plan$spec), account_notes(plan)
+    objective_notes(plan$objectives, run$start, plan$spec), account_notes(plan, list(chosen)),
+    if (is_community(plan$spec)) species_notes(plan, chosen, run)
   )
   objectives <- plan$objectives
   plain <- nrow(objectives) == 1 && objectives$kind == "ends" && objectives$high == Inf &&
@@ -275,6 +280,6 @@ new_requirement <- function(goal, table, answer, kind, words, scenario, chosen =
     size_name = plan$spec$size, year = max(plan$years), unconverged = goal$unconverged,
     notes = unique(notes), assumed = paste(c(goal$assumed, plan$accounts$words), collapse = "; "),
     herd = goal$herd, cautions = c(goal$cautions, baseless), unsized = goal$unsized,
-    weights = goal$weights, aim = goal[["aim"]], counts = outcome_counts(plan$outcomes)
+    species = is_community(plan$spec), weights = goal$weights, aim = goal[["aim"]], counts = outcome_counts(plan$outcomes)
   ), "requirement")
 }

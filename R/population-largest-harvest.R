@@ -102,7 +102,7 @@ harvest_steps <- function(try, most, goal, least_reach) {
     by_steps <- function(steps) replace(try(steps), "amount", list(steps))
     table <- refined_search(by_steps, even_steps(0, reach, 25), function(table) table$amount)
     best <- attr(table, "best")
-    nearest <- table$amount[which.min(table$risk)]
+    nearest <- table$amount[which.min(table$risk)][is.na(best)]
     reach <- min(reach, 2 * best, na.rm = TRUE)
     return(list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), best, nearest)))))
   }

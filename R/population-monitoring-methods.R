@@ -2,7 +2,7 @@
 
 new_monitoring_plan <- function(studies, designs, efforts, world, fit, herds, treated, settings) {
   plan <- world$plans[[1]]
-  effects <- world$effects[c("term", "value", "before")]
+  effects <- world$effects[c("term", "value", "before", "natural")]
   table <- design_table(studies, designs, effects)
   lost <- settings$n - tapply(table$studies, in_order(table$design), min)
   if (all(lost == settings$n)) stop_input("No simulated study could be fitted until it converged.")
@@ -18,9 +18,10 @@ new_monitoring_plan <- function(studies, designs, efforts, world, fit, herds, tr
     level = settings$level, base = designs$design[base_design(designs)],
     herds = if (ncol(fit$keys) > 0) labels[herds],
     treated = if (length(treated) < length(herds)) labels[treated],
-    efforts = setNames(vapply(efforts, function(own) {
-      effort_words(own[[1]], plan$unit, plan$spec)
-    }, ""), designs$design),
+    efforts = setNames(lapply(efforts, function(own) {
+      words <- Map(function(herd, plan) effort_words(herd, plan$unit, plan$spec), own, world$plans)
+      merged_notes(take_rows(fit$keys, herds), words, most = 8)
+    }), designs$design),
     assumed = assumed_text(world$scenarios[[1]], plan),
     cautions = c(fit_cautions(fit, herds), if (serious) cautions),
     unconverged = convergence_text(fit, herds), unsized = unsized_text(fit, herds),
@@ -114,8 +115,8 @@ print.predation_monitoring_plan <- function(x, ...) {
     "Monitoring", whose, " in ", year_runs(x$years), ": ", x$n, " simulated studies of each design.",
     " Assumed: ", x$assumed, "."
   )
-  first <- if (length(x$herds) > 1) paste0(", in ", x$herds[1])
-  say("- \"", names(x$efforts), "\"", first, ": ", x$efforts, ".")
+  designs <- rep(names(x$efforts), lengths(x$efforts))
+  say("- \"", designs, "\": ", unlist(x$efforts), ".")
   for (term in unique(x$table$term)) say_design_table(take_rows(x$table, x$table$term == term), x)
   cat("\n")
   say(
@@ -137,9 +138,11 @@ say_design_table <- function(table, x) {
   }
   tenths <- function(x) format_percent(x, 1)
   decimals <- max(2 - floor(log10(max(table$margin, 1e-9, na.rm = TRUE))), 0)
-  money <- 10^floor(log10(max(table$cost - min(table$cost), 1, na.rm = TRUE)))
+  extra <- table$cost - min(table$cost)
+  money <- 10^floor(log10(c(sort(extra[which(extra > 0)]), 1)[1]))
   cat("\n")
-  say(if (is_effect) "If " else "The size: ", effect_words(x, table$term[1]), if (is_effect) ":")
+  say(if (is_effect) "If " else "The size: ", effect_words(x, table$term[1]),
+    x$effects$natural[x$effects$term == table$term[1]], if (is_effect) ":")
   say_table(rlang::list2(
     Design = table$design, Cost = if (!anyNA(table$cost)) format_size(table$cost),
     Detected = with_error("power", format_percent),

@@ -17,7 +17,8 @@
 #'
 #' Those act on all the fit's data of their kind. For one kind alone, add `_size`, `_cv` or `_every`
 #' to the name of its first column, as in `wolf_count_every`; or name its column of effort, such as
-#' `wolf_days`. A 0 stops it. What is blank or left out goes on as in its last three surveys, unless
+#' `wolf_days`. A 0 stops it. To ask about a kind of data that the herd has not had, give the fit its
+#' formula and blank columns. What is blank or left out goes on as in its last three surveys, unless
 #' it had lapsed. Surveys are timed so that one falls in the last year. The result says what each
 #' design came to. Marked animals and minimum counts are not simulated.
 #'
@@ -110,7 +111,9 @@ plan_monitoring <- function(fit, designs, effect = NULL, years = 5, costs = NULL
     sheets <- Map(next_sheet, world$plans, world$scenarios, own, list(local))
     user_sheet(Map(with_planned_step, sheets, world$plans, herds %in% treated), fit)
   })
-  studies <- run_studies(study_model(fit, herds, world), sheets, efforts, settings)
+  model <- study_model(fit, herds, world, unrecorded_stages(sheets[[1]]))
+  world$notes <- c(world$notes, excess_effort_notes(efforts, designs$design, world$plans))
+  studies <- run_studies(model, sheets, efforts, settings)
   studies$design <- designs$design[studies$design]
   warn_unconverged(convergence_text(fit, herds))
   new_monitoring_plan(studies, designs, efforts, world, fit, herds, treated, settings)
@@ -176,8 +179,27 @@ true_worlds <- function(fit, herds, effects, treated, scenario, years, settings,
   }
   notes <- c(stated$notes, unlist(Map(function(scenario, plan) {
     scenario_doubts(scenario, plan)$text
-  }, scenarios, plans)))
+  }, scenarios, plans)), if (has_counts(scenarios[[1]])) {
+    "The scenario's rule has counts of its own, which no design changes, pays for or learns from."
+  })
+  effects$natural <- natural_words(effects, locate_herd(fit, herds[1])$unit)
   list(plans = plans, scenarios = scenarios, effects = effects, notes = unique(notes))
+}
+
+# For each coefficient, what one unit of its covariate does to an ordinary year's rate.
+natural_words <- function(effects, unit) {
+  rates <- match(unit$parameters$rate[match(effects$term, unit$parameters$term)], unit$parameters$term)
+  unlist(Map(function(rate, value, step) {
+    if (step) {
+      return("")
+    }
+    parameter <- take_rows(unit$parameters, rate)
+    ends <- eval(from_link(stats::median(unit$draws[, rate]) + c(0, value), parameter), asNamespace("stats"))
+    sprintf(
+      " on the %s scale, which takes %s from %s", parameter$link, parameter$term,
+      paste(format_signif(ends, 3), collapse = " to ")
+    )
+  }, rates, effects$value, effects$step)) %||% character()
 }
 
 to_link <- function(expr, parameter) {
@@ -219,12 +241,13 @@ with_stated_effects <- function(fit, herds, effects, settings) {
     among <- utils::head(order(away), max(length(away) %/% 20, 10))
     fit$units[[index]]$draws[, columns] <- rep(effects$value, each = nrow(draws))
     limits <- central_interval(draws, settings$level)
-    notes <- c(
-      sprintf(
-        "The data so far put %s at %s, so they speak against the value stated, and pull every refit.",
-        effects$term, format_interval(limits[, 1], limits[, 2], format_signif, 2)
-      )[effects$value < limits[, 1] | effects$value > limits[, 2]],
-      sprintf("The data so far show %s already.", effects$term)[limits[, 1] * limits[, 2] > 0]
+    off <- abs(effects$value - colMeans(draws)) > apply(draws, 2, stats::sd)
+    notes <- paste0(
+      "The data so far put ", effects$term, " at ",
+      with_interval(colMeans(draws), limits[, 1], limits[, 2], function(x) format_signif(x, 2)),
+      ifelse(off, ". They speak against the value stated, and pull every refit towards their own.",
+        ", and count towards detecting it."
+      )
     )
   }
   list(

@@ -135,7 +135,9 @@ user_sheet <- function(sheets, fit) {
   survey <- fit$spec[["survey"]]
   sheet <- Reduce(bind_sheets, sheets)
   sheet <- take_rows(sheet, order(sheet$.sim))
-  extra <- grep("^\\.true_", names(sheet), value = TRUE)
+  removed <- sprintf(".removed_%s", unrecorded_stages(sheet))
+  sheet[removed] <- lapply(sheet[removed], or_zero)
+  extra <- c(removed, grep("^\\.true_", names(sheet), value = TRUE))
   if (is.null(survey)) {
     return(sheet[c(".sim", columns, extra)])
   }

@@ -7,10 +7,10 @@ objective_terms <- function(objectives) sprintf("p.%s.%s", objectives$kind, obje
 
 objective_scores <- function(objectives, held) {
   met <- setNames(Map(is_met, held, objectives$kind), objective_terms(objectives))
-  c(met, if (length(met) > 1) list(p.all = Reduce(`&`, met)))
+  c(met, if (length(met) > 0) list(p.all = Reduce(`&`, met)))
 }
 
-with_options <- function(herd, plan, runs) {
+with_options <- function(herd, plan, scenarios, runs) {
   objectives <- plan$objectives
   groups <- herd[["species"]] %||% setNames(list(herd), herd$size)
   herd$scores <- Map(function(run, name) {
@@ -34,7 +34,8 @@ with_options <- function(herd, plan, runs) {
   herd$ruled <- any(lengths(lapply(runs, `[[`, "rules")) > 0)
   herd$silent <- unique(c(
     unlist(lapply(runs, function(run) lapply(run$rules, `[[`, "note")), use.names = FALSE),
-    objective_notes(objectives, runs[[1]]$start, plan$spec), account_notes(plan), herd$silent
+    objective_notes(objectives, runs[[1]]$start, plan$spec), account_notes(plan, scenarios),
+    herd$silent
   ))
   herd
 }
@@ -63,8 +64,10 @@ check_options <- function(x) {
 has_options <- function(x) {
   any(vapply(x$herds, function(herd) {
     kinds <- herd[["counts"]]$kind
-    weighed <- any(kinds %in% c("harvest", "removed", "released")) && length(herd$sizes) > 1
-    weighed || any(kinds %in% c("tags", "cost")) || isTRUE(herd[["ruled"]])
+    compared <- length(herd$sizes) > 1 || "objective" %in% kinds
+    moved <- any(kinds %in% c("harvest", "removed", "released"))
+    ruled <- isTRUE(herd[["ruled"]]) && (moved || "years" %in% kinds)
+    moved && compared || ruled || any(kinds %in% c("tags", "cost"))
   }, logical(1)))
 }
 
@@ -77,6 +80,7 @@ joint_options <- function(x) {
   differs <- counts$term %in% counts$term[duplicated(counts$term) & !duplicated(counts)]
   counts$title[differs] <- sub(" (at|(reaches)) [-0-9].*", " \\2 its goal", counts$title[differs])
   counts$title <- squish(sub("(stays|ends) +its", "\\1 at its", counts$title))
+  counts$title <- sub("^Years of", "Herd-years of", counts$title)
   counts <- take_rows(counts, !duplicated(counts$term))
   counts <- take_rows(counts, order(match(counts$kind, names(count_signs))))
   scores <- lapply(setNames(nm = names(x$herds[[1]]$scores)), function(name) {
@@ -193,7 +197,9 @@ shown_counts <- function(table) {
   same <- stats::ave(table$estimate, table$term, FUN = function(x) diff(range(x)) <= 0.01 * max(x))
   certain <- stats::ave(table$estimate, table$term, FUN = min) > 0.995
   several <- length(unique(table$scenario)) > 1
-  take_rows(table, !(table$kind == "alive" & certain | table$kind == "part" & same & several))
+  alone <- table$term == "p.all" & length(unique(table$term[table$kind == "objective"])) == 2
+  idle <- table$kind == "alive" & certain | table$kind == "part" & same & several
+  take_rows(table, !alone & !idle)
 }
 
 say_options <- function(x) {
@@ -282,7 +288,10 @@ plot_options <- function(x) {
     ggplot2::geom_point(size = 2.5) +
     ggplot2::expand_limits(x = 0) +
     ggplot2::facet_wrap("panel", scales = "free_x", ncol = 3) +
-    ggplot2::scale_x_continuous(labels = format_count, n.breaks = 3) +
+    ggplot2::scale_x_continuous(
+      labels = format_count, breaks = function(limits) pretty(limits, 3),
+      expand = ggplot2::expansion(c(0.08, 0.15))
+    ) +
     ggplot2::scale_colour_manual(values = c(`FALSE` = main_colour, `TRUE` = "grey60"), guide = "none") +
     ggplot2::labs(x = "Value", y = "Scenario", caption = paste(caption, collapse = " ")) +
     left_caption() +
@@ -295,10 +304,11 @@ plot_outcomes <- function(x, term) {
   counts <- joint_options(x)$counts
   several <- length(x$herds) > 1
   terms <- unique(table$term)
-  terms <- check_choice(term %||% if (several) terms[1] else terms, terms, TRUE, "term")
+  usual <- utils::head(terms[order(!terms %in% c("harvest", "cost"))], max(12 %/% length(x$herds), 1))
+  terms <- check_choice(term %||% usual, terms, TRUE, "term")
   table <- take_rows(table, table$term %in% terms)
   titles <- sub(" a year|, in all", "", counts$title[match(table$term, counts$term)])
-  titles <- sub("^Years of", "Chance of", titles)
+  titles <- sub("^(Herd-y|Y)ears of", "Chance of", titles)
   treated <- startsWith(table$term, "years.")
   table[treated, c("conf.low", "conf.high")] <- NA
   herds <- if (several) paste0(group_labels(table[names(x$keys)]), ": ")

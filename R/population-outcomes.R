@@ -53,7 +53,7 @@ stage_shares_of <- function(x, arg, plan) {
     }
     value <- check_number(herd_value(x[[k]], arg, plan), 0, arg = arg)
     if (value > 1 || (value == 0 && arg == "success")) {
-      stop_input("{.arg {arg}} is a share, and cannot be {value}. For 30%, give 0.3.")
+      stop_input("{.arg {arg}} is a share, and cannot be {value}. For 10%, give 0.1.")
     }
     twice <- plan$spec$stages[stages][which(values[stages] != value)]
     if (length(twice) > 0) stop_input("{.arg {arg}} has two values for {.field {twice}}.")
@@ -75,12 +75,17 @@ tag_success <- function(of, name, plan) {
   success
 }
 
+# Prices by name. That of one hunt's tags is named as in tags.antlerless.
 read_costs <- function(costs, plan) {
-  costs <- as.list(costs)
+  costs <- Map(herd_value, as.list(costs), "costs", list(plan))
+  if (rlang::is_named(costs[["tags"]])) {
+    costs <- c(costs[names(costs) != "tags"], tags = as.list(costs$tags))
+  }
   covariates <- setdiff(settable(plan)$covariates, predator_columns(plan$spec))
   words <- c(covariates, "tags", "releases", "counts")
   names <- check_distinct(rlang::names2(costs), "name in `costs`")
-  for (name in names[!names %in% words & lengths(lapply(names, stages_named, plan)) == 0]) {
+  hunted <- lengths(lapply(sub("^tags\\.", "", names), stages_named, plan)) > 0
+  for (name in names[!names %in% words & !hunted]) {
     stop_input(c(
       "{.arg costs} must name what each price is for, and {.val {name}} is nothing that is done.",
       i = "It may name {some_of(c(words, hunt_names(plan)), 30)}.",
@@ -88,7 +93,7 @@ read_costs <- function(costs, plan) {
     ))
   }
   Map(function(cost, name) {
-    check_number(herd_value(cost, name, plan), -1e15, 1e15, arg = paste0("costs$", name))
+    check_number(herd_value(cost, name, plan), arg = paste0("costs$", name))
   }, costs, names)
 }
 
@@ -141,7 +146,10 @@ with_outcomes <- function(plan, scenarios) {
   culled <- split(culled, in_order(spec$sizes[spec$group[culled]]))
   culls <- Map(function(stages, name) {
     title <- paste(name, "removed, in all")
-    new_outcome(paste0("removed.", name), "removed", title, sum_of(ledger$harvested[stages]))
+    c(
+      new_outcome(paste0("removed.", name), "removed", title, sum_of(ledger$harvested[stages])),
+      tag_outcome(stages, name, plan)
+    )
   }, culled, names(culled))
   outcomes <- c(
     harvest_outcomes(taken[!is_predator_stage(spec)[taken]], plan), do.call(c, unname(culls)),
@@ -151,7 +159,7 @@ with_outcomes <- function(plan, scenarios) {
     treatment_outcomes(plan, scenarios)
   )
   if (length(c(plan$accounts$costs, unlist(lapply(scenarios, `[[`, "cost")))) > 0) {
-    outcomes <- c(outcomes, new_outcome("cost", "cost", "Cost, in all", cost_sum(plan, outcomes)))
+    outcomes <- c(outcomes, new_outcome("cost", "cost", "Cost, in all", cost_sum(plan)))
   }
   plan$outcomes <- setNames(as.list(outcomes), vapply(outcomes, `[[`, "", "term"))
   plan
@@ -165,14 +173,10 @@ harvest_outcomes <- function(stages, plan) {
   classes <- harvest_classes(stages, plan)
   several <- length(classes) > 1
   parts <- Map(function(class, name) {
-    harvest <- sum_of(ledger[class])
-    success <- plan$accounts$success[class[1]]
-    tags <- if (several) c(paste0("tags.", name), paste("Tags a year:", name)) else "tags"
+    title <- paste("Harvest:", name)
     c(
-      if (several) new_outcome(paste0("harvest.", name), "part", paste("Harvest:", name), harvest),
-      if (!is.na(success)) {
-        new_outcome(tags[1], "tags", c(tags, "Tags a year")[2], call("/", harvest, success))
-      }
+      if (several) new_outcome(paste0("harvest.", name), "part", title, sum_of(ledger[class])),
+      tag_outcome(class, if (several) name, plan)
     )
   }, classes, names(classes))
   parts <- do.call(c, unname(parts))
@@ -182,11 +186,32 @@ harvest_outcomes <- function(stages, plan) {
   )
 }
 
-# 1 in a year in which a covariate is not as it is untreated.
-treated_test <- function(name, unit) {
-  untreated <- if (is_discrete(column_scale(unit, name))) untreated_value(unit, name) else 0
-  call("!=", as.name(name), untreated)
+# Tags are issued for the harvest that is sought, whether or not the animals are there.
+tags_issued <- function(stages, plan) {
+  success <- plan$accounts$success
+  asked <- lapply(ledger_names(plan)$asked, as.name)
+  sum_of(lapply(stages[!is.na(success[stages])], function(k) call("/", asked[[k]], success[k])))
 }
+
+tag_outcome <- function(stages, name, plan) {
+  tags <- tags_issued(stages, plan)
+  title <- paste(c("Tags a year", name), collapse = ": ")
+  if (!is_zero(tags)) new_outcome(paste(c("tags", name), collapse = "."), "tags", title, tags)
+}
+
+# A switch that is not named as management, such as wolves_present, was untreated when it began.
+untreated_state <- function(name, unit) {
+  scale <- column_scale(unit, name)
+  if (!is_discrete(scale)) {
+    return(0)
+  }
+  firsts <- unique(unit$data[[name]][!duplicated(unit$rows$herd)])
+  changed <- length(firsts) == 1 && any(unit$data[[name]] != firsts) && !is_text(firsts)
+  if (changed && !has_word(name, management_words)) as.double(firsts) else untreated_value(unit, name)
+}
+
+# 1 in a year in which a covariate is not as it is untreated.
+treated_test <- function(name, unit) call("!=", as.name(name), untreated_state(name, unit))
 
 treatment_outcomes <- function(plan, scenarios) {
   set <- unlist(lapply(scenarios, function(scenario) {
@@ -197,31 +222,37 @@ treatment_outcomes <- function(plan, scenarios) {
     is_discrete(scale) || scale$reference == 0
   }, intersect(plan[["treatments"]], c(set, names(plan$accounts$costs))))
   do.call(c, lapply(names, function(name) {
-    title <- paste("Years of", name)
+    reversed <- identical(untreated_state(name, plan$unit), 1) && all(plan$unit$data[[name]] %in% 0:1)
+    title <- paste0("Years of ", name, if (reversed) " = 0")
     new_outcome(paste0("years.", name), "years", title, treated_test(name, plan$unit))
   }))
 }
 
 # A switch is paid for by the year, and any other covariate by its amount.
-cost_sum <- function(plan, outcomes) {
+cost_sum <- function(plan) {
   costs <- plan$accounts$costs
-  of_kind <- function(kind) lapply(Filter(function(x) x$kind == kind, outcomes), `[[`, "expr")
-  if (!is.null(costs[["tags"]]) && all(is.na(plan$accounts$success))) {
-    stop_input("{.arg costs} has a price for tags, so give their {.arg success} too.")
-  }
   sum_of(Map(function(name, cost) {
-    amount <- if (name %in% settable(plan)$covariates) {
-      if (is_discrete(column_scale(plan$unit, name))) treated_test(name, plan$unit) else name
-    } else {
-      switch(name,
-        tags = of_kind("tags"),
-        releases = of_kind("released"),
-        counts = 0,
-        ledger_names(plan)$harvested[stages_named(name, plan)]
-      )
-    }
-    call("*", cost, call("(", sum_of(c(amount))))
+    call("*", cost, call("(", priced_amount(name, plan)))
   }, as.character(names(costs)), costs))
+}
+
+priced_amount <- function(name, plan) {
+  ledger <- ledger_names(plan)
+  if (name %in% settable(plan)$covariates) {
+    discrete <- is_discrete(column_scale(plan$unit, name))
+    return(if (discrete) treated_test(name, plan$unit) else as.name(name))
+  }
+  if (grepl("^tags(\\.|$)", name)) {
+    stages <- if (name == "tags") seq_along(ledger$asked) else stages_named(substring(name, 6), plan)
+    tags <- tags_issued(stages, plan)
+    if (is_zero(tags)) stop_input("{.arg costs} has a price for {name}, so give their {.arg success}.")
+    return(tags)
+  }
+  switch(name,
+    releases = sum_of(ledger$released),
+    counts = 0,
+    sum_of(ledger$harvested[stages_named(name, plan)])
+  )
 }
 
 # Each outcome's expression in one scenario, which has its own `cost`, and pays for its counts.
@@ -236,14 +267,23 @@ outcome_outputs <- function(plan, scenario) {
   outputs
 }
 
+is_yearly <- function(outcome) outcome$kind %in% c("harvest", "part", "tags")
+
+# An objective for any other outcome is for its total so far.
+judged_outcome <- function(outcome, values) {
+  if (!is_yearly(outcome)) {
+    for (year in seq_len(ncol(values))[-1]) values[, year] <- values[, year] + values[, year - 1]
+  }
+  values
+}
+
 # For each path: the harvest and tags of a mean year, and the sum of any other outcome. The harvest's
 # `swing` is its mean change from one year to the next, as a share of its mean.
 outcome_scores <- function(outcomes, values) {
   scores <- list()
   for (outcome in outcomes) {
     yearly <- values[[outcome$term]]
-    by_year <- outcome$kind %in% c("harvest", "part", "tags")
-    scores[[outcome$term]] <- if (by_year) rowMeans(yearly) else rowSums(yearly)
+    scores[[outcome$term]] <- if (is_yearly(outcome)) rowMeans(yearly) else rowSums(yearly)
     if (outcome$kind == "harvest" && ncol(yearly) > 1) {
       change <- rowMeans(abs(yearly[, -1, drop = FALSE] - yearly[, -ncol(yearly), drop = FALSE]))
       scores$swing <- round(change / pmax(scores$harvest, 1e-9), 10)
@@ -252,8 +292,10 @@ outcome_scores <- function(outcomes, values) {
   scores
 }
 
+has_counts <- function(scenario) "counted" %in% called_names(lapply(scenario$rules, `[[`, "expr"))
+
 # What the accounts leave out, or may count twice.
-account_notes <- function(plan) {
+account_notes <- function(plan, scenarios) {
   accounts <- plan[["accounts"]]
   priced <- names(accounts$costs)
   stages <- unlist(lapply(priced, stages_named, plan))
@@ -267,13 +309,19 @@ account_notes <- function(plan) {
     if (length(priced) > 0 && length(free) > 0) {
       paste0("The cost has no price for ", some_of(names(free)), ".")
     },
+    if ("counts" %in% priced && !all(vapply(scenarios, has_counts, logical(1)))) {
+      paste(
+        "Counts are paid for only where a rule uses them. If they are flown anyway, give the other",
+        "scenarios that `cost`."
+      )
+    },
     if (any(accounts$wounding > 0) && length(plan$spec[["removals"]]) > 0) {
       paste0(
         "Wounding loss is added to each hunt after the data. ",
         if (length(hunts) > 0) {
           paste0("If ", rule_text(hunts[[1]]), " in the fit allows for it, it is counted twice.")
         } else {
-          "The fitted survival may hold the wounding of past hunts already, so this errs low."
+          "If the fitted survival holds past hunts' wounding already, the herd will do a little better."
         }
       )
     }

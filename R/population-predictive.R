@@ -75,18 +75,15 @@ predictive_checks <- function(unit, seed) {
   )
 }
 
-# With `tails`, each also has the chance of a replicate as far to either side.
-observation_table <- function(unit, seed, level, tails = FALSE) {
-  tables <- over_streams(unit, some_draws(unit, 1000 + 1000 * tails), seed, function(scored, stream) {
+observation_table <- function(unit, seed, level) {
+  tables <- over_streams(unit, some_draws(unit, 1000), seed, function(scored, stream) {
     limits <- central_interval(scored$replicate, level)
     if (stream_family(stream)$one_sided) limits[, 1] <- 0
-    share <- function(test) colMeans(test(scored$replicate, scored$y), na.rm = TRUE)
     rows <- rep(scored$rows, each = length(scored$names))
     with_keys(unit$keys, unit$rows$herd[rows], new_table(
       year = unit$rows$year[rows], stream = without_survey(scored$names),
       observed = scored$observed,
-      estimate = colMeans(scored$expected), conf.low = limits[, 1], conf.high = limits[, 2],
-      p.value = if (tails) doubled_tail(share(`<=`), share(`>=`))
+      estimate = colMeans(scored$expected), conf.low = limits[, 1], conf.high = limits[, 2]
     ))
   })
   bind_tables(do.call(c, unname(tables)))

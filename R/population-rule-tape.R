@@ -76,8 +76,8 @@ seen_by_rule <- function(expr, plan) {
 
 # The leaves of `ledger_leaves` in src/matrix-paths.h.
 ledger_names <- function(plan) {
-  counts <- c(rep(length(plan$spec$stages), 3), length(plan[["hunts"]]))
-  kinds <- c("harvested", "released", "apart", "hunt")
+  counts <- c(rep(length(plan$spec$stages), 4), length(plan[["hunts"]]))
+  kinds <- c("harvested", "asked", "released", "apart", "hunt")
   setNames(Map(leaf_names, kinds, counts), kinds)
 }
 
@@ -97,7 +97,8 @@ ledger_inputs <- function(plan) {
   }
   numbers <- function(x) lapply(x, function(x) as.matrix(pmax(x, 0)))
   takes <- lapply(plan[["hunts"]], function(hunt) hunt$takes[, 1])
-  inputs <- c(numbers(removed %||% exact), numbers(-exact), numbers(exact), numbers(takes))
+  harvested <- numbers(removed %||% exact)
+  inputs <- c(harvested, harvested, numbers(-exact), numbers(exact), numbers(takes))
   setNames(inputs, unlist(ledger_names(plan)))
 }
 
@@ -156,7 +157,7 @@ coded_test <- function(test, tape) {
   levels <- column_scale(tape$plan$unit, name)$levels
   at <- which(vapply(test, is.character, TRUE))[1]
   label <- test[[at]]
-  test[[at]] <- if (is.null(levels)) as.double(label) else match(label, levels, 0) - 1
+  test[[at]] <- if (is.null(levels)) as.double(label) else level_code(label, levels, name)
   test
 }
 

@@ -49,10 +49,17 @@ read_rule <- function(part, name, plan) {
   within_rule(rule = part, {
     known <- as.list(environment(formula))
     expr <- with_constants(plain_lags(rlang::f_rhs(formula)), known, plan)
-    check_rule_calls(expr, names(Filter(is.function, known)))
-    c(part, list(
-      expr = expr, text = rule_text(expr), functions = Filter(is.function, known)
-    ))
+    functions <- Filter(is.function, known)
+    check_rule_calls(expr, names(functions))
+    expr <- with_single_values(expr, functions, plan)
+    if (part$of %in% intersect(plan$spec$rates, all.vars(expr))) {
+      stop_input(c(
+        "In its own rule, {.field {part$of}} would be last year's, and so never return to normal.",
+        i = "For a year in which it is as usual, give {.code NA}, as in
+          {.code ifelse({plan$spec$size} < 150, 0.9, NA)}."
+      ))
+    }
+    c(part, list(expr = expr, text = rule_text(expr), functions = functions))
   })
 }
 
@@ -82,6 +89,25 @@ with_constants <- function(expr, known, plan) {
     as.vector(value)
   })
   do.call(substitute, list(expr, values))
+}
+
+# Several numbers in a rule must be named for the herds.
+with_single_values <- function(expr, functions, plan) {
+  if (!is.call(expr) || rlang::is_call(expr, "%in%")) {
+    return(expr)
+  }
+  value <- if (length(all.vars(expr)) == 0) or_null(eval(expr, formula_scope(functions = functions)))
+  if (length(value) <= 1) {
+    return(as.call(c(expr[[1]], lapply(as.list(expr)[-1], with_single_values, functions, plan))))
+  }
+  value <- herd_value(value, rule_text(expr), plan)
+  if (length(value) > 1) {
+    stop_input(c(
+      "{.code {rule_text(expr)}} is {length(value)} values, where a rule takes one.",
+      i = "To change it by year, write as in {.code ifelse(year < 2030, 100, 50)}."
+    ))
+  }
+  as.vector(value)
 }
 
 refuse_rule_name <- function(name, value, plan) {
@@ -135,6 +161,7 @@ checked_rule <- function(rule, plan) {
     if (is_text(seen) || all(seen >= 0) && scale$reference == 0) rule$limits[1] <- 0
   }
   rule$levels <- scale$levels
+  rule$optional <- rule$action == "set" && grepl("\\bNA\\b", rule$text)
   rule$expr <- within_rule(rule_number(rule$expr, scale, rule), rule)
   rule
 }
@@ -150,6 +177,10 @@ rule_number <- function(expr, scale, rule) {
     expr[results] <- lapply(as.list(expr)[results], rule_number, scale, rule)
     return(expr)
   }
+  if (identical(expr, NA) && rule$optional) {
+    return(NA_real_)
+  }
+  if (identical(expr, NA)) stop_input("It gives {.code NA}, and no number. For none, give 0.")
   if (is.logical(expr) || rlang::is_call(expr, test_operators)) {
     return(switch_number(expr, scale, rule))
   }
@@ -182,38 +213,44 @@ level_code <- function(label, levels, name) {
 # shape. Returns a `note`, and `actions` like those of a typical path.
 judge_rule <- function(rule, values, years, alive, plan) {
   blank <- !is.finite(values)
-  if (any(blank)) {
-    faults <- blank & alive()
-    if (any(faults)) refuse_blank_rule(rule, faults, years)
-    values[blank] <- NA
-  }
+  gone <- any(blank) && !isTRUE(rule[["optional"]])
+  if (gone) refuse_blank_rule(rule, blank & alive(), years)
+  values[blank] <- NA
   limits <- column_quantiles(values, c(0.5, 0.05, 0.95))
-  low <- mean(values < rule$limits[1], na.rm = TRUE)
-  high <- mean(values > rule$limits[2], na.rm = TRUE)
-  if (isTRUE(high > 0.5 || low > 0.999 && all(limits[, 3] < rule$limits[1]) && is_fixed(rule))) {
+  low <- or_zero(mean(values < rule$limits[1], na.rm = TRUE))
+  high <- or_zero(mean(values > rule$limits[2], na.rm = TRUE))
+  if (high > 0.5 || (low == 1 && is_fixed(rule))) {
     within_rule(rule = rule, stop_input(c(
       "It mostly gives about {format_signif(stats::median(limits[, 1], na.rm = TRUE), 3)}, but must
         give a number{range_text(rule$limits[1], rule$limits[2], FALSE)}.",
       i = if (rule$limits[2] == 1) "For 10%, give 0.1. Numbers of animals go in {.field removals}."
     )))
   }
-  said <- function(share, what, done) {
-    sprintf(
-      "In \"%s\", the rule for %s gives %s in %s of years, and %s.", rule$scenario, rule$written,
-      what, format_chance(share), done
-    )[isTRUE(share > 0)]
+  often <- function(share, what, done) {
+    sprintf("%s in %s of years, and %s", what, format_chance(share), done)[share > 0]
   }
   ends <- format_signif(rule$limits)
-  list(fixed = rule[["fixed"]], actions = typical_actions(rule, limits, years, plan), note = c(
-    said(mean(blank), "no number, since the animals are gone,", "then does nothing"),
-    said(low, paste("less than", ends[1]), paste("is then taken as", ends[1])),
-    said(high, paste("more than", ends[2]), paste("is then taken as", ends[2]))
-  ))
+  steady <- all(blank) || !any(blank) && all(values == values[1])
+  remarks <- c(
+    often(gone * mean(blank), "no number, since the animals are gone,", "then does nothing"),
+    often(low, paste("less than", ends[1]), paste("is then taken as", ends[1])),
+    often(high, paste("more than", ends[2]), paste("is then taken as", ends[2])),
+    if (steady && length(years) > 1 && !is_fixed(rule) && is.null(rule[["fixed"]])) {
+      "the same in every path and year. If it should not, check its units and its spelling"
+    }
+  )
+  list(
+    fixed = rule[["fixed"]], actions = typical_actions(rule, limits, years, plan),
+    note = sprintf("In \"%s\", the rule for %s gives %s.", rule$scenario, rule$written, remarks)
+  )
 }
 
 is_fixed <- function(rule) length(all.vars(rule$expr)) == 0
 
 refuse_blank_rule <- function(rule, faults, years) {
+  if (!any(faults)) {
+    return()
+  }
   within_rule(rule = rule, stop_input(c(
     "It gives no number in {format_chance(mean(rowSums(faults) > 0))} of paths, first for
       {year_label(years[colSums(faults) > 0][1])}.",
@@ -223,7 +260,8 @@ refuse_blank_rule <- function(rule, faults, years) {
 
 # For the checks that a scenario's numbers get: the median removal, and the furthest setting.
 typical_actions <- function(rule, limits, years, plan) {
-  limits <- pmin(pmax(or_zero(limits), rule$limits[1]), rule$limits[2])
+  years <- years[!is.na(limits[, 1])]
+  limits <- pmin(pmax(limits[!is.na(limits[, 1]), , drop = FALSE], rule$limits[1]), rule$limits[2])
   values <- limits[, 1]
   if (rule$action == "set") {
     values <- limits[cbind(seq_along(years), 2 + seq_along(years) %% 2)]
@@ -231,7 +269,8 @@ typical_actions <- function(rule, limits, years, plan) {
   } else if (rule$action != "share") {
     scope <- formula_scope(list(.value = values), functions = plan$spec$functions)
     values <- evaluate_rate(rule[["through"]] %||% quote(.value), scope)
-    if (!is_fixed(rule)) values <- round(values)
+    # A rule that never takes a whole animal may have been meant as a share.
+    if (any(limits[, 3] >= 1)) values <- round(values)
   }
   new_actions(years, rule$action, rule$of, values)
 }
@@ -252,6 +291,17 @@ ruled_names <- function(rules, spec) {
   unlist(lapply(Filter(function(rule) rule$action != "release", rules), function(rule) {
     c(rule$of, rule[["stages"]], spec$stages[whole_groups(spec)[spec$group] == rule$of])
   }))
+}
+
+# Rules that were written in a `for` loop all get its last value.
+twin_rule_doubts <- function(scenarios) {
+  doing <- lapply(scenarios, function(x) list(x$actions, x$cost, rule_words(x$rules), x$table))
+  Map(function(scenario, first, k) {
+    new_doubts("mistaken", herd = NA[first < k && length(scenario$rules) > 0], sprintf(
+      "It is the same as \"%s\". If a `for` loop made them, use lapply(), which keeps each value.",
+      names(scenarios)[first]
+    ))
+  }, scenarios, vapply(doing, function(x) Position(function(y) identical(x, y), doing), 0L), seq_along(doing))
 }
 
 rule_words <- function(rules) {

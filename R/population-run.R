@@ -131,7 +131,10 @@ run_with_outcomes <- function(plan, scenario, terms, settings, needed = TRUE) {
     paths$of(length(terms) + k, dated)
   }, plan$outcomes, seq_along(plan$outcomes))
   paths$later <- function(term) {
-    if (term %in% terms) paths$of(match(term, terms), match(plan$set_years, plan$years)) else outcomes[[term]]
+    if (term %in% terms) {
+      return(paths$of(match(term, terms), match(plan$set_years, plan$years)))
+    }
+    judged_outcome(plan$outcomes[[term]], outcomes[[term]])
   }
   c(paths, list(means = lapply(outcomes, colMeans), scores = outcome_scores(plan$outcomes, outcomes)))
 }

@@ -175,11 +175,16 @@ scaled_size_note <- function(scenarios, spec) {
   }
 }
 
+# A large herd that collapses does not do so by chance.
+is_small_herd <- function(median_sizes) {
+  any(median_sizes < 100, na.rm = TRUE) && !isTRUE(median_sizes[1] > 1000)
+}
+
 # Stages are drawn apart, so those that share one stage's survivors can add up to too many.
 shared_survivors_note <- function(spec, median_sizes) {
   sources <- spec$model$from[(!spec$newborn & own_stages(spec))[spec$model$to]]
   shared <- unique(spec$stages[sources[duplicated(sources)]])
-  if (length(shared) > 0 && any(median_sizes < 100, na.rm = TRUE)) {
+  if (length(shared) > 0 && is_small_herd(median_sizes)) {
     paste0(
       "Survivors of ", some_of(shared), " go to several stages, which are drawn apart. In so ",
       "small a herd that overstates chance, and so risk; a stage for each year of age does not."
@@ -190,7 +195,7 @@ shared_survivors_note <- function(spec, median_sizes) {
 # With one stage, a survivor is as chancy as a birth.
 one_stage_note <- function(spec, median_sizes) {
   alone <- spec$newborn & tabulate(spec$group)[spec$group] == 1 & own_stages(spec)
-  if (any(alone) && any(median_sizes < 100, na.rm = TRUE)) {
+  if (any(alone) && is_small_herd(median_sizes)) {
     paste0(
       "With one stage, every animal in ", some_of(spec$stages[alone]),
       " is drawn as if newborn. In so small a herd of long-lived animals that overstates risk: ",

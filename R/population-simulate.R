@@ -16,8 +16,8 @@
 #' @param nsim,n Integer. The number of simulations, by either name.
 #' @param years Integer. The years to simulate beyond the data; or 0, for the fitted years.
 #' @param scenario What is done in those years: a scenario of [forecast][forecast-population], which
-#'   may have [rules][decisions]. It may take only animals that the fit's `removals` have a column
-#'   for.
+#'   may have [rules][decisions]. Animals that the fit's `removals` have no column for get one, such as
+#'   `removed_wolves`. A rule's `counted()` is a survey of its own, and not the sheet's count.
 #' @param management A data frame of actions by year, in place of `scenario`.
 #' @param design A list, or a data frame with one row, that sets the effort in those years; see
 #'   [plan_monitoring()]. By default it is as lately.
@@ -67,7 +67,13 @@ simulate.predation_population_fit <- function(object, nsim = 1, seed = NULL, ...
     next_sheet(plan, read_scenario(scenario, "scenario", plan), efforts, settings)
   })
   sheet <- user_sheet(sheets, fit)
-  names(sheet) <- make.unique(sub("^\\.(sim$|true_)", "\\1", names(sheet)))
+  for (stage in unrecorded_stages(sheet)) {
+    inform_user(
+      "The fit has no column for the {.field {stage}} taken, so the sheet has
+        {.field removed_{stage}}. To fit it, add that to {.arg removals}, with 0 in earlier years."
+    )
+  }
+  names(sheet) <- make.unique(sub("^\\.(sim$|true_|removed_)", "\\1", names(sheet)))
   take_rows(sheet, sheet[[1]] <= n)
 }
 
@@ -156,16 +162,11 @@ next_sheet <- function(plan, scenario, efforts, settings) {
   places <- split(seq_along(unlist(outputs)), factor(rep(names(outputs), lengths(outputs)), names(outputs)))
   values <- lapply(places, lapply, function(k) as.vector(paths$of(k)[, -1]))
 
-  for (stage in spec$stages[vapply(values$unrecorded, function(x) any(x > 0), logical(1))]) {
-    stop_input(c(
-      "The scenario takes or releases {.field {stage}}, which the fit's sheet cannot record.",
-      i = "Name one of the fit's own hunts; or give the fit {.code removals = {stage} ~ column},
-        with a column of zeros."
-    ))
-  }
   years <- rep(seq_along(plan$years)[-1], each = settings$n)
   sheet <- new_table(.sim = seq_len(settings$n), !!!take_rows(plan$data, years))
   sheet[paste0(".true_", spec$sizes)] <- values$true
+  moved <- vapply(values$unrecorded, function(x) any(x != 0), logical(1))
+  sheet[sprintf(".removed_%s", spec$stages[moved])] <- lapply(values$unrecorded[moved], round)
   sheet[covariates] <- Map(covariate_from_code, values$covariates, covariates, list(plan$unit))
   sheet <- with_hunts(sheet, setNames(values$hunts, names(spec$removals)), plan, settings)
   observations <- Map(function(effort, name) {
@@ -194,12 +195,16 @@ recorded_hunt <- function(label, plan) {
   call("-", hunt_ledger(label, plan), sum_of(released))
 }
 
-# For each stage, the animals moved that none of the fit's removals holds.
+# For each stage, the net number removed that none of the fit's removals holds.
 unrecorded <- function(plan) {
   ledger <- ledger_names(plan)
   Map(function(stage, apart, released) {
-    if (stage %in% names(plan$spec$removals)) 0 else sum_of(c(apart, released))
+    if (stage %in% names(plan$spec$removals)) 0 else call("-", as.name(apart), as.name(released))
   }, plan$spec$stages, ledger$apart, ledger$released)
+}
+
+unrecorded_stages <- function(sheet) {
+  sub("^\\.removed_", "", grep("^\\.removed_", names(sheet), value = TRUE))
 }
 
 covariate_from_code <- function(code, name, unit) {

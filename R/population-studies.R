@@ -4,9 +4,9 @@ study_settings <- list(chains = 4L, draws = 100L, thin = 1, attempts = 1L)
 
 most_study_rhat <- 1.1
 
-# All that a worker needs to refit: the fit's `arguments` with each step in a rate, the `effects`,
-# and the `herds` and `years` that are watched.
-study_model <- function(fit, herds, world) {
+# All that a worker needs to refit: the fit's `arguments` with each step in a rate and each
+# `unrecorded` stage's removals; the `effects`; and the `herds` and `years` that are watched.
+study_model <- function(fit, herds, world, unrecorded) {
   arguments <- fit$arguments
   labels <- group_labels(fit$keys)[herds]
   data <- arguments$data
@@ -19,6 +19,12 @@ study_model <- function(fit, herds, world) {
     formula <- c(arguments$effects, rlang::new_formula(as.name(rate), 1, baseenv()))[[at]]
     formula[[3]] <- call("+", formula[[3]], as.name(planned_step))
     arguments$effects[[at]] <- formula
+  }
+  for (stage in unrecorded) {
+    column <- paste0(".removed_", stage)
+    arguments$data[[column]] <- 0
+    formula <- rlang::new_formula(as.name(stage), as.name(column), baseenv())
+    arguments$removals <- c(arguments$removals, formula)
   }
   arguments$sample <- FALSE
   list(arguments = arguments, effects = world$effects, herds = labels, years = world$plans[[1]]$watched)

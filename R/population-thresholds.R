@@ -38,7 +38,8 @@ goal_list <- function(x, keys, plan) {
   terms <- forecast_terms(plan)
   if (is.null(names(x))) {
     x <- unlist(x)
-    return(if (length(x) == 2 && nrow(keys) != 2) setNames(list(x), plan$spec$size) else as.list(x))
+    ranged <- length(x) == 2 && nrow(keys) != 2 && !several_species(plan$spec)
+    return(if (ranged) setNames(list(x), plan$spec$size) else as.list(x))
   }
   # c(total = c(5000, 7000)) has the names total1 and total2.
   stems <- sub("[12]$", "", names(x))
@@ -71,7 +72,8 @@ herd_goals <- function(values, keys, arg, plan) {
   if (anyNA(values) || !length(values) %in% c(1, nrow(keys))) {
     stop_input(c(
       "{.arg {arg}} must be one number of animals, or one for each herd.",
-      i = "It may instead name stages or quantities: {some_of(forecast_terms(plan), 12)}."
+      i = "It may instead name stages or quantities: {some_of(forecast_terms(plan), 12)}.",
+      i = "For a range, write {.code list({plan$spec$size} = c(500, 700))}."
     ))
   }
   rep_len(unname(values), nrow(keys))
@@ -111,12 +113,12 @@ check_goal_term <- function(term, arg, plan) {
 
 goal_limits <- function(x, arg, plan) {
   x <- unlist(herd_value(x, arg, plan), use.names = FALSE)
-  if (length(x) != 2) {
+  if (length(x) <= 1) {
     return(check_number(x, arg = arg))
   }
-  if (!is.numeric(x) || !isTRUE(x[1] < x[2])) {
+  if (!is.numeric(x) || length(x) > 2 || !isTRUE(x[1] < x[2])) {
     stop_input(c(
-      "A range in {.arg {arg}} must run from low to high, as in {.code c(5000, 7000)}.",
+      "A range in {.arg {arg}} must be its two ends, from low to high, as in {.code c(5000, 7000)}.",
       i = if (!is.null(plan$spec$by)) "Name any values that are for single herds."
     ))
   }

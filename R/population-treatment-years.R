@@ -36,7 +36,8 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   rest <- assumed_text(treated(0), goal$plan, c(names(treatment), hunted))
   goal$assumed <- paste0("after the treatment, ", treatment_words(otherwise), "; ", rest)
   answer <- attr(table, "best")
-  new_requirement(goal, table, answer, "years", treatment_words(treatment), treated((years + 1) %/% 2))
+  new_requirement(goal, table, answer, "years", treatment_words(treatment), treated((years + 1) %/% 2),
+    treated(if (is.na(answer)) table$amount[which.min(table$risk)] else answer))
 }
 
 check_treatment <- function(treatment, otherwise, plan) {
@@ -105,8 +106,11 @@ untreated <- function(treatment, plan) {
     if (!is_discrete(scale)) {
       return(untreated_number(name, scale))
     }
+    if (rlang::is_formula(treatment[[name]])) {
+      return(untreated_state(name, plan$unit))
+    }
     values <- discrete_values(scale)
-    given <- if (is.atomic(treatment[[name]])) or_null(label_key(plain_text(treatment[[name]])))
+    given <- or_null(label_key(plain_text(treatment[[name]])))
     is_baseline <- label_key(plain_text(values[1])) %in% given
     if (is_baseline && length(values) == 2) values[2] else untreated_value(plan$unit, name)
   })

@@ -5,11 +5,12 @@
 #' `update(fit, draws = 4000)`, it fits again with those changed. The seed stays the same.
 #'
 #' # New rows
-#' `data` may be the whole sheet again, or just its new rows. Rows are added to the fit's own if they
-#' bring a later year and hold under half of its old years, or if they are only for its last year.
-#' Otherwise they replace the data. In a row that the fit has already, a new value replaces the old
-#' one, and a blank leaves it: so last autumn's harvest can be filled in beside this year's count.
-#' With `survey`, a year's new rows replace all of its old ones.
+#' `data` may be the whole sheet again, or just the rows that are new or corrected. It is taken as rows
+#' if it has under half of the fit's years, and no more than three of any one herd's. In a row that the
+#' fit has already, a new value replaces the old one, and a blank leaves it: so last autumn's harvest
+#' can be filled in beside this year's count. With `survey`, a year's new rows replace all of its old
+#' ones. Anything else replaces the fit's data, as does a part of them that changes nothing. A message
+#' says which was done, and names any years or herds that are lost.
 #'
 #' A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit that
 #' version 0.2.0 saved lacks its arguments, and cannot be updated.
@@ -20,15 +21,18 @@
 #' \eqn{y} has a prediction interval from it, and
 #' \deqn{p = 2 \min\{\Pr(y^{\mathrm{new}} \le y), \Pr(y^{\mathrm{new}} \ge y)\}.}
 #' One in twenty falls outside a 95% interval by chance, so among \eqn{k} new observations only one
-#' with \eqn{p < 0.05 / k} is called a surprise. After a surprise, check the number; if it is right,
+#' with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts as new, and several
+#' years of one kind are also judged by their sum. After a surprise, check the number; if it is right,
 #' the model lacks something, and its forecasts are too sure. A single year can reveal only a large
-#' change. Marked animals and minimum counts are not judged.
+#' change. Marked animals and minimum counts are not judged, and nothing is if old years were left
+#' out.
 #'
 #' @param object A result of [fit_population()].
 #' @param ... Named arguments of [fit_population()].
 #' @return A fit. If it has new observations, and its model is as before, it has two more tables:
 #' * `tidy(fit, "foreseen")`: each new observation's `year`, `stream` and `observed` value; the
 #'   `estimate` and limits that were predicted; its `p.value`; and whether it was a `surprise`.
+#'   The sum over several years has no `year`.
 #' * `tidy(fit, "changes")`: each parameter, and the size in the old and the new last `year`. It has
 #'   the value `before` and its limits, the `estimate` now and its limits, and the `shift`, in SDs of
 #'   the value before.
@@ -48,7 +52,10 @@ update.predation_population_fit <- function(object, ...) {
   changes <- as.list(rlang::enquos(...))
   unknown <- setdiff(rlang::names2(changes), names(formals(fit_population)))
   if (length(unknown) > 0) {
-    stop_input("Name each argument of {.fn fit_population} to change; {.val {unknown}} is none.")
+    stop_input(c(
+      "Name each argument of {.fn fit_population} to change; {.val {unknown}} is none.",
+      i = "For new rows, write {.code update(fit, data = rows)}."
+    ))
   }
   columns <- names(changes) %in% c("time", "by", "survey")
   changes <- c(changes[columns], lapply(changes[!columns], rlang::eval_tidy))
@@ -85,86 +92,49 @@ check_refittable <- function(fit) {
   }
 }
 
-# The fit's sheet with these rows added; or `data` itself, if it is a whole sheet.
-with_new_rows <- function(fit, data) {
-  old <- fit$arguments$data
-  keys <- lapply(fit$arguments[c("time", "by", "survey")], rlang::new_quosure)
-  read <- function() yearly_table(data, keys[[1]], keys[[2]], fit$spec[["links"]], keys[[3]])$data
-  new <- or_null(suppressMessages(read()))
-  if (is.null(new)) {
-    return(data)
-  }
-  names(new) <- spelt_as(names(new), names(old))
-  both <- bind_sheets(old, new[intersect(names(new), names(old))])
-  is_new <- seq_len(nrow(both)) > nrow(old)
-  herd <- group_labels(both[fit$spec$by])
-  year <- both[[fit$spec$time]]
-  cell <- paste(herd, year)
-  last <- tapply(year[!is_new], herd[!is_new], max)[herd[is_new]]
-  later <- any(year[is_new] > last, na.rm = TRUE) || all(year[is_new] >= max(year[!is_new]))
-  if (!later || mean(cell[!is_new] %in% cell[is_new]) >= 0.5) {
-    return(data)
-  }
-
-  check_new_rows(old, new, unique(herd[is_new][is.na(last)]))
-  if (is.null(fit$spec[["survey"]])) {
-    earlier <- match(cell, cell)
-    both[] <- lapply(both, function(x) replace(x, is.na(x), x[earlier][is.na(x)]))
-  }
-  take_rows(both, is_new | !cell %in% cell[is_new])
-}
-
-check_new_rows <- function(old, new, unknown_herds) {
-  if (length(unknown_herds) > 0) {
-    stop_input(c(
-      "The new rows have {.val {unknown_herds}}, which the fit does not.",
-      i = "Check the spelling. To bring in another herd, give the whole sheet."
-    ))
-  }
-  lacking <- setdiff(names(old)[!is_mark_column(names(old))], names(new))
-  if (length(lacking) > 0) {
-    warn_user(c(
-      "The new rows have no {.field {lacking}}, which {?is/are} left blank.",
-      i = "To confirm that there was none this time, give it as {.code NA}."
-    ), "predation_blank_column")
-  }
-}
-
 # What the `new` fit has learnt since the `old`; NULL if it has no new observations.
 year_on <- function(old, new, threads) {
-  seen <- bind_tables(lapply(old$units, unit_observations, old$spec))
-  ends <- setNames(vapply(herd_calendars(old), max, 0), unlist(lapply(old$units, function(unit) {
-    joining_keys(unit$keys)
-  })))
-  jobs <- lapply(new$units, foresight_job, new, seen, ends)
-  asked <- lengths(jobs) > 0
-  if (!any(asked)) {
+  cells <- function(fit) {
+    unlist(lapply(fit$units, function(unit) {
+      written <- take_rows(unit$rows, !is.na(unit$rows$row))
+      paste(joining_keys(unit$keys)[written$herd], written$year)
+    }))
+  }
+  if (!all(cells(old) %in% cells(new))) {
     return(NULL)
   }
-  results <- without_nulls(sample_refits(jobs[asked], new$settings$seed, threads))
+  seen <- bind_tables(lapply(old$units, unit_observations, old$spec))
+  herds <- unlist(lapply(old$units, function(unit) joining_keys(unit$keys)))
+  ends <- setNames(vapply(herd_calendars(old), max, 0), herds)
+  jobs <- without_nulls(lapply(new$units, foresight_job, new, seen, ends))
+  if (length(jobs) == 0) {
+    return(NULL)
+  }
+  results <- without_nulls(sample_refits(jobs, new$settings$seed, threads))
   part <- function(name) bind_tables(lapply(results, function(result) result$values[[name]]))
   foreseen <- part("foreseen")
   if (!is.null(foreseen)) foreseen$surprise <- foreseen$p.value < (1 - new$level) / nrow(foreseen)
-  now <- bind_tables(lapply(new$units, unit_observations, new$spec))
-  then <- now$y[match(observation_keys(seen), observation_keys(now))]
-  altered <- take_rows(seen, is.na(then) | then != seen$y)
+  doubts <- doubt_table(new)
+  vague <- doubts$code == "blank_error" &
+    paste(doubts$column, doubts$year) %in% paste(foreseen$stream, foreseen$year)
   list(
     foreseen = foreseen, changes = change_table(old, new, part("sizes")),
-    altered = unique(paste(without_survey(altered$column), "in", altered$year, recycle0 = TRUE)),
-    converged = sum(vapply(results, `[[`, TRUE, "converged")) == sum(asked)
+    vague = unique(doubts$column[vague]),
+    converged = sum(vapply(results, `[[`, TRUE, "converged")) == length(jobs)
   )
 }
 
-# A job for sample_refits(): the unit without the observations that were not `seen`, in the herds
-# whose last years were `ends`.
+# A job for sample_refits(): the unit without the observations that were not `seen` as they now are, in
+# the herds whose last years were `ends`.
 foresight_job <- function(unit, fit, seen, ends) {
   spec <- fit$spec
   end <- ends[match(joining_keys(unit$keys), names(ends))][unit$rows$herd]
   held <- scorable(unit$streams)
   early <- observed_in(unit, is.na(end) | unit$rows$year <= end)
   for (name in names(held)) {
-    keys <- observation_keys(stream_observations(held[[name]], seq_along(end), unit, spec))
-    new <- !keys %in% observation_keys(seen) & !is.na(end)
+    now <- stream_observations(held[[name]], seq_along(end), unit, spec)
+    same <- now$y == seen$y[match(observation_keys(now), observation_keys(seen))]
+    new <- !same %in% TRUE & !is.na(end)
     held[[name]]$y[!new, ] <- NA
     early$streams[[name]]$y[new, ] <- NA
   }
@@ -189,8 +159,31 @@ foresight <- function(streams, seed, level) {
   function(unit, spec) {
     sizes <- by_herd_table(unit, year_table, spec, level, spec$sizes)
     unit$streams <- streams
-    list(foreseen = observation_table(unit, seed, level, tails = TRUE), sizes = sizes)
+    tables <- over_streams(unit, seq_len(nrow(unit$draws)), seed, function(scored, stream) {
+      foreseen_rows(scored, unit, level)
+    })
+    list(foreseen = bind_tables(do.call(c, unname(tables))), sizes = sizes)
   }
+}
+
+# A row for each value that was scored; and for several years, one for each column's sum.
+foreseen_rows <- function(scored, unit, level) {
+  columns <- length(scored$names)
+  years <- unit$rows$year[scored$rows]
+  weights <- diag(columns * length(years))
+  if (length(years) > 1) {
+    weights <- cbind(weights, kronecker(rep(1, length(years)), diag(columns)))
+    years <- c(years, NA)
+  }
+  replicates <- stats::na.omit(scored$replicate) %*% weights
+  observed <- drop(scored$observed %*% weights)
+  share <- function(test) colMeans(test(replicates, rep(observed, each = nrow(replicates))))
+  limits <- column_quantiles(replicates, c(0.5, c(1 - level, 1 + level) / 2))
+  with_keys(unit$keys, rep(unit$rows$herd[scored$rows[1]], length(observed)), new_table(
+    year = rep(years, each = columns), stream = without_survey(scored$names), observed = observed,
+    estimate = limits[, 1], conf.low = limits[, 2], conf.high = limits[, 3],
+    p.value = doubled_tail(share(`<=`), share(`>=`))
+  ))
 }
 
 # `expected` has the sizes that the old data gave for the new years.
@@ -239,7 +232,8 @@ say_update <- function(fit) {
     table <- take_rows(table, order(if (nrow(table) > 8) table$p.value else seq_len(nrow(table))))
     number <- function(x) ifelse(abs(x) < 10, format_signif(x, 2), format_size(x))
     say_table(c(group_column(table, fit$keys), rlang::list2(
-      Data = table$stream, Year = table$year, Observed = format_signif(table$observed, 4),
+      Data = table$stream, Year = ifelse(is.na(table$year), "all", table$year),
+      Observed = format_signif(table$observed, 4),
       !!paste0("Foreseen (", interval_name(fit$level), ")") :=
         with_interval(table$estimate, table$conf.low, table$conf.high, number),
       ` ` = ifelse(table$surprise, "SURPRISE", ifelse(is_outside(table), "outside", ""))
@@ -247,10 +241,7 @@ say_update <- function(fit) {
   }
   say_changes(update$changes, fit)
   say_notes(c(
-    if (!update$converged) "The forecast from the old data did not converge, so it is rough.",
-    if (length(update$altered) > 0) {
-      paste0("Earlier data were also changed or left out: ", some_of(update$altered, 4), ".")
-    }
+    if (!update$converged) "The forecast from the old data did not converge, so it is rough."
   ))
   cat("\n")
 }
@@ -258,21 +249,27 @@ say_update <- function(fit) {
 is_outside <- function(table) table$observed < table$conf.low | table$observed > table$conf.high
 
 foresight_text <- function(table, fit) {
-  places <- paste0(table$stream, " in ", table$year, in_group(table[names(fit$keys)], seq_len(nrow(table))))
-  outside <- sum(is_outside(table))
-  if (any(table$surprise)) {
+  herds <- in_group(table[names(fit$keys)], seq_len(nrow(table)))
+  when <- ifelse(is.na(table$year), " over all those years", paste(" in", table$year))
+  places <- paste0(table$stream, when, herds)
+  outside <- is_outside(table)
+  vague <- fit$update$vague
+  verdict <- if (any(table$surprise)) {
     paste0(
       "NOT foreseen: ", some_of(places[table$surprise], 4), ". Check the numbers. If they are ",
       "right, the model lacks something, and its forecasts are too sure."
     )
-  } else if (outside > 0) {
+  } else if (any(outside)) {
     paste0(
-      "Of ", count_of(nrow(table), "value"), ", ", outside, " fell outside what the old fit ",
-      "foresaw, but by no more than chance can do."
+      "Outside what the old fit foresaw: ", some_of(places[outside], 4), ". Among ", nrow(table),
+      " values that may be chance, but watch it."
     )
-  } else {
+  } else if (length(vague) == 0) {
     "The old fit foresaw them."
   }
+  paste(c(verdict, if (length(vague) > 0) {
+    paste("With no error given,", some_of(vague), "cannot be judged, and counts for little.")
+  }), collapse = " ")
 }
 
 say_changes <- function(table, fit) {

@@ -163,14 +163,22 @@ static inline double deaths_per_harvest(const path_design *design, const int sta
   return 1.0 + design->wounding[year * design->cycle.stages + stage];
 }
 
+// A share is never short for its wounding loss alone.
+static inline bool is_short(const double number, const double wanted, const double deaths,
+                            const double animals) {
+  return wanted * (number > 0.0 ? deaths : 1.0) > animals;
+}
+
 static void take_shared(const path_design *design, const order *asked, const R_xlen_t hunt,
                         const int year, path *own) {
   const int stages = design->cycle.stages;
   const int *hunted = design->hunted + hunt * stages;
   const ledger_leaves *ledger = &design->ledger;
   double total = 0.0;
+  int members = 0;
   for (int stage = 0; stage < stages; stage++) {
     total += hunted[stage] ? *lane_row(own->numbers, stage) : 0.0;
+    members += hunted[stage];
   }
   const double wanted = asked->number + asked->share * total;
   set_leaf(own, ledger->hunt[hunt], 0.0);
@@ -183,11 +191,13 @@ static void take_shared(const path_design *design, const order *asked, const R_x
     double *number = lane_row(own->numbers, stage);
     const double taken = *number * share;
     const int account = ledger->hunt[hunt] >= 0 ? ledger->hunt[hunt] : ledger->apart[stage];
+    const double part = total > 0.0 ? *number / total : 1.0 / members;
     *number *= 1.0 - share;
+    add_to_leaf(own, ledger->asked[stage], wanted * part);
     *fact(design, own, PATH_TAKEN, stage) += taken;
     add_to_leaf(own, ledger->harvested[stage], taken / deaths);
     add_to_leaf(own, account, taken / deaths);
-    if (wanted * deaths > total && design->needed[stage]) {
+    if (is_short(asked->number, wanted, deaths, total) && design->needed[stage]) {
       *fact(design, own, PATH_SHORT, stage) = 1.0;
     }
   }
@@ -206,16 +216,18 @@ static void take_stage(const path_design *design, const path_workspace *work, co
   const double shared =
       by_chance ? taken_by_chance(drawn, asked->share, rounding) : drawn * asked->share;
   const double deaths = deaths_per_harvest(design, stage, year);
-  const double wanted = (shared + drawn * hunted + asked->number) * deaths;
-  const double taken = smaller(wanted, before);
+  const double wanted = shared + drawn * hunted + asked->number;
+  const double taken = smaller(wanted * deaths, before);
 
   work->drawn[stage] = drawn;
-  *lane_row(own->numbers, stage) = larger(before - wanted, 0.0);
+  *lane_row(own->numbers, stage) = before - taken;
   *fact(design, own, PATH_TAKEN, stage) += taken;
   set_leaf(own, design->ledger.harvested[stage], taken / deaths);
   set_leaf(own, design->ledger.apart[stage], taken / deaths);
   set_leaf(own, design->ledger.released[stage], asked->release);
-  if ((wanted > before || harvest > total) && design->needed[stage]) {
+  set_leaf(own, design->ledger.asked[stage], wanted);
+  const bool unmet = is_short(asked->number + hunted, wanted, deaths, before) || harvest > total;
+  if (unmet && design->needed[stage]) {
     *fact(design, own, PATH_SHORT, stage) = 1.0;
   }
 }

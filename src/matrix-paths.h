@@ -25,6 +25,7 @@ typedef struct {
 // Where the tape gets the animals that were brought home or let go in its year: a leaf, or -1.
 typedef struct {
   const int *harvested, *released; // a stage
+  const int *asked;                // a stage: the harvest that was sought
   const int *apart;                // a stage: its harvest, but for that of hunts with a leaf
   const int *hunt;                 // a hunt
 } ledger_leaves;

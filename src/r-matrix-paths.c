@@ -73,6 +73,7 @@ static ledger_leaves read_ledger(SEXP list, const life_cycle *cycle, const int h
   const int last = cycle->tape.leaves - 1;
   return (ledger_leaves){.harvested = field_ints(list, "harvested", cycle->stages, -1, last),
                          .released = field_ints(list, "released", cycle->stages, -1, last),
+                         .asked = field_ints(list, "asked", cycle->stages, -1, last),
                          .apart = field_ints(list, "apart", cycle->stages, -1, last),
                          .hunt = field_ints(list, "hunt", hunts, -1, last)};
 }

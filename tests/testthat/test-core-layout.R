@@ -11,7 +11,7 @@ room_of <- function(path) sub("[-.].*", "", basename(path))
 test_that("each R file uses only what its prefix may", {
   files <- setdiff(
     list.files(file.path(root, "R"), full.names = TRUE),
-    Sys.glob(file.path(root, "R", "predation-*"))
+    Sys.glob(file.path(root, "R", c("predation-*", "zzz.R")))
   )
   defined <- lapply(files, function(file) {
     assignments <- Filter(

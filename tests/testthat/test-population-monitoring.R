@@ -35,9 +35,9 @@ test_that("a path's treatment and harvest are written as the sheet has them", {
   sheets <- simulate(fit, 50, 1, years = 2, scenario = rule)
   by_year <- split(sheets, sheets$year)
   expect_identical(by_year[[2]]$wolf_control == 1, by_year[[1]]$true_total < 150)
-  expect_refusal(
-    simulate(fit, years = 1, scenario = list(removals = c(adult = 2))), "adult.*cannot record"
-  )
+  hunt <- list(removals = c(adult = 2))
+  expect_message(hunted <- simulate(fit, years = 2, scenario = hunt), "removed_adult")
+  expect_identical(hunted$removed_adult, c(2, 2))
   elk <- quietly(simulate(elk_fit(), 2000, 1, years = 1, scenario = list(antlerless = 100)))
   expect_equal(c(mean(elk$antlerless), sd(elk$antlerless)), c(101.4, 12), tolerance = 0.03)
   expect_identical(unique(elk$calves + elk$cows + elk$bulls), 529)
@@ -80,6 +80,7 @@ test_that("a plan's table follows from its studies and its prices", {
   expect_near(by_design(studies$estimate)[2], -0.2, 0.06)
   expect_match(printed(plan), "survival goes from 0.8\\d+ to 0.6\\d+:.*Per 1,000 more")
   expect_no_match(printed(plan), "NA")
+  expect_match(printed(plan), "In \"full\", more animals are collared")
   drawn <- plot(plan)
   expect_plot(drawn)
   expect_equal(drawn$data$estimate[1:2], 100 * table$power[1:2])
@@ -109,7 +110,7 @@ test_that("studies are the same on any threads, and on a cluster", {
 
 test_that("a fitted effect can be stated, and untreated herds are controls", {
   stated <- planned(effect = c("survival:wolf_control" = -1), n = 2)
-  expect_match(printed(stated), "speak against the value stated")
+  expect_match(printed(stated), "= -1 on the logit scale, which takes survival.*speak against")
   herds <- rbind(cbind(simulated_herd, herd = "north"), cbind(simulated_herd, herd = "south"))
   pooled <- short_fit(herds, by = "herd", pool = TRUE)
   study <- function(...) {
@@ -121,6 +122,17 @@ test_that("a fitted effect can be stated, and untreated herds are controls", {
   one <- study(treated = "south")
   expect_near(one$estimate[one$term == "survival"], rep(-0.3, 3), 0.12)
   expect_true(all(subset(study(), term != "survival")$truth < subset(one, term != "survival")$truth / 2))
+})
+
+test_that("a refit knows of a hunt that the fit had no column for, and of collars yet to come", {
+  hunted <- plan_monitoring(fit, data.frame(count_every = 0),
+    years = 2, scenario = list(removals = c(adult = 25)), n = 4, seed = 1
+  )
+  expect_lt(max(tidy(hunted, "studies")$estimate), 110)
+  uncollared <- short_fit(transform(simulated_herd, deaths = NA, collar_days = NA))
+  sheet <- quietly(simulate(uncollared, years = 1, design = list(collars = 20), seed = 1))
+  expect_identical(sheet$collar_days, 20 * 365.25)
+  expect_true(is.na(quietly(simulate(uncollared, years = 1))$deaths))
 })
 
 test_that("slips in designs and effects are refused", {
@@ -140,7 +152,7 @@ row <- data.frame(
 )
 
 test_that("a new row is added, and is held against the old fit's forecast", {
-  new <- update(fit, data = row)
+  expect_message(new <- update(fit, data = row), "Added 2024")
   whole <- update(fit, data = rbind(simulated_herd[names(row)], row))
   expect_identical(tidy(new), tidy(whole))
   expect_identical(new$update, whole$update)
@@ -161,12 +173,14 @@ test_that("a new row is added, and is held against the old fit's forecast", {
   expect_refusal(tidy(fit, "foreseen"), "update")
 })
 
-test_that("a surprise is named, and altered data are listed", {
-  data <- rbind(simulated_herd[names(row)], transform(row, deaths = 15))
-  data$calves[3] <- data$calves[3] + 1
-  new <- quietly(update(fit, data = data))
-  expect_identical(quietly(tidy(new, "foreseen"))$surprise, c(TRUE, FALSE, FALSE))
-  expect_match(printed(new), "NOT foreseen: deaths in 2024.*changed or left out: calves in 2010")
+test_that("a surprise is named: in a new value, a corrected one, or a run of years", {
+  verdict <- function(data) printed(quietly(update(fit, data = data)))
+  expect_match(verdict(transform(row, deaths = 40)), "NOT foreseen: deaths in 2024\\.")
+  recount <- data.frame(year = 2023, estimate = 60, se = 6)
+  expect_match(verdict(recount), "NOT foreseen: estimate in 2023")
+  expect_match(verdict(transform(row, estimate = 400, se = NA)), "2024. With no error given")
+  run <- transform(row[rep(1, 5), ], year = 2024:2028, estimate = NA, se = NA, deaths = 9)
+  expect_match(verdict(run), "NOT foreseen: deaths over all those years")
 })
 
 test_that("rows are added or replace the sheet, as the help says", {
@@ -177,6 +191,17 @@ test_that("rows are added or replace the sheet, as the help says", {
   expect_equal(late$estimate[16:17], c(simulated_herd$estimate[16], NA))
   expect_equal(sheet(simulated_herd[11:16, ])$year, 2018:2023)
   expect_equal(sheet(rbind(simulated_herd[-1, names(row)], row))$year, 2009:2024)
-  expect_warning(update(fit, data = row[-(3:4)], sample = FALSE), "no estimate and se")
+  expect_warning(suppressMessages(update(fit, data = row[-(3:4)], sample = FALSE)), "no estimate")
   expect_refusal(update(fit, data = rbind(row, row)), "twice")
+  corrected <- sheet(data.frame(year = 2012, deaths = 9))
+  expect_equal(corrected$deaths[order(corrected$year)], replace(simulated_herd$deaths, 5, 9))
+  expect_equal(sheet(rbind(row, NA))$year, 2008:2024)
+  checked <- function(data) suppressMessages(update(fit, data = data, sample = FALSE))
+  expect_warning(
+    suppressWarnings(checked(transform(row, year = 2014)), "predation_slip"), "Is its year right"
+  )
+  other <- transform(simulated_herd[1:5, ], deaths = deaths + 1)
+  expect_warning(checked(other), "leave out 2013 to 2023")
+  expect_refusal(checked(transform(row, estimate = "16o")), "row 1")
+  expect_refusal(checked(simulate(fit, 2, years = 1)), "sim == 1")
 })

@@ -61,12 +61,24 @@ test_that("an option is beaten only if it is better on no count", {
 })
 
 test_that("slips in success, wounding and costs are refused", {
-  expect_refusal(still(hunts, success = 40), "For 30%, give 0.3")
+  expect_refusal(still(hunts, success = 40), "For 10%, give 0.1")
   expect_refusal(still(hunts), "gives tags for bull.*success")
   expect_refusal(still(hunts[1], wounding = c(elk = 0.1)), "none called elk")
   expect_refusal(still(hunts[1], success = c(total = 0.2, cow = 0.3)), "two values for cow")
   expect_refusal(still(hunts[1], costs = c(helicopter = 9)), "helicopter")
   expect_refusal(still(hunts[1], costs = c(tags = 9)), "success")
+})
+
+test_that("tags are those issued, each hunt's at its own price, and a budget is for the total", {
+  heavy <- still(list(list(tags = c(cow = 100, bull = 1200))),
+    success = 0.25, costs = list(tags = c(cow = -1, bull = -3))
+  )
+  expect_equal(unlist(tidy(heavy, "options")[c("tags.bull", "cost")]), c(1200, -4 * 3700), ignore_attr = TRUE)
+  expect_equal(tidy(heavy, "options")$harvest.bull, 100, tolerance = 1e-5)
+  within <- function(most) {
+    tidy(still(list(list(cost = 100)), threshold = list(cost = c(0, most))), "options")$p.all
+  }
+  expect_identical(c(within(399), within(400)), c(0, 1))
 })
 
 test_that("the plots hold the tables' numbers", {
@@ -109,6 +121,28 @@ test_that("treatments, counts and culls are counted and paid for", {
   expect_equal(options$cost, 10 * options$removed.wolves)
   expect_equal(options$p.stays.wolves, 1 - wolves$p.below)
   expect_gt(subset(glance(run), species == "moose")$gained[2], 0)
+})
+
+test_that("predators may have tags, and a share is not short for its wounding alone", {
+  cull <- list(list(shares = list(wolves = 0.5)))
+  run <- forecast(staged_fit(), 8, cull, success = c(wolves = 0.2), wounding = c(wolves = 0.1), n = 200, seed = 1)
+  options <- tidy(run, "options")
+  expect_equal(8 * options$tags.wolves, options$removed.wolves / 0.2, tolerance = 0.02)
+  expect_identical(glance(run)$p.short, c(0, 0))
+  expect_refusal(forecast(staged_fit(), threshold = c(5, 500)), "Name the species")
+  found <- quietly(treatment_years(
+    staged_fit(), list(shares = list(wolves ~ k)),
+    tune = list(k = c(0.8, 1)), target = c(moose = 1), n = 50, seed = 1
+  ))
+  expect_match(printed(found), "wolves die out with a chance of")
+})
+
+test_that("a switch that is 0 under treatment is counted the right way round", {
+  data <- transform(simulated_herd, wolves_present = 1 - wolf_control)
+  other <- short_fit(data, effects = survival ~ wolves_present)
+  run <- quietly(forecast(other, 3, list(list(wolves_present = c(0, 0, 1))), costs = c(wolves_present = 5), n = 9))
+  expect_equal(quietly(tidy(run, "options"))$cost, 10)
+  expect_match(printed(run), "Years of wolves_present = 0 2")
 })
 
 test_that("herds have their own objectives, and are also judged together", {
@@ -169,7 +203,13 @@ test_that("a tuned constant is the best of a fine grid of forecasts", {
 
   hunt <- list(shares = list(adult ~ k))
   share <- sustainable_harvest(fit, scenario = hunt, tune = list(k = c(0, 0.5)), target = 60, n = 400, seed = 1)
-  expect_equal(share$answer, sustainable_harvest(fit, "adult", 60, share = TRUE, n = 400, seed = 1)$answer)
+  plain <- sustainable_harvest(fit, "adult", 60, share = TRUE, n = 400, seed = 1)
+  # Among 400 paths of whole animals, the risk crosses its limit more than once.
+  expect_near(share$answer, plain$answer, 0.002)
+  # However wide the range.
+  hunt <- list(shares = list(adult ~ min(k, 1)))
+  wide <- sustainable_harvest(fit, scenario = hunt, tune = list(k = c(0, 40)), target = 60, n = 400, seed = 1)
+  expect_near(wide$answer, plain$answer, 0.002)
   expect_refusal(sustainable_harvest(fit, scenario = hunt, tune = list(j = 0:1)), "no rule has")
   expect_refusal(sustainable_harvest(fit, scenario = hunt, tune = list(k = 1:0)), "low to high")
 })
@@ -183,9 +223,9 @@ test_that("a search finds a peak between its steps, and the edge of a band, in f
   best <- function(gain) attr(refined_search(try, 0:10 * 1000, gain), "best")
   expect_identical(best(function(x) x$amount), 5400)
   expect_identical(best(function(x) -x$amount), 5060)
-  expect_lt(tries, 2 * 30)
+  expect_lte(tries, 2 * (11 + 2 * ceiling(log2(1000))))
   try <- function(amount) data.frame(amount = amount, risk = 0, meets = TRUE)
-  expect_identical(best(function(x) -abs(x$amount - 2260)), 2250)
+  expect_identical(best(function(x) -abs(x$amount - 2260)), 2260)
 })
 
 test_that("a long search for years of treatment gives what trying each would", {

@@ -131,6 +131,9 @@ test_that("a faulty rule names its scenario, its term and the cause", {
   refused(old ~ counted(old), "cv = 0.1")
   refused(old ~ counted(old, cv = 10), "give 0.1")
   refused(old ~ median(old), "median")
+  refused(old ~ c(10, 50, 100), "is 3 values")
+  refused(old ~ ifelse(old > 5, 1, NA), "For none, give 0")
+  expect_refusal(forecast(example_fit(), 2, list(a = list(survival ~ 0.9 * survival))), "give `NA`")
   expect_refusal(steady(list(a = list(shares = list(old ~ 10))), n = 9), "For 10%, give 0.1")
   expect_refusal(steady(list(a = list(removals = list(elk ~ 10))), n = 9), "elk is no stage")
 })
@@ -146,6 +149,15 @@ test_that("a rule keeps the numbers of its own frame, and says when it is held t
   expect_equal(outcome_rows(kept, "harvest")$estimate, c(0, 0, 5, 10))
   expect_equal(tidy(kept, "outcomes", level = 0.5)$conf.high, c(0, 0, 5, 10))
   expect_match(printed(kept), "less than 0 in 25% of years")
+})
+
+test_that("slips in rules are pointed out, and a second hunt is not hidden by one", {
+  scenarios <- list()
+  for (k in 1:2) scenarios[[letters[k]]] <- list(removals = list(old ~ k))
+  expect_warning(steady(scenarios, n = 5), "same as \"a\".*lapply")
+  expect_warning(steady(list(list(removals = list(old ~ 0.03 * (old > 0)))), n = 5), "as one")
+  idle <- list(removals = list(old ~ ifelse(year == 2025, 9, 1)), shares = list(old = 0.1))
+  expect_match(printed(steady(list(idle), n = 5)), "besides that is 10% of old.*same in every path")
 })
 
 test_that("a ratio of no animals is no fault of the rule", {
@@ -168,6 +180,9 @@ test_that("a constant rule is `removals`, and a fixed share is `shares`", {
   same_paths(fit, list(shares = list(adult ~ 0.05)), list(shares = list(adult = 0.05)))
   same_paths(fit, list(releases = list(calf = ~4)), list(releases = list(calf = 4)))
   same_paths(fit, list(survival ~ 0.8), list(survival = 0.8))
+  one_year <- data.frame(year = 2025, survival = 0.7)
+  same_paths(fit, list(survival ~ ifelse(year == 2025, 0.7, NA)), one_year)
+  expect_output(print(forecast(fit, 2, list(list(), list(survival ~ 0.85)), n = 9)), "rule 0.85")
   elk <- elk_fit()
   same_paths(elk, list(antlerless ~ 60), list(antlerless = 60))
   same_paths(elk, list(shares = list(males ~ 0.2)), list(shares = list(males = 0.2)))
@@ -229,6 +244,8 @@ test_that("each herd follows a rule by its own numbers and its own constant", {
   rule <- list(removals = list(adult ~ quota + (herd == "north") * counted(total, 0.2) / 1e9))
   run <- quietly(forecast(both, 2, list(rule), n = 50, seed = 1))
   expect_equal(quietly(tidy(run, "options"))$harvest, 1:2, tolerance = 1e-6)
+  inline <- list(removals = list(adult ~ 1 + c(south = 2, north = 1)))
+  expect_equal(quietly(tidy(forecast(both, 2, list(inline), n = 9), "options"))$harvest, 2:3)
 })
 
 test_that("rules give the same paths on any threads, and in any chunks", {
