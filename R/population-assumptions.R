@@ -123,9 +123,7 @@ hunt_text <- function(actions, plan, unsaid, ruled) {
   spared <- !plan$spec$stages %in% c(unlist(takes$stages[active]), sought)
   ended <- plan$spec$stages[said & spared & plan$removals[, columns[last]] > 0]
 
-  culls <- is_community(plan$spec) && any(hunters(plan$spec) %in% plan$spec$species)
-  rest <- if (any(ruled %in% animal_words(plan$spec))) " besides that" else " of other stages"
-  hunt <- paste0("hunt", if (culls) " or cull", if (!all(said) || length(sought) > 0) rest)
+  hunt <- hunt_name(plan$spec, !all(said) || length(sought) > 0, ruled)
   if (all(hunts == "none")) {
     stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
     others <- any(said & !plan$spec$stages %in% sought)
@@ -144,6 +142,12 @@ hunt_text <- function(actions, plan, unsaid, ruled) {
     paste("the yearly", hunt, "is", runs_text(ifelse(as_before, recorded, hunts), plan)),
     if (length(ended) > 0) paste("the hunt of", some_of(ended), "STOPS")
   )
+}
+
+hunt_name <- function(spec, in_part, ruled) {
+  culls <- is_community(spec) && any(hunters(spec) %in% spec$species)
+  rest <- if (any(ruled %in% animal_words(spec))) " besides that" else " of other stages"
+  paste0("hunt", if (culls) " or cull", if (in_part) rest)
 }
 
 # A row for each stage, shared hunt and whole group: its `numbers` and `shares` by year, its `names`

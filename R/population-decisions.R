@@ -1,9 +1,10 @@
 #' Rules, objectives and costs
 #'
 #' Agencies set each year's quota from the last count, hold a herd within a range, and ask what it
-#' will cost. [forecast][forecast-population] does the same, for one herd, for many, or for predators
-#' and prey. [sustainable_harvest()] and [treatment_years()] search for the best quota or rule, and
-#' [plan_monitoring()] says how much monitoring it takes. `vignette("hunted-herd")` shows them all.
+#' will cost. [forecast][forecast-population] does the same, for one herd, for many, or for
+#' predators and prey. [sustainable_harvest()] and [treatment_years()] search for the best quota or
+#' rule, and [plan_monitoring()] says how much monitoring it takes. `vignette("hunted-herd")` shows
+#' them all.
 #'
 #' # Rules
 #' Wherever a scenario takes a number, it takes a formula too. That is a rule, and each path follows
@@ -22,8 +23,8 @@
 #' **A rule sees last year.** The hunt or the treatment of 2030 is set from the stages, rates,
 #' quantities and covariates of 2029. Only `year` is 2030. A treatment in 2030 first shows in the
 #' count of 2031, so it answers a low count two years late, as in real life. So `shares` is of the
-#' animals there at the hunt, whereas `removals = list(cow ~ 0.1 * cow)` takes a tenth of last year's
-#' cows. With several herds each follows the rule by its own numbers.
+#' animals there at the hunt, whereas `removals = list(cow ~ 0.1 * cow)` takes a tenth of last
+#' year's cows. With several herds each follows the rule by its own numbers.
 #'
 #' | In a rule | Is |
 #' |---|---|
@@ -36,9 +37,9 @@
 #' | `NA` | For a rate or a covariate, as usual: `survival ~ ifelse(total < 150, 0.9, NA)` |
 #' | `k` | Any other name must be one number in your workspace, or numbers named for the herds. The result prints its value. |
 #'
-#' Rules may use arithmetic, comparisons, `&`, `|`, `ifelse()`, `min()`, `max()`, `round()`, `floor()`,
-#' `ceiling()`, `exp()`, `log()`, `sqrt()`, `abs()`, `plogis()`, and your own functions made of
-#' those. For a covariate with several classes, give their labels:
+#' Rules may use arithmetic, comparisons, `&`, `|`, `ifelse()`, `min()`, `max()`, `round()`,
+#' `floor()`, `ceiling()`, `exp()`, `log()`, `sqrt()`, `abs()`, `plogis()`, and your own functions
+#' made of those. For a covariate with several classes, give their labels:
 #' `zone ~ ifelse(total < 150, "closed", "open")`.
 #'
 #' A count is lognormal about the truth, as in [fit_population()]:
@@ -54,8 +55,8 @@
 #' unknown, looks into the future or gives no number is an error.
 #'
 #' # Objectives
-#' `threshold` and `target` may name any stage, species or quantity, or an outcome: a year's `harvest`,
-#' or the total so far of `cost` and the like. Define a new quantity in `where`.
+#' `threshold` and `target` may name any stage, species or quantity, or an outcome: a year's
+#' `harvest`, or the total so far of `cost` and the like. Define a new quantity in `where`.
 #'
 #' | Write | The objective is to | Its chance, in `tidy(x, "options")` |
 #' |---|---|---|
@@ -69,9 +70,9 @@
 #' `success` and `wounding`.
 #'
 #' # Tags, wounding and costs
-#' A scenario's `removals` and `shares` are animals brought home. With `wounding = 0.1`, ten more die
-#' for each hundred of those, in every hunt after the data. With `success = c(antlerless = 0.4)`, 40%
-#' of tags are filled:
+#' A scenario's `removals` and `shares` are animals brought home. With `wounding = 0.1`, ten more
+#' die for each hundred of those, in every hunt after the data. With
+#' `success = c(antlerless = 0.4)`, 40% of tags are filled:
 #' \deqn{\textrm{deaths} = (1 + \textrm{wounding}) \times \textrm{harvest}, \qquad
 #' \textrm{tags} = \textrm{harvest sought} / \textrm{success}.}
 #' A scenario may then give `tags` in place of `removals`. Success is the same in every year, though
@@ -79,10 +80,11 @@
 #' it. If they do not, the fitted survival may hold the past hunts' wounding, so that it is partly
 #' counted twice.
 #'
-#' `costs` has a price for each thing done. It may name a treatment (for a year of it, or for one unit
-#' of a dose); a hunt, stage or species (for an animal taken); `releases` (for an animal); `tags`
-#' (negative for a fee; for one hunt's, as in `tags.antlerless`); and `counts` (for a year in which a rule needs a count). A scenario may also
-#' have a yearly `cost` of its own. Costs are added up with no discounting.
+#' `costs` has a price for each thing done. It may name a treatment (for a year of it, or for one
+#' unit of a dose); a hunt, stage or species (for an animal taken); `releases` (for an animal);
+#' `tags` (negative for a fee; for one hunt's, as in `tags.antlerless`); and `counts` (for a year in
+#' which a rule needs a count). A scenario may also have a yearly `cost` of its own. Costs are added
+#' up with no discounting.
 #'
 #' # Outcomes
 #' | Term | Is |
@@ -99,17 +101,17 @@
 #' `plot(x, "outcomes")` give them year by year.
 #'
 #' # Options side by side
-#' `tidy(x, "options")` and `plot(x, "options")` have the chance of each objective, that of not dying
-#' out (`p.survives.total`), and the outcomes. An option is `beaten` if another, named in
+#' `tidy(x, "options")` and `plot(x, "options")` have the chance of each objective, that of not
+#' dying out (`p.survives.total`), and the outcomes. An option is `beaten` if another, named in
 #' `beaten.by`, is worse on none of those counts and better on some. More harvest is better; more
-#' swing, predators removed, releases, treatment and cost are worse. Two options are level on a count
-#' if they differ by under 1 point in a chance or the swing, under 1% in an amount, or under two Monte
-#' Carlo errors. Choosing among the options that are left is a matter of values, which the package
-#' leaves to you. The table knows only the objectives given, and only the years forecast: a rule may
-#' look good by running the herd down at the end.
+#' swing, predators removed, releases, treatment and cost are worse. Two options are level on a
+#' count if they differ by under 1 point in a chance or the swing, under 1% in an amount, or under
+#' two Monte Carlo errors. Choosing among the options that are left is a matter of values, which the
+#' package leaves to you. The table knows only the objectives given, and only the years forecast: a
+#' rule may look good by running the herd down at the end.
 #'
-#' With several herds, `tidy()` judges each herd apart, and the printed table and the plot all of them
-#' together.
+#' With several herds, `tidy()` judges each herd apart, and the printed table and the plot all of
+#' them together.
 #'
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R

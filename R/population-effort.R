@@ -4,18 +4,25 @@
 # second argument that C gets, `known`; and for a composition the `animals` classified.
 
 stream_kind <- function(stream, unit, spec) {
-  family <- stream_family(stream)
-  collared <- has_word(c(stream[["size_name"]], "")[1], c("collar", "radio"))
-  if (startsWith(stream$family, "collar") || collared) {
+  size <- c(stream[["size_name"]], "")[1]
+  if (startsWith(stream$family, "collar") || has_word(size, c("collar", "radio"))) {
     "collars"
-  } else if (is_composition(stream) && !is_of_harvest(stream, spec) || stream$family == "ratio" ||
-    identical(family$effort, "trials") && stream$size_known) {
+  } else if (is_classification(stream, spec)) {
     "classified"
   } else if (is_count_stream(stream, unit, spec)) {
     "counts"
   } else {
     "other"
   }
+}
+
+has_trials <- function(stream) {
+  identical(stream_family(stream)$effort, "trials") && stream$size_known
+}
+
+is_classification <- function(stream, spec) {
+  of_living <- is_composition(stream) && !is_of_harvest(stream, spec)
+  of_living || stream$family == "ratio" || has_trials(stream)
 }
 
 is_count_stream <- function(stream, unit, spec) {
@@ -32,33 +39,33 @@ stream_stems <- function(spec) {
 # A row for each column that a design may have, and each `stream` whose `part` it sets. A number
 # of collars is so many `times` the stream's own size.
 design_columns <- function(unit, spec) {
-  stems <- stream_stems(spec)
-  tables <- Map(function(stream, k) {
-    kind <- stream_kind(stream, unit, spec)
-    counted <- !is.null(stream_family(stream)$effort) || stream$family == "ratio"
-    sized <- is_composition(stream) || counted && stream$size_known
-    erring <- stream$family == "lognormal" && !is.null(stream[["known"]])
-    column <- function(name, part, wanted, general = FALSE, times = 1) {
-      if (wanted && is_simulated(stream)) {
-        new_table(name = name, part = part, stream = k, general = general, times = times)
-      }
-    }
-    own_size <- without_survey(c(stream[["size_name"]], "")[1])
-    rbind(
-      column("collars", "size", kind == "collars" && sized, TRUE, stream[["period"]] %||% 1),
-      column("classified", "size", kind == "classified", TRUE),
-      column("classified_every", "every", kind == "classified", TRUE),
-      column("count_cv", "cv", kind == "counts" && erring, TRUE),
-      column("count_every", "every", kind == "counts", TRUE),
-      column(own_size, "size", sized && counted && stream$family != "ratio" && own_size %in% names(unit$data)),
-      column(paste0(stems[k], "_size"), "size", sized),
-      column(paste0(stems[k], "_cv"), "cv", erring),
-      column(paste0(stems[k], "_every"), "every", TRUE)
-    )
-  }, unit$streams, seq_along(stems))
-  table <- bind_tables(tables)
-  if (is.null(table)) stop_input("This fit has only marked animals or minimum counts: see {.fn simulate}.")
+  table <- bind_tables(Map(function(stream, stem, k) {
+    if (is_simulated(stream)) new_table(!!!stream_columns(stream, stem, unit, spec), stream = k)
+  }, unit$streams, stream_stems(spec), seq_along(unit$streams)))
+  if (is.null(table)) stop_input("Marked animals and minimum counts alone cannot be simulated.")
   take_rows(table, order(!table$general))
+}
+
+stream_columns <- function(stream, stem, unit, spec) {
+  kind <- stream_kind(stream, unit, spec)
+  watched <- !is.null(stream_family(stream)$effort) && stream$size_known
+  sized <- watched || is_composition(stream) || stream$family == "ratio"
+  erring <- stream$family == "lognormal" && !is.null(stream[["known"]])
+  own_size <- without_survey(c(stream[["size_name"]], "")[1])
+  column <- function(name, part, wanted, general = FALSE, times = 1) {
+    if (wanted) new_table(name = name, part = part, general = general, times = times)
+  }
+  rbind(
+    column("collars", "size", kind == "collars" && sized, TRUE, stream[["period"]] %||% 1),
+    column("classified", "size", kind == "classified", TRUE),
+    column("classified_every", "every", kind == "classified", TRUE),
+    column("count_cv", "cv", kind == "counts" && erring, TRUE),
+    column("count_every", "every", kind == "counts", TRUE),
+    column(own_size, "size", watched && own_size %in% names(unit$data)),
+    column(paste0(stem, "_size"), "size", sized),
+    column(paste0(stem, "_cv"), "cv", erring),
+    column(paste0(stem, "_every"), "every", TRUE)
+  )
 }
 
 # The designs as a table of numbers, with their `design` names and any `cost`.
@@ -91,7 +98,8 @@ design_numbers <- function(x, name, part) {
   if (identical(part, "every")) {
     return(check_whole(replace(x, x %in% Inf, 0), 0, 1000, missing_ok = TRUE, arg = name))
   }
-  x <- check_numbers(x, 0, if (name == "cost") 1e15 else 1e7, missing_ok = name != "cost", arg = name)
+  is_cost <- name == "cost"
+  x <- check_numbers(x, 0, if (is_cost) 1e15 else 1e7, missing_ok = !is_cost, arg = name)
   if (identical(part, "cv") && any(x > 1.5 | x == 0, na.rm = TRUE)) {
     stop_input("{.field {name}} must be above 0 and at most 1.5. For a CV of 10%, give 0.1.")
   }
@@ -115,31 +123,38 @@ stream_effort <- function(stream, plan, years, asked) {
   unit <- plan$unit
   seen <- which(is_observed(stream))
   own <- seen[unit$rows$herd[seen] == plan$herd]
-  watched <- unit$rows$year[own]
-  usual_gap <- if (length(own) > 1) round(stats::median(diff(utils::tail(watched, 5)))) else 1
-  lapsed <- max(watched, -Inf) < plan$last - max(4, 2 * usual_gap)
-  every <- asked[["every"]] %||% usual_gap
-  unsized <- length(seen) == 0 && is.null(asked[["size"]]) && is.null(asked[["cv"]])
-  if (unsized || lapsed && length(asked) == 0 || every == 0 || isTRUE(asked$size == 0)) {
+  every <- survey_gap(unit$rows$year[own], plan$last, asked)
+  unsized <- length(seen) == 0 && !any(c("size", "cv") %in% names(asked))
+  if (unsized || every == 0 || isTRUE(asked$size == 0)) {
     return(NULL)
   }
   recent <- utils::tail(if (length(own) > 0) own else seen, recent_years)
-  effort <- list(
+  c(survey_size(stream, recent, asked), list(
     kind = stream_kind(stream, unit, plan$spec), every = every,
-    years = years[(max(years) - years) %% every == 0],
-    known = if (!is.null(stream[["known"]])) or_zero(stats::median(stream$known[recent], TRUE))
-  )
+    years = years[(max(years) - years) %% every == 0]
+  ))
+}
+
+# The years between surveys: as asked, or as among the last five `watched`. 0 if they had lapsed.
+survey_gap <- function(watched, last, asked) {
+  usual <- if (length(watched) > 1) round(stats::median(diff(utils::tail(watched, 5)))) else 1
+  lapsed <- max(watched, -Inf) < last - max(4, 2 * usual)
+  asked[["every"]] %||% if (lapsed && length(asked) == 0) 0 else usual
+}
+
+survey_size <- function(stream, recent, asked) {
   if (is_composition(stream)) {
-    animals <- rowSums(stream$y[recent, , drop = FALSE])
-    effort$animals <- round(asked[["size"]] %||% stats::median(animals))
+    usual <- stats::median(rowSums(stream$y[recent, , drop = FALSE]))
+    return(list(animals = round(asked[["size"]] %||% usual)))
+  }
+  known <- if (!is.null(asked[["cv"]])) {
+    sqrt(log1p(asked$cv^2))
   } else if (!is.null(asked[["size"]])) {
-    effort$known <- asked$size / (stream[["period"]] %||% 1)
+    asked$size / (stream[["period"]] %||% 1)
+  } else if (!is.null(stream[["known"]])) {
+    or_zero(stats::median(stream$known[recent], na.rm = TRUE))
   }
-  if (identical(stream_family(stream)$effort, "trials") && stream$size_known) {
-    effort$known <- round(effort$known)
-  }
-  if (!is.null(asked[["cv"]])) effort$known <- sqrt(log1p(asked$cv^2))
-  effort
+  list(known = if (has_trials(stream)) round(known) else known)
 }
 
 effort_size <- function(effort) effort[["animals"]] %||% effort[["known"]] %||% NA
@@ -165,11 +180,13 @@ excess_effort_notes <- function(efforts, names, plans) {
   animals <- vapply(plans, function(plan) {
     stats::median(Reduce(`+`, plan$inputs()$inputs[plan$spec$stages]))
   }, 0)
+  # Those classified may include males that a model of females leaves out.
+  is_excess <- function(effort, animals) {
+    most <- animals * c(collars = 1, classified = 2)[c(effort$kind, "none")[1]]
+    isTRUE(effort_size(effort) > most)
+  }
   over <- vapply(efforts, function(herds) {
-    any(unlist(Map(function(own, animals) {
-      own <- Filter(function(effort) isTRUE(effort$kind %in% c("collars", "classified")), own)
-      vapply(own, effort_size, 0) > animals * ifelse(vapply(own, `[[`, "", "kind") == "collars", 1, 2)
-    }, herds, animals)), na.rm = TRUE)
+    any(unlist(Map(function(own, animals) lapply(own, is_excess, animals), herds, animals)))
   }, logical(1))
   sprintf(
     "In %s, more animals are collared or classified than the herd has, which cannot be done.",
@@ -188,7 +205,8 @@ effort_amounts <- function(efforts, unit, spec) {
   stems <- stream_stems(spec)
   c(
     collars = sum(sizes[kinds == "collars" & !shared], na.rm = TRUE),
-    classified = sum(sizes[kinds == "classified" & !shared]), counts = sum(times[kinds == "counts"]),
+    classified = sum(sizes[kinds == "classified" & !shared]),
+    counts = sum(times[kinds == "counts"]),
     vapply(setNames(nm = unique(stems)), function(stem) sum(times[stems[kept] == stem]), 0)
   )
 }

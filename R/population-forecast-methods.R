@@ -1,41 +1,40 @@
 #' @rdname forecast-population
 #' @export
-tidy.predation_forecast <- function(x,
-                                    what = "years", level = x$level, ...) {
+tidy.predation_forecast <- function(x, what = "years", level = x$level, ...) {
   level <- tidy_level(level, ...)
   tables <- c("years", "scenarios", "paths", "doubts", "totals", "options", "outcomes")
+  # Version 0.2.0's default named the first three.
   what <- check_choice(if (identical(what, tables[1:3])) "years" else what, tables)
   if (what == "doubts") {
     fit <- new_doubts("not_converged", as.character(x$unconverged))
     return(rbind(with_no_scenario(fit, x), forecast_doubts(x)))
   }
   warn_unconverged(x$unconverged)
-  if (what == "scenarios") {
-    return(tidy_limits(by_species(x, outlook_table, level), ...))
-  }
-  if (what == "totals") {
-    if (length(x$herds) > 1 && !is_pooled_forecast(x)) inform_user("{independent_herds}")
-    return(tidy_limits(bind_tables(lapply(species_forecasts(x), forecast_totals, level)), ...))
-  }
   if (what == "paths") {
-    return(by_species(x, over_scenarios, function(herd, name, k) {
-      sizes <- herd$sizes[[name]]
-      new_table(
-        path = seq_len(nrow(sizes)), year = rep(herd$years, each = nrow(sizes)), size = c(sizes)
-      )
-    }))
+    return(by_species(x, over_scenarios, path_table))
   }
-  if (what == "options") {
-    return(tidy_limits(options_table(x, level), ...))
+  tidy_limits(forecast_table(x, what, level), ...)
+}
+
+forecast_table <- function(x, what, level) {
+  if (what == "totals" && length(x$herds) > 1 && !is_pooled_forecast(x)) {
+    inform_user("{independent_herds}")
   }
-  x <- at_level(x, level)
-  if (what == "outcomes") {
-    return(tidy_limits(outcomes_table(x), ...))
-  }
-  table <- over_scenarios(x, function(herd, name, k) {
-    take_rows(herd$tables[[name]], herd$tables[[name]]$year %in% herd$set_years)
-  })
-  tidy_limits(table, ...)
+  switch(what,
+    scenarios = by_species(x, outlook_table, level),
+    totals = bind_tables(lapply(species_forecasts(x), forecast_totals, level)),
+    options = options_table(x, level),
+    outcomes = outcomes_table(at_level(x, level)),
+    years = over_scenarios(at_level(x, level), function(herd, name, k) {
+      take_rows(herd$tables[[name]], herd$tables[[name]]$year %in% herd$set_years)
+    })
+  )
+}
+
+path_table <- function(herd, name, k) {
+  sizes <- herd$sizes[[name]]
+  paths <- nrow(sizes)
+  new_table(path = seq_len(paths), year = rep(herd$years, each = paths), size = c(sizes))
 }
 
 #' @export
@@ -162,7 +161,7 @@ assumed_lines <- function(x) {
   lines <- lapply(x$herds, function(herd) {
     c(
       sprintf("\"%s\": %s.", names(herd$assumed), herd$assumed),
-      if (length(herd[["accounts"]]) > 0) paste0("In all: ", paste(herd$accounts, collapse = "; "), ".")
+      sprintf("In all: %s.", paste(herd$accounts, collapse = "; "))[length(herd$accounts) > 0]
     )
   })
   merged_notes(x$keys, lines, most = 30)

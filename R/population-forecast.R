@@ -143,11 +143,12 @@
 #'   * the chances of ending smaller than at the start (`p.decline`), of dying out (`p.extinct`), of
 #'     ever being under the threshold (`p.below`) and of ever reaching the target (`p.target`). For
 #'     several named goals, these are that any is under and that all are reached at once, and each
-#'     has a column too, such as `p.below.calf`. A target that is a range is judged in the last year;
+#'     has a column too, such as `p.below.calf`. A target that is a range is judged in the last
+#'     year;
 #'   * the `difference` in last size from the baseline, its limits, and the chance that it is above
 #'     0 (`p.higher`);
-#'   * the mean number `removed` a year, wounded ones too, and the chance that a removal could not be
-#'     met (`p.short`);
+#'   * the mean number `removed` a year, wounded ones too, and the chance that a removal could not
+#'     be met (`p.short`);
 #'   * in a community, the prey `gained` for each predator removed, with its limits.
 #'
 #'   `plot()` joins the fitted past to a fan for each scenario.

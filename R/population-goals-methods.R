@@ -103,7 +103,8 @@ objective_risks <- function(x) {
   if (NROW(objectives) > 1) {
     risks <- lapply(1 - x$table[objective_terms(objectives)], format_sampled_chance)
     twice <- objectives$term %in% objectives$term[duplicated(objectives$term)]
-    setNames(risks, paste0("for ", objectives$term, ifelse(twice, paste0(" (", objectives$kind, ")"), "")))
+    kinds <- ifelse(twice, paste0(" (", objectives$kind, ")"), "")
+    setNames(risks, paste0("for ", objectives$term, kinds))
   }
 }
 
@@ -137,12 +138,13 @@ print.predation_requirement <- function(x, ...) {
   )
   aim <- x[["aim"]] %||% if (!is.null(table[["cost"]])) list(term = "cost", title = "Cost")
   sized <- is.null(x[["objectives"]]) || stats::median(table$size) >= 3
-  heading <- paste0(if (sized && !isTRUE(x[["species"]])) "Size" else x$size_name, " in ", x$year, " (95% interval)")
+  subject <- if (sized && !isTRUE(x[["species"]])) "Size" else x$size_name
+  heading <- paste0(subject, " in ", x$year, " (95% interval)")
   say_table(rlang::list2(
     !!amount[[x$kind]] := format_amount(table$amount, x$kind),
     Risk = format_sampled_chance(table$risk), !!!objective_risks(x),
     `Too few to take` = if (short) format_sampled_chance(table$p.short),
-    !!!if (!is.null(aim)) setNames(list(trimws(format_count(signif(table[[aim$term]], 3)))), aim$title),
+    !!!if (!is.null(aim)) setNames(list(format_count(signif(table[[aim$term]], 3))), aim$title),
     !!heading := with_interval(
       table$size, table$size.low, table$size.high, if (sized) format_size else format_fixed
     )

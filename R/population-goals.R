@@ -14,9 +14,9 @@
 #'
 #' Every length of treatment up to 20 years is tried. Over longer spans, and for `tune`, a grid is
 #' tried, and the steps beside its best value are halved until that is known to a year, or to three
-#' digits. A narrow band of answers elsewhere can be missed. The answer is no better than the forecast, and harvest is taken to add to all other
-#' deaths. Treatments and other hunts go on as in a forecast, and the first lines of the result say
-#' how.
+#' digits. A narrow band of answers elsewhere can be missed. The answer is no better than the
+#' forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go on as in
+#' a forecast, and the first lines of the result say how.
 #'
 #' @param fit,model A result of [fit_population()].
 #' @param treatment,otherwise Named lists, each with one value or rule for some covariates, rates or
@@ -27,10 +27,10 @@
 #'   `list(total = c(1500, 2000), bulls_per_cow = 0.25)`.
 #' @param reference An older name for `target`.
 #' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
-#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or a sum of
-#'   stages from `where`, or one of the fit's hunts by its column, such as `"antlerless"`: those are
-#'   shared by the stages' numbers. With several groups of stages, a plain number is a goal for the
-#'   group that is hunted.
+#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or a sum
+#'   of stages from `where`, or one of the fit's hunts by its column, such as `"antlerless"`: those
+#'   are shared by the stages' numbers. With several groups of stages, a plain number is a goal for
+#'   the group that is hunted.
 #' @param years Integer. The years until the goal is judged.
 #' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing any objective.
 #' @param share Logical. Whether the harvest is a share of each hunted stage, and not a number. The
@@ -47,10 +47,10 @@
 #' @param where A list of formulas for further quantities, as in `bulls_per_cow ~ bull / cow`.
 #' @param ... Not used.
 #' @return A `predation_requirement`. Its `$answer` is the years, the harvest or the constant; or
-#'   `NA` if none meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`, whether
-#'   it `meets` the goal, the last `size` with its 95% limits, and the chance that the animals to
-#'   take run out (`p.short`). Then come the chance of each objective, and the outcomes, as in
-#'   [decisions]. `plot()` draws the risk.
+#'   `NA` if none meets the goal. `tidy()` has a row for each `amount` tried, with its `risk`,
+#'   whether it `meets` the goal, the last `size` with its 95% limits, and the chance that the
+#'   animals to take run out (`p.short`). Then come the chance of each objective, and the outcomes,
+#'   as in [decisions]. `plot()` draws the risk.
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
@@ -106,7 +106,8 @@ goal_table <- function(goal, amounts, scenario) {
   advance <- progress_bar("Searching", length(amounts))
   objectives <- goal$plan$objectives
   with_limits <- function(name, centre, values) {
-    setNames(as.list(c(centre, central_interval(values, 0.95))), paste0(name, c("", ".low", ".high")))
+    columns <- as.list(c(centre, central_interval(values, 0.95)))
+    setNames(columns, paste0(name, c("", ".low", ".high")))
   }
   bind_tables(lapply(amounts, function(amount) {
     advance()
@@ -159,87 +160,6 @@ refined_search <- function(try, grid, gain, rounded = floor) {
   structure(take_rows(table, table$amount %in% c(grid, table$amount[row])), best = best)
 }
 
-# The best value of one constant in a scenario's rules: for the most "harvest", or the least "effort".
-tuned_requirement <- function(goal, scenario, tune, aim) {
-  constant <- read_tune(tune, scenario, goal$plan)
-  with_value <- function(value) {
-    read_scenario(with_constant(scenario, constant$name, value), "scenario", goal$plan)
-  }
-  middle <- with_value(mean(constant$range))
-  goal <- with_goal_outcomes(goal, list(middle))
-  kinds <- vapply(goal$plan$outcomes, `[[`, "", "kind")
-  wanted <- if (aim == "harvest") c("harvest", "removed") else c("cost", "years", "removed", "released")
-  goal$aim <- goal$plan$outcomes[order(match(kinds, wanted), na.last = NA)][1][[1]]
-  if (is.null(goal$aim)) {
-    stop_input(if (aim == "harvest") {
-      "The scenario takes no animals, so it has no largest harvest."
-    } else {
-      "The treatment has no years, cull or cost to make small. For a quota, use
-        {.fn sustainable_harvest}."
-    })
-  }
-  if (aim == "harvest") {
-    rules <- Filter(function(rule) rule$action %in% c("take", "share"), middle$rules)
-    stages <- goal$plan$spec$stages[unlist(lapply(ruled_names(rules, goal$plan$spec), stages_named, goal$plan))]
-    goal <- with_hunted_groups(goal, stages, middle$actions)
-    goal$note <- c(goal$note, idle_stage_note(unique(stages), goal$plan))
-  }
-
-  # To three digits, or near 0 to a millionth of the range.
-  ends <- constant$range
-  rounded <- function(x) {
-    pmin(pmax(round(signif(x, 3 + max(0, floor(log10(max(abs(ends)) / diff(ends))))), 6 - floor(log10(diff(ends)))), ends[1]), ends[2])
-  }
-  sign <- if (aim == "harvest") 1 else -1
-  table <- refined_search(
-    function(values) goal_table(goal, values, with_value),
-    unique(c(ends[1], rounded(ends[1] + 1:9 / 10 * diff(ends)), ends[2])),
-    function(table) sign * table[[goal$aim$term]], rounded
-  )
-  answer <- attr(table, "best")
-  goal$note <- c(goal$note, if (answer %in% setdiff(ends, 0:1)) {
-    "The answer is at an end of the range in `tune`, so a wider range may hold a better one."
-  })
-  chosen <- with_value(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
-  goal$aim <- c(goal$aim[c("term", "title")], word = aim_word(goal$aim$kind, aim))
-  goal$assumed <- assumed_text(chosen, goal$plan)
-  new_requirement(goal, table, answer, "constant", constant$name, chosen)
-}
-
-aim_word <- function(kind, aim) {
-  if (aim == "harvest") "most" else if (kind == "cost") "least" else "fewest"
-}
-
-read_tune <- function(tune, scenario, plan) {
-  range <- if (is.list(tune) && length(tune) == 1 && rlang::is_named(tune)) tune[[1]]
-  if (!is.numeric(range) || length(range) != 2 || !isTRUE(diff(range) > 1e-9 & diff(range) < 1e15)) {
-    stop_input(
-      "{.arg tune} must name one constant, and give the two ends of its range, from low to high, as in
-        {.code list(k = c(0, 1))}."
-    )
-  }
-  name <- names(tune)
-  if (name %in% c(rule_names(plan), model_names(plan$spec), names(plan$data))) {
-    stop_input("{.field {name}} is part of the model: give the constant in {.arg tune} another name.")
-  }
-  if (identical(with_constant(scenario, name, 0), scenario)) {
-    stop_input(c(
-      "{.arg tune} names {.field {name}}, but no rule has that constant.",
-      i = "Write a rule such as {.code scenario = list(removals = list({rev(plan$spec$stages)[1]} ~
-        {name} * {plan$spec$size}))}."
-    ))
-  }
-  list(name = name, range = as.double(range))
-}
-
-with_constant <- function(x, name, value) {
-  if (is.list(x) && !is.object(x)) x[] <- lapply(x, with_constant, name, value)
-  if (rlang::is_formula(x) && name %in% all.vars(rlang::f_rhs(x))) {
-    x[[length(x)]] <- do.call(substitute, list(rlang::f_rhs(x), setNames(list(value), name)))
-  }
-  x
-}
-
 # What a forecast of the answer would say of the other species.
 species_notes <- function(plan, scenario, run) {
   sizes <- lapply(setNames(nm = plan$spec$species), run$later)
@@ -280,6 +200,7 @@ new_requirement <- function(goal, table, answer, kind, words, scenario, chosen =
     size_name = plan$spec$size, year = max(plan$years), unconverged = goal$unconverged,
     notes = unique(notes), assumed = paste(c(goal$assumed, plan$accounts$words), collapse = "; "),
     herd = goal$herd, cautions = c(goal$cautions, baseless), unsized = goal$unsized,
-    species = is_community(plan$spec), weights = goal$weights, aim = goal[["aim"]], counts = outcome_counts(plan$outcomes)
+    species = is_community(plan$spec), weights = goal$weights, aim = goal[["aim"]],
+    counts = outcome_counts(plan$outcomes)
   ), "requirement")
 }

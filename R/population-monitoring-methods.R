@@ -51,7 +51,7 @@ design_table <- function(studies, designs, effects) {
     studies$conf.high < 0 & studies$truth <= 0
   studies$detected[!is_effect | is.na(studies$estimate)] <- NA
   base <- base_design(designs)
-  cells <- expand.grid(design = seq_len(nrow(designs)), term = unique(studies$term), stringsAsFactors = FALSE)
+  terms <- rep(unique(studies$term), each = nrow(designs))
   bind_tables(Map(function(design, term) {
     of <- function(k) take_rows(studies, studies$design == designs$design[k] & studies$term == term)
     own <- of(design)
@@ -62,13 +62,14 @@ design_table <- function(studies, designs, effects) {
     # Two more of each kind keep the error above 0 where every study agrees (Agresti & Coull).
     shrunk <- (sum(own$detected) + 2) / (nrow(own) + 4)
     new_table(
-      design = designs$design[design], term = term, cost = designs$cost[design], studies = nrow(own),
+      design = designs$design[design], term = term, cost = designs$cost[design],
+      studies = nrow(own),
       covered = mean(own$conf.low <= own$truth & own$truth <= own$conf.high),
       power = mean(own$detected), power.se = sqrt(shrunk * (1 - shrunk) / nrow(own)),
       margin = mean(own$margin), margin.se = stats::sd(own$margin) / sqrt(nrow(own)),
       gain = gain[1], gain.se = gain[2], gain.per.cost = per_cost[1], gain.per.cost.se = per_cost[2]
     )
-  }, cells$design, cells$term))
+  }, seq_len(nrow(designs)), terms))
 }
 
 # 1 - mean(margins) / mean(base), and its error by the delta method, in the studies that have both.
@@ -112,8 +113,8 @@ print.predation_monitoring_plan <- function(x, ...) {
   say_warnings(c(x$cautions, x$unconverged, x$unsized))
   whose <- if (!is.null(x$herds)) paste0(" of ", some_of(x$herds, 4))
   say(
-    "Monitoring", whose, " in ", year_runs(x$years), ": ", x$n, " simulated studies of each design.",
-    " Assumed: ", x$assumed, "."
+    "Monitoring", whose, " in ", year_runs(x$years), ": ", x$n,
+    " simulated studies of each design. Assumed: ", x$assumed, "."
   )
   designs <- rep(names(x$efforts), lengths(x$efforts))
   say("- \"", designs, "\": ", unlist(x$efforts), ".")
@@ -140,15 +141,18 @@ say_design_table <- function(table, x) {
   decimals <- max(2 - floor(log10(max(table$margin, 1e-9, na.rm = TRUE))), 0)
   extra <- table$cost - min(table$cost)
   money <- 10^floor(log10(c(sort(extra[which(extra > 0)]), 1)[1]))
+  per_money <- paste("Per", format_count(money), "more")
   cat("\n")
-  say(if (is_effect) "If " else "The size: ", effect_words(x, table$term[1]),
-    x$effects$natural[x$effects$term == table$term[1]], if (is_effect) ":")
+  say(
+    if (is_effect) "If " else "The size: ", effect_words(x, table$term[1]),
+    x$effects$natural[x$effects$term == table$term[1]], if (is_effect) ":"
+  )
   say_table(rlang::list2(
     Design = table$design, Cost = if (!anyNA(table$cost)) format_size(table$cost),
     Detected = with_error("power", format_percent),
     Margin = with_error("margin", if (is_effect) function(x) format_fixed(x, decimals) else tenths),
     Narrower = with_error("gain", format_percent),
-    !!paste("Per", format_count(money), "more") := with_error("gain.per.cost", tenths, money)
+    !!per_money := with_error("gain.per.cost", tenths, money)
   ))
 }
 
@@ -191,7 +195,10 @@ plot.predation_monitoring_plan <- function(x, ...) {
     points,
     x = .data$x, y = .data$estimate, colour = .data$design, colours = nlevels(points$design)
   ) +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high), na.rm = TRUE) +
+    ggplot2::geom_pointrange(
+      ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high),
+      na.rm = TRUE
+    ) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::facet_wrap("panel", scales = "free_y", ncol = 2) +
     (if (priced) ggplot2::scale_x_continuous(labels = format_count, n.breaks = 4)) +

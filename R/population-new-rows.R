@@ -21,10 +21,11 @@ with_new_rows <- function(fit, data) {
   only_part <- all(again[is_new]) && !any(attr(overwritten, "brings"))
 
   corrected <- table(herd[again & !duplicated(paste(cell, is_new))])
-  few <- mean(lost[!is_new]) > 0.5 && all(corrected <= most_corrected_years)
+  most_lost <- mean(lost[!is_new]) > 0.5
+  few <- most_lost && all(corrected <= most_corrected_years)
   strangers <- setdiff(herd[is_new], herd[!is_new])
   if (only_part || !few || sum(herd %in% strangers) > most_corrected_years * length(strangers)) {
-    say_lost_rows(take_rows(both, lost), herd[is_new], fit$spec, mean(lost[!is_new]) > 0.5 && !only_part)
+    say_lost_rows(take_rows(both, lost), herd[is_new], fit$spec, most_lost && !only_part)
     return(data)
   }
   check_new_rows(old, new, strangers, fresh = !all(again[is_new]))
@@ -64,7 +65,8 @@ read_new_rows <- function(fit, data) {
   new
 }
 
-# Rows by columns: whether a new row changes a value that the fit had. It `brings` any that it lacked.
+# Rows by columns: whether a new row changes a value that the fit had. It `brings` any that it
+# lacked.
 overwritten_cells <- function(both, cell, is_new, spec) {
   if (!is.null(spec[["survey"]])) cell <- paste(cell, both[[spec$survey]])
   earlier <- match(cell, cell[!is_new])
@@ -79,8 +81,10 @@ say_lost_rows <- function(lost, kept_herds, spec, by_mistake) {
   }
   herds <- group_labels(lost[spec$by])
   years <- sort(unique(lost[[spec$time]][herds %in% kept_herds]))
-  parts <- c(setdiff(herds, kept_herds), if (length(years) > 0) year_runs(years)) # nolint
-  text <- "These data replace the fit's, and so leave out {some_of(parts)}."
+  parts <- c(setdiff(herds, kept_herds), if (length(years) > 0) year_runs(years))
+  text <- bullets(
+    paste0("These data replace the fit's, and so leave out ", some_of(parts), "."), ""
+  )
   if (!by_mistake) {
     return(inform_user(text))
   }
@@ -109,9 +113,9 @@ say_new_rows <- function(added, corrected, overwritten) {
     if (length(corrected) > 0) "Filled in or corrected {some_of(unique(corrected))}."
   ))
   for (row in utils::head(which(rowSums(overwritten) > 2), 1)) {
-    warn_user(c(
-      "The row for {corrected[row]} overwrites {some_of(colnames(overwritten)[overwritten[row, ]])}.",
-      i = "Is its year right?"
-    ), "predation_overwritten")
+    text <- paste(
+      "The row for", corrected[row], "overwrites", toString(names(which(overwritten[row, ])))
+    )
+    warn_user(c(bullets(paste0(text, "."), ""), i = "Is its year right?"), "predation_overwritten")
   }
 }

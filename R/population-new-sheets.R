@@ -48,7 +48,8 @@ with_hunts <- function(sheet, numbers, plan, settings) {
       ))
     }
     if (!is.null(error)) {
-      sheet <- solved_sheet(sheet, error, cv * if (is.null(hunt[["se"]])) 1 else written, all, free, spec)
+      errors <- if (is.null(hunt[["se"]])) cv else cv * written
+      sheet <- solved_sheet(sheet, error, errors, all, free, spec)
     }
   }
   sheet
@@ -105,12 +106,15 @@ with_observations <- function(sheet, observations, unit, spec) {
 # A stream's columns and its size: each `expr`, with its `values` in some `rows`.
 observation_parts <- function(observed, stream, written, columns) {
   part <- function(expr, values, sized = FALSE) {
-    list(expr = expr, values = rep_len(values, nrow(observed$y)), rows = observed$rows, sized = sized)
+    values <- rep_len(values, nrow(observed$y))
+    list(expr = expr, values = values, rows = observed$rows, sized = sized)
   }
   left <- if (rlang::is_call(written$y, "cbind")) as.list(written$y)[-1] else list(written$y)
   parts <- Map(part, left, matrix_columns(observed$y, NULL))
   size <- known_size(written, columns)
-  if (length(setdiff(all.vars(size), if (is.null(stream_family(stream)$effort)) all.vars(written$y))) > 0) {
+  # An error that is a multiple of the observation has no column of its own.
+  implied <- if (is.null(stream_family(stream)$effort)) all.vars(written$y)
+  if (length(setdiff(all.vars(size), implied)) > 0) {
     values <- written_size(stream, written, observed$known, observed$y[, 1])
     parts <- c(parts, list(part(size, values, TRUE)))
   }

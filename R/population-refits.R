@@ -15,7 +15,8 @@ prepared_refit <- function(fit, ...) {
 
 # Each job has a `unit`, its `spec`, the fit's `settings`, and `measure(unit, spec)`, which gives a
 # matrix with a row a draw. Convergence is judged on that alone. Returns, for each, those `values`,
-# or what its `report(unit, spec)` gives, and whether they `converged`; or NULL, if it could not be sampled.
+# or what its `report(unit, spec)` gives, and whether they `converged`; or NULL, if it could not be
+# sampled.
 sample_refits <- function(jobs, seed, threads) {
   results <- vector("list", length(jobs))
   for_each_chunk(

@@ -13,7 +13,9 @@ rule_tape <- function(plan, scenario) {
     inputs = list(), surveys = list(), functions = plan$spec$functions,
     ruled = setdiff(vapply(setting, `[[`, "", "of"), plan$spec$rates)
   ))
-  tape$fitted <- c(model_names(plan$spec), plan$leaves, names(unit$definitions), names(unit$columns))
+  tape$fitted <- c(
+    model_names(plan$spec), plan$leaves, names(unit$definitions), names(unit$columns)
+  )
   tape$own <- c(tape$fitted, tape$ruled, unlist(ledger_names(plan)))
 
   for (name in tape$ruled) {
@@ -206,7 +208,8 @@ earlier_leaf <- function(node, truth, back, tape) {
   }
   years <- pmax(nrow(plan$before) - back + seq_len(min(back, length(plan$years))), 1)
   count <- nrow(plan$unit$draws)
-  history <- values_in(truth, herd_scope(plan$unit, plan$herd, years = years), count * length(years))
+  scope <- herd_scope(plan$unit, plan$herd, years = years)
+  history <- values_in(truth, scope, count * length(years))
   lag_leaf(node, back, matrix(history, count), tape)
 }
 

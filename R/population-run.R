@@ -136,5 +136,7 @@ run_with_outcomes <- function(plan, scenario, terms, settings, needed = TRUE) {
     }
     judged_outcome(plan$outcomes[[term]], outcomes[[term]])
   }
-  c(paths, list(means = lapply(outcomes, colMeans), scores = outcome_scores(plan$outcomes, outcomes)))
+  paths$means <- lapply(outcomes, colMeans)
+  paths$scores <- outcome_scores(plan$outcomes, outcomes)
+  paths
 }

@@ -42,13 +42,20 @@ read_scenario <- function(scenario, name, plan) {
   priced <- vapply(parts, function(part) part$of == "cost" && !"cost" %in% own, logical(1))
   cost <- if (any(priced)) scenario_cost(parts[priced][[1]], name, plan)
   parts <- do.call(c, lapply(unname(parts[!priced]), hunt_parts, name, plan))
-  actions <- bind_actions(lapply(parts, checked_actions, name, plan))
+  acting <- Filter(function(part) !is_only_ruled(part, plan), parts)
+  actions <- bind_actions(lapply(acting, checked_actions, name, plan))
   said <- paste(actions$action, actions$of, "in", actions$year)
   check_distinct(said[actions$action != "release" | actions$value > 0], paste("action of", name))
   list(
     actions = actions, rules = lapply(Filter(is_rule, parts), checked_rule, plan), cost = cost,
     too_late = setdiff(table$year, plan$set_years)
   )
+}
+
+# A rule for a hunt also has an action, which ends the hunt that would go on. Others have none.
+is_only_ruled <- function(part, plan) {
+  own <- settable(plan)
+  is_rule(part) && (part$of %in% c(own$covariates, own$rates) || !is.null(part[["stages"]]))
 }
 
 scenario_cost <- function(part, name, plan) {
@@ -254,9 +261,6 @@ hunt_of_stages <- function(names, spec) {
 checked_actions <- function(part, name, plan) {
   allowed <- settable(plan)
   covariates <- allowed$covariates
-  if (is_rule(part) && (part$of %in% c(covariates, allowed$rates) || !is.null(part[["stages"]]))) {
-    return(NULL)
-  }
   label <- part[["arg"]] %||% paste(c(name, part$entry, part$of), collapse = "$")
   shared <- shared_hunts(plan$spec)[[part$of]]$stages
   values <- if (part$action != "set") {

@@ -16,8 +16,8 @@
 #' @param nsim,n Integer. The number of simulations, by either name.
 #' @param years Integer. The years to simulate beyond the data; or 0, for the fitted years.
 #' @param scenario What is done in those years: a scenario of [forecast][forecast-population], which
-#'   may have [rules][decisions]. Animals that the fit's `removals` have no column for get one, such as
-#'   `removed_wolves`. A rule's `counted()` is a survey of its own, and not the sheet's count.
+#'   may have [rules][decisions]. Animals that the fit's `removals` have no column for get one, such
+#'   as `removed_wolves`. A rule's `counted()` is a survey of its own, and not the sheet's count.
 #' @param management A data frame of actions by year, in place of `scenario`.
 #' @param design A list, or a data frame with one row, that sets the effort in those years; see
 #'   [plan_monitoring()]. By default it is as lately.
@@ -92,7 +92,9 @@ is_simulated <- function(stream) !is_of_marks(stream) && !stream_family(stream)$
 
 unsimulated_note <- function(spec) {
   left <- unique(stream_sources(spec)[!vapply(spec$streams, is_simulated, logical(1))])
-  sprintf("Marked animals and minimum counts are not simulated: %s.", some_of(left))[length(left) > 0]
+  if (length(left) > 0) {
+    paste0("Marked animals and minimum counts are not simulated: ", some_of(left), ".")
+  }
 }
 
 # The fit with one draw for each path, taken at random from those `among`.
@@ -129,7 +131,8 @@ replicated_sheet <- function(place, spec, settings) {
   observations <- lapply(streams, function(stream) {
     scored <- score_stream(stream, unit, place$herd, seq_len(settings$n), settings$seed)
     known <- stream[["known"]][rep(scored$rows, each = settings$n)]
-    stream_replicates(scored$replicate, stream, rep(rows %in% scored$rows, each = settings$n), known)
+    observed <- rep(rows %in% scored$rows, each = settings$n)
+    stream_replicates(scored$replicate, stream, observed, known)
   })
   truth <- yearly_draws(unit, spec, place$herd, spec$sizes)
   sheet[paste0(".true_", spec$sizes)] <- lapply(truth, as.vector)
@@ -159,7 +162,8 @@ next_sheet <- function(plan, scenario, efforts, settings) {
   )
   outputs <- c(outputs, setNames(arguments, sprintf(".%s", names(arguments))))
   paths <- run_paths(plan, scenario, do.call(c, unname(outputs)), settings)
-  places <- split(seq_along(unlist(outputs)), factor(rep(names(outputs), lengths(outputs)), names(outputs)))
+  kinds <- factor(rep(names(outputs), lengths(outputs)), names(outputs))
+  places <- split(seq_along(kinds), kinds)
   values <- lapply(places, lapply, function(k) as.vector(paths$of(k)[, -1]))
 
   years <- rep(seq_along(plan$years)[-1], each = settings$n)
@@ -170,7 +174,8 @@ next_sheet <- function(plan, scenario, efforts, settings) {
   sheet[covariates] <- Map(covariate_from_code, values$covariates, covariates, list(plan$unit))
   sheet <- with_hunts(sheet, setNames(values$hunts, names(spec$removals)), plan, settings)
   observations <- Map(function(effort, name) {
-    next_observations(plan$unit$streams[[name]], values[[paste0(".", name)]], effort, plan, settings)
+    arguments <- values[[paste0(".", name)]]
+    next_observations(plan$unit$streams[[name]], arguments, effort, plan, settings)
   }, efforts, names(efforts))
   with_observations(sheet, observations, plan$unit, spec)
 }
@@ -229,5 +234,6 @@ next_observations <- function(stream, arguments, effort, plan, settings) {
     stream = stream_program(stream), years = length(observed), draws = settings$n,
     x = unlist(arguments), u = uniforms("new count"), v = uniforms("new chance")
   )))
-  stream_replicates(t(scored$replicate), stream, rep(observed, each = settings$n), effort[["known"]])
+  rows <- rep(observed, each = settings$n)
+  stream_replicates(t(scored$replicate), stream, rows, effort[["known"]])
 }

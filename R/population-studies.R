@@ -27,7 +27,9 @@ study_model <- function(fit, herds, world, unrecorded) {
     arguments$removals <- c(arguments$removals, formula)
   }
   arguments$sample <- FALSE
-  list(arguments = arguments, effects = world$effects, herds = labels, years = world$plans[[1]]$watched)
+  list(
+    arguments = arguments, effects = world$effects, herds = labels, years = world$plans[[1]]$watched
+  )
 }
 
 # A row for each design, study and term.
@@ -169,8 +171,7 @@ study_draws <- function(unit, spec, model) {
       return(draws)
     }
     parameter <- effects$parameter[[k]]
-    after <- from_link(call("+", to_link(effects$before[k], parameter), draws), parameter)
-    eval(after, asNamespace("stats")) - effects$before[k]
+    unlinked(call("+", to_link(effects$before[k], parameter), draws), parameter) - effects$before[k]
   })
   sizes <- lapply(match(model$herds, group_labels(unit$keys)), function(herd) {
     last <- length(herd_rows(unit, herd))

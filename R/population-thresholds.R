@@ -89,8 +89,9 @@ herd_objectives <- function(goals, index, plan, reached = "reaches") {
   tables <- lapply(c("threshold", "target"), function(goal) {
     arg <- goals$args[[goal]] %||% goal
     named <- goals$by_term[[goal]]
+    size <- goals[[goal]][index]
     c(
-      if (!is.null(goals[[goal]])) list(objective(goal, plan$spec$size, goals[[goal]][index], FALSE)),
+      if (!is.null(size)) list(objective(goal, plan$spec$size, size, FALSE)),
       Map(function(term, limits) {
         objective(goal, check_goal_term(term, arg, plan), goal_limits(limits, arg, plan), TRUE)
       }, as.character(names(named)), as.list(named))
@@ -118,7 +119,7 @@ goal_limits <- function(x, arg, plan) {
   }
   if (!is.numeric(x) || length(x) > 2 || !isTRUE(x[1] < x[2])) {
     stop_input(c(
-      "A range in {.arg {arg}} must be its two ends, from low to high, as in {.code c(5000, 7000)}.",
+      "A range in {.arg {arg}} is its two ends, from low to high, as in {.code c(5000, 7000)}.",
       i = if (!is.null(plan$spec$by)) "Name any values that are for single herds."
     ))
   }

@@ -36,8 +36,9 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   rest <- assumed_text(treated(0), goal$plan, c(names(treatment), hunted))
   goal$assumed <- paste0("after the treatment, ", treatment_words(otherwise), "; ", rest)
   answer <- attr(table, "best")
-  new_requirement(goal, table, answer, "years", treatment_words(treatment), treated((years + 1) %/% 2),
-    treated(if (is.na(answer)) table$amount[which.min(table$risk)] else answer))
+  chosen <- treated(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
+  halfway <- treated((years + 1) %/% 2)
+  new_requirement(goal, table, answer, "years", treatment_words(treatment), halfway, chosen)
 }
 
 check_treatment <- function(treatment, otherwise, plan) {
@@ -96,7 +97,7 @@ untreated <- function(treatment, plan) {
     if (is_schedule(name, treatment[[name]], plan)) {
       return(lapply(named_rules(treatment[[name]]), function(x) 0))
     }
-    if (name %in% own$removals && is.numeric(treatment[[name]]) && isTRUE(treatment[[name]] == 0)) {
+    if (name %in% own$removals && isTRUE(treatment[[name]] == 0)) {
       return(signif(held_column(name, names(own$removals)[own$removals == name][1], plan), 4))
     }
     if (name %in% predator_columns(plan$spec)) {
@@ -106,14 +107,18 @@ untreated <- function(treatment, plan) {
     if (!is_discrete(scale)) {
       return(untreated_number(name, scale))
     }
-    if (rlang::is_formula(treatment[[name]])) {
-      return(untreated_state(name, plan$unit))
-    }
-    values <- discrete_values(scale)
-    given <- or_null(label_key(plain_text(treatment[[name]])))
-    is_baseline <- label_key(plain_text(values[1])) %in% given
-    if (is_baseline && length(values) == 2) values[2] else untreated_value(plan$unit, name)
+    untreated_switch(name, treatment[[name]], plan$unit)
   })
+}
+
+untreated_switch <- function(name, treated, unit) {
+  if (rlang::is_formula(treated)) {
+    return(untreated_state(name, unit))
+  }
+  values <- discrete_values(column_scale(unit, name))
+  given <- or_null(label_key(plain_text(treated)))
+  is_baseline <- label_key(plain_text(values[1])) %in% given
+  if (is_baseline && length(values) == 2) values[2] else untreated_value(unit, name)
 }
 
 # What a hunt's column would hold, were the hunt to go on.

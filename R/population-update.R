@@ -5,27 +5,27 @@
 #' `update(fit, draws = 4000)`, it fits again with those changed. The seed stays the same.
 #'
 #' # New rows
-#' `data` may be the whole sheet again, or just the rows that are new or corrected. It is taken as rows
-#' if it has under half of the fit's years, and no more than three of any one herd's. In a row that the
-#' fit has already, a new value replaces the old one, and a blank leaves it: so last autumn's harvest
-#' can be filled in beside this year's count. With `survey`, a year's new rows replace all of its old
-#' ones. Anything else replaces the fit's data, as does a part of them that changes nothing. A message
-#' says which was done, and names any years or herds that are lost.
+#' `data` may be the whole sheet again, or just the rows that are new or corrected. It is taken as
+#' rows if it has under half of the fit's years, and no more than three of any one herd's. In a row
+#' that the fit has already, a new value replaces the old one, and a blank leaves it: so last
+#' autumn's harvest can be filled in beside this year's count. With `survey`, a year's new rows
+#' replace all of its old ones. Anything else replaces the fit's data, as does a part of them that
+#' changes nothing. A message says which was done, and names any years or herds that are lost.
 #'
-#' A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit that
-#' version 0.2.0 saved lacks its arguments, and cannot be updated.
+#' A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit
+#' that version 0.2.0 saved lacks its arguments, and cannot be updated.
 #'
 #' # Was it foreseen?
 #' The model is also fitted without the new observations, but with the new years' weather, treatment
-#' and harvest. That is the old fit's forecast, had it known what would be done. Each new observation
-#' \eqn{y} has a prediction interval from it, and
+#' and harvest. That is the old fit's forecast, had it known what would be done. Each new
+#' observation \eqn{y} has a prediction interval from it, and
 #' \deqn{p = 2 \min\{\Pr(y^{\mathrm{new}} \le y), \Pr(y^{\mathrm{new}} \ge y)\}.}
 #' One in twenty falls outside a 95% interval by chance, so among \eqn{k} new observations only one
-#' with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts as new, and several
-#' years of one kind are also judged by their sum. After a surprise, check the number; if it is right,
-#' the model lacks something, and its forecasts are too sure. A single year can reveal only a large
-#' change. Marked animals and minimum counts are not judged, and nothing is if old years were left
-#' out.
+#' with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts as new, and
+#' several years of one kind are also judged by their sum. After a surprise, check the number; if it
+#' is right, the model lacks something, and its forecasts are too sure. A single year can reveal
+#' only a large change. Marked animals and minimum counts are not judged, and nothing is if old
+#' years were left out.
 #'
 #' @param object A result of [fit_population()].
 #' @param ... Named arguments of [fit_population()].
@@ -34,8 +34,8 @@
 #'   `estimate` and limits that were predicted; its `p.value`; and whether it was a `surprise`.
 #'   The sum over several years has no `year`.
 #' * `tidy(fit, "changes")`: each parameter, and the size in the old and the new last `year`. It has
-#'   the value `before` and its limits, the `estimate` now and its limits, and the `shift`, in SDs of
-#'   the value before.
+#'   the value `before` and its limits, the `estimate` now and its limits, and the `shift`, in SDs
+#'   of the value before.
 #' @source Gelman, A., Meng, X.-L. & Stern, H. (1996) Posterior predictive assessment of model
 #'   fitness via realized discrepancies. *Statistica Sinica* 6, 733-807.
 #' @example inst/examples/fit.R
@@ -124,8 +124,8 @@ year_on <- function(old, new, threads) {
   )
 }
 
-# A job for sample_refits(): the unit without the observations that were not `seen` as they now are, in
-# the herds whose last years were `ends`.
+# A job for sample_refits(): the unit without the observations that were not `seen` as they now are,
+# in the herds whose last years were `ends`.
 foresight_job <- function(unit, fit, seen, ends) {
   spec <- fit$spec
   end <- ends[match(joining_keys(unit$keys), names(ends))][unit$rows$herd]
@@ -226,16 +226,16 @@ say_update <- function(fit) {
   update <- fit$update
   table <- update$foreseen
   if (is.null(table)) {
-    say("The model could not be fitted without the new data, so it is not known if they were foreseen.")
+    say("The old data alone could not be fitted, so nothing says if the new were foreseen.")
   } else {
     say("New data for ", year_runs(sort(unique(table$year))), ". ", foresight_text(table, fit))
     table <- take_rows(table, order(if (nrow(table) > 8) table$p.value else seq_len(nrow(table))))
+    heading <- paste0("Foreseen (", interval_name(fit$level), ")")
     number <- function(x) ifelse(abs(x) < 10, format_signif(x, 2), format_size(x))
     say_table(c(group_column(table, fit$keys), rlang::list2(
       Data = table$stream, Year = ifelse(is.na(table$year), "all", table$year),
       Observed = format_signif(table$observed, 4),
-      !!paste0("Foreseen (", interval_name(fit$level), ")") :=
-        with_interval(table$estimate, table$conf.low, table$conf.high, number),
+      !!heading := with_interval(table$estimate, table$conf.low, table$conf.high, number),
       ` ` = ifelse(table$surprise, "SURPRISE", ifelse(is_outside(table), "outside", ""))
     )), labels = 1 + (ncol(fit$keys) > 0), most = 8)
   }

@@ -10,9 +10,10 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 }
 \description{
 Agencies set each year's quota from the last count, hold a herd within a range, and ask what it
-will cost. \link[=forecast-population]{forecast} does the same, for one herd, for many, or for predators
-and prey. \code{\link[=sustainable_harvest]{sustainable_harvest()}} and \code{\link[=treatment_years]{treatment_years()}} search for the best quota or rule, and
-\code{\link[=plan_monitoring]{plan_monitoring()}} says how much monitoring it takes. \code{vignette("hunted-herd")} shows them all.
+will cost. \link[=forecast-population]{forecast} does the same, for one herd, for many, or for
+predators and prey. \code{\link[=sustainable_harvest]{sustainable_harvest()}} and \code{\link[=treatment_years]{treatment_years()}} search for the best quota or
+rule, and \code{\link[=plan_monitoring]{plan_monitoring()}} says how much monitoring it takes. \code{vignette("hunted-herd")} shows
+them all.
 }
 \section{Rules}{
 Wherever a scenario takes a number, it takes a formula too. That is a rule, and each path follows
@@ -31,22 +32,23 @@ it anew every year.\tabular{ll}{
 \strong{A rule sees last year.} The hunt or the treatment of 2030 is set from the stages, rates,
 quantities and covariates of 2029. Only \code{year} is 2030. A treatment in 2030 first shows in the
 count of 2031, so it answers a low count two years late, as in real life. So \code{shares} is of the
-animals there at the hunt, whereas \code{removals = list(cow ~ 0.1 * cow)} takes a tenth of last year's
-cows. With several herds each follows the rule by its own numbers.\tabular{ll}{
+animals there at the hunt, whereas \code{removals = list(cow ~ 0.1 * cow)} takes a tenth of last
+year's cows. With several herds each follows the rule by its own numbers.\tabular{ll}{
    In a rule \tab Is \cr
    \code{total} \tab The true number, which no agency knows. It flatters a rule. \cr
    \code{counted(total, cv = 0.1)} \tab That number as a survey sees it \cr
    \code{counted(total, cv = 0.1, every = 2)} \tab The same, counted in the last year of the data and then every other year. In between it is the latest count. \cr
-   \code{lag(x, 1)} \tab \code{x} a year earlier still, as for the mean of two counts \cr
-   \code{harvested(cow)}, or a hunt's column \tab What hunters brought home last year, as for a limit on change: \code{antlerless ~ min(1.2 * antlerless, 300)} \cr
+   \code{lag(x, 1)} \tab \code{x} a year earlier still, as for the mean of two counts. Before the forecast starts, it is the fitted number. \cr
+   \code{harvested(cow)}, or a hunt's column \tab What hunters brought home last year, as for a limit on change: \code{antlerless ~ min(1.2 * antlerless + 10, 300)}. After a closed year it is 0. \cr
    \code{wolf_control} \tab Whether last year was treated \cr
+   \code{NA} \tab For a rate or a covariate, as usual: \code{survival ~ ifelse(total < 150, 0.9, NA)} \cr
    \code{k} \tab Any other name must be one number in your workspace, or numbers named for the herds. The result prints its value. \cr
 }
 
 
-Rules may use arithmetic, comparisons, \code{&}, \code{|}, \code{ifelse()}, \code{min()}, \code{max()}, \code{round()}, \code{floor()},
-\code{ceiling()}, \code{exp()}, \code{log()}, \code{sqrt()}, \code{abs()}, \code{plogis()}, and your own functions made of
-those. For a covariate with several classes, give their labels:
+Rules may use arithmetic, comparisons, \code{&}, \code{|}, \code{ifelse()}, \code{min()}, \code{max()}, \code{round()},
+\code{floor()}, \code{ceiling()}, \code{exp()}, \code{log()}, \code{sqrt()}, \code{abs()}, \code{plogis()}, and your own functions
+made of those. For a covariate with several classes, give their labels:
 \code{zone ~ ifelse(total < 150, "closed", "open")}.
 
 A count is lognormal about the truth, as in \code{\link[=fit_population]{fit_population()}}:
@@ -63,8 +65,8 @@ unknown, looks into the future or gives no number is an error.
 }
 
 \section{Objectives}{
-\code{threshold} and \code{target} may name any stage, species or quantity, or an outcome such as \code{harvest}.
-Define a new quantity in \code{where}.\tabular{lll}{
+\code{threshold} and \code{target} may name any stage, species or quantity, or an outcome: a year's
+\code{harvest}, or the total so far of \code{cost} and the like. Define a new quantity in \code{where}.\tabular{lll}{
    Write \tab The objective is to \tab Its chance, in \code{tidy(x, "options")} \cr
    \code{threshold = c(total = 5000, bulls_per_cow = 0.2)} \tab Stay at or above each, in every year \tab \code{p.stays.total} \cr
    \code{threshold = list(wolves = c(5, 40))} \tab Stay within a range, in every year \tab \code{p.stays.wolves} \cr
@@ -79,31 +81,32 @@ Define a new quantity in \code{where}.\tabular{lll}{
 }
 
 \section{Tags, wounding and costs}{
-A scenario's \code{removals} and \code{shares} are animals brought home. With \code{wounding = 0.1}, ten more die
-for each hundred of those, in every hunt after the data. With \code{success = c(antlerless = 0.4)}, 40\%
-of tags are filled:
+A scenario's \code{removals} and \code{shares} are animals brought home. With \code{wounding = 0.1}, ten more
+die for each hundred of those, in every hunt after the data. With
+\code{success = c(antlerless = 0.4)}, 40\% of tags are filled:
 \deqn{\textrm{deaths} = (1 + \textrm{wounding}) \times \textrm{harvest}, \qquad
-\textrm{tags} = \textrm{harvest} / \textrm{success}.}
+\textrm{tags} = \textrm{harvest sought} / \textrm{success}.}
 A scenario may then give \code{tags} in place of \code{removals}. Success is the same in every year, though
 real hunters do worse as the herd shrinks. Leave \code{wounding} out if the fit's \code{removals} allow for
 it. If they do not, the fitted survival may hold the past hunts' wounding, so that it is partly
 counted twice.
 
-\code{costs} has a price for each thing done. It may name a treatment (for a year of it, or for one unit
-of a dose); a hunt, stage or species (for an animal taken); \code{releases} (for an animal); \code{tags}
-(negative for a fee); and \code{counts} (for a year in which a rule needs a count). A scenario may also
-have a yearly \code{cost} of its own. Costs are added up with no discounting.
+\code{costs} has a price for each thing done. It may name a treatment (for a year of it, or for one
+unit of a dose); a hunt, stage or species (for an animal taken); \code{releases} (for an animal);
+\code{tags} (negative for a fee; for one hunt's, as in \code{tags.antlerless}); and \code{counts} (for a year in
+which a rule needs a count). A scenario may also have a yearly \code{cost} of its own. Costs are added
+up with no discounting.
 }
 
 \section{Outcomes}{
 \tabular{ll}{
    Term \tab Is \cr
-   \code{harvest} \tab The prey brought home in a mean year; each hunt also has its own, as in \code{harvest.antlerless} \cr
+   \code{harvest} \tab The prey brought home in a mean year; each stage has its own, or if a hunt is shared among stages that has: \code{harvest.bull}, \code{harvest.antlerless} \cr
    \code{swing} \tab The harvest's mean change from one year to the next, as a share of its mean. 0 is steady. \cr
-   \code{tags} \tab The tags that the harvest needs in a mean year \cr
+   \code{tags} \tab The tags issued in a mean year, with names like those \cr
    \code{removed.wolves} \tab Predators removed, in all \cr
    \code{released} \tab Animals released, in all \cr
-   \code{years.wolf_control} \tab Years of a treatment \cr
+   \code{years.wolf_control} \tab Years of a treatment. A switch whose name is not plainly one of management counts as untreated as it began. \cr
    \code{cost} \tab The cost, in all \cr
 }
 
@@ -113,17 +116,17 @@ Each is a mean over the paths, with limits that hold 95\% of them. \code{tidy(x,
 }
 
 \section{Options side by side}{
-\code{tidy(x, "options")} and \code{plot(x, "options")} have the chance of each objective, that of not dying
-out (\code{p.survives.total}), and the outcomes. An option is \code{beaten} if another, named in
+\code{tidy(x, "options")} and \code{plot(x, "options")} have the chance of each objective, that of not
+dying out (\code{p.survives.total}), and the outcomes. An option is \code{beaten} if another, named in
 \code{beaten.by}, is worse on none of those counts and better on some. More harvest is better; more
-swing, predators removed, releases, treatment and cost are worse. Two options are level on a count
-if they differ by under 1 point in a chance or the swing, under 1\% in an amount, or under two Monte
-Carlo errors. Choosing among the options that are left is a matter of values, which the package
-leaves to you. The table knows only the objectives given, and only the years forecast: a rule may
-look good by running the herd down at the end.
+swing, predators removed, releases, treatment and cost are worse. Two options are level on a
+count if they differ by under 1 point in a chance or the swing, under 1\% in an amount, or under
+two Monte Carlo errors. Choosing among the options that are left is a matter of values, which the
+package leaves to you. The table knows only the objectives given, and only the years forecast: a
+rule may look good by running the herd down at the end.
 
-With several herds, \code{tidy()} judges each herd apart, and the printed table and the plot all of them
-together.
+With several herds, \code{tidy()} judges each herd apart, and the printed table and the plot all of
+them together.
 }
 
 \examples{

@@ -141,11 +141,12 @@ scenario, and in a community each \code{species}:
 \item the chances of ending smaller than at the start (\code{p.decline}), of dying out (\code{p.extinct}), of
 ever being under the threshold (\code{p.below}) and of ever reaching the target (\code{p.target}). For
 several named goals, these are that any is under and that all are reached at once, and each
-has a column too, such as \code{p.below.calf}. A target that is a range is judged in the last year;
+has a column too, such as \code{p.below.calf}. A target that is a range is judged in the last
+year;
 \item the \code{difference} in last size from the baseline, its limits, and the chance that it is above
 0 (\code{p.higher});
-\item the mean number \code{removed} a year, wounded ones too, and the chance that a removal could not be
-met (\code{p.short});
+\item the mean number \code{removed} a year, wounded ones too, and the chance that a removal could not
+be met (\code{p.short});
 \item in a community, the prey \code{gained} for each predator removed, with its limits.
 }
 

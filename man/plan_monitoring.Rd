@@ -38,13 +38,14 @@ plan_monitoring(
 
 \item{designs}{A data frame; see Designs.}
 
-\item{effect}{Named numbers: a change in each of some rates, in the rate's own units. With \code{NULL},
-only the precision of the last size is reported.}
+\item{effect}{Named numbers: a change in each of some rates, in the rate's own units. With
+\code{NULL}, only the precision of the last size is reported.}
 
 \item{years}{Integer. The years of monitoring.}
 
 \item{costs}{Named numbers: the price of one of the \code{collars} for a year, of an animal
-\code{classified}, and of one of the \code{counts}. A survey of any kind may be priced by its first column.}
+\code{classified}, and of one of the \code{counts}. A survey of any kind may be priced by its first
+column.}
 
 \item{scenario}{What is done meanwhile, as in \link[=simulate-population]{simulate}.}
 
@@ -69,9 +70,10 @@ last were. \code{character()} is for none, and by default the package decides.}
 \value{
 A \code{predation_monitoring_plan}. \code{tidy()} has a row for each \code{design} and \code{term}, which is
 an effect or a last size. It has the \code{cost}, the \code{studies} that could be used, and the share in
-which the interval \code{covered} the truth. Then come \code{power}, \code{margin}, \code{gain}, and \code{gain.per.cost}
-(for each extra unit of money), each with its Monte Carlo error, as in \code{power.se}. \code{glance()}
-has the rows of the first term. \code{plot()} draws power and margins against cost.
+which the interval \code{covered} the truth. Then come \code{power}, \code{margin}, \code{gain}, and
+\code{gain.per.cost} (for each extra unit of money), each with its Monte Carlo error, as in
+\code{power.se}. \code{glance()} has the rows of the first term. \code{plot()} draws power and margins against
+cost.
 }
 \description{
 For each of several designs, \code{plan_monitoring()} simulates the herd's next years many times, and
@@ -91,9 +93,10 @@ answer would be, and what precision the extra money buys.
 
 Those act on all the fit's data of their kind. For one kind alone, add \verb{_size}, \verb{_cv} or \verb{_every}
 to the name of its first column, as in \code{wolf_count_every}; or name its column of effort, such as
-\code{wolf_days}. A 0 stops it. What is blank or left out goes on as in its last three surveys, unless
-it had lapsed. Surveys are timed so that one falls in the last year. The result says what each
-design came to. Marked animals and minimum counts are not simulated.
+\code{wolf_days}. A 0 stops it. To ask about a kind of data that the herd has not had, give the fit
+its formula and blank columns. What is blank or left out goes on as in its last three surveys,
+unless it had lapsed. Surveys are timed so that one falls in the last year. The result says what
+each design came to. Marked animals and minimum counts are not simulated.
 }
 
 \section{The effect}{

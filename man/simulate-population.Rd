@@ -33,8 +33,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \item{years}{Integer. The years to simulate beyond the data; or 0, for the fitted years.}
 
 \item{scenario}{What is done in those years: a scenario of \link[=forecast-population]{forecast}, which
-may have \link[=decisions]{rules}. It may take only animals that the fit's \code{removals} have a column
-for.}
+may have \link[=decisions]{rules}. Animals that the fit's \code{removals} have no column for get one, such
+as \code{removed_wolves}. A rule's \code{counted()} is a survey of its own, and not the sheet's count.}
 
 \item{management}{A data frame of actions by year, in place of \code{scenario}.}
 

@@ -55,10 +55,10 @@ treatment_years(
 }
 \arguments{
 \item{prey}{The stages hunted: their names, or named numbers that say how the harvest is split,
-such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. Or a sum of
-stages from \code{where}, or one of the fit's hunts by its column, such as \code{"antlerless"}: those are
-shared by the stages' numbers. With several groups of stages, a plain number is a goal for the
-group that is hunted.}
+such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. Or a sum
+of stages from \code{where}, or one of the fit's hunts by its column, such as \code{"antlerless"}: those
+are shared by the stages' numbers. With several groups of stages, a plain number is a goal for
+the group that is hunted.}
 
 \item{reference}{An older name for \code{target}.}
 
@@ -109,10 +109,10 @@ its other value, and any other covariate or a cull is 0.}
 }
 \value{
 A \code{predation_requirement}. Its \verb{$answer} is the years, the harvest or the constant; or
-\code{NA} if none meets the goal. \code{tidy()} has a row for each \code{amount} tried, with its \code{risk}, whether
-it \code{meets} the goal, the last \code{size} with its 95\% limits, and the chance that the animals to
-take run out (\code{p.short}). Then come the chance of each objective, and the outcomes, as in
-\link{decisions}. \code{plot()} draws the risk.
+\code{NA} if none meets the goal. \code{tidy()} has a row for each \code{amount} tried, with its \code{risk},
+whether it \code{meets} the goal, the last \code{size} with its 95\% limits, and the chance that the
+animals to take run out (\code{p.short}). Then come the chance of each objective, and the outcomes,
+as in \link{decisions}. \code{plot()} draws the risk.
 }
 \description{
 \code{treatment_years()} finds the fewest years of a treatment or a cull, and \code{\link[=sustainable_harvest]{sustainable_harvest()}}
@@ -129,10 +129,10 @@ animals to take. Treatment starts at once, and then stops for good; since a year
 the next year's count, the last year's rates cannot matter.
 
 Every length of treatment up to 20 years is tried. Over longer spans, and for \code{tune}, a grid is
-tried and its best step is halved until the answer is found, so a very narrow band of answers can
-be missed. The answer is no better than the forecast, and harvest is taken to add to all other
-deaths. Treatments and other hunts go on as in a forecast, and the first lines of the result say
-how.
+tried, and the steps beside its best value are halved until that is known to a year, or to three
+digits. A narrow band of answers elsewhere can be missed. The answer is no better than the
+forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go on as in
+a forecast, and the first lines of the result say how.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

@@ -21,9 +21,10 @@ A fit. If it has new observations, and its model is as before, it has two more t
 \itemize{
 \item \code{tidy(fit, "foreseen")}: each new observation's \code{year}, \code{stream} and \code{observed} value; the
 \code{estimate} and limits that were predicted; its \code{p.value}; and whether it was a \code{surprise}.
+The sum over several years has no \code{year}.
 \item \code{tidy(fit, "changes")}: each parameter, and the size in the old and the new last \code{year}. It has
-the value \code{before} and its limits, the \code{estimate} now and its limits, and the \code{shift}, in SDs of
-the value before.
+the value \code{before} and its limits, the \code{estimate} now and its limits, and the \code{shift}, in SDs
+of the value before.
 }
 }
 \description{
@@ -32,25 +33,28 @@ changed, and whether the old one had foreseen it. With other arguments, as in
 \code{update(fit, draws = 4000)}, it fits again with those changed. The seed stays the same.
 }
 \section{New rows}{
-\code{data} may be the whole sheet again, or just its new rows. Rows are added to the fit's own if they
-bring a later year and hold under half of its old years, or if they are only for its last year.
-Otherwise they replace the data. In a row that the fit has already, a new value replaces the old
-one, and a blank leaves it: so last autumn's harvest can be filled in beside this year's count.
-With \code{survey}, a year's new rows replace all of its old ones.
+\code{data} may be the whole sheet again, or just the rows that are new or corrected. It is taken as
+rows if it has under half of the fit's years, and no more than three of any one herd's. In a row
+that the fit has already, a new value replaces the old one, and a blank leaves it: so last
+autumn's harvest can be filled in beside this year's count. With \code{survey}, a year's new rows
+replace all of its old ones. Anything else replaces the fit's data, as does a part of them that
+changes nothing. A message says which was done, and names any years or herds that are lost.
 
-A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit that
-version 0.2.0 saved lacks its arguments, and cannot be updated.
+A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit
+that version 0.2.0 saved lacks its arguments, and cannot be updated.
 }
 
 \section{Was it foreseen?}{
 The model is also fitted without the new observations, but with the new years' weather, treatment
-and harvest. That is the old fit's forecast, had it known what would be done. Each new observation
-\eqn{y} has a prediction interval from it, and
+and harvest. That is the old fit's forecast, had it known what would be done. Each new
+observation \eqn{y} has a prediction interval from it, and
 \deqn{p = 2 \min\{\Pr(y^{\mathrm{new}} \le y), \Pr(y^{\mathrm{new}} \ge y)\}.}
 One in twenty falls outside a 95\% interval by chance, so among \eqn{k} new observations only one
-with \eqn{p < 0.05 / k} is called a surprise. After a surprise, check the number; if it is right,
-the model lacks something, and its forecasts are too sure. A single year can reveal only a large
-change. Marked animals and minimum counts are not judged.
+with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts as new, and
+several years of one kind are also judged by their sum. After a surprise, check the number; if it
+is right, the model lacks something, and its forecasts are too sure. A single year can reveal
+only a large change. Marked animals and minimum counts are not judged, and nothing is if old
+years were left out.
 }
 
 \examples{

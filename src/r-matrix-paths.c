@@ -59,7 +59,8 @@ static path_input *read_leaves(SEXP args, const int leaves) {
   return inputs;
 }
 
-static rule_nodes read_rules(SEXP list, const life_cycle *cycle, const int groups, const int hunts) {
+static rule_nodes read_rules(SEXP list, const life_cycle *cycle, const int groups,
+                             const int hunts) {
   const int last = (int)tape_nodes(&cycle->tape) - 1;
   return (rule_nodes){.take = field_ints(list, "take", cycle->stages, -1, last),
                       .share = field_ints(list, "share", cycle->stages, -1, last),

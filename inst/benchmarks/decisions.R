@@ -10,7 +10,7 @@ plain_rule <- function(k, draws, start, n = 10000, years = 50) {
   rows <- rep_len(seq_len(nrow(draws)), n)
   p <- draws[rows, ]
   x <- as.list(start[rows, ])
-  snow <- na.omit(simulated_elk$snow) - mean(simulated_elk$snow, na.rm = TRUE)
+  snow <- drop(scale(na.omit(predation::simulated_elk$snow), scale = FALSE))
   chance <- function(mean, variance) {
     mean <- mean + 1e-9
     spread <- log1p(variance / mean^2) + 0.02^2
@@ -54,7 +54,10 @@ times <- seconds(ruled(2), ruled(1), lapply(slopes, plain_rule, draws, start), r
 report("Elk: 10,000 paths, 50 years, 5 rules, 2 threads", "vectorised R", times[-2])
 report("  on one thread", "vectorised R", times[-1])
 ours <- unlist(glance(ruled(2))[3, c("size", "size.low", "size.high")])
-cat("  last size under the third rule:", round(ours), "against", round(plain_rule(0.3, draws, start)), "\n")
+cat(
+  "  last size under the third rule:", round(ours), "against",
+  round(plain_rule(0.3, draws, start)), "\n"
+)
 
 # The peer tries every length, as one forecast of them all.
 for (years in c(25, 100, 400)) {
@@ -68,12 +71,18 @@ for (years in c(25, 100, 400)) {
 }
 
 designs <- data.frame(collars = c(10, 20, 30, 45, 60), count_every = c(3, 2, 2, 1, 1))
-for (case in list(list("Caribou", caribou, c(survival = -0.1)), list("Elk", elk, c(s_cow = -0.05)))) {
+cases <- list(list("Caribou", caribou, c(survival = -0.1)), list("Elk", elk, c(s_cow = -0.05)))
+for (case in cases) {
   fit <- case[[2]]
   ours <- system.time(plan_monitoring(fit, designs, case[[3]], seed = 1))[["elapsed"]]
   sheets <- simulate(fit, 10, seed = 1, years = 5, design = designs[3, ])
   loop <- system.time(for (sheet in split(sheets, sheets$sim)) {
-    suppressMessages(suppressWarnings(update(update(fit, data = sheet, sample = FALSE), sample = TRUE)))
+    # In two steps, so that nothing is spent on whether the rows were foreseen.
+    checked <- suppressMessages(suppressWarnings(update(fit, data = sheet, sample = FALSE)))
+    suppressMessages(suppressWarnings(update(checked, sample = TRUE)))
   })[["elapsed"]]
-  report(paste0(case[[1]], ": 5 designs of 100 studies, 2 threads"), "full fits, from 10", c(ours, 50 * loop))
+  report(
+    paste0(case[[1]], ": 5 designs of 100 studies, 2 threads"), "full fits, from 10",
+    c(ours, 50 * loop)
+  )
 }

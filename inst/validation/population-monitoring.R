@@ -43,7 +43,7 @@ plain_power <- function(design, shift) {
     set.seed(study, kind = "Mersenne-Twister")
     row <- sample(nrow(draws), 1)
     sheet <- plain_sheet(draws[row, ], states[row, ], design, shift)
-    arguments$data <- rbind(cbind(simulated_herd, after = 0)[names(sheet)], sheet)
+    arguments$data <- rbind(cbind(predation::simulated_herd, after = 0)[names(sheet)], sheet)
     arguments[c("seed", "threads")] <- list(study, 1)
     limits <- suppressMessages(suppressWarnings(
       confint(do.call(fit_population, arguments), "survival:after")
@@ -55,7 +55,10 @@ plain_power <- function(design, shift) {
 
 compare_power <- function(change) {
   designs <- cbind(designs, count_cv = 0.1, classified = 119)
-  plan <- plan_monitoring(fit, designs, c(survival = change), n = studies, seed = 1, threads = "future")
+  plan <- plan_monitoring(
+    fit, designs, c(survival = change),
+    n = studies, seed = 1, threads = "future"
+  )
   ours <- glance(plan)
   before <- plan$effects$before
   shift <- qlogis(before + change) - qlogis(before)
@@ -70,5 +73,8 @@ compare_power <- function(change) {
 
 run_part <- function() {
   table <- rbind(compare_power(-0.1), compare_power(0))
-  list(tables = list(monitoring = table), passed = all(abs(table$planned - table$plain) < 3 * table$error))
+  list(
+    tables = list(monitoring = table),
+    passed = all(abs(table$planned - table$plain) < 3 * table$error)
+  )
 }

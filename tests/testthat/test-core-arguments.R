@@ -105,7 +105,8 @@ others <- list(
   environment = "wolf_control",
   environment = given("rain", fit = rained_fit, environment = character()),
   otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
-  scenario = list(s = 0.5), where = given(list(x ~ adult), where = list(x ~ calf), target = c(x = 60)),
+  scenario = list(s = 0.5),
+  where = given(list(x ~ adult), where = list(x ~ calf), target = c(x = 60)),
   tune = given(
     list(k = c(0, 900)),
     tune = list(k = c(0, 90)), treatment = list(wolf_control ~ adult < k)

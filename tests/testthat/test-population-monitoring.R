@@ -96,12 +96,16 @@ test_that("a study's short refit agrees with a full fit of its sheet", {
     rows <- sheets[sheets$sim == study, ]
     full <- glance(quietly(update(fit, data = rows)))
     expect_equal(own$truth, rows$true_total[3])
-    expect_near(unlist(own[5:7]) / unlist(full[c("size", "size.low", "size.high")]), rep(1, 3), 0.04)
+    expect_near(
+      unlist(own[5:7]) / unlist(full[c("size", "size.low", "size.high")]), rep(1, 3), 0.04
+    )
   }
 })
 
 test_that("studies are the same on any threads, and on a cluster", {
-  run <- function(threads) tidy(planned(effect = c(survival = 0.05), n = 4, threads = threads), "studies")
+  run <- function(threads) {
+    tidy(planned(effect = c(survival = 0.05), n = 4, threads = threads), "studies")
+  }
   one <- run(1)
   expect_identical(run(2), one)
   local_cluster()
@@ -121,7 +125,9 @@ test_that("a fitted effect can be stated, and untreated herds are controls", {
   }
   one <- study(treated = "south")
   expect_near(one$estimate[one$term == "survival"], rep(-0.3, 3), 0.12)
-  expect_true(all(subset(study(), term != "survival")$truth < subset(one, term != "survival")$truth / 2))
+  expect_true(
+    all(subset(study(), term != "survival")$truth < subset(one, term != "survival")$truth / 2)
+  )
 })
 
 test_that("a refit knows of a hunt that the fit had no column for, and of collars yet to come", {
@@ -185,7 +191,9 @@ test_that("a surprise is named: in a new value, a corrected one, or a run of yea
 
 test_that("rows are added or replace the sheet, as the help says", {
   sheet <- function(data) quietly(update(fit, data = data, sample = FALSE))$arguments$data
-  late <- sheet(data.frame(Year = 2023:2024, deaths = 4:5, collar_days = 9000, wolf_control = c(NA, 1)))
+  late <- sheet(
+    data.frame(Year = 2023:2024, deaths = 4:5, collar_days = 9000, wolf_control = c(NA, 1))
+  )
   expect_equal(late$year, 2008:2024)
   expect_equal(late$deaths[16:17], 4:5)
   expect_equal(late$estimate[16:17], c(simulated_herd$estimate[16], NA))

@@ -50,7 +50,7 @@ test_that("an option is beaten only if it is better on no count", {
   expect_identical(options$beaten, c(FALSE, TRUE, FALSE))
   expect_identical(options$beaten.by, c(NA, "even", NA))
   expect_match(printed(run), "Beaten on every count.*\"uneven\", by \"even\"")
-  expect_identical(tidy(still(hunts[c(1, 1)] |> unname(), threshold = 9), "options")$beaten, logical(2))
+  expect_identical(tidy(still(unname(hunts[c(1, 1)]), threshold = 9), "options")$beaten, logical(2))
   aimless <- still(hunts[1:2])
   expect_identical(tidy(aimless, "options")$beaten, c(NA, NA))
   expect_match(printed(aimless), "give a threshold or a target")
@@ -73,7 +73,10 @@ test_that("tags are those issued, each hunt's at its own price, and a budget is 
   heavy <- still(list(list(tags = c(cow = 100, bull = 1200))),
     success = 0.25, costs = list(tags = c(cow = -1, bull = -3))
   )
-  expect_equal(unlist(tidy(heavy, "options")[c("tags.bull", "cost")]), c(1200, -4 * 3700), ignore_attr = TRUE)
+  expect_equal(
+    unlist(tidy(heavy, "options")[c("tags.bull", "cost")]), c(1200, -4 * 3700),
+    ignore_attr = TRUE
+  )
   expect_equal(tidy(heavy, "options")$harvest.bull, 100, tolerance = 1e-5)
   within <- function(most) {
     tidy(still(list(list(cost = 100)), threshold = list(cost = c(0, most))), "options")$p.all
@@ -97,7 +100,7 @@ test_that("the plots hold the tables' numbers", {
 })
 
 test_that("the table of options fits the screen", {
-  many <- still(rep(hunts[1:2], 6) |> unname(), threshold = c(bulls_per_cow = 0.2))
+  many <- still(unname(rep(hunts[1:2], 6)), threshold = c(bulls_per_cow = 0.2))
   expect_lte(max(nchar(utils::capture.output(print(many)))), getOption("width"))
 })
 
@@ -113,7 +116,8 @@ test_that("treatments, counts and culls are counted and paid for", {
 
   cull <- list(none = list(), cull = list(shares = list(wolves ~ 0.3 * (moose < 1e6))))
   run <- forecast(staged_fit(), 5, cull,
-    threshold = c(wolves = 3, moose = 500), costs = c(wolves = 10), wounding = 0.5, n = 200, seed = 1
+    threshold = c(wolves = 3, moose = 500), costs = c(wolves = 10), wounding = 0.5,
+    n = 200, seed = 1
   )
   options <- tidy(run, "options")
   wolves <- subset(glance(run), species == "wolves")
@@ -125,7 +129,10 @@ test_that("treatments, counts and culls are counted and paid for", {
 
 test_that("predators may have tags, and a share is not short for its wounding alone", {
   cull <- list(list(shares = list(wolves = 0.5)))
-  run <- forecast(staged_fit(), 8, cull, success = c(wolves = 0.2), wounding = c(wolves = 0.1), n = 200, seed = 1)
+  run <- forecast(
+    staged_fit(), 8, cull,
+    success = c(wolves = 0.2), wounding = c(wolves = 0.1), n = 200, seed = 1
+  )
   options <- tidy(run, "options")
   expect_equal(8 * options$tags.wolves, options$removed.wolves / 0.2, tolerance = 0.02)
   expect_identical(glance(run)$p.short, c(0, 0))
@@ -140,7 +147,12 @@ test_that("predators may have tags, and a share is not short for its wounding al
 test_that("a switch that is 0 under treatment is counted the right way round", {
   data <- transform(simulated_herd, wolves_present = 1 - wolf_control)
   other <- short_fit(data, effects = survival ~ wolves_present)
-  run <- quietly(forecast(other, 3, list(list(wolves_present = c(0, 0, 1))), costs = c(wolves_present = 5), n = 9))
+  run <- quietly(
+    forecast(
+      other, 3, list(list(wolves_present = c(0, 0, 1))),
+      costs = c(wolves_present = 5), n = 9
+    )
+  )
   expect_equal(quietly(tidy(run, "options"))$cost, 10)
   expect_match(printed(run), "Years of wolves_present = 0 2")
 })
@@ -148,7 +160,8 @@ test_that("a switch that is 0 under treatment is counted the right way round", {
 test_that("herds have their own objectives, and are also judged together", {
   herds <- rbind(cbind(simulated_herd, herd = "north"), cbind(simulated_herd, herd = "south"))
   run <- quietly(forecast(
-    short_fit(herds, by = "herd"), 3, list(list(), list(removals = list(adult = c(north = 1, south = 2)))),
+    short_fit(herds, by = "herd"), 3,
+    list(list(), list(removals = list(adult = c(north = 1, south = 2)))),
     target = list(total = list(south = c(0, 1e6), north = c(0, 1))), n = 100, seed = 1
   ))
   options <- quietly(tidy(run, "options"))
@@ -188,27 +201,40 @@ test_that("`target` is another name for `reference`", {
   expect_identical(search(target = 60), search(reference = 60))
   expect_refusal(search(target = 60, reference = 60), "only one")
   moose <- serrouya_2015()
-  expect_identical(sustainable_harvest(moose, target = 900), sustainable_harvest(moose, reference = 900))
+  expect_identical(
+    sustainable_harvest(moose, target = 900), sustainable_harvest(moose, reference = 900)
+  )
 })
 
 test_that("a tuned constant is the best of a fine grid of forecasts", {
   rule <- function(trigger) list(wolf_control ~ counted(total, cv = 0.1) < trigger)
-  tuned <- treatment_years(fit, rule(NA), tune = list(trigger = c(50, 250)), threshold = 80, n = 400, seed = 1)
+  tuned <- treatment_years(
+    fit, rule(NA),
+    tune = list(trigger = c(50, 250)), threshold = 80, n = 400, seed = 1
+  )
   triggers <- tuned$answer + -3:3
-  grid <- tidy(forecast(fit, 10, lapply(triggers, rule), threshold = 80, n = 400, seed = 1), "options")
+  grid <- tidy(
+    forecast(fit, 10, lapply(triggers, rule), threshold = 80, n = 400, seed = 1), "options"
+  )
   expect_identical(min(triggers[grid$p.stays.total >= 0.8]), tuned$answer)
   expect_equal(glance(tuned)$years.wolf_control, grid$years.wolf_control[4])
   expect_match(printed(tuned), "gives the fewest years of wolf_control")
   expect_identical(plot(tuned)$labels$x, "Value of trigger")
 
   hunt <- list(shares = list(adult ~ k))
-  share <- sustainable_harvest(fit, scenario = hunt, tune = list(k = c(0, 0.5)), target = 60, n = 400, seed = 1)
+  share <- sustainable_harvest(
+    fit,
+    scenario = hunt, tune = list(k = c(0, 0.5)), target = 60, n = 400, seed = 1
+  )
   plain <- sustainable_harvest(fit, "adult", 60, share = TRUE, n = 400, seed = 1)
   # Among 400 paths of whole animals, the risk crosses its limit more than once.
   expect_near(share$answer, plain$answer, 0.002)
   # However wide the range.
   hunt <- list(shares = list(adult ~ min(k, 1)))
-  wide <- sustainable_harvest(fit, scenario = hunt, tune = list(k = c(0, 40)), target = 60, n = 400, seed = 1)
+  wide <- sustainable_harvest(
+    fit,
+    scenario = hunt, tune = list(k = c(0, 40)), target = 60, n = 400, seed = 1
+  )
   expect_near(wide$answer, plain$answer, 0.002)
   expect_refusal(sustainable_harvest(fit, scenario = hunt, tune = list(j = 0:1)), "no rule has")
   expect_refusal(sustainable_harvest(fit, scenario = hunt, tune = list(k = 1:0)), "low to high")
@@ -229,7 +255,9 @@ test_that("a search finds a peak between its steps, and the edge of a band, in f
 })
 
 test_that("a long search for years of treatment gives what trying each would", {
-  found <- quietly(treatment_years(fit, list(wolf_control = 1), 40, years = 45, risk = 0.5, n = 300, seed = 1))
+  found <- quietly(
+    treatment_years(fit, list(wolf_control = 1), 40, years = 45, risk = 0.5, n = 300, seed = 1)
+  )
   expect_lte(nrow(tidy(found)), 22)
   counts <- found$answer - 1:0
   scenarios <- lapply(counts, function(k) list(wolf_control = rep(1:0, c(k, 45 - k))))

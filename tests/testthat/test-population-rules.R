@@ -197,7 +197,10 @@ test_that("a constant rule is `removals`, and a fixed share is `shares`", {
 test_that("a ruled treatment is the same as its schedule, with lags, classes and doses", {
   on <- rep(c(1, 0, 1), c(2, 5, 3))
   same_paths(fit, list(wolf_control ~ year < 2026 | year > 2030), list(wolf_control = on))
-  same_paths(fit, list(wolf_control ~ year < 2019), list(wolf_control = rep(1:0, c(3, 5))), from = 2016)
+  same_paths(
+    fit, list(wolf_control ~ year < 2019), list(wolf_control = rep(1:0, c(3, 5))),
+    from = 2016
+  )
   data <- transform(
     simulated_herd,
     zone = c("open", "closed", "buffer")[1 + year %% 3], dose = 30 * wolf_control + year %% 2,
@@ -210,12 +213,15 @@ test_that("a ruled treatment is the same as its schedule, with lags, classes and
     other, list(pen ~ year < 2026 | year > 2030), list(pen = c("no", "yes")[on + 1])
   )
   same_paths(
-    other, list(zone ~ ifelse(year < 2026 | year > 2030, "buffer", "open"), dose ~ 2 * (year - 2024)),
+    other,
+    list(zone ~ ifelse(year < 2026 | year > 2030, "buffer", "open"), dose ~ 2 * (year - 2024)),
     list(zone = c("open", "buffer")[on + 1], dose = 2 * 0:9)
   )
   same_paths(other, list(pen ~ pen == "no"), list(pen = rep(c("no", "yes"), 5)))
   expect_refusal(forecast(other, 2, list(a = list(zone ~ total < 99))), "yes or no")
-  expect_refusal(forecast(other, 2, list(a = list(zone ~ ifelse(total < 9, "x", "open")))), "buffer")
+  expect_refusal(
+    forecast(other, 2, list(a = list(zone ~ ifelse(total < 9, "x", "open")))), "buffer"
+  )
 })
 
 test_that("a treatment follows each path's own last year, and the fit's years before that", {
