@@ -49,6 +49,7 @@ design_columns <- function(unit, spec) {
 stream_columns <- function(stream, stem, unit, spec) {
   kind <- stream_kind(stream, unit, spec)
   watched <- !is.null(stream_family(stream)$effort) && stream$size_known
+  normal <- stream$family == "normal" && !is.null(stream[["known"]])
   sized <- watched || is_composition(stream) || stream$family == "ratio"
   erring <- stream$family == "lognormal" && !is.null(stream[["known"]])
   own_size <- without_survey(c(stream[["size_name"]], "")[1])
@@ -61,7 +62,7 @@ stream_columns <- function(stream, stem, unit, spec) {
     column("classified_every", "every", kind == "classified", TRUE),
     column("count_cv", "cv", kind == "counts" && erring, TRUE),
     column("count_every", "every", kind == "counts", TRUE),
-    column(own_size, "size", watched && own_size %in% names(unit$data)),
+    column(own_size, "size", (watched || normal) && own_size %in% names(unit$data)),
     column(paste0(stem, "_size"), "size", sized),
     column(paste0(stem, "_cv"), "cv", erring),
     column(paste0(stem, "_every"), "every", TRUE)
@@ -167,7 +168,9 @@ effort_words <- function(efforts, unit, spec) {
       if (isTRUE(size > 0)) paste("CV", format_percent(sqrt(expm1(size^2))))
     } else if (stream$family == "kill_counts") {
       paste(format_size(size * stream$period), "days")
-    } else if (!is.na(size) && stream$family != "normal") {
+    } else if (stream$family == "normal") {
+      if (isTRUE(size > 0)) paste("SE", format_signif(size, 3))
+    } else if (!is.na(size)) {
       paste(format_size(size), if (identical(effort$kind, "collars")) "collars" else "animals")
     }
     often <- if (isTRUE(effort$every > 1)) paste("every", effort$every, "years") else "yearly"

@@ -142,16 +142,19 @@ largest_meeting <- function(meets, most) {
   low
 }
 
-# `try(amounts)` gives a row for each. The steps on each side of the best row so far are halved,
-# until `rounded()` allows nothing between. That is the row which meets the goal with the most
-# `gain(table)`, or else has the least risk. Returns it with those of the `grid`, and its amount as
-# `best` if it meets the goal.
+# `try(amounts)` gives a row for each. The best row meets the goal with the most `gain(table)`, or
+# else has the least risk. The steps beside it, and those across which the goal is lost, are halved
+# until `rounded()` allows nothing between. Returns that row with those of the `grid`, and its
+# amount as `best` if it meets the goal.
 refined_search <- function(try, grid, gain, rounded = floor) {
   table <- try(grid)
   repeat {
     row <- c(which.max(ifelse(table$meets, gain(table), NA)), which.min(table$risk))[1]
-    beside <- table$amount[intersect(row + c(-1, 1), seq_len(nrow(table)))]
-    between <- setdiff(rounded((table$amount[row] + beside) / 2), table$amount)
+    # A plateau of risk, as where a rule takes nothing, may end in a dip.
+    level <- if (table$meets[row]) 1 else rle(table$risk[row:nrow(table)])$lengths[1]
+    tied <- c(row, row + level - 1)
+    steps <- intersect(c(tied - 1, tied, which(diff(table$meets) != 0)), seq_len(nrow(table) - 1))
+    between <- setdiff(rounded((table$amount[steps] + table$amount[steps + 1]) / 2), table$amount)
     if (length(between) == 0) break
     table <- rbind(table, try(between))
     table <- take_rows(table, order(table$amount))

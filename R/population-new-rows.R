@@ -15,26 +15,29 @@ with_new_rows <- function(fit, data) {
   herd <- group_labels(both[fit$spec$by])
   cell <- paste(herd, both[[fit$spec$time]])
   place <- paste0(both[[fit$spec$time]], in_group(both[fit$spec$by], seq_along(cell)))
+  survey <- fit$spec[["survey"]]
+  row <- paste(cell, if (!is.null(survey)) both[[survey]])
+  earlier <- match(row, row[!is_new])
   again <- is_new & cell %in% cell[!is_new]
   lost <- !cell %in% cell[is_new]
-  overwritten <- overwritten_cells(both, cell, is_new, fit$spec)
-  only_part <- all(again[is_new]) && !any(attr(overwritten, "brings"))
+  brings <- vapply(both, function(x) is_new & !is.na(x) & !(x == x[earlier]) %in% TRUE, is_new)
 
   corrected <- table(herd[again & !duplicated(paste(cell, is_new))])
   most_lost <- mean(lost[!is_new]) > 0.5
-  few <- most_lost && all(corrected <= most_corrected_years)
   strangers <- setdiff(herd[is_new], herd[!is_new])
-  if (only_part || !few || sum(herd %in% strangers) > most_corrected_years * length(strangers)) {
-    say_lost_rows(take_rows(both, lost), herd[is_new], fit$spec, most_lost && !only_part)
+  long_strangers <- sum(herd %in% strangers) > most_corrected_years * length(strangers)
+  if (!most_lost || any(corrected > most_corrected_years) || long_strangers) {
+    say_lost_rows(take_rows(both, lost), herd[is_new], fit$spec, most_lost && any(brings))
+    warn_blanked(take_rows(both, is_new), take_rows(both, earlier[is_new]), names(new), fit$spec)
     return(data)
   }
   check_new_rows(old, new, strangers, fresh = !all(again[is_new]))
-  say_new_rows(unique(place[is_new & !again]), place[again], overwritten[again, , drop = FALSE])
-  if (is.null(fit$spec[["survey"]])) {
-    earlier <- match(cell, cell)
-    both[] <- lapply(both, function(x) replace(x, is.na(x), x[earlier][is.na(x)]))
-  }
-  take_rows(both, is_new | lost)
+  changed <- rowSums(brings) > 0
+  overwritten <- brings & !is.na(take_rows(both, earlier))
+  say_new_rows(place[changed & !again], place[changed & again], setdiff(names(new), names(old)))
+  warn_overwritten(overwritten, place)
+  both[] <- lapply(both, function(x) replace(x, is.na(x), x[earlier][is.na(x)]))
+  take_rows(both, is_new | !row %in% row[is_new])
 }
 
 # The data as one table, with the fit's spellings. NULL leaves any fault to fit_population(), but a
@@ -65,14 +68,19 @@ read_new_rows <- function(fit, data) {
   new
 }
 
-# Rows by columns: whether a new row changes a value that the fit had. It `brings` any that it
-# lacked.
-overwritten_cells <- function(both, cell, is_new, spec) {
-  if (!is.null(spec[["survey"]])) cell <- paste(cell, both[[spec$survey]])
-  earlier <- match(cell, cell[!is_new])
-  differs <- function(x) is_new & !is.na(x) & !(x == x[earlier]) %in% TRUE
-  brings <- vapply(both, differs, is_new)
-  structure(brings & !is.na(take_rows(both, earlier)), brings = brings)
+# A whole sheet that is blank where the fit had observations. The rows `before` match those `now`.
+warn_blanked <- function(now, before, columns, spec) {
+  observed <- unlist(lapply(Filter(Negate(is_of_marks), spec$streams), function(x) all.vars(x$y)))
+  blanked <- lapply(setNames(nm = intersect(observed, columns)), function(name) {
+    sort(unique(now[[spec$time]][is.na(now[[name]]) & !is.na(before[[name]])]))
+  })
+  blanked <- blanked[lengths(blanked) > 0]
+  if (length(blanked) > 0) {
+    lost <- paste(names(blanked), "in", vapply(blanked, year_runs, ""), collapse = "; ")
+    text <- bullets(paste0("These data replace the fit's, and so leave out ", lost, "."), "")
+    tell <- if (sum(lengths(blanked)) > 2) warn_user else inform_user
+    tell(c(text, i = "To keep those, give the whole sheet."))
+  }
 }
 
 say_lost_rows <- function(lost, kept_herds, spec, by_mistake) {
@@ -107,15 +115,21 @@ check_new_rows <- function(old, new, strangers, fresh) {
   }
 }
 
-say_new_rows <- function(added, corrected, overwritten) {
+say_new_rows <- function(added, corrected, unused) {
+  unused <- unused[unused != "sim" & !startsWith(unused, "true_")]
   inform_user(c(
-    if (length(added) > 0) "Added {some_of(added)} to the fit's data.",
-    if (length(corrected) > 0) "Filled in or corrected {some_of(unique(corrected))}."
+    if (length(added) > 0) "Added {some_of(unique(added))} to the fit's data.",
+    if (length(corrected) > 0) "Filled in or corrected {some_of(unique(corrected))}.",
+    if (length(c(added, corrected)) == 0) "The fit has these rows already.",
+    i = if (length(unused) > 0) "Its model does not use {some_of(unused)}."
   ))
+}
+
+# `overwritten` is rows by columns. A row that changes much may be of another year.
+warn_overwritten <- function(overwritten, place) {
   for (row in utils::head(which(rowSums(overwritten) > 2), 1)) {
-    text <- paste(
-      "The row for", corrected[row], "overwrites", toString(names(which(overwritten[row, ])))
-    )
-    warn_user(c(bullets(paste0(text, "."), ""), i = "Is its year right?"), "predation_overwritten")
+    columns <- toString(colnames(overwritten)[overwritten[row, ]])
+    text <- bullets(paste0("The row for ", place[row], " overwrites ", columns, "."), "")
+    warn_user(c(text, i = "Is its year right?"), "predation_overwritten")
   }
 }

@@ -29,7 +29,7 @@ rule_remark <- function(share, what, done) {
 limit_remarks <- function(rule, values, quantiles) {
   low <- or_zero(mean(values < rule$limits[1], na.rm = TRUE))
   high <- or_zero(mean(values > rule$limits[2], na.rm = TRUE))
-  if (high > 0.5 || (low == 1 && is_fixed(rule))) {
+  if (high > 0.5) {
     within_rule(rule = rule, stop_input(c(
       "It mostly gives about {format_signif(stats::median(quantiles[, 1], na.rm = TRUE), 3)}, but
         must give a number{range_text(rule$limits[1], rule$limits[2], FALSE)}.",

@@ -2,7 +2,8 @@
 #
 # A rule is worked out on one year's tape, and acts in the next year. The `tape` is an environment
 # that gathers what the rules add to the plan's unit: `definitions`, `lags`, the `inputs` of new
-# leaves, and the `surveys` among those. `own` has the names that are no plain data.
+# leaves, and the `surveys` among those. `own` has the names that are no plain data, and
+# `leaves` those of the plan's leaves.
 
 rule_tape <- function(plan, scenario) {
   unit <- plan$unit
@@ -10,7 +11,7 @@ rule_tape <- function(plan, scenario) {
   setting <- Filter(function(rule) rule$action == "set", rules)
   tape <- list2env(list(
     plan = plan, actions = scenario$actions, definitions = unit$definitions, lags = list(),
-    inputs = list(), surveys = list(), functions = plan$spec$functions,
+    leaves = plan$leaves, inputs = list(), surveys = list(), functions = plan$spec$functions,
     ruled = setdiff(vapply(setting, `[[`, "", "of"), plan$spec$rates)
   ))
   tape$fitted <- c(
@@ -53,6 +54,12 @@ add_rule <- function(rule, index, tape) {
     name <- if (rule$of %in% tape$ruled) ruled_name(rule$of) else rule$of
     due <- function(x) if (plan$rate_lead == 1) x else lag_leaf(x, 1, matrix(0), tape)
     tape$definitions[[name]] <- call(".select", due(acting), due(order), tape$definitions[[name]])
+    # In a year that the rule sets, a blank is no longer unsure.
+    for (leaf in names(Filter(function(x) x$label == rule$of, unsure_covariates(plan$unit)))) {
+      tape$leaves[tape$leaves == leaf] <- paste(leaf, "fitted")
+      fitted <- tape$definitions[[leaf]] %||% as.name(paste(leaf, "fitted"))
+      tape$definitions[[leaf]] <- call(".select", due(acting), 0, fitted)
+    }
   }
   order
 }

@@ -96,6 +96,7 @@ with_single_values <- function(expr, functions, plan) {
   if (!is.call(expr) || rlang::is_call(expr, "%in%")) {
     return(expr)
   }
+  if (rlang::is_call(expr, c("==", "!="), n = 2)) expr <- with_known_label(expr, plan)
   scope <- formula_scope(functions = functions)
   value <- if (length(all.vars(expr)) == 0) or_null(eval(expr, scope))
   if (length(value) <= 1) {
@@ -109,6 +110,18 @@ with_single_values <- function(expr, functions, plan) {
     ))
   }
   as.vector(value)
+}
+
+# A column of text is compared with one of its own labels.
+with_known_label <- function(test, plan) {
+  label <- which(vapply(test, is.character, logical(1)))
+  name <- all.vars(test)
+  column <- if (length(name) == 1) plan$unit$data[[name]]
+  if (length(label) == 1 && is_text(column)) {
+    labels <- if (identical(name, plan$spec$by)) plan$named$labels else unique(plain_text(column))
+    test[[label]] <- check_choice(spelt_as(test[[label]], labels), labels, arg = name)
+  }
+  test
 }
 
 refuse_rule_name <- function(name, value, plan) {
@@ -189,7 +202,7 @@ result_number <- function(expr, scale, rule) {
   if (is.logical(expr) || rlang::is_call(expr, test_operators)) {
     return(switch_number(expr, scale, rule))
   }
-  if (is.null(scale$levels) != is.character(expr)) {
+  if (is.null(scale$levels) != is.character(expr) || identical(expr, as.name(rule$of))) {
     return(if (is.character(expr)) level_code(expr, scale$levels, rule$written) else expr)
   }
   stop_input(if (is.character(expr)) {

@@ -30,7 +30,7 @@ scenario_program <- function(plan, scenario, outputs, hunts) {
 
   ledger <- if (any(unlist(ledger_names(plan)) %in% used)) ledger_inputs(plan)
   inputs <- c(lapply(columns, rbind), tape$inputs, ledger)
-  leaves <- c(plan$leaves, names(inputs))
+  leaves <- c(tape$leaves, names(inputs))
   model <- cycle_program(unit, plan$spec, leaves, nodes)
   rules <- Map(function(sums, nodes) {
     replace(nodes, vapply(sums, is_zero, logical(1)), -1L)
@@ -93,7 +93,7 @@ project_scenario <- function(plan, scenario, outputs, settings, needed) {
   ))
   inputs <- function(first, count) {
     given <- plan$inputs(scenario, first, count)
-    given$inputs <- c(without_set_blanks(given$inputs, plan, scenario), program$inputs)
+    given$inputs <- c(without_set_blanks(given$inputs, plan, scenario$actions), program$inputs)
     given
   }
   paths <- project_paths(design, inputs, settings, paste("forecast", herd))
@@ -104,15 +104,9 @@ project_scenario <- function(plan, scenario, outputs, settings, needed) {
 }
 
 # A covariate that a scenario sets is no longer unsure.
-without_set_blanks <- function(inputs, plan, scenario) {
-  actions <- scenario$actions
+without_set_blanks <- function(inputs, plan, actions) {
   for (name in names(unsure_covariates(plan$unit))) {
-    label <- plan$unit$unsure[[name]]$label
-    rules <- Filter(function(rule) rule$of == label, scenario[["rules"]])
-    set <- c(
-      actions$year[actions$action == "set" & actions$of == label],
-      unlist(lapply(rules, `[[`, "years"))
-    )
+    set <- actions$year[actions$action == "set" & actions$of == plan$unit$unsure[[name]]$label]
     inputs[[name]][, plan$years[seq_len(ncol(inputs[[name]]))] %in% set] <- 0
   }
   inputs

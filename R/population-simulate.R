@@ -10,7 +10,8 @@
 #' \deqn{y^{\mathrm{new}} \sim p(y \mid N, \theta, \textrm{effort}).}
 #' The fitted years keep their own effort, blanks, covariates and harvest. The next years have the
 #' effort of the `design`, and the covariates and harvest of their own path; a harvest that the fit
-#' has as `estimated()` gets its error. Marked animals and minimum counts are not simulated.
+#' has as `estimated()` gets its error. Ages at harvest are blank in a year with
+#' fewer shot than are usually aged. Marked animals and minimum counts are not simulated.
 #'
 #' @param object A result of [fit_population()].
 #' @param nsim,n Integer. The number of simulations, by either name.
@@ -235,5 +236,10 @@ next_observations <- function(stream, arguments, effort, plan, settings) {
     x = unlist(arguments), u = uniforms("new count"), v = uniforms("new chance")
   )))
   rows <- rep(observed, each = settings$n)
-  stream_replicates(t(scored$replicate), stream, rows, effort[["known"]])
+  replicates <- stream_replicates(t(scored$replicate), stream, rows, effort[["known"]])
+  if (is_composition(stream) && is_of_harvest(stream, plan$spec)) {
+    harvest <- Reduce(`+`, arguments[seq_len(ncol(stream$y))])[rows]
+    replicates$y[harvest < effort$animals - 0.5, ] <- NA
+  }
+  replicates
 }

@@ -93,20 +93,29 @@ herd_objectives <- function(goals, index, plan, reached = "reaches") {
     c(
       if (!is.null(size)) list(objective(goal, plan$spec$size, size, FALSE)),
       Map(function(term, limits) {
-        objective(goal, check_goal_term(term, arg, plan), goal_limits(limits, arg, plan), TRUE)
+        limits <- goal_limits(limits, arg, plan)
+        objective(goal, check_goal_term(term, limits, arg, plan), limits, TRUE)
       }, as.character(names(named)), as.list(named))
     )
   })
   bind_tables(c(list(objective("target", character(), 0, TRUE)), do.call(c, tables)))
 }
 
-check_goal_term <- function(term, arg, plan) {
+check_goal_term <- function(term, limits, arg, plan) {
   known <- c(forecast_terms(plan), names(plan[["outcomes"]]))
   if (!term %in% known) {
     stop_input(c(
       "{.arg {arg}} must name each of its goals as one of {some_of(known, 30)}, not {.val {term}}.",
       i = did_you_mean(term, known),
       i = "Define any other in {.arg where}, as in {.code where = bulls_per_cow ~ bull / cow}."
+    ))
+  }
+  kind <- if (!term %in% forecast_terms(plan)) plan$outcomes[[term]]$kind
+  if (length(limits) == 1 && isTRUE(count_signs[kind] < 0)) {
+    stop_input(c(
+      "One number in {.arg {arg}} is the least that is wanted, which is hardly meant for
+        {.field {term}}.",
+      i = "For at most that much, give a range: {.code list({term} = c(0, {limits}))}."
     ))
   }
   term

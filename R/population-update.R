@@ -8,9 +8,9 @@
 #' `data` may be the whole sheet again, or just the rows that are new or corrected. It is taken as
 #' rows if it has under half of the fit's years, and no more than three of any one herd's. In a row
 #' that the fit has already, a new value replaces the old one, and a blank leaves it: so last
-#' autumn's harvest can be filled in beside this year's count. With `survey`, a year's new rows
-#' replace all of its old ones. Anything else replaces the fit's data, as does a part of them that
-#' changes nothing. A message says which was done, and names any years or herds that are lost.
+#' autumn's harvest can be filled in beside this year's count. Rows are matched by year, herd and
+#' any `survey`. Anything else replaces the fit's data, and a message or a warning names what is
+#' lost. With [marked_animals()], give the whole list again.
 #'
 #' A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit
 #' that version 0.2.0 saved lacks its arguments, and cannot be updated.
@@ -25,7 +25,7 @@
 #' several years of one kind are also judged by their sum. After a surprise, check the number; if it
 #' is right, the model lacks something, and its forecasts are too sure. A single year can reveal
 #' only a large change. Marked animals and minimum counts are not judged, and nothing is if old
-#' years were left out.
+#' data were left out.
 #'
 #' @param object A result of [fit_population()].
 #' @param ... Named arguments of [fit_population()].
@@ -94,16 +94,11 @@ check_refittable <- function(fit) {
 
 # What the `new` fit has learnt since the `old`; NULL if it has no new observations.
 year_on <- function(old, new, threads) {
-  cells <- function(fit) {
-    unlist(lapply(fit$units, function(unit) {
-      written <- take_rows(unit$rows, !is.na(unit$rows$row))
-      paste(joining_keys(unit$keys)[written$herd], written$year)
-    }))
-  }
-  if (!all(cells(old) %in% cells(new))) {
+  observations <- function(fit) bind_tables(lapply(fit$units, unit_observations, fit$spec))
+  seen <- observations(old)
+  if (!all(observation_keys(seen) %in% observation_keys(observations(new)))) {
     return(NULL)
   }
-  seen <- bind_tables(lapply(old$units, unit_observations, old$spec))
   herds <- unlist(lapply(old$units, function(unit) joining_keys(unit$keys)))
   ends <- setNames(vapply(herd_calendars(old), max, 0), herds)
   jobs <- without_nulls(lapply(new$units, foresight_job, new, seen, ends))

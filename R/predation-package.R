@@ -21,7 +21,8 @@
 #' | A fitted population model | 50 stages, 200 parameters besides those that pooling adds, 500 years a herd, 500 herds, and 1e6 draws in each of 64 chains |
 #' | Its marked animals, and surveys | 100 years of marks, of any number of animals; 50 surveys a year |
 #' | Years in a forecast | 1,000 |
-#' | Terms in a formula | 1,000, in brackets or calls up to 25 deep |
+#' | A monitoring plan | 100 years, and 100,000 studies of each design |
+#' | Terms in a formula or a rule | 1,000, in brackets or calls up to 25 deep |
 #' | Nodes on each axis of mass | 1,000 |
 #' | Years in a run | 1e6 |
 #' | Causes of death | 50 |

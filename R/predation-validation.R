@@ -185,6 +185,19 @@
 #' | 20 | Kestrel | No | Spatial splines, and N-mixture counts by site |
 #' | 21 | Black bear | No | Spatial capture-recapture |
 #'
+#' # Monitoring plans
+#' [plan_monitoring()] was set against a plain loop, for the simulated caribou herd and five more
+#' years. The loop draws its own herds and sheets in R, and gives each a full default fit. The lean
+#' design has 15 collars and a count every third year, and the full one 60 and a yearly count. These
+#' are the percentages of studies that detected a change in survival; where there is none, they are
+#' false alarms. The check fails if the two differ by three Monte Carlo errors.
+#'
+#' ```{r, echo = FALSE}
+#' results("population-monitoring", c(
+#'   "Change", "Design", "Studies", "Planned", "Plain loop", "Error of the gap", "Covered"
+#' ))
+#' ```
+#'
 #' # Communities
 #' **Against JAGS**, with four chains of 100,000. The table has the largest gap among the parameters
 #' and each stage's first and last numbers.

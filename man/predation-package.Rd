@@ -37,7 +37,8 @@ of many seconds. Pooled herds are one job, whose chains gain only from threads.
    A fitted population model \tab 50 stages, 200 parameters besides those that pooling adds, 500 years a herd, 500 herds, and 1e6 draws in each of 64 chains \cr
    Its marked animals, and surveys \tab 100 years of marks, of any number of animals; 50 surveys a year \cr
    Years in a forecast \tab 1,000 \cr
-   Terms in a formula \tab 1,000, in brackets or calls up to 25 deep \cr
+   A monitoring plan \tab 100 years, and 100,000 studies of each design \cr
+   Terms in a formula or a rule \tab 1,000, in brackets or calls up to 25 deep \cr
    Nodes on each axis of mass \tab 1,000 \cr
    Years in a run \tab 1e6 \cr
    Causes of death \tab 50 \cr

@@ -61,7 +61,8 @@ numbers. Each observation then comes from its family in \code{\link[=fit_populat
 \deqn{y^{\mathrm{new}} \sim p(y \mid N, \theta, \textrm{effort}).}
 The fitted years keep their own effort, blanks, covariates and harvest. The next years have the
 effort of the \code{design}, and the covariates and harvest of their own path; a harvest that the fit
-has as \code{estimated()} gets its error. Marked animals and minimum counts are not simulated.
+has as \code{estimated()} gets its error. Ages at harvest are blank in a year with
+fewer shot than are usually aged. Marked animals and minimum counts are not simulated.
 }
 \examples{
 # A simulated caribou herd, with wolf control from 2016.

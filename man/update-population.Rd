@@ -36,9 +36,9 @@ changed, and whether the old one had foreseen it. With other arguments, as in
 \code{data} may be the whole sheet again, or just the rows that are new or corrected. It is taken as
 rows if it has under half of the fit's years, and no more than three of any one herd's. In a row
 that the fit has already, a new value replaces the old one, and a blank leaves it: so last
-autumn's harvest can be filled in beside this year's count. With \code{survey}, a year's new rows
-replace all of its old ones. Anything else replaces the fit's data, as does a part of them that
-changes nothing. A message says which was done, and names any years or herds that are lost.
+autumn's harvest can be filled in beside this year's count. Rows are matched by year, herd and
+any \code{survey}. Anything else replaces the fit's data, and a message or a warning names what is
+lost. With \code{\link[=marked_animals]{marked_animals()}}, give the whole list again.
 
 A fit keeps only the columns that it used, so give the whole sheet to bring in another. A fit
 that version 0.2.0 saved lacks its arguments, and cannot be updated.
@@ -54,7 +54,7 @@ with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts 
 several years of one kind are also judged by their sum. After a surprise, check the number; if it
 is right, the model lacks something, and its forecasts are too sure. A single year can reveal
 only a large change. Marked animals and minimum counts are not judged, and nothing is if old
-years were left out.
+data were left out.
 }
 
 \examples{

@@ -27,7 +27,7 @@ plain_sheet <- function(draw, state, design, shift) {
     sheet <- rbind(sheet, data.frame(
       year = year, wolf_control = 1, estimate = estimate, se = estimate / 10,
       deaths = rpois(1, -log(now[1]) * design$collars), collar_days = 365.25 * design$collars,
-      calves = rbinom(1, 119, min(2 * now[2], 1)), females = 119, after = 1
+      calves = if (now[2] < 0.5) rbinom(1, 119, 2 * now[2]) else NA, females = 119, after = 1
     ))
   }
   sheet

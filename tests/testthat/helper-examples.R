@@ -111,7 +111,8 @@ example_calls <- function() {
       fit = fitted, treatment = list(wolf_control = 1), years = 3, n = 50, seed = 1
     ),
     plan_monitoring = list(
-      fit = fitted, designs = data.frame(collars = 30), effect = c(survival = -0.1), years = 1,
+      fit = fitted, designs = data.frame(collars = 30), effect = c(s = -0.1), years = 1,
+      scenario = list(stats::as.formula("wolf_control ~ counted(adult, 0.1) < 99", baseenv())),
       n = 2, seed = 1
     ),
     aicc_table = list(line = stats::lm(by_prey, winters), coefficients = TRUE),

@@ -105,7 +105,7 @@ others <- list(
   environment = "wolf_control",
   environment = given("rain", fit = rained_fit, environment = character()),
   otherwise = list(wolf_control = 1), target = 60, risk = 0.9,
-  scenario = list(s = 0.5),
+  scenario = list(s = 0.5), scenario = list(wolf_control = 0),
   where = given(list(x ~ adult), where = list(x ~ calf), target = c(x = 60)),
   tune = given(
     list(k = c(0, 900)),

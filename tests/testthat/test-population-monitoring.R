@@ -56,6 +56,17 @@ test_that("formulas in several columns, and several surveys, are solved for thei
   expect_identical(sheets$flight[1:3], c(1L, 2L, 1L))
   expect_identical(is.na(sheets$deaths), sheets$flight == 2)
   expect_near(mean(log(50 * sheets$density / sheets$true_total), na.rm = TRUE), 0, 0.015)
+  third <- data.frame(year = 2022, flight = "c", calves = 20, females = 90)
+  joined <- quietly(update(other, data = third, sample = FALSE))$arguments$data
+  expect_identical(joined$flight[joined$year == 2022], c("a", "b", "c"))
+})
+
+test_that("no animals are aged in a hunt that took too few", {
+  data <- transform(simulated_herd, shot = 8, young = 1, old = 5)
+  aged <- cbind(young, old) ~ multinomial(harvested(calf), harvested(adult))
+  hunted <- short_fit(data, removals = calf + adult ~ shot, observed = c(caribou$observed, aged))
+  sheet <- quietly(simulate(hunted, years = 2, scenario = list(shot = c(0, 12)), seed = 1))
+  expect_identical(sheet$young + sheet$old, c(NA, 6))
 })
 
 designs <- data.frame(
@@ -204,12 +215,17 @@ test_that("rows are added or replace the sheet, as the help says", {
   corrected <- sheet(data.frame(year = 2012, deaths = 9))
   expect_equal(corrected$deaths[order(corrected$year)], replace(simulated_herd$deaths, 5, 9))
   expect_equal(sheet(rbind(row, NA))$year, 2008:2024)
+  expect_equal(sheet(simulated_herd[16, ]), fit$arguments$data, ignore_attr = TRUE)
   checked <- function(data) suppressMessages(update(fit, data = data, sample = FALSE))
   expect_warning(
     suppressWarnings(checked(transform(row, year = 2014)), "predation_slip"), "Is its year right"
   )
   other <- transform(simulated_herd[1:5, ], deaths = deaths + 1)
   expect_warning(checked(other), "leave out 2013 to 2023")
+  expect_warning(
+    checked(transform(simulated_herd, estimate = replace(estimate, 1:9, NA))),
+    "leave out estimate in"
+  )
   expect_refusal(checked(transform(row, estimate = "16o")), "row 1")
   expect_refusal(checked(simulate(fit, 2, years = 1)), "sim == 1")
 })

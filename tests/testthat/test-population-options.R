@@ -82,6 +82,7 @@ test_that("tags are those issued, each hunt's at its own price, and a budget is 
     tidy(still(list(list(cost = 100)), threshold = list(cost = c(0, most))), "options")$p.all
   }
   expect_identical(c(within(399), within(400)), c(0, 1))
+  expect_refusal(still(list(list(cost = 100)), threshold = c(cost = 400)), "at most that much")
 })
 
 test_that("the plots hold the tables' numbers", {
@@ -249,9 +250,12 @@ test_that("a search finds a peak between its steps, and the edge of a band, in f
   best <- function(gain) attr(refined_search(try, 0:10 * 1000, gain), "best")
   expect_identical(best(function(x) x$amount), 5400)
   expect_identical(best(function(x) -x$amount), 5060)
-  expect_lte(tries, 2 * (11 + 2 * ceiling(log2(1000))))
+  expect_lte(tries, 2 * (11 + 3 * ceiling(log2(1000))))
   try <- function(amount) data.frame(amount = amount, risk = 0, meets = TRUE)
   expect_identical(best(function(x) -abs(x$amount - 2260)), 2260)
+  # The grid sees only a plateau, where a rule takes nothing.
+  try <- function(amount) data.frame(amount = amount, risk = 0, meets = amount <= 5300)
+  expect_identical(best(function(x) pmax(x$amount, 5000)), 5300)
 })
 
 test_that("a long search for years of treatment gives what trying each would", {

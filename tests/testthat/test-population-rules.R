@@ -191,6 +191,7 @@ test_that("a constant rule is `removals`, and a fixed share is `shares`", {
   same_paths(elk, list(tags = list(antlerless = 200)), list(antlerless = 50), success = 0.25)
   island <- staged_fit()
   same_paths(island, list(shares = list(wolves ~ 0.3)), list(shares = list(wolves = 0.3)))
+  same_paths(small_community_fit(), list(wolves ~ 20), list(wolves = 20))
   same_paths(island, list(removals = list(moose ~ 30)), list(removals = list(moose = 30)))
 })
 
@@ -217,7 +218,8 @@ test_that("a ruled treatment is the same as its schedule, with lags, classes and
     list(zone ~ ifelse(year < 2026 | year > 2030, "buffer", "open"), dose ~ 2 * (year - 2024)),
     list(zone = c("open", "buffer")[on + 1], dose = 2 * 0:9)
   )
-  same_paths(other, list(pen ~ pen == "no"), list(pen = rep(c("no", "yes"), 5)))
+  expect_refusal(forecast(other, 2, list(a = list(dose ~ 9 * (zone == "opne")))), "opne")
+  same_paths(other, list(pen ~ pen == "No"), list(pen = rep(c("no", "yes"), 5)))
   expect_refusal(forecast(other, 2, list(a = list(zone ~ total < 99))), "yes or no")
   expect_refusal(
     forecast(other, 2, list(a = list(zone ~ ifelse(total < 9, "x", "open")))), "buffer"
@@ -235,6 +237,16 @@ test_that("a treatment follows each path's own last year, and the fit's years be
   adults <- term_row(fit, "adult", "years")
   expect_equal(outcome_rows(lagged, "released")$estimate, adults$estimate[adults$year >= 2021])
   expect_refusal(forecast(fit, 2, list(a = list(wolf_control ~ estimate < 99))), "counted\\(total")
+})
+
+test_that("a rule leaves a blank covariate as it was fitted, but in the years that it sets", {
+  scenarios <- list(
+    idle = list(snow ~ ifelse(total < 0, 0, NA)), rule = list(snow ~ ifelse(year == 2007, 60, NA)),
+    table = data.frame(year = 2007, snow = 60)
+  )
+  run <- quietly(forecast(elk_fit(), from = 2005, scenarios = scenarios, n = 200, seed = 1))
+  expect_equal(path_sizes(run, "idle"), path_sizes(run, "actual"))
+  expect_equal(path_sizes(run, "rule"), path_sizes(run, "table"))
 })
 
 test_that("a hunt's column is last year's harvest, less the wounded", {

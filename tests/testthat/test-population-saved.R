@@ -37,6 +37,15 @@ test_that("every method takes a saved fit, and its doubts become records", {
   expect_identical(current_fit(current_fit(fit)), current_fit(fit))
 })
 
+test_that("a saved fit follows rules, and a saved forecast says that it has no options", {
+  scenarios <- list(list(removals = c(adult = 2)), list(removals = list(adult ~ 2)))
+  run <- quietly(forecast(saved$fits$hunted, 3, scenarios, costs = c(adult = 1), n = 50, seed = 1))
+  expect_identical(path_sizes(run, 2), path_sizes(run, 1))
+  expect_equal(quietly(tidy(run, "options"))$cost, c(6, 6))
+  expect_refusal(quietly(tidy(saved$forecast, "options")), "run it again")
+  expect_refusal(simulate(saved$fits$hunted), "0.2.0")
+})
+
 test_that("a saved forecast keeps its doubts, and a fit from the future is refused", {
   expect_match(printed(saved$forecast), "snow is set to 99")
   expect_match(tidy(saved$forecast, "doubts")$text[2], "snow is set to 99")
