@@ -117,7 +117,8 @@ print.predation_monitoring_plan <- function(x, ...) {
     " simulated studies of each design. Assumed: ", x$assumed, "."
   )
   designs <- rep(names(x$efforts), lengths(x$efforts))
-  say("- \"", designs, "\": ", unlist(x$efforts), ".")
+  efforts <- paste0("\"", designs, "\": ", unlist(x$efforts), ".")
+  say("- ", first_few(efforts, getOption("predation.rows", 12)))
   for (term in unique(x$table$term)) say_design_table(take_rows(x$table, x$table$term == term), x)
   cat("\n")
   say(
@@ -174,7 +175,9 @@ plot.predation_monitoring_plan <- function(x, ...) {
   check_no_dots(...)
   table <- x$table
   is_effect <- table$term %in% x$effects$term
-  words <- vapply(table$term, effect_words, "", x = x)
+  words <- vapply(table$term, function(term) {
+    paste(strwrap(effect_words(x, term), 30), collapse = "\n")
+  }, "")
   measure <- function(name, title, times) {
     margin <- 2 * table[[paste0(name, ".se")]]
     new_table(
@@ -207,5 +210,6 @@ plot.predation_monitoring_plan <- function(x, ...) {
       colour = "Design", caption = "Lines: two Monte Carlo errors."
     ) +
     left_caption() +
+    ggplot2::theme(legend.position = "bottom", plot.margin = ggplot2::margin(6, 24, 6, 6)) +
     doubt_subtitle(x$unconverged, x$cautions, x$unsized)
 }

@@ -122,7 +122,7 @@ plot_options <- function(x) {
     ggplot2::expand_limits(x = 0) +
     ggplot2::facet_wrap("panel", scales = "free_x", ncol = 3) +
     ggplot2::scale_x_continuous(
-      labels = format_count, breaks = function(limits) pretty(limits, 3),
+      labels = format_count, breaks = function(limits) pretty(limits, 3, min.n = 3),
       expand = ggplot2::expansion(c(0.08, 0.15))
     ) +
     ggplot2::scale_colour_manual(
