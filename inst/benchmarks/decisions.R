@@ -72,17 +72,18 @@ for (years in c(25, 100, 400)) {
 
 designs <- data.frame(collars = c(10, 20, 30, 45, 60), count_every = c(3, 2, 2, 1, 1))
 cases <- list(list("Caribou", caribou, c(survival = -0.1)), list("Elk", elk, c(s_cow = -0.05)))
+future::plan(future::multisession, workers = 2)
 for (case in cases) {
   fit <- case[[2]]
-  ours <- system.time(plan_monitoring(fit, designs, case[[3]], seed = 1))[["elapsed"]]
+  ours <- vapply(list(2, "future"), function(threads) {
+    system.time(plan_monitoring(fit, designs, case[[3]], seed = 1, threads = threads))[["elapsed"]]
+  }, 0)
   sheets <- simulate(fit, 10, seed = 1, years = 5, design = designs[3, ])
   loop <- system.time(for (sheet in split(sheets, sheets$sim)) {
     # In two steps, so that nothing is spent on whether the rows were foreseen.
     checked <- suppressMessages(suppressWarnings(update(fit, data = sheet, sample = FALSE)))
     suppressMessages(suppressWarnings(update(checked, sample = TRUE)))
   })[["elapsed"]]
-  report(
-    paste0(case[[1]], ": 5 designs of 100 studies, 2 threads"), "full fits, from 10",
-    c(ours, 50 * loop)
-  )
+  jobs <- c(paste0(case[[1]], ": 5 designs of 100 studies, 2 threads"), "  on 2 workers")
+  for (k in 1:2) report(jobs[k], "full fits, from 10", c(ours[k], 50 * loop))
 }
