@@ -324,6 +324,20 @@ two above were fitted.\tabular{llll}{
 }
 }
 
+\section{Monitoring plans}{
+\code{\link[=plan_monitoring]{plan_monitoring()}} was set against a plain loop, for the simulated caribou herd and five more
+years. The loop draws its own herds and sheets in R, and gives each a full default fit. The lean
+design has 15 collars and a count every third year, and the full one 60 and a yearly count. These
+are the percentages of studies that detected a change in survival; where there is none, they are
+false alarms. The check fails if the two differ by three Monte Carlo errors.\tabular{lllllll}{
+   Change \tab Design \tab Studies \tab Planned \tab Plain loop \tab Error of the gap \tab Covered \cr
+   -0.1 \tab lean \tab 600 \tab 49 \tab 48.7 \tab 2.9 \tab 94 \cr
+   -0.1 \tab full \tab 600 \tab 71.8 \tab 69.3 \tab 2.6 \tab 94.8 \cr
+   0 \tab lean \tab 600 \tab 4.2 \tab 3.2 \tab 1.1 \tab 95.8 \cr
+   0 \tab full \tab 600 \tab 5 \tab 4.2 \tab 1.2 \tab 95 \cr
+}
+}
+
 \section{Communities}{
 \strong{Against JAGS}, with four chains of 100,000. The table has the largest gap among the parameters
 and each stage's first and last numbers.\tabular{lllll}{
