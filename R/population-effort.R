@@ -173,7 +173,8 @@ effort_words <- function(efforts, unit, spec) {
     } else if (!is.na(size)) {
       paste(format_size(size), if (identical(effort$kind, "collars")) "collars" else "animals")
     }
-    often <- if (isTRUE(effort$every > 1)) paste("every", effort$every, "years") else "yearly"
+    every <- plain_text(effort$every)
+    often <- if (isTRUE(effort$every > 1)) paste("every", every, "years") else "yearly"
     if (!is.null(effort)) paste0(stem, " (", toString(c(amount, often)), ")")
   }, efforts, unit$streams, stream_stems(spec))
   if (length(unlist(words)) > 0) toString(unlist(words)) else "nothing"

@@ -14,7 +14,7 @@ with_new_rows <- function(fit, data) {
   is_new <- seq_len(nrow(both)) > nrow(old)
   herd <- group_labels(both[fit$spec$by])
   cell <- paste(herd, both[[fit$spec$time]])
-  place <- paste0(both[[fit$spec$time]], in_group(both[fit$spec$by], seq_along(cell)))
+  place <- paste0(plain_text(both[[fit$spec$time]]), in_group(both[fit$spec$by], seq_along(cell)))
   survey <- fit$spec[["survey"]]
   row <- paste(cell, if (!is.null(survey)) both[[survey]])
   earlier <- match(row, row[!is_new])

@@ -27,7 +27,7 @@ drawn <- list(
   fit_population = function(x) term_row(x, "total", "years")$estimate,
   forecast = function(x) term_row(x, "total")$estimate, growth_contributions = column("estimate"),
   check_effect = function(x) with(quietly(tidy(x)), estimate[converged]),
-  plan_monitoring = function(x) 100 * tidy(x)$power,
+  plan_monitoring = function(x) 100 * quietly(tidy(x))$power,
   treatment_years = column("risk"), aicc_table = column("weight"),
   compare_curves = function(x) attr(x, "fits")$linear$y, prey_selection = column("estimate"),
   frequency_dependence = function(x) x$points$frequency,

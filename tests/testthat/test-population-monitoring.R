@@ -168,6 +168,11 @@ row <- data.frame(
   calves = 28, females = 85
 )
 
+test_that("a new row's year is named whatever the print options", {
+  withr::local_options(scipen = -9)
+  expect_message(update(fit, data = row, sample = FALSE), "Added 2024")
+})
+
 test_that("a new row is added, and is held against the old fit's forecast", {
   expect_message(new <- update(fit, data = row), "Added 2024")
   whole <- update(fit, data = rbind(simulated_herd[names(row)], row))
