@@ -155,7 +155,7 @@ animal_column <- function(quo, arg, table) {
     column <- c(which(names(table) == values), which(fold_case(names(table)) == fold_case(values)))
     if (length(column) > 0) values <- table[[column[1]]]
   }
-  if (arg == "count" && length(values) == 1) values <- rep(values, nrow(table))
+  if (arg == "count" && is_column(values) && length(values) == 1) values <- rep(values, nrow(table))
   fits <- is_column(values) && length(values) == nrow(table)
   if (!is.null(values) && !fits) {
     stop_input("{.arg {arg}} must be a column of {.arg histories}, or have a value for each row.")

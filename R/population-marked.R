@@ -92,7 +92,8 @@ marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures"
   if (is.null(histories) == is.null(m_array)) {
     stop_input("Give either {.arg histories} or an {.arg m_array}.")
   }
-  if (!is.null(ages)) ages <- check_distinct(check_labels(plain_text(ages), "ages"), "age")
+  if (is.atomic(ages) && length(ages) > 0) ages <- plain_text(ages)
+  if (!is.null(ages)) ages <- check_distinct(check_labels(ages, "ages"), "age")
   if (length(ages) > most_fitted_stages) {
     stop_input("There may be {most_fitted_stages} {.arg ages}.", "predation_too_large")
   }

@@ -22,6 +22,12 @@ kept_rules <- function(x) {
 
 # A list in which each `name ~ rule` has that name, as `name = ~ rule` would.
 named_rules <- function(x) {
+  if (is.function(x)) {
+    stop_input(c(
+      "A scenario is a list, and a rule is a formula; neither is a function.",
+      i = "For example: {.code list(removals = list(adult ~ 0.1 * adult))}."
+    ))
+  }
   x <- if (rlang::is_formula(x)) list(x) else as.list(x)
   names <- rlang::names2(x)
   ruled <- vapply(x, rlang::is_formula, logical(1), lhs = TRUE) & !names %in% names(schedule_kinds)

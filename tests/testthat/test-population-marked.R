@@ -217,6 +217,8 @@ test_that("an impossible history is an error that names its row", {
     spoilt("1001", no_effort = 2004), "row 3 has an animal found in a year of no effort"
   )
   expect_refusal(spoilt("1000", age = c(1, 2, NA, 1)), "row 3 has no age")
+  expect_refusal(spoilt("1000", ages = ~age), "must hold names")
+  expect_refusal(spoilt("1000", count = sum), "must be a column")
   expect_refusal(spoilt("1000", age = c("a", "b", "a", "b")), "order of the ages")
   dead <- function(history) marked_animals(c("1100", history), 2001, "recoveries")
   expect_refusal(dead("0110"), "row 2 has a death before its marking")

@@ -131,6 +131,7 @@ test_that("a faulty rule names its scenario, its term and the cause", {
   refused(old ~ counted(old), "cv = 0.1")
   refused(old ~ counted(old, cv = 10), "give 0.1")
   refused(old ~ median(old), "median")
+  expect_refusal(simulate(example_fit(), years = 1, scenario = identity), "a rule is a formula")
   refused(old ~ c(10, 50, 100), "is 3 values")
   refused(old ~ ifelse(old > 5, 1, NA), "For none, give 0")
   expect_refusal(forecast(example_fit(), 2, list(a = list(survival ~ 0.9 * survival))), "give `NA`")
