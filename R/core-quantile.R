@@ -10,6 +10,10 @@ central_interval <- function(x, level, threads = 1L) {
   column_quantiles(x, c(1 - level, 1 + level) / 2, threads)
 }
 
+median_and_interval <- function(x, level, threads = 1L) {
+  column_quantiles(x, c(0.5, c(1 - level, 1 + level) / 2), threads)
+}
+
 # The SD, limits and number of the values in each column of bootstrap replicates.
 replicate_summary <- function(replicates, level, threads) {
   used <- colSums(!is.na(replicates))

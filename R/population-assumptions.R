@@ -125,9 +125,9 @@ hunt_text <- function(actions, plan, unsaid, ruled) {
 
   hunt <- hunt_name(plan$spec, !all(said) || length(sought) > 0, ruled)
   if (all(hunts == "none")) {
-    stopped <- any(plan$removals[said & !plan$spec$stages %in% sought, columns] > 0)
-    others <- any(said & !plan$spec$stages %in% sought)
-    return(if (stopped) paste("the", hunt, "STOPS") else if (others) paste("there is no", hunt))
+    rest <- said & !plan$spec$stages %in% sought
+    stopped <- any(plan$removals[rest, columns] > 0)
+    return(if (stopped) paste("the", hunt, "STOPS") else if (any(rest)) paste("there is no", hunt))
   }
   if (!any(set | is_recorded(plan))) {
     years <- year_runs(plan$hunt_years)

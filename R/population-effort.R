@@ -40,7 +40,7 @@ stream_stems <- function(spec) {
 # of collars is so many `times` the stream's own size.
 design_columns <- function(unit, spec) {
   table <- bind_tables(Map(function(stream, stem, k) {
-    if (is_simulated(stream)) new_table(!!!stream_columns(stream, stem, unit, spec), stream = k)
+    if (is_scorable(stream)) new_table(!!!stream_columns(stream, stem, unit, spec), stream = k)
   }, unit$streams, stream_stems(spec), seq_along(unit$streams)))
   if (is.null(table)) stop_input("Marked animals and minimum counts alone cannot be simulated.")
   take_rows(table, order(!table$general))
@@ -116,7 +116,7 @@ planned_efforts <- function(plan, years, design, columns) {
     own <- take_rows(columns, columns$stream == k & columns$name %in% names(design))
     values <- as.double(unlist(design[own$name])) * own$times
     asked <- lapply(split(values[!is.na(values)], own$part[!is.na(values)]), utils::tail, 1)
-    if (is_simulated(stream)) stream_effort(stream, plan, years, asked)
+    if (is_scorable(stream)) stream_effort(stream, plan, years, asked)
   }, plan$unit$streams, seq_along(plan$unit$streams))
 }
 
@@ -181,9 +181,7 @@ effort_words <- function(efforts, unit, spec) {
 }
 
 excess_effort_notes <- function(efforts, names, plans) {
-  animals <- vapply(plans, function(plan) {
-    stats::median(Reduce(`+`, plan$inputs()$inputs[plan$spec$stages]))
-  }, 0)
+  animals <- vapply(plans, function(plan) stats::median(starting_animals(plan)), 0)
   # Those classified may include males that a model of females leaves out.
   is_excess <- function(effort, animals) {
     most <- animals * c(collars = 1, classified = 2)[c(effort$kind, "none")[1]]

@@ -74,8 +74,7 @@ outlook_table <- function(x, level = x$level) {
     difference <- last - herd$sizes[[x$baseline]][, steps + 1]
     later <- sizes[, herd$years %in% herd$set_years, drop = FALSE]
     limits <- function(name, values) {
-      chances <- c(0.5, c(1 - level, 1 + level) / 2)
-      quantiles <- if (all(is.na(values))) NA * chances else column_quantiles(values, chances)
+      quantiles <- if (all(is.na(values))) rep(NA_real_, 3) else median_and_interval(values, level)
       setNames(as.list(quantiles), paste0(name, c("", ".low", ".high")))
     }
     new_table(

@@ -377,8 +377,7 @@ run_scenario <- function(plan, scenario, settings) {
   terms <- forecast_terms(plan)
   years <- plan$years
   paths <- run_with_outcomes(plan, scenario, terms, settings)
-  chances <- c(0.5, c(1 - settings$level, 1 + settings$level) / 2)
-  limits <- column_quantiles(paths$values, chances, as.vector(settings$threads))
+  limits <- median_and_interval(paths$values, settings$level, as.vector(settings$threads))
   yearly <- function(terms, first) {
     rows <- first * length(years) + seq_len(length(terms) * length(years))
     new_table(

@@ -113,15 +113,15 @@ goal_table <- function(goal, amounts, scenario) {
     advance()
     paths <- run_candidate(goal, scenario(amount))
     last <- paths$of(1, length(goal$plan$years))[, 1]
-    met <- Map(is_met, objectives_held(objectives, paths$later), objectives$kind)
-    all_met <- if (length(met) > 0) Reduce(`&`, met) else last >= paths$of(1, 1)[, 1]
+    met <- objective_scores(objectives, objectives_held(objectives, paths$later))
+    all_met <- met[["p.all"]] %||% (last >= paths$of(1, 1)[, 1])
     short <- rowSums(paths$facts$short) > 0
     risk <- mean(!all_met | short)
     outcomes <- Map(with_limits, names(paths$scores), lapply(paths$scores, mean), paths$scores)
     new_table(
       amount = amount, risk = risk, meets = risk <= goal$risk,
       !!!with_limits("size", column_quantiles(last, 0.5), last), p.short = mean(short),
-      !!!setNames(lapply(met, mean), objective_terms(objectives)), !!!do.call(c, unname(outcomes))
+      !!!lapply(met[objective_terms(objectives)], mean), !!!do.call(c, unname(outcomes))
     )
   }))
 }
@@ -161,6 +161,12 @@ refined_search <- function(try, grid, gain, rounded = floor) {
   }
   best <- if (table$meets[row]) table$amount[row] else table$amount[NA_integer_]
   structure(take_rows(table, table$amount %in% c(grid, table$amount[row])), best = best)
+}
+
+# The answer of a refined_search(); or if it has none, the amount with the least risk.
+nearest_amount <- function(table) {
+  best <- attr(table, "best")
+  if (is.na(best)) table$amount[which.min(table$risk)] else best
 }
 
 # What a forecast of the answer would say of the other species.

@@ -57,8 +57,7 @@ largest_harvest <- function(goal, prey, share, scenario) {
 
   # A share is found to a thousandth, and a number to one animal.
   unit <- if (share) 0.001 else 1
-  start <- Reduce(`+`, plan$inputs()$inputs[plan$spec$stages])
-  most <- if (share) 1000 else ceiling(10 * max(start))
+  most <- if (share) 1000 else ceiling(10 * max(starting_animals(plan)))
   try <- function(steps) goal_table(goal, steps * unit, hunting)
   found <- harvest_steps(try, most, goal, least_reach = if (share) 50 else 5)
   unhunted <- replace(hunting(0), "rules", list(base$rules))
@@ -93,6 +92,7 @@ without_sought <- function(scenario, action, sought) {
 # missed by too small a harvest as well as by too large a one.
 harvest_steps <- function(try, most, goal, least_reach) {
   best <- largest_meeting(function(steps) try(steps)$meets, most)
+  nearest <- best
   reach <- min(most, max(2 * best, least_reach, na.rm = TRUE))
   objectives <- goal$plan$objectives
   floors <- objectives$high == Inf & objectives$term %in% additive_terms(goal$plan$spec)
@@ -102,11 +102,10 @@ harvest_steps <- function(try, most, goal, least_reach) {
     by_steps <- function(steps) replace(try(steps), "amount", list(steps))
     table <- refined_search(by_steps, even_steps(0, reach, 25), function(table) table$amount)
     best <- attr(table, "best")
-    nearest <- table$amount[which.min(table$risk)][is.na(best)]
+    nearest <- nearest_amount(table)
     reach <- min(reach, 2 * best, na.rm = TRUE)
-    return(list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), best, nearest)))))
   }
-  list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), best))))
+  list(best = best, shown = sort(unique(c(even_steps(0, reach, 13), nearest))))
 }
 
 # The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.

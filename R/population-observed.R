@@ -178,7 +178,7 @@ observed_values <- function(expr, name, family, unit, spec) {
 with_stream_leaves <- function(unit) {
   for (k in seq_along(unit$streams)) {
     stream <- unit$streams[[k]]
-    column <- paste0(".size ", k)
+    column <- size_column(k)
     unit$data[[column]] <- if (!is.null(stream$known)) or_zero(stream$known)
     leaves <- list(.known = as.name(column), .spread = parameter_leaf(unit, spread_term(stream)))
     unit$streams[[k]]$arguments <- lapply(stream$arguments, function(expr) {
@@ -200,3 +200,6 @@ stream_program <- function(stream, rows = TRUE) {
     y = t(y), tally = if (is_of_marks(stream)) mark_tallies(y, count)
   )
 }
+
+# Where a unit's data hold the known size or error of its `k`th stream.
+size_column <- function(k) paste0(".size ", k)

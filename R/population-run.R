@@ -112,6 +112,8 @@ without_set_blanks <- function(inputs, plan, actions) {
   inputs
 }
 
+starting_animals <- function(plan) Reduce(`+`, plan$inputs()$inputs[plan$spec$stages])
+
 # The first year's numbers are the start, so nothing is done in it.
 outcome_years <- function(plan) setdiff(plan$set_years, plan$years[1])
 

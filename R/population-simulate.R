@@ -89,10 +89,8 @@ check_simulated <- function(fit, years, scenario, management, design) {
   for (note in unsimulated_note(fit$spec)) inform_user("{note}")
 }
 
-is_simulated <- function(stream) !is_of_marks(stream) && !stream_family(stream)$one_sided
-
 unsimulated_note <- function(spec) {
-  left <- unique(stream_sources(spec)[!vapply(spec$streams, is_simulated, logical(1))])
+  left <- unique(stream_sources(spec)[!vapply(spec$streams, is_scorable, logical(1))])
   if (length(left) > 0) {
     paste0("Marked animals and minimum counts are not simulated: ", some_of(left), ".")
   }
@@ -128,7 +126,7 @@ replicated_sheet <- function(place, spec, settings) {
   data <- unit$data
   for (column in unsure_covariates(unit)) data[[column$label]][column$rows$blank] <- NA
   sheet <- new_table(.sim = seq_len(settings$n), !!!take_rows(data, rep(rows, each = settings$n)))
-  streams <- Filter(function(x) is_simulated(x) && any(is_observed(x)[rows]), unit$streams)
+  streams <- Filter(function(x) is_scorable(x) && any(is_observed(x)[rows]), unit$streams)
   observations <- lapply(streams, function(stream) {
     scored <- score_stream(stream, unit, place$herd, seq_len(settings$n), settings$seed)
     known <- stream[["known"]][rep(scored$rows, each = settings$n)]
@@ -191,7 +189,7 @@ with_efforts <- function(plan, efforts) {
     data[[name]][] <- c(known[NA_integer_], known[!is.na(known)])[1 + sum(!is.na(known))]
   }
   for (name in names(efforts)) {
-    data[[paste(".size", match(name, names(unit$streams)))]] <- efforts[[name]][["known"]]
+    data[[size_column(match(name, names(unit$streams)))]] <- efforts[[name]][["known"]]
   }
   data
 }

@@ -76,9 +76,9 @@ unit_observations <- function(unit, spec) {
 
 # A minimum count has a penalty and no density, so any large herd would forecast it perfectly.
 # What becomes of marked animals belongs to no one year.
-scorable <- function(streams) {
-  Filter(function(stream) !stream_family(stream)$one_sided && !is_of_marks(stream), streams)
-}
+is_scorable <- function(stream) !stream_family(stream)$one_sided && !is_of_marks(stream)
+
+scorable <- function(streams) Filter(is_scorable, streams)
 
 # The first third of the years, and at least four, are only learnt from.
 scored_years <- function(years, observed) {

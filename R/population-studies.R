@@ -75,7 +75,7 @@ study_unit <- function(model, rows, efforts) {
   for (k in seq_along(efforts)) {
     herd <- unit$rows$herd == match(model$herds[k], group_labels(unit$keys))
     for (name in names(Filter(function(effort) isTRUE(effort$known > 0), efforts[[k]]))) {
-      column <- paste(".size", match(name, names(unit$streams)))
+      column <- size_column(match(name, names(unit$streams)))
       unit$data[[column]][herd & unit$rows$year %in% efforts[[k]][[name]]$years] <-
         efforts[[k]][[name]]$known
     }
@@ -136,7 +136,7 @@ run_study <- function(model, rows, efforts, pilot, settings) {
       sampled <- sample_study(prepared, start, settings)
       values <- if (!inherits(sampled, "error")) study_draws(sampled$unit, prepared$spec, model)
       if (is_settled(values, sampled$unit)) {
-        limits <- column_quantiles(values, c(0.5, c(1 - settings$level, 1 + settings$level) / 2))
+        limits <- median_and_interval(values, settings$level)
         break
       }
     }

@@ -105,13 +105,12 @@ forecast_totals <- function(x, level) {
   years <- Reduce(intersect, lapply(x$herds, `[[`, "years"))
   if (length(years) == 0) stop_input("These herds have no year in common, so they have no total.")
   pooled <- is_pooled_forecast(x)
-  chances <- c(0.5, c(1 - level, 1 + level) / 2)
   bind_tables(lapply(names(x$herds[[1]]$sizes), function(name) {
     sizes <- Map(function(herd, index) {
       own <- herd$sizes[[name]][, match(years, herd$years), drop = FALSE]
       if (pooled) own else turned_rows(own, index, length(x$herds))
     }, x$herds, seq_along(x$herds))
-    limits <- column_quantiles(Reduce(`+`, sizes), chances)
+    limits <- median_and_interval(Reduce(`+`, sizes), level)
     new_table(
       scenario = name, year = years, term = x$herds[[1]]$size, estimate = limits[, 1],
       conf.low = limits[, 2], conf.high = limits[, 3]

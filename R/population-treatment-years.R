@@ -36,7 +36,7 @@ treatment_years <- function(fit, treatment, target = NULL, otherwise = NULL, yea
   rest <- assumed_text(treated(0), goal$plan, c(names(treatment), hunted))
   goal$assumed <- paste0("after the treatment, ", treatment_words(otherwise), "; ", rest)
   answer <- attr(table, "best")
-  chosen <- treated(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
+  chosen <- treated(nearest_amount(table))
   halfway <- treated((years + 1) %/% 2)
   new_requirement(goal, table, answer, "years", treatment_words(treatment), halfway, chosen)
 }

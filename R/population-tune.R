@@ -18,7 +18,7 @@ tuned_requirement <- function(goal, scenario, tune, aim) {
   goal$note <- c(goal$note, if (answer %in% setdiff(ends, 0:1)) {
     "The answer is at an end of the range in `tune`, so a wider range may hold a better one."
   })
-  chosen <- with_value(if (is.na(answer)) table$amount[which.min(table$risk)] else answer)
+  chosen <- with_value(nearest_amount(table))
   goal$assumed <- assumed_text(chosen, goal$plan)
   new_requirement(goal, table, answer, "constant", constant$name, chosen)
 }

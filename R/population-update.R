@@ -173,7 +173,7 @@ foreseen_rows <- function(scored, unit, level) {
   replicates <- stats::na.omit(scored$replicate) %*% weights
   observed <- drop(scored$observed %*% weights)
   share <- function(test) colMeans(test(replicates, rep(observed, each = nrow(replicates))))
-  limits <- column_quantiles(replicates, c(0.5, c(1 - level, 1 + level) / 2))
+  limits <- median_and_interval(replicates, level)
   with_keys(unit$keys, rep(unit$rows$herd[scored$rows[1]], length(observed)), new_table(
     year = rep(years, each = columns), stream = without_survey(scored$names), observed = observed,
     estimate = limits[, 1], conf.low = limits[, 2], conf.high = limits[, 3],

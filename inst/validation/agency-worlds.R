@@ -73,25 +73,5 @@ hunted_sheet <- function(world, years, first = elk_first, whole = TRUE, unreport
   )
 }
 
-hunted_arguments <- list(
-  model = stage_model(
-    calf ~ births * s_cow * cow,
-    yearling_f ~ s_calf / 2 * calf,
-    yearling_m ~ s_calf / 2 * calf,
-    cow ~ s_cow * (yearling_f + cow),
-    bull ~ s_bull * (yearling_m + bull)
-  ),
-  effects = list(births ~ (1 | year), s_calf ~ snow),
-  where = list(
-    females ~ yearling_f + cow, males ~ yearling_m + bull, total ~ calf + females + males
-  ),
-  removals = list(
-    calf + females ~ estimated(antlerless, se = antlerless_se),
-    males ~ estimated(bulls_shot, se = bulls_shot_se)
-  ),
-  observed = list(
-    count ~ lognormal(total, se = count_se),
-    cbind(calves, cows, bulls) ~ dirichlet_multinomial(calf, females, males),
-    deaths ~ collar_deaths(s_cow, collar_days)
-  )
-)
+elk_arguments <- source(system.file("examples", "elk.R", package = "predation"), local = TRUE)$value
+hunted_arguments <- elk_arguments[c("model", "effects", "where", "removals", "observed")]

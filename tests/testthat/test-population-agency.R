@@ -1,10 +1,7 @@
 # Harvest by sex, ratios, surveys, blanks, immigrants and totals, as a user meets them.
 
 agency <- validation_scripts("community-models.R", "agency-worlds.R")
-elk_prior <- list(
-  births ~ beta(mean = 0.4, sd = 0.15), s_calf ~ beta(mean = 0.65, sd = 0.15),
-  s_cow ~ beta(mean = 0.9, sd = 0.05), s_bull ~ beta(mean = 0.85, sd = 0.08)
-)
+elk_prior <- agency$elk_arguments$prior
 elk_fit <- function(data = simulated_elk, ...) {
   arguments <- c(agency$hunted_arguments, list(prior = elk_prior, data = data, seed = 1))
   do.call(fit_population, replace(arguments, ...names(), list(...)))
