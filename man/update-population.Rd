@@ -54,7 +54,8 @@ with \eqn{p < 0.05 / k} is called a surprise. A value that was corrected counts 
 several years of one kind are also judged by their sum. After a surprise, check the number; if it
 is right, the model lacks something, and its forecasts are too sure. A single year can reveal
 only a large change. Marked animals and minimum counts are not judged, and nothing is if old
-data were left out.
+data were left out. With only a dozen animals or so, as of wolves, the interval is a little too
+narrow, and false surprises are more common.
 }
 
 \examples{
