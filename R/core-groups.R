@@ -54,9 +54,11 @@ column_values <- function(expr, data, env, n = nrow(data)) {
   if (!is.null(n) && length(values) != n) rep(values, n) else values
 }
 
+is_given <- function(quo) !rlang::quo_is_missing(quo) && !rlang::quo_is_null(quo)
+
 # An argument that names a column, bare or in quotes, or gives its values. NULL if it was not given.
 argument_column <- function(quo, data, n = nrow(data)) {
-  if (rlang::quo_is_missing(quo) || rlang::quo_is_null(quo)) {
+  if (!is_given(quo)) {
     return(NULL)
   }
   expr <- rlang::quo_get_expr(quo)

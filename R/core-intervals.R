@@ -54,10 +54,12 @@ ratio_interval <- function(a, b) {
   )
 }
 
-# Twice the smaller tail, which agrees with the exact limits above.
+# Twice the smaller tail, which agrees with the exact limits above. The tests round effective counts.
 doubled_tail <- function(at_most, at_least) pmin(2 * pmin(at_most, at_least), 1)
 
 binomial_p <- function(count, n, chance) {
+  count <- round(count)
+  n <- round(n)
   doubled_tail(
     stats::pbinom(count, n, chance), stats::pbinom(count - 1, n, chance, lower.tail = FALSE)
   )
@@ -65,6 +67,8 @@ binomial_p <- function(count, n, chance) {
 
 # Fisher's test of a table with the rows (a, b) and (c, d).
 two_by_two_p <- function(a, b, c, d) {
+  a <- round(a)
+  b <- round(b)
   doubled_tail(
     stats::phyper(a, a + c, b + d, a + b),
     stats::phyper(a - 1, a + c, b + d, a + b, lower.tail = FALSE)

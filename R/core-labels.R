@@ -184,3 +184,9 @@ is_blank <- function(x) {
 is_ditto <- function(x) {
   by_distinct(x, label_key) %in% c("", "\"", "\"\"", "''", "\u201d", "\u3003", "ditto")
 }
+
+# Labels of any type as text, with NA for blanks.
+label_text <- function(x, name) {
+  labels <- plain_text(read_labels(x, name))
+  replace(labels, is_blank(labels), NA)
+}

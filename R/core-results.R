@@ -137,3 +137,12 @@ glance.predation_result <- function(x, ...) {
 }
 
 as_row <- function(values) new_table(!!!as.list(values))
+
+# For a result that holds kills: a `table` of them, with the columns that the `terms` need. If they
+# are estimates, each row varies as its `size` times a Poisson count.
+kills_by_group <- function(x, terms, env) UseMethod("kills_by_group")
+
+#' @export
+kills_by_group.default <- function(x, terms, env) {
+  stop_input("{.arg data} must be a data frame, or from {.fn kill_rate} or {.fn cluster_kills}.")
+}

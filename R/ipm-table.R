@@ -151,15 +151,7 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
 #' @export
 write_parameters <- function(model, path, overwrite = FALSE) {
   table <- tidy(check_bioenergetic(model))
-  if (!check_flag(overwrite) && file.exists(check_string(path))) {
-    stop_input("{.file {path}} exists. Use {.code overwrite = TRUE} to replace it.")
-  }
-  if (!dir.exists(dirname(check_string(path)))) {
-    stop_input("There is no folder {.file {dirname(path)}}.")
-  }
-  with_user_code(
-    suppressWarnings(write_sheet(table[names(table) != "term"], path)), "write the file"
-  )
+  write_sheet(table[names(table) != "term"], path, overwrite)
   if (nrow(model$arguments$events) > 0) inform_user("The model's events are not part of the table.")
   invisible(path)
 }

@@ -97,18 +97,6 @@ dated_histories <- function(histories) {
   histories
 }
 
-check_month_days <- function(x, arg) {
-  parts <- captured(as.character(x), "^(\\d{1,2})-(\\d{1,2})$")
-  month <- as.double(parts[, 1])
-  day <- as.double(parts[, 2])
-  if (anyNA(civil_days(2001, month, day))) {
-    stop_input(
-      "{.arg {arg}} must be a month and day that every year has, as in \"06-01\" for 1 June."
-    )
-  }
-  list(month = month, day = day)
-}
-
 # In a year without 29 February, that birthday falls on 1 March.
 anniversary <- function(year, month, day) civil_days(year, month, 1) + day - 1
 

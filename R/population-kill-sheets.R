@@ -17,6 +17,8 @@ with_kill_sheets <- function(data, links, by) {
 }
 
 kill_sheet <- function(rates, link, by, prefix) {
+  check_kills_per_predator(rates)
+  for (note in per_pack_note(rates)) inform_user("{note}")
   keys <- rates$keys
   year <- Find(is_year_name, c(intersect("year", names(keys)), names(keys)))
   class <- setdiff(names(keys), c(year, by))
@@ -28,10 +30,7 @@ kill_sheet <- function(rates, link, by, prefix) {
   }
   # A rate over the whole year already has the season in it.
   times <- if (is.null(link)) 1 else link$days / rates$days / if (rates$annual) link$season else 1
-  values <- new_table(
-    kills = rates$table[["kills"]], predator_days = rates$table[["predator.days"]],
-    kill_rate = times * rates$table$estimate, kill_rate_se = times * rates$table$std.error
-  )
+  values <- rate_values(rates, joining_keys(keys[setdiff(names(keys), class)]), times)
   own <- setNames(keys[c(year, intersect(by, names(keys)))], c("year", intersect(by, names(keys))))
   labels <- if (length(class) > 0) plain_text(keys[[class]]) else character(nrow(keys))
   Reduce(function(a, b) merge(a, b, all = TRUE), lapply(unique(labels), function(label) {

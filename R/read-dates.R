@@ -63,10 +63,8 @@ refuse_stripped_dates <- function(x, name) {
 date_parts <- function(text) {
   text <- ascii_numbers(text)
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
-  clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?"
-  clock <- paste0(clock, " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)?$")
-  time <- captured(text, clock)
-  text <- sub(clock, "", text, perl = TRUE)
+  time <- clock_parts(text)
+  text <- time$rest
   text <- sub("^((?:19|20)\\d{2})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", text, perl = TRUE)
   text <- gsub("(?<=\\d)(st|nd|rd|th)\\b", "", text, perl = TRUE)
   text <- gsub("(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d)", " ", text, perl = TRUE)
@@ -75,11 +73,19 @@ date_parts <- function(text) {
   named <- matrix(c(1:12, 1:12, 9)[match(parts, months)], ncol = 3)
   parts[!is.na(named)] <- named[!is.na(named)]
   parts[!grepl("^\\d+$", parts)] <- NA
+  list(parts = parts, named = !is.na(named), zone = time$zone, fraction = time$fraction)
+}
+
+# The time that ends a text in small letters, as a `fraction` of a day; its `zone`; and the `rest`.
+clock_parts <- function(text) {
+  clock <- "[ t](\\d{1,2}):(\\d{2})(?::(\\d{2})(?:\\.\\d+)?)? ?(am|pm)?"
+  clock <- paste0(clock, " ?(z|utc|gmt|[-+]\\d{2}(?::?\\d{2})?)?$")
+  time <- captured(text, clock)
   hour <- as.double(time[, 1])
   hour <- ifelse(time[, 4] %in% c("am", "pm"), hour %% 12 + 12 * (time[, 4] == "pm"), hour)
   seconds <- 3600 * hour + 60 * as.double(time[, 2]) + as.double(sub("^$", "0", time[, 3]))
   list(
-    parts = parts, named = !is.na(named), zone = zone_days(time[, 5]),
+    rest = sub(clock, "", text, perl = TRUE), zone = by_distinct(time[, 5], zone_days),
     fraction = ifelse(is.na(seconds), 0, ifelse(seconds < 86400, seconds / 86400, NA))
   )
 }
@@ -182,4 +188,16 @@ check_dates <- function(x, order = NULL, arg = arg_name(x)) {
     ))
   }
   days
+}
+
+check_month_days <- function(x, arg) {
+  parts <- captured(as.character(x), "^(\\d{1,2})-(\\d{1,2})$")
+  month <- as.double(parts[, 1])
+  day <- as.double(parts[, 2])
+  if (anyNA(civil_days(2001, month, day))) {
+    stop_input(
+      "{.arg {arg}} must be a month and day that every year has, as in \"06-01\" for 1 June."
+    )
+  }
+  list(month = month, day = day)
 }

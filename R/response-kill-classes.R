@@ -85,8 +85,9 @@ doubt_class_effort <- function(values, groups) {
 }
 
 # Each period once for each class, so that the classes' rates add up. `counted` has the periods'
-# `values` and `labels`, and the period in which each carcass was `found`.
-by_class <- function(counted, groups, own) {
+# `values` and `labels`, and the period in which each carcass was `found`. The carcasses' `amounts`
+# are summed.
+by_class <- function(counted, groups, own, amounts) {
   periods <- length(counted$values$days)
   class <- joining_keys(list2DF(unname(groups[!own]), nrow = length(counted$found)))
   first <- which(!duplicated(class))
@@ -97,8 +98,9 @@ by_class <- function(counted, groups, own) {
   cell <- (match(class, class[first]) - 1) * periods + counted$found
   groups[!own] <- lapply(groups[!own], function(x) rep(x[first], each = periods))
   groups[own] <- lapply(counted$labels$groups, `[`, row)
+  sums <- lapply(amounts, function(x) cell_sums(x, cell, length(row))[, 1])
   list(
     row = row, labels = list(groups = groups, pack = counted$labels$pack[row]),
-    values = c(lapply(counted$values, `[`, row), list(kills = tabulate(cell, length(row))))
+    values = c(lapply(counted$values, `[`, row), sums)
   )
 }

@@ -67,24 +67,46 @@ per_text <- function(days) {
 #' @concept kills per wolf
 #' @concept predation
 #' @export
-kill_rate <- function(formula, data, days, predators, per = "day", level = 0.95, pack = NULL,
-                      errors = c("empirical", "poisson", "negative_binomial"), effort = NULL) {
+kill_rate <- function(formula, data, days = NULL, predators = NULL, per = "day", level = 0.95,
+                      pack = NULL, errors = c("empirical", "poisson", "negative_binomial"),
+                      effort = NULL, carcass = NULL, mass = NULL) {
+  check_given(formula, "formula")
+  if (inherits(formula, "predation_cluster_kills")) {
+    kills <- formula
+    formula <- if (missing(data)) stats::as.formula("~ 1", baseenv()) else data
+    data <- kills
+  }
   check_formula(formula, "kills ~ year", two_sided = FALSE)
+  check_given(data, "data")
   columns <- list(
-    days = rlang::enquo(days), predators = rlang::enquo(predators), pack = rlang::enquo(pack)
+    days = rlang::enquo(days), predators = rlang::enquo(predators), pack = rlang::enquo(pack),
+    carcass = rlang::enquo(carcass), mass = rlang::enquo(mass)
   )
   errors <- check_choice(errors, c("empirical", "poisson", "negative_binomial"))
+  force(data)
   open_sheet()
-  sampled <- kill_units(formula, data, columns, effort)
+  sampled <- kill_units(data, formula, columns, effort)
+  sampled$per_pack <- !is_given(columns$predators) && sampled$in_packs
   with_sheet_notes(estimate_kill_rate(sampled, errors, check_per(per), check_level(level), TRUE))
 }
 
+# `sampled` has the groups' `keys`, and the `kills` and `effort` of their `units`. Where those are
+# masses or estimates, and not plain counts, it has each group's `spread` too.
 estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
   units <- sampled$units
+  spread <- sampled[["spread"]]
+  if (!is.null(spread) && errors == "negative_binomial") {
+    stop_input("Negative binomial errors need counts of kills, not estimates or masses.")
+  }
   table <- bind_tables(lapply(split(units, units$group), function(own) {
-    group_kill_rate(own$kills, own$effort, errors, level)
+    group <- own$group[1]
+    group_kill_rate(
+      own$kills, own$effort, errors, level, spread$size[group] %||% 1, spread$model[group] %||% 0
+    )
   }))
   table[rate_columns] <- days * table[rate_columns]
+  if (isTRUE(sampled$biomass)) table$biomass <- table$kills
+  if (!is.null(spread)) table$kills <- spread$kills
   scattered <- errors == "poisson" & table$scattered
   notes <- c(sampled$notes, if (any(scattered)) {
     paste0(
@@ -95,25 +117,34 @@ estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
   })
   if (warn && length(notes) > 0) warn_user(bullets(notes, ""))
   rate <- new_kill_rate(sampled$keys, days, level, table[names(table) != "scattered"])
-  rate$notes <- notes
+  rate$notes <- c(notes, sampled$remarks)
+  rate$size <- spread$size
+  rate[kinds_of_rate] <- sampled[kinds_of_rate]
   rate$again <- list(name = "estimate_kill_rate", arguments = list(sampled, errors, days))
   rate
 }
 
-group_kill_rate <- function(kills, effort, errors, level) {
+kinds_of_rate <- c("biomass", "per_pack")
+
+# The total varies at least as `size` times a Poisson count does. The variance that comes from a
+# `model` of the kills is common to the packs, and so does not show in their scatter.
+group_kill_rate <- function(kills, effort, errors, level, size = 1, model = 0) {
   n <- length(kills)
   rate <- sum(kills) / sum(effort)
-  scatter <- dispersion_test((kills - rate * effort) / sqrt(pmax(rate * effort, 1e-300)), n - 1)
-  exact <- lapply(poisson_interval(sum(kills), level), `/`, sum(effort))
-  least_se <- sqrt(sum(kills)) / sum(effort)
-  se <- 0
+  residuals <- (kills - rate * effort) / sqrt(pmax(size * rate * effort, 1e-300))
+  exact <- lapply(poisson_interval(max(sum(kills), 0) / size, level), `/`, sum(effort) / size)
+  least_se <- sqrt(size * sum(kills)) / sum(effort)
+  se <- margin <- 0
   if (n > 1 && rate > 0 && errors != "poisson") {
     # Weights of 1 give the ratio estimator.
     weight <- if (errors == "empirical") rep(1, n) else gamma_poisson_weights(kills, effort)
     rate <- sum(weight * kills) / sum(weight * effort)
-    se <- sqrt(sum((weight * (kills - rate * effort))^2) * n / (n - 1)) / sum(weight * effort)
+    between <- sum((weight * (kills - rate * effort))^2) * n / (n - 1) / sum(weight * effort)^2
+    variances <- c(between, model / sum(effort)^2)
+    se <- sqrt(sum(variances))
+    margin <- sqrt(sum(stats::qt((1 + level) / 2, c(n - 1, Inf))^2 * variances)) / rate
   }
-  limits <- log_limits(rate, if (se > 0) stats::qt((1 + level) / 2, n - 1) * se / rate else 0)
+  limits <- log_limits(rate, margin)
   own_limits <- limits$high > exact$high || limits$low < exact$low
   own_method <- if (errors == "empirical") "ratio" else "neg. binomial"
   new_table(
@@ -121,7 +152,7 @@ group_kill_rate <- function(kills, effort, errors, level) {
     conf.low = min(limits$low, exact$low), conf.high = max(limits$high, exact$high),
     kills = sum(kills), predator.days = sum(effort),
     method = if (own_limits) own_method else "Poisson",
-    df = n - 1, scattered = scatter$excess
+    df = n - 1, scattered = dispersion_test(residuals, n - 1)$excess
   )
 }
 
@@ -175,6 +206,7 @@ annual_kill_rate <- function(x, weights, per = NULL) {
     annual = TRUE
   )
   annual$notes <- x$notes
+  annual[kinds_of_rate] <- x[kinds_of_rate]
   annual$again <- list(name = "annual_at_level", arguments = list(x, weights))
   annual
 }
@@ -194,8 +226,15 @@ tidy.predation_kill_rate <- function(x, level = x$level, ...) {
 #' @export
 print.predation_kill_rate <- function(x, ...) {
   check_print_dots(...)
-  say("Kills per predator per ", per_text(x$days), if (x$annual) ", over the whole year")
+  say(rate_text(x), if (x$annual) ", over the whole year")
   print_rates(x)
+}
+
+rate_text <- function(x) {
+  paste(
+    if (isTRUE(x$biomass)) "Mass killed" else "Kills",
+    if (isTRUE(x$per_pack)) "per pack or lone animal per" else "per predator per", per_text(x$days)
+  )
 }
 
 print_rates <- function(x) {
@@ -210,7 +249,9 @@ print_rates <- function(x) {
         table$conf.low, table$conf.high, format_signif, 3
       )
     },
-    Kills = table[["kills"]], df = table[["df"]], Interval = table[["method"]]
+    Kills = if (!is.null(table[["kills"]])) round(table$kills, if (is.null(x$size)) 6 else 1),
+    Days = if (!is.null(x$size)) format_count(round(table$predator.days)),
+    df = table[["df"]], Interval = table[["method"]]
   ), labels = length(groups))
   say_notes(x$notes)
   invisible(x)
@@ -219,7 +260,7 @@ print_rates <- function(x) {
 #' @export
 plot.predation_kill_rate <- function(x, ...) {
   check_no_dots(...)
-  plot_rates(x, paste("Kills per predator per", per_text(x$days)))
+  plot_rates(x, rate_text(x))
 }
 
 plot_rates <- function(x, label) {

@@ -1,10 +1,16 @@
 # Sums kills and predator-days into units of sampling: packs within groups, or else rows.
 
-kill_units <- function(formula, data, columns, effort) {
+kill_units <- function(data, formula, columns, effort) UseMethod("kill_units")
+
+#' @export
+kill_units.default <- function(data, formula, columns, effort) {
   env <- environment(formula)
   left <- rlang::f_lhs(formula)
   if (!is.null(left) && !is.null(effort)) {
     stop_input("{.arg effort} is for a row a carcass: leave out the left side of {.arg formula}.")
+  }
+  if (!is.null(left) && is_given(columns$carcass)) {
+    stop_input("{.arg carcass} is for a row a carcass: leave out the left side of {.arg formula}.")
   }
   labels_of <- function(table, terms) {
     pack <- pack_labels(argument_column(columns$pack, table))
@@ -18,11 +24,7 @@ kill_units <- function(formula, data, columns, effort) {
     carcass_rows <- user_rows(seq_len(nrow(data)))
     periods <- field_table(effort, c(formula, columns))
   }
-  positive <- function(arg) {
-    values <- numbers_from_text(as_days(argument_column(columns[[arg]], periods)), arg)
-    check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
-  }
-  values <- list(days = positive("days"), predators = positive("predators"))
+  values <- effort_values(columns, periods)
   terms <- formula_terms(rlang::f_rhs(formula))
   # What describes a carcass, and not a period, is a class of prey.
   in_effort <- function(term) !any(all.vars(term) %in% setdiff(names(data), names(periods)))
@@ -33,6 +35,8 @@ kill_units <- function(formula, data, columns, effort) {
     doubt_blanks(values$kills, expression_name(left), values$days > 0)
     doubt_class_effort(values, labels$groups)
     doubt_class_rows(values, labels, data)
+    mass <- prey_masses(columns$mass, data, values$kills > 0)
+    values <- c(values, mass_amounts(values$kills, mass))
     return(sum_units(values, labels, periods, pooled = !is.null(labels$pack)))
   }
   if (is.null(effort)) {
@@ -48,7 +52,8 @@ kill_units <- function(formula, data, columns, effort) {
   period_rows <- user_rows(seq_len(nrow(periods)))
   if (!is.null(effort)) number_rows(carcass_rows)
   carcasses$groups[!own] <- read_classes(carcasses$groups[!own], nrow(data))
-  cells <- by_class(counted, carcasses$groups, own)
+  amounts <- carcass_amounts(columns, data, carcasses$pack)
+  cells <- by_class(counted, carcasses$groups, own, amounts)
   number_rows(period_rows[cells$row])
   sum_units(
     cells$values, cells$labels, take_rows(periods, cells$row),
@@ -56,12 +61,23 @@ kill_units <- function(formula, data, columns, effort) {
   )
 }
 
+# With no `predators`, each pack or lone animal counts as one.
+effort_values <- function(columns, periods, days = needed_column(columns$days, periods, "days")) {
+  positive <- function(values, arg) {
+    values <- numbers_from_text(as_days(values), arg)
+    check_numbers(values, 0, 1e15, open = TRUE, missing_ok = TRUE, arg = arg)
+  }
+  predators <- argument_column(columns$predators, periods) %||% rep(1, nrow(periods))
+  list(days = positive(days, "days"), predators = positive(predators, "predators"))
+}
+
+kill_rate_names <- c("estimate", "per", "kills", "method", "panel")
+
 # Unless they are `pooled`, each row of `periods` is a unit.
 sum_units <- function(values, labels, periods, pooled) {
   rows <- complete_rows(values)
   rows <- rows[values$days[rows] > 0]
-  reserved <- c("estimate", "per", "kills", "method", "panel")
-  groups <- find_groups(lapply(labels$groups, `[`, rows), rows, reserved)
+  groups <- find_groups(lapply(labels$groups, `[`, rows), rows, kill_rate_names)
   unit <- if (pooled) {
     find_groups(c(list(group = groups$index), if (!is.null(labels$pack)) {
       list(pack = labels$pack[rows])
@@ -69,19 +85,36 @@ sum_units <- function(values, labels, periods, pooled) {
   } else {
     seq_along(rows)
   }
-  sums <- rowsum(cbind(values$kills, values$days * values$predators)[rows, , drop = FALSE], unit)
+  amounts <- values[["biomass"]] %||% values$kills
+  sums <- rowsum(cbind(amounts, values$days * values$predators)[rows, , drop = FALSE], unit)
   group <- groups$index[match(seq_len(max(unit)), unit)]
   if (is.null(labels$pack)) mention_pack_column(periods[rows, , drop = FALSE], groups$index)
-  lone <- which(tabulate(group) == 1)
+  by_mass <- !is.null(values[["biomass"]])
   list(
     keys = groups$keys, units = new_table(group = group, kills = sums[, 1], effort = sums[, 2]),
-    notes = if (pooled && length(lone) > 0) {
-      paste0(
-        "There is only one pack", some_of(in_group(groups$keys, lone)),
-        ", so the limits do not allow for differences between packs."
-      )
+    spread = if (by_mass) mass_spread(lapply(values, `[`, rows), groups$index),
+    biomass = by_mass, in_packs = TRUE,
+    notes = if (pooled && !is_group(labels$pack[rows], groups$keys)) {
+      lone_pack_note(groups$keys, group)
     }
   )
+}
+
+# A rate that was asked of each pack is not about the differences between them.
+is_group <- function(pack, keys) {
+  packs <- unique(plain_text(pack))
+  length(packs) > 1 && any(vapply(keys, function(x) setequal(plain_text(x), packs), logical(1)))
+}
+
+# `group` has that of each unit.
+lone_pack_note <- function(keys, group, unit = "pack") {
+  lone <- which(tabulate(group) == 1)
+  if (length(lone) > 0) {
+    paste0(
+      "There is only one ", unit, some_of(in_group(keys, lone)),
+      ", so the limits do not allow for differences between ", unit, "s."
+    )
+  }
 }
 
 mention_pack_column <- function(data, group) {

@@ -75,7 +75,7 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   new_result(list(
     keys = keys, level = level, table = table,
     notes = c(
-      if (estimated) kill_rate$notes,
+      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate)),
       if (any(exact)) paste0("Taken as exact: ", some_of(names(exact)[exact]), ".")
     ),
     again = list(name = "predation_rate", arguments = arguments)
@@ -89,6 +89,7 @@ estimated_kills <- function(kill_rate, level, not_wanted) {
       i = "Pass it through {.fn annual_kill_rate}, with {.code weights = 1} if it holds all year."
     ))
   }
+  check_kills_per_predator(kill_rate)
   if (length(unlist(not_wanted)) > 0) {
     stop_input("This kill rate has its own unit and standard error.")
   }

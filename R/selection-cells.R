@@ -11,6 +11,13 @@ selection_cells <- function(formula, data, available, availability) {
   class_term <- single_term(right$main, "kills ~ class | year")
   left <- rlang::f_lhs(formula)
   separate <- !is.null(availability)
+  check_given(data, "data")
+  counted <- if (inherits(data, "predation_result")) kills_by_group(data, c(class_term, right$by), env)
+  if (!is.null(counted)) {
+    if (!separate) stop_input("Give the living prey as a table in {.arg availability}.")
+    data <- counted$table
+    left <- quote(kills)
+  }
   if (is.null(left) && !separate) {
     stop_input(
       "With a row for each carcass, give the living prey as a table in {.arg availability}."
@@ -38,6 +45,8 @@ selection_cells <- function(formula, data, available, availability) {
     read_counts(column_values(left, data, env), expression_name(left), whole = FALSE, max = 1e100)
   }
   columns <- killed <- labels(data)
+  estimated <- !is.null(counted[["size"]])
+  if (estimated) used <- effective_kills(used, counted$size, killed)
   if (separate) {
     living <- field_table(availability, list(formula, available))
     living <- in_every_stratum(living, data, all.vars(right$by))
@@ -52,7 +61,23 @@ selection_cells <- function(formula, data, available, availability) {
     available <- c(available, double(nrow(data)))
   }
   cells <- sum_cells(columns, used, available, seq_len(nrow(living)))
-  c(cells, list(data = stratum_table(data, killed[-1])))
+  c(cells, list(data = stratum_table(data, killed[-1]), estimated = estimated))
+}
+
+# Estimated kills tell less than as many counted ones. Each stratum is scaled to the number that
+# would give its shares r as much variance, sum r (1 - r) / sum var(r), rounded down.
+effective_kills <- function(kills, size, labels) {
+  stratum <- joining_keys(list2DF(unname(labels[-1]), nrow = length(kills)))
+  for (rows in split(seq_along(kills), stratum)) {
+    total <- sum(kills[rows])
+    if (total == 0) next
+    own <- rowsum(cbind(kills, kills * size)[rows, , drop = FALSE], label_key(labels$class[rows]))
+    share <- own[, 1] / total
+    variance <- sum(own[, 2] * (1 - share)^2 + (sum(own[, 2]) - own[, 2]) * share^2) / total^2
+    count <- if (variance > 0) sum(share * (1 - share)) / variance else total^2 / sum(own[, 2])
+    kills[rows] <- kills[rows] / total * max(floor(min(count, total) + 1e-8), 1)
+  }
+  kills
 }
 
 # Living prey that were not counted apart for each pack, say, were there for each of them.

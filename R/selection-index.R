@@ -98,7 +98,8 @@ prey_selection <- function(formula, data, available, index = "chesson", availabi
   n <- check_count(n, min = 0)
   threads <- resolve_threads(threads)
   check_amounts(fit)
-  fit$counts <- is_whole(fit$used)
+  if (fit$estimated && fit$depletion) stop_input("{.arg depletion} needs kills that were counted.")
+  fit$counts <- fit$estimated || is_whole(fit$used)
   if (fit$counts && nrow(fit$keys) > 2 && all(stratum_totals(fit, fit$used) == 100)) {
     warn_user(c(
       "The kills sum to 100 in every stratum, like percentages, but are being read as counts.",
@@ -190,7 +191,7 @@ resample_stratum <- function(fit, cells, part) {
   # Each column of `counts` is one sample. Alias tables would change seeded results with depletion.
   redraw <- function(counts) {
     random_counts(
-      c(counts), colSums(counts), col(counts), fit$replicates, fit$seed, "selection", part,
+      c(counts), round(colSums(counts)), col(counts), fit$replicates, fit$seed, "selection", part,
       tabled = !fit$depletion
     )
   }

@@ -37,6 +37,12 @@ print.predation_selection <- function(x, ...) {
   if (nrow(table) > 20 && nrow(x$keys) > 1) print_class_means(x, table) else print_cells(x, table)
   say_notes(c(
     x[["notes"]],
+    if (isTRUE(x$estimated)) {
+      paste0(
+        "Some kills were estimated, so the limits and tests are those of ",
+        count_of(round(sum(x$used)), "counted kill"), "."
+      )
+    },
     if (!x$counts) "The kills are not counts, so there are no intervals or tests.",
     if (is_old_selection(x) && any(sparse_cells(x))) old_limits_note
   ))

@@ -13,13 +13,15 @@ variance in a multiple-prey system. \emph{Wildlife Society Bulletin} 31, 933-946
 kill_rate(
   formula,
   data,
-  days,
-  predators,
+  days = NULL,
+  predators = NULL,
   per = "day",
   level = 0.95,
   pack = NULL,
   errors = c("empirical", "poisson", "negative_binomial"),
-  effort = NULL
+  effort = NULL,
+  carcass = NULL,
+  mass = NULL
 )
 
 annual_kill_rate(x, weights, per = NULL)

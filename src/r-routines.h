@@ -18,6 +18,7 @@
   DO(fit_response) \
   DO(heisey_fuller) \
   DO(incidence) \
+  DO(join_points) \
   DO(life_stage_simulation) \
   DO(population_values) \
   DO(project_paths) \

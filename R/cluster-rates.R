@@ -1,0 +1,197 @@
+# Sums the kills at clusters, and the days behind them, into the units of a kill rate.
+
+#' @export
+kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
+  left <- rlang::f_lhs(formula)
+  if (!is.null(left) && !expression_name(left) %in% c("kills", expression_name(data$formula[[2]]))) {
+    stop_input("These kills are already counted: leave out the left side of {.arg formula}.")
+  }
+  x <- regrouped(data, columns)
+  if (!is.null(effort)) effort <- field_table(effort, c(formula, columns))
+  open_sheet()
+  terms <- formula_terms(rlang::f_rhs(formula))
+  env <- environment(formula)
+  quoted <- unlist(Filter(rlang::is_string, lapply(columns, rlang::quo_get_expr)))
+  needed <- c(all.vars(formula), unlist(lapply(columns[c("days", "predators")], all.vars)), quoted)
+  watched <- cluster_effort(x, columns, effort, needed)
+  labels <- do.call(c, c(list(list()), lapply(terms, term_columns, watched$clusters, env)))
+  kinds <- term_kinds(terms, labels, x, watched)
+  exposure <- period_effort(watched, terms[kinds == "period"], columns, env)
+  cells <- kill_cells(x, labels, kinds, watched$counted, exposure)
+  mass <- prey_masses(columns$mass, watched$clusters, x$counts$found > 0)
+  sampled <- cell_units(x, cells, mass)
+  unit <- if (is.null(x$columns$pack)) "animal" else "pack"
+  if (!is_group(exposure$who, sampled$keys)) {
+    sampled$notes <- lone_pack_note(sampled$keys, sampled$units$group, unit)
+  }
+  sampled$in_packs <- unit == "pack"
+  sampled$remarks <- c(counted_text(x, watched$counted), sampled$remarks, watched$remarks)
+  sampled
+}
+
+# The result again, for the `pack` and `carcass` that kill_rate() was given.
+regrouped <- function(x, columns) {
+  if (!is_given(columns$pack) && !is_given(columns$carcass)) {
+    repeat_doubts(list(list(doubts = x$notes)))
+    return(x)
+  }
+  pack <- if (is_given(columns$pack)) named_column(columns$pack, x$table, "pack")
+  if (!is.null(pack)) {
+    who <- pack_or_animal(label_text(pack$values, pack$name), x$animal)
+    if (!is.null(x$periods)) {
+      x$periods$who <- pack_or_animal(who[match(x$periods$who, x$who)], x$periods$who)
+      x$periods <- merged_periods(x$periods, 0)
+    }
+    if (!identical(who, x$animal)) x$columns$pack <- pack$name
+    if (identical(who, x$animal)) x$columns$pack <- NULL
+    x$who <- who
+  }
+  x$carcass <- argument_column(columns$carcass, x$table) %||% x$carcass
+  repeat_doubts(list(x))
+  fit_kill_model(x)
+}
+
+counted_text <- function(x, counted) {
+  expected <- sum(x$counts$expected[counted])
+  if (expected > 0) {
+    paste0(
+      "Visits found ", count_of(sum(x$counts$found[counted]), "kill"), ", and ",
+      format_fixed(expected, 1), " more are estimated at unvisited clusters. The limits allow for that."
+    )
+  }
+}
+
+# A term describes a "period", which has its own days; or "prey", known only at a carcass; or a
+# "cluster", such as its habitat. The last two share their period's days.
+term_kinds <- function(terms, labels, x, watched = NULL) {
+  dated <- c(x$dated, x$columns$start)
+  no_kill <- !x$found %in% 1:20
+  vapply(seq_along(terms), function(k) {
+    used <- intersect(all.vars(terms[[k]]), names(watched$clusters %||% x$table))
+    own <- intersect(used, names(x$table))
+    of_prey <- vapply(own, function(name) {
+      blank <- is_blank(x$table[[name]])
+      only_at_kills <- any(no_kill) && mean(blank[if (anyNA(x$found)) is.na(x$found) else no_kill]) > 0.8
+      only_at_kills || (is_class_name(name) && varies_within(x$table[[name]], x$animal))
+    }, logical(1))
+    if (any(of_prey)) {
+      return("prey")
+    }
+    steady <- all(own %in% dated) || is_steady(labels[[k]], x)
+    if (steady && !is.null(watched) && !all(used %in% names(watched$periods))) {
+      stop_input("For a rate by {.field {used}}, {.arg effort} must have the days of each.")
+    }
+    if (steady) "period" else "cluster"
+  }, "")
+}
+
+# Each period's `labels`, `who` it is for, and its `effort` in predator-days.
+period_effort <- function(watched, terms, columns, env) {
+  periods <- watched$periods
+  predators <- watched[["predators"]] %||% effort_values(columns, periods, watched$days)$predators
+  effort <- watched$days * predators
+  if (anyNA(effort)) {
+    stop_input(
+      "The days or predators are missing for {some_of(unique(watched$who[is.na(effort)]))}."
+    )
+  }
+  labels <- do.call(c, c(list(list()), lapply(terms, term_columns, periods, env)))
+  known <- stats::complete.cases(new_table(!!!labels, .who = watched$who))
+  if (!all(known)) {
+    doubt_sheet(
+      "{.field {names(labels)}} is not known for {format_count(round(sum(watched$days[!known])))} days
+        of {some_of(unique(watched$who[!known]))}, which are left out.", "predation_left_out"
+    )
+  }
+  if (!any(known)) stop_input("{.field {names(labels)}} is blank throughout.")
+  list(labels = lapply(labels, `[`, known), who = watched$who[known], effort = effort[known])
+}
+
+# Returns the `keys` of the groups, each cluster's `group` and `unit`, the `effort` of each group and
+# unit, and the carcasses' classes of `prey`.
+kill_cells <- function(x, labels, kinds, counted, exposure) {
+  joined <- function(columns, count) joining_keys(list2DF(unname(columns), nrow = count))
+  count <- length(x$who)
+  periods <- find_groups(exposure$labels, seq_along(exposure$who))
+  period <- match(joined(labels[kinds == "period"], count), joining_keys(periods$keys))
+  units <- unique(c(exposure$who, x$who))
+  unit <- match(x$who, units)
+  cell <- (match(exposure$who, units) - 1) * nrow(periods$keys) + periods$index
+  effort <- matrix(cell_sums(exposure$effort, cell, nrow(periods$keys) * length(units)), ncol = length(units))
+  unwatched <- counted & !(effort[cbind(period, unit)] > 0) %in% TRUE
+  doubt_uncounted(x, which(unwatched), "There are no days for")
+  counted <- counted & !unwatched
+  kinds_of_place <- classes_among(labels[kinds == "cluster"], counted)
+  pairs <- expand.grid(period = seq_len(nrow(periods$keys)), place = seq_len(nrow(kinds_of_place$keys)))
+  list(
+    keys = c(take_rows(periods$keys, pairs$period), take_rows(kinds_of_place$keys, pairs$place)),
+    group = (kinds_of_place$index - 1) * nrow(periods$keys) + period, unit = unit,
+    effort = effort[pairs$period, , drop = FALSE], order = names(labels),
+    prey = classes_among(labels[kinds == "prey"], x$counts$found > 0)
+  )
+}
+
+# find_groups() among some rows, with blanks as a class and NA for the other rows.
+classes_among <- function(labels, among) {
+  rows <- which(among)
+  labels <- lapply(labels, function(x) {
+    x <- x[rows]
+    if (any(is_blank(x))) replace(plain_text(x), is_blank(x), "(blank)") else x
+  })
+  found <- if (length(rows) > 0) find_groups(labels, rows) else list(keys = list2DF(nrow = 1))
+  found$index <- replace(rep(NA_integer_, length(among)), rows, found$index %||% integer())
+  found
+}
+
+# As estimate_kill_rate() takes them: a group for each class of prey in each of the `cells`' groups.
+cell_units <- function(x, cells, mass = NULL) {
+  groups <- nrow(cells$effort)
+  classes <- nrow(cells$prey$keys)
+  check_memory(
+    40 * classes * (length(x$who) + length(cells$effort)), "These groups", "Use fewer of them."
+  )
+  of_class <- outer(cells$prey$index, seq_len(classes), `==`)
+  of_class[is.na(of_class)] <- FALSE
+  shared <- share_kills(x, cells$group, groups, cells$unit, of_class * (mass %||% 1))
+  group <- rep(seq_len(groups), each = classes)
+  keys <- c(lapply(cells$keys, `[`, group), lapply(cells$prey$keys, rep, groups))
+  sorted <- find_groups(keys[intersect(cells$order, names(keys))], group, kill_rate_names)
+  units <- bind_tables(lapply(seq_len(groups), function(g) {
+    own <- which(cells$effort[g, ] > 0)
+    amounts <- rbind(shared[[g]]$amounts, matrix(0, ncol(cells$effort), classes))[own, , drop = FALSE]
+    new_table(
+      group = rep(sorted$index[group == g], each = length(own)), kills = c(amounts),
+      effort = rep(cells$effort[g, own], classes)
+    )
+  }))
+  spread <- bind_tables(lapply(shared, function(own) {
+    new_table(kills = colSums(own$weight * of_class[own$donors, , drop = FALSE]), !!!own$spread)
+  }))
+  borrowed <- vapply(shared, function(own) own$borrowed && sum(own$weight) >= 1, logical(1))
+  list(
+    keys = sorted$keys, units = units, spread = take_rows(spread, order(sorted$index)),
+    biomass = !is.null(mass),
+    remarks = if (any(borrowed) && (classes > 1 || !is.null(mass))) {
+      paste0(
+        "No kill was found in ", some_of(group_labels(list2DF(cells$keys, nrow = groups))[borrowed]),
+        ", so the prey there are taken to be like those elsewhere."
+      )
+    }
+  )
+}
+
+#' @export
+kills_by_group.predation_cluster_kills <- function(x, terms, env) {
+  repeat_doubts(list(list(doubts = x$notes)))
+  names <- intersect(all.vars(as.expression(terms)), names(x$table))
+  labels <- as.list(x$table[names])
+  of_prey <- term_kinds(lapply(names, as.name), labels, x) == "prey"
+  strata <- classes_among(labels[!of_prey], rep(TRUE, length(x$who)))
+  cells <- list(
+    keys = as.list(strata$keys), group = strata$index, unit = sorted_codes(x$who), order = names,
+    effort = matrix(1, nrow(strata$keys), length(unique(x$who))),
+    prey = classes_among(labels[of_prey], x$counts$found > 0)
+  )
+  sampled <- cell_units(x, cells)
+  list(table = new_table(!!!sampled$keys, kills = sampled$spread$kills), size = sampled$spread$size)
+}

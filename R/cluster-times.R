@@ -1,0 +1,123 @@
+# The times of fixes, as seconds from 1970 in UTC, whatever clock they were written on.
+
+check_zone <- function(tz) {
+  if (is.null(tz)) {
+    return(NULL)
+  }
+  if (is.numeric(tz)) {
+    # These zones' signs are the reverse of the usual ones.
+    hours <- check_count(tz, -12, 14)
+    return(if (hours == 0) "UTC" else sprintf("Etc/GMT%+d", -hours))
+  }
+  if (!check_string(tz) %in% c("UTC", "GMT", OlsonNames())) {
+    stop_input(c(
+      "{.val {tz}} is not a time zone that R knows.",
+      i = "Give hours from UTC, as in {.code tz = -7}, or for a clock that follows summer time a
+        name from {.fn OlsonNames}, such as {.val America/Denver}."
+    ))
+  }
+  tz
+}
+
+is_utc <- function(tz) tz %in% c("UTC", "GMT", "Etc/UTC", "Etc/GMT")
+
+zone_text <- function(tz) {
+  if (!grepl("^Etc/GMT[-+]", tz)) tz else chartr("+-", "-+", sub("Etc/GMT", "UTC", tz))
+}
+
+# Seconds by which the zone's clock is ahead of UTC. Clocks change on the hour or the half hour.
+zone_offset <- function(seconds, tz) {
+  if (is_utc(tz)) {
+    return(0)
+  }
+  by_distinct(1800 * floor(seconds / 1800), function(at) {
+    round(86400 * date_days(.POSIXct(at, tz)) - at)
+  })
+}
+
+clock_days <- function(seconds, tz) (seconds + zone_offset(seconds, tz)) / 86400
+
+# Returns the `seconds`, the zone `tz` to show them in, and whether that was only `assumed`.
+fix_times <- function(column, animal, tz, date_order) {
+  x <- column$values
+  own <- if (inherits(x, "POSIXct")) c(attr(x, "tzone"), "")[1] else "UTC"
+  if (nzchar(own) && !is_utc(own)) {
+    if (!is.null(tz) && tz != own) {
+      stop_input("{.field {column$name}} already has the time zone {.val {own}}: drop {.arg tz}.")
+    }
+    return(list(seconds = as.double(x), tz = own, assumed = FALSE))
+  }
+  written <- written_times(x, column$name, own, date_order)
+  says_utc <- grepl("utc|gmt|^timestamp$", bare_name(column$name))
+  if (is.null(tz) && grepl("local|lmt", bare_name(column$name)) && anyNA(written$offset)) {
+    stop_input("{.field {column$name}} is in local time. Give its zone, as in {.code tz = -7}.")
+  }
+  if (grepl("utc|gmt", bare_name(column$name)) && !is_utc(tz %||% "UTC")) {
+    stop_input("{.field {column$name}} is in UTC, but {.arg tz} says that it is not: drop it.")
+  }
+  zone <- tz %||% "UTC"
+  offset <- clock_offset(written$clock, animal, zone)
+  stated <- !is.na(written$offset)
+  if (any(stated)) offset <- ifelse(stated, written$offset, offset)
+  list(
+    seconds = written$clock - offset, tz = zone,
+    assumed = is.null(tz) && !says_utc && !any(stated)
+  )
+}
+
+# Seconds on the `clock` as written, and any `offset` from UTC that was written beside them.
+written_times <- function(x, name, own, date_order) {
+  if (inherits(x, "POSIXct")) {
+    seconds <- as.double(x)
+    return(list(clock = seconds + zone_offset(seconds, own), offset = NA))
+  }
+  if (!is_text(x)) {
+    days <- any_date_days(if (is.logical(x)) as.double(x) else x, date_order, name)
+    return(list(clock = round(86400 * days), offset = NA))
+  }
+  # A million times have few dates and few times of day, so each is read once.
+  text <- as_utf8(as.character(x))
+  split <- regexpr("[ T]\\d{1,2}:\\d\\d|$", text, perl = TRUE, useBytes = TRUE)
+  attributes(split) <- NULL
+  days <- parse_dates(substr(text, 1L, split - 1L), date_order, name)
+  of_day <- distinct_values(substring(text, split))
+  parts <- clock_parts(fold_case(of_day$values))
+  fraction <- replace(parts$fraction, grepl("\\S", parts$rest), NA)
+  list(
+    clock = round(86400 * (days + fraction[of_day$code])),
+    offset = if (all(is.na(parts$zone))) NA else 86400 * parts$zone[of_day$code]
+  )
+}
+
+# The zone's offset at each time on its own clock. Summer time skips an hour, and repeats one.
+clock_offset <- function(clock, animal, tz) {
+  if (is_utc(tz)) {
+    return(0)
+  }
+  halves <- distinct_values(1800 * floor(clock / 1800))
+  before <- zone_offset(halves$values - 86400, tz)
+  after <- zone_offset(halves$values + 86400, tz)
+  holds <- function(offset) zone_offset(halves$values - offset, tz) == offset
+  is_before <- holds(before)
+  is_after <- holds(after)
+  skipped <- which((!is_before & !is_after)[halves$code])
+  if (length(skipped) > 0) {
+    doubt_sheet(c(
+      "The time in {rows_text(skipped)} never was in {.val {tz}}: summer time skipped that hour.",
+      i = "If the collar kept standard time all year, give its hours from UTC in {.arg tz}."
+    ), "predation_summer_time")
+  }
+  offset <- ifelse(is_after & !is_before, after, before)[halves$code]
+  twice <- which((is_before & is_after & before != after)[halves$code])
+  second <- twice[duplicated(paste(animal[twice], clock[twice]))]
+  replace(offset, second, after[halves$code[second]])
+}
+
+# Joins the spans from `start` to `end` of each `who` that are at most `gap` apart. They come sorted
+# by both. Returns the `first` span of each run, and its `from` and `to`.
+joined_spans <- function(who, start, end, gap) {
+  count <- length(start)
+  reached <- if (identical(start, end)) end else stats::ave(end, who, FUN = cummax)
+  first <- which(c(TRUE, who[-1] != who[-count] | start[-1] - reached[-count] > gap))
+  new_table(first = first, from = start[first], to = reached[c(first[-1] - 1L, count)])
+}

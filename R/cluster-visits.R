@@ -1,0 +1,179 @@
+# Matches a sheet of visits to clusters: by id, by place and time, or by animal and start.
+
+# Returns the `table` with the visits' columns, and for visits that were matched by place, the
+# `site` that the clusters at each one share.
+with_visits <- function(table, x, visits, by, formula, rule) {
+  outcome <- all.vars(formula[[2]])
+  visits <- field_table(visits, list(formula))
+  if (!any(outcome %in% names(visits))) {
+    stop_input(c("{.arg visits} has no column {.field {outcome}}.", columns_text(visits)))
+  }
+  found <- read_outcomes(formula, visits)
+  matched <- match_visits(table, x, visits, check_by(by, table, visits), rule)
+  cluster <- matched$cluster
+  doubt_visits(cluster, found, matched$how)
+  # Of two visits to a cluster, the one that found a kill stands.
+  best <- order(-found)
+  visit <- best[match(seq_len(nrow(table)), cluster[best])]
+  if (matched$how == "place and time") visit <- with_neighbours(visit, table, x, rule$radius)
+  added <- union(setdiff(names(visits), names(table)), intersect(outcome, names(visits)))
+  table[added] <- take_rows(visits[added], visit)
+  list(table = table, site = if (matched$how == "place and time") visit)
+}
+
+# The columns of `visits`, named for what they hold.
+check_by <- function(by, table, visits) {
+  if (is.null(by)) {
+    return(character())
+  }
+  roles <- ifelse(nzchar(rlang::names2(by)), rlang::names2(by), check_labels(by, "by"))
+  check_choice(unname(by), names(visits), TRUE, "by")
+  known <- union(names(table), c("animal", "start", "visited", axis_names(TRUE), axis_names(FALSE)))
+  check_choice(roles, known, TRUE, "names(by)")
+  setNames(by, roles)
+}
+
+# Returns each visit's `cluster`, and `how` it was found.
+match_visits <- function(table, x, visits, by, rule) {
+  column <- function(kind) if (kind %in% names(by)) by[[kind]] else column_like(names(visits), kind)
+  placed <- c("start", "visited", axis_names(TRUE), axis_names(FALSE))
+  ids <- if (length(by) == 0) id_columns(table, x, visits) else if (!any(names(by) %in% placed)) by
+  if (length(ids) > 0 && all(names(ids) %in% names(table))) {
+    return(list(cluster = match_ids(table[names(ids)], visits[ids]), how = "id"))
+  }
+  visit <- list(animal = if (!is.null(column("animal"))) label_key(visits[[column("animal")]]))
+  dates <- function(name) any_date_days(visits[[name]], rule$date_order, paste0("`", name, "`"))
+  degrees <- Find(function(degrees) {
+    length(c(cluster_axes(table, degrees), unlist(lapply(axis_names(degrees), column)))) == 4
+  }, c(TRUE, FALSE))
+  when <- column("visited") %||% column("start")
+  if (!is.null(x$start) && !is.null(degrees) && !is.null(when)) {
+    visit <- c(visit, table_places(visits, lapply(axis_names(degrees), column), degrees))
+    centres <- table_places(table, cluster_axes(table, degrees), degrees)
+    visit$day <- dates(when)
+    return(list(cluster = match_places(visit, centres, x, rule), how = "place and time"))
+  }
+  if (!is.null(x$start) && !is.null(visit$animal) && !is.null(column("start"))) {
+    visit$day <- dates(column("start"))
+    return(list(cluster = match_starts(visit, x), how = "animal and start"))
+  }
+  stop_input(c(
+    "{.arg visits} needs the cluster's id, a position and a date, or the animal and the start.",
+    i = "Name its columns in {.arg by}, as in {.code by = c(cluster = \"Site\")}.",
+    columns_text(visits)
+  ))
+}
+
+cluster_axes <- function(table, degrees) {
+  unlist(lapply(axis_names(degrees), column_like, names = names(table)))
+}
+
+table_places <- function(table, names, degrees) {
+  columns <- lapply(names, function(name) list(values = table[[name]], name = name))
+  read_places(columns[[1]], columns[[2]], degrees)
+}
+
+# The column that holds the clusters' names; or a shared column of ids, with the animal if need be.
+id_columns <- function(table, x, visits) {
+  names <- if (is_text(table[["cluster"]])) label_key(table$cluster)
+  matches <- vapply(Filter(is_text, visits), function(x) sum(label_key(x) %in% names), 0)
+  if (any(matches > 0) && !anyDuplicated(names)) {
+    return(c(cluster = names(which.max(matches))))
+  }
+  shared <- intersect(names(table), names(visits))
+  id <- shared[grepl("^(clus(ter)?|site)?(id|name|no|number)?$", bare_name(shared))]
+  if (length(id) > 0 && any(label_key(visits[[id[1]]]) %in% label_key(table[[id[1]]]))) {
+    setNames(nm = c(id[1], intersect(x$columns$animal, shared)))
+  }
+}
+
+match_ids <- function(own, written) {
+  keys <- joining_keys(own)
+  asked <- joining_keys(written)
+  repeated <- asked[asked %in% keys[duplicated(keys)]]
+  if (length(repeated) > 0) {
+    stop_input(c(
+      "More than one cluster is {quoted_text(gsub('\r', ', ', repeated))}.",
+      i = "Name in {.arg by} all the columns that tell clusters apart."
+    ))
+  }
+  match(asked, keys)
+}
+
+# The clusters that each visit's animal, or its pack, made; or all, if no animal is named.
+own_clusters <- function(visit, x) {
+  animal <- by_distinct(x$animal, label_key)
+  who <- by_distinct(x$who, label_key)
+  named <- unique(visit$animal %||% "")
+  lists <- lapply(named, function(name) {
+    rows <- which(who %in% c(name, who[animal == name]))
+    # A collar that never had the most fixes at a place is not named by any cluster.
+    if (length(rows) > 0 || (nzchar(name) && !any(who != animal))) rows else seq_along(who)
+  })
+  lists[rep_len(match(visit$animal %||% "", named), length(visit$day))]
+}
+
+match_places <- function(visit, centres, x, rule) {
+  own <- own_clusters(visit, x)
+  vapply(seq_along(own), function(k) {
+    rows <- own[[k]]
+    delay <- visit$day[k] - x$end[rows]
+    # A date has no time of day, and may be on another clock.
+    timely <- which(delay <= rule$max_delay & x$start[rows] < visit$day[k] + 1.5)
+    rows <- rows[timely]
+    apart <- metres_from(visit$x[k], visit$y[k], centres$x[rows], centres$y[rows], centres$degrees)
+    score <- apart / rule$radius + pmax(delay[timely], 0) / max(rule$max_delay, 1)
+    rows[which.min(replace(score, apart > rule$radius, NA))][1]
+  }, integer(1))
+}
+
+match_starts <- function(visit, x) {
+  own <- own_clusters(visit, x)
+  undated <- all(visit$day == floor(visit$day), na.rm = TRUE)
+  vapply(seq_along(own), function(k) {
+    apart <- abs(x$start[own[[k]]] - visit$day[k] - undated / 2)
+    own[[k]][which.min(replace(apart, apart > 1, NA))][1]
+  }, integer(1))
+}
+
+# Another animal's cluster at the same place and time was seen on the same visit.
+with_neighbours <- function(visit, table, x, radius) {
+  degrees <- length(cluster_axes(table, TRUE)) == 2
+  centres <- table_places(table, cluster_axes(table, degrees), degrees)
+  for (k in which(!is.na(visit))) {
+    rows <- which(x$start <= x$end[k] + 1 & x$end >= x$start[k] - 1)
+    rows <- rows[is.na(visit[rows]) & x$animal[rows] != x$animal[k]]
+    apart <- metres_from(centres$x[k], centres$y[k], centres$x[rows], centres$y[rows], degrees)
+    visit[rows[which(apart <= radius)]] <- visit[k]
+  }
+  visit
+}
+
+doubt_visits <- function(cluster, found, how) {
+  made <- !is.na(found)
+  lost <- which(made & is.na(cluster))
+  if (length(lost) == sum(made)) {
+    stop_input(c(
+      "No visit could be matched to a cluster by {how}.",
+      i = "Check the names, the dates and the coordinates, or name other columns in {.arg by}."
+    ))
+  }
+  inform_user("Matched {sum(made) - length(lost)} of {count_of(sum(made), 'visit')} by {how}.")
+  if (length(lost) > 0) {
+    doubt_sheet(c(
+      "No cluster matches {rows_text(lost)} of {.arg visits}, so
+        {count_of(length(lost), 'visit')} with {count_of(sum(found[lost]), 'kill')}
+        {cli::qty(length(lost))}{?is/are} left out.",
+      i = "Check those rows. A kill that made no cluster cannot be counted."
+    ), "predation_unmatched")
+  }
+  kills <- which(found > 0 & !is.na(cluster))
+  again <- kills[duplicated(cluster[kills])]
+  if (length(again) > 0) {
+    doubt_sheet(c(
+      "The kill in {rows_text(again)} of {.arg visits} is at a cluster that already has one, and is
+        not counted again.",
+      i = "For two carcasses at one cluster, write 2 in one row."
+    ), "predation_repeated_visit")
+  }
+}
