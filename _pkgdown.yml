@@ -6,7 +6,7 @@ articles:
     navbar: ~
     contents:
       [predation, treatment, hunted-herd, wolves-and-moose, collars, dall-sheep, prey-selection,
-       predation-rate, predator-prey, moose-harvest, bioenergetics]
+       gps-clusters, predation-rate, predator-prey, moose-harvest, bioenergetics]
 
 reference:
   - title: Start here
@@ -39,6 +39,8 @@ reference:
     contents:
       [kill_rate, predation_rate, functional_response, numerical_response, fit_functional_response,
        response-methods, predation_curve]
+  - title: What do the GPS collars say of kills?
+    contents: [find_clusters, cluster_kills, simulated_fixes]
   - title: Which model do my data support?
     contents: [aicc_table, aicc_from_table, candidate_models, compare_curves]
   - title: Which rates matter, and would predator control help?

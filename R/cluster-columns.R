@@ -60,4 +60,4 @@ mention_guesses <- function(columns) {
 # An animal with no pack is one of its own.
 pack_or_animal <- function(pack, animal) ifelse(is.na(pack), animal, pack)
 
-size_column <- function(table) column_like(names(Filter(is.numeric, table)), "size")
+cluster_size_name <- function(table) column_like(names(Filter(is.numeric, table)), "size")

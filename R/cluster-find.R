@@ -58,9 +58,8 @@
 #'   `tidy(x, "days")` has each animal's `days` of monitoring, and the `gap_days` left out of them.
 #'   `tidy(x, "fixes")` has the `cluster` of each row of `fixes`. `plot(x, animal)` maps the tracks
 #'   and clusters of all the animals, or of those named. `write_gpx()` returns `path`, invisibly.
-#' @source The method is that of Clapp, J. G., Holbrook, J. D. & Thompson, D. J. (2021),
-#'   \doi{10.1111/2041-210X.13572}, as their package GPSeqClus has it. [predation-validation]
-#'   compares the two.
+#' @source The method is that of Clapp and colleagues, \doi{10.1111/2041-210X.13572}, as their
+#'   package GPSeqClus has it. [predation-validation] compares the two.
 #' @examples
 #' clusters <- find_clusters(simulated_fixes, animal, time, longitude, latitude, tz = "UTC")
 #' clusters

@@ -180,7 +180,7 @@ doubt_kill_model <- function(model, y, open) {
 
 # Crews favour large clusters, which biases any fit that does not know their size.
 doubt_omitted_size <- function(model, y, open, total) {
-  name <- size_column(model$table)
+  name <- cluster_size_name(model$table)
   size <- if (!is.null(name)) model$table[[name]]
   if (is.null(size) || !all(is.finite(size[model$fitted]) & size[model$fitted] >= 0)) {
     return()

@@ -1,7 +1,7 @@
 # Clusters that repeat a place: packmates at one carcass, and returns to it.
 
 cluster_sizes <- function(x) {
-  name <- size_column(x$table)
+  name <- cluster_size_name(x$table)
   size <- if (is.null(name)) x$x[, min(2, ncol(x$x))] else x$table[[name]]
   replace(size, is.na(size), -Inf)
 }

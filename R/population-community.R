@@ -78,7 +78,7 @@
 #' `kill_rate_se`, in the link's unit; an annual rate has only the last two. Classes of prey add
 #' their names, as in `kills_calf`. With several results, name each for its link, as in
 #' `list(counts, wolf_kills = rates)`; its columns then start with that name, as in
-#' `wolf_kills_kill_rate`.
+#' `wolf_kills_kill_rate`. A rate from [cluster_kills()] brings its uncertainty with it.
 #'
 #' @param ... Named arguments: a model from [stage_model()] or [leslie_model()] for each species,
 #'   and an `eats()` for each link. Or a list of them.

@@ -38,7 +38,9 @@
 #' @param formula `kill_rate ~ prey`; for a numerical response `predators ~ prey` or
 #'   `growth ~ kill_rate`, with kills per year. Add `| group` to fit groups apart. For up to 10
 #'   classes of prey, `cbind(elk_kills, bison_kills) ~ elk + bison`.
-#' @param data A data frame. Rows with missing values are left out, with a message.
+#' @param data A data frame. Rows with missing values are left out, with a message. For a functional
+#'   response, also a result of [kill_rate()], or a list of one and tables of prey that share its
+#'   groups: see there.
 #' @param type Character. One type, or several to compare.
 #' @param predators The column of predator numbers, for the types that use them.
 #' @param errors Character; see Details.

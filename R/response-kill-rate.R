@@ -16,7 +16,8 @@ per_text <- function(days) {
 
 #' Kill rate
 #'
-#' `kill_rate()` estimates kills per predator from packs or periods of observation.
+#' `kill_rate()` estimates kills per predator from packs or periods of observation, or from GPS
+#' clusters.
 #' `annual_kill_rate()` turns a winter rate into kills per predator per year.
 #'
 #' With \eqn{k_i} kills in \eqn{x_i} predator-days, the rate and its variance over \eqn{n} packs are
@@ -30,15 +31,51 @@ per_text <- function(days) {
 #' \eqn{365\,\bar w R} for a daily rate \eqn{R} and monthly weights \eqn{w}. [predation-validation]
 #' gives the coverage.
 #'
+#' # From GPS clusters
+#' With a result of [cluster_kills()] as `data`, the animals, packs and days are already known. The
+#' formula may name any column of the clusters, the visits or `effort`, and `year` and `month`. A
+#' kill belongs to the day on which its cluster began. The variance of the estimated kills is added
+#' to both variances above.
+#'
+#' The days are those that [find_clusters()] found. For a plain table of clusters they are those
+#' that the clusters span, less gaps of over 21 days, and plus one average wait for each run; or
+#' give them in `days`. A table of `effort` adds columns such as sex or pack size. It is matched by
+#' animal or pack, and by any column that it shares with the clusters, such as `year`. If it has
+#' start and end dates, only the days and clusters within them count.
+#'
+#' A column that is known only at a carcass is a class of prey. Each group's unvisited kills are
+#' shared among the carcasses that it found, with more for those whose clusters were like the
+#' unvisited ones. That allows for large prey being found more often, but not for a kind that was
+#' never found.
+#'
+#' # Where it goes next
+#' | To | Write |
+#' |---|---|
+#' | [predation_rate()] | `predation_rate(annual_kill_rate(rates, weights), predators, prey)` |
+#' | [prey_selection()] | `prey_selection(~ prey, rates, availability = living)` |
+#' | [fit_functional_response()] | `fit_functional_response(kill_rate ~ moose, list(rates, surveys))` |
+#' | [community_model()] | `data = list(counts, rates)`, with rates by `year` |
+#'
+#' The last two get the columns `kill_rate`, `kill_rate_se`, `kills` and `predator_days`. Estimated
+#' kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
+#' give the same rate with its Poisson and model error. They take the groups as independent, though
+#' one fit of the chances is behind them all.
+#'
 #' @param formula `kills ~ 1`, or `kills ~ year` for a rate in each group. With a row for each
 #'   carcass, leave out the left side: `~ year`, or `~ year + prey`. Each period's predator-days
 #'   then count for every class of prey, so that the classes' rates add up. A class is a column that
 #'   `effort` lacks; or without that, one named like `prey`, `species`, `age` or `sex`, or one
 #'   that changes within most periods.
-#' @param data A data frame with a row for each pack and period, or for each carcass.
+#' @param data A data frame with a row for each pack and period, or for each carcass; or a result of
+#'   [cluster_kills()], which may also come first, as in `kill_rate(kills)`.
 #' @param days,predators The numeric columns of days observed (or a difference of dates) and of
-#'   predators in the pack.
+#'   predators in the pack. Without `predators`, the rate is for a whole pack, or a lone animal.
 #' @param pack The column that names each row's pack, or other unit of sampling.
+#' @param carcass For carcass rows or clusters: the column of ids by which a carcass that is listed
+#'   more than once counts once. A row with no id is a carcass of its own.
+#' @param mass For a rate of biomass: the numeric column of each prey's mass, or masses by class of
+#'   prey, as in `c(moose = 300, deer = 60, other = 5)`. The rate is in their unit, and takes them
+#'   as exact.
 #' @param errors `"empirical"`, as in Details; `"poisson"`; or `"negative_binomial"`, in which each
 #'   pack has its own gamma-distributed rate, and the estimate is the mean of those.
 #' @param effort For carcass rows: a data frame with a row for each pack and period, which holds
@@ -50,8 +87,8 @@ per_text <- function(days) {
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @return A `predation_kill_rate`, which knows its unit. `tidy()` has the groups, `estimate`,
 #'   `std.error`, `conf.low`, `conf.high` and `per`; and from `kill_rate()`, `kills`,
-#'   `predator.days`, the interval's `method` and the degrees of freedom, `df`. `plot()` shows the
-#'   intervals.
+#'   `predator.days`, the interval's `method`, the degrees of freedom, `df`, and with `mass`, the
+#'   `biomass`. `plot()` shows the intervals.
 #' @source Hebblewhite, M., Paquet, P. C., Pletscher, D. H., Lessard, R. B. & Callaghan, C. J.
 #'   (2003) Development and application of a ratio estimator to estimate wolf kill rates and
 #'   variance in a multiple-prey system. *Wildlife Society Bulletin* 31, 933-946.
@@ -64,6 +101,11 @@ per_text <- function(days) {
 #' # From January: full rates in winter, far lower from May to November.
 #' annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0.21, 1))
 #' predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
+#'
+#' # A row for each visit, two of which were to one carcass.
+#' visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3), kg = c(60, 60, 9, 45))
+#' collars <- data.frame(cat = c("F1", "M2"), days = c(20, 12))
+#' kill_rate(~cat, visits, days, effort = collars, carcass = site, mass = kg)
 #' @concept kills per wolf
 #' @concept predation
 #' @export

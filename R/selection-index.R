@@ -40,7 +40,9 @@ index_names <- c(
 #'
 #' @param formula `kills ~ class`, or `kills ~ class | year + site` for strata. With a row for each
 #'   carcass, leave out the left side: `~ class | year`.
-#' @param data A data frame of kills, as counts or proportions.
+#' @param data A data frame of kills, as counts or proportions; or a result of [kill_rate()] or
+#'   [cluster_kills()]. Kills that were estimated are scaled down to the count that would give
+#'   their shares the same variance.
 #' @param available The column of numbers or proportions of living prey. By default `abundance`.
 #' @param index Character. The index; see Details.
 #' @param availability A separate data frame that holds `available`, with the same class and strata

@@ -95,9 +95,10 @@ first of these ways that its columns allow, and \code{by} names those that are n
 
 \section{One carcass at several clusters}{
 Packmates and return visits repeat a carcass. \code{\link[=find_clusters]{find_clusters()}} joins those that it can. For the
-rest, name the \code{carcass}: each counts at its first cluster, and the chances of unvisited clusters
-are scaled by the carcasses per kill cluster among the visited. If the crew favoured places where
-several collars met, that is too few.
+rest, name the \code{carcass} (or site), and mark every cluster at a visited place as visited. Each
+place then counts once, at its largest cluster, and only those are fitted. An unvisited cluster's
+chance is multiplied by that of its being the largest at its place. That is fitted to the visited
+ones too, and is less sure than joining clusters by their positions.
 }
 
 \examples{

@@ -130,7 +130,7 @@ A result of \code{\link[=kill_rate]{kill_rate()}} or \code{\link[=annual_kill_ra
 \code{kill_rate_se}, in the link's unit; an annual rate has only the last two. Classes of prey add
 their names, as in \code{kills_calf}. With several results, name each for its link, as in
 \code{list(counts, wolf_kills = rates)}; its columns then start with that name, as in
-\code{wolf_kills_kill_rate}.
+\code{wolf_kills_kill_rate}. A rate from \code{\link[=cluster_kills]{cluster_kills()}} brings its uncertainty with it.
 }
 
 \examples{

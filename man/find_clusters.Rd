@@ -5,9 +5,8 @@
 \alias{write_gpx}
 \title{Find where collared predators stayed}
 \source{
-The method is that of Clapp, J. G., Holbrook, J. D. & Thompson, D. J. (2021),
-\doi{10.1111/2041-210X.13572}, as their package GPSeqClus has it. \link{predation-validation}
-compares the two.
+The method is that of Clapp and colleagues, \doi{10.1111/2041-210X.13572}, as their
+package GPSeqClus has it. \link{predation-validation} compares the two.
 }
 \usage{
 find_clusters(

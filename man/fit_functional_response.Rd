@@ -40,7 +40,9 @@ fit_numerical_response(
 \code{growth ~ kill_rate}, with kills per year. Add \verb{| group} to fit groups apart. For up to 10
 classes of prey, \code{cbind(elk_kills, bison_kills) ~ elk + bison}.}
 
-\item{data}{A data frame. Rows with missing values are left out, with a message.}
+\item{data}{A data frame. Rows with missing values are left out, with a message. For a functional
+response, also a result of \code{\link[=kill_rate]{kill_rate()}}, or a list of one and tables of prey that share its
+groups: see there.}
 
 \item{type}{Character. One type, or several to compare.}
 

@@ -33,10 +33,11 @@ then count for every class of prey, so that the classes' rates add up. A class i
 \code{effort} lacks; or without that, one named like \code{prey}, \code{species}, \code{age} or \code{sex}, or one
 that changes within most periods.}
 
-\item{data}{A data frame with a row for each pack and period, or for each carcass.}
+\item{data}{A data frame with a row for each pack and period, or for each carcass; or a result of
+\code{\link[=cluster_kills]{cluster_kills()}}, which may also come first, as in \code{kill_rate(kills)}.}
 
 \item{days, predators}{The numeric columns of days observed (or a difference of dates) and of
-predators in the pack.}
+predators in the pack. Without \code{predators}, the rate is for a whole pack, or a lone animal.}
 
 \item{per}{The rate's unit of time: \code{"day"}, \code{"week"}, \code{"month"}, \code{"year"} or a number of days.
 \code{annual_kill_rate()} needs it for plain numbers.}
@@ -53,6 +54,13 @@ pack has its own gamma-distributed rate, and the estimate is the mean of those.}
 it, each carcass row must repeat its period's days and predators, and periods with no kills
 cannot be counted.}
 
+\item{carcass}{For carcass rows or clusters: the column of ids by which a carcass that is listed
+more than once counts once. A row with no id is a carcass of its own.}
+
+\item{mass}{For a rate of biomass: the numeric column of each prey's mass, or masses by class of
+prey, as in \code{c(moose = 300, deer = 60, other = 5)}. The rate is in their unit, and takes them
+as exact.}
+
 \item{x}{A result of \code{kill_rate()}, or numeric kill rates.}
 
 \item{weights}{Numeric. Each of the 12 months' kill rate, relative to the one measured; or their
@@ -61,11 +69,12 @@ mean.}
 \value{
 A \code{predation_kill_rate}, which knows its unit. \code{tidy()} has the groups, \code{estimate},
 \code{std.error}, \code{conf.low}, \code{conf.high} and \code{per}; and from \code{kill_rate()}, \code{kills},
-\code{predator.days}, the interval's \code{method} and the degrees of freedom, \code{df}. \code{plot()} shows the
-intervals.
+\code{predator.days}, the interval's \code{method}, the degrees of freedom, \code{df}, and with \code{mass}, the
+\code{biomass}. \code{plot()} shows the intervals.
 }
 \description{
-\code{kill_rate()} estimates kills per predator from packs or periods of observation.
+\code{kill_rate()} estimates kills per predator from packs or periods of observation, or from GPS
+clusters.
 \code{annual_kill_rate()} turns a winter rate into kills per predator per year.
 }
 \details{
@@ -80,6 +89,40 @@ the exact Poisson one. The annual rate is
 \eqn{365\,\bar w R} for a daily rate \eqn{R} and monthly weights \eqn{w}. \link{predation-validation}
 gives the coverage.
 }
+\section{From GPS clusters}{
+With a result of \code{\link[=cluster_kills]{cluster_kills()}} as \code{data}, the animals, packs and days are already known. The
+formula may name any column of the clusters, the visits or \code{effort}, and \code{year} and \code{month}. A
+kill belongs to the day on which its cluster began. The variance of the estimated kills is added
+to both variances above.
+
+The days are those that \code{\link[=find_clusters]{find_clusters()}} found. For a plain table of clusters they are those
+that the clusters span, less gaps of over 21 days, and plus one average wait for each run; or
+give them in \code{days}. A table of \code{effort} adds columns such as sex or pack size. It is matched by
+animal or pack, and by any column that it shares with the clusters, such as \code{year}. If it has
+start and end dates, only the days and clusters within them count.
+
+A column that is known only at a carcass is a class of prey. Each group's unvisited kills are
+shared among the carcasses that it found, with more for those whose clusters were like the
+unvisited ones. That allows for large prey being found more often, but not for a kind that was
+never found.
+}
+
+\section{Where it goes next}{
+\tabular{ll}{
+   To \tab Write \cr
+   \code{\link[=predation_rate]{predation_rate()}} \tab \code{predation_rate(annual_kill_rate(rates, weights), predators, prey)} \cr
+   \code{\link[=prey_selection]{prey_selection()}} \tab \code{prey_selection(~ prey, rates, availability = living)} \cr
+   \code{\link[=fit_functional_response]{fit_functional_response()}} \tab \code{fit_functional_response(kill_rate ~ moose, list(rates, surveys))} \cr
+   \code{\link[=community_model]{community_model()}} \tab \code{data = list(counts, rates)}, with rates by \code{year} \cr
+}
+
+
+The last two get the columns \code{kill_rate}, \code{kill_rate_se}, \code{kills} and \code{predator_days}. Estimated
+kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
+give the same rate with its Poisson and model error. They take the groups as independent, though
+one fit of the chances is behind them all.
+}
+
 \examples{
 packs <- data.frame(kills = c(9, 6, 12), days = c(44, 40, 51), wolves = c(8, 5, 11))
 winter <- kill_rate(kills ~ 1, packs, days, wolves)
@@ -88,6 +131,11 @@ winter
 # From January: full rates in winter, far lower from May to November.
 annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0.21, 1))
 predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
+
+# A row for each visit, two of which were to one carcass.
+visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3), kg = c(60, 60, 9, 45))
+collars <- data.frame(cat = c("F1", "M2"), days = c(20, 12))
+kill_rate(~cat, visits, days, effort = collars, carcass = site, mass = kg)
 }
 \seealso{
 \code{\link[=predation_rate]{predation_rate()}}

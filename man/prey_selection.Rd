@@ -37,7 +37,9 @@ prey_selection(
 \item{formula}{\code{kills ~ class}, or \code{kills ~ class | year + site} for strata. With a row for each
 carcass, leave out the left side: \code{~ class | year}.}
 
-\item{data}{A data frame of kills, as counts or proportions.}
+\item{data}{A data frame of kills, as counts or proportions; or a result of \code{\link[=kill_rate]{kill_rate()}} or
+\code{\link[=cluster_kills]{cluster_kills()}}. Kills that were estimated are scaled down to the count that would give
+their shares the same variance.}
 
 \item{available}{The column of numbers or proportions of living prey. By default \code{abundance}.}
 

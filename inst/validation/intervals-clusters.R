@@ -35,8 +35,8 @@ count_kills <- function(world, visiting, joined) {
 # The long-run kills a day of each prey, from many more animals.
 long_run <- function(...) {
   set.seed(0)
-  kills <- simulate_tracks(packs = 1500, days = 180, ...)$kills
-  c(table(kills$prey)) / (1500 * 180)
+  kills <- simulate_tracks(packs = 800, days = 180, ...)$kills
+  c(table(kills$prey)) / (800 * 180)
 }
 
 track_design <- function(name, visiting, packs = 6, collars = 1, joined = TRUE, ...) {
