@@ -3,16 +3,15 @@
 # Where only clusters are listed, a longer time with none is taken as not monitored.
 longest_silence <- 21
 
-# Runs of each animal's or pack's clusters. n clusters span n - 1 waits, so one wait is added.
+# Runs of each animal's or pack's clusters, from the first one's start to the last one's. n clusters
+# span n - 1 waits, so one more is `added`.
 cluster_periods <- function(x) {
   rows <- which(!is.na(x$start))
   rows <- rows[order(sorted_codes(x$who[rows]), x$start[rows])]
   runs <- joined_spans(x$who[rows], x$start[rows], x$end[rows], longest_silence)
-  starts <- x$start[rows][c(runs$first[-1] - 1, length(rows))] - runs$from
-  wait <- sum(starts) / max(length(rows) - nrow(runs), 1)
-  # The time from the last start to the last end is part of that wait.
-  margin <- pmax(max(wait, 1) - (runs$to - runs$from - starts), 0) / 2
-  new_table(who = x$who[rows][runs$first], from = runs$from - margin, to = runs$to + margin)
+  last <- x$start[rows][c(runs$first[-1] - 1, length(rows))]
+  wait <- sum(last - runs$from) / max(length(rows) - nrow(runs), 1)
+  new_table(who = x$who[rows][runs$first], from = runs$from, to = last, added = max(wait, 1e-3))
 }
 
 # A row for each pack or animal and date: `who`, the `date`, the `days` of it that were monitored,
@@ -26,6 +25,8 @@ monitored_days <- function(x, periods) {
     who = periods$who[period], date = date, cluster = NA_integer_,
     days = pmin(periods$to[period], date + 1) - pmax(periods$from[period], date)
   )
+  ends <- (sequence(dates) == 1) + (sequence(dates) == dates[period])
+  days$days <- days$days + ends / 2 * (periods[["added"]][period] %||% 0)
   days <- take_rows(days, days$days > 0)
   dated <- which(!is.na(x$start))
   clusters <- split(dated[order(x$start[dated])], x$who[dated][order(x$start[dated])])
@@ -211,7 +212,8 @@ is_steady <- function(values, x) {
 }
 
 doubt_days <- function(given, known, who) {
-  ratio <- sum(given$days, na.rm = TRUE) / sum((known$to - known$from)[known$who %in% who])
+  covered <- known$to - known$from + (known[["added"]] %||% 0)
+  ratio <- sum(given$days, na.rm = TRUE) / sum(covered[known$who %in% who])
   if (isTRUE(ratio > 1.3 || ratio < 0.7)) {
     doubt_sheet(c(
       "{.arg days} add up to {format_signif(ratio, 2)} times the days that the clusters cover, so

@@ -6,7 +6,7 @@ fit_kill_model <- function(x) {
   x$lead <- lead_clusters(x)
   x$fitted <- x$known & x$lead == seq_along(x$lead) & !is.na(x$found)
   check_design(x$x, x$fitted)
-  y <- as.double(x$found[x$fitted] > 0)
+  y <- x$y <- as.double(x$found[x$fitted] > 0)
   fit <- fit_logit(x$x[x$fitted, , drop = FALSE], y)
   x[c("coefficients", "covariance", "penalised")] <- fit[c("coefficients", "covariance", "penalised")]
   score <- drop(x$x %*% fit$coefficients)
@@ -46,7 +46,7 @@ kill_design <- function(formula, table, found) {
   x[!known, ] <- rep(colMeans(x[known, , drop = FALSE]), each = sum(!known))
   list(
     formula = lean_formula(formula, names(table)), x = x, known = known, terms = terms,
-    levels = stats::.getXlevels(terms, frame)
+    levels = stats::.getXlevels(terms, frame), errors = "binomial"
   )
 }
 
@@ -133,7 +133,7 @@ chances_with <- function(model, y, predictor) {
 left_out_chances <- function(model) {
   fitted <- model$fitted
   x <- model$x[fitted, , drop = FALSE]
-  y <- as.double(model$found[fitted] > 0)
+  y <- model$y
   fold <- sorted_codes(model$who[fitted]) %% 30
   if (length(unique(fold)) == 1) fold <- ceiling(5 * seq_along(y) / length(y))
   chance <- rep(NA_real_, length(y))

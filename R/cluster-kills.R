@@ -96,8 +96,10 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
   } else if (!is.null(by)) {
     warn_unused("by", "there is no sheet of `visits`")
   }
-  x$dated <- if (!is.null(x$start)) setdiff(c("year", "month"), names(table))
-  table[x$dated] <- calendar_columns(x$start, x$year_start)[x$dated]
+  if (!is.null(x$start)) {
+    x$dated <- setdiff(c("year", "month"), names(table))
+    table[x$dated] <- calendar_columns(x$start, x$year_start)[x$dated]
+  }
   x$table <- table
   x$found <- check_outcomes(read_outcomes(formula, table), formula, table)
   x$carcass <- argument_column(rlang::enquo(carcass), table) %||% x$carcass

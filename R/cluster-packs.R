@@ -1,5 +1,8 @@
 # Packmates' clusters at one place, and the days for which each animal and pack was monitored.
 
+# An animal with no pack is one of its own.
+pack_or_animal <- function(pack, animal) ifelse(is.na(pack), animal, pack)
+
 # The pack at some of the `tracks`' fixes.
 pack_at <- function(fixes, packs, tracks, read) {
   animal <- plain_text(read$animals)[tracks$animal[fixes]]

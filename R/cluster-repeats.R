@@ -1,5 +1,7 @@
 # Clusters that repeat a place: packmates at one carcass, and returns to it.
 
+cluster_size_name <- function(table) column_like(names(Filter(is.numeric, table)), "size")
+
 cluster_sizes <- function(x) {
   name <- cluster_size_name(x$table)
   size <- if (is.null(name)) x$x[, min(2, ncol(x$x))] else x$table[[name]]

@@ -50,7 +50,7 @@ mention_repeated_effort <- function(effort) {
   }
 }
 
-is_pack_name <- function(name) grepl("^(pack|pride|clan)([_. ]?(id|name))?$", fold_case(name))
+is_pack_name <- function(name) grepl(paste0("^", usual_names$pack, "$"), bare_name(name))
 
 is_class_name <- function(name) {
   grepl("(^|[^a-z])(prey|species|class|age|sex|stage)([^a-z]|$)", fold_case(name)) &

@@ -103,7 +103,9 @@ sum_units <- function(values, labels, periods, pooled) {
 # A rate that was asked of each pack is not about the differences between them.
 is_group <- function(pack, keys) {
   packs <- unique(plain_text(pack))
-  length(packs) > 1 && any(vapply(keys, function(x) setequal(plain_text(x), packs), logical(1)))
+  named <- c(column_like(names(keys), "animal"), column_like(names(keys), "pack"))
+  listed <- vapply(keys, function(x) setequal(plain_text(x), packs), logical(1))
+  (length(packs) > 1 && any(listed)) || length(named) > 0
 }
 
 # `group` has that of each unit.

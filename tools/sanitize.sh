@@ -35,7 +35,7 @@ status=0
 sanitized found "$tools/interrupts.R" || status=1
 cd "$work/predation"
 # R runs three times slower here, so the files that test only R code are left out.
-only_r='compare-|read-|paper-|core-(arguments|broom|checks|hardening|layout|libraries|plots)'
+only_r='cluster-(kills|rates)|compare-|read-|paper-|core-(arguments|broom|checks|hardening|layout|libraries|plots)'
 only_r+='|core-(actions|expressions|labels|portability|released|saved|sheet)|population-(methods|watch)'
 only_r+='|population-(community-answers|effect-check|groups|handed-rates|requests|saved|skill|slips)|dynamics-handover'
 only_r+='|population-(agency|case-studies|monitoring|options)'

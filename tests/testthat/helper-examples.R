@@ -35,6 +35,9 @@ example_calls <- function() {
   surveys <- list(
     formula = stats::as.formula("kills ~ year", baseenv()), data = winters, females = "abundance"
   )
+  fixes <- predation::simulated_fixes[c(1:200, 1101:1300), ]
+  sites <- tidy(find_clusters(fixes, tz = "UTC"))[-1]
+  sites$kill <- rep_len(c(1, 0, NA, 1, 0), nrow(sites))
   wolves <- messier_1994()
   moose <- serrouya_2015()
   logistic <- vucetich_2011()
@@ -132,6 +135,11 @@ example_calls <- function() {
     diet_share = list(alpha = 0.7, frequency = 0.2),
     alpha_from_diet = list(diet = 0.4, frequency = 0.2),
     kill_rate = list(formula = by_prey, data = winters[1:3, ], days = 40, predators = "wolves"),
+    find_clusters = list(fixes = fixes, tz = "UTC"),
+    write_gpx = list(x = cbind(cluster = "a", sites), path = "sites.gpx", overwrite = TRUE),
+    cluster_kills = list(
+      formula = stats::as.formula("kill ~ log(fixes)", baseenv()), clusters = sites
+    ),
     annual_kill_rate = list(x = 0.02, weights = 0.5, per = "day"),
     predation_rate = list(kill_rate = 4, predators = 24, prey = 1000, prey_se = 100),
     functional_response = list(type = "ratio2", a = 0.2, h = 0.1),

@@ -19,6 +19,8 @@ exceptions <- c(
   `vital_rates(repair)` = "It turns an error into a result.",
   `write_parameters(overwrite)` = "It turns an error into a result.",
   `write_parameters(model)` = "Its result is the path; the file is tested in test-ipm-model.R.",
+  `write_gpx(overwrite)` = "It turns an error into a result.",
+  `write_gpx(x)` = "Its result is the path; the file is tested in test-cluster-find.R.",
   `read_field_data(encoding)` = "It turns an error into a result.",
   `bioenergetic_model(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
   `simulate(snapshots)` = "Seen through mass_distribution(), in test-ipm-model.R.",
@@ -72,8 +74,38 @@ unequal_causes <- stage_model(
   stages = c("lamb", "adult")
 )
 
+fixes <- calls$find_clusters$fixes
+metres <- with(fixes, data.frame(
+  animal, time,
+  easting = 5e5 + 8e4 * (longitude + 110), northing = 111e3 * latitude
+))
+sites <- calls$cluster_kills$clusters
+site_visits <- transform(sites[c("longitude", "latitude", "kill")], visited = sites$end + 5 * 86400)
+site_visits$latitude[1] <- site_visits$latitude[1] + 0.001
+site_visits$later <- rev(site_visits$visited) + 20 * 86400
+carcasses <- data.frame(site = c(1, 1, 2))
+
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
+  animal = "F1", time = fixes$time + 3600, longitude = 2 + fixes$longitude, pack = "north",
+  latitude = 2 + fixes$latitude, easting = given(metres$easting + 9, fixes = metres),
+  northing = given(metres$northing + 9, fixes = metres), utm_zone = given(12, fixes = metres),
+  tz = -7, radius = 900, window = 0.2, max_gap = 0.2, visits = site_visits[-1, ],
+  radius = given(50, visits = site_visits), max_delay = given(4, visits = transform(
+    site_visits,
+    visited = visited - 3 * 86400 * (seq_along(kill) > 1)
+  )),
+  by = given(c(visited = "later"), visits = site_visits), carcass = seq_len(nrow(sites)) %/% 2,
+  start = given(sites$start + 4e7, formula = as_formula("kill ~ month")),
+  year_start = given("01-20", formula = as_formula("kill ~ year"), year_start = "01-15"),
+  date_order = given("mdy", formula = as_formula("kill ~ month + year"), year_start = "01-05",
+    start = rep_len(c("1/2/2020", "3/4/2021", "6/5/2021"), nrow(sites)), date_order = "dmy"
+  ),
+  date_order = given(
+    "mdy",
+    fixes = fixes[1:50, ], time = format(fixes$time[1:50]  + 86400 * 31, "%d/%m/%Y %H:%M"), date_order = "dmy"
+  ),
+  carcass = given("site", formula = ~1, data = carcasses, predators = 2), mass = 30,
   predator = "bears", prey = "lamb", selection = "constant", season = 0.5,
   level = 0.8, seed = 7, where = list(s ~ 0.5), where = list(unused ~ 0.5),
   correlation = matrix(c(1, -0.2, -0.2, 1), 2), excess = given("keep", rates = risky),
@@ -318,7 +350,7 @@ objects <- c(Filter(is_result, results), list(
 of_class <- function(class) Filter(function(x) inherits(x, class), objects)
 
 new_rows <- data.frame(
-  abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old"
+  abundance = c(200, 700), wolves = 20, frequency = 0.2, speed = 9, stage = "old", fixes = 4
 )
 counted_response <- quietly(fit_functional_response(
   kills ~ abundance, winters, "type2",
@@ -335,7 +367,7 @@ method_needs <- list(
 hunted_fit <- quietly(update(results$fit_population, removals = adult ~ deaths))
 method_others <- c(others, list(
   what = "chances", what = "shams", what = "totals", what = "effects", what = "years",
-  what = "scenarios",
+  what = "scenarios", what = "days", what = "animals", animal = "F1",
   from = 2016, baseline = "b",
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),

@@ -12,7 +12,7 @@ test_that("modelsummary tabulates every fit, with its own estimates", {
   fits <- c(
     "cause_mortality", "heisey_fuller", "fit_functional_response", "frequency_dependence",
     "calibrate", "cause_hazards", "annual_survival", "annual_recruitment", "annual_growth",
-    "fit_population"
+    "fit_population", "cluster_kills"
   )
   for (name in fits) {
     expect_near(estimates(results[[name]]), quietly(coef(results[[name]])), 1e-6)

@@ -33,6 +33,7 @@ drawn <- list(
   frequency_dependence = function(x) x$points$frequency,
   frequency_null = function(x) tidy(x)$slope[1],
   diet_share_test = function(x) x$points$x, kill_rate = column("estimate"),
+  find_clusters = column("latitude"), cluster_kills = stats::predict,
   fit_functional_response = function(x) x$y,
   fit_numerical_response = function(x) row_fits(x)[[1]]$y,
   predation_curve = column("predation_rate"),

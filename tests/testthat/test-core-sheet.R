@@ -48,6 +48,9 @@ takers <- list(
     marked_animals(d[c("herd", "year")], 1995:2004, animal = herd)
   }),
   kill_rate = list("label year count", \(d) kill_rate(calves ~ herd + year, d, cows, wolves)),
+  cluster_kills = list("label count", \(d) {
+    tidy(cluster_kills(calves > 9 ~ cows, d, animal = herd), "animals")
+  }),
   fit_functional_response = list("label count", \(d) {
     fit_functional_response(calves ~ cows | herd, d, "type1")
   }),

@@ -135,3 +135,22 @@ test_that("a sheet that would count a period twice, or two as one, is doubted", 
   sheet$prey[4] <- NA
   expect_refusal(quietly(kill_rate(~prey, sheet, days, 5, pack = pack)), "missing in row 4")
 })
+
+test_that("a carcass counts once, a lone cat as one, and a kill by its mass", {
+  visits <- data.frame(cat = c("F", "F", "F", "M", "M"), site = c("a", "A", "b", NA, NA))
+  visits$kg <- c(60, 60, 20, 45, 15)
+  collars <- data.frame(cat = c("F", "M"), days = c(20, 10))
+  rate <- function(...) suppressMessages(kill_rate(~cat, visits, days, effort = collars, ...))
+  expect_equal(tidy(rate())$estimate, c(3 / 20, 2 / 10))
+  expect_equal(tidy(rate(carcass = site))$estimate, c(2 / 20, 2 / 10))
+  biomass <- tidy(rate(carcass = site, mass = kg))
+  expect_equal(biomass$estimate, c(80 / 20, 60 / 10))
+  expect_equal(biomass$std.error, sqrt(c(60^2 + 20^2, 45^2 + 15^2)) / c(20, 10))
+  expect_equal(biomass$kills, c(2, 2))
+  expect_match(printed(rate()), "^Kills per pack or lone animal per day")
+  counts <- data.frame(kills = c(4, 6), days = 10, prey = "deer")
+  by_count <- tidy(kill_rate(kills ~ 1, counts, days))
+  by_mass <- tidy(kill_rate(kills ~ 1, counts, days, mass = c(deer = 50)))
+  expect_equal(by_mass[rate_columns], 50 * by_count[rate_columns])
+  expect_refusal(kill_rate(kills ~ 1, counts, days, carcass = prey), "a row a carcass")
+})

@@ -56,8 +56,3 @@ mention_guesses <- function(columns) {
   pairs <- paste(names(guessed), "=", names)[names != names(guessed)]
   if (length(pairs) > 0) inform_user("Using the columns {.code {pairs}}.")
 }
-
-# An animal with no pack is one of its own.
-pack_or_animal <- function(pack, animal) ifelse(is.na(pack), animal, pack)
-
-cluster_size_name <- function(table) column_like(names(Filter(is.numeric, table)), "size")

@@ -1,0 +1,99 @@
+kills <- cluster_kills(kill ~ large, two_sizes())
+
+test_that("a rate's kills, days and error are as worked by hand", {
+  rate <- tidy(expect_silent(kill_rate(kills, errors = "poisson")))
+  # Each animal has 44 clusters, two days apart.
+  expect_equal(c(rate$kills, rate$predator.days, rate$estimate), c(36, 176, 36 / 176))
+  variance <- 36 + glance(kills)$std.error^2
+  expect_equal(rate$std.error, sqrt(variance) / 176)
+  expect_equal(rate$conf.low, qgamma(0.025, 36^2 / variance, 36 / variance) / 176)
+  expect_equal(tidy(kill_rate(kills ~ 1, kills, errors = "poisson")), rate)
+  expect_equal(tidy(kill_rate(kills, predators = 4))$estimate, 9 / 176)
+  expect_equal(tidy(kill_rate(kills, days = 100))$estimate, 36 / 200)
+  expect_refusal(kill_rate(kills, errors = "negative_binomial"), "counts of kills")
+})
+
+test_that("with every cluster visited, it is the rate of the carcasses", {
+  table <- two_sizes(unvisited = c(0, 0))
+  days <- data.frame(animal = c("A", "B"), days = c(40, 45))
+  counted <- cluster_kills(kill ~ large, table)
+  for (mass in list(NULL, c(fawn = 10, elk = 200))) {
+    plain <- quietly(kill_rate(~prey, subset(table, kill == 1), days, pack = animal, effort = days, mass = mass))
+    ours <- kill_rate(~prey, counted, days, effort = days, mass = mass)
+    expect_equal(tidy(ours)[1:3], tidy(plain)[1:3], tolerance = 0.03)
+    expect_equal(tidy(ours)$estimate, tidy(plain)$estimate)
+  }
+})
+
+test_that("unvisited kills are of the prey that such clusters hold", {
+  # Small clusters hold fawns, and a third of them were visited: raw shares would give 9 and 27.
+  expect_near(tidy(kill_rate(~prey, kills))$kills, c(elk = 21, fawn = 15), 0.2)
+  biomass <- kill_rate(kills, mass = c(fawn = 10, elk = 200))
+  expect_equal(tidy(biomass)$biomass, sum(c(200, 10) * tidy(kill_rate(~prey, kills))$kills))
+  expect_match(printed(biomass), "^Mass killed per predator per day")
+  expect_refusal(kill_rate(kills, mass = c(elk = 200)), "none for \"fawn\"")
+  expect_equal(tidy(kill_rate(kills, mass = c(elk = 200, other = 10))), tidy(biomass))
+})
+
+test_that("groups share out the kills, and periods the days too", {
+  kills <- example_kills()
+  whole <- tidy(kill_rate(kills))
+  expect_equal(whole$predator.days, glance(clusters_of(simulated_fixes))$days)
+  cats <- data.frame(cat = c("F1", "F2", "M1", "M2"), sex = c("f", "f", "m", "m"))
+  for (formula in c(~animal, ~month, ~sex, ~ I(month > 3) + sex, ~ format(start, "%m"))) {
+    rates <- tidy(kill_rate(formula, kills, effort = cats))
+    expect_equal(colSums(rates[c("kills", "predator.days")]), unlist(whole[c("kills", "predator.days")]))
+  }
+  for (formula in c(~prey, ~ I(night_share > 0.5))) {
+    expect_equal(sum(tidy(kill_rate(formula, kills))$estimate), whole$estimate)
+  }
+  expect_equal(tidy(kill_rate(~month, kills))$predator.days[2], 4 * 28)
+})
+
+test_that("a table of effort gives pack sizes by year, and bounds the days", {
+  packs <- data.frame(animal = c("A", "B"), year = rep(2020:2021, each = 2), wolves = 1:4)
+  winters <- cluster_kills(kill ~ large, two_sizes(), year_start = "02-01")
+  rates <- tidy(kill_rate(~year, winters, predators = wolves, effort = packs))
+  expect_equal(rates$predator.days, c(32 * 3, 56 * 7))
+  january <- data.frame(cat = c("A", "B"), from = "2021-01-01", to = "2021-01-31")
+  expect_message(rate <- kill_rate(kills, effort = january), "56 clusters")
+  expect_equal(tidy(rate)$predator.days, 2 * (31 + 1))
+  expect_warning(kill_rate(~animal, kills, effort = packs[3, ]), "no row for 44 clusters of B")
+  expect_warning(kill_rate(kills, days = 365), "4.1 times the days")
+})
+
+test_that("a season with no clusters is not counted as watched", {
+  later <- transform(two_sizes(), start = start + 200 * (start > "2021-02-10"))
+  expect_equal(tidy(kill_rate(cluster_kills(kill ~ large, later)))$predator.days, 176)
+})
+
+test_that("selection takes the estimated shares, with no more certainty than the visits give", {
+  living <- data.frame(prey = c("elk", "fawn"), abundance = 100)
+  rates <- kill_rate(~prey, kills)
+  selection <- prey_selection(~prey, rates, availability = living, seed = 1)
+  expect_equal(tidy(selection)$used, proportions(tidy(rates)$kills))
+  expect_lt(glance(selection)$used, 25)
+  expect_equal(tidy(prey_selection(~prey, kills, availability = living, seed = 1)), tidy(selection))
+  expect_false(anyNA(tidy(selection, "pairs")))
+  expect_match(printed(selection), "Some kills were estimated")
+  biomass <- kill_rate(~prey, kills, mass = c(elk = 2, fawn = 1))
+  expect_refusal(prey_selection(~prey, biomass, availability = living), "numbers of kills")
+  expect_refusal(predation_rate(annual_kill_rate(biomass, 1), 2, 100), "numbers of kills")
+})
+
+test_that("a response is fitted to the rates beside a table of prey", {
+  rates <- kill_rate(~ animal + month, example_kills(), per = "week")
+  deer <- data.frame(month = 6:1, deer = 100 * 1:6)
+  fit <- quietly(fit_functional_response(kill_rate ~ deer, list(rates, deer), "type1"))
+  by_hand <- merge(tidy(rates), deer)
+  expect_equal(unname(coef(fit)), unname(coef(lm(estimate ~ 0 + deer, by_hand))), tolerance = 1e-6)
+  expect_match(printed(fit), "per week")
+  expect_refusal(fit_functional_response(kill_rate ~ deer, list(rates, deer[2])), "cannot be joined")
+})
+
+test_that("a population model gets whole counts with the rate's own error", {
+  rates <- kill_rate(~year, kills, errors = "poisson")
+  sheet <- kill_sheet(rates, NULL, NULL, NULL)
+  expect_equal(sheet$kills / sheet$predator_days, tidy(rates)$estimate)
+  expect_equal(sheet$kills, round((tidy(rates)$estimate / tidy(rates)$std.error)^2))
+})
