@@ -17,7 +17,7 @@ glance.predation_clusters <- function(x, ...) {
   check_glance_dots(...)
   new_table(
     clusters = nrow(x$table), animals = nrow(x$days), fixes = sum(x$days$fixes),
-    clustered = sum(x$table$fixes), days = sum(x$days$days)
+    clustered = sum(!is.na(x$fixes$cluster)), days = sum(x$days$days)
   )
 }
 
@@ -31,7 +31,7 @@ print.predation_clusters <- function(x, ...) {
     if (!is.null(x$table[["pack"]])) ", with packmates' joined"
   )
   say(
-    "They hold ", format_count(sum(x$table$fixes)), " of ",
+    "They hold ", format_count(sum(!is.na(x$fixes$cluster))), " of ",
     count_of(sum(days$fixes), "fix", "fixes"), place_text(x), ". Times are ", zone_text(x$tz), "."
   )
   present <- !duplicated(x$fixes$animal + nrow(days) * as.double(x$fixes$cluster))
@@ -43,7 +43,7 @@ print.predation_clusters <- function(x, ...) {
     Clusters = tabulate(x$fixes$animal[present & !is.na(x$fixes$cluster)], nrow(days))
   ))
   say_notes(c(
-    x$notes, x$remarks, schedule_note(days),
+    x$notes, x$night_note, x$remarks,
     if (x$repeats > 0) paste0("Counted once: ", count_of(x$repeats, "repeated row"), ".")
   ))
   invisible(x)
@@ -54,16 +54,6 @@ place_text <- function(x) {
   place <- c(x$fixes$y[first], wrap_degrees(x$fixes$x[first]))
   sides <- ifelse(place < 0, c("S", "W"), c("N", "E"))
   if (x$degrees) paste0(", near ", paste(format_fixed(abs(place), 1), sides, collapse = ", "))
-}
-
-schedule_note <- function(days) {
-  hours <- stats::na.omit(days$interval_hours)
-  if (length(hours) > 1 && max(hours) > 1.4 * min(hours)) {
-    paste(
-      "The collars' schedules differ, so the same stay gives some more fixes than others. Predict",
-      "kills from `hours` as well as `fixes`."
-    )
-  }
 }
 
 #' @export
@@ -91,6 +81,7 @@ plot.predation_clusters <- function(x, animal = NULL, ...) {
   new_plot(fixes, x = .data$x, y = .data$y, colour = .data$animal, colours = length(names)) +
     ggplot2::geom_path(linewidth = 0.2, alpha = 0.35) +
     ggplot2::geom_point(ggplot2::aes(size = .data$fixes), centres, alpha = 0.6) +
+    (if (length(chosen) == 1) cluster_names(centres)) +
     ggplot2::scale_size_area(max_size = 5) +
     ggplot2::coord_fixed(if (x$degrees) 1 / cos(degree * mean(fixes$y)) else 1) +
     ggplot2::guides(
@@ -98,6 +89,15 @@ plot.predation_clusters <- function(x, animal = NULL, ...) {
       colour = if (length(chosen) > 12) "none" else "legend"
     ) +
     ggplot2::labs(x = axes[1], y = axes[2], colour = "Animal", size = "Fixes in cluster")
+}
+
+# The largest first, since a name that would overlap another is left off.
+cluster_names <- function(centres) {
+  ggplot2::geom_text(
+    ggplot2::aes(label = sub(".*-(\\d{6}-\\d\\d)", "\\1", .data$cluster)),
+    take_rows(centres, utils::head(order(-centres$fixes), 20)),
+    colour = "grey15", size = 2.6, vjust = -1, check_overlap = TRUE
+  )
 }
 
 label_argument <- function(x) if (is.numeric(x) || is.factor(x)) plain_text(x) else x

@@ -14,7 +14,7 @@
 #' Rows may be in any order, a fix that is listed twice counts once, and tracks may cross the date
 #' line. A fix has failed if its position is blank or 0, 0, or if Movebank's `visible` is false.
 #' Where an animal has no failed fixes in the file, they are taken to be those missing from its
-#' usual schedule. Leave out fixes from before the capture, and from after a death or a drop-off.
+#' usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out fixes from before the capture, and from after a death or a drop-off.
 #'
 #' Swapped longitude and latitude are caught by their names, or by a latitude beyond 60 S or 84 N.
 #' Elsewhere, look at the position that is printed.
@@ -47,8 +47,8 @@
 #'   |---|---|
 #'   | `cluster` | Its name: the animal or pack, and the date (yymmdd) and hour of its first fix |
 #'   | `animal` | The animal; in a pack, the one with the most fixes there |
-#'   | `pack`, `animals` | With `pack`: its name, and how many of its collars were there |
-#'   | `fixes` | The number of fixes, of all those collars |
+#'   | `fixes` | That animal's fixes, so that more collars do not make a larger cluster |
+#'   | `pack`, `animals`, `all_fixes` | With `pack`: its name, its collars that were there, and their fixes |
 #'   | `start`, `end`, `hours` | The first and last fix, and the time between them |
 #'   | `longitude`, `latitude` | The centre; or `easting` and `northing` |
 #'   | `returns` | How often the animal was found elsewhere and came back; in a pack, the most |
@@ -57,7 +57,7 @@
 #'
 #'   `tidy(x, "days")` has each animal's `days` of monitoring, and the `gap_days` left out of them.
 #'   `tidy(x, "fixes")` has the `cluster` of each row of `fixes`. `plot(x, animal)` maps the tracks
-#'   and clusters of all the animals, or of those named. `write_gpx()` returns `path`, invisibly.
+#'   and clusters of all the animals, or of those named; for one, it dates the largest. `write_gpx()` returns `path`, invisibly.
 #' @source The method is that of Clapp and colleagues, \doi{10.1111/2041-210X.13572}, as their
 #'   package GPSeqClus has it. [predation-validation] compares the two.
 #' @examples
@@ -92,6 +92,7 @@ find_clusters <- function(fixes, animal, time, longitude, latitude, radius = 200
   if (read$degrees && !is.null(zone)) warn_unused("utm_zone", "the positions are in degrees")
   packs <- argument_column(rlang::enquo(pack), fixes)
   tracks <- as_tracks(read, rule$radius)
+  check_max_gap(tracks, rule$max_gap)
   found <- cluster_tracks(tracks, read, rule, zone)
   periods <- monitored_periods(tracks, read, packs, rule$max_gap)
   doubt_tracks(found$table, tracks, read, rule)
@@ -107,7 +108,7 @@ find_clusters <- function(fixes, animal, time, longitude, latitude, radius = 200
     tz = read$tz, days = days_table(periods, tracks, read), repeats = tracks$repeats,
     periods = pack_periods(periods, read$tz, rule$max_gap),
     fixes = c(read[c("animal", "seconds", "x", "y")], list(cluster = cluster)),
-    remarks = night_notes(read, zone)
+    night_note = night_notes(read, zone), remarks = schedule_note(tracks)
   ), "clusters"))
 }
 
@@ -145,8 +146,9 @@ cluster_tracks <- function(tracks, read, rule, zone) {
       is_night(seconds, centres$x[cluster[block]], centres$y[cluster[block]])
     }
   }
+  fixes <- tabulate(cluster, count)
   list(cluster = replace(found$cluster, found$cluster == 0, NA), table = new_table(
-    animal = tracks$animal[found$first], fixes = tabulate(cluster, count),
+    animal = tracks$animal[found$first], fixes = fixes, all_fixes = fixes,
     start = tracks$seconds[found$first], end = tracks$seconds[found$last], x = found$x, y = found$y,
     returns = found$returns, nights = tabulate(cluster[night], count),
     successes = found$last - found$first + 1,
@@ -170,9 +172,10 @@ cluster_table <- function(table, read, zone) {
   }
   new_table(
     cluster = make.unique(name, "-"), pack = table[["pack"]], animal = animal,
-    animals = table[["animals"]], fixes = table$fixes, start = .POSIXct(table$start, read$tz),
+    animals = table[["animals"]], fixes = table$fixes,
+    all_fixes = if (!is.null(table[["pack"]])) table$all_fixes, start = .POSIXct(table$start, read$tz),
     end = .POSIXct(table$end, read$tz), !!!centres, hours = (table$end - table$start) / 3600,
-    returns = table$returns, night_share = table$nights / table$fixes,
+    returns = table$returns, night_share = table$nights / table$all_fixes,
     success_share = table$successes / table$attempts
   )
 }

@@ -9,8 +9,10 @@ fix_columns <- function(fixes, given) {
     projected <- projected || !is.null(column_like(names(fixes), "easting"))
   }
   kinds <- c("animal", "time", if (projected) c("easting", "northing") else axis_names(TRUE))
-  if (!is_given(given$time)) given$time <- split_time(fixes) %||% given$time
+  joined <- !is_given(given$time) && !is.null(split_time(fixes))
+  if (joined) given$time <- rlang::new_quosure(split_time(fixes), topenv())
   columns <- Map(named_column, given[kinds], list(fixes), kinds)
+  if (joined) columns$time[c("name", "guessed")] <- list(some_of(all.vars(given$time)), TRUE)
   lacking <- kinds[vapply(columns, is.null, logical(1))]
   if (length(lacking) > 0) {
     stop_input(c("Say which column{?s} hold{?s/} {.arg {lacking}}.", columns_text(fixes)))
@@ -23,13 +25,21 @@ axis_names <- function(degrees) {
   if (degrees) c("longitude", "latitude") else c("easting", "northing")
 }
 
-# Some makers write the date and the time of day apart.
+# The call that joins a time, where a maker writes its parts in several columns.
 split_time <- function(fixes) {
+  named <- function(parts) names(fixes)[match(parts, bare_name(names(fixes)), 0)]
   parts <- c(column_like(names(fixes), "utc_date"), column_like(names(fixes), "utc_time"))
-  if (length(parts) < 2) parts <- names(fixes)[match(c("date", "time"), bare_name(names(fixes)), 0)]
+  if (length(parts) < 2) parts <- named(c("date", "time"))
   if (length(parts) == 2 && any(grepl("^ *\\d{1,2}:", utils::head(fixes[[parts[2]]], 100)))) {
-    rlang::new_quosure(call("paste", as.name(parts[1]), as.name(parts[2])), baseenv())
+    return(as.call(lapply(c("paste", parts), as.name)))
   }
+  parts <- named(c("year", "julianday", "hour", "minute"))
+  if (length(parts) == 4) as.call(lapply(c("from_day_of_year", parts), as.name))
+}
+
+from_day_of_year <- function(year, day, hour, minute) {
+  days <- civil_days(ifelse(year < 100, recent_year(year), year), 1, 1 + 0 * year)
+  .POSIXct(86400 * (days + day - 1) + 3600 * hour + 60 * minute, "UTC")
 }
 
 # Returns every row's `animal` (among the `animals`), `seconds`, `x` and `y`.
@@ -45,7 +55,10 @@ read_fixes <- function(fixes, given, tz, date_order) {
   used <- used[order(sorted_codes(labels$values[used]))]
   read$animals <- labels$values[used]
   read$animal <- match(labels$code, used)
+  movebank <- any(grepl("localidentifier$", bare_name(names(fixes))))
+  columns$time$utc <- grepl(if (movebank) "utc|gmt|^timestamp$" else "utc|gmt", bare_name(columns$time$name))
   read <- c(read, fix_times(columns$time, read$animal, tz, date_order))
+  if (degrees && !is.null(tz)) doubt_zone(read)
   doubt_unplaced(read, columns)
   read
 }
@@ -142,26 +155,4 @@ doubt_two_places <- function(rows, read, count) {
         used.", "predation_two_places"
     )
   }
-}
-
-# Adds each animal's usual `interval` in seconds. Where a file lists no failed fixes, they are the
-# ones missing from the schedule, which is the running median of the gaps.
-with_schedules <- function(tracks, lists_failures) {
-  fixes <- tabulate(tracks$animal, length(lists_failures))
-  tracks$interval <- rep(NA_real_, length(fixes))
-  before <- cumsum(fixes) - fixes
-  attempts <- as.double(tracks$attempts)
-  for (k in which(fixes > 1)) {
-    own <- before[k] + seq_len(fixes[k])
-    gap <- diff(tracks$seconds[own])
-    if (!lists_failures[k]) {
-      width <- min(25, length(gap) - 1 + length(gap) %% 2)
-      schedule <- stats::runmed(gap, width, endrule = "constant")
-      attempts[own] <- cumsum(c(1, pmax(round(gap / schedule), 1)))
-      tracks$tried[k] <- attempts[own[fixes[k]]]
-    }
-    tracks$interval[k] <- stats::median(gap / diff(attempts[own]))
-  }
-  tracks$attempts <- attempts
-  tracks
 }

@@ -28,12 +28,15 @@ write_gpx <- function(x, path, overwrite = FALSE) {
 }
 
 waypoint_text <- function(table) {
-  if (!inherits(table[["start"]], "POSIXct") || !inherits(table[["end"]], "POSIXct")) {
+  if (!all(c("fixes", "start", "end") %in% names(table))) {
     return("")
   }
-  paste0(
-    text_column(table, "fixes"), " fixes, ", format(table$start, "%Y-%m-%d %H:%M"), " to ",
-    format(table$end, "%Y-%m-%d %H:%M %Z")
+  time <- function(name, form) {
+    if (inherits(table[[name]], "POSIXct")) format(table[[name]], form) else text_column(table, name)
+  }
+  paste(
+    text_column(table, "fixes"), "fixes,", time("start", "%Y-%m-%d %H:%M"), "to",
+    time("end", "%Y-%m-%d %H:%M %Z")
   )
 }
 

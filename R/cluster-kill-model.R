@@ -15,9 +15,9 @@ fit_kill_model <- function(x) {
   x$chance <- stats::plogis(score)
   x$chance[!x$known] <- mean(x$chance[if (any(open)) open else x$known])
   x$loglik <- sum(stats::dbinom(y, 1, x$chance[x$fitted], log = TRUE))
-  x$bent <- chances_with(x, y, score^2)
+  x[c("bend", "bend_error")] <- second_opinion(x, score)
   x$unlike <- unlike_clusters(x$x, x$fitted) & open
-  if (any(open)) doubt_kill_model(x, y, open)
+  if (any(open)) doubt_kill_model(x, open)
   x$counts <- count_carcasses(x)
   x
 }
@@ -121,10 +121,10 @@ logit_covariance <- function(x, weight) {
   inverse
 }
 
-# The chances from a fit with one more predictor.
-chances_with <- function(model, y, predictor) {
-  x <- cbind(model$x, predictor)
-  chance <- drop(stats::plogis(x %*% fit_logit(x[model$fitted, , drop = FALSE], y)$coefficients))
+# The chances from a fit to other predictors `x`, in which the visits have the weights `n`.
+chances_with <- function(model, x, n = 1 + 0 * model$y) {
+  fit <- fit_logit(x[model$fitted, , drop = FALSE], model$y, n)
+  chance <- drop(stats::plogis(x %*% fit$coefficients))
   ifelse(is.na(chance) | !model$known, model$chance, chance)
 }
 
@@ -156,7 +156,8 @@ unlike_clusters <- function(x, fitted) {
   beyond | leverage > 2 * max(leverage[fitted])
 }
 
-doubt_kill_model <- function(model, y, open) {
+doubt_kill_model <- function(model, open) {
+  y <- model$y
   total <- sum(y) + sum(model$chance[open])
   unlike <- model$unlike
   # By chance alone, 2 in n lie beyond the range of n others.
@@ -175,24 +176,36 @@ doubt_kill_model <- function(model, y, open) {
         to fit {count_of(ncol(model$x), 'term')} well.", "predation_few_visits"
     )
   }
-  doubt_omitted_size(model, y, open, total)
+  change <- sum(model$bend[open])
+  if (!doubt_omitted_size(model, open, total) && abs(change) > max(2.5 * model$bend_error, 0.1 * total)) {
+    doubt_sheet(c(
+      "The formula misses something about the kinds of cluster that were seldom visited. Allowing
+        for it changes the total by {format_percent(change / total)}, and the limits are widened.",
+      i = "Add what the visits differed by, such as the season, the year or the animal, as in
+        {.code log(fixes) * season}; or let the curve bend, as in {.code poly(log(fixes), 3)}."
+    ), "predation_uneven_visits")
+  }
 }
 
-# Crews favour large clusters, which biases any fit that does not know their size.
-doubt_omitted_size <- function(model, y, open, total) {
-  name <- cluster_size_name(model$table)
-  size <- if (!is.null(name)) model$table[[name]]
+# Crews favour large clusters, which biases any fit that does not know their size. Returns whether
+# it doubted.
+doubt_omitted_size <- function(model, open, total) {
+  name <- setdiff(cluster_size_name(model$table), all.vars(model$formula))
+  size <- if (length(name) > 0) model$table[[name]]
   if (is.null(size) || !all(is.finite(size[model$fitted]) & size[model$fitted] >= 0)) {
-    return()
+    return(FALSE)
   }
-  chance <- chances_with(model, y, log1p(pmax(size, 0)))
-  gain <- sum(stats::dbinom(y, 1, chance[model$fitted], log = TRUE)) - model$loglik
-  other <- sum(y) + sum(chance[open])
-  if (gain > 3.3 && abs(other - total) > 0.1 * total && !name %in% all.vars(model$formula)) {
+  chance <- chances_with(model, cbind(model$x, log1p(pmax(size, 0))))
+  gain <- sum(stats::dbinom(model$y, 1, chance[model$fitted], log = TRUE)) - model$loglik
+  change <- sum((chance - model$chance)[open]) / total
+  # A gain of 3.3 has P = 0.01.
+  matters <- gain > 3.3 && abs(change) > 0.1
+  if (matters) {
     doubt_sheet(c(
       "Visited clusters differ from the rest in {.field {name}}, which tells of kills. With it, the
-        total changes by {format_percent(other / total - 1)}.",
+        total changes by {format_percent(change)}.",
       i = "Add {.code log({name})} to {.arg formula}."
     ), "predation_omitted_size")
   }
+  matters
 }

@@ -17,15 +17,19 @@ left_out_auc <- function(x) {
 }
 
 #' @export
-tidy.predation_cluster_kills <- function(x, what = c("coefficients", "clusters", "animals"),
+tidy.predation_cluster_kills <- function(x,
+                                         what = c("coefficients", "clusters", "animals", "visits"),
                                          level = x$level, ...) {
   level <- tidy_level(level, ...)
-  what <- check_choice(what, c("coefficients", "clusters", "animals"))
+  what <- check_choice(what, c("coefficients", "clusters", "animals", "visits"))
   if (what == "clusters") {
     return(beside(x$table, new_table(
       visited = !is.na(x$found), chance = x$chance, kills = x$counts$found + x$counts$expected,
       unlike = x$unlike
     )[if ("visited" %in% names(x$table)) -1 else TRUE]))
+  }
+  if (what == "visits") {
+    return(x$visits %||% stop_input("These clusters had no separate sheet of {.arg visits}."))
   }
   if (what == "animals") {
     return(tidy_limits(animal_table(x, level), ...))
@@ -109,6 +113,10 @@ skill_text <- function(x, auc, unit) {
 fit_notes <- function(x) {
   share <- sum(x$counts$expected) / sum(x$chance[is.na(x$found)])
   c(
+    if (!anyNA(x$found)) "Every cluster is taken as visited, so nothing is estimated.",
+    if (any(x$who != x$who[x$lead] & x$found > 0, na.rm = TRUE)) {
+      "A carcass that two packs or animals shared counts for the one with the larger cluster."
+    },
     if (x$penalised) "Some visited clusters were told apart without fail, so Firth's fit is used.",
     if (!all(x$known)) {
       paste0(

@@ -5,21 +5,32 @@
 #'
 #' With \eqn{p_i = \mathrm{logit}^{-1}(x_i \beta)}, the total is
 #' \deqn{K = \sum_{visited} y_i + \sum_{not} p_i.}
-#' No cut-off is used, since the many small chances are real kills too. The limits are for the
-#' number of kills at these clusters. They allow for chance at each unvisited one, for error in
-#' \eqn{\beta}, for animals that differ, and for a curve that bends: the change in \eqn{K} when
-#' \eqn{(x_i \beta)^2} is added counts as error. Where the visited kills can be told from the rest
-#' without fail, \eqn{\beta} has no ordinary estimate, and Firth's penalty is used.
+#' No cut-off is used, since the many small chances are real kills too. Where the visited kills can
+#' be told from the rest without fail, \eqn{\beta} has no ordinary estimate, and Firth's penalty is
+#' used.
 #'
+#' The limits are for the number of kills at these clusters. Their variance has four parts: chance
+#' at each unvisited cluster, error in \eqn{\beta}, differences between animals, and doubt about the
+#' formula. For the last, a second fit lets the curve bend, and weights each visit by the unvisited
+#' clusters of its size, animal, season and year. The change in \eqn{K}, and that change's standard
+#' error, both count as error.
+#'
+#' One fit would pull different animals' or years' totals together. So for a total or a rate by
+#' groups, each group's log odds move by what its own visits show, under a N(0, 1) prior; and then
+#' all move alike, so that the groups add up to \eqn{K}. A group with few visits has wide limits.
+#'
+#' # Which clusters to visit
 #' The crew may favour large clusters, so long as their size is in the formula and some small ones
-#' are visited too. It must not choose by anything else that tells of a kill, such as ravens. A
-#' warning says when unvisited clusters lie beyond all the visited ones, or when a column of sizes
-#' that was left out would change the total. Kills that made no cluster, or whose remains the crew
-#' missed, are not counted; so small prey are under-counted.
+#' are visited too. If it went less in one season, put that in too, as in `log(fixes) * season`. A
+#' warning says when unvisited clusters lie beyond all the visited ones, or when the second fit or a
+#' column of sizes would clearly change the total; but few visits can hide that. The crew must not
+#' choose by signs of a kill that are not in the data, such as ravens. Kills that made no cluster,
+#' or whose remains were missed, are not counted; so small prey are under-counted.
 #'
 #' # Visits
 #' The left side of `formula` is 1 or 0, yes or no, or a test such as `found == "kill"`; 2 is two
-#' carcasses. A cluster was not visited if all the columns named there are blank.
+#' carcasses. A cluster was not visited if all the columns named there are blank, or if `visited`
+#' says so.
 #'
 #' A separate sheet of `visits` lists every visit, with a kill or without. It is matched in the
 #' first of these ways that its columns allow, and `by` names those that are not recognised:
@@ -43,9 +54,11 @@
 #' @param by Character. The columns of `visits` to match on; see Visits.
 #' @param animal,pack,start The columns of a table of `clusters` that hold the animal, its pack and
 #'   the date of the first fix. Those with the usual names are found.
+#' @param visited A column or a test that is true where the crew went, such as `status == "done"`.
+#'   It is needed only if unvisited clusters are written as having no kill.
 #' @param carcass The column that gives one id to the clusters at one carcass.
 #' @param year_start Character. The month and day on which a year begins, as `"06-01"`. The clusters
-#'   get a `year` and a `month`, unless they have them.
+#'   get a `year` and a `month`, unless they have them. A year is named for the one in which it began.
 #' @param radius Numeric, in metres. How far from a cluster's centre a visit may be.
 #' @param max_delay Numeric, in days. How long after a cluster's end a visit may be.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
@@ -58,7 +71,8 @@
 #'   `tidy(x, "clusters")` adds to each cluster whether it was `visited`, its `chance`, the `kills`
 #'   that it counts for, and whether it is `unlike` any visited. `tidy(x, "animals")` has each
 #'   animal's or pack's total, and the kill clusters `found` beside those `predicted` by a fit that
-#'   left it out. `plot(x, what)` shows the `"chances"` or the `"animals"`. `predict(x, newdata)`
+#'   left it out. `tidy(x, "visits")` has the `cluster` that each row of `visits` went to, and by
+#'   place, how many `metres` off it was. `plot(x, what)` shows the `"chances"` or the `"animals"`. `predict(x, newdata)`
 #'   gives chances, and [aicc_table()] compares formulas.
 #' @source Firth, D. (1993) Bias reduction of maximum likelihood estimates. *Biometrika* 80, 27-38.
 #'   [predation-validation] gives the bias and coverage.
@@ -72,8 +86,8 @@
 #' @concept kill sites
 #' @export
 cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = NULL, pack = NULL,
-                          start = NULL, carcass = NULL, year_start = "01-01", radius = 200,
-                          max_delay = 60, date_order = NULL, level = 0.95) {
+                          start = NULL, visited = NULL, carcass = NULL, year_start = "01-01",
+                          radius = 200, max_delay = 60, date_order = NULL, level = 0.95) {
   check_formula(formula, "kill ~ log(fixes) + night_share")
   check_given(clusters, "clusters")
   given <- list(
@@ -92,7 +106,7 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
   if (!is.null(visits)) {
     joined <- with_visits(table, x, visits, by, formula, rule)
     table <- joined$table
-    x$carcass <- joined$site
+    x[c("carcass", "visits")] <- list(joined$site, joined$visits)
   } else if (!is.null(by)) {
     warn_unused("by", "there is no sheet of `visits`")
   }
@@ -101,13 +115,17 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
     table[x$dated] <- calendar_columns(x$start, x$year_start)[x$dated]
   }
   x$table <- table
-  x$found <- check_outcomes(read_outcomes(formula, table), formula, table)
-  x$carcass <- argument_column(rlang::enquo(carcass), table) %||% x$carcass
+  found <- only_visited(read_outcomes(formula, table), rlang::enquo(visited), table)
+  if (is.null(visits)) doubt_blank_results(dated_blanks(found, table), "")
+  x$found <- check_outcomes(found, formula, table)
+  x <- with_carcasses(x, rlang::enquo(carcass))
   x$level <- check_level(level)
   x <- c(x, kill_design(formula, table, x$found))
   if (inherits(clusters, "predation_clusters")) {
     x$periods <- clusters$periods
-    if ("night_share" %in% all.vars(formula)) x$remarks <- clusters$remarks
+    x$remarks <- c(if ("night_share" %in% all.vars(formula)) clusters$night_note, clusters$remarks)
+  } else {
+    doubt_repeated_clusters(x)
   }
   # Those that follow are of the fit, which kill_rate() may make again.
   x$doubts <- sheet_notes()
@@ -115,6 +133,23 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
   x$left_out <- left_out_chances(x)
   x$notes <- sheet_notes()
   with_call(new_result(x, "cluster_kills"), match.call(), c("level", "year_start"))
+}
+
+# Without ids, the clusters that one visit was matched to `by_place` share a carcass.
+with_carcasses <- function(x, carcass) {
+  ids <- argument_column(carcass, x$table)
+  x$by_place <- is.null(ids) && !isFALSE(x$by_place)
+  x$carcass <- ids %||% x$carcass
+  x
+}
+
+# Dates alone may repeat, but an animal cannot begin two clusters at one time of day.
+doubt_repeated_clusters <- function(x) {
+  timed <- mean(x$start %% 1 != 0, na.rm = TRUE) > 0.5
+  again <- if (isTRUE(timed)) which(duplicated(paste(x$animal, x$start)) & duplicated(x$table))
+  if (length(again) > 0) {
+    doubt_sheet("The cluster in {rows_text(again)} repeats another, and counts again.", "predation_repeated")
+  }
 }
 
 cluster_rows <- function(clusters) {
@@ -158,60 +193,4 @@ calendar_columns <- function(days, year_start) {
   month <- date$mon + 1L
   early <- 100 * month + date$mday < 100 * year_start$month + year_start$day
   list(year = date$year + 1900L - early, month = month)
-}
-
-# The carcasses found at each cluster, and NA where it was not visited.
-read_outcomes <- function(formula, table) {
-  left <- formula[[2]]
-  name <- expression_name(left)
-  values <- column_values(left, table, environment(formula))
-  found <- if (is_text(values)) outcomes_from_text(values, name) else as.double(values)
-  sources <- Filter(is_column, table[intersect(all.vars(left), names(table))])
-  # %in% would turn a blank into "no kill".
-  if (length(sources) > 0) found[Reduce(`&`, lapply(sources, is_blank))] <- NA
-  if (all(is.na(found))) stop_input("{.code {name}} is blank in every row: no cluster was visited.")
-  check_whole(found, 0, 20, missing_ok = TRUE, arg = name)
-}
-
-check_outcomes <- function(found, formula, table) {
-  name <- expression_name(formula[[2]])
-  sources <- intersect(all.vars(formula[[2]]), names(table))
-  if (anyNA(found) && length(unique(stats::na.omit(found) > 0)) == 1) {
-    stop_input(c(
-      "{if (any(found > 0, na.rm = TRUE)) 'Every' else 'No'} visited cluster has a kill, so nothing
-        can be said of the others.",
-      i = "{.code {name}} must be 1 or yes for a kill, 0 or no for a visit that found none, and
-        blank only where nobody went."
-    ))
-  }
-  if (length(sources) > 0 && all(is_class_name(sources)) && anyNA(found)) {
-    doubt_sheet(c(
-      "A blank {.field {sources}} is taken as not visited. If it is also blank where a visit
-        found nothing, the total is too high.",
-      i = "Fit all kills, and then split them by prey with {.fn kill_rate}."
-    ), "predation_blank_prey")
-  }
-  found
-}
-
-outcomes_from_text <- function(values, name) {
-  key <- by_distinct(as.character(values), label_key)
-  found <- plain_numbers(key)
-  found[key %in% c("y", "yes", "t", "true", "kill", "killed", "k")] <- 1
-  found[grepl("^(n|no|f|false|none|nothing|(no|non|not)[- ]?kill)$", key)] <- 0
-  unvisited <- is_blank(key) | grepl("^(not |un)(visited|investigated|searched|checked)$", key)
-  odd <- which(is.na(found) & !unvisited)
-  if (length(odd) > 0.1 * sum(!unvisited)) {
-    stop_input(c(
-      "{.field {name}} must say yes or no, but has {quoted_text(values[odd], 12)}.",
-      i = "Say which are kills, as in {.code {name} %in% c(\"Kill\", \"Probable kill\") ~ ...}."
-    ))
-  }
-  if (length(odd) > 0) {
-    doubt_sheet(
-      "{.field {name}} has {quoted_text(values[odd])} in {rows_text(odd)}, which is neither yes nor
-        no, and is taken as not visited.", "predation_outcome"
-    )
-  }
-  found
 }

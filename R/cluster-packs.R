@@ -31,7 +31,7 @@ join_packmates <- function(found, packs, tracks, read, rule) {
     sorted[!duplicated(site[sorted])]
   }
   joined <- take_rows(table, row_with_most(table$fixes))
-  for (name in c("fixes", "nights", "successes", "attempts")) {
+  for (name in c("all_fixes", "nights", "successes", "attempts")) {
     joined[[name]] <- as.vector(rowsum(table[[name]], site))
   }
   joined$start <- table$start[row_with_most(-table$start)]

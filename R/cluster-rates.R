@@ -11,28 +11,43 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   open_sheet()
   terms <- formula_terms(rlang::f_rhs(formula))
   env <- environment(formula)
-  quoted <- unlist(Filter(rlang::is_string, lapply(columns, rlang::quo_get_expr)))
-  needed <- c(all.vars(formula), unlist(lapply(columns[c("days", "predators")], all.vars)), quoted)
+  needed <- columns_named(c(formula, columns[c("days", "predators")]))
+  x <- with_filled_columns(x, needed, names(effort))
   watched <- cluster_effort(x, columns, effort, needed)
   labels <- do.call(c, c(list(list()), lapply(terms, term_columns, watched$clusters, env)))
-  kinds <- term_kinds(terms, labels, x, watched)
+  kinds <- term_kinds(terms, labels, x)
+  check_periods(labels[kinds == "period"], terms[kinds == "period"], watched)
   exposure <- period_effort(watched, terms[kinds == "period"], columns, env)
   cells <- kill_cells(x, labels, kinds, watched$counted, exposure)
-  mass <- prey_masses(columns$mass, watched$clusters, x$counts$found > 0)
-  sampled <- cell_units(x, cells, mass)
+  sampled <- cell_units(x, cells, prey_masses(columns$mass, watched$clusters, x$counts$found > 0))
   unit <- if (is.null(x$columns$pack)) "animal" else "pack"
   if (!is_group(exposure$who, sampled$keys)) {
     sampled$notes <- lone_pack_note(sampled$keys, sampled$units$group, unit)
   }
   sampled$in_packs <- unit == "pack"
-  sampled$remarks <- c(counted_text(x, watched$counted), sampled$remarks, watched$remarks)
+  sampled$classes <- names(labels)[kinds != "period"]
+  sampled$remarks <- c(
+    counted_text(x, watched$counted), shared_days_text(sampled$classes), sampled$remarks,
+    watched$remarks, x$notes, x$remarks
+  )
   sampled
+}
+
+# The columns that formulas and arguments name, bare or in quotes.
+columns_named <- function(used) {
+  expressions <- lapply(used, function(x) if (rlang::is_quosure(x)) rlang::quo_get_expr(x) else x)
+  unique(c(unlist(lapply(expressions, all.vars)), unlist(Filter(rlang::is_string, expressions))))
+}
+
+shared_days_text <- function(classes) {
+  if (length(classes) > 0) {
+    paste0("The same days count for every ", some_of(classes), ", so those rates add up.")
+  }
 }
 
 # The result again, for the `pack` and `carcass` that kill_rate() was given.
 regrouped <- function(x, columns) {
   if (!is_given(columns$pack) && !is_given(columns$carcass)) {
-    repeat_doubts(list(list(doubts = x$notes)))
     return(x)
   }
   pack <- if (is_given(columns$pack)) named_column(columns$pack, x$table, "pack")
@@ -46,9 +61,8 @@ regrouped <- function(x, columns) {
     if (identical(who, x$animal)) x$columns$pack <- NULL
     x$who <- who
   }
-  x$carcass <- argument_column(columns$carcass, x$table) %||% x$carcass
-  repeat_doubts(list(x))
-  fit_kill_model(x)
+  x$notes <- x$doubts
+  fit_kill_model(with_carcasses(x, columns$carcass))
 }
 
 counted_text <- function(x, counted) {
@@ -59,30 +73,6 @@ counted_text <- function(x, counted) {
       format_fixed(expected, 1), " more are estimated at unvisited clusters. The limits allow for that."
     )
   }
-}
-
-# A term describes a "period", which has its own days; or "prey", known only at a carcass; or a
-# "cluster", such as its habitat. The last two share their period's days.
-term_kinds <- function(terms, labels, x, watched = NULL) {
-  dated <- c(x$dated, x$columns$start)
-  no_kill <- !x$found %in% 1:20
-  vapply(seq_along(terms), function(k) {
-    used <- intersect(all.vars(terms[[k]]), names(watched$clusters %||% x$table))
-    own <- intersect(used, names(x$table))
-    of_prey <- vapply(own, function(name) {
-      blank <- is_blank(x$table[[name]])
-      only_at_kills <- any(no_kill) && mean(blank[if (anyNA(x$found)) is.na(x$found) else no_kill]) > 0.8
-      only_at_kills || (is_class_name(name) && varies_within(x$table[[name]], x$animal))
-    }, logical(1))
-    if (any(of_prey)) {
-      return("prey")
-    }
-    steady <- all(own %in% dated) || is_steady(labels[[k]], x)
-    if (steady && !is.null(watched) && !all(used %in% names(watched$periods))) {
-      stop_input("For a rate by {.field {used}}, {.arg effort} must have the days of each.")
-    }
-    if (steady) "period" else "cluster"
-  }, "")
 }
 
 # Each period's `labels`, `who` it is for, and its `effort` in predator-days.
@@ -165,9 +155,10 @@ cell_units <- function(x, cells, mass = NULL) {
     )
   }))
   spread <- bind_tables(lapply(shared, function(own) {
-    new_table(kills = colSums(own$weight * of_class[own$donors, , drop = FALSE]), !!!own$spread)
+    donors <- of_class[own$donors, , drop = FALSE]
+    new_table(kills = colSums(own$weight * donors), found = colSums(own$found * donors), !!!own$spread)
   }))
-  borrowed <- vapply(shared, function(own) own$borrowed && sum(own$weight) >= 1, logical(1))
+  borrowed <- vapply(shared, function(own) sum(own$found) == 0 && sum(own$weight) >= 1, logical(1))
   list(
     keys = sorted$keys, units = units, spread = take_rows(spread, order(sorted$index)),
     biomass = !is.null(mass),
@@ -181,9 +172,10 @@ cell_units <- function(x, cells, mass = NULL) {
 }
 
 #' @export
-kills_by_group.predation_cluster_kills <- function(x, terms, env) {
+kills_by_group.predation_cluster_kills <- function(x, terms) {
   repeat_doubts(list(list(doubts = x$notes)))
   names <- intersect(all.vars(as.expression(terms)), names(x$table))
+  x <- with_filled_columns(x, names)
   labels <- as.list(x$table[names])
   of_prey <- term_kinds(lapply(names, as.name), labels, x) == "prey"
   strata <- classes_among(labels[!of_prey], rep(TRUE, length(x$who)))

@@ -25,7 +25,7 @@ lead_clusters <- function(x) {
   }
   visited <- which(!is.na(x$found))
   visited <- visited[order(-x$found[visited], -cluster_sizes(x)[visited])]
-  lead[visited] <- visited[carcass_codes(x$carcass[visited], x$who[visited])]
+  lead[visited] <- visited[carcass_codes(x$carcass[visited], if (!x$by_place) x$who[visited])]
   late <- unique(lead[which(abs(x$start - x$start[lead]) > 120 & x$found > 0)])
   if (length(late) > max(0.1 * length(unique(lead[which(x$found > 0)])), 2)) {
     doubt_sheet(c(
@@ -51,12 +51,12 @@ separate_places <- function(x) {
   design <- cbind(x$x, log1p(larger_at_once(x)))
   if (sum(1 - is_lead) < few_events) design <- design[, 1, drop = FALSE]
   share <- rep(1, length(open))
-  for (step in 1:30) {
-    odds <- unvisited_odds(x$x, leads, open * share)[match(x$lead[visited], leads)]
+  for (step in 1:15) {
+    odds <- unvisited_odds(x, leads, open * share)[match(x$lead[visited], leads)]
     fit <- fit_logit(design[visited, , drop = FALSE], is_lead, odds * sum(odds) / sum(odds^2))
     before <- share
     share <- drop(stats::plogis(design %*% fit$coefficients))
-    if (max(abs(share - before)) < 1e-4) break
+    if (max(abs(share - before)) < 1e-3) break
   }
   list(share = share, cv2 = mean_cv2(is_lead, odds, x$lead[visited]))
 }

@@ -48,20 +48,22 @@ fix_times <- function(column, animal, tz, date_order) {
     return(list(seconds = as.double(x), tz = own, assumed = FALSE))
   }
   written <- written_times(x, column$name, own, date_order)
-  says_utc <- grepl("utc|gmt|^timestamp$", bare_name(column$name))
   if (is.null(tz) && grepl("local|lmt", bare_name(column$name)) && anyNA(written$offset)) {
     stop_input("{.field {column$name}} is in local time. Give its zone, as in {.code tz = -7}.")
   }
-  if (grepl("utc|gmt", bare_name(column$name)) && !is_utc(tz %||% "UTC")) {
+  if (column$utc && !is_utc(tz %||% "UTC")) {
     stop_input("{.field {column$name}} is in UTC, but {.arg tz} says that it is not: drop it.")
   }
   zone <- tz %||% "UTC"
+  if (inherits(x, "POSIXct") && is_utc(own) && !is_utc(zone)) {
+    inform_user("Taking the times as written in {zone_text(zone)}. If the file's are UTC, drop {.arg tz}.")
+  }
   offset <- clock_offset(written$clock, animal, zone)
   stated <- !is.na(written$offset)
   if (any(stated)) offset <- ifelse(stated, written$offset, offset)
   list(
     seconds = written$clock - offset, tz = zone,
-    assumed = is.null(tz) && !says_utc && !any(stated)
+    assumed = is.null(tz) && !column$utc && !any(stated)
   )
 }
 
@@ -111,6 +113,22 @@ clock_offset <- function(clock, animal, tz) {
   twice <- which((is_before & is_after & before != after)[halves$code])
   second <- twice[duplicated(paste(animal[twice], clock[twice]))]
   replace(offset, second, after[halves$code[second]])
+}
+
+# No country's clock is four hours from its sun.
+doubt_zone <- function(read) {
+  first <- which(!is.na(read$x) & is_fix_time(read$seconds))[1]
+  if (is.na(first) || is_utc(read$tz)) {
+    return()
+  }
+  hours <- wrap_degrees(read$x[first]) / 15
+  if (abs(wrap_degrees(15 * (zone_offset(read$seconds[first], read$tz) / 3600 - hours))) > 60) {
+    doubt_sheet(
+      "The zone {zone_text(read$tz)} is far from these fixes, where the sun keeps about
+        UTC{format_fixed(hours, 0, signed = TRUE)}. Check its sign, and the longitude's.",
+      "predation_zone"
+    )
+  }
 }
 
 # Joins the spans from `start` to `end` of each `who` that are at most `gap` apart. They come sorted

@@ -1,7 +1,7 @@
 # Matches a sheet of visits to clusters: by id, by place and time, or by animal and start.
 
 # Returns the `table` with the visits' columns, and for visits that were matched by place, the
-# `site` that the clusters at each one share.
+# `site` that the clusters at each one share. `visits` says where each went.
 with_visits <- function(table, x, visits, by, formula, rule) {
   outcome <- all.vars(formula[[2]])
   visits <- field_table(visits, list(formula))
@@ -12,13 +12,22 @@ with_visits <- function(table, x, visits, by, formula, rule) {
   matched <- match_visits(table, x, visits, check_by(by, table, visits), rule)
   cluster <- matched$cluster
   doubt_visits(cluster, found, matched$how)
+  # A sheet with a row for every cluster is meant to have blanks.
+  blank <- if (nrow(visits) < 0.9 * nrow(table)) which(is.na(found)) else dated_blanks(found, visits)
+  doubt_blank_results(blank, " of `visits`")
   # Of two visits to a cluster, the one that found a kill stands.
   best <- order(-found)
   visit <- best[match(seq_len(nrow(table)), cluster[best])]
   if (matched$how == "place and time") visit <- with_neighbours(visit, table, x, rule$radius)
   added <- union(setdiff(names(visits), names(table)), intersect(outcome, names(visits)))
   table[added] <- take_rows(visits[added], visit)
-  list(table = table, site = if (matched$how == "place and time") visit)
+  list(
+    table = table, site = if (matched$how == "place and time") visit,
+    visits = new_table(
+      row = user_rows(seq_along(cluster)), kills = found,
+      cluster = (table[["cluster"]] %||% seq_len(nrow(table)))[cluster], metres = matched$metres
+    )
+  )
 }
 
 # The columns of `visits`, named for what they hold.
@@ -26,7 +35,8 @@ check_by <- function(by, table, visits) {
   if (is.null(by)) {
     return(character())
   }
-  roles <- ifelse(nzchar(rlang::names2(by)), rlang::names2(by), check_labels(by, "by"))
+  unnamed <- ifelse(check_labels(by, "by") %in% names(table), by, "cluster")
+  roles <- ifelse(nzchar(rlang::names2(by)), rlang::names2(by), unnamed)
   check_choice(unname(by), names(visits), TRUE, "by")
   known <- union(names(table), c("animal", "start", "visited", axis_names(TRUE), axis_names(FALSE)))
   check_choice(roles, known, TRUE, "names(by)")
@@ -51,7 +61,9 @@ match_visits <- function(table, x, visits, by, rule) {
     visit <- c(visit, table_places(visits, lapply(axis_names(degrees), column), degrees))
     centres <- table_places(table, cluster_axes(table, degrees), degrees)
     visit$day <- dates(when)
-    return(list(cluster = match_places(visit, centres, x, rule), how = "place and time"))
+    cluster <- match_places(visit, centres, x, rule)
+    metres <- metres_from(visit$x, visit$y, centres$x[cluster], centres$y[cluster], degrees)
+    return(list(cluster = cluster, metres = metres, how = "place and time"))
   }
   if (!is.null(x$start) && !is.null(visit$animal) && !is.null(column("start"))) {
     visit$day <- dates(column("start"))
@@ -127,13 +139,23 @@ match_places <- function(visit, centres, x, rule) {
   }, integer(1))
 }
 
+# A date alone cannot choose among the clusters that began on it.
 match_starts <- function(visit, x) {
   own <- own_clusters(visit, x)
   undated <- all(visit$day == floor(visit$day), na.rm = TRUE)
-  vapply(seq_along(own), function(k) {
-    apart <- abs(x$start[own[[k]]] - visit$day[k] - undated / 2)
-    own[[k]][which.min(replace(apart, apart > 1, NA))][1]
-  }, integer(1))
+  start <- if (undated) floor(x$start) else x$start
+  nearest <- lapply(seq_along(own), function(k) {
+    apart <- abs(start[own[[k]]] - visit$day[k])
+    own[[k]][which(apart == min(apart, 1, na.rm = TRUE))]
+  })
+  several <- which(lengths(nearest) > 1)
+  if (length(several) > 0) {
+    doubt_sheet(c(
+      "The date in {rows_text(several)} of {.arg visits} fits more than one cluster.",
+      i = "Give the time of day too, or the cluster's name, or the position."
+    ), "predation_unmatched")
+  }
+  vapply(nearest, function(rows) if (length(rows) == 1) rows else NA_integer_, integer(1))
 }
 
 # Another animal's cluster at the same place and time was seen on the same visit.

@@ -5,11 +5,11 @@ usual_names <- list(
   animal = c(
     "individuallocalidentifier", "(animal|individual|predator)(id|name)?|aid",
     "(puma|cougar|wolf|lynx|lion|leopard|jaguar|bear|cat)(id|name)?",
-    "(collar|device|tag)(id|name|localidentifier)?"
+    "(collar|device|tag)(id|name|localidentifier|serial(number)?)?|ctn"
   ),
   pack = "(pack|pride|clan)(id|name)?",
   time = c(
-    "timestamp", "(utc|gmt)datetime|datetime(utc|gmt)", "(gpsfix|acquisition|fix)time",
+    "timestamp", "(utc|gmt)datetime|datetime(utc|gmt)", "(gpsfix|acquisition|acq|fix)time(utc)?",
     "telemdate|datetime(local)?", "time", "date"
   ),
   utc_date = "(utc|gmt)date|date(utc|gmt)",
@@ -18,8 +18,14 @@ usual_names <- list(
   latitude = "(location|gps|g?c)?(lat|latitude)(dd|deg|wgs84)?",
   easting = c("(utm)?east(ing)?|utm[ex]", "x"),
   northing = c("(utm)?north(ing)?|utm[ny]", "y"),
-  start = c("(clus|cluster|deploy)?(start|first|begin|on)(date|time|fix)?|from", "date|time"),
-  end = "(clus|cluster|deploy)?(end|last|stop|off)(date|time|fix)?|to",
+  start = c(
+    "(clus|cluster|deploy)?(start|first|begin|on)(date|time|fix)?|from",
+    "(captured?|collared|deployed)(date)?", "date|time"
+  ),
+  end = c(
+    "(clus|cluster|deploy)?(end|last|stop|off)(date|time|fix)?|to",
+    "(mortality|death|dropoff|retrieval)date"
+  ),
   visited = c(
     "(date)?(inv|investigat(ed|ion)|visit(ed)?|search(ed)?)(date|on)?", "date|time|killdate"
   ),
@@ -38,6 +44,11 @@ column_like <- function(names, kind) {
 named_column <- function(quo, data, kind) {
   if (!is_given(quo)) {
     name <- column_like(names(data), kind)
+    # Makers leave a column empty that the study did not fill in.
+    while (!is.null(name) && is_column(data[[name]]) && is_empty_column(data[[name]])) {
+      data <- data[names(data) != name]
+      name <- column_like(names(data), kind)
+    }
     return(if (!is.null(name)) {
       list(values = column_values(as.name(name), data, baseenv()), name = name, guessed = TRUE)
     })
@@ -49,6 +60,8 @@ named_column <- function(quo, data, kind) {
   name <- if (rlang::is_string(expr)) expr else if (is.language(expr)) expression_name(expr)
   if (!is.null(values)) list(values = values, name = name %||% kind, guessed = FALSE)
 }
+
+is_empty_column <- function(x) is_blank(x[1]) && all(is_blank(x))
 
 mention_guesses <- function(columns) {
   guessed <- Filter(function(x) isTRUE(x$guessed), columns)

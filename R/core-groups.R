@@ -47,9 +47,10 @@ column_values <- function(expr, data, env, n = nrow(data)) {
   if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
   if (NCOL(values) == 1 && is.atomic(values)) dim(values) <- NULL
   if (!is_column(values) || !length(values) %in% c(1, n %||% length(values))) {
-    stop_input(
-      "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}."
-    )
+    stop_input(c(
+      "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}.",
+      if (is.function(values) && !is.null(data)) columns_text(data)
+    ))
   }
   if (!is.null(n) && length(values) != n) rep(values, n) else values
 }

@@ -140,9 +140,9 @@ as_row <- function(values) new_table(!!!as.list(values))
 
 # For a result that holds kills: a `table` of them, with the columns that the `terms` need. If they
 # are estimates, each row varies as its `size` times a Poisson count.
-kills_by_group <- function(x, terms, env) UseMethod("kills_by_group")
+kills_by_group <- function(x, terms) UseMethod("kills_by_group")
 
 #' @export
-kills_by_group.default <- function(x, terms, env) {
+kills_by_group.default <- function(x, terms) {
   stop_input("{.arg data} must be a data frame, or from {.fn kill_rate} or {.fn cluster_kills}.")
 }

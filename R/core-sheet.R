@@ -84,7 +84,8 @@ read_columns <- function(data, used) {
 }
 
 is_identifier_name <- function(name) {
-  grepl("(^|[^a-z])(id|tag|collar|animal|code|name)$", fold_case(name))
+  makers <- "(collar|animal|device|tag)(id|serial(number)?)"
+  grepl(paste0("(^|[^a-z])(id|identifier|tag|collar|animal|code|name|", makers, ")$"), fold_case(name))
 }
 
 # The labels that a column is tested against, as in `status == "dead"`, which must find "Dead" too.

@@ -30,13 +30,7 @@ kill_sheet <- function(rates, link, by, prefix) {
   }
   # A rate over the whole year already has the season in it.
   times <- if (is.null(link)) 1 else link$days / rates$days / if (rates$annual) link$season else 1
-  values <- rate_values(rates, joining_keys(keys[setdiff(names(keys), class)]), times)
-  own <- setNames(keys[c(year, intersect(by, names(keys)))], c("year", intersect(by, names(keys))))
-  labels <- if (length(class) > 0) plain_text(keys[[class]]) else character(nrow(keys))
-  Reduce(function(a, b) merge(a, b, all = TRUE), lapply(unique(labels), function(label) {
-    names <- vapply(names(values), function(name) {
-      paste(c(prefix, name, label[nzchar(label)]), collapse = "_")
-    }, "")
-    take_rows(new_table(!!!own, !!!setNames(values, names)), labels == label)
-  }))
+  sheet <- rate_sheet(rates, class, times, prefix)
+  names(sheet)[names(sheet) == year] <- "year"
+  sheet
 }

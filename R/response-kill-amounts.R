@@ -17,7 +17,7 @@ carcass_codes <- function(id, pack) {
   key <- replace(label_key(id), is_blank(id), NA)
   code <- ifelse(is.na(key), seq_along(key), match(key, key))
   crossing <- if (!is.null(pack)) unique(code[which(pack != pack[code])])
-  if (length(crossing) > max(0.25 * length(unique(code)), 2)) {
+  if (length(crossing) > max(0.25 * length(unique(code[!is.na(key)])), 2)) {
     doubt_sheet(c(
       "Many carcass ids, such as {quoted_text(id[crossing])}, are shared by packs or animals, and
         each counts once.",

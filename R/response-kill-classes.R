@@ -57,6 +57,13 @@ is_class_name <- function(name) {
     !grepl("predator|density|abundance|wolf|cat", fold_case(name))
 }
 
+# Of those, the ones that cannot be the predator's.
+is_prey_name <- function(name) is_class_name(name) & grepl("prey|species", fold_case(name))
+
+is_period_name <- function(name) {
+  is_year_name(name) || grepl("season|period|winter|month|pack", fold_case(name))
+}
+
 # With no table of effort, a class is known by its name, or by changing within most periods.
 carcass_classes <- function(values, labels) {
   count <- length(values$days)
@@ -65,8 +72,7 @@ carcass_classes <- function(values, labels) {
   vapply(names(labels$groups), function(name) {
     x <- labels$groups[[name]]
     mixed <- sum(tapply(x, period, function(own) length(unique(own)) > 1))
-    of_time <- is_year_name(name) || grepl("season|period|winter|month|pack", fold_case(name))
-    !of_time && (is_class_name(name) || (mixed > 1 && mixed > several / 2))
+    !is_period_name(name) && (is_class_name(name) || (mixed > 1 && mixed > several / 2))
   }, logical(1))
 }
 

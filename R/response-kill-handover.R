@@ -13,7 +13,7 @@ per_pack_note <- function(rates) {
 }
 
 #' @export
-kills_by_group.predation_kill_rate <- function(x, terms, env) {
+kills_by_group.predation_kill_rate <- function(x, terms) {
   check_kills_per_predator(x)
   if (x$annual) stop_input("Give the kill rate as it was before {.fn annual_kill_rate}.")
   list(table = new_table(!!!x$keys, kills = x$table$kills), size = x[["size"]])
@@ -25,9 +25,7 @@ kills_by_group.predation_kill_rate <- function(x, terms, env) {
 rate_values <- function(rates, stratum, times = 1) {
   kills <- rates$table[["kills"]]
   days <- rates$table[["predator.days"]]
-  if (isTRUE(rates$biomass)) {
-    kills <- NULL
-  } else if (!is.null(rates[["size"]])) {
+  if (!is.null(rates[["size"]])) {
     weight <- pmax(kills, 1e-9)
     size <- stats::ave(weight * rates$size, stratum) / stats::ave(weight, stratum)
     counts <- round(kills / size)
@@ -40,20 +38,63 @@ rate_values <- function(rates, stratum, times = 1) {
   )
 }
 
+# rate_values() with a row for each stratum, where each of the `classes` has its own columns.
+rate_sheet <- function(rates, classes, times = 1, prefix = NULL) {
+  strata <- rates$keys[setdiff(names(rates$keys), classes)]
+  stratum <- joining_keys(strata)
+  values <- rate_values(rates, stratum, times)
+  labels <- if (length(classes) > 0) group_labels(rates$keys[classes], "_") else character(nrow(values))
+  sheet <- as.list(take_rows(strata, !duplicated(stratum)))
+  for (label in unique(labels)) {
+    names <- vapply(names(values), function(name) {
+      paste(c(prefix, name, label[nzchar(label)]), collapse = "_")
+    }, "")
+    own <- which(labels == label)
+    sheet[names] <- take_rows(values, own[match(unique(stratum), stratum[own])])
+  }
+  new_table(!!!sheet)
+}
+
 # A kill rate, alone or in a list with tables of prey, as one table; and the `days` of its unit.
-rates_beside_prey <- function(data, days) {
+# Classes of prey stay in rows only if the `formula` or a table tells them apart.
+rates_beside_prey <- function(data, days, formula) {
   parts <- if (is.list(data) && !is.object(data)) data else list(data)
   is_rate <- vapply(parts, inherits, logical(1), "predation_kill_rate")
   if (sum(is_rate) != 1) {
     return(list(data = data, days = days))
   }
   rates <- parts[[which(is_rate)]]
+  check_kills_per_predator(rates)
   if (!is.na(days) && days != rates$days) {
     stop_input("This kill rate already has its unit: per {per_text(rates$days)}.")
   }
-  table <- new_table(!!!rates$keys, !!!rate_values(rates, seq_len(nrow(rates$keys))))
-  for (part in parts[!is_rate]) table <- with_prey_table(table, check_table(part, arg = "data"))
-  list(data = table, days = rates$days)
+  tables <- lapply(parts[!is_rate], check_table, arg = "data")
+  named <- c(if (is.call(formula)) all.vars(formula), unlist(lapply(tables, names)))
+  sheet <- rate_sheet(rates, setdiff(rates$classes, named))
+  list(data = Reduce(with_prey_table, tables, sheet), days = rates$days)
+}
+
+# Numbers that are named for a rate's groups, in the order of its rows.
+in_rate_order <- function(values, rates, arg) {
+  if (!is.numeric(values) || !rlang::is_named(values)) {
+    return(values)
+  }
+  found <- lapply(rates$keys, function(labels) match(label_key(labels), label_key(names(values))))
+  matched <- vapply(found, function(rows) length(unique(stats::na.omit(rows))), 0)
+  if (any(matched > 0) && max(matched) < length(values)) {
+    stop_input("Not all the names of {.arg {arg}} are groups of the kill rate: {.val {names(values)}}.")
+  }
+  if (any(matched > 0)) unname(values[found[[which.max(matched)]]]) else values
+}
+
+one_prey_note <- function(rates, prey) {
+  classes <- Filter(function(x) length(unique(x)) > 1, rates$keys[rates$classes])
+  if (length(prey) == 1 && length(classes) > 0) {
+    paste0(
+      "The kills of every ", some_of(names(classes)), " are divided by the same number of prey. For ",
+      "each one's own, name them, as in prey = c(moose = 900, elk = 300)."
+    )
+  }
 }
 
 with_prey_table <- function(table, prey) {

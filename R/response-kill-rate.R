@@ -38,15 +38,18 @@ per_text <- function(days) {
 #' to both variances above.
 #'
 #' The days are those that [find_clusters()] found. For a plain table of clusters they are those
-#' that the clusters span, less gaps of over 21 days, and plus one average wait for each run; or
-#' give them in `days`. A table of `effort` adds columns such as sex or pack size. It is matched by
-#' animal or pack, and by any column that it shares with the clusters, such as `year`. If it has
-#' start and end dates, only the days and clusters within them count.
+#' that the clusters span, plus one average wait for each run. A gap with no cluster is left out if
+#' it is over 21 days and 12 times the animal's median wait. Or give the `days` yourself.
 #'
-#' A column that is known only at a carcass is a class of prey. Each group's unvisited kills are
-#' shared among the carcasses that it found, with more for those whose clusters were like the
-#' unvisited ones. That allows for large prey being found more often, but not for a kind that was
-#' never found.
+#' A table of `effort` adds columns such as sex or pack size. It is matched by animal or pack, and
+#' by any column that it shares with the clusters, such as `year`. If it has columns of dates named
+#' like `start` and `end`, only the days and clusters within them count.
+#'
+#' A column that holds for runs of an animal's clusters, such as the season, divides the days. Any
+#' other, such as the habitat or the prey, shares them, so that its rates add up. Each group's
+#' unvisited kills are shared among the carcasses that it `found`, with more for those whose
+#' clusters were like the unvisited ones. That allows for large prey being found more often, but not
+#' for a kind that was never found; and a rare kind at a small cluster can stand for many.
 #'
 #' # Where it goes next
 #' | To | Write |
@@ -56,7 +59,8 @@ per_text <- function(days) {
 #' | [fit_functional_response()] | `fit_functional_response(kill_rate ~ moose, list(rates, surveys))` |
 #' | [community_model()] | `data = list(counts, rates)`, with rates by `year` |
 #'
-#' The last two get the columns `kill_rate`, `kill_rate_se`, `kills` and `predator_days`. Estimated
+#' The last two get the columns `kill_rate`, `kill_rate_se`, `kills` and `predator_days`; or for
+#' classes of prey, `kill_rate_moose` and so on. Estimated
 #' kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
 #' give the same rate with its Poisson and model error. They take the groups as independent, though
 #' one fit of the chances is behind them all.
@@ -87,8 +91,8 @@ per_text <- function(days) {
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
 #' @return A `predation_kill_rate`, which knows its unit. `tidy()` has the groups, `estimate`,
 #'   `std.error`, `conf.low`, `conf.high` and `per`; and from `kill_rate()`, `kills`,
-#'   `predator.days`, the interval's `method`, the degrees of freedom, `df`, and with `mass`, the
-#'   `biomass`. `plot()` shows the intervals.
+#'   `predator.days`, the interval's `method`, the degrees of freedom, `df`; with `mass`, the
+#'   `biomass`; and from clusters, the kills `found`. `plot()` shows the intervals.
 #' @source Hebblewhite, M., Paquet, P. C., Pletscher, D. H., Lessard, R. B. & Callaghan, C. J.
 #'   (2003) Development and application of a ratio estimator to estimate wolf kill rates and
 #'   variance in a multiple-prey system. *Wildlife Society Bulletin* 31, 933-946.
@@ -149,6 +153,7 @@ estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
   table[rate_columns] <- days * table[rate_columns]
   if (isTRUE(sampled$biomass)) table$biomass <- table$kills
   if (!is.null(spread)) table$kills <- spread$kills
+  table$found <- spread[["found"]]
   scattered <- errors == "poisson" & table$scattered
   notes <- c(sampled$notes, if (any(scattered)) {
     paste0(
@@ -159,14 +164,14 @@ estimate_kill_rate <- function(sampled, errors, days, level, warn = FALSE) {
   })
   if (warn && length(notes) > 0) warn_user(bullets(notes, ""))
   rate <- new_kill_rate(sampled$keys, days, level, table[names(table) != "scattered"])
-  rate$notes <- c(notes, sampled$remarks)
+  rate$notes <- unique(c(notes, sampled$remarks))
   rate$size <- spread$size
   rate[kinds_of_rate] <- sampled[kinds_of_rate]
   rate$again <- list(name = "estimate_kill_rate", arguments = list(sampled, errors, days))
   rate
 }
 
-kinds_of_rate <- c("biomass", "per_pack")
+kinds_of_rate <- c("biomass", "per_pack", "classes")
 
 # The total varies at least as `size` times a Poisson count does. The variance that comes from a
 # `model` of the kills is common to the packs, and so does not show in their scatter.
@@ -292,6 +297,7 @@ print_rates <- function(x) {
       )
     },
     Kills = if (!is.null(table[["kills"]])) round(table$kills, if (is.null(x$size)) 6 else 1),
+    Found = table[["found"]],
     Days = if (!is.null(x$size)) format_count(round(table$predator.days)),
     df = table[["df"]], Interval = table[["method"]]
   ), labels = length(groups))

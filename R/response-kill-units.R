@@ -37,7 +37,8 @@ kill_units.default <- function(data, formula, columns, effort) {
     doubt_class_rows(values, labels, data)
     mass <- prey_masses(columns$mass, data, values$kills > 0)
     values <- c(values, mass_amounts(values$kills, mass))
-    return(sum_units(values, labels, periods, pooled = !is.null(labels$pack)))
+    sampled <- sum_units(values, labels, periods, pooled = !is.null(labels$pack))
+    return(c(sampled, list(classes = Filter(is_prey_name, names(labels$groups)))))
   }
   if (is.null(effort)) {
     own <- !carcass_classes(values, labels)
@@ -55,10 +56,11 @@ kill_units.default <- function(data, formula, columns, effort) {
   amounts <- carcass_amounts(columns, data, carcasses$pack)
   cells <- by_class(counted, carcasses$groups, own, amounts)
   number_rows(period_rows[cells$row])
-  sum_units(
+  sampled <- sum_units(
     cells$values, cells$labels, take_rows(periods, cells$row),
     pooled = !is.null(labels$pack) || !is.null(effort)
   )
+  c(sampled, list(classes = names(carcasses$groups)[!own]))
 }
 
 # With no `predators`, each pack or lone animal counts as one.

@@ -11,7 +11,8 @@
 #' overstates the year's kills.
 #'
 #' @param kill_rate A result of [annual_kill_rate()], or numeric kills per predator.
-#' @param predators,prey Numeric. Numbers of animals, or densities in the same unit.
+#' @param predators,prey Numeric. Numbers of animals, or densities in the same unit. For a kill
+#'   rate with groups, they may be named for those, as in `c(moose = 900, elk = 300)`.
 #' @param kill_rate_se,predators_se,prey_se Numeric. Standard errors, in the same units.
 #' @param per For a numeric `kill_rate`: its unit of time, as in [kill_rate()]. A year by default;
 #'   any other rate is taken to hold all year.
@@ -38,6 +39,12 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
     estimated_kills(kill_rate, level, list(kill_rate_se, per))
   } else {
     numeric_kills(kill_rate, kill_rate_se, per, level)
+  }
+  if (estimated) {
+    predators <- in_rate_order(predators, kill_rate, "predators")
+    predators_se <- in_rate_order(predators_se, kill_rate, "predators_se")
+    prey <- in_rate_order(prey, kill_rate, "prey")
+    prey_se <- in_rate_order(prey_se, kill_rate, "prey_se")
   }
   predators <- check_numbers(predators, 0, missing_ok = TRUE)
   prey <- check_numbers(prey, 0, open = TRUE, missing_ok = TRUE)
@@ -75,7 +82,7 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   new_result(list(
     keys = keys, level = level, table = table,
     notes = c(
-      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate)),
+      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate), one_prey_note(kill_rate, arguments[[3]])),
       if (any(exact)) paste0("Taken as exact: ", some_of(names(exact)[exact]), ".")
     ),
     again = list(name = "predation_rate", arguments = arguments)

@@ -12,9 +12,9 @@ selection_cells <- function(formula, data, available, availability) {
   left <- rlang::f_lhs(formula)
   separate <- !is.null(availability)
   check_given(data, "data")
-  counted <- if (inherits(data, "predation_result")) kills_by_group(data, c(class_term, right$by), env)
-  if (!is.null(counted)) {
-    if (!separate) stop_input("Give the living prey as a table in {.arg availability}.")
+  counted <- NULL
+  if (inherits(data, "predation_result")) {
+    counted <- kills_of_result(data, class_term, right$by, availability, env)
     data <- counted$table
     left <- quote(kills)
   }
@@ -62,6 +62,22 @@ selection_cells <- function(formula, data, available, availability) {
   }
   cells <- sum_cells(columns, used, available, seq_len(nrow(living)))
   c(cells, list(data = stratum_table(data, killed[-1]), estimated = estimated))
+}
+
+# A result's kills of the classes that `availability` lists.
+kills_of_result <- function(x, class_term, strata, availability, env) {
+  counted <- kills_by_group(x, c(class_term, strata))
+  if (is.null(availability)) stop_input("Give the living prey as a table in {.arg availability}.")
+  classes <- column_values(class_term, counted$table, env)
+  listed <- label_key(classes) %in% label_key(column_values(class_term, check_table(availability), env))
+  if (!any(listed)) stop_input("{.arg availability} has none of the prey: {quoted_text(classes, 10)}.")
+  if (!all(listed)) {
+    doubt_sheet(
+      "Leaving out the kills of {quoted_text(classes[!listed], 10)}, which {.arg availability} does
+        not list.", "predation_left_out"
+    )
+  }
+  list(table = take_rows(counted$table, listed), size = counted$size[listed])
 }
 
 # Estimated kills tell less than as many counted ones. Each stratum is scaled to the number that

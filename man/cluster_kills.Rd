@@ -16,6 +16,7 @@ cluster_kills(
   animal = NULL,
   pack = NULL,
   start = NULL,
+  visited = NULL,
   carcass = NULL,
   year_start = "01-01",
   radius = 200,
@@ -36,10 +37,13 @@ cluster_kills(
 \item{animal, pack, start}{The columns of a table of \code{clusters} that hold the animal, its pack and
 the date of the first fix. Those with the usual names are found.}
 
+\item{visited}{A column or a test that is true where the crew went, such as \code{status == "done"}.
+It is needed only if unvisited clusters are written as having no kill.}
+
 \item{carcass}{The column that gives one id to the clusters at one carcass.}
 
 \item{year_start}{Character. The month and day on which a year begins, as \code{"06-01"}. The clusters
-get a \code{year} and a \code{month}, unless they have them.}
+get a \code{year} and a \code{month}, unless they have them. A year is named for the one in which it began.}
 
 \item{radius}{Numeric, in metres. How far from a cluster's centre a visit may be.}
 
@@ -58,7 +62,8 @@ out their animals. \code{tidy()} has the coefficients, on the logit scale.
 \code{tidy(x, "clusters")} adds to each cluster whether it was \code{visited}, its \code{chance}, the \code{kills}
 that it counts for, and whether it is \code{unlike} any visited. \code{tidy(x, "animals")} has each
 animal's or pack's total, and the kill clusters \code{found} beside those \code{predicted} by a fit that
-left it out. \code{plot(x, what)} shows the \code{"chances"} or the \code{"animals"}. \code{predict(x, newdata)}
+left it out. \code{tidy(x, "visits")} has the \code{cluster} that each row of \code{visits} went to, and by
+place, how many \code{metres} off it was. \code{plot(x, what)} shows the \code{"chances"} or the \code{"animals"}. \code{predict(x, newdata)}
 gives chances, and \code{\link[=aicc_table]{aicc_table()}} compares formulas.
 }
 \description{
@@ -68,21 +73,33 @@ chances of the rest. The result goes into \code{\link[=kill_rate]{kill_rate()}} 
 \details{
 With \eqn{p_i = \mathrm{logit}^{-1}(x_i \beta)}, the total is
 \deqn{K = \sum_{visited} y_i + \sum_{not} p_i.}
-No cut-off is used, since the many small chances are real kills too. The limits are for the
-number of kills at these clusters. They allow for chance at each unvisited one, for error in
-\eqn{\beta}, for animals that differ, and for a curve that bends: the change in \eqn{K} when
-\eqn{(x_i \beta)^2} is added counts as error. Where the visited kills can be told from the rest
-without fail, \eqn{\beta} has no ordinary estimate, and Firth's penalty is used.
+No cut-off is used, since the many small chances are real kills too. Where the visited kills can
+be told from the rest without fail, \eqn{\beta} has no ordinary estimate, and Firth's penalty is
+used.
 
-The crew may favour large clusters, so long as their size is in the formula and some small ones
-are visited too. It must not choose by anything else that tells of a kill, such as ravens. A
-warning says when unvisited clusters lie beyond all the visited ones, or when a column of sizes
-that was left out would change the total. Kills that made no cluster, or whose remains the crew
-missed, are not counted; so small prey are under-counted.
+The limits are for the number of kills at these clusters. Their variance has four parts: chance
+at each unvisited cluster, error in \eqn{\beta}, differences between animals, and doubt about the
+formula. For the last, a second fit lets the curve bend, and weights each visit by the unvisited
+clusters of its size, animal, season and year. The change in \eqn{K}, and that change's standard
+error, both count as error.
+
+One fit would pull different animals' or years' totals together. So for a total or a rate by
+groups, each group's log odds move by what its own visits show, under a N(0, 1) prior; and then
+all move alike, so that the groups add up to \eqn{K}. A group with few visits has wide limits.
 }
+\section{Which clusters to visit}{
+The crew may favour large clusters, so long as their size is in the formula and some small ones
+are visited too. If it went less in one season, put that in too, as in \code{log(fixes) * season}. A
+warning says when unvisited clusters lie beyond all the visited ones, or when the second fit or a
+column of sizes would clearly change the total; but few visits can hide that. The crew must not
+choose by signs of a kill that are not in the data, such as ravens. Kills that made no cluster,
+or whose remains were missed, are not counted; so small prey are under-counted.
+}
+
 \section{Visits}{
 The left side of \code{formula} is 1 or 0, yes or no, or a test such as \code{found == "kill"}; 2 is two
-carcasses. A cluster was not visited if all the columns named there are blank.
+carcasses. A cluster was not visited if all the columns named there are blank, or if \code{visited}
+says so.
 
 A separate sheet of \code{visits} lists every visit, with a kill or without. It is matched in the
 first of these ways that its columns allow, and \code{by} names those that are not recognised:\tabular{lll}{

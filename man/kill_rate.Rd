@@ -69,8 +69,8 @@ mean.}
 \value{
 A \code{predation_kill_rate}, which knows its unit. \code{tidy()} has the groups, \code{estimate},
 \code{std.error}, \code{conf.low}, \code{conf.high} and \code{per}; and from \code{kill_rate()}, \code{kills},
-\code{predator.days}, the interval's \code{method}, the degrees of freedom, \code{df}, and with \code{mass}, the
-\code{biomass}. \code{plot()} shows the intervals.
+\code{predator.days}, the interval's \code{method}, the degrees of freedom, \code{df}; with \code{mass}, the
+\code{biomass}; and from clusters, the kills \code{found}. \code{plot()} shows the intervals.
 }
 \description{
 \code{kill_rate()} estimates kills per predator from packs or periods of observation, or from GPS
@@ -96,15 +96,18 @@ kill belongs to the day on which its cluster began. The variance of the estimate
 to both variances above.
 
 The days are those that \code{\link[=find_clusters]{find_clusters()}} found. For a plain table of clusters they are those
-that the clusters span, less gaps of over 21 days, and plus one average wait for each run; or
-give them in \code{days}. A table of \code{effort} adds columns such as sex or pack size. It is matched by
-animal or pack, and by any column that it shares with the clusters, such as \code{year}. If it has
-start and end dates, only the days and clusters within them count.
+that the clusters span, plus one average wait for each run. A gap with no cluster is left out if
+it is over 21 days and 12 times the animal's median wait. Or give the \code{days} yourself.
 
-A column that is known only at a carcass is a class of prey. Each group's unvisited kills are
-shared among the carcasses that it found, with more for those whose clusters were like the
-unvisited ones. That allows for large prey being found more often, but not for a kind that was
-never found.
+A table of \code{effort} adds columns such as sex or pack size. It is matched by animal or pack, and
+by any column that it shares with the clusters, such as \code{year}. If it has columns of dates named
+like \code{start} and \code{end}, only the days and clusters within them count.
+
+A column that holds for runs of an animal's clusters, such as the season, divides the days. Any
+other, such as the habitat or the prey, shares them, so that its rates add up. Each group's
+unvisited kills are shared among the carcasses that it \code{found}, with more for those whose
+clusters were like the unvisited ones. That allows for large prey being found more often, but not
+for a kind that was never found; and a rare kind at a small cluster can stand for many.
 }
 
 \section{Where it goes next}{
@@ -117,7 +120,8 @@ never found.
 }
 
 
-The last two get the columns \code{kill_rate}, \code{kill_rate_se}, \code{kills} and \code{predator_days}. Estimated
+The last two get the columns \code{kill_rate}, \code{kill_rate_se}, \code{kills} and \code{predator_days}; or for
+classes of prey, \code{kill_rate_moose} and so on. Estimated
 kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
 give the same rate with its Poisson and model error. They take the groups as independent, though
 one fit of the chances is behind them all.

@@ -23,7 +23,8 @@ predation_rate(
 \arguments{
 \item{kill_rate}{A result of \code{\link[=annual_kill_rate]{annual_kill_rate()}}, or numeric kills per predator.}
 
-\item{predators, prey}{Numeric. Numbers of animals, or densities in the same unit.}
+\item{predators, prey}{Numeric. Numbers of animals, or densities in the same unit. For a kill
+rate with groups, they may be named for those, as in \code{c(moose = 900, elk = 300)}.}
 
 \item{kill_rate_se, predators_se, prey_se}{Numeric. Standard errors, in the same units.}
 

@@ -46,6 +46,9 @@ run_design <- function(design) {
     covered = round(100 * (1 - worst("covered", `!`)), 1),
     rejected = round(100 * worst("p", function(p) p <= 0.05), 1), warned = round(100 * mean(warned))
   )
+  # Some designs also give each estimate over its truth.
+  ratios <- unlist(lapply(outcomes, `[[`, "ratio"))
+  if (length(ratios) > 0) row$bias <- round(100 * (mean(ratios) - 1), 1)
   message(paste(row, collapse = " | "))
   row
 }

@@ -23,8 +23,7 @@ count_kills <- function(world, visiting, joined) {
   if (joined) {
     clusters <- find_clusters(world$fixes, pack = "pack", tz = "UTC")
     table <- tidy(clusters)
-    if (max(table$animals) > 1) formula <- kill ~ log(fixes / animals) + log(animals) + night_share
-    visits <- simulate_visits(table, world$kills, visiting(table$fixes / table$animals))
+    visits <- simulate_visits(table, world$kills, visiting(table$fixes))
     return(cluster_kills(formula, clusters, visits))
   }
   table <- tidy(suppressWarnings(find_clusters(world$fixes, tz = "UTC")))

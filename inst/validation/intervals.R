@@ -14,7 +14,8 @@ passed <- vapply(files, function(file) {
   utils::write.csv(table, sub("R$", "csv", file), row.names = FALSE)
   # A design in which every study warned has shown nothing.
   untested <- is.na(table$covered) & is.na(table$rejected)
-  failing <- table[which(table$covered < 92 | table$rejected > 8 | untested), ]
+  biased <- if (is.null(table$bias)) FALSE else abs(table$bias) > 5
+  failing <- table[which(table$covered < 92 | table$rejected > 8 | untested | biased), ]
   if (nrow(failing) > 0) print(failing)
   nrow(failing) == 0
 }, logical(1))

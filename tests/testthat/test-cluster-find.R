@@ -31,7 +31,7 @@ test_that("a cluster's description is as worked by hand", {
 })
 
 test_that("the radius is from the centre, and the window from the latest fix", {
-  sizes <- function(east, ...) tidy(clusters_of(line_of_fixes(east, ...), min_fixes = 2))$fixes
+  sizes <- function(east, ...) tidy(clusters_of(line_of_fixes(east, ...), min_fixes = 2, max_gap = 20))$fixes
   expect_identical(sizes(c(0, 180, 280)), 3L)
   expect_identical(sizes(c(0, 180, 300)), 2L)
   expect_identical(sizes(c(0, 0, 0, 5000), every = 144), 3L)
@@ -87,6 +87,13 @@ test_that("makers' columns are found, and Movebank's outliers have failed", {
     location.lat = replace(latitude, is.na(latitude), 40), individual.local.identifier = animal
   ))
   expect_same_clusters(clusters_of(movebank, tz = NULL))
+  expect_refusal(clusters_of(movebank, tz = -7), "is in UTC")
+  clock <- as.POSIXlt(fixes$time)
+  by_day <- data.frame(
+    AnimalID = NA, CollarSerialNumber = fixes$animal, Year = 23, Julianday = clock$yday + 1,
+    Hour = clock$hour, Minute = 0, fixes[c("longitude", "latitude")]
+  )
+  expect_same_clusters(clusters_of(by_day))
   split <- with(fixes, data.frame(
     CollarID = animal, UTC_Date = format(time, "%d.%m.%Y"), UTC_Time = format(time, "%T"),
     `Latitude [deg]` = latitude, `Longitude [deg]` = longitude, check.names = FALSE
@@ -107,12 +114,13 @@ test_that("every clock gives the same instants, across summer time", {
   expect_same_clusters(clusters_of(zoned, tz = NULL), same)
   expect_refusal(clusters_of(zoned, tz = -7), "already has the time zone")
   expect_message(find_clusters(written("%F %T")), "taken as UTC")
+  expect_warning(clusters_of(fixes, tz = 7), "Check its sign")
   expect_refusal(clusters_of(fixes, tz = "Mountain"), "not a time zone")
 
-  autumn <- line_of_fixes(rep(0, 12), every = 1, start = "2021-11-07 03:00")
+  autumn <- line_of_fixes(rep(-1.5e7, 12), every = 1, start = "2021-11-07 03:00")
   local <- transform(autumn, time = format(time, tz = denver))
   expect_equal(tidy(clusters_of(local, tz = denver), "fixes")$time, autumn$time, ignore_attr = TRUE)
-  spring <- line_of_fixes(rep(0, 6), every = 1, start = "2021-03-14")
+  spring <- line_of_fixes(rep(-1.5e7, 6), every = 1, start = "2021-03-14")
   expect_warning(clusters_of(spring, tz = denver), "row 3 never was")
 })
 
@@ -164,6 +172,9 @@ test_that("long gaps are not monitored, and a collar that lies still is doubted"
   days <- tidy(clusters_of(gapped), "days")
   expect_equal(c(days$days, days$gap_days, days$interval_hours), c(7, 3, 3))
   expect_equal(tidy(clusters_of(gapped, max_gap = 3), "days")$days, 10)
+  expect_refusal(clusters_of(gapped, max_gap = 0.1), "must span a failed fix")
+  thinned <- subset(fixes, time < "2023-02-01" | format(time, "%H") %in% c("00", "12"))
+  expect_warning(clusters_of(thinned), "every 4 hours to one every 12")
   expect_warning(clusters_of(line_of_fixes(c(1000 * 1:8, rep(0, 130)))), "A from 2021-03-02")
 })
 
@@ -177,7 +188,8 @@ test_that("packmates' clusters at one place are one, and their days count once",
   clusters <- clusters_of(wolves, pack = pack)
   sites <- tidy(clusters)
   expect_identical(sites$pack, c("C", "North", "North"))
-  expect_equal(sites$fixes, c(3, 7, 3))
+  expect_equal(sites$fixes, c(3, 4, 3))
+  expect_equal(sites$all_fixes, c(3, 7, 3))
   expect_equal(sites$animals, c(1, 2, 1))
   expect_equal(sites$hours[2], 27)
   expect_equal(sites$longitude[2], line_of_fixes(30)$longitude)

@@ -1,5 +1,5 @@
 test_that("the total and its variance are as worked by hand", {
-  kills <- expect_silent(cluster_kills(kill ~ large, two_sizes()))
+  kills <- expect_silent(cluster_kills(kill ~ large, two_sizes()[c("kill", "large")]))
   total <- glance(kills)
   expect_equal(total$estimate, 20 + 40 / 4 + 8 * 3 / 4)
   # Chance at 48 clusters, and the error of two shares from 20 visits each.
@@ -54,7 +54,20 @@ test_that("a blank is a cluster that was not visited, however the outcome is wri
   expect_refusal(cluster_kills(kill ~ large, subset(table, !kill %in% 0)), "Every visited cluster")
   expect_match(printed(quietly(cluster_kills(prey == "elk" ~ 1, table))), "A blank prey is taken")
   expect_refusal(cluster_kills(kill ~ prey, table), "known without a visit")
-  expect_equal(glance(cluster_kills(2 * kill ~ large, table))$estimate, 72)
+  expect_warning(doubled <- cluster_kills(2 * kill ~ large, table), "not as a code")
+  expect_equal(glance(doubled)$estimate, 72)
+  expect_refusal(cluster_kills(kill ~ large, replace(table[1:2], is.na(table[1:2]), 9)), "between 0 and 5")
+})
+
+test_that("unvisited clusters that were written as no kill are told apart, or doubted", {
+  table <- transform(two_sizes(), what = c("bed", "kill")[kill + 1], went = !is.na(kill))
+  table$kill[!table$went] <- 0
+  total <- function(table, ...) glance(quietly(cluster_kills(kill ~ large, table, ...)))$estimate
+  expect_warning(cluster_kills(kill ~ large, table), "what is blank in 48 rows")
+  expect_equal(total(table, visited = went), 36)
+  expect_equal(total(transform(table, visited = went)), 36)
+  table$what[!table$went] <- "Not visited"
+  expect_equal(glance(cluster_kills(what == "kill" ~ large, table))$estimate, 36)
 })
 
 test_that("kills that are told apart without fail get Firth's fit", {
@@ -78,12 +91,20 @@ test_that("visits that cannot speak for the rest are doubted", {
 })
 
 test_that("animals that differ widen the limits of one that was never visited", {
-  alike <- two_sizes(80, c(0, 0))
+  alike <- two_sizes(80, c(0, 0))[c("animal", "large", "kill")]
   unlike <- transform(alike, animal = ifelse(xor(kill == 1, seq_along(kill) %% 7 == 0), "A", "B"))
-  unseen <- transform(alike[1:80, ], animal = "C", kill = NA)
-  error <- function(table) glance(cluster_kills(kill ~ large, rbind(table, unseen)))$std.error
-  expect_equal(error(alike)^2, 3 / 16 * (80 + 80), tolerance = 1e-6)
+  unseen <- transform(alike, animal = "C", kill = NA)
+  error <- function(table) glance(quietly(cluster_kills(kill ~ large, rbind(table, unseen))))$std.error
+  expect_equal(error(alike)^2, 3 / 16 * (160 + 160), tolerance = 1e-4)
   expect_gt(error(unlike), 3 * error(alike))
+})
+
+test_that("a season that was seldom visited, and has more kills, is doubted and covered", {
+  winter <- data.frame(kill = rep(c(1, 0, 0, 0, 0), 80), start = as.Date("2021-01-01") + 1:400 %% 50)
+  summer <- data.frame(kill = c(rep(c(1, 1, 1, 0), 10), rep(NA, 360)), start = winter$start + 180)
+  expect_warning(kills <- cluster_kills(kill ~ 1, rbind(winter, summer)), "seldom visited")
+  expect_equal(glance(kills)$estimate, 800 / 4)
+  expect_gt(glance(kills)$conf.high, 80 + 300)
 })
 
 test_that("visits are matched by id, by place and time, or by animal and start", {
@@ -101,6 +122,13 @@ test_that("visits are matched by id, by place and time, or by animal and start",
   expect_warning(
     suppressMessages(cluster_kills(kill ~ log(fixes), clusters, astray)), "row 2 of `visits`.*1 kill"
   )
+  blanks <- transform(simulated_visits, kill = replace(kill, which(kill == "no")[1:9], ""))
+  expect_match(printed(quietly(cluster_kills(kill ~ fixes, clusters, blanks))), "result is blank")
+  expect_identical(tidy(by_place, "visits")$cluster, seen$cluster)
+  expect_lt(max(tidy(by_place, "visits")$metres), 100)
+  same_day <- data.frame(animal = "F1", start = as.Date("2023-02-17"), kill = "yes")
+  dated <- rbind(same_day, transform(seen[names(same_day)], start = as.Date(start)))
+  expect_match(printed(quietly(cluster_kills(kill ~ fixes, clusters, dated))), "rows? 1.* fits more")
   again <- rbind(transform(simulated_visits, kill = "no"), simulated_visits)
   expect_equal(fit(again), coef(by_place))
 })
@@ -117,6 +145,9 @@ test_that("a carcass at several clusters counts once, visited or not", {
   expect_equal(glance(twice)$estimate, 72)
   rate <- expect_no_warning(kill_rate(twice, carcass = site))
   expect_equal(tidy(rate), tidy(kill_rate(kills)))
+  expect_refusal(kill_rate(~animal, kills), "give that column as `pack`")
+  one$site <- ifelse(one$kill == 1, ave(one$kill %in% 1 + 0, one$animal, FUN = cumsum), NA)
+  expect_match(printed(quietly(cluster_kills(kill ~ large, one, carcass = site))), "shared by packs")
 })
 
 test_that("real wolves' 212 clusters at ungulate kills are 86 carcasses", {

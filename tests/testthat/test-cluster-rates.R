@@ -27,7 +27,8 @@ test_that("with every cluster visited, it is the rate of the carcasses", {
 
 test_that("unvisited kills are of the prey that such clusters hold", {
   # Small clusters hold fawns, and a third of them were visited: raw shares would give 9 and 27.
-  expect_near(tidy(kill_rate(~prey, kills))$kills, c(elk = 21, fawn = 15), 0.2)
+  plain <- cluster_kills(kill ~ large, two_sizes()[c("kill", "large", "prey")])
+  expect_near(tidy(quietly(kill_rate(~prey, plain, 100)))$kills, c(elk = 21, fawn = 15), 1e-3)
   biomass <- kill_rate(kills, mass = c(fawn = 10, elk = 200))
   expect_equal(tidy(biomass)$biomass, sum(c(200, 10) * tidy(kill_rate(~prey, kills))$kills))
   expect_match(printed(biomass), "^Mass killed per predator per day")
@@ -62,9 +63,52 @@ test_that("a table of effort gives pack sizes by year, and bounds the days", {
   expect_warning(kill_rate(kills, days = 365), "4.1 times the days")
 })
 
+test_that("effort that cannot be matched to one period is refused", {
+  packs <- data.frame(animal = c("A", "B"), Year = rep(2020:2021, each = 2), wolves = 1:4)
+  expect_equal(tidy(kill_rate(kills, predators = wolves, effort = packs))$predator.days, 88 * 7)
+  names(packs)[2] <- "winter"
+  expect_refusal(kill_rate(~winter, kills, effort = packs), "rows 1, 3 differ")
+  seasons <- data.frame(season = 1:2, start = c("2021-01-01", "2021-02-01"), end = "2021-04-01")
+  expect_refusal(kill_rate(~season, kills, effort = seasons), "do not overlap")
+  expect_refusal(kill_rate(~month, kills, days = 88), "cannot be shared out by month")
+  twice <- data.frame(animal = c("A", "B", "B"), days = c(88, 44, 44))
+  expect_warning(kill_rate(kills, days = days, effort = twice), "row 3 repeats")
+})
+
+test_that("a visit sheet's animal and season divide the days, as the clusters' own would", {
+  clusters <- clusters_of(simulated_fixes)
+  seen <- subset(tidy(example_kills(), "clusters"), visited)
+  visits <- with(seen, data.frame(cluster, kill, Cat = animal, half = month > 3, Sex = prey))
+  kills <- quietly(cluster_kills(kill ~ log(fixes), clusters, visits))
+  expect_equal(tidy(kill_rate(~Cat, kills))[-1], tidy(kill_rate(~animal, kills))[-1])
+  expect_equal(sum(tidy(kill_rate(~half, kills))$predator.days), glance(clusters)$days)
+  cats <- data.frame(animal = c("F1", "F2", "M1", "M2"), Sex = c("f", "f", "m", "m"))
+  expect_identical(tidy(quietly(kill_rate(~Sex, kills, effort = cats)))$Sex, c("f", "m"))
+})
+
+test_that("a group's own visits set its level", {
+  table <- data.frame(animal = rep(c("A", "B"), each = 500), kill = NA)
+  table$kill[c(1:100, 501:600)] <- rep(c(1, 0, 1, 0), c(80, 20, 20, 80))
+  kills <- cluster_kills(kill ~ 1, table)
+  # The level d solves 80 - 100 p = d, for p = plogis(d).
+  level <- uniroot(function(d) 80 - 100 * plogis(d) - d, c(0, 3), tol = 1e-9)$root
+  expected <- c(80, 20) + 400 * plogis(c(level, -level))
+  expect_equal(tidy(kill_rate(~animal, kills, days = 100))$kills, expected, tolerance = 1e-5)
+  expect_equal(tidy(kills, "animals")$estimate, expected, tolerance = 1e-5)
+})
+
 test_that("a season with no clusters is not counted as watched", {
   later <- transform(two_sizes(), start = start + 200 * (start > "2021-02-10"))
   expect_equal(tidy(kill_rate(cluster_kills(kill ~ large, later)))$predator.days, 176)
+  sparse <- transform(two_sizes(), start = start[1] + 12 * (start - start[1]))
+  expect_equal(tidy(kill_rate(cluster_kills(kill ~ large, sparse)))$predator.days, 12 * 176)
+})
+
+test_that("numbers of prey go to the classes that they are named for", {
+  annual <- annual_kill_rate(kill_rate(~prey, kills), 1)
+  shares <- tidy(predation_rate(annual, 2, c(fawn = 500, elk = 900)))
+  expect_equal(shares$estimate, tidy(annual)$estimate * 2 / c(900, 500))
+  expect_match(printed(predation_rate(annual, 2, 900)), "divided by the same number")
 })
 
 test_that("selection takes the estimated shares, with no more certainty than the visits give", {
@@ -88,6 +132,10 @@ test_that("a response is fitted to the rates beside a table of prey", {
   by_hand <- merge(tidy(rates), deer)
   expect_equal(unname(coef(fit)), unname(coef(lm(estimate ~ 0 + deer, by_hand))), tolerance = 1e-6)
   expect_match(printed(fit), "per week")
+  by_prey <- kill_rate(~ month + prey, example_kills())
+  expect_refusal(fit_functional_response(kill_rate ~ deer, list(by_prey, deer)), "kill_rate_deer")
+  own <- quietly(fit_functional_response(kill_rate_deer ~ deer, list(by_prey, deer), "type1"))
+  expect_equal(nobs(own), 6)
   expect_refusal(fit_functional_response(kill_rate ~ deer, list(rates, deer[2])), "cannot be joined")
 })
 

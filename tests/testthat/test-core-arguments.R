@@ -82,15 +82,16 @@ metres <- with(fixes, data.frame(
 sites <- calls$cluster_kills$clusters
 site_visits <- transform(sites[c("longitude", "latitude", "kill")], visited = sites$end + 5 * 86400)
 site_visits$latitude[1] <- site_visits$latitude[1] + 0.001
-site_visits$later <- rev(site_visits$visited) + 20 * 86400
+site_visits$later <- site_visits$visited + 90 * 86400 * (seq_len(nrow(sites)) == 1)
 carcasses <- data.frame(site = c(1, 1, 2))
 
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
-  animal = "F1", time = fixes$time + 3600, longitude = 2 + fixes$longitude, pack = "north",
+  animal = rep(1:4, each = 100), animal = "F1", formula = as_formula("kill ~ hours"),
+  visited = seq_len(nrow(sites)) > 2, time = fixes$time + 3600, longitude = 2 + fixes$longitude, pack = "north",
   latitude = 2 + fixes$latitude, easting = given(metres$easting + 9, fixes = metres),
   northing = given(metres$northing + 9, fixes = metres), utm_zone = given(12, fixes = metres),
-  tz = -7, radius = 900, window = 0.2, max_gap = 0.2, visits = site_visits[-1, ],
+  tz = -7, radius = 900, window = 0.2, max_gap = 0.4, visits = site_visits[-1, ],
   radius = given(50, visits = site_visits), max_delay = given(4, visits = transform(
     site_visits,
     visited = visited - 3 * 86400 * (seq_along(kill) > 1)
@@ -330,7 +331,8 @@ methods <- getNamespaceInfo("predation", "S3methods")
 # Methods for other packages' generics are tested in test-population-methods.R.
 foreign <- c(
   "simulator_parts", "as_draws", paste0("as_draws_", c("array", "df", "matrix", "list", "rvars")),
-  "loo", "waic", "autoplot", "[", "rank_by_forecasts", "fitted_curve", "fitted_break_even"
+  "loo", "waic", "autoplot", "[", "rank_by_forecasts", "fitted_curve", "fitted_break_even",
+  "kill_units", "kills_by_group"
 )
 methods <- methods[!unlist(methods[, 1]) %in% foreign, ]
 objects <- c(Filter(is_result, results), list(

@@ -13,6 +13,7 @@ routine_arguments <- function(calls) {
     brief <- arguments
     if (!is.null(brief[["run"]])) brief$run[c("kept", "depth")] <- list(2L, 3L)
     if (!is.null(brief[["advance"]])) brief[c("pace", "replicates")] <- list(1L, 3L)
+    if (routine$name == "join_points") brief$advance <- function(steps) NULL
     caught[[kind]] <<- list(routine = routine, arguments = brief)
     base::.Call(routine, arguments)
   }

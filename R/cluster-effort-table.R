@@ -1,0 +1,115 @@
+# Matches a table of effort to clusters and days: by animal or pack, by the columns that they
+# share, and by any dates.
+
+# Returns the `table`, with the names that the clusters use; the `units` that its rows are for; the
+# columns that it `shares`; and any dates `from` and `to`.
+effort_keys <- function(x, effort, needed) {
+  same <- match(fold_case(names(effort)), fold_case(names(x$table)))
+  alias <- !is.na(same) & !names(x$table)[same] %in% names(effort)
+  effort[names(x$table)[same[alias]]] <- effort[alias]
+  name <- effort_unit_name(x, effort)
+  keys <- list(table = effort, units = if (!is.null(name)) effort_units(effort[[name]], x))
+  bounds <- unlist(lapply(c(from = "start", to = "end"), column_like, names = names(effort)))
+  if (length(bounds) == 2) keys[c("from", "to")] <- effort_dates(effort[bounds])
+  shared <- setdiff(intersect(names(effort), names(x$table)), c(name, unlist(x$columns), bounds))
+  complete <- vapply(x$table[shared], function(x) is_column(x) && mean(is.na(x)) < 0.1, logical(1))
+  keys$shares <- shared[complete & !bare_name(shared) %in% c("days", "fixes", "successshare")]
+  used <- c(name, keys$shares, if (length(bounds) == 2) bounds)
+  if (length(used) == 0 && nrow(effort) > 1) {
+    stop_input(c("{.arg effort} has no column of these animals or packs.", columns_text(effort)))
+  }
+  idle <- setdiff(names(effort), c(used, needed))
+  idle <- idle[vapply(effort[idle], is_date, logical(1)) | grepl("^days$|date", fold_case(idle))]
+  if (length(idle) > 0) {
+    inform_user(c(
+      "Matching {.arg effort} by {.field {used}}; {.field {idle}} {?is/are} not used.",
+      i = "To bound the days, name two columns {.field start} and {.field end}; or give {.arg days}."
+    ))
+  }
+  keys
+}
+
+effort_unit_name <- function(x, effort) {
+  named <- intersect(c(x$columns$pack, x$columns$animal), names(effort))
+  known <- label_key(unique(c(x$who, x$animal)))
+  labels <- effort[vapply(effort, is_text, logical(1)) | names(effort) %in% column_like(names(effort), "animal")]
+  matches <- vapply(labels, function(x) sum(label_key(x) %in% known), 0)
+  if (length(named) > 0) named[1] else names(which.max(matches[matches > 0]))
+}
+
+# The pack or animal of each row, as the clusters spell it.
+effort_units <- function(labels, x) {
+  key <- label_key(labels)
+  at <- match(key, by_distinct(x$who, label_key))
+  if (all(is.na(at))) at <- match(key, by_distinct(x$animal, label_key))
+  ifelse(is.na(at), plain_text(labels), x$who[at])
+}
+
+# A blank end is a collar that is still on.
+effort_dates <- function(columns) {
+  text <- unlist(lapply(Filter(is_text, columns), as.character))
+  order <- if (length(text) > 0) settle_date_order(date_readings(squish(text)), text, "`effort`")
+  days <- lapply(unname(columns), function(x) {
+    if (all(is_blank(x))) rep(NA, length(x)) else floor(any_date_days(x, order, "`effort`"))
+  })
+  days[[2]][is_blank(columns[[2]])] <- Inf
+  unread <- which(!(days[[2]] >= days[[1]]) %in% TRUE)
+  if (length(unread) > 0) {
+    stop_input("In {.arg effort}, {.field {names(columns)}} must be dates, in order: see {rows_text(unread)}.")
+  }
+  days
+}
+
+row_keys <- function(keys, table, who) {
+  labels <- c(table[keys$shares], if (!is.null(keys$units)) list(who))
+  joining_keys(list2DF(unname(labels), nrow = nrow(table)))
+}
+
+# Two rows for one animal at one time must agree in all that is `needed`, but for their `days`.
+check_effort_rows <- function(keys, needed, days) {
+  effort <- keys$table
+  listed <- row_keys(keys, effort, keys$units)
+  said <- joining_keys(effort[intersect(setdiff(needed, days), names(effort))])
+  sorted <- order(listed, keys$from %||% seq_along(listed))
+  this <- sorted[-1]
+  last <- sorted[-length(sorted)]
+  # One deployment may begin on the day that the last ended.
+  overlap <- listed[this] == listed[last] & (if (is.null(keys$from)) TRUE else keys$from[this] < keys$to[last])
+  clash <- which(overlap & said[this] != said[last])
+  if (length(clash) > 0) {
+    stop_input(c(
+      "In {.arg effort}, {rows_text(c(last[clash[1]], this[clash[1]]))} differ, but are for the same
+        animal or pack at the same time.",
+      i = "Tell them apart by a column that the clusters have, such as {.field year}, or by dates
+        named {.field start} and {.field end} that do not overlap."
+    ))
+  }
+  twice <- this[overlap & (!is.null(keys$from) | duplicated(effort)[this])]
+  if (length(days) > 0 && length(twice) > 0) {
+    doubt_sheet(
+      "In {.arg effort}, {rows_text(twice)} repeats or overlaps another, and its days count again.",
+      "predation_days"
+    )
+  }
+}
+
+# The first row of the effort that covers each row of a `table`, or NA.
+effort_rows <- function(keys, table, who, date) {
+  wanted <- row_keys(keys, table, who)
+  listed <- row_keys(keys, keys$table, keys$units)
+  if (is.null(keys$from) || is.null(date)) {
+    return(match(wanted, listed))
+  }
+  found <- rep(NA_integer_, length(who))
+  members <- split(seq_along(who), factor(wanted, unique(listed)))
+  for (row in rev(seq_along(listed))) {
+    own <- members[[match(listed[row], names(members))]]
+    found[own[which(floor(date[own]) >= keys$from[row] & floor(date[own]) <= keys$to[row])]] <- row
+  }
+  found
+}
+
+with_effort <- function(table, effort, rows) {
+  added <- setdiff(names(effort), names(table))
+  new_table(!!!table, !!!take_rows(effort[added], rows))
+}
