@@ -7,7 +7,7 @@ cluster_periods <- function(x) {
   rows <- rows[order(sorted_codes(x$who[rows]), x$start[rows])]
   who <- x$who[rows]
   start <- x$start[rows]
-  runs <- joined_spans(who, start, pmin(x$end[rows], start + 60), longest_silence(who, start)[-1])
+  runs <- joined_spans(who, start, pmin(x$end[rows], start + 60) + longest_silence(who, start), 0)
   last <- start[c(runs$first[-1] - 1, length(rows))]
   wait <- sum(last - runs$from) / max(length(rows) - nrow(runs), 1)
   new_table(who = who[runs$first], from = runs$from, to = last, added = max(wait, 1e-3))

@@ -49,18 +49,27 @@ read_fixes <- function(fixes, given, tz, date_order) {
   read <- read_places(columns[[3]], columns[[4]], degrees)
   outliers <- marked_outliers(fixes, read)
   if (length(outliers) > 0) read$x[outliers] <- read$y[outliers] <- NA
-  labels <- distinct_values(read_labels(columns$animal$values, columns$animal$name))
-  used <- which(tabulate(labels$code, length(labels$values)) > 0 & !is_blank(labels$values))
-  if (length(used) == 0) stop_input("{.field {columns$animal$name}} is blank in every row.")
-  used <- used[order(sorted_codes(labels$values[used]))]
-  read$animals <- labels$values[used]
-  read$animal <- match(labels$code, used)
+  read <- c(read, fix_animals(columns$animal))
   movebank <- any(grepl("localidentifier$", bare_name(names(fixes))))
   columns$time$utc <- grepl(if (movebank) "utc|gmt|^timestamp$" else "utc|gmt", bare_name(columns$time$name))
   read <- c(read, fix_times(columns$time, read$animal, tz, date_order))
   if (degrees && !is.null(tz)) doubt_zone(read)
+  read$unusable <- unusable_rows(read)
   doubt_unplaced(read, columns)
   read
+}
+
+# The `animals` in order, and each row's `animal` among them.
+fix_animals <- function(column) {
+  written <- distinct_values(column$values)
+  used <- which(tabulate(written$code, length(written$values)) > 0 & !is_blank(written$values))
+  if (length(used) == 0) stop_input("{.field {column$name}} is blank in every row.")
+  labels <- read_labels(written$values[used], column$name, match(used, written$code))
+  code <- sorted_codes(labels)
+  list(
+    animals = labels[match(seq_len(max(code)), code)],
+    animal = code[match(seq_along(written$values), used)][written$code]
+  )
 }
 
 # Movebank keeps the fixes that a study has rejected, and marks them as not visible.
@@ -76,9 +85,15 @@ marked_outliers <- function(fixes, read) {
   rows
 }
 
+# The rows with no animal, or no time that a fix can have.
+unusable_rows <- function(read) {
+  all_timed <- all(is_fix_time(c(min(read$seconds), max(read$seconds))))
+  if (!all_timed || anyNA(read$animal)) which(is.na(read$animal) | !is_fix_time(read$seconds))
+}
+
 doubt_unplaced <- function(read, columns) {
-  # GPS began in 1980, and a collar that has lost its clock goes back to then or before.
-  untimed <- which(!is.na(read$x) & !is_fix_time(read$seconds))
+  placed <- read$unusable[!is.na(read$x[read$unusable])]
+  untimed <- placed[!is_fix_time(read$seconds[placed])]
   if (length(untimed) > 0.2 * sum(!is.na(read$x))) {
     stop_input(c(
       "{.field {columns$time$name}} must hold dates with times, such as \"2021-03-05 14:00\".",
@@ -87,7 +102,7 @@ doubt_unplaced <- function(read, columns) {
       i = "If they are in two columns, write {.code time = paste(date, time)}."
     ))
   }
-  unnamed <- if (anyNA(read$animal)) which(is.na(read$animal) & !is.na(read$x))
+  unnamed <- setdiff(placed, untimed)
   lacking <- setNames(list(untimed, unnamed), c(columns$time$name, columns$animal$name))
   for (k in which(lengths(lacking) > 0)) {
     doubt_sheet(
@@ -97,43 +112,45 @@ doubt_unplaced <- function(read, columns) {
   }
 }
 
+# GPS began in 1980, and a collar that has lost its clock goes back to then or before.
 is_fix_time <- function(seconds) !is.na(seconds) & seconds > 3.5e8 & seconds < 7e9
 
 # The `rows` of the successful fixes, with their `animal`, `seconds`, `x` and `y`, and a running
 # count of `attempts`.
 as_tracks <- function(read, radius) {
   rows <- order(read$animal, read$seconds, read$x, read$y, method = "radix")
-  rows <- rows[(!is.na(read$animal) & is_fix_time(read$seconds))[rows]]
+  if (length(read$unusable) > 0) rows <- rows[!rows %in% read$unusable]
   listed <- length(rows)
   rows <- without_repeats(read, rows, radius)
-  failed <- is.na(read$x[rows])
-  if (all(failed)) stop_input("No row has an animal, a time and a position.")
-  lists_failures <- tabulate(read$animal[rows[failed]], length(read$animals)) > 0
-  tracks <- list(repeats = listed - length(rows), rows = rows[!failed], attempts = which(!failed))
+  attempts <- which(!is.na(read$x)[rows])
+  if (length(attempts) == 0) stop_input("No row has an animal, a time and a position.")
+  tracks <- list(repeats = listed - length(rows), rows = rows[attempts], attempts = attempts)
+  tracks$tried <- tabulate(read$animal[rows], length(read$animals))
   tracks[c("animal", "seconds", "x", "y")] <- lapply(
     read[c("animal", "seconds", "x", "y")], `[`, tracks$rows
   )
-  tracks$tried <- tabulate(read$animal[rows], length(read$animals))
-  with_schedules(tracks, lists_failures)
+  with_schedules(tracks)
 }
 
 # A fix that was downloaded twice may differ by some seconds.
 without_repeats <- function(read, rows, radius) {
-  count <- length(rows)
-  gap <- diff(read$seconds[rows])
-  gap[diff(read$animal[rows]) != 0] <- NA
-  usual <- stats::quantile(utils::head(gap, 1e5), 0.75, na.rm = TRUE, names = FALSE)
-  again <- which(gap <= min(120, usual / 20)) + 1L
-  if (length(again) == 0) {
+  seconds <- read$seconds[rows]
+  usual <- stats::quantile(diff(utils::head(seconds, 1e5)), 0.75, names = FALSE)
+  first <- joined_spans(read$animal[rows], seconds, seconds, max(min(120, usual / 20), 0, na.rm = TRUE))$first
+  if (length(first) == length(rows)) {
     return(rows)
   }
+  again <- seq_along(rows)[-first]
   this <- rows[again]
   last <- rows[again - 1L]
   apart <- metres_from(read$x[this], read$y[this], read$x[last], read$y[last], read$degrees)
-  doubt_two_places(this[which(apart > radius & gap[again - 1L] == 0)], read, count)
-  attempt <- cumsum(replace(rep(TRUE, count), again, FALSE))
-  best <- order(attempt, is.na(read$x[rows]), method = "radix")
-  rows[best[!duplicated(attempt[best])]]
+  doubt_two_places(this[which(apart > radius & seconds[again] == seconds[again - 1L])], read, length(rows))
+  # A failed attempt gives way to a repeat of it that has a position.
+  placed <- rev(again[!is.na(read$x[this])])
+  attempt <- findInterval(placed, first)
+  better <- is.na(read$x[rows[first[attempt]]])
+  first[attempt[better]] <- placed[better]
+  rows[first]
 }
 
 doubt_two_places <- function(rows, read, count) {

@@ -24,8 +24,8 @@ read_places <- function(x, y, degrees) {
 }
 
 check_degrees <- function(places, x_name, y_name) {
-  known <- which(!is.na(places$x))
-  some <- known[unique(round(seq(1, length(known), length.out = 1000)))]
+  some <- round(seq(1, length(places$x), length.out = 1000))
+  some <- c(some[!is.na(places$x[some])], which.max(places$x))
   x <- stats::median(places$x[some])
   y <- stats::median(places$y[some])
   if (max(abs(x), abs(y)) > 360) {
@@ -43,8 +43,10 @@ check_degrees <- function(places, x_name, y_name) {
         {.field {y_name}}, about {round(y)}."
     ), "predation_coordinates")
   }
-  off <- which(abs(places$y) > 90 | places$x < -180 | places$x > 360)
-  if (length(off) > 0) {
+  is_off <- function(x, y) abs(y) > 90 | x < -180 | x > 360
+  ends <- function(x) c(min(x, na.rm = TRUE), max(x, na.rm = TRUE))
+  if (any(is_off(ends(places$x), ends(places$y)))) {
+    off <- which(is_off(places$x, places$y))
     stop_input(c(
       "The position in {rows_text(off)} is not on the globe.",
       i = "Longitude and latitude may be swapped there, or in metres. Make a failed fix blank."

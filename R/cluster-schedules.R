@@ -3,8 +3,9 @@
 # Adds each animal's usual `interval` in seconds, and the `schedules`: the `seconds` spent at each
 # interval. The schedule is the running median of the gaps between attempts. Where a file lists no
 # failed fixes, they are the ones missing from it.
-with_schedules <- function(tracks, lists_failures) {
-  fixes <- tabulate(tracks$animal, length(lists_failures))
+with_schedules <- function(tracks) {
+  fixes <- tabulate(tracks$animal, length(tracks$tried))
+  lists_failures <- tracks$tried > fixes
   before <- cumsum(fixes) - fixes
   attempts <- as.double(tracks$attempts)
   tracks$interval <- rep(NA_real_, length(fixes))

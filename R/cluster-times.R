@@ -25,10 +25,15 @@ zone_text <- function(tz) {
   if (!grepl("^Etc/GMT[-+]", tz)) tz else chartr("+-", "-+", sub("Etc/GMT", "UTC", tz))
 }
 
+# NULL for a zone that may have summer time.
+fixed_offset <- function(tz) {
+  if (is_utc(tz)) 0 else if (grepl("^Etc/GMT[-+]", tz)) -3600 * as.double(sub("Etc/GMT", "", tz))
+}
+
 # Seconds by which the zone's clock is ahead of UTC. Clocks change on the hour or the half hour.
 zone_offset <- function(seconds, tz) {
-  if (is_utc(tz)) {
-    return(0)
+  if (!is.null(fixed_offset(tz))) {
+    return(fixed_offset(tz))
   }
   by_distinct(1800 * floor(seconds / 1800), function(at) {
     round(86400 * date_days(.POSIXct(at, tz)) - at)
@@ -70,31 +75,45 @@ fix_times <- function(column, animal, tz, date_order) {
 # Seconds on the `clock` as written, and any `offset` from UTC that was written beside them.
 written_times <- function(x, name, own, date_order) {
   if (inherits(x, "POSIXct")) {
-    seconds <- as.double(x)
-    return(list(clock = seconds + zone_offset(seconds, own), offset = NA))
+    return(list(clock = as.double(x) + zone_offset(as.double(x), own), offset = NA))
   }
   if (!is_text(x)) {
     days <- any_date_days(if (is.logical(x)) as.double(x) else x, date_order, name)
     return(list(clock = round(86400 * days), offset = NA))
   }
-  # A million times have few dates and few times of day, so each is read once.
-  text <- as_utf8(as.character(x))
-  split <- regexpr("[ T]\\d{1,2}:\\d\\d|$", text, perl = TRUE, useBytes = TRUE)
-  attributes(split) <- NULL
-  days <- parse_dates(substr(text, 1L, split - 1L), date_order, name)
+  # The form that Movebank writes is read in C, several times as fast as the others.
+  iso <- .Call(C_read_iso_times, list(text = as.character(x)))
+  dates <- unique(iso$date)
+  days <- civil_days(dates %/% 10000, dates %/% 100 %% 100, dates %% 100)
+  written <- list(clock = (86400 * days)[match(iso$date, dates)] + iso$second, offset = NA)
+  others <- if (anyNA(dates)) which(is.na(iso$date))
+  if (length(others) > 0) {
+    read <- text_times(as_utf8(as.character(x[others])), name, date_order)
+    written$clock[others] <- read$clock
+    if (!all(is.na(read$offset))) written$offset <- replace(NA * written$clock, others, read$offset)
+  }
+  written
+}
+
+# Many times have few dates and few times of day, so each is read once.
+text_times <- function(text, name, date_order) {
+  split <- as.vector(regexpr(":", text, fixed = TRUE)) - 2L
+  split[split < 0] <- 1000L
+  dates <- distinct_values(substr(text, 1L, split - 1L))
+  days <- parse_dates(sub("T$", "", dates$values), date_order, name)
   of_day <- distinct_values(substring(text, split))
-  parts <- clock_parts(fold_case(of_day$values))
+  parts <- clock_parts(sub("^[ t]?(?=.)", " ", fold_case(of_day$values), perl = TRUE))
   fraction <- replace(parts$fraction, grepl("\\S", parts$rest), NA)
   list(
-    clock = round(86400 * (days + fraction[of_day$code])),
-    offset = if (all(is.na(parts$zone))) NA else 86400 * parts$zone[of_day$code]
+    clock = (86400 * days)[dates$code] + round(86400 * fraction)[of_day$code],
+    offset = (86400 * parts$zone)[of_day$code]
   )
 }
 
 # The zone's offset at each time on its own clock. Summer time skips an hour, and repeats one.
 clock_offset <- function(clock, animal, tz) {
-  if (is_utc(tz)) {
-    return(0)
+  if (!is.null(fixed_offset(tz))) {
+    return(fixed_offset(tz))
   }
   halves <- distinct_values(1800 * floor(clock / 1800))
   before <- zone_offset(halves$values - 86400, tz)
@@ -117,8 +136,8 @@ clock_offset <- function(clock, animal, tz) {
 
 # No country's clock is four hours from its sun.
 doubt_zone <- function(read) {
-  first <- which(!is.na(read$x) & is_fix_time(read$seconds))[1]
-  if (is.na(first) || is_utc(read$tz)) {
+  first <- which.max(read$x)
+  if (is_utc(read$tz) || !is_fix_time(read$seconds[first])) {
     return()
   }
   hours <- wrap_degrees(read$x[first]) / 15
@@ -134,8 +153,7 @@ doubt_zone <- function(read) {
 # Joins the spans from `start` to `end` of each `who` that are at most `gap` apart. They come sorted
 # by both. Returns the `first` span of each run, and its `from` and `to`.
 joined_spans <- function(who, start, end, gap) {
-  count <- length(start)
-  reached <- if (identical(start, end)) end else stats::ave(end, who, FUN = cummax)
-  first <- which(c(TRUE, who[-1] != who[-count] | start[-1] - reached[-count] > gap))
-  new_table(first = first, from = start[first], to = reached[c(first[-1] - 1L, count)])
+  track <- if (is.integer(who)) who else match(who, unique(who))
+  runs <- .Call(C_find_runs, list(track = track, start = start, end = end, gap = as.double(gap)))
+  new_table(first = runs$first, from = start[runs$first], to = runs$to)
 }

@@ -180,7 +180,7 @@ doubt_visits <- function(cluster, found, how) {
       i = "Check the names, the dates and the coordinates, or name other columns in {.arg by}."
     ))
   }
-  inform_user("Matched {sum(made) - length(lost)} of {count_of(sum(made), 'visit')} by {how}.")
+  inform_user("Matched {format_count(sum(made) - length(lost))} of {count_of(sum(made), 'visit')} by {how}.")
   if (length(lost) > 0) {
     doubt_sheet(c(
       "No cluster matches {rows_text(lost)} of {.arg visits}, so

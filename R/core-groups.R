@@ -45,7 +45,7 @@ is_column <- function(x) {
 column_values <- function(expr, data, env, n = nrow(data)) {
   values <- evaluate_in(expr, data, env)
   if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
-  if (NCOL(values) == 1 && is.atomic(values)) dim(values) <- NULL
+  if (!is.null(dim(values)) && NCOL(values) == 1 && is.atomic(values)) dim(values) <- NULL
   if (!is_column(values) || !length(values) %in% c(1, n %||% length(values))) {
     stop_input(c(
       "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}.",

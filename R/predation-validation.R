@@ -4,12 +4,12 @@
 #' and their results are in its folder `inst/validation`.
 #'
 #' ```{r, include = FALSE}
-#' results <- function(names, headings) {
+#' results <- function(names, headings, columns = TRUE) {
 #'   files <- sprintf("inst/validation/%s.csv", names)
 #'   table <- do.call(rbind, lapply(files, utils::read.csv, colClasses = "character"))
 #'   # Markdown would read square brackets as a link.
 #'   table[] <- lapply(table, chartr, old = "[]", new = "()")
-#'   knitr::kable(replace(table, is.na(table), ""), col.names = headings)
+#'   knitr::kable(replace(table, is.na(table), "")[columns], col.names = headings)
 #' }
 #' ```
 #'
@@ -26,6 +26,20 @@
 #'   paste0("intervals-", c("mortality", "hazards", "monitoring", "selection", "response")),
 #'   c("Function", "Design", "Studies", "Covered", "Rejected", "Warned")
 #' )
+#' ```
+#'
+#' # Kills at GPS clusters
+#' On 1,942 fixes of three real cougars, [find_clusters()] groups every fix as GPSeqClus does, into
+#' 131 clusters. (That package also labels the failed attempts during a stay.) The tests check this.
+#'
+#' Simulated animals were followed every three hours for 180 days, and larger clusters were visited
+#' more often. *Covered* is the worst among the total, the rate and, but for the last design, the
+#' rates of three prey and of biomass. *Bias* is the rate's, as a percentage of all the kills that
+#' were made, among all studies; the check fails beyond 5. It includes the few kills that made no
+#' cluster, or shared one.
+#'
+#' ```{r, echo = FALSE}
+#' results("intervals-clusters", c("Design", "Studies", "Covered", "Warned", "Bias"), -c(1, 5))
 #' ```
 #'
 #' # The fitted population model

@@ -54,23 +54,39 @@ static int merge(cluster_node *nodes, const int a, const int b) {
   return first;
 }
 
+// The first point that is beyond the window of point i, or on another track.
+static R_xlen_t end_of_window(const track_points *points, const R_xlen_t i) {
+  const double until = points->end[i] + points->window;
+  R_xlen_t inside = i;
+  R_xlen_t beyond = points->count;
+  while (beyond - inside > 1) {
+    const R_xlen_t middle = inside + (beyond - inside) / 2;
+    if (points->track[middle] == points->track[i] && points->start[middle] <= until) {
+      inside = middle;
+    } else {
+      beyond = middle;
+    }
+  }
+  return beyond;
+}
+
 // Returns the number of later points that were looked at.
 static R_xlen_t join_point(const track_points *points, cluster_node *nodes, const R_xlen_t i) {
   const double reach = points->radius * points->radius;
-  const double until = points->end[i] + points->window;
-  const int track = points->track[i];
+  const R_xlen_t beyond = end_of_window(points, i);
   int own = earliest(nodes, (int)i);
-  R_xlen_t k = i + 1;
-  for (; k < points->count && points->track[k] == track && points->start[k] <= until; k++) {
+  cluster_node centre = nodes[own];
+  for (R_xlen_t k = i + 1; k < beyond; k++) {
     const int other = earliest(nodes, (int)k);
-    if (squared_distance(nodes + own, nodes + other) <= reach) {
+    if (squared_distance(&centre, nodes + other) <= reach) {
       own = other == own ? own : merge(nodes, own, other);
+      centre = nodes[own];
       if (!points->every) {
-        break;
+        return k - i;
       }
     }
   }
-  return k - i;
+  return beyond - i;
 }
 
 R_xlen_t join_points(const track_points *points, cluster_node *nodes, R_xlen_t from,

@@ -1,4 +1,5 @@
 #include "cluster-join.h"
+#include "cluster-tracks.h"
 #include "r-core.h"
 #include "r-routines.h"
 
@@ -34,4 +35,29 @@ void r_join_points(SEXP args, SEXP result) {
   summary.x = add_doubles(result, "x", clusters);
   summary.y = add_doubles(result, "y", clusters);
   summarise_clusters(&points, nodes, cluster, &summary);
+}
+
+void r_find_runs(SEXP args, SEXP result) {
+  const R_xlen_t count = field_count(args, "track");
+  const int *track = field_ints(args, "track", count, 1, INT_MAX);
+  const double *start = field_doubles(args, "start", count);
+  const double *end = field_doubles(args, "end", count);
+  const double gap = field_double(args, "gap");
+  const R_xlen_t runs = find_runs(count, track, start, end, gap, NULL, NULL);
+  int *first = add_ints(result, "first", runs);
+  find_runs(count, track, start, end, gap, first, add_doubles(result, "to", runs));
+}
+
+void r_read_iso_times(SEXP args, SEXP result) {
+  SEXP text = field(args, "text");
+  REQUIRE(TYPEOF(text) == STRSXP, "text");
+  const R_xlen_t count = XLENGTH(text);
+  int *date = add_ints(result, "date", count);
+  int *second = add_ints(result, "second", count);
+  for (R_xlen_t i = 0; i < count; i++) {
+    if (!read_iso_time(CHAR(STRING_ELT(text, i)), date + i, second + i)) {
+      date[i] = NA_INTEGER;
+      second[i] = NA_INTEGER;
+    }
+  }
 }

@@ -14,6 +14,7 @@
   DO(column_quantiles) \
   DO(draw_rates) \
   DO(eigen_analysis) \
+  DO(find_runs) \
   DO(fit_guide) \
   DO(fit_response) \
   DO(heisey_fuller) \
@@ -25,6 +26,7 @@
   DO(random_counts) \
   DO(random_uniforms) \
   DO(rate_quantiles) \
+  DO(read_iso_times) \
   DO(response_values) \
   DO(sample_formula) \
   DO(sample_population) \

@@ -135,7 +135,7 @@ example_calls <- function() {
     diet_share = list(alpha = 0.7, frequency = 0.2),
     alpha_from_diet = list(diet = 0.4, frequency = 0.2),
     kill_rate = list(formula = by_prey, data = winters[1:3, ], days = 40, predators = "wolves"),
-    find_clusters = list(fixes = fixes, tz = "UTC"),
+    find_clusters = list(fixes = transform(fixes, time = format(fixes$time)), tz = "UTC"),
     write_gpx = list(x = cbind(cluster = "a", sites), path = "sites.gpx", overwrite = TRUE),
     cluster_kills = list(
       formula = stats::as.formula("kill ~ log(fixes)", baseenv()), clusters = sites

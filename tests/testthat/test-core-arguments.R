@@ -74,7 +74,7 @@ unequal_causes <- stage_model(
   stages = c("lamb", "adult")
 )
 
-fixes <- calls$find_clusters$fixes
+fixes <- transform(calls$find_clusters$fixes, time = as.POSIXct(time, "UTC"))
 metres <- with(fixes, data.frame(
   animal, time,
   easting = 5e5 + 8e4 * (longitude + 110), northing = 111e3 * latitude
