@@ -88,7 +88,8 @@ animal_variance <- function(x, group, slopes, net) {
   tau2 * rowSums((own - tcrossprod(slopes, taken_up))^2)
 }
 
-# Each group's total, with limits on the logit of the share of its unvisited clusters that are kills.
+# Each group's total, with limits on the logit of the share of its unvisited clusters that are
+# kills.
 kill_totals <- function(x, group, level) {
   x <- with_own_levels(x, group)
   counts <- x$counts
@@ -96,7 +97,8 @@ kill_totals <- function(x, group, level) {
   se <- sqrt(unvisited_variance(x, group, nrow(sums)))
   share <- pmin(pmax(sums[, 2] / pmax(sums[, 3], 1e-300), 1e-12), 1 - 1e-12)
   margin <- stats::qnorm((1 + level) / 2) * se / pmax(sums[, 3] * share * (1 - share), 1e-300)
-  limit <- function(side) sums[, 1] + sums[, 3] * stats::plogis(stats::qlogis(share) + side * margin)
+  most <- sums[, 3]
+  limit <- function(side) sums[, 1] + most * stats::plogis(stats::qlogis(share) + side * margin)
   new_table(
     estimate = sums[, 1] + sums[, 2], std.error = se, conf.low = limit(-1), conf.high = limit(1)
   )
@@ -127,7 +129,8 @@ share_kills <- function(x, group, groups, unit, value) {
 column_variances <- function(x) colMeans(x^2) - colMeans(x)^2
 
 # One group's `amounts` by unit and class, the kills that each carcass counts for (`weight`), and
-# the classes' `spread`. `unvisited` has each unit's other kills, whose sum has the variance `model`.
+# the classes' `spread`. `unvisited` has each unit's other kills, whose sum has the variance
+# `model`.
 class_amounts <- function(carcasses, unvisited, model, typical) {
   total <- sum(unvisited)
   value <- carcasses$value

@@ -23,7 +23,7 @@ effort_keys <- function(x, effort, needed) {
   if (length(idle) > 0) {
     inform_user(c(
       "Matching {.arg effort} by {.field {used}}; {.field {idle}} {?is/are} not used.",
-      i = "To bound the days, name two columns {.field start} and {.field end}; or give {.arg days}."
+      i = "To bound the days, name two columns {.field start} and {.field end}."
     ))
   }
   keys
@@ -32,7 +32,8 @@ effort_keys <- function(x, effort, needed) {
 effort_unit_name <- function(x, effort) {
   named <- intersect(c(x$columns$pack, x$columns$animal), names(effort))
   known <- label_key(unique(c(x$who, x$animal)))
-  labels <- effort[vapply(effort, is_text, logical(1)) | names(effort) %in% column_like(names(effort), "animal")]
+  by_name <- names(effort) %in% column_like(names(effort), "animal")
+  labels <- effort[by_name | vapply(effort, is_text, logical(1))]
   matches <- vapply(labels, function(x) sum(label_key(x) %in% known), 0)
   if (length(named) > 0) named[1] else names(which.max(matches[matches > 0]))
 }
@@ -69,12 +70,13 @@ row_keys <- function(keys, table, who) {
 check_effort_rows <- function(keys, needed, days) {
   effort <- keys$table
   listed <- row_keys(keys, effort, keys$units)
-  said <- joining_keys(effort[intersect(setdiff(needed, days), names(effort))])
+  said <- joining_keys(effort[intersect(setdiff(needed, columns_named(list(days))), names(effort))])
   sorted <- order(listed, keys$from %||% seq_along(listed))
   this <- sorted[-1]
   last <- sorted[-length(sorted)]
   # One deployment may begin on the day that the last ended.
-  overlap <- listed[this] == listed[last] & (if (is.null(keys$from)) TRUE else keys$from[this] < keys$to[last])
+  overlap <- listed[this] == listed[last]
+  if (!is.null(keys$from)) overlap <- overlap & keys$from[this] < keys$to[last]
   clash <- which(overlap & said[this] != said[last])
   if (length(clash) > 0) {
     stop_input(c(
@@ -85,7 +87,7 @@ check_effort_rows <- function(keys, needed, days) {
     ))
   }
   twice <- this[overlap & (!is.null(keys$from) | duplicated(effort)[this])]
-  if (length(days) > 0 && length(twice) > 0) {
+  if (is_given(days) && length(twice) > 0) {
     doubt_sheet(
       "In {.arg effort}, {rows_text(twice)} repeats or overlaps another, and its days count again.",
       "predation_days"

@@ -63,14 +63,14 @@ day_table <- function(x, days, columns) {
   table
 }
 
-# Returns the `clusters`' table and which of them are `counted`; and a table of `periods`, with `who`
-# each is for and its `days`. `needed` names the columns that the call uses.
+# Returns the `clusters`' table and which of them are `counted`; and a table of `periods`, with
+# `who` each is for and its `days`. `needed` names the columns that the call uses.
 cluster_effort <- function(x, columns, effort, needed) {
   keys <- if (!is.null(effort)) effort_keys(x, effort, needed)
   clusters <- x$table
   rows <- seq_along(x$who)
   if (!is.null(effort)) {
-    check_effort_rows(keys, needed, if (is_given(columns$days)) c("", columns_named(columns["days"])))
+    check_effort_rows(keys, needed, columns$days)
     rows <- effort_rows(keys, x$table, x$who, x$start)
     if (all(is.na(rows))) stop_input("No row of {.arg effort} matches any cluster.")
     clusters <- with_effort(x$table, keys$table, rows)
@@ -80,8 +80,11 @@ cluster_effort <- function(x, columns, effort, needed) {
   }
   known <- x$periods %||% if (!is.null(x$start)) cluster_periods(x)
   if (is_given(columns$days)) {
-    result <- if (is.null(effort)) repeated_days(x, columns, needed) else listed_days(x, columns, keys, needed)
-    result$row <- result[["row"]] %||% rows
+    result <- if (is.null(effort)) {
+      repeated_days(x, columns, needed)
+    } else {
+      c(listed_days(x, columns, keys, needed), list(row = rows))
+    }
     if (!is.null(known)) doubt_days(result, known, bounded = !is.null(keys$from))
   } else {
     result <- daily_periods(x, known, keys, needed)
@@ -93,7 +96,9 @@ cluster_effort <- function(x, columns, effort, needed) {
 
 daily_periods <- function(x, known, keys, needed) {
   if (is.null(known)) {
-    stop_input("The clusters have no dates. Give {.arg days}, or {.arg start} to {.fn cluster_kills}.")
+    stop_input(
+      "The clusters have no dates. Give {.arg days}, or {.arg start} to {.fn cluster_kills}."
+    )
   }
   days <- monitored_days(x, known)
   table <- day_table(x, days, c(needed, keys$shares))
@@ -117,8 +122,8 @@ spanned_text <- function(periods) {
     "The days are those that the clusters span",
     if (length(gaps) > 0) {
       paste0(
-        ", less ", count_of(length(gaps), "long gap"), " with none (", format_count(round(sum(gaps))),
-        " days), taken as not monitored"
+        ", less ", format_count(round(sum(gaps))), " in ", count_of(length(gaps), "long gap"),
+        " with none, taken as not monitored"
       )
     },
     "."
@@ -163,7 +168,8 @@ doubt_days <- function(given, known, bounded) {
   if (!is.na(odd)) {
     doubt_sheet(c(
       "The {.arg days}{c('', paste(' of', who))[odd]} are {format_signif(ratio[odd], 2)} times the
-        days that the clusters cover, so the rate may be too {if (ratio[odd] > 1) 'low' else 'high'}.",
+        days that the clusters cover, so the rate may be too
+        {if (ratio[odd] > 1) 'low' else 'high'}.",
       i = "Count only days on which clusters were looked for, and count a pack's days once. Or
         leave out {.arg days}."
     ), "predation_days")

@@ -60,7 +60,8 @@ place_text <- function(x) {
 plot.predation_clusters <- function(x, animal = NULL, ...) {
   check_no_dots(...)
   names <- plain_text(x$days$animal)
-  chosen <- if (is.null(animal)) names else check_label(label_argument(animal), names, TRUE, "animal")
+  if (is.numeric(animal) || is.factor(animal)) animal <- plain_text(animal)
+  chosen <- check_label(animal %||% names, names, TRUE, "animal")
   fixes <- new_table(!!!x$fixes)
   fixes <- take_rows(fixes, !is.na(fixes$x + fixes$seconds) & names[fixes$animal] %in% chosen)
   if (nrow(fixes) == 0) stop_input("{.val {chosen}} ha{?s/ve} no fixes.")
@@ -99,5 +100,3 @@ cluster_names <- function(centres) {
     colour = "grey15", size = 2.6, vjust = -1, check_overlap = TRUE
   )
 }
-
-label_argument <- function(x) if (is.numeric(x) || is.factor(x)) plain_text(x) else x

@@ -14,7 +14,8 @@
 #' Rows may be in any order, a fix that is listed twice counts once, and tracks may cross the date
 #' line. A fix has failed if its position is blank or 0, 0, or if Movebank's `visible` is false.
 #' Where an animal has no failed fixes in the file, they are taken to be those missing from its
-#' usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out fixes from before the capture, and from after a death or a drop-off.
+#' usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out
+#' fixes from before the capture, and from after a death or a drop-off.
 #'
 #' Swapped longitude and latitude are caught by their names, or by a latitude beyond 60 S or 84 N.
 #' Elsewhere, look at the position that is printed.
@@ -48,7 +49,7 @@
 #'   | `cluster` | Its name: the animal or pack, and the date (yymmdd) and hour of its first fix |
 #'   | `animal` | The animal; in a pack, the one with the most fixes there |
 #'   | `fixes` | That animal's fixes, so that more collars do not make a larger cluster |
-#'   | `pack`, `animals`, `all_fixes` | With `pack`: its name, its collars that were there, and their fixes |
+#'   | `pack`, `animals`, `all_fixes` | With `pack`: its name, its collars there, their fixes |
 #'   | `start`, `end`, `hours` | The first and last fix, and the time between them |
 #'   | `longitude`, `latitude` | The centre; or `easting` and `northing` |
 #'   | `returns` | How often the animal was found elsewhere and came back; in a pack, the most |
@@ -57,7 +58,8 @@
 #'
 #'   `tidy(x, "days")` has each animal's `days` of monitoring, and the `gap_days` left out of them.
 #'   `tidy(x, "fixes")` has the `cluster` of each row of `fixes`. `plot(x, animal)` maps the tracks
-#'   and clusters of all the animals, or of those named; for one, it dates the largest. `write_gpx()` returns `path`, invisibly.
+#'   and clusters of all the animals, or of those named; for one, it dates the largest.
+#'   `write_gpx()` returns `path`, invisibly.
 #' @source The method is that of Clapp and colleagues, \doi{10.1111/2041-210X.13572}, as their
 #'   package GPSeqClus has it. [predation-validation] compares the two.
 #' @examples
@@ -173,7 +175,8 @@ cluster_table <- function(table, read, zone) {
   new_table(
     cluster = make.unique(name, "-"), pack = table[["pack"]], animal = animal,
     animals = table[["animals"]], fixes = table$fixes,
-    all_fixes = if (!is.null(table[["pack"]])) table$all_fixes, start = .POSIXct(table$start, read$tz),
+    all_fixes = if (!is.null(table[["pack"]])) table$all_fixes,
+    start = .POSIXct(table$start, read$tz),
     end = .POSIXct(table$end, read$tz), !!!centres, hours = (table$end - table$start) / 3600,
     returns = table$returns, night_share = table$nights / table$all_fixes,
     success_share = table$successes / table$attempts
@@ -203,9 +206,9 @@ doubt_tracks <- function(table, tracks, read, rule) {
   still <- which(stayed & last - table$end < 86400)
   if (length(still) > 0) {
     since <- as_date(floor(clock_days(table$start[still], read$tz)))
+    who <- some_of(paste(plain_text(read$animals[table$animal[still]]), "from", since))
     doubt_sheet(c(
-      "A track ends with over two weeks at one place, which count as monitored:
-        {some_of(paste(plain_text(read$animals[table$animal[still]]), 'from', since))}.",
+      bullets(paste0("A track ends with over two weeks at one place: ", who, "."), ""),
       i = "If the animal died or the collar fell off, leave out those fixes, or the kill rate will
         be too low. If it never seems to move, check that the positions are not in kilometres."
     ), "predation_still_collar")

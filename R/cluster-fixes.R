@@ -1,14 +1,18 @@
 # Reads a collar file into tracks: each animal's successful fixes, once each, in time order.
 
-fix_columns <- function(fixes, given) {
-  projected <- is_given(given$easting) || is_given(given$northing)
-  if (projected && (is_given(given$longitude) || is_given(given$latitude))) {
+is_projected <- function(fixes, given) {
+  named <- vapply(given, is_given, logical(1))
+  in_metres <- any(named[axis_names(FALSE)])
+  in_degrees <- any(named[axis_names(TRUE)])
+  if (in_metres && in_degrees) {
     stop_input("Give {.arg longitude} and {.arg latitude}, or {.arg easting} and {.arg northing}.")
   }
-  if (!is_given(given$longitude) && is.null(column_like(names(fixes), "longitude"))) {
-    projected <- projected || !is.null(column_like(names(fixes), "easting"))
-  }
-  kinds <- c("animal", "time", if (projected) c("easting", "northing") else axis_names(TRUE))
+  has <- function(kind) !is.null(column_like(names(fixes), kind))
+  in_metres || (!in_degrees && !has("longitude") && has("easting"))
+}
+
+fix_columns <- function(fixes, given) {
+  kinds <- c("animal", "time", axis_names(!is_projected(fixes, given)))
   joined <- !is_given(given$time) && !is.null(split_time(fixes))
   if (joined) given$time <- rlang::new_quosure(split_time(fixes), topenv())
   columns <- Map(named_column, given[kinds], list(fixes), kinds)
@@ -51,7 +55,8 @@ read_fixes <- function(fixes, given, tz, date_order) {
   if (length(outliers) > 0) read$x[outliers] <- read$y[outliers] <- NA
   read <- c(read, fix_animals(columns$animal))
   movebank <- any(grepl("localidentifier$", bare_name(names(fixes))))
-  columns$time$utc <- grepl(if (movebank) "utc|gmt|^timestamp$" else "utc|gmt", bare_name(columns$time$name))
+  utc_names <- if (movebank) "utc|gmt|^timestamp$" else "utc|gmt"
+  columns$time$utc <- grepl(utc_names, bare_name(columns$time$name))
   read <- c(read, fix_times(columns$time, read$animal, tz, date_order))
   if (degrees && !is.null(tz)) doubt_zone(read)
   read$unusable <- unusable_rows(read)
@@ -136,7 +141,8 @@ as_tracks <- function(read, radius) {
 without_repeats <- function(read, rows, radius) {
   seconds <- read$seconds[rows]
   usual <- stats::quantile(diff(utils::head(seconds, 1e5)), 0.75, names = FALSE)
-  first <- joined_spans(read$animal[rows], seconds, seconds, max(min(120, usual / 20), 0, na.rm = TRUE))$first
+  slack <- max(min(120, usual / 20), 0, na.rm = TRUE)
+  first <- joined_spans(read$animal[rows], seconds, seconds, slack)$first
   if (length(first) == length(rows)) {
     return(rows)
   }
@@ -144,7 +150,8 @@ without_repeats <- function(read, rows, radius) {
   this <- rows[again]
   last <- rows[again - 1L]
   apart <- metres_from(read$x[this], read$y[this], read$x[last], read$y[last], read$degrees)
-  doubt_two_places(this[which(apart > radius & seconds[again] == seconds[again - 1L])], read, length(rows))
+  at_once <- seconds[again] == seconds[again - 1L]
+  doubt_two_places(this[which(apart > radius & at_once)], read, length(rows))
   # A failed attempt gives way to a repeat of it that has a position.
   placed <- rev(again[!is.na(read$x[this])])
   attempt <- findInterval(placed, first)

@@ -32,7 +32,8 @@ waypoint_text <- function(table) {
     return("")
   }
   time <- function(name, form) {
-    if (inherits(table[[name]], "POSIXct")) format(table[[name]], form) else text_column(table, name)
+    values <- table[[name]]
+    if (inherits(values, "POSIXct")) format(values, form) else text_column(table, name)
   }
   paste(
     text_column(table, "fixes"), "fixes,", time("start", "%Y-%m-%d %H:%M"), "to",

@@ -8,7 +8,8 @@ fit_kill_model <- function(x) {
   check_design(x$x, x$fitted)
   y <- x$y <- as.double(x$found[x$fitted] > 0)
   fit <- fit_logit(x$x[x$fitted, , drop = FALSE], y)
-  x[c("coefficients", "covariance", "penalised")] <- fit[c("coefficients", "covariance", "penalised")]
+  kept <- c("coefficients", "covariance", "penalised")
+  x[kept] <- fit[kept]
   score <- drop(x$x %*% fit$coefficients)
   open <- x$known & is.na(x$found)
   # A cluster of which nothing is known is taken to be like the other unvisited ones.
@@ -23,7 +24,9 @@ fit_kill_model <- function(x) {
 }
 
 kill_design <- function(formula, table, found) {
-  refuse_specials(formula[[3]], c(special_terms, "|"), "Differences between animals are allowed for.")
+  refuse_specials(
+    formula[[3]], c(special_terms, "|"), "Differences between animals are allowed for."
+  )
   if ("." %in% all.vars(formula)) stop_input("Name the predictors in {.arg formula}.")
   right <- formula[-2]
   table <- read_covariates_of(table, formula_terms(right[[2]]))
@@ -177,7 +180,8 @@ doubt_kill_model <- function(model, open) {
     )
   }
   change <- sum(model$bend[open])
-  if (!doubt_omitted_size(model, open, total) && abs(change) > max(2.5 * model$bend_error, 0.1 * total)) {
+  clear <- abs(change) > max(2.5 * model$bend_error, 0.1 * total)
+  if (!doubt_omitted_size(model, open, total) && clear) {
     doubt_sheet(c(
       "The formula misses something about the kinds of cluster that were seldom visited. Allowing
         for it changes the total by {format_percent(change / total)}, and the limits are widened.",

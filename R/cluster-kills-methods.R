@@ -41,7 +41,8 @@ tidy.predation_cluster_kills <- function(x,
 
 animal_table <- function(x, level) {
   numbers <- plain_numbers(x$who)
-  animal <- sorted_codes(if (anyNA(numbers) || anyDuplicated(numbers[!duplicated(x$who)])) x$who else numbers)
+  numbered <- !anyNA(numbers) && !anyDuplicated(numbers[!duplicated(x$who)])
+  animal <- sorted_codes(if (numbered) numbers else x$who)
   sums <- function(values) as.vector(rowsum(as.double(values), animal))
   new_table(
     animal = x$who[match(seq_len(max(animal)), animal)], clusters = tabulate(animal),
@@ -58,13 +59,10 @@ print.predation_cluster_kills <- function(x, ...) {
   total <- glance(x)
   unvisited <- sum(is.na(x$found))
   whole <- function(kills) format_count(round(kills))
+  limits <- format_interval(total$conf.low, total$conf.high, whole)
   say(
     "Kills at ", count_of(total$clusters, "cluster"), ": ", whole(total$estimate),
-    if (unvisited > 0) {
-      paste0(
-        " (", interval_name(x$level), " ", format_interval(total$conf.low, total$conf.high, whole), ")"
-      )
-    }
+    if (unvisited > 0) paste0(" (", interval_name(x$level), " ", limits, ")")
   )
   say(
     format_count(total$found), " were found at ", format_count(total$clusters - unvisited),
@@ -214,7 +212,10 @@ predict.predation_cluster_kills <- function(object, newdata = NULL, ...) {
   newdata <- with_known_labels(check_table(newdata, needed, "newdata"), object$levels)
   with_user_code(
     {
-      frame <- stats::model.frame(object$terms, newdata, na.action = stats::na.pass, xlev = object$levels)
+      frame <- stats::model.frame(
+        object$terms, newdata,
+        na.action = stats::na.pass, xlev = object$levels
+      )
       as.vector(stats::plogis(stats::model.matrix(object$terms, frame) %*% object$coefficients))
     },
     "predict for `newdata`"

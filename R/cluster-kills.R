@@ -58,7 +58,8 @@
 #'   It is needed only if unvisited clusters are written as having no kill.
 #' @param carcass The column that gives one id to the clusters at one carcass.
 #' @param year_start Character. The month and day on which a year begins, as `"06-01"`. The clusters
-#'   get a `year` and a `month`, unless they have them. A year is named for the one in which it began.
+#'   get a `year` and a `month`, unless they have them. A year is named for the one in which it
+#'   began.
 #' @param radius Numeric, in metres. How far from a cluster's centre a visit may be.
 #' @param max_delay Numeric, in days. How long after a cluster's end a visit may be.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.
@@ -72,8 +73,8 @@
 #'   that it counts for, and whether it is `unlike` any visited. `tidy(x, "animals")` has each
 #'   animal's or pack's total, and the kill clusters `found` beside those `predicted` by a fit that
 #'   left it out. `tidy(x, "visits")` has the `cluster` that each row of `visits` went to, and by
-#'   place, how many `metres` off it was. `plot(x, what)` shows the `"chances"` or the `"animals"`. `predict(x, newdata)`
-#'   gives chances, and [aicc_table()] compares formulas.
+#'   place, how many `metres` off it was. `plot(x, what)` shows the `"chances"` or the `"animals"`.
+#'   `predict(x, newdata)` gives chances, and [aicc_table()] compares formulas.
 #' @source Firth, D. (1993) Bias reduction of maximum likelihood estimates. *Biometrika* 80, 27-38.
 #'   [predation-validation] gives the bias and coverage.
 #' @examples
@@ -148,7 +149,9 @@ doubt_repeated_clusters <- function(x) {
   timed <- mean(x$start %% 1 != 0, na.rm = TRUE) > 0.5
   again <- if (isTRUE(timed)) which(duplicated(paste(x$animal, x$start)) & duplicated(x$table))
   if (length(again) > 0) {
-    doubt_sheet("The cluster in {rows_text(again)} repeats another, and counts again.", "predation_repeated")
+    doubt_sheet(
+      "The cluster in {rows_text(again)} repeats another, and counts again.", "predation_repeated"
+    )
   }
 }
 

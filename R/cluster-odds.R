@@ -1,5 +1,5 @@
-# Which clusters the crew passed over: it goes more to large ones, and in some seasons and years, and
-# to some animals.
+# Which clusters the crew passed over: it goes more to large ones, and in some seasons and years,
+# and to some animals.
 
 # What went unvisited, by its `weight`, is not like the average of the `visited` rows. A logistic
 # regression of the one on the other gives each cluster's log odds of being missed.
@@ -49,8 +49,8 @@ group_offsets <- function(score, y, weight, group, sd) {
 }
 
 # A second opinion on the chances, which leans less on the formula: it lets the curve bend, and
-# weights each visit by the unvisited clusters that it stands for. Returns the `bend` of each chance,
-# and the standard `error` of their sum if the formula is right.
+# weights each visit by the unvisited clusters that it stands for. Returns the `bend` of each
+# chance, and the standard `error` of their sum if the formula is right.
 second_opinion <- function(x, score) {
   open <- is.na(x$found)
   if (!any(open) || sum(x$fitted) <= 2 * ncol(x$x) + 2) {
@@ -66,7 +66,8 @@ second_opinion <- function(x, score) {
   # How far each visit's result moves the total of a fit.
   sway <- function(design, n) {
     visited <- design[x$fitted, , drop = FALSE]
-    n * visited %*% logit_covariance(visited, n * weight[x$fitted]) %*% colSums(open * weight * design)
+    slopes <- colSums(open * weight * design)
+    n * visited %*% logit_covariance(visited, n * weight[x$fitted]) %*% slopes
   }
   list(
     bend = chances_with(x, design, n) - x$chance,

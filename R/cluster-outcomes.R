@@ -17,7 +17,7 @@ read_outcomes <- function(formula, table) {
 }
 
 check_outcomes <- function(found, formula, table) {
-  name <- expression_name(formula[[2]])
+  name <- expression_name(formula[[2]]) # nolint: object_usage_linter. In the messages.
   sources <- intersect(all.vars(formula[[2]]), names(table))
   if (anyNA(found) && length(unique(stats::na.omit(found) > 0)) == 1) {
     stop_input(c(
@@ -76,9 +76,9 @@ says_unvisited <- function(x) {
 only_visited <- function(found, visited, table) {
   column <- named_column(visited, table, "visited")
   values <- column$values
-  yes <- if (is_date(values)) NULL else by_distinct(values, label_key) %in% c("true", "1", "y", "yes")
+  yes <- by_distinct(values, label_key) %in% c("true", "1", "y", "yes")
   no <- says_unvisited(values) | by_distinct(values, label_key) %in% c("false", "0", "n", "no")
-  if (is.null(column) || (column$guessed && (is.null(yes) || !all(yes | no)))) {
+  if (is.null(column) || (column$guessed && (is_date(values) || !all(yes | no)))) {
     return(found)
   }
   if (column$guessed && any(no & !is.na(found))) mention_guesses(list(visit = column))
@@ -94,10 +94,11 @@ doubt_all_visited <- function(found, table) {
     !any(blank[found > 0]) && mean(blank) > 0.2 && sum(!blank[found == 0]) > 0.1 * sum(!blank)
   }, logical(1))
   if (any(telling)) {
-    name <- names(which(telling))[1]
+    name <- names(which(telling))[1] # nolint: object_usage_linter. In the message.
     doubt_sheet(c(
       "Every cluster is taken as visited, though {.field {name}} is blank in
-        {count_of(sum(is_blank(table[[name]])), 'row')}. If nobody went to those, the total is too low.",
+        {count_of(sum(is_blank(table[[name]])), 'row')}. If nobody went to those, the total is too
+        low.",
       i = "Say which were visited, as in {.code visited = {name} != \"\"}."
     ), "predation_all_visited")
   }
@@ -107,8 +108,8 @@ doubt_all_visited <- function(found, table) {
 doubt_blank_results <- function(rows, where) {
   if (length(rows) > 0) {
     doubt_sheet(c(
-      "The result is blank in {rows_text(rows)}{where}, which {cli::qty(length(rows))}{?is/are} taken
-        as not visited. If a blank means no kill, the total is too high.",
+      "The result is blank in {rows_text(rows)}{where}, and that is taken as not visited. If a blank
+        means no kill, the total is too high.",
       i = "Write 0 or no where a visit found no kill."
     ), "predation_blank_result")
   }
@@ -116,7 +117,8 @@ doubt_blank_results <- function(rows, where) {
 
 # The rows whose result is blank, though they have the date of a visit.
 dated_blanks <- function(found, table) {
-  name <- column_like(grep("inv|visit|search", names(table), ignore.case = TRUE, value = TRUE), "visited")
+  of_visit <- grep("inv|visit|search", names(table), ignore.case = TRUE, value = TRUE)
+  name <- column_like(of_visit, "visited")
   dates <- if (!is.null(name)) table[[name]]
   dated <- is_date(dates) || (is_text(dates) && any(grepl("\\d[-/.]\\w", dates)))
   rows <- if (dated) which(is.na(found) & !is_blank(dates))

@@ -60,7 +60,9 @@ doubt_companions <- function(table, degrees, rule) {
 # Each animal's runs of fixes with no long gap. A run also ends where the animal changes its pack.
 monitored_periods <- function(tracks, read, packs, max_gap) {
   who <- tracks$animal
-  if (!is.null(packs)) who <- who + length(read$animals) * as.double(match(packs, packs))[tracks$rows]
+  if (!is.null(packs)) {
+    who <- who + length(read$animals) * as.double(match(packs, packs))[tracks$rows]
+  }
   periods <- joined_spans(who, tracks$seconds, tracks$seconds, 86400 * max_gap)
   periods$animal <- tracks$animal[periods$first]
   periods$who <- if (is.null(packs)) {

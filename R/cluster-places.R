@@ -46,9 +46,8 @@ check_degrees <- function(places, x_name, y_name) {
   is_off <- function(x, y) abs(y) > 90 | x < -180 | x > 360
   ends <- function(x) c(min(x, na.rm = TRUE), max(x, na.rm = TRUE))
   if (any(is_off(ends(places$x), ends(places$y)))) {
-    off <- which(is_off(places$x, places$y))
     stop_input(c(
-      "The position in {rows_text(off)} is not on the globe.",
+      "The position in {rows_text(which(is_off(places$x, places$y)))} is not on the globe.",
       i = "Longitude and latitude may be swapped there, or in metres. Make a failed fix blank."
     ), "predation_coordinates")
   }

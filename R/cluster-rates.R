@@ -1,9 +1,11 @@
 # Sums the kills at clusters, and the days behind them, into the units of a kill rate.
 
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @export
 kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   left <- rlang::f_lhs(formula)
-  if (!is.null(left) && !expression_name(left) %in% c("kills", expression_name(data$formula[[2]]))) {
+  own_names <- c("kills", expression_name(data$formula[[2]]))
+  if (!is.null(left) && !expression_name(left) %in% own_names) {
     stop_input("These kills are already counted: leave out the left side of {.arg formula}.")
   }
   x <- regrouped(data, columns)
@@ -32,6 +34,7 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   )
   sampled
 }
+# nolint end
 
 # The columns that formulas and arguments name, bare or in quotes.
 columns_named <- function(used) {
@@ -70,7 +73,8 @@ counted_text <- function(x, counted) {
   if (expected > 0) {
     paste0(
       "Visits found ", count_of(sum(x$counts$found[counted]), "kill"), ", and ",
-      format_fixed(expected, 1), " more are estimated at unvisited clusters. The limits allow for that."
+      format_fixed(expected, 1), " more are estimated at unvisited clusters. The limits allow for ",
+      "that."
     )
   }
 }
@@ -89,16 +93,16 @@ period_effort <- function(watched, terms, columns, env) {
   known <- stats::complete.cases(new_table(!!!labels, .who = watched$who))
   if (!all(known)) {
     doubt_sheet(
-      "{.field {names(labels)}} is not known for {format_count(round(sum(watched$days[!known])))} days
-        of {some_of(unique(watched$who[!known]))}, which are left out.", "predation_left_out"
+      "{.field {names(labels)}} is not known for {format_count(round(sum(watched$days[!known])))}
+        days of {some_of(unique(watched$who[!known]))}, which are left out.", "predation_left_out"
     )
   }
   if (!any(known)) stop_input("{.field {names(labels)}} is blank throughout.")
   list(labels = lapply(labels, `[`, known), who = watched$who[known], effort = effort[known])
 }
 
-# Returns the `keys` of the groups, each cluster's `group` and `unit`, the `effort` of each group and
-# unit, and the carcasses' classes of `prey`.
+# Returns the `keys` of the groups, each cluster's `group` and `unit`, the `effort` of each group
+# and unit, and the carcasses' classes of `prey`.
 kill_cells <- function(x, labels, kinds, counted, exposure) {
   joined <- function(columns, count) joining_keys(list2DF(unname(columns), nrow = count))
   count <- length(x$who)
@@ -107,15 +111,16 @@ kill_cells <- function(x, labels, kinds, counted, exposure) {
   units <- unique(c(exposure$who, x$who))
   unit <- match(x$who, units)
   cell <- (match(exposure$who, units) - 1) * nrow(periods$keys) + periods$index
-  effort <- matrix(cell_sums(exposure$effort, cell, nrow(periods$keys) * length(units)), ncol = length(units))
+  effort <- cell_sums(exposure$effort, cell, nrow(periods$keys) * length(units))
+  effort <- matrix(effort, ncol = length(units))
   unwatched <- counted & !(effort[cbind(period, unit)] > 0) %in% TRUE
   doubt_uncounted(x, which(unwatched), "There are no days for")
   counted <- counted & !unwatched
-  kinds_of_place <- classes_among(labels[kinds == "cluster"], counted)
-  pairs <- expand.grid(period = seq_len(nrow(periods$keys)), place = seq_len(nrow(kinds_of_place$keys)))
+  places <- classes_among(labels[kinds == "cluster"], counted)
+  pairs <- expand.grid(period = seq_len(nrow(periods$keys)), place = seq_len(nrow(places$keys)))
   list(
-    keys = c(take_rows(periods$keys, pairs$period), take_rows(kinds_of_place$keys, pairs$place)),
-    group = (kinds_of_place$index - 1) * nrow(periods$keys) + period, unit = unit,
+    keys = c(take_rows(periods$keys, pairs$period), take_rows(places$keys, pairs$place)),
+    group = (places$index - 1) * nrow(periods$keys) + period, unit = unit,
     effort = effort[pairs$period, , drop = FALSE], order = names(labels),
     prey = classes_among(labels[kinds == "prey"], x$counts$found > 0)
   )
@@ -148,15 +153,18 @@ cell_units <- function(x, cells, mass = NULL) {
   sorted <- find_groups(keys[intersect(cells$order, names(keys))], group, kill_rate_names)
   units <- bind_tables(lapply(seq_len(groups), function(g) {
     own <- which(cells$effort[g, ] > 0)
-    amounts <- rbind(shared[[g]]$amounts, matrix(0, ncol(cells$effort), classes))[own, , drop = FALSE]
+    # Units that made no cluster come last.
+    amounts <- rbind(shared[[g]]$amounts, matrix(0, ncol(cells$effort), classes))
     new_table(
-      group = rep(sorted$index[group == g], each = length(own)), kills = c(amounts),
+      group = rep(sorted$index[group == g], each = length(own)), kills = c(amounts[own, ]),
       effort = rep(cells$effort[g, own], classes)
     )
   }))
   spread <- bind_tables(lapply(shared, function(own) {
     donors <- of_class[own$donors, , drop = FALSE]
-    new_table(kills = colSums(own$weight * donors), found = colSums(own$found * donors), !!!own$spread)
+    new_table(
+      kills = colSums(own$weight * donors), found = colSums(own$found * donors), !!!own$spread
+    )
   }))
   borrowed <- vapply(shared, function(own) sum(own$found) == 0 && sum(own$weight) >= 1, logical(1))
   list(
@@ -164,13 +172,14 @@ cell_units <- function(x, cells, mass = NULL) {
     biomass = !is.null(mass),
     remarks = if (any(borrowed) && (classes > 1 || !is.null(mass))) {
       paste0(
-        "No kill was found in ", some_of(group_labels(list2DF(cells$keys, nrow = groups))[borrowed]),
+        "No kill was found in ", some_of(group_labels(list2DF(cells$keys, groups))[borrowed]),
         ", so the prey there are taken to be like those elsewhere."
       )
     }
   )
 }
 
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @export
 kills_by_group.predation_cluster_kills <- function(x, terms) {
   repeat_doubts(list(list(doubts = x$notes)))
@@ -187,3 +196,4 @@ kills_by_group.predation_cluster_kills <- function(x, terms) {
   sampled <- cell_units(x, cells)
   list(table = new_table(!!!sampled$keys, kills = sampled$spread$kills), size = sampled$spread$size)
 }
+# nolint end

@@ -42,9 +42,11 @@ schedule_note <- function(tracks) {
   if (isTRUE(hours[2] > 1.4 * hours[1])) {
     note <- paste0(
       "The schedule varies from a fix every ", format_signif(hours[1], 2), " hours to one every ",
-      format_signif(hours[2], 2), ". A slower one makes fewer and smaller clusters, and so too few kills."
+      format_signif(hours[2], 2), ". A slower one makes fewer and smaller clusters, and so too ",
+      "few kills."
     )
-    warn_user(c("{note}", i = "Thin the fixes to one schedule, or analyse each apart."), "predation_schedules")
+    advice <- "Thin the fixes to one schedule, or analyse each apart."
+    warn_user(c("{note}", i = advice), "predation_schedules")
     note
   }
 }

@@ -45,8 +45,8 @@ is_steady <- function(values, x, rows = seq_along(x$who)) {
   changes <= sum(1 - alike / tabulate(who)[who]) / 2
 }
 
-# A visit sheet may name the animal, the season or the pack's size too. Each cluster takes those from
-# its animal's nearest visit. A column that `effort` has as well is taken from there.
+# A visit sheet may name the animal, the season or the pack's size too. Each cluster takes those
+# from its animal's nearest visit. A column that `effort` has as well is taken from there.
 with_filled_columns <- function(x, names, in_effort = NULL) {
   for (name in intersect(names, names(x$table))) {
     values <- x$table[[name]]
@@ -92,7 +92,8 @@ check_periods <- function(labels, terms, watched) {
   for (k in seq_along(terms)) {
     used <- intersect(all.vars(terms[[k]]), names(watched$clusters))
     counted <- watched$counted
-    if (!all(used %in% names(watched$periods)) || varies_within(labels[[k]][counted], watched$row[counted])) {
+    splits_row <- varies_within(labels[[k]][counted], watched$row[counted])
+    if (splits_row || !all(used %in% names(watched$periods))) {
       stop_input(c(
         "The {.arg days} that were given cannot be shared out by {.field {used}}.",
         i = "Give a row of {.arg effort} for each, or leave out {.arg days}."

@@ -53,23 +53,31 @@ fix_times <- function(column, animal, tz, date_order) {
     return(list(seconds = as.double(x), tz = own, assumed = FALSE))
   }
   written <- written_times(x, column$name, own, date_order)
-  if (is.null(tz) && grepl("local|lmt", bare_name(column$name)) && anyNA(written$offset)) {
-    stop_input("{.field {column$name}} is in local time. Give its zone, as in {.code tz = -7}.")
-  }
-  if (column$utc && !is_utc(tz %||% "UTC")) {
-    stop_input("{.field {column$name}} is in UTC, but {.arg tz} says that it is not: drop it.")
-  }
-  zone <- tz %||% "UTC"
-  if (inherits(x, "POSIXct") && is_utc(own) && !is_utc(zone)) {
-    inform_user("Taking the times as written in {zone_text(zone)}. If the file's are UTC, drop {.arg tz}.")
-  }
-  offset <- clock_offset(written$clock, animal, zone)
   stated <- !is.na(written$offset)
+  if (!any(stated)) check_clock(column, tz, labelled_utc = inherits(x, "POSIXct") & is_utc(own))
+  zone <- tz %||% "UTC"
+  offset <- clock_offset(written$clock, animal, zone)
   if (any(stated)) offset <- ifelse(stated, written$offset, offset)
   list(
     seconds = written$clock - offset, tz = zone,
     assumed = is.null(tz) && !column$utc && !any(stated)
   )
+}
+
+# Sets `tz` against what the column's name says. read_field_data() labels any clock as UTC.
+check_clock <- function(column, tz, labelled_utc) {
+  if (is.null(tz) && grepl("local|lmt", bare_name(column$name))) {
+    stop_input("{.field {column$name}} is in local time. Give its zone, as in {.code tz = -7}.")
+  }
+  if (is_utc(tz %||% "UTC")) {
+    return()
+  }
+  if (column$utc) {
+    stop_input("{.field {column$name}} is in UTC, but {.arg tz} says that it is not: drop it.")
+  }
+  if (labelled_utc) {
+    inform_user("Taking the times as written in {zone_text(tz)}. If they are UTC, drop {.arg tz}.")
+  }
 }
 
 # Seconds on the `clock` as written, and any `offset` from UTC that was written beside them.

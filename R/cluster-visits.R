@@ -13,7 +13,8 @@ with_visits <- function(table, x, visits, by, formula, rule) {
   cluster <- matched$cluster
   doubt_visits(cluster, found, matched$how)
   # A sheet with a row for every cluster is meant to have blanks.
-  blank <- if (nrow(visits) < 0.9 * nrow(table)) which(is.na(found)) else dated_blanks(found, visits)
+  whole <- nrow(visits) >= 0.9 * nrow(table)
+  blank <- if (whole) dated_blanks(found, visits) else which(is.na(found))
   doubt_blank_results(blank, " of `visits`")
   # Of two visits to a cluster, the one that found a kill stands.
   best <- order(-found)
@@ -45,35 +46,45 @@ check_by <- function(by, table, visits) {
 
 # Returns each visit's `cluster`, and `how` it was found.
 match_visits <- function(table, x, visits, by, rule) {
-  column <- function(kind) if (kind %in% names(by)) by[[kind]] else column_like(names(visits), kind)
-  placed <- c("start", "visited", axis_names(TRUE), axis_names(FALSE))
-  ids <- if (length(by) == 0) id_columns(table, x, visits) else if (!any(names(by) %in% placed)) by
-  if (length(ids) > 0 && all(names(ids) %in% names(table))) {
+  roles <- c("animal", "start", "visited", axis_names(TRUE), axis_names(FALSE))
+  ids <- if (length(by) == 0) id_columns(table, x, visits) else by
+  if (length(ids) > 0 && all(names(ids) %in% setdiff(names(table), roles[-1]))) {
     return(list(cluster = match_ids(table[names(ids)], visits[ids]), how = "id"))
   }
-  visit <- list(animal = if (!is.null(column("animal"))) label_key(visits[[column("animal")]]))
-  dates <- function(name) any_date_days(visits[[name]], rule$date_order, paste0("`", name, "`"))
-  degrees <- Find(function(degrees) {
-    length(c(cluster_axes(table, degrees), unlist(lapply(axis_names(degrees), column)))) == 4
-  }, c(TRUE, FALSE))
-  when <- column("visited") %||% column("start")
-  if (!is.null(x$start) && !is.null(degrees) && !is.null(when)) {
-    visit <- c(visit, table_places(visits, lapply(axis_names(degrees), column), degrees))
-    centres <- table_places(table, cluster_axes(table, degrees), degrees)
-    visit$day <- dates(when)
-    cluster <- match_places(visit, centres, x, rule)
-    metres <- metres_from(visit$x, visit$y, centres$x[cluster], centres$y[cluster], degrees)
-    return(list(cluster = cluster, metres = metres, how = "place and time"))
-  }
-  if (!is.null(x$start) && !is.null(visit$animal) && !is.null(column("start"))) {
-    visit$day <- dates(column("start"))
-    return(list(cluster = match_starts(visit, x), how = "animal and start"))
+  columns <- c(by, unlist(lapply(setNames(nm = roles), column_like, names = names(visits))))
+  columns <- columns[!duplicated(names(columns))]
+  matched <- if (!is.null(x$start)) match_in_time(table, x, visits, as.list(columns), rule)
+  if (!is.null(matched)) {
+    return(matched)
   }
   stop_input(c(
     "{.arg visits} needs the cluster's id, a position and a date, or the animal and the start.",
     i = "Name its columns in {.arg by}, as in {.code by = c(cluster = \"Site\")}.",
     columns_text(visits)
   ))
+}
+
+# By place and time, or by animal and start; NULL if the `columns` of `visits` allow neither.
+match_in_time <- function(table, x, visits, columns, rule) {
+  visit <- list(animal = if (!is.null(columns$animal)) label_key(visits[[columns$animal]]))
+  dates <- function(name) any_date_days(visits[[name]], rule$date_order, paste0("`", name, "`"))
+  in_both <- function(degrees) {
+    length(cluster_axes(table, degrees)) == 2 && all(axis_names(degrees) %in% names(columns))
+  }
+  degrees <- Find(in_both, c(TRUE, FALSE))
+  when <- columns$visited %||% columns$start
+  if (!is.null(degrees) && !is.null(when)) {
+    visit <- c(visit, table_places(visits, columns[axis_names(degrees)], degrees))
+    visit$day <- dates(when)
+    centres <- table_places(table, cluster_axes(table, degrees), degrees)
+    cluster <- match_places(visit, centres, x, rule)
+    metres <- metres_from(visit$x, visit$y, centres$x[cluster], centres$y[cluster], degrees)
+    return(list(cluster = cluster, metres = metres, how = "place and time"))
+  }
+  if (!is.null(visit$animal) && !is.null(columns$start)) {
+    visit$day <- dates(columns$start)
+    list(cluster = match_starts(visit, x), how = "animal and start")
+  }
 }
 
 cluster_axes <- function(table, degrees) {
@@ -180,7 +191,9 @@ doubt_visits <- function(cluster, found, how) {
       i = "Check the names, the dates and the coordinates, or name other columns in {.arg by}."
     ))
   }
-  inform_user("Matched {format_count(sum(made) - length(lost))} of {count_of(sum(made), 'visit')} by {how}.")
+  inform_user(
+    "Matched {format_count(sum(made) - length(lost))} of {count_of(sum(made), 'visit')} by {how}."
+  )
   if (length(lost) > 0) {
     doubt_sheet(c(
       "No cluster matches {rows_text(lost)} of {.arg visits}, so

@@ -43,15 +43,7 @@ column_like <- function(names, kind) {
 # The `values` and `name` of an argument's column, or of the usual one if it was left out; or NULL.
 named_column <- function(quo, data, kind) {
   if (!is_given(quo)) {
-    name <- column_like(names(data), kind)
-    # Makers leave a column empty that the study did not fill in.
-    while (!is.null(name) && is_column(data[[name]]) && is_empty_column(data[[name]])) {
-      data <- data[names(data) != name]
-      name <- column_like(names(data), kind)
-    }
-    return(if (!is.null(name)) {
-      list(values = column_values(as.name(name), data, baseenv()), name = name, guessed = TRUE)
-    })
+    return(guessed_column(data, kind))
   }
   values <- argument_column(quo, data)
   expr <- rlang::quo_get_expr(quo)
@@ -61,7 +53,18 @@ named_column <- function(quo, data, kind) {
   if (!is.null(values)) list(values = values, name = name %||% kind, guessed = FALSE)
 }
 
-is_empty_column <- function(x) is_blank(x[1]) && all(is_blank(x))
+guessed_column <- function(data, kind) {
+  name <- column_like(names(data), kind)
+  if (is.null(name)) {
+    return(NULL)
+  }
+  values <- column_values(as.name(name), data, baseenv())
+  # Makers leave a column empty that the study did not fill in.
+  if (is_blank(values[1]) && all(is_blank(values))) {
+    return(guessed_column(data[names(data) != name], kind))
+  }
+  list(values = values, name = name, guessed = TRUE)
+}
 
 mention_guesses <- function(columns) {
   guessed <- Filter(function(x) isTRUE(x$guessed), columns)

@@ -45,14 +45,19 @@ is_column <- function(x) {
 column_values <- function(expr, data, env, n = nrow(data)) {
   values <- evaluate_in(expr, data, env)
   if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
-  if (!is.null(dim(values)) && NCOL(values) == 1 && is.atomic(values)) dim(values) <- NULL
+  if (is.array(values) && is.atomic(values) && NCOL(values) == 1) dim(values) <- NULL
   if (!is_column(values) || !length(values) %in% c(1, n %||% length(values))) {
-    stop_input(c(
-      "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}.",
-      if (is.function(values) && !is.null(data)) columns_text(data)
-    ))
+    refuse_values(expr, values, data)
   }
   if (!is.null(n) && length(values) != n) rep(values, n) else values
+}
+
+refuse_values <- function(expr, values, data) {
+  stop_input(c(
+    "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}.",
+    # A column that is not there may share its name with a function.
+    if (is.function(values) && !is.null(data)) columns_text(data)
+  ))
 }
 
 is_given <- function(quo) !rlang::quo_is_missing(quo) && !rlang::quo_is_null(quo)

@@ -54,7 +54,8 @@ ratio_interval <- function(a, b) {
   )
 }
 
-# Twice the smaller tail, which agrees with the exact limits above. The tests round effective counts.
+# Twice the smaller tail, which agrees with the exact limits above. The tests round effective
+# counts.
 doubled_tail <- function(at_most, at_least) pmin(2 * pmin(at_most, at_least), 1)
 
 binomial_p <- function(count, n, chance) {

@@ -85,7 +85,8 @@ read_columns <- function(data, used) {
 
 is_identifier_name <- function(name) {
   makers <- "(collar|animal|device|tag)(id|serial(number)?)"
-  grepl(paste0("(^|[^a-z])(id|identifier|tag|collar|animal|code|name|", makers, ")$"), fold_case(name))
+  words <- paste0("id|identifier|tag|collar|animal|code|name|", makers)
+  grepl(paste0("(^|[^a-z])(", words, ")$"), fold_case(name))
 }
 
 # The labels that a column is tested against, as in `status == "dead"`, which must find "Dead" too.

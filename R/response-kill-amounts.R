@@ -27,7 +27,8 @@ carcass_codes <- function(id, pack) {
   code
 }
 
-# The mass of the prey in each row, or NULL if none was asked for. Only rows that are `killed` count.
+# The mass of the prey in each row, or NULL if none was asked for. Only rows that are `killed`
+# count.
 prey_masses <- function(quo, data, killed) {
   if (!is_given(quo)) {
     return(NULL)
@@ -81,5 +82,7 @@ mass_amounts <- function(kills, mass) {
 mass_spread <- function(values, group) {
   sums <- rowsum(cbind(values$kills, values$biomass, values$squares), group)
   usual <- if (sum(sums[, 2]) > 0) sum(sums[, 3]) / sum(sums[, 2]) else 1
-  new_table(kills = sums[, 1], size = ifelse(sums[, 2] > 0, sums[, 3] / sums[, 2], usual), model = 0)
+  new_table(
+    kills = sums[, 1], size = ifelse(sums[, 2] > 0, sums[, 3] / sums[, 2], usual), model = 0
+  )
 }

@@ -12,12 +12,14 @@ per_pack_note <- function(rates) {
   }
 }
 
+# nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @export
 kills_by_group.predation_kill_rate <- function(x, terms) {
   check_kills_per_predator(x)
   if (x$annual) stop_input("Give the kill rate as it was before {.fn annual_kill_rate}.")
   list(table = new_table(!!!x$keys, kills = x$table$kills), size = x[["size"]])
 }
+# nolint end
 
 # The columns that a rate supplies, with the rate itself multiplied by `times`. Estimated kills
 # become the whole counts, in fewer days, that give the same rate with the same error. The classes
@@ -43,7 +45,8 @@ rate_sheet <- function(rates, classes, times = 1, prefix = NULL) {
   strata <- rates$keys[setdiff(names(rates$keys), classes)]
   stratum <- joining_keys(strata)
   values <- rate_values(rates, stratum, times)
-  labels <- if (length(classes) > 0) group_labels(rates$keys[classes], "_") else character(nrow(values))
+  labels <- group_labels(rates$keys[classes], "_")
+  if (length(classes) == 0) labels[] <- ""
   sheet <- as.list(take_rows(strata, !duplicated(stratum)))
   for (label in unique(labels)) {
     names <- vapply(names(values), function(name) {
@@ -82,7 +85,9 @@ in_rate_order <- function(values, rates, arg) {
   found <- lapply(rates$keys, function(labels) match(label_key(labels), label_key(names(values))))
   matched <- vapply(found, function(rows) length(unique(stats::na.omit(rows))), 0)
   if (any(matched > 0) && max(matched) < length(values)) {
-    stop_input("Not all the names of {.arg {arg}} are groups of the kill rate: {.val {names(values)}}.")
+    stop_input(
+      "Not all the names of {.arg {arg}} are groups of the kill rate: {.val {names(values)}}."
+    )
   }
   if (any(matched > 0)) unname(values[found[[which.max(matched)]]]) else values
 }
@@ -91,8 +96,8 @@ one_prey_note <- function(rates, prey) {
   classes <- Filter(function(x) length(unique(x)) > 1, rates$keys[rates$classes])
   if (length(prey) == 1 && length(classes) > 0) {
     paste0(
-      "The kills of every ", some_of(names(classes)), " are divided by the same number of prey. For ",
-      "each one's own, name them, as in prey = c(moose = 900, elk = 300)."
+      "The kills of every ", some_of(names(classes)), " are divided by the same number of prey. ",
+      "For each one's own, name them, as in prey = c(moose = 900, elk = 300)."
     )
   }
 }

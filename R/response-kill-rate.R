@@ -107,7 +107,8 @@ per_text <- function(days) {
 #' predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
 #'
 #' # A row for each visit, two of which were to one carcass.
-#' visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3), kg = c(60, 60, 9, 45))
+#' visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3))
+#' visits$kg <- c(60, 60, 9, 45)
 #' collars <- data.frame(cat = c("F1", "M2"), days = c(20, 12))
 #' kill_rate(~cat, visits, days, effort = collars, carcass = site, mass = kg)
 #' @concept kills per wolf

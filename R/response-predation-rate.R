@@ -82,7 +82,8 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   new_result(list(
     keys = keys, level = level, table = table,
     notes = c(
-      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate), one_prey_note(kill_rate, arguments[[3]])),
+      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate)),
+      if (estimated) one_prey_note(kill_rate, arguments[[3]]),
       if (any(exact)) paste0("Taken as exact: ", some_of(names(exact)[exact]), ".")
     ),
     again = list(name = "predation_rate", arguments = arguments)

@@ -69,8 +69,9 @@ kills_of_result <- function(x, class_term, strata, availability, env) {
   counted <- kills_by_group(x, c(class_term, strata))
   if (is.null(availability)) stop_input("Give the living prey as a table in {.arg availability}.")
   classes <- column_values(class_term, counted$table, env)
-  listed <- label_key(classes) %in% label_key(column_values(class_term, check_table(availability), env))
-  if (!any(listed)) stop_input("{.arg availability} has none of the prey: {quoted_text(classes, 10)}.")
+  living <- column_values(class_term, check_table(availability), env)
+  listed <- label_key(classes) %in% label_key(living)
+  if (!any(listed)) stop_input("{.arg availability} has none of {quoted_text(classes, 10)}.")
   if (!all(listed)) {
     doubt_sheet(
       "Leaving out the kills of {quoted_text(classes[!listed], 10)}, which {.arg availability} does

@@ -1,8 +1,9 @@
 #ifndef PREDATION_CLUSTER_JOIN_H
 #define PREDATION_CLUSTER_JOIN_H
 
-// The sequential clustering of Clapp and colleagues (doi:10.1111/2041-210X.13572). In time order a point, or the
-// centre of its cluster, joins the first later point or cluster within the radius and the window.
+// The sequential clustering of Clapp and colleagues (doi:10.1111/2041-210X.13572). In time order a
+// point, or the centre of its cluster, joins the first later point or cluster within the radius and
+// the window.
 
 #include "core-types.h"
 

@@ -1,12 +1,13 @@
 # Kills and kill rates from simulated tracks. The truth is the kills that were made, whether or not
 # they made a cluster.
-source("inst/validation/tracks.R", local = TRUE)
+tracks <- new.env()
+source("inst/validation/tracks.R", tracks)
 
 by_size <- function(middle) function(fixes) stats::plogis(2 * log(fixes / middle))
 
 # Every cluster at a visited place is marked, and a place is chosen by its largest cluster.
 visit_places <- function(clusters, kills, visiting) {
-  kill <- true_kills(clusters, kills)
+  kill <- tracks$true_kills(clusters, kills)
   place <- vapply(seq_len(nrow(clusters)), function(k) {
     east <- (clusters$longitude - clusters$longitude[k]) * cos(44 * pi / 180)
     near <- 111320 * sqrt(east^2 + (clusters$latitude - clusters$latitude[k])^2) < 200
@@ -23,7 +24,7 @@ count_kills <- function(world, visiting, joined) {
   if (joined) {
     clusters <- find_clusters(world$fixes, pack = "pack", tz = "UTC")
     table <- tidy(clusters)
-    visits <- simulate_visits(table, world$kills, visiting(table$fixes))
+    visits <- tracks$simulate_visits(table, world$kills, visiting(table$fixes))
     return(cluster_kills(formula, clusters, visits))
   }
   table <- tidy(suppressWarnings(find_clusters(world$fixes, tz = "UTC")))
@@ -34,15 +35,15 @@ count_kills <- function(world, visiting, joined) {
 # The long-run kills a day of each prey, from many more animals.
 long_run <- function(...) {
   set.seed(0)
-  kills <- simulate_tracks(packs = 800, days = 180, ...)$kills
+  kills <- tracks$simulate_tracks(packs = 800, days = 180, ...)$kills
   c(table(kills$prey)) / (800 * 180)
 }
 
 track_design <- function(name, visiting, packs = 6, collars = 1, joined = TRUE, ...) {
   rates <- long_run(...)
-  mass <- stats::setNames(track_prey$mass, track_prey$prey)[names(rates)]
+  mass <- stats::setNames(tracks$track_prey$mass, tracks$track_prey$prey)[names(rates)]
   design("cluster_kills", name, function() {
-    world <- simulate_tracks(packs, collars = collars, ...)
+    world <- tracks$simulate_tracks(packs, collars = collars, ...)
     kills <- count_kills(world, visiting, joined)
     rate <- tidy(kill_rate(kills))
     covered <- c(covers(glance(kills), nrow(world$kills)), covers(rate, sum(rates)))

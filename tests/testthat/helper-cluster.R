@@ -11,9 +11,10 @@ clusters_of <- function(fixes, ..., tz = "UTC") suppressMessages(find_clusters(f
 # Two animals with a cluster every other day. Three quarters of the visited large clusters are kills
 # and a quarter of the small ones, so the fitted chances are those.
 two_sizes <- function(visits = 20, unvisited = c(small = 40, large = 8)) {
+  missed <- sum(unvisited)
   table <- data.frame(
     large = rep(c(0, 1, 0, 1), c(visits, visits, unvisited)),
-    kill = c(rep_len(c(1, 0, 0, 0), visits), rep_len(c(1, 1, 1, 0), visits), rep(NA, sum(unvisited)))
+    kill = c(rep_len(c(1, 0, 0, 0), visits), rep_len(c(1, 1, 1, 0), visits), rep(NA, missed))
   )
   turn <- seq_len(nrow(table)) - 1
   table$animal <- c("A", "B")[turn %/% 4 %% 2 + 1]

@@ -31,7 +31,9 @@ test_that("a cluster's description is as worked by hand", {
 })
 
 test_that("the radius is from the centre, and the window from the latest fix", {
-  sizes <- function(east, ...) tidy(clusters_of(line_of_fixes(east, ...), min_fixes = 2, max_gap = 20))$fixes
+  sizes <- function(east, ...) {
+    tidy(clusters_of(line_of_fixes(east, ...), min_fixes = 2, max_gap = 20))$fixes
+  }
   expect_identical(sizes(c(0, 180, 280)), 3L)
   expect_identical(sizes(c(0, 180, 300)), 2L)
   expect_identical(sizes(c(0, 0, 0, 5000), every = 144), 3L)
@@ -195,14 +197,16 @@ test_that("packmates' clusters at one place are one, and their days count once",
   expect_equal(sites$longitude[2], line_of_fixes(30)$longitude)
   expect_equal(with(clusters$periods, to - from), c(6, 30) / 24)
   expect_identical(sum(tidy(clusters, "fixes")$cluster %in% sites$cluster[2]), 7L)
-  expect_warning(clusters_of(rbind(fixes, transform(fixes, animal = tolower(paste(animal, "cub"))))), "100%")
+  cubs <- transform(fixes, animal = paste(animal, "cub"))
+  expect_warning(clusters_of(rbind(fixes, cubs)), "100%")
 })
 
 test_that("the map has the chosen animal's clusters", {
   map <- plot(usual, animal = "f2")
   expect_plot(map)
   own <- subset(tidy(usual), animal == "F2")
-  expect_equal(ggplot2::layer_data(map, 2)[c("x", "y")], own[c("longitude", "latitude")], ignore_attr = TRUE)
+  expect_equal(ggplot2::layer_data(map, 2)$x, own$longitude)
+  expect_equal(ggplot2::layer_data(map, 2)$y, own$latitude)
   expect_identical(unlist(map$labels[c("x", "y")]), c(x = "Longitude", y = "Latitude"))
 })
 

@@ -5,7 +5,9 @@ test_that("the total and its variance are as worked by hand", {
   # Chance at 48 clusters, and the error of two shares from 20 visits each.
   expect_equal(total$std.error^2, 3 / 16 * (48 + (40^2 + 8^2) / 20), tolerance = 1e-6)
   margin <- qnorm(0.975) * total$std.error / (48 * 1 / 3 * 2 / 3)
-  expect_equal(c(total$conf.low, total$conf.high), 20 + 48 * plogis(qlogis(1 / 3) + c(-1, 1) * margin))
+  expect_equal(
+    c(total$conf.low, total$conf.high), 20 + 48 * plogis(qlogis(1 / 3) + c(-1, 1) * margin)
+  )
   expect_equal(predict(kills, data.frame(large = 0:1)), c(0.25, 0.75))
   expect_equal(sum(tidy(kills, "animals")$estimate), total$estimate)
   expect_equal(sum(tidy(kills, "clusters")$kills), total$estimate)
@@ -47,7 +49,8 @@ test_that("the AUC is the share of pairs that fits without their animal put in o
 test_that("a blank is a cluster that was not visited, however the outcome is written", {
   table <- transform(two_sizes(), what = c("bed", "Kill")[kill + 1], word = c("N", "y")[kill + 1])
   table$what[is.na(table$what)] <- ""
-  for (formula in c(what %in% "Kill" ~ large, what == "kill" ~ large, word ~ large, kill > 0 ~ large)) {
+  formulas <- c(what %in% "Kill" ~ large, what == "kill" ~ large, word ~ large, kill > 0 ~ large)
+  for (formula in formulas) {
     expect_equal(glance(quietly(cluster_kills(formula, table)))$estimate, 36)
   }
   expect_refusal(cluster_kills(what ~ large, table), "must say yes or no")
@@ -56,7 +59,9 @@ test_that("a blank is a cluster that was not visited, however the outcome is wri
   expect_refusal(cluster_kills(kill ~ prey, table), "known without a visit")
   expect_warning(doubled <- cluster_kills(2 * kill ~ large, table), "not as a code")
   expect_equal(glance(doubled)$estimate, 72)
-  expect_refusal(cluster_kills(kill ~ large, replace(table[1:2], is.na(table[1:2]), 9)), "between 0 and 5")
+  expect_refusal(
+    cluster_kills(kill ~ large, replace(table[1:2], is.na(table[1:2]), 9)), "between 0 and 5"
+  )
 })
 
 test_that("unvisited clusters that were written as no kill are told apart, or doubted", {
@@ -94,13 +99,17 @@ test_that("animals that differ widen the limits of one that was never visited", 
   alike <- two_sizes(80, c(0, 0))[c("animal", "large", "kill")]
   unlike <- transform(alike, animal = ifelse(xor(kill == 1, seq_along(kill) %% 7 == 0), "A", "B"))
   unseen <- transform(alike, animal = "C", kill = NA)
-  error <- function(table) glance(quietly(cluster_kills(kill ~ large, rbind(table, unseen))))$std.error
+  error <- function(table) {
+    glance(quietly(cluster_kills(kill ~ large, rbind(table, unseen))))$std.error
+  }
   expect_equal(error(alike)^2, 3 / 16 * (160 + 160), tolerance = 1e-4)
   expect_gt(error(unlike), 3 * error(alike))
 })
 
 test_that("a season that was seldom visited, and has more kills, is doubted and covered", {
-  winter <- data.frame(kill = rep(c(1, 0, 0, 0, 0), 80), start = as.Date("2021-01-01") + 1:400 %% 50)
+  winter <- data.frame(
+    kill = rep(c(1, 0, 0, 0, 0), 80), start = as.Date("2021-01-01") + 1:400 %% 50
+  )
   summer <- data.frame(kill = c(rep(c(1, 1, 1, 0), 10), rep(NA, 360)), start = winter$start + 180)
   expect_warning(kills <- cluster_kills(kill ~ 1, rbind(winter, summer)), "seldom visited")
   expect_equal(glance(kills)$estimate, 800 / 4)
@@ -111,16 +120,21 @@ test_that("visits are matched by id, by place and time, or by animal and start",
   clusters <- clusters_of(simulated_fixes)
   by_place <- example_kills()
   seen <- subset(tidy(by_place, "clusters"), visited)
-  fit <- function(visits, ...) coef(quietly(cluster_kills(kill ~ log(fixes), clusters, visits, ...)))
+  fit <- function(visits, ...) {
+    coef(quietly(cluster_kills(kill ~ log(fixes), clusters, visits, ...)))
+  }
   expect_equal(fit(data.frame(Site = tolower(seen$cluster), kill = seen$kill)), coef(by_place))
   expect_equal(fit(seen[c("animal", "start", "kill")]), coef(by_place))
   renamed <- setNames(simulated_visits, c("when", "a", "b", "kill", "prey"))
-  expect_equal(fit(renamed, by = c(visited = "when", longitude = "a", latitude = "b")), coef(by_place))
+  expect_equal(
+    fit(renamed, by = c(visited = "when", longitude = "a", latitude = "b")), coef(by_place)
+  )
   expect_refusal(fit(renamed), "Name its columns in `by`")
   expect_refusal(fit(transform(simulated_visits, date = date + 365)), "No visit could be matched")
   astray <- transform(simulated_visits, latitude = latitude + 0.01 * (seq_along(date) == 2))
   expect_warning(
-    suppressMessages(cluster_kills(kill ~ log(fixes), clusters, astray)), "row 2 of `visits`.*1 kill"
+    suppressMessages(cluster_kills(kill ~ log(fixes), clusters, astray)),
+    "row 2 of `visits`.*1 kill"
   )
   blanks <- transform(simulated_visits, kill = replace(kill, which(kill == "no")[1:9], ""))
   expect_match(printed(quietly(cluster_kills(kill ~ fixes, clusters, blanks))), "result is blank")
@@ -128,7 +142,9 @@ test_that("visits are matched by id, by place and time, or by animal and start",
   expect_lt(max(tidy(by_place, "visits")$metres), 100)
   same_day <- data.frame(animal = "F1", start = as.Date("2023-02-17"), kill = "yes")
   dated <- rbind(same_day, transform(seen[names(same_day)], start = as.Date(start)))
-  expect_match(printed(quietly(cluster_kills(kill ~ fixes, clusters, dated))), "rows? 1.* fits more")
+  expect_match(
+    printed(quietly(cluster_kills(kill ~ fixes, clusters, dated))), "rows? 1.* fits more"
+  )
   again <- rbind(transform(simulated_visits, kill = "no"), simulated_visits)
   expect_equal(fit(again), coef(by_place))
 })
@@ -147,7 +163,9 @@ test_that("a carcass at several clusters counts once, visited or not", {
   expect_equal(tidy(rate), tidy(kill_rate(kills)))
   expect_refusal(kill_rate(~animal, kills), "give that column as `pack`")
   one$site <- ifelse(one$kill == 1, ave(one$kill %in% 1 + 0, one$animal, FUN = cumsum), NA)
-  expect_match(printed(quietly(cluster_kills(kill ~ large, one, carcass = site))), "shared by packs")
+  expect_match(
+    printed(quietly(cluster_kills(kill ~ large, one, carcass = site))), "shared by packs"
+  )
 })
 
 test_that("real wolves' 212 clusters at ungulate kills are 86 carcasses", {

@@ -18,7 +18,8 @@ test_that("with every cluster visited, it is the rate of the carcasses", {
   days <- data.frame(animal = c("A", "B"), days = c(40, 45))
   counted <- cluster_kills(kill ~ large, table)
   for (mass in list(NULL, c(fawn = 10, elk = 200))) {
-    plain <- quietly(kill_rate(~prey, subset(table, kill == 1), days, pack = animal, effort = days, mass = mass))
+    found <- subset(table, kill == 1)
+    plain <- quietly(kill_rate(~prey, found, days, pack = animal, effort = days, mass = mass))
     ours <- kill_rate(~prey, counted, days, effort = days, mass = mass)
     expect_equal(tidy(ours)[1:3], tidy(plain)[1:3], tolerance = 0.03)
     expect_equal(tidy(ours)$estimate, tidy(plain)$estimate)
@@ -43,7 +44,9 @@ test_that("groups share out the kills, and periods the days too", {
   cats <- data.frame(cat = c("F1", "F2", "M1", "M2"), sex = c("f", "f", "m", "m"))
   for (formula in c(~animal, ~month, ~sex, ~ I(month > 3) + sex, ~ format(start, "%m"))) {
     rates <- tidy(kill_rate(formula, kills, effort = cats))
-    expect_equal(colSums(rates[c("kills", "predator.days")]), unlist(whole[c("kills", "predator.days")]))
+    expect_equal(
+      colSums(rates[c("kills", "predator.days")]), unlist(whole[c("kills", "predator.days")])
+    )
   }
   for (formula in c(~prey, ~ I(night_share > 0.5))) {
     expect_equal(sum(tidy(kill_rate(formula, kills))$estimate), whole$estimate)
@@ -136,7 +139,9 @@ test_that("a response is fitted to the rates beside a table of prey", {
   expect_refusal(fit_functional_response(kill_rate ~ deer, list(by_prey, deer)), "kill_rate_deer")
   own <- quietly(fit_functional_response(kill_rate_deer ~ deer, list(by_prey, deer), "type1"))
   expect_equal(nobs(own), 6)
-  expect_refusal(fit_functional_response(kill_rate ~ deer, list(rates, deer[2])), "cannot be joined")
+  expect_refusal(
+    fit_functional_response(kill_rate ~ deer, list(rates, deer[2])), "cannot be joined"
+  )
 })
 
 test_that("a population model gets whole counts with the rate's own error", {

@@ -88,7 +88,8 @@ carcasses <- data.frame(site = c(1, 1, 2))
 # Values to try, by the argument's name, in any function that has it.
 others <- list(
   animal = rep(1:4, each = 100), animal = "F1", formula = as_formula("kill ~ hours"),
-  visited = seq_len(nrow(sites)) > 2, time = fixes$time + 3600, longitude = 2 + fixes$longitude, pack = "north",
+  visited = seq_len(nrow(sites)) > 2, time = fixes$time + 3600,
+  longitude = 2 + fixes$longitude, pack = "north",
   latitude = 2 + fixes$latitude, easting = given(metres$easting + 9, fixes = metres),
   northing = given(metres$northing + 9, fixes = metres), utm_zone = given(12, fixes = metres),
   tz = -7, radius = 900, window = 0.2, max_gap = 0.4, visits = site_visits[-1, ],
@@ -99,12 +100,14 @@ others <- list(
   by = given(c(visited = "later"), visits = site_visits), carcass = seq_len(nrow(sites)) %/% 2,
   start = given(sites$start + 4e7, formula = as_formula("kill ~ month")),
   year_start = given("01-20", formula = as_formula("kill ~ year"), year_start = "01-15"),
-  date_order = given("mdy", formula = as_formula("kill ~ month + year"), year_start = "01-05",
+  date_order = given("mdy",
+    formula = as_formula("kill ~ month + year"), year_start = "01-05",
     start = rep_len(c("1/2/2020", "3/4/2021", "6/5/2021"), nrow(sites)), date_order = "dmy"
   ),
   date_order = given(
     "mdy",
-    fixes = fixes[1:50, ], time = format(fixes$time[1:50]  + 86400 * 31, "%d/%m/%Y %H:%M"), date_order = "dmy"
+    fixes = fixes[1:50, ], time = format(fixes$time[1:50] + 86400 * 31, "%d/%m/%Y %H:%M"),
+    date_order = "dmy"
   ),
   carcass = given("site", formula = ~1, data = carcasses, predators = 2), mass = 30,
   predator = "bears", prey = "lamb", selection = "constant", season = 0.5,
