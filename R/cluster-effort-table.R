@@ -56,7 +56,10 @@ effort_dates <- function(columns) {
   days[[2]][is_blank(columns[[2]])] <- Inf
   unread <- which(!(days[[2]] >= days[[1]]) %in% TRUE)
   if (length(unread) > 0) {
-    stop_input("In {.arg effort}, {.field {names(columns)}} must be dates, in order: see {rows_text(unread)}.")
+    stop_input(c(
+      "In {.arg effort}, {.field {names(columns)}} must be dates, and in that order.",
+      x = "See {rows_text(unread)}."
+    ))
   }
   days
 }

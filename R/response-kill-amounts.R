@@ -42,6 +42,7 @@ prey_masses <- function(quo, data, killed) {
     return(NULL)
   }
   mass <- check_numbers(numbers_from_text(mass, "mass"), 0, 1e12, missing_ok = TRUE, arg = "mass")
+  if (any(mass > 0 & mass < 1e-12, na.rm = TRUE)) stop_input("{.arg mass} is too small to use.")
   blank <- which(killed & is.na(mass))
   if (length(blank) > 0) {
     if (length(blank) == sum(killed)) stop_input("{.arg mass} is blank for every kill.")

@@ -82,13 +82,14 @@ predation_rate <- function(kill_rate, predators, prey, kill_rate_se = NULL, pred
   new_result(list(
     keys = keys, level = level, table = table,
     notes = c(
-      if (estimated) c(kill_rate$notes, per_pack_note(kill_rate)),
-      if (estimated) one_prey_note(kill_rate, arguments[[3]]),
+      if (estimated) rate_notes(kill_rate, arguments[[3]]),
       if (any(exact)) paste0("Taken as exact: ", some_of(names(exact)[exact]), ".")
     ),
     again = list(name = "predation_rate", arguments = arguments)
   ), "predation_rate")
 }
+
+rate_notes <- function(rates, prey) c(rates$notes, per_pack_note(rates), one_prey_note(rates, prey))
 
 estimated_kills <- function(kill_rate, level, not_wanted) {
   if (!kill_rate$annual) {

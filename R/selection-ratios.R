@@ -42,7 +42,7 @@ selection_tests <- function(fit) {
   second <- second_sample(fit)
   tests <- lapply(split(seq_along(fit$used), fit$stratum), function(cells) {
     cells <- cells[fit$available[cells] > 0]
-    stratum_test(fit$used[cells], second[cells], proportions(fit$available[cells]))
+    stratum_test(round(fit$used[cells]), second[cells], proportions(fit$available[cells]))
   })
   with_keys(fit$keys, seq_along(tests), bind_tables(tests))
 }
@@ -66,7 +66,7 @@ stratum_test <- function(used, second, shares) {
   } else if (min(expected) >= 5 || sum(totals) > 1e6) {
     stats::pchisq(observed, df, lower.tail = FALSE)
   } else {
-    simulated <- statistics(kills_by_chance(round(sum(used)), shares, if (!is.null(second)) totals))
+    simulated <- statistics(kills_by_chance(sum(used), shares, if (!is.null(second)) totals))
     (rowSums(simulated >= observed - 1e-9) + 1) / (ncol(simulated) + 1)
   }
   new_table(
