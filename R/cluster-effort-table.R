@@ -7,19 +7,19 @@ effort_keys <- function(x, effort, needed) {
   same <- match(fold_case(names(effort)), fold_case(names(x$table)))
   alias <- !is.na(same) & !names(x$table)[same] %in% names(effort)
   effort[names(x$table)[same[alias]]] <- effort[alias]
-  name <- effort_unit_name(x, effort)
-  keys <- list(table = effort, units = if (!is.null(name)) effort_units(effort[[name]], x))
+  name <- effort_unit_names(x, effort)
+  keys <- list(table = effort, units = if (length(name) > 0) effort_units(effort[name], x))
   bounds <- unlist(lapply(c(from = "start", to = "end"), column_like, names = names(effort)))
   if (length(bounds) == 2) keys[c("from", "to")] <- effort_dates(effort[bounds])
   shared <- setdiff(intersect(names(effort), names(x$table)), c(name, unlist(x$columns), bounds))
   complete <- vapply(x$table[shared], function(x) is_column(x) && mean(is.na(x)) < 0.1, logical(1))
   keys$shares <- shared[complete & !bare_name(shared) %in% c("days", "fixes", "successshare")]
-  used <- c(name, keys$shares, if (length(bounds) == 2) bounds)
+  used <- keys$used <- c(name, keys$shares, if (length(bounds) == 2) bounds)
   if (length(used) == 0 && nrow(effort) > 1) {
     stop_input(c("{.arg effort} has no column of these animals or packs.", columns_text(effort)))
   }
   idle <- setdiff(names(effort), c(used, needed))
-  idle <- idle[vapply(effort[idle], is_date, logical(1)) | grepl("^days$|date", fold_case(idle))]
+  idle <- idle[vapply(effort[idle], looks_like_dates, logical(1)) | fold_case(idle) == "days"]
   if (length(idle) > 0) {
     inform_user(c(
       "Matching {.arg effort} by {.field {used}}; {.field {idle}} {?is/are} not used.",
@@ -29,21 +29,23 @@ effort_keys <- function(x, effort, needed) {
   keys
 }
 
-effort_unit_name <- function(x, effort) {
-  named <- intersect(c(x$columns$pack, x$columns$animal), names(effort))
-  known <- label_key(unique(c(x$who, x$animal)))
-  by_name <- names(effort) %in% column_like(names(effort), "animal")
-  labels <- effort[by_name | vapply(effort, is_text, logical(1))]
+# The columns of packs and of animals, by their names or by what they hold.
+effort_unit_names <- function(x, effort) {
+  kinds <- unlist(lapply(c("pack", "animal"), column_like, names = names(effort)))
+  named <- intersect(c(x$columns$pack, x$columns$animal, kinds), names(effort))
+  known <- label_key(unique(c(x$who, x$animal, x$members$animal)))
+  labels <- effort[union(named, names(Filter(is_text, effort)))]
   matches <- vapply(labels, function(x) sum(label_key(x) %in% known), 0)
-  if (length(named) > 0) named[1] else names(which.max(matches[matches > 0]))
+  named <- named[matches[named] > 0]
+  if (length(named) > 0) named else names(which.max(matches[matches > 0]))
 }
 
-# The pack or animal of each row, as the clusters spell it.
-effort_units <- function(labels, x) {
-  key <- label_key(labels)
-  at <- match(key, by_distinct(x$who, label_key))
-  if (all(is.na(at))) at <- match(key, by_distinct(x$animal, label_key))
-  ifelse(is.na(at), plain_text(labels), x$who[at])
+# Each row's pack or lone animal, as the clusters spell it. An animal stands for its pack.
+effort_units <- function(columns, x) {
+  who <- c(x$who, x$members$who)
+  spelt <- by_distinct(c(who, x$animal, x$members$animal), label_key)
+  units <- lapply(columns, function(labels) c(who, who)[match(label_key(labels), spelt)])
+  Reduce(pack_or_animal, c(units, list(plain_text(columns[[1]]))))
 }
 
 # A blank end is a collar that is still on.

@@ -75,7 +75,8 @@ cluster_effort <- function(x, columns, effort, needed) {
     if (all(is.na(rows))) stop_input("No row of {.arg effort} matches any cluster.")
     clusters <- with_effort(x$table, keys$table, rows)
     beyond <- !is.null(keys$from) & (x$who %in% keys$units | is.null(keys$units))
-    doubt_uncounted(x, which(is.na(rows) & !beyond), "{.arg effort} has no row for")
+    lacking <- paste0("By ", bullets(some_of(keys$used), ""), ", {.arg effort} has no row for")
+    doubt_uncounted(x, which(is.na(rows) & !beyond), lacking)
     doubt_uncounted(x, which(is.na(rows) & beyond), "The dates in {.arg effort} leave out", TRUE)
   }
   known <- x$periods %||% if (!is.null(x$start)) cluster_periods(x)
@@ -85,7 +86,7 @@ cluster_effort <- function(x, columns, effort, needed) {
     } else {
       c(listed_days(x, columns, keys, needed), list(row = rows))
     }
-    if (!is.null(known)) doubt_days(result, known, bounded = !is.null(keys$from))
+    if (!is.null(known)) doubt_days(x, result, known, keys)
   } else {
     result <- daily_periods(x, known, keys, needed)
     doubt_uncounted(x, which(is.na(x$start) & !is.na(rows)), "There is no date for")
@@ -154,22 +155,37 @@ listed_days <- function(x, columns, keys, needed) {
   list(periods = periods, who = who, days = effort_values(columns, periods)$days, daily = FALSE)
 }
 
-# The days `given` against those that the fixes or clusters cover: in all, and for each animal. Days
-# that are `bounded` by dates may well be fewer.
-doubt_days <- function(given, known, bounded) {
-  who <- unique(given$who)
-  listed <- known$who %in% who
-  covered <- (known$to - known$from + (known[["added"]] %||% 0))[listed]
-  covered <- cell_sums(covered, match(known$who[listed], who), length(who))[, 1]
-  days <- cell_sums(given$days, match(given$who, who), length(who))[, 1]
-  ratio <- c(sum(days), days) / c(sum(covered), covered)
-  allowed <- c(1.3, rep(2.5, length(who)))
-  odd <- which(is.finite(ratio) & (ratio > allowed | (ratio < 1 / allowed & !bounded)))[1]
-  if (!is.na(odd)) {
+# The days `given` against those that the fixes or clusters cover: in all, and for each animal or
+# pack in each of its periods. Clusters tell a short period's length only roughly.
+doubt_days <- function(x, given, known, keys) {
+  days <- monitored_days(x, known)
+  listed <- given$who
+  watched <- days$who
+  if (!is.null(keys)) {
+    labels <- c(list(given$who), keys$table[keys$shares])
+    listed <- group_labels(list2DF(unname(labels)), " ")
+    watched <- listed[effort_rows(keys, day_table(x, days, keys$shares), days$who, days$date)]
+  }
+  periods <- unique(listed)
+  sums <- function(days, period) {
+    own <- which(period %in% periods)
+    each <- cell_sums(days[own], match(period[own], periods), length(periods))[, 1]
+    c(sum(each), each)
+  }
+  claimed <- sums(given$days, listed)
+  covered <- sums(days$days, watched)
+  allowed <- c(1.3, rep(if (is.null(x$periods)) 2.5 else 1.3, length(periods)))
+  odd <- which(pmax(claimed / covered, covered / claimed) > allowed & abs(claimed - covered) > 21)
+  if (length(odd) > 0) {
+    pairs <- paste0(
+      format_count(round(claimed)), " against ", format_count(round(covered)),
+      c(" in all", paste(" for", periods))
+    )[odd]
     doubt_sheet(c(
-      "The {.arg days}{c('', paste(' of', who))[odd]} are {format_signif(ratio[odd], 2)} times the
-        days that the clusters cover, so the rate may be too
-        {if (ratio[odd] > 1) 'low' else 'high'}.",
+      bullets(paste0(
+        "The `days` are not those that the clusters cover, so the rate may be wrong: ",
+        some_of(pairs, 4), "."
+      ), ""),
       i = "Count only days on which clusters were looked for, and count a pack's days once. Or
         leave out {.arg days}."
     ), "predation_days")

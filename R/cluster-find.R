@@ -58,8 +58,8 @@
 #'
 #'   `tidy(x, "days")` has each animal's `days` of monitoring, and the `gap_days` left out of them.
 #'   `tidy(x, "fixes")` has the `cluster` of each row of `fixes`. `plot(x, animal)` maps the tracks
-#'   and clusters of all the animals, or of those named; for one, it dates the largest.
-#'   `write_gpx()` returns `path`, invisibly.
+#'   and clusters of all the animals, or of the animals or packs named; for one, it dates the
+#'   largest. `write_gpx()` returns `path`, invisibly.
 #' @source The method is that of Clapp and colleagues, \doi{10.1111/2041-210X.13572}, as their
 #'   package GPSeqClus has it. [predation-validation] compares the two.
 #' @examples
@@ -108,6 +108,7 @@ find_clusters <- function(fixes, animal, time, longitude, latitude, radius = 200
   with_sheet_notes(new_result(list(
     table = cluster_table(found$table, read, zone), rule = rule, degrees = read$degrees,
     tz = read$tz, days = days_table(periods, tracks, read), repeats = tracks$repeats,
+    members = pack_members(periods, read),
     periods = pack_periods(periods, read$tz, rule$max_gap),
     fixes = c(read[c("animal", "seconds", "x", "y")], list(cluster = cluster)),
     night_note = night_notes(read, zone), remarks = schedule_note(tracks)

@@ -104,7 +104,8 @@ doubt_unplaced <- function(read, columns) {
       "{.field {columns$time$name}} must hold dates with times, such as \"2021-03-05 14:00\".",
       x = "It has {quoted_text(plain_text(columns$time$values[untimed[1]]))} in
         {rows_text(untimed[1])}.",
-      i = "If they are in two columns, write {.code time = paste(date, time)}."
+      i = "If they are in two columns, write {.code time = paste(date, time)}. For another form, use
+        {.code as.POSIXct(time, tz = , format = )}."
     ))
   }
   unnamed <- setdiff(placed, untimed)

@@ -23,8 +23,9 @@ tidy.predation_cluster_kills <- function(x,
   level <- tidy_level(level, ...)
   what <- check_choice(what, c("coefficients", "clusters", "animals", "visits"))
   if (what == "clusters") {
+    counts <- with_own_levels(x, sorted_codes(x$who))$counts
     return(beside(x$table, new_table(
-      visited = !is.na(x$found), chance = x$chance, kills = x$counts$found + x$counts$expected,
+      visited = !is.na(x$found), chance = x$chance, kills = counts$found + counts$expected,
       unlike = x$unlike
     )[if ("visited" %in% names(x$table)) -1 else TRUE]))
   }

@@ -70,11 +70,12 @@
 #'   out their animals. `tidy()` has the coefficients, on the logit scale.
 #'
 #'   `tidy(x, "clusters")` adds to each cluster whether it was `visited`, its `chance`, the `kills`
-#'   that it counts for, and whether it is `unlike` any visited. `tidy(x, "animals")` has each
-#'   animal's or pack's total, and the kill clusters `found` beside those `predicted` by a fit that
-#'   left it out. `tidy(x, "visits")` has the `cluster` that each row of `visits` went to, and by
-#'   place, how many `metres` off it was. `plot(x, what)` shows the `"chances"` or the `"animals"`.
-#'   `predict(x, newdata)` gives chances, and [aicc_table()] compares formulas.
+#'   that it counts for at its animal's level, and whether it is `unlike` any visited. `tidy(x,
+#'   "animals")` has each animal's or pack's total, and the kill clusters `found` beside those
+#'   `predicted` by a fit that left it out. `tidy(x, "visits")` has the `cluster` that each row of
+#'   `visits` went to, and by place, how many `metres` off it was. `plot(x, what)` shows the
+#'   `"chances"` or the `"animals"`. `predict(x, newdata)` gives chances, and [aicc_table()]
+#'   compares formulas.
 #' @source Firth, D. (1993) Bias reduction of maximum likelihood estimates. *Biometrika* 80, 27-38.
 #'   [predation-validation] gives the bias and coverage.
 #' @examples
@@ -103,6 +104,10 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
   open_sheet()
   table <- field_table(cluster_rows(clusters), list(formula), arg = "clusters")
   x <- cluster_labels(table, given, rule$date_order)
+  if (inherits(clusters, "predation_clusters")) {
+    x[c("periods", "members")] <- clusters[c("periods", "members")]
+    x$remarks <- c(if ("night_share" %in% all.vars(formula)) clusters$night_note, clusters$remarks)
+  }
   x$year_start <- check_month_days(check_string(year_start), "year_start")
   if (!is.null(visits)) {
     joined <- with_visits(table, x, visits, by, formula, rule)
@@ -122,12 +127,7 @@ cluster_kills <- function(formula, clusters, visits = NULL, by = NULL, animal = 
   x <- with_carcasses(x, rlang::enquo(carcass))
   x$level <- check_level(level)
   x <- c(x, kill_design(formula, table, x$found))
-  if (inherits(clusters, "predation_clusters")) {
-    x$periods <- clusters$periods
-    x$remarks <- c(if ("night_share" %in% all.vars(formula)) clusters$night_note, clusters$remarks)
-  } else {
-    doubt_repeated_clusters(x)
-  }
+  doubt_repeated_clusters(x)
   # Those that follow are of the fit, which kill_rate() may make again.
   x$doubts <- sheet_notes()
   x <- fit_kill_model(x)

@@ -120,7 +120,6 @@ dated_blanks <- function(found, table) {
   of_visit <- grep("inv|visit|search", names(table), ignore.case = TRUE, value = TRUE)
   name <- column_like(of_visit, "visited")
   dates <- if (!is.null(name)) table[[name]]
-  dated <- is_date(dates) || (is_text(dates) && any(grepl("\\d[-/.]\\w", dates)))
-  rows <- if (dated) which(is.na(found) & !is_blank(dates))
+  rows <- if (looks_like_dates(dates)) which(is.na(found) & !is_blank(dates))
   if (length(rows) > 0.2 * sum(is.na(found))) rows
 }

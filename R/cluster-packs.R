@@ -79,6 +79,10 @@ pack_periods <- function(periods, tz, max_gap) {
   merged_periods(periods, max_gap)
 }
 
+pack_members <- function(periods, read) {
+  unique(new_table(animal = plain_text(read$animals)[periods$animal], who = periods$who))
+}
+
 merged_periods <- function(periods, gap) {
   periods <- take_rows(periods, order(sorted_codes(periods$who), periods$from))
   joined <- joined_spans(periods$who, periods$from, periods$to, gap)

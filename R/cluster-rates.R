@@ -14,14 +14,15 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   terms <- formula_terms(rlang::f_rhs(formula))
   env <- environment(formula)
   needed <- columns_named(c(formula, columns[c("days", "predators")]))
-  x <- with_filled_columns(x, needed, names(effort))
+  x <- with_filled_columns(without_amounts(x, columns, effort), needed, names(effort))
   watched <- cluster_effort(x, columns, effort, needed)
   labels <- do.call(c, c(list(list()), lapply(terms, term_columns, watched$clusters, env)))
   kinds <- term_kinds(terms, labels, x)
   check_periods(labels[kinds == "period"], terms[kinds == "period"], watched)
   exposure <- period_effort(watched, terms[kinds == "period"], columns, env)
   cells <- kill_cells(x, labels, kinds, watched$counted, exposure)
-  sampled <- cell_units(x, cells, prey_masses(columns$mass, watched$clusters, x$counts$found > 0))
+  mass <- prey_masses(columns$mass, watched$clusters, x$counts$found > 0, x$lead)
+  sampled <- cell_units(x, cells, mass)
   unit <- if (is.null(x$columns$pack)) "animal" else "pack"
   if (!is_group(exposure$who, sampled$keys)) {
     sampled$notes <- lone_pack_note(sampled$keys, sampled$units$group, unit)
@@ -30,7 +31,8 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   sampled$classes <- names(labels)[kinds != "period"]
   sampled$remarks <- c(
     counted_text(x, watched$counted), shared_days_text(sampled$classes), sampled$remarks,
-    watched$remarks, x$notes, x$remarks
+    watched$remarks, if ("year" %in% intersect(needed, x$dated)) split_winter_text(x),
+    x$notes, x$remarks
   )
   sampled
 }
@@ -40,6 +42,27 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
 columns_named <- function(used) {
   expressions <- lapply(used, function(x) if (rlang::is_quosure(x)) rlang::quo_get_expr(x) else x)
   unique(c(unlist(lapply(expressions, all.vars)), unlist(Filter(rlang::is_string, expressions))))
+}
+
+# Days and predators come from `effort` if it has them, whatever the clusters' columns are called.
+without_amounts <- function(x, columns, effort) {
+  amounts <- columns_named(columns[c("days", "predators")])
+  if ("animals" %in% setdiff(amounts, names(effort)) && !is.null(x$periods)) {
+    stop_input(c(
+      "{.field animals} is the number of collars at a cluster, not the size of the pack.",
+      i = "Give the packs' sizes in a table of {.arg effort}."
+    ))
+  }
+  if (!is.null(effort) && all(amounts %in% names(effort))) effort_values(columns, effort, 1)
+  x$table <- x$table[setdiff(names(x$table), intersect(amounts, names(effort)))]
+  x
+}
+
+split_winter_text <- function(x) {
+  months <- unique(calendar_columns(x$start, x$year_start)$month)
+  if (x$year_start$month == 1 && all(c(12, 1) %in% months) && !any(c(6, 8) %in% months)) {
+    "Each winter falls in two years. To keep it in one, give `year_start` to cluster_kills()."
+  }
 }
 
 shared_days_text <- function(classes) {
@@ -57,6 +80,10 @@ regrouped <- function(x, columns) {
   if (!is.null(pack)) {
     who <- pack_or_animal(label_text(pack$values, pack$name), x$animal)
     if (!is.null(x$periods)) {
+      if (varies_within(who, x$who)) {
+        stop_input("For other packs, run {.fn find_clusters} again with another {.arg pack}.")
+      }
+      x$members$who <- pack_or_animal(who[match(x$members$who, x$who)], x$members$who)
       x$periods$who <- pack_or_animal(who[match(x$periods$who, x$who)], x$periods$who)
       x$periods <- merged_periods(x$periods, 0)
     }

@@ -10,7 +10,11 @@ term_kinds <- function(terms, labels, x) {
     if (any(own %in% x$columns$animal) && varies_within(x$animal, x$who)) {
       stop_input(c(
         "A pack's kills and days are counted together, so there is no rate by {.field {own}}.",
-        i = "For each collar's own, give that column as {.arg pack}."
+        i = if (is.null(x$periods)) {
+          "For each collar's own, give that column as {.arg pack}."
+        } else {
+          "For each collar's own, run {.fn find_clusters} without {.arg pack}."
+        }
       ))
     }
     dated <- all(own %in% c(x$dated, x$columns$start))
@@ -27,10 +31,6 @@ is_of_prey <- function(name, x) {
 is_from_visits <- function(values, x) {
   elsewhere <- if (anyNA(x$found)) is.na(x$found) else x$found == 0
   is_column(values) && any(elsewhere) && mean(is_blank(values[elsewhere])) > 0.8
-}
-
-varies_within <- function(values, who) {
-  !is_column(values) || !identical(unname(values), unname(values[match(who, who)]))
 }
 
 # Whether a column holds for runs of each animal's clusters, as a season does and a habitat does

@@ -110,7 +110,9 @@ text_times <- function(text, name, date_order) {
   dates <- distinct_values(substr(text, 1L, split - 1L))
   days <- parse_dates(sub("T$", "", dates$values), date_order, name)
   of_day <- distinct_values(substring(text, split))
-  parts <- clock_parts(sub("^[ t]?(?=.)", " ", fold_case(of_day$values), perl = TRUE))
+  clock <- sub("^[ t]?(?=.)", " ", fold_case(of_day$values), perl = TRUE)
+  clock <- sub("([ap])\\.m\\.?", "\\1m", sub("(gmt|utc)(?=[-+])", "", clock, perl = TRUE))
+  parts <- clock_parts(chartr(",", ".", clock))
   fraction <- replace(parts$fraction, grepl("\\S", parts$rest), NA)
   list(
     clock = (86400 * days)[dates$code] + round(86400 * fraction)[of_day$code],

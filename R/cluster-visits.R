@@ -52,6 +52,7 @@ match_visits <- function(table, x, visits, by, rule) {
     return(list(cluster = match_ids(table[names(ids)], visits[ids]), how = "id"))
   }
   columns <- c(by, unlist(lapply(setNames(nm = roles), column_like, names = names(visits))))
+  columns <- c(columns, animal = column_like(names(visits), "pack"))
   columns <- columns[!duplicated(names(columns))]
   matched <- if (!is.null(x$start)) match_in_time(table, x, visits, as.list(columns), rule)
   if (!is.null(matched)) {
@@ -125,13 +126,12 @@ match_ids <- function(own, written) {
 
 # The clusters that each visit's animal, or its pack, made; or all, if no animal is named.
 own_clusters <- function(visit, x) {
-  animal <- by_distinct(x$animal, label_key)
-  who <- by_distinct(x$who, label_key)
+  animal <- by_distinct(c(x$animal, x$members$animal), label_key)
+  pack <- by_distinct(c(x$who, x$members$who), label_key)
+  who <- pack[seq_along(x$who)]
   named <- unique(visit$animal %||% "")
   lists <- lapply(named, function(name) {
-    rows <- which(who %in% c(name, who[animal == name]))
-    # A collar that never had the most fixes at a place is not named by any cluster.
-    if (length(rows) > 0 || (nzchar(name) && !any(who != animal))) rows else seq_along(who)
+    which(!nzchar(name) | who %in% c(name, pack[animal == name]))
   })
   lists[rep_len(match(visit$animal %||% "", named), length(visit$day))]
 }
@@ -155,18 +155,13 @@ match_starts <- function(visit, x) {
   own <- own_clusters(visit, x)
   undated <- all(visit$day == floor(visit$day), na.rm = TRUE)
   start <- if (undated) floor(x$start) else x$start
-  nearest <- lapply(seq_along(own), function(k) {
+  animal <- by_distinct(x$animal, label_key)
+  vapply(seq_along(own), function(k) {
     apart <- abs(start[own[[k]]] - visit$day[k])
-    own[[k]][which(apart == min(apart, 1, na.rm = TRUE))]
-  })
-  several <- which(lengths(nearest) > 1)
-  if (length(several) > 0) {
-    doubt_sheet(c(
-      "The date in {rows_text(several)} of {.arg visits} fits more than one cluster.",
-      i = "Give the time of day too, or the cluster's name, or the position."
-    ), "predation_unmatched")
-  }
-  vapply(nearest, function(rows) if (length(rows) == 1) rows else NA_integer_, integer(1))
+    rows <- own[[k]][which(apart == min(apart, 1, na.rm = TRUE))]
+    if (length(rows) > 1) rows <- rows[animal[rows] == visit$animal[k]]
+    if (length(rows) == 1) rows else NA_integer_
+  }, integer(1))
 }
 
 # Another animal's cluster at the same place and time was seen on the same visit.
@@ -196,10 +191,11 @@ doubt_visits <- function(cluster, found, how) {
   )
   if (length(lost) > 0) {
     doubt_sheet(c(
-      "No cluster matches {rows_text(lost)} of {.arg visits}, so
+      "No one cluster matches {rows_text(lost)} of {.arg visits}, so
         {count_of(length(lost), 'visit')} with {count_of(sum(found[lost]), 'kill')}
         {cli::qty(length(lost))}{?is/are} left out.",
-      i = "Check those rows. A kill that made no cluster cannot be counted."
+      i = "Check those rows. A kill that made no cluster cannot be counted.",
+      i = if (how == "animal and start") "A date alone may fit several: give the time of day too."
     ), "predation_unmatched")
   }
   kills <- which(found > 0 & !is.na(cluster))

@@ -19,12 +19,12 @@ usual_names <- list(
   easting = c("(utm)?east(ing)?|utm[ex]", "x"),
   northing = c("(utm)?north(ing)?|utm[ny]", "y"),
   start = c(
-    "(clus|cluster|deploy)?(start|first|begin|on)(date|time|fix)?|from",
+    "(clus|cluster|deploy|study|season|date)?(start|first|begin|on)(date|day|time|fix)?|from",
     "(captured?|collared|deployed)(date)?", "date|time"
   ),
   end = c(
-    "(clus|cluster|deploy)?(end|last|stop|off)(date|time|fix)?|to",
-    "(mortality|death|dropoff|retrieval)date"
+    "(clus|cluster|deploy|study|season|date)?(end|last|stop|finish|off)(date|day|time|fix)?",
+    "to|until|(mortality|death|dropoff|retrieval)date|retrieved"
   ),
   visited = c(
     "(date)?(inv|investigat(ed|ion)|visit(ed)?|search(ed)?)(date|on)?", "date|time|killdate"

@@ -7,7 +7,16 @@ with_plain_numbers <- function(code) {
 
 # Without paste0(), as.character() puts off the work until the options are back.
 plain_text <- function(x) {
-  if (is.character(x)) x else replace(with_plain_numbers(paste0(as.character(x))), is.na(x), NA)
+  if (is.character(x)) {
+    return(x)
+  }
+  text <- replace(with_plain_numbers(paste0(as.character(x))), is.na(x), NA)
+  # Collar 100000 is not 1e+05.
+  if (is.double(x) && !is.object(x)) {
+    whole <- which(abs(x) >= 1e5 & abs(x) < 1e12 & x == round(x))
+    text[whole] <- sprintf("%.0f", x[whole])
+  }
+  text
 }
 
 format_count <- function(x) {

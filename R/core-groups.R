@@ -53,11 +53,13 @@ column_values <- function(expr, data, env, n = nrow(data)) {
 }
 
 refuse_values <- function(expr, values, data) {
-  stop_input(c(
-    "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}.",
-    # A column that is not there may share its name with a function.
-    if (is.function(values) && !is.null(data)) columns_text(data)
-  ))
+  # A column that is not there may share its name with a function.
+  if (is.function(values) && is.name(expr) && !is.null(data)) {
+    stop_input(c("There is no column {.field {expression_name(expr)}}.", columns_text(data)))
+  }
+  stop_input(
+    "{.code {expression_name(expr)}} must have one value for each row, not be {describe(values)}."
+  )
 }
 
 is_given <- function(quo) !rlang::quo_is_missing(quo) && !rlang::quo_is_null(quo)
@@ -246,6 +248,10 @@ formula_numbers <- function(expr, data, env, min = -Inf) {
 by_distinct <- function(x, f, ...) {
   distinct <- unique(x)
   f(distinct, ...)[match(x, distinct)]
+}
+
+varies_within <- function(values, who) {
+  !is_column(values) || !identical(unname(values), unname(values[match(who, who)]))
 }
 
 cell_sums <- function(x, cell, cells) {

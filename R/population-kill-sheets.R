@@ -17,8 +17,7 @@ with_kill_sheets <- function(data, links, by) {
 }
 
 kill_sheet <- function(rates, link, by, prefix) {
-  check_kills_per_predator(rates)
-  for (note in per_pack_note(rates)) inform_user("{note}")
+  check_rate_for_model(rates)
   keys <- rates$keys
   year <- Find(is_year_name, c(intersect("year", names(keys)), names(keys)))
   class <- setdiff(names(keys), c(year, by))

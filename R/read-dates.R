@@ -157,6 +157,11 @@ check_date_order <- function(date_order) {
 
 is_date <- function(x) inherits(x, c("Date", "POSIXt"))
 
+looks_like_dates <- function(x) {
+  text <- if (is_text(x)) utils::head(grep("\\d[-/. ]\\w", x, value = TRUE), 20)
+  is_date(x) || (length(text) > 0 && !all(is.na(date_readings(squish(text)))))
+}
+
 # Days from 1970 on the clock of the value's own time zone, so that no date shifts.
 date_days <- function(x) {
   if (inherits(x, "Date")) {

@@ -80,9 +80,13 @@ fit_functional_response <- function(formula, data, type = "type2", predators = N
   columns <- list(
     predators = rlang::enquo(predators), effort = rlang::enquo(effort), pack = rlang::enquo(pack)
   )
-  check_given(formula, "formula")
+  check_formula(formula, "kill_rate ~ moose")
   check_given(data, "data")
-  rates <- rates_beside_prey(data, if (is.null(per)) NA else check_per(per), formula)
+  force(data)
+  open_sheet()
+  days <- if (is.null(per)) NA else check_per(per)
+  rates <- rates_beside_prey(data, days, formula, columns$effort)
+  columns$effort <- rates$effort
   fit <- fit_responses(formula, rates$data, type, columns, errors, rates$days, level, unit)
   with_call(fit, match.call(), c("type", "errors", "per", "level", "unit"))
 }

@@ -1,15 +1,15 @@
 # What each row adds to a kill rate: a carcass counts once, and may count by its mass.
 
-carcass_amounts <- function(columns, data, pack) {
-  kills <- rep(1, nrow(data))
+# `period` tells apart the packs or animals that might each number their own carcasses.
+carcass_amounts <- function(columns, data, period) {
   id <- argument_column(columns$carcass, data)
+  carcass <- if (is.null(id)) seq_len(nrow(data)) else carcass_codes(id, period)
+  kills <- as.double(!duplicated(carcass))
   if (!is.null(id)) {
-    carcass <- carcass_codes(id, pack)
-    kills <- as.double(!duplicated(carcass))
     inform_user("Counting {count_of(nrow(data), 'row')} as
       {count_of(sum(kills), 'carcass', 'carcasses')}, each at its first row.")
   }
-  c(list(kills = kills), mass_amounts(kills, prey_masses(columns$mass, data, kills > 0)))
+  c(list(kills = kills), mass_amounts(kills, prey_masses(columns$mass, data, kills > 0, carcass)))
 }
 
 # The first row that has each row's id. A row with no id is a carcass of its own.
@@ -17,7 +17,7 @@ carcass_codes <- function(id, pack) {
   key <- replace(label_key(id), is_blank(id), NA)
   code <- ifelse(is.na(key), seq_along(key), match(key, key))
   crossing <- if (!is.null(pack)) unique(code[which(pack != pack[code])])
-  if (length(crossing) > max(0.25 * length(unique(code[!is.na(key)])), 2)) {
+  if (length(crossing) > max(0.25 * length(unique(code[!is.na(key)])), 1)) {
     doubt_sheet(c(
       "Many carcass ids, such as {quoted_text(id[crossing])}, are shared by packs or animals, and
         each counts once.",
@@ -29,7 +29,7 @@ carcass_codes <- function(id, pack) {
 
 # The mass of the prey in each row, or NULL if none was asked for. Only rows that are `killed`
 # count.
-prey_masses <- function(quo, data, killed) {
+prey_masses <- function(quo, data, killed, carcass = seq_along(killed)) {
   if (!is_given(quo)) {
     return(NULL)
   }
@@ -43,6 +43,9 @@ prey_masses <- function(quo, data, killed) {
   }
   mass <- check_numbers(numbers_from_text(mass, "mass"), 0, 1e12, missing_ok = TRUE, arg = "mass")
   if (any(mass > 0 & mass < 1e-12, na.rm = TRUE)) stop_input("{.arg mass} is too small to use.")
+  # Another row of the same carcass may have it.
+  known <- which(!is.na(mass))
+  mass <- ifelse(is.na(mass), mass[known][match(carcass, carcass[known])], mass)
   blank <- which(killed & is.na(mass))
   if (length(blank) > 0) {
     if (length(blank) == sum(killed)) stop_input("{.arg mass} is blank for every kill.")

@@ -8,7 +8,16 @@ check_kills_per_predator <- function(rates) {
 
 per_pack_note <- function(rates) {
   if (isTRUE(rates$per_pack)) {
-    "The kill rate is for a pack or lone animal, so the predators must be counted in those."
+    "The kill rate is for a whole pack or lone animal, so predators must be counted in those too."
+  }
+}
+
+# For a model, whose results would speak of kills per predator.
+check_rate_for_model <- function(rates) {
+  check_kills_per_predator(rates)
+  for (note in per_pack_note(rates)) {
+    advice <- "For a rate per animal, give {.arg predators} to {.fn kill_rate}: 1 if alone."
+    doubt_sheet(c("{note}", i = advice), "predation_per_pack")
   }
 }
 
@@ -31,7 +40,8 @@ rate_values <- function(rates, stratum, times = 1) {
     weight <- pmax(kills, 1e-9)
     size <- stats::ave(weight * rates$size, stratum) / stats::ave(weight, stratum)
     counts <- round(kills / size)
-    days <- days * ifelse(counts > 0, counts / kills, 1 / size)
+    counted <- stats::ave(counts, stratum)
+    days <- days * ifelse(counted > 0, counted / stats::ave(kills, stratum), 1 / size)
     kills <- counts
   }
   new_table(
@@ -58,23 +68,27 @@ rate_sheet <- function(rates, classes, times = 1, prefix = NULL) {
   new_table(!!!sheet)
 }
 
-# A kill rate, alone or in a list with tables of prey, as one table; and the `days` of its unit.
-# Classes of prey stay in rows only if the `formula` or a table tells them apart.
-rates_beside_prey <- function(data, days, formula) {
+# A kill rate, alone or in a list with tables of prey, as one table; the `days` of its unit; and the
+# `effort` that counts of kills need. Classes of prey stay in rows only if the `formula` or a table
+# tells them apart.
+rates_beside_prey <- function(data, days, formula, effort) {
   parts <- if (is.list(data) && !is.object(data)) data else list(data)
   is_rate <- vapply(parts, inherits, logical(1), "predation_kill_rate")
   if (sum(is_rate) != 1) {
-    return(list(data = data, days = days))
+    return(list(data = data, days = days, effort = effort))
   }
   rates <- parts[[which(is_rate)]]
-  check_kills_per_predator(rates)
-  if (!is.na(days) && days != rates$days) {
-    stop_input("This kill rate already has its unit: per {per_text(rates$days)}.")
-  }
+  check_rate_for_model(rates)
   tables <- lapply(parts[!is_rate], check_table, arg = "data")
-  named <- c(if (is.call(formula)) all.vars(formula), unlist(lapply(tables, names)))
+  named <- c(all.vars(formula), unlist(lapply(tables, names)))
   sheet <- rate_sheet(rates, setdiff(rates$classes, named))
-  list(data = Reduce(with_prey_table, tables, sheet), days = rates$days)
+  if (!rates$annual) sheet$predator_days <- sheet[[grep("^predator_days", names(sheet))[1]]]
+  response <- all.vars(formula[[2]])
+  counts <- all(grepl("^kills($|_)", response))
+  unit <- if (any(grepl("^kills($|_)", response))) 1 else rates$days
+  if (!is.na(days) && days != unit) stop_input("These kills have their unit: per {per_text(unit)}.")
+  if (counts && !is_given(effort)) effort <- rlang::new_quosure(quote(predator_days), baseenv())
+  list(data = Reduce(with_prey_table, tables, sheet), days = unit, effort = effort)
 }
 
 # Numbers that are named for a rate's groups, in the order of its rows.

@@ -60,7 +60,7 @@ per_text <- function(days) {
 #' | [community_model()] | `data = list(counts, rates)`, with rates by `year` |
 #'
 #' The last two get the columns `kill_rate`, `kill_rate_se`, `kills` and `predator_days`; or for
-#' classes of prey, `kill_rate_moose` and so on. Estimated
+#' classes of prey, `kill_rate_moose` and so on. A response fitted to `kills` is per day. Estimated
 #' kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
 #' give the same rate with its Poisson and model error. They take the groups as independent, though
 #' one fit of the chances is behind them all.

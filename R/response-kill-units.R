@@ -46,6 +46,7 @@ kill_units.default <- function(data, formula, columns, effort) {
     doubt_unnamed_packs(values, labels, data)
     counted <- repeated_periods(values, only_groups(labels, own))
   } else {
+    data <- with_pack_columns(data, periods, all.vars(formula), columns$pack)
     carcasses <- labels_of(data, terms)
     mention_repeated_effort(periods)
     counted <- watched_periods(only_groups(carcasses, own), carcass_rows, labels, values)
@@ -53,7 +54,7 @@ kill_units.default <- function(data, formula, columns, effort) {
   period_rows <- user_rows(seq_len(nrow(periods)))
   if (!is.null(effort)) number_rows(carcass_rows)
   carcasses$groups[!own] <- read_classes(carcasses$groups[!own], nrow(data))
-  amounts <- carcass_amounts(columns, data, carcasses$pack)
+  amounts <- carcass_amounts(columns, data, carcasses$pack %||% counted$found)
   cells <- by_class(counted, carcasses$groups, own, amounts)
   number_rows(period_rows[cells$row])
   sampled <- sum_units(
@@ -61,6 +62,18 @@ kill_units.default <- function(data, formula, columns, effort) {
     pooled = !is.null(labels$pack) || !is.null(effort)
   )
   c(sampled, list(classes = names(carcasses$groups)[!own]))
+}
+
+# The carcasses take from the `effort` what is the same for all of a pack's rows, such as its sex.
+with_pack_columns <- function(data, effort, names, pack) {
+  lacking <- setdiff(intersect(names, names(effort)), names(data))
+  if (length(lacking) == 0 || !is_given(pack)) {
+    return(data)
+  }
+  listed <- label_key(needed_column(pack, effort, "pack"))
+  row <- match(label_key(needed_column(pack, data, "pack")), listed)
+  fixed <- Filter(function(name) !varies_within(effort[[name]], listed), lacking)
+  replace(data, fixed, take_rows(effort[fixed], row))
 }
 
 # With no `predators`, each pack or lone animal counts as one.
@@ -97,7 +110,7 @@ sum_units <- function(values, labels, periods, pooled) {
     spread = if (by_mass) mass_spread(lapply(values, `[`, rows), groups$index),
     biomass = by_mass, in_packs = TRUE,
     notes = if (pooled && !is_group(labels$pack[rows], groups$keys)) {
-      lone_pack_note(groups$keys, group)
+      lone_pack_note(groups$keys, group, unnamed = is.null(labels$pack))
     }
   )
 }
@@ -111,12 +124,13 @@ is_group <- function(pack, keys) {
 }
 
 # `group` has that of each unit.
-lone_pack_note <- function(keys, group, unit = "pack") {
+lone_pack_note <- function(keys, group, unit = "pack", unnamed = FALSE) {
   lone <- which(tabulate(group) == 1)
   if (length(lone) > 0) {
     paste0(
       "There is only one ", unit, some_of(in_group(keys, lone)),
-      ", so the limits do not allow for differences between ", unit, "s."
+      ", so the limits do not allow for differences between ", unit, "s.",
+      if (unnamed) " If there are more, name their column in `pack`."
     )
   }
 }

@@ -143,7 +143,7 @@ test_that("visits are matched by id, by place and time, or by animal and start",
   same_day <- data.frame(animal = "F1", start = as.Date("2023-02-17"), kill = "yes")
   dated <- rbind(same_day, transform(seen[names(same_day)], start = as.Date(start)))
   expect_match(
-    printed(quietly(cluster_kills(kill ~ fixes, clusters, dated))), "rows? 1.* fits more"
+    printed(quietly(cluster_kills(kill ~ fixes, clusters, dated))), "matches rows? 1"
   )
   again <- rbind(transform(simulated_visits, kill = "no"), simulated_visits)
   expect_equal(fit(again), coef(by_place))

@@ -63,7 +63,7 @@ test_that("a table of effort gives pack sizes by year, and bounds the days", {
   expect_message(rate <- kill_rate(kills, effort = january), "56 clusters")
   expect_equal(tidy(rate)$predator.days, 2 * (31 + 1))
   expect_warning(kill_rate(~animal, kills, effort = packs[3, ]), "no row for 44 clusters of B")
-  expect_warning(kill_rate(kills, days = 365), "4.1 times the days")
+  expect_warning(kill_rate(kills, days = 365), "730 against 176 in all")
 })
 
 test_that("effort that cannot be matched to one period is refused", {
@@ -76,6 +76,28 @@ test_that("effort that cannot be matched to one period is refused", {
   expect_refusal(kill_rate(~month, kills, days = 88), "cannot be shared out by month")
   twice <- data.frame(animal = c("A", "B", "B"), days = c(88, 44, 44))
   expect_warning(kill_rate(kills, days = days, effort = twice), "row 3 repeats")
+})
+
+test_that("a pack's effort may be listed by its animals, and is checked period by period", {
+  fixes <- transform(simulated_fixes, pack = c(F1 = "North", M1 = "North")[animal])
+  fixes$animal <- c(F1 = 1, M1 = 2, F2 = 3, M2 = 1e5)[fixes$animal]
+  clusters <- clusters_of(fixes, pack = pack)
+  kills <- quietly(cluster_kills(kill ~ log(fixes), clusters, simulated_visits))
+  days <- tidy(kill_rate(~pack, kills))$predator.days
+  wolves <- data.frame(wolf = c("1", "2", "3", "100000"), animals = c(5, 5, 1, 1))
+  rates <- tidy(kill_rate(~pack, kills, predators = animals, effort = wolves))
+  expect_identical(rates$pack, c("100000", "3", "North"))
+  expect_equal(rates$predator.days, days * c(1, 1, 5))
+  expect_refusal(kill_rate(kills, predators = animals), "number of collars")
+  expect_refusal(kill_rate(kills, pack = animal), "find_clusters")
+  years <- data.frame(pack = c(rates$pack, "North"), year = c(2023, 2023, 2023, 2022), days = 180)
+  years$days[4] <- 60
+  expect_warning(kill_rate(kills, days = days, effort = years), "60 against 0 for North 2022")
+  wolves$caught <- "2023-02-01"
+  expect_message(kill_rate(kills, effort = wolves[-2]), "caught is not used")
+  expect_setequal(plot(clusters, "North")$data$animal, c("1", "2"))
+  by_pack <- list(kill_rate(~month, kills), data.frame(month = 1:7, deer = 7:1))
+  expect_warning(fit_functional_response(kill_rate ~ deer, by_pack, "type1"), "whole pack")
 })
 
 test_that("a visit sheet's animal and season divide the days, as the clusters' own would", {
@@ -135,6 +157,12 @@ test_that("a response is fitted to the rates beside a table of prey", {
   by_hand <- merge(tidy(rates), deer)
   expect_equal(unname(coef(fit)), unname(coef(lm(estimate ~ 0 + deer, by_hand))), tolerance = 1e-6)
   expect_match(printed(fit), "per week")
+  counts <- quietly(
+    fit_functional_response(kills ~ deer, list(rates, deer), "type1", errors = "poisson")
+  )
+  expect_match(printed(counts), "per day")
+  sheet <- merge(rate_sheet(rates, NULL), deer)
+  expect_near(coef(counts) * with(sheet, sum(deer * predator_days) / sum(kills)), 1, 1e-4)
   by_prey <- kill_rate(~ month + prey, example_kills())
   expect_refusal(fit_functional_response(kill_rate ~ deer, list(by_prey, deer)), "kill_rate_deer")
   own <- quietly(fit_functional_response(kill_rate_deer ~ deer, list(by_prey, deer), "type1"))
@@ -149,4 +177,20 @@ test_that("a population model gets whole counts with the rate's own error", {
   sheet <- kill_sheet(rates, NULL, NULL, NULL)
   expect_equal(sheet$kills / sheet$predator_days, tidy(rates)$estimate)
   expect_equal(sheet$kills, round((tidy(rates)$estimate / tidy(rates)$std.error)^2))
+})
+
+test_that("a community fitted to rates from clusters kills at those rates", {
+  skip_on_cran()
+  years <- lapply(0:5, function(k) transform(two_sizes(), start = start + 366 * k))
+  rates <- kill_rate(~year, cluster_kills(kill ~ large, do.call(rbind, years)))
+  island <- community_model(
+    deer = stage_model(deer ~ growth * deer), kills = eats(cats, deer, "type1", per = "day")
+  )
+  fit <- quietly(fit_population(
+    island, list(growth ~ lognormal(mean = 1.2, sd = 0.1)),
+    list(data.frame(year = 2021:2026, cats = 2, count = 1000), rates),
+    observed = list(count ~ lognormal(deer, cv = 0.05), kills ~ kill_counts(kills, predator_days)),
+    seed = 1
+  ))
+  expect_near(term_row(fit, "kills", "years")$estimate[1:5], rep(36 / 176, 5), 0.04)
 })

@@ -148,6 +148,12 @@ test_that("a carcass counts once, a lone cat as one, and a kill by its mass", {
   expect_equal(biomass$std.error, sqrt(c(60^2 + 20^2, 45^2 + 15^2)) / c(20, 10))
   expect_equal(biomass$kills, c(2, 2))
   expect_match(printed(rate()), "^Kills per pack or lone animal per day")
+  visits$kg[1] <- NA
+  expect_equal(tidy(rate(carcass = site, mass = kg)), biomass)
+  expect_warning(rate(carcass = c(1, 1, 2, 1, 2)), "shared by packs or animals")
+  collars$sex <- "female"
+  by_sex <- suppressMessages(kill_rate(~sex, visits, days, pack = cat, effort = collars))
+  expect_equal(tidy(by_sex)$estimate, 5 / 30)
   counts <- data.frame(kills = c(4, 6), days = 10, prey = "deer")
   by_count <- tidy(kill_rate(kills ~ 1, counts, days))
   by_mass <- tidy(kill_rate(kills ~ 1, counts, days, mass = c(deer = 50)))
