@@ -29,6 +29,16 @@ optional_table <- function(data, used = list(), frame = parent.frame()) {
 open_sheet <- function(frame = parent.frame()) {
   doubts <- getOption("predation.sheet")$doubts %||% new.env(parent = emptyenv())
   rlang::local_options(predation.sheet = list(doubts = doubts), .frame = frame)
+  pause_compiler(frame)
+}
+
+# A sheet's checks are not compiled (see zzz.R). R would stop to compile each on its second use,
+# which takes longer than a small analysis does.
+pause_compiler <- function(frame) {
+  level <- compiler::enableJIT(0)
+  if (level > 0) {
+    do.call(on.exit, list(bquote(compiler::enableJIT(.(level))), add = TRUE), envir = frame)
+  }
 }
 
 number_rows <- function(rows) {

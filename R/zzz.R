@@ -1,9 +1,11 @@
 # Runs last, while the package is installed. Byte code is three times the size of its source, and
-# all of it would take the package past CRAN's 5 MB. Methods, and what only prints, plots or
-# tabulates, run about once a call, and are left for R to compile if it is used often.
+# all of it would take the package past CRAN's 5 MB. Methods, and what only checks, doubts, prints,
+# plots or adds to a table, run about once a call, and are left for R to compile if used often.
 compile_workings <- function(namespace) {
-  shown <- "\\.predation_|^(plot|say|refuse|stop)_|_(text|words|notes?|table)$"
-  for (name in grep(shown, names(namespace), value = TRUE, invert = TRUE)) {
+  first_word <- "^(check|doubt|mention|plot|print|refuse|say|stop|warn|with)_"
+  last_word <- "_(doubts?|notes?|slips?|table|text|words)$"
+  seldom <- paste("\\.predation_", first_word, last_word, sep = "|")
+  for (name in grep(seldom, names(namespace), value = TRUE, invert = TRUE)) {
     f <- namespace[[name]]
     if (typeof(f) == "closure") namespace[[name]] <- compiler::cmpfun(f)
   }

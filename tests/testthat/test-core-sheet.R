@@ -297,3 +297,15 @@ test_that("totals in one table do not renumber the rows of another", {
   )
   expect_null(getOption("predation.sheet"))
 })
+
+test_that("R's compiler is paused only while a sheet is open", {
+  usual <- compiler::enableJIT(2)
+  withr::defer(compiler::enableJIT(usual))
+  level_within <- function() {
+    open_sheet()
+    compiler::enableJIT(-1)
+  }
+  expect_equal(level_within(), 0)
+  expect_refusal(kill_rate(calves ~ 1, study, -days), "days")
+  expect_equal(compiler::enableJIT(-1), 2)
+})
