@@ -3,7 +3,7 @@
 #' Every function that takes a table of field data reads it by these rules, whether it came from
 #' [read_field_data()] or is any other data frame. What is clear is read, with a message that says
 #' how. What is doubtful gets a warning that names its rows, and what cannot be right is an error.
-#' Rows are numbered as in your table.
+#' Rows are numbered as in your table. [find_clusters()] says how files of GPS fixes are read.
 #'
 #' # Labels
 #' Herds, groups, packs, animals, classes, fates and the levels of a covariate are one label if they

@@ -43,7 +43,8 @@ It is needed only if unvisited clusters are written as having no kill.}
 \item{carcass}{The column that gives one id to the clusters at one carcass.}
 
 \item{year_start}{Character. The month and day on which a year begins, as \code{"06-01"}. The clusters
-get a \code{year} and a \code{month}, unless they have them. A year is named for the one in which it began.}
+get a \code{year} and a \code{month}, unless they have them. A year is named for the one in which it
+began.}
 
 \item{radius}{Numeric, in metres. How far from a cluster's centre a visit may be.}
 
@@ -60,11 +61,11 @@ A \code{predation_cluster_kills}. \code{glance()} has the total as \code{estimat
 out their animals. \code{tidy()} has the coefficients, on the logit scale.
 
 \code{tidy(x, "clusters")} adds to each cluster whether it was \code{visited}, its \code{chance}, the \code{kills}
-that it counts for, and whether it is \code{unlike} any visited. \code{tidy(x, "animals")} has each
-animal's or pack's total, and the kill clusters \code{found} beside those \code{predicted} by a fit that
-left it out. \code{tidy(x, "visits")} has the \code{cluster} that each row of \code{visits} went to, and by
-place, how many \code{metres} off it was. \code{plot(x, what)} shows the \code{"chances"} or the \code{"animals"}. \code{predict(x, newdata)}
-gives chances, and \code{\link[=aicc_table]{aicc_table()}} compares formulas.
+that it counts for at its animal's level, and whether it is \code{unlike} any visited. \code{tidy(x, "animals")} has each animal's or pack's total, and the kill clusters \code{found} beside those
+\code{predicted} by a fit that left it out. \code{tidy(x, "visits")} has the \code{cluster} that each row of
+\code{visits} went to, and by place, how many \code{metres} off it was. \code{plot(x, what)} shows the
+\code{"chances"} or the \code{"animals"}. \code{predict(x, newdata)} gives chances, and \code{\link[=aicc_table]{aicc_table()}}
+compares formulas.
 }
 \description{
 Fits the chance that a cluster was a kill to the clusters that were visited, and adds up the

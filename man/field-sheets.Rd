@@ -7,7 +7,7 @@
 Every function that takes a table of field data reads it by these rules, whether it came from
 \code{\link[=read_field_data]{read_field_data()}} or is any other data frame. What is clear is read, with a message that says
 how. What is doubtful gets a warning that names its rows, and what cannot be right is an error.
-Rows are numbered as in your table.
+Rows are numbered as in your table. \code{\link[=find_clusters]{find_clusters()}} says how files of GPS fixes are read.
 }
 \section{Labels}{
 Herds, groups, packs, animals, classes, fates and the levels of a covariate are one label if they

@@ -72,7 +72,7 @@ A \code{predation_clusters}. \code{tidy()} has a row for each cluster:\tabular{l
    \code{cluster} \tab Its name: the animal or pack, and the date (yymmdd) and hour of its first fix \cr
    \code{animal} \tab The animal; in a pack, the one with the most fixes there \cr
    \code{fixes} \tab That animal's fixes, so that more collars do not make a larger cluster \cr
-   \code{pack}, \code{animals}, \code{all_fixes} \tab With \code{pack}: its name, its collars that were there, and their fixes \cr
+   \code{pack}, \code{animals}, \code{all_fixes} \tab With \code{pack}: its name, its collars there, their fixes \cr
    \code{start}, \code{end}, \code{hours} \tab The first and last fix, and the time between them \cr
    \code{longitude}, \code{latitude} \tab The centre; or \code{easting} and \code{northing} \cr
    \code{returns} \tab How often the animal was found elsewhere and came back; in a pack, the most \cr
@@ -83,7 +83,8 @@ A \code{predation_clusters}. \code{tidy()} has a row for each cluster:\tabular{l
 
 \code{tidy(x, "days")} has each animal's \code{days} of monitoring, and the \code{gap_days} left out of them.
 \code{tidy(x, "fixes")} has the \code{cluster} of each row of \code{fixes}. \code{plot(x, animal)} maps the tracks
-and clusters of all the animals, or of those named; for one, it dates the largest. \code{write_gpx()} returns \code{path}, invisibly.
+and clusters of all the animals, or of the animals or packs named; for one, it dates the
+largest. \code{write_gpx()} returns \code{path}, invisibly.
 }
 \description{
 \code{find_clusters()} groups GPS fixes into clusters, and describes each by what predicts a kill.
@@ -101,7 +102,8 @@ A column that is not named is looked for under the names that Movebank and colla
 Rows may be in any order, a fix that is listed twice counts once, and tracks may cross the date
 line. A fix has failed if its position is blank or 0, 0, or if Movebank's \code{visible} is false.
 Where an animal has no failed fixes in the file, they are taken to be those missing from its
-usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out fixes from before the capture, and from after a death or a drop-off.
+usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out
+fixes from before the capture, and from after a death or a drop-off.
 
 Swapped longitude and latitude are caught by their names, or by a latitude beyond 60 S or 84 N.
 Elsewhere, look at the position that is printed.

@@ -121,7 +121,7 @@ for a kind that was never found; and a rare kind at a small cluster can stand fo
 
 
 The last two get the columns \code{kill_rate}, \code{kill_rate_se}, \code{kills} and \code{predator_days}; or for
-classes of prey, \code{kill_rate_moose} and so on. Estimated
+classes of prey, \code{kill_rate_moose} and so on. A response fitted to \code{kills} is per day. Estimated
 kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
 give the same rate with its Poisson and model error. They take the groups as independent, though
 one fit of the chances is behind them all.
@@ -137,7 +137,8 @@ annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0
 predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
 
 # A row for each visit, two of which were to one carcass.
-visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3), kg = c(60, 60, 9, 45))
+visits <- data.frame(cat = c("F1", "F1", "F1", "M2"), site = c(1, 1, 2, 3))
+visits$kg <- c(60, 60, 9, 45)
 collars <- data.frame(cat = c("F1", "M2"), days = c(20, 12))
 kill_rate(~cat, visits, days, effort = collars, carcass = site, mass = kg)
 }

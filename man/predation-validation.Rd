@@ -88,6 +88,25 @@ with 500 by about 1.\tabular{llllll}{
 }
 }
 
+\section{Kills at GPS clusters}{
+On 1,942 fixes of three real cougars, \code{\link[=find_clusters]{find_clusters()}} groups every fix as GPSeqClus does, into
+131 clusters. (That package also labels the failed attempts during a stay.) The tests check this.
+
+Simulated animals were followed every three hours for 180 days, and larger clusters were visited
+more often. \emph{Covered} is the worst among the total, the rate and, but for the last design, the
+rates of three prey and of biomass. \emph{Bias} is the rate's, as a percentage of all the kills that
+were made, among all studies; the check fails beyond 5. It includes the few kills that made no
+cluster, or shared one.\tabular{lllll}{
+   Design \tab Studies \tab Covered \tab Warned \tab Bias \cr
+   6 cats, 40\% visited \tab 500 \tab 95.7 \tab 2 \tab -1.6 \cr
+   6 cats, 20\% visited \tab 500 \tab 96.5 \tab 20 \tab -1.5 \cr
+   6 cats that differ, 40\% visited \tab 500 \tab 94 \tab 3 \tab -0.9 \cr
+   3 cats, 20\% of fixes fail \tab 500 \tab 95.6 \tab 15 \tab -3.4 \cr
+   4 packs of 3 collars \tab 500 \tab 95.1 \tab 1 \tab -0.5 \cr
+   4 packs, carcass ids only \tab 500 \tab 98.4 \tab 2 \tab 1 \cr
+}
+}
+
 \section{The fitted population model}{
 \strong{Against JAGS.} The same model was written in JAGS, and run for four chains of 200,000. The
 table has the largest gap among the parameters and the first and last sizes.\tabular{lllll}{

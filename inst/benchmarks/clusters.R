@@ -66,13 +66,3 @@ report(
   paste("Rates by animal and prey,", nrow(sites), "clusters"), "glm() and its sum alone",
   seconds(rates(), sum(predict(glm(kill ~ log(fixes), binomial, table), table, "response")))
 )
-
-if (requireNamespace("GPSeqClus", quietly = TRUE)) {
-  some <- fixes[1:2000, ]
-  theirs <- stats::setNames(some, c("AID", "TelemDate", "Long", "Lat"))
-  report("Clusters of 2,000 fixes", "GPSeqClus", seconds(
-    find_clusters(some, tz = "UTC"),
-    GPSeqClus::GPSeq_clus(theirs, 200, 6, 3, show_plots = c(FALSE, "mean"), prbar = FALSE),
-    runs = 3
-  ))
-}
