@@ -123,7 +123,7 @@ spanned_text <- function(periods) {
     "The days are those that the clusters span",
     if (length(gaps) > 0) {
       paste0(
-        ", less ", format_count(round(sum(gaps))), " in ", count_of(length(gaps), "long gap"),
+        ", less ", count_of(round(sum(gaps)), "day"), " in ", count_of(length(gaps), "long gap"),
         " with none, taken as not monitored"
       )
     },

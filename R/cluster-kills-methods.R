@@ -109,9 +109,19 @@ skill_text <- function(x, auc, unit) {
   )
 }
 
+mostly_estimated_note <- function(x) {
+  if (sum(x$counts$expected) > sum(x$counts$found)) {
+    paste(
+      "Most of these kills are estimated. If the crew chose clusters by signs of a kill that the",
+      "formula lacks, they are too many, and the limits do not show it."
+    )
+  }
+}
+
 fit_notes <- function(x) {
   share <- sum(x$counts$expected) / sum(x$chance[is.na(x$found)])
   c(
+    mostly_estimated_note(x),
     if (!anyNA(x$found)) "Every cluster is taken as visited, so nothing is estimated.",
     if (any(x$who != x$who[x$lead] & x$found > 0, na.rm = TRUE)) {
       "A carcass that two packs or animals shared counts for the one with the larger cluster."

@@ -30,9 +30,9 @@ kill_units.predation_cluster_kills <- function(data, formula, columns, effort) {
   sampled$in_packs <- unit == "pack"
   sampled$classes <- names(labels)[kinds != "period"]
   sampled$remarks <- c(
-    counted_text(x, watched$counted), shared_days_text(sampled$classes), sampled$remarks,
-    watched$remarks, if ("year" %in% intersect(needed, x$dated)) split_winter_text(x),
-    x$notes, x$remarks
+    counted_text(x, watched$counted), mostly_estimated_note(x), shared_days_text(sampled$classes),
+    sampled$remarks, watched$remarks, x$notes, x$remarks,
+    if ("year" %in% intersect(needed, x$dated)) split_winter_text(x)
   )
   sampled
 }

@@ -174,6 +174,7 @@ test_that("real wolves' 212 clusters at ungulate kills are 86 carcasses", {
     log(Act_fixes)
   kills <- expect_no_warning(suppressMessages(cluster_kills(formula, wolves, carcass = invCID)))
   expect_match(printed(kills), "86 were found at 511 visited.*at 212 clusters")
+  expect_match(printed(kill_rate(kills)), "Most of these kills are estimated")
   rates <- tidy(kill_rate(~ PackID + year, kills))
   expect_equal(sum(rates$kills), glance(kills)$estimate)
   expect_equal(nrow(rates), 10)
