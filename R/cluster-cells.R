@@ -81,7 +81,7 @@ cell_units <- function(x, cells, mass = NULL) {
 # nolint start: object_name_linter, object_length_linter. A method of a generic in another file.
 #' @export
 kills_by_group.predation_cluster_kills <- function(x, terms) {
-  repeat_doubts(list(list(doubts = x$notes)))
+  repeat_doubts(list(x), "notes")
   names <- intersect(all.vars(as.expression(terms)), names(x$table))
   x <- with_filled_columns(x, names)
   labels <- as.list(x$table[names])

@@ -53,15 +53,16 @@ unvisited_variance <- function(x, group, groups) {
   weight <- x$chance * (1 - x$chance)
   # How far a group's total moves with its level, and how well its visits fix that level.
   reach <- by_group(counts$scale * weight)[, 1]
-  pull <- x$own_levels * reach / (by_group(x$fitted * weight)[, 1] + 1)
-  net <- weight * (counts$scale - x$fitted * pull[group])
+  per_visit <- x$own_levels * reach / (by_group(x$fitted * weight)[, 1] + 1)
+  net <- weight * (counts$scale - x$fitted * per_visit[group])
   slopes <- by_group(net * x$x)
   chance <- by_group(counts$expected * (pmax(counts$scale, 1) - counts$expected))[, 1]
   coefficients <- delta_errors(slopes, x$covariance)^2
-  unchecked <- x$bend_error * reach / max(sum(is.na(x$found) * weight), 1e-12)
-  bend <- by_group(counts$scale * x$bend)[, 1]^2 + unchecked^2
+  unchecked <- x$change_error * reach / max(sum(is.na(x$found) * weight), 1e-12)
+  of_formula <- by_group(counts$scale * x$change)[, 1]^2 + unchecked^2
   scaling <- counts$scale_cv2 * by_group(counts$expected)[, 1]^2
-  chance + coefficients + pull * reach + bend + scaling + animal_variance(x, group, slopes, net)
+  of_animals <- animal_variance(x, group, slopes, net)
+  chance + coefficients + per_visit * reach + of_formula + scaling + of_animals
 }
 
 # If each animal's log odds are off by b ~ N(0, tau^2), a group's total is off by b times the

@@ -35,7 +35,7 @@ effort_unit_names <- function(x, effort) {
   named <- intersect(c(x$columns$pack, x$columns$animal, kinds), names(effort))
   known <- label_key(unique(c(x$who, x$animal, x$members$animal)))
   labels <- effort[union(named, names(Filter(is_text, effort)))]
-  matches <- vapply(labels, function(x) sum(label_key(x) %in% known), 0)
+  matches <- label_matches(labels, known)
   named <- named[matches[named] > 0]
   if (length(named) > 0) named else names(which.max(matches[matches > 0]))
 }
@@ -114,9 +114,4 @@ effort_rows <- function(keys, table, who, date) {
     found[own[which(floor(date[own]) >= keys$from[row] & floor(date[own]) <= keys$to[row])]] <- row
   }
   found
-}
-
-with_effort <- function(table, effort, rows) {
-  added <- setdiff(names(effort), names(table))
-  new_table(!!!table, !!!take_rows(effort[added], rows))
 }

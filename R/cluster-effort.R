@@ -73,7 +73,7 @@ cluster_effort <- function(x, columns, effort, needed) {
     check_effort_rows(keys, needed, columns$days)
     rows <- effort_rows(keys, x$table, x$who, x$start)
     if (all(is.na(rows))) stop_input("No row of {.arg effort} matches any cluster.")
-    clusters <- with_effort(x$table, keys$table, rows)
+    clusters <- with_columns_from(x$table, keys$table, rows)
     beyond <- !is.null(keys$from) & (x$who %in% keys$units | is.null(keys$units))
     lacking <- paste0("By ", bullets(some_of(keys$used), ""), ", {.arg effort} has no row for")
     doubt_uncounted(x, which(is.na(rows) & !beyond), lacking)
@@ -106,7 +106,7 @@ daily_periods <- function(x, known, keys, needed) {
   kept <- rep(TRUE, nrow(days))
   if (!is.null(keys)) {
     rows <- effort_rows(keys, table, days$who, days$date)
-    table <- with_effort(table, keys$table, rows)
+    table <- with_columns_from(table, keys$table, rows)
     kept <- !is.na(rows)
   }
   if (!any(kept)) stop_input("No monitored day is left.")
@@ -150,7 +150,7 @@ listed_days <- function(x, columns, keys, needed) {
   who <- keys$units %||% rep(x$who[1], nrow(keys$table))
   own <- setdiff(intersect(needed, names(x$table)), names(keys$table))
   fixed <- Filter(function(name) !varies_within(x$table[[name]], x$who), own)
-  periods <- with_effort(keys$table, x$table[fixed], match(who, x$who))
+  periods <- with_columns_from(keys$table, x$table[fixed], match(who, x$who))
   for (name in intersect(c(x$columns$pack, x$columns$animal), fixed)) periods[[name]] <- who
   list(periods = periods, who = who, days = effort_values(columns, periods)$days, daily = FALSE)
 }

@@ -97,7 +97,7 @@ find_clusters <- function(fixes, animal, time, longitude, latitude, radius = 200
   check_max_gap(tracks, rule$max_gap)
   found <- cluster_tracks(tracks, read, rule, zone)
   periods <- monitored_periods(tracks, read, packs, rule$max_gap)
-  doubt_tracks(found$table, tracks, read, rule)
+  doubt_tracks(found$table, tracks, read)
   if (is.null(packs)) {
     doubt_companions(found$table, read$degrees, rule)
   } else {
@@ -139,16 +139,7 @@ cluster_tracks <- function(tracks, read, rule, zone) {
   inside <- which(found$cluster > 0)
   cluster <- found$cluster[inside]
   centres <- if (read$degrees) found else if (!is.null(zone)) from_utm(found$x, found$y, zone)
-  night <- logical(length(inside))
-  # In blocks, to keep the memory small.
-  for (block in split_evenly(length(inside), 5e4)) {
-    seconds <- tracks$seconds[inside[block]]
-    night[block] <- if (is.null(centres)) {
-      (clock_days(seconds, read$tz) + 0.25) %% 1 < 0.5
-    } else {
-      is_night(seconds, centres$x[cluster[block]], centres$y[cluster[block]])
-    }
-  }
+  night <- at_night(tracks$seconds[inside], cluster, centres, read$tz)
   fixes <- tabulate(cluster, count)
   list(cluster = replace(found$cluster, found$cluster == 0, NA), table = new_table(
     animal = tracks$animal[found$first], fixes = fixes, all_fixes = fixes,
@@ -159,8 +150,17 @@ cluster_tracks <- function(tracks, read, rule, zone) {
   ))
 }
 
-split_evenly <- function(count, size) {
-  lapply(seq_len(ceiling(count / size)), function(k) ((k - 1) * size + 1):min(k * size, count))
+# By the sun at each fix's cluster, or with no `centres` by the clock. Chunks keep the memory small.
+at_night <- function(seconds, cluster, centres, tz) {
+  if (is.null(centres) || length(seconds) == 0) {
+    return((clock_days(seconds, tz) + 0.25) %% 1 < 0.5)
+  }
+  night <- logical(length(seconds))
+  for_each_chunk(length(seconds), 5e4, function(first, count) {
+    own <- first + seq_len(count)
+    is_night(seconds[own], centres$x[cluster[own]], centres$y[cluster[own]])
+  }, function(result, rows) night[rows] <<- result, "Finding nights")
+  night
 }
 
 # The clusters as users see them.
@@ -195,7 +195,7 @@ night_notes <- function(read, zone) {
   }
 }
 
-doubt_tracks <- function(table, tracks, read, rule) {
+doubt_tracks <- function(table, tracks, read) {
   if (nrow(table) == 0) {
     return(doubt_sheet(c(
       "No cluster was found.",

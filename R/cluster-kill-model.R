@@ -16,7 +16,7 @@ fit_kill_model <- function(x) {
   x$chance <- stats::plogis(score)
   x$chance[!x$known] <- mean(x$chance[if (any(open)) open else x$known])
   x$loglik <- sum(stats::dbinom(y, 1, x$chance[x$fitted], log = TRUE))
-  x[c("bend", "bend_error")] <- second_opinion(x, score)
+  x[c("change", "change_error")] <- second_opinion(x, score)
   x$unlike <- unlike_clusters(x$x, x$fitted) & open
   if (any(open)) doubt_kill_model(x, open)
   x$counts <- count_carcasses(x)
@@ -42,13 +42,14 @@ kill_design <- function(formula, table, found) {
   )
   if (nrow(x) != nrow(table)) stop_input("The predictors must have a value for each cluster.")
   if (attr(terms, "intercept") == 0) stop_input("{.arg formula} needs its intercept.")
-  environment(terms) <- environment(lean_formula(formula, names(table)))
+  formula <- lean_formula(formula, names(table))
+  environment(terms) <- environment(formula)
   x <- matrix(x, nrow(x), dimnames = list(NULL, colnames(x)))
   check_predictors(x, found)
   known <- stats::complete.cases(x)
   x[!known, ] <- rep(colMeans(x[known, , drop = FALSE]), each = sum(!known))
   list(
-    formula = lean_formula(formula, names(table)), x = x, known = known, terms = terms,
+    formula = formula, x = x, known = known, terms = terms,
     levels = stats::.getXlevels(terms, frame), errors = "binomial"
   )
 }
@@ -179,8 +180,8 @@ doubt_kill_model <- function(model, open) {
         to fit {count_of(ncol(model$x), 'term')} well.", "predation_few_visits"
     )
   }
-  change <- sum(model$bend[open])
-  clear <- abs(change) > max(2.5 * model$bend_error, 0.1 * total)
+  change <- sum(model$change[open])
+  clear <- abs(change) > max(2.5 * model$change_error, 0.1 * total)
   if (!doubt_omitted_size(model, open, total) && clear) {
     doubt_sheet(c(
       "The formula misses something about the kinds of cluster that were seldom visited. Allowing

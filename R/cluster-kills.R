@@ -159,7 +159,7 @@ cluster_rows <- function(clusters) {
   if (!inherits(clusters, "predation_clusters")) {
     return(clusters)
   }
-  for (note in clusters$notes) doubt_sheet("{note}", "predation_earlier")
+  repeat_doubts(list(clusters), "notes")
   if (nrow(clusters$table) == 0) stop_input("{.arg clusters} holds no cluster.")
   clusters$table
 }

@@ -49,12 +49,12 @@ group_offsets <- function(score, y, weight, group, sd) {
 }
 
 # A second opinion on the chances, which leans less on the formula: it lets the curve bend, and
-# weights each visit by the unvisited clusters that it stands for. Returns the `bend` of each
+# weights each visit by the unvisited clusters that it stands for. Returns the `change` of each
 # chance, and the standard `error` of their sum if the formula is right.
 second_opinion <- function(x, score) {
   open <- is.na(x$found)
   if (!any(open) || sum(x$fitted) <= 2 * ncol(x$x) + 2) {
-    return(list(bend = 0 * score, error = 0))
+    return(list(change = 0 * score, error = 0))
   }
   missed <- missed_scores(x, which(x$fitted), as.double(open))
   odds <- exp(missed[x$fitted])
@@ -70,7 +70,7 @@ second_opinion <- function(x, score) {
     n * visited %*% logit_covariance(visited, n * weight[x$fitted]) %*% slopes
   }
   list(
-    bend = chances_with(x, design, n) - x$chance,
+    change = chances_with(x, design, n) - x$chance,
     error = sqrt(sum((sway(design, n) - sway(x$x, 1))^2 * weight[x$fitted]))
   )
 }

@@ -100,7 +100,7 @@ table_places <- function(table, names, degrees) {
 # The column that holds the clusters' names; or a shared column of ids, with the animal if need be.
 id_columns <- function(table, x, visits) {
   names <- if (is_text(table[["cluster"]])) label_key(table$cluster)
-  matches <- vapply(Filter(is_text, visits), function(x) sum(label_key(x) %in% names), 0)
+  matches <- label_matches(Filter(is_text, visits), names)
   if (any(matches > 0) && !anyDuplicated(names)) {
     return(c(cluster = names(which.max(matches))))
   }

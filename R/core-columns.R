@@ -66,6 +66,11 @@ guessed_column <- function(data, kind) {
   list(values = values, name = name, guessed = TRUE)
 }
 
+# How many cells of each of the `columns` hold one of these label `keys`.
+label_matches <- function(columns, keys) {
+  vapply(columns, function(x) sum(by_distinct(x, label_key) %in% keys), 0)
+}
+
 mention_guesses <- function(columns) {
   guessed <- Filter(function(x) isTRUE(x$guessed), columns)
   names <- vapply(guessed, `[[`, "", "name")

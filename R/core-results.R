@@ -29,6 +29,12 @@ take_rows <- function(table, rows) {
   )
 }
 
+# Adds the columns that `table` lacks, from these `rows` of `other`.
+with_columns_from <- function(table, other, rows) {
+  added <- setdiff(names(other), names(table))
+  new_table(!!!table, !!!take_rows(other[added], rows))
+}
+
 #' @export
 as.data.frame.predation_result <- function(x, ...) do.call(tidy, c(list(x), table_options(...)))
 

@@ -126,6 +126,6 @@ columns_text <- function(data) {
 }
 
 # For a result that is built on others, whose own warnings may be long gone.
-repeat_doubts <- function(results) {
-  for (doubt in unlist(lapply(results, `[[`, "doubts"))) doubt_sheet("{doubt}", "predation_earlier")
+repeat_doubts <- function(results, part = "doubts") {
+  for (doubt in unlist(lapply(results, `[[`, part))) doubt_sheet("{doubt}", "predation_earlier")
 }

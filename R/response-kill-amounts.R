@@ -62,7 +62,7 @@ prey_masses <- function(quo, data, killed, carcass = seq_along(killed)) {
 masses_by_label <- function(masses, data, killed) {
   known <- check_distinct(label_key(names(check_numbers(masses, 0, 1e12, arg = "mass"))), "prey")
   labels <- Filter(is_text, data)
-  matches <- vapply(labels, function(x) sum(label_key(x[killed]) %in% known), 0)
+  matches <- label_matches(lapply(labels, `[`, killed), known)
   if (!any(matches > 0)) {
     stop_input("No column has the prey that {.arg mass} names: {.val {names(masses)}}.")
   }

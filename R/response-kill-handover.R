@@ -128,6 +128,5 @@ with_prey_table <- function(table, prey) {
   if (anyDuplicated(keys)) {
     stop_input("A table in {.arg data} has more than one row for a {.field {shared}}.")
   }
-  found <- match(joining_keys(table[shared]), keys)
-  new_table(!!!table, !!!take_rows(prey[setdiff(names(prey), shared)], found))
+  with_columns_from(table, prey, match(joining_keys(table[shared]), keys))
 }
