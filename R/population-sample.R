@@ -31,7 +31,7 @@ population_program <- function(unit, spec) {
     first_year = match(unit$rows$year[!duplicated(unit$rows$herd)], calendar(unit)) - 1L,
     columns = length(columns), column_values = unit$column_values[columns, , drop = FALSE],
     removals = unit$exact, unsure = length(unit[["unsure"]]), log_initial = log(unit$initial),
-    initial_sd = rep_len(spec$initial_sd, length(spec$stages))
+    initial_sd = rep_len(spec$initial_sd, length(spec$stages)), most_lanes = 4L
   ))
 }
 

@@ -1,66 +1,6 @@
 #include "formula-tape.h"
 
-#include <Rmath.h>
-
-static inline double function_value(const int operation, const double a, const double b) {
-  switch (operation) {
-  case OP_POWER:
-    return pow(a, b);
-  case OP_EXP:
-    return exp(a);
-  case OP_LOG:
-    return log(a);
-  case OP_SQRT:
-    return sqrt(a);
-  case OP_EXPM1:
-    return expm1(a);
-  case OP_LOG1P:
-    return log1p(a);
-  case OP_LESS:
-    return isunordered(a, b) ? NAN : (double)(a < b);
-  case OP_EQUAL:
-    return isunordered(a, b) ? NAN : (double)(a == b);
-  case OP_WHEN:
-    return b == 0.0 || isnan(b) ? b : a;
-  case OP_FLOOR:
-    return floor(a);
-  case OP_FINITE:
-    return isfinite(a) ? 1.0 : 0.0;
-  case OP_PNORM:
-    return 0.5 * erfc(-a * M_SQRT1_2);
-  case OP_QNORM:
-    // Out of range Rmath may warn, which a worker must not.
-    return a >= 0.0 && a <= 1.0 ? qnorm(a, 0.0, 1.0, true, false) : NAN;
-  default:
-    return 1.0 / (1.0 + exp(-a));
-  }
-}
-
-static inline double function_slope(const int operation, const double a, const double b,
-                                    const double value) {
-  switch (operation) {
-  case OP_POWER:
-    return b == 0.0 ? 0.0 : b * pow(a, b - 1.0);
-  case OP_EXP:
-    return value;
-  case OP_LOG:
-    return 1.0 / a;
-  case OP_SQRT:
-    return 0.5 / value;
-  case OP_EXPM1:
-    return value + 1.0;
-  case OP_LOG1P:
-    return 1.0 / (1.0 + a);
-  case OP_PLOGIS:
-    return value * (1.0 - value);
-  case OP_PNORM:
-    return M_1_SQRT_2PI * exp(-0.5 * a * a);
-  case OP_QNORM:
-    return exp(0.5 * value * value) / M_1_SQRT_2PI;
-  default:
-    return (double)(operation == OP_WHEN && b != 0.0);
-  }
-}
+#include "formula-functions.h"
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a statement.
 #define IN_EACH_LANE(statement) VECTOR_LOOP for (int l = 0; l < lanes; l++) statement;
@@ -103,8 +43,8 @@ static inline double chained(const double slope, const double derivative) {
   return slope * (slope == 0.0 ? 0.0 : derivative);
 }
 
-ALWAYS_INLINE void backward(const model_tape tape, const double *values, double *slopes,
-                            const R_xlen_t lanes) {
+ALWAYS_INLINE void backward(const model_tape tape, const double *values, double *slopes) {
+  const R_xlen_t lanes = LANES;
   for (int step = tape.steps - 1; step >= 0; step--) {
     const int operation = tape.operation[step];
     const double *out = values + (tape.leaves + step) * lanes;
@@ -112,14 +52,7 @@ ALWAYS_INLINE void backward(const model_tape tape, const double *values, double 
     const double *b = values + tape.right[step] * lanes;
     double *slope_a = slopes + tape.left[step] * lanes;
     double *slope_b = slopes + tape.right[step] * lanes;
-    double *own = slopes + (tape.leaves + step) * lanes;
-    // A single lane can skip a step that has no slope, and clears each slope as it goes.
-    const double single = *own;
-    const double *slope = lanes == 1 ? &single : own;
-    if (lanes == 1 && single == 0.0) {
-      continue;
-    }
-    *own = lanes == 1 ? 0.0 : single;
+    const double *slope = slopes + (tape.leaves + step) * lanes;
     switch (operation) {
     case OP_CONSTANT:
       break;
@@ -162,7 +95,7 @@ WIDE_VECTORS static void wide_forward(const model_tape *tape, double *values) {
 
 WIDE_VECTORS static void wide_backward(const model_tape *tape, const double *values,
                                        double *slopes) {
-  backward(*tape, values, slopes, LANES);
+  backward(*tape, values, slopes);
 }
 
 void tape_forward(const model_tape *tape, double *values) {
@@ -175,8 +108,4 @@ void tape_backward(const model_tape *tape, const double *values, double *slopes)
 
 void tape_forward_one(const model_tape tape, double *values) {
   forward(tape, values, 1);
-}
-
-void tape_backward_one(const model_tape tape, const double *values, double *slopes) {
-  backward(tape, values, slopes, 1);
 }

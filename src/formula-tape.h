@@ -5,8 +5,8 @@
 // it applies the chain rule, which gives an exact derivative for every input in one pass.
 //
 // The nodes are the leaves (the inputs), then one for each step. A step reads earlier nodes only.
-// tape_forward() and tape_backward() take a row of lanes for each node; the `_one` versions, for
-// work that cannot be done side by side, take one number.
+// tape_forward() and tape_backward() take a row of lanes for each node, and tape_forward_one()
+// one number. formula-packs.h has the sampler's versions.
 
 #include "core-lanes.h"
 
@@ -52,9 +52,5 @@ void tape_forward(const model_tape *tape, double *values);
 void tape_backward(const model_tape *tape, const double *values, double *slopes);
 
 void tape_forward_one(model_tape tape, double *values);
-
-// Leaves the slopes of the steps at zero, ready for the next use. A step that has no slope is
-// skipped, so a missing value that nothing depends on does no harm.
-void tape_backward_one(model_tape tape, const double *values, double *slopes);
 
 #endif

@@ -1,36 +1,42 @@
 #ifndef PREDATION_POPULATION_DENSITY_H
 #define PREDATION_POPULATION_DENSITY_H
 
-// The log posterior density of the coordinates, and its gradient. A forward pass draws each latent
-// value from its coordinate, through its guide, and a backward pass applies the chain rule.
+// The log posterior density of the coordinates, and its gradient, at several points at once. A
+// forward pass draws each latent value from its coordinate, through its guide, and a backward pass
+// applies the chain rule. MODEL.md, "Chains side by side".
 
 #include "population-model.h"
+#include "sampler-points.h"
+
+// A latent value departs from its mean by sd z. Its `value` is what a fit keeps.
+typedef struct {
+  double mean, sd, z, value;
+} drawn_value;
 
 typedef struct {
-  double *parameters, *by_parameter, *value_slope; // a parameter
-  double *seen, *by_seen;                          // a leaf: what the guides look at
-  double *values, *slopes;                         // nodes x years, and nodes
-  double *arguments, *by_argument;                 // arguments x years
-  double *spare;                                   // the same, for a family's own use
-  double *by_lagged;                               // lags x years
-  stage_moments *moments, *by_moment;              // stages x years, and stages
-  latent_value *latent;                            // blocks x years
-} population_workspace;
+  int lanes;
+  void *(*new_space)(const void *model, allocator allocate);
+  void (*all)(const void *model, void *space, sampler_points *points);
 
-// The most values that any herd has in one block.
-R_xlen_t most_years(const population_model *model);
+  // The parts of `all`: the parameters and shared blocks, and after them any herd. One that is
+  // `scored` adds its density, and gives the gradient for its own coordinates.
+  void (*shared)(const population_model *model, void *space, sampler_points *points);
+  void (*herd)(const population_model *model, void *space, int herd, bool scored,
+               sampler_points *points);
 
-void *population_allocate(const void *model, allocator allocate);
+  // What those left in the space.
+  double (*parameter)(const void *space, int k, int lane);
+  drawn_value (*drawn)(const population_model *model, const void *space, R_xlen_t year, int block,
+                       int lane);
+} population_sweep;
 
-// The log density of the parameters and the shared blocks, which it leaves in the workspace.
-double population_shared(const population_model *model, const population_workspace *work,
-                         const double *x, double *gradient);
+// The widest sweep that this processor can run, with at most so many lanes.
+const population_sweep *widest_sweep(int most_lanes);
 
-// After that, one herd's, with the `gradient` for its own coordinates. If that is NULL, the herd's
-// values are only drawn, and its data are not scored.
-double population_herd(const population_model *model, const population_workspace *work, int herd,
-                       const double *x, double *gradient);
-
-double population_density(const void *model, void *workspace, const double *x, double *gradient);
+// On Windows, gcc does not align the stack for AVX2.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(_WIN32)
+#define HAS_AVX2_SWEEP
+const population_sweep *avx2_sweep(void);
+#endif
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "core-cholesky.h"
 #include "core-threads.h"
-#include "population-density.h"
 
 static const double RIDGE = 1e-7;
 static const double MOST_PRECISION = 1e8;
@@ -17,8 +16,8 @@ typedef struct {
 // Each array has a row for each quantity, holding its value in each of `count` draws.
 typedef struct {
   R_xlen_t count;
-  population_workspace *model_space;
-  double *gradient;
+  void *model_space;
+  double *gradients;     // a column a lane
   double *recorded;      // four rows for each block and year
   double *seen, *design; // a row a leaf, and a row a predictor
   double *response, *weight;
@@ -27,6 +26,7 @@ typedef struct {
 
 typedef struct {
   const population_model *model;
+  const population_sweep *sweep;
   const guide_fit *fit;
   guide_workspace *spaces;
 } guide_job;
@@ -38,19 +38,26 @@ static value_draws draws_of(const population_model *model, const guide_workspace
   return (value_draws){rows, rows + count, rows + 2 * count, rows + 3 * count};
 }
 
-static void record_tier(const population_model *model, const guide_workspace *work, const int tier,
-                        const int herd, const R_xlen_t draw) {
-  const value_run run = values_of(model, tier, herd);
-  for (int b = model->tier_start[tier]; b < model->tier_start[tier + 1]; b++) {
-    for (R_xlen_t year = 0; year < run.count; year++) {
-      const latent_value *latent = work->model_space->latent + year * model->blocks + b;
-      const value_draws value = draws_of(model, work, year, b);
-      value.mean[draw] = latent->mean;
-      value.sd[draw] = latent->sd;
-      value.z[draw] = latent->z;
-      const R_xlen_t at = run.first + year;
+static void record_draw(const guide_job *job, const guide_workspace *work, const int herd,
+                        const R_xlen_t draw, const int lane) {
+  const population_model *model = job->model;
+  const double *gradient = work->gradients + (R_xlen_t)lane * model->coordinates;
+  for (int k = 0; k < model->parameters; k++) {
+    work->seen[k * work->count + draw] = job->sweep->parameter(work->model_space, k, lane);
+  }
+  for (int tier = 0; tier < TIERS; tier++) {
+    const value_run run = values_of(model, tier, herd);
+    for (int b = model->tier_start[tier]; b < model->tier_start[tier + 1]; b++) {
       const latent_block *block = model->block + b;
-      value.slope[draw] = is_sampled(block, at) ? work->gradient[coordinate_of(block, at)] : 0.0;
+      for (R_xlen_t year = 0; year < run.count; year++) {
+        const drawn_value drawn = job->sweep->drawn(model, work->model_space, year, b, lane);
+        const value_draws value = draws_of(model, work, year, b);
+        const R_xlen_t at = run.first + year;
+        value.mean[draw] = drawn.mean;
+        value.sd[draw] = drawn.sd;
+        value.z[draw] = drawn.z;
+        value.slope[draw] = is_sampled(block, at) ? gradient[coordinate_of(block, at)] : 0.0;
+      }
     }
   }
 }
@@ -59,19 +66,18 @@ static void record_tier(const population_model *model, const guide_workspace *wo
 static void record_draws(const guide_job *job, const guide_workspace *work, const int herd,
                          const bool shared) {
   const population_model *model = job->model;
-  for (R_xlen_t draw = 0; draw < work->count; draw++) {
-    const double *x = job->fit->draws + draw * model->coordinates;
+  const population_sweep *sweep = job->sweep;
+  for (R_xlen_t first = 0; first < work->count; first += sweep->lanes) {
+    sampler_points points = points_among(job->fit->draws, model->coordinates, first, work->count,
+                                         sweep->lanes, work->gradients);
     if (shared) {
-      population_density(model, work->model_space, x, work->gradient);
+      sweep->all(model, work->model_space, &points);
     } else {
-      population_shared(model, work->model_space, x, work->gradient);
-      population_herd(model, work->model_space, herd, x, work->gradient);
+      sweep->shared(model, work->model_space, &points);
+      sweep->herd(model, work->model_space, herd, true, &points);
     }
-    for (int k = 0; k < model->parameters; k++) {
-      work->seen[k * work->count + draw] = work->model_space->parameters[k];
-    }
-    for (int tier = 0; tier < TIERS; tier++) {
-      record_tier(model, work, tier, herd, draw);
+    for (int lane = 0; lane < sweep->lanes && points.wanted[lane]; lane++) {
+      record_draw(job, work, herd, first + lane, lane);
     }
   }
 }
@@ -278,18 +284,18 @@ static void fit_herd(const R_xlen_t task, const int thread, const void *data) {
   }
 }
 
-void fit_guide(const population_model *model, const guide_fit *fit, const int threads,
-               const allocator allocate) {
+void fit_guide(const population_model *model, const population_sweep *sweep, const guide_fit *fit,
+               const int threads, const allocator allocate) {
   const int tasks = model->herds + (model->tier_start[HERD_ONCE] > 0);
   const int used = usable_threads(threads, tasks);
   const R_xlen_t count = fit->count;
   const R_xlen_t size = model->cycle.tape.leaves + 2;
-  const guide_job job = {model, fit, allocate(used, sizeof(guide_workspace))};
+  const guide_job job = {model, sweep, fit, allocate(used, sizeof(guide_workspace))};
   for (int thread = 0; thread < used; thread++) {
     job.spaces[thread] = (guide_workspace){
         .count = count,
-        .model_space = population_allocate(model, allocate),
-        .gradient = allocate(model->coordinates, sizeof(double)),
+        .model_space = sweep->new_space(model, allocate),
+        .gradients = allocate((R_xlen_t)sweep->lanes * model->coordinates, sizeof(double)),
         .recorded = allocate(most_years(model) * model->blocks * count, 4 * sizeof(double)),
         .seen = allocate(size * count, sizeof(double)),
         .design = allocate(size * count, sizeof(double)),

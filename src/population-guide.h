@@ -3,7 +3,7 @@
 
 // Fits the guide to draws, by a regression for each latent value. MODEL.md, "Fitting the guide".
 
-#include "population-model.h"
+#include "population-density.h"
 
 typedef struct {
   int count;
@@ -15,7 +15,7 @@ typedef struct {
   double *curvature;
 } guide_fit;
 
-void fit_guide(const population_model *model, const guide_fit *fit, int threads,
-               allocator allocate);
+void fit_guide(const population_model *model, const population_sweep *sweep, const guide_fit *fit,
+               int threads, allocator allocate);
 
 #endif

@@ -7,10 +7,34 @@
 // predictors and the data columns. The coordinates are the parameters, and then the values of each
 // block in turn.
 
-#include "matrix-step.h"
-#include "population-bends.h"
+#include "matrix-cycle.h"
 #include "population-families.h"
-#include "population-priors.h"
+
+// In the order of `prior_kinds` in R.
+enum {
+  PRIOR_CONSTANT,
+  PRIOR_NORMAL,
+  PRIOR_LOGNORMAL,
+  PRIOR_BETA,
+  PRIOR_GAMMA,
+  PRIOR_EXPONENTIAL,
+  PRIOR_HALF_NORMAL,
+  PRIOR_KINDS
+};
+
+typedef struct {
+  const int *kind;
+  const int *linked; // whether the tape gets the value on its link scale
+  const double *a, *b, *low, *span;
+} parameter_priors;
+
+// See population-bends.h.
+typedef struct {
+  int terms;
+  const double *offset;    // a term
+  const double *weight;    // parameters x terms
+  const double *direction; // a parameter
+} parameter_bend;
 
 // Blocks are drawn tier by tier. The last tier begins with the stages' numbers, and ends with the
 // unsure columns.
@@ -102,19 +126,14 @@ static inline value_run values_of(const population_model *model, const int tier,
   return runs[tier];
 }
 
-// A quantity's slopes for the mean of a latent value, its departure from that, and its SD.
-typedef struct {
-  double mean, departure, sd;
-} latent_slopes;
-
-// One latent value, as the forward pass leaves it.
-typedef struct {
-  double mean, sd, z; // its departure from the mean is sd z
-  double information, z_sd;
-  double value;    // as it is reported: an effect, or a number of animals
-  double by_value; // of an effect, by way of the herds that share it and of its next year
-  latent_slopes value_slope, density_slope; // of a warp
-  double state, wanted, spared;             // of a column: e, and a hunt's number and share left
-} latent_value;
+// The most values that any herd has in one block.
+static inline R_xlen_t most_years(const population_model *model) {
+  R_xlen_t most = model->tier_start[HERD_ONCE] > 0 ? model->calendar : 0;
+  for (int herd = 0; herd < model->herds; herd++) {
+    const R_xlen_t years = values_of(model, HERD_YEARLY, herd).count;
+    most = years > most ? years : most;
+  }
+  return most;
+}
 
 #endif

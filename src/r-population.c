@@ -163,10 +163,15 @@ static population_model read_model(SEXP list) {
   return model;
 }
 
+static const population_sweep *read_sweep(SEXP args) {
+  return widest_sweep(field_int(field(args, "model"), "most_lanes", 2, MOST_LANES));
+}
+
 void r_sample_population(SEXP args, SEXP result) {
   const population_model model = read_model(field(args, "model"));
-  const sampler_target target = {model.coordinates, &model, population_allocate,
-                                 population_density};
+  const population_sweep *sweep = read_sweep(args);
+  const sampler_target target = {model.coordinates, sweep->lanes, &model, sweep->new_space,
+                                 sweep->all};
   sample_target(&target, field(args, "run"), result);
 }
 
@@ -187,17 +192,7 @@ void r_fit_guide(SEXP args, SEXP result) {
     fit.guide[b] = REAL(SET_VECTOR_ELT(guides, b, Rf_duplicate(old)));
   }
   memcpy(fit.moved, draws, (size_t)(size * count) * sizeof(double));
-  fit_guide(&model, &fit, threads, scratch);
-}
-
-// A stage's number is on the tape, since hunts may have followed its draw.
-static double kept_value(const population_model *model, const population_workspace *work,
-                         const R_xlen_t year, const int b) {
-  const int stage = b - model->tier_start[HERD_YEARLY];
-  if (stage >= 0 && stage < model->cycle.stages) {
-    return work->values[year * tape_nodes(&model->cycle.tape) + model->parameters + stage];
-  }
-  return work->latent[year * model->blocks + b].value;
+  fit_guide(&model, read_sweep(args), &fit, threads, scratch);
 }
 
 // What the coordinates stand for, a row a draw: the parameters, and then each block in full.
@@ -206,8 +201,9 @@ void r_population_values(SEXP args, SEXP result) {
   const R_xlen_t size = model.coordinates;
   const R_xlen_t count = field_count(args, "draws") / size;
   const double *draws = field_doubles(args, "draws", size * count);
-  const population_workspace *work = population_allocate(&model, scratch);
-  double *unused = scratch(model.parameters, sizeof(double));
+  const population_sweep *sweep = read_sweep(args);
+  void *space = sweep->new_space(&model, scratch);
+  double *unused = scratch(sweep->lanes * size, sizeof(double));
   const R_xlen_t rows = model.first_row[model.herds];
   R_xlen_t *first = scratch(model.blocks, sizeof(R_xlen_t));
   for (int b = 0; b < model.blocks; b++) {
@@ -215,19 +211,25 @@ void r_population_values(SEXP args, SEXP result) {
   }
 
   double *values = add_matrix(result, "values", count, first[model.blocks - 1] + rows);
-  for (R_xlen_t draw = 0; draw < count; draw++) {
-    population_shared(&model, work, draws + draw * size, unused);
+  for (R_xlen_t draw = 0; draw < count; draw += sweep->lanes) {
+    sampler_points points = points_among(draws, size, draw, count, sweep->lanes, unused);
+    const int lanes = (int)smaller_count(sweep->lanes, count - draw);
+    sweep->shared(&model, space, &points);
     for (int k = 0; k < model.parameters; k++) {
-      values[k * count + draw] = work->parameters[k];
+      for (int lane = 0; lane < lanes; lane++) {
+        values[k * count + draw + lane] = sweep->parameter(space, k, lane);
+      }
     }
     for (int herd = 0; herd < model.herds; herd++) {
-      population_herd(&model, work, herd, draws + draw * size, NULL);
+      sweep->herd(&model, space, herd, false, &points);
       for (int tier = 0; tier < TIERS; tier++) {
         const value_run run = values_of(&model, tier, herd);
         for (int b = model.tier_start[tier]; b < model.tier_start[tier + 1]; b++) {
           for (R_xlen_t year = 0; year < run.count; year++) {
-            const R_xlen_t column = first[b] + run.first + year;
-            values[column * count + draw] = kept_value(&model, work, year, b);
+            double *column = values + (first[b] + run.first + year) * count;
+            for (int lane = 0; lane < lanes; lane++) {
+              column[draw + lane] = sweep->drawn(&model, space, year, b, lane).value;
+            }
           }
         }
       }

@@ -1,5 +1,9 @@
+// Formulas are checked with the packs that a fit uses.
+#define PACK 2
+
 #include "r-sampler.h"
 
+#include "formula-packs.h"
 #include "r-core.h"
 #include "r-formula.h"
 #include "r-routines.h"
@@ -48,25 +52,32 @@ typedef struct {
 } formula_density;
 
 static void *formula_workspace(const void *model, const allocator allocate) {
-  return allocate(2 * tape_nodes(&((const formula_density *)model)->tape), sizeof(double));
+  return allocate(2 * tape_nodes(&((const formula_density *)model)->tape), sizeof(pack));
 }
 
-static double formula_value(const void *model, void *workspace, const double *x, double *gradient) {
+static void formula_value(const void *model, void *workspace, sampler_points *points) {
   const formula_density *formula = model;
-  const size_t bytes = (size_t)formula->tape.leaves * sizeof(double);
-  double *values = memcpy(workspace, x, bytes);
-  double *slopes = memset(values + tape_nodes(&formula->tape), 0, bytes);
-  tape_forward_one(formula->tape, values);
-  slopes[formula->node] = 1.0;
-  tape_backward_one(formula->tape, values, slopes);
-  memcpy(gradient, slopes, bytes);
-  return values[formula->node];
+  pack *values = workspace;
+  pack *slopes = values + tape_nodes(&formula->tape);
+  for (int k = 0; k < formula->tape.leaves; k++) {
+    values[k] = gather(points->x, k);
+    slopes[k] = pack_of(0.0);
+  }
+  packs_forward(formula->tape, values);
+  slopes[formula->node] = pack_of(1.0);
+  packs_backward(formula->tape, values, slopes);
+  for (int k = 0; k < formula->tape.leaves; k++) {
+    scatter(slopes[k], points->gradient, k);
+  }
+  for (int lane = 0; lane < PACK; lane++) {
+    points->density[lane] = LANE(values[formula->node], lane);
+  }
 }
 
 void r_sample_formula(SEXP args, SEXP result) {
   SEXP model = field(args, "model");
   const model_tape tape = read_tape(model);
   const formula_density formula = {tape, field_int(model, "node", 0, (int)tape_nodes(&tape) - 1)};
-  const sampler_target target = {tape.leaves, &formula, formula_workspace, formula_value};
+  const sampler_target target = {tape.leaves, PACK, &formula, formula_workspace, formula_value};
   sample_target(&target, field(args, "run"), result);
 }

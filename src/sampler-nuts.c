@@ -1,3 +1,9 @@
+// Chains that share a thread have their densities worked out together. So a chain's walker never
+// calls the density: it sets `x`, returns, and goes on in resume() when it has the answer. The
+// loops of the usual algorithm are thus pairs of functions, begin_ and end_, which nest like this:
+//
+//   transition > doubling > step > leap > leapfrog
+
 #include "sampler-nuts.h"
 
 #include "core-cholesky.h"
@@ -10,6 +16,9 @@ static const double DIVERGENT_ERROR = 1000.0;
 
 // A step that changes the energy by more than this is cut up, if that is allowed.
 static const double STEP_ERROR = 3.0;
+
+// A quarter of a standard normal's orbit.
+static const double LONGEST_STEP = 2.0;
 
 // Vectors are padded with zeros to a multiple of this, so that loops over them need no remainder.
 enum { GROUP = 4 };
@@ -24,29 +33,60 @@ typedef struct {
   double *first, *last, *sum;
 } stretch;
 
+// One step, in 2^halvings pieces.
 typedef struct {
-  const sampler_target *target;
+  point *at;
+  double *momentum;
+  double piece;
+  int halvings, pieces_left;
+  bool back; // whether it only tests the way back
+} leap;
+
+typedef struct {
   const sampler_metric *metric;
-  int padded;
-  void *model_space;
+  const sampler_plan *plan;
+  const sampler_chains *chains;
+  int size, padded;
   double *x, *slope; // the target's own coordinates, and its gradient in them
-  point current, proposal, end[2];
+
+  // The chain.
+  R_xlen_t chain, done;
+  point current;
+  double step;
+  bool moving;
+
+  // The transition. The stack has the trajectory so far, then the finished parts of the new half.
+  random_stream stream;
+  point end[2];
   double *momentum[2], end_energy[2];
+  stretch stack[DEEPEST_TREE + 2];
+  double energy, accepted, total_weight;
+  int steps, leapfrogs;
+  bool divergent;
+
+  // The doubling, which adds 2^depth steps to one side.
+  int depth, side, top;
+  unsigned taken;
+  point proposal;
+  double added_weight;
+
+  // The step.
   point saved;
   double *saved_momentum;
   int halvings;
-  // The trajectory so far, then the finished parts of the half that is being added.
-  stretch stack[DEEPEST_TREE + 2];
-  random_stream stream;
-  double energy, accepted;
-  int steps, leapfrogs;
-  bool divergent;
+  leap leap;
 } walker;
 
+// What one thread works with.
 typedef struct {
+  void *model_space;
+  walker *walkers[MOST_LANES];
+} team;
+
+typedef struct {
+  const sampler_target *target;
   const sampler_plan *plan;
-  const sampler_chains *chains;
-  walker **walkers;
+  team *teams;
 } sampler_job;
 
 static void copy_vector(const walker *w, double *to, const double *from) {
@@ -61,7 +101,7 @@ static void copy_point(const walker *w, point *to, const point *from) {
 
 ALWAYS_INLINE void unwhiten(const walker *w, const double *position, double *x) {
   const sampler_metric *metric = w->metric;
-  const int size = w->target->size;
+  const int size = w->size;
   for (int i = 0; i < metric->dense; i++) {
     const double *row = metric->factor + (R_xlen_t)i * metric->dense;
     x[i] = metric->centre[i] + dot_product(row, position, i + 1);
@@ -71,82 +111,50 @@ ALWAYS_INLINE void unwhiten(const walker *w, const double *position, double *x) 
   }
 }
 
-ALWAYS_INLINE void evaluate(const walker *w, point *at) {
+ALWAYS_INLINE void whiten_slope(const walker *w, double *gradient) {
   const sampler_metric *metric = w->metric;
-  const int size = w->target->size;
-  unwhiten(w, at->position, w->x);
-  at->density = w->target->log_density(w->target->model, w->model_space, w->x, w->slope);
-
+  const int size = w->size;
   for (int i = 0; i < metric->dense; i++) {
     const double *row = metric->factor + (R_xlen_t)i * metric->dense;
-    at->gradient[i] = 0.0;
+    gradient[i] = 0.0;
     const double slope = w->slope[i];
     VECTOR_LOOP for (int j = 0; j <= i; j++) {
-      at->gradient[j] += row[j] * slope;
+      gradient[j] += row[j] * slope;
     }
   }
   VECTOR_LOOP for (int i = metric->dense; i < size; i++) {
-    at->gradient[i] = metric->scale[i] * w->slope[i];
+    gradient[i] = metric->scale[i] * w->slope[i];
   }
+}
+
+// The drift is a little short of the step, which keeps the energy of a standard normal exactly.
+// MODEL.md, "The integrator".
+WIDE_VECTORS static void begin_leapfrog(const walker *w) {
+  double *position = w->leap.at->position;
+  double *momentum = w->leap.momentum;
+  const double *gradient = w->leap.at->gradient;
+  const double kick = 0.5 * w->leap.piece;
+  const double drift = w->leap.piece / (1.0 + kick * kick);
+  const int padded = w->padded;
+  VECTOR_LOOP for (int i = 0; i < padded; i++) {
+    momentum[i] += kick * gradient[i];
+    position[i] += drift * momentum[i];
+  }
+  unwhiten(w, position, w->x);
 }
 
 // Returns the energy at the new point.
-WIDE_VECTORS static double leapfrog(const walker *w, point *at, double *momentum,
-                                    const double step) {
-  double *position = at->position;
-  const double *gradient = at->gradient;
+WIDE_VECTORS static double end_leapfrog(const walker *w, const double density) {
+  double *momentum = w->leap.momentum;
+  double *gradient = w->leap.at->gradient;
+  const double kick = 0.5 * w->leap.piece;
   const int padded = w->padded;
+  w->leap.at->density = density;
+  whiten_slope(w, gradient);
   VECTOR_LOOP for (int i = 0; i < padded; i++) {
-    momentum[i] += 0.5 * step * gradient[i];
-    position[i] += step * momentum[i];
+    momentum[i] += kick * gradient[i];
   }
-  evaluate(w, at);
-  VECTOR_LOOP for (int i = 0; i < padded; i++) {
-    momentum[i] += 0.5 * step * gradient[i];
-  }
-  return 0.5 * dot_product(momentum, momentum, padded) - at->density;
-}
-
-// One step in 2^halvings pieces. Returns the energy at its end.
-static double leap_in_pieces(walker *w, point *at, double *momentum, const double step,
-                             const int halvings) {
-  const int pieces = (int)(1U << (unsigned)halvings);
-  double energy = 0.0;
-  for (int piece = 0; piece < pieces && isfinite(energy); piece++) {
-    energy = leapfrog(w, at, momentum, step / pieces);
-    w->leapfrogs++;
-  }
-  return energy;
-}
-
-// Whether fewer halvings would do for the way back, in which case it would not lead back.
-static bool returns_otherwise(walker *w, const int side, const double step, const int halvings) {
-  for (int fewer = 0; fewer < halvings; fewer++) {
-    copy_point(w, &w->saved, &w->end[side]);
-    copy_vector(w, w->saved_momentum, w->momentum[side]);
-    const double energy = leap_in_pieces(w, &w->saved, w->saved_momentum, -step, fewer);
-    if (fabs(energy - w->end_energy[side]) <= STEP_ERROR) {
-      return true;
-    }
-  }
-  return false;
-}
-
-// Moves one end of the trajectory on by a step, and returns the halvings that it took.
-static int take_step(walker *w, const int side, const double step) {
-  if (w->halvings > 0) {
-    copy_point(w, &w->saved, &w->end[side]);
-    copy_vector(w, w->saved_momentum, w->momentum[side]);
-  }
-  for (int halvings = 0;; halvings++) {
-    const double energy = leap_in_pieces(w, &w->end[side], w->momentum[side], step, halvings);
-    if (halvings == w->halvings || fabs(energy - w->end_energy[side]) <= STEP_ERROR) {
-      w->end_energy[side] = energy;
-      return halvings;
-    }
-    copy_point(w, &w->end[side], &w->saved);
-    copy_vector(w, w->momentum[side], w->saved_momentum);
-  }
+  return 0.5 * dot_product(momentum, momentum, padded) - density;
 }
 
 // Adds `later` to `earlier`, and says whether the whole has yet to turn back. A turn can hide at
@@ -185,124 +193,244 @@ static void start_stretch(const walker *w, const stretch *part, const double *mo
   copy_vector(w, part->sum, momentum);
 }
 
-// Takes 2^depth steps from one end, and picks one of them by its weight. Returns their total
-// weight, or -1 if they diverged or turned back, and so must be set aside.
-static double extend(walker *w, const int side, const int depth, const double step) {
-  double total = 0.0;
-  int top = 0;
-  for (unsigned taken = 1; taken <= 1U << (unsigned)depth; taken++) {
-    const int halvings = take_step(w, side, step);
-    const double error = w->end_energy[side] - w->energy;
-    w->steps++;
-    if (!isfinite(error) || error > DIVERGENT_ERROR) {
-      w->divergent = true;
-      return -1.0;
-    }
-    if (returns_otherwise(w, side, step, halvings)) {
-      return -1.0;
-    }
-
-    const double weight = exp(smaller(-error, 600.0));
-    total += weight;
-    w->accepted += halvings == 0 ? smaller(weight, 1.0) : 0.0;
-    if (random_uniform(&w->stream) * total <= weight) {
-      copy_point(w, &w->proposal, &w->end[side]);
-    }
-
-    start_stretch(w, &w->stack[++top], w->momentum[side]);
-    for (unsigned done = taken; done % 2 == 0; done /= 2, top--) {
-      if (!join(w->padded, &w->stack[top - 1], &w->stack[top])) {
-        return -1.0;
-      }
-    }
-  }
-  return total;
+static void save_end(walker *w) {
+  copy_point(w, &w->saved, &w->end[w->side]);
+  copy_vector(w, w->saved_momentum, w->momentum[w->side]);
 }
 
-static void start_trajectory(walker *w) {
+// Onwards it moves the trajectory's end, and `back` a copy of that.
+static void begin_leap(walker *w, const int halvings, const bool back) {
+  const int pieces = (int)(1U << (unsigned)halvings);
+  const double step = w->side == back ? -w->step : w->step;
+  if (back) {
+    save_end(w);
+  }
+  w->leap = (leap){.at = back ? &w->saved : &w->end[w->side],
+                   .momentum = back ? w->saved_momentum : w->momentum[w->side],
+                   .piece = step / pieces,
+                   .halvings = halvings,
+                   .pieces_left = pieces,
+                   .back = back};
+  begin_leapfrog(w);
+}
+
+static void begin_step(walker *w) {
+  if (w->plan->halvings > 0) {
+    save_end(w);
+  }
+  begin_leap(w, 0, false);
+}
+
+static void begin_doubling(walker *w) {
+  const int side = random_uniform(&w->stream) < 0.5;
+  if (side != w->side) {
+    stretch *whole = &w->stack[0];
+    *whole = (stretch){whole->last, whole->first, whole->sum};
+    w->side = side;
+  }
+  w->added_weight = 0.0;
+  w->top = 0;
+  w->taken = 0;
+  begin_step(w);
+}
+
+static void begin_transition(walker *w) {
+  w->stream = random_open(random_subkey(w->plan->key, w->chain), w->plan->first + w->done);
   for (int i = 0; i < w->padded; i++) {
-    w->momentum[0][i] = i < w->target->size ? random_normal(&w->stream) : 0.0;
+    w->momentum[0][i] = i < w->size ? random_normal(&w->stream) : 0.0;
   }
   copy_vector(w, w->momentum[1], w->momentum[0]);
   copy_point(w, &w->end[0], &w->current);
   copy_point(w, &w->end[1], &w->current);
   start_stretch(w, &w->stack[0], w->momentum[0]);
   w->energy = 0.5 * dot_product(w->momentum[0], w->momentum[0], w->padded) - w->current.density;
-  w->accepted = 0.0;
   w->end_energy[0] = w->end_energy[1] = w->energy;
-  w->steps = w->leapfrogs = 0;
+  w->accepted = 0.0;
+  w->total_weight = 1.0;
+  w->steps = w->leapfrogs = w->depth = 0;
+  w->side = 1;
   w->divergent = false;
+  begin_doubling(w);
 }
 
-static void transition(walker *w, const double step, const int deepest) {
-  start_trajectory(w);
-  stretch *whole = &w->stack[0];
-  double total = 1.0;
-  int facing = 1;
-  for (int depth = 0; depth < deepest; depth++) {
-    const int side = random_uniform(&w->stream) < 0.5;
-    if (side != facing) {
-      *whole = (stretch){whole->last, whole->first, whole->sum};
-      facing = side;
-    }
-    const double added = extend(w, side, depth, side ? step : -step);
-    if (added < 0.0) {
-      return;
-    }
+// A half that is unfinished, because it diverged or turned back, is set aside.
+static void end_transition(walker *w) {
+  const sampler_plan *plan = w->plan;
+  const double acceptance = w->accepted / w->steps;
+  if (plan->acceptance > 0.0) {
+    // Robbins and Monro's (1951) search, in ever smaller moves.
+    const double gain = 2.0 * pow((double)(plan->tuned + w->done + 4), -0.65);
+    w->step = smaller(w->step * exp(gain * (acceptance - plan->acceptance)), LONGEST_STEP);
+  }
 
-    // Favouring the new half moves the chain further, and keeps the same distribution.
-    if (random_uniform(&w->stream) * total < added) {
-      const point left = w->current;
-      w->current = w->proposal;
-      w->proposal = left;
-    }
-    total += added;
-    if (!join(w->padded, whole, &w->stack[1])) {
+  const R_xlen_t draw = w->chain * plan->kept + w->done / plan->thin;
+  double *stats = w->chains->stats + draw * STAT_COUNT;
+  stats[STAT_DENSITY] = w->current.density;
+  stats[STAT_DIVERGENT] += w->divergent;
+  stats[STAT_LEAPFROGS] += w->leapfrogs;
+  stats[STAT_ACCEPTANCE] += acceptance / plan->thin;
+  stats[STAT_LOG_STEP] = log(w->step);
+  unwhiten(w, w->current.position, w->chains->draws + draw * w->size);
+
+  w->moving = ++w->done < (R_xlen_t)plan->kept * plan->thin;
+  if (w->moving) {
+    begin_transition(w);
+  }
+}
+
+static void end_doubling(walker *w) {
+  // Favouring the new half moves the chain further, and keeps the same distribution.
+  if (random_uniform(&w->stream) * w->total_weight < w->added_weight) {
+    const point left = w->current;
+    w->current = w->proposal;
+    w->proposal = left;
+  }
+  w->total_weight += w->added_weight;
+  if (join(w->padded, &w->stack[0], &w->stack[1]) && ++w->depth < w->plan->depth) {
+    begin_doubling(w);
+  } else {
+    end_transition(w);
+  }
+}
+
+// The new half proposes one of its steps, by their weights.
+static void end_step(walker *w) {
+  const double weight = exp(smaller(w->energy - w->end_energy[w->side], 600.0));
+  w->added_weight += weight;
+  w->accepted += w->halvings == 0 ? smaller(weight, 1.0) : 0.0;
+  if (random_uniform(&w->stream) * w->added_weight <= weight) {
+    copy_point(w, &w->proposal, &w->end[w->side]);
+  }
+
+  start_stretch(w, &w->stack[++w->top], w->momentum[w->side]);
+  for (unsigned done = ++w->taken; done % 2 == 0; done /= 2, w->top--) {
+    if (!join(w->padded, &w->stack[w->top - 1], &w->stack[w->top])) {
+      end_transition(w);
       return;
+    }
+  }
+  if (w->taken < 1U << (unsigned)w->depth) {
+    begin_step(w);
+  } else {
+    end_doubling(w);
+  }
+}
+
+// If fewer halvings would do for the way back, it would not lead back, so each number is tried.
+static void try_way_back(walker *w, const int halvings) {
+  if (halvings < w->halvings) {
+    begin_leap(w, halvings, true);
+  } else {
+    end_step(w);
+  }
+}
+
+static void end_leap(walker *w, const double energy) {
+  const int halvings = w->leap.halvings;
+  const bool accurate = fabs(energy - w->end_energy[w->side]) <= STEP_ERROR;
+  if (w->leap.back) {
+    if (accurate) {
+      end_transition(w);
+    } else {
+      try_way_back(w, halvings + 1);
+    }
+    return;
+  }
+  if (!accurate && halvings < w->plan->halvings) {
+    copy_point(w, &w->end[w->side], &w->saved);
+    copy_vector(w, w->momentum[w->side], w->saved_momentum);
+    begin_leap(w, halvings + 1, false);
+    return;
+  }
+
+  const double error = energy - w->energy;
+  w->end_energy[w->side] = energy;
+  w->halvings = halvings;
+  w->steps++;
+  w->divergent = !isfinite(error) || error > DIVERGENT_ERROR;
+  if (w->divergent) {
+    end_transition(w);
+  } else {
+    try_way_back(w, 0);
+  }
+}
+
+static void resume(walker *w, const double density) {
+  const double energy = end_leapfrog(w, density);
+  w->leapfrogs++;
+  if (--w->leap.pieces_left > 0 && isfinite(energy)) {
+    begin_leapfrog(w);
+  } else {
+    end_leap(w, energy);
+  }
+}
+
+// The density and gradient where each of the first `count` walkers stands.
+static void evaluate_current(const sampler_target *target, const team *own, const int count,
+                             sampler_points *points) {
+  for (int lane = 0; lane < target->lanes; lane++) {
+    const walker *w = own->walkers[lane];
+    unwhiten(w, w->current.position, w->x);
+    points->wanted[lane] = lane < count;
+  }
+  target->log_density(target->model, own->model_space, points);
+  for (int lane = 0; lane < count; lane++) {
+    walker *w = own->walkers[lane];
+    w->current.density = points->density[lane];
+    whiten_slope(w, w->current.gradient);
+  }
+}
+
+// Each chain goes at its own pace. One that has finished leaves its lane idle.
+static void run_walkers(const sampler_target *target, const team *own, const int count,
+                        sampler_points *points) {
+  for (int lane = 0; lane < count; lane++) {
+    own->walkers[lane]->moving = true;
+    begin_transition(own->walkers[lane]);
+  }
+  for (int moving = count; moving > 0;) {
+    target->log_density(target->model, own->model_space, points);
+    for (int lane = 0; lane < count; lane++) {
+      if (points->wanted[lane]) {
+        resume(own->walkers[lane], points->density[lane]);
+        points->wanted[lane] = own->walkers[lane]->moving;
+        moving -= !points->wanted[lane];
+      }
     }
   }
 }
 
-static void run_chain(const R_xlen_t chain, const int thread, const void *data) {
+// A lane with no chain of its own holds a copy of the first.
+static void run_team(const R_xlen_t task, const int thread, const void *data) {
   const sampler_job *job = data;
-  const sampler_plan *plan = job->plan;
-  const sampler_chains *chains = job->chains;
-  walker *w = job->walkers[thread];
-  const int size = w->target->size;
-  const size_t bytes = (size_t)size * sizeof(double);
-  const uint64_t key = random_subkey(plan->key, chain);
-  memcpy(w->current.position, chains->position + chain * size, bytes);
-  evaluate(w, &w->current);
-  w->halvings = plan->halvings;
-
-  double step = chains->step[chain];
-  for (R_xlen_t done = 0; done < (R_xlen_t)plan->kept * plan->thin; done++) {
-    w->stream = random_open(key, plan->first + done);
-    transition(w, step, plan->depth);
-    const double acceptance = w->accepted / w->steps;
-    if (plan->acceptance > 0.0) {
-      // Robbins and Monro's (1951) search, in ever smaller moves.
-      const double gain = 2.0 * pow((double)(plan->tuned + done + 4), -0.65);
-      step = smaller(step * exp(gain * (acceptance - plan->acceptance)), 2.0);
-    }
-
-    const R_xlen_t draw = chain * plan->kept + done / plan->thin;
-    double *stats = chains->stats + draw * STAT_COUNT;
-    stats[STAT_DENSITY] = w->current.density;
-    stats[STAT_DIVERGENT] += w->divergent;
-    stats[STAT_LEAPFROGS] += w->leapfrogs;
-    stats[STAT_ACCEPTANCE] += acceptance / plan->thin;
-    stats[STAT_LOG_STEP] = log(step);
-    unwhiten(w, w->current.position, chains->draws + draw * size);
+  const sampler_target *target = job->target;
+  const team *own = job->teams + thread;
+  const R_xlen_t first = task * target->lanes;
+  const int count = (int)smaller_count(target->lanes, job->plan->chains - first);
+  const size_t bytes = (size_t)target->size * sizeof(double);
+  sampler_points points = {0};
+  for (int lane = 0; lane < target->lanes; lane++) {
+    walker *w = own->walkers[lane];
+    w->chain = lane < count ? first + lane : first;
+    w->done = 0;
+    w->step = w->chains->step[w->chain];
+    memcpy(w->current.position, w->chains->position + w->chain * w->size, bytes);
+    points.x[lane] = w->x;
+    points.gradient[lane] = w->slope;
   }
 
-  if (plan->kept > 0) {
-    evaluate(w, &w->current);
+  evaluate_current(target, own, count, &points);
+  if (job->plan->kept > 0) {
+    run_walkers(target, own, count, &points);
+    evaluate_current(target, own, count, &points);
   }
-  memcpy(chains->position + chain * size, w->current.position, bytes);
-  memcpy(chains->gradient + chain * size, w->slope, bytes);
-  chains->density[chain] = w->current.density;
-  chains->step[chain] = step;
+  for (int lane = 0; lane < count; lane++) {
+    const walker *w = own->walkers[lane];
+    memcpy(w->chains->position + w->chain * w->size, w->current.position, bytes);
+    memcpy(w->chains->gradient + w->chain * w->size, w->slope, bytes);
+    w->chains->density[w->chain] = w->current.density;
+    w->chains->step[w->chain] = w->step;
+  }
 }
 
 static double *new_vector(const walker *w, const allocator allocate) {
@@ -313,13 +441,11 @@ static point new_point(const walker *w, const allocator allocate) {
   return (point){new_vector(w, allocate), new_vector(w, allocate), 0.0};
 }
 
-static walker *new_walker(const sampler_target *target, const sampler_metric *metric,
-                          const allocator allocate) {
+static walker *new_walker(const int size, const sampler_metric *metric, const sampler_plan *plan,
+                          const sampler_chains *chains, const allocator allocate) {
   walker *w = allocate(1, sizeof(walker));
-  w->target = target;
-  w->metric = metric;
-  w->padded = (target->size + GROUP - 1) / GROUP * GROUP;
-  w->model_space = target->new_workspace(target->model, allocate);
+  *w = (walker){.metric = metric, .plan = plan, .chains = chains, .size = size};
+  w->padded = (size + GROUP - 1) / GROUP * GROUP;
   w->x = new_vector(w, allocate);
   w->slope = new_vector(w, allocate);
   w->current = new_point(w, allocate);
@@ -330,7 +456,7 @@ static walker *new_walker(const sampler_target *target, const sampler_metric *me
     w->end[side] = new_point(w, allocate);
     w->momentum[side] = new_vector(w, allocate);
   }
-  for (int level = 0; level < DEEPEST_TREE + 2; level++) {
+  for (int level = 0; level < (plan->kept > 0 ? plan->depth + 2 : 0); level++) {
     w->stack[level] =
         (stretch){new_vector(w, allocate), new_vector(w, allocate), new_vector(w, allocate)};
   }
@@ -340,10 +466,14 @@ static walker *new_walker(const sampler_target *target, const sampler_metric *me
 void sampler_run(const sampler_target *target, const sampler_metric *metric,
                  const sampler_plan *plan, const sampler_chains *chains, const int threads,
                  const allocator allocate) {
-  const int used = usable_threads(threads, plan->chains);
-  const sampler_job job = {plan, chains, allocate(used, sizeof(walker *))};
+  const int tasks = (plan->chains + target->lanes - 1) / target->lanes;
+  const int used = usable_threads(threads, tasks);
+  const sampler_job job = {target, plan, allocate(used, sizeof(team))};
   for (int thread = 0; thread < used; thread++) {
-    job.walkers[thread] = new_walker(target, metric, allocate);
+    job.teams[thread].model_space = target->new_workspace(target->model, allocate);
+    for (int lane = 0; lane < target->lanes; lane++) {
+      job.teams[thread].walkers[lane] = new_walker(target->size, metric, plan, chains, allocate);
+    }
   }
-  run_tasks(plan->chains, used, run_chain, &job);
+  run_tasks(tasks, used, run_team, &job);
 }

@@ -6,22 +6,23 @@
 //
 // A chain moves in whitened coordinates q. The target sees centre + factor q in its first `dense`
 // coordinates, and scale q in the others. Every iteration of every chain has its own random stream,
-// so draws depend neither on the threads nor on how a run is cut into calls.
+// so draws depend neither on the threads and lanes nor on how a run is cut into calls.
 //
 // Where the curvature varies, no one step length suits. With `halvings`, a step that goes wrong is
 // taken again in shorter pieces, and stands if the way back would be cut up alike, which keeps the
 // distribution exact (after Bou-Rabee, Carpenter, Kleppe & Liu 2025).
 
-#include "core-types.h"
+#include "sampler-points.h"
 
 enum { DEEPEST_TREE = 12 };
 
 typedef struct {
   int size;
+  int lanes; // the points that it takes at once
   const void *model;
   void *(*new_workspace)(const void *model, allocator allocate);
-  // Runs on a worker thread. Where the density is not finite the gradient is ignored.
-  double (*log_density)(const void *model, void *workspace, const double *x, double *gradient);
+  // Runs on a worker thread.
+  void (*log_density)(const void *model, void *workspace, sampler_points *points);
 } sampler_target;
 
 typedef struct {
