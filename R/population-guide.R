@@ -10,12 +10,15 @@ guide_sights <- function(unit, spec, leaf) {
   linked <- linked_leaves(unit, spec, leaf)
   free <- which(unit$parameters$kind != "constant")
   summed <- unlist(lapply(unit$linear, `[[`, "parameter"))
+  herd_yearly <- blocks$yearly & !blocks$shared
   lapply(seq_len(nrow(blocks)), function(b) {
     distance <- link_distances(linked, leaf[b])
     bearing <- function(places) places[is.finite(distance[places])]
-    own_years <- blocks$yearly[b] && !blocks$shared[b]
+    own_years <- herd_yearly[b]
 
-    parameters <- bearing(free)
+    # A herd's years hang on the other tiers' effects, and not on the SDs of those.
+    apart <- if (own_years) setdiff(blocks$sd[!herd_yearly], blocks$sd[herd_yearly])
+    parameters <- setdiff(bearing(free), apart)
     predictors <- NULL
     if (length(parameters) > most_seen_parameters) {
       parameters <- setdiff(parameters, setdiff(summed, leaf[b]))

@@ -95,6 +95,8 @@ first_chains <- function(target, unit, settings) {
 # Whether a fifth of some stage was ever taken, or more.
 is_hunted_hard <- function(unit) any(unit$removals > 0.25 * unit$rough)
 
+most_halvings <- 6L
+
 # The sampler's first `state`, and the `windows` of a whole warm-up.
 cold_start <- function(unit, spec, settings) {
   target <- population_target(unit, spec, settings$threads)
@@ -102,12 +104,12 @@ cold_start <- function(unit, spec, settings) {
   target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
   chains <- first_chains(target, unit, settings)
   # A heavy hunt leaves so few that the posterior has walls, at which steps must be cut up.
-  chains$halvings <- 6L * is_hunted_hard(unit)
+  chains$halvings <- most_halvings * is_hunted_hard(unit)
   list(state = list(target = target, chains = chains), windows = windows)
 }
 
 # Pooled herds must all take the short steps that the hardest of them needs.
-first_acceptance <- function(unit) if (nrow(unit$keys) > 1) 0.94 else 0.85
+first_acceptance <- function(unit) if (nrow(unit$keys) > 1) 0.94 else 0.92
 
 # `watch` is from new_watch(), for this unit.
 sample_unit <- function(unit, spec, settings, watch) {
@@ -136,7 +138,7 @@ sample_unit <- function(unit, spec, settings, watch) {
     if (!is.null(unit$hopeless)) break
     mention_rivals(unit, spec, settings$attempts)
     before <- least_effective(unit)
-    state$chains$halvings <- max(state$chains$halvings, 6L * is_diverging(unit))
+    state$chains$halvings <- max(state$chains$halvings, most_halvings * is_diverging(unit))
     settings <- more_careful(settings, unit)
     windows <- windows[c(nrow(windows), nrow(windows)), ]
   }
@@ -157,6 +159,8 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
   total <- sum(windows$iterations) + step_iterations + settings$draws
   settings$advance <- watch_attempt(watch, attempt, total)
   state <- warm_up(state, windows, settings)
+  # With the step tuned, few fail, so cutting those up costs little and saves a second attempt.
+  if (!is_spoilt(unit)) state$chains$halvings <- most_halvings
 
   counts <- c(nrow(unit$parameters), block_sizes(unit))
   columns <- split(seq_len(sum(counts)), rep(seq_along(counts), counts))

@@ -47,7 +47,7 @@ advance_chains <- function(target, chains, kept, settings, collect, acceptance =
   done <- 0
   while (done < kept) {
     cost <- length(chains$position) * settings$thin * leapfrogs
-    piece <- min(kept - done, ceiling(5e6 / cost))
+    piece <- min(kept - done, ceiling(2e7 / cost))
     run <- call_sampler(
       target, chains, piece, settings$thin, depth, acceptance, done * settings$thin,
       settings$threads

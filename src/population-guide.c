@@ -7,6 +7,8 @@ static const double RIDGE = 1e-7;
 static const double MOST_PRECISION = 1e8;
 // The bound on a precision is an estimate too.
 static const double BOUND_SLACK = 1.5;
+// What a predictor adds is dropped if it is within the root of this many standard errors of 0.
+static const double NOISE_RATIO = 3.0;
 
 // One latent value in each draw, with the density's slope for its coordinate.
 typedef struct {
@@ -98,28 +100,47 @@ WIDE_VECTORS static void standardise(const guide_workspace *work, const latent_b
   }
 }
 
+// The predictors of a value, most telling first: its slope, the intercept, and then what it sees,
+// from the last leaf to the first, which puts the parameters at the end.
+enum { OF_SLOPE, OF_INTERCEPT, OF_SEEN };
+
+static inline int predictor_of(const latent_block *block, const int k) {
+  return OF_SEEN + block->seen - 1 - k;
+}
+
+// `parts` has what each predictor adds to those before it, with independent errors. Most add next
+// to nothing, and over thousands of values their errors would tie the parameters down. So each is
+// shrunk by 1 - NOISE_RATIO variance / part^2, or to 0.
+static void shrink_parts(double *parts, const int size, const double squares,
+                         const R_xlen_t count) {
+  const double unexplained = squares - dot_product(parts, parts, size);
+  const double variance = larger(unexplained, 0.0) / larger((double)(count - size), 1.0);
+  for (int j = OF_SEEN; j < size; j++) {
+    parts[j] *= larger(1.0 - NOISE_RATIO * variance / (parts[j] * parts[j]), 0.0);
+  }
+}
+
 // z / z_sd = (sd z_sd) information + coordinate, so least squares gives the information's weights,
-// and leaves the new coordinates in work->response. The predictors are what is seen, then the
-// intercept, then the slope: that has mean 0 whatever has been seen, so it takes away most of the
-// noise and adds no bias.
+// and leaves the new coordinates in work->response. The slope has mean 0 whatever has been seen, so
+// as a predictor it takes away most of the noise and adds no bias.
 WIDE_VECTORS static bool regress(const guide_workspace *work, const latent_block *block,
                                  const value_draws *value, const double precision) {
   const R_xlen_t count = work->count;
-  const int size = block->seen + 2;
+  const int size = OF_SEEN + block->seen;
   for (R_xlen_t i = 0; i < count; i++) {
     const double z_sd = 1.0 / sqrt(1.0 + value->sd[i] * value->sd[i] * precision);
     work->weight[i] = value->sd[i] * z_sd;
     work->response[i] = value->z[i] / z_sd;
   }
   for (int k = 0; k < block->seen; k++) {
-    double *column = work->design + k * count;
+    double *column = work->design + predictor_of(block, k) * count;
     const double *seen = work->seen + block->sees[k] * count;
     VECTOR_LOOP for (R_xlen_t i = 0; i < count; i++) {
       column[i] = work->weight[i] * (seen[i] - work->centre[k]) * work->per_sd[k];
     }
   }
-  memcpy(work->design + (size - 2) * count, work->weight, (size_t)count * sizeof(double));
-  memcpy(work->design + (size - 1) * count, value->slope, (size_t)count * sizeof(double));
+  memcpy(work->design + OF_INTERCEPT * count, work->weight, (size_t)count * sizeof(double));
+  memcpy(work->design + OF_SLOPE * count, value->slope, (size_t)count * sizeof(double));
 
   for (int j = 0; j < size; j++) {
     const double *column = work->design + j * count;
@@ -134,9 +155,10 @@ WIDE_VECTORS static bool regress(const guide_workspace *work, const latent_block
     return false;
   }
   solve_lower(work->normal_matrix, size, work->coefficients);
+  shrink_parts(work->coefficients, size, dot_product(work->response, work->response, count), count);
   solve_upper(work->normal_matrix, size, work->coefficients);
 
-  for (int j = 0; j < size - 1; j++) {
+  for (int j = OF_INTERCEPT; j < size; j++) {
     const double *column = work->design + j * count;
     VECTOR_LOOP for (R_xlen_t i = 0; i < count; i++) {
       work->response[i] -= work->coefficients[j] * column[i];
@@ -219,9 +241,9 @@ static void fit_value(const guide_job *job, const guide_workspace *work, const i
   }
   if (fitted) {
     guide[GUIDE_PRECISION] = precision;
-    guide[GUIDE_INTERCEPT] = work->coefficients[block->seen];
+    guide[GUIDE_INTERCEPT] = work->coefficients[OF_INTERCEPT];
     for (int k = 0; k < block->seen; k++) {
-      guide[GUIDE_WEIGHTS + k] = work->coefficients[k] * work->per_sd[k];
+      guide[GUIDE_WEIGHTS + k] = work->coefficients[predictor_of(block, k)] * work->per_sd[k];
       guide[GUIDE_INTERCEPT] -= guide[GUIDE_WEIGHTS + k] * work->centre[k];
     }
     for (R_xlen_t i = 0; i < count; i++) {

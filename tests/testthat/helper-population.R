@@ -61,6 +61,27 @@ expect_exact_gradient <- function(case) {
   testthat::expect_lt(max(abs(gradient - slopes) / (abs(gradient) + 1)), 1e-4)
 }
 
+# Five chains, side by side in fours and in twos, and one by one beside a chain that is impossible.
+expect_lanes_apart <- function(case) {
+  start <- vapply(0:4 / 4, function(k) {
+    k * case$points[[1]] + (1 - k) * case$points[[2]]
+  }, case$points[[1]])
+  run <- function(start, most_lanes, kept) {
+    case$target$model$most_lanes <- most_lanes
+    chains <- replace(new_chains(start, NULL, 1L, ""), "halvings", 3L)
+    chains$step[] <- 0.02
+    call_sampler(case$target, chains, kept, depth = 3, threads = 2L)
+  }
+  testthat::expect_identical(run(start, 2L, 3), run(start, 4L, 3))
+  together <- run(start, 4L, 0)
+  testthat::expect_true(all(is.finite(together$density)))
+  for (chain in 1:5) {
+    alone <- run(cbind(NaN, start[, chain]), 4L, 0)
+    testthat::expect_identical(alone$density[2], together$density[chain])
+    testthat::expect_identical(alone$gradient[, 2], together$gradient[, chain])
+  }
+}
+
 # The scripts that the validation uses too.
 validation_scripts <- function(...) {
   scripts <- new.env()

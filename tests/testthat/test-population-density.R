@@ -61,6 +61,23 @@ test_that("gradients agree with finite differences, on random models", {
   for (seed in 1:6) expect_exact_gradient(random_unit(seed))
 })
 
+test_that("a chain's draws owe nothing to the chains beside it, or to the width of the vectors", {
+  for (seed in 1:3) expect_lanes_apart(random_unit(seed))
+})
+
+test_that("a guide gives no weight to most of what has no bearing on its value", {
+  withr::local_seed(1)
+  check <- herd_fit(sample = FALSE)
+  case <- random_case(check$units[[1]], check$spec)
+  model <- case$target$model
+  for (b in seq_along(model$blocks)) model$blocks[[b]]$guide[] <- 0
+  # With no guide, the effects are their own independent coordinates.
+  draws <- case$points[[1]] + replicate(400, rnorm(length(case$points[[1]]), 0, 0.05))
+  guides <- .Call(C_fit_guide, list(model = model, draws = draws, threads = 1L))$guides
+  on_first_parameter <- unlist(lapply(guides[3:4], function(guide) guide[3, ]))
+  expect_gt(mean(on_first_parameter == 0), 0.5)
+})
+
 # The joint density of the parameters, effects and numbers, from R's own distributions.
 plain_density <- function(case, values) {
   unit <- with_values(case$unit, values)

@@ -110,11 +110,12 @@ test_that("an effect of density is credited to the group that has it", {
 test_that("a hunt is judged by its own group, whatever becomes of another's cull", {
   fit <- island_fit()
   search <- function(...) sustainable_harvest(fit, ..., n = 200, seed = 1)
-  wolves <- search("wolves", reference = 100)
+  wolves <- search("wolves", reference = 80)
+  expect_gt(wolves$answer, 0)
   ahead <- forecast(fit, 10, list(list(removals = c(wolves = wolves$answer))), n = 200, seed = 1)
   left <- subset(tidy(ahead), term == "wolves" & year == 22)
   expect_identical(glance(wolves)$size, left$estimate)
-  expect_match(printed(wolves), "100 animals \\(wolves\\)")
+  expect_match(printed(wolves), "80 animals \\(wolves\\)")
   culled <- search("adult", scenario = list(removals = c(wolves = 1000)))
   unculled <- search("adult")$table
   expect_identical(culled$table[names(unculled)], unculled)

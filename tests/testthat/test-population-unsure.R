@@ -46,6 +46,10 @@ test_that("gradients agree with finite differences, also where a hunt takes near
   for (seed in 4:5) expect_exact_gradient(unsure_case(seed, shot = 4))
 })
 
+test_that("chains are kept apart through hunts and blanks", {
+  expect_lanes_apart(unsure_case(4, shot = 4))
+})
+
 # Everything that is sampled, on its natural scale, with the hunts undone by hand.
 unsure_values <- function(case, x) {
   unit <- with_values(case$unit, values_at(case, x))

@@ -102,3 +102,45 @@ test_that("slopes give the metric of a normal target from hardly more draws than
   expect_lt(kappa(forwardsolve(factor, found), exact = TRUE), 1.2)
   expect_gt(kappa(forwardsolve(factor, t(chol(cov(t(draws))))), exact = TRUE), 4)
 })
+
+test_that("R-hat and the effective sizes are those of the posterior package", {
+  withr::local_seed(1)
+  for (shape in list(c(1000, 4), c(101, 3), c(20, 1), c(10, 2))) {
+    n <- prod(shape)
+    run <- function(rho) c(stats::filter(rnorm(n), rho, "recursive"))
+    values <- cbind(
+      free = rnorm(n), sticky = run(0.9), stuck = run(1), flipping = run(-0.7),
+      tied = round(run(0.5), 1), apart = rexp(n) + (seq_len(n) > n / 2), fixed = 2,
+      lost = c(NA, rnorm(n - 1))
+    )
+    expected <- suppressWarnings(t(apply(values, 2, function(x) {
+      x <- matrix(x, shape[1])
+      c(posterior::rhat(x), posterior::ess_bulk(x), posterior::ess_tail(x))
+    })))
+    found <- chain_diagnostics(values, shape[2])
+    expect_equal(as.matrix(found[c("rhat", "ess", "ess.tail")]), expected, ignore_attr = TRUE)
+  }
+})
+
+test_that("a standard normal's energy is kept exactly, however long the step", {
+  chains <- new_chains(matrix(c(1, -2, 0.3, 0.5), 2), NULL, 1L, "test")
+  chains$step <- c(0.3, 1.5)
+  acceptance <- function(density) {
+    call_sampler(formula_target(density, c("x", "y")), chains, 20)$stats[4, ]
+  }
+  expect_equal(acceptance(quote(-(x^2 + y^2) / 2)), rep(1, 40), tolerance = 1e-12)
+  expect_lt(mean(acceptance(quote(-(x^2 + y^2) / 3))), 0.99)
+})
+
+test_that("the sampler's own exp() and log() are R's, to the last digits and at the extremes", {
+  withr::local_seed(1)
+  value <- function(expr, x) {
+    call_sampler(formula_target(expr, "x"), new_chains(rbind(x), NULL, 1L, ""), 0)$density
+  }
+  x <- c(runif(5000, -700, 700), rnorm(5000), rnorm(1000, 0, 1e-9))
+  expect_lt(max(abs(value(quote(exp(x)), x) / exp(x) - 1)), 2 * .Machine$double.eps)
+  expect_lt(max(abs(value(quote(log(x)), exp(x)) / log(exp(x)) - 1)), 3 * .Machine$double.eps)
+  edges <- c(0, -1, Inf, -Inf, NaN, 1e-320, 709.5, 710, -745, -800)
+  expect_equal(value(quote(exp(x)), edges), exp(edges), tolerance = 1e-15)
+  expect_equal(value(quote(log(x)), edges), suppressWarnings(log(edges)), tolerance = 1e-15)
+})
