@@ -5,13 +5,19 @@
 #'
 #' \deqn{A = \left[\begin{array}{cccc} 0 & 0 & f s_y & f s_o \\ s_l & 0.5 s_y & 0 & 0 \\
 #'   0 & 0.5 s_y & 0.89 s_y & 0 \\ 0 & 0 & 0.11 s_y & s_o \end{array}\right]}
-#' Each survival is 1 less the stage's mortality from wolves, coyotes and other causes.
+#' Each column is a stage this year, and each row a stage next year. \eqn{f} is female lambs per
+#' ewe. \eqn{s_l}, \eqn{s_y} and \eqn{s_o} are the survival of lambs, of subadults and young ewes,
+#' and of old ewes: 1 less their mortality from wolves, coyotes and other causes. Sheep are
+#' subadults for two years, so half (0.5) of the survivors move up each year. They are young ewes
+#' for nine, so a ninth (0.11) move up and the rest (0.89) stay.
 #'
 #' @return A [stage_model()].
 #' @inherit predator_control source
 #' @seealso `vignette("dall-sheep")`
 #' @examples
 #' prugh_2015()
+#'
+#' # The herd's long-run growth at the published rates.
 #' eigen_analysis(projection_matrix(prugh_2015(), dall_sheep))
 #' @export
 prugh_2015 <- function() {

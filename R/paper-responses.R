@@ -1,18 +1,21 @@
 #' Published responses of wolves to moose
 #'
-#' The curves of two meta-analyses, scaled to numbers of animals in your study area.
+#' How many moose each wolf kills (the functional response), and how many wolves there are (the
+#' numerical response). The curves come from two reviews of many studies, and are scaled to the size
+#' of your study area.
 #'
 #' For \eqn{M} moose per square kilometre, Messier's wolves kill \eqn{3.36 M/(0.46 + M)} moose each
 #' per 100 winter days, and 71% as fast over the whole year. They number
 #' \eqn{58.7 (M - 0.03)/(0.76 + M)} per 1,000 square kilometres. Fuller's number
-#' \eqn{3.5 + 3.3 B}, where \eqn{B} is the prey's density in deer equivalents.
+#' \eqn{3.5 + 3.3 B}, where \eqn{B} is the prey per square kilometre, counted in deer: a moose is
+#' worth 6.
 #'
 #' These constants come from secondary sources, and have not been checked against the originals.
-#' Refitting Messier's digitised kill rates gives 3.40 and 0.486.
+#' A curve fitted to points read from Messier's graph has 3.40 and 0.486 in place of 3.36 and 0.46.
 #'
 #' @param area Numeric. The prey's range, in square kilometres.
 #' @param predator_area Numeric. The area over which wolves are counted, if it differs.
-#' @param biomass Numeric. One prey animal in deer equivalents: 6 for moose.
+#' @param biomass Numeric. How many deer one prey animal is worth: 6 for moose.
 #' @return `messier_1994()` returns a list of a `functional` and a `numerical` response.
 #'   `fuller_2003()` returns a [numerical_response()].
 #' @source Messier, F. (1994) Ungulate population models with predation: a case study with the North
@@ -22,6 +25,8 @@
 #'   Behavior, Ecology, and Conservation*, 161-191. University of Chicago Press.
 #' @examples
 #' messier_1994(area = 1000)
+#'
+#' # The wolves that 1,500 moose support on 1,000 square kilometres.
 #' predict(fuller_2003(area = 1000), prey = 1500)
 #' @export
 messier_1994 <- function(area = 1000, predator_area = area) {

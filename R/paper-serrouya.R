@@ -3,12 +3,16 @@
 #' The paper's hypotheses for why moose kept falling after three years of heavy hunting, from 1,650
 #' animals in 2003. See [harvest_model()] for the equation.
 #'
-#' Recruitment is \eqn{1.25 - 0.13 \log N} calves per cow, other mortality is 0.024, and the harvest
-#' is that of Table 1. The rest is a reconstruction, as the appendices were not available: the
-#' responses are those of [messier_1994()] and [fuller_2003()], with moose on 1,100 square
-#' kilometres and wolves on 1,000. The type I response is set to match the type II at the start.
-#' Cows were 48 to 57% of the population; the yearly values are not given. A share of 0.439,
-#' *calibrated* to the paper's 527 moose in 2012, comes nearer its other results.
+#' Among \eqn{N} moose, each cow raises \eqn{1.25 - 0.13 \log N} calves (0.29 at the start), and
+#' 2.4% die of poor condition or accidents each year. The harvest is that of the paper's Table 1.
+#'
+#' The rest is a reconstruction, as the appendices were not available. The wolves' kills and numbers
+#' are those of [messier_1994()] and [fuller_2003()], with moose on 1,100 square kilometres and
+#' wolves on 1,000. A wolf's kills level off as moose increase (type II), or rise in a straight line
+#' (type I) that gives the same kills at the start. Cows were 48 to 57% of the population; the
+#' yearly values are not given. A share of 0.439, *calibrated* to the paper's 527 moose in 2012,
+#' comes nearer its other results. So does letting only the moose left after the hunt breed, as the
+#' vignette shows.
 #'
 #' | `hypothesis` | Kills | Wolves |
 #' |---|---|---|
@@ -16,20 +20,22 @@
 #' | `"density_independent"` | Type I | 33.2 |
 #' | `"density_dependent"` | Type I | Messier's |
 #' | `"density_dependent_linear"` | Type II | Fuller's |
-#' | `"no_hunting"` | Type II, with hunting fully compensatory | Messier's |
-#' | `"no_predation"` | Fully compensatory | Messier's |
-#' | `"ratio_dependent"` | Ratio-dependent, with the type II parameters unchanged, as in the paper | Messier's |
-#' | `"ratio_matched"` | The same, with the attack rate rescaled to match the type II at the start | Messier's |
+#' | `"no_hunting"` | Type II; hunters take only moose that would have died anyway | Messier's |
+#' | `"no_predation"` | Only of moose that would have died anyway | Messier's |
+#' | `"ratio_dependent"` | Depend on moose per wolf, with the type II constants, as in the paper | Messier's |
+#' | `"ratio_matched"` | The same, with the attack rate raised to give the type II's kills at the start | Messier's |
 #'
-#' @param hypothesis Character; see Details.
-#' @param cow_fraction Numeric. The share of the moose that are adult females: one number or a
-#'   series.
+#' @param hypothesis Character. The kind of predation; see Details.
+#' @param cow_fraction Numeric. The share of the moose that are adult females: one number, or
+#'   one for each year from 2003.
 #' @param lag Logical. Do wolves follow last year's moose?
 #' @return A [harvest_model()].
 #' @inherit harvest_model source
 #' @seealso `vignette("moose-harvest")`
 #' @examples
-#' as.data.frame(simulate(serrouya_2015(cow_fraction = 0.48)))[c("year", "prey", "predation_rate")]
+#' # With 48% cows, the lowest share that the paper reports.
+#' run <- simulate(serrouya_2015(cow_fraction = 0.48))
+#' as.data.frame(run)[c("year", "prey", "predation_rate")]
 #' @export
 serrouya_2015 <- function(hypothesis = "depensatory", cow_fraction = 0.48, lag = FALSE) {
   hypothesis <- preset_choice(hypothesis, c(

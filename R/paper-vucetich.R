@@ -2,7 +2,8 @@
 #'
 #' The Isle Royale part of Table S1 in Vucetich et al. (2011), recomputed with [compare_curves()].
 #' These are computed statistics, not the published ones. Predation rate is
-#' \eqn{6 \times KR \times wolves / moose}, for \eqn{KR} moose per wolf per winter month.
+#' \eqn{6 \times KR \times wolves / moose}, for \eqn{KR} moose per wolf per winter month. The 6 is
+#' 12 months at half the winter rate.
 #'
 #' @format A data frame with 10 rows:
 #' \describe{
@@ -23,20 +24,26 @@
 #' A reconstruction: the parameters are from the paper's supplement, but the equations are in its
 #' main text, which was not available. See [logistic_predation_model()] for those used here.
 #'
-#' Wolves grow at \eqn{0.41 \log k - 0.62}. Their kill rate \eqn{k} is \eqn{0.234N/(P + 0.0271N)} or
-#' \eqn{6N/(500 + N)}, with a floor of 0.1 that is our own. \eqn{K} is 2,500 for \eqn{\theta = 1};
-#' for \eqn{\theta = 4} it is 1,300 with ratio dependence, and 2,000 without. The ratio-dependent
-#' model settles near the stated 1,000 moose and 24 wolves. The prey-dependent one does not.
+#' With \eqn{N} moose and \eqn{P} wolves, each wolf kills \eqn{k = 0.234N/(P + 0.0271N)} moose a
+#' year (`"ratio"`), or \eqn{k = 6N/(500 + N)} (`"prey"`). We keep \eqn{k} from falling below 0.1.
+#' Wolves grow at the rate \eqn{0.41 \log k - 0.62}, so they hold steady at 4.5 kills a year each.
 #'
-#' @param response `"ratio"` or `"prey"`: what the kill rate depends on.
-#' @param theta 1 or 4.
-#' @param kill_sd Numeric. The noise in the annual kill rate; the paper uses 1.2 and 0.3.
+#' The moose's carrying capacity, \eqn{K}, is 2,500 when `theta` is 1. When it is 4, \eqn{K} is
+#' 1,300 for `"ratio"` and 2,000 for `"prey"`. The `"ratio"` model settles near the stated 1,000
+#' moose and 24 wolves. The `"prey"` model does not.
+#'
+#' @param response Character. Whether kills depend on moose per wolf (`"ratio"`), or on moose alone
+#'   (`"prey"`).
+#' @param theta Numeric. 1 if crowding slows the moose's growth steadily, or 4 if only near \eqn{K}.
+#' @param kill_sd Numeric. The SD of the kill rate between years, in moose per wolf per year. The
+#'   paper uses 1.2 and 0.3.
 #' @inheritParams stage_predation_model
 #' @return A [logistic_predation_model()].
 #' @inherit predation_rate source
 #' @seealso `vignette("predator-prey")`
 #' @examples
-#' simulate(vucetich_2011("ratio", theta = 1), nsim = 100, seed = 1, years = 500, burn_in = 400)
+#' # 100 runs of 500 years. As in the paper, the summary ignores the first 400.
+#' simulate(vucetich_2011("ratio", theta = 1), n = 100, seed = 1, years = 500, burn_in = 400)
 #' @export
 vucetich_2011 <- function(response = c("ratio", "prey"), theta = 1, kill_sd = 1.2, start = 0) {
   ratio <- preset_choice(response, c("ratio", "prey")) == "ratio"

@@ -16,9 +16,9 @@ hoy_2021(
 )
 }
 \arguments{
-\item{selection}{Character; see Details.}
+\item{selection}{Character. The pattern of selection; see Details.}
 
-\item{z, h}{Numeric. The attack rate per year, and the handling time of an adult in years.}
+\item{z, h}{Numeric. The attack rate per year, and the time spent on each adult kill, in years.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
 }
@@ -27,11 +27,13 @@ A \code{\link[=stage_predation_model]{stage_predation_model()}}. In it, \code{z}
 \code{intercept} and \code{slope}.
 }
 \description{
-Calves, prime adults and senescent adults of a large ungulate, under one of three patterns of
-selection. See \code{\link[=stage_predation_model]{stage_predation_model()}} for the equations.
+A large ungulate in three stages (calves, prime adults and senescent, or old, adults), and a
+predator that prefers some stages to others. See \code{\link[=stage_predation_model]{stage_predation_model()}} for the equations.
 }
 \details{
-With \eqn{e} a stage's share of the prey, and prime adults taking the rest of \eqn{\alpha}:\tabular{lll}{
+The preference for a stage is \eqn{\alpha}. It is constant, or it falls as the stage's share of
+the prey, \eqn{e}, rises; the paper calls that negative frequency dependence (NFD). The three
+stages' \eqn{\alpha} sum to 1, so prime adults have what is left:\tabular{lll}{
    \code{selection} \tab Calves \tab Senescent \cr
    \code{"constant"} \tab 0.53 \tab 0.39 \cr
    \code{"nfd_senescent"} \tab 0.5 \tab \eqn{0.504 - 0.462e} \cr
@@ -41,10 +43,17 @@ With \eqn{e} a stage's share of the prey, and prime adults taking the rest of \e
 
 \strong{The default \code{z} and \code{h} are calibrated, not published.} The printed 0.1 and 0.57 give about
 1,450 prey per predator, where the paper states 50 to 100. The defaults were chosen to match that
-ratio, the fall in prey and the return time. Two misprints are also corrected: the noise reflects
-at its lower bound, and \eqn{b_0 + b_1 X} is a growth rate. The starting stages are our choice.
+ratio, the fall in prey under \code{"nfd_calves"}, and the time that prey take to recover from a
+crash. Other pairs meet the ratio too, and can change the sign of the slope of prey growth on
+predation rate.
+
+Two misprints are corrected. The yearly noise in fecundity bounces back from its lower bound, as
+it does from its upper one (equation A7). And \eqn{b_0 + b_1 X}, for \eqn{X} kills a predator, is
+the predators' growth rate, not the factor that multiplies them (A11). The starting shares of the
+stages are our choice.
 }
 \examples{
+# Where the numbers settle with the calibrated z and h, and then with the printed ones.
 equilibrium(hoy_2021("nfd_calves"))
 equilibrium(hoy_2021("nfd_calves", z = 0.1, h = 0.57))
 }

@@ -24,7 +24,8 @@ isle_royale_fits
 \description{
 The Isle Royale part of Table S1 in Vucetich et al. (2011), recomputed with \code{\link[=compare_curves]{compare_curves()}}.
 These are computed statistics, not the published ones. Predation rate is
-\eqn{6 \times KR \times wolves / moose}, for \eqn{KR} moose per wolf per winter month.
+\eqn{6 \times KR \times wolves / moose}, for \eqn{KR} moose per wolf per winter month. The 6 is
+12 months at half the winter rate.
 }
 \examples{
 isle_royale_fits

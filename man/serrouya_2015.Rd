@@ -12,10 +12,10 @@ broad-scale manipulations and independent validation. \emph{Journal of Animal Ec
 serrouya_2015(hypothesis = "depensatory", cow_fraction = 0.48, lag = FALSE)
 }
 \arguments{
-\item{hypothesis}{Character; see Details.}
+\item{hypothesis}{Character. The kind of predation; see Details.}
 
-\item{cow_fraction}{Numeric. The share of the moose that are adult females: one number or a
-series.}
+\item{cow_fraction}{Numeric. The share of the moose that are adult females: one number, or
+one for each year from 2003.}
 
 \item{lag}{Logical. Do wolves follow last year's moose?}
 }
@@ -27,25 +27,31 @@ The paper's hypotheses for why moose kept falling after three years of heavy hun
 animals in 2003. See \code{\link[=harvest_model]{harvest_model()}} for the equation.
 }
 \details{
-Recruitment is \eqn{1.25 - 0.13 \log N} calves per cow, other mortality is 0.024, and the harvest
-is that of Table 1. The rest is a reconstruction, as the appendices were not available: the
-responses are those of \code{\link[=messier_1994]{messier_1994()}} and \code{\link[=fuller_2003]{fuller_2003()}}, with moose on 1,100 square
-kilometres and wolves on 1,000. The type I response is set to match the type II at the start.
-Cows were 48 to 57\% of the population; the yearly values are not given. A share of 0.439,
-\emph{calibrated} to the paper's 527 moose in 2012, comes nearer its other results.\tabular{lll}{
+Among \eqn{N} moose, each cow raises \eqn{1.25 - 0.13 \log N} calves (0.29 at the start), and
+2.4\% die of poor condition or accidents each year. The harvest is that of the paper's Table 1.
+
+The rest is a reconstruction, as the appendices were not available. The wolves' kills and numbers
+are those of \code{\link[=messier_1994]{messier_1994()}} and \code{\link[=fuller_2003]{fuller_2003()}}, with moose on 1,100 square kilometres and
+wolves on 1,000. A wolf's kills level off as moose increase (type II), or rise in a straight line
+(type I) that gives the same kills at the start. Cows were 48 to 57\% of the population; the
+yearly values are not given. A share of 0.439, \emph{calibrated} to the paper's 527 moose in 2012,
+comes nearer its other results. So does letting only the moose left after the hunt breed, as the
+vignette shows.\tabular{lll}{
    \code{hypothesis} \tab Kills \tab Wolves \cr
    \code{"depensatory"} \tab Type II \tab Messier's \cr
    \code{"density_independent"} \tab Type I \tab 33.2 \cr
    \code{"density_dependent"} \tab Type I \tab Messier's \cr
    \code{"density_dependent_linear"} \tab Type II \tab Fuller's \cr
-   \code{"no_hunting"} \tab Type II, with hunting fully compensatory \tab Messier's \cr
-   \code{"no_predation"} \tab Fully compensatory \tab Messier's \cr
-   \code{"ratio_dependent"} \tab Ratio-dependent, with the type II parameters unchanged, as in the paper \tab Messier's \cr
-   \code{"ratio_matched"} \tab The same, with the attack rate rescaled to match the type II at the start \tab Messier's \cr
+   \code{"no_hunting"} \tab Type II; hunters take only moose that would have died anyway \tab Messier's \cr
+   \code{"no_predation"} \tab Only of moose that would have died anyway \tab Messier's \cr
+   \code{"ratio_dependent"} \tab Depend on moose per wolf, with the type II constants, as in the paper \tab Messier's \cr
+   \code{"ratio_matched"} \tab The same, with the attack rate raised to give the type II's kills at the start \tab Messier's \cr
 }
 }
 \examples{
-as.data.frame(simulate(serrouya_2015(cow_fraction = 0.48)))[c("year", "prey", "predation_rate")]
+# With 48\% cows, the lowest share that the paper reports.
+run <- simulate(serrouya_2015(cow_fraction = 0.48))
+as.data.frame(run)[c("year", "prey", "predation_rate")]
 }
 \seealso{
 \code{vignette("moose-harvest")}

@@ -17,11 +17,13 @@ vucetich_2011(
 )
 }
 \arguments{
-\item{response}{\code{"ratio"} or \code{"prey"}: what the kill rate depends on.}
+\item{response}{Character. Whether kills depend on moose per wolf (\code{"ratio"}), or on moose alone
+(\code{"prey"}).}
 
-\item{theta}{1 or 4.}
+\item{theta}{Numeric. 1 if crowding slows the moose's growth steadily, or 4 if only near \eqn{K}.}
 
-\item{kill_sd}{Numeric. The noise in the annual kill rate; the paper uses 1.2 and 0.3.}
+\item{kill_sd}{Numeric. The SD of the kill rate between years, in moose per wolf per year. The
+paper uses 1.2 and 0.3.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
 }
@@ -33,13 +35,17 @@ A reconstruction: the parameters are from the paper's supplement, but the equati
 main text, which was not available. See \code{\link[=logistic_predation_model]{logistic_predation_model()}} for those used here.
 }
 \details{
-Wolves grow at \eqn{0.41 \log k - 0.62}. Their kill rate \eqn{k} is \eqn{0.234N/(P + 0.0271N)} or
-\eqn{6N/(500 + N)}, with a floor of 0.1 that is our own. \eqn{K} is 2,500 for \eqn{\theta = 1};
-for \eqn{\theta = 4} it is 1,300 with ratio dependence, and 2,000 without. The ratio-dependent
-model settles near the stated 1,000 moose and 24 wolves. The prey-dependent one does not.
+With \eqn{N} moose and \eqn{P} wolves, each wolf kills \eqn{k = 0.234N/(P + 0.0271N)} moose a
+year (\code{"ratio"}), or \eqn{k = 6N/(500 + N)} (\code{"prey"}). We keep \eqn{k} from falling below 0.1.
+Wolves grow at the rate \eqn{0.41 \log k - 0.62}, so they hold steady at 4.5 kills a year each.
+
+The moose's carrying capacity, \eqn{K}, is 2,500 when \code{theta} is 1. When it is 4, \eqn{K} is
+1,300 for \code{"ratio"} and 2,000 for \code{"prey"}. The \code{"ratio"} model settles near the stated 1,000
+moose and 24 wolves. The \code{"prey"} model does not.
 }
 \examples{
-simulate(vucetich_2011("ratio", theta = 1), nsim = 100, seed = 1, years = 500, burn_in = 400)
+# 100 runs of 500 years. As in the paper, the summary ignores the first 400.
+simulate(vucetich_2011("ratio", theta = 1), n = 100, seed = 1, years = 500, burn_in = 400)
 }
 \seealso{
 \code{vignette("predator-prey")}
