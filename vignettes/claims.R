@@ -1,21 +1,20 @@
 # Sets a paper's results beside ours, and counts them. A vignette opens with the word CLAIMCOUNT,
-# lays out each of the paper's tables with paper_table(), and ends with a chunk like this:
+# lays out each of the paper's tables with paper_table(), and ends with claims_table() of:
 #
-#   claims_table(
-#     claim("Text", "Wolves", published = 24, computed = wolves, why = not_given("Its eq. 2.")),
-#     claim("Table 2", c("Elk", "Moose"), c(5, 9), deaths, why = c(NA, misprint("It sums to 7."))),
-#     tabled(claim("Table 3", "Total", 0.97, total)),
-#     unpublished("Figure 2", "Survival by age")
-#   )
+#   claim()        One result or several, published and computed.
+#   worst_cell()   Many cells of a table, as one result.
+#   unpublished()  Results that cannot be checked.
+#   tabled()       Any of those that a table has shown: counted, but listed only if they miss.
 #
 # A result that misses must have a `why`, or the build stops. Each takes a short, specific sentence:
 #
 #   misprint()      The paper contradicts itself. Show how.
-#   not_given()     The paper omits a value or method that could explain the gap. Name it.
+#   not_given()     A value or method that could explain the gap is not in the paper, or is in a
+#                   part of it that was not available. Name it.
 #   disagreement()  Any other miss.
 #
-# `why` is one reason for all of a claim's misses, or one for each result, with NA where none is
-# expected. Results inside tabled() are counted, but are listed again only if they miss.
+# `why` is one reason for all of a claim's misses, or a vector with one for each result, and NA
+# where no miss is expected.
 
 claim_labels <- c(
   "reproduced", "calibrated", "reconstructed", "not reproduced", "needs unpublished data"
@@ -50,6 +49,13 @@ claim <- function(where, result, published, computed, basis = "reproduced",
   )
 }
 
+# Several cells of a table as one result, judged by the cell that is furthest out.
+worst_cell <- function(where, result, published, computed, ...) {
+  worst <- which.max(abs(computed - published))
+  if (length(published) > 1) result <- paste(result, "(worst cell)")
+  claim(where, result, published[worst], computed[worst], ...)
+}
+
 unpublished <- function(where, result, published = "") {
   claim(where, result, published, "", "needs unpublished data", TRUE)
 }
@@ -63,15 +69,15 @@ tabled <- function(...) {
 # One of the paper's tables. `rows` is a data frame of the columns that need no comparing.
 # `published` has the other columns, as printed. `computed` has the same shape, with NA where a cell
 # needs unpublished data and "" where there is nothing to compute.
-paper_table <- function(rows, published, computed, caption) {
+paper_table <- function(rows, published, computed, caption, between = "/") {
   cells <- as.matrix(published)
-  computed <- as.matrix(computed)
+  computed <- trimws(as.matrix(computed))
   stopifnot(dim(computed) == dim(cells), nrow(rows) == nrow(cells))
   known <- !is.na(computed) & nzchar(computed)
-  cells[known] <- paste0(cells[known], " / <b>", trimws(computed[known]), "</b>")
+  cells[known] <- paste0(cells[known], "&nbsp;", between, " <b>", computed[known], "</b>")
   unknown <- is.na(computed) & nzchar(cells)
   cells[unknown] <- paste0(cells[unknown], "&dagger;")
-  key <- c("Published / <b>computed</b>.", "&dagger;Needs unpublished data.")
+  key <- c("Published, then <b>computed</b>.", "&dagger;Needs unpublished data.")
   key <- key[c(any(known), any(unknown))]
   rows[[1]] <- once(rows[[1]])
   knitr::asis_output(html_table(cbind(rows, cells), paste(c(caption, key), collapse = " ")))
@@ -141,10 +147,12 @@ html_table <- function(table, caption) {
   row <- function(cells, tag) paste0("<tr>", paste0(tag, cells, collapse = ""), "\n")
   body <- apply(trimws(as.matrix(table)), 1, row, "<td>")
   html <- paste0(
-    "<table style='font-size:90%;text-align:left'><caption>", caption, "</caption>\n",
+    "<table style='font-size:90%;min-width:60%;text-align:left'>",
+    "<caption>", caption, "</caption>\n",
     "<thead>", row(names(table), "<th>"), "<tbody>", paste(body, collapse = ""), "</table>"
   )
   html <- gsub("<(?![a-z/])", "&lt;", html, perl = TRUE)
   html <- gsub("\\^([^^ ]+)\\^", "<sup>\\1</sup>", html)
+  html <- gsub("~([^~ ]+)~", "<sub>\\1</sub>", html)
   paste0("\n```{=html}\n", html, "\n```\n\n")
 }
