@@ -8,6 +8,11 @@
 
 action_names <- c("share", "take", "release", "set")
 
+# A user's table names its actions as a scenario's list does. The short forms work too.
+action_words <- c(removals = "take", shares = "share", releases = "release", set = "set")
+
+action_word <- function(action) names(action_words)[match(action, action_words)]
+
 new_actions <- function(year, action, of, value, month = NA, duration = 1) {
   label <- if (is_text(value)) plain_text(value)
   table <- new_table(
@@ -81,11 +86,13 @@ long_actions <- function(table, year, arg) {
     stop_input("{.arg {arg}} has no use for the column{?s} {.field {extra}}: leave {?it/them} out.")
   }
   column <- function(name) column_values(as.name(name), table, emptyenv())
-  action <- fold_case(squish(column("action")))
-  check_choice(action, action_names, TRUE, "action")
+  written <- fold_case(squish(column("action")))
+  word <- ifelse(written %in% action_words, action_word(written), written)
+  check_choice(word, names(action_words), TRUE, "action")
+  action <- unname(action_words[word])
   of <- spelt_as(squish(column("of")), action_columns$of)
   actions <- new_actions(year, action, of, column("value"))
-  check_distinct(paste(action, actions$of, "in", year), "action")
+  check_distinct(paste(word, "of", actions$of, "in", year), "action")
 
   if (!all(action == "set")) numbers_from_text(replace(actions$label, action == "set", NA), "value")
   most <- ifelse(action == "share", 1, 1e30)

@@ -164,10 +164,19 @@ check_distinct <- function(x, what) {
   x
 }
 
-check_one_target <- function(target, reference) {
-  if (!is.null(target) && !is.null(reference)) {
-    stop_input("{.arg reference} is another name for {.arg target}, so give only one of them.")
+# For an argument that also keeps its released name: both come by name, the one that is taught
+# first. Returns the `value`, and the `arg` that the user wrote, for messages.
+either_name <- function(...) {
+  both <- list(...)
+  given <- without_nulls(both)
+  if (length(given) > 1) {
+    stop_input(
+      "{.arg {names(both)[2]}} is another name for {.arg {names(both)[1]}}, so give only one of
+        them."
+    )
   }
+  if (length(given) == 0) given <- both[1]
+  list(value = given[[1]], arg = names(given))
 }
 
 # A misspelt argument must not vanish into `...`.

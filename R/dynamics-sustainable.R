@@ -11,17 +11,19 @@
 #'
 #' @param model A model from [harvest_model()].
 #' @param prey Numeric. The population sizes to study; by default up to twice the starting number.
-#' @param reference Numeric. The size whose predation rate is held constant; by default the starting
-#'   number. It may also be given as `target`.
+#' @param target Numeric, in animals. The size that you manage for; by default the starting number.
+#'   The "constant share" is the share that predators take at this size.
+#' @param reference An older name for `target`.
 #' @param ... Otherwise only for a result of [fit_population()], whose harvest is described with
 #'   [treatment_years()].
 #' @return A `predation_sustainable_harvest`. `tidy()` has `prey`, `predation_rate`, the sustainable
 #'   `harvest` and `harvest_constant` (negative where the prey decline with no hunting), and
 #'   `stable`: whether a fixed quota of that size corrects itself. `glance()` has a row for each
 #'   assumption: `max.harvest` over all sizes (`Inf` if there is no maximum), the `prey` at which
-#'   it comes, and `reference.harvest`. `plot()` shows both curves.
+#'   it comes, and the harvest at the `target` (`reference.harvest`). `plot()` shows both curves.
 #' @inherit harvest_model source
 #' @examples
+#' # Moose, of which 57% are cows.
 #' yields <- sustainable_harvest(serrouya_2015(cow_fraction = 0.57))
 #' yields
 #' plot(yields)
@@ -35,13 +37,16 @@ sustainable_harvest <- function(model, prey = NULL, reference = NULL, ...) {
   UseMethod("sustainable_harvest")
 }
 
+#' @rdname sustainable_harvest
 #' @export
 sustainable_harvest.default <- function(model, prey = NULL, reference = NULL, ..., target = NULL) {
   check_no_dots(...)
-  check_one_target(target, reference)
-  reference <- target %||% reference
+  target <- either_name(target = target, reference = reference)
   arguments <- check_class(model, "predation_harvest_model", "harvest_model")$arguments
-  reference <- check_number(reference %||% arguments$prey, 0, 1e50, open = TRUE, arg = "reference")
+  reference <- check_number(
+    target$value %||% arguments$prey, 0, 1e50,
+    open = TRUE, arg = target$arg
+  )
   prey <- sort(
     unique(check_numbers(prey %||% (reference * 1:400 / 200), 0, 1e50, open = TRUE, arg = "prey"))
   )

@@ -13,12 +13,14 @@
 #'   scenarios; without names, they describe themselves.
 #' @return A `predation_scenarios`. `tidy()` and `as.data.frame()` have a row a scenario: the
 #'   columns of `glance()` in [life_stage_simulation()], the mean paired `change` with `change.low`
-#'   and `change.high`, and `prob.better`, the share of draws in which the scenario beats the
-#'   baseline. `tidy(x, what)` also stacks the tables of `"rates"`, `"elements"` or `"causes"`.
+#'   and `change.high`, and `p.higher` (also named `prob.better`), the chance that growth is higher
+#'   than in the baseline. `tidy(x, what)` also stacks the tables of `"rates"`, `"elements"` or
+#'   `"causes"`.
 #'   `plot(x, what)` shows `"change"` (the default), `"lambda"`, `"draws"` (histograms), or the
 #'   elasticities of those tables. `$simulations` holds each run.
 #' @inherit predator_control source
 #' @examples
+#' # Control stops 80% of the wolves' kills, but half of the sheep saved die of something else.
 #' rates <- vital_rates(dall_sheep)
 #' comparison <- compare_scenarios(prugh_2015(), rates, seed = 1, list(
 #'   "No release" = predator_control(rates, c(wolf = 0.8), compensation = 0.5),
@@ -52,13 +54,13 @@ scenario_table <- function(runs, level) {
   table <- bind_tables(Map(function(run, name) {
     change <- run$lambda - runs[[1]]$lambda
     interval <- central_interval(change, level)
-    cbind(scenario = name, tidy(run, "lambda", level), new_table(
+    cbind(scenario = name, tidy(run, "lambda", level)[names(run$growth)], new_table(
       change = mean(change, na.rm = TRUE), change.low = interval[1], change.high = interval[2],
       prob.better = mean(change > 0, na.rm = TRUE)
     ))
   }, runs, names(runs)))
   table$prob.better[1] <- NA
-  table
+  with_p_columns(table)
 }
 
 name_scenarios <- function(scenarios, baseline) {

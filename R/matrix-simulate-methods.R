@@ -8,13 +8,20 @@ tidy.predation_life_stage <- function(x, what = "rates", level = x$level, ...) {
     return(x[[what]])
   }
   x$growth[c("conf.low", "conf.high")] <- central_interval(x$lambda, level)
-  tidy_limits(x$growth, ...)
+  tidy_limits(with_p_columns(x$growth), ...)
+}
+
+# Chances are named as a forecast's are. Results keep their released `prob.` columns too.
+with_p_columns <- function(table) {
+  table$p.decline <- table$prob.decline
+  table$p.higher <- table[["prob.better"]]
+  table
 }
 
 #' @export
 glance.predation_life_stage <- function(x, ...) {
   check_glance_dots(...)
-  x$growth
+  with_p_columns(x$growth)
 }
 
 #' @export

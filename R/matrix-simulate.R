@@ -1,7 +1,9 @@
 #' Life-stage simulation analysis
 #'
 #' Draws many sets of vital rates, builds the matrix for each, and asks how much growth varies and
-#' which rates it depends on.
+#' which rates it depends on. Growth, \eqn{\lambda}, is next year's number over this year's. A
+#' *sensitivity* is the change in \eqn{\lambda} for a change in a rate. An *elasticity* is the same
+#' in percentages: at 0.3, a rate that is 10% higher makes \eqn{\lambda} about 3% higher.
 #'
 #' For each draw, the sensitivity of \eqn{\lambda} to a rate \eqn{x} and its elasticity are
 #' \deqn{\frac{\partial\lambda}{\partial x} =
@@ -33,7 +35,8 @@
 #' @return A `predation_life_stage`.
 #' * `as.data.frame()` has a row a draw: each rate, and `lambda`.
 #' * `glance()` has `lambda` (at the mean rates); the `mean`, `sd`, `conf.low` and `conf.high` of
-#'   the draws; `prob.decline`; and `n`, the draws used.
+#'   the draws; `p.decline` (also named `prob.decline`), the chance that lambda is under 1; and `n`,
+#'   the draws used.
 #' * `tidy(x, what)`, for `"rates"` (the default, derived rates included), `"elements"` or
 #'   `"causes"`, has the mean `sensitivity` and `elasticity`, their SDs (`sensitivity.sd`,
 #'   `elasticity.sd`) and `r.squared`. `what = "lambda"` is `glance()`.

@@ -3,7 +3,8 @@
 
 max_causes <- 50
 
-cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_among = NULL) {
+# `merge` is from either_name().
+cause_scheme <- function(histories, causes, merge, unknown, unknown_as, share_among = NULL) {
   labels <- histories$causes
   unknown_as <- check_choice(unknown_as, c("keep", "censor", "share"))
   is_unknown <- label_key(labels) %in% label_key(check_labels(unknown, "unknown"))
@@ -17,7 +18,7 @@ cause_scheme <- function(histories, causes, pool, unknown, unknown_as, share_amo
   if (unknown_as == "keep" && !identical(unknown, "unknown")) {
     warn_unused("unknown", "unknown_as is \"keep\"")
   }
-  target <- pooled_labels(labels, pool)
+  target <- merged_labels(labels, merge$value, merge$arg)
   lumped <- character()
   if (!is.null(causes)) {
     causes <- check_distinct(check_labels(causes, "causes"), "cause")
@@ -63,22 +64,22 @@ receiving_causes <- function(share_among, causes, unknown_as) {
   causes %in% check_choice(ifelse(is.na(named), share_among, named), causes, TRUE, "share_among")
 }
 
-pooled_labels <- function(labels, pool) {
-  if (is.null(pool)) {
+merged_labels <- function(labels, merge, arg) {
+  if (is.null(merge)) {
     return(labels)
   }
-  if (!is.list(pool) || !rlang::is_named(pool)) {
+  if (!is.list(merge) || !rlang::is_named(merge)) {
     stop_input(
-      "{.arg pool} must be a named list, as in {.code list(predation = c(\"wolf\", \"bear\"))}."
+      "{.arg {arg}} must be a named list, as in {.code list(predation = c(\"wolf\", \"bear\"))}."
     )
   }
-  members <- check_distinct(check_labels(unlist(pool), "pool"), "cause in `pool`")
+  members <- check_distinct(check_labels(unlist(merge), arg), paste0("cause in `", arg, "`"))
   absent <- members[!label_key(members) %in% label_key(labels)]
   if (length(absent) > 0) {
-    warn_user("{.arg pool} names {.val {absent}}, but the causes are {some_of(labels, 20)}.")
+    warn_user("{.arg {arg}} names {.val {absent}}, but the causes are {some_of(labels, 20)}.")
   }
-  pooled <- rep(names(pool), lengths(pool))[match(label_key(labels), label_key(members))]
-  ifelse(is.na(pooled), labels, pooled)
+  merged <- rep(names(merge), lengths(merge))[match(label_key(labels), label_key(members))]
+  ifelse(is.na(merged), labels, merged)
 }
 
 scheme_notes <- function(scheme, deaths_by_label) {

@@ -43,7 +43,7 @@ check_enough_deaths <- function(cause, covariates) {
       i = if (any(levels > 2)) {
         "{.field {names(which.max(levels))}} is taken as labels, and has {max(levels)} of them."
       },
-      i = "Use fewer terms, or {.arg pool} causes."
+      i = "Use fewer terms, or {.arg merge} causes."
     ), "predation_few_deaths")
   }
 }
@@ -178,7 +178,7 @@ hazard_notes <- function(fit) {
   few <- note(
     paste0(fit$causes, " (", deaths, ")")[has_few_deaths(fit)],
     paste0("Too few deaths for ", count_of(ncol(fit$x), "term"), ": "),
-    ". Treat those ratios as rough; use fewer terms, or pool causes."
+    ". Treat those ratios as rough; use fewer terms, or merge causes."
   )
   aliased <- note(
     named(function(own) own$deaths > 0 & is.na(own$coefficients)), "No effect can be found for ",

@@ -55,7 +55,8 @@
 #'   Grambsch, P. M. & Therneau, T. M. (1994) Proportional hazards tests and diagnostics based on
 #'   weighted residuals. *Biometrika* 81, 515-526.
 #' @examples
-#' # Simulated: old ewes are at more risk from wolves, and mass makes no difference.
+#' # Simulated: wolves kill 5% of prime ewes a year and 20% of old ones, and other causes 10%. The
+#' # study lasts 3 years. Masses are from 45 to 57 kg, and make no difference.
 #' rates <- data.frame(
 #'   stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
 #'   mean = c(0.05, 0.2, 0.1, 0.1)
@@ -74,7 +75,7 @@
 #' @concept competing risks
 #' @export
 cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = NULL, causes = NULL,
-                          pool = NULL, level = 0.95) {
+                          pool = NULL, level = 0.95, merge = NULL) {
   check_formula(formula, "collar(entry, exit, fate, \"alive\") ~ sex + mass", two_sided = FALSE)
   id <- rlang::enquo(id)
   open_sheet()
@@ -86,7 +87,8 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
   if (histories$rows != nrow(data)) {
     stop_input("The histories must have a row for each row of {.arg data}.")
   }
-  scheme <- cause_scheme(histories, causes, pool, "unknown", "keep")
+  merged <- either_name(merge = merge, pool = pool)
+  scheme <- cause_scheme(histories, causes, merged, "unknown", "keep")
   if (length(scheme$causes) == 0) stop_input("No animal died, so there is no risk to explain.")
   histories <- hazard_time_scale(histories, year_start, ncol(data))
   covariates <- hazard_covariates(formula, data, histories, yearly)
@@ -117,7 +119,8 @@ cause_hazards <- function(formula, data, id = NULL, year_start = NULL, yearly = 
     scheme_notes(scheme, tabulate(histories$cause, length(histories$causes))), hazard_notes(fit),
     year_notes(fit, covariates$years)
   )
-  with_call(with_sheet_notes(fit), match.call(), c("year_start", "causes", "pool", "level"))
+  settings <- c("year_start", "causes", "pool", "merge", "level")
+  with_call(with_sheet_notes(fit), match.call(), settings)
 }
 
 hazard_time_scale <- function(histories, year_start, columns) {

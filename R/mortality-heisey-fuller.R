@@ -30,6 +30,7 @@
 #' @source Heisey, D. M. & Fuller, T. K. (1985) Evaluation of survival and cause-specific mortality
 #'   rates using telemetry data. *Journal of Wildlife Management* 49, 668-674.
 #' @examples
+#' # 60 simulated ewes. Summer begins on 1 June, and winter on 1 November.
 #' sheet <- simulate_collars(dall_sheep, c(young = 60), years = 3, seed = 1)
 #' fit <- heisey_fuller(
 #'   collar(captured, last_seen, fate, censored = "alive") ~ 1, sheet,
@@ -46,10 +47,11 @@
 heisey_fuller <- function(formula, data = NULL, id = NULL, periods = "months", year_start = NULL,
                           causes = NULL, pool = NULL, unknown = "unknown",
                           unknown_as = c("keep", "censor", "share"), level = 0.95,
-                          share_among = NULL) {
+                          share_among = NULL, merge = NULL) {
   source <- mortality_source(formula, data, rlang::enquo(id), c("collar", "death_counts"))
   histories <- source$histories
-  scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
+  merge <- either_name(merge = merge, pool = pool)
+  scheme <- cause_scheme(histories, causes, merge, unknown, unknown_as, share_among)
   groups <- find_groups(lapply(source$groups, `[`, histories$row), histories$row, mortality_columns)
   fit <- list(
     causes = scheme$causes, share = scheme$share, level = check_level(level), keys = groups$keys,

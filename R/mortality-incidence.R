@@ -1,26 +1,28 @@
 #' Survival and mortality by cause
 #'
-#' Kaplan-Meier survival and the Aalen-Johansen cumulative incidence of each cause, for animals that
+#' The share of collared animals that are still alive as time goes on (Kaplan-Meier survival), and
+#' the share that have died of each cause (the Aalen-Johansen cumulative incidence). Animals may
 #' enter and leave the study at different times.
 #'
 #' With \eqn{n_j} animals at risk at time \eqn{t_j}, of which \eqn{d_{jk}} die of cause \eqn{k},
-#' \deqn{S(t) = \prod_{t_j \le t} \left(1 - \frac{\sum_k d_{jk}}{n_j}\right), \qquad
-#'   F_k(t) = \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.}
-#' Survival and the incidences sum to 1. Standard errors and covariances are of Greenwood's type.
-#' Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
-#' to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
-#' for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
-#' held to twice the number that the study's thinly watched stretches support, and an
-#' estimate of 0 or 1 takes that number itself. [predation-validation] gives the coverage.
+#' \deqn{S(t) = \prod_{t_j \le t} \left(1 - \frac{\sum_k d_{jk}}{n_j}\right), \qquad F_k(t) =
+#' \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.} Survival and the incidences sum to 1. Standard
+#' errors and covariances are of Greenwood's type. Intervals are found for \eqn{\log(-\log S)} and
+#' \eqn{\log(-\log(1 - F_k))}, so they stay inside 0 to 1. With under 10 deaths or survivors that is
+#' too narrow, so the limits are mid-P binomial ones for the effective number of animals, \eqn{F(1 -
+#' F)/se^2} (Korn & Graubard 1998). Times when few animals were watched limit what a study can show,
+#' so the effective number is at most twice what those times support. For an estimate of 0 or 1 it
+#' is just what they support. [predation-validation] gives the coverage.
 #'
-#' Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
+#' Dates put the curves on the calendar. For the rates of an average year, or for age as the time
 #' scale, pass the sheet through [split_histories()] first. A leap year's day 366 then joins day
 #' 365, and a group that was unwatched for over 14 days of the year is flagged as a part year.
 #' Before a group's first entry its estimates are `NA`.
 #'
-#' An early death among very few animals can sink the whole curve. `start` and `min_risk` guard
-#' against that, and there is a warning if survival reaches 0 before the study ends. Where nobody is
-#' at risk no death can be seen, so the curves stay level; that gets a warning too.
+#' An early death among very few animals can pull down the whole curve: if one of the first two
+#' dies, survival is at most a half from then on. `start` and `min_risk` guard against that, and
+#' there is a warning if survival reaches 0 before the study ends. Where nobody is at risk no death
+#' can be seen, so the curves stay level; that gets a warning too.
 #'
 #' @param formula [collar()] or [survival::Surv()] on the left, and the columns that define groups,
 #'   or `1`, on the right. For data from [split_histories()], just the right: `~ age_class`.
@@ -29,8 +31,9 @@
 #' @param start A number or date. Estimates are for animals that are alive at this time.
 #' @param min_risk Integer. Deaths at times with fewer animals at risk are passed over, and counted
 #'   in the notes (Lai & Ying 1991).
-#' @param causes Character. The causes to report; any others are pooled as `"other"`.
-#' @param pool A named list of causes to merge, as in `list(predation = c("wolf", "bear"))`.
+#' @param causes Character. The causes to report; any others are counted as `"other"`.
+#' @param merge A named list of causes to count as one, as in `list(predation = c("wolf", "bear"))`.
+#' @param pool An older name for `merge`.
 #' @param unknown Character. The fates that mean a death of unknown cause.
 #' @param unknown_as `"keep"` those deaths as a cause; `"censor"` them, which overstates survival;
 #'   or `"share"` each among the causes in proportion to its group's known deaths. The standard
@@ -50,11 +53,12 @@
 #' @seealso [bootstrap_mortality()], [compare_groups()], [vital_rates()] and [heisey_fuller()];
 #'   [annual_survival()] for a table by year, and [cause_hazards()] for measurements such as mass.
 #' @examples
+#' # 100 lambs and 60 young ewes, caught within 30 days. Years begin on 1 June.
 #' sheet <- simulate_collars(dall_sheep, c(lamb = 100, young = 60), capture_days = 30, seed = 1)
 #' years <- split_histories(collar(captured, last_seen, fate, "alive"), sheet, year_start = "06-01")
 #' fit <- cause_mortality(~stage, years)
 #' fit
-#' tidy(fit, times = 180)
+#' tidy(fit, times = 180) # after 180 days
 #' plot(fit)
 #' @concept Kaplan-Meier
 #' @concept Aalen-Johansen
@@ -67,11 +71,12 @@
 cause_mortality <- function(formula, data = NULL, id = NULL, start = NULL, min_risk = 1,
                             causes = NULL, pool = NULL, unknown = "unknown",
                             unknown_as = c("keep", "censor", "share"), level = 0.95,
-                            share_among = NULL) {
+                            share_among = NULL, merge = NULL) {
   source <- mortality_source(formula, data, rlang::enquo(id), "collar")
   yearly <- is_yearly(source$histories)
   histories <- without_leap_day(source$histories)
-  scheme <- cause_scheme(histories, causes, pool, unknown, unknown_as, share_among)
+  merge <- either_name(merge = merge, pool = pool)
+  scheme <- cause_scheme(histories, causes, merge, unknown, unknown_as, share_among)
   fit <- list(
     scale = histories$calendar$scale %||% if (yearly) "year", leap_days = histories$leap_days,
     year_start = histories$calendar$year_start, receives = scheme$receives,

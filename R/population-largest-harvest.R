@@ -7,32 +7,30 @@ sustainable_harvest.predation_population_fit <- function(
   model, prey = NULL, reference = NULL, years = 10, risk = 0.2, share = FALSE, scenario = list(),
   herd = NULL, n = 4000, seed = NULL, threads = getOption("predation.threads", 2), ...,
   environment = NULL, target = NULL, threshold = NULL, tune = NULL, where = list(), costs = NULL,
-  success = NULL, wounding = NULL
+  success = NULL, wounding = NULL, stages = NULL
 ) {
   check_no_dots(...)
-  check_one_target(target, reference)
-  goals <- list(
-    threshold = threshold, target = target %||% reference,
-    args = if (!is.null(reference)) list(target = "reference")
-  )
+  target <- either_name(target = target, reference = reference)
+  hunted <- either_name(stages = stages, prey = prey)
+  goals <- list(threshold = threshold, target = target$value, args = list(target = target$arg))
   goal <- new_goal(
     with_quantities(current_fit(model), where), herd, goals, years, risk,
     forecast_settings(n, 0.95, seed, threads), environment, mget(account_arguments)
   )
   scenario <- kept_rules(scenario)
   if (is.null(tune)) {
-    return(largest_harvest(goal, prey, check_flag(share), scenario))
+    return(largest_harvest(goal, hunted, check_flag(share), scenario))
   }
-  unused <- c("prey"[!is.null(prey)], "share"[!isFALSE(share)])
+  unused <- c(hunted$arg[!is.null(hunted$value)], "share"[!isFALSE(share)])
   if (length(unused) > 0) warn_unused(unused, "the rule that is tuned says what is taken")
   tuned_requirement(goal, scenario, tune, "harvest")
 }
 # nolint end
 
-largest_harvest <- function(goal, prey, share, scenario) {
+largest_harvest <- function(goal, hunted, share, scenario) {
   plan <- goal$plan
-  hunt <- named_hunt(prey, plan)
-  weights <- if (is.null(hunt)) hunted_stages(prey, plan$spec) else setNames(1, hunt$name)
+  hunt <- named_hunt(hunted$value, plan)
+  weights <- if (is.null(hunt)) hunted_stages(hunted, plan$spec) else setNames(1, hunt$name)
   weights <- weights / if (share) max(weights) else sum(weights)
   stages <- hunt$stages %||% names(weights)
   sought <- hunt$labels %||% stages
@@ -46,7 +44,7 @@ largest_harvest <- function(goal, prey, share, scenario) {
       ))
     } else {
       asked <- setNames(list(as.list(amount * weights)), if (share) "shares" else "removals")
-      read_scenario(asked, "prey", plan)
+      read_scenario(asked, hunted$arg, plan)
     }
     replace(base, c("actions", "rules"), list(
       rbind(base$actions, own$actions), c(base$rules, own[["rules"]])
@@ -109,19 +107,19 @@ harvest_steps <- function(try, most, goal, least_reach) {
 }
 
 # The fit's own hunt, if `prey` is its column or its stages: its `name`, `labels` and `stages`.
-named_hunt <- function(prey, plan) {
+named_hunt <- function(given, plan) {
   spec <- plan$spec
   columns <- settable(plan)$removals
-  if (!is.character(prey) || !all(prey %in% c(columns, model_names(spec)))) {
+  if (!is.character(given) || !all(given %in% c(columns, model_names(spec)))) {
     return(NULL)
   }
-  by_column <- isTRUE(prey %in% setdiff(columns, animal_words(spec)))
-  labels <- if (by_column) names(columns)[columns == prey] else hunt_of_stages(prey, spec)
+  by_column <- isTRUE(given %in% setdiff(columns, animal_words(spec)))
+  labels <- if (by_column) names(columns)[columns == given] else hunt_of_stages(given, spec)
   if (length(labels) > 0) {
     stages <- unlist(lapply(spec_hunts(spec)[labels], `[[`, "stages"), use.names = FALSE)
-    list(name = if (by_column) prey else labels, labels = labels, stages = unique(stages))
-  } else if (isTRUE(!prey %in% animal_words(spec)) && length(summed_stages(prey, spec)) > 0) {
-    list(name = prey, labels = prey, stages = summed_stages(prey, spec), summed = TRUE)
+    list(name = if (by_column) given else labels, labels = labels, stages = unique(stages))
+  } else if (isTRUE(!given %in% animal_words(spec)) && length(summed_stages(given, spec)) > 0) {
+    list(name = given, labels = given, stages = summed_stages(given, spec), summed = TRUE)
   }
 }
 
@@ -131,7 +129,7 @@ split_hunt_note <- function(stages, plan) {
     names <- vapply(plan$spec$removals[names(split)], function(x) all.vars(x)[1], "")
     paste0(
       "This takes fixed numbers from stages that real hunters share a quota among. ",
-      "For that quota, give prey = \"", names[1], "\"."
+      "For that quota, give stages = \"", names[1], "\"."
     )
   }
 }
@@ -168,23 +166,24 @@ with_hunted_groups <- function(goal, stages, actions) {
   goal
 }
 
-hunted_stages <- function(prey, spec) {
-  if (is.character(prey) && any(prey %in% spec[["species"]])) {
+hunted_stages <- function(hunted, spec) {
+  given <- hunted$value
+  if (is.character(given) && any(given %in% spec[["species"]])) {
     grown <- !spec$newborn | !spec$group %in% spec$group[!spec$newborn]
-    prey <- union(
-      setdiff(prey, spec$species), intersect(spec$stages[grown], species_stages(spec, prey))
+    given <- union(
+      setdiff(given, spec$species), intersect(spec$stages[grown], species_stages(spec, given))
     )
   }
-  if (is.null(prey) && has_groups(spec)) {
-    stop_input("This model has several groups, so name the stages hunted in {.arg prey}.")
+  if (is.null(given) && has_groups(spec)) {
+    stop_input("This model has several groups, so name the stages hunted in {.arg {hunted$arg}}.")
   }
   older <- spec$stages[!spec$newborn | all(spec$newborn)]
-  if (!is.numeric(prey)) {
-    prey <- check_choice(prey %||% older, spec$stages, TRUE, "prey")
-    return(setNames(rep(1, length(prey)), prey))
+  if (!is.numeric(given)) {
+    given <- check_choice(given %||% older, spec$stages, TRUE, hunted$arg)
+    return(setNames(rep(1, length(given)), given))
   }
-  if (!is_named_among(prey, spec$stages)) {
-    stop_input("{.arg prey} must name the stages hunted, from {.field {spec$stages}}.")
+  if (!is_named_among(given, spec$stages)) {
+    stop_input("{.arg {hunted$arg}} must name the stages hunted, from {.field {spec$stages}}.")
   }
-  check_numbers(prey, 0, open = TRUE, arg = "prey")
+  check_numbers(given, 0, open = TRUE, arg = hunted$arg)
 }

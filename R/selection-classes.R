@@ -6,31 +6,33 @@
 #' @param age_classes Named numbers: the age at which each class begins. Or a list of those, named
 #'   by sex, for classes that differ between the sexes.
 #' @param sex Character or factor. Needed with a list. Case is ignored, and initials will do.
-#' @param pool Character. Classes in which the sexes are not told apart, so that animals of unknown
-#'   sex can be placed in them.
+#' @param unsexed Character. Classes in which the sexes are not told apart, so that animals of
+#'   unknown sex can be placed in them.
+#' @param pool An older name for `unsexed`.
 #' @return A factor. Animals that cannot be placed are `NA`, with a warning that names their rows.
 #' @inherit candidate_models source
 #' @examples
+#' # Three ages, and the age at which each class begins.
 #' prey_classes(c(0.7, 4, 12), c(calf = 0, prime = 1, senescent = 10))
 #'
 #' elk <- list(
 #'   male = c(calf = 0, prime = 1, senescent = 6), female = c(calf = 0, prime = 1, senescent = 13)
 #' )
-#' prey_classes(c(0, 8, 8), elk, sex = c(NA, "M", "F"), pool = "calf")
+#' prey_classes(c(0, 8, 8), elk, sex = c(NA, "M", "F"), unsexed = "calf")
 #' @export
-prey_classes <- function(age, age_classes, sex = NULL, pool = NULL) {
+prey_classes <- function(age, age_classes, sex = NULL, pool = NULL, unsexed = NULL) {
   check_given(age_classes, "age_classes")
   check_given(age, "age")
   age <- check_numbers(numbers_from_text(age, "age"), 0, missing_ok = TRUE, arg = "age")
   doubt_codes(age, "age")
-  class <- assign_classes(age, age_classes, sex, pool)
+  class <- assign_classes(age, age_classes, sex, either_name(unsexed = unsexed, pool = pool))
   if (anyNA(class)) {
     warn_user("No class for {rows_text(which(is.na(class)))}: the age or sex is unknown.")
   }
   class
 }
 
-assign_classes <- function(age, age_classes, sex, pool) {
+assign_classes <- function(age, age_classes, sex, unsexed) {
   if (!is.list(age_classes)) {
     if (!is.null(sex)) {
       stop_input("To use {.arg sex}, give {.arg age_classes} as a list with an entry for each.")
@@ -43,8 +45,8 @@ assign_classes <- function(age, age_classes, sex, pool) {
     )
   }
   stages <- unique(unlist(lapply(age_classes, function(x) names(check_age_classes(x)))))
-  if (!is.null(pool)) pool <- check_choice(pool, stages, several = TRUE)
-  label <- function(stage, sex) ifelse(stage %in% c(pool, NA), stage, paste(stage, sex))
+  both_sexes <- if (!is.null(unsexed$value)) check_choice(unsexed$value, stages, TRUE, unsexed$arg)
+  label <- function(stage, sex) ifelse(stage %in% c(both_sexes, NA), stage, paste(stage, sex))
   as_each_sex <- do.call(cbind, Map(function(breaks, name) {
     label(as.character(classify_ages(age, breaks)), name)
   }, age_classes, names(age_classes)))
@@ -86,7 +88,7 @@ assign_classes <- function(age, age_classes, sex, pool) {
 #' subset(alive, complete)
 #' @export
 reconstruct_cohorts <- function(data, year, age, age_classes = NULL, sex = NULL, pool = NULL,
-                                longevity = NULL) {
+                                longevity = NULL, unsexed = NULL) {
   given <- rlang::enquos(year = year, age = age, sex = sex)
   data <- field_table(data, given)
   year <- read_years(needed_column(given$year, data, "year"), "year", TRUE, whole = FALSE)
@@ -105,7 +107,8 @@ reconstruct_cohorts <- function(data, year, age, age_classes = NULL, sex = NULL,
   animal <- rep(seq_along(age), lived)
   ago <- sequence(lived) - 1
   class <- assign_classes(
-    age[animal] - ago, age_classes %||% setNames(nm = 0:max(age)), sex[rows][animal], pool
+    age[animal] - ago, age_classes %||% setNames(nm = 0:max(age)), sex[rows][animal],
+    either_name(unsexed = unsexed, pool = pool)
   )
   if (anyNA(class)) {
     warn_user(

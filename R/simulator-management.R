@@ -5,12 +5,12 @@ check_management <- function(management, first) {
   actions <- read_actions(management)
   unknown <- is.na(simulated_action(actions))
   if (any(unknown) || identical(nrow(actions), 0L)) {
-    found <- unique(sub("^set ", "", paste(actions$action, actions$of)[unknown]))
+    found <- unique(sub("^set of ", "", actions_text(actions)[unknown]))
     stop_input(c(
       "This simulator cannot take that {.arg management}.",
       x = if (length(found) > 0) "It has {.field {found}}.",
-      i = "Beside {.field year}, give some of the columns {.field {action_columns$name}}; or the
-        actions {.val {paste(action_columns$action, action_columns$of)}}."
+      i = "Give the columns {.field year}, {.field action}, {.field of} and {.field value}, for
+        {.or {actions_text(action_columns)}}."
     ))
   }
   if (any(actions$year < first)) {
@@ -20,6 +20,8 @@ check_management <- function(management, first) {
   }
   actions
 }
+
+actions_text <- function(actions) paste(action_word(actions$action), "of", actions$of)
 
 # Each action's row in `action_columns`.
 simulated_action <- function(actions) {
@@ -31,7 +33,8 @@ model_actions <- function(arguments) read_actions(arguments[["management"]])
 
 say_management <- function(actions) {
   if (!is.null(actions)) {
-    used <- action_columns$name[sort(unique(simulated_action(actions)[actions$value > 0]))]
+    rows <- sort(unique(simulated_action(actions)[actions$value > 0]))
+    used <- actions_text(action_columns)[rows]
     say(
       "Management in ", count_of(length(unique(actions$year)), "year"), " from ", min(actions$year),
       " to ", max(actions$year), ": ", toString(used)

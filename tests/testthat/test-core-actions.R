@@ -82,9 +82,10 @@ test_that("an action that a model cannot take is refused, never dropped", {
   expect_refusal(ahead(data.frame(harvest = 3)), "no column named year")
   expect_refusal(ahead(transform(long, value = 8)), "row 3.*impossible")
   expect_refusal(ahead(transform(long, action = "shoot")), "must be one of")
-  expect_refusal(ahead(long[c(1, 1), ]), "take prey in 2026.*repeated")
+  expect_refusal(ahead(long[c(1, 1), ]), "removals of prey in 2026.*repeated")
   expect_refusal(ahead(cbind(long, month = 3)), "column month")
-  expect_refusal(simulate(hoy_2021(), management = transform(long, of = "calf")), "has take calf")
+  of_calves <- transform(long, of = "calf")
+  expect_refusal(simulate(hoy_2021(), management = of_calves), "has removals of calf")
 })
 
 test_that("rows beyond the forecast, and a share that the data never saw, are doubts", {

@@ -200,6 +200,12 @@ others <- list(
     age_classes = list(m = c(calf = 0, adult = 1), f = c(calf = 0, adult = 2)), sex = "m"
   ),
   pool = given("calf", age_classes = list(m = c(calf = 0, adult = 1)), sex = c("m", "m")),
+  merge = given(list(dog = c("wolf", "coyote")), pool = NULL),
+  unsexed = given(
+    "calf",
+    age_classes = list(m = c(calf = 0, adult = 1), f = c(calf = 0, adult = 2)), sex = "m"
+  ),
+  unsexed = given("calf", age_classes = list(m = c(calf = 0, adult = 1)), sex = c("m", "m")),
   unknown = given("wolf", unknown_as = "censor", data = unknown_deaths),
   unknown_as = given("share", data = unknown_deaths),
   share_among = given("wolf", unknown_as = "share", data = unknown_deaths),
@@ -380,6 +386,7 @@ method_others <- c(others, list(
   herds = "south",
   herd = "south", herd = given("south", herd = "north"), covariates = list(wolf_control = 1),
   variation = "years", scenario = list(wolf_control = 0), scenarios = list(), prey = "calf",
+  stages = "calf",
   rates = c(f = 0.1, s = 0.9), process_sd = 0.3, term = "calf", streams = "calves",
   streams = "deaths",
   hunt = given("shares", scenarios = list(), object = hunted_fit),

@@ -82,7 +82,7 @@ test_that("summaries over many chunks are those of the draws", {
   draws <- as.data.frame(sim)
   lambda <- draws$lambda
   expect_equal(tidy(sim)$r.squared, as.vector(cor(draws[1:3], lambda)^2), tolerance = 1e-10)
-  expect_equal(unlist(glance(sim)[-1], use.names = FALSE), c(
+  expect_equal(unlist(glance(sim)[2:7], use.names = FALSE), c(
     mean(lambda), sd(lambda), quantile(lambda, c(0.025, 0.975), names = FALSE), mean(lambda < 1),
     3e5 + 7
   ), tolerance = 1e-10)
