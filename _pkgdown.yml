@@ -17,10 +17,14 @@ reference:
     contents:
       [read_field_data, collar, annual_survival, annual_recruitment, cause_mortality, stage_model,
        fit_population, forecast-population, compare_scenarios, prey_selection, kill_rate, aicc_table]
+  - title: How do I write a population model?
+    contents:
+      [fit_population, predation-glossary, population-priors, population-effects,
+       population-observations, population-checks, population-equations]
   - title: Did the treatment work, and what next?
     contents:
-      [fit_population, population-methods, plot.predation_population_fit, forecast-population,
-       check_effect, growth_contributions, simulated_herd]
+      [population-methods, plot.predation_population_fit, check_effect, growth_contributions,
+       forecast-population, forecast-scenarios, simulated_herd]
   - title: Which option is best, and how much monitoring is enough?
     contents: [decisions, treatment_years, plan_monitoring, simulate-population, update-population]
   - title: How many are there, and what do hunters take?

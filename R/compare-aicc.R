@@ -43,6 +43,7 @@
 #'   Statistics & Data Analysis* 56, 2809-2815.
 #' @seealso [candidate_models()], [compare_curves()] and [aicc_from_table()].
 #' @examples
+#' # A car's stopping distance, by its speed. The search for a and b starts from 1.
 #' ranking <- aicc_table(
 #'   constant = lm(dist ~ 1, cars),
 #'   linear = lm(dist ~ speed, cars),
@@ -165,7 +166,8 @@ rank_models <- function(table, c_hat = 1, where = "") {
 #' @source Burnham, K. P. & Anderson, D. R. (2002) *Model Selection and Multimodel Inference*, 2nd
 #'   edition. Springer.
 #' @examples
-#' # Selection for elk calves, from Table 1 of Hoy et al. (2021).
+#' # Selection for elk calves, from Table 1 of Hoy et al. (2021): 12 years, and each model's
+#' # number of parameters, R squared and published difference in AICc.
 #' aicc_from_table(
 #'   n = 12, k = c(2, 3, 3, 3), r_squared = c(0, 0.04, 0.07, 0.34),
 #'   model = c("null", "frequency", "winter", "wolf"), published = c(1.4, 4.6, 4.2, 0)

@@ -55,6 +55,9 @@ harvest_series <- c(
 #'   1600-1609.
 #' @seealso [serrouya_2015()], [rank_hypotheses()] and [sustainable_harvest()].
 #' @examples
+#' # 3,000 moose in 2,000 square km. Half are cows, with 45 calves per 100, and 3% die of other
+#' # causes. Hunters take 250 for two years, and 60 from then on. The first number is known to about
+#' # 10%, and recruitment varies by about 20% between years.
 #' wolves <- messier_1994(area = 2000)
 #' moose <- harvest_model(
 #'   prey = 3000, recruitment = 0.45, female_share = 0.5, other_mortality = 0.03,

@@ -49,6 +49,7 @@
 #'   predicted, or the `"trajectories"`.
 #' @inherit harvest_model source
 #' @examples
+#' # Which hypothesis comes nearer to three counts of moose?
 #' counts <- data.frame(year = c(2003, 2007, 2012), prey = c(1650, 1056, 466))
 #' ranking <- rank_hypotheses(observed = counts, seed = 1, list(
 #'   depensatory = serrouya_2015("depensatory"), independent = serrouya_2015("density_independent")
@@ -56,7 +57,7 @@
 #' ranking
 #' plot(ranking)
 #'
-#' # Does a count grow or fall with the year's snow?
+#' # Does a count grow or fall with the year's snow? These made-up counts are good to 5%.
 #' counts <- data.frame(year = 1:9, snow = c(3, 9, 4, 8, 2, 7, 1, 9, 5))
 #' counts$seen <- c(500, 590, 475, 525, 450, 555, 510, 680, 545)
 #' steady <- fit_population(

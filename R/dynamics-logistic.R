@@ -22,6 +22,9 @@
 #' @inherit predation_rate source
 #' @seealso [vucetich_2011()]
 #' @examples
+#' # Alone, the prey grow by up to 20% a year (r), level off at 2,500 (K), and vary by about 6%
+#' # between years. A predator kills at most 1 / h = 8.3 a year, and needs exp(0.62 / 0.41) = 4.5
+#' # for its numbers to hold steady.
 #' model <- logistic_predation_model(
 #'   r = 0.2, K = 2500, functional = functional_response("ratio2", a = 0.23, h = 0.12),
 #'   numerical = numerical_response("growth_log", intercept = -0.62, slope = 0.41),

@@ -42,6 +42,10 @@
 #' @inherit candidate_models source
 #' @seealso [hoy_2021()]
 #' @examples
+#' # Made-up deer. Without predators, 60% of fawns and 88% of adults survive. An adult has up to 1 /
+#' # Q = 0.5 fawns, and half that among about 4,700 deer (V and Y). A fawn is 0.4 of a meal, and
+#' # predators need 0.3 / 0.05 = 6 meals a year to hold steady. Their preference for fawns is 0.9
+#' # less the fawns' share of the herd.
 #' deer <- stage_predation_model(
 #'   transitions = rbind(c(0, 0), c(0.6, 0.88)), fecundity = c(0, 1), Q = 2, V = -4, Y = 0.001,
 #'   functional = functional_response("selective", a = 0.3, h = c(0.04, 0.1), alpha = c(0.7, 0.3)),

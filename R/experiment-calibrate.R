@@ -42,6 +42,8 @@
 #' @source Gay, D. M. (1990) *Usage Summary for Selected Optimization Routines*. Computing Science
 #'   Technical Report 153, AT&T Bell Laboratories.
 #' @examples
+#' # Which carrying capacity (K) and attack rate (a), within these bounds, give 1,000 moose and 24
+#' # wolves? Each run has 400 years to settle, and is judged on the next 100.
 #' fitted <- calibrate(
 #'   vucetich_2011(), list(K = c(1000, 5000), a = c(0.1, 0.5)),
 #'   targets = c(prey.mean = 1000, predators.mean = 24), years = 500, burn_in = 400

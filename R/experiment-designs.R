@@ -23,6 +23,7 @@
 #'   runs, and `plot(x, measure)` shows one measure.
 #' @inherit candidate_models source
 #' @examples
+#' # Ten runs for each value, leaving out the first 50 years, in which the model settles.
 #' sensitivity <- parameter_sensitivity(
 #'   hoy_2021("constant"), c("a", "intercept", "slope", "V", "Y"),
 #'   nsim = 10, burn_in = 50, seed = 1
@@ -30,6 +31,7 @@
 #' sensitivity
 #' plot(sensitivity, "prey.mean")
 #'
+#' # Carrying capacities from 1,000 to 3,000, with two shapes of density dependence.
 #' grid <- parameter_grid(
 #'   vucetich_2011(), list(K = 2:6 * 500, theta = c(1, 4)),
 #'   burn_in = 50, seed = 1

@@ -26,6 +26,7 @@
 #' @inherit candidate_models source
 #' @examples
 #' equilibrium(hoy_2021("constant"))
+#' # Cut the prey to a tenth:
 #' recovery <- perturb(hoy_2021("constant"), prey = 0.1)
 #' recovery
 #' plot(recovery)

@@ -14,6 +14,7 @@
 #' @return A numeric vector of probabilities.
 #' @inherit stage_model source
 #' @examples
+#' # A stage that lasts 9 years:
 #' stage_transition(9)
 #' stage_transition(9, survival = 0.93)
 #' @export

@@ -1,7 +1,9 @@
 #' The mesopredator release that cancels predator control
 #'
-#' Finds the release \eqn{q} at which \eqn{\lambda_{control}(q) = \lambda_{baseline}}. With less
-#' release than this, control helps the prey; with more, it harms them.
+#' With fewer wolves, smaller predators such as coyotes may kill more: that is mesopredator release.
+#' A release of 0.2 is 20% more deaths from them. This finds the release \eqn{q} at which
+#' \eqn{\lambda_{control}(q) = \lambda_{baseline}}. With less release than this, control helps the
+#' prey; with more, it harms them.
 #'
 #' The estimate is for the mean rates. The interval comes from solving the same equation in each of
 #' `n` draws. The answer is `Inf` where control still helps when the released predator has killed
@@ -25,6 +27,7 @@
 #'   (with no release). `plot()` shows lambda against release.
 #' @inherit predator_control source
 #' @examples
+#' # Control stops 80% of the wolves' kills, but half of the sheep saved die of something else.
 #' even <- break_even(
 #'   prugh_2015(), vital_rates(dall_sheep),
 #'   reduce = c(wolf = 0.8), compensation = 0.5, release = "coyote", seed = 1

@@ -13,6 +13,7 @@
 #'   `plot()` draws the map and its break-even line.
 #' @inherit predator_control source
 #' @examples
+#' # Half of the sheep saved from wolves die of something else.
 #' map <- control_map(prugh_2015(), dall_sheep, "wolf", compensation = 0.5, release = "coyote")
 #' map
 #' plot(map)

@@ -27,6 +27,8 @@
 #'   conservation depends on the strength of mesopredator release. *Oikos* 124, 1241-1250.
 #' @seealso [compare_scenarios()], [break_even()] and [control_map()].
 #' @examples
+#' # Control stops 80% of the wolves' kills, but half of the sheep saved die of something else.
+#' # Coyotes kill 20% more.
 #' control <- predator_control(
 #'   vital_rates(dall_sheep),
 #'   reduce = c(wolf = 0.8), compensation = 0.5, release = c(coyote = 0.2)

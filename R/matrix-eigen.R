@@ -1,6 +1,8 @@
 #' Growth rate, stable stages and sensitivities of a projection matrix
 #'
-#' The long-run behaviour of a population whose rates stay the same.
+#' The long-run behaviour of a population whose rates stay the same: the factor by which it grows
+#' each year, the share of it in each stage, and what an animal of each stage is worth to future
+#' numbers. [life_stage_simulation()] says how to read sensitivities and elasticities.
 #'
 #' The growth factor \eqn{\lambda}, the stable stages \eqn{w} and the reproductive values \eqn{v}
 #' satisfy \eqn{Aw = \lambda w} and \eqn{v'A = \lambda v'}. Sensitivities and elasticities are

@@ -17,6 +17,7 @@
 #' @inheritParams stage_model
 #' @inherit stage_model return source
 #' @examples
+#' # Survival in the first, second and later years; and female young born on those birthdays.
 #' after <- leslie_model(c(0.5, 0.85, 0.9), c(0, 0.2, 0.45), census = "post")
 #' before <- leslie_model(c(0.5, 0.85, 0.9), c(0, 0.2, 0.45), census = "pre")
 #' eigen_analysis(projection_matrix(after))$lambda

@@ -11,6 +11,7 @@
 #' @inherit stage_model source
 #' @examples
 #' sheep <- projection_matrix(prugh_2015(), dall_sheep)
+#' # Release 50 young ewes:
 #' released <- project_population(sheep, c(lamb = 0, subadult = 0, young = 50, old = 0), years = 20)
 #' released
 #' plot(released)

@@ -16,10 +16,11 @@
 #' within 1e-6 of [qbeta()].
 #'
 #' # Correlation
-#' Rates are joined by a Gaussian copula: correlated normal scores \eqn{z_i} become rates
-#' \eqn{F_i^{-1}(\Phi(z_i))}. The *latent* correlation is that of the scores. The *realised*
-#' correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
-#' are printed, and kept as `$correlation` and `$realised_correlation`.
+#' Rates may rise and fall together, as when a hard winter kills both young and old. They are joined
+#' by a Gaussian copula: correlated normal scores \eqn{z_i} become rates \eqn{F_i^{-1}(\Phi(z_i))}.
+#' The *latent* correlation is that of the scores. The *realised* correlation is that of the rates
+#' themselves, and can be much weaker when they are skewed. Both are printed, and kept as
+#' `$correlation` and `$realised_correlation`.
 #'
 #' # The error of a mean
 #' A mean that is too high is too high in every year, so its error does not average out as good and
@@ -56,6 +57,7 @@
 #' @examples
 #' vital_rates(dall_sheep)
 #'
+#' # Two survivals, each 0.95 with an SD of 0.1. When one is high, the other tends to be low (-0.8).
 #' survival <- data.frame(name = c("s_young", "s_old"), mean = 0.95, sd = 0.1)
 #' rates <- vital_rates(survival, correlation = matrix(c(1, -0.8, -0.8, 1), 2))
 #' c(rates, data.frame(name = "fecundity", mean = 0.44, sd = 0.036))

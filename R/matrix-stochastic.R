@@ -13,10 +13,10 @@
 #' the fates of single animals, so set `threshold` above the sizes at which that matters. For the
 #' risk that a small population dies out, use [forecast][forecast-population].
 #'
-#' The means are taken as known. Their errors are left out, or, where an SD includes the error (as
-#' for rates from collars), redrawn every year, so that they average out. Either way the range of
-#' futures is too narrow for rates that were estimated. [forecast][forecast-population] draws each
-#' error once a path.
+#' The mean rates are taken as known. If your estimate of survival is too high, it is too high in
+#' every year, and this function does not allow for that: an error that is part of an SD (as for
+#' rates from collars) is drawn again each year, and averages out. So for rates that were estimated,
+#' its range of futures is too narrow. [forecast][forecast-population] does allow for it.
 #'
 #' @inheritParams life_stage_simulation
 #' @inheritParams project_population
@@ -35,6 +35,7 @@
 #' @source Morris, W. F. & Doak, D. F. (2002) *Quantitative Conservation Biology*, chapter 7.
 #'   Sinauer.
 #' @examples
+#' # The chance that 100 sheep fall to 75 within 50 years, from 2,000 runs.
 #' future <- stochastic_growth(
 #'   prugh_2015(), vital_rates(dall_sheep),
 #'   initial = 100, years = 50, threshold = 75, n = 2000, seed = 1

@@ -18,6 +18,7 @@
 #' @source Pollock, K. H., Winterstein, S. R., Bunck, C. M. & Curtis, P. D. (1989) Survival analysis
 #'   in telemetry studies: the staggered entry design. *Journal of Wildlife Management* 53, 7-15.
 #' @examples
+#' # 30 collars on the air each month, and six deaths in three years.
 #' months <- data.frame(year = rep(2019:2021, each = 12), month = 1:12, collars = 30, dead = 0)
 #' months$dead[c(2, 5, 15, 16, 17, 30)] <- 1
 #' annual_survival(collar_counts(year, month, collars, dead) ~ 1, months)

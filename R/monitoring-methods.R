@@ -50,9 +50,9 @@ with_doubts <- function(x, doubts = sheet_notes()) {
 #' [fit_population()].
 #'
 #' For [forecast][forecast-population] the rates also carry the standard error of each mean, and an
-#' SD between years that allows for the process SD being an estimate: one of 0 is not known to be 0.
-#' Both use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so
-#' if bad years hit both, the forecast is too narrow.
+#' SD between years. A short series can give a process SD of 0 though the years do differ, so both
+#' use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so if
+#' bad years hit both, the forecast is too narrow.
 #'
 #' @param x,object A yearly result.
 #' @param level Numeric, between 0 and 1. The coverage of intervals.

@@ -6,7 +6,8 @@
 #' A year's `estimate` is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
 #' its limits come from resampling the groups: a jackknife, and t on the log scale. With two or
 #' three groups they are kept in bounds, as in [kill_rate()]. They are never tighter than if each
-#' female had been seen alone. If a year has one row, of totals, that is all they can allow for.
+#' female had been seen alone. If a year has just one row, of totals, the limits must assume that
+#' she was, and may be too narrow.
 #'
 #' `shrunk` comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
 #' with a normal year effect, as in [annual_survival()]. If a herd ever has more calves than
@@ -21,7 +22,8 @@
 #'   `month` is given. It may be a column of dates.
 #' @param data A data frame with a row for each group seen. Rows with blanks are left out, with a
 #'   message.
-#' @param females The numeric column of adult females, or a sum such as `cows + 0.65 * unknown`.
+#' @param females The numeric column of adult females, or a sum such as `cows + 0.65 * unknown`, if
+#'   about 65% of the adults that could not be sexed are cows.
 #' @param month The column of calendar months, if the year in `formula` is the calendar year.
 #' @param year_start Character. The month and day on which the biological year begins, as `"04-01"`.
 #'   Needed with `month`, or with dates.
@@ -34,12 +36,13 @@
 #' @source Hatter, I. W. & Bergerud, W. A. (1991) Moose recruitment, adult mortality and rate of
 #'   change. *Alces* 27, 65-73.
 #' @examples
-#' # Simulated: 25 groups in each of eight winters.
+#' # Simulated: 25 groups of about 5 ewes in each of eight winters, with 0.2 to 0.5 lambs a ewe.
 #' set.seed(1)
 #' groups <- data.frame(year = rep(2000:2007, each = 25), ewes = 1 + rpois(200, 4))
 #' groups$lambs <- rbinom(200, groups$ewes, rep(runif(8, 0.2, 0.5), each = 25))
 #' recruitment <- annual_recruitment(lambs ~ year, groups, females = ewes)
 #'
+#' # 240 old ewes, collared over the same eight years, which begin on 1 June.
 #' sheet <- simulate_collars(dall_sheep, c(old = 240), 8, capture_years = 8, seed = 1)
 #' survival <- annual_survival(collar(captured, last_seen, fate, "alive") ~ 1, sheet, "06-01")
 #' growth <- annual_growth(survival, recruitment)

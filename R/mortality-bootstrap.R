@@ -18,6 +18,7 @@
 #'   Heisey-Fuller fit. `$replicates` is the matrix of estimates. `plot()` shows the intervals.
 #' @source Efron, B. & Tibshirani, R. J. (1993) *An Introduction to the Bootstrap*. Chapman & Hall.
 #' @examples
+#' # A simulated study of 80 young ewes and 80 old ones.
 #' sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)
 #' fit <- cause_mortality(collar(captured, last_seen, fate, "alive", id = id) ~ stage, sheet)
 #' resampled <- bootstrap_mortality(fit, seed = 1)

@@ -11,6 +11,7 @@
 #'   if all is well.
 #' @inherit collar source
 #' @examples
+#' # Times are days. A1 lives on after its death, A2 dies as it is caught, and A3 runs backwards.
 #' sheet <- data.frame(
 #'   animal = c("A1", "A1", "A2", "A3"), caught = c(0, 20, 3, 50), last = c(10, 30, 3, 40),
 #'   fate = c("wolf", "alive", "bear", "alive")

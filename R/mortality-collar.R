@@ -23,9 +23,9 @@
 #' @param entry,exit When monitoring began and ended: dates, text that holds dates, or numbers
 #'   (usually days).
 #' @param fate Character or factor. The cause of death, or a label in `censored`.
-#' @param censored Character. The fates that mean "not dead", such as `c("alive", "collar failed")`.
-#'   Include `NA` if blanks do. `NULL` if every animal died. With `dead`, it is needed only for
-#'   statuses other than the usual ones.
+#' @param censored Character. The fates that mean "not known to have died", such as
+#'   `c("alive", "collar failed")`. Include `NA` if blanks do. `NULL` if every animal died. With
+#'   `dead`, it is needed only for statuses other than the usual ones.
 #' @param dead A column that says who died: `TRUE` or `FALSE`, 1 or 0, or a status such as `"dead"`,
 #'   `"alive"`, `"yes"` or `"no"`. Or the date of death, blank for the rest, whose date is in
 #'   `exit`.

@@ -21,6 +21,7 @@
 #' @source Newcombe, R. G. (1998) Interval estimation for the difference between independent
 #'   proportions. *Statistics in Medicine* 17, 873-890.
 #' @examples
+#' # A simulated study of 80 young ewes and 80 old ones.
 #' sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)
 #' fit <- cause_mortality(collar(captured, last_seen, fate, "alive") ~ stage, sheet)
 #' compare_groups(fit, reference = "young")

@@ -22,6 +22,7 @@
 #'   (`.fitted`) and martingale residual (`.resid`). `plot()` returns a ggplot.
 #' @inherit collar source
 #' @examples
+#' # 100 simulated lambs, and their first 180 days.
 #' sheet <- simulate_collars(dall_sheep, c(lamb = 100), seed = 1)
 #' fit <- cause_mortality(collar(captured, last_seen, fate, censored = "alive") ~ 1, sheet)
 #' tidy(fit, times = 180)

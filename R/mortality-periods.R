@@ -12,6 +12,7 @@
 #' @return A `predation_death_counts`.
 #' @inherit heisey_fuller source
 #' @examples
+#' # Each season's length in days, the days that all the collars were watched, and the deaths.
 #' seasons <- data.frame(
 #'   season = c("summer", "winter"), length = c(184, 181), radio_days = c(5200, 4700),
 #'   wolf = c(1, 4), hunting = c(3, 0)

@@ -33,6 +33,7 @@
 #' @examples
 #' head(simulate_collars(dall_sheep, c(lamb = 20, young = 10), years = 2, seed = 1))
 #'
+#' # How well would 20, 50 or 100 collars measure lambs' mortality? Simulate 200 studies of each.
 #' precision <- collar_precision(dall_sheep, "lamb", collars = c(20, 50, 100), n = 200, seed = 1)
 #' precision
 #' plot(precision)

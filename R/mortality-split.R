@@ -1,8 +1,8 @@
 #' Split collar histories into years and ages
 #'
 #' Cuts each history at the start of every biological year and at every birthday, so that years can
-#' be pooled and an animal changes age class under its collar. Deaths and days at risk are
-#' conserved.
+#' be put together as one average year, and an animal changes age class under its collar. Deaths and
+#' days at risk are conserved.
 #'
 #' A piece covers the days \eqn{(entry, exit]}. On the `"year"` scale the date `year_start` is day
 #' 1, so a death on that date belongs to the new year. A year that holds 29 February has 366 days.

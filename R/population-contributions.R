@@ -1,12 +1,13 @@
 #' Why did the herd's growth change?
 #'
-#' Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-#' periods, among the rates, the stage structure, removals, immigration and chance: a transient life
-#' table response experiment.
+#' Was it survival or recruitment that turned the herd? This takes the change in a fitted herd's
+#' growth between two periods, or its variation from year to year. It says how much came from each
+#' rate, from the mix of stages, and from removals, immigration and chance. The literature calls
+#' this a transient life table response experiment.
 #'
-#' Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
-#' \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their
-#' means is split as
+#' Growth here is the change that really took place, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on
+#' the stage structure \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the
+#' growth at their means is split as
 #' \deqn{\lambda_t - \lambda(\bar\theta, \bar n) = \sum_i c_{it}.}
 #' Koons et al. take \eqn{c_{it}} as the sensitivity times the departure of rate \eqn{i}, which is a
 #' first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
@@ -35,6 +36,7 @@
 #' @example inst/examples/fit.R
 #' @examples
 #' growth_contributions(fit)
+#' # Before and after wolf control began:
 #' plot(growth_contributions(fit, list(before = 2008:2015, after = 2016:2022)))
 #' @concept LTRE
 #' @concept life table response experiment

@@ -4,8 +4,9 @@
 #' under each rival explanation, and says whether the effect on growth remains.
 #'
 #' # Rivals
-#' Each is added, on its own, to the rates on which the covariates act. For a rate with link
-#' \eqn{g}, as in [fit_population()]:
+#' A *rival* is another explanation for the change. Each is added in turn to the rates on which the
+#' treatment acts, and the model is fitted again. If the rival can explain the change, the effect
+#' shrinks or becomes unsure. The last column is in the terms of [population-equations].
 #'
 #' | `rival` | Asks | Adds to \eqn{g(\theta_t)} |
 #' |---|---|---|
@@ -19,12 +20,12 @@
 #' # Sham starts
 #' With six or more years before a treatment, the model is also fitted to those years alone, as if
 #' the treatment had begun one third and two thirds of the way through them. Nothing began then, so
-#' an effect there shows what the herd does by itself. Among pooled herds, each treated herd's start
-#' is moved by the same number of years, and untreated herds keep all their years.
+#' any "effect" there shows how much the herd can change by itself. Among pooled herds, each treated
+#' herd's start is moved by the same number of years, and untreated herds keep all their years.
 #'
 #' # The verdict
 #' An effect **holds** if, at the default `level`:
-#' * its 95% interval in the fit excludes 0;
+#' * its 95% interval in the fit lies wholly above 0, or wholly below;
 #' * under every rival, the chance that it goes that way is still 95% or more; and
 #' * no sham start shows an effect as large, with an interval that excludes 0.
 #'

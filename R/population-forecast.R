@@ -1,123 +1,81 @@
 #' Forecast a herd under management scenarios
 #'
 #' What will happen if the treatment goes on, or stops? And what would have happened without it?
-#' `forecast()` runs a fitted population model forward under each scenario. With no series of data,
-#' it runs a stage model with a table of rates.
+#' `forecast()` runs a fitted population model forward under each scenario, thousands of times. It
+#' gives the likely size of the herd, and the chance of what you fear or hope for. If you have no
+#' series of data to fit, it runs a stage model with a table of rates.
 #'
 #' # Scenarios
-#' A scenario is a list. Each element has one value, one for each year, or one named for each herd.
-#' It may also be a rule that follows the count; [decisions] has those, and objectives, tags and
-#' costs.
+#' A scenario is a list of what you would do. Give each a name of your own:
 #'
-#' | Element | Sets |
-#' |---|---|
-#' | `wolf_control = c(1, 1, 0)` | A covariate |
-#' | `survival = 0.9` | A rate, with no good or bad years |
-#' | `removals = list(adult = 10)` | The number taken from a stage, or shared among a sum of stages from `where`. The column of the fit's `removals` may be named instead, as in `antlerless = 300`, which sets that hunt alone, by the fit's own formula. `removals = 0` stops all hunting. |
-#' | `shares = list(adult = 0.05)` | The share taken from a stage |
-#' | `releases = list(adult = c(20, 0, 0))` | The number added to a stage |
-#' | `tags = list(adult = 25)` | The tags issued, of which `success` says how many are filled |
-#' | `cost = 50000` | What it costs in a year, beyond any `costs` |
+#' ```r
+#' scenarios = list(
+#'   as_now = list(),
+#'   stop   = list(wolf_control = 0),
+#'   hunt   = list(removals = list(adult = 10))
+#' )
+#' ```
 #'
-#' A scenario may instead be a data frame with a `year`, as a simulator's `management` is. It has a
-#' column for each covariate or rate, in which a blank says nothing; and `harvest` or
-#' `harvest_rate`, for a number or a share of all stages alike. Or it has a row for each thing done:
+#' Whatever a scenario does not set goes on as it lately was, and the first lines of the result say
+#' how. [forecast-scenarios] has all that a scenario can set. [decisions] has rules that follow the
+#' count, objectives, tags and costs.
 #'
-#' | `year` | `action` | `of` | `value` |
-#' |---|---|---|---|
-#' | 2025 | `"take"` | A stage, or `"prey"` for all | 10 |
-#' | 2025 | `"share"` | The same | 0.05 |
-#' | 2026 | `"release"` | A stage | 20 |
-#' | 2026 | `"set"` | A covariate or a rate | 1 |
+#' To ask what would have happened, give a past year as `from`. The herd then lives through the same
+#' good and bad years as it really did, but under your scenario. What really happened is added as
+#' the scenario `"actual"`, and is the baseline. Change is measured from the year `from`. Each
+#' year's hunt takes the number that it really took. A much smaller herd would hardly have been
+#' hunted so hard, so try `hunt = "shares"` too.
 #'
-#' A row acts in its own year only. A column of herds gives each herd its own rows, and one of
-#' `notes` is not read. With several groups of stages, there is no `"prey"` or `harvest`: name the
-#' stages. Animals taken in 2025 are missing from the count of 2025, whereas a simulator counts
-#' first, and shows the loss in 2026.
+#' # Reading the result
+#' Each run is a *path*: one possible future. The size shown is the median of the paths, and its
+#' interval holds 95% of them. A chance is the share of paths in which the thing happened.
 #'
-#' In years of the data, what is taken replaces the recorded hunt, and a release the recorded
-#' release. A list's `removals` and `shares` replace both, since the fit's `removals` hold both.
-#' Numbers and shares of one year add up. They count the animals of the stages: in a model of
-#' females, females.
-#'
-#' Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
-#' data stay as they were. In later years management stays as it last was, and the environment is
-#' drawn afresh. Each stage's hunt takes the mean number of the last three years that are not blank,
-#' unless the last two had none; releases go on only if they came in all three. So a scenario that
-#' sets the hunt of one stage leaves that of the others going. A hunt that is shared among stages
-#' goes on as one, until a scenario sets any of them.
-#'
-#' As in the data, a year's removals come before its count, and its rates carry that count to the
-#' next year's. So a treatment that stops in the first year after the data shows in the second
-#' year's count.
-#'
-#' For a stage model, the first year after `start` is the first that a scenario sets, and a year's
-#' rates act on the way to its own count. Its scenario may also be a set of rates, as from
-#' [predator_control()].
-#'
-#' # Predators and prey
-#' In a [community_model()], `removals` and `shares` may also name a species, for all its stages
-#' alike: `list(shares = list(wolves = 0.4))` is a cull, and a table with one `"release"` row
-#' brings wolves back. Where few are left, the share is each animal's chance of being taken. A
-#' predator that is a column of the data is set as a covariate is, and otherwise stays as it last
-#' was. In a table, `"prey"` and `"predators"` stand for the one species of each kind.
-#'
-#' Every result is each species' own, so `threshold` and `target` must name theirs, as in
-#' `c(wolves = 5, moose = 500)`. Where a scenario differs from the baseline only in the removal of
-#' one predator, its prey have `gained`: the difference in their last size, over that in all the
-#' predators removed up to then. It grows with `years`, since the gain compounds.
-#'
-#' # Management and environment
-#' A covariate is one or the other. A treatment or a dose is management, and stays as in the last
-#' year. Snow or a severe winter is environment: each year of each path takes all such covariates
-#' from one year of the herd's data, at random. A year that is drawn may be drawn again a little
-#' more readily (Polya's urn), since a short record leaves it unsure how common each kind of year
-#' is. Runs of like years, and years worse than any on record, are not drawn: set those in a
-#' scenario.
-#'
-#' Name the environment in `environment`. Otherwise the package goes by a column's name, such as
-#' `snow` or `wolves_removed`, and by whether it lasts for years on end or changes from year to
-#' year. If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
-#'
-#' # The paths
-#' Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
-#' effects, and demographic chance as in [fit_population()]:
-#' \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
-#' A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-#' survival, so that a herd can die out. Stages are drawn apart, which overstates chance in a small
-#' herd where survivors may either stay in a stage or move on. A removal takes no more than there
-#' are. Scenarios share their random numbers, so that differences between them are paired.
-#'
-#' With `from`, the years of the data keep their fitted year effects and chance, so that a scenario
-#' that changes nothing gives the fitted herd back. That one, `"actual"`, is added as the baseline.
-#' Change is measured from the year `from`. A smaller herd would hardly have had
-#' the real hunt, so try `hunt = "shares"` too.
-#'
-#' For a stage model each path draws the errors of the rates' means once, and its years afresh; see
-#' [vital_rates()]. Means with no `se`, and `initial`, are taken as known.
+#' To choose between scenarios, read the *difference* between them, and not whether their intervals
+#' overlap. Every scenario is given the same runs of good and bad years, so one may be ahead in
+#' nearly every path, though neither's size is at all sure.
 #'
 #' A forecast assumes that the future is like the past, and that removals add to other deaths. It
-#' warns if a scenario goes beyond the data, or if a model with no density dependence has grown to
-#' twice any fitted size (five times `initial`, for a stage model). [predation-validation] says how
-#' well it did on real herds.
+#' warns if a scenario goes beyond what the data have seen. It also warns if a model with no density
+#' dependence, in which nothing slows growth, has reached twice its largest fitted size (five times
+#' `initial`, for a stage model). [predation-validation] says how well it did on real herds.
+#'
+#' # How a path is made
+#' Each path starts from one [draw][predation-glossary] of the parameters and of the last year's
+#' numbers, and so carries what the fit is unsure of. Each year then gets a new year effect, and
+#' demographic chance as in [population-equations]:
+#' \deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1},}
+#' where \eqn{A_t} is the life cycle with that year's rates, and \eqn{H} is the removals, which take
+#' no more animals than there are.
+#'
+#' A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
+#' survival, so that a herd can die out. Each stage's luck is drawn separately. That overstates
+#' chance in a small herd whose survivors may either stay in a stage or move on to the next.
+#'
+#' For a stage model, each path draws the error of each mean rate once, and then its good and bad
+#' years; see [vital_rates()]. Means with no `se`, and `initial`, are taken as known.
 #'
 #' @param object A result of [fit_population()], or a model from [stage_model()].
-#' @param years Integer. The years to run beyond the data: 10, or with `from`, 0.
-#' @param scenarios A named list of scenarios.
+#' @param years Integer. The years to run beyond the data. By default 10; or with `from`, 0.
+#' @param scenarios A named list of scenarios; see [forecast-scenarios].
 #' @param management A data frame of actions by year: one more scenario, named `"management"`.
-#' @param from Integer. A year of the data from which the scenarios apply, for a counterfactual.
-#' @param threshold,target Numeric, in animals: a size to stay at or above, and one to reach. One
-#'   number, or one for each herd; or numbers and ranges named for stages or quantities, as in
+#' @param from Integer. A year of the data from which the scenarios apply, to ask what would have
+#'   happened.
+#' @param threshold,target Numeric, in animals. A `threshold` is a size that the herd should never
+#'   fall under, and a `target` is one that it should reach. Give one number, or one for each herd;
+#'   or numbers and ranges named for stages or quantities, as in
 #'   `list(calf = 75, total = c(500, 700))`. See [decisions].
 #' @param where A list of formulas for quantities that rules and objectives may name, as in
 #'   `bulls_per_cow ~ bull / cow`. A fit has those of its own `where` already.
-#' @param costs Named numbers: the price of a year of treatment, of an animal taken, and so on.
+#' @param costs Named numbers: the price of a year of treatment, of an animal taken, and so on; see
+#'   [decisions].
 #' @param success,wounding Numeric, from 0 to 1. The share of tags that are filled, and the animals
-#'   lost for each one brought home. One number for all the prey, or named by hunt or stage.
-#' @param hunt Character. Whether a hunt that no scenario sets takes the `"numbers"` in the data, or
-#'   the `"shares"` of each stage that those were.
-#' @param environment Character. The covariates to draw afresh each year; all others stay as they
-#'   last were. `character()` is for none, and by default the package decides.
+#'   wounded and lost for each one brought home. One number for all the prey, or named by hunt or
+#'   stage.
+#' @param hunt Character. Whether a hunt that no scenario sets takes the same `"numbers"` as in the
+#'   data, or the same `"shares"` of each stage.
+#' @param environment Character. The covariates, such as snow, that are drawn at random each year;
+#'   all others stay as they last were. `character()` is for none, and by default the package
+#'   decides.
 #' @param term Character. The stage, rate, quantity or outcomes to plot; by default each size.
 #' @param baseline Character. The scenario that the others are compared with; by default the first.
 #' @param herds Character. The herds to forecast; all by default.
@@ -128,13 +86,17 @@
 #' @param start Integer. The year of `initial`.
 #' @inheritParams fit_population
 #' @param x A forecast.
-#' @param what `"years"`; `"scenarios"`, for the table that `glance()` gives; `"paths"`, for the
-#'   `size` in each `path` and year; `"totals"`, for that of all the herds together;
-#'   `"options"` and `"outcomes"`, as in [decisions]; `"assumptions"`, for the `text` that says
-#'   what each scenario does, and the notes; or
-#'   `"doubts"`, as in [population-methods], with the codes
-#'   `not_converged`, `extrapolation`, `left_out`, `mistaken`, `unlimited_growth`,
-#'   `prior_only`, `borrowed_hunt`, `unclear_covariate`, `unequal_errors` and `impossible_rate`.
+#' @param what Character. The table wanted:
+#'   * `"years"`: each stage, rate and quantity, by year;
+#'   * `"scenarios"`: the table that `glance()` gives;
+#'   * `"paths"`: the `size` in each `path` and year;
+#'   * `"totals"`: the size of all the herds together;
+#'   * `"options"` and `"outcomes"`: objectives, harvest and costs, as in [decisions];
+#'   * `"assumptions"`: the `text` that says what each scenario does, and the notes;
+#'   * `"doubts"`: as in [population-methods], with the codes `not_converged`, `extrapolation`,
+#'   `left_out`, `mistaken`, `unlimited_growth`, `prior_only`, `borrowed_hunt`, `unclear_covariate`,
+#'   `unequal_errors` and `impossible_rate`.
+#'
 #'   `plot()` takes `"years"`, `"totals"`, `"options"` or `"outcomes"`.
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`.
 #' @return A `predation_forecast`. `tidy()` has any herds, then `scenario`, `year`, `term`,
@@ -157,19 +119,21 @@
 #' @seealso [treatment_years()] and [sustainable_harvest()], for what it takes to meet a goal.
 #' @example inst/examples/fit.R
 #' @examples
+#' # What is the chance of falling under 150 animals within 8 years?
 #' ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
 #'   continue = list(wolf_control = 1), stop = list(wolf_control = 0)
 #' ))
 #' ahead
 #' plot(ahead)
 #'
-#' # Three females a year, in a table such as simulators take too:
-#' forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
+#' # Take three cows a year:
+#' forecast(fit, scenarios = list(hunt = list(removals = list(adult = 3))), seed = 1)
 #'
-#' # Had nothing been done:
+#' # Had wolf control not begun in 2016:
 #' forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)
 #'
-#' # With no series of data:
+#' # With no series of data: 300 sheep, and published rates. Control stops 80% of the wolves'
+#' # kills, but half of the sheep saved die of something else. The hunt takes 5 old ewes a year.
 #' control <- predator_control(dall_sheep, reduce = c(wolf = 0.8), compensation = 0.5)
 #' forecast(prugh_2015(), dall_sheep,
 #'   initial = 300, n = 1000, seed = 1,

@@ -4,37 +4,37 @@
 #' the largest yearly harvest, with which a fitted herd meets its objectives at an acceptable risk.
 #' With `tune`, each finds the best value of a constant in a [rule][decisions].
 #'
-#' Each candidate \eqn{x} is a [forecast][forecast-population] of \eqn{T} years, and all share their
-#' random numbers. It meets the goal if
+#' Each amount \eqn{x} that is tried gets a [forecast][forecast-population] of \eqn{T} years, with
+#' the same good and bad years as the others. It meets the goal if
 #' \deqn{\Pr(\textrm{any objective is missed} \mid x) \le \textrm{risk}.}
 #' A `target` is judged in year \eqn{T}, and a `threshold` in every year. With neither, each path
 #' must end no smaller than it began. A harvest also fails in a path where there are not enough
 #' animals to take. Treatment starts at once, and then stops for good; since a year's rates show in
 #' the next year's count, the last year's rates cannot matter.
 #'
-#' Every length of treatment up to 20 years is tried. Over longer spans, and for `tune`, a grid is
-#' tried, and the steps beside its best value are halved until that is known to a year, or to three
-#' digits. A narrow band of answers elsewhere can be missed. The answer is no better than the
-#' forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go on as in
-#' a forecast, and the first lines of the result say how.
+#' Every length of treatment up to 20 years is tried. Over longer spans, and for `tune`, evenly
+#' spaced values are tried, and the search then closes in on the best, to within a year or three
+#' digits. So it can miss a narrow band of good values that lies elsewhere. The answer is no better
+#' than the forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go
+#' on as in a forecast, and the first lines of the result say how.
 #'
 #' @param fit,model A result of [fit_population()].
 #' @param treatment,otherwise Named lists, each with one value or rule for some covariates, rates or
-#'   removals: those of a treated year, and of an untreated one. By default a switch otherwise has
-#'   its other value, and any other covariate or a cull is 0.
+#'   removals: those of a treated year, and of an untreated one. If `otherwise` is left out, a
+#'   covariate with two values takes its other one, and any other covariate or a cull is 0.
 #' @param target,threshold Objectives, as in [decisions]: a size at or above which the herd should
 #'   end, and one that it should never fall under; or a named list of numbers and ranges, such as
 #'   `list(total = c(1500, 2000), bulls_per_cow = 0.25)`.
-#' @param reference An older name for `target`.
-#' @param prey The stages hunted: their names, or named numbers that say how the harvest is split,
-#'   such as `c(female = 1, male = 2)`. By default all but the newborn, in equal numbers. Or a sum
-#'   of stages from `where`, or one of the fit's hunts by its column, such as `"antlerless"`: those
-#'   are shared by the stages' numbers. With several groups of stages, a plain number is a goal for
-#'   the group that is hunted.
+#' @param reference,prey Older names for `target` and `stages`.
+#' @param stages The stages hunted: their names, or named numbers that say how the harvest is split,
+#'   such as `c(female = 1, male = 2)` for two males to each female. By default all but the newborn,
+#'   in equal numbers. Or a sum of stages from `where`, or one of the fit's hunts by its column,
+#'   such as `"antlerless"`: those are shared by the stages' numbers. With several groups of stages,
+#'   a plain number is a goal for the group that is hunted.
 #' @param years Integer. The years until the goal is judged.
 #' @param risk Numeric, between 0 and 1. The largest acceptable chance of missing any objective.
 #' @param share Logical. Whether the harvest is a share of each hunted stage, and not a number. The
-#'   stage with the greatest weight in `prey` gives that share.
+#'   stage with the greatest weight in `stages` gives that share, and the others less in proportion.
 #' @param scenario A scenario that holds meanwhile, such as `list(wolf_control = 1)`.
 #' @param tune A list that names one constant of a rule in `scenario` or `treatment`, and gives the
 #'   range to search, such as `list(k = c(0, 1))`. Of the values that meet the objectives,
@@ -54,10 +54,12 @@
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
+#' # How many years of control, and how large a hunt of cows, would end with 200 animals?
 #' treatment_years(fit, list(wolf_control = 1), target = 200, n = 1000, seed = 1)
-#' sustainable_harvest(fit, "adult", reference = 200, n = 1000, seed = 1)
+#' sustainable_harvest(fit, stages = "adult", target = 200, n = 1000, seed = 1)
 #'
-#' # How low may the count fall before control is needed, to keep 80 animals?
+#' # How low may the count fall before control is needed, to keep 80 animals? Try triggers
+#' # from 50 to 250, for a count that is good to about 10%.
 #' treatment_years(fit, list(wolf_control ~ counted(total, cv = 0.1) < trigger),
 #'   tune = list(trigger = c(50, 250)), threshold = 80, n = 500, seed = 1
 #' )

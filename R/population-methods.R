@@ -1,8 +1,8 @@
 #' Tables from a fitted population model
 #'
-#' Methods for the result of [fit_population()], whose page states the model. Estimates are
-#' posterior means, and intervals are central credible intervals. If the fit has not converged, each
-#' of these warns.
+#' `tidy(fit, what)` gives a result of [fit_population()] as a table. Each estimate is the mean of
+#' the draws, and its limits are those of a credible interval; the [glossary][predation-glossary]
+#' explains both. If the fit has not converged, each of these functions warns.
 #'
 #' | `what` | A row for each | Columns, after any herds |
 #' |---|---|---|
@@ -21,24 +21,19 @@
 #' A community also has `"predation"`, `"responses"` and `"mechanisms"`; see [community-methods].
 #' A fit that was [updated][update-population] has `"foreseen"` and `"changes"`.
 #'
-#' Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
-#' or log scale. `"effects"` turns those into natural units, for an ordinary year and, if herds are
-#' pooled, a typical herd. `lambda` is the dominant eigenvalue of the year's matrix: the factor by
-#' which the herd would grow each year if those rates lasted, with no removals or immigrants.
-#' Each species or group of stages has its own. For groups, plain `lambda` is the largest.
+#' Among the parameters, a rate is in its own units, but an effect or an SD is on the rate's logit
+#' or log scale. `"effects"` turns those into plain units, such as survival with and without a
+#' treatment. They are for an ordinary year and, if herds are pooled, a typical herd.
+#' [population-checks] explains `rhat`, `ess` and the codes of doubts.
 #'
-#' The codes of slips are in [fit_population()]. Those of other doubts about the data are `sheet`,
-#' `no_row`, `blank_hunt`, `blank_covariate`, `hunted_twice`, `no_count`, `left_out`,
-#' `zero_error`, `blank_error`, `never_varies` and `confounded`;
-#' and about the priors, `assumed`, `unbounded` and `free_years`. Those that need the draws are
-#' `failed`, `not_converged`, `biased`, `scattered`, `prior_conflict`, `prior_limit`, `uninformed`,
-#' `initial_conflict`, `inseparable` and `no_animals`. A result of version 0.2.0 has some as
-#' `saved`.
+#' `lambda` is the factor by which the herd would grow each year if that year's rates lasted, with
+#' no removals or immigrants (the dominant eigenvalue of the year's matrix). Each species or group
+#' of stages has its own. For groups, plain `lambda` is the largest.
 #'
-#' `vital_rates()` gives the matrix tools the mean and SD of each rate that the life cycle uses, and
-#' their correlations. They are the untreated rates, unless `covariates` says otherwise, and the
-#' environment adds to the variation between years. Whatever `variation` is, they carry both that
-#' and each mean's error to `forecast()`.
+#' `vital_rates(fit)` hands the fitted rates to tools such as [life_stage_simulation()]: the mean
+#' and SD of each rate in the life cycle, and their correlations. They are the untreated rates,
+#' unless `covariates` says otherwise. Weather counts as variation between years. For `forecast()`
+#' they carry both that variation and the error of each mean, whatever `variation` is.
 #'
 #' `posterior::as_draws_array()` and its relatives take the parameters, or with `what = "years"` the
 #' yearly values; as rvars, these are indexed by the year's name, as in `adult["2023"]`.
@@ -48,9 +43,9 @@
 #'
 #' To compare fits, use [rank_hypotheses()]. `logLik(fit, pointwise = TRUE)` has each observation's
 #' log-likelihood, in order of column, herd and year, and `loo::loo()` and `loo::waic()` take those.
-#' With year effects, one observation often pins its own year. Their approximations then fail, and
-#' can prefer the wrong model; `loo()` warns when that is so. Plain `logLik()` is the total's
-#' posterior mean, and is not meant for AIC.
+#' But with year effects, a year's estimate often rests on a single observation. The shortcuts of
+#' those two functions then fail, and can prefer the wrong model; `loo()` warns when that is so.
+#' Plain `logLik()` is the total's posterior mean, and is not meant for AIC.
 #'
 #' @param x,object A result of [fit_population()].
 #' @param what Character. The table wanted; see above.

@@ -15,20 +15,22 @@
 #' | `count_cv`, `count_every` | A count's CV, such as 0.15, and the years between counts |
 #' | `cost` | What the design costs over all the years, beyond any `costs` |
 #'
-#' Those act on all the fit's data of their kind. For one kind alone, add `_size`, `_cv` or `_every`
-#' to the name of its first column, as in `wolf_count_every`; or name its column of effort, such as
-#' `wolf_days`. A 0 stops it. To ask about a kind of data that the herd has not had, give the fit
-#' its formula and blank columns. What is blank or left out goes on as in its last three surveys,
-#' unless it had lapsed. Surveys are timed so that one falls in the last year. The result says what
-#' each design came to. Marked animals and minimum counts are not simulated.
+#' Those act on all the fit's data of their kind: `count_every` sets the counts of both moose and
+#' wolves. To set just one, add `_size`, `_cv` or `_every` to the name of its first column, as in
+#' `wolf_count_every`; or name its column of effort, such as `wolf_days`. A 0 stops it. To ask about
+#' a kind of data that the herd has not had, give the fit its formula and blank columns. Any
+#' monitoring that a design does not mention goes on as in its last three surveys, unless it had
+#' already stopped. Surveys are timed so that one falls in the last year. The result says what each
+#' design came to. Marked animals and minimum counts are not simulated.
 #'
 #' # The effect
 #' `effect = c(survival = 0.05)` asks: if survival rose by 0.05 from next year on, would we see it?
-#' Each refit estimates that step as a treatment's effect, against the years of the data, and with
-#' the default prior. Among pooled herds, those that are not `treated` are controls.
+#' Each simulated study is fitted as if a treatment had begun next year, with the default prior for
+#' its effect, and the years of your data as the years before. Among pooled herds, those that are
+#' not `treated` are controls.
 #'
 #' For an effect that the model has already, name it as `tidy(fit)` does, and give its value on that
-#' scale: `c("survival:wolf_control" = 0.5)`. The true herds then come from the posterior draws
+#' scale: `c("survival:wolf_control" = 0.5)`. The simulated herds then come from the posterior draws
 #' nearest to that value. The old data count towards detecting it, as they would in practice.
 #'
 #' # Method
@@ -71,13 +73,15 @@
 #' @param ... Not used.
 #' @return A `predation_monitoring_plan`. `tidy()` has a row for each `design` and `term`, which is
 #'   an effect or a last size. It has the `cost`, the `studies` that could be used, and the share in
-#'   which the interval `covered` the truth. Then come `power`, `margin`, `gain`, and
-#'   `gain.per.cost` (for each extra unit of money), each with its Monte Carlo error, as in
-#'   `power.se`. `glance()` has the rows of the first term. `plot()` draws power and margins against
-#'   cost.
+#'   which the interval `covered` the truth. Then come `power` (the chance of detecting the effect),
+#'   `margin`, `gain`, and `gain.per.cost` (for each extra unit of money), each with its Monte Carlo
+#'   error, as in `power.se`. `glance()` has the rows of the first term. `plot()` draws power and
+#'   margins against cost.
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
+#' # Would we see survival fall by 0.1, with 15 collars and a count every third year, or with 60 and
+#' # a count every year? A collar costs 1,500 a year, and a count 40,000.
 #' designs <- data.frame(design = c("lean", "full"), collars = c(15, 60), count_every = c(3, 1))
 #' # Ten studies are quick, but too few to go by:
 #' plan_monitoring(fit, designs,

@@ -13,7 +13,7 @@
 #' | `"predation"` | In a community, the number killed, and its share of the prey and of their deaths |
 #' | `"priors"` | Each parameter's prior and posterior. Where they match, the data said nothing. |
 #' | `"checks"` | Each observation beside the range that the model predicts for it |
-#' | `"traces"` | The chains, which should overlap like one band of noise |
+#' | `"traces"` | Each chain's draws in order. If the fit has converged, they overlap in one band. |
 #'
 #' @param x A result of [fit_population()].
 #' @param what Character. The plot wanted; see above.

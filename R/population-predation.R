@@ -17,9 +17,10 @@
 #' | `additive_share` | The share of its kills that would otherwise have lived, \eqn{1 - c} |
 #'
 #' A stage whose hazards add up to \eqn{T} loses \eqn{N (1 - e^{-T})} animals, of which a predator
-#' has the share \eqn{H / T}. That is less than `killed` by a share of about \eqn{T / 2}, since
-#' `killed` takes the prey to stay at their counted number all year. A species of one stage has only
-#' a net growth, so its share of deaths is `NA`: give its young a stage of their own.
+#' has the share \eqn{H / T}. Those deaths are a little fewer than `killed` (by a share of about
+#' \eqn{T / 2}), since `killed` supposes that the prey stay at their counted number all year. A
+#' species of one stage has only a net growth, so its share of deaths is `NA`: give its young a
+#' stage of their own.
 #'
 #' # Responses
 #' `tidy(fit, "responses")` has each link's `kill_rate`, and its predator's yearly `growth` factor,
@@ -27,10 +28,10 @@
 #' is at its mean over the years. `plot(fit, "responses")` draws these over the data.
 #'
 #' # Mechanisms
-#' `tidy(fit, "mechanisms")` has a row for each that the model allows for, at the mean numbers. The
-#' `estimate` is a median. `probability` is the chance of its `claim`, that it is above `null`, and
-#' `prior.probability` the same chance before any data. Where those two are alike, the data have
-#' said little.
+#' `tidy(fit, "mechanisms")` has a row for each mechanism below that the model allows for, at the
+#' mean numbers of animals. The `estimate` is a median. Each row makes a `claim`: that the true
+#' value is above the one in `null`. `probability` is the chance that it is, and `prior.probability`
+#' the same chance before any data. Where those two are alike, the data have said little.
 #'
 #' | `mechanism` | The estimate is | `null` |
 #' |---|---|---|
@@ -53,9 +54,9 @@
 #' `narrow_range`, `response_type`, `compensation` and `uncounted`. A slip that leaves too few kills
 #' is `few_kills`, and a count of more animals than its species has is `species_size`.
 #'
-#' What a cull gains depends on whether the remaining predators each kill more. The types without
-#' \eqn{P} assume that they do not, and the ratio types that they do. `"hassell_varley"` estimates
-#' it.
+#' What a cull gains depends on whether the remaining predators each kill more. Functional responses
+#' with no \eqn{P} in their equation, such as `"type2"`, assume that they do not, and the ratio
+#' types that they do. `"hassell_varley"` estimates it.
 #'
 #' Scatter of kill rates about the response is taken as error of measurement. If they really differ
 #' by year, each year's predation is less sure than is shown: add `kills_a ~ (1 | year)` to

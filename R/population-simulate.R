@@ -6,7 +6,7 @@
 #'
 #' Each simulation takes one posterior draw \eqn{\theta} at random. For the next years it runs one
 #' path \eqn{N} of a [forecast][forecast-population]; for the fitted years it takes that draw's
-#' numbers. Each observation then comes from its family in [fit_population()]:
+#' numbers. Each observation then comes from its family in [population-observations]:
 #' \deqn{y^{\mathrm{new}} \sim p(y \mid N, \theta, \textrm{effort}).}
 #' The fitted years keep their own effort, blanks, covariates and harvest. The next years have the
 #' effort of the `design`, and the covariates and harvest of their own path; a harvest that the fit
@@ -31,6 +31,7 @@
 #' @inherit forecast-population source
 #' @example inst/examples/fit.R
 #' @examples
+#' # Three more years, with 40 collars and a count every year:
 #' simulate(fit, years = 3, design = list(collars = 40, count_every = 1), seed = 1)
 #' @name simulate-population
 #' @concept posterior predictive

@@ -41,6 +41,7 @@
 #'   fitness via realized discrepancies. *Statistica Sinica* 6, 733-807.
 #' @example inst/examples/fit.R
 #' @examples
+#' # A made-up row for 2024, with the columns of simulated_herd:
 #' update(fit, data = data.frame(
 #'   year = 2024, wolf_control = 1, estimate = 160, se = 20, deaths = 3, collar_days = 9000,
 #'   calves = 28, females = 85

@@ -58,7 +58,8 @@
 #'   Bell, R. M. & McCaffrey, D. F. (2002) Bias reduction in standard errors for linear regression
 #'   with multi-stage samples. *Survey Methodology* 28, 169-181.
 #' @examples
-#' # Simulated from a ratio-dependent response.
+#' # 30 winters, simulated from a ratio-dependent response in which a wolf kills at most
+#' # 1 / h = 1.4 moose a month. Kill rates are measured with an error of 0.08.
 #' set.seed(1)
 #' winters <- data.frame(moose = runif(30, 400, 2400), wolves = runif(30, 12, 50))
 #' truth <- functional_response("ratio2", a = 0.03, h = 0.7, per = "month")

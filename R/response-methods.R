@@ -30,6 +30,7 @@
 #'   row for each term of each.
 #' @inherit fit_functional_response source
 #' @examples
+#' # Ten feeding trials: the prey offered, and the number eaten.
 #' trials <- data.frame(
 #'   prey = rep(c(5, 10, 20, 40, 80), 2), eaten = c(2, 4, 8, 11, 15, 3, 5, 7, 13, 14)
 #' )

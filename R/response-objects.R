@@ -15,8 +15,9 @@
 #' | `"selective"` | \eqn{\alpha_i a N_i/(P + \alpha_i a h_i N_i)} | `a`; `h` and `alpha` by class |
 #' | `"multi_prey"` | \eqn{a_i N_i/(1 + \sum_j a_j h_j N_j)} | `a` and `h` by class |
 #'
-#' In place of the attack rate `a` and handling time `h`, give the `maximum` kill rate, \eqn{1/h},
-#' and the `half_saturation` number of prey (or prey per predator), \eqn{(ah)^{-1/q}}.
+#' The attack rate `a` is how well a predator finds prey, and the handling time `h` is the time that
+#' each kill takes up. In their place you may give the `maximum` kill rate, \eqn{1/h}, and the
+#' `half_saturation` number of prey (or prey per predator), \eqn{(ah)^{-1/q}}.
 #'
 #' @param type Character; see Details. Or a response or fit, to give it a unit or an area.
 #' @param ... The parameters, by name: numbers of at least 0, in the unit of time `per`.
@@ -38,6 +39,7 @@
 #'   *Ecology* 82, 3083-3092.
 #' @seealso [fit_functional_response()], [numerical_response()] and [messier_1994()].
 #' @examples
+#' # A wolf kills at most 6 a year, and half as many when there are 500 prey.
 #' wolves <- functional_response("type2", maximum = 6, half_saturation = 500)
 #' wolves
 #' predict(wolves, prey = c(100, 500, 2000))
@@ -104,8 +106,10 @@ attack_and_handling <- function(given, type) {
 #' @source Messier, F. (1994) Ungulate population models with predation: a case study with the North
 #'   American moose. *Ecology* 75, 478-488.
 #' @examples
+#' # No wolves below 30 moose, about half of the most at 760, and never over 58.7.
 #' wolves <- numerical_response("asymptotic", maximum = 58.7, half_saturation = 760, threshold = 30)
 #' predict(wolves, c(20, 500, 1500))
+#' # Wolves that hold steady on exp(0.62 / 0.41) = 4.5 kills each a year:
 #' plot(numerical_response("growth_log", intercept = -0.62, slope = 0.41))
 #' @export
 numerical_response <- function(type, ..., area = 1) {

@@ -6,7 +6,8 @@ index_names <- c(
 
 #' Prey selection
 #'
-#' Compares the classes of prey that were killed with those that were there to be killed.
+#' Compares the classes of prey that were killed with those that were there to be killed. A
+#' *stratum* is a set of kills that is judged on its own, such as one winter's.
 #'
 #' For a class with share \eqn{r_i} of the kills and \eqn{p_i} of the prey, among \eqn{m} classes:
 #'
@@ -29,9 +30,9 @@ index_names <- c(
 #' is `sampled`, and the limits are percentiles. A bootstrap is too sure of a small count. So where
 #' a class has under 10 kills (or sampled animals, or survivors), or `n` is under 500, the stratum's
 #' limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise
-#' by that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no
-#' standard error. Kills are taken as independent. Percentages look like counts: give them as
-#' proportions.
+#' by that of Donner and Zou (2012). A class with no kills then still has an upper limit above its
+#' estimate, and no standard error. Kills are taken as independent. Percentages look like counts:
+#' give them as proportions.
 #'
 #' Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
 #' \eqn{w_i = 1}. Where under 5 kills are expected, tests are exact or simulated. With `depletion`

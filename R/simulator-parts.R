@@ -54,6 +54,7 @@ time_name <- function(parts) if (parts$per_year == 12) "month" else "year"
 #' @examples
 #' model <- vucetich_2011()
 #' coef(model)
+#' # Another carrying capacity (K) and attack rate (a):
 #' equilibrium(update(model, K = 3000, a = 0.2))
 #' @importFrom stats update
 #' @export

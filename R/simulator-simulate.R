@@ -14,19 +14,18 @@
 #' `prey_per_predator` and `predators_per_prey`. A rate with nobody to divide by is `NA`.
 #'
 #' # Management
-#' Every simulator takes the same schedule, here or in its constructor: a data frame with a `year`,
-#' and any of these columns. Years are calendar years, counted from the model's `start`.
+#' Every simulator takes the same schedule, here or in its constructor: a data frame with a row for
+#' each thing done, as a [forecast's scenario][forecast-scenarios] may be. Years are calendar years,
+#' counted from the model's `start`.
 #'
-#' | Column | In that year |
-#' |---|---|
-#' | `harvest`, `harvest_rate` | The number and the share of the prey that hunters take, of every stage or size alike |
-#' | `removal`, `removal_rate` | The number and the share of the predators that are removed |
-#' | `introduce` | The number of predators released |
+#' | `year` | `action` | `of` | `value` |
+#' |---|---|---|---|
+#' | 2025 | `"removals"` | `"prey"` or `"predators"` | The number taken, from every stage or size alike |
+#' | 2025 | `"shares"` | The same | The share taken, from 0 to 1 |
+#' | 2026 | `"releases"` | `"predators"` | The number released |
 #'
-#' The table may instead have a row for each thing done, with its `year`, `action`, `of` and
-#' `value`: `"take"` or `"share"` of `"prey"` or `"predators"`, or `"release"` of `"predators"`.
-#' [forecast][forecast-population] takes both forms too, but there a year's hunt comes before
-#' its count.
+#' A table with a row for each `year` works too. Its columns are `harvest` and `harvest_rate` for
+#' the prey, and `removal`, `removal_rate` and `introduce` for the predators.
 #'
 #' In a year for which the schedule has a harvest, even of 0, that replaces the `harvest` and
 #' `harvest_rate` of [harvest_model()].
@@ -67,7 +66,7 @@
 #' @param keep `"all"`, or only each replicate's `"summary"`, whose memory does not grow with
 #'   `years`.
 #' @param burn_in Integer. The years to leave out of summaries.
-#' @param management A data frame of harvests, removals and introductions by year; see
+#' @param management A data frame of removals, shares and releases by year; see
 #'   [simulate()][simulate.predation_simulator].
 #' @inheritParams life_stage_simulation
 #' @param ... Not used.
@@ -76,12 +75,14 @@
 #'   those were kept. `glance()` averages the summaries.
 #'   `plot(x, columns, level)` draws the median of the replicates, with a band.
 #' @examples
-#' runs <- simulate(hoy_2021("nfd_calves"), nsim = 50, seed = 1, years = 200, burn_in = 50)
+#' # 50 runs of 200 years. The summaries leave out the first 50 years, in which the model settles.
+#' runs <- simulate(hoy_2021("nfd_calves"), n = 50, seed = 1, years = 200, burn_in = 50)
 #' runs
 #' plot(runs)
 #' head(summary(runs)[c("prey.mean", "prey.cv", "numerical.slope")])
 #'
-#' control <- data.frame(year = 2025:2029, removal_rate = 0.5, harvest = 30)
+#' # Cull half of the wolves in each of five years, and run 100 replicates.
+#' control <- data.frame(year = 2025:2029, action = "shares", of = "predators", value = 0.5)
 #' plot(simulate(vucetich_2011(start = 2020), 100, seed = 1, years = 40, management = control))
 #' @importFrom stats simulate
 #' @export

@@ -25,17 +25,18 @@ immigrants and several units. \code{vignette("hunted-herd")} goes through an ana
 Known numbers from one stage are taken first, and then the others in the order written. If
 hunters spare calves, leave that stage out, or give it a column of its own.
 
-\strong{A blank is unknown, and never 0.} So is a year with no row. That hunt is estimated: it takes
-about the share of those stages that other years' did, and above all the nearest years'. It is
-less sure the further it lies from a reported year, and the other data then correct it. They
-seldom show a change of the rules: give such a year your own guess, with a large error.
-Write 0 for a closed season, and throughout a column of releases. Leave
-this year's hunt blank if it has yet to happen: the last size is then what a usual hunt would
-leave, and \code{forecast(fit, from = )} with that year tries others.
+\strong{A blank is unknown, and never 0.} So is a year with no row. That hunt is estimated. The first
+guess is that it took about the same share of the herd as in other years, and above all in the
+nearest ones. The guess is less sure the further it lies from a reported year, and the counts
+then correct it. But counts can seldom reveal that the hunting rules changed: give such a year
+your own guess, with a large error. Write 0 for a closed season, and throughout a column of
+releases. Leave this year's hunt blank if it has yet to happen: the last size is then what a
+usual hunt would leave, and \code{forecast(fit, from = )} with that year tries others.
 
-The harvest says nothing of the trend, since a quota does not follow the herd. If effort was
-steady or is known, the harvest is an index, and belongs in \code{observed} instead: put a rate \code{h} in
-the life cycle, as in \code{cow ~ (1 - h) * survival * cow}, and observe \code{shot ~ binomial(h, cow)}.
+A harvest in \code{removals} is not read as a sign of how many animals there are, since a quota can
+stay level while a herd falls. If hunters' effort was steady or is known, the harvest does follow
+the herd, and belongs in \code{observed} instead: put the share shot, \code{h}, in the life cycle, as in
+\code{cow ~ (1 - h) * survival * cow}, and observe \code{shot ~ binomial(h, cow)}.
 
 A long series of heavy hunts may be slow to converge, as it leaves the herd no room to stray from
 the life cycle. \code{process_sd = 0.05} usually cures that.
@@ -51,7 +52,7 @@ before the next row's. Births join at that point too, as the young that lived un
    Write \tab For \cr
    \code{before_hunt(x)} \tab The number just before that row's removals and releases \cr
    \code{harvested(x)} \tab The number that they took \cr
-   \code{part_way(x, 0.6)} \tab What is left after 60\% of the year's hazard: each stage times its survival to the power 0.6. For 4 months of steady risk, give \code{4 / 12}. The share may be a column. \cr
+   \code{part_way(x, 0.6)} \tab The number still alive when 60\% of the year's risk of death has passed: each stage times its survival to the power 0.6. For 4 months of steady risk, give \code{4 / 12}. The share may be a column. \cr
    \code{lag(x)} \tab The number in the row before, as for a count in January that is filed under the new year. A herd's first row is left out. \cr
 }
 }
@@ -59,9 +60,9 @@ before the next row's. Births join at that point too, as the young that lived un
 \section{Composition}{
 \tabular{ll}{
    In \code{observed} \tab For \cr
-   \code{cbind(calves, cows, bulls) ~ dirichlet_multinomial(calf, cow, bull)} \tab Animals classified. Their chances \eqn{p_k} are in proportion to the weights, and vary between surveys as a Dirichlet with the shapes \eqn{p_k / s^2}. \cr
-   \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, bull)} \tab The same with no spread \eqn{s}. Animals go in groups, so this is mostly too sure. \cr
-   \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, seen * bull)} \tab The same, where bulls are less easily \code{seen}: a rate, which needs a firm prior \cr
+   \code{cbind(calves, cows, bulls) ~ dirichlet_multinomial(calf, cow, bull)} \tab Animals classified. Each class is seen in proportion to its stage, but these shares \eqn{p_k} vary between surveys, as a Dirichlet with the shapes \eqn{p_k / s^2}. \cr
+   \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, bull)} \tab The same with no spread \eqn{s}. Animals go in groups, so its intervals are usually too narrow. \cr
+   \code{cbind(calves, cows, bulls) ~ multinomial(calf, cow, seen * bull)} \tab The same, where bulls are less easily \code{seen}: a rate, such as 0.8 if a bull is 80\% as likely to be seen. It needs a narrow prior. \cr
    \code{cbind(young, old) ~ multinomial(harvested(yearling_f), harvested(cow))} \tab Ages at harvest \cr
    \code{calf_ratio ~ ratio(calf, cow, se = calf_se)} \tab Calves per 100 cows; or give \verb{cv =}. For another base, add \code{per = 1}. \cr
    \code{calf_ratio ~ ratio(calf, cow, size = classified)} \tab The same, from so many calves and cows \cr
@@ -69,25 +70,26 @@ before the next row's. Births join at that point too, as the young that lived un
 }
 
 
-A ratio \eqn{r} to one female, with its error, is taken as binomial in
-\eqn{n = r (1 + r)^2 / \textrm{se}^2} animals. Where the error is blank or \eqn{r} is 0,
-\eqn{n} is the other years' median. Ratios that share their cows are taken as independent, so
-give the numbers classified if you have them.
+A ratio's error shows how many animals must have been classified. For \eqn{r} young per female,
+it is taken as binomial in \eqn{n = r (1 + r)^2 / \textrm{se}^2} animals. Where the error is
+blank or \eqn{r} is 0, \eqn{n} is the other years' median. Ratios that share their cows are taken
+as independent, so give the numbers classified if you have them.
 
 Within \code{cbind()} and \code{multinomial()}, \code{age1:age17} lists numbered names. Any other family takes
 several columns one by one: \code{cbind(shot1:shot17) ~ binomial(h, cbind(age1:age17))}.
 
 \strong{Several surveys in a year.} Those of different seasons each get their columns and a formula.
 Repeats of one survey may instead have a row each: name the column that tells them apart in
-\code{survey}. Harvest and covariates then go in one of the year's rows, or the same in each. So
-may a count: an observation that never differs within a year counts once.
+\code{survey}. Harvest and covariates then go in one of the year's rows, or the same in each. A count
+may be repeated in that way too: a column that never differs within a year is used once a year.
 }
 
 \section{Blank covariates}{
 A covariate's blanks, and its years with no row, are estimated with the rest of the model, and
-noted. Each starts from the herd's other years, as a first-order autoregression; one that is
-never negative is lognormal. That assumes that blank years were like the others, which is false
-if deep snow buried the gauge. If over half of a herd's rows are blank, it is an error.
+noted. The first guess comes from the herd's other years, and above all the nearest (a
+first-order autoregression, which is lognormal for a column that is never negative). That assumes
+that blank years were like the others, which is false if deep snow buried the gauge. If over half
+of a herd's rows are blank, it is an error.
 
 Weather that is the same for all herds is taken from the others. A treatment or a class that is
 the same on both sides of a blank is taken to have lasted. Any other blank in a column of 0 and 1
@@ -103,8 +105,8 @@ do not explain, and so take up any bias in those.
 }
 
 \section{Several units}{
-With \code{by}, \code{tidy(fit, "totals")} and \code{plot(fit, "totals")} sum the herds draw by draw, over the
-years that they all have; the same goes for a forecast. To let them share their years, set
+With \code{by}, \code{tidy(fit, "totals")} and \code{plot(fit, "totals")} add up the herds, with limits, over
+the years that they all have; the same goes for a forecast. To let them share their years, set
 \code{pool = TRUE} or add \code{(1 | herd)}. Herds that are fitted apart are taken as independent, which
 makes a total too sure if they are not. No animal moves between them.
 }
@@ -115,6 +117,8 @@ makes a total too sure if they are not. No animal moves between them.
 }
 
 \examples{
+# The last 8 years of a simulated unit. Each s_ is a survival from all but hunting, and half of
+# the calves are of each sex. Each prior is a best guess and its SD.
 fit <- fit_population(
   stage_model(
     calf ~ births * s_cow * cow,

@@ -42,7 +42,8 @@ deltas and weights, though not \code{logLik} or \code{AICc} themselves. Rounding
 limits the agreement: 0.005 in \eqn{R^2} moves AICc by about \eqn{0.005\,n/(1 - R^2)}.
 }
 \examples{
-# Selection for elk calves, from Table 1 of Hoy et al. (2021).
+# Selection for elk calves, from Table 1 of Hoy et al. (2021): 12 years, and each model's
+# number of parameters, R squared and published difference in AICc.
 aicc_from_table(
   n = 12, k = c(2, 3, 3, 3), r_squared = c(0, 0.04, 0.07, 0.34),
   model = c("null", "frequency", "winter", "wolf"), published = c(1.4, 4.6, 4.2, 0)

@@ -67,6 +67,7 @@ disagreement. Its limits average the models' own tail areas (Turek & Fletcher 20
 follow t for a small normal sample, and a share stays within 0 and 1.
 }
 \examples{
+# A car's stopping distance, by its speed. The search for a and b starts from 1.
 ranking <- aicc_table(
   constant = lm(dist ~ 1, cars),
   linear = lm(dist ~ speed, cars),

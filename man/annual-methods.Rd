@@ -55,17 +55,18 @@ which gives both rates, it is female calves. The results themselves can be the d
 \code{\link[=fit_population]{fit_population()}}.
 
 For \link[=forecast-population]{forecast} the rates also carry the standard error of each mean, and an
-SD between years that allows for the process SD being an estimate: one of 0 is not known to be 0.
-Both use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so
-if bad years hit both, the forecast is too narrow.
+SD between years. A short series can give a process SD of 0 though the years do differ, so both
+use the median of the SDs that the data allow. Survival and recruitment are drawn apart, so if
+bad years hit both, the forecast is too narrow.
 }
 \examples{
-# Simulated: 25 groups in each of eight winters.
+# Simulated: 25 groups of about 5 ewes in each of eight winters, with 0.2 to 0.5 lambs a ewe.
 set.seed(1)
 groups <- data.frame(year = rep(2000:2007, each = 25), ewes = 1 + rpois(200, 4))
 groups$lambs <- rbinom(200, groups$ewes, rep(runif(8, 0.2, 0.5), each = 25))
 recruitment <- annual_recruitment(lambs ~ year, groups, females = ewes)
 
+# 240 old ewes, collared over the same eight years, which begin on 1 June.
 sheet <- simulate_collars(dall_sheep, c(old = 240), 8, capture_years = 8, seed = 1)
 survival <- annual_survival(collar(captured, last_seen, fate, "alive") ~ 1, sheet, "06-01")
 growth <- annual_growth(survival, recruitment)

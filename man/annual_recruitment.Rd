@@ -33,7 +33,8 @@ annual_recruitment(
 \item{data}{A data frame with a row for each group seen. Rows with blanks are left out, with a
 message.}
 
-\item{females}{The numeric column of adult females, or a sum such as \code{cows + 0.65 * unknown}.}
+\item{females}{The numeric column of adult females, or a sum such as \code{cows + 0.65 * unknown}, if
+about 65\% of the adults that could not be sexed are cows.}
 
 \item{month}{The column of calendar months, if the year in \code{formula} is the calendar year.}
 
@@ -53,7 +54,8 @@ females' survival, to give the herd's yearly growth factor.
 A year's \code{estimate} is \eqn{X = \sum calves / \sum females}. Animals in one group are alike, so
 its limits come from resampling the groups: a jackknife, and t on the log scale. With two or
 three groups they are kept in bounds, as in \code{\link[=kill_rate]{kill_rate()}}. They are never tighter than if each
-female had been seen alone. If a year has one row, of totals, that is all they can allow for.
+female had been seen alone. If a year has just one row, of totals, the limits must assume that
+she was, and may be too narrow.
 
 \code{shrunk} comes from the model \eqn{\mathrm{logit}(X_y) = \beta + u_y} for calves among females,
 with a normal year effect, as in \code{\link[=annual_survival]{annual_survival()}}. If a herd ever has more calves than
@@ -65,12 +67,13 @@ assumes that calves are counted late enough to survive as adults do from then on
 females move in or out. A part year of survival gives only a shrunk growth.
 }
 \examples{
-# Simulated: 25 groups in each of eight winters.
+# Simulated: 25 groups of about 5 ewes in each of eight winters, with 0.2 to 0.5 lambs a ewe.
 set.seed(1)
 groups <- data.frame(year = rep(2000:2007, each = 25), ewes = 1 + rpois(200, 4))
 groups$lambs <- rbinom(200, groups$ewes, rep(runif(8, 0.2, 0.5), each = 25))
 recruitment <- annual_recruitment(lambs ~ year, groups, females = ewes)
 
+# 240 old ewes, collared over the same eight years, which begin on 1 June.
 sheet <- simulate_collars(dall_sheep, c(old = 240), 8, capture_years = 8, seed = 1)
 survival <- annual_survival(collar(captured, last_seen, fate, "alive") ~ 1, sheet, "06-01")
 growth <- annual_growth(survival, recruitment)

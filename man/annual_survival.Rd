@@ -36,13 +36,15 @@ collared (for counts, the most in any month), their \code{deaths} and \code{coll
 }
 \description{
 The yearly survival of one herd or many, from collar histories or from monthly counts: for each
-year alone, and shrunk towards the herd's other years.
+year alone, and \emph{shrunk}. With few collars, one year's survival jumps about by chance. The shrunk
+value is pulled towards the herd's other years by as much as chance can explain, and is the
+better guess at that year's truth.
 }
 \details{
 \code{estimate} is Kaplan-Meier survival from that year alone, \eqn{S = \prod_j (1 - d_j/n_j)}, with
-the limits of \code{\link[=cause_mortality]{cause_mortality()}}. A year with no deaths has a real lower limit. A year is named
-for the calendar year in which it starts. If nobody was at risk on over 14 of its days, it is a
-\code{part.year}, and its \code{estimate} is for the rest alone.
+the limits of \code{\link[=cause_mortality]{cause_mortality()}}. A year with no deaths still gets a lower limit below 1. A year
+is named for the calendar year in which it starts. If nobody was at risk on over 14 of its days,
+it is a \code{part.year}, and its \code{estimate} is for the rest alone.
 
 \code{shrunk} is for a whole year. It comes from a model of the chance of surviving month \eqn{m} of
 year \eqn{y},
@@ -57,6 +59,7 @@ The \emph{process SD} is that of the true yearly survival under this model. The 
 estimates includes their sampling error too, and would overstate the risk in a projection.
 }
 \examples{
+# 240 old ewes, caught over 8 years, with collars that last 3. Years begin on 1 June.
 sheet <- simulate_collars(
   dall_sheep, c(old = 240),
   years = 8, capture_years = 8, collar_years = 3, seed = 1

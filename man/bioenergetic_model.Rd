@@ -43,7 +43,7 @@ and point schemes.}
 \item{start}{Integer, or \code{NULL}. The calendar year of month 1. With it, events and observations
 can be given by year, and runs have a \code{year} column.}
 
-\item{management}{A data frame of harvests, removals and introductions by year; see
+\item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{

@@ -47,6 +47,7 @@ not exist is left out for that estimate, with a warning. A bootstrap is too sure
 count, so with under 10 deaths or survivors the limits are at least as wide as the fit's own.
 }
 \examples{
+# A simulated study of 80 young ewes and 80 old ones.
 sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)
 fit <- cause_mortality(collar(captured, last_seen, fate, "alive", id = id) ~ stage, sheet)
 resampled <- bootstrap_mortality(fit, seed = 1)

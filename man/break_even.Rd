@@ -56,8 +56,10 @@ A \code{predation_break_even}. \code{tidy()} has \code{release} (the cause), \co
 (with no release). \code{plot()} shows lambda against release.
 }
 \description{
-Finds the release \eqn{q} at which \eqn{\lambda_{control}(q) = \lambda_{baseline}}. With less
-release than this, control helps the prey; with more, it harms them.
+With fewer wolves, smaller predators such as coyotes may kill more: that is mesopredator release.
+A release of 0.2 is 20\% more deaths from them. This finds the release \eqn{q} at which
+\eqn{\lambda_{control}(q) = \lambda_{baseline}}. With less release than this, control helps the
+prey; with more, it harms them.
 }
 \details{
 The estimate is for the mean rates. The interval comes from solving the same equation in each of
@@ -73,6 +75,7 @@ fit \code{expected} after ten years of control, with the prey held at their mean
 this leaves no gain (\code{p.cancelled}).
 }
 \examples{
+# Control stops 80\% of the wolves' kills, but half of the sheep saved die of something else.
 even <- break_even(
   prugh_2015(), vital_rates(dall_sheep),
   reduce = c(wolf = 0.8), compensation = 0.5, release = "coyote", seed = 1

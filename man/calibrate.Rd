@@ -106,6 +106,8 @@ target is no evidence for the model, so keep some results back as checks.
 packages do not mask.
 }
 \examples{
+# Which carrying capacity (K) and attack rate (a), within these bounds, give 1,000 moose and 24
+# wolves? Each run has 400 years to settle, and is judged on the next 100.
 fitted <- calibrate(
   vucetich_2011(), list(K = c(1000, 5000), a = c(0.1, 0.5)),
   targets = c(prey.mean = 1000, predators.mean = 24), years = 500, burn_in = 400

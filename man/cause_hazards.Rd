@@ -19,7 +19,8 @@ cause_hazards(
   yearly = NULL,
   causes = NULL,
   pool = NULL,
-  level = 0.95
+  level = 0.95,
+  merge = NULL
 )
 }
 \arguments{
@@ -37,11 +38,13 @@ years.}
 \item{yearly}{A data frame of covariates that change by year: \code{year}, any columns that it shares
 with \code{data} (such as the herd or the animal), and the covariates.}
 
-\item{causes}{Character. The causes to report; any others are pooled as \code{"other"}.}
+\item{causes}{Character. The causes to report; any others are counted as \code{"other"}.}
 
-\item{pool}{A named list of causes to merge, as in \code{list(predation = c("wolf", "bear"))}.}
+\item{pool}{An older name for \code{merge}.}
 
 \item{level}{Numeric, between 0 and 1. The coverage of intervals.}
+
+\item{merge}{A named list of causes to count as one, as in \code{list(predation = c("wolf", "bear"))}.}
 }
 \value{
 A \code{predation_cause_hazards}; see \link{hazard-methods}.
@@ -90,7 +93,8 @@ their limits.
 }
 
 \examples{
-# Simulated: old ewes are at more risk from wolves, and mass makes no difference.
+# Simulated: wolves kill 5\% of prime ewes a year and 20\% of old ones, and other causes 10\%. The
+# study lasts 3 years. Masses are from 45 to 57 kg, and make no difference.
 rates <- data.frame(
   stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
   mean = c(0.05, 0.2, 0.1, 0.1)

@@ -25,7 +25,8 @@ cause_mortality(
   unknown = "unknown",
   unknown_as = c("keep", "censor", "share"),
   level = 0.95,
-  share_among = NULL
+  share_among = NULL,
+  merge = NULL
 )
 }
 \arguments{
@@ -41,9 +42,9 @@ or \code{1}, on the right. For data from \code{\link[=split_histories]{split_his
 \item{min_risk}{Integer. Deaths at times with fewer animals at risk are passed over, and counted
 in the notes (Lai & Ying 1991).}
 
-\item{causes}{Character. The causes to report; any others are pooled as \code{"other"}.}
+\item{causes}{Character. The causes to report; any others are counted as \code{"other"}.}
 
-\item{pool}{A named list of causes to merge, as in \code{list(predation = c("wolf", "bear"))}.}
+\item{pool}{An older name for \code{merge}.}
 
 \item{unknown}{Character. The fates that mean a death of unknown cause.}
 
@@ -55,40 +56,45 @@ errors include the uncertainty in the shares.}
 
 \item{share_among}{Character. The causes that unknown deaths are shared among, such as the
 predators for \code{unknown = "unknown predator"}; all by default.}
+
+\item{merge}{A named list of causes to count as one, as in \code{list(predation = c("wolf", "bear"))}.}
 }
 \value{
 A \code{predation_cause_mortality}; see \link{mortality-methods} for its tables and plots.
 }
 \description{
-Kaplan-Meier survival and the Aalen-Johansen cumulative incidence of each cause, for animals that
+The share of collared animals that are still alive as time goes on (Kaplan-Meier survival), and
+the share that have died of each cause (the Aalen-Johansen cumulative incidence). Animals may
 enter and leave the study at different times.
 }
 \details{
 With \eqn{n_j} animals at risk at time \eqn{t_j}, of which \eqn{d_{jk}} die of cause \eqn{k},
-\deqn{S(t) = \prod_{t_j \le t} \left(1 - \frac{\sum_k d_{jk}}{n_j}\right), \qquad
-  F_k(t) = \sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.}
-Survival and the incidences sum to 1. Standard errors and covariances are of Greenwood's type.
-Intervals are found for \eqn{\log(-\log S)} and \eqn{\log(-\log(1 - F_k))}, so they stay inside 0
-to 1. With under 10 deaths or survivors that is too narrow, so the limits are mid-P binomial ones
-for the effective number of animals, \eqn{F(1 - F)/se^2} (Korn & Graubard 1998). That number is
-held to twice the number that the study's thinly watched stretches support, and an
-estimate of 0 or 1 takes that number itself. \link{predation-validation} gives the coverage.
+\deqn{S(t) = \prod_{t_j \le t} \left(1 - \frac{\sum_k d_{jk}}{n_j}\right), \qquad F_k(t) =
+\sum_{t_j \le t} S(t_{j-1}) \frac{d_{jk}}{n_j}.} Survival and the incidences sum to 1. Standard
+errors and covariances are of Greenwood's type. Intervals are found for \eqn{\log(-\log S)} and
+\eqn{\log(-\log(1 - F_k))}, so they stay inside 0 to 1. With under 10 deaths or survivors that is
+too narrow, so the limits are mid-P binomial ones for the effective number of animals, \eqn{F(1 -
+F)/se^2} (Korn & Graubard 1998). Times when few animals were watched limit what a study can show,
+so the effective number is at most twice what those times support. For an estimate of 0 or 1 it
+is just what they support. \link{predation-validation} gives the coverage.
 
-Dates put the curves on the calendar. For annual rates pooled over years, or for age as the time
+Dates put the curves on the calendar. For the rates of an average year, or for age as the time
 scale, pass the sheet through \code{\link[=split_histories]{split_histories()}} first. A leap year's day 366 then joins day
 365, and a group that was unwatched for over 14 days of the year is flagged as a part year.
 Before a group's first entry its estimates are \code{NA}.
 
-An early death among very few animals can sink the whole curve. \code{start} and \code{min_risk} guard
-against that, and there is a warning if survival reaches 0 before the study ends. Where nobody is
-at risk no death can be seen, so the curves stay level; that gets a warning too.
+An early death among very few animals can pull down the whole curve: if one of the first two
+dies, survival is at most a half from then on. \code{start} and \code{min_risk} guard against that, and
+there is a warning if survival reaches 0 before the study ends. Where nobody is at risk no death
+can be seen, so the curves stay level; that gets a warning too.
 }
 \examples{
+# 100 lambs and 60 young ewes, caught within 30 days. Years begin on 1 June.
 sheet <- simulate_collars(dall_sheep, c(lamb = 100, young = 60), capture_days = 30, seed = 1)
 years <- split_histories(collar(captured, last_seen, fate, "alive"), sheet, year_start = "06-01")
 fit <- cause_mortality(~stage, years)
 fit
-tidy(fit, times = 180)
+tidy(fit, times = 180) # after 180 days
 plot(fit)
 }
 \seealso{

@@ -10,13 +10,6 @@
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
-
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
-Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
-Carlo. arXiv:1701.02434.
-
-Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
-folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
 \method{tidy}{predation_effect_check}(x, what = c("rivals", "shams"), level = x$level, ...)
@@ -61,8 +54,9 @@ A herd that did better after a treatment might have done better anyway. This fit
 under each rival explanation, and says whether the effect on growth remains.
 }
 \section{Rivals}{
-Each is added, on its own, to the rates on which the covariates act. For a rate with link
-\eqn{g}, as in \code{\link[=fit_population]{fit_population()}}:\tabular{lll}{
+A \emph{rival} is another explanation for the change. Each is added in turn to the rates on which the
+treatment acts, and the model is fitted again. If the rival can explain the change, the effect
+shrinks or becomes unsure. The last column is in the terms of \link{population-equations}.\tabular{lll}{
    \code{rival} \tab Asks \tab Adds to \eqn{g(\theta_t)} \cr
    \code{"none"} \tab  \tab Nothing: this is the fit itself \cr
    \code{"trend"} \tab Were things getting better already? \tab \eqn{b\,t}; for pooled herds, each herd's own \cr
@@ -77,14 +71,14 @@ A rival that the fit already has is not fitted again.
 \section{Sham starts}{
 With six or more years before a treatment, the model is also fitted to those years alone, as if
 the treatment had begun one third and two thirds of the way through them. Nothing began then, so
-an effect there shows what the herd does by itself. Among pooled herds, each treated herd's start
-is moved by the same number of years, and untreated herds keep all their years.
+any "effect" there shows how much the herd can change by itself. Among pooled herds, each treated
+herd's start is moved by the same number of years, and untreated herds keep all their years.
 }
 
 \section{The verdict}{
 An effect \strong{holds} if, at the default \code{level}:
 \itemize{
-\item its 95\% interval in the fit excludes 0;
+\item its 95\% interval in the fit lies wholly above 0, or wholly below;
 \item under every rival, the chance that it goes that way is still 95\% or more; and
 \item no sham start shows an effect as large, with an interval that excludes 0.
 }
@@ -103,11 +97,12 @@ chains; with \code{threads = "future"}, the refits run side by side.
 }
 
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -115,6 +110,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),

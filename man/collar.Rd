@@ -30,9 +30,9 @@ collar(
 
 \item{fate}{Character or factor. The cause of death, or a label in \code{censored}.}
 
-\item{censored}{Character. The fates that mean "not dead", such as \code{c("alive", "collar failed")}.
-Include \code{NA} if blanks do. \code{NULL} if every animal died. With \code{dead}, it is needed only for
-statuses other than the usual ones.}
+\item{censored}{Character. The fates that mean "not known to have died", such as
+\code{c("alive", "collar failed")}. Include \code{NA} if blanks do. \code{NULL} if every animal died. With
+\code{dead}, it is needed only for statuses other than the usual ones.}
 
 \item{id}{The animal's identifier. With it, an animal's rows are checked against each other, and
 are resampled together by \code{\link[=bootstrap_mortality]{bootstrap_mortality()}}.}

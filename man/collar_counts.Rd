@@ -36,6 +36,7 @@ are spread evenly over them. A month with no row, with no collars, or with a bla
 that nobody watched; so write 0 where none died. Blanks with no zeros get a warning.
 }
 \examples{
+# 30 collars on the air each month, and six deaths in three years.
 months <- data.frame(year = rep(2019:2021, each = 12), month = 1:12, collars = 30, dead = 0)
 months$dead[c(2, 5, 15, 16, 17, 30)] <- 1
 annual_survival(collar_counts(year, month, collars, dead) ~ 1, months)

@@ -29,9 +29,10 @@ for each \code{species}, and in \code{tidy(fit, "years")} a species' name stands
 
 
 A stage whose hazards add up to \eqn{T} loses \eqn{N (1 - e^{-T})} animals, of which a predator
-has the share \eqn{H / T}. That is less than \code{killed} by a share of about \eqn{T / 2}, since
-\code{killed} takes the prey to stay at their counted number all year. A species of one stage has only
-a net growth, so its share of deaths is \code{NA}: give its young a stage of their own.
+has the share \eqn{H / T}. Those deaths are a little fewer than \code{killed} (by a share of about
+\eqn{T / 2}), since \code{killed} supposes that the prey stay at their counted number all year. A
+species of one stage has only a net growth, so its share of deaths is \code{NA}: give its young a
+stage of their own.
 }
 
 \section{Responses}{
@@ -41,10 +42,10 @@ is at its mean over the years. \code{plot(fit, "responses")} draws these over th
 }
 
 \section{Mechanisms}{
-\code{tidy(fit, "mechanisms")} has a row for each that the model allows for, at the mean numbers. The
-\code{estimate} is a median. \code{probability} is the chance of its \code{claim}, that it is above \code{null}, and
-\code{prior.probability} the same chance before any data. Where those two are alike, the data have
-said little.\tabular{lll}{
+\code{tidy(fit, "mechanisms")} has a row for each mechanism below that the model allows for, at the
+mean numbers of animals. The \code{estimate} is a median. Each row makes a \code{claim}: that the true
+value is above the one in \code{null}. \code{probability} is the chance that it is, and \code{prior.probability}
+the same chance before any data. Where those two are alike, the data have said little.\tabular{lll}{
    \code{mechanism} \tab The estimate is \tab \code{null} \cr
    \verb{ratio dependence} \tab How fast searching falls as predators increase: 0 for prey dependence, and 1 for ratio dependence \tab 0.5 \cr
    \code{selection} \tab A stage's risk, over that of the last stage \tab 1 \cr
@@ -68,9 +69,9 @@ printed notes say when this is so, and \code{tidy(fit, "doubts")} has the codes 
 \code{narrow_range}, \code{response_type}, \code{compensation} and \code{uncounted}. A slip that leaves too few kills
 is \code{few_kills}, and a count of more animals than its species has is \code{species_size}.
 
-What a cull gains depends on whether the remaining predators each kill more. The types without
-\eqn{P} assume that they do not, and the ratio types that they do. \code{"hassell_varley"} estimates
-it.
+What a cull gains depends on whether the remaining predators each kill more. Functional responses
+with no \eqn{P} in their equation, such as \code{"type2"}, assume that they do not, and the ratio
+types that they do. \code{"hassell_varley"} estimates it.
 
 Scatter of kill rates about the response is taken as error of measurement. If they really differ
 by year, each year's predation is less sure than is shown: add \code{kills_a ~ (1 | year)} to
@@ -78,7 +79,8 @@ by year, each year's predation is less sure than is shown: add \code{kills_a ~ (
 }
 
 \examples{
-# Simulated moose and wolves.
+# Simulated moose and wolves. A wolf kills more when there are more moose for each wolf
+# ("ratio2"), and over the year at 70\% of the rate that was seen in winter.
 island <- community_model(
   moose = stage_model(moose ~ growth * moose),
   wolves = stage_model(wolves ~ wolf_growth * wolves),
@@ -86,9 +88,11 @@ island <- community_model(
 )
 fit <- fit_population(
   island,
+  # Priors: without wolves the moose would grow by about 15\% a year; the wolves are about steady.
   list(growth ~ lognormal(mean = 1.15, sd = 0.1), wolf_growth ~ lognormal(mean = 1, sd = 0.15)),
   simulated_island,
   effects = list(growth ~ moose + (1 | year), wolf_growth ~ log(kills)),
+  # Wolves are counted to within about 5\%.
   observed = list(
     moose_count ~ lognormal(moose, se = moose_se), wolf_count ~ lognormal(wolves, cv = 0.05),
     kills_found ~ kill_counts(kills, wolf_days)

@@ -38,6 +38,7 @@ either group, the limits are at least as wide as Newcombe's, and P is read from 
 are two-sided, and not adjusted for the number of comparisons.
 }
 \examples{
+# A simulated study of 80 young ewes and 80 old ones.
 sheet <- simulate_collars(dall_sheep, c(young = 80, old = 80), seed = 1)
 fit <- cause_mortality(collar(captured, last_seen, fate, "alive") ~ stage, sheet)
 compare_groups(fit, reference = "young")

@@ -43,8 +43,9 @@ plan; see \link{predation-package}. It does not change the results.}
 \value{
 A \code{predation_scenarios}. \code{tidy()} and \code{as.data.frame()} have a row a scenario: the
 columns of \code{glance()} in \code{\link[=life_stage_simulation]{life_stage_simulation()}}, the mean paired \code{change} with \code{change.low}
-and \code{change.high}, and \code{prob.better}, the share of draws in which the scenario beats the
-baseline. \code{tidy(x, what)} also stacks the tables of \code{"rates"}, \code{"elements"} or \code{"causes"}.
+and \code{change.high}, and \code{p.higher} (also named \code{prob.better}), the chance that growth is higher
+than in the baseline. \code{tidy(x, what)} also stacks the tables of \code{"rates"}, \code{"elements"} or
+\code{"causes"}.
 \code{plot(x, what)} shows \code{"change"} (the default), \code{"lambda"}, \code{"draws"} (histograms), or the
 elasticities of those tables. \verb{$simulations} holds each run.
 }
@@ -58,6 +59,7 @@ the uncertainty in the rates cancels, so the change has a far tighter interval t
 scenario with no correlations of its own keeps those of the baseline.
 }
 \examples{
+# Control stops 80\% of the wolves' kills, but half of the sheep saved die of something else.
 rates <- vital_rates(dall_sheep)
 comparison <- compare_scenarios(prugh_2015(), rates, seed = 1, list(
   "No release" = predator_control(rates, c(wolf = 0.8), compensation = 0.5),

@@ -46,6 +46,7 @@ Works out \eqn{\lambda} at the mean rates for every pair of a reduction \eqn{r} 
 \eqn{q}, with the equations of \code{\link[=predator_control]{predator_control()}}.
 }
 \examples{
+# Half of the sheep saved from wolves die of something else.
 map <- control_map(prugh_2015(), dall_sheep, "wolf", compensation = 0.5, release = "coyote")
 map
 plot(map)

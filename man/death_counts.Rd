@@ -29,6 +29,7 @@ Says which columns of a summary table hold what, for the left of the formula in
 from a cause is \eqn{deaths / days}.
 }
 \examples{
+# Each season's length in days, the days that all the collars were watched, and the deaths.
 seasons <- data.frame(
   season = c("summer", "winter"), length = c(184, 181), radio_days = c(5200, 4700),
   wolf = c(1, 4), hunting = c(3, 0)

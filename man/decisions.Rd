@@ -16,32 +16,34 @@ rule, and \code{\link[=plan_monitoring]{plan_monitoring()}} says how much monito
 them all.
 }
 \section{Rules}{
-Wherever a scenario takes a number, it takes a formula too. That is a rule, and each path follows
-it anew every year.\tabular{ll}{
+Wherever a scenario takes a number, it takes a formula too. That is a rule, which is worked out
+again each year in each possible future, or \link[=predation-glossary]{path}. In the rules below,
+\code{counted(total, cv = 0.1)} is a count with an error of about 10\%.\tabular{ll}{
    In a scenario \tab Each year \cr
    \code{removals = list(cow ~ 0.5 * max(counted(total, cv = 0.1) - 6000, 0))} \tab Take half of what the count had over 6,000 \cr
-   \code{antlerless ~ 0.06 * counted(total, cv = 0.1)} \tab Set one of the fit's hunts, by its column \cr
-   \code{shares = list(bull ~ ifelse(bull / cow < 0.2, 0.1, 0.3))} \tab Spare the bulls while they are scarce \cr
-   \code{shares = list(wolves ~ ifelse(counted(moose, cv = 0.15) < 800, 0.4, 0))} \tab Cull while the prey are few \cr
-   \code{wolf_control ~ counted(total, cv = 0.1) < 150} \tab Treat, or not \cr
-   \code{releases = list(adult ~ 10 * (total < 50))} \tab Add ten animals to a small herd \cr
-   \code{tags = list(antlerless ~ 0.2 * counted(total, cv = 0.1))} \tab Issue tags; see Tags \cr
+   \code{antlerless ~ 0.06 * counted(total, cv = 0.1)} \tab Take 6\% of the count in one of the fit's hunts, named by its column \cr
+   \code{shares = list(bull ~ ifelse(bull / cow < 0.2, 0.1, 0.3))} \tab Take 30\% of the bulls, or 10\% while there are under 20 per 100 cows \cr
+   \code{shares = list(wolves ~ ifelse(counted(moose, cv = 0.15) < 800, 0.4, 0))} \tab Cull 40\% of the wolves while the count has under 800 moose \cr
+   \code{wolf_control ~ counted(total, cv = 0.1) < 150} \tab Treat if the count is under 150 \cr
+   \code{releases = list(adult ~ 10 * (total < 50))} \tab Add ten animals if there are under 50 \cr
+   \code{tags = list(antlerless ~ 0.2 * counted(total, cv = 0.1))} \tab Issue a tag for every five animals counted \cr
 }
 
 
 \strong{A rule sees last year.} The hunt or the treatment of 2030 is set from the stages, rates,
 quantities and covariates of 2029. Only \code{year} is 2030. A treatment in 2030 first shows in the
-count of 2031, so it answers a low count two years late, as in real life. So \code{shares} is of the
-animals there at the hunt, whereas \code{removals = list(cow ~ 0.1 * cow)} takes a tenth of last
-year's cows. With several herds each follows the rule by its own numbers.\tabular{ll}{
+count of 2031, so it answers a low count two years late, as in real life. Note that
+\code{shares = list(cow = 0.1)} takes a tenth of the cows that are there at the hunt, but
+\code{removals = list(cow ~ 0.1 * cow)} a tenth of last year's. With several herds each follows the
+rule by its own numbers.\tabular{ll}{
    In a rule \tab Is \cr
-   \code{total} \tab The true number, which no agency knows. It flatters a rule. \cr
+   \code{total} \tab The true number, which no agency knows. A rule that uses it looks better than it would be. \cr
    \code{counted(total, cv = 0.1)} \tab That number as a survey sees it \cr
    \code{counted(total, cv = 0.1, every = 2)} \tab The same, counted in the last year of the data and then every other year. In between it is the latest count. \cr
    \code{lag(x, 1)} \tab \code{x} a year earlier still, as for the mean of two counts. Before the forecast starts, it is the fitted number. \cr
-   \code{harvested(cow)}, or a hunt's column \tab What hunters brought home last year, as for a limit on change: \code{antlerless ~ min(1.2 * antlerless + 10, 300)}. After a closed year it is 0. \cr
+   \code{harvested(cow)}, or a hunt's column \tab What hunters brought home last year, which after a closed year is 0. So \code{antlerless ~ min(1.2 * antlerless + 10, 300)} lets a hunt grow by a fifth and ten more each year, up to 300. \cr
    \code{wolf_control} \tab Whether last year was treated \cr
-   \code{NA} \tab For a rate or a covariate, as usual: \code{survival ~ ifelse(total < 150, 0.9, NA)} \cr
+   \code{NA} \tab Leave a rate or a covariate as it would have been. \code{survival ~ ifelse(total < 150, 0.9, NA)} sets survival only in a small herd. \cr
    \code{k} \tab Any other name must be one number in your workspace, or numbers named for the herds. The result prints its value. \cr
 }
 
@@ -51,13 +53,12 @@ Rules may use arithmetic, comparisons, \code{&}, \code{|}, \code{ifelse()}, \cod
 made of those. For a covariate with several classes, give their labels:
 \code{zone ~ ifelse(total < 150, "closed", "open")}.
 
-A count is lognormal about the truth, as in \code{\link[=fit_population]{fit_population()}}:
-\deqn{\textrm{counted} = x\,e^{\sigma z}, \qquad \sigma^2 = \log(1 + \textrm{cv}^2), \qquad
-z \sim \mathrm{N}(0, 1).}
-Each quantity has one \eqn{z} a year, which all rules and scenarios share, so that scenarios stay
-paired. The first decision too rests on such a count, and not on the real last one: to fix next
-year's quota, write \code{ifelse(year == 2025, 120, ...)}. For a survey that misses a fifth of the
-animals, write \code{0.8 * counted(total, cv = 0.1)}.
+A count is lognormal about the truth, as in \link{population-observations}:
+\deqn{\textrm{counted} = x\,e^{\sigma z}, \qquad \sigma^2 = \log(1 + \textrm{cv}^2), \qquad z
+\sim \mathrm{N}(0, 1).} All rules and scenarios get the same error \eqn{z} for a quantity in a
+year, so that they are compared fairly. Even the first decision rests on such a simulated count,
+and not on your real last one: to fix next year's quota, write \code{ifelse(year == 2025, 120, ...)}.
+For a survey that misses a fifth of the animals, write \code{0.8 * counted(total, cv = 0.1)}.
 
 A rule replaces the hunt or the covariate that it names; all else goes on. A negative number is
 taken as 0, and a share over 1 as 1, and a note says how often. A rule that names something
@@ -75,7 +76,7 @@ unknown, looks into the future or gives no number is an error.
 }
 
 
-\code{p.all} is the chance of meeting them all. For each herd its own, name the herds:
+\code{p.all} is the chance of meeting them all. To give each herd its own objective, name the herds:
 \code{list(total = list(north = c(900, 1200), south = c(400, 600)))}. The same goes for \code{costs},
 \code{success} and \code{wounding}.
 }
@@ -101,12 +102,12 @@ up with no discounting.
 \section{Outcomes}{
 \tabular{ll}{
    Term \tab Is \cr
-   \code{harvest} \tab The prey brought home in a mean year; each stage has its own, or if a hunt is shared among stages that has: \code{harvest.bull}, \code{harvest.antlerless} \cr
+   \code{harvest} \tab The prey brought home in an average year. It is also given for each stage, as \code{harvest.bull}, or for each hunt that stages share, as \code{harvest.antlerless}. \cr
    \code{swing} \tab The harvest's mean change from one year to the next, as a share of its mean. 0 is steady. \cr
-   \code{tags} \tab The tags issued in a mean year, with names like those \cr
+   \code{tags} \tab The tags issued in an average year, split in the same way \cr
    \code{removed.wolves} \tab Predators removed, in all \cr
    \code{released} \tab Animals released, in all \cr
-   \code{years.wolf_control} \tab Years of a treatment. A switch whose name is not plainly one of management counts as untreated as it began. \cr
+   \code{years.wolf_control} \tab Years of a treatment. If a column of two values is not named like a treatment, the value that it began with counts as untreated. \cr
    \code{cost} \tab The cost, in all \cr
 }
 
@@ -118,10 +119,10 @@ Each is a mean over the paths, with limits that hold 95\% of them. \code{tidy(x,
 \section{Options side by side}{
 \code{tidy(x, "options")} and \code{plot(x, "options")} have the chance of each objective, that of not
 dying out (\code{p.survives.total}), and the outcomes. An option is \code{beaten} if another, named in
-\code{beaten.by}, is worse on none of those counts and better on some. More harvest is better; more
-swing, predators removed, releases, treatment and cost are worse. Two options are level on a
-count if they differ by under 1 point in a chance or the swing, under 1\% in an amount, or under
-two Monte Carlo errors. Choosing among the options that are left is a matter of values, which the
+\code{beaten.by}, is at least as good in all those ways, and better in some. More harvest is better;
+more swing, predators removed, releases, treatment and cost are worse. Two options count as equal
+if they differ by under 1 point in a chance or the swing, under 1\% in an amount, or under two
+Monte Carlo errors. Choosing among the options that are left is a matter of values, which the
 package leaves to you. The table knows only the objectives given, and only the years forecast: a
 rule may look good by running the herd down at the end.
 
@@ -130,11 +131,12 @@ them together.
 }
 
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -142,6 +144,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -150,6 +153,8 @@ fit <- fit_population(
   ),
   seed = 1
 )
+# Keep over 100 animals. A year of control costs 250,000, and a count 30,000. The last option
+# treats only after a count, good to about 10\%, finds under 170.
 options <- forecast(fit,
   threshold = 100, costs = c(wolf_control = 250000, counts = 30000), seed = 1,
   scenarios = list(

@@ -22,7 +22,9 @@ for each non-zero element. \code{glance()} gives \code{lambda} and \code{damping
 the elasticities.
 }
 \description{
-The long-run behaviour of a population whose rates stay the same.
+The long-run behaviour of a population whose rates stay the same: the factor by which it grows
+each year, the share of it in each stage, and what an animal of each stage is worth to future
+numbers. \code{\link[=life_stage_simulation]{life_stage_simulation()}} says how to read sensitivities and elasticities.
 }
 \details{
 The growth factor \eqn{\lambda}, the stable stages \eqn{w} and the reproductive values \eqn{v}

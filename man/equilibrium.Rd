@@ -55,6 +55,7 @@ A population's change is \eqn{N_{perturbed}/N_{alone} - 1} at the same time, so 
 }
 \examples{
 equilibrium(hoy_2021("constant"))
+# Cut the prey to a tenth:
 recovery <- perturb(hoy_2021("constant"), prey = 0.1)
 recovery
 plot(recovery)

@@ -104,7 +104,8 @@ interval is open. An estimate that is in effect infinite is held as a very large
 standard error. A fit that did not converge gives a warning.
 }
 \examples{
-# Simulated from a ratio-dependent response.
+# 30 winters, simulated from a ratio-dependent response in which a wolf kills at most
+# 1 / h = 1.4 moose a month. Kill rates are measured with an error of 0.08.
 set.seed(1)
 winters <- data.frame(moose = runif(30, 400, 2400), wolves = runif(30, 12, 50))
 truth <- functional_response("ratio2", a = 0.03, h = 0.7, per = "month")

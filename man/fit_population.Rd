@@ -7,13 +7,6 @@
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
-
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
-Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
-Carlo. arXiv:1701.02434.
-
-Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
-folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
 fit_population(
@@ -46,62 +39,67 @@ fit_population(
 \arguments{
 \item{model}{A life cycle, from \code{\link[=stage_model]{stage_model()}} or \code{\link[=leslie_model]{leslie_model()}}; or a \code{\link[=community_model]{community_model()}}.}
 
-\item{prior}{A list of formulas; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame that it takes; or
-a list of both. See Priors.}
+\item{prior}{A list of formulas, one for each rate; rates from \code{\link[=vital_rates]{vital_rates()}}, or the data frame
+that it takes; or a list of both. See \link{population-priors}.}
 
-\item{data}{A data frame with a row a year, or yearly results; see below.}
+\item{data}{A data frame with a row a year, or a list of sheets and yearly results; see The data.}
 
-\item{effects}{A list of formulas, one a rate: \code{survival ~ wolf_control + (1 | year)}.}
+\item{effects}{A list of formulas, one for each rate that varies; see \link{population-effects}.}
 
-\item{where}{A list of formulas that define quantities from stages, rates and columns. \code{total} is
-the herd's size in what is printed. Without it, that is the quantity counted, or the stages'
-sum.}
+\item{where}{A list of formulas that define further quantities from stages, rates and columns,
+such as \code{total ~ calf + adult}. The one named \code{total} is printed as the herd's size. Without
+one, the size is whatever the count measures, or else the sum of the stages.}
 
-\item{observed}{A list of formulas: a column of data, and the family that it comes from.}
+\item{observed}{A list of formulas, one for each column of observations; see
+\link{population-observations}.}
 
 \item{initial}{Numeric, in animals. A rough number for each stage in the first year, or their
-total (for each species or group, by name); or a data frame with a row for each
-herd. By default, and for a row of blanks, it is worked out from the first count.}
+total (for each species or group, by name); or a data frame with a row for each herd. By
+default, and for a row of blanks, it is worked out from the first count. For a herd that was
+founded, give 0, and give the animals released in \code{removals}.}
 
-\item{removals}{A list of formulas, \code{stage ~ column}, for the numbers taken. A negative number
-is a release. For several stages, errors and blanks, see \link{agency-data}.}
+\item{removals}{A list of formulas for the animals taken. \code{adult ~ shot} takes the numbers in the
+column \code{shot} from the stage \code{adult}. A negative number is a release. See \link{agency-data}.}
 
 \item{time, by}{The columns of years and of herds, bare or in quotes.}
 
-\item{pool}{Logical. Whether herds share their parameters. By default they do if \code{effects} has a
-term such as \code{(1 | herd)}, and are otherwise fitted apart, each as if alone.}
+\item{pool}{Logical. Whether several herds are fitted together, and share their parameters. By
+default they are if \code{effects} has a term such as \code{(1 | herd)}. Otherwise each is fitted as if
+alone.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name species,
-as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
+\item{process_sd}{Numeric. How far each stage may stray from the life cycle in a year, for
+reasons that the model lacks. It is an SD on the log scale, so 0.05 is about 5\%. It may name
+species, as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
 
-\item{newborn}{Character. The stages that are born into. By default they are worked out from the
-life cycle and the stages' names, and printed. \code{character()} is for none.}
+\item{newborn}{Character. The stages that animals are born into. By default they are worked out
+from the life cycle and the stages' names, and printed. \code{character()} is for none.}
 
-\item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale: one number, or
-one for each stage.}
+\item{initial_sd}{Numeric. How unsure \code{initial} is, as an SD on the log scale: one number, or one
+for each stage. The default allows from about 0.4 to 2.7 times \code{initial}.}
 
-\item{chains, draws}{Integers. The chains, and the draws kept from each.}
+\item{chains, draws}{Integers. The number of chains, and the draws kept from each.}
 
-\item{attempts}{Integer, up to 8. The most runs to make. Each takes two to four times as long as
-the last. With 400 draws in all, or fewer, none could pass, so only one is made.}
+\item{attempts}{Integer, up to 8. The most times to run the chains, if they do not converge. Each
+attempt takes two to four times as long as the last. With 400 draws in all, or fewer, none
+could converge, so only one is made.}
 
-\item{level}{Numeric, between 0 and 1. The probability of intervals.}
+\item{level}{Numeric, between 0 and 1. The probability of intervals: 0.95 gives 95\% intervals.}
 
 \item{seed}{Integer, or \code{NULL} to take a seed from R's generator.}
 
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{sample}{Logical. \code{FALSE} checks the model and the data, and stops before sampling.}
+\item{sample}{Logical. \code{FALSE} checks the model and the data, shows the priors, and does not fit.}
 
-\item{time_limit}{Numeric, in seconds. If a further attempt would pass it, the last whole one is
-returned, with its warning. Herds whose first attempt would are left out; if that is all of
-them, it is an error.}
+\item{time_limit}{Numeric, in seconds. If another attempt would take the fit past this, the last
+whole attempt is returned, with its warning. A herd that cannot finish even one is left out,
+and it is an error if that leaves none.}
 
 \item{progress}{\code{NULL} for a progress bar, or a \verb{function(share, text)} to call in its place,
 with the share done, from 0 to 1, and a few words. The share falls back at a new attempt.}
 
-\item{survey}{The column that tells apart several rows of one year, in the same way.}
+\item{survey}{The column that tells apart several rows of one year, bare or in quotes.}
 }
 \value{
 A \code{predation_population_fit}. See \link{population-methods} and
@@ -110,209 +108,76 @@ prints the data, the priors and any doubts; \code{tidy()} has the doubts, and
 \code{update(check, sample = TRUE)} fits the model.
 }
 \description{
-Fits a life cycle to collar deaths, calf surveys, counts and harvest together, and estimates what
-a treatment did. The literature calls this an integrated population model.
-\code{vignette("treatment")} goes through an analysis. \code{\link[=check_effect]{check_effect()}} says whether an effect holds
-up, and \link[=forecast-population]{forecast} what comes next. For predators and prey together, see
-\code{\link[=community_model]{community_model()}}. For harvest by sex, ratios, blanks and immigrants, see \link{agency-data}.
+Fits a life cycle to collar deaths, calf surveys, counts and harvest together. It estimates the
+herd's size and rates in every year, and what a treatment did to them. The literature calls this
+an integrated population model. To use a ready-made model and write no formulas, see
+\code{\link[=fit_herd]{fit_herd()}}.
 }
+\section{Five things to give it}{
+The example below fits a caribou herd, and \code{vignette("treatment")} goes through it slowly. The
+\link[=predation-glossary]{glossary} explains the statistical words.\tabular{llll}{
+   Argument \tab Says \tab For example \tab More in \cr
+   \code{model} \tab How this year's animals become next year's \tab \code{adult ~ survival * (calf + adult)} \tab \code{\link[=stage_model]{stage_model()}} \cr
+   \code{prior} \tab What you knew of each rate before these data \tab \code{survival ~ beta(mean = 0.85, sd = 0.1)} \tab \link{population-priors} \cr
+   \code{data} \tab What you saw, with a row for each year \tab \link{simulated_herd} \tab The data, below \cr
+   \code{observed} \tab What each column of data measures \tab \code{estimate ~ lognormal(total, se = se)}: the column \code{estimate} is a count of \code{total} \tab \link{population-observations} \cr
+   \code{effects} (optional) \tab What makes a rate differ between years \tab \verb{survival ~ wolf_control + (1 \| year)} \tab \link{population-effects} \cr
+}
+
+
+You choose the names of the stages and rates. The fit then finds the rates, and the numbers
+\eqn{N} in each stage, that agree with both the priors and the data. On average, the numbers
+follow
+\deqn{N_{t+1} = A_t N_t - \textrm{removals}_{t+1},}
+where \eqn{A_t} is the life cycle with year \eqn{t}'s rates. \link{population-equations} has the whole
+model, and what it assumes.
+}
+
 \section{The data}{
-There is a row for each year, and each herd if \code{by} is given. Row \eqn{t}'s removals come before
-its count, and its rates carry that count to year \eqn{t + 1}. Any observation may be blank. A
-blank harvest or covariate is estimated, and a year with no row is blank throughout.
+Give a row for each year. For several herds, give a row for each herd and year, and name the
+column of herds in \code{by}.
 
-\code{data} may also be a result of \code{\link[=annual_survival]{annual_survival()}}, \code{\link[=annual_recruitment]{annual_recruitment()}} or \code{\link[=annual_growth]{annual_growth()}},
-or a list of those and of data frames with a \code{year}, which are matched by year and herd. They
-supply \code{deaths}, \code{collar_days}, \code{calves} and \code{females}; and the raw \code{survival},
-\code{calves_per_female} and \code{female_calves_per_female}, whose errors end in \verb{_se}. (\code{recruitment} is
-an older name for \code{calves_per_female}, and warns, since the rate of that name is often female
-calves.) Give all the parts the same \code{year_start}, and each sheet of animals a column of herds.
-For results of \code{\link[=kill_rate]{kill_rate()}}, see \code{\link[=community_model]{community_model()}}; those of \code{\link[=marked_animals]{marked_animals()}} go in the list
-too. Sentences in a data frame's attribute \code{doubts} are repeated among the fit's doubts.
+Within a row, the hunt comes first, then the count, and then the twelve months of births and
+deaths that lead to the next row. So the row for 2020 has the count of 2020, and the collar
+deaths and treatment between that count and the count of 2021.
 
-\strong{Formulas are R code}, so run only those that you wrote or trust. They may name stages, rates,
-\code{where} quantities and columns, but nothing in your workspace.
-A column may share its name with a rate or a stage. In \code{survival ~ normal(survival, se)}, the
-first \code{survival} is the column and the second the rate. A \code{size}, \code{days}, \code{se} or \code{cv} also means
-the column.
-}
+Leave a cell blank if nothing was measured. A blank harvest or covariate is estimated, and a year
+with no row is treated as a row of blanks.
 
-\section{Priors}{
-\code{prior} says what is known of each rate in an ordinary year. It is a list of formulas, a table of
-means and SDs as for \code{\link[=vital_rates]{vital_rates()}}, or a list of both.\tabular{ll}{
-   Write \tab For \cr
-   \code{survival ~ beta(mean = 0.85, sd = 0.1)} \tab A chance. Add \code{min} and \code{max} for other limits. \cr
-   \code{births ~ lognormal(mean = 0.4, sd = 0.1)} \tab A positive rate \cr
-   \code{births ~ gamma(mean = 0.4, sd = 0.1)} \tab The same, with a lighter upper tail \cr
-   \code{survival:snow ~ normal(0, 0.5)} \tab Any number; by its mean and SD \cr
-   \code{sd(survival) ~ exponential(2)} \tab An SD; by its rate, or by \verb{mean =} \cr
-   \code{sd(survival) ~ half_normal(0.5)} \tab An SD; by that of the whole normal \cr
-   \code{litter ~ uniform(1, 3)} \tab Anything between two limits \cr
-   \code{sex_ratio ~ 0.5} \tab A fixed value, as an SD of 0 is in a table \cr
+If your data are on several sheets, give a list, such as \code{list(survival, recruitment, counts)}.
+Its parts are matched by year and herd, so give them all the same \code{year_start}, and with several
+herds give each sheet a column of herds.\tabular{ll}{
+   A part of the list \tab Brings the columns \cr
+   A data frame with a \code{year} \tab Its own. Any sentences in its attribute \code{doubts} are repeated among the fit's doubts. \cr
+   A result of \code{\link[=annual_survival]{annual_survival()}} \tab \code{deaths}, \code{collar_days}, and the raw \code{survival} with \code{survival_se} \cr
+   A result of \code{\link[=annual_recruitment]{annual_recruitment()}} \tab \code{calves}, \code{females}, and the raw \code{calves_per_female} and \code{female_calves_per_female}, each with its \verb{_se}. (\code{recruitment} still works for \code{calves_per_female}, with a warning.) \cr
+   A result of \code{\link[=annual_growth]{annual_growth()}} \tab Both of those sets \cr
+   A result of \code{\link[=kill_rate]{kill_rate()}} or \code{\link[=marked_animals]{marked_animals()}} \tab See \code{\link[=community_model]{community_model()}} and \code{\link[=marked_animals]{marked_animals()}} \cr
 }
 
 
-\strong{Name \code{mean} and \code{sd}.} Without names, the numbers are read as R reads them:
-\code{beta(shape1, shape2)}, \code{lognormal(meanlog, sdlog)} and \code{gamma(shape, rate)}. They may come from
-your workspace. \code{sample = FALSE} shows every prior as it was understood.
+A formula may name stages, rates, columns, and quantities that you define in \code{where}, but no
+variable in your workspace. \strong{Formulas are R code}, so run only those that you wrote or trust.
 }
 
-\section{Rates}{
-For a rate \eqn{\theta} in year \eqn{t} and herd \eqn{h},
-\deqn{g(\theta_{ht}) = g(\theta) + u_h + \sum_k (\beta_k + v_{hk}) x_{htk} + \epsilon_{ht},}
-where \eqn{g} is nothing for a normal prior, the logit for a beta or uniform one (whose limits
-then hold in every year), and otherwise the log.\tabular{ll}{
-   In \code{effects} \tab Adds \cr
-   \code{wolf_control}, \code{zone}, \code{snow * zone} \tab A coefficient \eqn{\beta} for a number, or each level of a factor but the first \cr
-   \code{total}, \code{log(adult)} \tab The same for a stage or \code{where} quantity: density dependence \cr
-   \code{lag(wolf_control, 2)}, \code{lag(total, 1)} \tab The same for the value so many years before, in the same herd. Before the first year that is the first year's; a column may have a \verb{default =}. \cr
-   \verb{(1 \| year)} \tab \eqn{\epsilon_{ht}}, normal: good and bad years \cr
-   \code{ar1(year)} \tab The same, in runs; see Years \cr
-   \code{free(year)} \tab Each year's rate has the rate's prior, and is not drawn towards the other years' \cr
-   \verb{(1 \| herd)} \tab \eqn{u_h}, normal \cr
-   \verb{(wolf_control \| herd)} \tab \eqn{u_h} and \eqn{v_{hk}}, normal and independent \cr
-}
+\section{After the fit}{
+Print it, and read any warning and the notes before the numbers: \link{population-checks} says what
+they mean. \code{plot(fit)} draws the model over the data, and \link{population-methods} has its tables.
+Then \code{\link[=check_effect]{check_effect()}} says whether a treatment's effect holds up, and
+\link[=forecast-population]{forecast} says what comes next.
 
-
-An ordinary year has its covariates at 0. A covariate that never comes to 0, such as snow depth
-or the year, is measured from its mean instead, and density from the herd's usual size. A column
-of just two values is a switch. Its baseline is 0, "no" or the like, and otherwise the value that
-came first in time; to choose, make it a factor with the baseline as its first level.
-
-By default a coefficient is N(0, 1) for a change from 0 to 1, of one SD in a continuous
-covariate, or of half the herd's usual size. It is reported for one of your own units. Each SD
-and spread is \code{exponential(1)}. To change any of these, give it a prior under the name that
-\code{tidy()} has for it, such as \code{survival:wolf_control}, \code{sd(survival)} or \code{spread(calves)}. One
-for a factor, such as \code{survival:zone}, holds for each of its levels.
-
-For deaths by cause, make each cause's hazard a lognormal rate, define
-\code{survival ~ exp(-wolf - other)}, and observe \code{wolf_deaths ~ collar_deaths(hazard = wolf, days = )}.
-}
-
-\section{Years}{
-Pooled herds share their weather, so for them \code{(1 | year)} adds two effects: one that all the
-herds have, with the SD \code{sd(survival | year)}, and each herd's own, with \code{sd(survival)}. For the
-second alone, write \code{(1 | herd:year)}.
-
-\strong{Untreated herds are controls.} Where pooled herds differ in a treatment within a year, its
-effect is a comparison within years. For that the model adds the treatment's mean over the herds
-in each year as a further covariate, such as \code{survival:mean(wolf_control | year)}. This is known
-as Mundlak's device. It takes up whatever those years did to all the herds, and is no effect of
-the treatment. Nothing says whether that will last, so each path of a forecast keeps it as in one
-year of the data. The printed notes say how many years the comparison rests on. None is made for
-weather, or with \code{(1 | herd:year)} alone.
-
-With \code{ar1(year)}, each year effect follows the last:
-\deqn{\epsilon_t = \rho\,\epsilon_{t-1} + \textrm{sd} \sqrt{1 - \rho^2}\, z_t,
-\qquad z_t \sim \mathrm{N}(0, 1).}
-The correlation \eqn{\rho} is named \code{ar1(survival)}. Its default prior is beta(2, 2), stretched
-from -1 to 1. Pooled herds have both shared runs and their own, or with \code{ar1(herd:year)} just
-their own.
-
-With \code{free(year)}, the rate and its SD are those of years like the fitted ones, with the error of
-so few. A year with no data has only the prior, which widens both. A covariate's effect then
-rests on the prior's width, so use \code{(1 | year)} for that. Pooled herds share their free years;
-add \code{(1 | herd:year)} to let them differ.
-}
-
-\section{The process}{
-In the first year \eqn{\log N \sim \mathrm{N}(\log \textrm{initial}, \textrm{initial\_sd}^2)},
-after that year's removals. Each later stage, before its removals, is lognormal with the mean
-\eqn{m_i = \sum_j a_{ij} N_j} of the formulas, and the log-scale variance
-\deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
-Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, and
-\eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other. Immigrants add to both
-\eqn{m_i} and \eqn{v_i}.
-
-Each species of a community has its own first numbers, size, \code{process_sd} and growth factor, such
-as \code{lambda(moose)}. So has any group of stages to which no animal passes. A group's size is the
-\code{where} quantity of its stages that is counted, or else their sum. Outside a community, forecasts
-give their chances for \code{total} alone, so define that as the animals that matter. Groups that act
-on each other are never added up unless you ask.
-}
-
-\section{Observations}{
-\tabular{ll}{
-   Family \tab The column \eqn{y} is \cr
-   \code{collar_deaths(S, days)} \tab Poisson with mean \eqn{-\log(S)\,\textrm{days}/365.25}. A \verb{hazard =} may replace \eqn{-\log(S)}. For the survival of a season, \code{period = 153} gives its days in place of 365.25. \cr
-   \code{binomial(p, size)} \tab Binomial \cr
-   \code{beta_binomial(p, size)} \tab Beta-binomial, with shapes \eqn{p/s^2} and \eqn{(1-p)/s^2} \cr
-   \code{multinomial(w1, w2, ...)} \tab Several columns, as in \code{cbind(calves, adults)}: multinomial, with chances in proportion to the weights \cr
-   \code{dirichlet_multinomial(w1, w2, ...)} \tab The same, with a spread; see \link{agency-data} \cr
-   \code{ratio(young, females, se)} \tab Young per 100 females; see \link{agency-data} \cr
-   \code{recaptures(S, p)}, \code{recoveries(S, r)} \tab An m-array; see \code{\link[=marked_animals]{marked_animals()}} \cr
-   \code{kill_counts(rate, days)} \tab Negative binomial, with the mean kill rate times predator-days. The rate is in its \code{\link[=eats]{eats()}}'s unit, or else for a day. \cr
-   \code{lognormal(N, se = )}, \code{lognormal(N, cv = )} \tab Lognormal with median \eqn{N} and log-scale variance \eqn{\log(1 + \mathrm{cv}^2)}, where cv = se / \eqn{y}; or \eqn{s^2}, where neither is given \cr
-   \code{normal(x, se)} \tab Normal, with SD \eqn{s} where \code{se} is not given \cr
-   \code{poisson(N)} \tab Poisson \cr
-   \code{negative_binomial(N)} \tab Negative binomial, with variance \eqn{N + s^2 N^2} \cr
-   \code{at_least(N)} \tab No more than \eqn{N}. A shortfall has the log density \eqn{-(\log(y/N)/0.01)^2/2}. \cr
-}
-
-
-The spread \eqn{s} is estimated. For \code{normal()}, its prior has the data's SD as its mean. An
-error of 0 is taken as that of the most precise other year.
-}
-
-\section{Slips}{
-One mistyped number can change the answer, so the data are checked before any sampling. What is
-found draws a warning, and heads the fit and all that is made from it. Nothing is changed or left
-out. To run the check alone, give \code{sample = FALSE}; \code{tidy()} of that has each doubt's herd, year
-and column.\tabular{ll}{
-   Code \tab Doubts \cr
-   \code{jump} \tab A count that is further from those beside it than growth, removals and its error allow \cr
-   \code{odd_year} \tab Deaths or a share far from those of all other years, in one year or from one on \cr
-   \code{odd_value} \tab Collar days, a number classified, a removal or a covariate far from the rest \cr
-   \code{error_scale} \tab An error that looks like a percentage, a CV, or another year's tenfold \cr
-   \code{prior_scale} \tab A crude rate that the priors rule out, as when collar time is not in days \cr
-   \code{too_many} \tab Far more animals collared, classified or removed than the counts allow \cr
-   \code{density} \tab Counts that look like densities \cr
-   \code{misaligned} \tab Two columns that would line up if one were a row higher, or a year out of place \cr
-   \code{blank_or_zero} \tab A harvest or a dose with many blanks and no zeros \cr
-   \code{initial_scale} \tab An \code{initial} far from the first count \cr
-}
-
-
-A real crash or a very bad year is doubted too. If the numbers are right, go on, and look at
-whether the model fits that year. A slip that leaves a believable number cannot be seen: two
-years swapped, or a whole sheet a year late. \link{predation-validation} says how many are caught.
-
-A minimum count, or an index scaled by a rate with a vague prior, gives a trend but no size. A
-herd that was founded has \code{initial = 0}, and its releases as negative \code{removals}. Years with
-under one animal are left out of its growth, as are those after a herd died out.
-}
-
-\section{Assumptions}{
-The herd is closed but for its removals, releases and immigrants, and removals add to other
-deaths. Collared and classified animals are typical of their stages. The streams of data are
-independent, as are the year effects of different rates, and each stage's chance. An effect is a
-cause only if nothing else changed with it: \code{\link[=check_effect]{check_effect()}} tries the usual rivals.
-}
-
-\section{Sampling and checks}{
-Draws come from the no-U-turn sampler, with exact gradients. They have converged if R-hat is
-under 1.01 and the bulk and tail effective sizes are over 400, for each parameter and each herd's
-first and last size, and under 1\% of moves diverged. Otherwise sampling starts again, with chains
-twice as long and, after divergences, shorter steps that are cut up where they fail, up to
-\code{attempts} times. It stops sooner, and says why, if doubted data are the likely cause, or if it
-fails alike twice. A spread and a year effect that compete are named after the first attempt. A
-fit that has not converged warns, and so does all that is made from it. A herd that has no count,
-or cannot be sampled, is named and left out, and the other herds that were fitted apart are kept.
-
-The printed notes report a parameter that the data did not inform, a prior that they contradict,
-a covariate that never varies or is confounded with another, and a stream that fails its
-posterior predictive check at the 1\% level, with its worst years. \code{tidy(fit, "doubts")} has them
-as a table.
-\link{predation-validation} has the tests of the method, and \code{MODEL.md} in the package's repository
-derives it.
+For harvest by sex, calf:cow ratios and immigrants, see \link{agency-data}. For predators and prey
+together, see \code{\link[=community_model]{community_model()}}. The functions that start with \code{ipm_} are not for this model:
+they belong to \code{\link[=bioenergetic_model]{bioenergetic_model()}}.
 }
 
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -320,6 +185,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -331,14 +197,6 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
-
-# An extra zero is caught before any sampling:
-slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
-tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
-
-# Firmer priors on the year effects, looked over before any sampling:
-firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
-update(fit, prior = firmer, sample = FALSE)
 }
 \concept{BACI}
 \concept{Bayesian}

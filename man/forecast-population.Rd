@@ -66,16 +66,22 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
 \arguments{
 \item{x}{A forecast.}
 
-\item{what}{\code{"years"}; \code{"scenarios"}, for the table that \code{glance()} gives; \code{"paths"}, for the
-\code{size} in each \code{path} and year; \code{"totals"}, for that of all the herds together;
-\code{"options"} and \code{"outcomes"}, as in \link{decisions}; \code{"assumptions"}, for the \code{text} that says
-what each scenario does, and the notes; or
-\code{"doubts"}, as in \link{population-methods}, with the codes
-\code{not_converged}, \code{extrapolation}, \code{left_out}, \code{mistaken}, \code{unlimited_growth},
-\code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate}, \code{unequal_errors} and \code{impossible_rate}.
+\item{what}{Character. The table wanted:
+\itemize{
+\item \code{"years"}: each stage, rate and quantity, by year;
+\item \code{"scenarios"}: the table that \code{glance()} gives;
+\item \code{"paths"}: the \code{size} in each \code{path} and year;
+\item \code{"totals"}: the size of all the herds together;
+\item \code{"options"} and \code{"outcomes"}: objectives, harvest and costs, as in \link{decisions};
+\item \code{"assumptions"}: the \code{text} that says what each scenario does, and the notes;
+\item \code{"doubts"}: as in \link{population-methods}, with the codes \code{not_converged}, \code{extrapolation},
+\code{left_out}, \code{mistaken}, \code{unlimited_growth}, \code{prior_only}, \code{borrowed_hunt}, \code{unclear_covariate},
+\code{unequal_errors} and \code{impossible_rate}.
+}
+
 \code{plot()} takes \code{"years"}, \code{"totals"}, \code{"options"} or \code{"outcomes"}.}
 
-\item{level}{Numeric, between 0 and 1. The probability of intervals.}
+\item{level}{Numeric, between 0 and 1. The probability of intervals: 0.95 gives 95\% intervals.}
 
 \item{...}{Not used, except for broom's \code{conf.int} and \code{conf.level} in \code{tidy()}.}
 
@@ -83,14 +89,16 @@ what each scenario does, and the notes; or
 
 \item{object}{A result of \code{\link[=fit_population]{fit_population()}}, or a model from \code{\link[=stage_model]{stage_model()}}.}
 
-\item{years}{Integer. The years to run beyond the data: 10, or with \code{from}, 0.}
+\item{years}{Integer. The years to run beyond the data. By default 10; or with \code{from}, 0.}
 
-\item{scenarios}{A named list of scenarios.}
+\item{scenarios}{A named list of scenarios; see \link{forecast-scenarios}.}
 
-\item{from}{Integer. A year of the data from which the scenarios apply, for a counterfactual.}
+\item{from}{Integer. A year of the data from which the scenarios apply, to ask what would have
+happened.}
 
-\item{threshold, target}{Numeric, in animals: a size to stay at or above, and one to reach. One
-number, or one for each herd; or numbers and ranges named for stages or quantities, as in
+\item{threshold, target}{Numeric, in animals. A \code{threshold} is a size that the herd should never
+fall under, and a \code{target} is one that it should reach. Give one number, or one for each herd;
+or numbers and ranges named for stages or quantities, as in
 \code{list(calf = 75, total = c(500, 700))}. See \link{decisions}.}
 
 \item{baseline}{Character. The scenario that the others are compared with; by default the first.}
@@ -106,30 +114,34 @@ plan; see \link{predation-package}. It does not change the results.}
 
 \item{management}{A data frame of actions by year: one more scenario, named \code{"management"}.}
 
-\item{hunt}{Character. Whether a hunt that no scenario sets takes the \code{"numbers"} in the data, or
-the \code{"shares"} of each stage that those were.}
+\item{hunt}{Character. Whether a hunt that no scenario sets takes the same \code{"numbers"} as in the
+data, or the same \code{"shares"} of each stage.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
-last were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates, such as snow, that are drawn at random each year;
+all others stay as they last were. \code{character()} is for none, and by default the package
+decides.}
 
 \item{where}{A list of formulas for quantities that rules and objectives may name, as in
 \code{bulls_per_cow ~ bull / cow}. A fit has those of its own \code{where} already.}
 
-\item{costs}{Named numbers: the price of a year of treatment, of an animal taken, and so on.}
+\item{costs}{Named numbers: the price of a year of treatment, of an animal taken, and so on; see
+\link{decisions}.}
 
 \item{success, wounding}{Numeric, from 0 to 1. The share of tags that are filled, and the animals
-lost for each one brought home. One number for all the prey, or named by hunt or stage.}
+wounded and lost for each one brought home. One number for all the prey, or named by hunt or
+stage.}
 
 \item{rates}{Rates from \code{\link[=vital_rates]{vital_rates()}}.}
 
 \item{initial}{Numeric. The number in each stage, or a total to be shared as in the stable stage
 distribution.}
 
-\item{newborn}{Character. The stages that are born into. By default they are worked out from the
-life cycle and the stages' names, and printed. \code{character()} is for none.}
+\item{newborn}{Character. The stages that animals are born into. By default they are worked out
+from the life cycle and the stages' names, and printed. \code{character()} is for none.}
 
-\item{process_sd}{Numeric. The SD of extra noise in each stage's log number. It may name species,
-as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
+\item{process_sd}{Numeric. How far each stage may stray from the life cycle in a year, for
+reasons that the model lacks. It is an SD on the log scale, so 0.05 is about 5\%. It may name
+species, as in \code{c(moose = 0.05, wolves = 0.2)}; one left out has none.}
 
 \item{start}{Integer. The year of \code{initial}.}
 }
@@ -155,116 +167,68 @@ be met (\code{p.short});
 }
 \description{
 What will happen if the treatment goes on, or stops? And what would have happened without it?
-\code{forecast()} runs a fitted population model forward under each scenario. With no series of data,
-it runs a stage model with a table of rates.
+\code{forecast()} runs a fitted population model forward under each scenario, thousands of times. It
+gives the likely size of the herd, and the chance of what you fear or hope for. If you have no
+series of data to fit, it runs a stage model with a table of rates.
 }
 \section{Scenarios}{
-A scenario is a list. Each element has one value, one for each year, or one named for each herd.
-It may also be a rule that follows the count; \link{decisions} has those, and objectives, tags and
-costs.\tabular{ll}{
-   Element \tab Sets \cr
-   \code{wolf_control = c(1, 1, 0)} \tab A covariate \cr
-   \code{survival = 0.9} \tab A rate, with no good or bad years \cr
-   \code{removals = list(adult = 10)} \tab The number taken from a stage, or shared among a sum of stages from \code{where}. The column of the fit's \code{removals} may be named instead, as in \code{antlerless = 300}, which sets that hunt alone, by the fit's own formula. \code{removals = 0} stops all hunting. \cr
-   \code{shares = list(adult = 0.05)} \tab The share taken from a stage \cr
-   \code{releases = list(adult = c(20, 0, 0))} \tab The number added to a stage \cr
-   \code{tags = list(adult = 25)} \tab The tags issued, of which \code{success} says how many are filled \cr
-   \code{cost = 50000} \tab What it costs in a year, beyond any \code{costs} \cr
+A scenario is a list of what you would do. Give each a name of your own:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{scenarios = list(
+  as_now = list(),
+  stop   = list(wolf_control = 0),
+  hunt   = list(removals = list(adult = 10))
+)
+}\if{html}{\out{</div>}}
+
+Whatever a scenario does not set goes on as it lately was, and the first lines of the result say
+how. \link{forecast-scenarios} has all that a scenario can set. \link{decisions} has rules that follow the
+count, objectives, tags and costs.
+
+To ask what would have happened, give a past year as \code{from}. The herd then lives through the same
+good and bad years as it really did, but under your scenario. What really happened is added as
+the scenario \code{"actual"}, and is the baseline. Change is measured from the year \code{from}. Each
+year's hunt takes the number that it really took. A much smaller herd would hardly have been
+hunted so hard, so try \code{hunt = "shares"} too.
 }
 
+\section{Reading the result}{
+Each run is a \emph{path}: one possible future. The size shown is the median of the paths, and its
+interval holds 95\% of them. A chance is the share of paths in which the thing happened.
 
-A scenario may instead be a data frame with a \code{year}, as a simulator's \code{management} is. It has a
-column for each covariate or rate, in which a blank says nothing; and \code{harvest} or
-\code{harvest_rate}, for a number or a share of all stages alike. Or it has a row for each thing done:\tabular{llll}{
-   \code{year} \tab \code{action} \tab \code{of} \tab \code{value} \cr
-   2025 \tab \code{"take"} \tab A stage, or \code{"prey"} for all \tab 10 \cr
-   2025 \tab \code{"share"} \tab The same \tab 0.05 \cr
-   2026 \tab \code{"release"} \tab A stage \tab 20 \cr
-   2026 \tab \code{"set"} \tab A covariate or a rate \tab 1 \cr
-}
-
-
-A row acts in its own year only. A column of herds gives each herd its own rows, and one of
-\code{notes} is not read. With several groups of stages, there is no \code{"prey"} or \code{harvest}: name the
-stages. Animals taken in 2025 are missing from the count of 2025, whereas a simulator counts
-first, and shows the loss in 2026.
-
-In years of the data, what is taken replaces the recorded hunt, and a release the recorded
-release. A list's \code{removals} and \code{shares} replace both, since the fit's \code{removals} hold both.
-Numbers and shares of one year add up. They count the animals of the stages: in a model of
-females, females.
-
-Whatever a scenario does not set goes on, and the first lines of the result say how. Years of the
-data stay as they were. In later years management stays as it last was, and the environment is
-drawn afresh. Each stage's hunt takes the mean number of the last three years that are not blank,
-unless the last two had none; releases go on only if they came in all three. So a scenario that
-sets the hunt of one stage leaves that of the others going. A hunt that is shared among stages
-goes on as one, until a scenario sets any of them.
-
-As in the data, a year's removals come before its count, and its rates carry that count to the
-next year's. So a treatment that stops in the first year after the data shows in the second
-year's count.
-
-For a stage model, the first year after \code{start} is the first that a scenario sets, and a year's
-rates act on the way to its own count. Its scenario may also be a set of rates, as from
-\code{\link[=predator_control]{predator_control()}}.
-}
-
-\section{Predators and prey}{
-In a \code{\link[=community_model]{community_model()}}, \code{removals} and \code{shares} may also name a species, for all its stages
-alike: \code{list(shares = list(wolves = 0.4))} is a cull, and a table with one \code{"release"} row
-brings wolves back. Where few are left, the share is each animal's chance of being taken. A
-predator that is a column of the data is set as a covariate is, and otherwise stays as it last
-was. In a table, \code{"prey"} and \code{"predators"} stand for the one species of each kind.
-
-Every result is each species' own, so \code{threshold} and \code{target} must name theirs, as in
-\code{c(wolves = 5, moose = 500)}. Where a scenario differs from the baseline only in the removal of
-one predator, its prey have \code{gained}: the difference in their last size, over that in all the
-predators removed up to then. It grows with \code{years}, since the gain compounds.
-}
-
-\section{Management and environment}{
-A covariate is one or the other. A treatment or a dose is management, and stays as in the last
-year. Snow or a severe winter is environment: each year of each path takes all such covariates
-from one year of the herd's data, at random. A year that is drawn may be drawn again a little
-more readily (Polya's urn), since a short record leaves it unsure how common each kind of year
-is. Runs of like years, and years worse than any on record, are not drawn: set those in a
-scenario.
-
-Name the environment in \code{environment}. Otherwise the package goes by a column's name, such as
-\code{snow} or \code{wolves_removed}, and by whether it lasts for years on end or changes from year to
-year. If it cannot tell, as for a measurement that drifts, it keeps the last value and warns.
-}
-
-\section{The paths}{
-Each path takes one posterior draw of the parameters and of the last numbers. It adds fresh year
-effects, and demographic chance as in \code{\link[=fit_population]{fit_population()}}:
-\deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1}.}
-A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
-survival, so that a herd can die out. Stages are drawn apart, which overstates chance in a small
-herd where survivors may either stay in a stage or move on. A removal takes no more than there
-are. Scenarios share their random numbers, so that differences between them are paired.
-
-With \code{from}, the years of the data keep their fitted year effects and chance, so that a scenario
-that changes nothing gives the fitted herd back. That one, \code{"actual"}, is added as the baseline.
-Change is measured from the year \code{from}. A smaller herd would hardly have had
-the real hunt, so try \code{hunt = "shares"} too.
-
-For a stage model each path draws the errors of the rates' means once, and its years afresh; see
-\code{\link[=vital_rates]{vital_rates()}}. Means with no \code{se}, and \code{initial}, are taken as known.
+To choose between scenarios, read the \emph{difference} between them, and not whether their intervals
+overlap. Every scenario is given the same runs of good and bad years, so one may be ahead in
+nearly every path, though neither's size is at all sure.
 
 A forecast assumes that the future is like the past, and that removals add to other deaths. It
-warns if a scenario goes beyond the data, or if a model with no density dependence has grown to
-twice any fitted size (five times \code{initial}, for a stage model). \link{predation-validation} says how
-well it did on real herds.
+warns if a scenario goes beyond what the data have seen. It also warns if a model with no density
+dependence, in which nothing slows growth, has reached twice its largest fitted size (five times
+\code{initial}, for a stage model). \link{predation-validation} says how well it did on real herds.
+}
+
+\section{How a path is made}{
+Each path starts from one \link[=predation-glossary]{draw} of the parameters and of the last year's
+numbers, and so carries what the fit is unsure of. Each year then gets a new year effect, and
+demographic chance as in \link{population-equations}:
+\deqn{N_{t+1} \sim \mathrm{lognormal}(\textrm{mean } A_t N_t) - H_{t+1},}
+where \eqn{A_t} is the life cycle with that year's rates, and \eqn{H} is the removals, which take
+no more animals than there are.
+
+A stage that expects under 40 animals is counted in whole ones, with Poisson births and binomial
+survival, so that a herd can die out. Each stage's luck is drawn separately. That overstates
+chance in a small herd whose survivors may either stay in a stage or move on to the next.
+
+For a stage model, each path draws the error of each mean rate once, and then its good and bad
+years; see \code{\link[=vital_rates]{vital_rates()}}. Means with no \code{se}, and \code{initial}, are taken as known.
 }
 
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -272,6 +236,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -280,19 +245,21 @@ fit <- fit_population(
   ),
   seed = 1
 )
+# What is the chance of falling under 150 animals within 8 years?
 ahead <- forecast(fit, years = 8, threshold = 150, seed = 1, scenarios = list(
   continue = list(wolf_control = 1), stop = list(wolf_control = 0)
 ))
 ahead
 plot(ahead)
 
-# Three females a year, in a table such as simulators take too:
-forecast(fit, management = data.frame(year = 2024:2028, harvest = 3), seed = 1)
+# Take three cows a year:
+forecast(fit, scenarios = list(hunt = list(removals = list(adult = 3))), seed = 1)
 
-# Had nothing been done:
+# Had wolf control not begun in 2016:
 forecast(fit, from = 2016, scenarios = list(untreated = list(wolf_control = 0)), seed = 1)
 
-# With no series of data:
+# With no series of data: 300 sheep, and published rates. Control stops 80\% of the wolves'
+# kills, but half of the sheep saved die of something else. The hunt takes 5 old ewes a year.
 control <- predator_control(dall_sheep, reduce = c(wolf = 0.8), compensation = 0.5)
 forecast(prugh_2015(), dall_sheep,
   initial = 300, n = 1000, seed = 1,

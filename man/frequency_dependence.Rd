@@ -56,7 +56,8 @@ Alpha has frequency in its denominator, so errors in the frequencies alone make 
 negative. Check a result with \code{\link[=frequency_null]{frequency_null()}} and \code{\link[=diet_share_test]{diet_share_test()}}.
 }
 \examples{
-# Simulated: selection for calves falls as they become common.
+# 25 simulated winters of 60 kills, with about 24 wolves. Calves are 8\% to 25\% of the prey, and
+# the log odds of selecting one falls as they become common, as 3 - 9 times their share.
 set.seed(1)
 calves <- runif(25, 0.08, 0.25)
 killed <- rbinom(25, 60, diet_share(plogis(3 - 9 * calves), calves))
@@ -69,6 +70,7 @@ dependence <- frequency_dependence(selection, "calf", ~wolves)
 dependence
 plot(dependence)
 diet_share_test(selection, "calf")
+# If 300 animals were classified each winter, could chance alone give that slope?
 frequency_null(selection, "calf", surveyed = 300, n = 500, checks = 50)
 }
 \concept{prey switching}

@@ -53,10 +53,12 @@ How the kill rate depends on the numbers of prey, \eqn{N}, and predators, \eqn{P
 }
 
 
-In place of the attack rate \code{a} and handling time \code{h}, give the \code{maximum} kill rate, \eqn{1/h},
-and the \code{half_saturation} number of prey (or prey per predator), \eqn{(ah)^{-1/q}}.
+The attack rate \code{a} is how well a predator finds prey, and the handling time \code{h} is the time that
+each kill takes up. In their place you may give the \code{maximum} kill rate, \eqn{1/h}, and the
+\code{half_saturation} number of prey (or prey per predator), \eqn{(ah)^{-1/q}}.
 }
 \examples{
+# A wolf kills at most 6 a year, and half as many when there are 500 prey.
 wolves <- functional_response("type2", maximum = 6, half_saturation = 500)
 wolves
 predict(wolves, prey = c(100, 500, 2000))

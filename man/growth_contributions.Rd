@@ -36,14 +36,15 @@ A \code{predation_contributions}. \code{tidy()} has a row for each part: \code{t
 \code{plot()} draws the parts.
 }
 \description{
-Splits the variation in a fitted herd's yearly growth, or the change in growth between two
-periods, among the rates, the stage structure, removals, immigration and chance: a transient life
-table response experiment.
+Was it survival or recruitment that turned the herd? This takes the change in a fitted herd's
+growth between two periods, or its variation from year to year. It says how much came from each
+rate, from the mix of stages, and from removals, immigration and chance. The literature calls
+this a transient life table response experiment.
 }
 \details{
-Growth is realised, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on the stage structure
-\eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the growth at their
-means is split as
+Growth here is the change that really took place, \eqn{\lambda_t = N_{t+1}/N_t}, so it depends on
+the stage structure \eqn{\hat n_t} as well as on the rates \eqn{\theta_t}. Its departure from the
+growth at their means is split as
 \deqn{\lambda_t - \lambda(\bar\theta, \bar n) = \sum_i c_{it}.}
 Koons et al. take \eqn{c_{it}} as the sensitivity times the departure of rate \eqn{i}, which is a
 first-order approximation. Here each rate, and then the structure, is moved in turn from its mean
@@ -57,11 +58,12 @@ the difference between its means in the two periods. Both are worked out for eac
 posterior draws.
 }
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -69,6 +71,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -78,6 +81,7 @@ fit <- fit_population(
   seed = 1
 )
 growth_contributions(fit)
+# Before and after wolf control began:
 plot(growth_contributions(fit, list(before = 2008:2015, after = 2016:2022)))
 }
 \concept{LTRE}

@@ -75,7 +75,7 @@ between years, for any of \code{prey} (at the start), \code{recruitment}, \code{
 \code{"interpolate"}, for straight lines between counts, with the nearest count before and after
 them. The default is the response, with a warning if there are gaps between counts.}
 
-\item{management}{A data frame of harvests, removals and introductions by year; see
+\item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 
 \item{modelled}{Character. The causes in such a result that the model supplies itself, such as
@@ -103,6 +103,9 @@ The inputs from \code{recruitment} to \code{predators} may be one number or a se
 factors with a mean of 1. A rate that then leaves its range is forced into it, and counted.
 }
 \examples{
+# 3,000 moose in 2,000 square km. Half are cows, with 45 calves per 100, and 3\% die of other
+# causes. Hunters take 250 for two years, and 60 from then on. The first number is known to about
+# 10\%, and recruitment varies by about 20\% between years.
 wolves <- messier_1994(area = 2000)
 moose <- harvest_model(
   prey = 3000, recruitment = 0.45, female_share = 0.5, other_mortality = 0.03,

@@ -72,7 +72,8 @@ covariate, the prediction is for an average year with those covariates, and its 
 the number of years, as those of the ratios do.
 }
 \examples{
-# Simulated: old ewes are at more risk from wolves, and mass makes no difference.
+# Simulated: wolves kill 5\% of prime ewes a year and 20\% of old ones, and other causes 10\%. The
+# study lasts 3 years. Masses are from 45 to 57 kg, and make no difference.
 rates <- data.frame(
   stage = c("prime", "old"), cause = rep(c("wolf", "other"), each = 2),
   mean = c(0.05, 0.2, 0.1, 0.1)

@@ -19,7 +19,8 @@ heisey_fuller(
   unknown = "unknown",
   unknown_as = c("keep", "censor", "share"),
   level = 0.95,
-  share_among = NULL
+  share_among = NULL,
+  merge = NULL
 )
 }
 \arguments{
@@ -37,9 +38,9 @@ named text such as \code{c(summer = "05-01", winter = "11-01")} or as named numb
 that of \code{\link[=split_histories]{split_histories()}}, or else the start of the first period.
 Give it for numeric times, which are days of that year.}
 
-\item{causes}{Character. The causes to report; any others are pooled as \code{"other"}.}
+\item{causes}{Character. The causes to report; any others are counted as \code{"other"}.}
 
-\item{pool}{A named list of causes to merge, as in \code{list(predation = c("wolf", "bear"))}.}
+\item{pool}{An older name for \code{merge}.}
 
 \item{unknown}{Character. The fates that mean a death of unknown cause.}
 
@@ -51,6 +52,8 @@ errors include the uncertainty in the shares.}
 
 \item{share_among}{Character. The causes that unknown deaths are shared among, such as the
 predators for \code{unknown = "unknown predator"}; all by default.}
+
+\item{merge}{A named list of causes to count as one, as in \code{list(predation = c("wolf", "bear"))}.}
 }
 \value{
 A \code{predation_heisey_fuller}. \code{tidy(x, what)} gives the \code{"annual"} rates (the default; for
@@ -76,6 +79,7 @@ deaths, the upper limit is the exact \eqn{1 - (\alpha/2)^{L/x}}, taking the larg
 for the year. The year has 365 days; time at risk on 29 February is counted.
 }
 \examples{
+# 60 simulated ewes. Summer begins on 1 June, and winter on 1 November.
 sheet <- simulate_collars(dall_sheep, c(young = 60), years = 3, seed = 1)
 fit <- heisey_fuller(
   collar(captured, last_seen, fate, censored = "alive") ~ 1, sheet,

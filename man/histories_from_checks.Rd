@@ -92,6 +92,7 @@ flights <- data.frame(
 sheet <- histories_from_checks(flights, animal, day, signal, "active", unheard = "not heard")
 cause_mortality(collar(entry, exit, fate, "alive") ~ 1, sheet)
 
+# 20 animals lived through three intervals, 3 died in the second, and 5 joined late.
 marked <- data.frame(ch = c("101010", "101100", "001010"), n = c(20, 3, 5))
 sheet <- histories_from_strings(marked, ch, count = n)
 cause_mortality(collar(entry, exit, fate, "alive", id = id) ~ 1, sheet)

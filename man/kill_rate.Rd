@@ -103,9 +103,10 @@ A table of \code{effort} adds columns such as sex or pack size. It is matched by
 by any column that it shares with the clusters, such as \code{year}. If it has columns of dates named
 like \code{start} and \code{end}, only the days and clusters within them count.
 
-A column that holds for runs of an animal's clusters, such as the season, divides the days. Any
-other, such as the habitat or the prey, shares them, so that its rates add up. Each group's
-unvisited kills are shared among the carcasses that it \code{found}, with more for those whose
+A column that stays the same over runs of an animal's clusters, such as the season, splits the
+days: winter's kills are divided by winter's days. For any other, such as the prey, each class's
+kills are divided by all the days, so that the rates of deer and elk add up to the whole. Each
+group's unvisited kills are shared among the carcasses that it \code{found}, with more for those whose
 clusters were like the unvisited ones. That allows for large prey being found more often, but not
 for a kind that was never found; and a rare kind at a small cluster can stand for many.
 }
@@ -121,10 +122,10 @@ for a kind that was never found; and a rare kind at a small cluster can stand fo
 
 
 The last two get the columns \code{kill_rate}, \code{kill_rate_se}, \code{kills} and \code{predator_days}; or for
-classes of prey, \code{kill_rate_moose} and so on. A response fitted to \code{kills} is per day. Estimated
-kills tell less than counted ones, so all but the first get fewer kills, in fewer days, which
-give the same rate with its Poisson and model error. They take the groups as independent, though
-one fit of the chances is behind them all.
+classes of prey, \code{kill_rate_moose} and so on. A response fitted to \code{kills} is per day. Kills that
+were estimated from clusters are less sure than kills that were counted. So all but the first
+function are handed fewer kills, in fewer days, chosen to give the same rate and the right error.
+They take the groups as independent, though one fit of the chances is behind them all.
 }
 
 \examples{
@@ -132,7 +133,8 @@ packs <- data.frame(kills = c(9, 6, 12), days = c(44, 40, 51), wolves = c(8, 5, 
 winter <- kill_rate(kills ~ 1, packs, days, wolves)
 winter
 
-# From January: full rates in winter, far lower from May to November.
+# Each month's rate as a share of winter's, from January: far lower from May to November. There
+# are 24 wolves, and 1,000 moose with a standard error of 120.
 annual <- annual_kill_rate(winter, weights = c(1, 1, 1, 1, rep(0.08, 5), 0.21, 0.21, 1))
 predation_rate(annual, predators = 24, prey = 1000, prey_se = 120)
 

@@ -46,7 +46,8 @@ A \code{predation_life_stage}.
 \itemize{
 \item \code{as.data.frame()} has a row a draw: each rate, and \code{lambda}.
 \item \code{glance()} has \code{lambda} (at the mean rates); the \code{mean}, \code{sd}, \code{conf.low} and \code{conf.high} of
-the draws; \code{prob.decline}; and \code{n}, the draws used.
+the draws; \code{p.decline} (also named \code{prob.decline}), the chance that lambda is under 1; and \code{n},
+the draws used.
 \item \code{tidy(x, what)}, for \code{"rates"} (the default, derived rates included), \code{"elements"} or
 \code{"causes"}, has the mean \code{sensitivity} and \code{elasticity}, their SDs (\code{sensitivity.sd},
 \code{elasticity.sd}) and \code{r.squared}. \code{what = "lambda"} is \code{glance()}.
@@ -56,7 +57,9 @@ or \code{"causes"}.
 }
 \description{
 Draws many sets of vital rates, builds the matrix for each, and asks how much growth varies and
-which rates it depends on.
+which rates it depends on. Growth, \eqn{\lambda}, is next year's number over this year's. A
+\emph{sensitivity} is the change in \eqn{\lambda} for a change in a rate. An \emph{elasticity} is the same
+in percentages: at 0.3, a rate that is 10\% higher makes \eqn{\lambda} about 3\% higher.
 }
 \details{
 For each draw, the sensitivity of \eqn{\lambda} to a rate \eqn{x} and its elasticity are

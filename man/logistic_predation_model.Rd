@@ -49,7 +49,7 @@ year), \eqn{\epsilon_2} and \eqn{\epsilon_3}.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
 
-\item{management}{A data frame of harvests, removals and introductions by year; see
+\item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{
@@ -67,6 +67,9 @@ rate, or if their numerical response is a number, multiplies it by \eqn{e^{\epsi
 possible.
 }
 \examples{
+# Alone, the prey grow by up to 20\% a year (r), level off at 2,500 (K), and vary by about 6\%
+# between years. A predator kills at most 1 / h = 8.3 a year, and needs exp(0.62 / 0.41) = 4.5
+# for its numbers to hold steady.
 model <- logistic_predation_model(
   r = 0.2, K = 2500, functional = functional_response("ratio2", a = 0.23, h = 0.12),
   numerical = numerical_response("growth_log", intercept = -0.62, slope = 0.41),

@@ -64,6 +64,7 @@ multinomial deaths at each time. \code{augment()} has a row a history, with its 
 Methods for the result of \code{\link[=cause_mortality]{cause_mortality()}}, which gives the equations.
 }
 \examples{
+# 100 simulated lambs, and their first 180 days.
 sheet <- simulate_collars(dall_sheep, c(lamb = 100), seed = 1)
 fit <- cause_mortality(collar(captured, last_seen, fate, censored = "alive") ~ 1, sheet)
 tidy(fit, times = 180)

@@ -42,7 +42,9 @@ a yearly growth rate \eqn{r} that follows the annual kill rate \eqn{k}.
 the same unit.
 }
 \examples{
+# No wolves below 30 moose, about half of the most at 760, and never over 58.7.
 wolves <- numerical_response("asymptotic", maximum = 58.7, half_saturation = 760, threshold = 30)
 predict(wolves, c(20, 500, 1500))
+# Wolves that hold steady on exp(0.62 / 0.41) = 4.5 kills each a year:
 plot(numerical_response("growth_log", intercept = -0.62, slope = 0.41))
 }

@@ -70,6 +70,7 @@ several values, such as a series, is scaled as a whole. Replicate \eqn{k} has th
 numbers in every design, so differences between designs come from the parameters alone.
 }
 \examples{
+# Ten runs for each value, leaving out the first 50 years, in which the model settles.
 sensitivity <- parameter_sensitivity(
   hoy_2021("constant"), c("a", "intercept", "slope", "V", "Y"),
   nsim = 10, burn_in = 50, seed = 1
@@ -77,6 +78,7 @@ sensitivity <- parameter_sensitivity(
 sensitivity
 plot(sensitivity, "prey.mean")
 
+# Carrying capacities from 1,000 to 3,000, with two shapes of density dependence.
 grid <- parameter_grid(
   vucetich_2011(), list(K = 2:6 * 500, theta = c(1, 4)),
   burn_in = 50, seed = 1

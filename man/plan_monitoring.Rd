@@ -64,16 +64,17 @@ judged.}
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
-last were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates, such as snow, that are drawn at random each year;
+all others stay as they last were. \code{character()} is for none, and by default the package
+decides.}
 }
 \value{
 A \code{predation_monitoring_plan}. \code{tidy()} has a row for each \code{design} and \code{term}, which is
 an effect or a last size. It has the \code{cost}, the \code{studies} that could be used, and the share in
-which the interval \code{covered} the truth. Then come \code{power}, \code{margin}, \code{gain}, and
-\code{gain.per.cost} (for each extra unit of money), each with its Monte Carlo error, as in
-\code{power.se}. \code{glance()} has the rows of the first term. \code{plot()} draws power and margins against
-cost.
+which the interval \code{covered} the truth. Then come \code{power} (the chance of detecting the effect),
+\code{margin}, \code{gain}, and \code{gain.per.cost} (for each extra unit of money), each with its Monte Carlo
+error, as in \code{power.se}. \code{glance()} has the rows of the first term. \code{plot()} draws power and
+margins against cost.
 }
 \description{
 For each of several designs, \code{plan_monitoring()} simulates the herd's next years many times, and
@@ -91,21 +92,23 @@ answer would be, and what precision the extra money buys.
 }
 
 
-Those act on all the fit's data of their kind. For one kind alone, add \verb{_size}, \verb{_cv} or \verb{_every}
-to the name of its first column, as in \code{wolf_count_every}; or name its column of effort, such as
-\code{wolf_days}. A 0 stops it. To ask about a kind of data that the herd has not had, give the fit
-its formula and blank columns. What is blank or left out goes on as in its last three surveys,
-unless it had lapsed. Surveys are timed so that one falls in the last year. The result says what
-each design came to. Marked animals and minimum counts are not simulated.
+Those act on all the fit's data of their kind: \code{count_every} sets the counts of both moose and
+wolves. To set just one, add \verb{_size}, \verb{_cv} or \verb{_every} to the name of its first column, as in
+\code{wolf_count_every}; or name its column of effort, such as \code{wolf_days}. A 0 stops it. To ask about
+a kind of data that the herd has not had, give the fit its formula and blank columns. Any
+monitoring that a design does not mention goes on as in its last three surveys, unless it had
+already stopped. Surveys are timed so that one falls in the last year. The result says what each
+design came to. Marked animals and minimum counts are not simulated.
 }
 
 \section{The effect}{
 \code{effect = c(survival = 0.05)} asks: if survival rose by 0.05 from next year on, would we see it?
-Each refit estimates that step as a treatment's effect, against the years of the data, and with
-the default prior. Among pooled herds, those that are not \code{treated} are controls.
+Each simulated study is fitted as if a treatment had begun next year, with the default prior for
+its effect, and the years of your data as the years before. Among pooled herds, those that are
+not \code{treated} are controls.
 
 For an effect that the model has already, name it as \code{tidy(fit)} does, and give its value on that
-scale: \code{c("survival:wolf_control" = 0.5)}. The true herds then come from the posterior draws
+scale: \code{c("survival:wolf_control" = 0.5)}. The simulated herds then come from the posterior draws
 nearest to that value. The old data count towards detecting it, as they would in practice.
 }
 
@@ -129,11 +132,12 @@ that a design can do. Where years differ much, more years help and more collars 
 }
 
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -141,6 +145,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -149,6 +154,8 @@ fit <- fit_population(
   ),
   seed = 1
 )
+# Would we see survival fall by 0.1, with 15 collars and a count every third year, or with 60 and
+# a count every year? A collar costs 1,500 a year, and a count 40,000.
 designs <- data.frame(design = c("lean", "full"), collars = c(15, 60), count_every = c(3, 1))
 # Ten studies are quick, but too few to go by:
 plan_monitoring(fit, designs,

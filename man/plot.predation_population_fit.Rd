@@ -7,13 +7,6 @@
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
-
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
-Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
-Carlo. arXiv:1701.02434.
-
-Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
-folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
 \method{plot}{predation_population_fit}(x, what = "trajectory", herd = NULL, level = x$level, ..., streams = NULL)
@@ -50,15 +43,16 @@ A ggplot.
    \code{"predation"} \tab In a community, the number killed, and its share of the prey and of their deaths \cr
    \code{"priors"} \tab Each parameter's prior and posterior. Where they match, the data said nothing. \cr
    \code{"checks"} \tab Each observation beside the range that the model predicts for it \cr
-   \code{"traces"} \tab The chains, which should overlap like one band of noise \cr
+   \code{"traces"} \tab Each chain's draws in order. If the fit has converged, they overlap in one band. \cr
 }
 }
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -66,6 +60,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -77,12 +72,4 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
-
-# An extra zero is caught before any sampling:
-slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
-tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
-
-# Firmer priors on the year effects, looked over before any sampling:
-firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
-update(fit, prior = firmer, sample = FALSE)
 }

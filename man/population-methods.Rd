@@ -15,13 +15,6 @@
 Besbeas, P., Freeman, S. N., Morgan, B. J. T. & Catchpole, E. A. (2002) Integrating
 mark-recapture-recovery and census data to estimate animal abundance and demographic
 parameters. \emph{Biometrics} 58, 540-547.
-
-Hoffman, M. D. & Gelman, A. (2014) The No-U-Turn Sampler. \emph{Journal of Machine Learning
-Research} 15, 1593-1623. Betancourt, M. (2017) A conceptual introduction to Hamiltonian Monte
-Carlo. arXiv:1701.02434.
-
-Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. & Bürkner, P.-C. (2021) Rank-normalization,
-folding, and localization. \emph{Bayesian Analysis} 16, 667-718.
 }
 \usage{
 as_draws.predation_population_fit(x, what = c("parameters", "years"), ...)
@@ -73,9 +66,9 @@ ordinary year, such as \code{list(wolf_control = 1)}.}
 \code{growth} factor and convergence.
 }
 \description{
-Methods for the result of \code{\link[=fit_population]{fit_population()}}, whose page states the model. Estimates are
-posterior means, and intervals are central credible intervals. If the fit has not converged, each
-of these warns.
+\code{tidy(fit, what)} gives a result of \code{\link[=fit_population]{fit_population()}} as a table. Each estimate is the mean of
+the draws, and its limits are those of a credible interval; the \link[=predation-glossary]{glossary}
+explains both. If the fit has not converged, each of these functions warns.
 }
 \details{
 \tabular{lll}{
@@ -97,24 +90,19 @@ of these warns.
 A community also has \code{"predation"}, \code{"responses"} and \code{"mechanisms"}; see \link{community-methods}.
 A fit that was \link[=update-population]{updated} has \code{"foreseen"} and \code{"changes"}.
 
-Among the parameters, a rate is in its own units, and a coefficient or SD is on the rate's logit
-or log scale. \code{"effects"} turns those into natural units, for an ordinary year and, if herds are
-pooled, a typical herd. \code{lambda} is the dominant eigenvalue of the year's matrix: the factor by
-which the herd would grow each year if those rates lasted, with no removals or immigrants.
-Each species or group of stages has its own. For groups, plain \code{lambda} is the largest.
+Among the parameters, a rate is in its own units, but an effect or an SD is on the rate's logit
+or log scale. \code{"effects"} turns those into plain units, such as survival with and without a
+treatment. They are for an ordinary year and, if herds are pooled, a typical herd.
+\link{population-checks} explains \code{rhat}, \code{ess} and the codes of doubts.
 
-The codes of slips are in \code{\link[=fit_population]{fit_population()}}. Those of other doubts about the data are \code{sheet},
-\code{no_row}, \code{blank_hunt}, \code{blank_covariate}, \code{hunted_twice}, \code{no_count}, \code{left_out},
-\code{zero_error}, \code{blank_error}, \code{never_varies} and \code{confounded};
-and about the priors, \code{assumed}, \code{unbounded} and \code{free_years}. Those that need the draws are
-\code{failed}, \code{not_converged}, \code{biased}, \code{scattered}, \code{prior_conflict}, \code{prior_limit}, \code{uninformed},
-\code{initial_conflict}, \code{inseparable} and \code{no_animals}. A result of version 0.2.0 has some as
-\code{saved}.
+\code{lambda} is the factor by which the herd would grow each year if that year's rates lasted, with
+no removals or immigrants (the dominant eigenvalue of the year's matrix). Each species or group
+of stages has its own. For groups, plain \code{lambda} is the largest.
 
-\code{vital_rates()} gives the matrix tools the mean and SD of each rate that the life cycle uses, and
-their correlations. They are the untreated rates, unless \code{covariates} says otherwise, and the
-environment adds to the variation between years. Whatever \code{variation} is, they carry both that
-and each mean's error to \code{forecast()}.
+\code{vital_rates(fit)} hands the fitted rates to tools such as \code{\link[=life_stage_simulation]{life_stage_simulation()}}: the mean
+and SD of each rate in the life cycle, and their correlations. They are the untreated rates,
+unless \code{covariates} says otherwise. Weather counts as variation between years. For \code{forecast()}
+they carry both that variation and the error of each mean, whatever \code{variation} is.
 
 \code{posterior::as_draws_array()} and its relatives take the parameters, or with \code{what = "years"} the
 yearly values; as rvars, these are indexed by the year's name, as in \code{adult["2023"]}.
@@ -124,16 +112,17 @@ a call that makes it again, with its model, data and seed written out.
 
 To compare fits, use \code{\link[=rank_hypotheses]{rank_hypotheses()}}. \code{logLik(fit, pointwise = TRUE)} has each observation's
 log-likelihood, in order of column, herd and year, and \code{loo::loo()} and \code{loo::waic()} take those.
-With year effects, one observation often pins its own year. Their approximations then fail, and
-can prefer the wrong model; \code{loo()} warns when that is so. Plain \code{logLik()} is the total's
-posterior mean, and is not meant for AIC.
+But with year effects, a year's estimate often rests on a single observation. The shortcuts of
+those two functions then fail, and can prefer the wrong model; \code{loo()} warns when that is so.
+Plain \code{logLik()} is the total's posterior mean, and is not meant for AIC.
 }
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -141,6 +130,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -152,12 +142,4 @@ fit <- fit_population(
 fit
 plot(fit)
 tidy(fit, "effects")
-
-# An extra zero is caught before any sampling:
-slipped <- transform(simulated_herd, estimate = replace(estimate, year == 2014, 1580))
-tidy(suppressWarnings(update(fit, data = slipped, sample = FALSE)))
-
-# Firmer priors on the year effects, looked over before any sampling:
-firmer <- c(prior, sd(survival) ~ half_normal(0.3), sd(recruitment) ~ exponential(mean = 0.2))
-update(fit, prior = firmer, sample = FALSE)
 }

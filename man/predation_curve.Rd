@@ -82,6 +82,8 @@ there are no data, and then follows from the \code{type} of response as much as 
 }
 
 \examples{
+# Up to 4,000 moose in 1,000 square km. Without wolves they grow by up to 18\% a year (r), and are
+# slowed only near 4,000 (K, with a theta well above 1).
 messier <- messier_1994(area = 1000)
 curve <- predation_curve(
   messier$functional, messier$numerical, 4000, c(r = 0.18, K = 4000, theta = 4)

@@ -51,6 +51,7 @@ A result of \code{\link[=kill_rate]{kill_rate()}} must go through \code{\link[=a
 overstates the year's kills.
 }
 \examples{
+# 24 wolves each kill 4.2 of 1,000 moose a year. With standard errors, the rate gets limits.
 predation_rate(kill_rate = 4.2, predators = 24, prey = 1000)
 predation_rate(4.2, 24, 1000, kill_rate_se = 0.6, predators_se = 2, prey_se = 120)
 }

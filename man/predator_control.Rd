@@ -52,6 +52,8 @@ give the same matrix at the mean rates, but different intervals and \eqn{R^2}. A
 means are treated as the SDs are.
 }
 \examples{
+# Control stops 80\% of the wolves' kills, but half of the sheep saved die of something else.
+# Coyotes kill 20\% more.
 control <- predator_control(
   vital_rates(dall_sheep),
   reduce = c(wolf = 0.8), compensation = 0.5, release = c(coyote = 0.2)

@@ -8,7 +8,7 @@ Hoy, S. R. et al. (2021) Negative frequency-dependent prey selection by wolves a
 implications on predator-prey dynamics. \emph{Animal Behaviour} 179, 247-265.
 }
 \usage{
-prey_classes(age, age_classes, sex = NULL, pool = NULL)
+prey_classes(age, age_classes, sex = NULL, pool = NULL, unsexed = NULL)
 }
 \arguments{
 \item{age}{Numeric. Ages in years.}
@@ -18,8 +18,10 @@ by sex, for classes that differ between the sexes.}
 
 \item{sex}{Character or factor. Needed with a list. Case is ignored, and initials will do.}
 
-\item{pool}{Character. Classes in which the sexes are not told apart, so that animals of unknown
-sex can be placed in them.}
+\item{pool}{An older name for \code{unsexed}.}
+
+\item{unsexed}{Character. Classes in which the sexes are not told apart, so that animals of
+unknown sex can be placed in them.}
 }
 \value{
 A factor. Animals that cannot be placed are \code{NA}, with a warning that names their rows.
@@ -28,10 +30,11 @@ A factor. Animals that cannot be placed are \code{NA}, with a warning that names
 An animal is in the class with the greatest starting age \eqn{a} for which \eqn{a \le age}.
 }
 \examples{
+# Three ages, and the age at which each class begins.
 prey_classes(c(0.7, 4, 12), c(calf = 0, prime = 1, senescent = 10))
 
 elk <- list(
   male = c(calf = 0, prime = 1, senescent = 6), female = c(calf = 0, prime = 1, senescent = 13)
 )
-prey_classes(c(0, 8, 8), elk, sex = c(NA, "M", "F"), pool = "calf")
+prey_classes(c(0, 8, 8), elk, sex = c(NA, "M", "F"), unsexed = "calf")
 }

@@ -71,7 +71,8 @@ stratum's likelihood-ratio and Pearson tests of no selection, and \code{tidy(x, 
 differences between Manly's ratios. \code{plot(x, what)} shows the \code{"index"} or the \code{"shares"}.
 }
 \description{
-Compares the classes of prey that were killed with those that were there to be killed.
+Compares the classes of prey that were killed with those that were there to be killed. A
+\emph{stratum} is a set of kills that is judged on its own, such as one winter's.
 }
 \details{
 For a class with share \eqn{r_i} of the kills and \eqn{p_i} of the prey, among \eqn{m} classes:\tabular{lll}{
@@ -95,9 +96,9 @@ When the kills are whole numbers they are resampled within each stratum, as is a
 is \code{sampled}, and the limits are percentiles. A bootstrap is too sure of a small count. So where
 a class has under 10 kills (or sampled animals, or survivors), or \code{n} is under 500, the stratum's
 limits are built from exact binomial ones: for alpha by the method of Fay (1999), and otherwise
-by that of Donner and Zou (2012). A class with no kills then has a real upper limit, and no
-standard error. Kills are taken as independent. Percentages look like counts: give them as
-proportions.
+by that of Donner and Zou (2012). A class with no kills then still has an upper limit above its
+estimate, and no standard error. Kills are taken as independent. Percentages look like counts:
+give them as proportions.
 
 Manly's ratios have the standard errors of Manly et al. (2002), and a score test of
 \eqn{w_i = 1}. Where under 5 kills are expected, tests are exact or simulated. With \code{depletion}

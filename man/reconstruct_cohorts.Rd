@@ -15,7 +15,8 @@ reconstruct_cohorts(
   age_classes = NULL,
   sex = NULL,
   pool = NULL,
-  longevity = NULL
+  longevity = NULL,
+  unsexed = NULL
 )
 }
 \arguments{
@@ -29,11 +30,13 @@ by sex, for classes that differ between the sexes.}
 
 \item{sex}{The column of sexes, if \code{age_classes} is a list.}
 
-\item{pool}{Character. Classes in which the sexes are not told apart, so that animals of unknown
-sex can be placed in them.}
+\item{pool}{An older name for \code{unsexed}.}
 
 \item{longevity}{Numeric. The age in years by which nearly all animals have died; by default the
 oldest age in \code{data}.}
+
+\item{unsexed}{Character. Classes in which the sexes are not told apart, so that animals of
+unknown sex can be placed in them.}
 }
 \value{
 A data frame with \code{year}, \code{class} (each age, if there are no \code{age_classes}), \code{abundance},

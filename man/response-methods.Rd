@@ -96,6 +96,7 @@ scale for counts, and \code{"prediction"} bands add the scatter of a new observa
 binomial fits, all allow for extra scatter; see \code{\link[=fit_functional_response]{fit_functional_response()}}.
 }
 \examples{
+# Ten feeding trials: the prey offered, and the number eaten.
 trials <- data.frame(
   prey = rep(c(5, 10, 20, 40, 80), 2), eaten = c(2, 4, 8, 11, 15, 3, 5, 7, 13, 14)
 )

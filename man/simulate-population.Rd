@@ -41,8 +41,9 @@ as \code{removed_wolves}. A rule's \code{counted()} is a survey of its own, and 
 \item{design}{A list, or a data frame with one row, that sets the effort in those years; see
 \code{\link[=plan_monitoring]{plan_monitoring()}}. By default it is as lately.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
-last were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates, such as snow, that are drawn at random each year;
+all others stay as they last were. \code{character()} is for none, and by default the package
+decides.}
 }
 \value{
 A data frame with the columns that the fit used. It starts with \code{sim}, the number of the
@@ -57,7 +58,7 @@ analysis. \code{\link[=plan_monitoring]{plan_monitoring()}} does that for many d
 \details{
 Each simulation takes one posterior draw \eqn{\theta} at random. For the next years it runs one
 path \eqn{N} of a \link[=forecast-population]{forecast}; for the fitted years it takes that draw's
-numbers. Each observation then comes from its family in \code{\link[=fit_population]{fit_population()}}:
+numbers. Each observation then comes from its family in \link{population-observations}:
 \deqn{y^{\mathrm{new}} \sim p(y \mid N, \theta, \textrm{effort}).}
 The fitted years keep their own effort, blanks, covariates and harvest. The next years have the
 effort of the \code{design}, and the covariates and harvest of their own path; a harvest that the fit
@@ -65,11 +66,12 @@ has as \code{estimated()} gets its error. Ages at harvest are blank in a year wi
 fewer shot than are usually aged. Marked animals and minimum counts are not simulated.
 }
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -77,6 +79,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -85,6 +88,7 @@ fit <- fit_population(
   ),
   seed = 1
 )
+# Three more years, with 40 collars and a count every year:
 simulate(fit, years = 3, design = list(collars = 40, count_every = 1), seed = 1)
 }
 \concept{posterior predictive}

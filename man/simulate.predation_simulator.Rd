@@ -55,7 +55,7 @@ default, the two together are exactly one longer run.}
 \item{threads}{Integer: the most threads to use. Or \code{"future"}, to use the workers of a future
 plan; see \link{predation-package}. It does not change the results.}
 
-\item{management}{A data frame of harvests, removals and introductions by year; see
+\item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 
 \item{uncertainty}{Logical. Whether each replicate draws its own values for the responses and
@@ -85,19 +85,18 @@ columns describe the year that follows: \code{kills}, \code{kill_rate} (per pred
 }
 
 \section{Management}{
-Every simulator takes the same schedule, here or in its constructor: a data frame with a \code{year},
-and any of these columns. Years are calendar years, counted from the model's \code{start}.\tabular{ll}{
-   Column \tab In that year \cr
-   \code{harvest}, \code{harvest_rate} \tab The number and the share of the prey that hunters take, of every stage or size alike \cr
-   \code{removal}, \code{removal_rate} \tab The number and the share of the predators that are removed \cr
-   \code{introduce} \tab The number of predators released \cr
+Every simulator takes the same schedule, here or in its constructor: a data frame with a row for
+each thing done, as a \link[=forecast-scenarios]{forecast's scenario} may be. Years are calendar years,
+counted from the model's \code{start}.\tabular{llll}{
+   \code{year} \tab \code{action} \tab \code{of} \tab \code{value} \cr
+   2025 \tab \code{"removals"} \tab \code{"prey"} or \code{"predators"} \tab The number taken, from every stage or size alike \cr
+   2025 \tab \code{"shares"} \tab The same \tab The share taken, from 0 to 1 \cr
+   2026 \tab \code{"releases"} \tab \code{"predators"} \tab The number released \cr
 }
 
 
-The table may instead have a row for each thing done, with its \code{year}, \code{action}, \code{of} and
-\code{value}: \code{"take"} or \code{"share"} of \code{"prey"} or \code{"predators"}, or \code{"release"} of \code{"predators"}.
-\link[=forecast-population]{forecast} takes both forms too, but there a year's hunt comes before
-its count.
+A table with a row for each \code{year} works too. Its columns are \code{harvest} and \code{harvest_rate} for
+the prey, and \code{removal}, \code{removal_rate} and \code{introduce} for the predators.
 
 In a year for which the schedule has a harvest, even of 0, that replaces the \code{harvest} and
 \code{harvest_rate} of \code{\link[=harvest_model]{harvest_model()}}.
@@ -126,11 +125,13 @@ summary of a rate that was ever \code{NA} is \code{NA}.
 }
 
 \examples{
-runs <- simulate(hoy_2021("nfd_calves"), nsim = 50, seed = 1, years = 200, burn_in = 50)
+# 50 runs of 200 years. The summaries leave out the first 50 years, in which the model settles.
+runs <- simulate(hoy_2021("nfd_calves"), n = 50, seed = 1, years = 200, burn_in = 50)
 runs
 plot(runs)
 head(summary(runs)[c("prey.mean", "prey.cv", "numerical.slope")])
 
-control <- data.frame(year = 2025:2029, removal_rate = 0.5, harvest = 30)
+# Cull half of the wolves in each of five years, and run 100 replicates.
+control <- data.frame(year = 2025:2029, action = "shares", of = "predators", value = 0.5)
 plot(simulate(vucetich_2011(start = 2020), 100, seed = 1, years = 40, management = control))
 }

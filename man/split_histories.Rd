@@ -51,8 +51,8 @@ column and the dates if you edit the table or save it.
 }
 \description{
 Cuts each history at the start of every biological year and at every birthday, so that years can
-be pooled and an animal changes age class under its collar. Deaths and days at risk are
-conserved.
+be put together as one average year, and an animal changes age class under its collar. Deaths and
+days at risk are conserved.
 }
 \details{
 A piece covers the days \eqn{(entry, exit]}. On the \code{"year"} scale the date \code{year_start} is day

@@ -23,12 +23,14 @@ A \code{predation_stage_model}. \code{tidy()} gives a row for each matrix elemen
 \code{to}, \code{from} and \code{expression}; for immigrants, \code{from} is \code{NA}.
 }
 \description{
-Write one formula for each stage: next year's number, as a sum of this year's stages times
-rates. The model holds no values. They come from \code{\link[=vital_rates]{vital_rates()}}, so that one model serves many
-scenarios.
+Write one formula for each stage: next year's number, as a sum of this year's stages times rates.
+The model holds no values. They come from \code{\link[=vital_rates]{vital_rates()}}, or are estimated by
+\code{\link[=fit_population]{fit_population()}}, so that one model serves many scenarios.
 }
 \details{
-The formulas are the rows of the projection matrix \eqn{A} in
+For example, \code{adult ~ s_calf * calf + s_adult * adult} says that next year's adults are the
+calves that survive plus the adults that survive. The names are yours to choose. The formulas are
+the rows of the projection matrix \eqn{A} in
 \deqn{n_{t+1} = A n_t.}
 Every name that is not a stage or a derived rate is a vital rate. Variables in your workspace
 are not looked up: write a fixed value as a number, or as \code{name ~ 0.5} in \code{where}.

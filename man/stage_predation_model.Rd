@@ -59,7 +59,7 @@ per female.}
 
 \item{start}{Integer. The calendar year of the starting numbers.}
 
-\item{management}{A data frame of harvests, removals and introductions by year; see
+\item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
 }
 \value{
@@ -89,6 +89,10 @@ are forced into it, and counted; if the total passes 1, or no stage is left, all
 }
 
 \examples{
+# Made-up deer. Without predators, 60\% of fawns and 88\% of adults survive. An adult has up to 1 /
+# Q = 0.5 fawns, and half that among about 4,700 deer (V and Y). A fawn is 0.4 of a meal, and
+# predators need 0.3 / 0.05 = 6 meals a year to hold steady. Their preference for fawns is 0.9
+# less the fawns' share of the herd.
 deer <- stage_predation_model(
   transitions = rbind(c(0, 0), c(0.6, 0.88)), fecundity = c(0, 1), Q = 2, V = -4, Y = 0.001,
   functional = functional_response("selective", a = 0.3, h = c(0.04, 0.1), alpha = c(0.7, 0.3)),

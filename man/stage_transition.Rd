@@ -30,6 +30,7 @@ fewer animals are in a stage's last year than in its first. The function can be 
 \code{\link[=stage_model]{stage_model()}}.
 }
 \examples{
+# A stage that lasts 9 years:
 stage_transition(9)
 stage_transition(9, survival = 0.93)
 }

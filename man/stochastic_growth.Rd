@@ -73,12 +73,13 @@ risk will be overstated. Years are independent. There is no density dependence, 
 the fates of single animals, so set \code{threshold} above the sizes at which that matters. For the
 risk that a small population dies out, use \link[=forecast-population]{forecast}.
 
-The means are taken as known. Their errors are left out, or, where an SD includes the error (as
-for rates from collars), redrawn every year, so that they average out. Either way the range of
-futures is too narrow for rates that were estimated. \link[=forecast-population]{forecast} draws each
-error once a path.
+The mean rates are taken as known. If your estimate of survival is too high, it is too high in
+every year, and this function does not allow for that: an error that is part of an SD (as for
+rates from collars) is drawn again each year, and averages out. So for rates that were estimated,
+its range of futures is too narrow. \link[=forecast-population]{forecast} does allow for it.
 }
 \examples{
+# The chance that 100 sheep fall to 75 within 50 years, from 2,000 runs.
 future <- stochastic_growth(
   prugh_2015(), vital_rates(dall_sheep),
   initial = 100, years = 50, threshold = 75, n = 2000, seed = 1

@@ -2,6 +2,7 @@
 % Please edit documentation in R/dynamics-sustainable.R
 \name{sustainable_harvest}
 \alias{sustainable_harvest}
+\alias{sustainable_harvest.default}
 \title{What harvest is sustainable?}
 \source{
 Serrouya, R., McLellan, B. N. & Boutin, S. (2015) Testing predator-prey theory using
@@ -10,24 +11,28 @@ broad-scale manipulations and independent validation. \emph{Journal of Animal Ec
 }
 \usage{
 sustainable_harvest(model, prey = NULL, reference = NULL, ...)
+
+\method{sustainable_harvest}{default}(model, prey = NULL, reference = NULL, ..., target = NULL)
 }
 \arguments{
 \item{model}{A model from \code{\link[=harvest_model]{harvest_model()}}.}
 
 \item{prey}{Numeric. The population sizes to study; by default up to twice the starting number.}
 
-\item{reference}{Numeric. The size whose predation rate is held constant; by default the starting
-number. It may also be given as \code{target}.}
+\item{reference}{An older name for \code{target}.}
 
 \item{...}{Otherwise only for a result of \code{\link[=fit_population]{fit_population()}}, whose harvest is described with
 \code{\link[=treatment_years]{treatment_years()}}.}
+
+\item{target}{Numeric, in animals. The size that you manage for; by default the starting number.
+The "constant share" is the share that predators take at this size.}
 }
 \value{
 A \code{predation_sustainable_harvest}. \code{tidy()} has \code{prey}, \code{predation_rate}, the sustainable
 \code{harvest} and \code{harvest_constant} (negative where the prey decline with no hunting), and
 \code{stable}: whether a fixed quota of that size corrects itself. \code{glance()} has a row for each
 assumption: \code{max.harvest} over all sizes (\code{Inf} if there is no maximum), the \code{prey} at which
-it comes, and \code{reference.harvest}. \code{plot()} shows both curves.
+it comes, and the harvest at the \code{target} (\code{reference.harvest}). \code{plot()} shows both curves.
 }
 \description{
 The harvest that would hold the population steady at each size, with the model's own predation,
@@ -41,6 +46,7 @@ Under depensatory predation the share killed rises as the prey fall. A harvest t
 constant share is then too high, and each year's shortfall makes the next one worse.
 }
 \examples{
+# Moose, of which 57\% are cows.
 yields <- sustainable_harvest(serrouya_2015(cow_fraction = 0.57))
 yields
 plot(yields)

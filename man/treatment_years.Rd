@@ -29,7 +29,8 @@ Schaub, M. & Kéry, M. (2022) \emph{Integrated Population Models}, chapter 10. A
   where = list(),
   costs = NULL,
   success = NULL,
-  wounding = NULL
+  wounding = NULL,
+  stages = NULL
 )
 
 treatment_years(
@@ -54,20 +55,14 @@ treatment_years(
 )
 }
 \arguments{
-\item{prey}{The stages hunted: their names, or named numbers that say how the harvest is split,
-such as \code{c(female = 1, male = 2)}. By default all but the newborn, in equal numbers. Or a sum
-of stages from \code{where}, or one of the fit's hunts by its column, such as \code{"antlerless"}: those
-are shared by the stages' numbers. With several groups of stages, a plain number is a goal for
-the group that is hunted.}
-
-\item{reference}{An older name for \code{target}.}
+\item{reference, prey}{Older names for \code{target} and \code{stages}.}
 
 \item{years}{Integer. The years until the goal is judged.}
 
 \item{risk}{Numeric, between 0 and 1. The largest acceptable chance of missing any objective.}
 
 \item{share}{Logical. Whether the harvest is a share of each hunted stage, and not a number. The
-stage with the greatest weight in \code{prey} gives that share.}
+stage with the greatest weight in \code{stages} gives that share, and the others less in proportion.}
 
 \item{scenario}{A scenario that holds meanwhile, such as \code{list(wolf_control = 1)}.}
 
@@ -82,8 +77,9 @@ plan; see \link{predation-package}. It does not change the results.}
 
 \item{...}{Not used.}
 
-\item{environment}{Character. The covariates to draw afresh each year; all others stay as they
-last were. \code{character()} is for none, and by default the package decides.}
+\item{environment}{Character. The covariates, such as snow, that are drawn at random each year;
+all others stay as they last were. \code{character()} is for none, and by default the package
+decides.}
 
 \item{target, threshold}{Objectives, as in \link{decisions}: a size at or above which the herd should
 end, and one that it should never fall under; or a named list of numbers and ranges, such as
@@ -96,16 +92,24 @@ the least cost; or with no costs, the fewest years of treatment, or predators re
 
 \item{where}{A list of formulas for further quantities, as in \code{bulls_per_cow ~ bull / cow}.}
 
-\item{costs}{Named numbers: the price of a year of treatment, of an animal taken, and so on.}
+\item{costs}{Named numbers: the price of a year of treatment, of an animal taken, and so on; see
+\link{decisions}.}
 
 \item{success, wounding}{Numeric, from 0 to 1. The share of tags that are filled, and the animals
-lost for each one brought home. One number for all the prey, or named by hunt or stage.}
+wounded and lost for each one brought home. One number for all the prey, or named by hunt or
+stage.}
+
+\item{stages}{The stages hunted: their names, or named numbers that say how the harvest is split,
+such as \code{c(female = 1, male = 2)} for two males to each female. By default all but the newborn,
+in equal numbers. Or a sum of stages from \code{where}, or one of the fit's hunts by its column,
+such as \code{"antlerless"}: those are shared by the stages' numbers. With several groups of stages,
+a plain number is a goal for the group that is hunted.}
 
 \item{fit, model}{A result of \code{\link[=fit_population]{fit_population()}}.}
 
 \item{treatment, otherwise}{Named lists, each with one value or rule for some covariates, rates or
-removals: those of a treated year, and of an untreated one. By default a switch otherwise has
-its other value, and any other covariate or a cull is 0.}
+removals: those of a treated year, and of an untreated one. If \code{otherwise} is left out, a
+covariate with two values takes its other one, and any other covariate or a cull is 0.}
 }
 \value{
 A \code{predation_requirement}. Its \verb{$answer} is the years, the harvest or the constant; or
@@ -120,26 +124,27 @@ the largest yearly harvest, with which a fitted herd meets its objectives at an 
 With \code{tune}, each finds the best value of a constant in a \link[=decisions]{rule}.
 }
 \details{
-Each candidate \eqn{x} is a \link[=forecast-population]{forecast} of \eqn{T} years, and all share their
-random numbers. It meets the goal if
+Each amount \eqn{x} that is tried gets a \link[=forecast-population]{forecast} of \eqn{T} years, with
+the same good and bad years as the others. It meets the goal if
 \deqn{\Pr(\textrm{any objective is missed} \mid x) \le \textrm{risk}.}
 A \code{target} is judged in year \eqn{T}, and a \code{threshold} in every year. With neither, each path
 must end no smaller than it began. A harvest also fails in a path where there are not enough
 animals to take. Treatment starts at once, and then stops for good; since a year's rates show in
 the next year's count, the last year's rates cannot matter.
 
-Every length of treatment up to 20 years is tried. Over longer spans, and for \code{tune}, a grid is
-tried, and the steps beside its best value are halved until that is known to a year, or to three
-digits. A narrow band of answers elsewhere can be missed. The answer is no better than the
-forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go on as in
-a forecast, and the first lines of the result say how.
+Every length of treatment up to 20 years is tried. Over longer spans, and for \code{tune}, evenly
+spaced values are tried, and the search then closes in on the best, to within a year or three
+digits. So it can miss a narrow band of good values that lies elsewhere. The answer is no better
+than the forecast, and harvest is taken to add to all other deaths. Treatments and other hunts go
+on as in a forecast, and the first lines of the result say how.
 }
 \examples{
-# A simulated caribou herd, with wolf control from 2016.
+# A simulated caribou herd, with wolf control from 2016. The model follows females.
 cycle <- stage_model(
   calf ~ recruitment * survival * (calf + adult),
   adult ~ survival * (calf + adult)
 )
+# What was known before, as a best guess and an SD. Recruitment is female calves per cow.
 prior <- list(
   survival ~ beta(mean = 0.85, sd = 0.1),
   recruitment ~ lognormal(mean = 0.15, sd = 0.1)
@@ -147,6 +152,7 @@ prior <- list(
 fit <- fit_population(
   cycle, prior, simulated_herd,
   effects = list(survival ~ wolf_control + (1 | year), recruitment ~ wolf_control + (1 | year)),
+  # Surveys see males too. Cows are 65\% of adults, and females are 1 in 2 calves.
   where = list(total ~ adult / 0.65 + 2 * calf),
   observed = list(
     deaths ~ collar_deaths(survival, days = collar_days),
@@ -155,10 +161,12 @@ fit <- fit_population(
   ),
   seed = 1
 )
+# How many years of control, and how large a hunt of cows, would end with 200 animals?
 treatment_years(fit, list(wolf_control = 1), target = 200, n = 1000, seed = 1)
-sustainable_harvest(fit, "adult", reference = 200, n = 1000, seed = 1)
+sustainable_harvest(fit, stages = "adult", target = 200, n = 1000, seed = 1)
 
-# How low may the count fall before control is needed, to keep 80 animals?
+# How low may the count fall before control is needed, to keep 80 animals? Try triggers
+# from 50 to 250, for a count that is good to about 10\%.
 treatment_years(fit, list(wolf_control ~ counted(total, cv = 0.1) < trigger),
   tune = list(trigger = c(50, 250)), threshold = 80, n = 500, seed = 1
 )

@@ -21,6 +21,7 @@ its constructor does. \code{coef()} and \code{tidy()} list the parameters, those
 \examples{
 model <- vucetich_2011()
 coef(model)
+# Another carrying capacity (K) and attack rate (a):
 equilibrium(update(model, K = 3000, a = 0.2))
 }
 \seealso{

@@ -60,10 +60,11 @@ within 1e-6 of \code{\link[=qbeta]{qbeta()}}.
 }
 
 \section{Correlation}{
-Rates are joined by a Gaussian copula: correlated normal scores \eqn{z_i} become rates
-\eqn{F_i^{-1}(\Phi(z_i))}. The \emph{latent} correlation is that of the scores. The \emph{realised}
-correlation is that of the rates themselves, and can be much weaker when they are skewed. Both
-are printed, and kept as \verb{$correlation} and \verb{$realised_correlation}.
+Rates may rise and fall together, as when a hard winter kills both young and old. They are joined
+by a Gaussian copula: correlated normal scores \eqn{z_i} become rates \eqn{F_i^{-1}(\Phi(z_i))}.
+The \emph{latent} correlation is that of the scores. The \emph{realised} correlation is that of the rates
+themselves, and can be much weaker when they are skewed. Both are printed, and kept as
+\verb{$correlation} and \verb{$realised_correlation}.
 }
 
 \section{The error of a mean}{
@@ -87,6 +88,7 @@ the years, or of the errors for rates whose \code{sd.years} is 0. All other tool
 \examples{
 vital_rates(dall_sheep)
 
+# Two survivals, each 0.95 with an SD of 0.1. When one is high, the other tends to be low (-0.8).
 survival <- data.frame(name = c("s_young", "s_old"), mean = 0.95, sd = 0.1)
 rates <- vital_rates(survival, correlation = matrix(c(1, -0.8, -0.8, 1), 2))
 c(rates, data.frame(name = "fecundity", mean = 0.44, sd = 0.036))

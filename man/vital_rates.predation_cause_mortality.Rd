@@ -38,9 +38,11 @@ The SD is all error: these rates have no variation between years. So
 \code{\link[=annual_survival]{annual_survival()}}, or set \code{sd.years} in the table from \code{tidy()}.
 }
 \examples{
+# Collar 120 lambs, 100 young ewes and 30 old ones, with years that begin on 1 June.
 sheet <- simulate_collars(dall_sheep, c(lamb = 120, young = 100, old = 30), seed = 1)
 years <- split_histories(collar(captured, last_seen, fate, "alive"), sheet, year_start = "06-01")
 fit <- cause_mortality(~stage, years, causes = c("wolf", "coyote", "other"))
+# Mortality over 365 days. Collars say nothing of births, so those are added from elsewhere.
 rates <- c(vital_rates(fit, time = 365), data.frame(name = "fecundity", mean = 0.44, sd = 0.036))
 rates
 glance(life_stage_simulation(prugh_2015(), rates, n = 1000, seed = 1))

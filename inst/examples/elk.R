@@ -1,4 +1,5 @@
-# The arguments of fit_population() for the simulated elk of vignette("hunted-herd").
+# The arguments of fit_population() for the simulated elk of vignette("hunted-herd"), which explains
+# each number.
 list(
   model = stage_model(
     calf ~ births * s_cow * cow,
