@@ -15,7 +15,7 @@
 #' | `prior` | What you knew of each rate before these data | `survival ~ beta(mean = 0.85, sd = 0.1)` | [population-priors] |
 #' | `data` | What you saw, with a row for each year | [simulated_herd] | The data, below |
 #' | `observed` | What each column of data measures | `estimate ~ lognormal(total, se = se)`: the column `estimate` is a count of `total` | [population-observations] |
-#' | `effects` (optional) | What makes a rate differ between years | `survival ~ wolf_control + (1 \| year)` | [population-effects] |
+#' | `effects` (optional) | What makes a rate differ between years | \code{survival ~ wolf_control + (1 | year)} | [population-effects] |
 #'
 #' You choose the names of the stages and rates. The fit then finds the rates, and the numbers
 #' \eqn{N} in each stage, that agree with both the priors and the data. On average, the numbers

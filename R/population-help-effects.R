@@ -12,11 +12,11 @@
 #' | `snow * zone` | Change with both, with another effect of snow in each zone |
 #' | `total`, `log(adult)` | Change with a stage or a `where` quantity: density dependence |
 #' | `lag(wolf_control, 2)`, `lag(total, 1)` | Change with the same herd's value so many years before. Years before the data have the first year's value, or for a column the `default =` that you give. |
-#' | `(1 \| year)` | Have good and bad years |
+#' | \code{(1 | year)} | Have good and bad years |
 #' | `ar1(year)` | Have good and bad years that come in runs |
 #' | `free(year)` | Be estimated for each year alone, from that year's data and the rate's prior |
-#' | `(1 \| herd)` | Differ between herds, which are then pooled |
-#' | `(wolf_control \| herd)` | Differ between herds, as does the effect of wolf control |
+#' | \code{(1 | herd)} | Differ between herds, which are then pooled |
+#' | \code{(wolf_control | herd)} | Differ between herds, as does the effect of wolf control |
 #'
 #' # What an effect is measured from
 #' A rate's prior, and its printed estimate, are for an ordinary year. That is a year with:

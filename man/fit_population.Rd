@@ -121,7 +121,7 @@ The example below fits a caribou herd, and \code{vignette("treatment")} goes thr
    \code{prior} \tab What you knew of each rate before these data \tab \code{survival ~ beta(mean = 0.85, sd = 0.1)} \tab \link{population-priors} \cr
    \code{data} \tab What you saw, with a row for each year \tab \link{simulated_herd} \tab The data, below \cr
    \code{observed} \tab What each column of data measures \tab \code{estimate ~ lognormal(total, se = se)}: the column \code{estimate} is a count of \code{total} \tab \link{population-observations} \cr
-   \code{effects} (optional) \tab What makes a rate differ between years \tab \verb{survival ~ wolf_control + (1 \| year)} \tab \link{population-effects} \cr
+   \code{effects} (optional) \tab What makes a rate differ between years \tab \code{survival ~ wolf_control + (1 | year)} \tab \link{population-effects} \cr
 }
 
 

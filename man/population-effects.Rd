@@ -17,11 +17,11 @@ the words, and \link{population-equations} has the equation.
    \code{snow * zone} \tab Change with both, with another effect of snow in each zone \cr
    \code{total}, \code{log(adult)} \tab Change with a stage or a \code{where} quantity: density dependence \cr
    \code{lag(wolf_control, 2)}, \code{lag(total, 1)} \tab Change with the same herd's value so many years before. Years before the data have the first year's value, or for a column the \verb{default =} that you give. \cr
-   \verb{(1 \| year)} \tab Have good and bad years \cr
+   \code{(1 | year)} \tab Have good and bad years \cr
    \code{ar1(year)} \tab Have good and bad years that come in runs \cr
    \code{free(year)} \tab Be estimated for each year alone, from that year's data and the rate's prior \cr
-   \verb{(1 \| herd)} \tab Differ between herds, which are then pooled \cr
-   \verb{(wolf_control \| herd)} \tab Differ between herds, as does the effect of wolf control \cr
+   \code{(1 | herd)} \tab Differ between herds, which are then pooled \cr
+   \code{(wolf_control | herd)} \tab Differ between herds, as does the effect of wolf control \cr
 }
 }
 \section{What an effect is measured from}{
