@@ -1,5 +1,6 @@
-# fit_population() beside JAGS, NIMBLE and Stan, for those that are installed. The figure is CPU
-# seconds for 1,000 effective draws of the worst parameter. Warm-up counts; compiling is apart.
+# fit_population() beside JAGS, NIMBLE, Stan and TMB, for those that are installed. For samplers the
+# figure is CPU seconds for 1,000 effective draws of the worst parameter. Warm-up counts; compiling
+# is apart. All use one thread.
 source("inst/benchmarks/timing.R")
 source("inst/validation/population-models.R")
 
@@ -77,7 +78,7 @@ invisible(fit_caribou(herd))
 for (name in names(peers)) {
   if (!requireNamespace(peers[[name]]$package, quietly = TRUE)) next
   peer <- peers[[name]]$run()
-  cpu <- cpu_seconds(fits <- lapply(1:5, function(seed) {
+  cpu <- cpu_seconds(fits <- lapply(1:20, function(seed) {
     fit_caribou(herd, initial = initial, seed = seed, threads = 1)
   }))
   ess <- c(
@@ -92,4 +93,39 @@ for (name in names(peers)) {
   cat(sprintf("  its means are within %.2f SD of ours\n", gap))
   stopifnot(gap < 0.25)
   if (!is.null(peer$compile)) cat(sprintf("  it first took %.0f s to compile\n", peer$compile))
+}
+
+# TMB makes no draws, so the race is between whole fits: for TMB, the mode and its standard errors.
+fit_tmb <- function() {
+  years <- nrow(herd)
+  start <- list(
+    logit_survival = qlogis(0.85), log_recruitment = log(0.15), effect = c(0, 0),
+    log_spread = log(c(0.3, 0.3)), z = matrix(0, years, 2),
+    log_n = matrix(log(initial), years, 2, byrow = TRUE)
+  )
+  model <- TMB::MakeADFun(
+    peer_data(), start,
+    random = c("z", "log_n"), DLL = "caribou", silent = TRUE
+  )
+  stopifnot(stats::nlminb(model$par, model$fn, model$gr)$convergence == 0)
+  summary(TMB::sdreport(model), "report")
+}
+
+if (requireNamespace("TMB", quietly = TRUE)) {
+  file <- file.path(tempdir(), "caribou.cpp")
+  invisible(file.copy("inst/benchmarks/caribou.cpp", file))
+  compile <- wall_seconds(TMB::compile(file, framework = "TMBad"))
+  dyn.load(TMB::dynlib(tools::file_path_sans_ext(file)))
+  report("One herd's whole fit, CPU time", "TMB, by Laplace", seconds(
+    fit_caribou(herd, initial = initial), fit_tmb(),
+    runs = 15, cpu = TRUE
+  ))
+  ours <- tidy(fit_caribou(herd, initial = initial, draws = 10000))
+  peer <- fit_tmb()
+  gap <- max(abs(peer[, 1] - ours$estimate) / ours$std.error)
+  ratios <- range(peer[, 2] / ours$std.error)
+  cat(sprintf("  its modes are within %.2f SD of our means\n", gap))
+  cat(sprintf("  its standard errors are %.2f to %.2f of our SDs\n", ratios[1], ratios[2]))
+  cat(sprintf("  it first took %.0f s to compile\n", compile))
+  stopifnot(gap < 0.5)
 }

@@ -22,7 +22,7 @@ check_by_hand <- function() {
 }
 report("Checking its effect", "a loop over update()", seconds(check_effect(fit), check_by_hand()))
 
-# A gradient's cost, from runs with a fixed number of them.
+# The cost of one chain's gradient, from runs of four chains with a fixed number of them.
 gradient_seconds <- function(years, herds) {
   data <- do.call(rbind, lapply(seq_len(herds), function(herd) {
     cbind(simulate_caribou(c(0.86, 0.16, 0, 0, 0.1, 0.1), c(900, 6000), rep_len(0:1, years)), herd)
@@ -30,9 +30,9 @@ gradient_seconds <- function(years, herds) {
   small <- suppressWarnings(fit_caribou(data, by = "herd", pool = TRUE, chains = 1, draws = 10))
   inside <- asNamespace("predation")
   target <- inside$population_target(small$units[[1]], small$spec, 1L)
-  chains <- inside$first_chains(target, small$units[[1]], list(chains = 1, seed = 1L))
-  chains$step <- 1e-6
-  seconds(inside$call_sampler(target, chains, 10, depth = 7)) / 1270
+  chains <- inside$first_chains(target, small$units[[1]], list(chains = 4, seed = 1L))
+  chains$step[] <- 1e-6
+  seconds(inside$call_sampler(target, chains, 40, depth = 7)) / (4 * 40 * 127)
 }
 for (size in list(c(20, 1), c(200, 1), c(20, 10))) {
   job <- sprintf("A gradient: %d years, %d herds", size[1], size[2])
@@ -74,13 +74,3 @@ report("10,000 paths of 50 years, five scenarios", "vectorised R", seconds(
   suppressWarnings(forecast(fit, 50, scenarios, n = 10000, seed = 1)),
   lapply(schedules, forecast_in_r)
 ))
-
-if (has_field_data) {
-  took <- system.time(report_memory("30 herds, pooled", {
-    source("inst/validation/population-models.R")
-    terms <- c("wolf_control", "(1 | herd)", "(1 | year)")
-    effects <- list(reformulate(terms, "survival"), reformulate(terms, "recruitment"))
-    fit_caribou(field_data("caribou_herds.csv"), effects = effects, by = "herd")
-  }))
-  cat(sprintf("%-52s %9.3g s\n", "30 herds, pooled", took[["elapsed"]]))
-}

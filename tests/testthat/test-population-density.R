@@ -65,17 +65,16 @@ test_that("a chain's draws owe nothing to the chains beside it, or to the width 
   for (seed in 1:3) expect_lanes_apart(random_unit(seed))
 })
 
-test_that("a guide gives no weight to most of what has no bearing on its value", {
-  withr::local_seed(1)
-  check <- herd_fit(sample = FALSE)
-  case <- random_case(check$units[[1]], check$spec)
-  model <- case$target$model
-  for (b in seq_along(model$blocks)) model$blocks[[b]]$guide[] <- 0
-  # With no guide, the effects are their own independent coordinates.
-  draws <- case$points[[1]] + replicate(400, rnorm(length(case$points[[1]]), 0, 0.05))
-  guides <- .Call(C_fit_guide, list(model = model, draws = draws, threads = 1L))$guides
-  on_first_parameter <- unlist(lapply(guides[3:4], function(guide) guide[3, ]))
-  expect_gt(mean(on_first_parameter == 0), 0.5)
+test_that("a guide drops weights that are only noise", {
+  herds <- do.call(rbind, lapply(1:8, function(herd) cbind(simulated_herd, herd)))
+  check <- herd_fit(herds, by = "herd", pool = TRUE, sample = FALSE)
+  settings <- list(chains = 4, seed = 1L, threads = 1L, thin = 1, acceptance = 0.9, advance = c)
+  start <- cold_start(check$units[[1]], check$spec, settings)
+  blocks <- warm_up(start$state, start$windows, settings)$target$model$blocks
+  # Plain least squares would leave no weight at exactly 0. The third row is that on mean survival.
+  dropped <- unlist(lapply(blocks, function(block) block$guide[3, ] == 0))
+  expect_gt(sum(dropped), 10)
+  expect_gt(sum(!dropped), 10)
 })
 
 # The joint density of the parameters, effects and numbers, from R's own distributions.
