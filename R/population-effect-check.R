@@ -38,8 +38,8 @@
 #' or more within the five years before a start is therefore named. [predation-validation] says how
 #' often a useless treatment holds, and how often a useful one does.
 #'
-#' Each refit keeps 2,000 draws, and has converged if the effect has. It uses `threads` for its
-#' chains; with `threads = "future"`, the refits run side by side.
+#' Each refit keeps 2,000 draws, and has converged if the effect has. With
+#' `threads = "future"`, the refits run side by side.
 #'
 #' @param fit A result of [fit_population()], with a covariate that changes over the years.
 #' @param level Numeric, between 0 and 1. The probability of the intervals. That given to
