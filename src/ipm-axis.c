@@ -21,14 +21,19 @@ mass_axis axis_prepare(const double *nodes, const int count, const int scheme, c
     width[k] = 0.5 * (node[k + 1] - node[k - 1]);
     per_gap[k] = 1.0 / (node[k + 1] - node[k]);
   }
+  // The guide stops at the farthest mass that a kernel reaches, which keeps its steps short.
+  const double margin = 2.0 * (REACH + 1.0) * widest;
+  const double lowest = larger(node[-2] - margin, node[-ghosts]);
+  const double highest = smaller(node[count + 1] + margin, node[count + ghosts - 1]);
   const int guide_count = 8 * all;
-  const double scale = guide_count / (node[count + ghosts - 1] - node[-ghosts]);
+  const double scale = guide_count / (highest - lowest);
   int *guide = allocate(guide_count + 1, sizeof(int));
   for (int step = 0, k = -ghosts; step <= guide_count; step++) {
-    while (k < count + ghosts - 2 && node[k + 1] < node[-ghosts] + step / scale) {
+    while (k < count + ghosts - 2 && node[k + 1] < lowest + step / scale) {
       k++;
     }
     guide[step] = k;
   }
-  return (mass_axis){count, scheme, ghosts, node, width, per_gap, scale, guide, guide_count};
+  return (mass_axis){count,   scheme, ghosts, node,  width,
+                     per_gap, lowest, scale,  guide, guide_count};
 }

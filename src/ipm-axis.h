@@ -8,7 +8,7 @@
 // In the order of `ipm_schemes` in R.
 enum { SCHEME_INTEGRATED, SCHEME_MOMENT, SCHEME_POINT, SCHEME_RESOLVED, SCHEME_COUNT };
 
-// Weights come in whole packs, filled out with zeros, so that loops over them need no remainder.
+// Cells and weights come in whole packs, filled out with zeros, so that loops need no remainder.
 enum { PACK = 4 };
 
 // A kernel is followed for this many SDs.
@@ -21,7 +21,7 @@ typedef struct {
   int ghosts;
   const double *node, *width;
   const double *per_gap; // 1 over the distance to the next node
-  double guide_scale;
+  double guide_start, guide_scale;
   const int *guide; // the node at or below each of guide_count even steps
   int guide_count;
 } mass_axis;

@@ -38,7 +38,8 @@ static mass_noise *noise_by_node(const double intercept, const double slope, con
 consumer consumer_prepare(const double *p, const double *structure, const double *reserve,
                           const double *founders, const int n, const int scheme,
                           const allocator allocate) {
-  const R_xlen_t cells = (R_xlen_t)n * n;
+  const R_xlen_t stride = row_stride(n);
+  const R_xlen_t cells = n * stride;
   const consumer species = {
       .p = p,
       .nodes = n,
@@ -71,39 +72,53 @@ consumer consumer_prepare(const double *p, const double *structure, const double
           1.0 / (1.0 + exp(-p[SATIATION_STEEPNESS] * (p[TARGET_RESERVE] * (s + r) - r)));
       const double span =
           hypot((1.0 - b) * species.reserve.width[j], b * species.structure.width[i]);
-      species.appetite[j + i * n] = p[INTAKE_COEF] * cbrt(s * s) * hunger;
-      species.upkeep[j + i * n] = DAYS_IN_MONTH * p[MAINTENANCE] * pow(s + r, 0.75);
-      species.nourished[j + i * n] =
+      species.appetite[j + i * stride] = p[INTAKE_COEF] * cbrt(s * s) * hunger;
+      species.upkeep[j + i * stride] = DAYS_IN_MONTH * p[MAINTENANCE] * pow(s + r, 0.75);
+      species.nourished[j + i * stride] =
           b > 0.0 ? share_past(scheme, r / (s + r) - b, span / (s + r), true) : 1.0;
     }
   }
   return species;
 }
 
-consumer_workspace consumer_allocate(const int n, const R_xlen_t longest_axis,
-                                     const allocator allocate) {
-  return (consumer_workspace){
-      .next = allocate(n * row_stride(n), sizeof(double)),
-      .staying = allocate(row_stride(n), sizeof(double)),
-      .balance = allocate(n, sizeof(double)),
-      .survival = allocate(2 * (R_xlen_t)n, sizeof(double)),
-      .down = {.room = allocate(longest_axis + (R_xlen_t)2 * PACK, sizeof(double))},
-      .along = {.room = allocate(longest_axis + (R_xlen_t)2 * PACK, sizeof(double))}};
+consumer_workspace consumer_allocate(const int n, const int ghosts, const allocator allocate) {
+  const R_xlen_t stride = row_stride(n);
+  return (consumer_workspace){.next = allocate(n * stride, sizeof(double)),
+                              .balance = allocate(stride, sizeof(double)),
+                              .survivors = allocate(stride, sizeof(double)),
+                              .survival = allocate(stride, sizeof(double)),
+                              .killed = allocate(stride, sizeof(double)),
+                              .growing = movers_allocate(stride, allocate),
+                              .resting = movers_allocate(stride, allocate),
+                              .mothers = movers_allocate(stride, allocate),
+                              .young = movers_allocate(stride, allocate),
+                              .moves = moves_allocate(n, ghosts, allocate)};
 }
 
-consumer_census take_census(const consumer *species, const double *numbers) {
+// Sums along a row are kept in PACK parts, so that they round alike with vectors of any width.
+WIDE_VECTORS static consumer_census sum_census(const consumer *species, const double *numbers) {
   const R_xlen_t n = species->nodes;
+  const R_xlen_t stride = row_stride(species->nodes);
+  const double *r = species->reserve.node;
   consumer_census census = {0};
   for (R_xlen_t i = 0; i < n; i++) {
-    const double *row = numbers + i * row_stride(species->nodes);
-    double count = 0.0;
-    for (R_xlen_t j = 0; j < n; j++) {
-      count += row[j];
-      census.reserve += row[j] * species->reserve.node[j];
-      census.appetite += row[j] * species->appetite[j + i * n];
+    const double *row = numbers + i * stride;
+    const double *appetite = species->appetite + i * stride;
+    double counts[PACK] = {0.0};
+    double reserves[PACK] = {0.0};
+    double appetites[PACK] = {0.0};
+    for (R_xlen_t j = 0; j < n; j += PACK) {
+      EACH_IN_PACK(c) {
+        counts[c] += row[j + c];
+        reserves[c] += row[j + c] * r[j + c];
+        appetites[c] += row[j + c] * appetite[j + c];
+      }
     }
+    const double count = pack_sum(counts);
     census.number += count;
     census.structure += count * species->structure.node[i];
+    census.reserve += pack_sum(reserves);
+    census.appetite += pack_sum(appetites);
     census.edge[0] += i == 0 ? count : 0.0;
     census.edge[1] += i == n - 1 ? count : 0.0;
     census.edge[2] += row[0];
@@ -112,55 +127,51 @@ consumer_census take_census(const consumer *species, const double *numbers) {
   return census;
 }
 
-consumer_losses count_losses(const consumer *species, const double *numbers,
-                             const double predator_mass, const consumer_workspace *work) {
+consumer_census take_census(const consumer *species, const double *numbers) {
+  return sum_census(species, numbers);
+}
+
+WIDE_VECTORS static consumer_losses sum_losses(const consumer *species, const double *numbers,
+                                               const double *survival, const double *killed) {
   const R_xlen_t n = species->nodes;
-  double *survival = work->survival;
-  double *killed = work->survival + n;
-  for (R_xlen_t j = 0; j < n; j++) {
-    const double frailty = species->frailty[j];
-    survival[j] = 1.0 / (1.0 + exp(frailty + species->p[PREDATOR_EFFECT] * predator_mass));
-    killed[j] = 1.0 / (1.0 + exp(frailty)) - survival[j];
-  }
+  const R_xlen_t stride = row_stride(species->nodes);
+  const double *r = species->reserve.node;
   consumer_losses losses = {0};
   for (R_xlen_t i = 0; i < n; i++) {
-    const double *row = numbers + i * row_stride(species->nodes);
-    const double *nourished = species->nourished + i * n;
-    double count = 0.0;
-    double deaths = 0.0;
-    for (R_xlen_t j = 0; j < n; j++) {
-      const double dead = row[j] * (1.0 - nourished[j] * survival[j]);
-      count += row[j];
-      deaths += dead;
-      losses.dead_mass += dead * (species->structure.node[i] + species->reserve.node[j]);
-      losses.kills += row[j] * nourished[j] * killed[j];
+    const double *row = numbers + i * stride;
+    const double *nourished = species->nourished + i * stride;
+    const double s = species->structure.node[i];
+    double counts[PACK] = {0.0};
+    double deaths[PACK] = {0.0};
+    double dead_mass[PACK] = {0.0};
+    double kills[PACK] = {0.0};
+    for (R_xlen_t j = 0; j < n; j += PACK) {
+      EACH_IN_PACK(c) {
+        const double dead = row[j + c] * (1.0 - nourished[j + c] * survival[j + c]);
+        counts[c] += row[j + c];
+        deaths[c] += dead;
+        dead_mass[c] += dead * (s + r[j + c]);
+        kills[c] += row[j + c] * nourished[j + c] * killed[j + c];
+      }
     }
-    losses.deaths += deaths;
-    losses.adults += (1.0 - species->immature[i]) * count;
-    losses.adult_survivors += (1.0 - species->immature[i]) * (count - deaths);
+    const double adult = 1.0 - species->immature[i];
+    losses.deaths += pack_sum(deaths);
+    losses.dead_mass += pack_sum(dead_mass);
+    losses.kills += pack_sum(kills);
+    losses.adults += adult * pack_sum(counts);
+    losses.adult_survivors += adult * (pack_sum(counts) - pack_sum(deaths));
   }
   return losses;
 }
 
-ALWAYS_INLINE void add_spread(double *row, const mass_spread *spread, const double animals) {
-  double *to = row + spread->first;
-  const double *weight = spread->weight;
-  const double each = animals * spread->scale;
-  for (int start = 0; start < spread->count; start += PACK) {
-    VECTOR_LOOP
-    for (int k = 0; k < PACK; k++) {
-      to[start + k] += each * weight[start + k];
-    }
+consumer_losses count_losses(const consumer *species, const double *numbers,
+                             const double predator_mass, const consumer_workspace *work) {
+  for (int j = 0; j < species->nodes; j++) {
+    const double frailty = species->frailty[j];
+    work->survival[j] = 1.0 / (1.0 + exp(frailty + species->p[PREDATOR_EFFECT] * predator_mass));
+    work->killed[j] = 1.0 / (1.0 + exp(frailty)) - work->survival[j];
   }
-}
-
-ALWAYS_INLINE void add_outer(const consumer *species, const mass_spread *down,
-                             const mass_spread *along, const double animals, double *next) {
-  const double each = animals * down->scale;
-  for (int k = 0; k < down->count; k++) {
-    add_spread(next + (down->first + k) * row_stride(species->nodes), along,
-               each * down->weight[k]);
-  }
+  return sum_losses(species, numbers, work->survival, work->killed);
 }
 
 // The share of a cell's adults whose reserve, after feeding, is enough to breed on.
@@ -176,89 +187,118 @@ static double breeding_share(const consumer *species, const double *balance, con
   return share_past(species->structure.scheme, balance[j] / z - g, span / z, false);
 }
 
-static void bear_young(const consumer *species, const int i, const int j, const double young,
-                       consumer_workspace *work) {
+static void add_young(const consumer *species, const int j, const double young,
+                      consumer_workspace *work) {
   const double *p = species->p;
   const double invested = p[BREEDING_FRACTION] * work->balance[j] / p[LITTER_SIZE];
   const double share = p[OFFSPRING_STRUCTURE_SHARE];
-  spread_mass(&species->structure, share * p[OFFSPRING_STRUCTURE_EFFICIENCY] * invested,
-              species->young_structure_noise[i], &work->down);
-  spread_mass(&species->reserve, (1.0 - share) * p[OFFSPRING_RESERVE_EFFICIENCY] * invested,
-              species->young_reserve_noise[j], &work->along);
-  add_outer(species, &work->down, &work->along, young, work->next);
+  add_mover(&work->young, j, young, share * p[OFFSPRING_STRUCTURE_EFFICIENCY] * invested,
+            (1.0 - share) * p[OFFSPRING_RESERVE_EFFICIENCY] * invested);
 }
 
-// Animals that do not grow all share their row's spread of structure, so they are gathered along
-// the reserve axis first and spread once.
-WIDE_VECTORS static double advance_row(const consumer *species, const double *row, const int i,
-                                       const double total, const bool breeding,
-                                       consumer_workspace *work) {
+// Sorts the animals of cell (i, j) by their fate, and returns their births.
+ALWAYS_INLINE double sort_cell(const consumer *species, const int i, const int j,
+                               const double animals, const bool breeding,
+                               consumer_workspace *work) {
   const double *p = species->p;
-  const int n = species->nodes;
   const double s = species->structure.node[i];
-  double births = 0.0;
+  const double survivors = work->survivors[j];
+  const double reserve = work->balance[j];
+  const double growing = reserve > 0.0 ? species->immature[i] : 0.0;
+  const double adult = 1.0 - species->immature[i];
+  const double breeders =
+      breeding && adult > 0.0 ? adult * breeding_share(species, work->balance, i, j) : 0.0;
+  const double resting = 1.0 - growing - breeders;
+  if (growing * survivors > 0.0) {
+    add_mover(&work->growing, j, growing * survivors,
+              s + p[GROWTH_FRACTION] * p[GROWTH_EFFICIENCY] * reserve,
+              (1.0 - p[GROWTH_FRACTION]) * reserve);
+  }
+  if (resting * survivors > 0.0) {
+    add_mover(&work->resting, j, resting * survivors, s, reserve);
+  }
+  if (!(breeders > 0.0)) {
+    return 0.0;
+  }
+  add_mover(&work->mothers, j, breeders * survivors, s, (1.0 - p[BREEDING_FRACTION]) * reserve);
+  const double young = p[LITTER_SIZE] * (1.0 - p[NEONATAL_MORTALITY]) * breeders * animals;
+  add_young(species, j, young, work);
+  return young;
+}
+
+// Works out row i's survivors, and their reserves after feeding. `energy` is that from each kg of
+// appetite.
+ALWAYS_INLINE void feed_row(const consumer *species, const double *row, const int i,
+                            const double energy, const consumer_workspace *work) {
+  const R_xlen_t stride = row_stride(species->nodes);
+  const double *appetite = species->appetite + i * stride;
+  const double *upkeep = species->upkeep + i * stride;
+  const double *nourished = species->nourished + i * stride;
+  const double *r = species->reserve.node;
+  const double *survival = work->survival;
+  double *balance = work->balance;
+  double *survivors = work->survivors;
+  const double stored = 1.0 / species->p[ANABOLIC_COST];
+  const double burnt = 1.0 / species->p[CATABOLIC_YIELD];
+  VECTOR_LOOP
+  for (R_xlen_t j = 0; j < stride; j++) {
+    const double surplus = energy * appetite[j] - upkeep[j];
+    balance[j] = r[j] + surplus * (surplus > 0.0 ? stored : burnt);
+    survivors[j] = row[j] * nourished[j] * survival[j];
+  }
+}
+
+static void move_row(const consumer *species, const int i, consumer_workspace *work) {
+  const move_rule growth = {&species->structure, &species->reserve, species->structure_noise + i,
+                            species->reserve_noise};
+  const move_rule birth = {&species->structure, &species->reserve,
+                           species->young_structure_noise + i, species->young_reserve_noise};
+  move_both(&growth, &work->growing, work->next, &work->moves);
+  move_both(&birth, &work->young, work->next, &work->moves);
+  if (work->resting.count + work->mothers.count > 0) {
+    gather_reserves(&growth, &work->resting, &work->moves);
+    gather_reserves(&growth, &work->mothers, &work->moves);
+    move_gathered(&growth, species->structure.node[i], work->next, &work->moves);
+  }
+}
+
+WIDE_VECTORS static double advance_row(const consumer *species, const double *row, const int i,
+                                       const double total, const double energy, const bool breeding,
+                                       consumer_workspace *work) {
+  const int n = species->nodes;
   const double fewest =
       total * (species->reserve.scheme == SCHEME_RESOLVED ? NEGLIGIBLE_IF_RESOLVED : NEGLIGIBLE);
-  bool any_stay = false;
+  const double vanished = VANISHED * total;
+  feed_row(species, row, i, energy, work);
+  double *next = work->next + i * row_stride(n);
+  const double *survivors = work->survivors;
+  // The survivors of negligible cells stay where they are.
+  VECTOR_LOOP
+  for (int j = 0; j < row_stride(n); j++) {
+    const double left = survivors[j];
+    const double kept = left > vanished ? left : 0.0;
+    next[j] += row[j] > fewest ? 0.0 : kept;
+  }
+  double births = 0.0;
   for (int j = 0; j < n; j++) {
-    const double survivors = row[j] * species->nourished[j + (R_xlen_t)i * n] * work->survival[j];
-    if (!(row[j] > fewest)) {
-      work->next[j + i * row_stride(n)] += survivors > VANISHED * total ? survivors : 0.0;
-      continue;
-    }
-    const double reserve = work->balance[j];
-    const double growing = reserve > 0.0 ? species->immature[i] : 0.0;
-    const double adult = 1.0 - species->immature[i];
-    const double breeders =
-        breeding && adult > 0.0 ? adult * breeding_share(species, work->balance, i, j) : 0.0;
-    if (growing * survivors > 0.0) {
-      const double grown = s + p[GROWTH_FRACTION] * p[GROWTH_EFFICIENCY] * reserve;
-      spread_mass(&species->structure, grown, species->structure_noise[i], &work->down);
-      spread_mass(&species->reserve, (1.0 - p[GROWTH_FRACTION]) * reserve,
-                  species->reserve_noise[j], &work->along);
-      add_outer(species, &work->down, &work->along, growing * survivors, work->next);
-    }
-    if (breeders > 0.0) {
-      const double young = p[LITTER_SIZE] * (1.0 - p[NEONATAL_MORTALITY]) * breeders * row[j];
-      births += young;
-      bear_young(species, i, j, young, work);
-    }
-    const double shares[2] = {1.0 - growing - breeders, breeders};
-    for (int bred = 0; bred < 2; bred++) {
-      if (shares[bred] * survivors > 0.0) {
-        spread_mass(&species->reserve, (1.0 - bred * p[BREEDING_FRACTION]) * reserve,
-                    species->reserve_noise[j], &work->along);
-        add_spread(work->staying, &work->along, shares[bred] * survivors);
-        any_stay = true;
-      }
+    if (row[j] > fewest) {
+      births += sort_cell(species, i, j, row[j], breeding, work);
     }
   }
-  if (any_stay) {
-    const mass_spread staying = {0, n, work->staying, 1.0, NULL};
-    spread_mass(&species->structure, s, species->structure_noise[i], &work->down);
-    add_outer(species, &work->down, &staying, 1.0, work->next);
-    memset(work->staying, 0, (size_t)row_stride(n) * sizeof(double));
-  }
+  move_row(species, i, work);
   return births;
 }
 
 double advance_consumer(const consumer *species, double *numbers, const double total,
                         const double fed, const bool breeding, consumer_workspace *work) {
   const double *p = species->p;
-  const R_xlen_t n = species->nodes;
-  const size_t bytes = (size_t)(n * row_stride(species->nodes)) * sizeof(double);
+  const R_xlen_t stride = row_stride(species->nodes);
+  const size_t bytes = (size_t)(species->nodes * stride) * sizeof(double);
   const double energy = p[FOOD_ENERGY] * p[EDIBLE_FRACTION] * (1.0 - p[SCAVENGED_FRACTION]) * fed;
-  const double stored = 1.0 / p[ANABOLIC_COST];
-  const double burnt = 1.0 / p[CATABOLIC_YIELD];
   double births = 0.0;
   memset(work->next, 0, bytes);
-  for (int i = 0; i < n; i++) {
-    for (R_xlen_t j = 0; j < n; j++) {
-      const double surplus = energy * species->appetite[j + i * n] - species->upkeep[j + i * n];
-      work->balance[j] = species->reserve.node[j] + surplus * (surplus > 0.0 ? stored : burnt);
-    }
-    births +=
-        advance_row(species, numbers + i * row_stride(species->nodes), i, total, breeding, work);
+  for (int i = 0; i < species->nodes; i++) {
+    births += advance_row(species, numbers + i * stride, i, total, energy, breeding, work);
   }
   memcpy(numbers, work->next, bytes);
   return births;

@@ -5,7 +5,7 @@
 // (Passoni et al. 2023). Numbers are held row by row, a row for each structural mass. Each cell
 // sends its animals straight to the few cells that they can reach, so no kernel is ever formed.
 
-#include "ipm-spread.h"
+#include "ipm-move.h"
 
 // Each parameter's code, and the name by which src/r-ipm.c reads it.
 #define EACH_CONSUMER_PARAMETER(X)                                                                 \
@@ -51,16 +51,11 @@ typedef struct {
   int nodes; // on each axis
   mass_axis structure, reserve;
   const double *founders; // nodes x nodes shares, for animals that are introduced
-  // What does not change from month to month: nodes x nodes, then one for each node of an axis.
+  // What does not change from month to month: in rows, then one for each node of an axis.
   double *appetite, *upkeep, *nourished;
   double *immature, *frailty;
   mass_noise *structure_noise, *reserve_noise, *young_structure_noise, *young_reserve_noise;
 } consumer;
-
-// Rows of numbers are this far apart, which leaves room for a pack past the last node.
-static inline R_xlen_t row_stride(const int nodes) {
-  return (R_xlen_t)nodes + PACK;
-}
 
 // The largest SD on an axis, from the parameter for its survivors' variance.
 double widest_noise(const double *p, int variance);
@@ -69,11 +64,13 @@ consumer consumer_prepare(const double *p, const double *structure, const double
                           const double *founders, int nodes, int scheme, allocator allocate);
 
 typedef struct {
-  double *next, *staying, *balance, *survival;
-  mass_spread down, along;
+  double *next, *balance, *survivors, *survival, *killed;
+  movers growing, resting, mothers, young;
+  move_workspace moves;
 } consumer_workspace;
 
-consumer_workspace consumer_allocate(int nodes, R_xlen_t longest_axis, allocator allocate);
+// `ghosts` is the most that any axis has.
+consumer_workspace consumer_allocate(int nodes, int ghosts, allocator allocate);
 
 typedef struct {
   double number, structure, reserve, appetite; // sums over the animals

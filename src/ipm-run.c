@@ -72,14 +72,14 @@ static void run_one(const R_xlen_t run, const int thread, const void *context) {
   }
 }
 
-static R_xlen_t longest_axis(const ipm_design *design) {
+static int most_ghosts(const ipm_design *design) {
   int ghosts = 0;
   for (R_xlen_t k = 0; k < (R_xlen_t)design->model_count * SPECIES; k++) {
     const consumer *species = design->models[k / SPECIES].species + k % SPECIES;
     ghosts = species->structure.ghosts > ghosts ? species->structure.ghosts : ghosts;
     ghosts = species->reserve.ghosts > ghosts ? species->reserve.ghosts : ghosts;
   }
-  return 2 * ((R_xlen_t)design->models->species->nodes + ghosts);
+  return ghosts;
 }
 
 void ipm_run(const ipm_design *design, const ipm_output *output, const int threads,
@@ -91,7 +91,7 @@ void ipm_run(const ipm_design *design, const ipm_output *output, const int threa
   for (int thread = 0; thread < workers; thread++) {
     for (int who = 0; who < SPECIES; who++) {
       work[thread].numbers[who] = allocate(grid->nodes * row_stride(grid->nodes), sizeof(double));
-      work[thread].species[who] = consumer_allocate(grid->nodes, longest_axis(design), allocate);
+      work[thread].species[who] = consumer_allocate(grid->nodes, most_ghosts(design), allocate);
     }
   }
   const ipm_job job = {design, output, work};

@@ -77,6 +77,23 @@ test_that("on uneven nodes a kernel keeps its mean and variance, narrow or wide"
   }
 })
 
+test_that("a cell's animals go where they would have gone without their neighbours", {
+  withr::local_seed(1)
+  for (scheme in ipm_schemes) {
+    # With no predators and food to spare, a step is linear. 31 nodes leave a pack part empty.
+    model <- update(passoni_2023(FALSE), scheme = scheme, nodes = 31)
+    start <- mass_distribution(model)
+    start$month <- 5
+    step <- function(numbers) {
+      start$numbers$prey[] <- numbers
+      ipm_step(model, start)$numbers$prey
+    }
+    numbers <- stats::runif(31^2, 1, 2)
+    parts <- lapply(1:3, function(k) step(numbers * (seq_along(numbers) %% 3 + 1 == k)))
+    expect_near(Reduce(`+`, parts), step(numbers), 1e-10)
+  }
+})
+
 test_that("births less deaths account for every change, and the record matches the distribution", {
   run <- simulate(passoni_2023(nodes = 20), months = 40, snapshots = 18)
   table <- tidy(run)
