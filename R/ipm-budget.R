@@ -1,4 +1,5 @@
-# Whether an animal can live on its energy budget.
+# Whether the energy budgets add up: can an animal live on its own, and do predators eat only what
+# dies?
 
 # A note for each species whose newly mature animals lose mass at every reserve that they could
 # survive on, even with unlimited food and no snow.
@@ -23,19 +24,40 @@ starvation_notes <- function(model) {
   }))
 }
 
-# Nothing in the equations holds the predators' intake to the prey that die.
-overeating_note <- function(simulation) {
-  if (is.null(simulation$records)) {
-    return(NULL)
+# A model that was saved before predators could be rationed does not have the argument.
+rations_predators <- function(model) isTRUE(model$arguments[["ration_predators"]])
+
+# For each run: its months, those in which the predators ate more than died, those in which they
+# ate just what died, and the greatest share of the dead that they ate.
+meat_tallies <- function(records, times) {
+  column <- function(name) matrix(records[, match(name, ipm_columns)], times)
+  share <- column("predator_intake") / column("dead_prey_mass")
+  share[is.na(share)] <- 0
+  unname(cbind(times, colSums(share > 1), colSums(share == 1), apply(share, 2, max)))
+}
+
+# The tallies are among a run's outcomes, so that they outlive its records. A run that was saved
+# without them may still have its records.
+meat_notes <- function(simulation) {
+  tallies <- simulation$outcomes[, -(1:4), drop = FALSE]
+  if (ncol(tallies) == 0) {
+    if (is.null(simulation$records)) {
+      return(NULL)
+    }
+    tallies <- meat_tallies(simulation$records, simulation$steps + 1)
   }
-  eaten <- simulated_values(simulation, "predator_intake") /
-    simulated_values(simulation, "dead_prey_mass")
-  over <- which(eaten > 1)
-  if (length(over) > 0) {
-    paste0(
-      "In ", count_of(length(over), "month"), " of ", format_count(length(eaten)),
-      " the predators ate more than the prey that died (at most ", format_percent(max(eaten[over])),
-      " of their mass). The model does not prevent this, so it may support too many predators."
-    )
-  }
+  months <- colSums(tallies[, 1:3, drop = FALSE])
+  in_months <- function(count) paste("In", count_of(count, "month"), "of", format_count(months[1]))
+  c(
+    if (months[2] > 0) {
+      paste0(
+        in_months(months[2]), " the predators ate more than the prey that died (at most ",
+        format_percent(max(tallies[, 4])), " of their mass), so the model may support too many ",
+        "predators. To forbid that, run update(model, ration_predators = TRUE) instead."
+      )
+    },
+    if (months[3] > 0) {
+      paste(in_months(months[3]), "the predators were rationed: they ate all the prey that died.")
+    }
+  )
 }

@@ -1,21 +1,23 @@
 #' Does the result depend on the grid?
 #'
-#' Runs a bioenergetic model on one node fewer, one node more and a finer grid, and compares the
-#' means of its last two years.
+#' A [bioenergetic_model()] counts animals on a grid of masses, called nodes. The grid is only a
+#' means of computing, so the results should not depend on it. This runs the model again with one
+#' node fewer, one more and twice as many, and compares the means of the last two years.
 #'
-#' Each difference is \eqn{x_{grid}/x_{model} - 1}. Differences between neighbouring grids show
-#' thresholds that are falling between nodes. A difference from the finer grid shows cells that are
-#' too coarse.
+#' Each difference is \eqn{x_{grid}/x_{model} - 1}. If one node makes a large difference, the result
+#' depends on which side of a node some threshold falls, such as the mass at maturity: use the
+#' `"resolved"` scheme. If the finer grid makes a large difference, raise `nodes`.
 #'
 #' @param model A [bioenergetic_model()].
 #' @param nodes Integers. The other grids to try; by default those beside the model's, and twice it.
 #' @param years Integer. The length of each run.
-#' @param tolerance Numeric. The largest relative difference that is acceptable.
+#' @param tolerance Numeric. The largest relative difference that is acceptable: 0.05 is 5%.
 #' @return A `predation_grid_convergence`. `tidy()` has `nodes`, `quantity`, `mean` and
 #'   `difference`; `glance()` has the `largest` difference and `converged`. `plot()` shows the
 #'   differences.
 #' @inherit ipm_vegetation source
 #' @examples
+#' # This set of parameters has 25 evenly spaced nodes, and fails the check.
 #' grid_convergence(passoni_2023(parameters = "reference"), nodes = c(24, 26), years = 60)
 #' @export
 grid_convergence <- function(model, nodes = NULL, years = 125, tolerance = 0.05) {

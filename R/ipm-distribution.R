@@ -1,10 +1,12 @@
 #' Mass distributions, and a single month
 #'
-#' `mass_distribution()` gives the number of animals in each cell of the grid. `ipm_step()` advances
-#' such a state by one month, with the equations of [bioenergetic_model()].
+#' The bioenergetic model counts animals on a grid of structural mass by reserve mass.
+#' `mass_distribution()` gives the number in each cell of that grid. `ipm_step()` advances those
+#' numbers by one month, with the equations of [bioenergetic_model()].
 #'
-#' Cells hold numbers, not densities. The plot divides each number by its cell's width,
-#' \eqn{n_i / (N\,\Delta_i)}, since the integrated scheme's cells differ in size.
+#' Cells differ in width, and a wide cell holds more animals for that reason alone. So the plot
+#' shows the share of the species for each kg, \eqn{n_i / (N\,\Delta_i)}: a cell's number, over the
+#' total and the cell's width.
 #'
 #' @param x A run of a bioenergetic model; or the model itself, for its starting state.
 #' @param months Integers. Months that were kept as `snapshots`, or the run's last; by default all
@@ -19,9 +21,10 @@
 #'   taken.
 #' @inherit ipm_vegetation source
 #' @examples
-#' model <- passoni_2023(nodes = 30)
+#' model <- passoni_2023(nodes = 30) # half the default, to be quick
 #' ipm_step(model, mass_distribution(model))
 #'
+#' # Run for 30 years, and keep March, June and October of the last.
 #' run <- simulate(model, months = 360, snapshots = c(351, 354, 358))
 #' plot(mass_distribution(run))
 #' @export

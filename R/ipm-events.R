@@ -2,8 +2,9 @@
 #'
 #' A cull, a pulse of disease, a fire, a spell of poor growth, or a predator's introduction.
 #'
-#' On the first day of each month of the event, before that month is recorded, every cell's number
-#' \eqn{n} becomes \eqn{n \times} `prey` (or `predators`), so that the mass distribution is kept.
+#' An event acts on the first day of each of its months, before that month's numbers are recorded.
+#' The number \eqn{n} of animals of each size becomes \eqn{n \times} `prey` (or `predators`), so
+#' large and small, fat and thin are hit alike.
 #'
 #' @param month Integer. The month of the run in which it begins; month 1 is the first January.
 #'   With `year`, the month of that year; January by default.
@@ -16,8 +17,14 @@
 #' @return A data frame of one row, for `events` in [bioenergetic_model()] or `simulate()`.
 #' @inherit ipm_vegetation source
 #' @examples
-#' history <- list(ipm_event(241, introduce = 30), ipm_event(483, growth = 0.75, duration = 12))
-#' plot(simulate(passoni_2023(wolves = FALSE, nodes = 30), years = 50, events = history))
+#' history <- list(
+#'   ipm_event(year = 1995, introduce = 30), # 30 wolves are released in January
+#'   # From March, a year's drought cuts the vegetation's ceiling by a quarter.
+#'   ipm_event(year = 2015, month = 3, growth = 0.75, duration = 12)
+#' )
+#' # 30 nodes, half the default, make this quick.
+#' park <- passoni_2023(wolves = FALSE, nodes = 30, start = 1975)
+#' plot(simulate(park, years = 50, events = history))
 #' @export
 ipm_event <- function(month, prey = 1, predators = 1, vegetation = 1, introduce = 0, growth = 1,
                       duration = 1, year = NULL) {

@@ -1,8 +1,12 @@
 #' The levels of a bioenergetic model
 #'
-#' The vegetation, and a consumer: an animal whose body is structural mass \eqn{s} and reserve
-#' \eqn{r}, with total \eqn{z = s + r}. The same constructor makes the prey and the predator, of any
-#' species. [bioenergetic_model()] joins them, and gives the equations.
+#' `ipm_vegetation()` describes the plants. `ipm_consumer()` describes an animal of any species, and
+#' makes both the prey and the predator. [bioenergetic_model()] joins the three, and gives the
+#' equations in which the symbols below appear. A parameter with no default must be given.
+#'
+#' An animal's total mass \eqn{z = s + r} is its structure \eqn{s} (bone and organs) plus its
+#' reserve \eqn{r} (fat and spare muscle). A *logit* is a chance on another scale, and `plogis()`
+#' converts it: a `survival_intercept` of 3 is a monthly survival of `plogis(3)`, or 0.95.
 #'
 #' # Vegetation
 #' `r paste(describe_parameters(vegetation_parameters), collapse = "\n")`
@@ -21,13 +25,17 @@
 #'   demographic models. *Ecology*, e4197.
 #' @examples
 #' grass <- ipm_vegetation(
-#'   v_max = 1.5e7, v_min = 5e5, regrowth = 0.5, growth_start = 5, growth_months = 6
+#'   v_max = 1.5e7, # the range can carry 15 million kg,
+#'   v_min = 5e5, # of which half a million cannot be grazed
+#'   regrowth = 0.5, # a month's growth leaves half of the gap to v_max
+#'   growth_start = 5, # it grows from May,
+#'   growth_months = 6 # to October
 #' )
 #' grass
 #'
 #' # A consumer has many parameters, so it is easiest to start from another's.
 #' values <- as.list(coef(passoni_2023()$arguments$prey))
-#' values$breeding_month <- 6
+#' values$breeding_month <- 6 # calves are born in June
 #' deer <- do.call(ipm_consumer, c(values, species = "red deer"))
 #' bioenergetic_model(grass, deer)
 #' @export

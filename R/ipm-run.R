@@ -24,7 +24,7 @@ simulator_parts.predation_bioenergetic_model <- function(model) {
     serious = "edge", noisy = any(arguments$vegetation$values[c("growth_cv", "snow_sd")] > 0),
     cost = month_cost(arguments$nodes), parameters = ipm_parameters(model),
     notes = c(starvation_notes(model), provenance_note(model)), start = arguments[["start"]],
-    remarks = overeating_note, rebuild = function(changes) rebuild_ipm(model, changes),
+    remarks = meat_notes, rebuild = function(changes) rebuild_ipm(model, changes),
     initial = function() ipm_start(model), scale = scale_ipm, run = run_ipm
   )
 }
@@ -40,7 +40,8 @@ ipm_spec <- function(model) {
     vegetation = as.list(arguments$vegetation$values),
     prey = consumer_grid(arguments$prey, arguments),
     predator = consumer_grid(arguments$predator %||% arguments$prey, arguments),
-    events = lapply(all_events(arguments), as.double), extinct_below = arguments$extinct_below
+    events = lapply(all_events(arguments), as.double), extinct_below = arguments$extinct_below,
+    ration_predators = rations_predators(model)
   )
 }
 
@@ -97,8 +98,8 @@ run_ipm <- function(models, job) {
 }
 
 # Each run's months with a crowded edge and with rationed food, which is the records' extra column;
-# and when each species was first gone. Only the upper edges count: animals at the lower ones are
-# starving or newborn, as they should be.
+# when each species was first gone; and its meat_tallies(). Only the upper edges count: animals at
+# the lower ones are starving or newborn, as they should be.
 ipm_outcomes <- function(records, times) {
   edges <- records[, grep("_most_", ipm_columns), drop = FALSE]
   crowded <- rowSums(edges > edge_limit, na.rm = TRUE) > 0
@@ -107,7 +108,10 @@ ipm_outcomes <- function(records, times) {
     present <- matrix(records[, match(species, ipm_columns)] > 0, times)
     apply(present, 2, function(here) min(which(diff(here) < 0), Inf))
   }
-  cbind(months(crowded), months(records[, ncol(records)]), gone("prey"), gone("predators"))
+  cbind(
+    months(crowded), months(records[, ncol(records)]), gone("prey"), gone("predators"),
+    meat_tallies(records, times)
+  )
 }
 
 #' @rdname simulate.predation_simulator

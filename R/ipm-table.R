@@ -12,11 +12,19 @@
 #' | `provenance`, `note` | Optional text, which is kept |
 #' | `symbol`, `meaning` | Written for the reader, and not read |
 #'
-#' The `model` level may set `n_grid` (the nodes), `grid_min` (the least mass), `extinct_below`,
-#' `start`, and one scheme, as in `scheme_resolved`, to 1. `n_grid` is used only with a
-#' scheme, from the table or the argument. `n_months` is ignored: give it to `simulate()`.
+#' Rows whose `level` is `model` are optional. They set arguments of [bioenergetic_model()], which
+#' gives the equations:
+#'
+#' | Name | Sets |
+#' |---|---|
+#' | `scheme_resolved`, `scheme_point` and so on | `scheme`: give one of them the value 1 |
+#' | `n_grid` | `nodes`. It is used only if the table or the argument names its scheme. |
+#' | `grid_min` | `least_mass` |
+#' | `ration_predators` | The argument of that name: 1 for `TRUE`, 0 for `FALSE` |
+#' | `extinct_below`, `start` | The arguments of those names |
+#' | `n_months` | Nothing: give the length of a run to `simulate()` |
+#'
 #' `predator_effect` may be named for the species, as in `wolf_effect`. Events are not in the table.
-#' See [bioenergetic_model()] for the equations.
 #'
 #' The file is UTF-8, marked so that Excel knows it. Text that a spreadsheet would run as a formula
 #' gets a leading apostrophe, which reading removes.
@@ -32,7 +40,8 @@
 #' @examples
 #' path <- tempfile(fileext = ".csv")
 #' write_parameters(passoni_2023(), path)
-#' read_parameters(path, scheme = "point", nodes = 25)
+#' # Edit the file in a spreadsheet, and then:
+#' read_parameters(path)
 #' @export
 read_parameters <- function(x, scheme = NULL, nodes = NULL) {
   check_given(x, "x")
@@ -53,7 +62,7 @@ read_parameters <- function(x, scheme = NULL, nodes = NULL) {
     settings$scheme, nodes %||% settings[["n_grid"]],
     least_mass = settings[["grid_min"]] %||% 0.1,
     extinct_below = settings[["extinct_below"]] %||% 1,
-    start = settings[["start"]]
+    start = settings[["start"]], ration_predators = isTRUE(settings[["ration_predators"]] == 1)
   )
 }
 
@@ -74,8 +83,11 @@ model_settings <- function(rows, scheme) {
   switches <- paste0("scheme_", ipm_schemes)
   refuse_unknown(
     check_distinct(names(settings), "parameter"),
-    c("n_grid", "n_months", "grid_min", "extinct_below", "start", switches)
+    c("n_grid", "n_months", "grid_min", "extinct_below", "start", "ration_predators", switches)
   )
+  if (!all(settings[["ration_predators"]] %in% 0:1)) {
+    stop_input("In the table, {.field ration_predators} must be 1 for yes or 0 for no.")
+  }
   stated <- ipm_schemes[switches %in% rows$name[rows$value != 0]]
   if (length(stated) > 1) stop_input("The table chooses more than one scheme.")
   chosen <- c(if (!is.null(scheme)) check_choice(scheme, ipm_schemes), stated)
@@ -139,6 +151,12 @@ tidy.predation_bioenergetic_model <- function(x, ...) {
   if (!is.null(arguments[["start"]])) {
     settings[5, ] <- list(
       "model", "start", "-", arguments$start, "year", "setting", NA, "The year of month 1"
+    )
+  }
+  if (rations_predators(x)) {
+    settings[nrow(settings) + 1, ] <- list(
+      "model", "ration_predators", "-", 1, "-", "setting", NA,
+      "1 if predators cannot eat more than the prey that die"
     )
   }
   settings$term <- settings$name

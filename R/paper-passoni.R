@@ -7,13 +7,19 @@
 #' calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 #' is no evidence for the model.
 #'
-#' `"calibrated"` was fitted on the resolved scheme, with the wolves near their threshold for
-#' breeding. `"0.1.0"` is that release's set, on its integrated scheme. `"reference"` was fitted on
-#' the moment scheme with 25 nodes, where the results depend on the grid; it is kept to test
-#' against. If you have the authors' values, put them in a table for [read_parameters()], and give
-#' it here with `scheme = "point"`.
+#' The equations are the paper's, so the wolves are not rationed, and in May they eat more elk than
+#' die. `update(passoni_2023(), ration_predators = TRUE)` forbids that.
 #'
-#' Keep the default nodes for results that you will report. Some examples use 30 to be quick.
+#' There are three sets of `parameters`, each fitted on its own scheme:
+#'
+#' | Set | Scheme | Use it |
+#' |---|---|---|
+#' | `"calibrated"` | resolved | For all new work |
+#' | `"0.1.0"` | integrated | To repeat results from that version |
+#' | `"reference"` | moment | Only to test against: its results depend on its 25 nodes |
+#'
+#' If you have the authors' values, put them in a table for [read_parameters()], and give it here
+#' with `scheme = "point"`. Keep the default `nodes` for results that you will report.
 #'
 #' @param wolves Logical. Start with wolves? Without, they can be brought in by [ipm_event()].
 #' @param parameters `"calibrated"`, `"0.1.0"`, `"reference"`, or your own table or file.
@@ -24,6 +30,7 @@
 #' @seealso `vignette("bioenergetics")`
 #' @examples
 #' passoni_2023()
+#' # The paper's 1,500 months, leaving the first 120 years out of the summary.
 #' simulate(passoni_2023(wolves = TRUE), months = 1500, burn_in = 120)
 #' @export
 passoni_2023 <- function(wolves = TRUE, parameters = "calibrated", scheme = NULL, nodes = NULL,

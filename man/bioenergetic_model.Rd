@@ -19,7 +19,8 @@ bioenergetic_model(
   least_mass = 0.1,
   extinct_below = 1,
   start = NULL,
-  management = NULL
+  management = NULL,
+  ration_predators = FALSE
 )
 }
 \arguments{
@@ -29,8 +30,8 @@ bioenergetic_model(
 
 \item{scheme}{Character; see Schemes.}
 
-\item{nodes}{Integer. The number on each axis, up to 1,000: by default 60, or 25 for the moment
-and point schemes.}
+\item{nodes}{Integer. The number of masses on each axis of the grid, up to 1,000: by default 60,
+or 25 for the moment and point schemes.}
 
 \item{events}{One or a list of \code{\link[=ipm_event]{ipm_event()}}.}
 
@@ -45,71 +46,125 @@ can be given by year, and runs have a \code{year} column.}
 
 \item{management}{A data frame of removals, shares and releases by year; see
 \link[=simulate.predation_simulator]{simulate()}.}
+
+\item{ration_predators}{Logical. Stop the predators from eating more than the mass of the prey
+that die each month? See Rationing.}
 }
 \value{
 A simulator, for \link[=simulate.predation_simulator]{simulate()}, which also takes \code{events}
 and \code{snapshots}. For \link[=update.predation_simulator]{update()} and the experiments, a consumer's
 parameters start with \code{prey_} or \code{predator_}.
 
-Its runs have \code{vegetation} (kg), \code{prey} and \code{predators} on each month's first day; the month's
-\code{kills} (prey deaths that would not have happened without predators) and \code{dead_prey_mass} (kg);
-and, after \code{prey_} and \code{predator_}: \code{births}, \code{deaths}, \code{intake} (kg), the mean \code{mass},
-\code{structure} and \code{reserve} (kg), \code{adults}, their monthly \code{adult_survival}, and the shares at the
-four edges, \code{least_structure} to \code{most_reserve}. Last come the prey taken by people
-(\code{harvest}), and \code{predators_removed}.
-}
-\description{
-An integral projection model that follows each species' numbers by structural and reserve mass,
-month by month (Passoni et al. 2023). Month 1 is a January.
-}
-\section{One month}{
-With \eqn{V} the vegetation, \eqn{W} the predators' total mass and \eqn{D} the mass of the prey
-that die, an animal of structure \eqn{s}, reserve \eqn{r} and total \eqn{z}:
-\itemize{
-\item survives with chance \eqn{\mathrm{logistic}(\beta_0 + \beta_1 r - \xi W)}, or starves if
-\eqn{r/z < b};
-\item eats \eqn{C = c\,s^{2/3}\,\mathrm{logistic}(\eta(fz - r))\,F/(\theta + F)}, where its food
-\eqn{F} is \eqn{V} or \eqn{D}. The prey's intake is cut by snow, and rationed so that \eqn{V}
-stays above \eqn{V_{min}}. The predators' is not rationed, and a run's print-out says if they
-ate more than \eqn{D};
-\item has the new reserve \eqn{r^* = r + (j\,d\,(1 - l)\,C - 30\,\delta z^{0.75})/m}, with \eqn{m^+}
-for a surplus and \eqn{m^-} for a deficit;
-\item if \eqn{s \le k}, turns the share \eqn{\psi} of \eqn{r^*} into structure;
-\item otherwise, in its breeding month and if \eqn{r^*/z > g}, shares \eqn{\tau r^*} among its
-\code{litter_size} young, \eqn{\nu} of it as structure. Each lives with chance \eqn{1 - \omega}.
+Its runs have these columns, for each month:\tabular{ll}{
+   Column \tab Holds \cr
+   \code{vegetation} (kg), \code{prey}, \code{predators} \tab Totals on the month's first day \cr
+   \code{kills} \tab Prey deaths that would not have happened without predators \cr
+   \code{dead_prey_mass} (kg) \tab The prey that died, of any cause \cr
+   \code{harvest}, \code{predators_removed} \tab Animals taken by people \cr
 }
 
-New masses are normal about these values, with variance \eqn{\vartheta - e^{-\gamma x}} for mass
-\eqn{x} (for the young, \eqn{\lambda - e^{-\zeta x}} with the mother's mass). Where that could be
-negative, as for small animals, it is \eqn{\vartheta(1 - e^{-\gamma x})}. A species that could
-not meet its needs at maturity, even with unlimited food, is refused. In a growing month
-\eqn{V' = (1 - a)V_{max} + aV} less what was eaten.
+
+Each species also has these, after \code{prey_} or \code{predator_}:\tabular{ll}{
+   Column \tab Holds \cr
+   \code{births}, \code{deaths}, \code{intake} (kg) \tab The month's totals \cr
+   \code{mass}, \code{structure}, \code{reserve} (kg) \tab Means \cr
+   \code{adults}, \code{adult_survival} \tab Mature animals, and the share that survive the month \cr
+   \code{least_structure} to \code{most_reserve} \tab The shares at the grid's four edges \cr
+}
+}
+\description{
+Follows vegetation, a herbivore and its predator month by month, from what each animal eats and
+burns (Passoni et al. 2023). An animal's body has two parts. Its \emph{structure} is bone and organs,
+and grows until the animal is mature. Its \emph{reserve} is fat and spare muscle, which rises and
+falls with its food, and decides whether it survives and breeds. Month 1 is a January.
+}
+\details{
+The \code{ipm_} in some function names stands for integral projection model, a model that counts
+animals by their size. It is not the integrated population model, which is fitted to monitoring
+data by \code{\link[=fit_population]{fit_population()}}.
+}
+\section{One month}{
+Take an animal with structure \eqn{s}, reserve \eqn{r} and total mass \eqn{z = s + r}, in kg.
+\code{\link[=ipm_consumer]{ipm_consumer()}} gives the name and meaning of each parameter below, by its symbol.
+\enumerate{
+\item \strong{Survival.} It starves if its reserve is too small a share of its body, \eqn{r/z < b}.
+Otherwise it survives with chance \eqn{\mathrm{logistic}(\beta_0 + \beta_1 r - \xi W)}, where
+\eqn{W} is the total mass of the predators. The logistic function, \code{plogis()}, turns any
+number into a chance. The prey that die, of any cause, weigh \eqn{D} kg in all.
+\item \strong{Feeding.} It wants to eat
+\deqn{C = c\,s^{2/3} \times \mathrm{logistic}(\eta(fz - r)) \times F/(\theta + F).}{
+   C = c s^(2/3) * logistic(eta (f z - r)) * F / (theta + F).}
+The three terms say that large animals eat more, fat ones eat less, and all eat less when food
+is scarce. The food \eqn{F} is the vegetation \eqn{V} for prey, and \eqn{D} for predators.
+Snow cuts the prey's \eqn{C}. The animal gets a share \eqn{p} of \eqn{C}; see Rationing.
+\item \strong{Energy.} What is left after 30 days' upkeep is stored, and any shortfall is burnt. The
+reserve becomes \eqn{r^* = r + (j\,d\,(1 - l)\,p\,C - 30\,\delta z^{0.75})/m}, where \eqn{m}
+is \eqn{m^+} for a surplus and \eqn{m^-} for a shortfall.
+\item \strong{Growth.} If it is immature, \eqn{s \le k}, it turns the share \eqn{\psi} of \eqn{r^*} into
+structure.
+\item \strong{Breeding.} If it is mature and fat enough, \eqn{r^*/z > g}, it breeds in its breeding
+month. It divides \eqn{\tau r^*} kg among its \code{litter_size} young, and the share \eqn{\nu} of
+that goes to their structure. Each survives birth with chance \eqn{1 - \omega}.
+}
+
+Animals that start a month alike do not end it alike. Each new mass is normally distributed about
+the value above, with variance \eqn{\vartheta - e^{-\gamma x}}, where \eqn{x} is the old mass.
+For the young it is \eqn{\lambda - e^{-\zeta x}}, where \eqn{x} is their mother's. If that could
+be negative, as for small species, \eqn{\vartheta(1 - e^{-\gamma x})} is used instead.
+
+The vegetation loses what was eaten. In a growing month it also closes part of the gap to its
+ceiling: \eqn{V' = (1 - a)V_{max} + aV}, less what was eaten.
+
+A species that could not meet its needs at maturity, even with unlimited food, is refused.
+}
+
+\section{Rationing}{
+When a species wants more food than there is, every animal's meal is cut by the same share. With
+\eqn{\sum C} the total that the species wants,
+\deqn{p_{prey} = \min(1, (V - V_{min}) / \textstyle\sum C), \qquad
+  p_{predator} = \min(1, D / \textstyle\sum C).}{
+  p_prey = min(1, (V - Vmin) / sum C),   p_predator = min(1, D / sum C).}
+So if predators want 5,000 kg and 4,000 kg of prey die, each gets 80\% of its meal. Both masses
+are of whole carcasses: the inedible part and the scavengers' share come off afterwards. Hungry
+predators lose reserve; they do not kill more, and carcasses do not keep until the next month.
+
+The prey are always rationed. The predators are rationed only if \code{ration_predators = TRUE}, which
+is an addition to the paper. Otherwise their \eqn{p} is 1, as in the paper, and they can eat meat
+that does not exist. A run's print-out says if they did. \strong{For your own system, ration them},
+and do so before you \code{\link[=calibrate]{calibrate()}} it.
 }
 
 \section{Schemes}{
+The model counts animals on a grid of structure by reserve. The masses on each axis are its
+\emph{nodes}, and the \emph{scheme} says where they go and how animals are shared among them. Keep the
+default unless you are repeating someone else's results.
 \itemize{
-\item \code{"resolved"} gives each cell the share of it that is past each threshold, and puts nodes
-closest together at the least masses, where the young starve or not. Its results converge as
-\code{nodes} grows; check with \code{\link[=grid_convergence]{grid_convergence()}}.
-\item \code{"integrated"} is the same but for the nodes, of which it has too few at the least masses. It
-is kept for the models and runs that were saved with it.
-\item \code{"moment"} has even nodes, and tests thresholds at the nodes. Its results can jump by half when
-a node is added. It is kept as a reference.
-\item \code{"point"} also samples the normal curves at the nodes however narrow they are, as most integral
-projection models do. Use it only with parameters that were fitted that way.
+\item \code{"resolved"} puts nodes closest together at the least masses, where the young starve or not.
+Where a threshold such as maturity cuts through a cell of the grid, it splits the cell's
+animals. Its results settle as \code{nodes} grows; check with \code{\link[=grid_convergence]{grid_convergence()}}.
+\item \code{"integrated"} also splits cells, but has too few nodes at the least masses. Use it to repeat
+results from version 0.1.0, where it was the default.
+\item \code{"moment"} has evenly spaced nodes, and puts a whole cell on one side of each threshold. Its
+results can jump by half when a node is added.
+\item \code{"point"} is like \code{"moment"}, but loses any change in mass that is small beside the spacing of
+the nodes. It is the usual method for integral projection models. Use it only with parameters
+that were fitted that way.
 }
 
-Animals that would leave the grid stay at its edge. There is a warning if more than 5\% of a
-species is at an upper edge. A run takes time in proportion to between the square and the cube of
-\code{nodes}.
+Animals that would leave the grid stay at its edge, and there is a warning if more than 5\% of a
+species is at an upper edge. Doubling \code{nodes} makes a run four to eight times as long.
 }
 
 \examples{
+# Borrow Yellowstone's grass, elk and wolves. 30 nodes, half the default, make this quick.
 levels <- passoni_2023()$arguments
 model <- bioenergetic_model(levels$vegetation, levels$prey, levels$predator, nodes = 30)
 run <- simulate(model, years = 30)
 run
 plot(run)
+
+# The same, but the wolves cannot eat more elk than die.
+simulate(update(model, ration_predators = TRUE), years = 30)
 }
 \seealso{
 \code{\link[=passoni_2023]{passoni_2023()}}, \code{\link[=read_parameters]{read_parameters()}} and \code{vignette("bioenergetics")}.

@@ -17,7 +17,7 @@ grid_convergence(model, nodes = NULL, years = 125, tolerance = 0.05)
 
 \item{years}{Integer. The length of each run.}
 
-\item{tolerance}{Numeric. The largest relative difference that is acceptable.}
+\item{tolerance}{Numeric. The largest relative difference that is acceptable: 0.05 is 5\%.}
 }
 \value{
 A \code{predation_grid_convergence}. \code{tidy()} has \code{nodes}, \code{quantity}, \code{mean} and
@@ -25,14 +25,16 @@ A \code{predation_grid_convergence}. \code{tidy()} has \code{nodes}, \code{quant
 differences.
 }
 \description{
-Runs a bioenergetic model on one node fewer, one node more and a finer grid, and compares the
-means of its last two years.
+A \code{\link[=bioenergetic_model]{bioenergetic_model()}} counts animals on a grid of masses, called nodes. The grid is only a
+means of computing, so the results should not depend on it. This runs the model again with one
+node fewer, one more and twice as many, and compares the means of the last two years.
 }
 \details{
-Each difference is \eqn{x_{grid}/x_{model} - 1}. Differences between neighbouring grids show
-thresholds that are falling between nodes. A difference from the finer grid shows cells that are
-too coarse.
+Each difference is \eqn{x_{grid}/x_{model} - 1}. If one node makes a large difference, the result
+depends on which side of a node some threshold falls, such as the mass at maturity: use the
+\code{"resolved"} scheme. If the finer grid makes a large difference, raise \code{nodes}.
 }
 \examples{
+# This set of parameters has 25 evenly spaced nodes, and fails the check.
 grid_convergence(passoni_2023(parameters = "reference"), nodes = c(24, 26), years = 60)
 }

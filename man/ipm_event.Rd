@@ -41,10 +41,17 @@ A data frame of one row, for \code{events} in \code{\link[=bioenergetic_model]{b
 A cull, a pulse of disease, a fire, a spell of poor growth, or a predator's introduction.
 }
 \details{
-On the first day of each month of the event, before that month is recorded, every cell's number
-\eqn{n} becomes \eqn{n \times} \code{prey} (or \code{predators}), so that the mass distribution is kept.
+An event acts on the first day of each of its months, before that month's numbers are recorded.
+The number \eqn{n} of animals of each size becomes \eqn{n \times} \code{prey} (or \code{predators}), so
+large and small, fat and thin are hit alike.
 }
 \examples{
-history <- list(ipm_event(241, introduce = 30), ipm_event(483, growth = 0.75, duration = 12))
-plot(simulate(passoni_2023(wolves = FALSE, nodes = 30), years = 50, events = history))
+history <- list(
+  ipm_event(year = 1995, introduce = 30), # 30 wolves are released in January
+  # From March, a year's drought cuts the vegetation's ceiling by a quarter.
+  ipm_event(year = 2015, month = 3, growth = 0.75, duration = 12)
+)
+# 30 nodes, half the default, make this quick.
+park <- passoni_2023(wolves = FALSE, nodes = 30, start = 1975)
+plot(simulate(park, years = 50, events = history))
 }

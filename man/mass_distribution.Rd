@@ -32,17 +32,20 @@ array for \code{prey} and for \code{predators} with dimensions structure x reser
 taken.
 }
 \description{
-\code{mass_distribution()} gives the number of animals in each cell of the grid. \code{ipm_step()} advances
-such a state by one month, with the equations of \code{\link[=bioenergetic_model]{bioenergetic_model()}}.
+The bioenergetic model counts animals on a grid of structural mass by reserve mass.
+\code{mass_distribution()} gives the number in each cell of that grid. \code{ipm_step()} advances those
+numbers by one month, with the equations of \code{\link[=bioenergetic_model]{bioenergetic_model()}}.
 }
 \details{
-Cells hold numbers, not densities. The plot divides each number by its cell's width,
-\eqn{n_i / (N\,\Delta_i)}, since the integrated scheme's cells differ in size.
+Cells differ in width, and a wide cell holds more animals for that reason alone. So the plot
+shows the share of the species for each kg, \eqn{n_i / (N\,\Delta_i)}: a cell's number, over the
+total and the cell's width.
 }
 \examples{
-model <- passoni_2023(nodes = 30)
+model <- passoni_2023(nodes = 30) # half the default, to be quick
 ipm_step(model, mass_distribution(model))
 
+# Run for 30 years, and keep March, June and October of the last.
 run <- simulate(model, months = 360, snapshots = c(351, 354, 358))
 plot(mass_distribution(run))
 }

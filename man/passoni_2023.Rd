@@ -38,16 +38,23 @@ The northern range of Yellowstone, as a \code{\link[=bioenergetic_model]{bioener
 calibrated. The calibrated ones were fitted to the published equilibria, so agreement with those
 is no evidence for the model.
 
-\code{"calibrated"} was fitted on the resolved scheme, with the wolves near their threshold for
-breeding. \code{"0.1.0"} is that release's set, on its integrated scheme. \code{"reference"} was fitted on
-the moment scheme with 25 nodes, where the results depend on the grid; it is kept to test
-against. If you have the authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give
-it here with \code{scheme = "point"}.
+The equations are the paper's, so the wolves are not rationed, and in May they eat more elk than
+die. \code{update(passoni_2023(), ration_predators = TRUE)} forbids that.
 
-Keep the default nodes for results that you will report. Some examples use 30 to be quick.
+There are three sets of \code{parameters}, each fitted on its own scheme:\tabular{lll}{
+   Set \tab Scheme \tab Use it \cr
+   \code{"calibrated"} \tab resolved \tab For all new work \cr
+   \code{"0.1.0"} \tab integrated \tab To repeat results from that version \cr
+   \code{"reference"} \tab moment \tab Only to test against: its results depend on its 25 nodes \cr
+}
+
+
+If you have the authors' values, put them in a table for \code{\link[=read_parameters]{read_parameters()}}, and give it here
+with \code{scheme = "point"}. Keep the default \code{nodes} for results that you will report.
 }
 \examples{
 passoni_2023()
+# The paper's 1,500 months, leaving the first 120 years out of the summary.
 simulate(passoni_2023(wolves = TRUE), months = 1500, burn_in = 120)
 }
 \seealso{

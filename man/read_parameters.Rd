@@ -44,11 +44,19 @@ model gives the same table.
 }
 
 
-The \code{model} level may set \code{n_grid} (the nodes), \code{grid_min} (the least mass), \code{extinct_below},
-\code{start}, and one scheme, as in \code{scheme_resolved}, to 1. \code{n_grid} is used only with a
-scheme, from the table or the argument. \code{n_months} is ignored: give it to \code{simulate()}.
+Rows whose \code{level} is \code{model} are optional. They set arguments of \code{\link[=bioenergetic_model]{bioenergetic_model()}}, which
+gives the equations:\tabular{ll}{
+   Name \tab Sets \cr
+   \code{scheme_resolved}, \code{scheme_point} and so on \tab \code{scheme}: give one of them the value 1 \cr
+   \code{n_grid} \tab \code{nodes}. It is used only if the table or the argument names its scheme. \cr
+   \code{grid_min} \tab \code{least_mass} \cr
+   \code{ration_predators} \tab The argument of that name: 1 for \code{TRUE}, 0 for \code{FALSE} \cr
+   \code{extinct_below}, \code{start} \tab The arguments of those names \cr
+   \code{n_months} \tab Nothing: give the length of a run to \code{simulate()} \cr
+}
+
+
 \code{predator_effect} may be named for the species, as in \code{wolf_effect}. Events are not in the table.
-See \code{\link[=bioenergetic_model]{bioenergetic_model()}} for the equations.
 
 The file is UTF-8, marked so that Excel knows it. Text that a spreadsheet would run as a formula
 gets a leading apostrophe, which reading removes.
@@ -56,5 +64,6 @@ gets a leading apostrophe, which reading removes.
 \examples{
 path <- tempfile(fileext = ".csv")
 write_parameters(passoni_2023(), path)
-read_parameters(path, scheme = "point", nodes = 25)
+# Edit the file in a spreadsheet, and then:
+read_parameters(path)
 }

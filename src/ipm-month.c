@@ -90,10 +90,22 @@ static inline double saturation(const double food, const double half) {
   return food > 0.0 ? food / (half + food) : 0.0;
 }
 
+typedef struct {
+  double fed;   // the share of its appetite that each animal eats
+  double eaten; // kg, by them all
+  bool rationed;
+} meal;
+
+// If a species wants more than there is, every animal's meal is cut by the same share (eq. 3).
+static meal ration(const double fed, const double appetite, const double food) {
+  const double demand = fed * appetite;
+  return demand > food ? (meal){fed * food / demand, food, true} : (meal){fed, demand, false};
+}
+
 static void record_species(const consumer_census *census, const consumer_losses *losses,
-                           const double fed, double *own) {
+                           const double eaten, double *own) {
   own[OWN_DEATHS] = losses->deaths;
-  own[OWN_INTAKE] = fed * census->appetite;
+  own[OWN_INTAKE] = eaten;
   own[OWN_MASS] = (census->structure + census->reserve) / census->number;
   own[OWN_STRUCTURE] = census->structure / census->number;
   own[OWN_RESERVE] = census->reserve / census->number;
@@ -125,30 +137,30 @@ void step_month(const ipm_model *model, const int month, const ipm_weather *weat
 
   const double grazing = snow_factor(model->vegetation, month, weather) *
                          saturation(state->vegetation, model->species[PREY].p[HALF_SATURATION]);
-  const double demand = grazing * census[PREY].appetite;
   const double within_reach = larger(state->vegetation - model->vegetation[V_MIN], 0.0);
-  const bool rationed = demand > within_reach;
-  const double fed[SPECIES] = {
-      rationed ? grazing * within_reach / demand : grazing,
-      saturation(losses[PREY].dead_mass, model->species[PREDATOR].p[HALF_SATURATION])};
+  const double dead_mass = losses[PREY].dead_mass;
+  const double hunting = saturation(dead_mass, model->species[PREDATOR].p[HALF_SATURATION]);
+  const meal meals[SPECIES] = {
+      ration(grazing, census[PREY].appetite, within_reach),
+      ration(hunting, census[PREDATOR].appetite, model->ration_predators ? dead_mass : INFINITY)};
 
   record[MONTH_VEGETATION] = state->vegetation;
-  record[MONTH_RATIONED] = rationed;
+  record[MONTH_RATIONED] = meals[PREY].rationed;
   record[MONTH_KILLS] = losses[PREY].kills;
-  record[MONTH_DEAD_MASS] = losses[PREY].dead_mass;
+  record[MONTH_DEAD_MASS] = dead_mass;
   for (R_xlen_t who = 0; who < SPECIES; who++) {
     const consumer *species = model->species + who;
     const double number = census[who].number;
     const bool breeding = (month - 1) % 12 + 1 == species->p[BREEDING_MONTH];
     double *own = record + MONTH_SHARED + who * OWN_COLUMNS;
     record[MONTH_NUMBERS + who] = number;
-    record_species(census + who, losses + who, fed[who], own);
+    record_species(census + who, losses + who, meals[who].eaten, own);
     // Past 1e100 nothing more is born, so that no run reaches infinity.
     own[OWN_BIRTHS] = number > 0.0
-                          ? advance_consumer(species, state->numbers[who], number, fed[who],
+                          ? advance_consumer(species, state->numbers[who], number, meals[who].fed,
                                              breeding && number < 1e100, work + who)
                           : 0.0;
   }
-  state->vegetation = larger(
-      regrown(model, month, weather, state->vegetation) - smaller(demand, within_reach), 0.0);
+  state->vegetation =
+      larger(regrown(model, month, weather, state->vegetation) - meals[PREY].eaten, 0.0);
 }

@@ -67,6 +67,7 @@ typedef struct {
   const double *events; // event_count x EVENT_FIELDS
   R_xlen_t event_count;
   double extinct_below;
+  bool ration_predators;
 } ipm_model;
 
 typedef struct {

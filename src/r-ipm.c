@@ -47,7 +47,8 @@ static ipm_model read_ipm(SEXP list, const int nodes) {
        read_consumer(field(list, "predator"), nodes, scheme)},
       fields_by_name(events, EVENT_NAMES, lengths, EVENT_FIELDS),
       lengths[0],
-      field_double(list, "extinct_below")};
+      field_double(list, "extinct_below"),
+      field_flag(list, "ration_predators")};
 }
 
 void r_simulate_ipm(SEXP args, SEXP result) {

@@ -86,6 +86,9 @@ dense_month <- function(model, state) {
   grazed <- elk$appetite * v / (elk$half_saturation + v) * if (month %in% c(12, 1:3)) 0.5 else 1
   grazed <- grazed * min(max((v - plants$v_min) / sum(state$prey * grazed), 0), 1)
   hunted <- wolf$appetite * dead / (wolf$half_saturation + dead)
+  if (isTRUE(arguments$ration_predators)) {
+    hunted <- hunted * min(dead / sum(state$predators * hunted), 1)
+  }
   kept <- if (month %in% 5:10) plants$regrowth else 1
   list(
     month = state$month + 1,

@@ -78,6 +78,9 @@ simulate_individuals <- function(model, months, count) {
     grazed <- grazed * min(1, max(vegetation - v$v_min, 0) / (prey$weight * sum(grazed)))
     meat <- appetite_of(predators, p$predator) * dead_mass /
       (p$predator$half_saturation + dead_mass)
+    if (isTRUE(model$arguments$ration_predators)) {
+      meat <- meat * min(1, dead_mass / (predators$weight * sum(meat)))
+    }
     kept <- if ((month - v$growth_start) %% 12 < v$growth_months) v$regrowth else 1
 
     vegetation <<- (1 - kept) * v$v_max + kept * vegetation - prey$weight * sum(grazed)

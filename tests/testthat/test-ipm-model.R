@@ -161,14 +161,3 @@ test_that("the grid agrees with a simulation of individuals, which has none", {
   on_grid <- unlist(tidy(simulate(model, months = 36))[36, c("vegetation", "prey", "predators")])
   expect_near(on_grid / individuals, rep(1, 3), 0.015)
 })
-
-test_that("a run says when its predators eat more than the prey that die", {
-  run <- simulate(passoni_2023(), years = 30)
-  months <- tidy(run)
-  share <- months$predator_intake / months$dead_prey_mass
-  expect_match(printed(run), sprintf(
-    "In %d months of %d the predators ate more .*at most %.0f%%",
-    sum(share > 1), nrow(months), 100 * max(share)
-  ))
-  expect_no_match(printed(simulate(passoni_2023(wolves = FALSE), years = 3)), "ate more")
-})
