@@ -1,4 +1,5 @@
 source(system.file("benchmarks", "ipm-dense.R", package = "predation"), local = TRUE)
+source(system.file("benchmarks", "ipm-dense-resolved.R", package = "predation"), local = TRUE)
 reference <- passoni_2023(parameters = "reference")
 
 test_that("the reference values reproduce", {
@@ -32,6 +33,19 @@ test_that("a step agrees with the dense kernel in every season, on both even sch
       for (who in c("prey", "predators")) {
         expect_near(ours$numbers[[who]] / sum(dense[[who]]), proportions(dense[[who]]), 1e-10)
       }
+    }
+  }
+})
+
+test_that("two years on the default grid agree with matrix products in R, rationed or not", {
+  for (ration_predators in c(FALSE, TRUE)) {
+    model <- update(passoni_2023(), ration_predators = ration_predators, prey_start_number = 6000)
+    ours <- mass_distribution(simulate(model, months = 25))
+    in_r <- matrix_run(model, 25)
+    # The package's normal curves are good to 1e-5, and R's are exact.
+    expect_near(ours$vegetation / in_r$vegetation, 1, 1e-4)
+    for (who in c("prey", "predators")) {
+      expect_lt(sum(abs(ours$numbers[[who]][, , 1] - in_r[[who]])) / sum(in_r[[who]]), 1e-3)
     }
   }
 })
