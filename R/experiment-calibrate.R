@@ -98,6 +98,7 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
   bounds$estimate <- unname(values_at(search$par))
   errors <- if (!is.null(observed)) series_errors(search, bounds$upper - bounds$lower)
   calibrated <- lapply(parts, set_sizes, values_at(search$par))
+  remarks <- Map(fitted_remarks, calibrated, parts, list(settings))
   new_result(list(
     model = if (several) calibrated else calibrated[[1]],
     parameters = bounds[c("term", "start", "estimate", "lower", "upper")],
@@ -108,10 +109,14 @@ calibrate <- function(model, parameters, targets = NULL, observed = NULL, measur
     series = goal$series, errors = errors,
     loss = search$objective, converged = search$converged,
     notes = c(
-      search_notes(search, bounds$term),
+      search_notes(search, bounds$term), unlist(remarks, use.names = FALSE),
       if (!is.null(observed)) serial_note(computed - goal$value, goal$series$column)
     )
   ), "calibration")
+}
+
+fitted_remarks <- function(model, parts, settings) {
+  if (!is.null(parts$remarks)) parts$remarks(simulate_each(list(model), settings)[[1]])
 }
 
 target_weights <- function(weights, goal) {

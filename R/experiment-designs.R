@@ -101,10 +101,11 @@ run_designs <- function(model, designs, changes, nsim, years, burn_in, seed, sto
     split(models, cumsum(c(TRUE, diff(sizes) != 0))), run_simulators, settings,
     keep_final = FALSE
   )
+  runs <- list(outcomes = do.call(rbind, lapply(batches, `[[`, "outcomes")))
   new_result(list(
     designs = designs, nsim = nsim, seed = settings$seed, title = parts$title,
     summaries = bind_tables(lapply(batches, function(batch) list2DF(batch$summary))),
-    notes = c(outcome_notes(do.call(rbind, lapply(batches, `[[`, "outcomes")), parts), parts$notes)
+    notes = c(outcome_notes(runs$outcomes, parts), run_remarks(runs, parts), parts$notes)
   ), "experiment")
 }
 

@@ -62,7 +62,8 @@ equilibrium <- function(model, years = NULL, tolerance = 1e-4) {
           "It was still changing or cycling after", years, "years; these are over the last quarter."
         )
       },
-      outcome_notes(run$outcomes, parts), run$cautions, schedule_over_note(model)
+      outcome_notes(run$outcomes, parts), run_remarks(run, parts), run$cautions,
+      schedule_over_note(model)
     )
   ), "equilibrium")
 }
@@ -128,11 +129,13 @@ perturb <- function(model, ..., follow = NULL, within = 0.05, years = NULL, mont
       change = ifelse(values[, 1] > 0, values[, 2] / values[, 1] - 1, NA_real_)
     )
   }))
+  perturbed <- list(outcomes = both$outcomes[2, , drop = FALSE])
   new_result(list(
     table = table, factors = factors, within = within,
     notes = c(
       if (!before$settled) "The model had not settled before it was perturbed.",
-      outcome_notes(both$outcomes[2, , drop = FALSE], parts), schedule_over_note(model)
+      outcome_notes(perturbed$outcomes, parts), run_remarks(perturbed, parts),
+      schedule_over_note(model)
     )
   ), "perturbation")
 }

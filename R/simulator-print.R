@@ -26,6 +26,9 @@ outcome_notes <- function(outcomes, parts) {
   unlist(c(extinctions, events))
 }
 
+# `runs` is a simulation, or a list with the `outcomes` of several.
+run_remarks <- function(runs, parts) if (!is.null(parts$remarks)) parts$remarks(runs)
+
 warn_serious <- function(simulation) {
   parts <- simulator_parts(simulation$model)
   serious <- which(names(parts$events) %in% parts$serious)
@@ -69,8 +72,7 @@ print.predation_simulation <- function(x, ...) {
       if (x$nsim > 1) ", averaged over replicates", "."
     )
   }
-  remarks <- if (!is.null(parts$remarks)) parts$remarks(x)
-  say_notes(c(outcome_notes(x$outcomes, parts), remarks, parts$notes, x$cautions))
+  say_notes(c(outcome_notes(x$outcomes, parts), run_remarks(x, parts), parts$notes, x$cautions))
   invisible(x)
 }
 

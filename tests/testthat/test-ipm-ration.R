@@ -129,6 +129,15 @@ test_that("the experiments keep the ration", {
   expect_match(printed(fitted$model), "Predators are rationed")
 })
 
+test_that("the experiments say when predators eat more than dies", {
+  results <- list(
+    equilibrium(greedy, years = 8), perturb(greedy, prey = 0.1, years = 8, follow = 2),
+    parameter_sensitivity(greedy, "v_max", years = 2),
+    calibrate(greedy, list(v_max = c(1e7, 2e7)), c(vegetation.mean = 1.4e7), years = 2)
+  )
+  for (result in results) expect_match(printed(result), "ration_predators = TRUE")
+})
+
 test_that("a model that a release saved is not rationed, and can be", {
   for (path in list.files(test_path("fixtures"), "^results-", full.names = TRUE)) {
     saved <- readRDS(path)$results$bioenergetic_model
