@@ -187,6 +187,7 @@ say_herd_trends <- function(fit, size) {
       table$growth, table$growth.low, table$growth.high, format_growth
     )
   )), labels = 2, most = 10)
+  say("Brackets hold ", interval_name(fit$level), "s.")
   say_total(fit, size)
 }
 

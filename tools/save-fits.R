@@ -6,8 +6,13 @@ source("tests/testthat/helper-saved-fits.R")
 path <- sprintf("tests/testthat/fixtures/fits-%s.rds", packageVersion("predation"))
 if (file.exists(path)) stop("This release has its fixture already.")
 suppressWarnings({
-  fits <- varied_fits()
-  ahead <- forecast(fits$hunted, 2, list(deep = list(snow = 99)), n = 20, seed = 1)
-  saved <- list(fits = fits, answers = lapply(fits, fit_answers), forecast = ahead)
+  varied <- varied_fits()
+  agency <- agency_fits()
+  ahead <- ruled_forecast(agency$elk)
+  saved <- list(
+    fits = c(varied, agency),
+    answers = c(lapply(varied, fit_answers), lapply(agency, agency_answers)),
+    forecast = ahead, options = tidy(ahead, "options")
+  )
 })
 saveRDS(saved, path, compress = "xz")

@@ -64,3 +64,61 @@ fit_answers <- function(fit, held = list()) {
     )
   ))
 }
+
+# Fits that fill the parts which format 3 added.
+agency_fits <- function() {
+  brief <- list(chains = 2, draws = 10, attempts = 1, seed = 1)
+  fit <- function(...) do.call(fit_population, c(list(...), brief))
+  elk <- source(system.file("examples", "elk.R", package = "predation"))$value
+  elk$data <- utils::tail(elk$data, 8)
+  elk$data[3, c("snow", "antlerless", "antlerless_se")] <- NA
+  elk$effects <- list(births ~ lag(total, 1) + ar1(year), s_calf ~ snow, s_cow ~ free(year))
+  histories <- data.frame(
+    history = c("1000", "1100", "1010", "1101", "0100", "0110", "0010", "0011"),
+    count = c(22, 9, 4, 2, 20, 11, 25, 14)
+  )
+  herds <- merge(utils::tail(predation::simulated_herd, 10), data.frame(herd = c("north", "south")))
+  herds$wolf_control[herds$herd == "north"] <- 0
+  list(
+    elk = do.call(fit, elk[names(elk) != "seed"]),
+    community = fit(
+      community_model(
+        moose = stage_model(moose ~ growth * moose),
+        wolves = stage_model(wolves ~ wolf_growth * wolves),
+        kills = eats("wolves", "moose", "ratio2", per = "day", season = 0.7)
+      ),
+      list(growth ~ lognormal(0.14, 0.1), wolf_growth ~ lognormal(0, 0.15)),
+      predation::simulated_island[1:10, ],
+      effects = list(growth ~ moose, wolf_growth ~ log(kills)),
+      observed = list(
+        moose_count ~ lognormal(moose, se = moose_se), wolf_count ~ lognormal(wolves, cv = 0.05),
+        kills_found ~ kill_counts(kills, wolf_days)
+      )
+    ),
+    marked = fit(
+      stage_model(adult ~ survival * adult + arrivals),
+      list(survival ~ uniform(0, 1), seen ~ uniform(0, 1), arrivals ~ uniform(0, 150)),
+      list(
+        data.frame(year = 2020:2023, count = c(151, 143, 160, 149)),
+        tags = marked_animals(histories, years = 2020)
+      ),
+      observed = list(count ~ poisson(adult), tags ~ recaptures(survival, seen))
+    ),
+    workbook = do.call(fit_herd, c(list(herds[!startsWith(names(herds), "true")]), brief))
+  )
+}
+
+agency_answers <- function(fit) {
+  tables <- c("parameters", "years", "checks", "observations", "priors")
+  c(lapply(setNames(nm = tables), tidy, x = fit), list(
+    glance = glance(fit),
+    scores = colMeans(logLik(fit, pointwise = TRUE)),
+    ahead = tidy(forecast(fit, 3, n = 50, seed = 1)),
+    sheets = as.data.frame(simulate(fit, seed = 1))
+  ))
+}
+
+ruled_forecast <- function(fit) {
+  quota <- list(removals = list(bull ~ 0.1 * counted(total, cv = 0.1)))
+  forecast(fit, 3, list(quota = quota, closed = list(removals = 0)), n = 20, seed = 1)
+}

@@ -40,9 +40,9 @@ corrections <- list(
     parameter_columns
   ),
   "Survival from cause_hazards() was overstated where deaths were tied" =
-    correction("0.2.0.9000", "cause_hazards", c("estimate", "std.error", limits), 7),
+    correction("0.3.0", "cause_hazards", c("estimate", "std.error", limits), 7),
   "A counterfactual's change is measured from its first year" = correction(
-    "0.2.0.9000", "forecast-population", c("growth", "growth.low", "growth.high", "p.decline"), 7
+    "0.3.0", "forecast-population", c("growth", "growth.low", "growth.high", "p.decline"), 7
   )
 )
 
