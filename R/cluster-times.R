@@ -45,7 +45,7 @@ clock_days <- function(seconds, tz) (seconds + zone_offset(seconds, tz)) / 86400
 # Returns the `seconds`, the zone `tz` to show them in, and whether that was only `assumed`.
 fix_times <- function(column, animal, tz, date_order) {
   x <- column$values
-  own <- if (inherits(x, "POSIXct")) c(attr(x, "tzone"), "")[1] else "UTC"
+  own <- if (inherits(x, "POSIXct")) c(attr(x, "tzone"), "")[[1]] else "UTC"
   if (nzchar(own) && !is_utc(own)) {
     if (!is.null(tz) && tz != own) {
       stop_input("{.field {column$name}} already has the time zone {.val {own}}: drop {.arg tz}.")
@@ -83,7 +83,8 @@ check_clock <- function(column, tz, labelled_utc) {
 # Seconds on the `clock` as written, and any `offset` from UTC that was written beside them.
 written_times <- function(x, name, own, date_order) {
   if (inherits(x, "POSIXct")) {
-    return(list(clock = as.double(x) + zone_offset(as.double(x), own), offset = NA))
+    offset <- if (is_stated_utc(x)) rep(0, length(x)) else NA
+    return(list(clock = as.double(x) + zone_offset(as.double(x), own), offset = offset))
   }
   if (!is_text(x)) {
     days <- any_date_days(if (is.logical(x)) as.double(x) else x, date_order, name)

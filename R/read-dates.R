@@ -35,7 +35,7 @@ zone_days <- function(zone) {
 
 first_zone <- function(text) {
   timed <- grep(":", text, fixed = TRUE, value = TRUE)
-  c(if (length(timed) > 0) stats::na.omit(date_parts(squish(timed))$zone), 0)[1]
+  c(if (length(timed) > 0) stats::na.omit(split_clock(squish(timed))$zone), 0)[1]
 }
 
 # Numbers such as 20140515 or 140513. One that began with a zero has lost it.
@@ -59,12 +59,25 @@ refuse_stripped_dates <- function(x, name) {
   }
 }
 
-# The three parts of each date, with month names as numbers, and any time of day as a fraction.
-date_parts <- function(text) {
+# Each text's `date`, among the distinct `dates`; and the `fraction` of a day and the `zone` of any
+# time after it. A million fixes have few dates and few times of day, so each is read once.
+split_clock <- function(text) {
   text <- ascii_numbers(text)
+  start <- as.vector(regexpr("[ tT]\\d{1,2}:", text, perl = TRUE))
+  start[which(start < 0)] <- .Machine$integer.max
+  dates <- distinct_values(substr(text, 1L, start - 1L))
+  times <- distinct_values(substring(text, start))
+  clock <- clock_parts(fold_case(times$values))
+  fraction <- replace(clock$fraction, nzchar(clock$rest), NA)
+  list(
+    dates = dates$values, date = dates$code, fraction = fraction[times$code],
+    zone = clock$zone[times$code]
+  )
+}
+
+# The three parts of each date, with month names as numbers.
+date_parts <- function(text) {
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? ", "", fold_case(text))
-  time <- clock_parts(text)
-  text <- time$rest
   text <- sub("^((?:19|20)\\d{2})(\\d{2})(\\d{2})$", "\\1-\\2-\\3", text, perl = TRUE)
   text <- gsub("(?<=\\d)(st|nd|rd|th)\\b", "", text, perl = TRUE)
   text <- gsub("(?<=\\d)(?=[a-z])|(?<=[a-z])(?=\\d)", " ", text, perl = TRUE)
@@ -73,7 +86,7 @@ date_parts <- function(text) {
   named <- matrix(c(1:12, 1:12, 9)[match(parts, months)], ncol = 3)
   parts[!is.na(named)] <- named[!is.na(named)]
   parts[!grepl("^\\d+$", parts)] <- NA
-  list(parts = parts, named = !is.na(named), zone = time$zone, fraction = time$fraction)
+  list(parts = parts, named = !is.na(named))
 }
 
 # The time that ends a text in small letters, as a `fraction` of a day; its `zone`; and the `rest`.
@@ -102,9 +115,18 @@ captured <- function(text, pattern) {
   pieces
 }
 
-# Each text's date under each order. A month's name or a leading year leaves only one reading.
-# Times with a zone are put on the `clock` of that one.
+# Each text's date and time under each order. Times with a zone are put on the `clock` of that one.
 date_readings <- function(text, serial_shift = 0, clock = 0) {
+  split_readings(split_clock(text), serial_shift, clock)
+}
+
+split_readings <- function(split, serial_shift, clock = 0) {
+  days <- day_readings(split$dates, serial_shift)[split$date, , drop = FALSE]
+  days + split$fraction + replace(clock - split$zone, is.na(split$zone), 0)
+}
+
+# A month's name or a leading year leaves only one reading.
+day_readings <- function(text, serial_shift) {
   pieces <- date_parts(text)
   parts <- pieces$parts
   read <- function(year, month, day) {
@@ -117,7 +139,7 @@ date_readings <- function(text, serial_shift = 0, clock = 0) {
   readings[year_first, ] <- readings[year_first, "ymd"]
   serial <- grepl("^\\d{5}([.,]\\d+)?$", text)
   readings[serial, ] <- from_excel_serial(as.double(sub(",", ".", text[serial]))) + serial_shift
-  readings + pieces$fraction + ifelse(is.na(pieces$zone), 0, clock - pieces$zone)
+  readings
 }
 
 # Days from 1970, with NA for text that is no date.
@@ -157,10 +179,21 @@ check_date_order <- function(date_order) {
 
 is_date <- function(x) inherits(x, c("Date", "POSIXt"))
 
+# Digits alone are a date only as yyyymmdd. Other numbers are times, or counts.
 looks_like_dates <- function(x) {
-  text <- if (is_text(x)) utils::head(grep("\\d[-/. ]\\w", x, value = TRUE), 20)
-  is_date(x) || (length(text) > 0 && !all(is.na(date_readings(squish(text)))))
+  if (!is_text(x)) {
+    return(is_date(x))
+  }
+  text <- squish(unique(x))
+  text <- text[is.na(plain_numbers(text)) | grepl("^\\d{8}$", text)]
+  length(text) > 0 && !all(is.na(date_readings(text)))
 }
+
+# Times from a file are labelled UTC, whatever their clock. Where the file said that they are, the
+# label has a name, which stays on any subset of them.
+stated_utc <- c(stated = "UTC")
+
+is_stated_utc <- function(x) identical(attr(x, "tzone"), stated_utc)
 
 # Days from 1970 on the clock of the value's own time zone, so that no date shifts.
 date_days <- function(x) {

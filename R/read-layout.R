@@ -2,17 +2,30 @@
 # and the `sheet_row` of each row.
 
 clean_cells <- function(text) {
-  text <- ascii_numbers(squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE)))
-  # ="007" and '007 are how spreadsheets are told to keep a leading zero.
-  # An apostrophe also keeps text from being run as a formula.
-  sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*|'*[-=+@].*)$", "\\1\\2", text, perl = TRUE)
+  # Most cells are tidy, and looking is far quicker than replacing.
+  untidy <- grep("[^ -~]|^[ =']| $|  ", text, perl = TRUE, useBytes = TRUE)
+  text[untidy] <- by_distinct(text[untidy], function(text) {
+    text <- ascii_numbers(squish(gsub("[\u200b\u00ad]", "", text, perl = TRUE)))
+    # ="007" and '007 are how spreadsheets are told to keep a leading zero.
+    # An apostrophe also keeps text from being run as a formula.
+    sub("^=\"([^\"]*)\"$|^'(\\d[\\d.,/-]*|'*[-=+@].*)$", "\\1\\2", text, perl = TRUE)
+  })
+  text
 }
 
-is_missing_text <- function(text, na) chartr("\u2013\u2014", "--", fold_case(text)) %in% c("", na)
+# Whether each text is one of some `words` in small letters, whatever its case and kind of dash.
+is_one_of <- function(text, words) {
+  found <- nchar(text) %in% nchar(words)
+  found[found] <- by_distinct(text[found], function(x) {
+    chartr("\u2013\u2014", "--", fold_case(x)) %in% words
+  })
+  found
+}
+
+is_missing_text <- function(text, na) is_one_of(text, c("", na))
 
 find_table <- function(grid, header, na) {
-  cells <- grid$cells
-  cells[] <- by_distinct(as.vector(cells), clean_cells)
+  cells <- clean_cells(grid$cells)
   filled <- cells != ""
   rows <- which(rowSums(filled) > 0)
   if (length(rows) == 0) {
@@ -105,9 +118,7 @@ looks_like_value <- function(text) {
 }
 
 data_rows <- function(cells, rows, names, na) {
-  known <- matrix(
-    by_distinct(as.vector(cells), function(text) !is_missing_text(text, na)), nrow(cells)
-  )
+  known <- matrix(!is_missing_text(cells, na), nrow(cells))
   hollow <- rows[rowSums(known)[rows] == 0 & length(names) > 1]
   set_aside(cells, hollow, "with every value missing")
   rows <- setdiff(rows, hollow)

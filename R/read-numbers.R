@@ -18,7 +18,15 @@ number_values <- function(text, decimal) {
 }
 
 # The readings of some distinct texts under each mark.
-number_readings <- function(text) cbind(number_values(text, "."), number_values(text, ","))
+number_readings <- function(text) {
+  readings <- matrix(NA_real_, length(text), 2)
+  # A long file is mostly times, and numbers whose point cannot be a mark of thousands.
+  plain <- grepl("^-?\\d{1,99}\\.(?!\\d{3}$)\\d+$", text, perl = TRUE)
+  readings[plain, 1] <- as.double(text[plain])
+  rest <- which(!plain & !grepl(":", text, fixed = TRUE))
+  readings[rest, ] <- c(number_values(text[rest], "."), number_values(text[rest], ","))
+  readings
+}
 
 # Which mark most of the texts that only one can read call for; NA if there are none, or a tie.
 evident_decimal <- function(readings) {
@@ -61,19 +69,15 @@ likely_decimal <- function(text, example, readings, name, options) {
 
 # Digits that name rather than count.
 holds_identifiers <- function(text, is_number, name) {
-  any(grepl("^0\\d+$|^\\d{16,}$", text)) ||
-    any(
-      !is_number & grepl(
-        "^\\p{L}+[-_.]?\\d[\\p{L}\\d_.-]*$|^\\d+\\p{Lu}\\d*$|^\\d+-\\d+$", text,
-        perl = TRUE
-      )
-    ) ||
+  tag <- "^\\p{L}+[-_.]?\\d[\\p{L}\\d_.-]*$|^\\d+\\p{Lu}\\d*$|^\\d+-\\d+$"
+  any(grepl("^0\\d+$|^\\d{16,}$", text, perl = TRUE)) ||
+    any(grepl(tag, text[!is_number], perl = TRUE)) ||
     (!all(is_number) && is_identifier_name(name))
 }
 
 # Known-fate and encounter histories, such as 101011.
 holds_encounter_strings <- function(text, name) {
   named <- grepl("^(ch|eh|ldld)$|hist|encounter", fold_case(name))
-  all(grepl("^[01]+$", text)) && all(nchar(text) == nchar(text[1])) &&
+  all(nchar(text) == nchar(text[1])) && all(grepl("^[01]+$", text, perl = TRUE)) &&
     nchar(text[1]) >= if (named) 2 else 6
 }

@@ -61,7 +61,7 @@ decode_text <- function(bytes, encoding) {
       )
     )
   }
-  if (any(bytes == 0)) refuse_format()
+  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) refuse_format()
   convert("UTF-8") %||% check_western(convert("CP1252"))
 }
 

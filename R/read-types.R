@@ -42,7 +42,7 @@ type_table <- function(table, forced, options) {
 # A column's distinct `text`, where each row is among them (`at`), their readings, and its `kind`.
 survey_column <- function(cells, exact, name, wanted, options) {
   # A cell that Excel holds as a number is not the same as the text that looks like it.
-  key <- replace(cells, exact, paste0("\001", cells[exact]))
+  key <- if (any(exact)) replace(cells, exact, paste0("\001", cells[exact])) else cells
   first <- which(!duplicated(key))
   first <- first[!is_missing_text(cells[first], options$na)]
   column <- list(
@@ -53,9 +53,11 @@ survey_column <- function(cells, exact, name, wanted, options) {
   is_number <- rowSums(!is.na(column$numbers)) > 0
   dated_name <- grepl(date_words, fold_case(name))
   if (!all(is_number) || dated_name || wanted %in% "dates") {
-    column$dates <- date_readings(column$text, options$serial_shift)
-    compact <- grepl("^\\d{6}(\\d{2})?$", column$text) & !is.null(options$date_order)
-    if (any(compact) && (dated_name || wanted %in% "dates")) {
+    split <- split_clock(column$text)
+    column$dates <- split_readings(split, options$serial_shift)
+    column$zoned <- !is.na(split$zone)
+    compact <- !is.null(options$date_order) && any(grepl("^\\d{6}(\\d{2})?$", column$text))
+    if (compact && (dated_name || wanted %in% "dates")) {
       digits <- grepl("^\\d{5,8}$", column$text)
       column$dates[digits, ] <- compact_dates(as.double(column$text[digits]), options$date_order)
     }
@@ -69,7 +71,7 @@ column_kind <- function(column, is_number, dated_name) {
   # One note, such as "unkn", may fill most of a column of measurements.
   most <- function(holds) 2 * sum(counts[holds]) >= sum(counts) || sum(holds) > 3 * sum(!holds)
   is_date <- if (is.null(column$dates)) FALSE else rowSums(!is.na(column$dates)) > 0
-  if (all(fold_case(column$text) %in% c("true", "false"))) {
+  if (all(is_one_of(column$text, c("true", "false")))) {
     "logical"
   } else if (holds_encounter_strings(column$text, column$name)) {
     "text"
@@ -133,14 +135,29 @@ as_dates <- function(column, all_dated, order) {
     predation_ambiguous = function(error) settle(all_dated)
   )
   days <- unname(column$dates[, order])
-  if (any(grepl("^\\d{5}", column$text) & is_excel_serial(column$numbers[, 1]))) {
+  if (any(grepl("^\\d{5}", column$text[is_excel_serial(column$numbers[, 1])]))) {
     inform_user("Reading the numbers in {.field {column$name}} as Excel's dates.")
   }
   if (all(days == round(days), na.rm = TRUE)) {
     as_date(days)
   } else {
-    .POSIXct(round(86400 * days), "UTC")
+    .POSIXct(round(86400 * days), column_zone(column, days))
   }
+}
+
+column_zone <- function(column, days) {
+  if (!any(column$zoned)) {
+    return("UTC")
+  }
+  unzoned <- column$text[!column$zoned & !is.na(days)]
+  unzoned <- grep(":", unzoned, fixed = TRUE, value = TRUE)
+  if (length(unzoned) > 0) {
+    inform_user(
+      "Some times in {.field {column$name}} name their zone. Those that do not, such as
+        {.val {unzoned[1]}}, are taken as UTC."
+    )
+  }
+  stated_utc
 }
 
 warn_notes <- function(notes) {
