@@ -89,11 +89,13 @@ find_clusters <- function(fixes, animal, time, longitude, latitude, radius = 200
   zone <- check_utm_zone(utm_zone)
   # A collar's file has no rows of totals, and is too long to search for them.
   fixes <- check_table(fixes)
+  check_fix_count(nrow(fixes))
   open_sheet()
   read <- read_fixes(fixes, given, check_zone(tz), check_date_order(date_order))
   if (read$degrees && !is.null(zone)) warn_unused("utm_zone", "the positions are in degrees")
   packs <- argument_column(rlang::enquo(pack), fixes)
   tracks <- as_tracks(read, rule$radius)
+  check_window_fixes(tracks, read, rule$window)
   check_max_gap(tracks, rule$max_gap)
   found <- cluster_tracks(tracks, read, rule, zone)
   periods <- monitored_periods(tracks, read, packs, rule$max_gap)

@@ -71,6 +71,7 @@ fix_animals <- function(column) {
   if (length(used) == 0) stop_input("{.field {column$name}} is blank in every row.")
   labels <- read_labels(written$values[used], column$name, match(used, written$code))
   code <- sorted_codes(labels)
+  check_collared_count(max(code), column$name)
   list(
     animals = labels[match(seq_len(max(code)), code)],
     animal = code[match(seq_along(written$values), used)][written$code]

@@ -147,7 +147,8 @@ with_carcasses <- function(x, carcass) {
 # Dates alone may repeat, but an animal cannot begin two clusters at one time of day.
 doubt_repeated_clusters <- function(x) {
   timed <- mean(x$start %% 1 != 0, na.rm = TRUE) > 0.5
-  again <- if (isTRUE(timed)) which(duplicated(paste(x$animal, x$start)) & duplicated(x$table))
+  twice <- if (isTRUE(timed)) duplicated(paste(x$animal, x$start))
+  again <- if (any(twice)) which(twice & duplicated(x$table))
   if (length(again) > 0) {
     doubt_sheet(
       "The cluster in {rows_text(again)} repeats another, and counts again.", "predation_repeated"
@@ -173,6 +174,7 @@ cluster_labels <- function(table, given, date_order) {
   animal <- labels$animal %||% labels$pack %||% rep("all", nrow(table))
   who <- if (is.null(labels$pack)) animal else pack_or_animal(labels$pack, animal)
   if (anyNA(who)) stop_input("The animal is blank in {rows_text(which(is.na(who)))}.")
+  check_collared_count(length(unique(who)), (columns$animal %||% columns$pack)$name)
   dates <- function(name, values = table[[name]]) {
     days <- any_date_days(values, date_order, paste0("`", name, "`"))
     replace(days, !is_fix_time(86400 * days), NA)

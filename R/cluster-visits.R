@@ -124,59 +124,6 @@ match_ids <- function(own, written) {
   match(asked, keys)
 }
 
-# The clusters that each visit's animal, or its pack, made; or all, if no animal is named.
-own_clusters <- function(visit, x) {
-  animal <- by_distinct(c(x$animal, x$members$animal), label_key)
-  pack <- by_distinct(c(x$who, x$members$who), label_key)
-  who <- pack[seq_along(x$who)]
-  named <- unique(visit$animal %||% "")
-  lists <- lapply(named, function(name) {
-    which(!nzchar(name) | who %in% c(name, pack[animal == name]))
-  })
-  lists[rep_len(match(visit$animal %||% "", named), length(visit$day))]
-}
-
-match_places <- function(visit, centres, x, rule) {
-  own <- own_clusters(visit, x)
-  vapply(seq_along(own), function(k) {
-    rows <- own[[k]]
-    delay <- visit$day[k] - x$end[rows]
-    # A date has no time of day, and may be on another clock.
-    timely <- which(delay <= rule$max_delay & x$start[rows] < visit$day[k] + 1.5)
-    rows <- rows[timely]
-    apart <- metres_from(visit$x[k], visit$y[k], centres$x[rows], centres$y[rows], centres$degrees)
-    score <- apart / rule$radius + pmax(delay[timely], 0) / max(rule$max_delay, 1)
-    rows[which.min(replace(score, apart > rule$radius, NA))][1]
-  }, integer(1))
-}
-
-# A date alone cannot choose among the clusters that began on it.
-match_starts <- function(visit, x) {
-  own <- own_clusters(visit, x)
-  undated <- all(visit$day == floor(visit$day), na.rm = TRUE)
-  start <- if (undated) floor(x$start) else x$start
-  animal <- by_distinct(x$animal, label_key)
-  vapply(seq_along(own), function(k) {
-    apart <- abs(start[own[[k]]] - visit$day[k])
-    rows <- own[[k]][which(apart == min(apart, 1, na.rm = TRUE))]
-    if (length(rows) > 1) rows <- rows[animal[rows] == visit$animal[k]]
-    if (length(rows) == 1) rows else NA_integer_
-  }, integer(1))
-}
-
-# Another animal's cluster at the same place and time was seen on the same visit.
-with_neighbours <- function(visit, table, x, radius) {
-  degrees <- length(cluster_axes(table, TRUE)) == 2
-  centres <- table_places(table, cluster_axes(table, degrees), degrees)
-  for (k in which(!is.na(visit))) {
-    rows <- which(x$start <= x$end[k] + 1 & x$end >= x$start[k] - 1)
-    rows <- rows[is.na(visit[rows]) & x$animal[rows] != x$animal[k]]
-    apart <- metres_from(centres$x[k], centres$y[k], centres$x[rows], centres$y[rows], degrees)
-    visit[rows[which(apart <= radius)]] <- visit[k]
-  }
-  visit
-}
-
 doubt_visits <- function(cluster, found, how) {
   made <- !is.na(found)
   lost <- which(made & is.na(cluster))

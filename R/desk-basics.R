@@ -2,8 +2,8 @@
 # These are the few checks and conditions that it needs of its own.
 
 # The text is finished, and is never taken as a template.
-stop_desk <- function(..., advice = NULL) {
-  rlang::abort(c(paste0(...), i = advice), class = "predation_error", call = NULL)
+stop_desk <- function(..., advice = NULL, class = NULL) {
+  rlang::abort(c(paste0(...), i = advice), class = c(class, "predation_error"), call = NULL)
 }
 
 warn_desk <- function(lines) {

@@ -148,6 +148,7 @@ with_shared_herds <- function(cells) {
   observed <- !cells$part %in% c("treatment", "weather")
   herds <- unique(stats::na.omit(cells$herd[observed]))
   if (length(herds) == 0) herds <- utils::head(unique(stats::na.omit(cells$herd)), 2)
+  check_herd_count(length(herds))
   doubt_lone_herds(cells, herds)
   cells <- cells[cells$herd %in% c(NA, herds), ]
   nameless <- is.na(cells$herd)

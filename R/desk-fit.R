@@ -126,6 +126,8 @@ fit_herd <- function(path, kind = NULL, species = NULL, settings = list(), colum
     c(herd, list(arguments = herd_arguments(herd)))
   })
   herd <- read$value
+  # The page refuses too many herds here, before the slower checks of the model.
+  rlang::signal("", "predation_herds_read", table = herd$table)
   arguments <- herd$arguments
   arguments$prior <- with_own_priors(arguments$prior, prior)
   findings <- read$findings

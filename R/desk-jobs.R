@@ -15,17 +15,25 @@ fit_inputs <- function(inputs, ...) {
   )
 }
 
+check_page_herds <- function(read) {
+  herds <- length(unique(read$table$herd))
+  years <- nrow(read$table)
+  if (herds > page_limits$herds || years > page_limits$rows) {
+    refuse_size(
+      "The page takes up to ", page_limits$herds, " herds, with ", page_limits$rows, " years ",
+      "between them. This has ", herds, ", with ", years, ". In R, fit_herd() takes more."
+    )
+  }
+}
+
 read_job <- function(inputs) {
-  checked <- fit_inputs(inputs, sample = FALSE)
+  checked <- withCallingHandlers(
+    fit_inputs(inputs, sample = FALSE),
+    predation_herds_read = check_page_herds
+  )
   workbook <- checked$workbook
   table <- workbook$table
   herds <- length(unique(table$herd))
-  if (herds > page_limits$herds || nrow(table) > page_limits$rows) {
-    stop_desk(
-      "The page takes up to ", page_limits$herds, " herds, with ", page_limits$rows, " years ",
-      "between them. This has ", herds, ", with ", nrow(table), ". In R, fit_herd() has no limit."
-    )
-  }
   words <- herd_words(workbook)
   findings <- workbook$findings
   findings$text <- without_advice(findings$text)

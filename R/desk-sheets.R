@@ -7,6 +7,10 @@ source_sheets <- function(source) {
   if (!is.vector(source) || length(source) == 0 || !all(vapply(source, is_part, TRUE))) {
     stop_desk("`path` must be a workbook's name, a data frame, or several of either in a list.")
   }
+  check_sheet_count(length(source))
+  paths <- lapply(Filter(is.character, source), existing_file)
+  check_upload_size(paths)
+  check_sheet_count(length(source) - length(paths) + sum(vapply(paths, sheet_count, 0)))
   do.call(c, unname(Map(function(part, name, k) {
     if (is.character(part)) {
       return(file_sheets(part, name))
@@ -38,6 +42,7 @@ open_sheets <- function(source, chosen) {
 
 new_sheet <- function(name, table, rows = seq_len(NROW(table))) {
   if (!is.null(table)) {
+    if (prod(dim(table)) > upload_limits$cells) refuse_cell_count(name)
     table <- table[vapply(table, function(x) is.atomic(x) && is.null(dim(x)), TRUE)]
     table[] <- lapply(table, function(x) if (is.factor(x)) as.character(x) else x)
   }
@@ -57,28 +62,33 @@ sheet_role <- function(name) {
   if (is.na(role) || mixed) "data" else role
 }
 
-most_sheets <- 60
-
-# A text file's name stands for its sheet's, but is too loose to give it a role.
-file_sheets <- function(path, name) {
+existing_file <- function(path) {
   if (!utils::file_test("-f", path)) {
     stop_desk(
       "There is no file ", quote_text(path), ".",
       advice = paste("R is looking in", getwd())
     )
   }
+  normalizePath(path)
+}
+
+# By the first bytes; NA for text.
+workbook_format <- function(path) {
   start <- paste(readBin(normalizePath(path), "raw", 4), collapse = "")
-  if (!start %in% c("504b0304", "d0cf11e0")) {
+  c("xlsx", "xls")[match(start, c("504b0304", "d0cf11e0"))]
+}
+
+sheet_count <- function(path) if (is.na(workbook_format(path))) 1 else length(workbook_sheets(path))
+
+# A text file's name stands for its sheet's, but is too loose to give it a role.
+file_sheets <- function(path, name) {
+  if (is.na(workbook_format(path))) {
     name <- tools::file_path_sans_ext(if (name == "") basename(path) else name)
     sheet <- read_sheet(path, NULL, name)
     if (grepl(" ", spaced_words(name)) && sheet$role != "settings") sheet$role <- "data"
     return(list(sheet))
   }
-  check_packages("readxl", "to read Excel files")
-  names <- workbook_sheets(path, start)
-  if (length(names) > most_sheets) {
-    stop_desk("The workbook has ", length(names), " sheets, and the limit is ", most_sheets, ".")
-  }
+  names <- workbook_sheets(path)
   names <- names[vapply(names, sheet_role, "") != "guide"]
   lapply(names, function(name) {
     tryCatch(read_sheet(path, name, name), predation_error = function(error) {
@@ -89,23 +99,20 @@ file_sheets <- function(path, name) {
   })
 }
 
-# readxl goes by a name's ending, and unpacks the list of sheets however long it is.
-workbook_sheets <- function(path, start) {
-  zipped <- start == "504b0304"
-  copy <- tempfile(fileext = if (zipped) ".xlsx" else ".xls")
+# readxl goes by a name's ending.
+workbook_sheets <- function(path) {
+  check_packages("readxl", "to read Excel files")
+  copy <- tempfile(fileext = paste0(".", workbook_format(path)))
   on.exit(unlink(copy))
   file.copy(path, copy)
-  unreadable <- function(error) {
-    stop_desk(
-      "The file is damaged, has a password, or is no Excel workbook.",
-      advice = "Open it in your spreadsheet program, and save it as .xlsx."
-    )
-  }
-  unpacked <- if (zipped) tryCatch(sum(utils::unzip(copy, list = TRUE)$Length), error = unreadable)
-  if (isTRUE(unpacked > 2e8)) {
-    stop_desk("The workbook unpacks to over 200 MB. Copy the herd's sheets alone to a new one.")
-  }
-  tryCatch(readxl::excel_sheets(copy), error = unreadable)
+  tryCatch(readxl::excel_sheets(copy), error = refuse_workbook)
+}
+
+refuse_workbook <- function(error) {
+  stop_desk(
+    "The file is damaged, has a password, or is no Excel workbook.",
+    advice = "Open it in your spreadsheet program, and save it as .xlsx."
+  )
 }
 
 first_line <- function(condition) {
@@ -116,7 +123,9 @@ first_line <- function(condition) {
 read_sheet <- function(path, sheet, name) {
   place <- list(sheet = name)
   heading <- ""
-  read <- function(...) read_field_data(path, sheet, ..., sheet_rows = TRUE)
+  read <- function(...) {
+    within_cell_limit(read_field_data(path, sheet, ..., sheet_rows = TRUE), name)
+  }
   table <- withCallingHandlers(
     tryCatch(read(), predation_empty = function(error) NULL),
     predation_warning = function(warning) {

@@ -127,12 +127,26 @@ community_model <- function(...) {
         kills = eats(wolves, moose, per = \"day\"))}."
     ))
   }
+  check_community_size(sum(is_species), most_species, "species")
+  check_community_size(sum(is_link), most_links, "links")
   check_distinct(names(parts), "name of a species or link")
   species <- parts[is_species]
   check_species_names(species, names(parts)[is_link])
   links <- Map(resolved_link, parts[is_link], names(parts)[is_link], list(species))
   check_double_meals(links)
   new_result(list(species = species, links = links), "community_model")
+}
+
+most_species <- 20
+most_links <- 50
+
+check_community_size <- function(count, most, what) {
+  if (count > most) {
+    stop_input(c(
+      "A community may have {most} {what}, not {format_count(count)}.",
+      i = "Join those that are alike, or leave out those that matter little."
+    ), "predation_too_large")
+  }
 }
 
 # Each stage's species, named by the stage.

@@ -19,6 +19,10 @@ links_behind <- function(expr, spec) {
     return(list())
   }
   behind <- derived_behind(list(expr), spec)
+  # Most data are counts, with nothing of any link behind them.
+  if (all(behind %in% c(spec$stages, spec$species))) {
+    return(spec$links[0])
+  }
   Filter(function(link) any(link_terms(list(link)) %in% behind), spec[["links"]])
 }
 

@@ -4,6 +4,11 @@
 # years that were `blank` for all; and each row's `age`, `count` and `by`.
 read_histories <- function(histories, years, type, columns) {
   histories <- history_table(histories)
+  if (is.matrix(histories) || is.data.frame(histories)) {
+    check_mark_limit(
+      nrow(histories), most_histories, "rows", "Give each history once, with its `count`."
+    )
+  }
   if (!is.matrix(histories)) {
     histories <- field_table(histories, arg = "histories", frame = parent.frame())
   }
@@ -190,14 +195,21 @@ history_digits <- function(text) {
   )
   width <- which.max(tabulate(nchar(text)))
   refuse_histories(nchar(text) != width, paste("is not", width, "long, as the others are"))
-  if (width > 2 * most_occasions) {
-    stop_input("Marks may span {most_occasions} years.", "predation_too_large")
-  }
+  # Recoveries have two digits a year.
+  check_history_size(length(text), width, 2 * most_occasions, "digits in a history")
   codes <- utf8ToInt(paste(text, collapse = "")) - utf8ToInt("0")
   matrix(replace(codes, codes < 0, NA), length(text), byrow = TRUE)
 }
 
+check_history_size <- function(rows, width, most, what) {
+  check_mark_limit(width, most, what)
+  check_memory(40 * rows * width, "These histories", "Give each once, with its `count`.")
+}
+
 history_cells <- function(histories, years) {
+  if (is.matrix(histories)) {
+    check_history_size(nrow(histories), ncol(histories), most_occasions, "years")
+  }
   if (is.data.frame(histories)) {
     yearly <- !is.na(name_years(names(histories)))
     if (!any(yearly)) {
@@ -211,6 +223,7 @@ history_cells <- function(histories, years) {
         ))
       }
     }
+    check_history_size(nrow(histories), sum(yearly), most_occasions, "years")
     histories <- histories[yearly]
     histories <- do.call(cbind, lapply(histories[order(name_years(names(histories)))], function(x) {
       sub(
@@ -335,6 +348,7 @@ tallied_histories <- function(histories, ages, type, no_effort) {
   rows <- nrow(histories$seen)
   classes <- age_classes(histories$age, ages, rows)
   herds <- find_groups(list2DF(without_nulls(list(herd = histories$by)), rows), seq_len(rows))
+  check_mark_limit(nrow(herds$keys), most_herds, "herds", "Does `by` name the herds?")
   years <- seq(histories$years[1], max(histories$years))
   place <- match(histories$years, years)
   alive <- type == "recaptures"

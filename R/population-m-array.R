@@ -28,6 +28,7 @@ read_m_array <- function(m_array, years, ages, type, no_effort) {
 m_array_layers <- function(m_array, ages) {
   layers <- if (length(dim(m_array)) == 3) asplit(m_array, 3) else m_array
   if (!is.list(layers) || is.data.frame(layers)) layers <- list(layers)
+  check_mark_limit(length(layers), most_fitted_stages, "ages")
   unnamed <- if (length(layers) == 1) "all" else seq_along(layers)
   ages <- check_labels(plain_text(ages %||% names(layers) %||% unnamed), "ages")
   if (length(ages) != length(layers)) {

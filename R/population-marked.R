@@ -94,9 +94,7 @@ marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures"
   }
   if (is.atomic(ages) && length(ages) > 0) ages <- plain_text(ages)
   if (!is.null(ages)) ages <- check_distinct(check_labels(ages, "ages"), "age")
-  if (length(ages) > most_fitted_stages) {
-    stop_input("There may be {most_fitted_stages} {.arg ages}.", "predation_too_large")
-  }
+  check_mark_limit(length(ages), most_fitted_stages, "ages")
   if (!is.null(no_effort)) no_effort <- check_whole(no_effort, -1e6, 1e6)
   columns <- rlang::enquos(
     age = age, count = count, by = by, animal = animal, .ignore_empty = "none"
@@ -115,6 +113,16 @@ marked_animals <- function(histories = NULL, years = NULL, type = c("recaptures"
 }
 
 most_occasions <- 100
+most_histories <- 1e6
+
+check_mark_limit <- function(count, most, what, advice = NULL) {
+  if (count > most) {
+    stop_input(c(
+      "Marked animals may have {format_count(most)} {what}, not {format_count(count)}.",
+      i = advice
+    ), "predation_too_large")
+  }
+}
 
 # The year of each of `count` occasions, from `years` or from their `names`.
 occasion_years <- function(years, count, names) {
@@ -132,11 +140,7 @@ occasion_years <- function(years, count, names) {
       i = "The model goes by years: join the occasions of one year into one."
     ))
   }
-  if (diff(range(years)) >= most_occasions) {
-    stop_input(
-      "Marks may span {most_occasions} years, not {diff(range(years)) + 1}.", "predation_too_large"
-    )
-  }
+  check_mark_limit(diff(range(years)) + 1, most_occasions, "years")
   as.integer(years)
 }
 

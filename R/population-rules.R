@@ -29,10 +29,24 @@ named_rules <- function(x) {
     ))
   }
   x <- if (rlang::is_formula(x)) list(x) else as.list(x)
+  check_rule_count(x)
   names <- rlang::names2(x)
   ruled <- vapply(x, rlang::is_formula, logical(1), lhs = TRUE) & !names %in% names(schedule_kinds)
   names[ruled] <- vapply(x[ruled], function(rule) expression_name(rule[[2]]), "")
   setNames(x, names)
+}
+
+most_rules <- 100
+
+# Those within a list of `removals` or the like count too.
+check_rule_count <- function(scenario) {
+  entries <- lapply(scenario, function(x) if (is.list(x)) x else list(x))
+  count <- sum(unlist(lapply(entries, vapply, rlang::is_formula, logical(1))))
+  if (count > most_rules) {
+    stop_input(
+      "A scenario may have {most_rules} rules, not {format_count(count)}.", "predation_too_large"
+    )
+  }
 }
 
 is_rule <- function(part) !is.null(part[["expr"]])
@@ -72,8 +86,8 @@ read_rule <- function(part, name, plan) {
 rule_text <- function(expr) squish(with_plain_numbers(deparse1(expr, control = NULL)))
 
 # What a rule may see. A year's rates are known once it is over, which for a stage model it is not.
-rule_names <- function(plan) {
-  terms <- forecast_terms(plan)
+rule_names <- function(plan, among = model_names(plan$spec)) {
+  terms <- intersect(forecast_terms(plan), among)
   if (plan$rate_lead == 1) {
     terms <- Filter(function(term) {
       !any(plan$spec$rates %in% names_behind(list(as.name(term)), plan$unit$definitions))
@@ -87,7 +101,8 @@ rule_year <- function(plan) if (is.null(plan$herd)) "year" else plan$spec$time
 
 # Any other name must be one value of the user's workspace, or one for each herd.
 with_constants <- function(expr, known, plan) {
-  others <- setdiff(all.vars(expr), rule_names(plan))
+  others <- setdiff(all.vars(expr), plan$spec$stages)
+  if (length(others) > 0) others <- setdiff(others, rule_names(plan, others))
   values <- lapply(setNames(nm = others), function(name) {
     value <- if (!name %in% c(names(plan$data), model_names(plan$spec))) known[[name]]
     value <- herd_value(value, name, plan)
@@ -106,7 +121,7 @@ with_single_values <- function(expr, functions, plan) {
   scope <- formula_scope(functions = functions)
   value <- if (length(all.vars(expr)) == 0) or_null(eval(expr, scope))
   if (length(value) <= 1) {
-    return(as.call(c(expr[[1]], lapply(as.list(expr)[-1], with_single_values, functions, plan))))
+    return(map_operands(expr, with_single_values, functions, plan))
   }
   value <- herd_value(value, rule_text(expr), plan)
   if (length(value) > 1) {
@@ -116,6 +131,18 @@ with_single_values <- function(expr, functions, plan) {
     ))
   }
   as.vector(value)
+}
+
+# The call with `f` applied to each operand. A long sum is too deep to take two at a time.
+map_operands <- function(expr, f, ...) {
+  chain <- operator_chain(expr, arithmetic)
+  if (length(chain$operators) == 0) {
+    return(as.call(c(expr[[1]], lapply(as.list(expr)[-1], f, ...))))
+  }
+  operands <- lapply(chain$operands, f, ...)
+  whole <- operands[[1]]
+  for (k in seq_along(chain$operators)) whole <- call(chain$operators[k], whole, operands[[k + 1]])
+  whole
 }
 
 # A column of text is compared with one of its own labels.

@@ -8,9 +8,11 @@ read_excel_grid <- function(path, format, sheet) {
     )
   }
   unpacked <- if (format == "xlsx") {
-    with_user_code(sum(utils::unzip(path, list = TRUE)$Length), "open the workbook")
+    parts <- with_user_code(utils::unzip(path, list = TRUE), "open the workbook")
+    sum(parts$Length[!startsWith(parts$Name, "xl/media/")])
   }
-  check_file_size((unpacked %||% file.size(path)) / 4)
+  what <- if (format == "xlsx") "a workbook that unpacks to"
+  check_file_size(unpacked %||% file.size(path), 10, what)
   # readxl goes by a name's ending.
   if (!identical(fold_case(tools::file_ext(path)), format)) {
     copy <- tempfile(fileext = paste0(".", format))

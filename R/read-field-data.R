@@ -145,9 +145,10 @@ file_format <- function(path) {
 
 read_bytes <- function(path, count = file.size(path)) readBin(path, "raw", count)
 
-check_file_size <- function(bytes) {
+# Reading takes up to so many `times` a file's size in memory.
+check_file_size <- function(bytes, times = 40, what = NULL) {
   check_memory(
-    40 * bytes, paste("Reading", format_bytes(bytes)),
+    times * bytes, paste(c("Reading", what, format_bytes(bytes)), collapse = " "),
     "Split the file, or remove the columns that you do not need."
   )
 }
