@@ -4,18 +4,19 @@
 #' `write_gpx()` writes their centres for a hand-held GPS unit. [cluster_kills()] is the next step,
 #' and `vignette("gps-clusters")` goes through them all.
 #'
-#' Each animal's fixes are taken in time order. A fix, or the centre \eqn{\bar x = \sum x_i / n} of
-#' the cluster that it is in, joins the first later fix or cluster that is within `radius` and
-#' `window`. Clusters that meet are merged. With `pack`, packmates' clusters are then joined where
-#' their centres are within `radius` and their times within `window`.
+#' A cluster is a place where an animal stayed, or to which it came back. Each animal's fixes are
+#' taken in time order. A fix is joined to the first later one that is within `radius` metres and
+#' `window` days of it. Once fixes are joined, distances are measured from their centre,
+#' \eqn{\bar x = \sum x_i / n}, and two clusters that meet become one. With `pack`, packmates'
+#' clusters are then joined where their centres are within `radius` and their times within `window`.
 #'
 #' # Collar files
-#' A column that is not named is looked for under the names that Movebank and collar makers use.
+#' You need not name the columns if they have the names that Movebank or collar makers give them.
 #' Rows may be in any order, a fix that is listed twice counts once, and tracks may cross the date
 #' line. A fix has failed if its position is blank or 0, 0, or if Movebank's `visible` is false.
-#' Where an animal has no failed fixes in the file, they are taken to be those missing from its
-#' usual schedule. Thin all collars to one schedule, since a slower one finds fewer kills. Leave out
-#' fixes from before the capture, and from after a death or a drop-off.
+#' If the file lists no failed fixes for an animal, they are counted from its gaps: 12 hours on a
+#' 4-hour schedule is two failures. Thin all collars to one schedule, since a slower one finds fewer
+#' kills. Leave out fixes from before the capture, and from after a death or a drop-off.
 #'
 #' Swapped longitude and latitude are caught by their names, or by a latitude beyond 60 S or 84 N.
 #' Elsewhere, look at the position that is printed.
@@ -68,7 +69,7 @@
 #' head(tidy(clusters))
 #' plot(clusters, animal = "F1")
 #'
-#' # The larger clusters, for the field crew.
+#' # For the field crew, the clusters of 6 fixes or more: about a day, at a fix every 4 hours.
 #' write_gpx(subset(tidy(clusters), fixes >= 6), tempfile(fileext = ".gpx"))
 #' @concept GPS clusters
 #' @concept kill sites

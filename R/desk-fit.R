@@ -21,22 +21,26 @@
 #' **Females.** With \eqn{C} female calves and \eqn{A} cows at the time of the survey,
 #' \deqn{A' = S_c C + S A, \qquad C' = \frac{R}{2} A', \qquad
 #' \textrm{total} = 2 C + A / \textrm{cow share}.}
-#' Calves that are surveyed from February to May then survive as cows do, \eqn{S_c = S}, so that
-#' growth is \eqn{S (1 + R / 2)}. With no month, that is assumed of caribou and of an unnamed
-#' species. **The stages `calf` and `adult` are females only**, in a scenario too.
+#' Half of the calves are female, hence the 2s, and the cow share is the share of adults that are
+#' cows. Calves that are surveyed from February to May are past their most dangerous months, and are
+#' taken to survive as cows do. Then \eqn{S_c = S}, and growth is \eqn{S (1 + R / 2)}. If a survey
+#' has no month, that is assumed for caribou and for an unnamed species.
+#' **The stages `calf` and `adult` are females only**, in a scenario too.
 #'
 #' **Hunted.** The stages are `calf` (both sexes), `yearling_cow`, `yearling_bull`, `cow` and
 #' `bull`, just after the hunt. With \eqn{F} `females` and \eqn{M} `males` of a year or more,
 #' \deqn{\textrm{calves}' = R S F, \qquad \textrm{yearlings of a sex}' = \frac{S_c}{2}
 #' \textrm{calves}, \qquad \textrm{cows}' = S F, \qquad \textrm{bulls}' = S^k M,}
-#' less the next hunt. Survival is from all causes but the hunt, and \eqn{k} is `bull_risk`. A
-#' harvest is shared among its stages by their numbers.
+#' less the next hunt. Survival is from all causes but the hunt. \eqn{k} is `bull_risk`: at 2, bulls
+#' die of those causes at twice the cows' rate. A harvest that covers several stages, such as
+#' antlerless animals, is shared among them by their numbers.
 #'
-#' **Predators.** \eqn{P} predators each kill \eqn{a N / (P^m + a h N)} of the \eqn{N} prey, so the
-#' data may say how far they get in each other's way; see [eats()]. Calves have a risk of their own.
-#' The predators' growth follows the log of that kill rate, and some may move in. The prey's rates
-#' are those without this predator, and the herd's size is named for the species, such as `moose`,
-#' in place of `total`.
+#' **Predators.** \eqn{P} predators each kill \eqn{a N / (P^m + a h N)} of the \eqn{N} prey.
+#' \eqn{a} is how fast they find prey, \eqn{h} the time that each kill takes up, and \eqn{m} how
+#' much they get in each other's way; see [eats()]. Calves have a risk of their own. The predators'
+#' growth follows the log of that kill rate, and some may move in. The prey's rates are those
+#' without this predator, and the herd's size is named for the species, such as `moose`, in place of
+#' `total`.
 #'
 #' In all three, each rate has good and bad years, and may change with every treatment and kind of
 #' weather. Herds are pooled: each has rates of its own, drawn towards those of the others, and all
@@ -44,7 +48,8 @@
 #' starts from a made-up size, so that only its trend means anything.
 #'
 #' # Priors
-#' These are wide, and set by judgement around the published figures below. Each is a mean
+#' A prior is what is assumed of a rate before your data are seen; the more data, the less it
+#' matters. These are wide, and set by judgement around the published figures below. Each is a mean
 #' and a standard deviation. `tidy(fit, "priors")` lists all of a fit's priors.
 #'
 #' ```{r, echo = FALSE}
@@ -60,9 +65,10 @@
 #' with(desk_table("species"), writeLines(sprintf("* **%s:** %s.", capitalised(species), source)))
 #' ```
 #'
-#' The hunted model has 1.2 times as many calves a cow, since its yearlings have none. Beside a
-#' predator, survival's prior has half the usual hazard. For one herd, crowding can only lower the
-#' births.
+#' In the hunted model, the prior for calves a cow is 1.2 times the table's, since only adults breed
+#' there, whereas surveys count yearlings as cows. With a predator in the model, the prior for
+#' survival assumes that it causes half of the usual deaths. For one herd, crowding can only lower
+#' the births.
 #'
 #' # When you outgrow it
 #' `code = TRUE` prints a script that gives the same fit by [fit_population()], with the data in it.
@@ -105,6 +111,8 @@
 #' counts <- simulated_herd[c("year", "estimate", "se", "collar_days", "deaths", "wolf_control")]
 #' fit <- fit_herd(counts, species = "caribou", seed = 1, code = TRUE)
 #' fit
+#'
+#' # Ten more years as now, against ten with wolf control off (0).
 #' forecast(fit, scenarios = list(go_on = list(), stop = list(wolf_control = 0)), seed = 1)
 #' @concept ready-made model
 #' @concept bboutools

@@ -5,13 +5,14 @@
 #' figures, and the doubts. An appendix has the data, the model, the priors, and code that repeats
 #' it all. Many herds take more pages.
 #'
-#' A fit that has not converged says so on top, as does one whose data seem to hold a mistake.
+#' A warning comes first if the fit has not converged, so that its figures cannot yet be trusted, or
+#' if the data seem to hold a mistake.
 #' Without `checks`, an effect is reported as untested.
 #'
 #' The figures are those of `tidy()` and `glance()`, with their intervals: means for the fit, and
-#' medians for the priors and for a forecast's sizes. The change a year is
-#' \eqn{(N_T / N_1)^{1 / (T - 1)} - 1}. A herd "fell" or "grew" if the chance of that is over 97.5%,
-#' and "probably" did if it is over 80%.
+#' medians for the priors and for a forecast's sizes. The change a year is the steady rate that
+#' leads from the first year's size to the last's, \eqn{(N_T / N_1)^{1 / (T - 1)} - 1}. A herd
+#' "fell" or "grew" if the chance of that is over 97.5%, and "probably" did if it is over 80%.
 #'
 #' It needs the rmarkdown package, and the program pandoc. RStudio comes with pandoc; elsewhere,
 #' install it from pandoc.org.

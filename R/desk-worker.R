@@ -43,7 +43,7 @@ poll_worker <- function(worker) {
     stop_worker(worker)
     return(list(error = paste(
       "This took over", limit, "seconds, the page's limit, and was stopped.",
-      "Try fewer herds, or use fit_herd() in R, which has no limit."
+      "Try fewer herds, or use fit_herd() in R, which has no time limit."
     )))
   }
   reply <- tryCatch(exchange_with(worker), error = function(error) list(code = 500))

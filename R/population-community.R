@@ -1,36 +1,41 @@
 #' Predators and prey in one model
 #'
-#' `community_model()` joins the life cycles of any number of species, and `eats()` says who kills
-#' whom. [fit_population()] fits the whole to counts, kill rates, collars and carcasses, and
-#' [community-methods] has its answers. `vignette("wolves-and-moose")` goes through an analysis.
+#' `community_model()` joins the life cycles of several species, and `eats()` says who kills
+#' whom: a *link*. [fit_population()] fits the whole to counts, kill rates, collars and carcasses,
+#' and [community-methods] has its answers. `vignette("wolves-and-moose")` goes through an analysis.
 #'
 #' # Predation
 #' Say the link is named `kills`. Then `kills` is the number that one predator kills in the time
 #' `per`, by the equation of its `type` in [functional_response()], where \eqn{N} and \eqn{P} are
-#' that year's numbers of prey and predators. The prey's yearly hazard is
+#' that year's numbers of prey and predators. The prey's yearly *hazard*, or rate of death from this
+#' predator, is
 #' \deqn{H = \textrm{kills} \times \frac{365}{\textrm{days in per}} \times \textrm{season}
 #' \times P / N,}
 #' and all that a prey stage leaves to next year, survivors and young, is multiplied by
 #' \deqn{\exp(-(1 - c) H).}
+#' For example, 20 wolves that each kill 0.02 moose a day, among 1,000 moose, give \eqn{H = 0.146}.
+#' That leaves 86% of the moose that there would have been.
 #' Hazards of several predators add. **So the rates in a prey's life cycle, and their priors, are
 #' those without these predators.** Animals that are born and killed between two counts are not
 #' prey here: count just after the births, or leave those kills out of the kill rates.
 #'
 #' The compensation \eqn{c} is the share of the kills that would have died of something else. It
 #' is 0 unless `prior` has `kills_compensation`, such as `kills_compensation ~ uniform(0, 1)`; or
-#' `kills_compensation_calf`, for one stage or species. Only deaths from other causes, in years of
-#' heavy and of light predation, can tell much of it.
+#' `kills_compensation_calf`, for one stage or species. To estimate it well, you need collar deaths
+#' from other causes, in years of both heavy and light predation.
 #'
 #' A predator grows by its own life cycle. Let that depend on its food in `effects`, as in
 #' `wolf_growth ~ log(kills)` or `wolf_growth ~ lag(moose, 2)`; or on another predator, as in
-#' `coyote_growth ~ wolves`, which gives mesopredator release. A predator with no life cycle is a
-#' column of `data`. Its numbers are taken as exact, and its blanks are estimated as a covariate's
-#' are; if its counts are rough or mostly blank, give it a life cycle.
-#' Less than one predator of a species hunts as efficiently as one does.
+#' `coyote_growth ~ wolves`, so that coyotes can increase when wolves are removed.
+#'
+#' A predator needs no life cycle if its numbers are a column of `data`. They are then taken as
+#' exact, and blanks are estimated; if the counts are rough or mostly blank, give it a life cycle.
+#' Where the model has less than one predator, the kill rate is worked out as for one.
 #'
 #' # Names
 #' Each species' name stands for the sum of its stages. For a model of females, define it in
-#' `where`, as in `moose ~ calf + 2 * adult`. No two species may share a stage's name.
+#' `where`, as in `moose ~ calf + 2 * adult` if there is a bull for each cow. No two species may
+#' share a stage's name.
 #'
 #' | Formulas may use | For |
 #' |---|---|
@@ -46,19 +51,24 @@
 #' | `kills_season` | `season`, if it is not known well. Collars can then tell of it. |
 #' | `kills_risk_calf`, `kills_switching` | See Selection |
 #'
-#' Each may have `effects`, such as `kills_a ~ snow`. Without a prior, `a`, `h` and `c` get
-#' lognormal ones with a log-scale SD of 1.5, which is a factor of 19 either way. They are centred
-#' so that at the usual numbers the predator is half sated, and kills at the observed rate; or with
-#' none observed, a tenth of the prey a year. `m` is N(0.5, 0.75^2), where 0 is prey dependence and
-#' 1 ratio dependence. The fit prints these priors. For priors on what you know better, define the
-#' parameters in `where`: for type II, `kills_h ~ 1 / maximum` and `kills_a ~ maximum / half`.
+#' Each may have `effects`, such as `kills_a ~ snow`. If you give no prior for `a`, `h` or `c`, it
+#' gets a wide one: lognormal, with a log-scale SD of 1.5, so from a 19th of its middle value to 19
+#' times that. At the middle values and the usual numbers of animals, the predator kills at half of
+#' its maximum rate, and at the rate that you observed. With no kills observed, it takes a tenth of
+#' the prey a year. `m` has a normal prior, with a mean of 0.5 and an SD of 0.75: at 0 the kill rate
+#' depends on the number of prey, and at 1 on the prey per predator. The fit prints these priors.
+#'
+#' You may know the `maximum` kill rate better than `a` and `h`, and the number of prey at which
+#' `half` of it is reached. For type II, give priors for those two, and put `kills_h ~ 1 / maximum`
+#' and `kills_a ~ maximum / half` in `where`.
 #'
 #' # Selection
 #' Without `selection`, all stages of a prey run the same risk. With it, stage \eqn{j} has the
 #' hazard
 #' \deqn{H_j = H \frac{w_j \sum_i N_i}{\sum_i w_i N_i}, \qquad w_j = r_j N_j^b.}
 #' The relative risks \eqn{r_j} are `kills_risk_calf` and so on. Unless they are given, that of the
-#' last stage is 1, and the others' priors are lognormal about 1, with a log-scale SD of 1.5.
+#' last stage is 1, so a calf's risk of 3 means that it is three times as likely to be killed as an
+#' adult. The others' priors are lognormal about 1, with a log-scale SD of 1.5.
 #' \eqn{b}, `kills_switching`, is 0 unless `selection` is `"frequency"`; its prior is then N(0, 1).
 #' Above 0, the predator turns to a stage that is common. Below 0, it seeks one harder when it is
 #' rare, as Hoy and colleagues found of wolves.
@@ -85,7 +95,8 @@
 #' @param predator A species, a stage, a `where` quantity or a column of the data; bare or in
 #'   quotes.
 #' @param prey A species or a stage, or several in `c()`; bare or in quotes. Several species share
-#'   the predator's time, by `"multi_prey"`, which gives apparent competition.
+#'   the predator's time, by `"multi_prey"`. More of one prey can then feed more predators, which
+#'   harms the other: apparent competition.
 #' @param type Character: a type of [functional_response()]. By default `"type2"`, or for several
 #'   species `"multi_prey"`. Or a response, whose values are then taken as known; or a result of
 #'   [fit_functional_response()], whose estimates and errors become the priors, and whose data must

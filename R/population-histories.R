@@ -300,7 +300,7 @@ dead_histories <- function(marked, dead, years, late = FALSE) {
   refuse_histories(rowSums(marked) > 1 | rowSums(dead) > 1, "is found more than once",
     advice = "An animal dies once. Live recaptures go in a set of their own."
   )
-  died <- ifelse(rowSums(dead) > 0, first_column(dead), NA)
+  died <- ifelse(rowSums(dead) > 0, first_column(dead), NA_integer_)
   refuse_histories((died < first_column(marked)) %in% TRUE, "has a death before its marking")
   list(seen = marked, died = died, years = years)
 }

@@ -1,7 +1,9 @@
 #' Marked animals, for a fitted population model
 #'
 #' Reads capture histories or an m-array, of animals that were seen again alive or were found dead,
-#' for [fit_population()].
+#' for [fit_population()]. A *history* says in which years an animal was seen: `"1010"` was marked
+#' in the first year, missed in the second, seen in the third and missed in the fourth. An *m-array*
+#' sums up many histories: of the animals released in each year, it counts when each was next found.
 #'
 #' # The data
 #' | `histories` | Is |
@@ -12,9 +14,9 @@
 #' | A data frame with a row a sighting | With a column of years, and the tag in `animal` |
 #' | For recoveries, a data frame with two columns of years | When each animal was marked, and when it died or else a blank. Both are years that start at the marking season. |
 #'
-#' A year that is `.` or blank for every animal, or is left out of `years`, had no effort. Name it
-#' in `no_effort` if animals were marked then but none were looked for, or if the sheet has no 0,
-#' since a blank there means not seen.
+#' In a year of *no effort*, nobody looked for marked animals. Write `.` or a blank for every animal
+#' in it, or leave it out of `years`. Name it in `no_effort` instead if animals were still marked
+#' that year, or if your sheet uses blanks for "not seen".
 #'
 #' For `"recoveries"`, text has MARK's pair of digits for each year: marked at its start, and found
 #' dead during it. So `"100001"` was marked in the first year and died in the third. Columns have a
@@ -26,29 +28,32 @@
 #'
 #' # The model
 #' Give the result a name in `data`, and put that name on the left in `observed`:
-#' `rings ~ recaptures(S, p)`, or `rings ~ recoveries(S, r)`. Each argument is one formula, or
-#' `c()` of one for each age. An animal moves up a class each year, and stays in the last. Each row
-#' of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen
-#' again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
+#' `rings ~ recaptures(S, p)`, or `rings ~ recoveries(S, r)`. \eqn{S} is yearly survival, \eqn{p}
+#' the chance that a living animal is seen, and \eqn{r} the chance that a dead one is reported. Each
+#' may differ by age, as in `recaptures(c(calf_survival, survival), p)`. An animal moves up a class
+#' each year, and stays in the last.
+#'
+#' Each row of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first
+#' seen again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
 #' \deqn{S_u\,p_{u+1} \prod_{k=t}^{u-1} S_k (1 - p_{k+1}) \qquad \textrm{or} \qquad
 #' (1 - S_u)\,r_u \prod_{k=t}^{u-1} S_k,}
 #' at the age that they had reached in each interval. In a year of no effort \eqn{p} and \eqn{r}
-#' are 0. The animals' states are summed out, so their number costs no time.
+#' are 0. The fit uses only the m-array, so more animals take no longer.
 #'
 #' \eqn{S} is the whole chance of living through the year. If the model has `removals`, its survival
-#' leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
-#' `cow / before_hunt(cow) * survival`. For those marked just after it, add 1 to their years, and
-#' write `lag(survival) * cow / before_hunt(cow)`.
+#' leaves the hunt out, so multiply it by the share that lives through the hunt. For animals marked
+#' just before the hunt, \eqn{S} is `cow / before_hunt(cow) * survival`. For those marked just after
+#' it, add 1 to their years, and write `lag(survival) * cow / before_hunt(cow)`.
 #'
-#' Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
-#' that only pass through. Survival from recaptures is
-#' *apparent*: an animal that left for good counts as dead. For the sexes, make one set of each.
+#' Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
+#' *apparent*: an animal that left for good counts as dead. So you are warned if newly marked
+#' animals seem only to be passing through. For the sexes, make one set of each.
 #' Spatial and multistate models, individual covariates, and live and dead encounters in one history
 #' are out of scope.
 #'
 #' @param histories A data frame, a matrix or the path of a MARK file; see above.
 #' @param years Integer. The year of each occasion, or just the first if they follow each other. By
-#'   default they are read from the columns' names. At most 100.
+#'   default they are read from the columns' names.
 #' @param type Character. `"recaptures"` of live animals, or `"recoveries"` of dead ones.
 #' @param age Each animal's age class when it was marked: a column of `histories`, bare or in
 #'   quotes, or a vector. By default all are in the first class.
@@ -66,6 +71,7 @@
 #' @source Schaub, M. & Kéry, M. (2022) *Integrated Population Models*, chapters 11 and 12. Academic
 #'   Press.
 #' @examples
+#' # Made-up histories for 2020 to 2023, and how many animals had each.
 #' sheet <- data.frame(
 #'   history = c("1000", "1100", "1010", "1110", "1101", "0100", "0110", "0101", "0010", "0011"),
 #'   count = c(22, 9, 4, 5, 2, 20, 11, 4, 25, 14)
@@ -73,6 +79,8 @@
 #' tags <- marked_animals(sheet, years = 2020)
 #' tags
 #'
+#' # With four counts. The priors say only that survival and the chance of being seen
+#' # are between 0 and 1, and that up to 150 animals, a whole herd, may join in a year.
 #' fit_population(
 #'   stage_model(adult ~ survival * adult + arrivals),
 #'   list(survival ~ uniform(0, 1), seen ~ uniform(0, 1), arrivals ~ uniform(0, 150)),

@@ -9,7 +9,7 @@
 #' beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as
 #' code. [field-sheets] says how totals, codes for missing, labels and years are told.
 #'
-#' Two rows of names are joined, as in `Cows_Ridge`, if one alone would leave blanks or repeats.
+#' If the names take two rows, such as `Cows` above `Ridge`, they are joined: `Cows_Ridge`.
 #'
 #' With `years_across`, a table whose columns are years gets a row a year, and a column `year`.
 #' Names such as `cows_2015` and `calves_2015` give the columns `cows` and `calves`.
@@ -20,9 +20,9 @@
 #' lists the number at risk and the deaths after `known fate group=1;` is read too.
 #'
 #' # Types
-#' A column is numbers or dates when those fill half of its cells, or make up over three quarters of
-#' its distinct values. Any other text in it, such as `ck card`, is a note. Notes become `NA`, with
-#' a warning that names their rows.
+#' A column is read as numbers, or as dates, if at least half of its cells are; or if over three
+#' quarters of its different values are, as when most cells say `unknown`. Any other text in it,
+#' such as `see card`, is a note. Notes become `NA`, with a warning that names their rows.
 #'
 #' * **Numbers** may have decimal commas and thousands separators. `1,234` is read as the rest of
 #'   the file suggests; if nothing does, you are asked for `decimal`. A column of percentages
@@ -31,7 +31,9 @@
 #'   `101` and `F12`, or encounter histories such as `101011`.
 #' * **Dates** may be spelt as in [collar()]. Excel's day numbers are dates if the column's name
 #'   suggests so (`date`, `captured`, `last seen` and the like), or it is named in `dates`. A column
-#'   with times of day is a date-time in UTC.
+#'   with times of day is a date-time, which is labelled UTC and keeps the hour that was written.
+#'   Times that name their zone, as `14:00Z` and `07:00-07:00` do, are converted to UTC, and
+#'   [find_clusters()] then knows that they are not local.
 #' * `TRUE` and `FALSE` are logical, but `T` and `F` are text.
 #'
 #' In an Excel file, cells with errors read as missing, a merged cell fills only its first row, and
@@ -67,10 +69,13 @@
 #' kills <- read_field_data(system.file("extdata", "kills.csv", package = "predation"))
 #' attr(kills, "notes")
 #'
+#' # A column for each year. The blank under "North" means North again.
 #' wide <- tempfile(fileext = ".csv")
 #' writeLines(c("unit,class,2015,2016", "North,cows,120,131", ",calves,31,40"), wide)
 #' read_field_data(wide, years_across = "class", fill = "unit")
 #'
+#' # A MARK file. Each pair of digits is an interval: 10 is lived, and 11 is died.
+#' # So 12 females and 9 males lived through all three, and 2 and 4 died in the second.
 #' mark <- tempfile(fileext = ".inp")
 #' writeLines(c("/* lived */ 101010 12 9;", "101100 2 4;"), mark)
 #' histories <- histories_from_strings(read_field_data(mark, groups = c("female", "male")))

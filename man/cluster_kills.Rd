@@ -57,8 +57,8 @@ began.}
 \value{
 A \code{predation_cluster_kills}. \code{glance()} has the total as \code{estimate}, \code{std.error},
 \code{conf.low} and \code{conf.high}; the kills \code{found}; the numbers of \code{clusters}, and of those visited
-(\code{nobs}); and \code{auc}, the chance that a kill is ranked above another cluster by a fit that left
-out their animals. \code{tidy()} has the coefficients, on the logit scale.
+(\code{nobs}); and \code{auc}, how well kills are told from other clusters in animals that the fit has
+not seen: 0.5 is guessing, and 1 is perfect. \code{tidy()} has the coefficients, as log odds.
 
 \code{tidy(x, "clusters")} adds to each cluster whether it was \code{visited}, its \code{chance}, the \code{kills}
 that it counts for at its animal's level, and whether it is \code{unlike} any visited. \code{tidy(x, "animals")} has each animal's or pack's total, and the kill clusters \code{found} beside those
@@ -72,21 +72,24 @@ Fits the chance that a cluster was a kill to the clusters that were visited, and
 chances of the rest. The result goes into \code{\link[=kill_rate]{kill_rate()}} and \code{\link[=prey_selection]{prey_selection()}}.
 }
 \details{
-With \eqn{p_i = \mathrm{logit}^{-1}(x_i \beta)}, the total is
+The chance \eqn{p_i} that cluster \eqn{i} was a kill comes from a logistic regression on its
+features \eqn{x_i}, such as its number of fixes: \eqn{p_i = \mathrm{logit}^{-1}(x_i \beta)}. The
+total adds the kills \eqn{y_i} that the crew found to the chances of the unvisited clusters:
 \deqn{K = \sum_{visited} y_i + \sum_{not} p_i.}
-No cut-off is used, since the many small chances are real kills too. Where the visited kills can
-be told from the rest without fail, \eqn{\beta} has no ordinary estimate, and Firth's penalty is
-used.
+So ten unvisited clusters with a chance of 0.1 count as one kill; no cut-off is used. If a
+feature tells the visited kills from the rest without fail, ordinary regression has no answer,
+and Firth's method is used, which keeps the chances short of 0 and 1.
 
-The limits are for the number of kills at these clusters. Their variance has four parts: chance
-at each unvisited cluster, error in \eqn{\beta}, differences between animals, and doubt about the
-formula. For the last, a second fit lets the curve bend, and weights each visit by the unvisited
-clusters of its size, animal, season and year. The change in \eqn{K}, and that change's standard
-error, both count as error.
+The limits are for the number of kills at these clusters. They allow for four things: luck at
+each unvisited cluster, error in \eqn{\beta}, differences between animals, and the chance that
+the formula is too simple. To judge the last, a second and more flexible curve is fitted. In it a
+visit counts for more if many clusters of its size, animal, season and year went unvisited. The
+more \eqn{K} changes, and the less sure that change is, the wider the limits.
 
-One fit would pull different animals' or years' totals together. So for a total or a rate by
-groups, each group's log odds move by what its own visits show, under a N(0, 1) prior; and then
-all move alike, so that the groups add up to \eqn{K}. A group with few visits has wide limits.
+Animals and years differ, and one curve for all would make their totals too alike. So for a total
+or a rate by groups, each group's chances are raised or lowered by what its own visits found (a
+shift in the log odds, with a N(0, 1) prior). All are then adjusted so that the groups still add
+up to \eqn{K}. A group with few visits has wide limits.
 }
 \section{Which clusters to visit}{
 The crew may favour large clusters, so long as their size is in the formula and some small ones
@@ -112,15 +115,17 @@ first of these ways that its columns allow, and \code{by} names those that are n
 }
 
 \section{One carcass at several clusters}{
-Packmates and return visits repeat a carcass. \code{\link[=find_clusters]{find_clusters()}} joins those that it can. For the
-rest, name the \code{carcass} (or site), and mark every cluster at a visited place as visited. Each
-place then counts once, at its largest cluster, and only those are fitted. An unvisited cluster's
-chance is multiplied by that of its being the largest at its place. That is fitted to the visited
-ones too, and is less sure than joining clusters by their positions.
+One carcass can make several clusters, when packmates share it or an animal comes back.
+\code{\link[=find_clusters]{find_clusters()}} joins those that it can. For the rest, give them one id in the column
+\code{carcass}, and mark every cluster at a visited place as visited. Each place then counts once, at
+its largest cluster. An unvisited cluster may be a repeat too, so its chance is cut by how often
+such clusters were repeats at the visited places. That is less sure than joining clusters by
+their positions.
 }
 
 \examples{
 clusters <- find_clusters(simulated_fixes, tz = "UTC")
+# A kill is likelier where there are more fixes, and more of them at night.
 kills <- cluster_kills(kill ~ log(fixes) + night_share, clusters, simulated_visits)
 kills
 plot(kills)

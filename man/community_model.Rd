@@ -25,7 +25,8 @@ and an \code{eats()} for each link. Or a list of them.}
 quotes.}
 
 \item{prey}{A species or a stage, or several in \code{c()}; bare or in quotes. Several species share
-the predator's time, by \code{"multi_prey"}, which gives apparent competition.}
+the predator's time, by \code{"multi_prey"}. More of one prey can then feed more predators, which
+harms the other: apparent competition.}
 
 \item{type}{Character: a type of \code{\link[=functional_response]{functional_response()}}. By default \code{"type2"}, or for several
 species \code{"multi_prey"}. Or a response, whose values are then taken as known; or a result of
@@ -47,38 +48,43 @@ classes are the stages, and which is taken as exact.}
 A \code{predation_community_model}, and a \code{predation_eats}. \code{tidy()} has a row for each link.
 }
 \description{
-\code{community_model()} joins the life cycles of any number of species, and \code{eats()} says who kills
-whom. \code{\link[=fit_population]{fit_population()}} fits the whole to counts, kill rates, collars and carcasses, and
-\link{community-methods} has its answers. \code{vignette("wolves-and-moose")} goes through an analysis.
+\code{community_model()} joins the life cycles of several species, and \code{eats()} says who kills
+whom: a \emph{link}. \code{\link[=fit_population]{fit_population()}} fits the whole to counts, kill rates, collars and carcasses,
+and \link{community-methods} has its answers. \code{vignette("wolves-and-moose")} goes through an analysis.
 }
 \section{Predation}{
 Say the link is named \code{kills}. Then \code{kills} is the number that one predator kills in the time
 \code{per}, by the equation of its \code{type} in \code{\link[=functional_response]{functional_response()}}, where \eqn{N} and \eqn{P} are
-that year's numbers of prey and predators. The prey's yearly hazard is
+that year's numbers of prey and predators. The prey's yearly \emph{hazard}, or rate of death from this
+predator, is
 \deqn{H = \textrm{kills} \times \frac{365}{\textrm{days in per}} \times \textrm{season}
 \times P / N,}
 and all that a prey stage leaves to next year, survivors and young, is multiplied by
 \deqn{\exp(-(1 - c) H).}
+For example, 20 wolves that each kill 0.02 moose a day, among 1,000 moose, give \eqn{H = 0.146}.
+That leaves 86\% of the moose that there would have been.
 Hazards of several predators add. \strong{So the rates in a prey's life cycle, and their priors, are
 those without these predators.} Animals that are born and killed between two counts are not
 prey here: count just after the births, or leave those kills out of the kill rates.
 
 The compensation \eqn{c} is the share of the kills that would have died of something else. It
 is 0 unless \code{prior} has \code{kills_compensation}, such as \code{kills_compensation ~ uniform(0, 1)}; or
-\code{kills_compensation_calf}, for one stage or species. Only deaths from other causes, in years of
-heavy and of light predation, can tell much of it.
+\code{kills_compensation_calf}, for one stage or species. To estimate it well, you need collar deaths
+from other causes, in years of both heavy and light predation.
 
 A predator grows by its own life cycle. Let that depend on its food in \code{effects}, as in
 \code{wolf_growth ~ log(kills)} or \code{wolf_growth ~ lag(moose, 2)}; or on another predator, as in
-\code{coyote_growth ~ wolves}, which gives mesopredator release. A predator with no life cycle is a
-column of \code{data}. Its numbers are taken as exact, and its blanks are estimated as a covariate's
-are; if its counts are rough or mostly blank, give it a life cycle.
-Less than one predator of a species hunts as efficiently as one does.
+\code{coyote_growth ~ wolves}, so that coyotes can increase when wolves are removed.
+
+A predator needs no life cycle if its numbers are a column of \code{data}. They are then taken as
+exact, and blanks are estimated; if the counts are rough or mostly blank, give it a life cycle.
+Where the model has less than one predator, the kill rate is worked out as for one.
 }
 
 \section{Names}{
 Each species' name stands for the sum of its stages. For a model of females, define it in
-\code{where}, as in \code{moose ~ calf + 2 * adult}. No two species may share a stage's name.\tabular{ll}{
+\code{where}, as in \code{moose ~ calf + 2 * adult} if there is a bull for each cow. No two species may
+share a stage's name.\tabular{ll}{
    Formulas may use \tab For \cr
    \code{kills}, \code{kills_calf}, \code{kills_moose} \tab The kill rate: in all, of a stage, and of a species \cr
    \code{kills_hazard}, \code{kills_hazard_calf}, \code{kills_hazard_moose} \tab \eqn{H}; the first only with one class of prey \cr
@@ -94,12 +100,16 @@ Each species' name stands for the sum of its stages. For a model of females, def
 }
 
 
-Each may have \code{effects}, such as \code{kills_a ~ snow}. Without a prior, \code{a}, \code{h} and \code{c} get
-lognormal ones with a log-scale SD of 1.5, which is a factor of 19 either way. They are centred
-so that at the usual numbers the predator is half sated, and kills at the observed rate; or with
-none observed, a tenth of the prey a year. \code{m} is N(0.5, 0.75^2), where 0 is prey dependence and
-1 ratio dependence. The fit prints these priors. For priors on what you know better, define the
-parameters in \code{where}: for type II, \code{kills_h ~ 1 / maximum} and \code{kills_a ~ maximum / half}.
+Each may have \code{effects}, such as \code{kills_a ~ snow}. If you give no prior for \code{a}, \code{h} or \code{c}, it
+gets a wide one: lognormal, with a log-scale SD of 1.5, so from a 19th of its middle value to 19
+times that. At the middle values and the usual numbers of animals, the predator kills at half of
+its maximum rate, and at the rate that you observed. With no kills observed, it takes a tenth of
+the prey a year. \code{m} has a normal prior, with a mean of 0.5 and an SD of 0.75: at 0 the kill rate
+depends on the number of prey, and at 1 on the prey per predator. The fit prints these priors.
+
+You may know the \code{maximum} kill rate better than \code{a} and \code{h}, and the number of prey at which
+\code{half} of it is reached. For type II, give priors for those two, and put \code{kills_h ~ 1 / maximum}
+and \code{kills_a ~ maximum / half} in \code{where}.
 }
 
 \section{Selection}{
@@ -107,7 +117,8 @@ Without \code{selection}, all stages of a prey run the same risk. With it, stage
 hazard
 \deqn{H_j = H \frac{w_j \sum_i N_i}{\sum_i w_i N_i}, \qquad w_j = r_j N_j^b.}
 The relative risks \eqn{r_j} are \code{kills_risk_calf} and so on. Unless they are given, that of the
-last stage is 1, and the others' priors are lognormal about 1, with a log-scale SD of 1.5.
+last stage is 1, so a calf's risk of 3 means that it is three times as likely to be killed as an
+adult. The others' priors are lognormal about 1, with a log-scale SD of 1.5.
 \eqn{b}, \code{kills_switching}, is 0 unless \code{selection} is \code{"frequency"}; its prior is then N(0, 1).
 Above 0, the predator turns to a stage that is common. Below 0, it seeks one harder when it is
 rare, as Hoy and colleagues found of wolves.

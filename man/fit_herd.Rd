@@ -85,22 +85,26 @@ out, and warns of whatever looks like a mistake, by sheet and row.
 \strong{Females.} With \eqn{C} female calves and \eqn{A} cows at the time of the survey,
 \deqn{A' = S_c C + S A, \qquad C' = \frac{R}{2} A', \qquad
 \textrm{total} = 2 C + A / \textrm{cow share}.}
-Calves that are surveyed from February to May then survive as cows do, \eqn{S_c = S}, so that
-growth is \eqn{S (1 + R / 2)}. With no month, that is assumed of caribou and of an unnamed
-species. \strong{The stages \code{calf} and \code{adult} are females only}, in a scenario too.
+Half of the calves are female, hence the 2s, and the cow share is the share of adults that are
+cows. Calves that are surveyed from February to May are past their most dangerous months, and are
+taken to survive as cows do. Then \eqn{S_c = S}, and growth is \eqn{S (1 + R / 2)}. If a survey
+has no month, that is assumed for caribou and for an unnamed species.
+\strong{The stages \code{calf} and \code{adult} are females only}, in a scenario too.
 
 \strong{Hunted.} The stages are \code{calf} (both sexes), \code{yearling_cow}, \code{yearling_bull}, \code{cow} and
 \code{bull}, just after the hunt. With \eqn{F} \code{females} and \eqn{M} \code{males} of a year or more,
 \deqn{\textrm{calves}' = R S F, \qquad \textrm{yearlings of a sex}' = \frac{S_c}{2}
 \textrm{calves}, \qquad \textrm{cows}' = S F, \qquad \textrm{bulls}' = S^k M,}
-less the next hunt. Survival is from all causes but the hunt, and \eqn{k} is \code{bull_risk}. A
-harvest is shared among its stages by their numbers.
+less the next hunt. Survival is from all causes but the hunt. \eqn{k} is \code{bull_risk}: at 2, bulls
+die of those causes at twice the cows' rate. A harvest that covers several stages, such as
+antlerless animals, is shared among them by their numbers.
 
-\strong{Predators.} \eqn{P} predators each kill \eqn{a N / (P^m + a h N)} of the \eqn{N} prey, so the
-data may say how far they get in each other's way; see \code{\link[=eats]{eats()}}. Calves have a risk of their own.
-The predators' growth follows the log of that kill rate, and some may move in. The prey's rates
-are those without this predator, and the herd's size is named for the species, such as \code{moose},
-in place of \code{total}.
+\strong{Predators.} \eqn{P} predators each kill \eqn{a N / (P^m + a h N)} of the \eqn{N} prey.
+\eqn{a} is how fast they find prey, \eqn{h} the time that each kill takes up, and \eqn{m} how
+much they get in each other's way; see \code{\link[=eats]{eats()}}. Calves have a risk of their own. The predators'
+growth follows the log of that kill rate, and some may move in. The prey's rates are those
+without this predator, and the herd's size is named for the species, such as \code{moose}, in place of
+\code{total}.
 
 In all three, each rate has good and bad years, and may change with every treatment and kind of
 weather. Herds are pooled: each has rates of its own, drawn towards those of the others, and all
@@ -109,7 +113,8 @@ starts from a made-up size, so that only its trend means anything.
 }
 
 \section{Priors}{
-These are wide, and set by judgement around the published figures below. Each is a mean
+A prior is what is assumed of a rate before your data are seen; the more data, the less it
+matters. These are wide, and set by judgement around the published figures below. Each is a mean
 and a standard deviation. \code{tidy(fit, "priors")} lists all of a fit's priors.\tabular{lllll}{
    Species \tab Survival \tab Calves a cow \tab Calf survival \tab Cow share \cr
    caribou \tab 0.86, 0.08 \tab 0.3, 0.18 \tab 0.7, 0.16 \tab 0.65 \cr
@@ -137,9 +142,10 @@ and a standard deviation. \code{tidy(fit, "priors")} lists all of a fit's priors
 \item \strong{Other:} wide enough for caribou, elk, moose, deer, pronghorn, sheep and bison.
 }
 
-The hunted model has 1.2 times as many calves a cow, since its yearlings have none. Beside a
-predator, survival's prior has half the usual hazard. For one herd, crowding can only lower the
-births.
+In the hunted model, the prior for calves a cow is 1.2 times the table's, since only adults breed
+there, whereas surveys count yearlings as cows. With a predator in the model, the prior for
+survival assumes that it causes half of the usual deaths. For one herd, crowding can only lower
+the births.
 }
 
 \section{When you outgrow it}{
@@ -152,6 +158,8 @@ Start from that for another life cycle, a second predator, animals that were mov
 counts <- simulated_herd[c("year", "estimate", "se", "collar_days", "deaths", "wolf_control")]
 fit <- fit_herd(counts, species = "caribou", seed = 1, code = TRUE)
 fit
+
+# Ten more years as now, against ten with wolf control off (0).
 forecast(fit, scenarios = list(go_on = list(), stop = list(wolf_control = 0)), seed = 1)
 }
 \concept{bboutools}

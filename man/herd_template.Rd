@@ -56,13 +56,15 @@ cows, and adults of unknown sex have the species' share of cows.
 }
 
 \section{Years}{
-The model's year \eqn{t} is named for a survey, or with a harvest for the hunt. Its collars,
-treatments and weather are those of the twelve months after, which carry the herd from
-\eqn{N_t} to \eqn{N_{t+1}}. Give each survey its \code{month} or \code{date}. With a harvest, one from
-January to May then goes with last autumn's hunt, and one from June to September comes before
-this autumn's. With no month, it is taken to follow the hunt of its own year. A year such as
-\code{2011-12} is the one that starts in 2011. A survey that is over three months from the usual time
-is left out, since its calves are of another age.
+The model's year runs from one survey to the next, or with a harvest from one hunt to the next.
+It is named for the year in which it starts. So with a survey each March, the collars, treatments
+and weather of 2011 are those from that survey to the one in March 2012: they carry the herd from
+\eqn{N_t} to \eqn{N_{t+1}}. A year such as \code{2011-12} is the one that starts in 2011.
+
+Give each survey its \code{month} or \code{date}. With a harvest, a survey from January to May goes with
+last autumn's hunt, and one from June to September comes before this autumn's. With no month, it
+is taken to follow the hunt of its own year. A survey that is over three months from the usual
+time is left out, since its calves are of another age.
 }
 
 \section{Settings}{
@@ -82,6 +84,7 @@ These go in a sheet with the columns \code{setting} and \code{value}, or in \cod
 \examples{
 \dontshow{if (rlang::is_installed(c("readxl", "writexl (>= 2.0.0)"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 path <- herd_template(tempfile(fileext = ".xlsx"), "hunted", example = TRUE)
+# Read and check it without fitting, and see the table that would be fitted.
 checked <- fit_herd(path, sample = FALSE)
 head(model.frame(checked))
 \dontshow{\}) # examplesIf}

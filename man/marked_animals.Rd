@@ -25,7 +25,7 @@ marked_animals(
 \item{histories}{A data frame, a matrix or the path of a MARK file; see above.}
 
 \item{years}{Integer. The year of each occasion, or just the first if they follow each other. By
-default they are read from the columns' names. At most 100.}
+default they are read from the columns' names.}
 
 \item{type}{Character. \code{"recaptures"} of live animals, or \code{"recoveries"} of dead ones.}
 
@@ -52,7 +52,9 @@ A \code{predation_marked}. \code{tidy()} is its m-array, with a row for any herd
 }
 \description{
 Reads capture histories or an m-array, of animals that were seen again alive or were found dead,
-for \code{\link[=fit_population]{fit_population()}}.
+for \code{\link[=fit_population]{fit_population()}}. A \emph{history} says in which years an animal was seen: \code{"1010"} was marked
+in the first year, missed in the second, seen in the third and missed in the fourth. An \emph{m-array}
+sums up many histories: of the animals released in each year, it counts when each was next found.
 }
 \section{The data}{
 \tabular{ll}{
@@ -65,9 +67,9 @@ for \code{\link[=fit_population]{fit_population()}}.
 }
 
 
-A year that is \code{.} or blank for every animal, or is left out of \code{years}, had no effort. Name it
-in \code{no_effort} if animals were marked then but none were looked for, or if the sheet has no 0,
-since a blank there means not seen.
+In a year of \emph{no effort}, nobody looked for marked animals. Write \code{.} or a blank for every animal
+in it, or leave it out of \code{years}. Name it in \code{no_effort} instead if animals were still marked
+that year, or if your sheet uses blanks for "not seen".
 
 For \code{"recoveries"}, text has MARK's pair of digits for each year: marked at its start, and found
 dead during it. So \code{"100001"} was marked in the first year and died in the third. Columns have a
@@ -80,28 +82,32 @@ is seen again is released again, in the age class that it has reached.
 
 \section{The model}{
 Give the result a name in \code{data}, and put that name on the left in \code{observed}:
-\code{rings ~ recaptures(S, p)}, or \code{rings ~ recoveries(S, r)}. Each argument is one formula, or
-\code{c()} of one for each age. An animal moves up a class each year, and stays in the last. Each row
-of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first seen
-again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
+\code{rings ~ recaptures(S, p)}, or \code{rings ~ recoveries(S, r)}. \eqn{S} is yearly survival, \eqn{p}
+the chance that a living animal is seen, and \eqn{r} the chance that a dead one is reported. Each
+may differ by age, as in \code{recaptures(c(calf_survival, survival), p)}. An animal moves up a class
+each year, and stays in the last.
+
+Each row of the m-array is multinomial. Of the animals released in year \eqn{t}, the share first
+seen again in year \eqn{u + 1} (Cormack-Jolly-Seber), or found dead in year \eqn{u} (Seber), is
 \deqn{S_u\,p_{u+1} \prod_{k=t}^{u-1} S_k (1 - p_{k+1}) \qquad \textrm{or} \qquad
 (1 - S_u)\,r_u \prod_{k=t}^{u-1} S_k,}
 at the age that they had reached in each interval. In a year of no effort \eqn{p} and \eqn{r}
-are 0. The animals' states are summed out, so their number costs no time.
+are 0. The fit uses only the m-array, so more animals take no longer.
 
 \eqn{S} is the whole chance of living through the year. If the model has \code{removals}, its survival
-leaves the hunt out, so write that in. For animals marked just before the hunt, \eqn{S} is
-\code{cow / before_hunt(cow) * survival}. For those marked just after it, add 1 to their years, and
-write \code{lag(survival) * cow / before_hunt(cow)}.
+leaves the hunt out, so multiply it by the share that lives through the hunt. For animals marked
+just before the hunt, \eqn{S} is \code{cow / before_hunt(cow) * survival}. For those marked just after
+it, add 1 to their years, and write \code{lag(survival) * cow / before_hunt(cow)}.
 
-Marks must not be lost, and animals of one age must be alike. Histories are tested for animals
-that only pass through. Survival from recaptures is
-\emph{apparent}: an animal that left for good counts as dead. For the sexes, make one set of each.
+Marks must not be lost, and animals of one age must be alike. Survival from recaptures is
+\emph{apparent}: an animal that left for good counts as dead. So you are warned if newly marked
+animals seem only to be passing through. For the sexes, make one set of each.
 Spatial and multistate models, individual covariates, and live and dead encounters in one history
 are out of scope.
 }
 
 \examples{
+# Made-up histories for 2020 to 2023, and how many animals had each.
 sheet <- data.frame(
   history = c("1000", "1100", "1010", "1110", "1101", "0100", "0110", "0101", "0010", "0011"),
   count = c(22, 9, 4, 5, 2, 20, 11, 4, 25, 14)
@@ -109,6 +115,8 @@ sheet <- data.frame(
 tags <- marked_animals(sheet, years = 2020)
 tags
 
+# With four counts. The priors say only that survival and the chance of being seen
+# are between 0 and 1, and that up to 150 animals, a whole herd, may join in a year.
 fit_population(
   stage_model(adult ~ survival * adult + arrivals),
   list(survival ~ uniform(0, 1), seen ~ uniform(0, 1), arrivals ~ uniform(0, 150)),

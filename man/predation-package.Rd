@@ -10,16 +10,17 @@ Takes wildlife biologists from field sheets to a management answer. Reads text a
 }
 \section{Options}{
 
+Set these with \code{\link[=options]{options()}}, as in \code{options(predation.threads = 4)}.
 \itemize{
-\item \code{predation.threads}: the default number of threads: the environment variable \code{OMP_NUM_THREADS}
-if it is set, or else 2. Results never depend on it. A forked worker, as of
-\code{\link[parallel:mclapply]{parallel::mclapply()}}, uses one.
-\item \code{predation.max_memory}: the most memory, in bytes, that one call may plan to use; 4e9 unless
-set. A larger job is refused before it starts.
+\item \code{predation.threads}: how many of the processor's cores to use. It is 2, unless the environment
+variable \code{OMP_NUM_THREADS} is set. Results never depend on it. Within
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, each worker uses one.
+\item \code{predation.max_memory}: the most memory, in bytes, that one call may plan to use; 4e9 (4 GB)
+unless set. A larger job is refused before it starts.
 }
 }
 
-\section{Clusters}{
+\section{Using several computers}{
 
 With \code{threads = "future"}, or \code{options(predation.threads = "future")}, Monte Carlo runs,
 bootstraps, sensitivity designs, calibration, forecasts, and herds that are fitted apart go to
@@ -30,22 +31,31 @@ of many seconds. Pooled herds are one job, whose chains gain only from threads.
 }
 
 \section{Limits}{
-\tabular{ll}{
+
+A larger job is refused at once, with an error that names the limit.\tabular{ll}{
    What \tab At most \cr
    Draws or replicates \tab 2.1e9, and what fits the memory limit \cr
    Stages \tab 2,000 in a matrix model; 500 in a simulator \cr
    A fitted population model \tab 50 stages, 200 parameters besides those that pooling adds, 500 years a herd, 500 herds, and 1e6 draws in each of 64 chains \cr
-   Its marked animals, and surveys \tab 100 years of marks, of any number of animals; 50 surveys a year \cr
+   Its surveys \tab 50 a year \cr
+   A community \tab 20 species and 50 links between predator and prey, within the limits of a fitted model \cr
+   Marked animals \tab 1 million rows, each of which may stand for many animals; 100 years, 50 ages and 500 herds \cr
+   GPS fixes \tab 10 million, of 1,000 animals; 10,000 of one animal within the \code{window} \cr
    Years in a forecast \tab 1,000 \cr
+   Rules in a forecast \tab 100 in each scenario; and as many scenarios as fit the memory limit \cr
    A monitoring plan \tab 100 years, and 100,000 studies of each design \cr
    Terms in a formula or a rule \tab 1,000, in brackets or calls up to 25 deep \cr
    Nodes on each axis of mass \tab 1,000 \cr
    Years in a run \tab 1e6 \cr
    Causes of death \tab 50 \cr
    Rows of data \tab What fits the memory limit: tens of millions \cr
-   File size \tab A fortieth of the memory limit: 100 MB \cr
+   A file for \code{\link[=read_field_data]{read_field_data()}} \tab A fortieth of the memory limit: 100 MB. For a workbook a tenth, once unpacked: 400 MB \cr
+   Data for \code{\link[=fit_herd]{fit_herd()}} \tab 60 sheets or files, of 5 million cells each. In all, 10 MB of text or \code{.xls}, or \code{.xlsx} that unpacks to 50 MB \cr
+   The page, \code{\link[=predation_app]{predation_app()}} \tab Within those, 6 files of 5 MB, and 50 herds with 1,500 years between them; 50 years ahead; 8 browser tabs \cr
 }
 
+
+An \code{.xlsx} workbook is a compressed file, and unpacks to about ten times its size on disk.
 
 Below these, time and memory grow about in step with the job, except in a population fit. Its
 time grows with the square of the stages. Past about 200 pooled herds it also grows faster than
@@ -78,8 +88,8 @@ only the columns that it used, though \code{\link[=aicc_table]{aicc_table()}} ke
 
 \section{Conditions}{
 
-Errors inherit \code{predation_error}, warnings \code{predation_warning} and messages
-\code{predation_message}.
+For \code{\link[=tryCatch]{tryCatch()}}, errors have the class \code{predation_error}, warnings \code{predation_warning} and
+messages \code{predation_message}.
 }
 
 \author{

@@ -38,16 +38,17 @@ It offers to install any packages that it lacks, and then needs no network.
 tests any treatment against other explanations.
 \item \strong{Options.} Compare up to five with carrying on as now: treatments, quotas, predator removal
 and releases, in every year, for some years, or as the count decides. A quota may be a share
-\eqn{p} of last year's count above a floor, \eqn{p \max(\textrm{count} - \textrm{floor}, 0)};
-see \link{decisions}.
+\eqn{p} of last year's count above a floor, \eqn{p \max(\textrm{count} - \textrm{floor}, 0)}:
+10\% above a floor of 300 is 20 animals after a count of 500. See \link{decisions}.
 \item \strong{Download} the \link[=write_report]{briefing}, the tables, the fit, and an R script that repeats
 it all.
 }
 
-A result leaves the page as soon as anything that it rests on is changed. A file that cannot be
-read loses no result, though any upload stops a fit that is under way. The last fit can be
-brought back until another is done. Nothing is kept once a tab is closed or reloaded, so download
-what you need. The seed is always 1.
+If you change the data or the model, the page hides the old result, so that you cannot mistake it
+for the new one. You can go back to the last fit until another is done. An upload stops a fit
+that is under way, but one that cannot be read loses no result. Nothing is kept once a tab is
+closed or reloaded, so download what you need. The same data always give the same result, since
+the page's \code{seed} is always 1.
 }
 \section{Safety and limits}{
 \strong{A formula is R code.} Run a script or a model's formulas, or open an \code{.rds} file, only if you
@@ -57,9 +58,8 @@ controls, and reads an upload only as a table. What you type stays text.
 Only this computer can reach the page, unless you change \code{host}. It has no password. Browser tabs
 share no data, and each has an R process of its own.
 
-It takes 6 files of 5 MB, 50 herds with 1,500 years between them, 50 years ahead, and 8 tabs. It
-stops reading after a minute, a forecast after 5, a fit after 15 and a test after 30. The
-functions themselves have only the limits in \link{predation-package}.
+The page stops reading after a minute, a forecast after 5, a fit after 15 and a test after 30. In
+R there is no time limit. \link{predation-package} lists how many files and herds each takes.
 }
 
 \examples{

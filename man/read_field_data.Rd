@@ -72,7 +72,7 @@ empty rows and columns, repeated headers, a row of units, rows of totals, footno
 beside the table are set aside. Names and cells lose their stray spaces. Cells are never run as
 code. \link{field-sheets} says how totals, codes for missing, labels and years are told.
 
-Two rows of names are joined, as in \code{Cows_Ridge}, if one alone would leave blanks or repeats.
+If the names take two rows, such as \code{Cows} above \code{Ridge}, they are joined: \code{Cows_Ridge}.
 
 With \code{years_across}, a table whose columns are years gets a row a year, and a column \code{year}.
 Names such as \code{cows_2015} and \code{calves_2015} give the columns \code{cows} and \code{calves}.
@@ -85,9 +85,9 @@ lists the number at risk and the deaths after \verb{known fate group=1;} is read
 }
 
 \section{Types}{
-A column is numbers or dates when those fill half of its cells, or make up over three quarters of
-its distinct values. Any other text in it, such as \verb{ck card}, is a note. Notes become \code{NA}, with
-a warning that names their rows.
+A column is read as numbers, or as dates, if at least half of its cells are; or if over three
+quarters of its different values are, as when most cells say \code{unknown}. Any other text in it,
+such as \verb{see card}, is a note. Notes become \code{NA}, with a warning that names their rows.
 \itemize{
 \item \strong{Numbers} may have decimal commas and thousands separators. \verb{1,234} is read as the rest of
 the file suggests; if nothing does, you are asked for \code{decimal}. A column of percentages
@@ -96,7 +96,9 @@ becomes proportions.
 \code{101} and \code{F12}, or encounter histories such as \code{101011}.
 \item \strong{Dates} may be spelt as in \code{\link[=collar]{collar()}}. Excel's day numbers are dates if the column's name
 suggests so (\code{date}, \code{captured}, \verb{last seen} and the like), or it is named in \code{dates}. A column
-with times of day is a date-time in UTC.
+with times of day is a date-time, which is labelled UTC and keeps the hour that was written.
+Times that name their zone, as \verb{14:00Z} and \code{07:00-07:00} do, are converted to UTC, and
+\code{\link[=find_clusters]{find_clusters()}} then knows that they are not local.
 \item \code{TRUE} and \code{FALSE} are logical, but \code{T} and \code{F} are text.
 }
 
@@ -113,10 +115,13 @@ head(collars)
 kills <- read_field_data(system.file("extdata", "kills.csv", package = "predation"))
 attr(kills, "notes")
 
+# A column for each year. The blank under "North" means North again.
 wide <- tempfile(fileext = ".csv")
 writeLines(c("unit,class,2015,2016", "North,cows,120,131", ",calves,31,40"), wide)
 read_field_data(wide, years_across = "class", fill = "unit")
 
+# A MARK file. Each pair of digits is an interval: 10 is lived, and 11 is died.
+# So 12 females and 9 males lived through all three, and 2 and 4 died in the second.
 mark <- tempfile(fileext = ".inp")
 writeLines(c("/* lived */ 101010 12 9;", "101100 2 4;"), mark)
 histories <- histories_from_strings(read_field_data(mark, groups = c("female", "male")))

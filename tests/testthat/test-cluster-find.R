@@ -228,3 +228,46 @@ test_that("a GPX file has a waypoint for each cluster, and names stay text", {
   expect_length(grep("<wpt", readLines(path)), 4)
   expect_refusal(write_gpx(tidy(usual)[1:3], path, TRUE), "utm_zone")
 })
+
+test_that("too many fixes, animals, or fixes in a window are refused", {
+  expect_too_large(find_clusters(data.frame(animal = seq_len(1e7 + 1))), "10,000,000 fixes")
+
+  herd <- line_of_fixes(c(0, 0, 0))[rep(1:3, 1001), ]
+  herd$animal <- rep(1:1001, each = 3)
+  herd$latitude <- herd$animal / 100
+  expect_too_large(clusters_of(herd), "1,000 animals, and animal has 1,001")
+  sites <- tidy(clusters_of(herd[1:3000, ]))
+  expect_identical(nrow(sites), 1000L)
+  sites <- data.frame(animal = 1:1001, kill = 0:1000 %% 2)
+  expect_too_large(quietly(cluster_kills(kill ~ 1, sites)), "1,000 animals")
+
+  # 10,001 fixes, 30 seconds apart, span 3.47 days.
+  dense <- line_of_fixes(double(10001), every = 1 / 120)
+  expect_too_large(clusters_of(dense), "10,000 fixes in one `window`, and \"A\"")
+  expect_identical(tidy(clusters_of(dense[-1, ]))$fixes, 10000L)
+  expect_identical(tidy(clusters_of(dense, window = 3.4))$fixes, 10001L)
+  dense$animal[1:3] <- "B"
+  expect_identical(tidy(clusters_of(dense))$fixes, c(9998L, 3L))
+
+  local_limit("most_fixes", 4)
+  expect_identical(tidy(clusters_of(line_of_fixes(double(4))))$fixes, 4L)
+  expect_too_large(clusters_of(line_of_fixes(double(5))), "4 fixes, not 5")
+})
+
+test_that("times that a file gives with their zone are not taken as local", {
+  fixes <- line_of_fixes(c(0, 10, 20, 5000))
+  read_as <- function(form, hours = 0) {
+    path <- withr::local_tempfile(fileext = ".csv")
+    written <- transform(fixes, time = format(fixes$time + 3600 * hours, form))
+    utils::write.csv(written, path, row.names = FALSE)
+    read_field_data(path)[4:1, ]
+  }
+  start <- function(...) as.double(tidy(clusters_of(...))$start)
+  truth <- as.double(fixes$time[1])
+  expect_identical(start(read_as("%FT%TZ"), tz = 2), truth)
+  expect_identical(start(read_as("%F %T+02:00", 2), tz = 2), truth)
+  expect_identical(start(read_as("%F %T", 2), tz = 2), truth)
+  expect_null(clusters_of(read_as("%FT%TZ"), tz = NULL)$night_note)
+  expect_match(clusters_of(read_as("%F %T"), tz = NULL)$night_note, "name no zone")
+  expect_silent(read_as("%FT%TZ")$time > fixes$time)
+})

@@ -194,3 +194,27 @@ test_that("a real cougar sheet goes through as it was kept", {
   # The crew worked for six seasons of about three months, in the 33 months of this collar.
   expect_near(rates$predator.days[3], 6 * 92, 15)
 })
+
+test_that("a search among nearby clusters finds all that a search of every one does", {
+  withr::local_seed(1)
+  for (degrees in c(FALSE, TRUE)) {
+    unit <- if (degrees) 1e-5 else 1
+    scatter <- function(count) {
+      list(x = unit * runif(count, -900, 900), y = unit * runif(count, -900, 900), degrees = degrees)
+    }
+    centres <- scatter(300)
+    places <- scatter(100)
+    x <- list(start = c(NA, runif(299, 19000, 19100)))
+    x$end <- x$start + rexp(300, 0.2)
+    from <- c(NA, runif(99, 18990, 19100))
+    places$y[2] <- NA
+    found <- clusters_near(places, from, from + 20, centres, x, 200)
+    all <- expand.grid(row = 1:300, search = 1:100)
+    apart <- with(all, metres_from(
+      places$x[search], places$y[search], centres$x[row], centres$y[row], degrees
+    ))
+    timely <- with(all, x$start[row] <= from[search] + 20 & x$end[row] >= from[search])
+    expect_gt(nrow(found), 100)
+    expect_setequal(300 * (found$search - 1) + found$row, which(apart <= 200 & timely))
+  }
+})

@@ -152,16 +152,106 @@ test_that("awkward arguments give a result or one of our errors, at the desk", {
   }
 })
 
+# Exports take other paths for a fit, a community, marks, rules or clusters' kills. Each call is
+# named for its function.
+other_calls <- function(calls) {
+  result <- function(name) do.call(name, calls[[name]])
+  fit <- calls$check_effect$fit
+  community <- small_community_fit()
+  kills <- example_kills()
+  rule <- list(removals = list(adult ~ 0.1 * counted(adult, 0.1)))
+  brief <- list(chains = 1, draws = 20, seed = 1)
+  island <- list(
+    model = community_model(moose = lone("moose"), kills = eats("wolves", "moose", per = "year")),
+    prior = list(moose_growth ~ lognormal(mean = 1.1, sd = 0.1)),
+    data = data.frame(year = 1:4, wolves = c(9, 12, 4, 6), count = c(500, 520, 480, 510)),
+    observed = count ~ lognormal(moose, cv = 0.1)
+  )
+  tagged <- list(
+    model = stage_model(adult ~ s * adult + 20), prior = list(s ~ uniform(0, 1), p ~ uniform(0, 1)),
+    data = list(tags = result("marked_animals")), observed = tags ~ recaptures(s, p), initial = 100
+  )
+  list(
+    fit_population = c(island, brief),
+    fit_population = c(tagged, brief),
+    fit_population = c(small_herd_call(), sample = FALSE),
+    marked_animals = list(m_array = rbind(c(4, 1, 9), c(0, 3, 8)), years = 2020),
+    forecast = list(object = fit, years = 3, scenarios = list(a = rule), n = 20, seed = 1),
+    forecast = list(object = community, years = 2, herds = "north", n = 20, seed = 1),
+    forecast = list(
+      object = small_herd_call()$model, rates = c(f = 0.2, s = 0.85), initial = 100, years = 3,
+      scenarios = list(a = rule), n = 20, seed = 1
+    ),
+    simulate = list(object = fit, seed = 1, years = 2),
+    update = c(list(object = fit, level = 0.9, data = small_herd_call()$data), brief),
+    update = list(object = result("cluster_kills"), formula = ~fixes, level = 0.9),
+    sustainable_harvest = list(fit, years = 3, risk = 0.9, n = 20, seed = 1),
+    predation_curve = list(functional = community, herd = "north"),
+    break_even = list(
+      model = community, reduce = c(wolves = 0.5), release = "coyotes", herd = "north"
+    ),
+    rank_hypotheses = list(
+      models = list(a = fit, b = stats::update(fit, effects = list())), seed = 1
+    ),
+    kill_rate = list(formula = ~prey, data = kills),
+    cluster_kills = list(
+      formula = kill ~ log(fixes), clusters = result("find_clusters"),
+      visits = predation::simulated_visits
+    ),
+    prey_selection = list(
+      formula = ~prey, data = kills, n = 20, seed = 1,
+      availability = data.frame(prey = c("fawn", "deer", "elk"), abundance = c(300, 900, 400))
+    )
+  )
+}
+
+test_that("awkward arguments give a result or one of our errors, on the exports' other paths", {
+  skip_on_cran()
+  withr::local_seed(seed)
+  local_no_backtraces()
+  withr::local_options(predation.max_memory = 5e8)
+  calls <- quietly(other_calls(example_calls()))
+  for (k in seq_along(calls)) {
+    expect_no_trouble(names(calls)[k], calls[[k]], paste(names(calls)[k], "in call", k))
+  }
+})
+
+# A result of every class that has methods.
+swept_results <- function() {
+  calls <- quietly(example_calls())
+  others <- example_results(quietly(other_calls(calls)))
+  results <- Filter(is_result, c(example_results(calls), others))
+  results <- c(results, attr(results$compare_curves, "fits")[1], list(summary(results$collar)))
+  results[!duplicated(lapply(results, class))]
+}
+
+# The exports' calls reach these, and the sweeps above spoil them.
+swept_as_exports <- c(
+  "forecast", "simulate", "update", "sustainable_harvest", "vital_rates", "simulator_parts",
+  "fitted_break_even", "fitted_curve", "kill_units", "kills_by_group", "rank_by_forecasts"
+)
+
 test_that("awkward arguments give a result or one of our errors, in the methods", {
   skip_on_cran()
   withr::local_seed(seed)
   local_no_backtraces()
   withr::local_options(predation.max_memory = 5e8)
-  results <- Filter(is_result, example_results())
-  for (result in results[!duplicated(lapply(results, class))]) {
-    for (method in c("tidy", "glance", "plot", "predict", "confint", "coef", "vcov", "summary")) {
-      if (any(paste(method, class(result), sep = ".") %in% ls(asNamespace("predation")))) {
-        expect_no_trouble(method, list(result), paste(method, class(result)[1]))
+  methods <- getNamespaceInfo("predation", "S3methods")
+  generic <- unlist(methods[, 1])
+  class <- unlist(methods[, 2])
+  results <- swept_results()
+  tried <- !generic %in% c(swept_as_exports, "[", "c", "loo", "waic")
+  expect_identical(setdiff(class[tried], unlist(lapply(results, base::class))), character())
+
+  for (result in results) {
+    for (row in which(tried & class %in% base::class(result))) {
+      name <- methods[[row, 3]]
+      # One that takes only `...` is called once, and must give a result or one of our errors.
+      method <- get(name, asNamespace("predation"))
+      if (length(setdiff(names(formals(method)), "...")) == 1) {
+        expect_null(foreign_trouble(utils::capture.output(method(result))), label = name)
+      } else if (!generic[row] %in% c("print", "as.data.frame", "autoplot")) {
+        expect_no_trouble(generic[row], list(result), paste(name, "on", base::class(result)[1]))
       }
     }
   }

@@ -110,6 +110,8 @@ test_that("the page refuses more herds than its limit", {
     row.names = FALSE
   )
   expect_refusal(quietly(read_job(list(files = c(a.csv = path)))), "up to 50 herds.*This has 51")
+  expect_null(check_page_herds(list(table = data.frame(herd = rep(1:50, 30)))))
+  expect_refusal(check_page_herds(list(table = data.frame(herd = rep(1, 1501)))), "with 1501")
 })
 
 test_that("a herd with no count and no treatment has a forecast, and nothing to set", {

@@ -287,3 +287,56 @@ test_that("ordinary slips are doubted, and ordinary layouts are not", {
   ratios <- survey_sheet(calves = NULL, cows = NULL, calf_ratio = 25, `% calves` = 15)
   expect_equal(sheets_table(ratios)$calf_ratio[1], 25)
 })
+
+test_that("too many sheets, herds or megabytes are refused", {
+  notes <- function(count) rep(list(data.frame(item = "fuel")), count)
+  expect_identical(nrow(sheets_table(survey_sheet(), !!!notes(59))), 5L)
+  expect_too_large(read_sheets(survey_sheet(), !!!notes(60)), "61 sheets or files.*limit is 60")
+  herds <- merge(survey_sheet(), data.frame(herd = 1:501))
+  expect_too_large(read_sheets(herds), "501 herds, and the limit is 500")
+  most <- with_findings(read_herd(herds[1:2500, ], NULL, list(), NULL))$value
+  expect_length(unique(most$table$herd), 500)
+
+  # These bytes are no table, so any other error shows that they were read.
+  zeros <- function(count) {
+    path <- withr::local_tempfile(fileext = ".csv", .local_envir = parent.frame())
+    writeBin(raw(count), path)
+    path
+  }
+  half <- zeros(5e6)
+  over <- zeros(5e6 + 1)
+  expect_refusal(read_sheets(half, half), "neither a text table")
+  expect_too_large(read_sheets(half, over), "limit is 10 MB")
+})
+
+test_that("a small workbook that holds too much is refused before it is read", {
+  skip_without_desk()
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  writexl::write_xlsx(rep(list(survey_sheet()), 31), path)
+  expect_too_large(read_sheets(path, path), "62 sheets or files")
+
+  writexl::write_xlsx(survey_sheet(), path)
+  unpacked <- sum(utils::unzip(path, list = TRUE)$Length)
+  limits <- function(...) utils::modifyList(upload_limits, list(...))
+  local({
+    local_limit("upload_limits", limits(unpacked_mb = (unpacked + 1) / 1e6))
+    expect_identical(nrow(sheets_table(path)), 5L)
+  })
+
+  local_stand_in("readxl", "read_excel", function(...) stop("The sheet was read."))
+  local({
+    local_limit("upload_limits", limits(unpacked_mb = (unpacked - 1) / 1e6))
+    expect_too_large(read_sheets(path), "once unpacked")
+  })
+  withr::with_options(
+    list(predation.max_memory = 10 * unpacked - 1),
+    expect_too_large(read_field_data(path), "a workbook that unpacks to")
+  )
+
+  # A cell in each of 2,300 rows and columns spans 5.3 million.
+  diagonal <- matrix(NA_real_, 2300, 2300)
+  diag(diagonal) <- 1
+  writexl::write_xlsx(list(Wide = as.data.frame(diagonal)), path)
+  expect_too_large(read_sheets(path), "\"Wide\" is too large.*5 million cells")
+  expect_too_large(read_sheets(as.data.frame(diagonal)), "5 million cells")
+})

@@ -370,3 +370,14 @@ test_that("a prey whose kills nothing measures is named", {
     "how many caribou the wolves kill"
   )
 })
+
+test_that("too many species or links are refused", {
+  species <- lapply(setNames(nm = paste0("prey", 1:21)), lone)
+  links <- lapply(setNames(1:51, paste0("kills", 1:51)), function(k) {
+    eats(paste0("predator", k), "prey1", per = "day")
+  })
+  largest <- glance(community_model(c(species[-21], links[-51])))
+  expect_identical(c(largest$species, largest$links), c(20L, 50L))
+  expect_too_large(community_model(species), "20 species, not 21")
+  expect_too_large(community_model(c(species[1], links)), "50 links, not 51")
+})

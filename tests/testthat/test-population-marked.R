@@ -288,3 +288,32 @@ test_that("animals that only pass through are noticed", {
   expect_warning(read(replace(world$cells, passing, 0)), "Newly marked animals")
   expect_silent(read(replace(world$cells, passing, 0), ages = c("new", "settled")))
 })
+
+test_that("too many rows, years, ages or herds of marks are refused", {
+  seen <- function(rows, years) matrix(TRUE, rows, years)
+  expect_too_large(marked_animals(seen(1e6 + 1, 2), 2001), "1,000,000 rows, not 1,000,001")
+  expect_length(marked_animals(seen(2, 100), 1901)$years, 100)
+  expect_too_large(marked_animals(seen(2, 101), 1901), "100 years, not 101")
+  expect_too_large(marked_animals(seen(2, 2), c(1901, 2001)), "100 years, not 101")
+  expect_too_large(marked_animals(strrep("1", 101), 1901), "100 years, not 101")
+  expect_length(marked_animals(paste0("1", strrep("0", 199)), 1901, "recoveries")$years, 100)
+  expect_too_large(marked_animals(strrep("1", 202), 1901, "recoveries"), "200 digits")
+  expect_identical(nrow(marked_animals(seen(500, 2), 2001, by = 1:500)$keys), 500L)
+  expect_too_large(marked_animals(seen(501, 2), 2001, by = 1:501), "500 herds, not 501")
+  layers <- rep(list(cbind(3, 5)), 51)
+  expect_length(marked_animals(m_array = layers[-1], years = 2001)$ages, 50)
+  expect_too_large(marked_animals(m_array = layers, years = 2001), "50 ages, not 51")
+  expect_too_large(marked_animals(seen(2, 2), 2001, ages = 1:51), "50 ages, not 51")
+
+  local_limit("most_histories", 3)
+  expect_identical(glance(marked_animals(seen(3, 2), 2001))$released, 3)
+  expect_too_large(marked_animals(seen(4, 2), 2001), "3 rows, not 4")
+  withr::local_options(predation.max_memory = 1000)
+  expect_too_large(marked_animals(seen(3, 20), 2001), "These histories would need")
+})
+
+test_that("marked animals of which none was found dead are all never found", {
+  table <- tidy(marked_animals(c("100000", "001000"), 2001, "recoveries"))
+  expect_identical(table$released, 2001:2002)
+  expect_identical(table$found, c(NA_integer_, NA))
+})

@@ -276,3 +276,21 @@ test_that("rules give the same paths on any threads, and in any chunks", {
   local_cluster()
   expect_identical(run("future"), run(1))
 })
+
+test_that("a rule may be as long as any formula, and a scenario may have 100 rules", {
+  taken <- function(rule) medians(huge(list(removals = list(rule)), 2, seed = 1), "old")
+  long <- function(term, count) {
+    stats::as.formula(paste("old ~", paste(rep(term, count), collapse = " + ")))
+  }
+  expect_equal(taken(long("old / 10000", 500)), taken(old ~ old / 20), tolerance = 1e-6)
+  expect_too_large(taken(long("old", 1001)), "1,000 terms")
+
+  rates <- paste0("r", 1:100)
+  model <- stage_model(stats::as.formula(paste0("n ~ n * (", paste(rates, collapse = "+"), ")")))
+  rules <- lapply(paste(rates, "~ ifelse(n > 0, 0.012, NA)"), stats::as.formula)
+  ahead <- function(scenario) {
+    quietly(forecast(model, setNames(rep(0.01, 100), rates), 1e9, 1, list(scenario), n = 5))
+  }
+  expect_equal(medians(ahead(rules), "n"), 1.2e9, tolerance = 1e-3)
+  expect_too_large(ahead(c(rules, list(removals = list(n ~ 5)))), "100 rules, not 101")
+})

@@ -26,3 +26,10 @@ test_that("one date settles the order for its column, and otherwise the user mus
   expect_identical(read_dates("01/02/03", "ymd"), as.Date("2001-02-03"))
   expect_identical(read_dates("02/02/2011"), as.Date("2011-02-02"))
 })
+
+test_that("dates are told from numbers in any spelling, wherever in a column they are", {
+  for (x in list("17May2011", "20110517", factor("17.5.11"), c(1:30 + 0.5, "2011-05-17"))) {
+    expect_true(looks_like_dates(x))
+  }
+  for (x in list("40680", "1.5", 20110517, "soon", NA, NULL)) expect_false(looks_like_dates(x))
+})

@@ -241,3 +241,15 @@ test_that("known-fate strings stay text, and compact dates take their stated ord
     as.Date(c("2014-05-13", "2009-06-02"))
   )
 })
+
+test_that("times with no zone, among times with one, are taken as UTC and said to be", {
+  expect_message(
+    times <- read_column("2011-05-17T14:30:00-07:00", "2011-05-17 22:30"), "22:30.*taken as UTC"
+  )
+  expect_identical(format(times, "%H:%M %Z"), c("21:30 UTC", "22:30 UTC"))
+})
+
+test_that("a number with a point reads as the general rules say, whatever its decimals", {
+  text <- c("1.5", "-109.221938", "1.234", "0.123", "12.3456", "1.234.567", "1.", "12:30", "1.5e3")
+  expect_identical(number_readings(text), cbind(number_values(text, "."), number_values(text, ",")))
+})
