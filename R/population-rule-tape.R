@@ -22,6 +22,7 @@ rule_tape <- function(plan, scenario) {
   for (name in tape$ruled) {
     tape$definitions[[ruled_name(name)]] <- data_leaf(covariate_code(name, unit), tape)
   }
+  if (length(rules) > 0) tape$seen <- seen_by_rules(plan)
   tape$orders <- Map(add_rule, rules, seq_along(rules), list(tape))
   for (name in names(unit$columns)) {
     for (rule in Filter(function(x) x$of %in% all.vars(unit$columns[[name]]), setting)) {
@@ -44,7 +45,8 @@ add_rule <- function(rule, index, tape) {
     as.name(name)
   }
   tape$functions <- c(rule$functions, plan$spec$functions)
-  raw <- define(".rule", within_rule(on_tape(seen_by_rule(rule$expr, plan), tape), rule))
+  expr <- do.call(substitute, list(rule$expr, tape$seen))
+  raw <- define(".rule", within_rule(on_tape(expr, tape), rule))
   active <- data_leaf(yearly_values(1, rule$years - 1, plan), tape)
   acting <- define(".acting", call("*", active, call("is.finite", raw)))
   held <- bquote(pmin(pmax(.(raw), .(rule$limits[1])), .(rule$limits[2])))
@@ -71,7 +73,7 @@ yearly_values <- function(values, years, plan, time = plan$spec$time) {
 }
 
 # The year is that of the action, and a hunt's column is what was brought home in it.
-seen_by_rule <- function(expr, plan) {
+seen_by_rules <- function(plan) {
   columns <- settable(plan)$removals
   hunts <- lapply(setNames(nm = setdiff(columns, model_names(plan$spec))), function(column) {
     labels <- names(columns)[columns == column]
@@ -80,7 +82,7 @@ seen_by_rule <- function(expr, plan) {
     call("/", call("(", sum_of(lapply(labels, hunt_ledger, plan))), per_animal)
   })
   year <- setNames(list(bquote((.(as.name(plan$spec$time)) + 1))), rule_year(plan))
-  do.call(substitute, list(expr, c(hunts, year)))
+  c(hunts, year)
 }
 
 # The leaves of `ledger_leaves` in src/matrix-paths.h.
