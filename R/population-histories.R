@@ -4,11 +4,8 @@
 # years that were `blank` for all; and each row's `age`, `count` and `by`.
 read_histories <- function(histories, years, type, columns) {
   histories <- history_table(histories)
-  if (is.matrix(histories) || is.data.frame(histories)) {
-    check_mark_limit(
-      nrow(histories), most_histories, "rows", "Give each history once, with its `count`."
-    )
-  }
+  advice <- "Give each history once, with its `count`."
+  check_mark_limit(nrow(histories) %||% 0, most_histories, "rows", advice)
   if (!is.matrix(histories)) {
     histories <- field_table(histories, arg = "histories", frame = parent.frame())
   }

@@ -200,7 +200,8 @@ test_that("a search among nearby clusters finds all that a search of every one d
   for (degrees in c(FALSE, TRUE)) {
     unit <- if (degrees) 1e-5 else 1
     scatter <- function(count) {
-      list(x = unit * runif(count, -900, 900), y = unit * runif(count, -900, 900), degrees = degrees)
+      axis <- function() unit * runif(count, -900, 900)
+      list(x = axis(), y = axis(), degrees = degrees)
     }
     centres <- scatter(300)
     places <- scatter(100)

@@ -157,8 +157,13 @@ test_that("awkward arguments give a result or one of our errors, at the desk", {
 other_calls <- function(calls) {
   result <- function(name) do.call(name, calls[[name]])
   fit <- calls$check_effect$fit
+  longer <- stats::update(fit, data = predation::simulated_herd[6:12, 1:6])
   community <- small_community_fit()
-  kills <- example_kills()
+  # update() runs this call again, so it names nothing of this function's.
+  kills <- cluster_kills(
+    kill ~ log(fixes), find_clusters(predation::simulated_fixes, tz = "UTC"),
+    predation::simulated_visits
+  )
   rule <- list(removals = list(adult ~ 0.1 * counted(adult, 0.1)))
   brief <- list(chains = 1, draws = 20, seed = 1)
   island <- list(
@@ -184,14 +189,14 @@ other_calls <- function(calls) {
     ),
     simulate = list(object = fit, seed = 1, years = 2),
     update = c(list(object = fit, level = 0.9, data = small_herd_call()$data), brief),
-    update = list(object = result("cluster_kills"), formula = ~fixes, level = 0.9),
+    update = list(object = kills, formula = ~fixes, level = 0.9),
     sustainable_harvest = list(fit, years = 3, risk = 0.9, n = 20, seed = 1),
     predation_curve = list(functional = community, herd = "north"),
     break_even = list(
       model = community, reduce = c(wolves = 0.5), release = "coyotes", herd = "north"
     ),
     rank_hypotheses = list(
-      models = list(a = fit, b = stats::update(fit, effects = list())), seed = 1
+      models = list(a = longer, b = stats::update(longer, effects = list())), seed = 1
     ),
     kill_rate = list(formula = ~prey, data = kills),
     cluster_kills = list(
@@ -220,8 +225,9 @@ test_that("awkward arguments give a result or one of our errors, on the exports'
 swept_results <- function() {
   calls <- quietly(example_calls())
   others <- example_results(quietly(other_calls(calls)))
-  results <- Filter(is_result, c(example_results(calls), others))
-  results <- c(results, attr(results$compare_curves, "fits")[1], list(summary(results$collar)))
+  results <- c(example_results(calls), others)
+  summaries <- lapply(results[c("collar", "fit_population")], function(x) quietly(summary(x)))
+  results <- c(results, attr(results$compare_curves, "fits")[1], summaries)
   results[!duplicated(lapply(results, class))]
 }
 
@@ -246,9 +252,10 @@ test_that("awkward arguments give a result or one of our errors, in the methods"
   for (result in results) {
     for (row in which(tried & class %in% base::class(result))) {
       name <- methods[[row, 3]]
-      # One that takes only `...` is called once, and must give a result or one of our errors.
       method <- get(name, asNamespace("predation"))
-      if (length(setdiff(names(formals(method)), "...")) == 1) {
+      # One with no arguments of ours to spoil is called once.
+      bare <- length(setdiff(names(formals(method)), "...")) == 1
+      if (bare || startsWith(generic[row], "as_draws")) {
         expect_null(foreign_trouble(utils::capture.output(method(result))), label = name)
       } else if (!generic[row] %in% c("print", "as.data.frame", "autoplot")) {
         expect_no_trouble(generic[row], list(result), paste(name, "on", base::class(result)[1]))
