@@ -17,10 +17,21 @@ formula_scope <- function(values = list(), definitions = list(), functions = lis
 # Every name that the expressions depend on, directly or through the definitions.
 names_behind <- function(expressions, definitions) {
   found <- all.vars(as.expression(expressions))
+  definitions <- reached_definitions(found, definitions)
   for (name in rev(names(definitions))) {
     if (name %in% found) found <- union(found, all.vars(definitions[[name]]))
   }
   found
+}
+
+# The definitions, in any order, that some names lead to. In a large model they are few of them.
+reached_definitions <- function(names, definitions) {
+  reached <- logical(length(definitions))
+  while (any(fresh <- !reached & names(definitions) %in% names)) {
+    reached <- reached | fresh
+    names <- all.vars(as.expression(definitions[fresh]))
+  }
+  definitions[reached]
 }
 
 definitions_behind <- function(expressions, definitions) {

@@ -109,7 +109,7 @@ survey_years <- function(year, month, year_start) {
   place_surveys(year, month, year_start, dated)
 }
 
-are_survey_dates <- function(x) is_date(x) || (is.character(x) && holds_dates(x))
+are_survey_dates <- function(x) is_date(x) || (is.character(x) && looks_like_dates(x))
 
 # The biological year of each date, or of each calendar year and month.
 place_surveys <- function(year, month, year_start, dated) {

@@ -80,7 +80,7 @@ is_death_date <- function(dead) {
   if (is.numeric(dead)) {
     return(any(!is.na(dead)) && all(dead > 1e4, na.rm = TRUE))
   }
-  is_date(dead) || holds_dates(dead)
+  looks_like_dates(dead)
 }
 
 # TRUE for the dead, FALSE for the living, and NA for a blank.

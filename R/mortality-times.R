@@ -1,19 +1,12 @@
 # Reads the times of a collar sheet, and cuts them to the part of the study that counts.
 
-# Digits alone are a date only as yyyymmdd. Other numbers are times.
-holds_dates <- function(x) {
-  text <- squish(unique(x))
-  text <- text[is.na(plain_numbers(text)) | grepl("^\\d{8}$", text)]
-  length(text) > 0 && !all(is.na(date_readings(text)))
-}
-
 # `columns` is a named list. Returns each as days, `n` long, and whether they are `dated`.
 collar_times <- function(columns, n, date_order) {
   columns <- lapply(without_nulls(columns), as_days)
   columns <- on_one_clock(spell_out_compact_dates(columns, date_order))
   text <- !vapply(columns, function(x) is_date(x) || is.numeric(x), logical(1))
   dated <- any(vapply(columns, is_date, logical(1))) ||
-    any(vapply(columns[text], holds_dates, TRUE))
+    any(vapply(columns[text], looks_like_dates, TRUE))
   if (!dated) {
     times <- lapply(columns, function(x) if (is.numeric(x)) as.double(x) else plain_numbers(x))
   } else {

@@ -231,5 +231,5 @@ plain_lags <- function(expr) {
     return(expr)
   }
   if (rlang::is_call(expr, "lag")) expr[[1]] <- quote(lag)
-  as.call(c(expr[[1]], lapply(as.list(expr)[-1], plain_lags)))
+  map_operands(expr, plain_lags)
 }

@@ -312,5 +312,6 @@ chosen_herds <- function(fit, herds, arg, several = TRUE) {
   }
   if (ncol(fit$keys) == 0) stop_input("This fit has one unnamed herd, so leave out {.arg {arg}}.")
   if (is.null(herds)) stop_input("Name one {.arg {arg}}: {some_of(labels)}.")
+  if (!is.atomic(herds)) stop_input("{.arg {arg}} must name a herd: {some_of(labels)}.")
   match(check_label(plain_text(herds), labels, several, arg), labels)
 }

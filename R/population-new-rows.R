@@ -7,7 +7,7 @@ most_corrected_years <- 3
 with_new_rows <- function(fit, data) {
   old <- fit$arguments$data
   new <- read_new_rows(fit, data)
-  if (is.null(new)) {
+  if (is.null(new) || any(vapply(new[names(new) %in% names(old)], is.list, logical(1)))) {
     return(data)
   }
   both <- bind_sheets(old, new[intersect(names(new), names(old))])

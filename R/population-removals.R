@@ -51,7 +51,7 @@ is_plain_sum <- function(expr) {
 
 # With each of the `derived` quantities replaced by what it is made of.
 written_out <- function(expr, derived) {
-  derived <- order_derived(derived, character())
+  derived <- order_derived(reached_definitions(all.vars(expr), derived), character())
   for (name in rev(names(derived))) expr <- do.call(substitute, list(expr, derived[name]))
   expr
 }

@@ -99,7 +99,10 @@ ruled_names <- function(rules, spec) {
 # Rules that were written in a `for` loop all get its last value.
 twin_rule_doubts <- function(scenarios) {
   doing <- lapply(scenarios, function(x) list(x$actions, x$cost, rule_words(x$rules), x$table))
-  firsts <- vapply(doing, function(x) Position(function(y) identical(x, y), doing), 0L)
+  firsts <- seq_along(doing)
+  for (k in which(duplicated(doing))) {
+    firsts[k] <- Position(function(x) identical(x, doing[[k]]), doing)
+  }
   Map(function(scenario, first, k) {
     new_doubts("mistaken", herd = NA[first < k && length(scenario$rules) > 0], sprintf(
       "It is the same as \"%s\". If a `for` loop made them, use lapply(), which keeps each value.",

@@ -32,9 +32,10 @@ scenario_list <- function(scenarios, management) {
 # Checks a scenario against a plan (see fit_plan()), and returns its `actions` and `rules`, its
 # own `cost` in each year that is set, and any years of a table that are `too_late`.
 read_scenario <- function(scenario, name, plan) {
-  own <- unlist(settable(plan), use.names = FALSE)
+  allowed <- settable(plan)
+  own <- unlist(allowed, use.names = FALSE)
   is_table <- is.data.frame(scenario) && "year" %in% setdiff(fold_case(names(scenario)), own)
-  table <- if (is_table) read_actions(scenario, name, own, settable(plan)$removals, plan$named)
+  table <- if (is_table) read_actions(scenario, name, own, allowed$removals, plan$named)
   if (is_table && nrow(table) == 0 && is.null(plan$spec$by)) {
     stop_input("{.val {name}} does nothing: every value in its table is blank.")
   }
@@ -42,7 +43,7 @@ read_scenario <- function(scenario, name, plan) {
   priced <- vapply(parts, function(part) part$of == "cost" && !"cost" %in% own, logical(1))
   cost <- if (any(priced)) scenario_cost(parts[priced][[1]], name, plan)
   parts <- do.call(c, lapply(unname(parts[!priced]), hunt_parts, name, plan))
-  acting <- Filter(function(part) !is_only_ruled(part, plan), parts)
+  acting <- Filter(function(part) !is_only_ruled(part, allowed), parts)
   actions <- bind_actions(lapply(acting, checked_actions, name, plan))
   said <- paste(actions$action, actions$of, "in", actions$year)
   check_distinct(said[actions$action != "release" | actions$value > 0], paste("action of", name))
@@ -53,8 +54,7 @@ read_scenario <- function(scenario, name, plan) {
 }
 
 # A rule for a hunt also has an action, which ends the hunt that would go on. Others have none.
-is_only_ruled <- function(part, plan) {
-  own <- settable(plan)
+is_only_ruled <- function(part, own) {
   is_rule(part) && (part$of %in% c(own$covariates, own$rates) || !is.null(part[["stages"]]))
 }
 
@@ -68,11 +68,14 @@ scenario_cost <- function(part, name, plan) {
 # What a scenario may set. Those `removals` that are made of one column are named by their stages.
 settable <- function(plan) {
   spec <- plan$spec
-  columns <- lapply(spec$removals, all.vars)
   list(
     covariates = setdiff(driving_data(plan$unit, spec), spec$time), rates = spec$rates,
-    removals = c(character(), unlist(Filter(function(x) length(x) == 1, columns)))
+    removals = removal_columns(spec)
   )
+}
+
+removal_columns <- function(spec) {
+  c(character(), unlist(Filter(function(x) length(x) == 1, lapply(spec$removals, all.vars))))
 }
 
 set_covariates <- function(actions, plan) {
@@ -148,8 +151,8 @@ herd_value <- function(values, label, plan) {
 
 # A covariate may be called `shares`, too. Then only a list by stage is a schedule.
 is_schedule <- function(entry, values, plan) {
-  own <- entry %in% unlist(settable(plan)) && !rlang::is_named(values) && !is.list(values)
-  entry %in% names(schedule_kinds) && !own
+  by_stage <- rlang::is_named(values) || is.list(values)
+  entry %in% names(schedule_kinds) && (by_stage || !entry %in% unlist(settable(plan)))
 }
 
 check_scheduled_stages <- function(named, kind, name, plan) {
@@ -199,7 +202,7 @@ table_parts <- function(actions, name, plan) {
 # no other. One that names a `where` quantity sets the hunt that has just its stages.
 hunt_parts <- function(part, name, plan) {
   spec <- plan$spec
-  columns <- settable(plan)$removals
+  columns <- removal_columns(spec)
   by_column <- part$action == "set" || !part$of %in% animal_words(spec)
   labels <- names(columns)[columns == part$of & by_column]
   if (length(labels) == 0) {

@@ -118,7 +118,8 @@ check_prior_covariates <- function(spec, columns) {
 
 # Every name that some of the user's expressions depend on, by way of `where`.
 derived_behind <- function(expressions, spec) {
-  names_behind(expressions, order_derived(spec$derived, character()))
+  derived <- reached_definitions(all.vars(as.expression(expressions)), spec$derived)
+  names_behind(expressions, order_derived(derived, character()))
 }
 
 model_names <- function(spec) c(spec$stages, spec$rates, names(spec$derived))

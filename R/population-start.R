@@ -121,6 +121,11 @@ count_scales <- function(group, unit, spec, shares) {
   own <- spec$group %in% group
   scopes <- lapply(list(1, 1 + own, 2), function(times) prior_scope(unit, 100 * times * shares))
   scales <- vapply(unit$streams, function(stream) {
+    # A count of other species says nothing of this one.
+    behind <- names_behind(list(expected_count(stream)), unit$definitions)
+    if (all(behind %in% c(spec$stages[!own], spec$species[-group]))) {
+      return(rep(NA_real_, count))
+    }
     expected <- lapply(scopes, function(scope) values_in(expected_count(stream), scope, count))
     doubles <- function(k) abs(expected[[k]] / (2 * expected[[1]]) - 1) < 1e-6
     counts <- doubles(2) & doubles(3) & expected[[1]] > 0 & is_observed(stream)
