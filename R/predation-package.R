@@ -3,7 +3,8 @@
 #'
 #' * `predation.threads`: how many of the processor's cores to use. It is 2, unless the environment
 #'   variable `OMP_NUM_THREADS` is set. Results never depend on it. Within
-#'   [parallel::mclapply()], each worker uses one.
+#'   [parallel::mclapply()], each worker uses one. A fit runs two or four of its chains at once on
+#'   each core, so with the default four chains it gains nothing from more than two.
 #' * `predation.max_memory`: the most memory, in bytes, that one call may plan to use; 4e9 (4 GB)
 #'   unless set. A larger job is refused before it starts.
 #'
@@ -13,7 +14,7 @@
 #' the workers of your `future::plan()`, one thread each. The results are those of one computer.
 #' Every worker needs this package installed. On Slurm, use
 #' `plan(future.batchtools::batchtools_slurm)`. Sending work has a cost, so this pays only for jobs
-#' of many seconds. Pooled herds are one job, whose chains gain only from threads.
+#' of many seconds. Pooled herds are one job, which the workers cannot share.
 #'
 #' @section Limits:
 #' A larger job is refused at once, with an error that names the limit.
@@ -41,11 +42,10 @@
 #'
 #' An `.xlsx` workbook is a compressed file, and unpacks to about ten times its size on disk.
 #'
-#' Below these, time and memory grow about in step with the job, except in a population fit. Its
-#' time grows with the square of the stages. Past about 200 pooled herds it also grows faster than
-#' the herds, since the sampler needs shorter steps and, more often, a second attempt.
-#' [predation-validation] gives the times at the limits. Herds that are fitted apart have no such
-#' cost.
+#' Below these, time and memory grow about in step with the job, except in the sampling of a
+#' population model. That grows in step with the years and the herds, but with the square of the
+#' stages, and faster than the species and links of a community. A model that is hard to sample also
+#' takes more steps, or more attempts. [predation-validation] gives the times at the limits.
 #'
 #' @section Random numbers:
 #' With `seed = NULL` a seed is taken from R's generator, so [set.seed()] works. A given `seed`

@@ -92,8 +92,8 @@ such a treatment gets credit that it has not earned, and no refit rules that out
 or more within the five years before a start is therefore named. \link{predation-validation} says how
 often a useless treatment holds, and how often a useful one does.
 
-Each refit keeps 2,000 draws, and has converged if the effect has. It uses \code{threads} for its
-chains; with \code{threads = "future"}, the refits run side by side.
+Each refit keeps 2,000 draws, and has converged if the effect has. With
+\code{threads = "future"}, the refits run side by side.
 }
 
 \examples{

@@ -50,9 +50,9 @@ have missed part of the answer.
 }
 
 A fit that fails starts again by itself, up to \code{attempts} times, with chains twice as long. After
-divergences it also takes shorter steps, and cuts up those that fail. It stops sooner, and says
-why, if doubted data are the likely cause, or if it fails twice in the same way. If a stream's
-spread and a year effect could each explain the same scatter, it says so after the first attempt.
+divergences it also takes shorter steps. It stops sooner, and says why, if doubted data are the
+likely cause, or if it fails twice in the same way. If a stream's spread and a year effect could
+each explain the same scatter, it says so after the first attempt.
 
 Among herds that are fitted apart, one that has no count, or cannot be sampled, is named and left
 out. The others are kept.

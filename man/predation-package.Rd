@@ -14,7 +14,8 @@ Set these with \code{\link[=options]{options()}}, as in \code{options(predation.
 \itemize{
 \item \code{predation.threads}: how many of the processor's cores to use. It is 2, unless the environment
 variable \code{OMP_NUM_THREADS} is set. Results never depend on it. Within
-\code{\link[parallel:mclapply]{parallel::mclapply()}}, each worker uses one.
+\code{\link[parallel:mclapply]{parallel::mclapply()}}, each worker uses one. A fit runs two or four of its chains at once on
+each core, so with the default four chains it gains nothing from more than two.
 \item \code{predation.max_memory}: the most memory, in bytes, that one call may plan to use; 4e9 (4 GB)
 unless set. A larger job is refused before it starts.
 }
@@ -27,7 +28,7 @@ bootstraps, sensitivity designs, calibration, forecasts, and herds that are fitt
 the workers of your \code{future::plan()}, one thread each. The results are those of one computer.
 Every worker needs this package installed. On Slurm, use
 \code{plan(future.batchtools::batchtools_slurm)}. Sending work has a cost, so this pays only for jobs
-of many seconds. Pooled herds are one job, whose chains gain only from threads.
+of many seconds. Pooled herds are one job, which the workers cannot share.
 }
 
 \section{Limits}{
@@ -57,11 +58,10 @@ A larger job is refused at once, with an error that names the limit.\tabular{ll}
 
 An \code{.xlsx} workbook is a compressed file, and unpacks to about ten times its size on disk.
 
-Below these, time and memory grow about in step with the job, except in a population fit. Its
-time grows with the square of the stages. Past about 200 pooled herds it also grows faster than
-the herds, since the sampler needs shorter steps and, more often, a second attempt.
-\link{predation-validation} gives the times at the limits. Herds that are fitted apart have no such
-cost.
+Below these, time and memory grow about in step with the job, except in the sampling of a
+population model. That grows in step with the years and the herds, but with the square of the
+stages, and faster than the species and links of a community. A model that is hard to sample also
+takes more steps, or more attempts. \link{predation-validation} gives the times at the limits.
 }
 
 \section{Random numbers}{
