@@ -2,7 +2,7 @@
 
 # Early windows add `noise` to the process. That loosens the ties between years, so that chains
 # find the data from a poor start; the guide then follows as the noise is taken away.
-population_windows <- function(unit, spec, model) {
+population_windows <- function(unit, spec, model, chains) {
   # A harvest magnifies errors, so there the noise must go slowly.
   noise <- if (any(unit$removals > 0)) 0.2 * 0.7^(0:10) else c(0.2, 0.1, 0.04, 0.015)
   noise <- noise[noise > min(spec$process_sd)]
@@ -10,8 +10,10 @@ population_windows <- function(unit, spec, model) {
   seen <- max(lengths(lapply(model$blocks, `[[`, "sees")))
   iterations <- c(20 * early, 30, 50, if (is_hunted_hard(unit)) 200 else 100)
   iterations[1] <- 30
+  # A guide needs about twice as many draws as it has weights.
+  longer <- max(1, seen / 16) * max(1, 2 / chains)
   new_table(
-    iterations = round(iterations * max(1, seen / 16)), share = c(0.5, 0.75 * early, 1, 1),
+    iterations = round(iterations * longer), share = c(0.5, 0.75 * early, 1, 1),
     depth = c(6 * early, 7, 8, 9), noise = c(noise, 0, 0, 0), next_noise = c(noise, 0, 0, 0, 0)[-1],
     last = seq_along(iterations) == length(iterations)
   )
@@ -100,7 +102,7 @@ most_halvings <- 6L
 # The sampler's first `state`, and the `windows` of a whole warm-up.
 cold_start <- function(unit, spec, settings) {
   target <- population_target(unit, spec, settings$threads)
-  windows <- population_windows(unit, spec, target$model)
+  windows <- population_windows(unit, spec, target$model, settings$chains)
   target$model$process_variance <- pmax(spec$process_sd, windows$noise[1])^2
   chains <- first_chains(target, unit, settings)
   # A heavy hunt leaves so few that the posterior has walls, at which steps must be cut up.

@@ -7,7 +7,7 @@ compile_workings <- function(namespace) {
   last_word <- "_(doubts?|notes?|slips?|table|text|words)$"
   seldom <- paste("\\.predation_", first_word, last_word, sep = "|")
   setting_up <- "contrasts|effects|effort|histories|links|observed|panels|removals|start|unit"
-  files <- paste0("^(desk|paper|read)-|^population-(", setting_up, ")\\.R$")
+  files <- paste0("^(cluster|desk|paper|read)-|-methods\\.R$|^population-(", setting_up, ")\\.R$")
   # The installer works in the package's source folder.
   lines <- unlist(lapply(list.files("R", files, full.names = TRUE), readLines))
   names <- setdiff(names(namespace), sub(" <- function.*", "", grep("^\\w", lines, value = TRUE)))

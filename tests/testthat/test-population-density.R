@@ -239,3 +239,12 @@ test_that("a lag is the herd's own earlier value, and before its first year that
   zone <- p[["tracking:zoneb"]] * (data$zone == "b")
   expect_equal(log(x$tracking), p[["tracking"]] + zone + p[["tracking:lag(birth)"]] * births)
 })
+
+test_that("even one chain gives each guide far more draws than it has weights", {
+  check <- herd_fit(sample = FALSE)
+  for (seen in c(4, 16, 40)) {
+    model <- list(blocks = list(list(sees = seq_len(seen))))
+    windows <- population_windows(check$units[[1]], check$spec, model, chains = 1)
+    expect_gt(min(windows$iterations * windows$share), 1.5 * (seen + 2))
+  }
+})
