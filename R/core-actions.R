@@ -50,6 +50,7 @@ read_actions <- function(x, arg = "management", own = character(), counts = NULL
   if ("action" %in% setdiff(names(table), own)) {
     return(long_actions(check_table(table, long, arg), year, arg))
   }
+  refuse_bare_actions(setdiff(names(table), own), arg)
   check_distinct(year, paste0("year of `", arg, "`"))
   check_distinct(names(table), paste0("column of `", arg, "`"))
   bind_actions(lapply(setdiff(names(table), "year"), function(name) {
@@ -63,6 +64,18 @@ read_actions <- function(x, arg = "management", own = character(), counts = NULL
     values <- read_counts(values, name, whole = FALSE, max = column$most)
     new_actions(year, column$action, column$of, values)
   }))
+}
+
+# A column of removals could be of the prey or of their predators.
+refuse_bare_actions <- function(columns, arg) {
+  bare <- intersect(columns, setdiff(names(action_words), "set"))
+  if (length(bare) > 0) {
+    stop_input(c(
+      "The column {.field {bare[1]}} of {.arg {arg}} does not say which animals it means.",
+      i = "Give the columns {.field year}, {.field action}, {.field of} and {.field value}, as in
+        {.code action = \"{bare[1]}\", of = \"prey\"}."
+    ))
+  }
 }
 
 # The table without its notes, its empty rows, and the rows of other herds.

@@ -120,11 +120,11 @@ size_sentence <- function(facts) {
 
 trend_sentences <- function(facts) {
   whole <- facts$prey
-  recent <- if (whole$last - whole$first >= 10) {
+  recent <- if (whole$growth.to - whole$growth.from >= 10) {
     of_species(glance(facts$fit, span = 5), facts$species[1])
   }
   c(
-    trend_sentence(whole, paste("From", whole$first, "to", whole$last), "the herd"),
+    trend_sentence(whole, paste("From", whole$growth.from, "to", whole$growth.to), "the herd"),
     if (!is.null(recent)) trend_sentence(recent, "In the last five of those years", "it")
   )
 }
@@ -170,7 +170,7 @@ herds_blocks <- function(facts) {
     )),
     table_block("Each herd, and its change a year", list(
       Herd = herd_names(trend, facts$by), Species = trend[["species"]],
-      Years = paste0(trend$first, "\u2013", trend$last),
+      Years = paste0(trend$growth.from, "\u2013", trend$growth.to),
       `Last size` = if (!all(facts$herds %in% facts$uncounted)) sizes,
       `In all its years` = ranged_text(trend, "growth", change_text),
       `In its last five` = ranged_text(recent, "growth", change_text)

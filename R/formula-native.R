@@ -83,6 +83,8 @@ most_rewrites <- 8
 written_form <- function(expr, functions, known, otherwise, depth) {
   name <- function_name(expr)
   own <- functions[[name]]
+  too_deep <- depth >= most_rewrites && name %in% names(native_rules)
+  if (too_deep && identical(otherwise, refuse_call)) refuse_depth()
   written <- if (depth < most_rewrites) or_null(write_out(own %||% native_rules[[name]], expr))
   if (is.null(written)) {
     return(NULL)
@@ -102,6 +104,14 @@ written_form <- function(expr, functions, known, otherwise, depth) {
 }
 
 repeating_rules <- c("abs", "qlogis", "sign", "pmin", "pmax", "stage_transition")
+
+refuse_depth <- function() {
+  stop_input(c(
+    "A formula has more than {most_rewrites} of {.fn pmin}, {.fn pmax}, {.fn abs}, {.fn sign},
+      {.fn qlogis} or your own functions, one within another.",
+    i = "Give the inner parts names of their own in {.arg where}."
+  ))
+}
 
 refuse_call <- function(expr) {
   stop_input(c(

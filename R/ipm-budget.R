@@ -52,8 +52,9 @@ meat_notes <- function(simulation) {
     if (months[2] > 0) {
       paste0(
         in_months(months[2]), " the predators ate more than the prey that died (at most ",
-        format_percent(max(tallies[, 4])), " of their mass), so the model may support too many ",
-        "predators. To forbid that, run update(model, ration_predators = TRUE) instead."
+        format_percent(max(tallies[, 4])), " of their mass, in the whole run). That meat comes ",
+        "from nowhere, which can distort the numbers of prey as well as of predators. To forbid ",
+        "it, run update(model, ration_predators = TRUE) instead."
       )
     },
     if (months[3] > 0) {

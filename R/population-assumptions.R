@@ -64,7 +64,7 @@ assumed_text <- function(scenario, plan, unsaid = character()) {
   own_rates <- if (!is.null(scenario$table)) "it has its own rates"
   common <- if (!is.null(plan[["common"]])) {
     paste(
-      "times may be as good or as bad for all herds as in any of", year_runs(calendar(plan$unit))
+      "whatever else changed for all herds may be as in any of", year_runs(calendar(plan$unit))
     )
   }
   releasing <- any(vapply(rules, `[[`, "", "action") == "release")

@@ -114,7 +114,7 @@ empty_doubts <- function(unit, spec) {
     new_doubts("no_animals", herd = herd, year = empty, paste0(
       "There may have been under one animal", whose,
       if (nrow(unit$keys) > 1) in_group(unit$keys, herd),
-      " in ", year_runs(empty), ", so those years are left out of growth."
+      " in ", year_runs(empty), ". Growth counts a fall as far as one animal, and no further."
     ))
   }))
 }
@@ -144,7 +144,8 @@ prior_doubts <- function(unit) {
   rbind(
     new_doubts("prior_conflict", term = contradicted, paste0(
       "The data contradict the prior for ", some_of(contradicted),
-      ". The estimate is a compromise: check the prior and the units."
+      ". The estimate is a compromise: check the prior and the units, and until then do not rely ",
+      "on its interval."
     )),
     new_doubts("prior_limit", term = limited, paste0(
       "The estimate of ", some_of(limited), " is pressed against a limit of its prior: widen that."

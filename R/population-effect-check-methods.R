@@ -33,7 +33,7 @@ over_effects <- function(x, make) {
 clear_side <- function(table) (table$conf.low > 0) - (table$conf.high < 0)
 
 # The `side` of the fit's interval; the rivals that `explain` it, and those left `unsettled`; and
-# the shams that `match` it.
+# the shams that `match` it, or are clear but `smaller`.
 effect_verdict <- function(effect, level) {
   rivals <- refit_table(effect$rivals, level)
   shams <- refit_table(effect$shams, level)
@@ -42,10 +42,12 @@ effect_verdict <- function(effect, level) {
   # The fit has named the direction, so the rivals' tests are one-sided.
   kept <- (if (side > 0) others$probability else 1 - others$probability) >= level
   as_large <- abs(shams$estimate) >= abs(rivals$estimate[1])
+  clear <- shams$converged & clear_side(shams) != 0
   verdict <- list(
     side = side, estimate = rivals$estimate[1], unsettled = others$rival[!others$converged],
     explain = others$rival[others$converged & !kept],
-    match = take_rows(shams, which(shams$converged & clear_side(shams) != 0 & as_large))
+    match = take_rows(shams, which(clear & as_large)),
+    smaller = shams$estimate[which(clear & !as_large)]
   )
   verdict$fails <- if (side == 0) {
     "none"
@@ -135,11 +137,24 @@ verdict_text <- function(effect, level) {
   } else if (length(reasons) > 0) {
     c(reasons, "It may still be real, but these data do not show that it is.")
   } else if (verdict$holds %in% TRUE) {
-    paste0("Its chance stays over ", format_percent(level), " under every rival explanation.")
+    c(
+      paste0("Its chance stays over ", format_percent(level), " under every rival explanation."),
+      smaller_sham_text(verdict)
+    )
   } else {
     "A fit that is needed has not converged."
   }
   paste(c(paste0(toupper(verdict_word(verdict)), "."), why), collapse = " ")
+}
+
+smaller_sham_text <- function(verdict) {
+  if (length(verdict$smaller) > 0) {
+    paste0(
+      "But a sham start, when nothing began, also shows a clear change, ",
+      format_percent(max(abs(verdict$smaller / verdict$estimate))), " as large. So the size of ",
+      "the effect is less sure than its interval says."
+    )
+  }
 }
 
 fall_text <- function(effect, x) {

@@ -42,6 +42,11 @@
 #' * Under 1% of the sampler's moves *diverged*, or went astray. Many such moves mean that it may
 #'   have missed part of the answer.
 #'
+#' These tests cannot show that the answer is the only one. The chains start near the priors, and
+#' if two very different answers both fit, all may settle on the nearer. That can happen when the
+#' data contradict a prior, or when a formula cannot tell two values apart, as `x^2` cannot tell 1
+#' from -1. If you suspect it, fit again with other seeds, and with a prior near the other answer.
+#'
 #' A fit that fails starts again by itself, up to `attempts` times, with chains twice as long. After
 #' divergences it also takes shorter steps. It stops sooner, and says why, if doubted data are the
 #' likely cause, or if it fails twice in the same way. If a stream's spread and a year effect could

@@ -15,6 +15,7 @@
 #' | Collar deaths, and the days that all the collars were watched | `deaths ~ collar_deaths(survival, days = collar_days)` |
 #' | The same, for a season of 153 days | `deaths ~ collar_deaths(summer_survival, days = collar_days, period = 153)` |
 #' | Calves seen with so many cows | `calves ~ binomial(calves_per_cow, size = cows)`; or `beta_binomial()`, if surveys scatter more |
+#' | Calves seen with adults that were not sexed | `cbind(calves, adults) ~ multinomial(2 * calf, adult / 0.65)`, in a model of females where 65% of adults are cows |
 #' | Animals sorted into classes | `cbind(calves, adults) ~ multinomial(calf, adult)`; or `dirichlet_multinomial()`, if they go in groups |
 #' | Calves per 100 cows | `calf_ratio ~ ratio(calf, cow, se = calf_se)`; see [agency-data] |
 #' | A rate that was estimated elsewhere | `survival ~ normal(survival, se = survival_se)` |

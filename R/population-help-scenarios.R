@@ -6,7 +6,7 @@
 #' # As a list
 #' | In the list | Sets |
 #' |---|---|
-#' | `wolf_control = c(1, 1, 0)` | A covariate: here two years of control, and one without |
+#' | `wolf_control = c(1, 1, 0)` | A covariate: here two years of control, and one without. It shows in the count a year later. |
 #' | `survival = 0.9` | A rate, which then has no good or bad years |
 #' | `removals = list(adult = 10)` | The number taken from a stage. Or name a sum of stages from `where`, and it is shared among them. `removals = 0` stops all hunting. |
 #' | `antlerless = 300` | One of the fit's hunts, by its column of data. It is taken as the fit's `removals` say. |
@@ -27,10 +27,13 @@
 #'
 #' | `year` | `action` | `of` | `value` |
 #' |---|---|---|---|
-#' | 2025 | `"removals"` | A stage, or `"prey"` for all stages alike | 10 |
+#' | 2025 | `"removals"` | A stage; a hunt's column, such as `"antlerless"`; or `"prey"` for all stages alike | 10 |
 #' | 2025 | `"shares"` | The same | 0.05 |
 #' | 2026 | `"releases"` | A stage | 20 |
 #' | 2026 | `"set"` | A covariate or a rate | 1 |
+#'
+#' To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the hunt
+#' of its other stages goes on as before, on top. Tags can be given only in a list.
 #'
 #' Or it may have a row for each `year`, and a column for each covariate or rate, in which a blank
 #' sets nothing. Its columns `harvest` and `harvest_rate` are then the number and the share taken

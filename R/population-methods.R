@@ -61,7 +61,8 @@
 #' @param ... Not used, except for broom's `conf.int` and `conf.level` in `tidy()`, and by loo.
 #' @return `tidy()` returns the table; `predict()` and `augment()` that of the observations.
 #'   `glance()` has a row a herd, and in a community a `species`: its years, last size, mean yearly
-#'   `growth` factor and convergence.
+#'   `growth` factor and convergence. Growth is for the years `growth.from` to `growth.to`, which
+#'   leave out any before the herd was founded or after it died out.
 #' @inherit fit_population source examples
 #' @name population-methods
 #' @export
@@ -183,19 +184,28 @@ living_years <- function(term, unit, spec, herd) {
 }
 
 # A herd's size in its first and last `years`, and its mean yearly growth factor over the `living`
-# ones.
+# ones. The year in which it died out counts too, as a fall to one animal.
 trend_draws <- function(unit, spec, herd, span = Inf, term = spec$size) {
   years <- unit$rows$year[unit$rows$herd == herd]
-  living <- living_years(term, unit, spec, herd)
+  alive <- living_years(term, unit, spec, herd)
+  living <- alive | c(FALSE, utils::head(alive, -1))
   living[seq_along(living) < max(which(living)) - span] <- FALSE
-  starts <- which(diff(c(FALSE, living)) == 1)
-  stops <- which(diff(c(living, FALSE)) == -1)
+  from <- which(utils::head(living & alive, -1))
   ends <- c(max(length(years) - span, 1), length(years))
-  size <- yearly_draws(unit, spec, herd, term, years = c(ends, starts, stops))[[1]]
-  runs <- 2 + seq_along(starts)
-  change <- rowSums(log(size[, runs + length(runs), drop = FALSE] / size[, runs, drop = FALSE]))
-  growth <- if (any(stops > starts)) exp(change / sum(stops - starts)) else NA * size[, 1]
-  list(years = years[ends], living = range(years[living]), values = cbind(size[, 1:2], growth))
+
+  # Within a run of living years, only its ends matter.
+  starts <- setdiff(from, from + 1)
+  stops <- setdiff(from + 1, from)
+  size_in <- function(years) yearly_draws(unit, spec, herd, term, years = years)[[1]]
+  size <- size_in(ends)
+  growth <- NA * size[, 1]
+  if (length(from) > 0) {
+    last <- size_in(stops)
+    lost <- !alive[stops]
+    if (any(lost)) last[, lost] <- pmax(last[, lost], pmin(size_in(stops[lost] - 1), 1))
+    growth <- exp(rowSums(log(last / size_in(starts))) / length(from))
+  }
+  list(years = years[ends], living = range(years[living]), values = cbind(size, growth))
 }
 
 trend_table <- function(fit, term = fit$spec$size, span = Inf) {
@@ -213,7 +223,8 @@ trend_table <- function(fit, term = fit$spec$size, span = Inf) {
       first = trend$years[1], last = trend$years[2], !!!limits("size", 2), !!!limits("growth", 3),
       p.decline = mean(trend$values[, 3] < 1), converged = length(unit$faults) == 0,
       rhat = max(unit$diagnostics$rhat), ess = min(unit$diagnostics$ess),
-      ess.tail = min(unit$diagnostics$ess.tail), divergent = unit$divergent
+      ess.tail = min(unit$diagnostics$ess.tail), divergent = unit$divergent,
+      growth.from = trend$living[1], growth.to = trend$living[2]
     )
   }))
 }

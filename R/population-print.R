@@ -178,7 +178,7 @@ say_herd_trends <- function(fit, size) {
   table <- trend_table(fit, term = size)
   if (has_groups(fit$spec)) cat("\nThe group (", size, "):\n", sep = "")
   say_table(c(group_column(table, fit$keys), list(
-    Years = paste0(table$first, "-", table$last),
+    Years = paste0(table$growth.from, "-", table$growth.to),
     `Last size` = replace(
       with_interval(table$size, table$size.low, table$size.high, format_size), unsized_herds(fit),
       "not known"

@@ -103,7 +103,7 @@ is_pooled_forecast <- function(x) isTRUE(x$again$arguments[[1]]$spec$pooled)
 forecast_totals <- function(x, level) {
   if (length(x$herds) == 1) stop_input("A total needs a forecast of several herds.")
   years <- Reduce(intersect, lapply(x$herds, `[[`, "years"))
-  if (length(years) == 0) stop_input("These herds have no year in common, so they have no total.")
+  if (length(years) == 0) stop_input("{no_total_text(x)}")
   pooled <- is_pooled_forecast(x)
   bind_tables(lapply(names(x$herds[[1]]$sizes), function(name) {
     sizes <- Map(function(herd, index) {
@@ -118,10 +118,22 @@ forecast_totals <- function(x, level) {
   }))
 }
 
+no_total_text <- function(x) {
+  firsts <- vapply(x$herds, function(herd) min(herd$years), 0)
+  paste0(
+    "These herds have no total, since their forecasts have no year in common: each begins where ",
+    "its data end, from ", min(firsts), " to ", max(firsts), ". For a total, name those that ",
+    "were watched lately in `herds`."
+  )
+}
+
 say_forecast_total <- function(x) {
   years <- lapply(x$herds, `[[`, "years")
-  if (length(years) == 1 || length(Reduce(intersect, years)) < 2 || !is.null(x$unsized)) {
+  if (length(years) == 1 || !is.null(x$unsized)) {
     return()
+  }
+  if (length(Reduce(intersect, years)) < 2) {
+    return(say(no_total_text(x)))
   }
   table <- forecast_totals(x, x$level)
   table <- take_rows(table, table$year == max(table$year))

@@ -31,7 +31,7 @@
 #' | Years in a forecast | 1,000 |
 #' | Rules in a forecast | 100 in each scenario; and as many scenarios as fit the memory limit |
 #' | A monitoring plan | 100 years, and 100,000 studies of each design |
-#' | Terms in a formula or a rule | 1,000, in brackets or calls up to 25 deep |
+#' | Terms in a formula or a rule | 1,000, in brackets or calls up to 25 deep; but 8 deep for `pmin()`, `pmax()`, `abs()` and your own functions |
 #' | Nodes on each axis of mass | 1,000 |
 #' | Years in a run | 1e6 |
 #' | Causes of death | 50 |

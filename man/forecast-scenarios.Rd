@@ -10,7 +10,7 @@ leaves alone.
 \section{As a list}{
 \tabular{ll}{
    In the list \tab Sets \cr
-   \code{wolf_control = c(1, 1, 0)} \tab A covariate: here two years of control, and one without \cr
+   \code{wolf_control = c(1, 1, 0)} \tab A covariate: here two years of control, and one without. It shows in the count a year later. \cr
    \code{survival = 0.9} \tab A rate, which then has no good or bad years \cr
    \code{removals = list(adult = 10)} \tab The number taken from a stage. Or name a sum of stages from \code{where}, and it is shared among them. \code{removals = 0} stops all hunting. \cr
    \code{antlerless = 300} \tab One of the fit's hunts, by its column of data. It is taken as the fit's \code{removals} say. \cr
@@ -32,12 +32,15 @@ For a stage model, a scenario may also be a whole set of rates, as from \code{\l
 A scenario may instead be a data frame with a row for each thing done. A row acts in its own year
 only. The \link[=simulate.predation_simulator]{simulators} take such a table too.\tabular{llll}{
    \code{year} \tab \code{action} \tab \code{of} \tab \code{value} \cr
-   2025 \tab \code{"removals"} \tab A stage, or \code{"prey"} for all stages alike \tab 10 \cr
+   2025 \tab \code{"removals"} \tab A stage; a hunt's column, such as \code{"antlerless"}; or \code{"prey"} for all stages alike \tab 10 \cr
    2025 \tab \code{"shares"} \tab The same \tab 0.05 \cr
    2026 \tab \code{"releases"} \tab A stage \tab 20 \cr
    2026 \tab \code{"set"} \tab A covariate or a rate \tab 1 \cr
 }
 
+
+To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the hunt
+of its other stages goes on as before, on top. Tags can be given only in a list.
 
 Or it may have a row for each \code{year}, and a column for each covariate or rate, in which a blank
 sets nothing. Its columns \code{harvest} and \code{harvest_rate} are then the number and the share taken

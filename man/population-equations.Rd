@@ -52,8 +52,8 @@ the life cycle. Its variance on the log scale is
 \deqn{\log(1 + v_i / m_i^2) + \textrm{process\_sd}^2.}
 Demographic chance gives \eqn{v_i = m_i} for a \code{newborn} stage, as Poisson births would, and
 \eqn{v_i = \sum_j N_j a_{ij} (1 - a_{ij})} for any other, as binomial survival would. Immigrants
-add to both \eqn{m_i} and \eqn{v_i}. A herd's growth leaves out years with under one animal, and
-years after it died out.
+add to both \eqn{m_i} and \eqn{v_i}. A herd's growth leaves out years with under one animal, as
+before it was founded. The year in which it died out counts as a fall to one animal.
 }
 
 \section{Species and groups}{

@@ -63,7 +63,8 @@ ordinary year, such as \code{list(wolf_control = 1)}.}
 \value{
 \code{tidy()} returns the table; \code{predict()} and \code{augment()} that of the observations.
 \code{glance()} has a row a herd, and in a community a \code{species}: its years, last size, mean yearly
-\code{growth} factor and convergence.
+\code{growth} factor and convergence. Growth is for the years \code{growth.from} to \code{growth.to}, which
+leave out any before the herd was founded or after it died out.
 }
 \description{
 \code{tidy(fit, what)} gives a result of \code{\link[=fit_population]{fit_population()}} as a table. Each estimate is the mean of

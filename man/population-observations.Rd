@@ -20,6 +20,7 @@ column \code{count} is an estimate of \code{total}, and its standard error is in
    Collar deaths, and the days that all the collars were watched \tab \code{deaths ~ collar_deaths(survival, days = collar_days)} \cr
    The same, for a season of 153 days \tab \code{deaths ~ collar_deaths(summer_survival, days = collar_days, period = 153)} \cr
    Calves seen with so many cows \tab \code{calves ~ binomial(calves_per_cow, size = cows)}; or \code{beta_binomial()}, if surveys scatter more \cr
+   Calves seen with adults that were not sexed \tab \code{cbind(calves, adults) ~ multinomial(2 * calf, adult / 0.65)}, in a model of females where 65\% of adults are cows \cr
    Animals sorted into classes \tab \code{cbind(calves, adults) ~ multinomial(calf, adult)}; or \code{dirichlet_multinomial()}, if they go in groups \cr
    Calves per 100 cows \tab \code{calf_ratio ~ ratio(calf, cow, se = calf_se)}; see \link{agency-data} \cr
    A rate that was estimated elsewhere \tab \code{survival ~ normal(survival, se = survival_se)} \cr

@@ -45,7 +45,7 @@ A larger job is refused at once, with an error that names the limit.\tabular{ll}
    Years in a forecast \tab 1,000 \cr
    Rules in a forecast \tab 100 in each scenario; and as many scenarios as fit the memory limit \cr
    A monitoring plan \tab 100 years, and 100,000 studies of each design \cr
-   Terms in a formula or a rule \tab 1,000, in brackets or calls up to 25 deep \cr
+   Terms in a formula or a rule \tab 1,000, in brackets or calls up to 25 deep; but 8 deep for \code{pmin()}, \code{pmax()}, \code{abs()} and your own functions \cr
    Nodes on each axis of mass \tab 1,000 \cr
    Years in a run \tab 1e6 \cr
    Causes of death \tab 50 \cr

@@ -28,16 +28,20 @@ save_arguments <- function(path) {
   writeLines(arguments, path)
 }
 
-# fit_population() with other draws. Pages share their fit, so each is made once.
-redrawn_fit <- function(other_seed) {
+# A fitting function with other draws. Pages share their fit, so each is made once.
+redrawn <- function(fitter, other_seed) {
+  force(other_seed)
   fits <- list()
   function(..., seed) {
+    call <- as.call(c(fitter, as.list(substitute(list(...)))[-1], seed = other_seed))
     key <- rlang::hash(deparse(list(...)))
-    if (is.null(fits[[key]])) fits[[key]] <<- fit_population(..., seed = other_seed)
+    if (is.null(fits[[key]])) fits[[key]] <<- eval(call, parent.frame())
     fits[[key]]
   }
 }
-redrawn_fits <- lapply(1000 + 1:30, redrawn_fit)
+other_draws <- lapply(1000 + 1:30, function(seed) {
+  lapply(list(fit_population = fit_population, fit_herd = fit_herd), redrawn, seed)
+})
 
 # Gives each column that depends on the draws its mean and SD over the runs.
 with_spread <- function(value, runs) {
@@ -48,7 +52,10 @@ with_spread <- function(value, runs) {
     value[] <- lapply(seq_along(value), function(k) with_spread(value[[k]], lapply(runs, `[[`, k)))
     return(value)
   }
-  stopifnot(lengths(runs) == length(value))
+  # A search may try more values with other draws, so only the column's type is kept.
+  if (any(lengths(runs) != length(value))) {
+    return(structure(value[0], ragged = TRUE))
+  }
   if (!is.numeric(value)) {
     return(structure(value, varies = Reduce(`|`, lapply(runs, `!=`, value))))
   }
@@ -60,13 +67,12 @@ save_values <- function(path) {
   pages <- example_pages(fixture("examples-%s.txt"))
   values <- lapply(pages, function(page) {
     values <- example_values(page, show = FALSE)
-    if (!any(grepl("fit_population(", page, fixed = TRUE))) {
+    # An example that needs a suggested package is run where that is installed, but not compared.
+    values[grepl("^\\d+: if \\(", names(values))] <- list(NULL)
+    if (!any(grepl("fit_(population|herd)\\(", page)) || all(lengths(values) == 0)) {
       return(values)
     }
-    runs <- lapply(redrawn_fits, function(fit) {
-      example_values(page, list(fit_population = fit), show = FALSE)
-    })
-    with_spread(values, runs)
+    with_spread(values, lapply(other_draws, example_values, page = page, show = FALSE))
   })
   saveRDS(values, path, compress = "xz")
 }

@@ -85,6 +85,9 @@ numbers_agree <- function(now, then, name, drawn, terms) {
 }
 
 column_agrees <- function(now, then, name, drawn, terms) {
+  if (isTRUE(attr(then, "ragged"))) {
+    return(typeof(now) == typeof(then))
+  }
   if (length(now) != length(then) || typeof(now) != typeof(then)) {
     return(FALSE)
   }

@@ -76,3 +76,10 @@ test_that("classes with no sex are `unsexed`", {
   alive <- function(...) quietly(reconstruct_cohorts(dead, year, age, classes, sex, ...))
   expect_identical(alive(unsexed = "calf"), alive(pool = "calf"))
 })
+
+test_that("a column that is named for an action is refused with the layout that would do", {
+  table <- data.frame(year = 2024:2025, removals = 10)
+  advice <- "does not say which animals.*action = \"removals\""
+  expect_refusal(forecast(example_fit(), management = table), advice)
+  expect_refusal(simulate(hoy_2021(), management = table), advice)
+})

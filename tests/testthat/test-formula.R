@@ -129,3 +129,9 @@ test_that("R's normal functions have the same values and slopes on the tape", {
     tolerance = 1e-6
   )
 })
+
+test_that("functions that are nested too deep are refused for that, and not as unknown", {
+  nested <- function(depth) Reduce(function(x, k) call("pmin", x, k), seq_len(depth), quote(x))
+  expect_no_error(native_form(nested(8), list()))
+  expect_refusal(native_form(nested(9), list()), "more than 8 .* one within another")
+})

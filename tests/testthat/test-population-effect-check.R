@@ -71,6 +71,8 @@ test_that("a sham as large as the effect, or a refit that failed, keeps it from 
     replace(check, "effects", list(list(effect)))
   }
   expect_true(glance(made(0.05))$holds)
+  expect_match(printed(made(-0.05)), "HOLDS.*also shows a clear change, 50% as large")
+  expect_no_match(printed(made(0.01)), "also shows")
   expect_true(glance(made(0, rival = 0.017))$holds)
   expect_identical(glance(made(0, rival = 0.016))$fails, "trend")
   expect_identical(glance(made(-0.11))$fails, "sham")

@@ -261,7 +261,7 @@ test_that("the guide does not pin down year effects whose SD is near 0", {
   target <- population_target(fit$units[[1]], fit$spec, 1L)
   settings <- list(chains = 4, seed = 1L, thin = 1, threads = 1L, acceptance = 0.8, advance = c)
   state <- list(target = target, chains = first_chains(target, fit$units[[1]], settings))
-  windows <- population_windows(fit$units[[1]], fit$spec, target$model)
+  windows <- population_windows(fit$units[[1]], fit$spec, target$model, chains = 4)
   blocks <- warm_up(state, windows, settings)$target$model$blocks
   # The fourth block is the effect on recruitment. A survey of 100 calves would give that a
   # precision of about 100; sampling error alone would suggest 100,000.

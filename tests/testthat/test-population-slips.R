@@ -163,6 +163,17 @@ test_that("years with no animals are left out of growth, and a founded herd can 
 
   lost <- data.frame(year = 1:16, count = c(30, 22, 15, 12, 8, 5, 3, 2, rep(0, 8)), freed = 0)
   expect_lt(quietly(glance(growth_contributions(fit(lost))))$estimate, 1)
+  expect_equal(quietly(glance(fits[[1]]))$growth.from, 2004)
+})
+
+test_that("the year in which a herd died out counts in its growth, as a fall to one animal", {
+  counts <- data.frame(year = 1:10, count = c(rep(20, 7), 0.2, 0.2, 0.2))
+  fit <- quietly(one_stage(counts, observed = count ~ lognormal(n, cv = 0.01), process_sd = 2))
+  whole <- quietly(glance(fit))
+  expect_equal(c(whole$last, whole$growth.from, whole$growth.to), c(10, 1, 8))
+  expect_equal(whole$growth, (1 / 20)^(1 / 7), tolerance = 0.005)
+  recent <- quietly(glance(fit, span = 5))
+  expect_equal(c(recent$growth.from, recent$growth), c(3, (1 / 20)^(1 / 5)), tolerance = 0.005)
 })
 
 test_that("sheets that do not line up are doubted", {

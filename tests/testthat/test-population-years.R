@@ -21,7 +21,7 @@ test_that("herds that all improve are no evidence for the treatment of some", {
 
   # The good years may last or not, so an untreated herd's future is like either of its pasts.
   ahead <- forecast(within, 10, herds = "6", seed = 1)
-  expect_match(printed(ahead), "as good or as bad for all herds as in any of 1 to 14")
+  expect_match(printed(ahead), "changed for all herds may be as in any of 1 to 14")
   sizes <- term_row(within, "total", "years")
   sizes <- sizes$estimate[sizes$herd == 6]
   limits <- glance(ahead)[c("growth.low", "growth.high")]
