@@ -1,4 +1,4 @@
-.PHONY: demo app test install docs style lint check sanitize coverage site bench validate clean
+.PHONY: demo app test install docs style lint check platforms sanitize coverage site bench validate clean
 
 # Packages that only this checkout needs are kept apart from the user's own.
 export PREDATION_LIBRARY ?= $(CURDIR)/.packages
@@ -25,7 +25,7 @@ docs:
 style:
 	Rscript tools/dependencies.R Config/Needs/style
 	Rscript -e 'invisible(styler::style_dir(filetype = c("R", "Rmd")))'
-	clang-format -i src/*.c src/*.h inst/benchmarks/*.c
+	clang-format -i src/*.c src/*.h inst/benchmarks/*.c tools/platforms/*.[ch]
 
 # lintr reads the installed package to learn which functions exist.
 lint: install
@@ -36,6 +36,9 @@ lint: install
 check:
 	Rscript tools/dependencies.R Suggests
 	bash tools/check.sh
+
+platforms:
+	bash tools/platforms.sh
 
 sanitize:
 	Rscript tools/dependencies.R Suggests

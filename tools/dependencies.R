@@ -46,6 +46,11 @@ user_library <- function() {
   found
 }
 
+# Rscript cannot ask which mirror to use.
+choose_mirror <- function() {
+  if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+}
+
 all_cores <- function() max(1, parallel::detectCores(), na.rm = TRUE)
 
 # The user's own settings come last, so they win.
@@ -100,7 +105,7 @@ install_lacking <- function(wanted, library, quick) {
     "Installing ", toString(packages), " and what they need into ", library, ", on ", cores,
     " cores. From source this takes a few minutes, once."
   )
-  if ("@CRAN@" %in% getOption("repos")) utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+  choose_mirror()
   # testthat needs fs, which otherwise asks for a system library.
   if (!nzchar(Sys.getenv("USE_BUNDLED_LIBUV"))) Sys.setenv(USE_BUNDLED_LIBUV = "1")
   logs <- tempfile("logs")

@@ -5,10 +5,13 @@ include=$(Rscript -e 'cat(R.home("include"))')
 flags=(-std=c11 -isystem "$include" -Wall -Wextra -Wpedantic -Wshadow -Wvla -Wstrict-prototypes
   -Wmissing-prototypes -Werror)
 
-clang-format --dry-run --Werror src/*.c src/*.h inst/benchmarks/*.c
+clang-format --dry-run --Werror src/*.c src/*.h inst/benchmarks/*.c tools/platforms/*.[ch]
 printf '%s\n' src/*.c | xargs -P 2 -I {} gcc "${flags[@]}" -O2 -fopenmp -c {} -o /dev/null
 gcc "${flags[@]}" -fsyntax-only src/*.c
 clang "${flags[@]}" -fsyntax-only src/*.c
+for compiler in gcc clang; do
+  "$compiler" "${flags[@]}" -Isrc -fsyntax-only tools/platforms/*.c
+done
 
 # Windows' compiler, with this machine's R headers.
 printf '%s\n' src/*.c | xargs -P 2 -I {} x86_64-w64-mingw32-gcc "${flags[@]}" -O1 -fopenmp -c {} -o /dev/null

@@ -1,19 +1,8 @@
 #!/usr/bin/env bash
 # Runs `make test` as a new user would: with R's own packages, and the rest as CRAN has them today.
-# The library is kept between runs, in PREDATION_CACHE.
 set -euo pipefail
-version=$(Rscript -e 'cat(format(getRversion()))')
-cache=${PREDATION_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/predation}/R-$version
-mkdir -p "$cache/user" "$cache/checkout"
-rm -rf "$cache"/*/00LOCK*
-export R_ENVIRON=/dev/null R_LIBS_SITE=$cache/user R_LIBS_USER=$cache/user
-export PREDATION_LIBRARY=$cache/checkout PREDATION_STRICT=false
-unset R_LIBS
-
-# Anything that CRAN has since replaced is removed, so that `make test` fetches it again.
-Rscript -e 'for (library in commandArgs(TRUE)) {
-  for (package in rownames(old.packages(library))) remove.packages(package, library)
-}' "$cache/user" "$cache/checkout"
+source tools/current-library.sh
+export PREDATION_STRICT=false
 
 # A copy, since another lane may be building in the checkout.
 copy=$(mktemp -d)
