@@ -74,7 +74,10 @@ warmed_up <- function(fit) {
 # Of each coordinate, and of the log density, which shows a wrong spread.
 posterior_means <- function(run) {
   values <- rbind(run$draws, run$stats[internal$stat_names == "density", ])
-  error <- apply(values, 1, function(x) posterior::mcse_mean(matrix(x, ncol = chains)))
+  # posterior warns when it caps the ESS of draws that are better than independent.
+  error <- suppressWarnings(apply(values, 1, function(x) {
+    posterior::mcse_mean(matrix(x, ncol = chains))
+  }))
   list(mean = rowMeans(values), error = error)
 }
 

@@ -21,21 +21,24 @@ build() {
 }
 build linux gcc -fopenmp
 # R's own flags on Windows. R_DLL_BUILD says that R's variables are in this program, not in R.dll.
-build windows x86_64-w64-mingw32-gcc -fopenmp -mfpmath=sse -msse2 -mstackrealign -static -DR_DLL_BUILD
+build windows x86_64-w64-mingw32-gcc -fopenmp -mfpmath=sse -msse2 -mstackrealign \
+  -static -DR_DLL_BUILD
 build arm64 aarch64-linux-gnu-gcc -fopenmp
 # As on a Mac: clang, and no OpenMP.
 build arm64-clang clang --target=aarch64-linux-gnu
 
 wine wineboot --init >"$work/log" 2>&1 || { cat "$work/log"; exit 1; }
 
-version() { "$1" --version 2>/dev/null | grep -oE -m 1 '[0-9]+(\.[0-9]+)+|[0-9]+-win32' | tail -1; }
-gcc="gcc $(version gcc)"
+gcc="gcc $(gcc -dumpversion)"
+mingw="gcc $(x86_64-w64-mingw32-gcc -dumpversion)"
+cross="gcc $(aarch64-linux-gnu-gcc -dumpversion)"
+clang="clang $(clang -dumpversion)"
 qemu="qemu $(qemu-aarch64 --version | awk 'NR == 1 { print $3 }')"
-wine=$(wine --version 2>/dev/null | awk '{ sub("-", " "); print $1, $2 }')
+wine=$(wine --version 2>/dev/null | cut -d ' ' -f 1)
 arm64="qemu-aarch64 -L /usr/aarch64-linux-gnu"
 R_LIBS=$work/library${R_LIBS:+:$R_LIBS} Rscript tools/platforms/cores.R \
   "Linux, $gcc=$work/linux.exe" \
   "Linux without AVX ($qemu), $gcc=qemu-x86_64 -cpu Nehalem $work/linux.exe" \
-  "Windows ($wine), gcc $(version x86_64-w64-mingw32-gcc)=wine $work/windows.exe" \
-  "arm64 ($qemu), gcc $(version aarch64-linux-gnu-gcc)=$arm64 $work/arm64.exe" \
-  "arm64 ($qemu), clang $(version clang), no OpenMP=$arm64 $work/arm64-clang.exe"
+  "Windows ($wine), $mingw=wine $work/windows.exe" \
+  "arm64 ($qemu), $cross=$arm64 $work/arm64.exe" \
+  "arm64 ($qemu), $clang, no OpenMP=$arm64 $work/arm64-clang.exe"
