@@ -17,7 +17,8 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 touch "$work"/{tests,check}
 status=0
-PREDATION_STRICT=true make test | tee "$work/tests" || status=1
+# A job in the background ignores interrupts. R 4.6 inherits that, and a test needs them.
+PREDATION_STRICT=true env --default-signal=INT make test | tee "$work/tests" || status=1
 bash tools/check.sh 2>&1 | tee "$work/check" || status=1
 
 tests=$(grep '^[0-9]* passed, ' "$work/tests" || echo 'the tests did not finish')
