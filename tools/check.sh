@@ -20,6 +20,11 @@ export _R_CHECK_EXAMPLE_TIMING_THRESHOLD_=60
 
 R_COMPILE_PKGS=0 R CMD build "$source"
 NOT_CRAN=false R CMD check --as-cran "$@" predation_*.tar.gz
-grep -q '^Status: OK' predation.Rcheck/00check.log
+
+# R 4.6 looks for the JavaScript engine whatever is set above. Only that note is let pass.
+Rscript -e 'found <- tools::check_packages_in_dir_details(logs = "predation.Rcheck/00check.log")
+  found <- found[found$Status %in% c("NOTE", "WARNING", "ERROR", "FAILURE"), ]
+  no_engine <- grepl("^Skipping checking math rendering: package .V8. unavailable$", found$Output)
+  quit(status = sum(!no_engine))'
 awk 'NR > 1 && $2 + $3 > 5 { print "This example is too slow: " $0; slow = 1 } END { exit slow }' \
   predation.Rcheck/predation-Ex.timings

@@ -19,10 +19,12 @@ touch "$work"/{tests,check}
 status=0
 # A job in the background ignores interrupts. R 4.6 inherits that, and a test needs them.
 PREDATION_STRICT=true env --default-signal=INT make test | tee "$work/tests" || status=1
-bash tools/check.sh 2>&1 | tee "$work/check" || status=1
+# That flag is conda-forge's, not the package's.
+_R_CHECK_COMPILATION_FLAGS_KNOWN_=-march=nocona bash tools/check.sh 2>&1 | tee "$work/check" || status=1
 
 tests=$(grep '^[0-9]* passed, ' "$work/tests" || echo 'the tests did not finish')
 check=$(sed -n 's/^Status: //p' "$work/check")
+if grep -q '^Skipping checking math' "$work/check"; then check+=' (one is for want of V8)'; fi
 versions=$(Rscript -e 'cat(sep = "", "R ", format(getRversion()), " on ", R.version$platform,
   ", with ggplot2 ", format(packageVersion("ggplot2")),
   " and testthat ", format(packageVersion("testthat")))')
