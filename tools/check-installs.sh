@@ -38,4 +38,17 @@ done
 test -s archive.txt
 diff archive.txt git.txt
 diff archive.txt serial.txt
-echo "The three installs give the same answer."
+
+# The README's three lines, in an empty folder.
+for library in archive git; do
+  mkdir "desk-$library"
+  (cd "desk-$library" && Rscript -e '.libPaths(c(commandArgs(TRUE), .libPaths()))
+    stopifnot(dirname(find.package("predation")) == normalizePath(commandArgs(TRUE)))
+    predation::herd_template("herd.xlsx", "females", example = TRUE)
+    fit <- predation::fit_herd("herd.xlsx", seed = 1)
+    predation::write_report(fit, "briefing.docx")' "$work/$library")
+  pandoc "desk-$library/briefing.docx" --to plain --wrap none >"briefing-$library.txt"
+  grep -q 'there were about' "briefing-$library.txt"
+done
+diff briefing-archive.txt briefing-git.txt
+echo "The three installs give the same answer, and two take a workbook to the same briefing."

@@ -2,7 +2,21 @@
 # heap, where the sanitizer cannot see it, so that is measured too.
 library(predation)
 
+# A fix a minute, at 97 places in turn.
+minutes <- seq_len(2e5)
+fixes <- data.frame(
+  animal = "a", time = as.POSIXct("2020-01-01", "UTC") + 60 * minutes,
+  longitude = minutes %% 97 / 100, latitude = 50
+)
+
 long_runs <- expression(
+  repeat suppressWarnings(find_clusters(fixes, tz = "UTC")),
+  repeat {
+    forecast(
+      stage_model(adult ~ growth * adult), c(growth = 1),
+      initial = 1000, years = 1000, n = 5000, scenarios = list(list(growth ~ 1000 / (adult + 1)))
+    )
+  },
   simulate(passoni_2023(nodes = 150), years = 5000),
   simulate(hoy_2021(), 1e5, years = 1e5, keep = "summary"),
   life_stage_simulation(

@@ -19,6 +19,7 @@ test_that("fits that 0.2.0 saved give the answers that they gave then", {
       then$otherwise <- then$otherwise[3, names(now$otherwise)]
     }
     now$rates <- now$rates[names(then$rates)]
+    now$glance <- now$glance[names(then$glance)]
     expect_equal(now, then)
   }
 })
@@ -71,4 +72,18 @@ test_that("a saved fit has the tables and plots of its harvest, stages and total
   herds <- term_row(saved$fits$pooled, "adult", "years")
   total <- term_row(saved$fits$pooled, "adult", "totals")
   expect_equal(total$estimate[1], sum(herds$estimate[herds$year == total$year[1]]))
+})
+
+test_that("fits and a forecast that 0.3.0 saved give the answers that they gave then", {
+  then <- readRDS(test_path("fixtures", "fits-0.3.0.rds"))
+  expect_length(then$fits, 7)
+  for (name in names(then$fits)) {
+    fit <- then$fits[[name]]
+    answers <- if ("sheets" %in% names(then$answers[[name]])) agency_answers else fit_answers
+    expect_equal(quietly(answers(fit)), then$answers[[name]], label = name)
+    expect_match(printed(fit), "95% interval")
+    expect_s3_class(quietly(update(fit, sample = FALSE)), "predation_population_check")
+  }
+  expect_equal(quietly(tidy(then$forecast, "options")), then$options)
+  expect_equal(quietly(tidy(ruled_forecast(then$fits$elk), "options")), then$options)
 })

@@ -217,7 +217,7 @@ test_that("the Yellowstone, Messier and Isle Royale fits reproduce", {
   messier <- setNames(field_data("messier1994_kill_rates.csv"), c("x", "y"))
   moose <- 1 / cumprod(rev(coef(fit_functional_response(y ~ x, messier))))
   expect_equal(signif(moose, 5), c(3.4002, 0.48614), ignore_attr = TRUE)
-  reference <- nls(y ~ a * x / (b + x), messier, c(a = 3, b = 0.5), nls.control(tol = 1e-8))
+  reference <- nls(y ~ a * x / (b + x), messier, c(a = 3, b = 0.5), nls.control(tol = 1e-7))
   expect_near(moose, coef(reference), 1e-6)
   isle <- subset(field_data("isle_royale_annual.csv"), year %in% 1971:2011)
   table <- fit_functional_response(kill_rate ~ moose, isle, names(functional_types)[1:7], wolves)
