@@ -32,8 +32,8 @@
 #' | 2026 | `"releases"` | A stage | 20 |
 #' | 2026 | `"set"` | A covariate or a rate | 1 |
 #'
-#' To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the hunt
-#' of its other stages goes on as before, on top. Tags can be given only in a list.
+#' To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the
+#' hunt of its other stages goes on as before, on top. Tags can be given only in a list.
 #'
 #' Or it may have a row for each `year`, and a column for each covariate or rate, in which a blank
 #' sets nothing. Its columns `harvest` and `harvest_rate` are then the number and the share taken

@@ -39,8 +39,8 @@ only. The \link[=simulate.predation_simulator]{simulators} take such a table too
 }
 
 
-To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the hunt
-of its other stages goes on as before, on top. Tags can be given only in a list.
+To set a whole hunt, name its column. Naming one of its stages sets that stage alone, and the
+hunt of its other stages goes on as before, on top. Tags can be given only in a list.
 
 Or it may have a row for each \code{year}, and a column for each covariate or rate, in which a blank
 sets nothing. Its columns \code{harvest} and \code{harvest_rate} are then the number and the share taken

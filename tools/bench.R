@@ -2,7 +2,8 @@
 # some on the command line to run only those, and keep nothing.
 named <- commandArgs(trailingOnly = TRUE)
 scripts <- sub("\\.R$", "", list.files("inst/benchmarks", "\\.R$"))
-scripts <- if (length(named) > 0) named else setdiff(scripts, c("timing", "ipm-dense", "ipm-dense-resolved"))
+scripts <- grep("^(timing|ipm-dense)", scripts, value = TRUE, invert = TRUE)
+if (length(named) > 0) scripts <- named
 
 processor <- if (file.exists("/proc/cpuinfo")) {
   sub(".*: ", "", grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)[1])

@@ -35,7 +35,7 @@ model <- hoy_2021("nfd_calves")
 ours <- function(nsim, ...) stats::simulate(model, nsim, 1, years = 200, ...)
 set.seed(1)
 report(
-  "A year, in 100,000 runs kept as summaries", "plain R",
+  "A year, in 100,000 runs kept as summaries, 2 threads", "plain R",
   seconds(ours(1e5, keep = "summary"), plain_r(200), runs = 9, repeats = c(1, 100)) / c(2e7, 200)
 )
 report(

@@ -30,7 +30,7 @@ report(
   seconds(ours(1e4), popbio_draw(), runs = 15, repeats = c(10, 100), cpu = TRUE) / c(1e4, 1)
 )
 report(
-  "Life-stage draw, in a run of 1,000,000", "popbio",
+  "Life-stage draw, in a run of 1,000,000, 2 threads", "popbio",
   seconds(ours(1e6), popbio_draw(), runs = 9, repeats = c(1, 100)) / c(1e6, 1)
 )
 report_threads("10,000,000 draws as summaries, on two threads", function(share, threads) {

@@ -70,7 +70,7 @@ forecast_in_r <- function(schedule) {
     vapply(terms, quantile, double(3), c(0.5, 0.025, 0.975), names = FALSE)
   }, double(15))
 }
-report("10,000 paths of 50 years, five scenarios", "vectorised R", seconds(
+report("10,000 paths of 50 years, 5 scenarios, 2 threads", "vectorised R", seconds(
   suppressWarnings(forecast(fit, 50, scenarios, n = 10000, seed = 1)),
   lapply(schedules, forecast_in_r)
 ))

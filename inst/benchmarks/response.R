@@ -8,7 +8,7 @@ winters <- data.frame(moose = stats::runif(40, 200, 2400))
 winters$kills <- 1.5 * winters$moose / (600 + winters$moose) + stats::rnorm(40, 0, 0.15)
 start <- coef(fit_functional_response(kills ~ moose, winters))
 
-report("A fit and 1,000 bootstrap refits", "a loop over nls", seconds(
+report("A fit and 1,000 bootstrap refits, 2 threads", "a loop over nls", seconds(
   confint(fit_functional_response(kills ~ moose, winters), method = "bootstrap"),
   for (i in 1:1000) {
     stats::nls(

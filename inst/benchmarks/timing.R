@@ -19,7 +19,7 @@ seconds <- function(..., runs = 5, repeats = 1, cpu = FALSE) {
   apply(matrix(replicate(runs, mapply(time_one, jobs, repeats)), length(jobs)), 1, stats::median)
 }
 
-# `times` has ours, and then the peer's.
+# `times` has ours, and then the peer's. A peer uses one thread; where we use two, `job` says so.
 report <- function(job, peer_name, times) {
   cat(sprintf(
     "%-52s %9.3g s  %-24s %9.3g s  %8s x\n",
