@@ -35,3 +35,8 @@ progress_bar <- function(label, total = NA, caller = parent.frame()) {
   # A bar that is interrupted while first being drawn cannot be removed.
   function(steps = 1) suspendInterrupts(cli::cli_progress_update(steps, id = bar))
 }
+
+# R lets garbage pile up in step with its heap, which would add a fifth to a large fit's peak.
+collect_garbage <- function(due, full = FALSE) {
+  if (due) gc(full = full)
+}

@@ -1,4 +1,4 @@
-# The families of observations: a record each, named as its function in src/population-families.c.
+# The families of observations: a record each, named as its function in src/population-families.h.
 
 # usage      the ways to write it, which are tried in order; see match_usage()
 # values     what is observed: a "count", an "amount" of at least 0, or any "number"
@@ -99,7 +99,14 @@ observation_families <- function() {
   )
 }
 
-stream_family <- function(stream) observation_families()[[stream$family]]
+# A fit asks for these hundreds of times, so they are made once.
+stream_family <- local({
+  families <- NULL
+  function(stream) {
+    families <<- families %||% observation_families()
+    families[[stream$family]]
+  }
+})
 
 rate_points <- function(y, size, level) lapply(c(list(y), poisson_interval(y, level)), `/`, size)
 

@@ -41,6 +41,7 @@ score_stream <- function(stream, unit, herd, draws, seed = NULL) {
 over_streams <- function(unit, draws, seed, summarise) {
   lapply(Filter(function(stream) any(is_observed(stream)), unit$streams), function(stream) {
     lapply(unique(unit$rows$herd[is_observed(stream)]), function(herd) {
+      collect_garbage(herd %% 5 == 0)
       summarise(score_stream(stream, unit, herd, draws, seed), stream)
     })
   })

@@ -110,15 +110,15 @@ cold_start <- function(unit, spec, settings) {
   list(state = list(target = target, chains = chains), windows = windows)
 }
 
-# Pooled herds must all take the short steps that the hardest of them needs.
-first_acceptance <- function(unit) if (nrow(unit$keys) > 1) 0.94 else 0.92
+# Any lower, and paths are often half as long, which mixes the SDs poorly.
+first_acceptance <- 0.92
 
 # `watch` is from new_watch(), for this unit.
 sample_unit <- function(unit, spec, settings, watch) {
   start <- cold_start(unit, spec, settings)
   state <- start$state
   windows <- start$windows
-  settings[c("thin", "acceptance")] <- list(1, first_acceptance(unit))
+  settings[c("thin", "acceptance")] <- list(1, first_acceptance)
   # Data that the model cannot have made force tiny steps, and so paths that take minutes.
   settings$depth <- if (is_spoilt(unit)) 7
   before <- NULL
@@ -166,6 +166,7 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
 
   counts <- c(nrow(unit$parameters), block_sizes(unit))
   columns <- split(seq_len(sum(counts)), rep(seq_along(counts), counts))
+  collect_garbage(sum(counts) > 2500, full = TRUE)
   kept <- lapply(counts, matrix, data = 0, nrow = settings$chains * settings$draws)
   state$chains <- advance_chains(
     state$target, state$chains, settings$draws, settings, function(draws, rows) {
@@ -193,6 +194,7 @@ sample_once <- function(state, unit, spec, windows, settings, watch, attempt) {
 # The parameters, and the size of each herd's groups in its first and last years.
 watched_quantities <- function(unit, spec) {
   sizes <- lapply(seq_len(nrow(unit$keys)), function(herd) {
+    collect_garbage(herd %% 5 == 0)
     years <- unit$rows$year[herd_rows(unit, herd)]
     ends <- unique(c(1, length(years)))
     sizes <- do.call(cbind, yearly_draws(unit, spec, herd, spec$sizes, years = ends))

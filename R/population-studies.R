@@ -102,7 +102,7 @@ sample_study <- function(prepared, pilot, settings) {
   unit <- prepared$unit
   spec <- prepared$spec
   settings <- c(settings, study_settings, list(
-    acceptance = first_acceptance(unit), watched = function(unit, spec) unit$draws[, 0]
+    acceptance = first_acceptance, watched = function(unit, spec) unit$draws[, 0]
   ))
   watch <- new_watch(Inf, NULL)
   tryCatch(predation_no_start = identity, {

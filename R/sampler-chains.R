@@ -60,6 +60,7 @@ advance_chains <- function(target, chains, kept, settings, collect, acceptance =
     chains$iteration <- chains$iteration + as.integer(piece * settings$thin)
     leapfrogs <- mean(stats[rows, "leapfrogs"]) / settings$thin
     done <- done + piece
+    collect_garbage(length(chains$position) > 10000)
     settings$advance(piece)
   }
   chains$stats <- stats
@@ -119,7 +120,7 @@ tune_window <- function(state, window, settings) {
 
 # The density's slopes for the `dense` coordinates, at each of the draws.
 slopes_at <- function(target, draws, dense, threads) {
-  batches <- split(seq_len(ncol(draws)), seq_len(ncol(draws)) %/% max(1e6 %/% nrow(draws), 2))
+  batches <- split(seq_len(ncol(draws)), seq_len(ncol(draws)) %/% max(2e5 %/% nrow(draws), 4))
   do.call(cbind, lapply(unname(batches), function(batch) {
     points <- new_chains(draws[, batch, drop = FALSE], double(), 0L, "")
     call_sampler(target, points, 0, threads = threads)$gradient[dense, , drop = FALSE]

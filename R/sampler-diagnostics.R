@@ -17,6 +17,7 @@ chain_diagnostics <- function(values, chains) {
   normalised <- function(x) matrix(scores[twice_ranks(x[kept])], half)
 
   measures <- vapply(seq_len(ncol(values)), function(k) {
+    collect_garbage(k %% 10 == 0)
     x <- values[, k]
     if (!all(is.finite(x)) || max(x) - min(x) < .Machine$double.eps) {
       return(rep(NA_real_, 3))

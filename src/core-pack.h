@@ -76,6 +76,15 @@ ALWAYS_INLINE bool in_every_lane(const pack_test test) {
 #endif
 }
 
+ALWAYS_INLINE bool in_any_lane(const pack_test test) {
+  return !in_every_lane(test == 0);
+}
+
+// 0 elsewhere, even if `x` has no value there.
+ALWAYS_INLINE pack only_where(const pack_test test, const pack x) {
+  return pick(test, x, pack_of(0.0));
+}
+
 // If `x` is NaN these give `limit`, as smaller() and larger() do.
 ALWAYS_INLINE pack at_most(const pack x, const double limit) {
   return pick(x < limit, x, pack_of(limit));

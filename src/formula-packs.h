@@ -60,7 +60,7 @@ static void packs_forward(const model_tape tape, pack *values) {
 
 // A branch that was not selected has no slope, and must add nothing even if it has no value.
 ALWAYS_INLINE pack chain_rule(const pack slope, const pack derivative) {
-  return pick(slope == 0.0, pack_of(0.0), slope * derivative);
+  return only_where(slope != 0.0, slope * derivative);
 }
 
 // `slopes` comes holding the derivative for each output node. Those of the steps are left at zero,
@@ -112,7 +112,7 @@ static void packs_backward(const model_tape tape, const pack *values, pack *slop
     default:
       *by_a += chain_rule(slope, rare_slope(operation, a, b, out));
       if (operation == OP_POWER) {
-        *by_b += chain_rule(slope, pick(a == 0.0, pack_of(0.0), out * pack_log(a)));
+        *by_b += chain_rule(slope, only_where(a != 0.0, out * pack_log(a)));
       }
     }
   }

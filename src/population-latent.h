@@ -15,7 +15,7 @@ typedef struct {
   pack *by_lagged;                               // lags x years
   stage_moments *moments, *by_moment;            // stages x years, and stages
   latent_value *latent;                          // blocks x years
-  double *arguments[PACK], *by_argument[PACK];   // for each lane, arguments x years
+  pack *arguments, *by_argument;                 // arguments x years
   double *spare;                                 // the same, for a family's own use
 } sweep_space;
 

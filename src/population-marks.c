@@ -22,12 +22,18 @@ static inline R_xlen_t steps_of(const observation *seen, const bool alive) {
   return seen->years - alive;
 }
 
+// Where an argument of a year is, for the lane that `x` and `slope` point to.
+static inline R_xlen_t place_of(const observation *seen, const R_xlen_t year, const R_xlen_t k) {
+  return (year * seen->stride + k) * seen->lanes;
+}
+
 // Alive:  found = S p, passes = S (1 - p).   Dead:  found = (1 - S) r, passes = S.
 static inline fates fates_of(const observation *seen, const bool alive, const R_xlen_t year,
                              const R_xlen_t age) {
-  const double survival = seen->x[year * seen->stride + age];
-  const double *search = seen->x + (year + alive) * seen->stride;
-  const double chance = search[seen->arguments - 1] > 0.0 ? search[classes_of(seen) + age] : 0.0;
+  const double survival = seen->x[place_of(seen, year, age)];
+  const bool looked = seen->x[place_of(seen, year + alive, seen->arguments - 1)] > 0.0;
+  const double chance =
+      looked ? seen->x[place_of(seen, year + alive, classes_of(seen) + age)] : 0.0;
   const double dead = 1.0 - survival;
   if (!(survival >= 0.0 && dead >= 0.0 && chance >= 0.0 && chance <= 1.0)) {
     return (fates){NAN, NAN, NAN};
@@ -38,10 +44,9 @@ static inline fates fates_of(const observation *seen, const bool alive, const R_
 
 static inline void fates_backward(const observation *seen, const bool alive, const R_xlen_t year,
                                   const R_xlen_t age, const fates by) {
-  const R_xlen_t of_survival = year * seen->stride + age;
-  const R_xlen_t search = (year + alive) * seen->stride;
-  const R_xlen_t of_chance = search + classes_of(seen) + age;
-  const bool looked = seen->x[search + seen->arguments - 1] > 0.0;
+  const R_xlen_t of_survival = place_of(seen, year, age);
+  const R_xlen_t of_chance = place_of(seen, year + alive, classes_of(seen) + age);
+  const bool looked = seen->x[place_of(seen, year + alive, seen->arguments - 1)] > 0.0;
   const double survival = seen->x[of_survival];
   const double chance = looked ? seen->x[of_chance] : 0.0;
   const double by_chance = by.found - (alive ? by.passes : by.lost);

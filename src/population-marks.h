@@ -7,7 +7,7 @@
 // found for each, and the year's effort, which is 1 or 0. A cohort's `y` is its row of the m-array:
 // those never found, and then those first found after one year, two years, and so on.
 
-#include "population-families.h"
+#include "population-observation.h"
 
 double recaptured_cohort(const observation *seen);
 double recovered_cohort(const observation *seen);

@@ -8,7 +8,6 @@
 // block in turn.
 
 #include "matrix-cycle.h"
-#include "population-families.h"
 
 // In the order of `prior_kinds` in R.
 enum {
@@ -85,7 +84,7 @@ typedef struct {
 } linear_predictors;
 
 typedef struct {
-  const observation_family *family;
+  int family; // its place in FAMILIES
   int width, first_argument, arguments;
   bool size_known;
   const double *y;     // width x rows; NaN where there is no observation

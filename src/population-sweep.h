@@ -6,6 +6,7 @@
 #include "formula-packs.h"
 #include "population-bends.h"
 #include "population-columns.h"
+#include "population-families.h"
 
 static void *new_space(const void *data, const allocator allocate) {
   const population_model *model = data;
@@ -25,11 +26,9 @@ static void *new_space(const void *data, const allocator allocate) {
                         .moments = allocate(years * cycle->stages, sizeof(stage_moments)),
                         .by_moment = allocate(cycle->stages, sizeof(stage_moments)),
                         .latent = allocate(years * model->blocks, sizeof(latent_value)),
+                        .arguments = allocate(years * model->arguments, sizeof(pack)),
+                        .by_argument = allocate(years * model->arguments, sizeof(pack)),
                         .spare = allocate(years * model->arguments, sizeof(double))};
-  for (int lane = 0; lane < PACK; lane++) {
-    work->arguments[lane] = allocate(years * model->arguments, sizeof(double));
-    work->by_argument[lane] = allocate(years * model->arguments, sizeof(double));
-  }
   return work;
 }
 
@@ -125,7 +124,7 @@ static pack_test years_forward(latent_pass *pass, const int herd) {
     }
     packs_forward(cycle->tape, values);
     for (int k = 0; k < model->arguments; k++) {
-      scatter(values[model->argument_node[k]], work->arguments, pass->year * model->arguments + k);
+      work->arguments[pass->year * model->arguments + k] = values[model->argument_node[k]];
     }
 
     stage_moments *next = last ? work->by_moment : work->moments + (pass->year + 1) * cycle->stages;
@@ -142,7 +141,6 @@ static void years_backward(latent_pass *pass, const int herd) {
   const sweep_space *work = pass->work;
   const life_cycle *cycle = &model->cycle;
   const value_run rows = values_of(model, HERD_YEARLY, herd);
-  const double *const *by_argument = (const double *const *)work->by_argument;
   memset(work->slopes, 0, (size_t)tape_nodes(&cycle->tape) * sizeof(pack));
   memset(work->by_seen, 0, (size_t)cycle->tape.leaves * sizeof(pack));
   memset(work->by_lagged, 0, (size_t)(rows.count * cycle->lags.count) * sizeof(pack));
@@ -155,8 +153,7 @@ static void years_backward(latent_pass *pass, const int herd) {
       expect_stages_backward(cycle, values, work->by_moment, work->slopes);
     }
     for (int k = 0; k < model->arguments; k++) {
-      work->slopes[model->argument_node[k]] +=
-          gather(by_argument, pass->year * model->arguments + k);
+      work->slopes[model->argument_node[k]] += work->by_argument[pass->year * model->arguments + k];
     }
     for (int k = 0; k < cycle->lags.count; k++) {
       work->slopes[cycle->lags.node[k]] += work->by_lagged[pass->year * cycle->lags.count + k];
@@ -178,32 +175,34 @@ static void years_backward(latent_pass *pass, const int herd) {
   }
 }
 
-// An observation may look to later years, so all are scored once the herd has been drawn.
-static double observe(const population_model *model, const sweep_space *work, const value_run rows,
-                      const int lane) {
-  double density = 0.0;
-  memset(work->by_argument[lane], 0, (size_t)(rows.count * model->arguments) * sizeof(double));
-  for (int k = 0; k < model->streams; k++) {
-    const data_stream *stream = model->stream + k;
-    observation seen = {.width = stream->width,
-                        .arguments = stream->arguments,
-                        .stride = model->arguments,
-                        .size_known = stream->size_known};
-    if (stream->family->series != NULL) {
-      seen.y = stream->tally + rows.first * stream->arguments;
-      seen.x = work->arguments[lane] + stream->first_argument;
-      seen.slope = work->by_argument[lane] + stream->first_argument;
-      seen.years = (int)rows.count;
-      density += stream->family->series(&seen, work->spare);
-      continue;
+static pack observe_stream(const population_model *model, const sweep_space *work,
+                           const data_stream *stream, const value_run rows) {
+  const observation_family *family = FAMILIES + stream->family;
+  observation seen = {.width = stream->width,
+                      .arguments = stream->arguments,
+                      .stride = model->arguments,
+                      .lanes = PACK,
+                      .size_known = stream->size_known};
+  pack density = pack_of(0.0);
+  if (family->series != NULL) {
+    seen.y = stream->tally + rows.first * stream->arguments;
+    seen.years = (int)rows.count;
+    for (int lane = 0; lane < PACK; lane++) {
+      seen.x = (const double *)(work->arguments + stream->first_argument) + lane;
+      seen.slope = (double *)(work->by_argument + stream->first_argument) + lane;
+      LANE(density, lane) = family->series(&seen, work->spare);
     }
-    for (R_xlen_t year = 0; year < rows.count; year++) {
-      const R_xlen_t first = year * model->arguments + stream->first_argument;
-      seen.y = stream->y + (rows.first + year) * stream->width;
-      seen.x = work->arguments[lane] + first;
-      seen.slope = work->by_argument[lane] + first;
-      seen.years = (int)(rows.count - year);
-      density += isnan(*seen.y) ? 0.0 : stream->family->log_density(&seen);
+    return density;
+  }
+
+  for (R_xlen_t year = 0; year < rows.count; year++) {
+    const R_xlen_t first = year * model->arguments + stream->first_argument;
+    seen.y = stream->y + (rows.first + year) * stream->width;
+    seen.x = (const double *)(work->arguments + first);
+    seen.slope = (double *)(work->by_argument + first);
+    seen.years = (int)(rows.count - year);
+    if (!isnan(*seen.y)) {
+      density += family->log_density(&seen);
     }
   }
   return density;
@@ -241,13 +240,15 @@ static void sweep_herd(const population_model *model, void *space, const int her
     return;
   }
 
-  add_density(&pass, points);
+  // An observation may look to later years, so all are scored once the herd has been drawn.
   const value_run rows = values_of(model, HERD_YEARLY, herd);
-  for (int lane = 0; lane < PACK; lane++) {
-    if (points->wanted[lane]) {
-      points->density[lane] += LANE(possible, lane) ? observe(model, work, rows, lane) : -INFINITY;
-    }
+  memset(work->by_argument, 0, (size_t)(rows.count * model->arguments) * sizeof(pack));
+  for (int k = 0; k < model->streams; k++) {
+    pass.density += observe_stream(model, work, model->stream + k, rows);
   }
+  pass.density = if_possible(possible, pass.density);
+  add_density(&pass, points);
+
   years_backward(&pass, herd);
   pass.at = herd;
   pass.year = 0;

@@ -1,4 +1,5 @@
 #include "population-density.h"
+#include "population-families.h"
 #include "population-guide.h"
 #include "r-core.h"
 #include "r-matrix-paths.h"
@@ -20,14 +21,23 @@ static parameter_priors read_priors(SEXP list, const int count) {
                             .span = field_doubles(list, "span", count)};
 }
 
-static data_stream read_stream(SEXP list, const R_xlen_t rows) {
+static int read_family(SEXP list) {
   SEXP name = field(list, "family");
   REQUIRE(TYPEOF(name) == STRSXP && XLENGTH(name) == 1, "family");
-  const observation_family *family = find_family(CHAR(STRING_ELT(name, 0)));
-  REQUIRE(family != NULL, "family");
+  const int count = (int)(sizeof(FAMILIES) / sizeof(FAMILIES[0]));
+  int k = 0;
+  while (k < count && strcmp(FAMILIES[k].name, CHAR(STRING_ELT(name, 0))) != 0) {
+    k++;
+  }
+  REQUIRE(k < count, "family");
+  return k;
+}
+
+static data_stream read_stream(SEXP list, const R_xlen_t rows) {
+  const int family = read_family(list);
   const int width = field_int(list, "width", 1, 10000);
-  const int arguments = field_int(list, "arguments", family->arguments, 10000);
-  const R_xlen_t tallies = family->series != NULL ? rows * arguments : 0;
+  const int arguments = field_int(list, "arguments", FAMILIES[family].arguments, 10000);
+  const R_xlen_t tallies = FAMILIES[family].series != NULL ? rows * arguments : 0;
   return (data_stream){.family = family,
                        .width = width,
                        .arguments = arguments,
@@ -271,13 +281,14 @@ void r_score_stream(SEXP args, SEXP result) {
                                 .arguments = stream.arguments,
                                 .stride = stream.arguments,
                                 .years = (int)(years - year),
+                                .lanes = 1,
                                 .scoring = true,
                                 .expected = expected + first,
                                 .replicate = width > 0 ? replicate + first : NULL,
                                 .u = u + first,
                                 .v = v + first};
       if (!isnan(*seen.y)) {
-        density[k++ * draws + draw] = stream.family->log_density(&seen);
+        density[k++ * draws + draw] = FAMILIES[stream.family].log_density(&seen);
       }
     }
   }
