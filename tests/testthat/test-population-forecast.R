@@ -145,6 +145,8 @@ test_that("the answers to what it takes just meet the goal", {
   expect_lte(risk(list(removals = c(adult = harvest)), 60), 0.2)
   expect_gt(risk(list(removals = c(adult = harvest + 1)), 60), 0.2)
   share <- sustainable_harvest(fit, "adult", 60, share = TRUE, seed = 1)$answer
-  expect_near(risk(list(shares = c(adult = share)), 60), 0.195, 0.005)
+  at_share <- risk(list(shares = c(adult = share)), 60)
+  expect_lte(at_share, 0.2)
+  expect_gte(at_share, 0.19)
   expect_match(printed(sustainable_harvest(fit, reference = 999, n = 200)), "Even with no harvest")
 })

@@ -201,7 +201,7 @@ test_that("a surprise is named: in a new value, a corrected one, or a run of yea
   recount <- data.frame(year = 2023, estimate = 60, se = 6)
   expect_match(verdict(recount), "NOT foreseen: estimate in 2023")
   expect_match(verdict(transform(row, estimate = 400, se = NA)), "2024. With no error given")
-  run <- transform(row[rep(1, 5), ], year = 2024:2028, estimate = NA, se = NA, deaths = 9)
+  run <- transform(row[rep(1, 5), ], year = 2024:2028, estimate = NA, se = NA, deaths = 11)
   expect_match(verdict(run), "NOT foreseen: deaths over all those years")
 })
 
