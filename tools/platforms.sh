@@ -4,7 +4,6 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export PREDATION_CACHE=${PREDATION_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/predation}
-export PREDATION_DATA=${PREDATION_DATA:-$PWD/../shared/data}
 mkdir -p "$PREDATION_CACHE"
 
 # Each program that a part needs, and what provides it.
@@ -20,6 +19,10 @@ declare -A needs=(
 ready=true
 for part in "$@"; do
   [ -v "needs[$part]" ] || { echo "No part '$part' in: ${!needs[*]}" >&2; exit 2; }
+  if [ "$part" = newest ] && [ ! -d "${PREDATION_DATA:-}" ]; then
+    echo "'newest' needs PREDATION_DATA to name the folder of field data, since no test may skip." >&2
+    ready=false
+  fi
   for need in ${needs[$part]}; do
     command -v "${need%:*}" >/dev/null && continue
     packages=${need#*:}
